@@ -1,0 +1,41 @@
+package kernel
+
+// thinGroup is the number of items that Thin sorts and halves at a time.
+const thinGroup = 8
+
+// Halve fills dst with one item of each pair in src, chosen for each lane by that lane's bit of coins:
+//
+//	dst[i][lane] = src[2i + (coins>>lane&1)][lane]
+//
+// dst may start where src starts.
+func Halve[T Float](dst, src []T, coins uint16) {
+	require(len(dst)%Lanes[T]() == 0 && len(src) >= 2*len(dst), "Halve: lengths differ")
+	halveGo(dst, src, coins)
+}
+
+func halveGo[T Float](dst, src []T, coins uint16) {
+	lanes := Lanes[T]()
+	for i := 0; i < len(dst); i += lanes {
+		for lane := range lanes {
+			dst[i+lane] = src[2*i+int(coins>>lane&1)*lanes+lane]
+		}
+	}
+}
+
+// Thin sorts each group g of 8 items of src and halves it with coins[g] into 4 items of dst. It changes src only
+// where dst covers it: dst may start where src starts.
+func Thin[T Float](dst, src []T, coins []uint16) {
+	group := thinGroup * Lanes[T]()
+	require(len(src)%group == 0 && 2*len(dst) >= len(src) && len(coins) >= len(src)/group, "Thin: lengths differ")
+	thinGo(dst, src, coins)
+}
+
+func thinGo[T Float](dst, src []T, coins []uint16) {
+	var buffer [thinGroup * PanelWidth]T
+	group := buffer[:thinGroup*Lanes[T]()]
+	for g, coin := range coins[:len(src)/len(group)] {
+		copy(group, src[g*len(group):])
+		sortGo(group)
+		halveGo(dst[g*len(group)/2:][:len(group)/2], group, coin)
+	}
+}

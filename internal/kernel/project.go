@@ -1,0 +1,59 @@
+package kernel
+
+// PanelWidth is the number of vectors that a panel holds side by side.
+const PanelWidth = 16
+
+// Project multiplies the m×dim row-major matrix a by n panels, each laid out [dim][PanelWidth], into the m×16n
+// row-major matrix dst:
+//
+//	dst[i][16p+lane] = Σ_j a[i][j]·panels[p][j][lane]
+//
+// Each sum is taken in order of j, so an output does not depend on m, n or its position. The vector paths fuse each
+// multiplication with its addition and agree bit for bit; the Go path rounds twice.
+func Project(dst, a, panels []float32, dim int) {
+	require(dim > 0, "Project: dim is not positive")
+	m, n := len(a)/dim, len(panels)/PanelWidth/dim
+	require(len(a) == m*dim && len(panels) == n*dim*PanelWidth && len(dst) >= m*n*PanelWidth, "Project: lengths differ")
+	projectGo(dst, a, panels, dim)
+}
+
+func projectGo(dst, a, panels []float32, dim int) {
+	width := len(panels) / dim
+	for first := 0; first < width; first += PanelWidth / 2 {
+		half := panels[first/PanelWidth*PanelWidth*dim+first%PanelWidth:]
+		for i := 0; i*dim < len(a); i++ {
+			var s0, s1, s2, s3, s4, s5, s6, s7 float32
+			for j, x := range a[i*dim:][:dim] {
+				// The conversions keep the compiler from fusing, so that this path is the same on every CPU.
+				p := (*[8]float32)(half[j*PanelWidth:])
+				s0, s1, s2, s3 = s0+float32(x*p[0]), s1+float32(x*p[1]), s2+float32(x*p[2]), s3+float32(x*p[3])
+				s4, s5, s6, s7 = s4+float32(x*p[4]), s5+float32(x*p[5]), s6+float32(x*p[6]), s7+float32(x*p[7])
+			}
+			out := (*[8]float32)(dst[i*width+first:])
+			out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = s0, s1, s2, s3, s4, s5, s6, s7
+		}
+	}
+}
+
+// Pack transposes the r×dim row-major matrix rows into ceil(r/16) panels, and pads the last with zeros.
+func Pack(panels, rows []float32, dim int) {
+	require(dim > 0 && len(rows)%dim == 0, "Pack: not whole rows")
+	count := (len(rows)/dim + PanelWidth - 1) / PanelWidth
+	require(len(panels) >= count*dim*PanelWidth, "Pack: panels too short")
+	packGo(panels, rows, dim)
+}
+
+func packGo(panels, rows []float32, dim int) {
+	size := dim * PanelWidth
+	for ; len(rows) > 0; panels = panels[size:] {
+		if len(rows) < size {
+			clear(panels[:size])
+		}
+		for lane := 0; lane < PanelWidth && len(rows) > 0; lane++ {
+			for j, x := range rows[:dim] {
+				panels[j*PanelWidth+lane] = x
+			}
+			rows = rows[dim:]
+		}
+	}
+}
