@@ -1,0 +1,63 @@
+// Package report writes results as self-contained HTML pages: no scripts, no network, charts as inline SVG.
+package report
+
+import (
+	"embed"
+	"fmt"
+	"html/template"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+)
+
+//go:embed *.html style.css
+var files embed.FS
+
+// page is what every report shows first. Body feeds the template named "body" in the report's own file.
+type page struct {
+	Title    string // names the command and its inputs
+	Alert    bool   // colours the verdict
+	Verdict  string
+	Summary  string
+	Facts    []fact
+	Warnings []string
+	Body     any
+}
+
+// fact is one headline figure.
+type fact struct{ Label, Value, Note string }
+
+// render writes p around the "body" template that bodyFile defines.
+func render(w io.Writer, bodyFile string, p page) error {
+	helpers := template.FuncMap{"number": Number, "count": Count, "percent": Percent}
+	t, err := template.New("page.html").Funcs(helpers).ParseFS(files, "page.html", "style.css", bodyFile)
+	if err != nil {
+		return fmt.Errorf("report template: %w", err)
+	}
+	return t.Execute(w, p)
+}
+
+// Number formats x to three significant digits, and whole numbers of moderate size in full.
+func Number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return "unknown"
+	case size >= 999.5 && size < 1e12:
+		return Count(int64(math.Round(x)))
+	}
+	return strconv.FormatFloat(x, 'g', 3, 64)
+}
+
+// Count formats n with commas between thousands.
+func Count(n int64) string {
+	digits := strconv.FormatInt(n, 10)
+	first := strings.LastIndexByte(digits, '-') + 1
+	for at := len(digits) - 3; at > first; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// Percent formats a share between 0 and 1.
+func Percent(share float64) string { return Number(100*share) + "%" }
