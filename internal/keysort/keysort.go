@@ -1,0 +1,100 @@
+// Package keysort sorts finite numbers with a payload by spreading them over buckets of equal width, which is
+// several times as fast as comparing them.
+package keysort
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// An Entry is a key and a number that travels with it, such as a weight or a position.
+type Entry struct{ Key, Payload float64 }
+
+const (
+	smallRun   = 24   // insertion sort wins up to here
+	maxBuckets = 2048 // keeps the heads of all buckets in cache
+	maxDepth   = 6    // keys spread over many orders of magnitude fall back to comparison
+)
+
+// A Sorter keeps its buffers between calls. The zero value is ready to use.
+type Sorter struct {
+	spare []Entry
+	ends  [maxDepth][]int
+}
+
+// Sort orders entries by key. Equal keys keep their order.
+func (s *Sorter) Sort(entries []Entry) {
+	if len(entries) > smallRun {
+		s.spare = slices.Grow(s.spare[:0], len(entries))
+	}
+	s.sort(entries, 0)
+}
+
+func (s *Sorter) sort(entries []Entry, depth int) {
+	if len(entries) <= smallRun {
+		insertionSort(entries)
+		return
+	}
+	low, high := entries[0].Key, entries[0].Key
+	for _, e := range entries {
+		if e.Key < low {
+			low = e.Key
+		}
+		if e.Key > high {
+			high = e.Key
+		}
+	}
+	if low == high {
+		return
+	}
+	buckets := min(2*len(entries), maxBuckets)
+	scale := float64(buckets-1) / (high - low)
+	if depth == maxDepth || scale == 0 || math.IsInf(scale, 0) {
+		slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Key, b.Key) })
+		return
+	}
+
+	ends := slices.Grow(s.ends[depth][:0], buckets)[:buckets]
+	s.ends[depth] = ends
+	clear(ends)
+	spare := s.spare[:len(entries)]
+	copy(spare, entries)
+	for _, e := range spare {
+		ends[int((e.Key-low)*scale)]++
+	}
+	total := 0
+	for b, size := range ends {
+		ends[b] = total
+		total += size
+	}
+	for _, e := range spare {
+		end := &ends[int((e.Key-low)*scale)]
+		entries[*end] = e
+		*end++
+	}
+
+	// Stretches of small buckets are nearly in order already.
+	start, unsorted := 0, 0
+	for _, end := range ends {
+		if end-start > smallRun {
+			insertionSort(entries[unsorted:start])
+			s.sort(entries[start:end], depth+1)
+			unsorted = end
+		}
+		start = end
+	}
+	insertionSort(entries[unsorted:])
+}
+
+func insertionSort(entries []Entry) {
+	for i := 1; i < len(entries); i++ {
+		if e := entries[i]; e.Key < entries[i-1].Key {
+			j := i
+			for ; j > 0 && e.Key < entries[j-1].Key; j-- {
+				entries[j] = entries[j-1]
+			}
+			entries[j] = e
+		}
+	}
+}
