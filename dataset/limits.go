@@ -1,0 +1,24 @@
+package dataset
+
+// Limits past which input is refused. docs/data.md states them.
+const (
+	maxLineBytes   = 32 << 20  // a line of text, or a record that spans lines
+	maxColumns     = 200_000   // counting each element of a list
+	maxNesting     = 32        // JSON and Parquet
+	maxPageBytes   = 256 << 20 // a decompressed Parquet page, or a Parquet footer
+	maxZstdWindow  = 128 << 20
+	maxSheetBytes  = 2 << 30 // an unzipped workbook
+	maxCloudValues = 1 << 25 // one cloud of a stack
+)
+
+// The start of a table, from which its layout and the kinds of its columns are judged.
+const (
+	sampleRows  = 1000
+	sampleBytes = 1 << 20
+)
+
+// A batch has at most this many values and rows, and at least one row.
+const (
+	batchValues = 1 << 16
+	batchRows   = 4096
+)

@@ -1,0 +1,100 @@
+// Package dataset reads tables of numbers from files and streams, in batches and in bounded memory.
+//
+// Open a file, folder or glob with [Open], or a stream with [NewReader], and take its rows with
+// [Reader.Each] or [Reader.Read]. [Match] gives two readers the same columns, and [Reader.Conform]
+// gives a reader those of a stored sketch. [Parser] reads single messages, [Clouds] reads stacks
+// of point clouds, and [Writer] writes CSV and .npy.
+//
+// The formats are delimited text, JSON Lines, Parquet, .npy, .npz, .xlsx, PLY, OFF and XYZ, plain
+// or compressed with gzip or zstd. docs/data.md gives the rules and limits. Messages name the
+// command's flags; each flag is the field of [Options] with the same name.
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+// ErrNoRows reports an input that is empty or holds only a header.
+var ErrNoRows = errors.New("no rows")
+
+// Missing says what becomes of a row with an empty, NA, NaN or infinite cell.
+type Missing string
+
+// The ways to treat a row with a missing cell.
+const (
+	MissingSkip  Missing = "skip"  // leave the row out and count it; also the zero value
+	MissingError Missing = "error" // fail, naming the file, line and column
+	MissingKeep  Missing = "keep"  // deliver the row, with NaN in the cell
+)
+
+// Options choose columns and settle what a file leaves open. The zero value reads every numeric
+// column and detects the rest.
+//
+// A column is given by its name, in any letter case, or by its number from 1 or a range such as
+// "2-5". The name of a list column stands for all its elements.
+type Options struct {
+	Columns     []string // columns to read, in this order; nil reads all numeric ones
+	Exclude     []string // columns to leave out
+	Categorical []string // columns to encode as categories; see SourceColumn
+	Seed        uint64   // seeds the encoding of categories
+	Weights     string   // column that fills Batch.Weights
+	TimeColumn  string   // column that fills Batch.Times
+
+	Missing Missing
+	NA      []string // further markers of a missing cell; a number matches by value
+
+	Format    string // "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off" or "xyz"
+	Delimiter string // one ASCII character, "tab" or "space" (runs of blanks)
+	Decimal   string // "." or ","; the other one may then group thousands
+	Header    string // "yes" or "no"
+	SkipLines int    // lines of text or rows of a sheet to pass over first
+	Encoding  string // a label such as "windows-1251" or "utf-16le"
+	Sheet     string // the sheet of a workbook or the array of an .npz file
+
+	// Live delivers each row as soon as it has arrived. The layout of text is then judged from
+	// the lines at hand when the first row is complete, not from a sample of fixed size.
+	Live bool
+	// Float32 lets a source of float32 numbers fill Batch.Values32 in place of Batch.Values.
+	Float32 bool
+}
+
+func (o *Options) validate() error {
+	oneOf := func(flag, value string, allowed ...string) error {
+		for _, a := range allowed {
+			if value == "" || value == a {
+				return nil
+			}
+		}
+		return fmt.Errorf("--%s must be one of %s, not %q", flag, quoteAll(allowed), value)
+	}
+	if _, err := o.delimiter(); err != nil {
+		return err
+	}
+	if o.SkipLines < 0 {
+		return fmt.Errorf("--skip-lines must not be negative, but is %d", o.SkipLines)
+	}
+	return errors.Join(
+		oneOf("missing", string(o.Missing), string(MissingSkip), string(MissingError), string(MissingKeep)),
+		oneOf("format", o.Format, "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off", "xyz"),
+		oneOf("decimal", o.Decimal, ".", ","),
+		oneOf("header", o.Header, "yes", "no"),
+	)
+}
+
+// delimiter returns the chosen delimiter, or 0 if it is to be detected.
+func (o *Options) delimiter() (byte, error) {
+	switch d := o.Delimiter; {
+	case d == "":
+		return 0, nil
+	case d == "tab" || d == `\t`:
+		return '\t', nil
+	case d == "space":
+		return ' ', nil
+	case len(d) == 1 && d[0] < utf8.RuneSelf && !strings.ContainsAny(d, "\x00\"\r\n0123456789.+-eE"):
+		return d[0], nil
+	}
+	return 0, fmt.Errorf(`--delimiter must be "tab", "space" or one character that is no part of a number, not %q`, o.Delimiter)
+}
