@@ -1,31 +1,90 @@
 package kernel
 
-// MaxAbs returns the largest magnitude in values, or 0 if there are none. It is NaN or +Inf if a value is not finite.
-func MaxAbs[T Float](values []T) T {
-	var top T
-	for _, v := range values {
-		top = max(top, v, -v)
+// The column kernels give the same bits on every path. The assembly walks down strips of neighbouring columns, and
+// Go takes the columns that are left over. Rows narrower than a strip are first folded: several in a row are read as
+// one wide row, whose columns are combined at the end.
+
+const (
+	stripWidth = 8
+	foldRows   = 8
+)
+
+// A folded holds a number for each column of a folded row.
+type folded [(stripWidth - 1) * foldRows]float64
+
+// repeat returns the columns' numbers once for each row that is folded.
+func (f *folded) repeat(columns []float64) []float64 {
+	for i := range foldRows {
+		copy(f[i*len(columns):], columns)
 	}
-	return top
+	return f[:foldRows*len(columns)]
 }
 
-// Widen converts src into the start of dst.
-func Widen(dst []float64, src []float32) {
-	require(len(dst) >= len(src), "Widen: dst too short")
-	for i, v := range src {
-		dst[i] = float64(v)
+// foldable returns how many of the values should be read as folded rows.
+func foldable(values, dim int) int {
+	if dim >= stripWidth || values < 4*foldRows*dim {
+		return 0
+	}
+	return values - values%(foldRows*dim)
+}
+
+// A band is a few rows, so few that they stay in cache while one column after another is walked down.
+type band struct {
+	start, end int // values
+	rows       int
+	strips     int // for the assembly
+}
+
+func bands(values, dim int) func(yield func(band) bool) {
+	return func(yield func(band) bool) {
+		size, strips := max(8, 2048/dim)*dim, dim/stripWidth
+		if active == plain {
+			strips = 0
+		}
+		for start := 0; start < values; start += size {
+			end := min(start+size, values)
+			if !yield(band{start, end, (end - start) / dim, strips}) {
+				return
+			}
+		}
 	}
 }
 
-// Extremes sets low and high to the least and greatest value in each column of one or more row-major rows.
+// Extremes sets low and high to the least and greatest value in each column of one or more row-major rows. No value
+// may be NaN. A zero comes out as +0.
 func Extremes(low, high, rows []float64) {
 	dim := len(low)
 	require(dim > 0 && len(high) == dim && len(rows) > 0 && len(rows)%dim == 0, "Extremes: lengths differ")
 	copy(low, rows)
 	copy(high, rows)
-	for ; len(rows) > 0; rows = rows[dim:] {
-		for j, x := range rows[:dim] {
-			low[j], high[j] = min(low[j], x), max(high[j], x)
+	n := foldable(len(rows), dim)
+	if n > 0 {
+		var lowSpace, highSpace folded
+		lows, highs := lowSpace.repeat(low), highSpace.repeat(high)
+		updateExtremes(lows, highs, rows[:n])
+		updateExtremes(low, high, lows)
+		updateExtremes(low, high, highs)
+	}
+	updateExtremes(low, high, rows[n:])
+	for j := range low {
+		low[j], high[j] = low[j]+0, high[j]+0
+	}
+}
+
+func updateExtremes(low, high, rows []float64) {
+	dim := len(low)
+	for b := range bands(len(rows), dim) {
+		if b.strips > 0 {
+			extremesStrips(at(low, 0), at(high, 0), at(rows, b.start), 8*dim, b.rows, b.strips)
+		}
+		for j := b.strips * stripWidth; j < dim; j++ {
+			for i := b.start + j; i < b.end; i += dim {
+				if x := rows[i]; x < low[j] {
+					low[j] = x
+				} else if x > high[j] {
+					high[j] = x
+				}
+			}
 		}
 	}
 }
@@ -37,11 +96,33 @@ func Moments(sum, squares, rows, origin, factor []float64) {
 		"Moments: lengths differ")
 	clear(sum)
 	clear(squares)
-	for ; len(rows) > 0; rows = rows[dim:] {
-		for j, x := range rows[:dim] {
-			y := float64((x - origin[j]) * factor[j])
-			sum[j] += y
-			squares[j] += float64(y * y)
+	n := foldable(len(rows), dim)
+	if n > 0 {
+		var sums, allSquares, origins, factors folded
+		addMoments(sums[:], allSquares[:], rows[:n], origins.repeat(origin), factors.repeat(factor))
+		for i := range foldRows {
+			for j := range dim {
+				sum[j] += sums[i*dim+j]
+				squares[j] += allSquares[i*dim+j]
+			}
+		}
+	}
+	addMoments(sum, squares, rows[n:], origin, factor)
+}
+
+func addMoments(sum, squares, rows, origin, factor []float64) {
+	dim := len(origin)
+	for b := range bands(len(rows), dim) {
+		if b.strips > 0 {
+			momentsStrips(at(sum, 0), at(squares, 0), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
+		}
+		for j := b.strips * stripWidth; j < dim; j++ {
+			s, q, o, f := sum[j], squares[j], origin[j], factor[j]
+			for i := b.start + j; i < b.end; i += dim {
+				y := float64((rows[i] - o) * f) // the conversions forbid fusing
+				s, q = s+y, q+float64(y*y)
+			}
+			sum[j], squares[j] = s, q
 		}
 	}
 }
@@ -50,9 +131,25 @@ func Moments(sum, squares, rows, origin, factor []float64) {
 func Narrow(dst []float32, rows, origin, factor []float64) {
 	dim := len(origin)
 	require(dim > 0 && len(factor) == dim && len(rows)%dim == 0 && len(dst) >= len(rows), "Narrow: lengths differ")
-	for ; len(rows) > 0; dst, rows = dst[dim:], rows[dim:] {
-		for j, x := range rows[:dim] {
-			dst[j] = float32((x - origin[j]) * factor[j])
+	n := foldable(len(rows), dim)
+	if n > 0 {
+		var origins, factors folded
+		narrow(dst, rows[:n], origins.repeat(origin), factors.repeat(factor))
+	}
+	narrow(dst[n:], rows[n:], origin, factor)
+}
+
+func narrow(dst []float32, rows, origin, factor []float64) {
+	dim := len(origin)
+	for b := range bands(len(rows), dim) {
+		if b.strips > 0 {
+			narrowStrips(at(dst, b.start), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
+		}
+		for j := b.strips * stripWidth; j < dim; j++ {
+			o, f := origin[j], factor[j]
+			for i := b.start + j; i < b.end; i += dim {
+				dst[i] = float32((rows[i] - o) * f)
+			}
 		}
 	}
 }

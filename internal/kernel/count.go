@@ -1,12 +1,23 @@
 package kernel
 
+import "math"
+
+// countChunk is the number of values that the assembly takes at a time.
+const countChunk = 64
+
 // Count adds values to a histogram whose bins have 256 steps each. A value v falls on step q = trunc(v·scale+bias),
 // and adds tally[q&255] to hist[q>>8]. Values that fall on no bin, NaN among them, are copied in order to outside,
-// and their number is returned; the rest of outside[:len(values)] is scratch space. scale must be a power of two,
-// so that fusing the multiplication changes nothing.
+// and their number is returned. scale must be a power of two, so that fusing the multiplication changes nothing.
 func Count(hist []uint64, tally *[256]uint64, values []float32, scale, bias float32, outside []float32) int {
 	require(len(outside) >= len(values), "Count: outside too short")
-	return countGo(hist, tally, values, scale, bias, outside)
+	n := 0
+	if chunks := len(values) / countChunk; active != plain && chunks > 0 && len(hist) > 0 {
+		limit := int(min(int64(len(hist))<<8, math.MaxInt32))
+		n = countChunks(at(hist, 0), at(tally[:], 0), at(values, 0), at(outside, 0), chunks, limit,
+			int(math.Float32bits(scale)), int(math.Float32bits(bias)))
+		values = values[chunks*countChunk:]
+	}
+	return n + countGo(hist, tally, values, scale, bias, outside[n:])
 }
 
 func countGo(hist []uint64, tally *[256]uint64, values []float32, scale, bias float32, outside []float32) int {
@@ -27,7 +38,13 @@ func countGo(hist []uint64, tally *[256]uint64, values []float32, scale, bias fl
 
 // Or returns the bitwise or of all words.
 func Or(words []uint64) uint64 {
-	return orGo(words)
+	var lanes [8]uint64
+	items := len(words) / len(lanes)
+	if active == plain || items < 2 {
+		return orGo(words)
+	}
+	orItems(at(lanes[:], 0), at(words, 0), items)
+	return orGo(lanes[:]) | orGo(words[items*len(lanes):])
 }
 
 func orGo(words []uint64) (all uint64) {

@@ -1,7 +1,22 @@
 package kernel
 
+import "unsafe"
+
 // thinGroup is the number of items that Thin sorts and halves at a time.
 const thinGroup = 8
+
+var (
+	coinBits32 = [16]uint32{1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}
+	coinBits64 = [16]uint32{1, 1, 2, 2, 4, 4, 8, 8, 16, 16, 32, 32, 64, 64, 128, 128}
+)
+
+// coinBits tells the assembly which bit of the coins rules each 4 bytes of an item.
+func coinBits[T Float]() unsafe.Pointer {
+	if is32[T]() {
+		return unsafe.Pointer(&coinBits32)
+	}
+	return unsafe.Pointer(&coinBits64)
+}
 
 // Halve fills dst with one item of each pair in src, chosen for each lane by that lane's bit of coins:
 //
@@ -10,7 +25,11 @@ const thinGroup = 8
 // dst may start where src starts.
 func Halve[T Float](dst, src []T, coins uint16) {
 	require(len(dst)%Lanes[T]() == 0 && len(src) >= 2*len(dst), "Halve: lengths differ")
-	halveGo(dst, src, coins)
+	if active == plain || len(dst) == 0 {
+		halveGo(dst, src, coins)
+		return
+	}
+	halvePairs(at(dst, 0), at(src, 0), coinBits[T](), len(dst)/Lanes[T](), int(coins))
 }
 
 func halveGo[T Float](dst, src []T, coins uint16) {
@@ -27,7 +46,14 @@ func halveGo[T Float](dst, src []T, coins uint16) {
 func Thin[T Float](dst, src []T, coins []uint16) {
 	group := thinGroup * Lanes[T]()
 	require(len(src)%group == 0 && 2*len(dst) >= len(src) && len(coins) >= len(src)/group, "Thin: lengths differ")
-	thinGo(dst, src, coins)
+	switch {
+	case active == plain || len(src) == 0:
+		thinGo(dst, src, coins)
+	case is32[T]():
+		thinGroupsF32(at(dst, 0), at(src, 0), coinBits[T](), at(coins, 0), len(src)/group)
+	default:
+		thinGroupsF64(at(dst, 0), at(src, 0), coinBits[T](), at(coins, 0), len(src)/group)
+	}
 }
 
 func thinGo[T Float](dst, src []T, coins []uint16) {

@@ -35,7 +35,7 @@ type path uint8
 const (
 	plain path = iota
 	avx2
-	avx512
+	avx512 // the assembly tests active for this value
 	neon
 )
 
@@ -77,6 +77,9 @@ func require(ok bool, problem string) {
 		panic("kernel." + problem)
 	}
 }
+
+// at returns the address of s[i], for the assembly.
+func at[T any](s []T, i int) unsafe.Pointer { return unsafe.Pointer(&s[i]) }
 
 func is32[T Float]() bool { return unsafe.Sizeof(T(0)) == 4 }
 

@@ -3,6 +3,12 @@ package kernel
 // PanelWidth is the number of vectors that a panel holds side by side.
 const PanelWidth = 16
 
+const (
+	tileRows   = 6        // rows of a that are summed in registers at once
+	evenPanels = 12       // tiles are 1 to 4 panels wide, and all divide this
+	batchBytes = 64 << 10 // of panels
+)
+
 // Project multiplies the m×dim row-major matrix a by n panels, each laid out [dim][PanelWidth], into the m×16n
 // row-major matrix dst:
 //
@@ -14,7 +20,22 @@ func Project(dst, a, panels []float32, dim int) {
 	require(dim > 0, "Project: dim is not positive")
 	m, n := len(a)/dim, len(panels)/PanelWidth/dim
 	require(len(a) == m*dim && len(panels) == n*dim*PanelWidth && len(dst) >= m*n*PanelWidth, "Project: lengths differ")
-	projectGo(dst, a, panels, dim)
+	if active == plain || m == 0 {
+		projectGo(dst, a, panels, dim)
+		return
+	}
+	width, tiles, rest := n*PanelWidth, m/tileRows, m%tileRows
+	// Rows that fill no tile take a second pass, so panels go by in batches that stay in cache.
+	batch := max(1, batchBytes/(evenPanels*itemBytes)/dim) * evenPanels
+	for p := 0; p < n; p += batch {
+		first, count := at(panels, p*PanelWidth*dim), min(batch, n-p)
+		if tiles > 0 {
+			projectTiles(at(dst, p*PanelWidth), at(a, 0), first, dim, 4*dim, itemBytes*dim, 4*width, count, tiles, tileRows)
+		}
+		if i := m - rest; rest > 0 {
+			projectTiles(at(dst, i*width+p*PanelWidth), at(a, i*dim), first, dim, 4*dim, itemBytes*dim, 4*width, count, 1, rest)
+		}
+	}
 }
 
 func projectGo(dst, a, panels []float32, dim int) {
@@ -40,6 +61,14 @@ func Pack(panels, rows []float32, dim int) {
 	require(dim > 0 && len(rows)%dim == 0, "Pack: not whole rows")
 	count := (len(rows)/dim + PanelWidth - 1) / PanelWidth
 	require(len(panels) >= count*dim*PanelWidth, "Pack: panels too short")
+	if size := dim * PanelWidth; active != plain && dim >= 4 {
+		for ; len(rows) >= size; panels, rows = panels[size:], rows[size:] {
+			packColumns(at(panels, 0), at(rows, 0), 4*dim, dim/4)
+			if last := dim - 4; dim%4 != 0 {
+				packColumns(at(panels, last*PanelWidth), at(rows, last), 4*dim, 1)
+			}
+		}
+	}
 	packGo(panels, rows, dim)
 }
 

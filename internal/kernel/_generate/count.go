@@ -1,0 +1,146 @@
+package main
+
+// chunk is the constant countChunk of package kernel.
+const chunk = 64
+
+// A counter finds the steps of a chunk of values in vectors, and then adds their tallies one by one.
+type counter struct {
+	*coder
+	step, weight                 gpr
+	hist, tally, values, outside gpr
+	steps                        gpr // the chunk's steps, on the stack
+	limit, found                 gpr
+}
+
+func count() routine {
+	return routine{
+		name: "countChunks",
+		doc: "is Count for whole chunks of values and steps below limit.\n" +
+			"scale and bias are the bits of a float32.",
+		pointers: "hist, tally, values, outside", ints: "chunks, limit, scale, bias",
+		returns: true, scratch: chunk * int(f32),
+		emit: func(c *coder) {
+			k := counter{
+				c, c.gpr(), c.gpr(), c.arg("hist"), c.arg("tally"), c.arg("values"), c.arg("outside"),
+				c.gpr(), c.arg("limit"), c.gpr(),
+			}
+			scale, bias, lastInBin, last := c.splatArg("scale"), c.splatArg("bias"), c.splat(255, f32), c.vec()
+			c.point(k.step, at(k.limit, -1))
+			c.fill(last, k.step, f32)
+			c.scratch(k.steps)
+			c.set(k.found, 0)
+			c.repeat(c.arg("chunks"), func() {
+				mixed, scattered, next := c.newLabel("mixed"), c.newLabel("scattered"), c.newLabel("next")
+				steps, top := c.loadAll(c.vecList(chunk*int(f32)/c.width()), k.values), c.vec()
+				for _, v := range steps {
+					c.quantize(v, scale, bias)
+				}
+				c.storeAll(k.steps, steps)
+				for i, v := range steps[1:] {
+					c.apply(maxUint32, f32, top, pick(i == 0, steps[0], top), v)
+				}
+				c.branchAnyAbove(top, last, mixed)
+				k.branchUnlessOneBin(steps, lastInBin, scattered)
+				k.addToOneBin()
+				c.jump(next)
+
+				c.label(mixed)
+				k.addOrSetAside()
+				c.jump(next)
+
+				c.label(scattered)
+				for i := range chunk {
+					c.loadInt(k.step, at(k.steps, i*int(f32)), 4)
+					k.addStep()
+				}
+				c.label(next)
+				c.advance(k.values, chunk*int(f32))
+			})
+			c.setResult(k.found)
+		},
+	}
+}
+
+func (k counter) loadWeight() {
+	k.lowByte(k.weight, k.step)
+	k.loadInt(k.weight, indexed(k.tally, k.weight, 8), 8)
+}
+
+func (k counter) addStep() {
+	k.loadWeight()
+	k.shiftRight(k.step, 8)
+	k.addToMemory(indexed(k.hist, k.step, 8), k.weight)
+}
+
+// branchUnlessOneBin looks at the two ends first, which settles nearly every chunk of unordered values.
+func (k counter) branchUnlessOneBin(steps []vec, lastInBin vec, label string) {
+	for i, r := range []gpr{k.step, k.weight} {
+		k.loadInt(r, at(k.steps, i*(chunk-1)*int(f32)), 4)
+		k.shiftRight(r, 8)
+	}
+	k.branch(k.step, notEqual, k.weight, label)
+	first := k.vec()
+	k.broadcast(first, at(k.steps, 0))
+	for _, v := range steps {
+		k.apply(xor, f32, v, v, first)
+	}
+	k.branchAnyAbove(k.fold(or, f32, steps), lastInBin, label)
+}
+
+// addToOneBin sums in a register, since each addition to the same word of memory would wait for the one before.
+func (k counter) addToOneBin() {
+	k.scope(func() {
+		sum := k.gpr()
+		k.set(sum, 0)
+		for i := range chunk {
+			k.loadInt(k.step, at(k.steps, i*int(f32)), 4)
+			k.loadWeight()
+			k.addInt(sum, k.weight)
+		}
+		k.shiftRight(k.step, 8)
+		k.addToMemory(indexed(k.hist, k.step, 8), sum)
+	})
+}
+
+func (k counter) addOrSetAside() {
+	k.scope(func() {
+		i := k.gpr()
+		top, aside, done := k.newLabel("loop"), k.newLabel("aside"), k.newLabel("done")
+		next := func() {
+			k.advance(i, 1)
+			k.branchConst(i, below, chunk, top)
+		}
+		k.set(i, 0)
+		k.label(top)
+		k.loadInt(k.step, indexed(k.steps, i, 4), 4)
+		k.branch(k.step, notBelow, k.limit, aside)
+		k.addStep()
+		next()
+		k.jump(done)
+
+		k.label(aside)
+		k.loadInt(k.step, indexed(k.values, i, 4), 4)
+		k.storeUint32(indexed(k.outside, k.found, 4), k.step)
+		k.advance(k.found, 1)
+		next()
+		k.label(done)
+	})
+}
+
+func orWords() routine {
+	return routine{
+		name:     "orItems",
+		doc:      "stores the bitwise or of count items in the item at dst.",
+		pointers: "dst, src", ints: "count",
+		emit: func(c *coder) {
+			src, all := c.arg("src"), c.zeros(c.parts())
+			c.repeat(c.arg("count"), func() {
+				for part, v := range c.loadAll(c.vecList(c.parts()), src) {
+					c.apply(or, f32, all[part], all[part], v)
+				}
+				c.advance(src, itemBytes)
+			})
+			c.storeAll(c.arg("dst"), all)
+		},
+	}
+}

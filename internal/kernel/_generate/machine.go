@@ -1,0 +1,94 @@
+package main
+
+const itemBytes = 64
+
+type (
+	gpr  int // an integer register, from 1; 0 is none
+	vec  int // a vector register, from 0
+	size int // bytes in a lane
+)
+
+const (
+	f32 size = 4
+	f64 size = 8
+)
+
+func (s size) String() string { return map[size]string{f32: "F32", f64: "F64"}[s] }
+
+// An address is base + index·scale + offset.
+type address struct {
+	base, index   gpr
+	scale, offset int
+}
+
+func at(base gpr, offset int) address            { return address{base: base, offset: offset} }
+func indexed(base, index gpr, scale int) address { return address{base, index, scale, 0} }
+
+func (a address) plus(offset int) address {
+	a.offset += offset
+	return a
+}
+
+// An operation combines two vectors lane by lane.
+type operation int
+
+const (
+	add operation = iota
+	sub
+	mul
+	mulAdd  // dst += a·b, rounded once
+	minimum // of two zeros, minimum(a, b) and maximum(b, a) keep one each
+	maximum
+	maxUint32
+	and
+	or
+	xor
+)
+
+// A condition compares two unsigned integers.
+type condition int
+
+const (
+	equal condition = iota
+	notEqual
+	below
+	notBelow
+)
+
+// A machine emits the instructions of one instruction set. Destinations come first.
+type machine interface {
+	width() int   // bytes in a vector
+	vectors() int // registers that a routine may use
+
+	loadArg(dst gpr, name string)
+	setResult(src gpr)
+	scratch(dst gpr) // points dst at the routine's stack space
+	set(dst gpr, value int64)
+	point(dst gpr, a address) // dst = a; serves as move and add too
+	shiftRight(r gpr, bits int)
+	lowByte(dst, src gpr)
+	loadInt(dst gpr, a address, bytes int)
+	storeUint32(a address, src gpr)
+	addToMemory(a address, src gpr)
+
+	label(name string)
+	jump(label string)
+	branch(a gpr, cond condition, b gpr, label string)
+	branchConst(a gpr, cond condition, b int, label string)
+	countDown(r gpr, label string)             // decrements r, and jumps unless that gives 0
+	branchAnyAbove(v, limit vec, label string) // compares uint32 lanes; destroys v
+
+	load(dst vec, a address)
+	store(a address, src vec)
+	broadcast(dst vec, a address) // one float32
+	fill(dst vec, src gpr, s size)
+	apply(op operation, s size, dst, a, b vec)
+	loadWidened(dst vec, a address)   // from float32
+	storeNarrowed(a address, src vec) // to float32; destroys src
+	// quantize sets v to int32(v·scale+bias). NaN and overflow give MaxInt32 or more, read as unsigned.
+	quantize(v, scale, bias vec)
+	// testBits makes mask true in the uint32 lanes where word has the one bit set in bit.
+	testBits(mask, word, bit vec)
+	blend(dst, src, mask vec)      // takes src where mask is true
+	transpose(dst, src [4]address) // a 4×4 block of float32; destroys the first 8 vectors
+}

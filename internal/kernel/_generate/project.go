@@ -1,0 +1,128 @@
+package main
+
+func project() routine {
+	return routine{
+		name: "projectTiles",
+		doc: "multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.\n" +
+			"Rows of dst are dstStride bytes apart.",
+		pointers: "dst, a, panels", ints: "dim, rowBytes, panelBytes, dstStride, count, tiles, rows",
+		emit: func(c *coder) {
+			dst, panels, count := c.arg("dst"), c.arg("panels"), c.arg("count")
+			rowBytes, panelBytes := c.arg("rowBytes"), c.arg("panelBytes")
+			c.specialize("rows", []int{6, 4, 1, 2, 3, 5}, func(rows int) {
+				for _, span := range spans(c, rows) {
+					c.scope(func() {
+						t := newTile(c, rows, span, rowBytes, panelBytes)
+						c.consume(count, span, func() {
+							t.descend(dst, panels)
+							c.advance(dst, span*itemBytes)
+							for range span {
+								c.addInt(panels, panelBytes)
+							}
+						})
+					})
+				}
+			})
+		},
+	}
+}
+
+// spans returns how many panels a tile covers: as many as the registers allow, and then one for what is left.
+func spans(c *coder, rows int) []int {
+	for span := 4; span > 1; span-- {
+		if across := span * c.parts(); rows*across+min(rows, across)+1 <= c.vectors() {
+			return []int{span, 1}
+		}
+	}
+	return []int{1}
+}
+
+// A tile is a block of the product that is summed in registers.
+type tile struct {
+	*coder
+	sums      [][]vec // [row][vector]
+	a, panels ladder
+}
+
+func newTile(c *coder, rows, span int, rowBytes, panelBytes gpr) tile {
+	t := tile{coder: c, a: c.ladder(rows, rowBytes), panels: c.ladder(span, panelBytes)}
+	for range rows {
+		t.sums = append(t.sums, c.vecList(span*c.parts()))
+	}
+	return t
+}
+
+// descend computes every tile of the columns that start at dst.
+func (t tile) descend(dst, panels gpr) {
+	out, tiles := t.copyOf(dst), t.arg("tiles")
+	t.scope(func() { t.place(t.a, at(t.arg("a"), 0)) })
+	t.repeat(tiles, func() {
+		t.place(t.panels, at(panels, 0))
+		t.steps(mul, 1)
+		left := t.arg("dim")
+		t.advance(left, -1)
+		if len(t.sums) == 6 {
+			t.consume(left, 4, func() { t.steps(mulAdd, 4) })
+		}
+		t.consume(left, 1, func() { t.steps(mulAdd, 1) })
+
+		stride := left
+		t.loadArg(stride, "dstStride")
+		for _, row := range t.sums {
+			t.storeAll(out, row)
+			t.addInt(out, stride)
+		}
+		// The last row has been read to its end, where the next tile starts.
+		t.place(t.a, t.a.rung(len(t.sums)-1))
+	})
+}
+
+// steps takes in the next n terms of every sum. The shorter side of the tile stays in registers while the longer
+// one passes through.
+func (t tile) steps(op operation, n int) {
+	rows, across := len(t.sums), len(t.sums[0])
+	for j := range n {
+		loadRow := func(v vec, i int) { t.broadcast(v, t.a.rung(i).plus(j*int(f32))) }
+		loadPanel := func(v vec, k int) {
+			t.load(v, t.panels.rung(k/t.parts()).plus(j*itemBytes+k%t.parts()*t.width()))
+		}
+		rowsStay := rows < across
+		t.scope(func() {
+			staying, passing := t.vecList(min(rows, across)), t.vec()
+			for s, v := range staying {
+				pick(rowsStay, loadRow, loadPanel)(v, s)
+			}
+			for p := range max(rows, across) {
+				pick(rowsStay, loadPanel, loadRow)(passing, p)
+				for s, v := range staying {
+					t.apply(op, f32, t.sums[pick(rowsStay, s, p)][pick(rowsStay, p, s)], v, passing)
+				}
+			}
+		})
+	}
+	t.slide(t.a, n*int(f32))
+	t.slide(t.panels, n*itemBytes)
+}
+
+func pack() routine {
+	return routine{
+		name:     "packColumns",
+		doc:      "transposes the first 4·quads columns of 16 rows, stride bytes apart, into a panel.",
+		pointers: "panel, rows", ints: "stride, quads",
+		emit: func(c *coder) {
+			panel, rows := c.arg("panel"), c.ladder(16, c.arg("stride"))
+			c.place(rows, at(c.arg("rows"), 0))
+			c.repeat(c.arg("quads"), func() {
+				for first := 0; first < 16; first += 4 {
+					var dst, src [4]address
+					for i := range 4 {
+						dst[i], src[i] = at(panel, i*itemBytes+first*int(f32)), rows.rung(first+i)
+					}
+					c.transpose(dst, src)
+				}
+				c.advance(panel, 4*itemBytes)
+				c.slide(rows, 4*int(f32))
+			})
+		},
+	}
+}

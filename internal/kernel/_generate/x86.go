@@ -1,0 +1,232 @@
+package main
+
+import (
+	"bytes"
+
+	"github.com/mmcloughlin/avo/attr"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/pass"
+	"github.com/mmcloughlin/avo/printer"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// avx512Path is the value of the constant avx512 in package kernel.
+const avx512Path = 2
+
+// assembleX86 gives each routine an AVX2 and an AVX-512 body, and chooses between them on entry.
+func assembleX86(routines []routine) ([]byte, error) {
+	ctx := build.NewContext()
+	ctx.ConstraintExpr("!noasm")
+	for _, r := range routines {
+		ctx.Function(r.name)
+		ctx.Attributes(attr.NOSPLIT)
+		ctx.SignatureExpr("func" + r.signature("uintptr"))
+		var stack operand.Mem
+		if r.scratch > 0 {
+			stack = ctx.AllocLocal(r.scratch + itemBytes)
+		}
+		ctx.CMPB(operand.NewDataAddr(operand.Symbol{Name: "·active"}, 0), operand.U8(avx512Path))
+		ctx.JEQ(operand.LabelRef("avx512"))
+		for _, name := range []string{"avx2", "avx512"} {
+			ctx.Label(name)
+			r.emit(&coder{machine: x86{ctx, name == "avx512", stack}, prefix: name})
+			ctx.VZEROUPPER()
+			ctx.RET()
+		}
+	}
+	file, err := ctx.Result()
+	if err != nil {
+		return nil, err
+	}
+	if err := pass.Compile.Execute(file); err != nil {
+		return nil, err
+	}
+	text, err := printer.NewGoAsm(printer.Config{}).Print(file)
+	_, text, _ = bytes.Cut(text, []byte("\n\n")) // avo's own notice
+	return append([]byte(notice), text...), err
+}
+
+// x86 is AVX2 with FMA, or if wide AVX-512 F.
+type x86 struct {
+	ctx   *build.Context
+	wide  bool
+	stack operand.Mem
+}
+
+var x86Registers = []reg.GPPhysical{
+	nil, reg.RAX, reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI,
+	reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15,
+}
+
+func pick[T any](first bool, a, b T) T {
+	if first {
+		return a
+	}
+	return b
+}
+
+func vectorOf(v vec, spec reg.Spec) reg.Register { return reg.Vector.Lookup(reg.Index(v), spec) }
+func xmm(v vec) reg.Register                     { return vectorOf(v, reg.S128) }
+func (x x86) full(v vec) reg.Register            { return vectorOf(v, pick(x.wide, reg.S512, reg.S256)) }
+func (x x86) half(v vec) reg.Register            { return vectorOf(v, pick(x.wide, reg.S256, reg.S128)) }
+func r64(r gpr) reg.Register                     { return x86Registers[r] }
+func r32(r gpr) reg.Register                     { return x86Registers[r].As32() }
+
+func mem(a address) operand.Mem {
+	m := operand.Mem{Base: r64(a.base), Disp: a.offset}
+	if a.index != 0 {
+		m.Index, m.Scale = r64(a.index), uint8(a.scale)
+	}
+	return m
+}
+
+func (x x86) width() int   { return pick(x.wide, 64, 32) }
+func (x x86) vectors() int { return pick(x.wide, 32, 16) }
+
+func (x x86) loadArg(dst gpr, name string) { x.ctx.Load(x.ctx.Param(name), r64(dst)) }
+func (x x86) setResult(src gpr)            { x.ctx.Store(r64(src), x.ctx.ReturnIndex(0)) }
+
+// scratch aligns the space, since a load cannot be served quickly from a store that spans two cache lines.
+func (x x86) scratch(dst gpr) {
+	x.ctx.LEAQ(x.stack.Offset(itemBytes-1), r64(dst))
+	x.ctx.ANDQ(operand.I8(-itemBytes), r64(dst))
+}
+
+func (x x86) set(dst gpr, value int64) { x.ctx.MOVQ(operand.I64(value), r64(dst)) }
+
+func (x x86) point(dst gpr, a address) {
+	switch a {
+	case at(a.base, 0):
+		x.ctx.MOVQ(r64(a.base), r64(dst))
+	case at(dst, a.offset):
+		x.ctx.ADDQ(operand.I32(a.offset), r64(dst))
+	case indexed(dst, a.index, 1):
+		x.ctx.ADDQ(r64(a.index), r64(dst))
+	default:
+		x.ctx.LEAQ(mem(a), r64(dst))
+	}
+}
+
+func (x x86) shiftRight(r gpr, bits int) { x.ctx.SHRQ(operand.U8(bits), r64(r)) }
+func (x x86) lowByte(dst, src gpr)       { x.ctx.MOVBLZX(x86Registers[src].As8(), r32(dst)) }
+
+func (x x86) loadInt(dst gpr, a address, bytes int) {
+	switch bytes {
+	case 2:
+		x.ctx.MOVWLZX(mem(a), r32(dst))
+	case 4:
+		x.ctx.MOVL(mem(a), r32(dst))
+	default:
+		x.ctx.MOVQ(mem(a), r64(dst))
+	}
+}
+
+func (x x86) storeUint32(a address, src gpr) { x.ctx.MOVL(r32(src), mem(a)) }
+func (x x86) addToMemory(a address, src gpr) { x.ctx.ADDQ(r64(src), mem(a)) }
+
+func (x x86) label(name string) { x.ctx.Label(name) }
+func (x x86) jump(label string) { x.ctx.JMP(operand.LabelRef(label)) }
+
+func (x x86) jumpIf(cond condition, label string) {
+	jumps := [...]func(operand.Op){equal: x.ctx.JEQ, notEqual: x.ctx.JNE, below: x.ctx.JCS, notBelow: x.ctx.JCC}
+	jumps[cond](operand.LabelRef(label))
+}
+
+func (x x86) branch(a gpr, cond condition, b gpr, label string) {
+	x.ctx.CMPQ(r64(a), r64(b))
+	x.jumpIf(cond, label)
+}
+
+func (x x86) branchConst(a gpr, cond condition, b int, label string) {
+	x.ctx.CMPQ(r64(a), operand.I32(b))
+	x.jumpIf(cond, label)
+}
+
+func (x x86) countDown(r gpr, label string) {
+	x.ctx.DECQ(r64(r))
+	x.jumpIf(notEqual, label)
+}
+
+func (x x86) branchAnyAbove(v, limit vec, label string) {
+	if x.wide {
+		const notLessOrEqual = 6
+		x.ctx.VPCMPUD(operand.U8(notLessOrEqual), x.full(limit), x.full(v), reg.K1)
+		x.ctx.KORTESTW(reg.K1, reg.K1)
+	} else {
+		x.apply(maxUint32, f32, v, v, limit)
+		x.apply(xor, f32, v, v, limit)
+		x.ctx.VPTEST(x.full(v), x.full(v))
+	}
+	x.jumpIf(notEqual, label)
+}
+
+func (x x86) load(dst vec, a address)      { x.ctx.VMOVUPS(mem(a), x.full(dst)) }
+func (x x86) store(a address, src vec)     { x.ctx.VMOVUPS(x.full(src), mem(a)) }
+func (x x86) broadcast(dst vec, a address) { x.ctx.VBROADCASTSS(mem(a), x.full(dst)) }
+
+func (x x86) fill(dst vec, src gpr, s size) {
+	from := pick(s == f32, r32(src), r64(src))
+	if !x.wide {
+		from = xmm(dst)
+		x.ctx.VMOVQ(r64(src), from)
+	}
+	pick(s == f32, x.ctx.VPBROADCASTD, x.ctx.VPBROADCASTQ)(from, x.full(dst))
+}
+
+func (x x86) apply(op operation, s size, dst, a, b vec) {
+	c, from, with, to := x.ctx, x.full(a), x.full(b), x.full(dst)
+	if op >= and && !x.wide {
+		map[operation]func(_, _, _ operand.Op){and: c.VPAND, or: c.VPOR, xor: c.VPXOR}[op](with, from, to)
+		return
+	}
+	forms := [...][2]func(...operand.Op){
+		add: {c.VADDPS, c.VADDPD}, sub: {c.VSUBPS, c.VSUBPD}, mul: {c.VMULPS, c.VMULPD},
+		mulAdd: {c.VFMADD231PS, c.VFMADD231PD}, minimum: {c.VMINPS, c.VMINPD}, maximum: {c.VMAXPS, c.VMAXPD},
+		maxUint32: {c.VPMAXUD}, and: {c.VPANDD, c.VPANDQ}, or: {c.VPORD, c.VPORQ}, xor: {c.VPXORD, c.VPXORQ},
+	}
+	forms[op][s/f64](with, from, to)
+}
+
+func (x x86) loadWidened(dst vec, a address) { x.ctx.VCVTPS2PD(mem(a), x.full(dst)) }
+
+func (x x86) storeNarrowed(a address, src vec) {
+	pick(x.wide, x.ctx.VCVTPD2PS, x.ctx.VCVTPD2PSY)(x.full(src), x.half(src))
+	x.ctx.VMOVUPS(x.half(src), mem(a))
+}
+
+func (x x86) quantize(v, scale, bias vec) {
+	x.ctx.VFMADD213PS(x.full(bias), x.full(scale), x.full(v))
+	x.ctx.VCVTTPS2DQ(x.full(v), x.full(v))
+}
+
+// testBits keeps its one mask in K1 on AVX-512, where an item is a single vector.
+func (x x86) testBits(mask, word, bit vec) {
+	if x.wide {
+		x.ctx.VPTESTMD(x.full(word), x.full(bit), reg.K1)
+		return
+	}
+	x.apply(and, f32, mask, word, bit)
+	x.ctx.VPCMPEQD(x.full(bit), x.full(mask), x.full(mask))
+}
+
+func (x x86) blend(dst, src, mask vec) {
+	if x.wide {
+		x.ctx.VBLENDMPS(x.full(src), x.full(dst), reg.K1, x.full(dst))
+		return
+	}
+	x.ctx.VBLENDVPS(x.full(mask), x.full(src), x.full(dst), x.full(dst))
+}
+
+func (x x86) transpose(dst, src [4]address) {
+	for i, a := range src {
+		x.ctx.VMOVUPS(mem(a), xmm(vec(i)))
+	}
+	for i := range vec(4) {
+		pick(i < 2, x.ctx.VUNPCKLPS, x.ctx.VUNPCKHPS)(xmm(i%2*2+1), xmm(i%2*2), xmm(4+i))
+	}
+	for i := range vec(4) {
+		pick(i%2 == 0, x.ctx.VUNPCKLPD, x.ctx.VUNPCKHPD)(xmm(4+i/2*2+1), xmm(4+i/2*2), xmm(i))
+		x.ctx.VMOVUPS(xmm(i), mem(dst[i]))
+	}
+}

@@ -1,0 +1,74 @@
+package kernel
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// A sequence is items read forwards or backwards, for the vector paths' bitonic sort. Sorting a backward sequence
+// leaves its items descending in memory, so the assembly needs to know only one direction.
+//
+// Any length works as if it were padded with +Inf to a power of two: comparators never move that padding, so those
+// that touch it are left out.
+type sequence struct {
+	first unsafe.Pointer
+	step  int // bytes from one item to the next
+	is32  bool
+}
+
+func forward[T Float](items []T) sequence { return sequence{at(items, 0), itemBytes, is32[T]()} }
+
+func (s sequence) item(i int) unsafe.Pointer { return unsafe.Add(s.first, i*s.step) }
+
+func ceilPowerOfTwo(n int) int { return 1 << bits.Len(uint(n-1)) }
+
+// sort sorts the first n items.
+func (s sequence) sort(n int) {
+	switch {
+	case n < 2:
+	case n > 8 && n != 16 && n != 32:
+		half := ceilPowerOfTwo(n) / 2
+		sequence{s.item(half - 1), -s.step, s.is32}.sort(half)
+		sequence{s.item(half), s.step, s.is32}.sort(n - half)
+		s.clean(n)
+	case s.is32:
+		sortLeafF32(s.first, s.step, n)
+	default:
+		sortLeafF64(s.first, s.step, n)
+	}
+}
+
+// clean sorts n items that first fall and then rise. Each pass splits blocks into up to 8 smaller ones, all of
+// them bitonic and in order among themselves.
+func (s sequence) clean(n int) {
+	for level := bits.Len(uint(n - 1)); level > 0; {
+		stages := min(level, 3)
+		if level == 4 {
+			stages = 2 // a last pass of one stage would do little but load and store
+		}
+		blocks, rest := n>>level, n&(1<<level-1)
+		level -= stages
+		gap := 1 << level
+		s.pass(0, gap, gap, blocks, 1<<stages)
+
+		// In the unfinished block, the first few groups have one wire more than the others.
+		wires, longer := rest>>level, rest&(gap-1)
+		s.pass(n-rest, gap, longer, 1, wires+1)
+		s.pass(n-rest+longer, gap, gap-longer, 1, wires)
+	}
+}
+
+// pass cleans, in each of some blocks, run neighbouring groups of wires that lie gap items apart.
+func (s sequence) pass(start, gap, run, blocks, wires int) {
+	if run == 0 || blocks == 0 || wires < 2 {
+		return
+	}
+	if s.step < 0 {
+		start += run - 1 // the assembly takes a run in order of address
+	}
+	if s.is32 {
+		cleanPassF32(s.item(start), gap*s.step, run, blocks, wires)
+	} else {
+		cleanPassF64(s.item(start), gap*s.step, run, blocks, wires)
+	}
+}
