@@ -9,53 +9,53 @@
 TEXT ·halvePairs(SB), NOSPLIT, $0-40
 	CMPB         ·active+0(SB), $0x02
 	JEQ          avx512
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), BX
-	MOVQ         coins+32(FP), CX
-	VMOVQ        CX, X0
+	MOVQ         coins+32(FP), AX
+	VMOVQ        AX, X0
 	VPBROADCASTD X0, Y0
-	MOVQ         bits+16(FP), CX
-	VMOVUPS      (CX), Y1
-	VMOVUPS      32(CX), Y2
+	MOVQ         bits+16(FP), AX
+	VMOVUPS      (AX), Y1
+	VMOVUPS      32(AX), Y2
 	VPAND        Y1, Y0, Y3
 	VPCMPEQD     Y1, Y3, Y3
 	VPAND        Y2, Y0, Y4
 	VPCMPEQD     Y2, Y4, Y4
+	MOVQ         dst+0(FP), BX
+	MOVQ         src+8(FP), CX
 	MOVQ         count+24(FP), DX
 
 avx2_loop1:
-	VMOVUPS   (BX), Y5
-	VMOVUPS   32(BX), Y6
-	VMOVUPS   64(BX), Y7
-	VMOVUPS   96(BX), Y8
+	VMOVUPS   (CX), Y5
+	VMOVUPS   32(CX), Y6
+	VMOVUPS   64(CX), Y7
+	VMOVUPS   96(CX), Y8
 	VBLENDVPS Y3, Y7, Y5, Y5
 	VBLENDVPS Y4, Y8, Y6, Y6
-	VMOVUPS   Y5, (AX)
-	VMOVUPS   Y6, 32(AX)
-	ADDQ      $+64, AX
-	ADDQ      $+128, BX
+	VMOVUPS   Y5, (BX)
+	VMOVUPS   Y6, 32(BX)
+	ADDQ      $+64, BX
+	ADDQ      $+128, CX
 	DECQ      DX
 	JNE       avx2_loop1
 	VZEROUPPER
 	RET
 
 avx512:
-	MOVQ         dst+0(FP), AX
-	MOVQ         src+8(FP), BX
-	MOVQ         coins+32(FP), CX
-	VPBROADCASTD CX, Z0
-	MOVQ         bits+16(FP), CX
-	VMOVUPS      (CX), Z1
+	MOVQ         coins+32(FP), AX
+	VPBROADCASTD AX, Z0
+	MOVQ         bits+16(FP), AX
+	VMOVUPS      (AX), Z1
 	VPTESTMD     Z0, Z1, K1
+	MOVQ         dst+0(FP), BX
+	MOVQ         src+8(FP), CX
 	MOVQ         count+24(FP), DX
 
 avx512_loop1:
-	VMOVUPS   (BX), Z3
-	VMOVUPS   64(BX), Z4
+	VMOVUPS   (CX), Z3
+	VMOVUPS   64(CX), Z4
 	VBLENDMPS Z4, Z3, K1, Z3
-	VMOVUPS   Z3, (AX)
-	ADDQ      $+64, AX
-	ADDQ      $+128, BX
+	VMOVUPS   Z3, (BX)
+	ADDQ      $+64, BX
+	ADDQ      $+128, CX
 	DECQ      DX
 	JNE       avx512_loop1
 	VZEROUPPER

@@ -69,6 +69,16 @@ func thinGroupsF32(dst, src, bits, coins unsafe.Pointer, count int)
 //go:noescape
 func thinGroupsF64(dst, src, bits, coins unsafe.Pointer, count int)
 
+// squaredDistanceLanes stores each lane's sum of (a-b)² over count items of float32 in the item at dst.
+//
+//go:noescape
+func squaredDistanceLanes(dst, a, b unsafe.Pointer, count int)
+
+// averageItems stores the mean of each of count pairs of items of float32.
+//
+//go:noescape
+func averageItems(dst, src unsafe.Pointer, count int)
+
 // countChunks is Count for whole chunks of values and steps below limit.
 // scale and bias are the bits of a float32.
 //

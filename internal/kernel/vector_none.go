@@ -47,6 +47,12 @@ func thinGroupsF32(dst, src, bits, coins unsafe.Pointer, count int) { panic("unr
 // thinGroupsF64 sorts and halves count groups of 8 items. bits is as for halvePairs.
 func thinGroupsF64(dst, src, bits, coins unsafe.Pointer, count int) { panic("unreachable") }
 
+// squaredDistanceLanes stores each lane's sum of (a-b)² over count items of float32 in the item at dst.
+func squaredDistanceLanes(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
+
+// averageItems stores the mean of each of count pairs of items of float32.
+func averageItems(dst, src unsafe.Pointer, count int) { panic("unreachable") }
+
 // countChunks is Count for whole chunks of values and steps below limit.
 // scale and bias are the bits of a float32.
 func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, limit, scale, bias int) int {

@@ -6,20 +6,12 @@ func halve() routine {
 		doc:      "keeps one of each of count pairs of items. bits holds the coin's bit for every 4 bytes of an item.",
 		pointers: "dst, src, bits", ints: "count, coins",
 		emit: func(c *coder) {
-			dst, src, coins := c.arg("dst"), c.arg("src"), c.splatArg("coins")
+			coins := c.splatArg("coins")
 			bits, masks := c.loadAll(c.vecList(c.parts()), c.arg("bits")), c.vecList(c.parts())
 			for part, mask := range masks {
 				c.testBits(mask, coins, bits[part])
 			}
-			c.repeat(c.arg("count"), func() {
-				pair := c.loadAll(c.vecList(2*c.parts()), src)
-				for part, mask := range masks {
-					c.blend(pair[part], pair[c.parts()+part], mask)
-				}
-				c.storeAll(dst, pair[:c.parts()])
-				c.advance(dst, itemBytes)
-				c.advance(src, 2*itemBytes)
-			})
+			c.joinPairs(func(part int, first, second vec) { c.blend(first, second, masks[part]) })
 		},
 	}
 }

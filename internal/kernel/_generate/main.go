@@ -53,6 +53,7 @@ func generate(folder string) error {
 		{"project", []routine{project(), pack()}},
 		{"sort", []routine{leaf(f32), leaf(f64), clean(f32), clean(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
+		{"items", []routine{squaredDistance(), average()}},
 		{"count", []routine{count(), orWords()}},
 		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(), narrow()}},
 	}
