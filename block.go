@@ -1,0 +1,98 @@
+package streamsw
+
+import (
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// A block is rows that are summarised together.
+type block struct {
+	count  int
+	values []float64
+	// weights is empty while every weight is 1, which keeps such rows on the fast path.
+	weights []float64
+}
+
+// blockRows is the size of a full block: long enough to spread the cost of visiting each direction's summary, and
+// within a few megabytes.
+func blockRows(o *Options) int {
+	rows := max(64, min(4096, (1<<18)/o.dim()))
+	if o.Method == KLL {
+		return roundUp(rows, kllTile(o.K))
+	}
+	// Whole panels, and an odd number of them, so that rows of projections do not share cache sets.
+	return ((rows/kernel.PanelWidth - 1) | 1) * kernel.PanelWidth
+}
+
+// appendRows adds count rows, after any weights of theirs. The block never needs more than limit values.
+func appendRows[T kernel.Float](b *block, rows []T, count, limit int) {
+	start, end := len(b.values), len(b.values)+len(rows)
+	if end > cap(b.values) {
+		b.values = append(make([]float64, 0, min(4*end, limit)), b.values...)
+	}
+	b.values = b.values[:end]
+	switch rows := any(rows).(type) {
+	case []float64:
+		copy(b.values[start:], rows)
+	case []float32:
+		kernel.Widen(b.values[start:], rows)
+	}
+	b.count += count
+	if len(b.weights) > 0 {
+		b.padWeights()
+	}
+}
+
+func (b *block) appendWeights(weights []float64) {
+	if slices.ContainsFunc(weights, func(w float64) bool { return w != 1 }) {
+		b.padWeights()
+		b.weights = append(b.weights, weights...)
+	}
+}
+
+func (b *block) padWeights() {
+	for len(b.weights) < b.count {
+		b.weights = append(b.weights, 1)
+	}
+}
+
+// weightsOf returns the weights of some rows, or nil if the block has none.
+func (b *block) weightsOf(start, end int) []float64 {
+	if len(b.weights) == 0 {
+		return nil
+	}
+	return b.weights[start:end]
+}
+
+func (b *block) weight() float64 {
+	if len(b.weights) == 0 {
+		return float64(b.count)
+	}
+	sum := 0.0
+	for _, w := range b.weights {
+		sum += w
+	}
+	return sum
+}
+
+func (b *block) clone() block {
+	return block{b.count, slices.Clone(b.values), slices.Clone(b.weights)}
+}
+
+func (b *block) reset() {
+	*b = block{values: b.values[:0], weights: b.weights[:0]}
+}
+
+// median sets dst to each column's median in a sample of the rows: a centre that wild rows do not move.
+func (b *block) median(dst []float64) {
+	var buffer [31]float64
+	sample := buffer[:min(len(buffer), b.count)]
+	for j := range dst {
+		for i := range sample {
+			sample[i] = b.values[i*b.count/len(sample)*len(dst)+j]
+		}
+		slices.Sort(sample)
+		dst[j] = sample[len(sample)/2]
+	}
+}

@@ -1,0 +1,179 @@
+package centroid
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// A bin is one word, so that tallying a value is one addition. A value is placed on one of 256 steps in its bin:
+//
+//	bits 50-63  the number of values
+//	bits 28-49  the sum of their steps s
+//	bits 0-27   the sum of (s-128)(s-127)/2, which gives their variance
+const (
+	steps      = 256
+	countShift = 50
+	sumShift   = 28
+	fullBin    = 1 << 13 // a bin below this count has room for one more batch
+)
+
+var increments = func() (table [steps]uint64) {
+	for s := range table {
+		table[s] = 1<<countShift | uint64(s)<<sumShift | uint64((s-128)*(s-127)/2)
+	}
+	return table
+}()
+
+// A grid is a window of adjacent bins.
+type grid struct {
+	bins   []uint64
+	start  float64
+	width  float64 // a power of two, so that bins of different times and shards nest; 0 while the summary is exact
+	placed bool    // whether start is set, and the bins may hold values
+	review float64 // the total weight at which to check the width again
+}
+
+// resize suits the width of an empty grid to the error that k clusters are expected to have.
+func (g *grid) resize(deviation, weight float64) {
+	g.width, g.review = 0, 4*weight
+	if deviation > 0 {
+		_, exponent := math.Frexp(1.2 * deviation)
+		g.width = math.Ldexp(0.5, exponent)
+	}
+}
+
+// tally counts values in the grid and returns those that lie outside it.
+func tally[T kernel.Float](s *Summary, values []T, to affine, round int, scratch *Scratch) []T {
+	g := &s.grid
+	if g.placed && kernel.Or(g.bins)>>countShift >= fullBin {
+		scratch.cells = s.drain(scratch.cells[:0], fullBin/2)
+		s.absorb(scratch)
+	}
+	place(s, values, to, scratch)
+	if !g.placed {
+		return values
+	}
+	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
+	// The last round's outsiders are this round's values, so two buffers take turns.
+	if narrow, ok := any(values).([]float32); ok {
+		if !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
+			return values
+		}
+		outside := resized(&scratch.outside32[round%2], len(values))
+		count := kernel.Count(g.bins, &increments, narrow, float32(scale), float32(bias), outside)
+		return any(outside[:count]).([]T)
+	}
+	outside, bins, end := resized(&scratch.outside64[round%2], len(values))[:0], g.bins, float64(len(g.bins)*steps)
+	for _, v := range values {
+		if position := float64(v)*scale + bias; position >= 0 && position < end {
+			bins[int(position)/steps] += increments[uint8(int(position))]
+		} else {
+			outside = append(outside, float64(v))
+		}
+	}
+	return any(outside).([]T)
+}
+
+func resized[T any](buffer *[]T, size int) []T {
+	*buffer = slices.Grow((*buffer)[:0], size)[:size]
+	return *buffer
+}
+
+// place puts the window over most of a sample of values, if it has no place yet or that would catch many more.
+func place[T kernel.Float](s *Summary, values []T, to affine, scratch *Scratch) {
+	g, size := &s.grid, 8*s.resolution()+64
+	span := float64(size) * g.width
+	var sample [31]float64
+	inside := 0
+	for i := range sample {
+		sample[i] = to.apply(float64(values[i*len(values)/len(sample)]))
+		if g.placed && sample[i] >= g.start && sample[i] < g.start+span {
+			inside++
+		}
+	}
+	const worthMoving = 6
+	if inside+worthMoving > len(sample) {
+		return
+	}
+	slices.Sort(sample[:])
+	most, middle := 0, 0.0
+	for first, last := 0, 0; last < len(sample); last++ {
+		for first < last && sample[last]-sample[first] > 0.9*span {
+			first++
+		}
+		if last-first+1 > most {
+			most, middle = last-first+1, (sample[first]+sample[last])/2
+		}
+	}
+	if g.placed {
+		if most < inside+worthMoving {
+			return
+		}
+		scratch.cells = s.drain(scratch.cells[:0], 1)
+		s.absorb(scratch)
+	}
+	// A grid far finer than float64 can resolve out there would only round.
+	if g.width > 0 && math.Abs(middle) < 0x1p50*g.width {
+		resized(&g.bins, size)
+		clear(g.bins)
+		g.start, g.placed = (math.Floor(middle/g.width)-float64(size/2))*g.width, true
+	}
+}
+
+// drain empties the bins that hold at least the given count, and appends them to dst as clusters.
+func (s *Summary) drain(dst []cluster, least uint64) []cluster {
+	g := &s.grid
+	if !g.placed {
+		return dst
+	}
+	step, moved := g.width/steps, 0.0
+	for i, bin := range g.bins {
+		if bin>>countShift < least {
+			continue
+		}
+		g.bins[i] = 0
+		count := int64(bin >> countShift)
+		// Steps are counted in halves from the middle of the bin, which keeps these sums whole.
+		sum := 2*int64(bin>>sumShift&(1<<(countShift-sumShift)-1)) - (steps-1)*count
+		squares := 8*int64(bin&(1<<sumShift-1)) + count
+		halfStep := step / 2 / float64(count)
+		dst = append(dst, cluster{
+			weight:   float64(count),
+			mean:     g.start + ((float64(i)+0.5)*g.width + float64(sum)*halfStep),
+			variance: float64(squares*count-sum*sum) * halfStep * halfStep,
+		})
+		moved += float64(count)
+	}
+	g.placed = least > 1
+	// Placing a value on a step moved it by less than two. Other drains moved other values, so they add in squares.
+	s.stepSlack = math.Hypot(s.stepSlack, 2*step*math.Sqrt(moved/s.weight))
+	return dst
+}
+
+// review joins the bins early if the stream has drawn together into so few that they limit the accuracy.
+func (s *Summary) review(scratch *Scratch) {
+	g := &s.grid
+	if g.width == 0 || s.weight < g.review {
+		return
+	}
+	g.review = 4 * s.weight
+	// The least error of k clusters follows from the cube roots of the density (Panter and Dite, 1951).
+	roots, count := 0.0, 0.0
+	if g.placed {
+		for _, bin := range g.bins {
+			roots += cubeRoots[bits.Len64(bin>>countShift)]
+			count += float64(bin >> countShift)
+		}
+	}
+	k := float64(s.resolution())
+	if errorInWidths := math.Sqrt(roots*roots*roots/(12*count+1)) / k; errorInWidths < 0.5 {
+		scratch.cells = scratch.cells[:0]
+		s.refresh(scratch)
+	}
+}
+
+// cubeRoots[n] is about the cube root of a count of n bits.
+var cubeRoots = [...]float64{0, 1, 1.35, 1.75, 2.25, 2.85, 3.6, 4.5, 5.7, 7.2, 9.1, 11.4, 14.4, 18.1, 22.8}

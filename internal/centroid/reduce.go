@@ -1,0 +1,119 @@
+package centroid
+
+import (
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/keysort"
+)
+
+type cluster struct{ weight, mean, variance float64 }
+
+// join is the union of two clusters. Working in shares keeps it finite for any weights, and equal points stay exact.
+func join(a, b cluster) cluster {
+	weight := a.weight + b.weight
+	inverse := 1 / weight
+	shareA, shareB, gap := a.weight*inverse, b.weight*inverse, b.mean-a.mean
+	mean := a.mean + shareB*gap
+	if shareB > 0.999 {
+		mean = b.mean - shareA*gap // a light, distant a must not round b's mean
+	}
+	return cluster{weight, mean, shareA*(a.variance+shareB*gap*gap) + shareB*b.variance}
+}
+
+// sortCells returns the cells in order of their means, with equal means joined.
+func (scratch *Scratch) sortCells() []cluster {
+	entries := slices.Grow(scratch.entries[:0], len(scratch.cells))[:len(scratch.cells)]
+	for i := range entries {
+		entries[i] = keysort.Entry{Key: scratch.cells[i].mean, Payload: float64(i)}
+	}
+	scratch.sorter.Sort(entries)
+	sorted := scratch.sorted[:0]
+	for i, e := range entries {
+		c := scratch.cells[int(e.Payload)]
+		if i > 0 && entries[i-1].Key == e.Key {
+			sorted[len(sorted)-1] = join(sorted[len(sorted)-1], c)
+		} else {
+			sorted = append(sorted, c)
+		}
+	}
+	scratch.entries, scratch.sorted = entries, sorted
+	return sorted
+}
+
+// reduce joins neighbours among sorted clusters until between target and target+leeway remain. It follows Ward's
+// rule, least added squared error first, but takes a batch of the cheapest pairs in each sweep and needs no heap.
+func reduce(clusters []cluster, target, leeway int, total float64, scratch *Scratch) []cluster {
+	for len(clusters) > target+leeway {
+		costs := scratch.joinCosts(clusters, total)
+		excess := len(clusters) - target
+		// Sweeps grow careful towards the end, where a poor join is no longer swallowed by a later one.
+		limit := scratch.cheapest(costs[:len(clusters)-1], min(excess/2+1, len(clusters)/2))
+		kept, i := 0, 0
+		for ; i < len(clusters) && excess > 0; i, kept = i+1, kept+1 {
+			if costs[i] <= limit && costs[i] <= costs[i+1] {
+				clusters[kept] = join(clusters[i], clusters[i+1])
+				excess--
+				i++
+			} else {
+				clusters[kept] = clusters[i]
+			}
+		}
+		clusters = append(clusters[:kept], clusters[i:]...)
+	}
+	return clusters
+}
+
+// never is above every cost.
+const never = 0x1p1023
+
+// joinCosts returns the squared error, as a share of total, that joining each cluster with the next would add.
+func (scratch *Scratch) joinCosts(clusters []cluster, total float64) []float64 {
+	costs, share := slices.Grow(scratch.costs[:0], len(clusters)+1)[:len(clusters)+1], 1/total
+	scratch.costs = costs
+	previous := clusters[0]
+	for i, c := range clusters[1:] {
+		gap := c.mean - previous.mean
+		costs[i] = previous.weight * share * (c.weight / (previous.weight + c.weight)) * gap * gap
+		previous = c
+	}
+	costs[len(clusters)-1], costs[len(clusters)] = never, never
+	return costs
+}
+
+// cheapest returns one of the costs, with about count of them at or below it.
+func (scratch *Scratch) cheapest(costs []float64, count int) float64 {
+	// An odd stride does not fall in step with the period of a lattice.
+	stride := count/16 | 1
+	sample := scratch.sample[:0]
+	for i := stride / 2; i < len(costs); i += stride {
+		sample = append(sample, costs[i])
+	}
+	scratch.sample = sample
+	return nth(sample, (count-1)*len(sample)/len(costs))
+}
+
+// nth returns the value that would stand at position n if values were sorted, and reorders them.
+func nth(values []float64, n int) float64 {
+	for low, high := 0, len(values)-1; low < high; {
+		pivot, i, j := values[n], low, high
+		for i <= j {
+			for values[i] < pivot {
+				i++
+			}
+			for pivot < values[j] {
+				j--
+			}
+			if i <= j {
+				values[i], values[j] = values[j], values[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < n {
+			low = i
+		}
+		if n < i {
+			high = j
+		}
+	}
+	return values[n]
+}

@@ -1,0 +1,212 @@
+// Package centroid summarises one stream of numbers as k clusters, chosen to keep the squared distance from each
+// value to its cluster's mean small. That distance bounds the Wasserstein error; docs/accuracy.md has the proof.
+//
+// Joining clusters value by value would be slow. Values are first tallied in a grid of bins about as wide as the
+// summary's error, or in a hash table of such bins where the grid does not reach, and bins are joined seldom.
+package centroid
+
+import (
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/keysort"
+)
+
+// MaxBatch is the most values that one Add takes.
+const MaxBatch = fullBin - 1
+
+// epsilon is the spacing of float64 values at 1.
+const epsilon = 0x1p-52
+
+// A Summary is the clusters of one stream. Inside it, values are divided by 2^exponent so that squares stay finite.
+type Summary struct {
+	k        int
+	clusters []cluster // in no order until settled
+	grid     grid
+	weight   float64
+	reach    float64 // no value is larger in size; not divided
+	exponent int
+	// Bounds on the root mean square distance by which values were moved: by floating point, and by the grid.
+	slack, stepSlack float64
+}
+
+// Scratch is working memory, for one goroutine at a time.
+type Scratch struct {
+	cells, sorted []cluster
+	keys          []uint64
+	slots         []int32
+	costs, sample []float64
+	entries       []keysort.Entry
+	sorter        keysort.Sorter
+	outside32     [2][]float32
+	outside64     [2][]float64
+}
+
+// A Batch is values to add. Each stands for Offset + 2^Exponent·value.
+type Batch[T kernel.Float] struct {
+	Values   []T
+	Weights  []float64 // nil, or one above zero for each value
+	Weight   float64   // their sum
+	Offset   float64
+	Exponent int
+	Reach    float64 // nothing that a value stands for is larger in size
+	Slack    float64 // bounds the root mean square rounding error already in the values
+}
+
+// New returns an empty summary of k clusters.
+func New(k int) Summary { return Summary{k: k} }
+
+// Set makes s a copy of other, in the memory that s already has.
+func (s *Summary) Set(other *Summary) {
+	clusters, bins := s.clusters[:0], s.grid.bins[:0]
+	*s = *other
+	s.clusters, s.grid.bins = append(clusters, other.clusters...), append(bins, other.grid.bins...)
+}
+
+// resolution is the k that working memory is sized for; a tiny k would otherwise join at every few values.
+func (s *Summary) resolution() int { return max(s.k, 32) }
+
+// Add takes up to MaxBatch values.
+func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
+	s.fit(b.Reach)
+	s.admit(b.Weight, math.Ldexp(b.Slack, -s.exponent))
+	to := affine{math.Ldexp(1, b.Exponent-s.exponent), math.Ldexp(b.Offset, -s.exponent)}
+	values, weights := b.Values, b.Weights
+	for round := 0; len(values) > 0; round++ {
+		if weights == nil && s.grid.width > 0 {
+			values = tally(s, values, to, round, scratch)
+		}
+		taken := gather(s, values, weights, to, scratch)
+		values = values[taken:]
+		if weights != nil {
+			weights = weights[taken:]
+		}
+	}
+	s.review(scratch)
+}
+
+// An affine turns a batch's values into the summary's.
+type affine struct{ factor, offset float64 }
+
+func (a affine) apply(v float64) float64 { return float64(v*a.factor) + a.offset }
+
+// Merge adds the clusters of other, which must be settled, each moved by shift. slack bounds the error of shift.
+func (s *Summary) Merge(other *Summary, shift, slack float64, scratch *Scratch) {
+	s.fit(other.reach + math.Abs(shift))
+	ratio := math.Ldexp(1, other.exponent-s.exponent)
+	s.admit(other.weight, other.slack*ratio+math.Ldexp(slack, -s.exponent))
+	to := affine{ratio, math.Ldexp(shift, -s.exponent)}
+	scratch.cells = scratch.cells[:0]
+	for _, c := range other.clusters {
+		scratch.cells = append(scratch.cells, cluster{c.weight, to.apply(c.mean), c.variance * ratio * ratio})
+	}
+	s.absorb(scratch)
+}
+
+// Shift moves every value by shift. slack bounds the error of shift.
+func (s *Summary) Shift(shift, slack float64) {
+	s.fit(s.reach + math.Abs(shift))
+	shift = math.Ldexp(shift, -s.exponent)
+	for i := range s.clusters {
+		s.clusters[i].mean += shift
+	}
+	s.grid.start += shift
+	s.slack += math.Ldexp(slack, -s.exponent)
+}
+
+// Settle joins everything into at most k sorted clusters, and returns them as a summary of their own.
+func (s *Summary) Settle(scratch *Scratch) Summary {
+	scratch.cells = scratch.cells[:0]
+	s.consolidate(s.k, 0, scratch)
+	settled := *s
+	settled.clusters, settled.grid = slices.Clone(s.clusters), grid{}
+	settled.slack, settled.stepSlack = s.slack+s.stepSlack, 0
+	return settled
+}
+
+// admit counts weight that arrives with its own slack.
+func (s *Summary) admit(weight, slack float64) {
+	total := s.weight + weight
+	old := math.Sqrt(s.weight / total)
+	s.slack, s.stepSlack = math.Hypot(s.slack*old, slack*math.Sqrt(weight/total)), s.stepSlack*old
+	s.weight = total
+}
+
+// fit changes the exponent, if it must, so that values up to reach have squares that neither overflow nor vanish.
+func (s *Summary) fit(reach float64) {
+	if reach <= s.reach {
+		return
+	}
+	s.reach = reach
+	_, size := math.Frexp(reach)
+	if size-s.exponent >= -100 && size-s.exponent <= 480 {
+		return
+	}
+	exponent := max(size-440, -1000)
+	change := s.exponent - exponent
+	s.exponent = exponent
+	s.clusters = s.drain(s.clusters, 1)
+	s.grid.width = 0
+	for i, c := range s.clusters {
+		s.clusters[i] = cluster{c.weight, math.Ldexp(c.mean, change), math.Ldexp(c.variance, 2*change)}
+	}
+	s.slack, s.stepSlack = math.Ldexp(s.slack, change), math.Ldexp(s.stepSlack, change)
+}
+
+// absorb keeps scratch.cells, and makes room if they do not fit.
+func (s *Summary) absorb(scratch *Scratch) {
+	if len(s.clusters)+len(scratch.cells) > 3*s.resolution() {
+		s.refresh(scratch)
+		return
+	}
+	s.clusters = append(s.clusters, scratch.cells...)
+}
+
+// refresh joins all there is, scratch.cells too, into about twice the final number of clusters, and suits the
+// width of the bins to their error.
+func (s *Summary) refresh(scratch *Scratch) {
+	k := s.resolution()
+	s.consolidate(2*k, k/4, scratch)
+	if cap(s.clusters) < 3*k {
+		s.clusters = append(make([]cluster, 0, 3*k), s.clusters...)
+	}
+	s.grid.resize(s.deviation()*float64(len(s.clusters))/float64(k), s.weight)
+}
+
+// consolidate sorts the clusters, the bins and scratch.cells together, and leaves at most target+leeway clusters.
+func (s *Summary) consolidate(target, leeway int, scratch *Scratch) {
+	scratch.cells = s.drain(append(scratch.cells, s.clusters...), 1)
+	reduced := reduce(scratch.sortCells(), target, leeway, s.weight, scratch)
+	s.clusters = append(s.clusters[:0], reduced...)
+	if s.deviation() > 0 {
+		// Each join rounds a mean, and a value passes through at most a batch's and a reduction's worth of them.
+		s.slack += 4 * MaxBatch * epsilon * s.rootMean(func(c cluster) float64 { return c.mean*c.mean + c.variance })
+	}
+}
+
+// deviation is the root mean square distance from the clusters' values to their means.
+func (s *Summary) deviation() float64 {
+	return s.rootMean(func(c cluster) float64 { return c.variance })
+}
+
+func (s *Summary) rootMean(square func(cluster) float64) float64 {
+	// In the middle of a batch the clusters hold less than s.weight.
+	sum, held, share := 0.0, 0.0, 1/s.weight
+	for _, c := range s.clusters {
+		sum += c.weight * share * square(c)
+		held += c.weight * share
+	}
+	if sum == 0 {
+		return 0
+	}
+	return math.Sqrt(sum / held)
+}
+
+// ErrorBound bounds the 2-Wasserstein distance between the stream and the means of a settled summary.
+func (s *Summary) ErrorBound() float64 {
+	return math.Ldexp(s.deviation()+s.slack, s.exponent)
+}
+
+// Weight is the total weight.
+func (s *Summary) Weight() float64 { return s.weight }

@@ -1,0 +1,78 @@
+package kll
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// shrink[depth] is (2/3)^depth.
+var shrink = func() (powers [64]float64) {
+	powers[0] = 1
+	for depth := 1; depth < len(powers); depth++ {
+		powers[depth] = powers[depth-1] * 2 / 3
+	}
+	return powers
+}()
+
+// top is the lowest level at which k items would hold the whole weight. Levels from there up never compact.
+// Deriving it from the weight, not from the highest item, keeps one heavy row from shrinking every capacity.
+func (s *Sketch[T]) top() int {
+	return bits.Len64((max(s.weight, 1) - 1) / uint64(s.k))
+}
+
+// capacity is the size at which a level that lies depth below the top may compact.
+func (s *Sketch[T]) capacity(depth int) int {
+	return max(2, int(float64(s.k)*shrink[depth])+1)
+}
+
+// budget is the paper's bound on the number of items. It exceeds the sum of the capacities, so a sketch above it
+// always has a level to compact.
+func (s *Sketch[T]) budget() int {
+	return 3*s.k + 2*(s.top()+1)
+}
+
+// span is where a level lies in s.items.
+func (s *Sketch[T]) span(level int) (start, end int) {
+	lanes := kernel.Lanes[T]()
+	end = len(s.items)
+	for _, size := range s.sizes[:level] {
+		end -= size * lanes
+	}
+	return end - s.sizes[level]*lanes, end
+}
+
+// insert merges a sorted run into a level.
+func (s *Sketch[T]) insert(run []T, level int, scratch *Scratch[T]) {
+	for len(s.sizes) <= level {
+		s.sizes = append(s.sizes, 0)
+	}
+	start, end := s.span(level)
+	s.sizes[level] += len(run) / kernel.Lanes[T]()
+	if start < end {
+		size := end - start + len(run)
+		scratch.merged = slices.Grow(scratch.merged[:0], size)[:size]
+		kernel.Merge(scratch.merged, s.items[start:end], run)
+		run = scratch.merged
+	}
+	s.items = slices.Replace(s.items, start, end, run...)
+}
+
+// compress compacts only while the sketch is over its budget, lowest level first, which loses least.
+func (s *Sketch[T]) compress(scratch *Scratch[T]) {
+	lanes, top, budget := kernel.Lanes[T](), s.top(), s.budget()
+	for level := 0; s.Len() > budget; level++ {
+		if s.sizes[level] < s.capacity(top-level) {
+			continue
+		}
+		// An odd item, the largest, stays behind, so no weight is lost.
+		start, _ := s.span(level)
+		half := s.sizes[level] / 2 * lanes
+		scratch.run = slices.Grow(scratch.run[:0], half)[:half]
+		kernel.Halve(scratch.run, s.items[start:start+2*half], uint16(s.toss()))
+		s.items = append(s.items[:start], s.items[start+2*half:]...)
+		s.sizes[level] %= 2
+		s.insert(scratch.run, level+1, scratch)
+	}
+}

@@ -1,0 +1,213 @@
+package streamsw
+
+import (
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/centroid"
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/wire"
+)
+
+// Directions and columns in one task: what the projection kernel holds in registers, and a cache line of a row.
+const (
+	directionsPerTask = 6
+	columnsPerTask    = 8
+)
+
+type centroidSummary struct {
+	lanes      []centroid.Summary // the directions, then the columns
+	directions int
+
+	// Rows are projected in float32 about centre, which follows the stream. offsets is its own projection.
+	centre, offsets []float64
+	exponent        int
+
+	// For the block at work. If target is set, it receives the lanes settled, and they themselves stay as they are.
+	reach, slack float64
+	target       []centroid.Summary
+}
+
+func newCentroidSummary(o *Options) *centroidSummary {
+	c := &centroidSummary{lanes: make([]centroid.Summary, o.Projections+o.summarisedColumns()), directions: o.Projections}
+	for i := range c.lanes {
+		c.lanes[i] = centroid.New(o.K)
+	}
+	return c
+}
+
+func (c *centroidSummary) add(w *workspace) {
+	if w.block.count > 0 {
+		c.prepare(w)
+	}
+	w.run(c, c.directionTasks()+roundUp(len(c.lanes)-c.directions, columnsPerTask)/columnsPerTask)
+}
+
+func (c *centroidSummary) directionTasks() int {
+	return roundUp(c.directions, directionsPerTask) / directionsPerTask
+}
+
+func (c *centroidSummary) settle(w *workspace) summary {
+	reader := *c
+	reader.target = make([]centroid.Summary, len(c.lanes))
+	reader.add(w)
+	return &centroidSummary{lanes: reader.target, directions: c.directions}
+}
+
+// prepare turns the block into float32 panels, and bounds what that and projecting them will round away.
+func (c *centroidSummary) prepare(w *workspace) {
+	o := w.options
+	if c.centre == nil {
+		c.recentre(w.state.origin, w)
+	}
+	distance := func(j int) float64 {
+		m := &w.moments[j]
+		return math.Abs(m.mean-c.centre[j]) + 0x1p-52*math.Abs(m.mean)
+	}
+	spread := o.length(func(j int) float64 { return w.moments[j].deviation })
+	if o.length(func(j int) float64 { return w.moments[j].mean - c.centre[j] }) > 64*spread {
+		centre := make([]float64, o.dim())
+		w.block.median(centre)
+		c.recentre(centre, w)
+	}
+	reach := o.reach(w.moments, c.centre)
+	c.exponent = o.fitExponent(c.exponent, reach)
+	c.reach = 1.1 * (o.reach(w.moments, w.state.origin) + o.roundoff(0x1p-24)*reach)
+	underflow := math.Ldexp(1, c.exponent-120)
+	c.slack = o.roundoff(0x1p-24)*min(reach, math.Hypot(spread, o.length(distance))) + min(reach, underflow)
+
+	w.narrowRows(c.centre, c.exponent)
+	kernel.Pack(resize(&w.panels, roundUp(w.block.count, kernel.PanelWidth)*o.dim()), w.narrow, o.dim())
+}
+
+// recentre replaces the slices, as copies of the summary share them.
+func (c *centroidSummary) recentre(centre []float64, w *workspace) {
+	c.centre, c.offsets = centre, make([]float64, c.directions)
+	shift := w.options.displacement(nil, w.state.origin, centre)
+	if kernel.MaxAbs(shift) == 0 {
+		return
+	}
+	for l := range c.offsets {
+		c.offsets[l] = w.options.Directions.along(l, shift)
+	}
+}
+
+func (c *centroidSummary) task(index int, w *workspace, own *worker) {
+	count, dim := w.block.count, w.options.dim()
+	weights := w.block.weightsOf(0, count)
+	if index >= c.directionTasks() {
+		first := (index - c.directionTasks()) * columnsPerTask
+		for j := first; j < min(first+columnsPerTask, dim); j++ {
+			batch := centroid.Batch[float64]{Values: resize(&own.tile64, count), Weights: weights, Weight: w.weight}
+			for i := range batch.Values {
+				batch.Values[i] = w.block.values[i*dim+j]
+			}
+			batch.Reach = w.state.columns[j].reach(0)
+			addToLane(c, c.directions+j, batch, own)
+		}
+		return
+	}
+	first := index * directionsPerTask
+	last, stride := min(first+directionsPerTask, c.directions), roundUp(count, kernel.PanelWidth)
+	tile := resize(&own.tile32, (last-first)*stride)
+	if count > 0 {
+		kernel.Project(tile, w.options.Directions.narrow()[first*dim:last*dim], w.panels, dim)
+	}
+	for l := first; l < last; l++ {
+		batch := centroid.Batch[float32]{Values: tile[(l-first)*stride:][:count], Weights: weights, Weight: w.weight}
+		if count > 0 {
+			batch.Offset, batch.Exponent, batch.Reach, batch.Slack = c.offsets[l], c.exponent, c.reach, c.slack
+		}
+		addToLane(c, l, batch, own)
+	}
+}
+
+func addToLane[T kernel.Float](c *centroidSummary, index int, batch centroid.Batch[T], own *worker) {
+	lane := &c.lanes[index]
+	if c.target != nil {
+		own.copied.Set(lane)
+		lane = &own.copied
+	}
+	if len(batch.Values) > 0 {
+		centroid.Add(lane, batch, &own.centroid)
+	}
+	if c.target != nil {
+		c.target[index] = lane.Settle(&own.centroid)
+	}
+}
+
+// shiftSlack bounds the rounding in moving any row's projection to w.state's origin from another among the data.
+func shiftSlack(w *workspace) float64 {
+	return 4 * w.options.roundoff(0x1p-53) * w.options.reach(w.state.columns, w.state.origin)
+}
+
+func (c *centroidSummary) rebase(shift []float64, w *workspace) {
+	slack := shiftSlack(w)
+	for l := range c.directions {
+		c.lanes[l].Shift(w.options.Directions.along(l, shift), slack)
+	}
+	c.centre = nil
+}
+
+func (c *centroidSummary) merge(other summary, shift []float64, w *workspace) {
+	w.run(&centroidMerge{c, other.(*centroidSummary), shift, shiftSlack(w)}, len(c.lanes))
+}
+
+type centroidMerge struct {
+	into, from *centroidSummary
+	shift      []float64
+	slack      float64
+}
+
+func (m *centroidMerge) task(lane int, w *workspace, own *worker) {
+	shift, slack := 0.0, 0.0
+	if lane < m.into.directions {
+		shift, slack = w.options.Directions.along(lane, m.shift), m.slack
+	}
+	m.into.lanes[lane].Merge(&m.from.lanes[lane], shift, slack, &own.centroid)
+}
+
+func (c *centroidSummary) clone() summary {
+	clone := *c
+	clone.lanes = make([]centroid.Summary, len(c.lanes))
+	for i := range c.lanes {
+		clone.lanes[i].Set(&c.lanes[i])
+	}
+	return &clone
+}
+
+func (c *centroidSummary) projection(_ *state, _ *Options, direction int, r *reading) {
+	lane := &c.lanes[direction]
+	r.pieces = accumulate(lane.AppendRamps(r.pieces[:0], &r.centroid))
+	r.entries = lane.AppendMeans(r.entries[:0])
+	r.means = appendSteps(r.means[:0], r.entries)
+	r.anchor, r.radius, r.maxOrder = r.means, lane.ErrorBound(), 2
+}
+
+func (c *centroidSummary) column(of *state, column int, r *reading) {
+	c.projection(of, nil, c.directions+column, r)
+	// A ramp can reach past the values that it stands for.
+	m := of.columns[column]
+	for i, p := range r.pieces {
+		r.pieces[i].Low, r.pieces[i].High = min(max(p.Low, m.min), m.max), min(max(p.High, m.min), m.max)
+	}
+}
+
+func (c *centroidSummary) encode(w *wire.Writer, o *Options) {
+	w.Data = slices.Grow(w.Data, len(c.lanes)*(centroid.EncodedSize+16*min(o.K, DefaultK)))
+	for i := range c.lanes {
+		c.lanes[i].Encode(w)
+	}
+}
+
+func decodeCentroidSummary(r *wire.Reader, o *Options, weight float64) summary {
+	if !r.Holds(uint64(o.Projections+o.summarisedColumns()), centroid.EncodedSize) {
+		return nil
+	}
+	c := newCentroidSummary(o)
+	for i := 0; i < len(c.lanes) && r.Err() == nil; i++ {
+		c.lanes[i] = centroid.Decode(r, o.K, maxProjection)
+		requireWeight(r, c.lanes[i].Weight(), weight)
+	}
+	return c
+}

@@ -1,0 +1,161 @@
+package streamsw
+
+import (
+	"math"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/kll"
+	"github.com/streamsw/streamsw/internal/wire"
+)
+
+// Lanes of one kll.Sketch: float32 for directions, and float64 for columns, whose quantiles users see.
+const (
+	directionLanes = kernel.PanelWidth
+	columnLanes    = directionLanes / 2
+)
+
+type kllSummary struct {
+	directions []kll.Sketch[float32] // relative to the origin, and divided by 2^exponent
+	columns    []kll.Sketch[float64]
+	exponent   int
+}
+
+// kllTile is the rows sorted at once. It grows with k, so that merging them into a level costs no more than that.
+func kllTile(k int) int { return min(roundUp(k, 256), 1<<14) }
+
+func newKLLSummary(o *Options) *kllSummary {
+	s := new(kllSummary)
+	// Each group's coins start far from the others' and from the directions' random numbers.
+	seed := func() uint64 { return o.Seed ^ uint64(len(s.directions)+len(s.columns)+1)*0xd1b54a32d192ed03 }
+	for l := 0; l < o.Projections; l += directionLanes {
+		s.directions = append(s.directions, kll.New[float32](o.K, seed()))
+	}
+	for j := 0; j < o.summarisedColumns(); j += columnLanes {
+		s.columns = append(s.columns, kll.New[float64](o.K, seed()))
+	}
+	return s
+}
+
+func (s *kllSummary) add(w *workspace) {
+	s.transform(s.fitExponent(w), nil, w.options)
+	w.narrowRows(w.state.origin, s.exponent)
+	w.run(s, len(s.directions)+len(s.columns))
+}
+
+func (s *kllSummary) task(index int, w *workspace, own *worker) {
+	dim, rows := w.options.dim(), kllTile(w.options.K)
+	for start := 0; start < w.block.count; start += rows {
+		end := min(start+rows, w.block.count)
+		weights := w.block.weightsOf(start, end)
+		if index < len(s.directions) {
+			tile := resize(&own.tile32, (end-start)*directionLanes)
+			panel := w.options.Directions.panels()[index*directionLanes*dim:][:directionLanes*dim]
+			kernel.Project(tile, w.narrow[start*dim:end*dim], panel, dim)
+			s.directions[index].Add(tile, weights, &own.kll32)
+			continue
+		}
+		group := index - len(s.directions)
+		tile := resize(&own.tile64, (end-start)*columnLanes)
+		clear(tile)
+		for i := start; i < end; i++ {
+			copy(tile[(i-start)*columnLanes:][:columnLanes], w.block.values[i*dim+group*columnLanes:(i+1)*dim])
+		}
+		s.columns[group].Add(tile, weights, &own.kll64)
+	}
+}
+
+func (s *kllSummary) settle(w *workspace) summary {
+	settled := s.clone()
+	if w.block.count > 0 {
+		settled.add(w)
+	}
+	return settled
+}
+
+func (s *kllSummary) fitExponent(w *workspace) int {
+	return w.options.fitExponent(s.exponent, w.options.reach(w.state.columns, w.state.origin))
+}
+
+// transform changes the exponent, and adds the projection of shift unless it is nil.
+func (s *kllSummary) transform(exponent int, shift []float64, o *Options) {
+	if exponent == s.exponent && shift == nil {
+		return
+	}
+	for g := range s.directions {
+		var shifts []float64
+		for l := g * directionLanes; shift != nil && l < min((g+1)*directionLanes, o.Projections); l++ {
+			shifts = append(shifts, math.Ldexp(o.Directions.along(l, shift), -exponent))
+		}
+		s.directions[g].Transform(s.exponent-exponent, shifts)
+	}
+	s.exponent = exponent
+}
+
+func (s *kllSummary) rebase(shift []float64, w *workspace) {
+	s.transform(s.fitExponent(w), shift, w.options)
+}
+
+func (s *kllSummary) merge(other summary, shift []float64, w *workspace) {
+	s.transform(s.fitExponent(w), nil, w.options)
+	moved, own := other.clone().(*kllSummary), w.soleWorker()
+	moved.transform(s.exponent, shift, w.options)
+	for g := range s.directions {
+		s.directions[g].Merge(&moved.directions[g], &own.kll32)
+	}
+	for g := range s.columns {
+		s.columns[g].Merge(&moved.columns[g], &own.kll64)
+	}
+}
+
+func (s *kllSummary) clone() summary {
+	return &kllSummary{cloneGroups(s.directions), cloneGroups(s.columns), s.exponent}
+}
+
+func cloneGroups[T kernel.Float](groups []kll.Sketch[T]) []kll.Sketch[T] {
+	clones := make([]kll.Sketch[T], len(groups))
+	for g := range groups {
+		clones[g] = groups[g].Clone()
+	}
+	return clones
+}
+
+func (s *kllSummary) projection(_ *state, _ *Options, direction int, r *reading) {
+	r.entries = s.directions[direction/directionLanes].AppendLane(r.entries[:0], direction%directionLanes, math.Ldexp(1, s.exponent))
+	r.sortIntoSteps(0)
+}
+
+func (s *kllSummary) column(_ *state, column int, r *reading) {
+	r.entries = s.columns[column/columnLanes].AppendLane(r.entries[:0], column%columnLanes, 1)
+	r.sortIntoSteps(0)
+}
+
+func (s *kllSummary) encode(w *wire.Writer, o *Options) {
+	w.Uint32(uint32(int32(s.exponent)))
+	for g := range s.directions {
+		s.directions[g].Encode(w, min(directionLanes, o.Projections-g*directionLanes))
+	}
+	for g := range s.columns {
+		s.columns[g].Encode(w, min(columnLanes, o.dim()-g*columnLanes))
+	}
+}
+
+func decodeKLLSummary(r *wire.Reader, of *state, o *Options, weight uint64) summary {
+	s := &kllSummary{exponent: int(int32(r.Uint32()))}
+	_, scale := math.Frexp(min(1, o.leastScale()))
+	r.Require(s.exponent >= -1000-scale && s.exponent <= 1000, "the KLL exponent is out of range")
+	// Rescaling trusts the columns' extremes to bound the items.
+	limit := min(0x1p110, math.Ldexp(4*o.reach(of.columns, of.origin), -s.exponent))
+	s.directions = decodeGroups[float32](r, o.K, o.Projections, limit, weight)
+	s.columns = decodeGroups[float64](r, o.K, o.summarisedColumns(), maxValue, weight)
+	return s
+}
+
+func decodeGroups[T kernel.Float](r *wire.Reader, k, streams int, limit float64, weight uint64) []kll.Sketch[T] {
+	var groups []kll.Sketch[T]
+	for ; streams > 0 && r.Err() == nil; streams -= kernel.Lanes[T]() {
+		group := kll.Decode[T](r, k, min(streams, kernel.Lanes[T]()), limit)
+		r.Require(group.Weight() == weight, "a KLL sketch's weight is not the total")
+		groups = append(groups, group)
+	}
+	return groups
+}

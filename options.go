@@ -1,0 +1,168 @@
+package streamsw
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Method is a way to summarise the projection on each direction.
+type Method string
+
+const (
+	// Centroid keeps K clusters, chosen for a small Wasserstein error. It takes any weights, is exact up to K
+	// distinct values, and gives certain bounds for orders up to 2.
+	Centroid Method = "centroid"
+	// KLL is the paper's method. It keeps about 3K values, bounds the error of ranks, and takes whole weights.
+	KLL Method = "kll"
+	// Exact keeps every row, and computes in float64.
+	Exact Method = "exact"
+)
+
+// What zero means in [Options].
+const (
+	DefaultProjections = 256
+	DefaultK           = 200
+)
+
+// Limits that only a mistake would pass. They also keep a damaged file from claiming all memory.
+const (
+	maxCount     = 1 << 20 // columns, directions and K
+	maxEntries   = 1 << 26 // columns × directions
+	maxSummaries = 1 << 28 // directions × K
+	maxValue     = 1e300
+	minWeight    = 1e-300
+	maxWeight    = 1e300
+)
+
+// Options are the settings of a [Sketch]. The zero value gives the defaults.
+//
+// Sketches can be compared if they agree in directions, Scale and Columns. To be merged they must also agree in
+// Method and ColumnSummaries.
+type Options struct {
+	// Method is Centroid if empty.
+	Method Method
+	// K is the size of each summary, from 2. The summary's error falls about as 1/K.
+	K int
+	// Projections is the number of directions.
+	Projections int
+	// Scheme is Spread if empty.
+	Scheme Scheme
+	// Seed decides the directions and KLL's coins.
+	Seed uint64
+	// Directions, if set, are used in place of those that Projections, Scheme and Seed would give.
+	Directions *Directions
+	// Columns are optional names. Names that differ only in letter case or surrounding spaces are the same.
+	Columns []string
+	// Scale is nil, or a positive divisor for each column, applied before projecting.
+	Scale []float64
+	// ColumnSummaries keeps a summary of each column too, for [Sketch.Column]. It is always on for one column and
+	// for Exact.
+	ColumnSummaries bool
+	// Threads limits the goroutines at work; 0 is one for each core. It never changes a result.
+	Threads int
+}
+
+// resolve checks the options, fills in defaults and copies the slices.
+func (o Options) resolve(dim int) (Options, error) {
+	o.Method, o.K = cmp.Or(o.Method, Centroid), cmp.Or(o.K, DefaultK)
+	if o.Directions == nil {
+		var err error
+		if o.Directions, err = NewDirections(dim, cmp.Or(o.Projections, DefaultProjections), o.Scheme, o.Seed); err != nil {
+			return o, err
+		}
+	}
+	o.Projections, o.Scheme = o.Directions.Len(), o.Directions.Scheme()
+	o.ColumnSummaries = o.ColumnSummaries || dim == 1 || o.Method == Exact
+	switch {
+	case o.Method != Centroid && o.Method != KLL && o.Method != Exact:
+		return o, fmt.Errorf("%w: method %q is not centroid, kll or exact", ErrOption, o.Method)
+	case o.Directions.Dim() != dim || dim < 1:
+		return o, fmt.Errorf("%w: the directions have %d columns, and the data %d", ErrWidth, o.Directions.Dim(), dim)
+	case o.K < 2 || o.K > maxCount:
+		return o, fmt.Errorf("%w: k is %d, and must be from 2 to %d", ErrOption, o.K, maxCount)
+	case o.Method != Exact && o.K > maxSummaries/o.Projections:
+		return o, fmt.Errorf("%w: k = %d on %d directions would take many gigabytes; their product may be %d at most",
+			ErrOption, o.K, o.Projections, maxSummaries)
+	case o.Threads < 0:
+		return o, fmt.Errorf("%w: threads is %d, and must be 0 or more", ErrOption, o.Threads)
+	case len(o.Columns) != 0 && len(o.Columns) != dim:
+		return o, fmt.Errorf("%w: %d names for %d columns", ErrWidth, len(o.Columns), dim)
+	case len(o.Scale) != 0 && len(o.Scale) != dim:
+		return o, fmt.Errorf("%w: %d scales for %d columns", ErrWidth, len(o.Scale), dim)
+	}
+	o.Columns, o.Scale = append([]string(nil), o.Columns...), append([]float64(nil), o.Scale...)
+	for j, scale := range o.Scale {
+		if !(scale >= 1/maxValue && scale <= maxValue) {
+			return o, fmt.Errorf("%w: the scale of %s is %g, and must be from 1e-300 to 1e300", ErrOption, o.label(j), scale)
+		}
+	}
+	return o, nil
+}
+
+func (o *Options) dim() int { return o.Directions.dim }
+
+func (o *Options) scale(column int) float64 {
+	if o.Scale == nil {
+		return 1
+	}
+	return o.Scale[column]
+}
+
+func (o *Options) leastScale() float64 {
+	if o.Scale == nil {
+		return 1
+	}
+	return slices.Min(o.Scale)
+}
+
+// label names a column in a message.
+func (o *Options) label(column int) string {
+	if o.Columns == nil {
+		return fmt.Sprintf("column %d", column+1)
+	}
+	return fmt.Sprintf("column %q", o.Columns[column])
+}
+
+// summarisedColumns is the number of columns with a summary of their own.
+func (o *Options) summarisedColumns() int {
+	if o.ColumnSummaries {
+		return o.dim()
+	}
+	return 0
+}
+
+// comparable says why the projections of two sketches cannot be compared, if they cannot.
+func (o *Options) comparable(other *Options) error {
+	if o.dim() != other.dim() {
+		return fmt.Errorf("%w: one has %d columns and the other %d", ErrIncompatible, o.dim(), other.dim())
+	}
+	for j := range min(len(o.Columns), len(other.Columns)) {
+		if !strings.EqualFold(strings.TrimSpace(o.Columns[j]), strings.TrimSpace(other.Columns[j])) {
+			return fmt.Errorf("%w: column %d is %q in one and %q in the other", ErrIncompatible, j+1, o.Columns[j], other.Columns[j])
+		}
+	}
+	if !o.Directions.Equal(other.Directions) {
+		return fmt.Errorf("%w: their directions differ: %s against %s", ErrIncompatible, o.Directions.describe(), other.Directions.describe())
+	}
+	for j := range o.dim() {
+		if o.scale(j) != other.scale(j) {
+			return fmt.Errorf("%w: the scale of %s is %g in one and %g in the other", ErrIncompatible, o.label(j), o.scale(j), other.scale(j))
+		}
+	}
+	return nil
+}
+
+// mergeable says why two sketches cannot be merged, if they cannot.
+func (o *Options) mergeable(other *Options) error {
+	switch err := o.comparable(other); {
+	case err != nil:
+		return err
+	case o.Method != other.Method:
+		return fmt.Errorf("%w: the method is %s in one and %s in the other", ErrIncompatible, o.Method, other.Method)
+	case o.ColumnSummaries != other.ColumnSummaries:
+		return fmt.Errorf("%w: only one keeps a summary of each column", ErrIncompatible)
+	}
+	return nil
+}

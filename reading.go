@@ -1,0 +1,89 @@
+package streamsw
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/centroid"
+	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// A reading is a summary's answer for one direction or column. Its memory is reused from one to the next.
+type reading struct {
+	// pieces is the best estimate of the quantile function.
+	pieces []quantile.Piece
+	// For every order up to maxOrder, the true distribution is within radius of anchor, float64 rounding aside.
+	anchor           []quantile.Piece
+	radius, maxOrder float64
+
+	means    []quantile.Piece
+	entries  []keysort.Entry
+	vector   []float64
+	sorter   keysort.Sorter
+	centroid centroid.Scratch
+}
+
+// sortIntoSteps reads r.entries as values with weights, which are the true distribution for orders up to maxOrder.
+func (r *reading) sortIntoSteps(maxOrder float64) {
+	r.sorter.Sort(r.entries)
+	r.pieces = appendSteps(r.pieces[:0], r.entries)
+	r.anchor, r.radius, r.maxOrder = r.pieces, 0, maxOrder
+}
+
+// isOwnAnchor reports whether the estimate is the anchor itself.
+func (r *reading) isOwnAnchor() bool { return &r.pieces[0] == &r.anchor[0] }
+
+// shift moves the distribution along the line.
+func (r *reading) shift(by float64) {
+	if by == 0 {
+		return
+	}
+	shiftPieces(r.pieces, by)
+	if !r.isOwnAnchor() {
+		shiftPieces(r.anchor, by)
+	}
+}
+
+func shiftPieces(pieces []quantile.Piece, by float64) {
+	for i := range pieces {
+		pieces[i].Low += by
+		pieces[i].High += by
+	}
+}
+
+// appendSteps appends to an empty dst the step function of nearly sorted values with their weights as payload. A
+// value that is not above the one before joins its step: means can cross by a rounding error.
+func appendSteps(dst []quantile.Piece, sorted []keysort.Entry) []quantile.Piece {
+	dst = slices.Grow(dst, len(sorted))
+	for _, e := range sorted {
+		if last := len(dst) - 1; last >= 0 && e.Key <= dst[last].Low {
+			dst[last].Rank += e.Payload
+		} else {
+			dst = append(dst, quantile.Piece{Rank: e.Payload, Low: e.Key, High: e.Key})
+		}
+	}
+	return accumulate(dst)
+}
+
+// accumulate turns each piece's own weight, held in Rank, into its rank.
+func accumulate(pieces []quantile.Piece) []quantile.Piece {
+	total := 0.0
+	for i := range pieces {
+		total += pieces[i].Rank
+		pieces[i].Rank = total
+	}
+	for i := range pieces {
+		pieces[i].Rank /= total
+	}
+	return pieces
+}
+
+// function checks pieces, which only a forged file could put out of order.
+func function(pieces []quantile.Piece) (quantile.Func, error) {
+	f, err := quantile.New(pieces)
+	if err != nil {
+		return f, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	return f, nil
+}

@@ -1,0 +1,181 @@
+package streamsw
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"sync"
+)
+
+// A Sketch summarises one stream of rows. Make one with [New], or decode one into the zero value.
+//
+// Queries, encoding and being merged into another sketch never change it, and may run at the same time. Add, Merge,
+// Reset and the setters need it to themselves.
+//
+// Rows are summarised in blocks of a few thousand, so the result does not depend on how they are batched. The first
+// query after a change summarises a copy of the unfinished block, which costs as much as adding many thousands of
+// rows: query after batches, not after each row.
+type Sketch struct {
+	options Options
+	totals
+	skipped int64
+	missing []int64
+	notes   map[string]string
+
+	safeSize  float64 // values up to this size need no closer look
+	blockRows int
+	pending   block
+	state     state
+
+	viewLock sync.Mutex
+	view     *state // state and pending, settled; nil after a change
+}
+
+// New returns an empty sketch for rows of dim columns.
+func New(dim int, opts Options) (*Sketch, error) {
+	opts, err := opts.resolve(dim)
+	if err != nil {
+		return nil, err
+	}
+	s := new(Sketch)
+	s.configure(opts)
+	return s, nil
+}
+
+func (s *Sketch) configure(opts Options) {
+	s.options = opts
+	s.missing = make([]int64, opts.dim())
+	s.safeSize = maxValue * min(1, opts.leastScale())
+	s.blockRows = blockRows(&opts)
+}
+
+// Options returns the sketch's settings with the defaults filled in. A sketch made from them can be compared and
+// merged with this one.
+func (s *Sketch) Options() Options {
+	opts := s.options
+	opts.Columns, opts.Scale = slices.Clone(opts.Columns), slices.Clone(opts.Scale)
+	return opts
+}
+
+// SetThreads changes [Options.Threads], which files do not store. Zero or less is one for each core.
+func (s *Sketch) SetThreads(n int) { s.options.Threads = max(n, 0) }
+
+// Dim is the number of columns.
+func (s *Sketch) Dim() int { return len(s.missing) }
+
+// Rows is the number of rows added, without those of weight zero.
+func (s *Sketch) Rows() int64 { return s.rows }
+
+// Weight is the sum of the rows' weights, which are 1 unless given.
+func (s *Sketch) Weight() float64 { return s.weight }
+
+// Skipped is the number of rows reported to [Sketch.Skip].
+func (s *Sketch) Skipped() int64 { return s.skipped }
+
+// Skip records that rows were left out of the stream. missing is nil, or for each column the number of cells that
+// had no value. These counts are stored and merged, and change no distance.
+func (s *Sketch) Skip(rows int64, missing []int64) error {
+	if err := s.checkSkip(rows, missing); err != nil {
+		return err
+	}
+	s.skipped += rows
+	for j, count := range missing {
+		s.missing[j] += count
+	}
+	return nil
+}
+
+func (s *Sketch) checkSkip(rows int64, missing []int64) error {
+	if len(missing) != 0 && len(missing) != s.Dim() {
+		return fmt.Errorf("%w: %d counts of missing cells for %d columns", ErrWidth, len(missing), s.Dim())
+	}
+	if rows < 0 || rows > math.MaxInt64-s.skipped {
+		return fmt.Errorf("%w: cannot count %d skipped rows", ErrWeight, rows)
+	}
+	for j, count := range missing {
+		if count < 0 || count > math.MaxInt64-s.missing[j] {
+			return fmt.Errorf("%w: cannot count %d missing cells in %s", ErrWeight, count, s.options.label(j))
+		}
+	}
+	return nil
+}
+
+// Note returns the text stored under key, or "".
+func (s *Sketch) Note(key string) string { return s.notes[key] }
+
+// SetNote stores text with the sketch and in its file, such as the position that a stream was read up to. An empty
+// value removes the note.
+func (s *Sketch) SetNote(key, value string) {
+	if value == "" {
+		delete(s.notes, key)
+		return
+	}
+	if s.notes == nil {
+		s.notes = map[string]string{}
+	}
+	s.notes[key] = value
+}
+
+// Merge adds everything that other has seen to s, which keeps its own K and notes. other is not changed. On an
+// error, neither is s.
+func (s *Sketch) Merge(other *Sketch) error {
+	if err := requireMade(s, other); err != nil {
+		return err
+	}
+	if err := s.options.mergeable(&other.options); err != nil {
+		return err
+	}
+	sum, err := s.plus(other.totals, s.options.Method)
+	if err != nil {
+		return err
+	}
+	if err := s.Skip(other.skipped, other.missing); err != nil {
+		return err
+	}
+	if s.options.Columns == nil {
+		s.options.Columns = other.options.Columns
+	}
+	if other.rows > 0 {
+		from := other.settled()
+		if from == &s.state {
+			from = from.clone()
+		}
+		s.state.merge(from, &s.options)
+	}
+	s.totals, s.view = sum, nil
+	return nil
+}
+
+// Clone returns an independent copy, which continues exactly as s would.
+func (s *Sketch) Clone() *Sketch {
+	c := &Sketch{totals: s.totals, skipped: s.skipped, notes: maps.Clone(s.notes), pending: s.pending.clone(), state: *s.state.clone()}
+	c.options, c.missing, c.safeSize, c.blockRows = s.options, slices.Clone(s.missing), s.safeSize, s.blockRows
+	return c
+}
+
+// Reset forgets all rows, counts and notes, and keeps the settings.
+func (s *Sketch) Reset() {
+	s.totals, s.skipped, s.notes, s.state, s.view = totals{}, 0, nil, state{}, nil
+	clear(s.missing)
+	s.pending.reset()
+}
+
+// settled returns everything seen so far in its final, smallest form. The caller must not change it.
+func (s *Sketch) settled() *state {
+	s.viewLock.Lock()
+	defer s.viewLock.Unlock()
+	if s.view == nil {
+		s.view = s.state.settle(s.pending, &s.options)
+	}
+	return s.view
+}
+
+func requireMade(sketches ...*Sketch) error {
+	for _, s := range sketches {
+		if s == nil || s.Dim() == 0 {
+			return fmt.Errorf("%w: the sketch was not made by New, Load or UnmarshalBinary", ErrOption)
+		}
+	}
+	return nil
+}

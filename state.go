@@ -1,0 +1,117 @@
+package streamsw
+
+import (
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/wire"
+)
+
+// A state is all that is kept of the rows summarised so far. The zero value has none.
+type state struct {
+	weight  float64
+	columns []moments
+	// origin is a point among the data. Projections are kept relative to it, so that offsets cost no digits.
+	origin    []float64
+	summary   summary
+	isSettled bool
+}
+
+// A summary is one Method's record of the projections, and of the columns if the options ask for them.
+type summary interface {
+	// add takes w's block, which w.state already counts.
+	add(w *workspace)
+	// settle returns, in its final form, a copy that has also taken w's block. The block may be empty.
+	settle(w *workspace) summary
+	// rebase follows a move of the origin, and merge adds a settled summary of the same type. In both, shift is the
+	// old or the other origin relative to w.state's, after scaling, and w.state's columns cover all rows involved.
+	rebase(shift []float64, w *workspace)
+	merge(other summary, shift []float64, w *workspace)
+	clone() summary
+
+	// The rest are for settled summaries.
+
+	// projection reads one direction, relative to the origin, into r.
+	projection(of *state, o *Options, direction int, r *reading)
+	column(of *state, column int, r *reading)
+	encode(w *wire.Writer, o *Options)
+}
+
+func newSummary(o *Options) summary {
+	switch o.Method {
+	case KLL:
+		return newKLLSummary(o)
+	case Exact:
+		return new(exactSummary)
+	}
+	return newCentroidSummary(o)
+}
+
+func (s *state) add(b block, o *Options) {
+	w := borrowWorkspace(s, o)
+	defer w.release()
+	s.count(b, w)
+	s.summary.add(w)
+	s.isSettled = false
+}
+
+// count takes b into everything but the summary, and makes it w's block.
+func (s *state) count(b block, w *workspace) {
+	w.take(b)
+	if s.summary == nil {
+		s.origin, s.summary = make([]float64, w.options.dim()), newSummary(w.options)
+		b.median(s.origin)
+	}
+	s.combine(w.moments, w.weight)
+}
+
+func (s *state) combine(columns []moments, weight float64) {
+	total := s.weight + weight
+	for j := range s.columns {
+		s.columns[j].combine(columns[j], s.weight/total, weight/total)
+	}
+	if s.columns == nil {
+		s.columns = slices.Clone(columns)
+	}
+	s.weight = total
+}
+
+// settle returns the final form of s and the pending rows, and changes neither.
+func (s *state) settle(pending block, o *Options) *state {
+	if pending.count == 0 && (s.isSettled || s.summary == nil) {
+		return s
+	}
+	settled := &state{s.weight, slices.Clone(s.columns), s.origin, s.summary, true}
+	w := borrowWorkspace(settled, o)
+	defer w.release()
+	if pending.count > 0 {
+		settled.count(pending, w)
+	}
+	settled.summary = settled.summary.settle(w)
+	return settled
+}
+
+// merge adds a settled state that has rows.
+func (s *state) merge(other *state, o *Options) {
+	w := borrowWorkspace(s, o)
+	defer w.release()
+	lighter := s.weight < other.weight
+	s.combine(other.columns, other.weight)
+	if s.summary == nil {
+		s.origin, s.summary = other.origin, newSummary(o)
+	} else if lighter {
+		// The heavier side's origin is the one more likely to lie among the data.
+		shift := o.displacement(nil, other.origin, s.origin)
+		s.origin = other.origin
+		s.summary.rebase(shift, w)
+	}
+	s.summary.merge(other.summary, o.displacement(nil, s.origin, other.origin), w)
+	s.isSettled = false
+}
+
+func (s *state) clone() *state {
+	c := *s
+	if s.summary != nil {
+		c.columns, c.summary = slices.Clone(s.columns), s.summary.clone()
+	}
+	return &c
+}
