@@ -37,7 +37,7 @@ func BenchmarkSort(b *testing.B) {
 }
 
 func BenchmarkMerge(b *testing.B) {
-	for _, sizes := range [][2]int{{2, 200}, {8, 8}, {8, 200}, {64, 130}, {128, 128}} {
+	for _, sizes := range [][2]int{{1, 1}, {2, 200}, {8, 8}, {32, 32}, {8, 200}, {64, 130}, {128, 128}} {
 		x, y := sortedLanes(sample[float32](16*sizes[0])), sortedLanes(sample[float32](16*sizes[1] + 1)[1:])
 		dst := make([]float32, len(x)+len(y))
 		measure(b, fmt.Sprintf("%d+%d", sizes[0], sizes[1]), len(dst), "value", func() { Merge(dst, x, y) })

@@ -78,7 +78,7 @@ func checkMerge[T Float](r *trial, m, n int) {
 
 func TestMerge(t *testing.T) {
 	eachPath(t, func(r *trial) {
-		for _, m := range upTo(9, 16, 31, 64, 133) {
+		for _, m := range upTo(9, 16, 31, 32, 64, 133) {
 			for _, n := range upTo(20, 32, 61, 128, 200, 525) {
 				checkMerge[float32](r, m, n)
 				checkMerge[float64](r, m, n)

@@ -39,6 +39,16 @@ func cleanPassF32(first unsafe.Pointer, stride, run, blocks, wires int)
 //go:noescape
 func cleanPassF64(first unsafe.Pointer, stride, run, blocks, wires int)
 
+// mergeEqualF32 merges n items of a with n of b, for n of 4, 8, 16 or 32.
+//
+//go:noescape
+func mergeEqualF32(dst, a, b unsafe.Pointer, n int)
+
+// mergeEqualF64 merges n items of a with n of b, for n of 4, 8, 16 or 32.
+//
+//go:noescape
+func mergeEqualF64(dst, a, b unsafe.Pointer, n int)
+
 // insertFewF32 merges 1 to 3 items of short, which stay in registers, with count items of long.
 //
 //go:noescape

@@ -29,6 +29,12 @@ func cleanPassF32(first unsafe.Pointer, stride, run, blocks, wires int) { panic(
 // A block has run groups side by side, and the next block starts wires·stride bytes on.
 func cleanPassF64(first unsafe.Pointer, stride, run, blocks, wires int) { panic("unreachable") }
 
+// mergeEqualF32 merges n items of a with n of b, for n of 4, 8, 16 or 32.
+func mergeEqualF32(dst, a, b unsafe.Pointer, n int) { panic("unreachable") }
+
+// mergeEqualF64 merges n items of a with n of b, for n of 4, 8, 16 or 32.
+func mergeEqualF64(dst, a, b unsafe.Pointer, n int) { panic("unreachable") }
+
 // insertFewF32 merges 1 to 3 items of short, which stay in registers, with count items of long.
 func insertFewF32(dst, long, short unsafe.Pointer, count, few int) { panic("unreachable") }
 

@@ -51,7 +51,8 @@ func generate(folder string) error {
 		routines []routine
 	}{
 		{"project", []routine{project(), pack()}},
-		{"sort", []routine{leaf(f32), leaf(f64), clean(f32), clean(f64), insert(f32), insert(f64), reverse()}},
+		{"sort", []routine{leaf(f32), leaf(f64), clean(f32), clean(f64)}},
+		{"merge", []routine{mergeEqual(f32), mergeEqual(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
 		{"items", []routine{squaredDistance(), average()}},
 		{"count", []routine{count(), orWords()}},

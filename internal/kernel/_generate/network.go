@@ -1,6 +1,9 @@
 package main
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // A comparator puts the lesser of two wires on the first and the greater on the second.
 type comparator [2]int
@@ -60,21 +63,21 @@ func (c *coder) exchange(s size, low, high, spare *vec) {
 	*low, *spare = *spare, *low
 }
 
-// runInPlace runs a network on wires in memory. A wire is loaded at its first comparator and stored after its last.
-// When registers run out, the wire that is needed latest goes back to its place.
-func (c *coder) runInPlace(net network, s size, place func(wire int) address) {
+// run runs a network on wires in memory. A wire is loaded from src at its first comparator and stored in dst after
+// its last. When registers run out, the wire that is needed latest waits in dst.
+func (c *coder) run(net network, s size, dst, src func(wire int) address) {
 	free := c.vecList(c.vectors() - int(c.vecs))
 	held := map[int]vec{}
 	release := func(wire int) {
-		c.store(place(wire), held[wire])
+		c.store(dst(wire), held[wire])
 		free = append(free, held[wire])
 		delete(held, wire)
 	}
 	take := func(rest network) vec {
 		if len(free) == 0 {
 			latest := rest[0][0]
-			for wire := range 2 * c.vectors() {
-				if _, ok := held[wire]; ok && rest.nextUse(wire) > rest.nextUse(latest) {
+			for _, wire := range slices.Sorted(maps.Keys(held)) {
+				if rest.nextUse(wire) > rest.nextUse(latest) {
 					latest = wire
 				}
 			}
@@ -88,7 +91,7 @@ func (c *coder) runInPlace(net network, s size, place func(wire int) address) {
 		for _, wire := range pair {
 			if _, ok := held[wire]; !ok {
 				held[wire] = take(net[i:])
-				c.load(held[wire], place(wire))
+				c.load(held[wire], pick(net.nextUse(wire) == i, src, dst)(wire))
 			}
 		}
 		low, high, spare := held[pair[0]], held[pair[1]], take(net[i:])
