@@ -1,0 +1,154 @@
+// Package cli is the streamsw command: flags, inputs and printing. It holds no mathematics.
+//
+// A command is a file that registers a function from [app] to a cobra command; dist.go is the model. It is built
+// from these parts:
+//
+//   - [app] is one run: the standard streams, --json, --threads, warnings and results (app.go).
+//   - [sketchFlags] and [readFlags] are the shared flags. Change a default before calling addTo (flags.go).
+//   - [app.open] makes an [input] of arguments: a stored sketch, or rows to read (input.go).
+//   - [app.align] opens inputs' readers with the same columns in the same order, and [input.start] opens one
+//     reader with given columns (columns.go).
+//   - [app.plan] aligns inputs and settles the options of their sketches: a stored sketch's, or else the flags',
+//     with the first pass that --scale standard needs (plan.go).
+//   - [input.each] hands over batches while the next is read, [input.feed] adds them to a sketch, and
+//     [input.sketch] returns the stored sketch or a new one of the rows (feed.go).
+//   - [app.checkOutput] guards an output; [app.writeBinary] and [app.writeRows] write it (output.go).
+//   - [safe], [number], [count] and [table] format for people, and [nullable] for JSON (text.go).
+//
+// A command returns errDetected for exit status 1; any other error is printed and gives 2.
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// Exit statuses.
+const (
+	exitOK = iota
+	exitDetected
+	exitError
+)
+
+// errDetected ends a command that has reported drift or an alarm.
+var errDetected = errors.New("change detected")
+
+// The headings under which the help lists commands: a command's GroupID.
+const (
+	groupCompare = "compare"
+	groupSketch  = "sketch"
+	groupColumn  = "column"
+	groupCloud   = "cloud"
+)
+
+var commands []func(*app) *cobra.Command
+
+// register adds a command. Call it from an init function in the command's own file.
+func register(command func(*app) *cobra.Command) { commands = append(commands, command) }
+
+// Main runs the command line of this process and returns its exit status.
+// An empty version stands for the one that the Go toolchain recorded.
+func Main(version string) int {
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	return a.run(version, os.Args[1:])
+}
+
+func (a *app) run(version string, args []string) int {
+	root := newRoot(a, version)
+	root.SetArgs(args)
+	command, err := root.ExecuteC()
+	a.close()
+	switch {
+	case err == nil:
+		return exitOK
+	case errors.Is(err, errDetected):
+		return exitDetected
+	}
+	for i, line := range strings.Split(strings.TrimSpace(err.Error()), "\n") {
+		if i == 0 {
+			line = "streamsw: error: " + strings.TrimPrefix(line, "streamsw: ")
+		}
+		fmt.Fprintln(a.stderr, safe(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	if _, ok := errors.AsType[usageError](err); ok {
+		fmt.Fprintf(a.stderr, "usage: %s\nRun '%s --help' for more.\n", command.UseLine(), command.CommandPath())
+	}
+	return exitError
+}
+
+// usageError is a command line of the wrong shape. It is printed with the right one.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// wantArgs accepts least to most arguments (any number if most is negative); what names them for the error.
+func wantArgs(least, most int, what string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return usagef("%s needs %s, got %s", command.Name(), what, plural(len(args), "argument"))
+		}
+		return nil
+	}
+}
+
+func newRoot(a *app, version string) *cobra.Command {
+	root := &cobra.Command{
+		Use: "streamsw",
+		Long: `streamsw says how far apart two multivariate data sets are, in one pass and a few
+megabytes, and when a stream has changed. It measures the sliced Wasserstein
+distance between small, mergeable sketches of the data.
+
+An input is a data file (CSV, JSON Lines, Parquet, NumPy, Excel, PLY, OFF), a
+sketch, a folder or quoted glob of either, or - for standard input.
+The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
+		Example: `  streamsw example demo
+  streamsw dist demo/before.csv demo/after.csv --scale standard`,
+		Version:       describeVersion(version),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(*cobra.Command, []string) error {
+			return a.limitThreads()
+		},
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.SetVersionTemplate("streamsw {{.Version}}\n")
+	root.SetUsageFunc(printUsage)
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	root.Flags().Bool("version", false, "print the version and the kernel in use")
+	root.PersistentFlags().BoolP("help", "h", false, "print this help")
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print results as JSON")
+	root.PersistentFlags().IntVar(&a.threads, "threads", 0, "use at most `N` cores (default all)")
+	root.AddGroup(
+		&cobra.Group{ID: groupCompare, Title: "Compare and monitor"},
+		&cobra.Group{ID: groupSketch, Title: "Keep sketches"},
+		&cobra.Group{ID: groupColumn, Title: "One column at a time"},
+		&cobra.Group{ID: groupCloud, Title: "Point clouds"},
+	)
+	for _, build := range commands {
+		command := build(a)
+		command.Flags().SortFlags = false
+		completeChoices(command)
+		root.AddCommand(command)
+	}
+	return root
+}
+
+func describeVersion(version string) string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		version = info.Main.Version
+	}
+	if version == "" {
+		version = "(devel)"
+	}
+	return fmt.Sprintf("%s, %s kernel, %s %s/%s", version, kernel.Name(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}

@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/streamsw/streamsw/internal/atomicfile"
+)
+
+func init() { register(newExampleCommand) }
+
+const exampleRows = 5000
+
+func newExampleCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "example DIR",
+		Short: "Write two small tables to try the other commands on",
+		Long: `Write before.csv and after.csv to a folder: simulated requests to a web service,
+before and after a release that made the cache miss more often. latency_ms and
+db_queries move; the other columns do not.`,
+		Example: `  streamsw example demo
+  streamsw dist demo/before.csv demo/after.csv --scale standard`,
+		Args: wantArgs(1, 1, "a folder to write to"),
+		RunE: func(_ *cobra.Command, args []string) error { return a.writeExample(args[0]) },
+		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+			return nil, cobra.ShellCompDirectiveFilterDirs
+		},
+	}
+}
+
+func (a *app) writeExample(folder string) error {
+	paths := []string{filepath.Join(folder, "before.csv"), filepath.Join(folder, "after.csv")}
+	tables := [][]byte{simulateRequests(1, 0.15), simulateRequests(2, 0.40)}
+	for i, path := range paths {
+		if old, err := os.ReadFile(path); err == nil && !bytes.Equal(old, tables[i]) {
+			return fmt.Errorf("%s exists and is not the example; choose another folder", path)
+		}
+	}
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	for i, path := range paths {
+		if err := atomicfile.WriteBytes(path, tables[i]); err != nil {
+			return err
+		}
+	}
+	if a.json {
+		return a.printJSON(map[string]any{"files": paths, "rows": exampleRows})
+	}
+	return a.printf("wrote %s and %s, %s each\n", safe(paths[0]), safe(paths[1]), plural(exampleRows, "row"))
+}
+
+// simulateRequests returns a CSV table of requests, of which the share missRate miss the cache and go to a database.
+func simulateRequests(seed uint64, missRate float64) []byte {
+	random := rand.New(rand.NewPCG(seed, 0))
+	logNormal := func(median, sigma float64) float64 { return median * math.Exp(sigma*random.NormFloat64()) }
+	table := []byte("latency_ms,db_queries,response_kb,cpu_percent,memory_mb\n")
+	for range exampleRows {
+		load := random.NormFloat64()
+		cpu := 100 / (1 + math.Exp(0.3-0.5*load))
+		memory := 900 + 25*load + 30*random.NormFloat64()
+		response := logNormal(24, 0.5)
+		latency := logNormal(12+0.2*cpu+0.25*response, 0.2)
+		queries := 0
+		if random.Float64() < missRate {
+			queries = 1 + random.IntN(3) + random.IntN(2)
+			latency += logNormal(14*float64(queries), 0.25)
+		}
+		table = fmt.Appendf(table, "%.1f,%d,%.1f,%.1f,%.0f\n", latency, queries, response, cpu, memory)
+	}
+	return table
+}
