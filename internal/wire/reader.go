@@ -69,9 +69,12 @@ func (r *Reader) Count(size int) int {
 }
 
 // Text takes a count and that many bytes.
-func (r *Reader) Text() string {
+func (r *Reader) Text() string { return string(r.Bytes()) }
+
+// Bytes is Text without a copy.
+func (r *Reader) Bytes() []byte {
 	n := r.Count(1)
-	return string(r.take(n)[:n])
+	return r.take(n)[:n:n]
 }
 
 // Float32 takes a number that must be finite.

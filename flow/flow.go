@@ -1,0 +1,151 @@
+// Package flow moves a cloud of points down the gradient of its sliced Wasserstein distance to a target, of which
+// only a sketch is needed. Make a [Flow] with [New], call [Flow.Step] repeatedly, and read [Flow.Points].
+package flow
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw"
+)
+
+// Options are the settings of a flow. The directions, scale and threads are the target's.
+type Options struct {
+	// P is the order of the distance, at least 1. Zero means 2.
+	P float64
+	// StepSize h selects the paper's Euler scheme, x ← x - h·∇SW/w, where w is the point's share of the weight and
+	// SW the p-th root. It is in scaled units if the target has a scale. Zero chooses each step automatically,
+	// and then the distance never rises.
+	StepSize float64
+	// Weights has one entry for each source point; nil weighs them equally. Points of weight 0 do not move.
+	Weights []float64
+}
+
+// A Flow is a cloud on its way to a target. It is not safe for concurrent use.
+type Flow struct {
+	gradient *streamsw.Gradient
+	weights  []float64
+	// A derivative times its column's scale squared, over its point's share of the weight, is a velocity.
+	scale, perShare []float64
+	stepSize        float64
+
+	now, next state
+	arrived   bool
+
+	// The automatic step is gain times the distance times the velocity, plus inertia times the last move.
+	gain, maxGain float64
+	move          []float64
+	streak        int // steps since the last one that was refused
+}
+
+type state struct {
+	points, derivatives []float64
+	distance            float64
+}
+
+const (
+	maxInertia = 0.9
+	// A step this much shorter than the usual one that still does not help means that the flow is at a minimum.
+	leastGain = 0x1p-30
+)
+
+// New starts a flow at a copy of the row-major source. A source that the target's summary cannot tell from the data
+// behind it has already arrived, and is never moved.
+func New(source []float64, target *streamsw.Sketch, opts Options) (*Flow, error) {
+	if !(opts.StepSize >= 0) || math.IsInf(opts.StepSize, 1) {
+		return nil, fmt.Errorf("%w: the step size is %v; it must be finite and not negative", streamsw.ErrOption, opts.StepSize)
+	}
+	p := cmp.Or(opts.P, 2)
+	gradient, err := streamsw.NewGradient(target, p)
+	if err != nil {
+		return nil, err
+	}
+	settings, size := target.Options(), len(source)
+	f := &Flow{
+		gradient: gradient, weights: slices.Clone(opts.Weights), scale: settings.Scale, stepSize: opts.StepSize,
+		now:  state{points: slices.Clone(source), derivatives: make([]float64, size)},
+		next: state{points: make([]float64, size), derivatives: make([]float64, size)},
+		move: make([]float64, size),
+		// A shift's projections, put back along their directions, average 1/d of it.
+		maxGain: float64(min(target.Dim(), settings.Directions.Len())),
+	}
+	if f.now.distance, err = gradient.Compute(f.now.derivatives, f.now.points, f.weights); err != nil {
+		return nil, fmt.Errorf("the source: %w", err)
+	}
+	if f.scale == nil {
+		f.scale = slices.Repeat([]float64{1}, target.Dim())
+	}
+	f.gain, f.perShare = f.maxGain, inverseShares(f.weights, size/target.Dim())
+	if f.arrived, err = f.startsAt(target, p); err != nil {
+		return nil, fmt.Errorf("the source: %w", err)
+	}
+	return f, nil
+}
+
+func inverseShares(weights []float64, n int) []float64 {
+	inverses := slices.Repeat([]float64{float64(n)}, n)
+	total := 0.0
+	for _, w := range weights {
+		total += w
+	}
+	for i, w := range weights {
+		if inverses[i] = total / w; math.IsInf(inverses[i], 1) {
+			inverses[i] = 0
+		}
+	}
+	return inverses
+}
+
+// Points returns a copy of the points as they are now, in the source's order.
+func (f *Flow) Points() []float64 { return slices.Clone(f.now.points) }
+
+// Distance returns the one-sided distance from the points as they are now to the target's summary.
+func (f *Flow) Distance() float64 { return f.now.distance }
+
+// Step moves the points once. It returns false, and moves nothing, once they have arrived or no automatic step
+// brings them nearer. It fails, and moves nothing, if a fixed step carries a coordinate out of range.
+func (f *Flow) Step() (moved bool, err error) {
+	if f.arrived || f.now.distance == 0 {
+		return false, nil
+	}
+	if f.stepSize > 0 {
+		if err := f.try(f.stepSize, 0); err != nil {
+			return false, fmt.Errorf("a step of size %v is too large: %w", f.stepSize, err)
+		}
+		f.now, f.next = f.next, f.now
+		return true, nil
+	}
+	for f.gain >= leastGain*f.maxGain {
+		inertia := min(maxInertia, float64(f.streak)/float64(f.streak+3))
+		if f.try(f.gain*f.now.distance, inertia) == nil && f.next.distance < f.now.distance {
+			f.now, f.next = f.next, f.now
+			f.gain, f.streak = min(1.25*f.gain, f.maxGain), f.streak+1
+			return true, nil
+		}
+		if f.streak == 0 {
+			f.gain /= 2
+		}
+		f.streak = 0
+	}
+	f.arrived = true
+	return false, nil
+}
+
+// try evaluates, in f.next, a move of the given length down the gradient plus inertia times the last move.
+func (f *Flow) try(length, inertia float64) (err error) {
+	at := 0
+	for _, perShare := range f.perShare {
+		for _, scale := range f.scale {
+			move := -length * (f.now.derivatives[at] * scale * perShare) * scale
+			if inertia > 0 {
+				move += inertia * f.move[at]
+			}
+			f.move[at], f.next.points[at] = move, f.now.points[at]+move
+			at++
+		}
+	}
+	f.next.distance, err = f.gradient.Compute(f.next.derivatives, f.next.points, f.weights)
+	return err
+}

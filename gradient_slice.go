@@ -1,0 +1,103 @@
+package streamsw
+
+import (
+	"math"
+
+	"github.com/streamsw/streamsw/internal/slice"
+)
+
+// Along one direction the point at t holds an interval of ranks, and costs the integral of |t - Q(u)|^p over it,
+// where Q is the target's quantile function. Its slope is the derivative of that cost with respect to t, over p.
+
+// sliceCost is the cost of all points, and the widest gap |t - Q(u)| where it is tracked, in the Gradient's unit.
+type sliceCost struct{ cost, widest float64 }
+
+// An evenMatch is what one direction of the target looks like to n points of equal weight when p is 2. The cost
+// is then the mean squared gap to the mean of Q over each interval, plus a part that no move can change.
+type evenMatch struct {
+	means    []float64
+	residual float64 // the root of that part, over the target's size
+}
+
+// matchBudget caps the number of means that are kept, at 128 MB.
+const matchBudget = 1 << 24
+
+type sliceScratch struct {
+	slicer slice.Slicer
+	ranks  []float64
+}
+
+// differentiateBatch fills the rows of g.slopes for one batch of directions.
+func (g *Gradient) differentiateBatch(worker, task int) {
+	scratch := &g.workers[worker]
+	scratch.slicer.Reset(g.columns, g.byDirection, g.dim)
+	for row := task * g.batch; row < min((task+1)*g.batch, len(g.slopes)/g.n); row++ {
+		g.differentiate(g.slopes[row*g.n:][:g.n], g.first+row, scratch)
+	}
+}
+
+func (g *Gradient) differentiate(slopes []float64, l int, scratch *sliceScratch) {
+	sorted := scratch.slicer.Sorted(l)
+	if g.p == 2 && g.weights == nil && g.n <= matchBudget/len(g.targets) {
+		g.costs[l] = g.evenSlopes(slopes, sorted, g.evenMatch(l, scratch))
+		return
+	}
+
+	clear(slopes)
+	scratch.ranks = slice.Ranks(scratch.ranks, sorted, g.weights)
+	var total sliceCost
+	slice.Overlaps(scratch.ranks, g.targets[l], func(r int, width, low, high float64) {
+		point := sorted[r]
+		first, last := (point.Key-low)/g.unit, (point.Key-high)/g.unit
+		cost, slope := meanGapPowers(first, last, g.p)
+		total.cost += width * cost
+		total.widest = max(total.widest, first, -last)
+		slopes[int(point.Payload)] += width * slope
+	})
+	g.costs[l] = total
+}
+
+func (g *Gradient) evenSlopes(slopes []float64, sorted []slice.Ranked, match *evenMatch) sliceCost {
+	perUnit, share, squares := 1/g.unit, 1/float64(g.n), 0.0
+	for r, mean := range match.means[:len(sorted)] {
+		gap := (sorted[r].Key - mean) * perUnit
+		squares += gap * gap
+		slopes[int(sorted[r].Payload)] = gap * share
+	}
+	residual := match.residual * (g.targetSize * perUnit)
+	return sliceCost{cost: squares*share + residual*residual}
+}
+
+// evenMatch returns direction l's match for g.n points, which is computed when their number changes.
+func (g *Gradient) evenMatch(l int, scratch *sliceScratch) *evenMatch {
+	match := &g.matches[l]
+	if len(match.means) == g.n {
+		return match
+	}
+	match.means = slice.Resize(match.means, g.n)
+	scratch.ranks = slice.Means(match.means, scratch.ranks, g.targets[l])
+	size, squares := max(g.targetSize, math.SmallestNonzeroFloat64), 0.0
+	slice.Overlaps(scratch.ranks, g.targets[l], func(r int, width, low, high float64) {
+		cost, _ := meanGapPowers((match.means[r]-low)/size, (match.means[r]-high)/size, 2)
+		squares += width * cost
+	})
+	match.residual = math.Sqrt(squares)
+	return match
+}
+
+// meanGapPowers returns the means of |x|^p and of sign(x)·|x|^(p-1) as x falls evenly from first to last.
+func meanGapPowers(first, last, p float64) (cost, slope float64) {
+	middle, fall := (first+last)/2, first-last
+	switch {
+	case p == 2:
+		return middle*middle + fall*fall/12, middle
+	case fall == 0 && middle == 0:
+		return 0, 0
+	case p*fall < 1e-5*math.Abs(middle):
+		// The integrals below would cancel; the midpoint is right to 1e-11.
+		cost = math.Pow(math.Abs(middle), p)
+		return cost, cost / middle
+	}
+	a, b := math.Pow(math.Abs(first), p), math.Pow(math.Abs(last), p)
+	return (a*first - b*last) / ((p + 1) * fall), (a - b) / (p * fall)
+}

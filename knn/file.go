@@ -1,0 +1,148 @@
+package knn
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/wire"
+)
+
+// The body of an index file, inside the envelope of package wire; docs/knn.md has it in full.
+//
+//	text: a sketch file without rows | u32 clouds | each: text name | text label | u8 form | content
+//	whole:  u32 points | coordinates, column by column, f32 or f64 | bool weighted | [f64 weights]
+//	packed: for each direction, text: a packed quantile function
+var format = wire.Format{Magic: "\x89SWI\r\n\x1a\n", Version: 1}
+
+const formWhole32, formWhole64, formPacked = 0, 1, 2
+
+// ErrNotIndex is returned for a file of another kind. A damaged index gives streamsw.ErrDamaged, and one from a
+// later version streamsw.ErrNewerFormat.
+var ErrNotIndex = errors.New("not an index file")
+
+// Save writes the index to a temporary file and renames it to path, so a failure leaves an older file whole.
+func (x *Index) Save(path string) error {
+	data, err := x.encode()
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(path, data)
+}
+
+// Load reads a file that Save wrote. More clouds can then be added.
+func Load(path string) (*Index, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	x, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return x, nil
+}
+
+func (x *Index) encode() ([]byte, error) {
+	settings, err := x.settings.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+	// Growing a large file's buffer step by step would need several times its size.
+	room := 64 + len(settings)
+	for _, e := range x.clouds {
+		room += 16 + len(e.name) + len(e.label) + 8*(len(e.columns)+len(e.weights))
+		for _, function := range e.packed {
+			room += 4 + len(function)
+		}
+	}
+	return format.Append(make([]byte, 0, room), func(w *wire.Writer) {
+		w.Text(string(settings))
+		w.Count(x.Len())
+		for _, e := range x.clouds {
+			e.write(w, x.Dim())
+		}
+	}), nil
+}
+
+func (e *entry) write(w *wire.Writer, dim int) {
+	w.Text(e.name)
+	w.Text(e.label)
+	switch {
+	case e.packed != nil:
+		w.Uint8(formPacked)
+		for _, function := range e.packed {
+			w.Count(len(function))
+			w.Data = append(w.Data, function...)
+		}
+		return
+	case slices.ContainsFunc(e.columns, func(v float64) bool { return float64(float32(v)) != v }):
+		w.Uint8(formWhole64)
+		w.Count(len(e.columns) / dim)
+		w.Float64(e.columns...)
+	default:
+		w.Uint8(formWhole32)
+		w.Count(len(e.columns) / dim)
+		for _, v := range e.columns {
+			w.Float32(float32(v))
+		}
+	}
+	w.Bool(e.weights != nil)
+	w.Float64(e.weights...)
+}
+
+// decode keeps parts of data.
+func decode(data []byte) (*Index, error) {
+	r, err := format.Open(data)
+	if errors.Is(err, wire.ErrWrongType) {
+		return nil, ErrNotIndex
+	} else if err != nil {
+		return nil, err
+	}
+	settings := new(streamsw.Sketch)
+	err = settings.UnmarshalBinary(r.Bytes())
+	if errors.Is(err, streamsw.ErrNewerFormat) {
+		return nil, err
+	}
+	if !r.Require(err == nil && settings.Rows() == 0, "the settings are not a sketch without rows") {
+		return nil, r.Err()
+	}
+	x := &Index{settings: settings, opts: settings.Options()}
+	for count := r.Count(1); x.Len() < count && r.Err() == nil; {
+		x.clouds = append(x.clouds, readEntry(r, x.Dim(), x.opts.Directions.Len()))
+	}
+	if err := r.Close(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+func readEntry(r *wire.Reader, dim, directions int) *entry {
+	e := &entry{name: r.Text(), label: r.Text()}
+	switch form := r.Uint8(); form {
+	case formPacked:
+		for len(e.packed) < directions && r.Err() == nil {
+			function := r.Bytes()
+			r.Require(isPacked(function), "a quantile function is malformed")
+			e.packed = append(e.packed, function)
+		}
+		return e
+	case formWhole32:
+		e.columns = make([]float64, dim*r.Count(4*dim))
+		for i := range e.columns {
+			e.columns[i] = float64(r.Float32())
+		}
+	default:
+		r.Require(form == formWhole64, "a cloud has an unknown form")
+		e.columns = r.Floats64(dim * r.Count(8*dim))
+	}
+	if r.Bool() {
+		e.weights = r.Floats64(len(e.columns) / dim)
+	}
+	r.Require(slice.Check(e.columns, e.weights, dim, nil, cloudErrors) == nil, "a cloud is empty or out of range")
+	return e
+}
