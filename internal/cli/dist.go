@@ -190,7 +190,10 @@ func suggestK(k int, distance, lower, upper float64) float64 {
 
 // outward shows an interval to four digits, rounded so that it still holds what it held.
 func outward(lower, upper float64) (from, to string) {
-	unit := math.Pow(10, min(0, math.Floor(math.Log10(upper))-3))
+	unit := math.Pow(10, math.Floor(math.Log10(upper))-3)
+	if upper < 1e15 {
+		unit = min(unit, 1) // number shows every whole digit
+	}
 	if unit < 1e-300 {
 		return number(lower), number(upper)
 	}

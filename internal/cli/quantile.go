@@ -131,7 +131,7 @@ func (r quantileResult) text(m marginals, inverse bool) string {
 		row := []string{name}
 		for _, value := range r.Values[j] {
 			if inverse {
-				row = append(row, within(float64(value), 1-float64(value))) // so that 0.99999 is not shown as 1
+				row = append(row, showShare(float64(value)))
 			} else {
 				row = append(row, within(float64(value), stats[j].StdDev))
 			}
@@ -139,4 +139,10 @@ func (r quantileResult) text(m marginals, inverse bool) string {
 		rows = append(rows, row)
 	}
 	return table(rows)
+}
+
+// showShare shows a share of the rows, with two digits of what it lacks to 1.
+func showShare(x float64) string {
+	nines := min(13, math.Floor(-math.Log10(1-x)))
+	return digits(x, int(max(4, nines+2)))
 }
