@@ -3,6 +3,7 @@ package streamsw
 import (
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/centroid"
 	"github.com/streamsw/streamsw/internal/kernel"
 )
 
@@ -17,12 +18,12 @@ type block struct {
 // blockRows is the size of a full block: long enough to spread the cost of visiting each direction's summary, and
 // within a few megabytes.
 func blockRows(o *Options) int {
-	rows := max(64, min(4096, (1<<18)/o.dim()))
+	// The kernels are fastest on multiples of 64. A power of two would put all directions in the same cache sets.
+	rows := (min(centroid.MaxBatch, (1<<18)/o.dim())/64 | 1) * 64
 	if o.Method == KLL {
 		return roundUp(rows, kllTile(o.K))
 	}
-	// Whole panels, and an odd number of them, so that rows of projections do not share cache sets.
-	return ((rows/kernel.PanelWidth - 1) | 1) * kernel.PanelWidth
+	return rows
 }
 
 // appendRows adds count rows, after any weights of theirs. The block never needs more than limit values.
@@ -72,6 +73,18 @@ func (b *block) weight() float64 {
 	sum := 0.0
 	for _, w := range b.weights {
 		sum += w
+	}
+	return sum
+}
+
+// concentration is the sum of the squares of the rows' shares of total.
+func (b *block) concentration(total float64) float64 {
+	if len(b.weights) == 0 {
+		return 1 / total
+	}
+	sum := 0.0
+	for _, w := range b.weights {
+		sum += (w / total) * (w / total)
 	}
 	return sum
 }

@@ -95,6 +95,8 @@ func (s *Sketch) decodeState(r *wire.Reader) {
 	}
 	st := &s.state
 	*st = state{weight: s.weight, columns: make([]moments, o.dim()), origin: make([]float64, o.dim()), isSettled: true}
+	st.concentration = r.Float64()
+	r.Require(st.concentration >= 0 && st.concentration < 2, "the sum of squared shares is out of range")
 	for j := range st.columns {
 		m, origin := moments{r.Float64(), r.Float64(), r.Float64(), r.Float64()}, r.Float64()
 		inOrder := m.min <= min(m.mean, origin) && max(m.mean, origin) <= m.max && m.deviation >= 0

@@ -73,6 +73,7 @@ func (s *Sketch) AppendBinary(dst []byte) ([]byte, error) {
 		s.encodeCounts(w)
 		if s.rows > 0 {
 			view := s.settled()
+			w.Float64(view.concentration)
 			for j, m := range view.columns {
 				w.Float64(m.mean, m.deviation, m.min, m.max, view.origin[j])
 			}

@@ -23,14 +23,7 @@ type ColumnStats struct {
 
 // Columns describes each column.
 func (s *Sketch) Columns() []ColumnStats {
-	// Only the moments of the pending rows are needed, which is far less work than settling them.
-	seen := state{weight: s.state.weight, columns: slices.Clone(s.state.columns)}
-	if s.pending.count > 0 {
-		w := borrowWorkspace(&seen, &s.options)
-		defer w.release()
-		w.take(s.pending)
-		seen.combine(w.moments, w.weight)
-	}
+	seen := s.measured()
 	stats, unknown := make([]ColumnStats, s.Dim()), math.NaN()
 	for j := range stats {
 		m := moments{unknown, unknown, unknown, unknown}
@@ -43,6 +36,27 @@ func (s *Sketch) Columns() []ColumnStats {
 		}
 	}
 	return stats
+}
+
+// EffectiveRows is the number of equally weighted rows that would give a mean as precise as these rows do:
+// (Σw)² / Σw². Without weights it is Rows.
+func (s *Sketch) EffectiveRows() float64 {
+	if s.whole == uint64(s.rows) {
+		return float64(s.rows)
+	}
+	return min(max(1/s.measured().concentration, 1), float64(s.rows))
+}
+
+// measured is the state with the pending rows but without a summary, which is far less work than settling.
+func (s *Sketch) measured() *state {
+	seen := &state{weight: s.state.weight, concentration: s.state.concentration, columns: slices.Clone(s.state.columns)}
+	if s.pending.count > 0 {
+		w := borrowWorkspace(seen, &s.options)
+		defer w.release()
+		w.take(s.pending)
+		seen.combine(w.moments, w.weight, w.block.concentration(w.weight))
+	}
+	return seen
 }
 
 // Column returns the distribution of column j, counted from 0, in the column's own units. It needs

@@ -8,8 +8,10 @@ import (
 
 // A state is all that is kept of the rows summarised so far. The zero value has none.
 type state struct {
-	weight  float64
-	columns []moments
+	weight float64
+	// concentration is the sum of the squares of the rows' shares of the weight.
+	concentration float64
+	columns       []moments
 	// origin is a point among the data. Projections are kept relative to it, so that offsets cost no digits.
 	origin    []float64
 	summary   summary
@@ -61,13 +63,15 @@ func (s *state) count(b block, w *workspace) {
 		s.origin, s.summary = make([]float64, w.options.dim()), newSummary(w.options)
 		b.median(s.origin)
 	}
-	s.combine(w.moments, w.weight)
+	s.combine(w.moments, w.weight, w.block.concentration(w.weight))
 }
 
-func (s *state) combine(columns []moments, weight float64) {
+func (s *state) combine(columns []moments, weight, concentration float64) {
 	total := s.weight + weight
+	share, otherShare := s.weight/total, weight/total
+	s.concentration = s.concentration*share*share + concentration*otherShare*otherShare
 	for j := range s.columns {
-		s.columns[j].combine(columns[j], s.weight/total, weight/total)
+		s.columns[j].combine(columns[j], share, otherShare)
 	}
 	if s.columns == nil {
 		s.columns = slices.Clone(columns)
@@ -80,7 +84,7 @@ func (s *state) settle(pending block, o *Options) *state {
 	if pending.count == 0 && (s.isSettled || s.summary == nil) {
 		return s
 	}
-	settled := &state{s.weight, slices.Clone(s.columns), s.origin, s.summary, true}
+	settled := &state{s.weight, s.concentration, slices.Clone(s.columns), s.origin, s.summary, true}
 	w := borrowWorkspace(settled, o)
 	defer w.release()
 	if pending.count > 0 {
@@ -95,7 +99,7 @@ func (s *state) merge(other *state, o *Options) {
 	w := borrowWorkspace(s, o)
 	defer w.release()
 	lighter := s.weight < other.weight
-	s.combine(other.columns, other.weight)
+	s.combine(other.columns, other.weight, other.concentration)
 	if s.summary == nil {
 		s.origin, s.summary = other.origin, newSummary(o)
 	} else if lighter {

@@ -7,44 +7,53 @@ import (
 	"github.com/streamsw/streamsw/internal/kernel"
 )
 
-// gather takes values that the grid cannot: distant or weighted ones, and all while the summary is exact. It joins
-// those that share a bin, found by hashing, or while there are no bins those that are equal. It returns how many it
-// took: fewer than all only when the summary stops being exact, so that the rest can go to a grid.
-func gather[T kernel.Float](s *Summary, values []T, weights []float64, to affine, scratch *Scratch) int {
-	if len(values) == 0 {
-		return 0
-	}
-	cells, room, perWidth := scratch.cells[:0], len(values), 0.0
-	if s.grid.width > 0 {
-		perWidth = 1 / s.grid.width
-	} else {
-		cells, s.clusters = append(cells, s.clusters...), s.clusters[:0]
-		room = min(len(cells)+len(values), max(len(cells)+1, 4*s.resolution()))
-	}
-	table := scratch.table(room)
-	for i, c := range cells {
-		table.find(math.Float64bits(c.mean), i)
-	}
-	taken := 0
-	for ; taken < len(values) && len(cells) < room; taken++ {
-		point := cluster{weight: 1, mean: to.apply(float64(values[taken]))}
+// gather takes the values that found no bin, and joins those that would share one.
+func gather[T kernel.Float](s *Summary, values []T, weights []float64, to affine, scratch *Scratch) {
+	cells, table := scratch.cells[:0], scratch.table(len(values))
+	for i, v := range values {
+		point := cluster{weight: 1, mean: to.apply(float64(v))}
 		if weights != nil {
-			point.weight = weights[taken]
+			point.weight = weights[i]
 		}
 		key := point.mean
-		if perWidth > 0 {
-			key = math.Floor(key * perWidth)
+		if bin := key / s.grid.width; math.Abs(bin) < 0x1p52 {
+			key = math.Floor(bin) * s.grid.width
 		}
-		switch i := table.find(math.Float64bits(key), len(cells)); {
-		case i == len(cells):
+		if at := table.find(key, len(cells)); at < len(cells) {
+			cells[at] = join(cells[at], point)
+		} else {
 			cells = append(cells, point)
-		case perWidth == 0 && cells[i].variance == 0:
-			cells[i].weight += point.weight
-		default:
-			cells[i] = join(cells[i], point)
 		}
 	}
 	scratch.cells = cells
+	s.absorb(scratch)
+}
+
+// gatherEqual takes values while the summary has no bins, and joins only equal ones. It stops once there are enough
+// distinct values to choose a width of bins from, and returns how many it took.
+func gatherEqual[T kernel.Float](s *Summary, values []T, weights []float64, to affine, scratch *Scratch) int {
+	room := min(len(values), 4*s.resolution())
+	table, cells, taken := scratch.table(room), resized(&scratch.cells, room), 0
+	// Ties are many, so this loop probes in place, and keeps to the batch's own units.
+	slots, shift, distinct := table.slots, table.shift&63, 0
+	for ; taken < len(values) && distinct < room; taken++ {
+		value, weight := float64(values[taken]), 1.0
+		if weights != nil {
+			weight = weights[taken]
+		}
+		at := int(slots[hash(value)>>shift]) - 1
+		if at < 0 || cells[at].mean != value {
+			if at = table.find(value, distinct); at == distinct {
+				cells[at] = cluster{mean: value}
+				distinct++
+			}
+		}
+		cells[at].weight += weight
+	}
+	scratch.cells = cells[:distinct]
+	for i := range scratch.cells {
+		cells[i].mean = to.apply(cells[i].mean)
+	}
 	s.absorb(scratch)
 	return taken
 }
@@ -52,20 +61,27 @@ func gather[T kernel.Float](s *Summary, values []T, weights []float64, to affine
 // A hashTable finds the position of a key, by linear probing.
 type hashTable struct {
 	slots []int32 // a position plus one, or 0
-	keys  []uint64
-	shift uint
+	keys  []float64
+	shift int
 }
 
 // table returns an empty table for positions below size.
 func (scratch *Scratch) table(size int) hashTable {
-	length := bits.Len(uint(size)) + 2
-	clear(resized(&scratch.slots, 1<<length))
-	return hashTable{scratch.slots, resized(&scratch.keys, size), uint(64 - length)}
+	slots := resized(&scratch.slots, powerOfTwoAbove(4*size))
+	clear(slots)
+	return hashTable{slots, resized(&scratch.keys, size), bits.LeadingZeros64(uint64(len(slots) - 1))}
+}
+
+func powerOfTwoAbove(n int) int { return 1 << bits.Len(uint(n)) }
+
+func hash(key float64) uint64 {
+	word := math.Float64bits(key)
+	return (word ^ word>>32) * 0x9e3779b97f4a7c15
 }
 
 // find returns the position of key. A new key gets the position next.
-func (t *hashTable) find(key uint64, next int) int {
-	for slot := int((key ^ key>>32) * 0x9e3779b97f4a7c15 >> (t.shift & 63)); ; slot = (slot + 1) & (len(t.slots) - 1) {
+func (t *hashTable) find(key float64, next int) int {
+	for slot := int(hash(key) >> (t.shift & 63)); ; slot = (slot + 1) & (len(t.slots) - 1) {
 		position := int(t.slots[slot]) - 1
 		if position < 0 {
 			t.slots[slot], t.keys[next] = int32(next+1), key

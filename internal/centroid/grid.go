@@ -29,68 +29,79 @@ var increments = func() (table [steps]uint64) {
 
 // A grid is a window of adjacent bins.
 type grid struct {
-	bins   []uint64
-	start  float64
-	width  float64 // a power of two, so that bins of different times and shards nest; 0 while the summary is exact
-	placed bool    // whether start is set, and the bins may hold values
-	review float64 // the total weight at which to check the width again
+	bins    []uint64
+	start   float64
+	width   float64 // a power of two, so that bins of different times and shards nest; 0 while the summary is exact
+	placed  bool    // whether start is set, and the bins may hold values
+	fullest int     // no bin holds more values
+	review  float64 // the total weight at which to check the width again
 }
 
 // resize suits the width of an empty grid to the error that k clusters are expected to have.
 func (g *grid) resize(deviation, weight float64) {
 	g.width, g.review = 0, 4*weight
 	if deviation > 0 {
-		_, exponent := math.Frexp(1.2 * deviation)
+		_, exponent := math.Frexp(1.3 * deviation)
 		g.width = math.Ldexp(0.5, exponent)
 	}
 }
 
 // tally counts values in the grid and returns those that lie outside it.
-func tally[T kernel.Float](s *Summary, values []T, to affine, round int, scratch *Scratch) []T {
+func tally[T kernel.Float](s *Summary, values []T, to affine, scratch *Scratch) []T {
 	g := &s.grid
-	if g.placed && kernel.Or(g.bins)>>countShift >= fullBin {
-		scratch.cells = s.drain(scratch.cells[:0], fullBin/2)
-		s.absorb(scratch)
+	if g.placed && g.fullest >= fullBin {
+		if g.fullest = int(kernel.Or(g.bins) >> countShift); g.fullest >= fullBin {
+			scratch.cells, g.fullest = s.drain(scratch.cells[:0], fullBin/2), fullBin/2
+			s.absorb(scratch)
+		}
 	}
-	place(s, values, to, scratch)
+	s.place(scratch)
 	if !g.placed {
 		return values
 	}
+	g.fullest += len(values)
 	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
-	// The last round's outsiders are this round's values, so two buffers take turns.
+	outside := spareValues[T](scratch, len(values))
 	if narrow, ok := any(values).([]float32); ok {
 		if !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
 			return values
 		}
-		outside := resized(&scratch.outside32[round%2], len(values))
-		count := kernel.Count(g.bins, &increments, narrow, float32(scale), float32(bias), outside)
-		return any(outside[:count]).([]T)
+		return outside[:kernel.Count(g.bins, &increments, narrow, float32(scale), float32(bias), scratch.rest32)]
 	}
-	outside, bins, end := resized(&scratch.outside64[round%2], len(values))[:0], g.bins, float64(len(g.bins)*steps)
+	outside, bins, end := outside[:0], g.bins, float64(len(g.bins)*steps)
 	for _, v := range values {
 		if position := float64(v)*scale + bias; position >= 0 && position < end {
 			bins[int(position)/steps] += increments[uint8(int(position))]
 		} else {
-			outside = append(outside, float64(v))
+			outside = append(outside, v)
 		}
 	}
-	return any(outside).([]T)
+	return outside
 }
+
+// spareValues returns the scratch buffer of type T, with the given length.
+func spareValues[T kernel.Float](scratch *Scratch, size int) []T {
+	if buffer, ok := any(&scratch.rest32).(*[]T); ok {
+		return resized(buffer, size)
+	}
+	return resized(any(&scratch.rest64).(*[]T), size)
+}
+
+// gridSize is enough bins for a normal distribution.
+func (s *Summary) gridSize() int { return 8*s.resolution() + 64 }
 
 func resized[T any](buffer *[]T, size int) []T {
 	*buffer = slices.Grow((*buffer)[:0], size)[:size]
 	return *buffer
 }
 
-// place puts the window over most of a sample of values, if it has no place yet or that would catch many more.
-func place[T kernel.Float](s *Summary, values []T, to affine, scratch *Scratch) {
-	g, size := &s.grid, 8*s.resolution()+64
+// place puts the window over most of the recent values, if it has no place yet or that would catch many more.
+func (s *Summary) place(scratch *Scratch) {
+	g, size, sample := &s.grid, s.gridSize(), scratch.recent
 	span := float64(size) * g.width
-	var sample [31]float64
 	inside := 0
-	for i := range sample {
-		sample[i] = to.apply(float64(values[i*len(values)/len(sample)]))
-		if g.placed && sample[i] >= g.start && sample[i] < g.start+span {
+	for _, v := range sample {
+		if g.placed && v >= g.start && v < g.start+span {
 			inside++
 		}
 	}
@@ -119,6 +130,7 @@ func place[T kernel.Float](s *Summary, values []T, to affine, scratch *Scratch) 
 	if g.width > 0 && math.Abs(middle) < 0x1p50*g.width {
 		resized(&g.bins, size)
 		clear(g.bins)
+		g.fullest = 0
 		g.start, g.placed = (math.Floor(middle/g.width)-float64(size/2))*g.width, true
 	}
 }
@@ -148,12 +160,17 @@ func (s *Summary) drain(dst []cluster, least uint64) []cluster {
 		moved += float64(count)
 	}
 	g.placed = least > 1
-	// Placing a value on a step moved it by less than two. Other drains moved other values, so they add in squares.
-	s.stepSlack = math.Hypot(s.stepSlack, 2*step*math.Sqrt(moved/s.weight))
+	s.noteBinned(moved)
 	return dst
 }
 
-// review joins the bins early if the stream has drawn together into so few that they limit the accuracy.
+// noteBinned accounts for values that passed through bins, which moved each by less than two steps. Other calls
+// are about other values, so they add in squares.
+func (s *Summary) noteBinned(weight float64) {
+	s.stepSlack = math.Hypot(s.stepSlack, 2*s.grid.width/steps*math.Sqrt(weight/s.weight))
+}
+
+// review chooses a new width if the stream fills so few bins that they limit the accuracy, or so many that it spills.
 func (s *Summary) review(scratch *Scratch) {
 	g := &s.grid
 	if g.width == 0 || s.weight < g.review {
@@ -169,7 +186,8 @@ func (s *Summary) review(scratch *Scratch) {
 		}
 	}
 	k := float64(s.resolution())
-	if errorInWidths := math.Sqrt(roots*roots*roots/(12*count+1)) / k; errorInWidths < 0.5 {
+	// Weighted values are not in the window, so such a stream is joined at every review.
+	if errorInWidths := math.Sqrt(roots*roots*roots/(12*count+1)) / k; errorInWidths < 0.5 || errorInWidths > 2 {
 		scratch.cells = scratch.cells[:0]
 		s.refresh(scratch)
 	}

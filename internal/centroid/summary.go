@@ -2,12 +2,14 @@
 // value to its cluster's mean small. That distance bounds the Wasserstein error; docs/accuracy.md has the proof.
 //
 // Joining clusters value by value would be slow. Values are first tallied in a grid of bins about as wide as the
-// summary's error, or in a hash table of such bins where the grid does not reach, and bins are joined seldom.
+// summary's error, and bins are joined seldom. What misses the grid's window goes to pages of such bins, and what
+// misses those becomes clusters at once.
 package centroid
 
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/keysort"
@@ -15,6 +17,9 @@ import (
 
 // MaxBatch is the most values that one Add takes.
 const MaxBatch = fullBin - 1
+
+// worthPaging is the number of values outside the window, in one batch, that shows more than a tail.
+const worthPaging = 100
 
 // epsilon is the spacing of float64 values at 1.
 const epsilon = 0x1p-52
@@ -24,6 +29,7 @@ type Summary struct {
 	k        int
 	clusters []cluster // in no order until settled
 	grid     grid
+	pages    pages
 	weight   float64
 	reach    float64 // no value is larger in size; not divided
 	exponent int
@@ -34,13 +40,17 @@ type Summary struct {
 // Scratch is working memory, for one goroutine at a time.
 type Scratch struct {
 	cells, sorted []cluster
-	keys          []uint64
+	keys          []float64
 	slots         []int32
 	costs, sample []float64
 	entries       []keysort.Entry
 	sorter        keysort.Sorter
-	outside32     [2][]float32
-	outside64     [2][]float64
+	// What finds no bin is passed on in these. Each stage writes behind where it reads.
+	rest32              []float32
+	rest64, restWeights []float64
+	// recent is a sample of the batch being added.
+	recent    [31]float64
+	hasRecent bool
 }
 
 // A Batch is values to add. Each stands for Offset + 2^Exponent·value.
@@ -59,9 +69,10 @@ func New(k int) Summary { return Summary{k: k} }
 
 // Set makes s a copy of other, in the memory that s already has.
 func (s *Summary) Set(other *Summary) {
-	clusters, bins := s.clusters[:0], s.grid.bins[:0]
+	clusters, bins, pages := s.clusters[:0], s.grid.bins[:0], s.pages
+	pages.set(&other.pages)
 	*s = *other
-	s.clusters, s.grid.bins = append(clusters, other.clusters...), append(bins, other.grid.bins...)
+	s.clusters, s.grid.bins, s.pages = append(clusters, other.clusters...), append(bins, other.grid.bins...), pages
 }
 
 // resolution is the k that working memory is sized for; a tiny k would otherwise join at every few values.
@@ -73,17 +84,28 @@ func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 	s.admit(b.Weight, math.Ldexp(b.Slack, -s.exponent))
 	to := affine{math.Ldexp(1, b.Exponent-s.exponent), math.Ldexp(b.Offset, -s.exponent)}
 	values, weights := b.Values, b.Weights
-	for round := 0; len(values) > 0; round++ {
-		if weights == nil && s.grid.width > 0 {
-			values = tally(s, values, to, round, scratch)
-		}
-		taken := gather(s, values, weights, to, scratch)
+	for i := range scratch.recent {
+		scratch.recent[i] = to.apply(float64(values[i*len(values)/len(scratch.recent)]))
+	}
+	scratch.hasRecent = true
+	for s.grid.width == 0 && len(values) > 0 {
+		taken := gatherEqual(s, values, weights, to, scratch)
 		values = values[taken:]
 		if weights != nil {
 			weights = weights[taken:]
 		}
 	}
+	if len(values) > 0 && weights == nil {
+		values = tally(s, values, to, scratch)
+	}
+	if len(values) > worthPaging && s.grid.width > 0 {
+		values, weights = page(s, values, weights, to, scratch)
+	}
+	if len(values) > 0 {
+		gather(s, values, weights, to, scratch)
+	}
 	s.review(scratch)
+	scratch.hasRecent = false
 }
 
 // An affine turns a batch's values into the summary's.
@@ -112,6 +134,7 @@ func (s *Summary) Shift(shift, slack float64) {
 		s.clusters[i].mean += shift
 	}
 	s.grid.start += shift
+	s.pages.start += shift
 	s.slack += math.Ldexp(slack, -s.exponent)
 }
 
@@ -120,7 +143,7 @@ func (s *Summary) Settle(scratch *Scratch) Summary {
 	scratch.cells = scratch.cells[:0]
 	s.consolidate(s.k, 0, scratch)
 	settled := *s
-	settled.clusters, settled.grid = slices.Clone(s.clusters), grid{}
+	settled.clusters, settled.grid, settled.pages = slices.Clone(s.clusters), grid{}, pages{}
 	settled.slack, settled.stepSlack = s.slack+s.stepSlack, 0
 	return settled
 }
@@ -146,7 +169,7 @@ func (s *Summary) fit(reach float64) {
 	exponent := max(size-440, -1000)
 	change := s.exponent - exponent
 	s.exponent = exponent
-	s.clusters = s.drain(s.clusters, 1)
+	s.clusters = s.drainPages(s.drain(s.clusters, 1))
 	s.grid.width = 0
 	for i, c := range s.clusters {
 		s.clusters[i] = cluster{c.weight, math.Ldexp(c.mean, change), math.Ldexp(c.variance, 2*change)}
@@ -171,12 +194,32 @@ func (s *Summary) refresh(scratch *Scratch) {
 	if cap(s.clusters) < 3*k {
 		s.clusters = append(make([]cluster, 0, 3*k), s.clusters...)
 	}
-	s.grid.resize(s.deviation()*float64(len(s.clusters))/float64(k), s.weight)
+	deviation := s.deviation()
+	if excess := len(s.clusters) - k; deviation > 0 && excess > 0 {
+		// Settling will make that many more joins, each costing about what the median one would now.
+		costs := scratch.joinCosts(s.clusters, s.held())[:len(s.clusters)-1]
+		deviation = math.Sqrt(deviation*deviation + float64(excess)*nth(costs, len(costs)/2))
+	}
+	if scratch.hasRecent {
+		// A stream whose scale grows lands in clusters much wider than the average one.
+		deviation = max(deviation, s.deviationNear(scratch.recent[:]))
+	}
+	s.grid.resize(deviation, s.weight)
+}
+
+// deviationNear is the median deviation of the sorted clusters that values fall next to.
+func (s *Summary) deviationNear(values []float64) float64 {
+	var variances [len(Scratch{}.recent)]float64
+	for i, v := range values {
+		above := sort.Search(len(s.clusters)-1, func(c int) bool { return s.clusters[c].mean >= v })
+		variances[i] = min(s.clusters[max(0, above-1)].variance, s.clusters[above].variance)
+	}
+	return math.Sqrt(nth(variances[:len(values)], len(values)/2))
 }
 
 // consolidate sorts the clusters, the bins and scratch.cells together, and leaves at most target+leeway clusters.
 func (s *Summary) consolidate(target, leeway int, scratch *Scratch) {
-	scratch.cells = s.drain(append(scratch.cells, s.clusters...), 1)
+	scratch.cells = s.drainPages(s.drain(append(scratch.cells, s.clusters...), 1))
 	reduced := reduce(scratch.sortCells(), target, leeway, s.weight, scratch)
 	s.clusters = append(s.clusters[:0], reduced...)
 	if s.deviation() > 0 {
@@ -191,16 +234,20 @@ func (s *Summary) deviation() float64 {
 }
 
 func (s *Summary) rootMean(square func(cluster) float64) float64 {
-	// In the middle of a batch the clusters hold less than s.weight.
-	sum, held, share := 0.0, 0.0, 1/s.weight
+	sum, share := 0.0, 1/s.held()
 	for _, c := range s.clusters {
 		sum += c.weight * share * square(c)
-		held += c.weight * share
 	}
-	if sum == 0 {
-		return 0
+	return math.Sqrt(sum)
+}
+
+// held is the weight of the clusters, which in the middle of a batch is less than s.weight.
+func (s *Summary) held() float64 {
+	sum := 0.0
+	for _, c := range s.clusters {
+		sum += c.weight
 	}
-	return math.Sqrt(sum / held)
+	return sum
 }
 
 // ErrorBound bounds the 2-Wasserstein distance between the stream and the means of a settled summary.

@@ -1,0 +1,32 @@
+package keysort
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestSortMatchesAStableSort(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	var sorter Sorter
+	for name, key := range map[string]func() float64{
+		"normal":     r.NormFloat64,
+		"tied":       func() float64 { return float64(r.IntN(7)) },
+		"magnitudes": func() float64 { return math.Ldexp(r.NormFloat64(), r.IntN(2000)-1000) },
+		"denormal":   func() float64 { return 5e-324 * float64(r.IntN(100)) },
+		"widest":     func() float64 { return math.MaxFloat64 * (2*r.Float64() - 1) },
+	} {
+		for _, n := range []int{0, 1, smallRun, smallRun + 1, 1000, 30_000} {
+			entries := make([]Entry, n)
+			for i := range entries {
+				entries[i] = Entry{key(), float64(i)}
+			}
+			want := slices.SortedStableFunc(slices.Values(entries), func(a, b Entry) int { return cmp.Compare(a.Key, b.Key) })
+			if sorter.Sort(entries); !slices.Equal(entries, want) {
+				t.Errorf("%s, %d entries", name, n)
+			}
+		}
+	}
+}
