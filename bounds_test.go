@@ -97,6 +97,7 @@ func checkBounds(t *testing.T, seed uint64) {
 	if r.IntN(4) == 0 {
 		opts.Scale = generate(dim, 1, func(int) float64 { return max(1, unit) * pick(r, 1, 3, 1e8) })
 	}
+	t.Logf("%s in units of %g, %d and %d rows of %d columns, k=%d", of.name, unit, x.len(), y.len(), dim, opts.K)
 	a, b := sketchInPieces(t, r, x, opts, r.IntN(5)), sketchInPieces(t, r, y, opts, r.IntN(5))
 	opts.Method = Exact
 	exactA, exactB := x.addTo(t, mustNew(t, dim, opts)), y.addTo(t, mustNew(t, dim, opts))
@@ -106,7 +107,7 @@ func checkBounds(t *testing.T, seed uint64) {
 		"two-sided": mustDistance(t, a, b, p), "one-sided": mustDistance(t, exactA, reloaded(t, b), p),
 	} {
 		if !(got.Lower <= want && want <= got.Upper && got.Lower <= got.Distance && got.Distance <= got.Upper) || math.IsInf(got.Upper, 0) {
-			t.Errorf("%s, %s in units of %g, p=%g: exact %g, estimate %g in [%g, %g]", name, of.name, unit, p, want, got.Distance, got.Lower, got.Upper)
+			t.Errorf("%s, p=%g: exact %g, estimate %g in [%g, %g]", name, p, want, got.Distance, got.Lower, got.Upper)
 		}
 	}
 }

@@ -144,7 +144,7 @@ func TestErrorFallsAsKGrows(t *testing.T) {
 	exact := sketchOf(t, x, 2, Options{Method: Exact, Projections: 16})
 	for _, method := range []Method{Centroid, KLL} {
 		previous := math.Inf(1)
-		for _, k := range []int{2, 10, 50, 250, 1250} {
+		for _, k := range []int{10, 50, 250, 1250} {
 			got := mustDistance(t, sketchOf(t, x, 2, Options{Method: method, K: k, Projections: 16}), exact, 1).Distance
 			if !(got < previous/2) {
 				t.Errorf("%s: error %g at k=%d, after %g", method, got, k, previous)

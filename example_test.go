@@ -32,7 +32,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	fmt.Printf("distance %.1f, certain to within %.2f\n", result.Distance, (result.Upper-result.Lower)/2)
-	// Output: distance 3.0, certain to within 0.02
+	// Output: distance 3.0, certain to within 0.01
 }
 
 // Shards need only the same options; they may be sketched on different machines.

@@ -31,7 +31,7 @@ type Summary struct {
 	grid     grid
 	pages    pages
 	weight   float64
-	reach    float64 // no value is larger in size; not divided
+	reach    float64 // no value or slack is larger in size; not divided
 	exponent int
 	// Bounds on the root mean square distance by which values were moved: by floating point, and by the grid.
 	slack, stepSlack float64
@@ -115,7 +115,7 @@ func (a affine) apply(v float64) float64 { return float64(v*a.factor) + a.offset
 
 // Merge adds the clusters of other, which must be settled, each moved by shift. slack bounds the error of shift.
 func (s *Summary) Merge(other *Summary, shift, slack float64, scratch *Scratch) {
-	s.fit(other.reach + math.Abs(shift))
+	s.fit(max(other.reach+math.Abs(shift), slack))
 	ratio := math.Ldexp(1, other.exponent-s.exponent)
 	s.admit(other.weight, other.slack*ratio+math.Ldexp(slack, -s.exponent))
 	to := affine{ratio, math.Ldexp(shift, -s.exponent)}
@@ -128,7 +128,7 @@ func (s *Summary) Merge(other *Summary, shift, slack float64, scratch *Scratch) 
 
 // Shift moves every value by shift. slack bounds the error of shift.
 func (s *Summary) Shift(shift, slack float64) {
-	s.fit(s.reach + math.Abs(shift))
+	s.fit(max(s.reach+math.Abs(shift), slack))
 	shift = math.Ldexp(shift, -s.exponent)
 	for i := range s.clusters {
 		s.clusters[i].mean += shift

@@ -14,7 +14,7 @@ func TestDrawsAreFrozen(t *testing.T) {
 	for _, dim := range []int{1, 2, 3, 4, 7, 50} {
 		fmt.Fprintf(digest, "%x%x", Spread(dim, 333, 0), Random(dim, 33, 1<<63+5))
 	}
-	if got := digest.Sum64(); got != 0 {
+	if got := digest.Sum64(); got != 0xa38b99c49cdcbada {
 		t.Errorf("digest %#x", got)
 	}
 }

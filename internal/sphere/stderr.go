@@ -1,6 +1,7 @@
 package sphere
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -28,14 +29,18 @@ func SpreadError(dim int, values []float64) float64 {
 	return spiralError(values)
 }
 
-// circleError takes second differences around the circle, whose variance for independent noise is 6 times its own.
+// circleError takes eighth differences around the circle. They remove what is smooth, and multiply the variance of
+// what is not by the sum of their squared coefficients.
 func circleError(values []float64) float64 {
-	n, sum := len(values), 0.0
-	for i, v := range values {
-		bend := values[(i+n-1)%n] - 2*v + values[(i+1)%n]
-		sum += bend * bend / 6
+	sum := 0.0
+	for i := range values {
+		difference := 0.0
+		for j, coefficient := range [...]float64{1, -8, 28, -56, 70, -56, 28, -8, 1} {
+			difference += coefficient * values[(i+j)%len(values)]
+		}
+		sum += difference * difference / 12870
 	}
-	return math.Sqrt(sum) / float64(n)
+	return math.Sqrt(sum) / float64(len(values))
 }
 
 // spiralError compares each value with the mean of its four nearest neighbours, which in a golden spiral lie a
@@ -55,7 +60,7 @@ func spiralError(values []float64) float64 {
 		}
 		near = slices.DeleteFunc(near, func(j int) bool { return j < 0 || j >= len(values) })
 		slices.SortFunc(near, func(a, b int) int {
-			return int(math.Copysign(1, math.Abs(Dot(points[i][:], points[b][:]))-math.Abs(Dot(points[i][:], points[a][:]))))
+			return cmp.Compare(math.Abs(Dot(points[i][:], points[b][:])), math.Abs(Dot(points[i][:], points[a][:])))
 		})
 		rough := v
 		for _, j := range near[:neighbours] {

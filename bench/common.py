@@ -1,0 +1,56 @@
+"""What the benchmarks share: building Go programs, timing, and printing tables.
+
+Import it before NumPy, so that the peers run on one thread and with their best kernels.
+"""
+
+import functools
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[_name] = "1"
+for _name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+    os.environ.pop(_name, None)
+
+ROOT = Path(__file__).resolve().parent.parent
+_scratch = tempfile.TemporaryDirectory(prefix="streamsw-bench-")
+SCRATCH = Path(_scratch.name)
+
+
+@functools.cache
+def build(package: str = "cmd/streamsw") -> Path:
+    """Builds the Go program in a folder of the project, and returns its path."""
+    binary = SCRATCH / package.replace("/", "-")
+    subprocess.run(["go", "build", "-o", binary, "."], cwd=ROOT / package, check=True)
+    return binary
+
+
+def streamsw(*args: object, kernel: str = "") -> str:
+    """Runs the command, and returns what it printed. Exit status 1 is a finding, not a failure."""
+    env = {**os.environ, "STREAMSW_KERNEL": kernel}
+    done = subprocess.run([str(build()), *map(str, args)], capture_output=True, text=True, env=env, check=False)
+    if done.returncode not in (0, 1):
+        raise RuntimeError(f"streamsw {args[0]} exited {done.returncode}: {done.stderr}")
+    return done.stdout
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least wall time of several runs, in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints a Markdown table, each row as soon as it is measured."""
+    print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()
