@@ -80,13 +80,21 @@ func (in *input) sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 			return nil, err
 		}
 	}
+	if err := in.requireRows(sketch); err != nil {
+		return nil, err
+	}
+	return sketch, nil
+}
+
+// requireRows refuses an empty sketch of the input.
+func (in *input) requireRows(sketch *streamsw.Sketch) error {
 	switch {
 	case sketch.Rows() > 0:
-		return sketch, nil
+		return nil
 	case in.stored == nil:
-		return nil, fmt.Errorf("%s: %w have a weight above 0", in.name, dataset.ErrNoRows)
+		return fmt.Errorf("%s: %w have a weight above 0", in.name, dataset.ErrNoRows)
 	}
-	return nil, fmt.Errorf("%s: the sketch has %w", in.name, dataset.ErrNoRows)
+	return fmt.Errorf("%s: the sketch has %w", in.name, dataset.ErrNoRows)
 }
 
 // add adds a batch of the input to a sketch. An error names the row.

@@ -30,7 +30,7 @@ type fact struct{ Label, Value, Note string }
 
 // render writes p around the "body" template that bodyFile defines.
 func render(w io.Writer, bodyFile string, p page) error {
-	helpers := template.FuncMap{"number": Number, "count": Count, "percent": Percent}
+	helpers := template.FuncMap{"number": Number, "count": Count, "percent": Percent, "width": barWidth}
 	t, err := template.New("page.html").Funcs(helpers).ParseFS(files, "page.html", "style.css", bodyFile)
 	if err != nil {
 		return fmt.Errorf("report template: %w", err)
@@ -61,3 +61,8 @@ func Count(n int64) string {
 
 // Percent formats a share between 0 and 1.
 func Percent(share float64) string { return Number(100*share) + "%" }
+
+// barWidth is the length of a bar for a share, in percent of its cell.
+func barWidth(share float64) string {
+	return strconv.FormatFloat(100*min(math.Abs(share), 1), 'f', 1, 64)
+}

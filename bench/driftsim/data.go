@@ -1,0 +1,85 @@
+package main
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// source fills one row, which still holds the row before, and returns its weight.
+type source func(r *rand.Rand, row []float64) float64
+
+func each(value func(*rand.Rand) float64) source {
+	return func(r *rand.Rand, row []float64) float64 {
+		for j := range row {
+			row[j] = value(r)
+		}
+		return 1
+	}
+}
+
+var (
+	gaussian  = each((*rand.Rand).NormFloat64)
+	logNormal = each(func(r *rand.Rand) float64 { return math.Exp(r.NormFloat64()) })
+	cauchy    = each(func(r *rand.Rand) float64 { return r.NormFloat64() / r.NormFloat64() })
+	counts    = each(func(r *rand.Rand) float64 { return math.Floor(2 * r.ExpFloat64()) })
+)
+
+func binary(share float64) source {
+	return each(func(r *rand.Rand) float64 { return math.Floor(r.Float64() + share) })
+}
+
+// changed alters Gaussian rows.
+func changed(alter func(r *rand.Rand, row []float64)) source {
+	return func(r *rand.Rand, row []float64) float64 {
+		gaussian(r, row)
+		alter(r, row)
+		return 1
+	}
+}
+
+func shifted(by float64) source { return changed(func(_ *rand.Rand, row []float64) { row[0] += by }) }
+func widened(by float64) source { return changed(func(_ *rand.Rand, row []float64) { row[0] *= by }) }
+
+// correlated gives the first few columns correlation rho and leaves every column standard normal.
+func correlated(columns int, rho float64) source {
+	return changed(func(r *rand.Rand, row []float64) {
+		common := r.NormFloat64()
+		for j := range columns {
+			row[j] = math.Sqrt(rho)*common + math.Sqrt(1-rho)*row[j]
+		}
+	})
+}
+
+func outliers(share float64) source {
+	return changed(func(r *rand.Rand, row []float64) {
+		if r.Float64() < share {
+			row[0] += 50
+		}
+	})
+}
+
+// reweighted is standard normal only by virtue of its importance weights.
+func reweighted(r *rand.Rand, row []float64) float64 {
+	const shift = 0.7
+	shifted(shift)(r, row)
+	return math.Exp(-shift * row[0])
+}
+
+func autoregressive(phi float64) source {
+	return func(r *rand.Rand, row []float64) float64 {
+		for j := range row {
+			row[j] = phi*row[j] + math.Sqrt(1-phi*phi)*r.NormFloat64()
+		}
+		return 1
+	}
+}
+
+func (s source) draw(r *rand.Rand, n, dim int) (rows, weights []float64) {
+	row := make([]float64, dim)
+	gaussian(r, row)
+	for range n {
+		weights = append(weights, s(r, row))
+		rows = append(rows, row...)
+	}
+	return rows, weights
+}

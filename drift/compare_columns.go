@@ -1,0 +1,89 @@
+package drift
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// scale returns what each column is divided by.
+func (c *Comparison) scale() []float64 {
+	if scale := c.ref.sketch.Options().Scale; scale != nil {
+		return scale
+	}
+	return slices.Repeat([]float64{1}, c.ref.sketch.Dim())
+}
+
+// columnPairs returns each column's distributions, or nil if a sketch does not keep them.
+func (c *Comparison) columnPairs() ([]funcPair, error) {
+	pairs := make([]funcPair, c.ref.sketch.Dim())
+	failures := make([]error, len(pairs))
+	parallel.For(c.threads, len(pairs), func(_, j int) {
+		if pairs[j].ref, failures[j] = c.ref.sketch.Column(j); failures[j] == nil {
+			pairs[j].cur, failures[j] = c.cur.sketch.Column(j)
+		}
+	})
+	err := errors.Join(failures...)
+	if errors.Is(err, streamsw.ErrNoColumnSummaries) {
+		return nil, nil
+	}
+	return pairs, err
+}
+
+// columnChanges describes every column, in their order.
+func (c *Comparison) columnChanges(pairs []funcPair, pValues []float64) []ColumnChange {
+	ref, cur, scale := c.ref.sketch.Columns(), c.cur.sketch.Columns(), c.scale()
+	if c.opts.ColumnScale != nil {
+		scale = c.opts.ColumnScale
+	}
+	refRows := float64(c.ref.sketch.Rows() + c.ref.sketch.Skipped())
+	curRows := float64(c.cur.sketch.Rows() + c.cur.sketch.Skipped())
+	missing := shareTest{max(refRows/float64(c.opts.Block), 1), max(curRows/float64(c.opts.Block), 1)}
+	changes := make([]ColumnChange, len(ref))
+	for j := range changes {
+		// No distributions with these means and deviations are closer in the 2-Wasserstein distance.
+		distance := math.Hypot(ref[j].Mean-cur[j].Mean, ref[j].StdDev-cur[j].StdDev)
+		if pairs != nil {
+			distance = quantile.Wasserstein(pairs[j].ref, pairs[j].cur, c.opts.Order)
+		}
+		a, b := min(float64(ref[j].Missing)/refRows, 1), min(float64(cur[j].Missing)/curRows, 1)
+		changes[j] = ColumnChange{
+			Name:             cmp.Or(ref[j].Name, cur[j].Name, "column "+strconv.Itoa(j+1)),
+			Indices:          []int{j},
+			Distance:         distance / scale[j],
+			PValue:           pValues[j],
+			ReferenceMissing: a,
+			CurrentMissing:   b,
+			MissingPValue:    min(missing.region(shareRange{a, a}, shareRange{b, b})*float64(len(changes)), 1),
+		}
+	}
+	return changes
+}
+
+// groupChanges joins the columns of each group and sorts the result, the furthest first.
+func groupChanges(changes []ColumnChange, groups []string) []ColumnChange {
+	furthestFirst := func(a, b ColumnChange) int { return cmp.Compare(b.Distance, a.Distance) }
+	var grouped []ColumnChange
+	places := map[string]int{}
+	for _, change := range slices.SortedStableFunc(slices.Values(changes), furthestFirst) {
+		if j := change.Indices[0]; groups != nil && groups[j] != "" {
+			if at, ok := places[groups[j]]; ok {
+				group := &grouped[at]
+				group.Indices = append(group.Indices, j)
+				group.Distance = math.Hypot(group.Distance, change.Distance)
+				group.PValue = min(group.PValue, change.PValue)
+				continue
+			}
+			change.Name, places[groups[j]] = groups[j], len(grouped)
+		}
+		grouped = append(grouped, change)
+	}
+	slices.SortStableFunc(grouped, furthestFirst)
+	return grouped
+}

@@ -1,0 +1,86 @@
+package drift
+
+import (
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// Result is the verdict of a [Comparison] and its explanation.
+type Result struct {
+	// Drift is true when PValue is at most Alpha and the distance is at least MinDistance.
+	Drift bool
+	// PValue is the chance of so clear a difference between two samples of one distribution. It is 1 for identical
+	// data, and never NaN.
+	PValue float64
+	// LeastPValue is about the smallest PValue that data of this size could give. If it is above Alpha, no change
+	// could have been found.
+	LeastPValue float64
+	Calibration Calibration
+	// Distance is the size of the change: the sliced Wasserstein distance between the sketches.
+	Distance streamsw.Result
+	// Columns lists every column, or group of columns, the furthest moved first.
+	Columns []ColumnChange
+	// Direction is nil unless PValue is at most Alpha.
+	Direction *Direction
+	// SuggestedBlock is 0 unless rows look serially dependent beyond what Options.Block allows for. PValue is then
+	// too small, and this is the Block to use.
+	SuggestedBlock int
+}
+
+// Calibration says how a p-value was obtained.
+type Calibration string
+
+const (
+	// Permutation shuffles all rows, or blocks, between the sides. It is exact at any sizes.
+	Permutation Calibration = "permutation"
+	// Scaled measures the difference on all rows, and scales shuffles of a sample to the true sizes.
+	Scaled Calibration = "scaled"
+	// Multiplier gives weighted rows, or blocks, random signs. It is approximate for a few dozen rows or less.
+	Multiplier Calibration = "multiplier"
+	// Bound works from the sketches alone. It is conservative: small changes may go unnoticed.
+	Bound Calibration = "bound"
+)
+
+// ColumnChange says how one column, or one group of columns, has changed.
+type ColumnChange struct {
+	// Name is the group's or the column's name, or else "column 1", "column 2" and so on.
+	Name string
+	// Indices are the positions of the columns, counted from 0, the furthest moved first.
+	Indices []int
+	// Distance is the one-dimensional Wasserstein distance divided by the sketches' Scale. For a group it is the
+	// root of the sum of its columns' squared distances.
+	Distance float64
+	// PValue tests this column alone and allows for the number of columns. It is NaN for a stored sketch without
+	// column summaries.
+	PValue float64
+	// ReferenceMissing and CurrentMissing are the shares of rows without a value here, as told to
+	// [streamsw.Sketch.Skip].
+	ReferenceMissing, CurrentMissing float64
+	// MissingPValue tests those shares and allows for the number of columns. It does not enter [Result.Drift].
+	MissingPValue float64
+}
+
+// Direction is the combination of columns along which the largest change was found.
+type Direction struct {
+	// Vector has length 1 and applies to columns divided by the sketches' Scale.
+	Vector []float64
+	// Main lists the few columns, or groups, that make up most of Vector, the largest first.
+	Main []Loading
+	// Reference and Current are the distributions along Vector, of all rows or of a sample.
+	Reference, Current quantile.Func
+	// Distance is the Wasserstein distance between them.
+	Distance float64
+}
+
+// Loading is the part of one column in a [Direction]: its entry of the vector, or the length of a group's entries.
+type Loading struct {
+	Name  string
+	Value float64
+}
+
+// evidence is the outcome of a test.
+type evidence struct {
+	p, least    float64
+	byColumn    []float64
+	calibration Calibration
+}

@@ -1,0 +1,135 @@
+package drift
+
+import (
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/parallel"
+)
+
+const (
+	leastDraws = 1024
+	mostDraws  = 32768
+	// rarestHeld is how many held rows a cut needs on either side for the simulation to know its variance.
+	rarestHeld = 10
+	// boundShare is the part of alpha spent on the tail bound. It finds what is too rare to be in the sample, and
+	// gives p-values below the simulation's reach.
+	boundShare = 0.05
+)
+
+// rowSlice is one slice of the data, ready to be scored.
+type rowSlice struct {
+	cuts
+	gaps  []float64 // between the sides' distribution functions at each cut
+	cells [][]int32 // the held rows between one cut and the one before
+	bound float64   // the slice's p-value by the tail bound
+}
+
+// testRows tests two sides whose rows all came through the Comparison.
+func (c *Comparison) testRows() evidence {
+	held := pooledRows(c.ref, c.cur)
+	null := newRelabelling(c.ref, c.cur, held)
+	sliced := c.slice(held)
+	dim := c.ref.sketch.Dim()
+
+	observed, peaks := newStatistics(), make([]float64, len(sliced))
+	for m := range sliced {
+		s := &sliced[m]
+		peaks[m] = math.Inf(-1)
+		var shape, spread float64
+		for q, gap := range s.gaps {
+			gap /= null.deviation
+			shape += s.shape[q] * gap * gap
+			spread += s.spread[q] * gap
+		}
+		if s.gaps != nil {
+			peaks[m] = observed.include(&s.cuts, m < dim, shape, spread)
+		}
+	}
+	count := int(min(max(20/c.opts.Alpha, leastDraws), mostDraws))
+	draws := append([]statistics{observed}, null.simulate(sliced, dim, count, c.threads)...)
+	p, columnPeaks := combinedPValue(draws)
+
+	found := evidence{p: p, least: max(1/float64(len(draws)), null.rarestDraw()), calibration: null.calibration}
+	for _, peak := range peaks[:dim] {
+		found.byColumn = append(found.byColumn, max(shareAtLeast(columnPeaks, peak), 1/float64(len(draws))))
+	}
+	if null.calibration != Multiplier && c.opts.Block == 1 {
+		c.addTailBound(&found, sliced)
+	}
+	return found
+}
+
+// addTailBound lets the bound decide too. It holds for independent rows of equal weight only.
+func (c *Comparison) addTailBound(found *evidence, sliced []rowSlice) {
+	either := func(simulated, bound float64) float64 { return min(simulated/(1-boundShare), bound/boundShare, 1) }
+	bounds := make([]float64, len(sliced))
+	for m, s := range sliced {
+		bounds[m] = s.bound
+	}
+	for j, p := range found.byColumn {
+		found.byColumn[j] = either(p, bounds[j]*float64(len(found.byColumn)))
+	}
+	found.p = either(found.p, simes(bounds))
+	found.least = either(found.least, shareTest{c.ref.size(), c.cur.size()}.least())
+}
+
+// slice cuts every slice, measures its gaps on all rows, and sorts the held rows into its cells.
+func (c *Comparison) slice(held []heldRow) []rowSlice {
+	slicer, ref, cur := c.slicer, c.ref.tally, c.cur.tally
+	if slicer == nil {
+		slicer, ref, cur = c.countHeld()
+	}
+	ref.flush()
+	cur.flush()
+	tile := make([]float32, len(held)*len(slicer.centre))
+	for i, row := range held {
+		slicer.standardise(tile, len(held), i, row.values)
+	}
+	test := shareTest{c.ref.size(), c.cur.size()}
+	// In tails that the smaller side cannot reach, gaps are only noise.
+	rarest := min(max(rarestHeld/float64(len(held)), 0.5/min(test.refSize, test.curSize)), 0.05)
+
+	sliced := make([]rowSlice, len(slicer.mixes))
+	parallel.For(c.threads, len(sliced), func(_, m int) {
+		a, b := ref.shares(m), cur.shares(m)
+		pooled := make([]float64, sliceBins)
+		for i := range pooled {
+			pooled[i] = test.pool(a[i], b[i])
+		}
+		s := rowSlice{cuts: newCuts(pooled, rarest)}
+		for _, bin := range s.bins {
+			s.gaps = append(s.gaps, a[bin]-b[bin])
+		}
+		s.bound = test.slice(func(rank float64) (ref, cur shareRange) {
+			bin := nearestBorder(pooled, rank)
+			return shareRange{a[bin], a[bin]}, shareRange{b[bin], b[bin]}
+		})
+		bins := make([]uint16, len(held))
+		slicer.mixes[m].bin(bins, tile, len(held))
+		s.cells = sortIntoCells(bins, s.bins)
+		sliced[m] = s
+	})
+	return sliced
+}
+
+// sortIntoCells lists the rows up to each border and after the one before. Rows beyond the last are not needed.
+func sortIntoCells(bins []uint16, borders []int) [][]int32 {
+	var cellOf [sliceBins]uint8
+	for b := range cellOf {
+		cell, _ := slices.BinarySearch(borders, b)
+		cellOf[b] = uint8(cell)
+	}
+	sizes := make([]int, len(borders)+1)
+	for _, b := range bins {
+		sizes[cellOf[b]]++
+	}
+	cells, free := make([][]int32, len(sizes)), make([]int32, len(bins))
+	for cell, size := range sizes {
+		cells[cell], free = free[:0:size], free[size:]
+	}
+	for row, b := range bins {
+		cells[cellOf[b]] = append(cells[cellOf[b]], int32(row))
+	}
+	return cells[:len(borders)]
+}

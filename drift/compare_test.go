@@ -1,0 +1,186 @@
+package drift
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/streamsw/streamsw"
+)
+
+func TestIdenticalDataGivesPOne(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	weighted := drawTable(r, 50, 2, nil)
+	weighted.weights = drawTable(r, 50, 1, eachValue(math.Abs)).rows
+	for name, table := range map[string]sampleTable{
+		"one row":  drawTable(r, 1, 3, nil),
+		"constant": {dim: 2, rows: slices.Repeat([]float64{7, 0}, 40)},
+		"varied":   drawTable(r, 200, 2, nil),
+		"long":     drawTable(r, 9000, 1, nil),
+		"huge":     drawTable(r, 50, 2, eachValue(func(x float64) float64 { return 1e290 * x })),
+		"weighted": weighted,
+	} {
+		for _, result := range []Result{
+			compareTables(t, table, table, Options{}),
+			compareTables(t, table, table, Options{Block: 1000}),
+			compareStored(t, table, table, fewDirections),
+		} {
+			if result.PValue != 1 || result.Drift || result.Columns[0].PValue != 1 || result.Distance.Distance != 0 {
+				t.Errorf("%s: %+v", name, result)
+			}
+		}
+	}
+}
+
+func TestShiftIsFoundAndNamedInAnyUnits(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	inUnits := func(shift float64) func([]float64) {
+		return func(row []float64) { row[0], row[1], row[2] = 1e9*row[0], 5+1e-9*(row[1]+shift), 3 }
+	}
+	ref, cur := drawTable(r, 1500, 3, inUnits(0)), drawTable(r, 1000, 3, inUnits(0.5))
+	for _, method := range []streamsw.Method{streamsw.Centroid, streamsw.KLL, streamsw.Exact} {
+		sketching := streamsw.Options{
+			Method: method, Projections: 8, Columns: []string{"a", "b", "c"}, Scale: []float64{1e9, 1e-9, 1}, ColumnSummaries: true,
+		}
+		fromRows := orFatal(emptyComparison(t, 3, sketching, Options{}).fill(t, ref, cur).Result())(t)
+		for _, result := range []Result{fromRows, compareStored(t, ref, cur, sketching)} {
+			first := result.Columns[0]
+			if !result.Drift || first.Name != "b" || math.Abs(first.Distance-0.5) > 0.1 || first.PValue > 1e-6 ||
+				result.Columns[1].PValue < 0.05 || result.Direction.Main[0].Name != "b" {
+				t.Errorf("%s, %s: p = %v, columns %+v", method, result.Calibration, result.PValue, result.Columns)
+			}
+		}
+	}
+}
+
+func TestMinDistanceSetsWhatCounts(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 2))
+	ref, cur := drawTable(r, 2000, 1, nil), drawTable(r, 2000, 1, func(row []float64) { row[0] += 0.3 })
+	for least, want := range map[float64]bool{0.2: true, 0.4: false} {
+		if result := compareTables(t, ref, cur, Options{MinDistance: least}); result.Drift != want || result.PValue > 1e-6 {
+			t.Errorf("minimum %v: drift %v at p = %v", least, result.Drift, result.PValue)
+		}
+	}
+}
+
+func TestRowsBeyondTheSampleAddPowerButNoMemory(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 2))
+	const n = 300_000
+	for name, alter := range map[string]func([]float64){
+		"small shift": func(row []float64) { row[0] += 0.015 },
+		"rare outliers": func(row []float64) {
+			if r.Float64() < 2e-4 {
+				row[0] += 50
+			}
+		},
+	} {
+		c := emptyComparison(t, 1, fewDirections, Options{}).fill(t, drawTable(r, n, 1, nil), drawTable(r, n, 1, alter))
+		if result := orFatal(c.Result())(t); result.PValue > 0.005 || result.Calibration != Scaled {
+			t.Errorf("%s: p = %v by %s", name, result.PValue, result.Calibration)
+		}
+		if held := len(pooledRows(c.ref, c.cur)); held != 2*mostHeld {
+			t.Errorf("%s: %d rows held", name, held)
+		}
+	}
+}
+
+func TestCorrelationInTwoOfFiftyColumnsIsExplained(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 2))
+	cur := drawTable(r, 2000, 50, func(row []float64) { row[30] = 0.8*row[6] + 0.6*row[30] })
+	result := compareTables(t, drawTable(r, 2000, 50, nil), cur, Options{})
+	if !result.Drift {
+		t.Fatalf("p = %v", result.PValue)
+	}
+	var names []string
+	for _, loading := range result.Direction.Main {
+		names = append(names, loading.Name)
+	}
+	slices.Sort(names)
+	// The difference of the two columns narrows from deviation 1 to sqrt(1 - 0.8).
+	if want := 1 - math.Sqrt(0.2); !slices.Equal(names, []string{"column 31", "column 7"}) || math.Abs(result.Direction.Distance-want) > 0.06 {
+		t.Errorf("direction %+v at distance %v, want %v", result.Direction.Main, result.Direction.Distance, want)
+	}
+}
+
+func TestGroupsAndMissingRates(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 2))
+	c := emptyComparison(t, 3, fewDirections, Options{Groups: []string{"town", "", "town"}})
+	c.fill(t, drawTable(r, 900, 3, nil), drawTable(r, 600, 3, func(row []float64) { row[0] += 3; row[2] += 4 }))
+	if err := errors.Join(c.ref.sketch.Skip(100, []int64{50, 50, 50}), c.cur.sketch.Skip(400, []int64{55, 350, 55})); err != nil {
+		t.Fatal(err)
+	}
+	result := orFatal(c.Result())(t)
+	town, other := result.Columns[0], result.Columns[1]
+	if len(result.Columns) != 2 || town.Name != "town" || !slices.Equal(town.Indices, []int{2, 0}) ||
+		math.Abs(town.Distance-5) > 0.2 || town.MissingPValue != 1 {
+		t.Errorf("columns %+v", result.Columns)
+	}
+	if other.Name != "column 2" || other.ReferenceMissing != 0.05 || other.CurrentMissing != 0.35 || other.MissingPValue > 1e-9 {
+		t.Errorf("column %+v", other)
+	}
+	if main := result.Direction.Main; len(main) != 1 || main[0].Name != "town" {
+		t.Errorf("direction %+v", main)
+	}
+}
+
+func TestSketchWithoutColumnSummaries(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 2))
+	cur := drawTable(r, 1000, 2, func(row []float64) { row[1] *= 3 })
+	result := compareStored(t, drawTable(r, 1000, 2, nil), cur, streamsw.Options{Projections: 8})
+	if first := result.Columns[0]; !result.Drift || first.Name != "column 2" || math.Abs(first.Distance-2) > 0.2 || !math.IsNaN(first.PValue) {
+		t.Errorf("p = %v, columns %+v", result.PValue, result.Columns)
+	}
+}
+
+func TestBatchesThreadsAndEarlyLooksDoNotMatter(t *testing.T) {
+	r := rand.New(rand.NewPCG(8, 2))
+	ref, cur := drawTable(r, 9000, 2, nil), drawTable(r, 500, 2, func(row []float64) { row[0] += 0.2 })
+	whole := compareTables(t, ref, cur, Options{})
+
+	sketching := fewDirections
+	sketching.Threads = 1
+	c := emptyComparison(t, 2, sketching, Options{})
+	for rows := range slices.Chunk(ref.rows, 2*77) {
+		c.fill(t, sampleTable{rows: rows}, sampleTable{})
+	}
+	orFatal(c.fill(t, sampleTable{}, sampleTable{rows: cur.rows[:100]}).Result())(t)
+	pieces := orFatal(c.fill(t, sampleTable{}, sampleTable{rows: cur.rows[100:]}).Result())(t)
+	if pieces.PValue != whole.PValue || !reflect.DeepEqual(pieces.Columns, whole.Columns) {
+		t.Errorf("in pieces %+v, whole %+v", pieces, whole)
+	}
+}
+
+func TestComparisonRefusesBadInput(t *testing.T) {
+	a := orFatal(streamsw.New(2, fewDirections))(t)
+	for _, opts := range []Options{
+		{Alpha: 1}, {Alpha: math.NaN()}, {MinDistance: -1}, {Order: 0.5}, {Block: -1}, {Groups: []string{"x"}},
+		{ColumnScale: []float64{1, 0}},
+	} {
+		if _, err := NewComparison(a, a.Clone(), opts); !errors.Is(err, streamsw.ErrOption) {
+			t.Errorf("%+v: %v", opts, err)
+		}
+	}
+	if _, err := NewComparison(a, orFatal(streamsw.New(3, fewDirections))(t), Options{}); !errors.Is(err, streamsw.ErrIncompatible) {
+		t.Errorf("other width: %v", err)
+	}
+	c := emptyComparison(t, 2, fewDirections, Options{})
+	if err := c.AddReference([]float64{1, 2, 3, math.NaN()}, nil); !errors.Is(err, streamsw.ErrNonFinite) || c.ref.offered != 0 {
+		t.Errorf("NaN: %v, with %d rows taken", err, c.ref.offered)
+	}
+	if _, err := c.Result(); !errors.Is(err, streamsw.ErrEmpty) {
+		t.Errorf("no rows: %v", err)
+	}
+}
+
+func TestBinsRiseWithTheirValues(t *testing.T) {
+	widest := float32(farthest * math.Sqrt(mixWidth) * 1.001)
+	values := []float32{-widest, -3, -0.01, -1e-6, 0, 1e-6, 0.01, 3, widest}
+	for i, x := range values[1:] {
+		if low, high := binOf(values[i]), binOf(x); low >= high || high >= sliceBins {
+			t.Errorf("%v is in bin %d, %v in bin %d", values[i], low, x, high)
+		}
+	}
+}
