@@ -1,0 +1,79 @@
+package drift
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/drift/internal/scan"
+	"github.com/streamsw/streamsw/internal/wire"
+)
+
+// The body is one text field: detectorState as JSON. docs/watch.md specifies it.
+var detectorFormat = wire.Format{Magic: "\x89SWD\r\n\x1a\n", Version: 1}
+
+type storedFloats = scan.Floats[float64]
+
+// MarshalBinary encodes the whole detector, calibration included. While a reference is being learnt that includes its
+// rows. Later releases read what this one writes.
+func (d *Detector) MarshalBinary() ([]byte, error) {
+	body, err := json.Marshal(&d.state)
+	if err != nil {
+		return nil, err
+	}
+	return detectorFormat.Append(nil, func(w *wire.Writer) { w.Text(string(body)) }), nil
+}
+
+// UnmarshalBinary replaces the detector with an encoded one, which continues exactly as the original would have.
+// On an error, which wraps streamsw.ErrDamaged or streamsw.ErrNewerFormat, the detector is unchanged.
+func (d *Detector) UnmarshalBinary(data []byte) error {
+	r, err := detectorFormat.Open(data)
+	if errors.Is(err, wire.ErrWrongType) {
+		return fmt.Errorf("%w: it is not a saved detector", streamsw.ErrDamaged)
+	} else if err != nil {
+		return err
+	}
+	body := r.Text()
+	if err := r.Close(); err != nil {
+		return err
+	}
+	var state detectorState
+	if err = json.Unmarshal([]byte(body), &state); err == nil {
+		err = state.restore(d.threads)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %s", streamsw.ErrDamaged, err.Error())
+	}
+	d.state = state
+	return nil
+}
+
+// restore checks a decoded state and rebuilds what is not saved.
+func (s *detectorState) restore(threads int) error {
+	if err := s.Settings.check(); err != nil {
+		return err
+	}
+	dim, m := len(s.Settings.Scale), s.Model
+	started := m != nil || s.Next != 0
+	if s.Row < 0 || s.Next != 0 && s.Next < leastReferenceRows || started && s.Goal < max(s.Next, leastReferenceRows) {
+		return errors.New("the counts of rows do not fit together")
+	}
+	if err := s.Pool.Check(dim); err != nil || m == nil {
+		return err
+	}
+	cumulative := s.Settings.Rule == WatchCumulative
+	if m.Frame == nil || (m.Cumulative != nil) != cumulative || (m.Scanner != nil) == cumulative {
+		return errors.New("the calibration does not fit the rule")
+	}
+	if err := m.Frame.Restore(dim, s.Settings.Directions); err != nil {
+		return err
+	}
+	if err := m.History.Check(m.Frame); err != nil {
+		return err
+	}
+	if cumulative {
+		return m.Cumulative.restore(m.Frame, s.Settings, threads)
+	}
+	return m.Scanner.Check(m.Frame.Width())
+}

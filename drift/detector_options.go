@@ -1,0 +1,113 @@
+package drift
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw"
+)
+
+// WatchRule says how a Detector decides.
+type WatchRule string
+
+const (
+	// WatchCalibrated, the default, compares the latest 1, 2, 4 … rows with the reference, against thresholds that are
+	// simulated for a mean number of rows between false alarms.
+	WatchCalibrated WatchRule = "calibrated"
+	// WatchCumulative is the rule of Nguyen's paper. It compares 100 rows of the reference with those rows plus all seen
+	// since, against a bootstrap threshold. The longer a quiet spell lasts, the later it finds a change.
+	WatchCumulative WatchRule = "cumulative"
+)
+
+const (
+	leastReferenceRows = 32
+	defaultARL         = 10000
+)
+
+// DetectorOptions configure a Detector. The zero value is the calibrated rule with one false alarm in 10,000 rows.
+type DetectorOptions struct {
+	Rule WatchRule
+	// ARL is the calibrated rule's mean number of rows between false alarms, from 20 to 1e12.
+	ARL float64
+	// Alpha is the cumulative rule's chance that two samples of the reference differ by more than its threshold,
+	// from 0.0001 to 0.5; 0 means 0.05. It is not a rate for the stream.
+	Alpha float64
+	// Warmup is the number of rows that are learnt from the stream: at its start if Learn was not called, and after
+	// Rebase. With 0, Rebase learns as many as the first reference had.
+	Warmup int
+	// Scale holds each column's divisor. Nil or 0 means the reference's standard deviation, or 1 for a constant column.
+	Scale []float64
+
+	Projections int // 0 chooses 16 to 128, by the number of columns
+	Scheme      streamsw.Scheme
+	Directions  *streamsw.Directions // overrides Projections and Scheme
+	Seed        uint64
+
+	Method streamsw.Method // the cumulative rule's summary
+	K      int             // and its size
+
+	Threads int // for calibration; 0 means all cores. It never changes a result
+}
+
+// detectorSettings are the resolved options, as they are saved.
+type detectorSettings struct {
+	Rule       WatchRule       `json:"rule"`
+	ARL        float64         `json:"arl"`
+	Alpha      float64         `json:"alpha"`
+	Warmup     int             `json:"warmup"`
+	Scale      storedFloats    `json:"scale"`
+	Directions storedFloats    `json:"directions"`
+	Seed       uint64          `json:"seed"`
+	Method     streamsw.Method `json:"method"`
+	K          int             `json:"k"`
+}
+
+func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
+	s := detectorSettings{
+		Rule: cmp.Or(o.Rule, WatchCalibrated), ARL: cmp.Or(o.ARL, defaultARL), Alpha: cmp.Or(o.Alpha, 0.05),
+		Warmup: o.Warmup, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: o.Method, K: o.K,
+	}
+	directions := o.Directions
+	if directions == nil {
+		var err error
+		count := cmp.Or(o.Projections, min(max(3*dim+15, 16), 128)/16*16)
+		if directions, err = streamsw.NewDirections(dim, count, o.Scheme, o.Seed); err != nil {
+			return s, err
+		}
+	}
+	if o.Scale == nil {
+		s.Scale = make([]float64, directions.Dim())
+	}
+	if directions.Dim() != dim || len(s.Scale) != dim {
+		return s, fmt.Errorf("%w: directions of %d columns and %d scales for rows of %d",
+			streamsw.ErrOption, directions.Dim(), len(s.Scale), dim)
+	}
+	for l := range directions.Len() {
+		s.Directions = append(s.Directions, directions.Vector(l)...)
+	}
+	return s, s.check()
+}
+
+func (s detectorSettings) check() error {
+	var problem string
+	switch {
+	case s.Rule != WatchCalibrated && s.Rule != WatchCumulative:
+		problem = fmt.Sprintf("the rule is %q; use %s or %s", s.Rule, WatchCalibrated, WatchCumulative)
+	case !(s.ARL >= 20 && s.ARL <= 1e12):
+		problem = fmt.Sprintf("the ARL is %g; use 20 to 1e12 rows", s.ARL)
+	case !(s.Alpha >= 1e-4 && s.Alpha <= 0.5):
+		problem = fmt.Sprintf("alpha is %g; use 0.0001 to 0.5", s.Alpha)
+	case s.Warmup != 0 && s.Warmup < leastReferenceRows:
+		problem = fmt.Sprintf("the warm-up is %d rows; use at least %d", s.Warmup, leastReferenceRows)
+	case slices.ContainsFunc(s.Scale, func(x float64) bool { return !(x >= 0 && x <= math.MaxFloat64) }):
+		problem = "a scale is negative or not finite"
+	case len(s.Scale) == 0 || len(s.Directions) == 0 || len(s.Directions)%len(s.Scale) != 0:
+		problem = "the directions do not fit the columns"
+	default:
+		_, err := s.newSketch(1)
+		return err
+	}
+	return fmt.Errorf("%w: %s", streamsw.ErrOption, problem)
+}

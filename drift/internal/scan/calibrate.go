@@ -1,0 +1,171 @@
+package scan
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/streamsw/streamsw/internal/parallel"
+)
+
+const (
+	trials          = 4    // fixed, so that the number of threads cannot change a threshold
+	simulatedAlarms = 200  // sets the rate to about 7%
+	longestRun      = 2000 // the longest mean run that is simulated; thresholds for longer ones are extended from it
+	mostRimRows     = 10
+	trustedValues   = 20 // simulated values that must lie beyond a quantile for it to be read off
+	trustedEpisodes = 5  // the same, in separate episodes of a dependent reference
+)
+
+// Plan says what to calibrate for.
+type Plan struct {
+	ARL     float64 // mean rows between false alarms
+	Seed    uint64
+	Threads int
+	Rough   bool // simulate a quarter as much, for thresholds that will soon be replaced
+}
+
+// Calibrate sets the frame's rim and returns a Scanner with thresholds for the plan's rate of false alarms.
+//
+// Every window gets the same probability of passing its threshold at one test. That probability is found by
+// streaming the shuffled reference through the windows and counting the alarms.
+func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
+	// The rarer the alarms against the reference's length, the better the rim's share of the rows must be known.
+	n := len(rows) / len(f.Centre)
+	rimRows := max(1, int(min(5*plan.ARL/float64(n), mostRimRows, float64(n)/25)))
+	wide, tight := f.limits(rows, rimRows)
+	f.Limit = tight
+	cloud := f.Cloud(rows)
+	dependence := MeasureDependence(cloud)
+	run := min(plan.ARL, longestRun)
+	if plan.Rough {
+		run = min(run, longestRun/4)
+	}
+	if dependence.Found {
+		// A replay holds only the reference's own excursions, so rarer ones must come from the fitted tails,
+		// and these need room beyond the reference's extremes.
+		f.Limit = wide
+		cloud = f.Cloud(rows)
+		run = min(run, max(float64(n)/trustedValues, 3*dependence.Time))
+	}
+
+	levels := min(maxLevels, bits.Len(uint(n/4)))
+	c := calibration{rows: float64(n), rim: float64(rimRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
+	s := &Scanner{Windows: newWindows(cloud.Width, levels), Ratios: make([]float64, levels), Dependence: dependence}
+	s.Targets = targets(cloud, levels, rand.New(rand.NewPCG(plan.Seed, trials)))
+	parallel.For(plan.Threads, trials, func(_, i int) {
+		stream := shuffled(cloud, max(int(simulatedAlarms*run)/trials, n), rand.New(rand.NewPCG(plan.Seed, uint64(i))))
+		if dependence.Found { // each trial renews the windows at other rows
+			stream = replayed(cloud, i*(1<<strideShift(levels-1)/trials|1))
+		}
+		c.trials[i] = runTrial(stream, s.Targets)
+	})
+	c.fitTails(levels)
+	p := c.rarer(c.probability(run), run, plan.ARL)
+	for level := range levels {
+		s.Thresholds = append(s.Thresholds, c.threshold(level, share(level, p)))
+	}
+	// With very few rows the thresholds can lie beyond the rim, and no change at all would be found.
+	reach := float64(items(levels-1)) * dot(f.panels, f.panels) / float64(len(f.Centre))
+	f.Limit = min(unlimited, max(f.Limit, math.Sqrt(2*s.Thresholds[levels-1]/reach)))
+	return s
+}
+
+// share returns a level's probability, given that of the levels that are tested at every row. One that is tested
+// seldom can afford more.
+func share(level int, p float64) float64 {
+	return min(0.5, p*math.Sqrt(float64(int(1)<<strideShift(level))))
+}
+
+type calibration struct {
+	rows       float64
+	rim        float64 // the chance that a new row lies beyond the limit
+	dependence Dependence
+	threads    int
+	trials     [trials]trial
+	tails      []tail
+}
+
+// span is the number of the reference's rows that one window ties together.
+func (c *calibration) span(level int) float64 {
+	return max(c.dependence.Time, float64(int(1)<<level))
+}
+
+func (c *calibration) fitTails(levels int) {
+	c.tails = make([]tail, levels)
+	parallel.For(c.threads, levels, func(_, level int) {
+		values := make([]float32, 0, trials*len(c.trials[0][level]))
+		for _, t := range c.trials {
+			values = append(values, t[level]...)
+		}
+		// Overlapping windows pass a quantile a few at a time.
+		trusted := trustedValues * float64(min(level+1, overlapShift)) / float64(len(values))
+		if c.dependence.Found {
+			trusted = max(trusted, trustedEpisodes*c.span(level)/c.rows)
+		}
+		c.tails[level] = newTail(values, trusted)
+	})
+	// Well beyond the dependence time the statistic's shape has settled, and shorter windows show it more surely.
+	for level := 1; c.dependence.Found && level < levels; level++ {
+		if c.span(level-1) > 2*c.dependence.Time {
+			c.tails[level].shape = min(c.tails[level].shape, c.tails[level-1].shape)
+		}
+	}
+}
+
+// probability returns the greatest probability for one test that raises at most one alarm in a run of rows.
+func (c *calibration) probability(run float64) float64 {
+	alarms := float64(len(c.tails[0].sorted)) / run
+	low, high := 1/run/64, min(0.5, 4*c.dependence.Time/run)
+	thresholds := make([]float64, len(c.tails))
+	for range 10 {
+		middle := math.Sqrt(low * high)
+		for level := range thresholds {
+			thresholds[level] = c.quantile(level, share(level, middle))
+		}
+		count := 0
+		for _, t := range c.trials {
+			count += t.alarms(thresholds, c.dependence.pause())
+		}
+		if float64(count) > alarms {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return low
+}
+
+// rarer turns the probability for one mean run into that for a longer one.
+func (c *calibration) rarer(p, run, longer float64) float64 {
+	if !c.dependence.Found || longer <= run {
+		return p * run / longer
+	}
+	// No alarm falls in a pause. And the higher a threshold, the shorter the excursions above it, so that the same
+	// share of rows makes more alarms: their rate is p·log(1/p), as for any Gaussian diffusion.
+	pause := float64(c.dependence.pause())
+	plain := p * (run - pause) / (longer - pause)
+	return plain * math.Log(p) / math.Log(plain)
+}
+
+// quantile returns the value that a level passes with probability p in the trials. A window that chance alone fills
+// with rows from the rim more often than that can prove nothing, and is switched off.
+func (c *calibration) quantile(level int, p float64) float64 {
+	if !c.dependence.Found && level < len(c.tails)-1 && math.Pow(c.rim, float64(int(1)<<level)) > p {
+		return math.MaxFloat32
+	}
+	return c.tails[level].quantile(p)
+}
+
+// threshold carries a quantile over from the trials to new rows.
+func (c *calibration) threshold(level int, p float64) float64 {
+	// A window drawn from the reference differs from it with variance 1/w - 1/n, and a new one with 1/w + 1/n.
+	w := min(c.rows/4, max(float64(int(1)<<level), c.dependence.Time))
+	threshold := c.quantile(level, p) * (c.rows + w) / (c.rows - w)
+	if c.dependence.Found {
+		// Overlapping windows estimate a variance as well as half as many again that do not (Meketon and Schmeiser).
+		threshold *= c.tails[level].doubt(p, 1.5*c.rows/c.span(level))
+	}
+	// The margin keeps rounding from breaking a tie, and the floor serves a constant reference.
+	return max(threshold*(1+1e-4), 1e-30)
+}

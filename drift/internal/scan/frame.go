@@ -1,0 +1,170 @@
+package scan
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+const (
+	// farthest bounds a standardised value, so that sums of squares stay finite.
+	farthest = 1e100
+	// unlimited is a radius at which sums of squares still fit a float32.
+	unlimited = 1e12
+	// rimStep sets rows from beyond the limit apart from those that are tied on it, as in discrete data.
+	rimStep = 1.1
+)
+
+// A Frame turns rows into projections. It centres and scales in float64, so that float32 is precise enough after,
+// and draws far rows in to a rim, since a reference says nothing about how often it is exceeded by how much.
+type Frame struct {
+	Centre Floats[float64] `json:"centre"` // each column's median
+	Scale  Floats[float64] `json:"scale"`  // each column's divisor
+	Unit   float64         `json:"unit"`   // a further divisor common to all columns
+	Limit  float64         `json:"limit"`  // the radius beyond which a row is drawn in
+	Mean   Floats[float64] `json:"mean"`   // of the reference, for each feature
+	Spread Floats[float64] `json:"spread"` // its standard deviation, likewise
+
+	panels, narrow, point []float32
+	features              []float64 // the standardised columns, then the projections
+}
+
+// NewFrame fits a frame to reference rows, with no rim yet. The directions are flat and row-major. A scale of 0
+// stands for the column's standard deviation, or for 1 if it is constant.
+func NewFrame(rows, scale, directions []float64) *Frame {
+	dim := len(scale)
+	f := &Frame{Centre: make([]float64, dim), Scale: make([]float64, dim), Limit: unlimited}
+	column := make([]float64, len(rows)/dim)
+	for j := range dim {
+		for i := range column {
+			column[i] = rows[i*dim+j]
+		}
+		slices.Sort(column)
+		f.Centre[j] = column[len(column)/2]
+		spread := deviation(column, f.Centre[j])
+		f.Scale[j] = cmp.Or(scale[j], spread, 1)
+		f.Unit = max(f.Unit, spread/f.Scale[j])
+	}
+	f.Unit = cmp.Or(min(f.Unit, math.MaxFloat64), 1)
+	f.attach(directions)
+	return f
+}
+
+// deviation is the standard deviation of sorted values, without overflow or underflow for any unit.
+func deviation(sorted []float64, median float64) float64 {
+	span := sorted[len(sorted)-1] - sorted[0]
+	if span == 0 {
+		return 0
+	}
+	var sum, squares float64
+	for _, x := range sorted {
+		x = (x - median) / span
+		sum, squares = sum+x, squares+x*x
+	}
+	n := float64(len(sorted))
+	return span * math.Sqrt(max(0, squares/n-sum*sum/n/n))
+}
+
+func (f *Frame) attach(directions []float64) {
+	dim := len(f.Centre)
+	vectors := make([]float32, len(directions))
+	for i, x := range directions {
+		vectors[i] = float32(x)
+	}
+	width := (len(directions)/dim + lanes - 1) / lanes * lanes
+	f.panels, f.narrow, f.point = make([]float32, width*dim), make([]float32, dim), make([]float32, width)
+	f.features = make([]float64, dim+width)
+	kernel.Pack(f.panels, vectors, dim)
+}
+
+// Restore checks a decoded Frame and makes it ready for use.
+func (f *Frame) Restore(dim int, directions []float64) error {
+	if len(f.Centre) == dim && len(f.Scale) == dim && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
+		f.attach(directions)
+		if len(f.Mean) == len(f.features) && len(f.Spread) == len(f.features) {
+			return nil
+		}
+	}
+	return errors.New("the columns' centres and scales do not fit together")
+}
+
+// Width returns the length of a projected row: the number of directions, padded with zeros to whole panels.
+func (f *Frame) Width() int { return len(f.point) }
+
+// standardise fills the columns' features and returns the row's distance from the centre.
+func (f *Frame) standardise(row []float64) float64 {
+	squares := 0.0
+	for j, x := range row {
+		x = (x - f.Centre[j]) / f.Scale[j] / f.Unit
+		if math.Abs(x) > farthest {
+			x = math.Copysign(farthest, x)
+		}
+		f.features[j] = x
+		squares += x * x
+	}
+	return math.Sqrt(squares)
+}
+
+// Project returns a row's projections and its features, both valid until the next call.
+func (f *Frame) Project(row []float64) (point []float32, features []float64) {
+	shrink := 1.0
+	if radius := f.standardise(row); radius > f.Limit {
+		shrink = rimStep * f.Limit / radius
+	}
+	for j := range row {
+		f.narrow[j] = float32(f.features[j] * shrink)
+	}
+	kernel.Project(f.point, f.narrow, f.panels, len(row))
+	for l, x := range f.point {
+		f.features[len(row)+l] = float64(x)
+	}
+	return f.point, f.features
+}
+
+// Cloud projects the reference and records its features' moments.
+func (f *Frame) Cloud(rows []float64) Cloud {
+	dim := len(f.Centre)
+	cloud := Cloud{Width: f.Width(), Points: make([]float32, 0, len(rows)/dim*f.Width())}
+	total := newBucket(len(f.features))
+	for row := range slices.Chunk(rows, dim) {
+		point, features := f.Project(row)
+		cloud.Points = append(cloud.Points, point...)
+		total.add(features)
+	}
+	f.Mean, f.Spread = make([]float64, len(f.features)), make([]float64, len(f.features))
+	for i := range f.Mean {
+		f.Mean[i], f.Spread[i] = total.moments(i)
+	}
+	return cloud
+}
+
+// limits returns two radii: one that only gross outliers pass, and one that rimRows of the reference's own rows pass.
+func (f *Frame) limits(rows []float64, rimRows int) (wide, tight float64) {
+	var radii []float64
+	for row := range slices.Chunk(rows, len(f.Centre)) {
+		if radius := f.standardise(row); radius > 0 {
+			radii = append(radii, radius)
+		}
+	}
+	if len(radii) == 0 {
+		return unlimited, unlimited
+	}
+	slices.Sort(radii)
+	last := len(radii) - 1
+	wide = min(unlimited, 3*radii[last-last/100])
+	return wide, min(wide, radii[max(0, last-rimRows)])
+}
+
+// A Cloud is a projected reference, in the order of its rows.
+type Cloud struct {
+	Width  int
+	Points []float32
+}
+
+// Len returns the number of rows.
+func (c Cloud) Len() int { return len(c.Points) / c.Width }
+
+func (c Cloud) at(i int) []float32 { return c.Points[i*c.Width:][:c.Width] }
