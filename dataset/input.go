@@ -196,7 +196,7 @@ func openSource(in *input, opts *Options) (source, error) {
 	case "npz", "xlsx":
 		return openZip(in, opts)
 	case "ply":
-		return openPLY(in)
+		return openPLY(in, opts)
 	}
 	return openText(in, format, opts)
 }

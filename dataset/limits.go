@@ -13,8 +13,9 @@ const (
 
 // The start of a table, from which its layout and the kinds of its columns are judged.
 const (
-	sampleRows  = 1000
-	sampleBytes = 1 << 20
+	sampleRows    = 1000
+	minSampleRows = 10 // even beyond sampleBytes
+	sampleBytes   = 1 << 20
 )
 
 // A batch has at most this many values and rows, and at least one row.

@@ -212,7 +212,7 @@ func (s *selection) picksByPosition(want Layout) ([]pick, error) {
 		// Cells that are empty or text so far may yet be the columns that are wanted.
 		wantsText := slices.ContainsFunc(fields, func(f field) bool { return f.categorical })
 		for _, j := range s.leftOut {
-			if k := s.columns[j].kind; k == empty || k == mostlyText || k == text && wantsText {
+			if k := s.columns[j].kind; k == empty || k == padding && len(columns) < len(fields) || k == mostlyText || k == text && wantsText {
 				columns = append(columns, j)
 			}
 		}
@@ -220,7 +220,7 @@ func (s *selection) picksByPosition(want Layout) ([]pick, error) {
 	}
 	if len(columns) != len(fields) || want.Columns == nil && s.width() != len(s.picks) {
 		problem := fmt.Sprintf("%s has %s and %s has %d", want.Name, count(len(fields), "column"), s.name, s.width())
-		if len(s.leftOut) > 0 {
+		if len(s.leftOutReasons()) > 0 {
 			problem += " besides " + joinSome(s.leftOutReasons())
 		}
 		return nil, errors.New(problem + "; without names on both sides they are matched by position, so choose as many with --columns")

@@ -59,6 +59,8 @@ type Options struct {
 	Live bool
 	// Float32 lets a source of float32 numbers fill Batch.Values32 in place of Batch.Values.
 	Float32 bool
+
+	headerSuffices bool // for a Parser, whose rows come later
 }
 
 func (o *Options) validate() error {

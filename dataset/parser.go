@@ -2,20 +2,66 @@ package dataset
 
 import (
 	"bytes"
-	"io"
+	"fmt"
 )
 
 // A Parser turns single records, such as the messages of a queue, into rows. A record is a JSON
 // object, a JSON array or one line of delimited text, and the rules are those for files.
 type Parser struct {
 	reader *Reader
+	feed   recordFeed
 }
 
-// NewParser learns the columns from a sample record, which it does not count as a row. A line of
-// text that is a header gives the columns names. If like is not nil, the rows conform to it.
+// A recordSource is a source that can also be given its records one by one.
+type recordSource interface {
+	source
+	readRecord(b *block, text []byte, place int64) error
+}
+
+// A recordFeed presents one record as a source.
+type recordFeed struct {
+	recordSource
+	text  []byte
+	place int64
+}
+
+func (f *recordFeed) read(b *block) error {
+	err := f.readRecord(b, f.text, f.place)
+	if b.rows > 1 {
+		err = fmt.Errorf("record %d holds more than one row", f.place)
+	}
+	if err != nil {
+		b.rows = 0
+	}
+	return err
+}
+
+// NewParser learns the format and the columns from a sample, which it does not count: a record,
+// a header line, or a header line and rows. If like is not nil, the rows conform to it, and a JSON
+// sample need not have every field of it.
 func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser, error) {
+	opts.Live, opts.headerSuffices = true, true
 	r, err := NewReader(bytes.NewReader(sample), name, opts)
 	if err != nil {
+		return nil, err
+	}
+	defer r.closePart()
+	src, ok := r.source.(recordSource)
+	if !ok {
+		return nil, fmt.Errorf("%s: a record must be JSON or a line of delimited text", name)
+	}
+	if csv, ok := src.(*csvSource); ok && !csv.hasRows {
+		csv.assumeNumbers()
+		if like != nil {
+			loose := *like
+			loose.Subset, like = true, &loose
+		}
+	}
+	if json, ok := src.(*jsonSource); ok && like != nil {
+		json.expect(like.fields())
+	}
+	r.first = nil
+	if err := r.adopt(src, name); err != nil {
 		return nil, err
 	}
 	if like != nil {
@@ -23,21 +69,29 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 			return nil, err
 		}
 	}
-	return &Parser{r}, r.prepare()
+	if err := r.prepare(); err != nil {
+		return nil, err
+	}
+	p := &Parser{reader: r, feed: recordFeed{recordSource: src}}
+	r.source, r.block.capacity = &p.feed, 2
+	return p, nil
+}
+
+// assumeNumbers serves a header that has come without rows.
+func (s *csvSource) assumeNumbers() {
+	for j := range s.columns {
+		if s.columns[j].kind == empty {
+			s.columns[j].kind = numeric
+		}
+	}
 }
 
 // Parse fills batch with the record's row, or with none if the row is skipped or the record is
-// blank or a header. An error concerns this record only, and the parser stays usable.
+// blank or the header. An error concerns this record only, and the parser stays usable.
 func (p *Parser) Parse(record []byte, batch *Batch) error {
-	src, err := openText(&input{stream: bytes.NewReader(record)}, "", &p.reader.opts)
-	if err != nil {
-		return err
-	}
-	p.reader.source = src
-	if err := p.reader.fill(batch); err != io.EOF {
-		return err
-	}
-	return nil
+	p.feed.text = record
+	p.feed.place++
+	return p.reader.fill(batch)
 }
 
 // Layout returns the columns of the rows.

@@ -228,7 +228,7 @@ func (s *selection) names() []string {
 func (s *selection) targets() (targets []target, direct bool) {
 	targets = make([]target, len(s.columns))
 	for _, j := range s.leftOut {
-		if s.columns[j].kind == empty {
+		if k := s.columns[j].kind; k == empty || k == padding {
 			targets[j].role = watched
 		}
 	}
@@ -255,7 +255,9 @@ func (s *selection) targets() (targets []target, direct bool) {
 func (s *selection) leftOutReasons() []string {
 	var reasons []string
 	for _, j := range s.leftOut {
-		reasons = append(reasons, fmt.Sprintf("%s (%s)", s.label(j), s.columns[j].kind))
+		if k := s.columns[j].kind; k != padding {
+			reasons = append(reasons, fmt.Sprintf("%s (%s)", s.label(j), k))
+		}
 	}
 	return reasons
 }
@@ -264,7 +266,7 @@ func (s *selection) checkNotEmpty() error {
 	switch {
 	case len(s.picks) > 0:
 		return nil
-	case len(s.leftOut) == 0:
+	case len(s.leftOutReasons()) == 0:
 		return errors.New("no column is left to read")
 	}
 	return fmt.Errorf("no numeric columns, only %s; --categorical reads text as categories", joinSome(s.leftOutReasons()))

@@ -29,10 +29,15 @@ const (
 	empty
 	savedIndex
 	nested
+	attribute // of a point, beside its coordinates
+	padding   // empty, nameless and at the edge of the table; not worth a note
 )
 
 func (k kind) String() string {
-	return [...]string{"numbers", "text", "text", "dates", "empty", "a saved index", "nested, with no fixed number of values a row"}[k]
+	return [...]string{
+		numeric: "numbers", mostlyText: "text", text: "text", date: "dates", empty: "empty", savedIndex: "a saved index",
+		nested: "nested, with no fixed number of values a row", attribute: "not a coordinate", padding: "empty",
+	}[k]
 }
 
 type column struct {
@@ -138,6 +143,19 @@ func (b *block) setNumber(row int, t target, v float64) {
 		b.weights[row] = v
 	case asTime:
 		b.times[row] = unixTime(v)
+	}
+}
+
+// blankRow makes every cell of a row missing.
+func (b *block) blankRow(row int) {
+	for i := range b.width {
+		b.values[row*b.width+i] = math.NaN()
+	}
+	if b.weights != nil {
+		b.weights[row] = math.NaN()
+	}
+	if b.times != nil {
+		b.times[row] = time.Time{}
 	}
 }
 

@@ -1,85 +1,110 @@
 package dataset
 
 import (
-	"bufio"
+	"bytes"
 	"errors"
+	"fmt"
 	"io"
-	"math"
-	"strconv"
-	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-type plainCSV struct {
-	table
-	in    *bufio.Reader
-	first []string
-	line  int64
-	live  bool
-}
+const byteOrderMark = "\ufeff"
 
-func (s *plainCSV) next() ([]string, error) {
-	line, err := s.in.ReadString('\n')
-	if line == "" {
+// openText opens any of the text formats. An empty format is detected.
+func openText(in *input, format string, opts *Options) (source, error) {
+	stream, err := decodeText(in, opts.Encoding)
+	if err != nil {
 		return nil, err
 	}
-	s.line++
-	return strings.Split(strings.TrimSpace(line), ","), nil
-}
-
-func openText(in *input, _ string, opts *Options) (source, error) {
-	if in.buffered == nil {
-		in.replace(in.stream)
-	}
-	s := &plainCSV{table: table{unit: "line"}, in: in.buffered, live: opts.Live}
-	if s.first, _ = s.next(); s.first == nil {
-		return nil, ErrNoRows
-	}
-	s.columns = make([]column, len(s.first))
-	if _, err := strconv.ParseFloat(s.first[len(s.first)-1], 64); err != nil {
-		s.named = true
-		for j, name := range s.first {
-			s.columns[j].name = name
-		}
-		if s.first, _ = s.next(); s.first == nil {
+	lines := &lineReader{stream: stream}
+	for range opts.SkipLines {
+		if _, err := lines.next(); errors.Is(err, io.EOF) {
 			return nil, ErrNoRows
+		} else if err != nil {
+			return nil, err
 		}
 	}
-	for j, cell := range s.first[:min(len(s.first), len(s.columns))] {
-		if _, err := strconv.ParseFloat(cell, 64); err != nil && cell != "" {
-			s.columns[j].kind = text
-		}
+	first := firstContent(lines)
+	if len(first) > 0 && first[0] == 0 || bytes.ContainsFunc(bytes.TrimRight(first, "\x00\x1a"), isBinary) && opts.Delimiter == "" {
+		return nil, errors.New("this is neither text nor a known binary format; for text in a rare encoding, name that with --encoding")
 	}
-	return s, nil
+	switch {
+	case format == "off" || format == "" && looksLikeOFF(first):
+		return openOFF(lines)
+	case format == "jsonl" || format == "" && looksLikeJSON(first):
+		return openJSON(lines, first, opts)
+	}
+	return openDelimited(lines, format == "xyz", opts)
 }
 
-func (s *plainCSV) read(b *block) (err error) {
-	for !b.full() && (!s.live || b.rows == 0 || s.in.Buffered() > 0) {
-		cells := s.first
-		if s.first = nil; cells == nil {
-			if cells, err = s.next(); err != nil {
-				return err
-			}
+func isBinary(r rune) bool { return r > 0 && r < '\t' }
+
+// firstContent returns the start of the first line that is neither blank nor a comment.
+func firstContent(lines *lineReader) []byte {
+	const enough = 4096
+	for offset, more := 0, true; ; {
+		line, _, whole := bytes.Cut(lines.unread()[offset:], []byte("\n"))
+		content := bytes.TrimSpace(line)
+		switch passed := len(content) == 0 || isComment(content); {
+		case passed && whole:
+			offset += len(line) + 1
+		case !passed && (whole || !more || len(content) >= enough):
+			return content[:min(len(content), enough)]
+		case !more:
+			return nil
+		default:
+			more = lines.fill()
 		}
-		if len(cells) != len(b.targets) {
-			return io.ErrUnexpectedEOF
-		}
-		for j, t := range b.targets {
-			v, err := strconv.ParseFloat(cells[j], 64)
-			if err != nil {
-				v = math.NaN()
-			}
-			b.setNumber(b.rows, t, v)
-			if err != nil && t.role == asCategory {
-				encodeText(b.category(b.rows, t), b.seed, []byte(cells[j]))
-			} else if err != nil && t.role == asTime {
-				b.times[b.rows], _ = new(timeParser).parse([]byte(cells[j]))
-			}
-		}
-		b.endRow(s.line)
 	}
-	return nil
 }
 
-func openZip(*input, *Options) (source, error)     { return nil, errors.ErrUnsupported }
-func openParquet(*input, *Options) (source, error) { return nil, errors.ErrUnsupported }
-func openPLY(*input) (source, error)               { return nil, errors.ErrUnsupported }
+// isComment also covers the fence around text copied from Markdown.
+func isComment(line []byte) bool {
+	return len(line) > 0 && line[0] == '#' || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
+}
+
+// decodeText returns the input as UTF-8, or as it is if it may be in a code page: digits and
+// delimiters are the same in those, and appendUTF8 mends the few cells whose letters matter.
+func decodeText(in *input, label string) (io.Reader, error) {
+	var from encoding.Encoding
+	head, _ := in.buffered.Peek(2)
+	switch {
+	case in.startsWith(byteOrderMark):
+		_, err := in.buffered.Discard(len(byteOrderMark))
+		return in.buffered, err
+	case in.startsWith("\xff\xfe\x00\x00") || in.startsWith("\x00\x00\xfe\xff"):
+		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case in.startsWith("\xff\xfe") || in.startsWith("\xfe\xff"):
+		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case label != "":
+		var err error
+		if from, err = htmlindex.Get(label); err != nil {
+			return nil, fmt.Errorf("--encoding %s is not known; examples are windows-1251, shift_jis, gbk and utf-16le", quote(label))
+		}
+	case len(head) == 2 && head[0] != 0 && head[1] == 0:
+		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case len(head) == 2 && head[0] == 0 && head[1] != 0:
+		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	default:
+		return in.buffered, nil
+	}
+	return from.NewDecoder().Reader(in.buffered), nil
+}
+
+// appendUTF8 appends text, taking any byte that is not UTF-8 for Windows-1252.
+func appendUTF8(dst, text []byte) []byte {
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		dst, text = utf8.AppendRune(dst, r), text[size:]
+	}
+	return dst
+}

@@ -1,0 +1,6 @@
+package dataset
+
+import "errors"
+
+func openZip(*input, *Options) (source, error)     { return nil, errors.ErrUnsupported }
+func openParquet(*input, *Options) (source, error) { return nil, errors.ErrUnsupported }
