@@ -10,6 +10,8 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/streamsw/streamsw/internal/atomicfile"
 )
 
 var errTruncated = errors.New("the file is cut short")
@@ -29,6 +31,7 @@ type input struct {
 	buffered *bufio.Reader
 	file     *io.SectionReader // the same bytes, if they can be read in any order
 	cleanups []func() error
+	progress func() float64 // the share that has been read; nil if unknown
 }
 
 func openInput(path string) (*input, error) {
@@ -42,8 +45,12 @@ func openInput(path string) (*input, error) {
 	}
 	in.stream = f
 	in.onClose(f.Close)
-	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		in.file = io.NewSectionReader(f, 0, info.Size())
+		in.progress = func() float64 {
+			at, _ := f.Seek(0, io.SeekCurrent)
+			return min(1, float64(at)/float64(info.Size()))
+		}
 	}
 	return in, nil
 }
@@ -128,24 +135,13 @@ func (in *input) randomAccess() (*io.SectionReader, error) {
 }
 
 func (in *input) spool(stream io.Reader) (*io.SectionReader, error) {
-	f, discard, err := temporaryFile()
+	f, discard, err := atomicfile.Scratch()
 	if err != nil {
 		return nil, err
 	}
 	in.onClose(discard)
 	size, err := io.Copy(f, stream)
 	return io.NewSectionReader(f, 0, size), err
-}
-
-func temporaryFile() (f *os.File, discard func() error, err error) {
-	if f, err = os.CreateTemp("", "streamsw-*"); err != nil {
-		return nil, nil, err
-	}
-	// Where an open file can be unlinked, not even a killed process leaves it behind.
-	if os.Remove(f.Name()) == nil {
-		return f, f.Close, nil
-	}
-	return f, func() error { return errors.Join(f.Close(), os.Remove(f.Name())) }, nil
 }
 
 // foreignFormats are recognised only to say what to do with them.

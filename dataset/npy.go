@@ -39,6 +39,7 @@ func openArray(in *input, accept func(*npyHeader) error) (*array, error) {
 		}
 	}
 	if a.data != nil {
+		in.progress = func() float64 { return float64(a.next) / float64(h.shape[0]) }
 		return a, h.checkSize(h.length + a.data.Size())
 	}
 	return a, nil

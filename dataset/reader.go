@@ -16,6 +16,7 @@ type Batch struct {
 	Weights   []float64   // one a row; nil without a column of weights
 	Times     []time.Time // one a row; nil without Options.TimeColumn
 	Positions []int64     // each row's number among the input's data rows, from 1, skipped rows included
+	Progress  float64     // roughly the share of the input that has been read; 0 if unknown
 }
 
 // A Reader delivers the rows of a file, of several part files or of a stream. It is not safe for
@@ -28,7 +29,8 @@ type Reader struct {
 	first   *selection // of the first part
 	part    *selection // of the part being read
 	source  source
-	closer  io.Closer
+	input   *input
+	parts   int
 	pending []string // parts not yet opened
 	block   block
 	started bool
@@ -62,6 +64,7 @@ func OpenAll(paths []string, opts Options) (*Reader, error) {
 			r.notes = append(r.notes, fmt.Sprintf("%s: passed over files that are not data: %s", path, quoteAll(passedOver)))
 		}
 	}
+	r.parts = len(r.pending)
 	err := r.openNextPart()
 	if errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%s: %w", r.name, ErrNoRows)
@@ -107,7 +110,7 @@ func (r *Reader) openNextPart() error {
 }
 
 func (r *Reader) begin(in *input) error {
-	r.closer = in
+	r.input = in
 	src, err := openSource(in, &r.opts)
 	if err != nil {
 		return fmt.Errorf("%s: %w", in.name, err)
@@ -211,6 +214,9 @@ func (r *Reader) fill(batch *Batch) error {
 	err := r.source.read(b)
 	kept, screenErr := r.screen(b)
 	batch.truncate(kept, b.width)
+	if batch.Progress = 0; r.input.progress != nil && r.parts > 0 {
+		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.progress()) / float64(r.parts)
+	}
 	if screenErr != nil {
 		err = screenErr
 	}
@@ -301,10 +307,8 @@ func (r *Reader) Close() error {
 }
 
 func (r *Reader) closePart() error {
-	if r.closer == nil {
+	if r.input == nil {
 		return nil
 	}
-	closer := r.closer
-	r.closer = nil
-	return closer.Close()
+	return r.input.Close()
 }

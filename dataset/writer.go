@@ -45,7 +45,7 @@ func NewWriter(w io.Writer, format string, layout Layout) (*Writer, error) {
 	case "tsv":
 		out.delimiter = '\t'
 	case "npy":
-		f, discard, err := temporaryFile()
+		f, discard, err := atomicfile.Scratch()
 		if err != nil {
 			return nil, err
 		}
