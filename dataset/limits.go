@@ -1,14 +1,14 @@
 package dataset
 
-// Limits past which input is refused. docs/data.md states them.
+// Limits past which input is refused. docs/data.md states them, with those of Parquet.
 const (
-	maxLineBytes   = 32 << 20  // a line of text, or a record that spans lines
-	maxColumns     = 200_000   // counting each element of a list
-	maxNesting     = 32        // JSON and Parquet
-	maxPageBytes   = 256 << 20 // a decompressed Parquet page, or a Parquet footer
-	maxZstdWindow  = 128 << 20
-	maxSheetBytes  = 2 << 30 // an unzipped workbook
-	maxCloudValues = 1 << 25 // one cloud of a stack
+	maxLineBytes      = 32 << 20 // a line of text, or a record that spans lines
+	maxColumns        = 200_000  // counting each element of a list
+	maxNesting        = 32       // of JSON
+	maxZstdWindow     = 128 << 20
+	maxWorkbookBytes  = 4 << 30   // unzipped
+	maxWorkbookExtras = 256 << 20 // pictures, styles and all else that is held in memory
+	maxCloudValues    = 1 << 25   // one cloud of a stack
 )
 
 // The start of a table, from which its layout and the kinds of its columns are judged.

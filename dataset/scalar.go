@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"github.com/streamsw/streamsw/dataset/internal/number"
 )
 
 // A scalar is the binary form of a number.
@@ -52,7 +54,7 @@ func (s scalar) decode(dst []float64, raw []byte) {
 		}
 	case s.class == 'f':
 		for i := range dst {
-			dst[i] = halfFloat(le.Uint16(raw[2*i:]))
+			dst[i] = number.Half(le.Uint16(raw[2*i:]))
 		}
 	case s.class != 'i' && s.size == 1:
 		for i := range dst {
@@ -70,20 +72,6 @@ func (s scalar) decode(dst []float64, raw []byte) {
 			}
 		}
 	}
-}
-
-// halfFloat widens an IEEE 754 binary16 number.
-func halfFloat(h uint16) float64 {
-	sign, exponent, fraction := uint64(h>>15)<<63, uint64(h>>10&31), uint64(h&1023)
-	switch exponent {
-	case 0:
-		return math.Float64frombits(sign | math.Float64bits(float64(fraction)*0x1p-24))
-	case 31:
-		exponent = 2047
-	default:
-		exponent += 1023 - 15
-	}
-	return math.Float64frombits(sign | exponent<<52 | fraction<<42)
 }
 
 // bytesOf lets a file be read straight into numbers.

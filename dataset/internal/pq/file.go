@@ -1,0 +1,232 @@
+// Package pq reads the columns of a Parquet file page by page, with parquet-go's metadata and page
+// decoders. It finds and decompresses the pages itself, because that is where sizes can be checked
+// before memory is spent on them.
+package pq
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// Limits past which a file is refused.
+const (
+	maxPageBytes   = 256 << 20 // decompressed or decoded
+	maxPageValues  = maxPageBytes / 8
+	maxFooterBytes = 64 << 20
+	maxDepth       = 32
+)
+
+// ErrNoFooter reports a file that does not end as Parquet does.
+var ErrNoFooter = errors.New("it lacks Parquet's footer")
+
+// Meaning is what the values of a column stand for.
+type Meaning uint8
+
+// The meanings of columns.
+const (
+	Number  Meaning = iota // including booleans and decimals
+	Text                   // any other bytes
+	Instant                // a date or timestamp
+	TimeOfDay
+)
+
+// A Leaf is a column of the file, below any groups.
+type Leaf struct {
+	Name    string // dotted through structs, and without the inner names of a list
+	Meaning Meaning
+	IsList  bool // a row has any number of values
+	Tangled bool // part of a map, a list of lists or a list of structs
+	IsIndex bool // pandas saved it as its index
+
+	index      int
+	physical   format.Type
+	size       int // of a value in bytes; 0 if it varies
+	unsigned   bool
+	half       bool
+	decimal    bool
+	scale      int
+	tickNanos  int64 // of an Instant
+	definition byte  // the level of a value that is present
+	repetition byte
+}
+
+// A File is the metadata of a Parquet file.
+type File struct {
+	Leaves []*Leaf
+	Rows   int64
+
+	data   *io.SectionReader
+	groups []format.RowGroup
+	codecs
+}
+
+// Open reads the footer.
+func Open(data *io.SectionReader) (*File, error) {
+	var tail [8]byte
+	if _, err := data.ReadAt(tail[:], data.Size()-8); err != nil || string(tail[4:7]) != "PAR" {
+		return nil, ErrNoFooter
+	}
+	if tail[7] == 'E' {
+		return nil, errors.New("the Parquet file is encrypted")
+	}
+	length := int64(binary.LittleEndian.Uint32(tail[:]))
+	if length > data.Size()-12 {
+		return nil, ErrNoFooter
+	}
+	if length > maxFooterBytes {
+		return nil, fmt.Errorf("the Parquet footer is larger than the limit of %d MiB", maxFooterBytes>>20)
+	}
+	footer := make([]byte, length)
+	if _, err := data.ReadAt(footer, data.Size()-8-length); err != nil {
+		return nil, err
+	}
+	var meta format.FileMetaData
+	if _, err := unmarshal(footer, &meta); err != nil || len(meta.Schema) == 0 {
+		return nil, errors.New("the Parquet footer is damaged")
+	}
+	f := &File{data: data, groups: meta.RowGroups}
+	if _, err := f.addChildren(meta.Schema, Leaf{}, 0); err != nil {
+		return nil, err
+	}
+	for _, group := range f.groups {
+		if f.Rows += group.NumRows; group.NumRows < 0 || f.Rows < 0 || len(group.Columns) != len(f.Leaves) {
+			return nil, errors.New("the Parquet footer is damaged: a row group does not fit the schema")
+		}
+	}
+	f.markIndex(meta.KeyValueMetadata)
+	return f, nil
+}
+
+// addChildren adds the leaves below schema[0], and returns the elements that follow them.
+func (f *File) addChildren(schema []format.SchemaElement, parent Leaf, depth int) ([]format.SchemaElement, error) {
+	if depth == maxDepth {
+		return nil, fmt.Errorf("the Parquet schema is nested deeper than the limit of %d levels", maxDepth)
+	}
+	group, rest := schema[0], schema[1:]
+	_, isList := group.LogicalType.Value.(*format.ListType)
+	isList = depth > 0 && (isList || group.ConvertedType.Valid && group.ConvertedType.V == deprecated.List)
+	for range group.NumChildren.V {
+		if len(rest) == 0 || len(parent.Name) > 1<<12 {
+			return nil, errors.New("the Parquet schema is damaged")
+		}
+		element, leaf := &rest[0], parent
+		if !isList && leaf.repetition == 0 {
+			leaf.Name = strings.TrimPrefix(parent.Name+"."+element.Name, ".")
+		}
+		leaf.Tangled = leaf.Tangled || leaf.repetition > 0 && group.NumChildren.V > 1
+		if element.RepetitionType.V != format.Required {
+			leaf.definition++
+		}
+		if element.RepetitionType.V == format.Repeated {
+			leaf.repetition++
+		}
+		if element.NumChildren.V > 0 || !element.Type.Valid {
+			var err error
+			if rest, err = f.addChildren(rest, leaf, depth+1); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		if err := leaf.describe(element); err != nil {
+			return nil, err
+		}
+		leaf.index, leaf.IsList, leaf.Tangled = len(f.Leaves), leaf.repetition > 0, leaf.Tangled || leaf.repetition > 1
+		f.Leaves, rest = append(f.Leaves, &leaf), rest[1:]
+	}
+	return rest, nil
+}
+
+var physicalSizes = map[format.Type]int{
+	format.Boolean: 1, format.Int32: 4, format.Int64: 8, format.Int96: 12, format.Float: 4, format.Double: 8, format.ByteArray: 0,
+}
+
+func (l *Leaf) describe(e *format.SchemaElement) error {
+	l.physical = e.Type.V
+	size, known := physicalSizes[l.physical]
+	if l.physical == format.FixedLenByteArray {
+		size, known = int(e.TypeLength.V), e.TypeLength.V > 0
+	}
+	l.size = size
+	if e.ConvertedType.Valid {
+		l.applyConvertedType(e)
+	}
+	l.applyLogicalType(e.LogicalType.Value)
+	isInteger := l.physical == format.Int32 || l.physical == format.Int64
+	switch isBytes := l.physical == format.ByteArray || l.physical == format.FixedLenByteArray; {
+	case !known, l.half && l.size != 2, l.tickNanos > 0 && !isInteger, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
+		return fmt.Errorf("the Parquet schema is damaged at column %q", l.Name)
+	case l.physical == format.Int96 || l.tickNanos > 0:
+		l.Meaning = Instant
+	case isBytes && !l.decimal && !l.half:
+		l.Meaning = Text
+	}
+	return nil
+}
+
+const nanosPerDay = 24 * 3600 * 1e9
+
+// applyConvertedType reads the annotations that older writers use.
+func (l *Leaf) applyConvertedType(e *format.SchemaElement) {
+	switch e.ConvertedType.V {
+	case deprecated.Decimal:
+		l.decimal, l.scale = true, int(e.Scale.V)
+	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
+		l.unsigned = true
+	case deprecated.Date:
+		l.tickNanos = nanosPerDay
+	case deprecated.TimestampMillis:
+		l.tickNanos = 1e6
+	case deprecated.TimestampMicros:
+		l.tickNanos = 1e3
+	case deprecated.TimeMillis, deprecated.TimeMicros:
+		l.Meaning = TimeOfDay
+	}
+}
+
+func (l *Leaf) applyLogicalType(logical format.LogicalTypeValue) {
+	switch t := logical.(type) {
+	case *format.DecimalType:
+		l.decimal, l.scale = true, int(t.Scale)
+	case *format.IntType:
+		l.unsigned = !t.IsSigned
+	case *format.Float16Type:
+		l.half = true
+	case *format.DateType:
+		l.tickNanos = nanosPerDay
+	case *format.TimeType:
+		l.Meaning = TimeOfDay
+	case *format.TimestampType:
+		switch t.Unit.Value.(type) {
+		case *format.MilliSeconds:
+			l.tickNanos = 1e6
+		case *format.MicroSeconds:
+			l.tickNanos = 1e3
+		default:
+			l.tickNanos = 1
+		}
+	}
+}
+
+func (f *File) markIndex(pairs []format.KeyValue) {
+	for _, pair := range pairs {
+		var pandas struct {
+			Index []any `json:"index_columns"`
+		}
+		if pair.Key != "pandas" || json.Unmarshal([]byte(pair.Value), &pandas) != nil {
+			continue
+		}
+		for _, index := range pandas.Index[:min(len(pandas.Index), maxDepth)] {
+			name, isStored := index.(string)
+			for _, leaf := range f.Leaves {
+				leaf.IsIndex = leaf.IsIndex || isStored && leaf.Name == name
+			}
+		}
+	}
+}
