@@ -16,6 +16,7 @@ const (
 	mostMain  = 8
 
 	mostDirectionsTried = 16
+	plainInSample       = 1e-3
 )
 
 // greatestChange returns the furthest of a few candidates, simplest first: the column that moved most, directions
@@ -25,12 +26,15 @@ func (c *Comparison) greatestChange(byDirection []float64, changes []ColumnChang
 	consider := func(vector []float64, pair funcPair) {
 		distance := quantile.Wasserstein(pair.ref, pair.cur, c.opts.Order)
 		if best == nil || distance > clearlyFurther*best.Distance {
+			if centred, err := pair.rescaled(pair.ref.Mean(), 1); err == nil {
+				pair = centred
+			}
 			best = &Direction{Vector: vector, Reference: pair.ref, Current: pair.cur, Distance: distance}
 		}
 	}
 	scale := c.scale()
 	if j := furthestMoved(changes, c.opts.Alpha); j >= 0 && columns != nil {
-		pair, err := columns[j].divided(scale[j])
+		pair, err := columns[j].rescaled(0, scale[j])
 		if err != nil {
 			return nil, err
 		}
@@ -40,9 +44,12 @@ func (c *Comparison) greatestChange(byDirection []float64, changes []ColumnChang
 	}
 	if c.ref.seenWhole() && c.cur.seenWhole() {
 		ref, cur := c.ref.held.rows(), c.cur.held.rows()
+		// Along a direction whose change a sample is too small to show, the sample's distance would be noise.
+		whole := c.ref.held.complete() && c.cur.held.complete()
+		sample := summaryTest{shareTest: shareTest{float64(len(ref)), float64(len(cur))}}
 		for _, vector := range c.fittedDirections(changes) {
 			// Values too large to project leave the other candidates.
-			if pair, err := projectHeld(ref, cur, vector, scale); err == nil {
+			if pair, err := projectHeld(ref, cur, vector, scale); err == nil && (whole || sample.pValue(pair, 0) <= plainInSample) {
 				consider(vector, pair)
 			}
 		}
@@ -81,13 +88,13 @@ func furthestMoved(changes []ColumnChange, alpha float64) int {
 	return best
 }
 
-func (p funcPair) divided(by float64) (funcPair, error) {
+// rescaled subtracts origin from both distributions and divides them by unit.
+func (p funcPair) rescaled(origin, unit float64) (funcPair, error) {
 	return bothFuncs(p.ref, p.cur, func(f quantile.Func) (quantile.Func, error) {
 		pieces := make([]quantile.Piece, f.Len())
 		for i := range pieces {
-			pieces[i] = f.Piece(i)
-			pieces[i].Low /= by
-			pieces[i].High /= by
+			piece := f.Piece(i)
+			pieces[i] = quantile.Piece{Rank: piece.Rank, Low: (piece.Low - origin) / unit, High: (piece.High - origin) / unit}
 		}
 		return quantile.New(pieces)
 	})

@@ -105,6 +105,17 @@ func TestSummaryErrorIsNotDrift(t *testing.T) {
 	}
 }
 
+func TestStoredWeightsCountByTheirEffectiveSize(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 1))
+	ref, cur := drawTable(r, 5000, 1, nil), drawTable(r, 5000, 1, nil)
+	for range ref.rows {
+		ref.weights = append(ref.weights, math.Exp(4*r.NormFloat64()))
+	}
+	if result := compareStored(t, ref, cur, streamsw.Options{}); result.Drift {
+		t.Errorf("p = %v", result.PValue)
+	}
+}
+
 func TestSerialDependenceIsNoticed(t *testing.T) {
 	r := rand.New(rand.NewPCG(4, 1))
 	if span := serialSpan(drawTable(r, 8000, 3, carriedOver(0.8)).rows, 3); span < 7 || span > 11 {

@@ -97,10 +97,10 @@ func (r *relabelling) rarestDraw() float64 {
 
 func (r *relabelling) lanes() int { return len(markLanes{}) * 64 / r.laneBits }
 
-// simulate returns the statistics of at least count draws. The first dim slices are columns.
-func (r *relabelling) simulate(sliced []rowSlice, dim, count, threads int) []statistics {
+// simulate returns the statistics of the draws numbered from up to at least to. The first dim slices are columns.
+func (r *relabelling) simulate(sliced []rowSlice, dim, from, to, threads int) []statistics {
 	lanes := r.lanes()
-	batches := (count + lanes - 1) / lanes
+	batches := (to - from + lanes - 1) / lanes
 	draws := make([]statistics, batches*lanes)
 	for i := range draws {
 		draws[i] = newStatistics()
@@ -112,7 +112,7 @@ func (r *relabelling) simulate(sliced []rowSlice, dim, count, threads int) []sta
 		marks[worker] = make([]markLanes, len(r.held))
 	}
 	parallel.For(len(marks), batches, func(worker, batch int) {
-		drawn := r.draw(marks[worker], rand.New(rand.NewPCG(uint64(batch), 4)))
+		drawn := r.draw(marks[worker], rand.New(rand.NewPCG(uint64(from+batch*lanes), 4)))
 		for m := range sliced {
 			if sliced[m].gaps != nil {
 				r.score(draws[batch*lanes:][:lanes], drawn, &sliced[m], centres[m], m < dim)
@@ -199,7 +199,14 @@ func sumMarks(marks []markLanes, rows []int32) markLanes {
 	var a, b, c, d, e, f, g, h uint64
 	for _, row := range rows {
 		m := &marks[row]
-		a, b, c, d, e, f, g, h = a+m[0], b+m[1], c+m[2], d+m[3], e+m[4], f+m[5], g+m[6], h+m[7]
+		a += m[0]
+		b += m[1]
+		c += m[2]
+		d += m[3]
+		e += m[4]
+		f += m[5]
+		g += m[6]
+		h += m[7]
 	}
 	return markLanes{a, b, c, d, e, f, g, h}
 }

@@ -66,7 +66,8 @@ type Direction struct {
 	Vector []float64
 	// Main lists the few columns, or groups, that make up most of Vector, the largest first.
 	Main []Loading
-	// Reference and Current are the distributions along Vector, of all rows or of a sample.
+	// Reference and Current are the distributions along Vector, of all rows or of a sample, less the
+	// reference's mean.
 	Reference, Current quantile.Func
 	// Distance is the Wasserstein distance between them.
 	Distance float64

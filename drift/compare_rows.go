@@ -8,8 +8,11 @@ import (
 )
 
 const (
-	leastDraws = 1024
-	mostDraws  = 32768
+	// If the first draws put the p-value plainly above alpha, more would not change the verdict.
+	firstDraws   = 128
+	plainlyAbove = 0.2
+	leastDraws   = 1024
+	mostDraws    = 32768
 	// rarestHeld is how many held rows a cut needs on either side for the simulation to know its variance.
 	rarestHeld = 10
 	// boundShare is the part of alpha spent on the tail bound. It finds what is too rare to be in the sample, and
@@ -46,11 +49,15 @@ func (c *Comparison) testRows() evidence {
 			peaks[m] = observed.include(&s.cuts, m < dim, shape, spread)
 		}
 	}
-	count := int(min(max(20/c.opts.Alpha, leastDraws), mostDraws))
-	draws := append([]statistics{observed}, null.simulate(sliced, dim, count, c.threads)...)
+	draws := append([]statistics{observed}, null.simulate(sliced, dim, 0, firstDraws, c.threads)...)
 	p, columnPeaks := combinedPValue(draws)
+	count := int(min(max(20/c.opts.Alpha, leastDraws), mostDraws))
+	if p <= c.opts.Alpha+plainlyAbove {
+		draws = append(draws, null.simulate(sliced, dim, firstDraws, count, c.threads)...)
+		p, columnPeaks = combinedPValue(draws)
+	}
 
-	found := evidence{p: p, least: max(1/float64(len(draws)), null.rarestDraw()), calibration: null.calibration}
+	found := evidence{p: p, least: max(1/float64(count+1), null.rarestDraw()), calibration: null.calibration}
 	for _, peak := range peaks[:dim] {
 		found.byColumn = append(found.byColumn, max(shareAtLeast(columnPeaks, peak), 1/float64(len(draws))))
 	}

@@ -37,7 +37,7 @@ type summaryTest struct {
 }
 
 func (c *Comparison) newSummaryTest() summaryTest {
-	size := func(s *side) float64 { return max(float64(s.sketch.Rows())/float64(c.opts.Block), 1) }
+	size := func(s *side) float64 { return max(s.sketch.EffectiveRows()/float64(c.opts.Block), 1) }
 	t := summaryTest{shareTest: shareTest{size(c.ref), size(c.cur)}, ref: errorOf(c.ref.sketch), cur: errorOf(c.cur.sketch)}
 	cur, scale := c.cur.sketch.Columns(), c.scale()
 	for j, ref := range c.ref.sketch.Columns() {

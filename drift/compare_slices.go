@@ -12,10 +12,11 @@ import (
 const (
 	// A mixed slice combines mixWidth columns, so its cost does not grow with the width of the data and a change
 	// in a few columns is not drowned by the rest.
-	mixWidth   = 8
-	mostMixes  = 256
-	sliceBins  = 1024
-	tileValues = 1 << 16 // rows are counted in tiles of about this many numbers
+	mixWidth       = 8
+	mixesPerColumn = 12
+	mostMixes      = 256
+	sliceBins      = 1024
+	tileValues     = 1 << 16 // rows are counted in tiles of about this many numbers
 	// farthest is the largest standardised value: a mix of such values still falls in a bin.
 	farthest = 5000
 )
@@ -71,7 +72,7 @@ func centreAndSpread(values []float64) (centre, spread float64) {
 
 func randomMixes(columns []int) []mix {
 	random := rand.New(rand.NewPCG(0, 3))
-	mixes := make([]mix, min(mostMixes, 4*len(columns)*len(columns)))
+	mixes := make([]mix, min(mostMixes, mixesPerColumn*len(columns)))
 	width := min(mixWidth, len(columns))
 	for m := range mixes {
 		drawToFront(random, columns, width)

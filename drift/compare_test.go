@@ -78,8 +78,12 @@ func TestRowsBeyondTheSampleAddPowerButNoMemory(t *testing.T) {
 		},
 	} {
 		c := emptyComparison(t, 1, fewDirections, Options{}).fill(t, drawTable(r, n, 1, nil), drawTable(r, n, 1, alter))
-		if result := orFatal(c.Result())(t); result.PValue > 0.005 || result.Calibration != Scaled {
+		result := orFatal(c.Result())(t)
+		if result.PValue > 0.005 || result.Calibration != Scaled {
 			t.Errorf("%s: p = %v by %s", name, result.PValue, result.Calibration)
+		}
+		if along := result.Direction; math.Abs(along.Reference.Mean()) > 1e-9 || name == "small shift" && along.Distance > 0.025 {
+			t.Errorf("%s: distance %v about %v", name, along.Distance, along.Reference.Mean())
 		}
 		if held := len(pooledRows(c.ref, c.cur)); held != 2*mostHeld {
 			t.Errorf("%s: %d rows held", name, held)

@@ -2,8 +2,8 @@ package drift
 
 import (
 	"math"
-	"slices"
-	"sort"
+
+	"github.com/streamsw/streamsw/internal/keysort"
 )
 
 const (
@@ -36,19 +36,20 @@ func serialSpan(rows []float64, dim int) float64 {
 // nearly all values are equal, where one chance pair of neighbours would pass for dependence.
 func unitRanks(rows []float64, dim, j int) []float64 {
 	n := len(rows) / dim
-	ranks := make([]float64, n)
-	for i := range ranks {
-		ranks[i] = rows[i*dim+j]
+	entries := make([]keysort.Entry, n)
+	for i := range entries {
+		entries[i] = keysort.Entry{Key: rows[i*dim+j], Payload: float64(i)}
 	}
-	sorted := slices.Sorted(slices.Values(ranks))
-	commonest := 0
-	for i, value := range ranks {
-		first := sort.SearchFloat64s(sorted, value)
-		end := first + 1
-		if end < n && sorted[end] == value {
-			end = sort.Search(n, func(k int) bool { return sorted[k] > value })
+	new(keysort.Sorter).Sort(entries)
+	ranks, commonest := make([]float64, n), 0
+	for first, end := 0, 0; first < n; first = end {
+		for end = first + 1; end < n && entries[end].Key == entries[first].Key; {
+			end++
 		}
-		ranks[i], commonest = float64(first+end-n), max(commonest, end-first)
+		for _, tied := range entries[first:end] {
+			ranks[int(tied.Payload)] = float64(first + end - n)
+		}
+		commonest = max(commonest, end-first)
 	}
 	if others := float64(n - commonest); others*others <= 4*float64(n) || !scaleToUnit(ranks) {
 		clear(ranks)

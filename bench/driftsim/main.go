@@ -89,7 +89,7 @@ func (s scenario) trial(r *rand.Rand) (results [2]drift.Result, err error) {
 	refRows, refWeights := s.ref.draw(r, s.n, s.dim)
 	curRows, curWeights := s.cur.draw(r, s.m, s.dim)
 	// Few columns need few directions, and the test from rows does not use them at all.
-	opts := streamsw.Options{ColumnSummaries: true, Projections: min(4*s.dim*s.dim, streamsw.DefaultProjections), Threads: 1}
+	opts := streamsw.Options{ColumnSummaries: true, Projections: min(8*s.dim, streamsw.DefaultProjections), Threads: 1}
 	ref, refErr := streamsw.New(s.dim, opts)
 	cur, curErr := streamsw.New(s.dim, opts)
 	if err := cmp.Or(refErr, curErr); err != nil {

@@ -208,5 +208,10 @@ func (c *driftCommand) warnOfLimits(outcome report.Drift) {
 	if names != nil {
 		c.warn("the share of missing values changed in %s; the verdict is on complete rows only", quoteAll(names))
 	}
+	const manyDeviations = 5
+	if first := outcome.Columns[0]; outcome.Sketches[0].Options().Scale != nil && first.Distance > manyDeviations && first.PValue > c.test.Alpha {
+		c.warn("%q is %s deviations away, yet within chance: a few rare values inflate the distance; try -p 1, or --scale none if columns share a unit",
+			first.Name, digits(first.Distance, 2))
+	}
 	c.warnOfDominantColumn(outcome.Sketches[:]...)
 }

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	mostCards     = 9  // columns drawn
+	mostCards     = 6  // columns drawn
 	leastCards    = 3  // columns drawn when none moved
 	mostShares    = 8  // values or categories listed on a card
 	mostTableRows = 12 // columns listed before the table folds
@@ -23,6 +23,7 @@ type driftBody struct {
 	Names              [2]string
 	Units, ColumnUnits string
 	AnyMoved           bool
+	WideCards          bool // two to a row, not three
 	Cards              []columnCard
 	Undrawn            int64 // columns that moved and have no card
 	Direction          *directionCard
@@ -70,8 +71,12 @@ func (d Drift) WriteHTML(w io.Writer) error {
 	if !body.AnyMoved {
 		drawn, body.DirectionFirst = d.Columns[:min(len(d.Columns), leastCards)], true
 	}
+	chartWidth := 310.0
+	if body.WideCards = len(drawn) <= 2 || len(drawn) == 4; body.WideCards {
+		chartWidth = 480
+	}
 	for _, column := range drawn {
-		body.Cards = append(body.Cards, d.columnCard(column, stats))
+		body.Cards = append(body.Cards, d.columnCard(column, stats, chartWidth))
 	}
 	rows := d.tableRows(stats)
 	body.Table, body.Folded = rows[:min(len(rows), mostTableRows)], rows[min(len(rows), mostTableRows):]
@@ -104,7 +109,7 @@ func rowsFact(label string, s *streamsw.Sketch) fact {
 // categorical reports whether a column stands for the several that encode its categories.
 func categorical(column drift.ColumnChange) bool { return len(column.Indices) > 1 }
 
-func (d Drift) columnCard(column drift.ColumnChange, stats [2][]streamsw.ColumnStats) columnCard {
+func (d Drift) columnCard(column drift.ColumnChange, stats [2][]streamsw.ColumnStats, chartWidth float64) columnCard {
 	card := columnCard{Name: column.Name, Figures: "distance " + Number(column.Distance)}
 	j := column.Indices[0]
 	ref, refErr := d.Sketches[0].Column(j)
@@ -115,7 +120,7 @@ func (d Drift) columnCard(column drift.ColumnChange, stats [2][]streamsw.ColumnS
 	}
 	shares := valueShares(ref, cur)
 	if categorical(column) {
-		card.Shares, card.Note = categoryShares(shares), "Categories are encoded, so their names are not known."
+		card.Shares, card.Note = categoryShares(shares), "Categories are numbered by their size in the reference; their names are not kept."
 		if shares == nil {
 			card.Note = "Too many categories to list."
 		}
@@ -127,7 +132,7 @@ func (d Drift) columnCard(column drift.ColumnChange, stats [2][]streamsw.ColumnS
 	}
 	a, b := stats[0][j], stats[1][j]
 	card.Note = fmt.Sprintf("range %s to %s → %s to %s", Number(a.Min), Number(a.Max), Number(b.Min), Number(b.Max))
-	card.Chart = overlay("Distributions of "+column.Name, ref, cur, 310, 150).SVG()
+	card.Chart = overlay("Distributions of "+column.Name, ref, cur, chartWidth, 150).SVG()
 	return card
 }
 
@@ -135,7 +140,7 @@ func (d Drift) columnCard(column drift.ColumnChange, stats [2][]streamsw.ColumnS
 func categoryShares(shares []share) []share {
 	slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.Reference, a.Reference) })
 	for i := range shares {
-		shares[i].Name = fmt.Sprintf("no. %d by size", i+1)
+		shares[i].Name = fmt.Sprintf("no. %d", i+1)
 		if shares[i].Reference == 0 {
 			shares[i].Name = "new"
 		}
@@ -166,9 +171,17 @@ func (d Drift) tableRows(stats [2][]streamsw.ColumnStats) []tableRow {
 		}
 		if !categorical(column) {
 			a, b := stats[0][column.Indices[0]], stats[1][column.Indices[0]]
-			rows[i].Mean = Number(a.Mean) + " → " + Number(b.Mean)
+			rows[i].Mean = mean(a) + " → " + mean(b)
 			rows[i].StdDev = Number(a.StdDev) + " → " + Number(b.StdDev)
 		}
 	}
 	return rows
+}
+
+// mean shows a column's mean finely enough for a shift of a tenth of its deviation to be seen.
+func mean(stats streamsw.ColumnStats) string {
+	if stats.StdDev < math.Abs(stats.Mean)/10 {
+		return roundedTo(stats.Mean, stats.StdDev/20)
+	}
+	return Number(stats.Mean)
 }

@@ -99,13 +99,15 @@ func (d Drift) OtherLoadings() float64 {
 // Method says how the p-value was obtained.
 func (d Drift) Method() string {
 	method := map[drift.Calibration]string{
-		drift.Permutation: "exact permutation test",
-		drift.Scaled:      "permutation test scaled to all rows",
+		drift.Permutation: "permutation test",
+		drift.Scaled:      "scaled permutation test",
 		drift.Multiplier:  "multiplier test for weighted rows",
 		drift.Bound:       "conservative bound from sketches",
 	}[d.Calibration]
 	if d.Options.Block > 1 {
 		method += ", in blocks of " + Count(int64(d.Options.Block))
+	} else if d.PValue < 1e-3 && (d.Calibration == drift.Permutation || d.Calibration == drift.Scaled) {
+		method += " and tail bound" // shuffles alone seldom reach so far
 	}
 	return method
 }
