@@ -42,7 +42,7 @@ type Gradient struct {
 
 const (
 	// slopeBudget is the number of slopes held at once: enough to stay in a core's cache.
-	slopeBudget    = 1 << 16
+	slopeBudget    = 1 << 15
 	pointsPerChunk = 512
 	// roundingFloor is the distance, relative to the size of the values, that projection's rounding alone can cause.
 	roundingFloor = 0x1p-49
@@ -99,8 +99,11 @@ func (g *Gradient) Compute(dst, points, weights []float64) (distance float64, er
 	}
 	g.n, g.weights = len(points)/g.dim, weights
 	g.columns = slice.Columns(g.columns, points, weights, g.dim, g.scale)
-	size := max(g.targetSize, math.Sqrt(float64(g.dim))*kernel.MaxAbs(g.columns), 0x1p-1000)
+	size := max(g.targetSize, math.Sqrt(float64(g.dim))*kernel.MaxAbs(g.columns), 0x1p-960)
 
+	for i := range g.workers {
+		g.workers[i].slicer.Reset(g.columns, g.byDirection, g.dim)
+	}
 	g.unit = 2 * size
 	total := g.sumOverSlices()
 	if total.cost < 0x1p-500 && total.widest > roundingFloor {
@@ -134,7 +137,6 @@ func (g *Gradient) sumOverSlices() sliceCost {
 	clear(g.sums)
 	g.batch = slice.Batch(g.n)
 	block := g.batch * len(g.workers) * max(1, slopeBudget/(g.batch*g.n))
-	block = (block + 3) &^ 3 // see AddCombination
 	for g.first = 0; g.first < len(g.targets); g.first += block {
 		count := min(block, len(g.targets)-g.first)
 		g.slopes = slice.Resize(g.slopes, count*g.n)
@@ -154,6 +156,6 @@ func (g *Gradient) spreadSlopes(_, chunk int) {
 	end := min(start+pointsPerChunk, g.n)
 	for j := range g.dim {
 		factors := g.byColumn[j*len(g.targets)+g.first:][:len(g.slopes)/g.n]
-		slice.AddCombination(g.sums[j*g.n+start:j*g.n+end], g.slopes[start:], g.n, factors)
+		kernel.Combine(g.sums[j*g.n+start:j*g.n+end], g.slopes[start:], g.n, factors)
 	}
 }

@@ -23,46 +23,48 @@ type evenMatch struct {
 const matchBudget = 1 << 24
 
 type sliceScratch struct {
-	slicer slice.Slicer
-	ranks  []float64
+	slicer           slice.Slicer
+	projected, ranks []float64
 }
 
 // differentiateBatch fills the rows of g.slopes for one batch of directions.
 func (g *Gradient) differentiateBatch(worker, task int) {
-	scratch := &g.workers[worker]
-	scratch.slicer.Reset(g.columns, g.byDirection, g.dim)
 	for row := task * g.batch; row < min((task+1)*g.batch, len(g.slopes)/g.n); row++ {
-		g.differentiate(g.slopes[row*g.n:][:g.n], g.first+row, scratch)
+		g.differentiate(g.slopes[row*g.n:][:g.n], g.first+row, &g.workers[worker])
 	}
 }
 
 func (g *Gradient) differentiate(slopes []float64, l int, scratch *sliceScratch) {
-	sorted := scratch.slicer.Sorted(l)
 	if g.p == 2 && g.weights == nil && g.n <= matchBudget/len(g.targets) {
-		g.costs[l] = g.evenSlopes(slopes, sorted, g.evenMatch(l, scratch))
+		g.costs[l] = g.evenSlopes(slopes, scratch.slicer.Sort(slopes, l), g.evenMatch(l, scratch))
 		return
 	}
 
+	scratch.projected = slice.Resize(scratch.projected, g.n)
+	order := scratch.slicer.Sort(scratch.projected, l)
+	scratch.ranks = slice.Ranks(scratch.ranks, order, g.weights)
 	clear(slopes)
-	scratch.ranks = slice.Ranks(scratch.ranks, sorted, g.weights)
 	var total sliceCost
+	perUnit := 1 / g.unit
 	slice.Overlaps(scratch.ranks, g.targets[l], func(r int, width, low, high float64) {
-		point := sorted[r]
-		first, last := (point.Key-low)/g.unit, (point.Key-high)/g.unit
+		t := scratch.projected[order[r]]
+		first, last := (t-low)*perUnit, (t-high)*perUnit
 		cost, slope := meanGapPowers(first, last, g.p)
 		total.cost += width * cost
 		total.widest = max(total.widest, first, -last)
-		slopes[int(point.Payload)] += width * slope
+		slopes[order[r]] += width * slope
 	})
 	g.costs[l] = total
 }
 
-func (g *Gradient) evenSlopes(slopes []float64, sorted []slice.Ranked, match *evenMatch) sliceCost {
+// evenSlopes replaces each point's projection by its slope.
+func (g *Gradient) evenSlopes(slopes []float64, order []uint32, match *evenMatch) sliceCost {
 	perUnit, share, squares := 1/g.unit, 1/float64(g.n), 0.0
-	for r, mean := range match.means[:len(sorted)] {
-		gap := (sorted[r].Key - mean) * perUnit
+	means := match.means[:len(order)]
+	for r, i := range order {
+		gap := (slopes[i] - means[r]) * perUnit
 		squares += gap * gap
-		slopes[int(sorted[r].Payload)] = gap * share
+		slopes[i] = gap * share
 	}
 	residual := match.residual * (g.targetSize * perUnit)
 	return sliceCost{cost: squares*share + residual*residual}
@@ -91,6 +93,8 @@ func meanGapPowers(first, last, p float64) (cost, slope float64) {
 	switch {
 	case p == 2:
 		return middle*middle + fall*fall/12, middle
+	case p == 1 && (first < 0 || last > 0):
+		return math.Abs(middle), math.Copysign(1, middle)
 	case fall == 0 && middle == 0:
 		return 0, 0
 	case p*fall < 1e-5*math.Abs(middle):

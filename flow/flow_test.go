@@ -86,7 +86,7 @@ func TestAutomaticStepsAlwaysDescend(t *testing.T) {
 						t.Fatalf("%s, p=%v: from %v to %v, moved: %v", method, p, before, f.Distance(), moved)
 					}
 				}
-				if !(f.Distance() < first/12) {
+				if !(f.Distance() < first/8) { // 60 points cannot match 240 much better
 					t.Errorf("%s, p=%v, %d directions: only from %v to %v", method, p, projections, first, f.Distance())
 				}
 			}

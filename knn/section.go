@@ -16,12 +16,12 @@ type section struct {
 
 // A cutter cuts one cloud along any direction.
 type cutter struct {
-	directions []float64 // row-major
-	dim        int
-	cloud      *entry
-	slicer     slice.Slicer
-	section    section // for a caller that keeps none of its own
-	ranks      []float64
+	directions       []float64 // row-major
+	dim              int
+	cloud            *entry
+	slicer           slice.Slicer
+	section          section // for a caller that keeps none of its own
+	projected, ranks []float64
 }
 
 func (c *cutter) reset(cloud *entry) {
@@ -37,17 +37,18 @@ func (c *cutter) cut(s *section, l int) *section {
 		s.pieces = unpack(s.pieces, e.packed[l])
 		return s
 	}
-	sorted := c.slicer.Sorted(l)
+	c.projected = slice.Resize(c.projected, len(e.columns)/c.dim)
+	order := c.slicer.Sort(c.projected, l)
 	if e.weights == nil {
-		s.even = slice.Resize(s.even, len(sorted))
-		for r, point := range sorted {
-			s.even[r] = point.Key
+		s.even = slice.Resize(s.even, len(order))
+		for r, i := range order {
+			s.even[r] = c.projected[i]
 		}
 		return s
 	}
-	c.ranks = slice.Ranks(c.ranks, sorted, e.weights)
-	for r, point := range sorted {
-		s.pieces = append(s.pieces, quantile.Piece{Rank: c.ranks[r], Low: point.Key, High: point.Key})
+	c.ranks = slice.Ranks(c.ranks, order, e.weights)
+	for r, i := range order {
+		s.pieces = append(s.pieces, quantile.Piece{Rank: c.ranks[r], Low: c.projected[i], High: c.projected[i]})
 	}
 	return s
 }

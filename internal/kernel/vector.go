@@ -89,6 +89,16 @@ func squaredDistanceLanes(dst, a, b unsafe.Pointer, count int)
 //go:noescape
 func averageItems(dst, src unsafe.Pointer, count int)
 
+// combineChunks is Combine for whole chunks of four items, and count vectors that lie stride bytes apart.
+//
+//go:noescape
+func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks int)
+
+// tagItems is Tag for count items. scale and bias are the bits of a float32, and keep masks the rounded value.
+//
+//go:noescape
+func tagItems(items unsafe.Pointer, count, scale, bias, keep int)
+
 // countChunks is Count for whole chunks of values and steps below limit.
 // scale and bias are the bits of a float32.
 //

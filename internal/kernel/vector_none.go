@@ -59,6 +59,14 @@ func squaredDistanceLanes(dst, a, b unsafe.Pointer, count int) { panic("unreacha
 // averageItems stores the mean of each of count pairs of items of float32.
 func averageItems(dst, src unsafe.Pointer, count int) { panic("unreachable") }
 
+// combineChunks is Combine for whole chunks of four items, and count vectors that lie stride bytes apart.
+func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks int) {
+	panic("unreachable")
+}
+
+// tagItems is Tag for count items. scale and bias are the bits of a float32, and keep masks the rounded value.
+func tagItems(items unsafe.Pointer, count, scale, bias, keep int) { panic("unreachable") }
+
 // countChunks is Count for whole chunks of values and steps below limit.
 // scale and bias are the bits of a float32.
 func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, limit, scale, bias int) int {

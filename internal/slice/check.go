@@ -19,6 +19,8 @@ func Check(points, weights []float64, dim int, scale []float64, named Errors) er
 		return named.Empty
 	case len(points)%dim != 0:
 		return fmt.Errorf("%w: %d values are not whole rows of %d", named.Width, len(points), dim)
+	case uint64(n) > math.MaxUint32:
+		return fmt.Errorf("%w: %d rows are too many to hold whole", named.Width, n)
 	case weights != nil && len(weights) != n:
 		return fmt.Errorf("%w: %d weights for %d rows", named.Weight, len(weights), n)
 	}

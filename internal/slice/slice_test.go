@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-func TestSortedMatchesAStableSort(t *testing.T) {
+func TestSortMatchesAStableSort(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	draws := map[string]func() float64{
 		"normal":     rng.NormFloat64,
@@ -20,22 +20,24 @@ func TestSortedMatchesAStableSort(t *testing.T) {
 	}
 	directions := make([]float64, lanes+2)
 	for l := range directions {
-		directions[l] = float64(l - 3)
+		directions[l] = float64(l-3) / lanes
 	}
 	var slicer Slicer
 	for name, draw := range draws {
 		for _, n := range []int{1, 2, 33, 1024, maxLanePoints + 1, 100} {
-			values, want := make([]float64, n), make([]Ranked, n)
+			values, projected, want := make([]float64, n), make([]float64, n), make([]uint32, n)
 			for i := range values {
 				values[i] = draw()
 			}
 			slicer.Reset(values, directions, 1)
 			for _, l := range []int{0, lanes - 1, lanes + 1, 3} {
-				for i, v := range values {
-					want[i] = Ranked{Key: v * directions[l], Payload: float64(i)}
+				for i := range want {
+					want[i] = uint32(i)
 				}
-				slices.SortFunc(want, func(a, b Ranked) int { return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.Payload, b.Payload)) })
-				if !slices.Equal(slicer.Sorted(l), want) {
+				slices.SortFunc(want, func(a, b uint32) int {
+					return cmp.Or(cmp.Compare(values[a]*directions[l], values[b]*directions[l]), cmp.Compare(a, b))
+				})
+				if !slices.Equal(slicer.Sort(projected, l), want) {
 					t.Errorf("%s, %d values, direction %d: wrong order", name, n, l)
 				}
 			}
@@ -46,15 +48,15 @@ func TestSortedMatchesAStableSort(t *testing.T) {
 func TestProjectionInEveryDimension(t *testing.T) {
 	for dim := 1; dim <= 9; dim++ {
 		points, direction, scale := make([]float64, 3*dim), make([]float64, dim), make([]float64, dim)
-		want := []Ranked{{Payload: 0}, {Payload: 1}, {Payload: 2}}
+		got, want := []float64{9, 9, 9}, make([]float64, 3)
 		for i := range points {
 			j := i % dim
 			points[i], direction[j], scale[j] = float64(i*i), float64(j+1), float64(int(1)<<j)
-			want[i/dim].Key += points[i] * direction[j] / scale[j]
+			want[i/dim] += points[i] * direction[j] / scale[j]
 		}
 		var slicer Slicer
 		slicer.Reset(Columns(nil, points, nil, dim, scale), direction, dim)
-		if got := slicer.Sorted(0); !slices.Equal(got, want) {
+		if slicer.Sort(got, 0); !slices.Equal(got, want) {
 			t.Errorf("dimension %d: got %v, want %v", dim, got, want)
 		}
 	}

@@ -2,23 +2,17 @@ package slice
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/keysort"
 )
 
-// A Ranked point has its projection as Key and its position in the cloud as Payload.
-type Ranked = keysort.Entry
-
 const (
-	lanes = 16
-	// A point's position and its rounded projection share 30 bits of a float32 lane. Adding leastNormal keeps the
-	// pattern an ordinary positive number, and those sort as their bits do.
-	keyBits     = 30
-	leastNormal = 1 << 23
-	// Larger clouds leave too few bits for the projection, and their lanes do not stay in cache.
+	lanes = kernel.PanelWidth
+	// Larger clouds leave a key too few bits for the projection, and their keys do not stay in cache.
 	maxLanePoints = 1 << 13
+	// movesPerPoint is the work that insertion may take before sorting afresh is cheaper.
+	movesPerPoint = 4
 )
 
 // Batch returns how many consecutive directions a Slicer sorts at once for a cloud of n points.
@@ -31,105 +25,128 @@ func Batch(n int) int {
 
 // A Slicer sorts a cloud along one direction after another. Its zero value is ready for Reset.
 //
-// Small clouds are put nearly in order along 16 directions at once by the vector kernel, on rounded projections;
-// the few points that rounding ties are then put right. The result is the same either way.
+// The vector kernels put a small cloud nearly in order along 16 directions at once, in float32, and insertion then
+// puts the float64 projections right. The result is the same as that of sorting them directly.
 type Slicer struct {
 	columns, directions []float64
-	dim, n, batch       int
+	dim, n              int
+	inLanes             bool
 
-	first     int       // the first direction of the batch in projected and keys, or -1
-	projected []float64 // [direction][point]
-	keys      []float32 // [rank][direction]
-	sorted    []Ranked
-	sorter    keysort.Sorter
+	first       int       // the first direction of the batch in keys, or -1
+	ball        []float32 // the points, row-major, moved into the unit ball; empty until needed
+	rows, panel []float32 // the batch's directions
+	keys        []float32 // [rank][direction]
+	mask        uint32    // of a point's position in a key
+
+	order   []uint32
+	entries []keysort.Entry
+	sorter  keysort.Sorter
 }
 
-// Reset sets the cloud, as Columns lays it out, and the row-major directions. Neither is copied.
+// Reset sets the cloud, as Columns lays it out, and the row-major directions of length 1. Neither is copied.
 func (s *Slicer) Reset(columns, directions []float64, dim int) {
-	s.columns, s.directions, s.dim, s.n, s.first = columns, directions, dim, len(columns)/dim, -1
-	s.batch = min(Batch(s.n), len(directions)/dim)
+	s.columns, s.directions, s.dim, s.n = columns, directions, dim, len(columns)/dim
+	s.first, s.ball, s.inLanes = -1, s.ball[:0], Batch(s.n) > 1 && len(directions) > dim
 }
 
-// Sorted returns the points in rising order along direction l, ties by position. It is valid until the next call.
-func (s *Slicer) Sorted(l int) []Ranked {
-	if first := l - l%s.batch; first != s.first {
-		s.first = first
-		s.project()
-	}
-	s.sorted = Resize(s.sorted, s.n)
-	lane := l - s.first
-	sorted, projected := s.sorted, s.projected[lane*s.n:][:s.n]
-	if s.batch == 1 {
-		for i, v := range projected {
-			sorted[i] = Ranked{Key: v, Payload: float64(i)}
+// Sort fills projected with each point's projection on direction l, and returns the points' positions in rising
+// order of that, ties by position. The order is valid until the next call.
+func (s *Slicer) Sort(projected []float64, l int) (order []uint32) {
+	s.order = Resize(s.order, s.n)
+	clear(projected)
+	kernel.Combine(projected, s.columns, s.n, s.directions[l*s.dim:][:s.dim])
+	if s.inLanes {
+		if first := l - l%lanes; first != s.first {
+			s.sortKeys(first)
 		}
-		s.sorter.Sort(sorted)
-		return sorted
-	}
-
-	keys, mask := s.keys[lane:], uint32(1)<<s.positionBits()-1
-	for r := range sorted {
-		i := int(math.Float32bits(keys[r*lanes]) & mask)
-		sorted[r] = Ranked{Key: projected[i], Payload: float64(i)}
-	}
-	rounded := func(r int) uint32 { return math.Float32bits(keys[r*lanes]) &^ mask }
-	for r := 1; r < len(sorted); r++ {
-		if sorted[r].Key < sorted[r-1].Key {
-			start, end := r-1, r+1
-			for start > 0 && rounded(start-1) == rounded(r) {
-				start--
-			}
-			for end < len(sorted) && rounded(end) == rounded(r) {
-				end++
-			}
-			s.sorter.Sort(sorted[start:end])
-			r = end
+		if orderByKeys(s.order, projected, s.keys[l%lanes:], s.mask) {
+			return s.order
 		}
 	}
-	return sorted
-}
-
-func (s *Slicer) positionBits() int { return bits.Len(uint(s.n - 1)) }
-
-// project fills projected for the batch and, if that has several directions, sorts their keys.
-func (s *Slicer) project() {
-	count := min(s.batch, len(s.directions)/s.dim-s.first)
-	s.projected = Resize(s.projected, count*s.n)
-	if s.batch > 1 {
-		s.keys = Resize(s.keys, lanes*s.n)
-	}
-	for lane := range count {
-		projected := s.projected[lane*s.n:][:s.n]
-		clear(projected)
-		AddCombination(projected, s.columns, s.n, s.directions[(s.first+lane)*s.dim:][:s.dim])
-		if s.batch > 1 {
-			fillKeys(s.keys[lane:], projected, s.positionBits())
-		}
-	}
-	if s.batch > 1 {
-		kernel.Sort(s.keys)
-	}
-}
-
-func fillKeys(keys []float32, projected []float64, positionBits int) {
-	low, high := extremes(projected)
-	perUnit := min(float64(int(1)<<(keyBits-positionBits)-1)/(high-low), math.MaxFloat64)
-	shift := uint(positionBits) & 31
+	s.entries = Resize(s.entries, s.n)
 	for i, v := range projected {
-		keys[i*lanes] = math.Float32frombits(uint32(int32((v-low)*perUnit))<<shift + uint32(i) + leastNormal)
+		s.entries[i] = keysort.Entry{Key: v, Payload: float64(i)}
 	}
+	s.sorter.Sort(s.entries)
+	for r, e := range s.entries {
+		s.order[r] = uint32(e.Payload)
+	}
+	return s.order
 }
 
-func extremes(values []float64) (low, high float64) {
-	low, high = values[0], values[0]
-	for _, v := range values {
-		// Rarely taken branches are faster here than min and max, which must look for NaN.
-		if v < low {
-			low = v
+// orderByKeys gives up if the keys are too coarse to help, as when an outlier leaves the other points one key.
+func orderByKeys(order []uint32, projected []float64, keys []float32, mask uint32) (done bool) {
+	moves := movesPerPoint * len(order)
+	for r, top := 0, math.Inf(-1); r < len(order); r++ {
+		if r += takeRising(order[r:], projected, keys[r*lanes:], mask, top); r == len(order) {
+			break
 		}
-		if v > high {
-			high = v
+		i, at := order[r], r
+		for v := projected[i]; at > 0; at-- {
+			if before := order[at-1]; projected[before] < v || projected[before] == v && before < i {
+				break
+			}
+			order[at] = order[at-1]
+		}
+		if order[at], moves = i, moves-(r-at); moves < 0 {
+			return false
+		}
+		top = projected[order[r]]
+	}
+	return true
+}
+
+// takeRising copies positions from keys to order, up to and including the first whose projection does not rise
+// above the one before, and returns the number that did. It is not inlined, so that all it needs stays in registers.
+//
+//go:noinline
+func takeRising(order []uint32, projected []float64, keys []float32, mask uint32, top float64) int {
+	for r := range order {
+		i := math.Float32bits(keys[r*lanes]) & mask
+		order[r] = i
+		if !(projected[i] > top) {
+			return r
+		}
+		top = projected[i]
+	}
+	return len(order)
+}
+
+// sortKeys sorts the keys of the batch of directions that begins at first.
+func (s *Slicer) sortKeys(first int) {
+	if len(s.ball) == 0 {
+		s.fillBall()
+	}
+	batch := s.directions[first*s.dim : min((first+lanes)*s.dim, len(s.directions))]
+	s.rows, s.panel = Resize(s.rows, len(batch)), Resize(s.panel, lanes*s.dim)
+	s.keys = Resize(s.keys, lanes*s.n)
+	for i, v := range batch {
+		s.rows[i] = float32(v)
+	}
+	kernel.Pack(s.panel, s.rows, s.dim)
+	kernel.Project(s.keys, s.ball, s.panel, s.dim)
+	s.first, s.mask = first, kernel.Tag(s.keys)
+	kernel.Sort(s.keys)
+}
+
+func (s *Slicer) fillBall() {
+	// Measured from the first point, no other is further than the diagonal of the box around them.
+	radius := 0x1p-1000
+	for j := range s.dim {
+		column, reach := s.columns[j*s.n:][:s.n], 0.0
+		for _, v := range column {
+			if gap := math.Abs(v - column[0]); gap > reach {
+				reach = gap
+			}
+		}
+		radius = math.Hypot(radius, reach)
+	}
+	s.ball = Resize(s.ball, len(s.columns))
+	factor := 0.99 / radius // with room for rounding
+	for j := range s.dim {
+		column := s.columns[j*s.n:][:s.n]
+		for i, v := range column {
+			s.ball[i*s.dim+j] = float32((v - column[0]) * factor)
 		}
 	}
-	return low, high
 }

@@ -55,6 +55,7 @@ func generate(folder string) error {
 		{"merge", []routine{mergeEqual(f32), mergeEqual(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
 		{"items", []routine{squaredDistance(), average()}},
+		{"cloud", []routine{combine(), tag()}},
 		{"count", []routine{count(), orWords()}},
 		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(), narrow()}},
 	}
