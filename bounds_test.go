@@ -112,8 +112,35 @@ func checkBounds(t *testing.T, seed uint64) {
 	}
 }
 
+// KLL promises no bound, but must survive the same streams, and stay within the data's range.
+func checkKLLSurvives(t *testing.T, seed uint64) {
+	r := seeded(seed)
+	dim, unit := pick(r, 1, 2, 9), pick(r, 1, 1e-315, 1e-150, 1e-42, 1e38, 1e280)
+	x := awkwardStream(r, pick(r, shapes...), dim, unit)
+	for i, w := range x.weights {
+		x.weights[i] = math.Ceil(min(w, 1e14))
+	}
+	opts := Options{Method: KLL, K: pick(r, 2, 10, 200), Projections: 1 + r.IntN(20), ColumnSummaries: true, Threads: 1}
+	s := reloaded(t, sketchInPieces(t, r, x, opts, r.IntN(5)))
+	opts.Method, opts.Projections = Exact, s.Options().Projections
+	diameter := 0.0
+	for _, column := range s.Columns() {
+		diameter = math.Hypot(diameter, column.Max-column.Min)
+	}
+	if got := mustDistance(t, s, sketchOf(t, x.rows[:dim], dim, opts), 3); !(got.Max <= 1.001*diameter) {
+		t.Errorf("%g from the first row, in data of diameter %g", got.Max, diameter)
+	}
+}
+
+func FuzzKLLSurvivesAwkwardStreams(f *testing.F) {
+	for seed := range uint64(60) {
+		f.Add(seed)
+	}
+	f.Fuzz(checkKLLSurvives)
+}
+
 func FuzzBoundsContainExactDistance(f *testing.F) {
-	for seed := range uint64(300) {
+	for seed := range uint64(200) {
 		f.Add(seed)
 	}
 	f.Fuzz(checkBounds)

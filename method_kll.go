@@ -144,7 +144,7 @@ func decodeKLLSummary(r *wire.Reader, of *state, o *Options, weight uint64) summ
 	_, scale := math.Frexp(min(1, o.leastScale()))
 	r.Require(s.exponent >= -1000-scale && s.exponent <= 1000, "the KLL exponent is out of range")
 	// Rescaling trusts the columns' extremes to bound the items.
-	limit := min(0x1p110, math.Ldexp(4*o.reach(of.columns, of.origin), -s.exponent))
+	limit := min(0x1p110, math.Ldexp(4*o.reach(of.columns, of.origin), -s.exponent)+0x1p-100)
 	s.directions = decodeGroups[float32](r, o.K, o.Projections, limit, weight)
 	s.columns = decodeGroups[float64](r, o.K, o.summarisedColumns(), maxValue, weight)
 	return s

@@ -3,18 +3,13 @@ package centroid
 import (
 	"math"
 	"math/bits"
-
-	"github.com/streamsw/streamsw/internal/kernel"
 )
 
 // gather takes the values that found no bin, and joins those that would share one.
-func gather[T kernel.Float](s *Summary, values []T, weights []float64, to affine, scratch *Scratch) {
+func (s *Summary) gather(values, weights []float64, to affine, scratch *Scratch) {
 	cells, table := scratch.cells[:0], scratch.table(len(values))
 	for i, v := range values {
-		point := cluster{weight: 1, mean: to.apply(float64(v))}
-		if weights != nil {
-			point.weight = weights[i]
-		}
+		point := cluster{weight: weightAt(weights, i), mean: to.apply(v)}
 		key := point.mean
 		if bin := key / s.grid.width; math.Abs(bin) < 0x1p52 {
 			key = math.Floor(bin) * s.grid.width
@@ -31,31 +26,43 @@ func gather[T kernel.Float](s *Summary, values []T, weights []float64, to affine
 
 // gatherEqual takes values while the summary has no bins, and joins only equal ones. It stops once there are enough
 // distinct values to choose a width of bins from, and returns how many it took.
-func gatherEqual[T kernel.Float](s *Summary, values []T, weights []float64, to affine, scratch *Scratch) int {
+func (s *Summary) gatherEqual(values, weights []float64, to affine, scratch *Scratch) int {
 	room := min(len(values), 4*s.resolution())
-	table, cells, taken := scratch.table(room), resized(&scratch.cells, room), 0
-	// Ties are many, so this loop probes in place, and keeps to the batch's own units.
-	slots, shift, distinct := table.slots, table.shift&63, 0
-	for ; taken < len(values) && distinct < room; taken++ {
-		value, weight := float64(values[taken]), 1.0
-		if weights != nil {
-			weight = weights[taken]
+	table, sums, taken, distinct := scratch.table(room), resized(&scratch.costs, room), 0, 0
+	clear(sums)
+	for taken < len(values) && distinct < room {
+		taken += table.countKnown(sums, values[taken:], after(weights, taken))
+		if taken < len(values) {
+			at := table.find(values[taken], distinct)
+			sums[at] += weightAt(weights, taken)
+			taken, distinct = taken+1, max(distinct, at+1)
 		}
-		at := int(slots[hash(value)>>shift]) - 1
-		if at < 0 || cells[at].mean != value {
-			if at = table.find(value, distinct); at == distinct {
-				cells[at] = cluster{mean: value}
-				distinct++
-			}
-		}
-		cells[at].weight += weight
 	}
-	scratch.cells = cells[:distinct]
-	for i := range scratch.cells {
-		cells[i].mean = to.apply(cells[i].mean)
+	for i := range resized(&scratch.cells, distinct) {
+		scratch.cells[i] = cluster{weight: sums[i], mean: to.apply(table.keys[i])}
 	}
 	s.absorb(scratch)
 	return taken
+}
+
+// countKnown adds to sums up to the first value that is not found at the first probe, and returns how many.
+func (t *hashTable) countKnown(sums, values, weights []float64) int {
+	slots, keys, shift := t.slots, t.keys[:len(sums)], t.shift&63
+	for i, v := range values {
+		at := uint(slots[hash(v)>>shift] - 1)
+		if at >= uint(len(keys)) || keys[at] != v {
+			return i
+		}
+		sums[at] += weightAt(weights, i)
+	}
+	return len(values)
+}
+
+func weightAt(weights []float64, i int) float64 {
+	if i < len(weights) {
+		return weights[i]
+	}
+	return 1
 }
 
 // A hashTable finds the position of a key, by linear probing.

@@ -1,10 +1,6 @@
 package centroid
 
-import (
-	"math"
-
-	"github.com/streamsw/streamsw/internal/kernel"
-)
+import "math"
 
 // pages are bins for what the window cannot take in bulk: weighted values, and modes far from the main one. Short
 // runs of bins are handed out as values arrive, and found again by hashing.
@@ -33,56 +29,77 @@ func (p *pages) set(other *pages) {
 }
 
 // page counts values in the pages, and returns those for which there is no room.
-func page[T kernel.Float](s *Summary, values []T, weights []float64, to affine, scratch *Scratch) ([]T, []float64) {
+func (s *Summary) page(values, weights []float64, to affine, scratch *Scratch) (rest, restWeights []float64) {
 	p, width := &s.pages, s.grid.width
 	if len(p.bins) == 0 {
-		middle := to.apply(float64(values[len(values)/2]))
+		middle := to.apply(values[len(values)/2])
 		if !(math.Abs(middle) < 0x1p48*width) {
 			return values, weights
 		}
 		size := s.gridSize()
-		clear(resized(&p.slots, powerOfTwoAbove(2*size/pageSize)))
+		clear(resized(&p.slots, powerOfTwoAbove(4*size/pageSize)))
 		p.bins, p.start = resized(&p.bins, size)[:0], (math.Floor(middle/width)-pageReach)*width
 	}
-	rest, restWeights := spareValues[T](scratch, len(values))[:0], resized(&scratch.restWeights, len(weights))[:0]
-	slots, bins, mask, room := p.slots, p.bins, uint64(len(p.slots)-1), s.gridSize()-pageSize
-	scale, bias := to.factor/width, (to.offset-p.start)/width
-	for i, v := range values {
-		weight := 1.0
-		if weights != nil {
-			weight = weights[i]
+	rest, restWeights = resized(&scratch.rest64, len(values))[:0], resized(&scratch.restWeights, len(weights))[:0]
+	toBins, room := affine{to.factor / width, (to.offset - p.start) / width}, s.gridSize()-pageSize
+	for {
+		counted := p.fill(values, weights, toBins)
+		values, weights = values[counted:], after(weights, counted)
+		if len(values) == 0 {
+			break
 		}
-		if position := float64(v)*scale + bias; position >= 0 && position < 2*pageReach {
-			bin := int64(position)
-			number := int32(bin >> pageShift)
-			at := uint64(number) * 0x9e3779b97f4a7c15 >> 32
-			slot := &slots[at&mask]
-			for slot.page != number && slot.end != 0 {
-				at++
-				slot = &slots[at&mask]
-			}
-			if slot.end == 0 && len(bins) <= room {
-				bins = append(bins, make([]wideBin, pageSize)...)
-				*slot = pageSlot{number, int32(len(bins))}
-			}
-			if slot.end != 0 {
-				b, place := &bins[int(slot.end)-pageSize+int(bin&(pageSize-1))], position-float64(bin)
-				b.weight += weight
-				b.sum += weight * place
-				b.squares += weight * place * place
-				continue
-			}
+		if position := toBins.apply(values[0]); position >= 0 && position < 2*pageReach && len(p.bins) <= room {
+			number := int32(int64(position) >> pageShift)
+			p.bins = append(p.bins, make([]wideBin, pageSize)...)
+			*p.find(number) = pageSlot{number, int32(len(p.bins))}
+			continue
 		}
-		rest = append(rest, v)
-		if weights != nil {
-			restWeights = append(restWeights, weight)
-		}
+		rest, restWeights = append(rest, values[0]), append(restWeights, weights[:min(1, len(weights))]...)
+		values, weights = values[1:], after(weights, 1)
 	}
-	p.bins = bins
 	if weights == nil {
 		return rest, nil
 	}
 	return rest, restWeights
+}
+
+// after is weights[n:], or nil without weights.
+func after(weights []float64, n int) []float64 {
+	if weights == nil {
+		return nil
+	}
+	return weights[n:]
+}
+
+// fill counts values up to the first that has no page, and returns how many. Without calls in it, the loop
+// stays in registers.
+func (p *pages) fill(values, weights []float64, toBins affine) int {
+	for i, v := range values {
+		position := toBins.apply(v)
+		if !(position >= 0 && position < 2*pageReach) {
+			return i
+		}
+		bin := int64(position)
+		end := int(p.find(int32(bin >> pageShift)).end)
+		if end == 0 {
+			return i
+		}
+		b, place, weight := &p.bins[end-pageSize+int(bin&(pageSize-1))], position-float64(bin), weightAt(weights, i)
+		b.weight += weight
+		b.sum += weight * place
+		b.squares += weight * place * place
+	}
+	return len(values)
+}
+
+// find returns the slot of a page, or the free slot where it belongs.
+func (p *pages) find(number int32) *pageSlot {
+	// Multiples of the golden ratio keep a run of page numbers from colliding.
+	at := int(uint64(uint32(number)*0x9e3779b9) * uint64(len(p.slots)) >> 32)
+	for p.slots[at].page != number && p.slots[at].end != 0 {
+		at = (at + 1) & (len(p.slots) - 1)
+	}
+	return &p.slots[at]
 }
 
 // drainPages empties the pages, and appends their bins to dst as clusters.

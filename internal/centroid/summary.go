@@ -88,24 +88,31 @@ func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 		scratch.recent[i] = to.apply(float64(values[i*len(values)/len(scratch.recent)]))
 	}
 	scratch.hasRecent = true
-	for s.grid.width == 0 && len(values) > 0 {
-		taken := gatherEqual(s, values, weights, to, scratch)
-		values = values[taken:]
-		if weights != nil {
-			weights = weights[taken:]
-		}
+	if s.grid.width == 0 {
+		taken := s.gatherEqual(widen(values, scratch), weights, to, scratch)
+		values, weights = values[taken:], after(weights, taken)
 	}
 	if len(values) > 0 && weights == nil {
 		values = tally(s, values, to, scratch)
 	}
-	if len(values) > worthPaging && s.grid.width > 0 {
-		values, weights = page(s, values, weights, to, scratch)
+	rest := widen(values, scratch)
+	if len(rest) > worthPaging && s.grid.width > 0 {
+		rest, weights = s.page(rest, weights, to, scratch)
 	}
-	if len(values) > 0 {
-		gather(s, values, weights, to, scratch)
+	if len(rest) > 0 {
+		s.gather(rest, weights, to, scratch)
 	}
 	s.review(scratch)
 	scratch.hasRecent = false
+}
+
+// widen gives the scalar paths float64 values: converting one at a time would chain their iterations together.
+func widen[T kernel.Float](values []T, scratch *Scratch) []float64 {
+	if narrow, ok := any(values).([]float32); ok {
+		kernel.Widen(resized(&scratch.rest64, len(values)), narrow)
+		return scratch.rest64
+	}
+	return any(values).([]float64)
 }
 
 // An affine turns a batch's values into the summary's.
@@ -202,7 +209,7 @@ func (s *Summary) refresh(scratch *Scratch) {
 	}
 	if scratch.hasRecent {
 		// A stream whose scale grows lands in clusters much wider than the average one.
-		deviation = max(deviation, s.deviationNear(scratch.recent[:]))
+		deviation = max(deviation, 2*s.deviationNear(scratch.recent[:]))
 	}
 	s.grid.resize(deviation, s.weight)
 }
