@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/streamsw/streamsw"
@@ -60,12 +62,21 @@ func (in *input) feed(sketch *streamsw.Sketch, add func(*dataset.Batch) error) e
 	if add == nil {
 		add = func(batch *dataset.Batch) error { return in.add(sketch, batch) }
 	}
+	collectEagerly()
 	if err := in.each(add); err != nil {
 		return err
 	}
 	in.noteReading(sketch)
 	report := in.reader.Report()
 	return sketch.Skip(report.Skipped, report.Missing)
+}
+
+// collectEagerly keeps the peak memory near what is in use, where Go would let it reach twice that. Sketches and
+// batches are large arrays without pointers, so a collection costs little.
+func collectEagerly() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
 }
 
 // sketch returns the input's stored sketch, or a new one of its rows. It is an error if that is empty.
