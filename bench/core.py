@@ -1,0 +1,176 @@
+"""Times sketching and distances against DataSketches, POT and NumPy: core.py [TABLE...]."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+import common  # before NumPy
+
+# isort: split
+import numpy as np
+import ot
+from datasketches import kll_floats_sketch
+from numpy.typing import NDArray
+
+Rows = NDArray[np.floating]
+Table = Iterator[list[str]]
+RANDOM = np.random.default_rng(1)
+MILLION = 10**6
+SUMMARIES = ("centroid", "kll")
+
+
+def saved(name: str, rows: Rows) -> str:
+    path = str(common.SCRATCH / f"{name}.npy")
+    np.save(path, rows)
+    return path
+
+
+def command_time(*args: object, kernel: str = "", repeats: int = 3) -> float:
+    common.build()
+    return common.best_time(lambda: common.streamsw(*args, kernel=kernel), repeats)
+
+
+def library_time(*args: object) -> float:
+    return float(subprocess.check_output([str(common.build("bench/ingest")), *map(str, args)]))
+
+
+def low_dimension() -> None:
+    """The whole `dist` command against peers that hold the rows in memory and are timed on a few directions."""
+    count, few = 1000, 8
+    x, y = RANDOM.normal(size=(2, MILLION, 2)).astype(np.float32)
+    angles = np.linspace(0.1, 3, few)
+    theta = np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32)
+
+    def datasketches() -> None:
+        for projection in (*(theta @ x.T), *(theta @ y.T)):
+            kll_floats_sketch(200).update(projection)
+
+    peers: dict[str, Callable[[], object]] = {
+        "DataSketches": datasketches,
+        "POT": lambda: ot.sliced_wasserstein_distance(x, y, projections=theta.T),
+        "NumPy": lambda: np.mean((np.sort(theta @ x.T) - np.sort(theta @ y.T)) ** 2),
+    }
+    seconds = {name: common.best_time(work, 1 if name == "POT" else 3) * count / few for name, work in peers.items()}
+    files = saved("x", x), saved("y", y)
+
+    def ours(method: str, kernel: str = "", threads: int = 1, directions: int = count) -> float:
+        args = "dist", *files, "--method", method, "-L", directions, "--threads", threads
+        return command_time(*args, kernel=kernel, repeats=3 if directions == count else 1) * count / directions
+
+    def row(name: str, taken: float) -> list[str]:
+        return [name, f"{taken:.1f}", *(f"{peer / taken:.1f}×" for peer in seconds.values())]
+
+    def rows() -> Table:
+        for name, taken in seconds.items():
+            yield [name, f"{taken:.1f}", "", "", ""]
+        for method in SUMMARIES:
+            one, two = ours(method), ours(method, threads=2)
+            yield row(method, one)
+            yield [f"{method}, two threads", f"{two:.1f} ({one / two:.2f}× one)", "", "", ""]
+            if "avx512" in common.streamsw("--version"):
+                yield row(f"{method}, AVX2", ours(method, "avx2"))
+            yield row(f"{method}, pure Go", ours(method, "go", directions=256))
+        yield row("exact", ours("exact", directions=32))
+
+    print(common.streamsw("--version"))
+    common.print_table(["", "Seconds", *(f"Against {name}" for name in seconds)], rows())
+
+
+def embeddings() -> None:
+    count, dim = 100_000, 768
+    x = RANDOM.standard_normal(size=(count, dim), dtype=np.float32)
+    theta = RANDOM.standard_normal(size=(dim, 256), dtype=np.float32)
+    product = np.empty((count, 256), np.float32)
+    bare = common.best_time(lambda: np.matmul(x, theta, out=product))
+    source, sketch = saved("embeddings", x), common.SCRATCH / "out.sws"
+
+    def rows() -> Table:
+        yield ["OpenBLAS, the product alone", f"{bare:.2f}", "1"]
+        for method in SUMMARIES:
+            library = library_time("-dim", dim, "-rows", count, "-method", method)
+            command = command_time("sketch", source, "-o", sketch, "--method", method, "--threads", 1)
+            for name, taken in (("library", library), ("command, from .npy", command)):
+                yield [f"{method}, {name}", f"{taken:.2f}", f"{taken / bare:.2f}"]
+
+    common.print_table(["", "Seconds", "Times the product"], rows())
+
+
+def single_rows() -> None:
+    def share(method: str, dim: int) -> str:
+        args = "-dim", dim, "-rows", 500_000 if dim < 100 else 20_000, "-method", method
+        return f"{library_time(*args, '-batch', 1000) / library_time(*args, '-batch', 1):.2f}"
+
+    dims = 2, 16, 768
+    common.print_table(["", *(f"d = {dim}" for dim in dims)], ([m, *(share(m, d) for d in dims)] for m in SUMMARIES))
+
+
+def awkward() -> None:
+    """Time on input that suits the centroid summary's bins badly, as a multiple of the time on normal rows."""
+    normal = RANDOM.normal(size=(MILLION, 2))
+    progress = np.linspace(0, 1, MILLION)[:, None]
+    inputs: dict[str, Rows] = {
+        "Sorted by one column": normal[np.argsort(normal[:, 0])],
+        "Drifting by 1,000 deviations": normal + 1000 * progress,
+        "Scale growing 10¹² times": normal * 10 ** (12 * progress),
+        "Cauchy": RANDOM.standard_cauchy(size=normal.shape),
+        "Log-normal, σ = 5": np.exp(5 * normal),
+        "25 distinct rows": RANDOM.integers(5, size=normal.shape) * 1.0,
+        "9 clusters, 5,000 deviations apart": normal + 5000 * RANDOM.integers(3, size=normal.shape),
+    }
+
+    def seconds(rows: Rows, *flags: object) -> float:
+        return command_time("sketch", saved("awkward", rows), "-o", common.SCRATCH / "out.sws", "--threads", 1, *flags)
+
+    def rows() -> Table:
+        usual = seconds(normal)
+        for name, values in inputs.items():
+            yield [name, f"{seconds(values) / usual:.1f}"]
+        weighted = np.column_stack([normal, RANDOM.uniform(0.5, 2, MILLION)])
+        yield ["Normal, with fractional weights", f"{seconds(weighted, '--weights', 3) / usual:.1f}"]
+
+    common.print_table(["Input", "Times the usual"], rows())
+
+
+def piped(rows: int, dim: int, directions: int) -> list[str]:
+    """Sketches rows that arrive on a pipe, and returns the time and the peak memory."""
+    chunk = RANDOM.standard_normal(size=(MILLION // 4, dim), dtype=np.float32)
+    args = [str(common.build()), "sketch", "-", "-o", str(common.SCRATCH / "out.sws"), "-L", str(directions)]
+    start = time.perf_counter()
+    with subprocess.Popen(args, stdin=subprocess.PIPE) as child:
+        assert child.stdin is not None
+        np.lib.format.write_array_header_1_0(
+            child.stdin, {"descr": "<f4", "fortran_order": False, "shape": (rows, dim)}
+        )
+        for _ in range(rows // len(chunk)):
+            child.stdin.write(chunk.data)
+        child.stdin.close()
+        peak = 0
+        while child.poll() is None:
+            peak = max(peak, peak_kilobytes(child.pid))
+            time.sleep(0.002)
+    if child.returncode:
+        raise RuntimeError(f"streamsw sketch exited {child.returncode}")
+    return [f"{rows:,}", str(dim), f"{directions:,}", f"{time.perf_counter() - start:.1f}", f"{peak / 1024:.0f}"]
+
+
+def peak_kilobytes(pid: int) -> int:
+    """Reads Linux's own figure; the one from wait() would start at this script's size."""
+    with open(f"/proc/{pid}/status") as status:
+        return next((int(line.split()[1]) for line in status if line.startswith("VmHWM")), 0)
+
+
+def scaling() -> None:
+    sizes = (10 * MILLION, 10, 256), (100 * MILLION, 10, 256), (10 * MILLION, 100, 256), (10 * MILLION, 10, 2560)
+    print(f"{os.cpu_count()} threads\n")
+    common.print_table(["Rows", "Columns", "Directions", "Seconds", "Peak MB"], (piped(*size) for size in sizes))
+
+
+if __name__ == "__main__":
+    tables = {table.__name__: table for table in (low_dimension, embeddings, single_rows, awkward, scaling)}
+    if unknown := set(sys.argv[1:]) - set(tables):
+        sys.exit(f"no table {', '.join(sorted(unknown))}; there are {', '.join(tables)}")
+    for chosen in sys.argv[1:] or tables:
+        print(f"## {chosen}\n")
+        tables[chosen]()

@@ -1,0 +1,48 @@
+// Command ingest prints the seconds that the library takes to sketch float32 rows from memory on one thread, from
+// New to the encoded bytes. bench/core.py calls it.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/streamsw/streamsw"
+)
+
+func main() {
+	dim, rows, batch := flag.Int("dim", 2, "columns"), flag.Int("rows", 1_000_000, "rows"), flag.Int("batch", 1000, "rows in each Add")
+	method := flag.String("method", "centroid", "summary")
+	flag.Parse()
+
+	random, values := rand.New(rand.NewPCG(1, 1)), make([]float32, *rows**dim)
+	for i := range values {
+		values[i] = float32(random.NormFloat64())
+	}
+	var times []float64
+	for range 3 {
+		start := time.Now()
+		if err := ingest(values, *dim, *batch, streamsw.Method(*method)); err != nil {
+			log.Fatal(err)
+		}
+		times = append(times, time.Since(start).Seconds())
+	}
+	fmt.Println(slices.Min(times))
+}
+
+func ingest(values []float32, dim, batch int, method streamsw.Method) error {
+	sketch, err := streamsw.New(dim, streamsw.Options{Method: method, Threads: 1})
+	if err != nil {
+		return err
+	}
+	for part := range slices.Chunk(values, batch*dim) {
+		if err := sketch.Add32(part); err != nil {
+			return err
+		}
+	}
+	_, err = sketch.MarshalBinary()
+	return err
+}
