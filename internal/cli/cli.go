@@ -24,9 +24,12 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/streamsw/streamsw/internal/kernel"
 )
@@ -72,11 +75,8 @@ func (a *app) run(version string, args []string) int {
 	case errors.Is(err, errDetected):
 		return exitDetected
 	}
-	for i, line := range strings.Split(strings.TrimSpace(err.Error()), "\n") {
-		if i == 0 {
-			line = "streamsw: error: " + strings.TrimPrefix(line, "streamsw: ")
-		}
-		fmt.Fprintln(a.stderr, safe(strings.ReplaceAll(line, "\t", "  ")))
+	for line := range strings.SplitSeq(err.Error(), "\n") { // joined errors have a line each
+		fmt.Fprintln(a.stderr, "streamsw: error:", safe(line))
 	}
 	if _, ok := errors.AsType[usageError](err); ok {
 		fmt.Fprintf(a.stderr, "usage: %s\nRun '%s --help' for more.\n", command.UseLine(), command.CommandPath())
@@ -92,18 +92,45 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // wantArgs accepts least to most arguments (any number if most is negative); what names them for the error.
 func wantArgs(least, most int, what string) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
-		if len(args) < least || most >= 0 && len(args) > most {
-			return usagef("%s needs %s, got %s", command.Name(), what, plural(len(args), "argument"))
+		hint := ""
+		switch {
+		case len(args) >= least && (most < 0 || len(args) <= most):
+			return nil
+		case len(args) > least && !slices.ContainsFunc(args, func(arg string) bool { return !isRegular(arg) }):
+			hint = "; a glob is one input if it is in quotes"
 		}
-		return nil
+		return usagef("%s needs %s, got %s%s", command.Name(), what, plural(len(args), "argument"), hint)
 	}
+}
+
+func explainFlagError(command *cobra.Command, err error) error {
+	if words := command.Flags().Args(); !command.HasParent() && len(words) > 0 {
+		return refuseUnknownCommand(command, words) // the flag may be fine for the command that was meant
+	}
+	invalid, ok := errors.AsType[*pflag.InvalidValueError](err)
+	if !ok {
+		return usageError{err}
+	}
+	cause := invalid.Unwrap().Error()
+	if parse, ok := errors.AsType[*strconv.NumError](err); ok {
+		cause = map[string]string{
+			"ParseInt":   "want a whole number",
+			"ParseUint":  "want a whole number from 0",
+			"ParseFloat": "want a number",
+			"ParseBool":  "want true or false",
+		}[parse.Func]
+		if errors.Is(parse, strconv.ErrRange) {
+			cause = "the number is too large"
+		}
+	}
+	return usagef("invalid value %q for --%s: %s", invalid.GetValue(), invalid.GetFlag().Name, cause)
 }
 
 func newRoot(a *app, version string) *cobra.Command {
 	root := &cobra.Command{
-		Use: "streamsw",
-		Long: `streamsw says how far apart two multivariate data sets are, in one pass and a few
-megabytes, and when a stream has changed. It measures the sliced Wasserstein
+		Use: "streamsw COMMAND",
+		Long: `streamsw says how far apart two multivariate data sets are, in one pass and a
+few megabytes, and when a stream has changed. It measures the sliced Wasserstein
 distance between small, mergeable sketches of the data.
 
 An input is a data file (CSV, JSON Lines, Parquet, NumPy, Excel, PLY, OFF), a
@@ -112,6 +139,8 @@ The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 		Example: `  streamsw example demo
   streamsw dist demo/before.csv demo/after.csv --scale standard`,
 		Version:       describeVersion(version),
+		Args:          refuseUnknownCommand,
+		RunE:          func(root *cobra.Command, _ []string) error { return root.Help() },
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(*cobra.Command, []string) error {
@@ -123,7 +152,8 @@ The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 	root.SetErr(a.stderr)
 	root.SetVersionTemplate("streamsw {{.Version}}\n")
 	root.SetUsageFunc(printUsage)
-	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	root.SetHelpCommand(newHelpCommand())
+	root.SetFlagErrorFunc(explainFlagError)
 	root.Flags().Bool("version", false, "print the version and the kernel in use")
 	root.PersistentFlags().BoolP("help", "h", false, "print this help")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print results as JSON")
@@ -134,7 +164,7 @@ The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 		&cobra.Group{ID: groupColumn, Title: "One column at a time"},
 		&cobra.Group{ID: groupCloud, Title: "Point clouds"},
 	)
-	for _, build := range commands {
+	for _, build := range append(commands, newCompletionCommand) {
 		command := build(a)
 		command.Flags().SortFlags = false
 		completeChoices(command)

@@ -38,7 +38,7 @@ use 'streamsw drift'.`,
 		RunE: func(_ *cobra.Command, args []string) error { return c.run(args) },
 	}
 	addOrderFlag(command, &c.p)
-	command.Flags().Var(choice(&c.exact, "a", "b"), "exact", "hold one `SIDE` whole in memory, a or b, and sketch only the other")
+	command.Flags().Var(choice(&c.exact, "a", "b"), "exact", "hold this side whole in memory, and sketch only the other")
 	c.settings.addTo(command)
 	c.read.addTo(command)
 	return command

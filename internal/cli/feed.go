@@ -15,9 +15,9 @@ import (
 func (in *input) each(use func(*dataset.Batch) error) error { return in.pass(in.name, use) }
 
 func (in *input) pass(label string, use func(*dataset.Batch) error) error {
-	source, total := in.reader.Each, int64(0)
+	source := in.reader.Each
 	if in.replay != nil {
-		source, total = in.replay, in.reader.Report().Rows
+		source = in.replay
 	}
 	in.app.report(in.reader.Report()) // what is known already should not wait for a long read
 	bar := in.app.progress(label, "rows")
@@ -25,11 +25,7 @@ func (in *input) pass(label string, use func(*dataset.Batch) error) error {
 	var rows int64
 	err := source(func(batch *dataset.Batch) error {
 		rows += int64(batch.Rows)
-		share := 0.0
-		if total > 0 {
-			share = float64(rows) / float64(total)
-		}
-		bar.update(rows, share)
+		bar.update(rows, batch.Progress)
 		return use(batch)
 	})
 	if err != nil {

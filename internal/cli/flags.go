@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,14 +44,14 @@ func defaultSketchFlags() *sketchFlags {
 func (f *sketchFlags) addTo(command *cobra.Command, omit ...string) {
 	set := pflag.NewFlagSet("", pflag.ContinueOnError)
 	set.Var(choice(&f.method, "centroid", "kll", "exact"), "method",
-		"the `KIND` of summary: centroid, kll (the paper's) or exact (holds all rows)")
+		"the summary's `KIND`: centroid, kll as in the paper, or exact, which holds all rows")
 	set.IntVarP(&f.k, "size", "k", f.k, "size `N` of each summary, from 2; larger is more accurate")
 	set.IntVarP(&f.projections, "projections", "L", f.projections, "project on `N` directions")
-	set.Var(choice(&f.scheme, "spread", "random"), "scheme", "`HOW` directions are drawn: spread or random")
+	set.Var(choice(&f.scheme, "spread", "random"), "scheme", "how directions are drawn")
 	set.StringVar(&f.directions, "directions", f.directions, "use the directions in `FILE`, one a row")
 	set.Uint64Var(&f.seed, "seed", f.seed, "seed `N` for everything random (default 0)")
 	set.Var(choice(&f.scale, scaleNone, scaleStandard), "scale",
-		"`HOW` columns are scaled: none, or standard to divide by the first input's standard deviations")
+		"standard divides each column by its standard deviation in the first input")
 	f.set = addSection(command, sectionSketch, set, omit)
 }
 
@@ -83,7 +84,7 @@ func (v *orderValue) Type() string   { return "float" }
 func (v *orderValue) Set(text string) error {
 	p, err := parseNumber(text)
 	if err != nil || p < 1 || math.IsInf(p, 0) {
-		return fmt.Errorf("want a finite number of at least 1")
+		return errors.New("want a finite number of at least 1")
 	}
 	*v = orderValue(p)
 	return nil
@@ -103,8 +104,7 @@ func (f *readFlags) addTo(command *cobra.Command, omit ...string) {
 	set.StringSliceVar(&f.Exclude, "exclude", nil, "leave out the columns with these `NAMES`")
 	set.StringSliceVar(&f.Categorical, "categorical", nil, "read the columns with these `NAMES` as categories")
 	set.StringVar(&f.Weights, "weights", "", "weight each row by the column of this `NAME`")
-	set.Var(choice((*string)(&f.Missing), "skip", "error"), "missing",
-		"`WHAT` a row with an empty, NA, NaN or infinite cell does: skip or error")
+	set.Var(choice((*string)(&f.Missing), "skip", "error"), "missing", "what to do at a row with an empty, NA, NaN or infinite cell")
 	set.StringSliceVar(&f.NA, "na", nil, "further `MARKERS` of a missing cell, such as -200")
 	addSection(command, sectionRead, set, omit)
 
@@ -113,7 +113,7 @@ func (f *readFlags) addTo(command *cobra.Command, omit ...string) {
 		"the format's `NAME`: csv, jsonl, parquet, npy, npz, xlsx, ply, off or xyz")
 	set.StringVar(&f.Delimiter, "delimiter", "", "the `CHAR` between cells, or tab or space")
 	set.Var(choice(&f.Decimal, ".", ","), "decimal", "the decimal `MARK`: . or ,")
-	set.Var(choice(&f.Header, "yes", "no"), "header", "whether the first row holds names: `yes|no`")
+	set.Var(choice(&f.Header, "yes", "no"), "header", "whether the first row holds names")
 	set.IntVar(&f.SkipLines, "skip-lines", 0, "pass over the first `N` lines")
 	set.StringVar(&f.Encoding, "encoding", "", "the text encoding's `NAME`, such as windows-1251")
 	set.StringVar(&f.Sheet, "sheet", "", "`NAME` of the sheet in a workbook or the array in an .npz file")
@@ -129,7 +129,7 @@ type choiceValue struct {
 }
 
 func (c *choiceValue) String() string { return *c.value }
-func (c *choiceValue) Type() string   { return "word" }
+func (c *choiceValue) Type() string   { return strings.Join(c.words, "|") }
 
 func (c *choiceValue) Set(text string) error {
 	word := strings.ToLower(text)

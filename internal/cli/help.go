@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -34,15 +35,11 @@ func addSection(command *cobra.Command, heading string, flags *pflag.FlagSet, om
 // printUsage prints what follows a command's description in its help, ending with the examples.
 func printUsage(command *cobra.Command) error {
 	w := command.OutOrStdout()
-	if command.HasAvailableSubCommands() {
-		fmt.Fprintf(w, "Usage:\n  %s COMMAND [flags]\n", command.CommandPath())
-		for _, group := range command.Groups() {
-			printCommands(w, command, group.ID, group.Title)
-		}
-		printCommands(w, command, "", "Other commands")
-	} else {
-		fmt.Fprintf(w, "Usage:\n  %s\n", command.UseLine())
+	fmt.Fprintf(w, "Usage:\n  %s\n", command.UseLine())
+	for _, group := range command.Groups() {
+		printCommands(w, command, group.ID, group.Title)
 	}
+	printCommands(w, command, "", "Other commands")
 	printFlags(w, command)
 	if command.HasExample() {
 		fmt.Fprintf(w, "\nExamples:\n%s\n", command.Example)
@@ -82,5 +79,76 @@ func printFlags(w io.Writer, command *cobra.Command) {
 	for _, heading := range headings {
 		sections[heading].SortFlags = false
 		fmt.Fprintf(w, "\n%s:\n%s", heading, sections[heading].FlagUsagesWrapped(helpWidth))
+	}
+}
+
+// refuseUnknownCommand takes the words that name no command, and suggests one.
+func refuseUnknownCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	root.SuggestionsMinimumDistance = 2
+	near := root.SuggestionsFor(args[0])
+	if args[0] == "version" {
+		near = []string{"--version"}
+	}
+	if len(near) > 0 {
+		return usagef("unknown command %q; did you mean %s?", args[0], strings.Join(near, " or "))
+	}
+	return usagef("unknown command %q", args[0])
+}
+
+// newHelpCommand replaces cobra's, which takes an unknown command for a success.
+func newHelpCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "help [COMMAND]",
+		Short: "Print a command's help",
+		RunE: func(help *cobra.Command, args []string) error {
+			command, rest, err := help.Root().Find(args)
+			if err == nil && command == help.Root() {
+				err = refuseUnknownCommand(command, rest)
+			}
+			if err != nil {
+				return err
+			}
+			return command.Help()
+		},
+		ValidArgsFunction: func(help *cobra.Command, _ []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+			for _, command := range help.Root().Commands() {
+				if command.IsAvailableCommand() {
+					names = append(names, command.Name())
+				}
+			}
+			return names, cobra.ShellCompDirectiveNoFileComp
+		},
+	}
+}
+
+func newCompletionCommand(a *app) *cobra.Command {
+	shells := []string{"bash", "zsh", "fish", "powershell"}
+	return &cobra.Command{
+		Use:   "completion SHELL",
+		Short: "Print a script that makes the shell complete commands and flags",
+		Long: `Print a completion script for bash, zsh, fish or powershell. Load it from the
+shell's start-up file, as below. Bash needs its bash-completion package.`,
+		Example: `  source <(streamsw completion bash)
+  source <(streamsw completion zsh)
+  streamsw completion fish | source
+  streamsw completion powershell | Out-String | Invoke-Expression`,
+		Args:      wantArgs(1, 1, "the name of a shell"),
+		ValidArgs: shells,
+		RunE: func(command *cobra.Command, args []string) error {
+			switch root := command.Root(); args[0] {
+			case "bash":
+				return root.GenBashCompletionV2(a.stdout, true)
+			case "zsh":
+				return root.GenZshCompletion(a.stdout)
+			case "fish":
+				return root.GenFishCompletion(a.stdout, true)
+			case "powershell":
+				return root.GenPowerShellCompletionWithDesc(a.stdout)
+			}
+			return usagef("unknown shell %q; want one of %s", args[0], quoteAll(shells))
+		},
 	}
 }

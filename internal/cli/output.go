@@ -81,6 +81,9 @@ func (a *app) writeBinary(path string, content []byte) error {
 
 // writeRows replaces a file at one stroke, in the format of its extension, or prints CSV if path is "-".
 func (a *app) writeRows(path string, layout dataset.Layout, write func(*dataset.Writer) error) error {
+	if hasExtension(path, ".sws") {
+		return usagef("-o %s: the output is rows, not a sketch; name a .csv, .tsv or .npy file", path)
+	}
 	if !isStandardOutput(path) {
 		return dataset.WriteFile(path, layout, write)
 	}

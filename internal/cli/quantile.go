@@ -1,8 +1,8 @@
 package cli
 
 import (
-	"fmt"
 	"math"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +39,7 @@ share q of the rows at or below it.`,
 	}
 	command.Flags().StringSliceVarP(&c.ranks, "quantiles", "q", []string{"0", "0.01", "0.25", "0.5", "0.75", "0.99", "1"},
 		"the `RANKS` to look up, from 0 to 1")
+	command.Flags().Lookup("quantiles").DefValue = strings.Join(c.ranks, ",") // as it would be typed
 	command.Flags().StringSliceVar(&c.points, "cdf", nil, "print the share of rows at or below these `VALUES`")
 	c.addFlags(command)
 	return command
@@ -122,7 +123,7 @@ func (r quantileResult) text(m marginals, inverse bool) string {
 		if inverse {
 			header = append(header, "<= "+digits(x, 15))
 		} else {
-			header = append(header, fmt.Sprintf("%s%%", digits(100*x, 12)))
+			header = append(header, digits(100*x, 12)+"%")
 		}
 	}
 	rows := [][]string{header}

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/atomicfile"
 )
 
 // standardScale returns the divisors of --scale standard. Constant and categorical columns stay as they are.
@@ -76,14 +76,13 @@ func (in *input) spool(label string, use func(*dataset.Batch) error) error {
 		if err == nil {
 			return nil
 		}
-		return fmt.Errorf("cannot keep a temporary copy of %s, which --scale standard reads twice: %w", in.name, err)
+		return fmt.Errorf("cannot keep a temporary copy of %s, which must be read twice: %w", in.name, err)
 	}
-	file, err := os.CreateTemp("", "streamsw-*")
+	file, discard, err := atomicfile.Scratch()
 	if err != nil {
 		return failed(err)
 	}
-	_ = os.Remove(file.Name())
-	in.app.atExit(func() { file.Close(); os.Remove(file.Name()) })
+	in.app.atExit(func() { _ = discard() })
 	encoder := gob.NewEncoder(file)
 	err = in.pass(label, func(batch *dataset.Batch) error {
 		if err := use(batch); err != nil {
@@ -96,6 +95,7 @@ func (in *input) spool(label string, use func(*dataset.Batch) error) error {
 			return failed(err)
 		}
 		decoder := gob.NewDecoder(bufio.NewReader(file))
+		report := in.reader.Report()
 		for {
 			var batch dataset.Batch
 			if err := decoder.Decode(&batch); errors.Is(err, io.EOF) {
@@ -103,6 +103,7 @@ func (in *input) spool(label string, use func(*dataset.Batch) error) error {
 			} else if err != nil {
 				return failed(err)
 			}
+			batch.Progress = float64(batch.Positions[batch.Rows-1]) / float64(report.Rows+report.Skipped)
 			if err := use(&batch); err != nil {
 				return err
 			}
