@@ -2,6 +2,7 @@ package streamsw
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/centroid"
@@ -55,15 +56,20 @@ func shiftPieces(pieces []quantile.Piece, by float64) {
 // appendSteps appends to an empty dst the step function of nearly sorted values with their weights as payload. A
 // value that is not above the one before joins its step: means can cross by a rounding error.
 func appendSteps(dst []quantile.Piece, sorted []keysort.Entry) []quantile.Piece {
-	dst = slices.Grow(dst, len(sorted))
+	total := 0.0
 	for _, e := range sorted {
-		if last := len(dst) - 1; last >= 0 && e.Key <= dst[last].Low {
-			dst[last].Rank += e.Payload
-		} else {
-			dst = append(dst, quantile.Piece{Rank: e.Payload, Low: e.Key, High: e.Key})
-		}
+		total += e.Payload
 	}
-	return accumulate(dst)
+	dst = slices.Grow(dst, len(sorted))[:len(sorted)]
+	last, value, below := -1, math.Inf(-1), 0.0
+	for _, e := range sorted {
+		if e.Key > value {
+			last, value = last+1, e.Key
+		}
+		below += e.Payload
+		dst[last] = quantile.Piece{Rank: below / total, Low: value, High: value}
+	}
+	return dst[:last+1]
 }
 
 // accumulate turns each piece's own weight, held in Rank, into its rank.

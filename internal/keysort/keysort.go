@@ -12,9 +12,10 @@ import (
 type Entry struct{ Key, Payload float64 }
 
 const (
-	smallRun   = 24   // insertion sort wins up to here
-	maxBuckets = 2048 // keeps the heads of all buckets in cache
-	maxDepth   = 6    // keys spread over many orders of magnitude fall back to comparison
+	smallRun        = 24      // insertion sort wins up to here
+	cachedRun       = 1 << 14 // up to here a run fits the cache, and gets a bucket or two for each entry
+	streamedBuckets = 512     // a longer run is spread over as many as can be written to in streams
+	maxDepth        = 6       // keys spread over many orders of magnitude fall back to comparison
 )
 
 // A Sorter keeps its buffers between calls. The zero value is ready to use.
@@ -48,7 +49,10 @@ func (s *Sorter) sort(entries []Entry, depth int) {
 	if low == high {
 		return
 	}
-	buckets := min(2*len(entries), maxBuckets)
+	buckets := 2 * len(entries)
+	if len(entries) > cachedRun {
+		buckets = streamedBuckets
+	}
 	scale := float64(buckets-1) / (high - low)
 	if depth == maxDepth || scale == 0 || math.IsInf(scale, 0) {
 		slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Key, b.Key) })
