@@ -141,7 +141,7 @@ func (r distResult) text(sketches [2]*streamsw.Sketch) string {
 		if !math.IsNaN(float64(r.StdErr)) {
 			spread = ", standard error " + digits(float64(r.StdErr), 2)
 		}
-		out.add("directions", "%s%s; the largest distance along one is %s", count(r.Projections), spread, number(float64(r.Max)))
+		out.add("directions", "%s%s, largest distance %s", count(r.Projections), spread, number(float64(r.Max)))
 	}
 	out.add("data", "%s and %s, %s", describeRows(r.Rows[0], r.Skipped[0]), describeRows(r.Rows[1], r.Skipped[1]), plural(len(r.Columns), "column"))
 	return out.String() + advice
@@ -166,16 +166,16 @@ func (r distResult) describeBounds(sketches [2]*streamsw.Sketch) (bounds, advice
 		return "unknown for p above 2", ""
 	}
 	from, to := outward(lower, upper)
-	bounds = fmt.Sprintf("%s to %s  (certain to hold the exact distance for these directions)", from, to)
+	bounds = fmt.Sprintf("%s to %s  (certain, for these directions)", from, to)
 	width := upper - lower
 	if width <= distance || max(r.Rows[0], r.Rows[1]) <= int64(k) {
 		return bounds, ""
 	}
 	remedy := "--method exact closes them"
 	if better := suggestK(k, distance, lower, upper); better < float64(max(r.Rows[0], r.Rows[1])) && better <= largestSuggestedK {
-		remedy = fmt.Sprintf("sketching with -k %.0f would bring them to about ±25%%", better)
+		remedy = fmt.Sprintf("sketching with -k %.0f would narrow them to about ±25%%", better)
 	}
-	return bounds, "The bounds are wide for so small a distance; " + remedy + ".\n"
+	return bounds, "The bounds are wide; " + remedy + ".\n"
 }
 
 // largestSuggestedK keeps advice to sketches of some tens of megabytes.
