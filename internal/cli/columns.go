@@ -10,40 +10,15 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/row"
 )
-
-// Notes in a sketch that say how its rows were read, so that other rows can be read alike.
-const (
-	noteSubset  = "read.subset"  // "true" if its columns were chosen from more
-	noteWeights = "read.weights" // the name of the column of weights
-	noteNA      = "read.na"      // further markers of a missing cell, as a JSON list
-)
-
-// noteReading records in a sketch how the input was read.
-func (in *input) noteReading(sketch *streamsw.Sketch) {
-	if in.layout().Subset {
-		sketch.SetNote(noteSubset, "true")
-	}
-	sketch.SetNote(noteWeights, in.options.Weights)
-	if len(in.options.NA) > 0 {
-		markers, _ := json.Marshal(in.options.NA) // strings always encode
-		sketch.SetNote(noteNA, string(markers))
-	}
-}
 
 // layout returns the columns of a stored sketch or an opened reader.
 func (in *input) layout() dataset.Layout {
 	if in.stored == nil {
 		return in.reader.Layout()
 	}
-	options := in.stored.Options()
-	return dataset.Layout{
-		Name:    in.name,
-		Columns: options.Columns,
-		Width:   in.stored.Dim(),
-		Seed:    options.Seed,
-		Subset:  in.stored.Note(noteSubset) != "",
-	}
+	return row.LayoutOf(in.stored, in.name)
 }
 
 // columnNames returns a name for each column, making up "column 1" and so on where there are none.
@@ -152,7 +127,7 @@ func (in *input) startLike(read *readFlags, model *input, want dataset.Layout) e
 	if err := in.start(&alike, nil); err != nil {
 		return err
 	}
-	weights := model.stored.Note(noteWeights)
+	weights := model.stored.Note(row.NoteWeights)
 	if weights != "" && read.Weights == "" && indexOfName(in.layout().Columns, weights) >= 0 {
 		return fmt.Errorf("the rows of %s were weighted by column %q, which %s has too; name it in --weights or in --exclude",
 			model.name, weights, in.name)
@@ -162,12 +137,12 @@ func (in *input) startLike(read *readFlags, model *input, want dataset.Layout) e
 
 // adoptMarkers takes --na from a stored sketch, unless it was given.
 func (f *readFlags) adoptMarkers(model *input) error {
-	markers := model.stored.Note(noteNA)
+	markers := model.stored.Note(row.NoteNA)
 	if markers == "" || f.NA != nil {
 		return nil
 	}
 	if err := json.Unmarshal([]byte(markers), &f.NA); err != nil {
-		return fmt.Errorf("%s: the note %s is not a list of markers", model.name, noteNA)
+		return fmt.Errorf("%s: the note %s is not a list of markers", model.name, row.NoteNA)
 	}
 	model.app.note("%s marks a missing cell, as it did for %s", quoteAll(f.NA), model.name)
 	return nil
@@ -217,10 +192,10 @@ func noSuchColumn(in *input, selector string) error {
 
 // checkNoRowFlags refuses to ignore flags that would have changed the rows behind a stored sketch.
 func (in *input) checkNoRowFlags(read *readFlags) error {
-	if read.Weights != "" && !sameName(read.Weights, in.stored.Note(noteWeights)) {
+	if read.Weights != "" && !sameName(read.Weights, in.stored.Note(row.NoteWeights)) {
 		return fmt.Errorf("--weights cannot change the sketch %s; give it when sketching the data", in.name)
 	}
-	if len(read.NA) > 0 && in.stored.Note(noteNA) == "" {
+	if len(read.NA) > 0 && in.stored.Note(row.NoteNA) == "" {
 		return fmt.Errorf("--na cannot change the sketch %s; give it when sketching the data", in.name)
 	}
 	return nil

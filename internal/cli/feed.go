@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/row"
 )
 
 // each calls use with every batch of an aligned input, showing progress and then the reader's remarks.
@@ -62,7 +63,7 @@ func (in *input) feed(sketch *streamsw.Sketch, add func(*dataset.Batch) error) e
 	if err := in.each(add); err != nil {
 		return err
 	}
-	in.noteReading(sketch)
+	row.NoteReading(sketch, in.layout(), in.options)
 	report := in.reader.Report()
 	return sketch.Skip(report.Skipped, report.Missing)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/row"
 	"github.com/streamsw/streamsw/knn"
 )
 
@@ -142,7 +143,7 @@ func (c *indexCommand) modelOf(file cloudFile) (*input, error) {
 		return in, err
 	}
 	if model.stored, err = streamsw.New(in.layout().Width, options); err == nil {
-		in.noteReading(model.stored)
+		row.NoteReading(model.stored, in.layout(), in.options)
 	}
 	return model, err
 }
@@ -206,7 +207,7 @@ type noted interface {
 }
 
 func copyReadingNotes(to, from noted) {
-	for _, key := range []string{noteSubset, noteWeights, noteNA} {
+	for _, key := range []string{row.NoteSubset, row.NoteWeights, row.NoteNA} {
 		to.SetNote(key, from.Note(key))
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/kafka"
 )
 
 // sketchPrefix is how many bytes tell a sketch from data.
@@ -95,6 +96,9 @@ func (a *app) list(args []string) (*input, error) {
 	for _, arg := range args {
 		if arg == "" {
 			return nil, usagef("an input's name is empty")
+		}
+		if kafka.IsAddress(arg) {
+			return nil, errors.New("only sketch and watch read a Kafka topic, as their stream; 'streamsw sketch' makes a file of one")
 		}
 		files, err := dataset.Files(arg)
 		if err != nil {

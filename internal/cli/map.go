@@ -10,6 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/row"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -92,7 +93,7 @@ func (c *mapCommand) startValues(in, from *input, layout dataset.Layout) error {
 		if err := read.adoptMarkers(from); err != nil {
 			return err
 		}
-		layout.Subset = layout.Subset || from.stored.Note(noteWeights) != ""
+		layout.Subset = layout.Subset || from.stored.Note(row.NoteWeights) != ""
 	}
 	return in.start(&read, &layout)
 }

@@ -6,10 +6,8 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/row"
 )
-
-// tableWidth is the most columns that an array without names can have and still count as a table.
-const tableWidth = 100
 
 // plan aligns the inputs and returns the options for sketching those that are rows: the options of the first stored
 // sketch, or else the flags'. The Directions are set, and ColumnSummaries is on for a table.
@@ -48,7 +46,7 @@ func (a *app) flagOptions(settings *sketchFlags, layout dataset.Layout) (streams
 		K:               settings.k,
 		Seed:            settings.seed,
 		Columns:         layout.Columns,
-		ColumnSummaries: layout.Columns != nil || layout.Width <= tableWidth,
+		ColumnSummaries: row.IsTable(layout),
 		Threads:         a.threads,
 	}
 	err := settings.validate()

@@ -17,6 +17,7 @@ type sketchCommand struct {
 	read            *readFlags
 	output, like    string
 	columnSummaries bool
+	stream          streamFlags
 }
 
 func newSketchCommand(a *app) *cobra.Command {
@@ -30,17 +31,24 @@ grow with the rows, and which other commands take in place of the data.
 
 Sketches can be compared and merged if they have the same columns, directions
 and scale. The same flags give that, except with --scale standard, where each
-data set has deviations of its own: make one sketch, and the others --like it.`,
+data set has deviations of its own: make one sketch, and the others --like it.
+
+An input of the form kafka://BROKER/TOPIC is read up to its current end. The
+offsets are kept in the output, so the same command later adds only what is new.
+docs/scale.md has the settings for TLS and SASL.`,
 		Example: `  streamsw sketch january.csv -o january.sws --scale standard
   streamsw sketch february.csv -o february.sws --like january.sws
-  zcat logs/*.jsonl.gz | streamsw sketch - -o logs.sws --columns latency,bytes`,
+  zcat logs/*.jsonl.gz | streamsw sketch - -o logs.sws --columns latency,bytes
+  streamsw sketch events.parquet --window 1h --time-column time -o hourly
+  streamsw sketch kafka://localhost:9092/events --follow -o events.sws`,
 		Args: wantArgs(1, -1, "at least one input"),
-		RunE: func(_ *cobra.Command, args []string) error { return c.run(args) },
+		RunE: func(_ *cobra.Command, args []string) error { return c.route(args) },
 	}
 	command.Flags().StringVarP(&c.output, "output", "o", "", "write the sketch to `FILE`, or - for standard output")
 	command.Flags().StringVar(&c.like, "like", "", "take the columns, scale and settings of this `SKETCH`")
 	command.Flags().BoolVar(&c.columnSummaries, "column-summaries", false,
 		"summarise each column too, as is done unasked for named columns and for up to 100")
+	c.addStreamFlags(command)
 	c.settings.addTo(command)
 	c.read.addTo(command)
 	return command
@@ -143,6 +151,10 @@ func (a *app) writeSketch(path string, sketch *streamsw.Sketch) error {
 	if err := a.writeBinary(path, content); err != nil || isStandardOutput(path) {
 		return err
 	}
+	return a.printSketch(path, sketch, len(content))
+}
+
+func (a *app) printSketch(path string, sketch *streamsw.Sketch, size int) error {
 	if a.json {
 		return a.printJSON(struct {
 			Output   string   `json:"output"`
@@ -151,8 +163,8 @@ func (a *app) writeSketch(path string, sketch *streamsw.Sketch) error {
 			Skipped  int64    `json:"skipped"`
 			Columns  []string `json:"columns"`
 			Warnings []string `json:"warnings"`
-		}{path, len(content), sketch.Rows(), sketch.Skipped(), sketchColumnNames(sketch), a.warnings()})
+		}{path, size, sketch.Rows(), sketch.Skipped(), sketchColumnNames(sketch), a.warnings()})
 	}
 	return a.printf("wrote %s: %s, %s, %s\n", safe(path),
-		describeRows(sketch.Rows(), sketch.Skipped()), plural(sketch.Dim(), "column"), byteSize(int64(len(content))))
+		describeRows(sketch.Rows(), sketch.Skipped()), plural(sketch.Dim(), "column"), byteSize(int64(size)))
 }

@@ -34,6 +34,7 @@ var settings = map[string][]string{
 	"tls":           {"true", "false"},
 	"sasl":          {"plain", "scram-sha-256", "scram-sha-512"},
 	"timeout":       nil,
+	"header":        nil,
 	"ca":            nil,
 	"cert":          nil,
 	"key":           nil,

@@ -154,7 +154,7 @@ func TestFollowingSeesNewRecordsAndPartitions(t *testing.T) {
 	wantValues(t, consumer, 1, "new")
 	_, err := kadm.NewClient(topic.Client).UpdatePartitions(t.Context(), 2, "rows")
 	must(t, err)
-	kafkatest.Connect(t, topic.Cluster.ListenAddrs()[0], "rows").WriteRecords(
+	kafkatest.Connect(t, topic.Brokers, topic.Name).WriteRecords(
 		&kgo.Record{Partition: 1, Value: []byte("added"), Timestamp: time.Now().Add(time.Hour)})
 	wantValues(t, consumer, 1, "added")
 	wantValues(t, open(t, topic.Address+"?start=latest", atStart), all, "new", "added")
@@ -162,12 +162,22 @@ func TestFollowingSeesNewRecordsAndPartitions(t *testing.T) {
 
 func TestOnlyCommittedRecordsCount(t *testing.T) {
 	t.Parallel()
-	topic := kafkatest.Fake(t, 1)
+	checkOnlyCommittedRecordsCount(t, kafkatest.Fake(t, 1))
+}
+
+func checkOnlyCommittedRecordsCount(t *testing.T, topic *kafkatest.Topic) {
+	var begun, ended int
 	begin := func(value string) func(kgo.TransactionEndTry) {
-		writer := kafkatest.Connect(t, topic.Cluster.ListenAddrs()[0], "rows", kgo.TransactionalID(value))
+		begun++
+		writer := kafkatest.Connect(t, topic.Brokers, topic.Name, kgo.TransactionalID(value))
 		must(t, writer.Client.BeginTransaction())
 		writer.Write(0, value)
-		return func(how kgo.TransactionEndTry) { must(t, writer.Client.EndTransaction(t.Context(), how)) }
+		return func(how kgo.TransactionEndTry) {
+			must(t, writer.Client.EndTransaction(t.Context(), how))
+			for ended++; endOffset(t, topic) < int64(begun+ended); { // a broker writes the marker after it has answered
+				time.Sleep(10 * time.Millisecond)
+			}
+		}
 	}
 	begin("committed")(kgo.TryCommit)
 	wantValues(t, open(t, topic.Address, Options{}), all, "committed")
@@ -181,19 +191,29 @@ func TestOnlyCommittedRecordsCount(t *testing.T) {
 	wantValues(t, open(t, topic.Address, saved(t, consumer)), all, "open")
 }
 
+func endOffset(t *testing.T, topic *kafkatest.Topic) int64 {
+	ends, err := kadm.NewClient(topic.Client).ListEndOffsets(t.Context(), topic.Name)
+	must(t, err)
+	return ends[topic.Name][0].Offset
+}
+
 func TestRetentionIsReported(t *testing.T) {
 	t.Parallel()
-	topic := kafkatest.Fake(t, 1)
+	checkRetentionIsReported(t, kafkatest.Fake(t, 1))
+}
+
+func checkRetentionIsReported(t *testing.T, topic *kafkatest.Topic) {
 	for _, value := range []string{"a", "b", "c", "d"} {
 		topic.Write(0, value)
 	}
 	consumer := open(t, topic.Address, Options{})
 	wantValues(t, consumer, 1, "a")
 	options := saved(t, consumer)
-	must(t, topic.Cluster.DeleteRecords("rows", 0, 3))
+	_, err := kadm.NewClient(topic.Client).DeleteRecords(t.Context(), kadm.Offsets{topic.Name: {0: {Topic: topic.Name, At: 3}}})
+	must(t, err)
 
 	const loss = "partition 0: offsets 1 to 2 were deleted"
-	_, err := tryOpen(t, topic.Address, options)
+	_, err = tryOpen(t, topic.Address, options)
 	wantError(t, err, loss)
 	var warnings string
 	options.Warn = func(message string) { warnings += message }

@@ -26,6 +26,14 @@ type Position struct {
 	Topic      string           `json:"topic"`
 	TopicID    string           `json:"topic_id"` // tells a recreated topic, or another cluster's, from this one
 	Partitions map[int32]Cursor `json:"partitions"`
+	Format     Format           `json:"format,omitzero"`
+}
+
+// Format is what a run learned about the records, so that the next does not depend on those it happens to meet first.
+type Format struct {
+	Shape  string `json:"shape,omitempty"`  // "object", "array" or "N fields"
+	Header string `json:"header,omitempty"` // names the fields of CSV records
+	Flags  string `json:"flags,omitempty"`  // a digest of reading options that are known to fit
 }
 
 // Cursor is a position within one partition.
@@ -82,18 +90,8 @@ func (p Position) CheckTopic(current Position) error {
 	return nil
 }
 
-// Includes reports whether the record has been counted. A later leader may reuse the offsets of a log that was cut
-// short, and its records are new.
-func (p Position) Includes(record Mark) bool {
-	cursor, known := p.Partitions[record.Partition]
-	return known && record.Offset < cursor.Next && (cursor.Epoch == noEpoch || record.Epoch <= cursor.Epoch)
-}
-
 // Advance counts the record and all before it in its partition.
 func (p *Position) Advance(record Mark) {
-	if p.Partitions == nil {
-		p.Partitions = map[int32]Cursor{}
-	}
 	p.Partitions[record.Partition] = Cursor{record.Offset + 1, record.Epoch}
 }
 

@@ -3,23 +3,14 @@ package kafka
 import "testing"
 
 func TestVersion1PositionOpens(t *testing.T) {
-	const stored = `{"version":1,"topic":"rows","topic_id":"AQIDBAUGBwgJCgsMDQ4PEA","partitions":{"0":{"next":12,"epoch":3},"1":{"next":5,"epoch":-1}}}`
+	const stored = `{"version":1,"topic":"rows","topic_id":"AQIDBAUGBwgJCgsMDQ4PEA","partitions":{"0":{"next":12,"epoch":3},"1":{"next":5,"epoch":-1}},"format":{"shape":"2 fields","header":"x,y","flags":"0badf00d"}}`
 	position, err := ParsePosition(stored)
 	must(t, err)
 	if position.String() != stored {
 		t.Errorf("stored again as %s", position)
 	}
-	for mark, want := range map[Mark]bool{
-		{Partition: 0, Epoch: 3, Offset: 11}: true,
-		{Partition: 0, Epoch: 2, Offset: 0}:  true,
-		{Partition: 0, Epoch: 3, Offset: 12}: false,
-		{Partition: 0, Epoch: 4, Offset: 11}: false, // a reused offset
-		{Partition: 1, Epoch: 9, Offset: 4}:  true,
-		{Partition: 2, Epoch: 0, Offset: 0}:  false,
-	} {
-		if position.Includes(mark) != want {
-			t.Errorf("Includes(%v, epoch %d) is not %v", mark, mark.Epoch, want)
-		}
+	if position.Topic != "rows" || position.Partitions[0] != (Cursor{12, 3}) || position.Format.Header != "x,y" {
+		t.Errorf("read as %+v", position)
 	}
 }
 

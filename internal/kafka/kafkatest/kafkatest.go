@@ -11,10 +11,11 @@ import (
 
 // Topic is a topic that a test can write to.
 type Topic struct {
-	Address string // kafka://...
-	Client  *kgo.Client
-	Cluster *kfake.Cluster // nil for a real broker
-	t       testing.TB
+	Brokers, Name string
+	Address       string // kafka://...
+	Client        *kgo.Client
+	Cluster       *kfake.Cluster // nil for a real broker
+	t             testing.TB
 }
 
 // Fake starts a broker on loopback with a topic named "rows". The client is only usable if the options leave the
@@ -40,7 +41,7 @@ func Connect(t testing.TB, brokers, topic string, options ...kgo.Opt) *Topic {
 		t.Fatal(err)
 	}
 	t.Cleanup(client.Close)
-	return &Topic{Address: "kafka://" + brokers + "/" + topic, Client: client, t: t}
+	return &Topic{Brokers: brokers, Name: topic, Address: "kafka://" + brokers + "/" + topic, Client: client, t: t}
 }
 
 // Write appends a record for each value to a partition.

@@ -1,0 +1,50 @@
+package row
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+)
+
+// Notes in a sketch that say how its rows were read, so that other rows can be read alike.
+const (
+	NoteSubset  = "read.subset"  // "true" if its columns were chosen from more
+	NoteWeights = "read.weights" // the name of the column of weights
+	NoteNA      = "read.na"      // further markers of a missing cell, as a JSON list
+)
+
+// NoteReading records in a sketch how its rows were read.
+func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset.Options) {
+	if layout.Subset {
+		sketch.SetNote(NoteSubset, "true")
+	}
+	sketch.SetNote(NoteWeights, options.Weights)
+	if len(options.NA) > 0 {
+		markers, _ := json.Marshal(options.NA) // strings always encode
+		sketch.SetNote(NoteNA, string(markers))
+	}
+}
+
+// LayoutOf returns the columns that rows must have to go with a sketch.
+func LayoutOf(sketch *streamsw.Sketch, name string) dataset.Layout {
+	options := sketch.Options()
+	return dataset.Layout{Name: name, Columns: options.Columns, Width: sketch.Dim(), Seed: options.Seed, Subset: sketch.Note(NoteSubset) != ""}
+}
+
+// ReadLike returns the options with the sketch's seed, and with its weights and markers where they give none.
+func ReadLike(sketch *streamsw.Sketch, options dataset.Options) (dataset.Options, error) {
+	options.Seed = sketch.Options().Seed
+	if options.Weights == "" {
+		options.Weights = sketch.Note(NoteWeights)
+	}
+	if markers := sketch.Note(NoteNA); markers != "" && options.NA == nil && json.Unmarshal([]byte(markers), &options.NA) != nil {
+		return options, fmt.Errorf("the sketch's note %s is not a list of markers", NoteNA)
+	}
+	return options, nil
+}
+
+// IsTable reports whether single columns are worth summaries of their own: they have names, or are too few to be an
+// embedding.
+func IsTable(layout dataset.Layout) bool { return layout.Columns != nil || layout.Width <= 100 }
