@@ -390,322 +390,354 @@ avx2_done7:
 	JMP avx2_next4
 
 avx2_scattered3:
-	MOVL    (R8), AX
+	MOVQ    (R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    4(R8), AX
+	MOVQ    8(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    8(R8), AX
+	MOVQ    16(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    12(R8), AX
+	MOVQ    24(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    16(R8), AX
+	MOVQ    32(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    20(R8), AX
+	MOVQ    40(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    24(R8), AX
+	MOVQ    48(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    28(R8), AX
+	MOVQ    56(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    32(R8), AX
+	MOVQ    64(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    36(R8), AX
+	MOVQ    72(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    40(R8), AX
+	MOVQ    80(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    44(R8), AX
+	MOVQ    88(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    48(R8), AX
+	MOVQ    96(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    52(R8), AX
+	MOVQ    104(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    56(R8), AX
+	MOVQ    112(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    60(R8), AX
+	MOVQ    120(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    64(R8), AX
+	MOVQ    128(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    68(R8), AX
+	MOVQ    136(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    72(R8), AX
+	MOVQ    144(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    76(R8), AX
+	MOVQ    152(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    80(R8), AX
+	MOVQ    160(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    84(R8), AX
+	MOVQ    168(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    88(R8), AX
+	MOVQ    176(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    92(R8), AX
+	MOVQ    184(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    96(R8), AX
+	MOVQ    192(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    100(R8), AX
+	MOVQ    200(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    104(R8), AX
+	MOVQ    208(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    108(R8), AX
+	MOVQ    216(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    112(R8), AX
+	MOVQ    224(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    116(R8), AX
+	MOVQ    232(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    120(R8), AX
+	MOVQ    240(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    124(R8), AX
-	MOVBLZX AL, BX
+	MOVQ    248(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    128(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    132(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    136(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    140(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    144(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    148(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    152(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    156(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    160(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    164(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    168(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    172(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    176(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    180(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    184(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    188(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    192(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    196(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    200(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    204(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    208(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    212(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    216(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    220(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    224(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    228(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    232(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    236(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    240(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    244(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    248(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    252(R8), AX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
@@ -1067,322 +1099,354 @@ avx512_done7:
 	JMP avx512_next4
 
 avx512_scattered3:
-	MOVL    (R8), AX
+	MOVQ    (R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    4(R8), AX
+	MOVQ    8(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    8(R8), AX
+	MOVQ    16(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    12(R8), AX
+	MOVQ    24(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    16(R8), AX
+	MOVQ    32(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    20(R8), AX
+	MOVQ    40(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    24(R8), AX
+	MOVQ    48(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    28(R8), AX
+	MOVQ    56(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    32(R8), AX
+	MOVQ    64(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    36(R8), AX
+	MOVQ    72(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    40(R8), AX
+	MOVQ    80(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    44(R8), AX
+	MOVQ    88(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    48(R8), AX
+	MOVQ    96(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    52(R8), AX
+	MOVQ    104(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    56(R8), AX
+	MOVQ    112(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    60(R8), AX
+	MOVQ    120(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    64(R8), AX
+	MOVQ    128(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    68(R8), AX
+	MOVQ    136(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    72(R8), AX
+	MOVQ    144(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    76(R8), AX
+	MOVQ    152(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    80(R8), AX
+	MOVQ    160(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    84(R8), AX
+	MOVQ    168(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    88(R8), AX
+	MOVQ    176(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    92(R8), AX
+	MOVQ    184(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    96(R8), AX
+	MOVQ    192(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    100(R8), AX
+	MOVQ    200(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    104(R8), AX
+	MOVQ    208(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    108(R8), AX
+	MOVQ    216(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    112(R8), AX
+	MOVQ    224(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    116(R8), AX
+	MOVQ    232(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    120(R8), AX
+	MOVQ    240(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	MOVL    124(R8), AX
-	MOVBLZX AL, BX
+	MOVQ    248(R8), AX
+	MOVL    AX, R12
+	SHRQ    $0x20, AX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    128(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    132(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    136(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    140(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    144(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    148(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    152(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    156(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    160(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    164(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    168(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    172(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    176(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    180(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    184(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    188(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    192(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    196(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    200(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    204(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    208(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    212(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    216(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    220(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    224(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    228(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    232(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    236(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    240(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    244(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    248(R8), AX
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVL    252(R8), AX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX

@@ -4,6 +4,7 @@ package kernel
 const PanelWidth = 16
 
 const (
+	shortDim   = 4        // up to here a whole panel fits in registers
 	tileRows   = 6        // rows of a that are summed in registers at once
 	evenPanels = 12       // tiles are 1 to 4 panels wide, and all divide this
 	batchBytes = 64 << 10 // of panels
@@ -20,11 +21,15 @@ func Project(dst, a, panels []float32, dim int) {
 	require(dim > 0, "Project: dim is not positive")
 	m, n := len(a)/dim, len(panels)/PanelWidth/dim
 	require(len(a) == m*dim && len(panels) == n*dim*PanelWidth && len(dst) >= m*n*PanelWidth, "Project: lengths differ")
-	if active == plain || m == 0 {
+	if active == plain || m == 0 || n == 0 {
 		projectGo(dst, a, panels, dim)
 		return
 	}
 	width, tiles, rest := n*PanelWidth, m/tileRows, m%tileRows
+	if dim <= shortDim {
+		projectShort(at(dst, 0), at(a, 0), at(panels, 0), 4*width, n, m, dim)
+		return
+	}
 	// Rows that fill no tile take a second pass, so panels go by in batches that stay in cache.
 	batch := max(1, batchBytes/(evenPanels*itemBytes)/dim) * evenPanels
 	for p := 0; p < n; p += batch {

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func projectTiles(dst uintptr, a uintptr, panels uintptr, dim int, rowBytes int, panelBytes int, dstStride int, count int, tiles int, rows int)
-// Requires: AVX, AVX512F, FMA3
+// Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·projectTiles(SB), NOSPLIT, $0-80
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -67,6 +67,7 @@ avx2_loop4:
 	JCS          avx2_done6
 
 avx2_loop5:
+	PREFETCHT0   1024(R10)
 	VMOVUPS      (R10), Y12
 	VMOVUPS      32(R10), Y13
 	VBROADCASTSS (DI), Y14
@@ -87,6 +88,7 @@ avx2_loop5:
 	VBROADCASTSS (R8)(DX*1), Y14
 	VFMADD231PS  Y14, Y12, Y10
 	VFMADD231PS  Y14, Y13, Y11
+	PREFETCHT0   1088(R10)
 	VMOVUPS      64(R10), Y12
 	VMOVUPS      96(R10), Y13
 	VBROADCASTSS 4(DI), Y14
@@ -107,6 +109,7 @@ avx2_loop5:
 	VBROADCASTSS 4(R8)(DX*1), Y14
 	VFMADD231PS  Y14, Y12, Y10
 	VFMADD231PS  Y14, Y13, Y11
+	PREFETCHT0   1152(R10)
 	VMOVUPS      128(R10), Y12
 	VMOVUPS      160(R10), Y13
 	VBROADCASTSS 8(DI), Y14
@@ -127,6 +130,7 @@ avx2_loop5:
 	VBROADCASTSS 8(R8)(DX*1), Y14
 	VFMADD231PS  Y14, Y12, Y10
 	VFMADD231PS  Y14, Y13, Y11
+	PREFETCHT0   1216(R10)
 	VMOVUPS      192(R10), Y12
 	VMOVUPS      224(R10), Y13
 	VBROADCASTSS 12(DI), Y14
@@ -922,6 +926,10 @@ avx512_loop4:
 	JCS          avx512_done6
 
 avx512_loop5:
+	PREFETCHT0   1024(R10)
+	PREFETCHT0   1024(R10)(SI*1)
+	PREFETCHT0   1024(R10)(SI*2)
+	PREFETCHT0   1024(R10)(R11*1)
 	VMOVUPS      (R10), Z24
 	VMOVUPS      (R10)(SI*1), Z25
 	VMOVUPS      (R10)(SI*2), Z26
@@ -956,6 +964,10 @@ avx512_loop5:
 	VFMADD231PS  Z28, Z25, Z21
 	VFMADD231PS  Z28, Z26, Z22
 	VFMADD231PS  Z28, Z27, Z23
+	PREFETCHT0   1088(R10)
+	PREFETCHT0   1088(R10)(SI*1)
+	PREFETCHT0   1088(R10)(SI*2)
+	PREFETCHT0   1088(R10)(R11*1)
 	VMOVUPS      64(R10), Z24
 	VMOVUPS      64(R10)(SI*1), Z25
 	VMOVUPS      64(R10)(SI*2), Z26
@@ -990,6 +1002,10 @@ avx512_loop5:
 	VFMADD231PS  Z28, Z25, Z21
 	VFMADD231PS  Z28, Z26, Z22
 	VFMADD231PS  Z28, Z27, Z23
+	PREFETCHT0   1152(R10)
+	PREFETCHT0   1152(R10)(SI*1)
+	PREFETCHT0   1152(R10)(SI*2)
+	PREFETCHT0   1152(R10)(R11*1)
 	VMOVUPS      128(R10), Z24
 	VMOVUPS      128(R10)(SI*1), Z25
 	VMOVUPS      128(R10)(SI*2), Z26
@@ -1024,6 +1040,10 @@ avx512_loop5:
 	VFMADD231PS  Z28, Z25, Z21
 	VFMADD231PS  Z28, Z26, Z22
 	VFMADD231PS  Z28, Z27, Z23
+	PREFETCHT0   1216(R10)
+	PREFETCHT0   1216(R10)(SI*1)
+	PREFETCHT0   1216(R10)(SI*2)
+	PREFETCHT0   1216(R10)(R11*1)
 	VMOVUPS      192(R10), Z24
 	VMOVUPS      192(R10)(SI*1), Z25
 	VMOVUPS      192(R10)(SI*2), Z26
@@ -1192,6 +1212,7 @@ avx512_loop11:
 	JCS          avx512_done13
 
 avx512_loop12:
+	PREFETCHT0   1024(R10)
 	VMOVUPS      (R10), Z6
 	VBROADCASTSS (DI), Z7
 	VFMADD231PS  Z7, Z6, Z0
@@ -1205,6 +1226,7 @@ avx512_loop12:
 	VFMADD231PS  Z7, Z6, Z4
 	VBROADCASTSS (R8)(DX*1), Z7
 	VFMADD231PS  Z7, Z6, Z5
+	PREFETCHT0   1088(R10)
 	VMOVUPS      64(R10), Z6
 	VBROADCASTSS 4(DI), Z7
 	VFMADD231PS  Z7, Z6, Z0
@@ -1218,6 +1240,7 @@ avx512_loop12:
 	VFMADD231PS  Z7, Z6, Z4
 	VBROADCASTSS 4(R8)(DX*1), Z7
 	VFMADD231PS  Z7, Z6, Z5
+	PREFETCHT0   1152(R10)
 	VMOVUPS      128(R10), Z6
 	VBROADCASTSS 8(DI), Z7
 	VFMADD231PS  Z7, Z6, Z0
@@ -1231,6 +1254,7 @@ avx512_loop12:
 	VFMADD231PS  Z7, Z6, Z4
 	VBROADCASTSS 8(R8)(DX*1), Z7
 	VFMADD231PS  Z7, Z6, Z5
+	PREFETCHT0   1216(R10)
 	VMOVUPS      192(R10), Z6
 	VBROADCASTSS 12(DI), Z7
 	VFMADD231PS  Z7, Z6, Z0
@@ -2081,6 +2105,280 @@ avx512_done65:
 	JCC     avx512_loop61
 
 avx512_done62:
+avx512_done1:
+	VZEROUPPER
+	RET
+
+// func projectShort(dst uintptr, a uintptr, panels uintptr, dstStride int, count int, rows int, dim int)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·projectShort(SB), NOSPLIT, $0-56
+	CMPB ·active+0(SB), $0x02
+	JEQ  avx512
+	MOVQ dst+0(FP), AX
+	MOVQ panels+16(FP), BX
+	MOVQ dstStride+24(FP), CX
+	MOVQ dim+48(FP), DX
+	CMPQ DX, $+3
+	JEQ  avx2_dim_3
+	CMPQ DX, $+1
+	JEQ  avx2_dim_1
+	CMPQ DX, $+4
+	JEQ  avx2_dim_4
+	MOVQ count+32(FP), DX
+
+avx2_loop2:
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	VMOVUPS 64(BX), Y2
+	VMOVUPS 96(BX), Y3
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx2_loop3:
+	VBROADCASTSS (SI), Y4
+	VMULPS       Y0, Y4, Y5
+	VMULPS       Y1, Y4, Y6
+	VBROADCASTSS 4(SI), Y4
+	VFMADD231PS  Y2, Y4, Y5
+	VFMADD231PS  Y3, Y4, Y6
+	VMOVUPS      Y5, (DI)
+	VMOVUPS      Y6, 32(DI)
+	ADDQ         CX, DI
+	ADDQ         $+8, SI
+	DECQ         R8
+	JNE          avx2_loop3
+	ADDQ         $+64, AX
+	ADDQ         $+128, BX
+	DECQ         DX
+	JNE          avx2_loop2
+	JMP          avx2_done1
+
+avx2_dim_3:
+	MOVQ count+32(FP), DX
+
+avx2_loop4:
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	VMOVUPS 64(BX), Y2
+	VMOVUPS 96(BX), Y3
+	VMOVUPS 128(BX), Y4
+	VMOVUPS 160(BX), Y5
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx2_loop5:
+	VBROADCASTSS (SI), Y6
+	VMULPS       Y0, Y6, Y7
+	VMULPS       Y1, Y6, Y8
+	VBROADCASTSS 4(SI), Y6
+	VFMADD231PS  Y2, Y6, Y7
+	VFMADD231PS  Y3, Y6, Y8
+	VBROADCASTSS 8(SI), Y6
+	VFMADD231PS  Y4, Y6, Y7
+	VFMADD231PS  Y5, Y6, Y8
+	VMOVUPS      Y7, (DI)
+	VMOVUPS      Y8, 32(DI)
+	ADDQ         CX, DI
+	ADDQ         $+12, SI
+	DECQ         R8
+	JNE          avx2_loop5
+	ADDQ         $+64, AX
+	ADDQ         $+192, BX
+	DECQ         DX
+	JNE          avx2_loop4
+	JMP          avx2_done1
+
+avx2_dim_1:
+	MOVQ count+32(FP), DX
+
+avx2_loop6:
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx2_loop7:
+	VBROADCASTSS (SI), Y2
+	VMULPS       Y0, Y2, Y3
+	VMULPS       Y1, Y2, Y4
+	VMOVUPS      Y3, (DI)
+	VMOVUPS      Y4, 32(DI)
+	ADDQ         CX, DI
+	ADDQ         $+4, SI
+	DECQ         R8
+	JNE          avx2_loop7
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	DECQ         DX
+	JNE          avx2_loop6
+	JMP          avx2_done1
+
+avx2_dim_4:
+	MOVQ count+32(FP), DX
+
+avx2_loop8:
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	VMOVUPS 64(BX), Y2
+	VMOVUPS 96(BX), Y3
+	VMOVUPS 128(BX), Y4
+	VMOVUPS 160(BX), Y5
+	VMOVUPS 192(BX), Y6
+	VMOVUPS 224(BX), Y7
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx2_loop9:
+	VBROADCASTSS (SI), Y8
+	VMULPS       Y0, Y8, Y9
+	VMULPS       Y1, Y8, Y10
+	VBROADCASTSS 4(SI), Y8
+	VFMADD231PS  Y2, Y8, Y9
+	VFMADD231PS  Y3, Y8, Y10
+	VBROADCASTSS 8(SI), Y8
+	VFMADD231PS  Y4, Y8, Y9
+	VFMADD231PS  Y5, Y8, Y10
+	VBROADCASTSS 12(SI), Y8
+	VFMADD231PS  Y6, Y8, Y9
+	VFMADD231PS  Y7, Y8, Y10
+	VMOVUPS      Y9, (DI)
+	VMOVUPS      Y10, 32(DI)
+	ADDQ         CX, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          avx2_loop9
+	ADDQ         $+64, AX
+	ADDQ         $+256, BX
+	DECQ         DX
+	JNE          avx2_loop8
+
+avx2_done1:
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ dst+0(FP), AX
+	MOVQ panels+16(FP), BX
+	MOVQ dstStride+24(FP), CX
+	MOVQ dim+48(FP), DX
+	CMPQ DX, $+3
+	JEQ  avx512_dim_3
+	CMPQ DX, $+1
+	JEQ  avx512_dim_1
+	CMPQ DX, $+4
+	JEQ  avx512_dim_4
+	MOVQ count+32(FP), DX
+
+avx512_loop2:
+	VMOVUPS (BX), Z0
+	VMOVUPS 64(BX), Z1
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx512_loop3:
+	VBROADCASTSS (SI), Z2
+	VMULPS       Z0, Z2, Z3
+	VBROADCASTSS 4(SI), Z2
+	VFMADD231PS  Z1, Z2, Z3
+	VMOVUPS      Z3, (DI)
+	ADDQ         CX, DI
+	ADDQ         $+8, SI
+	DECQ         R8
+	JNE          avx512_loop3
+	ADDQ         $+64, AX
+	ADDQ         $+128, BX
+	DECQ         DX
+	JNE          avx512_loop2
+	JMP          avx512_done1
+
+avx512_dim_3:
+	MOVQ count+32(FP), DX
+
+avx512_loop4:
+	VMOVUPS (BX), Z0
+	VMOVUPS 64(BX), Z1
+	VMOVUPS 128(BX), Z2
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx512_loop5:
+	VBROADCASTSS (SI), Z3
+	VMULPS       Z0, Z3, Z4
+	VBROADCASTSS 4(SI), Z3
+	VFMADD231PS  Z1, Z3, Z4
+	VBROADCASTSS 8(SI), Z3
+	VFMADD231PS  Z2, Z3, Z4
+	VMOVUPS      Z4, (DI)
+	ADDQ         CX, DI
+	ADDQ         $+12, SI
+	DECQ         R8
+	JNE          avx512_loop5
+	ADDQ         $+64, AX
+	ADDQ         $+192, BX
+	DECQ         DX
+	JNE          avx512_loop4
+	JMP          avx512_done1
+
+avx512_dim_1:
+	MOVQ count+32(FP), DX
+
+avx512_loop6:
+	VMOVUPS (BX), Z0
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx512_loop7:
+	VBROADCASTSS (SI), Z1
+	VMULPS       Z0, Z1, Z2
+	VMOVUPS      Z2, (DI)
+	ADDQ         CX, DI
+	ADDQ         $+4, SI
+	DECQ         R8
+	JNE          avx512_loop7
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	DECQ         DX
+	JNE          avx512_loop6
+	JMP          avx512_done1
+
+avx512_dim_4:
+	MOVQ count+32(FP), DX
+
+avx512_loop8:
+	VMOVUPS (BX), Z0
+	VMOVUPS 64(BX), Z1
+	VMOVUPS 128(BX), Z2
+	VMOVUPS 192(BX), Z3
+	MOVQ    a+8(FP), SI
+	MOVQ    AX, DI
+	MOVQ    rows+40(FP), R8
+
+avx512_loop9:
+	VBROADCASTSS (SI), Z4
+	VMULPS       Z0, Z4, Z5
+	VBROADCASTSS 4(SI), Z4
+	VFMADD231PS  Z1, Z4, Z5
+	VBROADCASTSS 8(SI), Z4
+	VFMADD231PS  Z2, Z4, Z5
+	VBROADCASTSS 12(SI), Z4
+	VFMADD231PS  Z3, Z4, Z5
+	VMOVUPS      Z5, (DI)
+	ADDQ         CX, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          avx512_loop9
+	ADDQ         $+64, AX
+	ADDQ         $+256, BX
+	DECQ         DX
+	JNE          avx512_loop8
+
 avx512_done1:
 	VZEROUPPER
 	RET

@@ -1297,6 +1297,207 @@ neon_done45:
 neon_done1:
 	RET
 
+// func projectShort(dst, a, panels uintptr, dstStride, count, rows, dim int)
+TEXT ·projectShort(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R1
+	MOVD panels+16(FP), R2
+	MOVD dstStride+24(FP), R3
+	MOVD dim+48(FP), R4
+	CMP $3, R4
+	BEQ neon_dim_3
+	CMP $1, R4
+	BEQ neon_dim_1
+	CMP $4, R4
+	BEQ neon_dim_4
+	MOVD count+32(FP), R4
+
+neon_loop2:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 64(R2), F4
+	FMOVQ 80(R2), F5
+	FMOVQ 96(R2), F6
+	FMOVQ 112(R2), F7
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop3:
+	VLD1R (R5), [V8.S4]
+	WORD $0x6e20dd09 // fmul.4s v9, v8, v0
+	WORD $0x6e21dd0a // fmul.4s v10, v8, v1
+	WORD $0x6e22dd0b // fmul.4s v11, v8, v2
+	WORD $0x6e23dd0c // fmul.4s v12, v8, v3
+	ADD $4, R5, R0
+	VLD1R (R0), [V8.S4]
+	WORD $0x4e24cd09 // fmla.4s v9, v8, v4
+	WORD $0x4e25cd0a // fmla.4s v10, v8, v5
+	WORD $0x4e26cd0b // fmla.4s v11, v8, v6
+	WORD $0x4e27cd0c // fmla.4s v12, v8, v7
+	FMOVQ F9, 0(R6)
+	FMOVQ F10, 16(R6)
+	FMOVQ F11, 32(R6)
+	FMOVQ F12, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $8, R5, R5
+	SUBS $1, R7
+	BNE neon_loop3
+	ADD $64, R1, R1
+	ADD $128, R2, R2
+	SUBS $1, R4
+	BNE neon_loop2
+	B neon_done1
+
+neon_dim_3:
+	MOVD count+32(FP), R4
+
+neon_loop4:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 64(R2), F4
+	FMOVQ 80(R2), F5
+	FMOVQ 96(R2), F6
+	FMOVQ 112(R2), F7
+	FMOVQ 128(R2), F8
+	FMOVQ 144(R2), F9
+	FMOVQ 160(R2), F10
+	FMOVQ 176(R2), F11
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop5:
+	VLD1R (R5), [V12.S4]
+	WORD $0x6e20dd8d // fmul.4s v13, v12, v0
+	WORD $0x6e21dd8e // fmul.4s v14, v12, v1
+	WORD $0x6e22dd8f // fmul.4s v15, v12, v2
+	WORD $0x6e23dd90 // fmul.4s v16, v12, v3
+	ADD $4, R5, R0
+	VLD1R (R0), [V12.S4]
+	WORD $0x4e24cd8d // fmla.4s v13, v12, v4
+	WORD $0x4e25cd8e // fmla.4s v14, v12, v5
+	WORD $0x4e26cd8f // fmla.4s v15, v12, v6
+	WORD $0x4e27cd90 // fmla.4s v16, v12, v7
+	ADD $8, R5, R0
+	VLD1R (R0), [V12.S4]
+	WORD $0x4e28cd8d // fmla.4s v13, v12, v8
+	WORD $0x4e29cd8e // fmla.4s v14, v12, v9
+	WORD $0x4e2acd8f // fmla.4s v15, v12, v10
+	WORD $0x4e2bcd90 // fmla.4s v16, v12, v11
+	FMOVQ F13, 0(R6)
+	FMOVQ F14, 16(R6)
+	FMOVQ F15, 32(R6)
+	FMOVQ F16, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $12, R5, R5
+	SUBS $1, R7
+	BNE neon_loop5
+	ADD $64, R1, R1
+	ADD $192, R2, R2
+	SUBS $1, R4
+	BNE neon_loop4
+	B neon_done1
+
+neon_dim_1:
+	MOVD count+32(FP), R4
+
+neon_loop6:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop7:
+	VLD1R (R5), [V4.S4]
+	WORD $0x6e20dc85 // fmul.4s v5, v4, v0
+	WORD $0x6e21dc86 // fmul.4s v6, v4, v1
+	WORD $0x6e22dc87 // fmul.4s v7, v4, v2
+	WORD $0x6e23dc88 // fmul.4s v8, v4, v3
+	FMOVQ F5, 0(R6)
+	FMOVQ F6, 16(R6)
+	FMOVQ F7, 32(R6)
+	FMOVQ F8, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $4, R5, R5
+	SUBS $1, R7
+	BNE neon_loop7
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	SUBS $1, R4
+	BNE neon_loop6
+	B neon_done1
+
+neon_dim_4:
+	MOVD count+32(FP), R4
+
+neon_loop8:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 64(R2), F4
+	FMOVQ 80(R2), F5
+	FMOVQ 96(R2), F6
+	FMOVQ 112(R2), F7
+	FMOVQ 128(R2), F8
+	FMOVQ 144(R2), F9
+	FMOVQ 160(R2), F10
+	FMOVQ 176(R2), F11
+	FMOVQ 192(R2), F12
+	FMOVQ 208(R2), F13
+	FMOVQ 224(R2), F14
+	FMOVQ 240(R2), F15
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop9:
+	VLD1R (R5), [V16.S4]
+	WORD $0x6e20de11 // fmul.4s v17, v16, v0
+	WORD $0x6e21de12 // fmul.4s v18, v16, v1
+	WORD $0x6e22de13 // fmul.4s v19, v16, v2
+	WORD $0x6e23de14 // fmul.4s v20, v16, v3
+	ADD $4, R5, R0
+	VLD1R (R0), [V16.S4]
+	WORD $0x4e24ce11 // fmla.4s v17, v16, v4
+	WORD $0x4e25ce12 // fmla.4s v18, v16, v5
+	WORD $0x4e26ce13 // fmla.4s v19, v16, v6
+	WORD $0x4e27ce14 // fmla.4s v20, v16, v7
+	ADD $8, R5, R0
+	VLD1R (R0), [V16.S4]
+	WORD $0x4e28ce11 // fmla.4s v17, v16, v8
+	WORD $0x4e29ce12 // fmla.4s v18, v16, v9
+	WORD $0x4e2ace13 // fmla.4s v19, v16, v10
+	WORD $0x4e2bce14 // fmla.4s v20, v16, v11
+	ADD $12, R5, R0
+	VLD1R (R0), [V16.S4]
+	WORD $0x4e2cce11 // fmla.4s v17, v16, v12
+	WORD $0x4e2dce12 // fmla.4s v18, v16, v13
+	WORD $0x4e2ece13 // fmla.4s v19, v16, v14
+	WORD $0x4e2fce14 // fmla.4s v20, v16, v15
+	FMOVQ F17, 0(R6)
+	FMOVQ F18, 16(R6)
+	FMOVQ F19, 32(R6)
+	FMOVQ F20, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $16, R5, R5
+	SUBS $1, R7
+	BNE neon_loop9
+	ADD $64, R1, R1
+	ADD $256, R2, R2
+	SUBS $1, R4
+	BNE neon_loop8
+
+neon_done1:
+	RET
+
 // func packColumns(panel, rows uintptr, stride, quads int)
 TEXT ·packColumns(SB), NOSPLIT, $0-32
 	MOVD panel+0(FP), R1

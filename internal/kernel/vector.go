@@ -12,6 +12,11 @@ import "unsafe"
 //go:noescape
 func projectTiles(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
 
+// projectShort multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+//
+//go:noescape
+func projectShort(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int)
+
 // packColumns transposes the first 4·quads columns of 16 rows, stride bytes apart, into a panel.
 //
 //go:noescape

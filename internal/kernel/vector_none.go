@@ -12,6 +12,11 @@ func projectTiles(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstS
 	panic("unreachable")
 }
 
+// projectShort multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+func projectShort(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int) {
+	panic("unreachable")
+}
+
 // packColumns transposes the first 4·quads columns of 16 rows, stride bytes apart, into a panel.
 func packColumns(panel, rows unsafe.Pointer, stride, quads int) { panic("unreachable") }
 

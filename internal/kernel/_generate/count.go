@@ -49,10 +49,7 @@ func count() routine {
 				c.jump(next)
 
 				c.label(scattered)
-				for i := range chunk {
-					c.loadInt(k.step, at(k.steps, i*int(f32)), 4)
-					k.addStep()
-				}
+				k.eachStep(k.addStep)
 				c.label(next)
 				c.advance(k.values, chunk*int(f32))
 			})
@@ -61,15 +58,29 @@ func count() routine {
 	}
 }
 
-func (k counter) loadWeight() {
-	k.lowByte(k.weight, k.step)
+// eachStep loads two steps at a time, because loads and stores are what limits the tallying.
+func (k counter) eachStep(visit func(step gpr)) {
+	k.scope(func() {
+		first := k.gpr()
+		for i := 0; i < chunk; i += 2 {
+			k.loadInt(k.step, at(k.steps, i*int(f32)), 8)
+			k.lowBytes(first, k.step, 4)
+			k.shiftRight(k.step, 32)
+			visit(first)
+			visit(k.step)
+		}
+	})
+}
+
+func (k counter) loadWeight(step gpr) {
+	k.lowBytes(k.weight, step, 1)
 	k.loadInt(k.weight, indexed(k.tally, k.weight, 8), 8)
 }
 
-func (k counter) addStep() {
-	k.loadWeight()
-	k.shiftRight(k.step, 8)
-	k.addToMemory(indexed(k.hist, k.step, 8), k.weight)
+func (k counter) addStep(step gpr) {
+	k.loadWeight(step)
+	k.shiftRight(step, 8)
+	k.addToMemory(indexed(k.hist, step, 8), k.weight)
 }
 
 // branchUnlessOneBin looks at the two ends first, which settles nearly every chunk of unordered values.
@@ -94,7 +105,7 @@ func (k counter) addToOneBin() {
 		k.set(sum, 0)
 		for i := range chunk {
 			k.loadInt(k.step, at(k.steps, i*int(f32)), 4)
-			k.loadWeight()
+			k.loadWeight(k.step)
 			k.addInt(sum, k.weight)
 		}
 		k.shiftRight(k.step, 8)
@@ -114,7 +125,7 @@ func (k counter) addOrSetAside() {
 		k.label(top)
 		k.loadInt(k.step, indexed(k.steps, i, 4), 4)
 		k.branch(k.step, notBelow, k.limit, aside)
-		k.addStep()
+		k.addStep(k.step)
 		next()
 		k.jump(done)
 

@@ -66,7 +66,7 @@ type machine interface {
 	set(dst gpr, value int64)
 	point(dst gpr, a address) // dst = a; serves as move and add too
 	shiftRight(r gpr, bits int)
-	lowByte(dst, src gpr)
+	lowBytes(dst, src gpr, bytes int) // 1 or 4
 	loadInt(dst gpr, a address, bytes int)
 	storeUint32(a address, src gpr)
 	addToMemory(a address, src gpr)
@@ -78,6 +78,7 @@ type machine interface {
 	countDown(r gpr, label string)             // decrements r, and jumps unless that gives 0
 	branchAnyAbove(v, limit vec, label string) // compares uint32 lanes; destroys v
 
+	prefetch(a address) // a hint, for which any address will do
 	load(dst vec, a address)
 	store(a address, src vec)
 	broadcast(dst vec, a address) // one float32

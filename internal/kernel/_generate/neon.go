@@ -77,7 +77,10 @@ func (n neon) point(dst gpr, a address) {
 }
 
 func (n neon) shiftRight(r gpr, bits int) { n.line("LSR $%d, R%d", bits, r) }
-func (n neon) lowByte(dst, src gpr)       { n.line("AND $255, R%d, R%d", src, dst) }
+
+func (n neon) lowBytes(dst, src gpr, bytes int) {
+	n.line("AND $%d, R%d, R%d", uint64(1)<<(8*bytes)-1, src, dst)
+}
 
 func (n neon) loadInt(dst gpr, a address, bytes int) {
 	n.line("%s %s, R%d", map[int]string{2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[bytes], n.intOperand(a, bytes), dst)
@@ -118,6 +121,9 @@ func (n neon) branchAnyAbove(v, limit vec, label string) {
 	n.line("VMOV V%d.S[0], R0", v)
 	n.line("CBNZW R0, %s", label)
 }
+
+// prefetch is left to the hardware, as no distance has been tuned on arm64.
+func (n neon) prefetch(address) {}
 
 func (n neon) load(dst vec, a address)  { n.line("FMOVQ %s, F%d", n.operand(a), dst) }
 func (n neon) store(a address, src vec) { n.line("FMOVQ F%d, %s", src, n.operand(a)) }

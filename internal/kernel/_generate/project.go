@@ -37,6 +37,9 @@ func spans(c *coder, rows int) []int {
 	return []int{1}
 }
 
+// lookAhead is how many terms early a long sum asks for its panels, which outgrow the nearest caches.
+const lookAhead = 16
+
 // A tile is a block of the product that is summed in registers.
 type tile struct {
 	*coder
@@ -86,6 +89,11 @@ func (t tile) steps(op operation, n int) {
 		loadPanel := func(v vec, k int) {
 			t.load(v, t.panels.rung(k/t.parts()).plus(j*itemBytes+k%t.parts()*t.width()))
 		}
+		if n > 1 {
+			for p := range across / t.parts() {
+				t.prefetch(t.panels.rung(p).plus((j + lookAhead) * itemBytes))
+			}
+		}
 		rowsStay := rows < across
 		t.scope(func() {
 			staying, passing := t.vecList(min(rows, across)), t.vec()
@@ -102,6 +110,36 @@ func (t tile) steps(op operation, n int) {
 	}
 	t.slide(t.a, n*int(f32))
 	t.slide(t.panels, n*itemBytes)
+}
+
+func projectShort() routine {
+	return routine{
+		name:     "projectShort",
+		doc:      "multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.",
+		pointers: "dst, a, panels", ints: "dstStride, count, rows, dim",
+		emit: func(c *coder) {
+			dst, panels, stride := c.arg("dst"), c.arg("panels"), c.arg("dstStride")
+			c.specialize("dim", []int{2, 3, 1, 4}, func(dim int) {
+				c.repeat(c.arg("count"), func() {
+					panel, a, out := c.loadAll(c.vecList(dim*c.parts()), panels), c.arg("a"), c.copyOf(dst)
+					c.repeat(c.arg("rows"), func() {
+						x, sums := c.vec(), c.vecList(c.parts())
+						for j := range dim {
+							c.broadcast(x, at(a, j*int(f32)))
+							for part, sum := range sums {
+								c.apply(pick(j == 0, mul, mulAdd), f32, sum, x, panel[j*c.parts()+part])
+							}
+						}
+						c.storeAll(out, sums)
+						c.addInt(out, stride)
+						c.advance(a, dim*int(f32))
+					})
+					c.advance(dst, itemBytes)
+					c.advance(panels, dim*itemBytes)
+				})
+			})
+		},
+	}
 }
 
 func pack() routine {

@@ -109,7 +109,14 @@ func (x x86) point(dst gpr, a address) {
 }
 
 func (x x86) shiftRight(r gpr, bits int) { x.ctx.SHRQ(operand.U8(bits), r64(r)) }
-func (x x86) lowByte(dst, src gpr)       { x.ctx.MOVBLZX(x86Registers[src].As8(), r32(dst)) }
+
+func (x x86) lowBytes(dst, src gpr, bytes int) {
+	if bytes == 1 {
+		x.ctx.MOVBLZX(x86Registers[src].As8(), r32(dst))
+	} else {
+		x.ctx.MOVL(r32(src), r32(dst))
+	}
+}
 
 func (x x86) loadInt(dst gpr, a address, bytes int) {
 	switch bytes {
@@ -161,6 +168,7 @@ func (x x86) branchAnyAbove(v, limit vec, label string) {
 	x.jumpIf(notEqual, label)
 }
 
+func (x x86) prefetch(a address)           { x.ctx.PREFETCHT0(mem(a)) }
 func (x x86) load(dst vec, a address)      { x.ctx.VMOVUPS(mem(a), x.full(dst)) }
 func (x x86) store(a address, src vec)     { x.ctx.VMOVUPS(x.full(src), mem(a)) }
 func (x x86) broadcast(dst vec, a address) { x.ctx.VBROADCASTSS(mem(a), x.full(dst)) }
