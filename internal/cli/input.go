@@ -126,6 +126,10 @@ func (a *app) list(args []string) (*input, error) {
 }
 
 func displayName(path string) string {
+	if kafka.IsAddress(path) {
+		address, _ := kafka.ParseAddress(path) // a faulty one may hold a password, and is shown as empty
+		return address.String()
+	}
 	if path == "-" {
 		return "standard input"
 	}

@@ -2,11 +2,15 @@ package cli
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
 	"strconv"
 	"testing"
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/kafka/kafkatest"
@@ -24,7 +28,8 @@ func TestKafkaScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": scriptStatus, "field": scriptField, "produce": scriptProduce, "expire": scriptExpire, "await-rows": scriptAwaitRows,
+			"status": scriptStatus, "field": scriptField, "produce": scriptProduce, "expire": scriptExpire,
+			"await-rows": scriptAwaitRows, "produce-normal": scriptProduceNormal, "await-text": scriptAwaitText,
 		},
 	})
 }
@@ -40,6 +45,19 @@ func scriptProduce(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Value("topic").(*kafkatest.Topic).Write(scriptNumber(ts, args[0]), args[1:]...)
 }
 
+// scriptProduceNormal is "produce-normal COUNT MEAN", which spreads seeded JSON records of x and y over the partitions.
+func scriptProduceNormal(ts *testscript.TestScript, _ bool, args []string) {
+	count, mean := scriptNumber(ts, args[0]), scriptNumber(ts, args[1])
+	random := rand.New(rand.NewPCG(uint64(count), uint64(mean)))
+	records := make([]*kgo.Record, count)
+	for i := range count {
+		value := fmt.Appendf(nil, `{"x":%v,"y":%v}`, float64(mean)+random.NormFloat64(), random.NormFloat64())
+		records[i] = &kgo.Record{Partition: i % 2, Value: value}
+	}
+	time.Sleep(2 * time.Millisecond) // timestamps, which order the partitions, are in milliseconds
+	ts.Value("topic").(*kafkatest.Topic).WriteRecords(records...)
+}
+
 // scriptExpire is "expire PARTITION OFFSET", which deletes the records before the offset.
 func scriptExpire(ts *testscript.TestScript, _ bool, args []string) {
 	topic := ts.Value("topic").(*kafkatest.Topic)
@@ -48,10 +66,25 @@ func scriptExpire(ts *testscript.TestScript, _ bool, args []string) {
 
 // scriptAwaitRows is "await-rows SKETCH N", which waits until a command in the background has saved N rows.
 func scriptAwaitRows(ts *testscript.TestScript, _ bool, args []string) {
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if sketch, err := streamsw.Load(ts.MkAbs(args[0])); err == nil && fmt.Sprint(sketch.Rows()) == args[1] {
-			return
+	await(ts, func() bool {
+		sketch, err := streamsw.Load(ts.MkAbs(args[0]))
+		return err == nil && fmt.Sprint(sketch.Rows()) == args[1]
+	})
+}
+
+// scriptAwaitText is "await-text FILE PATTERN".
+func scriptAwaitText(ts *testscript.TestScript, _ bool, args []string) {
+	pattern := regexp.MustCompile(args[1])
+	await(ts, func() bool {
+		content, _ := os.ReadFile(ts.MkAbs(args[0]))
+		return pattern.Match(content)
+	})
+}
+
+func await(ts *testscript.TestScript, condition func() bool) {
+	for deadline := time.Now().Add(time.Minute); !condition(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			ts.Fatalf("it never happened")
 		}
 	}
-	ts.Fatalf("%s never had %s rows", args[0], args[1])
 }

@@ -200,7 +200,7 @@ func (c *sketchCommand) beginTopic(ctx context.Context, address kafka.Address, t
 	case err == nil:
 		options.Like = new(rows.Layout())
 		c.report(rows.Report())
-	case model != nil && (errors.Is(err, io.EOF) || errors.Is(err, context.Canceled)):
+	case model != nil && (errors.Is(err, io.EOF) || errors.Is(err, kafka.ErrIdle) || errors.Is(err, context.Canceled)):
 	case errors.Is(err, io.EOF):
 		return nil, fmt.Errorf("%s: %w; --follow waits for some", address, dataset.ErrNoRows)
 	default:

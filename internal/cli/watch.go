@@ -61,7 +61,8 @@ a few rows and a small one later. Thresholds are set from REF for one false
 alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.`,
 		Example: `  streamsw watch --ref before.csv after.csv --html watch.html
   tail -f readings.csv | streamsw watch --warmup 5000 --json
-  sensor | streamsw watch --ref normal.csv --state watch.state --metrics :9464`,
+  sensor | streamsw watch --ref normal.csv --state watch.state --metrics :9464
+  streamsw watch --ref normal.csv kafka://localhost:9092/events --state watch.state`,
 		Args: wantArgs(0, 1, "at most one input to watch"),
 		RunE: func(_ *cobra.Command, args []string) error { return c.run(append(args, "-")[0]) },
 	}

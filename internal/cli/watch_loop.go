@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"time"
 
@@ -51,6 +50,7 @@ func (l *watchLoop) run(ctx context.Context) error {
 			return err
 		}
 	}
+	l.savedRow = -1 // where a topic starts is worth saving before its first row
 	l.bar = l.progress(l.streamName(), "rows")
 	ended := l.follow(ctx)
 	l.bar.done()
@@ -94,7 +94,7 @@ func (l *watchLoop) follow(ctx context.Context) error {
 
 // take gives the detector one row, or counts it as skipped.
 func (l *watchLoop) take(values []float64) (alarmed bool, err error) {
-	if j := slices.IndexFunc(values, func(x float64) bool { return !(math.Abs(x) <= 1e300) }); j >= 0 || values == nil {
+	if j := slices.IndexFunc(values, isUnwatchable); j >= 0 || values == nil {
 		return false, l.skip(j)
 	}
 	alarm, err := l.detector.Observe(values)

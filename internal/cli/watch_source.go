@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/kafka"
 )
 
 // idleAfter is how long a pipe must be silent to count as paused.
@@ -34,6 +35,9 @@ func (c *watchCommand) openSource(ctx context.Context) (watchSource, error) {
 	if c.detector != nil {
 		want = new(c.state.layout())
 		c.read.Seed = want.Seed
+	}
+	if kafka.IsAddress(c.input) {
+		return c.openWatchedTopic(ctx, want)
 	}
 	// Opening a pipe waits for its first row, and a signal must not.
 	var rows *readerRows

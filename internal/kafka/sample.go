@@ -22,7 +22,8 @@ const (
 	arrayShape  = "array"
 )
 
-// Learn reads ahead until the columns are known. It returns io.EOF if there is no record to read.
+// Learn reads ahead until the columns are known. If there is no record to read it returns io.EOF, or, when following
+// with the columns given, ErrIdle.
 func (r *Rows) Learn(ctx context.Context) error {
 	if r.parser != nil || r.unfit != nil && len(r.waiting) > 0 {
 		return nil
@@ -36,6 +37,8 @@ func (r *Rows) Learn(ctx context.Context) error {
 		switch {
 		case err == nil && !isBlank(record.Value):
 			r.waiting, size = append(r.waiting, record), size+len(record.Value)
+		case errors.Is(err, ErrIdle) && len(r.waiting) == 0 && r.options.Follow && r.options.Like != nil:
+			return err
 		case err != nil && !errors.Is(err, ErrIdle) && (!errors.Is(err, io.EOF) || len(r.waiting) == 0):
 			return err
 		}
