@@ -122,7 +122,7 @@ func (c *Comparison) add(s *side, rows, weights []float64) error {
 func (c *Comparison) observe(s *side, row []float64, weight float64) {
 	if c.slicer == nil && s.held.full() {
 		// The last moment at which every row so far can still be counted.
-		c.slicer, c.ref.tally, c.cur.tally = c.countHeld()
+		c.slicer, c.ref.tally, c.cur.tally = c.countHeld(s)
 	}
 	weight = s.hold(row, weight)
 	if c.slicer != nil {
@@ -130,13 +130,23 @@ func (c *Comparison) observe(s *side, row []float64, weight float64) {
 	}
 }
 
-// countHeld fits slices to the held rows of both sides alike, which keeps the rows exchangeable, and counts them.
-func (c *Comparison) countHeld() (slicer *slicer, ref, cur *tally) {
-	slicer = newSlicer(pooledRows(c.ref, c.cur), c.ref.sketch.Dim(), c.threads)
+// countHeld fits slices to the held rows and counts them. If those are all the rows, both sides are treated alike,
+// which keeps the rows exchangeable. Otherwise the first rows of the side that is full choose the pairs of columns.
+// They flatter their own choice, so they do not count along it.
+func (c *Comparison) countHeld(full *side) (slicer *slicer, ref, cur *tally) {
+	rows := pooledRows(c.ref, c.cur)
+	pairing := rows
+	if full != nil {
+		pairing = full.held.rows()[:pairingRows]
+	}
+	slicer = newSlicer(rows, pairing, c.threads)
 	count := func(s *side) *tally {
 		t := slicer.newTally()
-		for _, row := range s.held.rows() {
+		for i, row := range s.held.rows() {
 			t.add(row.values, row.weight)
+			if s == full && i == pairingRows-1 {
+				t.restartPairs(pairingRows)
+			}
 		}
 		return t
 	}

@@ -18,6 +18,9 @@ func (t shareTest) pool(ref, cur float64) float64 {
 	return (ref*t.refSize + cur*t.curSize) / (t.refSize + t.curSize)
 }
 
+// deviation is proportional to the standard error of a difference between the two shares.
+func (t shareTest) deviation() float64 { return math.Sqrt(1/t.refSize + 1/t.curSize) }
+
 // region returns a two-sided p-value for the nearest two shares that the ranges allow: the likelihood-ratio test
 // with a continuity correction, which follows Fisher's exact test, errs high on tiny counts, and takes fractional sizes.
 func (t shareTest) region(ref, cur shareRange) float64 {

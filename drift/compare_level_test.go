@@ -24,8 +24,8 @@ func TestPValuesAreUniformWhenNothingChanged(t *testing.T) {
 	}{
 		{"heavy tails, unequal sizes", pair(300, 8, 2, heavy), 1, 0, Permutation},
 		{"ties", pair(150, 100, 1, eachValue(math.Round)), 1, 0, Permutation},
-		{"more rows than are held", pair(3000, 2000, 1, heavy), 1, 200, Scaled},
-		{"few rows against more than are held", pair(3000, 10, 1, nil), 1, 200, Scaled},
+		{"more rows than are held", pair(3000, 2000, 1, heavy), 1, 300, Scaled},
+		{"few rows against more than are held", pair(3000, 10, 1, nil), 1, 300, Scaled},
 		{"importance weights", func() (ref, cur sampleTable) {
 			ref = drawTable(r, 600, 1, func(row []float64) { row[0] += 0.7 })
 			for _, x := range ref.rows {
@@ -59,6 +59,24 @@ func TestPValuesAreUniformWhenNothingChanged(t *testing.T) {
 		if math.Abs(mean-0.51) > 0.09 || rejected > 12 {
 			t.Errorf("%s: mean p-value %.2f, %d of %d rejected", c.name, mean, rejected, trials)
 		}
+	}
+}
+
+// Among many columns some pairs are correlated by chance, and only in the rows that were used to choose them.
+func TestChoosingPairsDoesNotInventDrift(t *testing.T) {
+	const trials, dim = 4, 60
+	r := rand.New(rand.NewPCG(5, 1))
+	mean := 0.0
+	for range trials {
+		c := emptyComparison(t, dim, streamsw.Options{Projections: 1}, Options{})
+		c.ref.held.capacity = 300
+		c.fill(t, drawTable(r, 400, dim, nil), drawTable(r, 2000, dim, nil))
+		for _, pair := range c.slice(pooledRows(c.ref, c.cur))[dim:][:c.slicer.pairs] {
+			mean += math.Pow(dotProduct(pair.spread, pair.gaps), 2) / float64(trials*c.slicer.pairs)
+		}
+	}
+	if math.Abs(mean-1) > 0.25 {
+		t.Errorf("the pairs' spread scores have mean %.2f, want 1", mean)
 	}
 }
 

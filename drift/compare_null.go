@@ -22,8 +22,7 @@ type relabelling struct {
 	total       float64
 	laneBits    int
 	laneRun     int     // rows that can be added before a lane could overflow
-	gain        float64 // turns marked mass into gaps, in units of deviation
-	deviation   float64 // sqrt(1/n + 1/m) for the true sizes
+	gain        float64 // turns marked mass into gaps, in units of shareTest.deviation
 }
 
 type markLanes [8]uint64
@@ -35,11 +34,13 @@ func newRelabelling(ref, cur *side, held []heldRow) *relabelling {
 		blocks:      len(ref.held.blocks) + len(cur.held.blocks),
 		marked:      min(len(ref.held.blocks), len(cur.held.blocks)),
 		mass:        make([]uint64, len(held)),
-		deviation:   math.Sqrt(1/ref.size() + 1/cur.size()),
 	}
 	refRows := slices.IndexFunc(held, func(row heldRow) bool { return row.block == len(ref.held.blocks) })
 	if ref.weighted || cur.weighted {
 		r.weigh(append(influences(held[:refRows], ref.size()), influences(held[refRows:], cur.size())...))
+		// Gaps are centred on the pooled rows, which takes one block's worth of their variance.
+		blocks := max((ref.size()+cur.size())/float64(ref.held.blockRows), 2)
+		r.gain *= math.Sqrt(blocks/(blocks-1)) / shareTest{ref.size(), cur.size()}.deviation()
 		return r
 	}
 	if !ref.held.complete() || !cur.held.complete() {
@@ -49,7 +50,7 @@ func newRelabelling(ref, cur *side, held []heldRow) *relabelling {
 		r.mass[i] = 1
 	}
 	r.total, r.laneBits, r.laneRun = float64(len(held)), 8, math.MaxUint8
-	r.gain = 1 / math.Sqrt(1/float64(refRows)+1/float64(len(held)-refRows))
+	r.gain = 1 / shareTest{float64(refRows), float64(len(held) - refRows)}.deviation()
 	return r
 }
 
@@ -77,7 +78,7 @@ func (r *relabelling) weigh(influences []float64) {
 		r.mass[i] = uint64(math.Round(influence / unit))
 		r.total += float64(r.mass[i])
 	}
-	r.calibration, r.laneBits, r.laneRun, r.gain = Multiplier, 32, math.MaxInt32, 2*unit/r.deviation
+	r.calibration, r.laneBits, r.laneRun, r.gain = Multiplier, 32, math.MaxInt32, 2*unit
 }
 
 // rarestDraw is the chance that a draw repeats the data's own split or its mirror image.

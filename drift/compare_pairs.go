@@ -8,16 +8,16 @@ import (
 
 const (
 	mostPairs = 64
-	// Pairs are chosen from about pairingWork products, but at least leastPairingRows rows.
-	pairingWork      = 2e8
-	leastPairingRows = 200
+	// Pairs are chosen from about pairingWork products, but at least pairingRows rows.
+	pairingWork = 2e8
+	pairingRows = 256
 )
 
 // pairMixes returns the differences of the most correlated pairs of columns. Random mixes seldom isolate one pair
 // among many, and a correlation on either side shows in the pooled rows.
 func (s *slicer) pairMixes(rows []heldRow, columns []int) []mix {
 	columns = columns[:min(len(columns), mostCovarying)]
-	stride := max(len(rows)/max(int(pairingWork/float64(len(columns)*len(columns))), leastPairingRows), 1)
+	stride := max(len(rows)/max(int(pairingWork/float64(len(columns)*len(columns))), pairingRows), 1)
 	unit := make([][]float64, len(columns))
 	for i, j := range columns {
 		mean := 0.0

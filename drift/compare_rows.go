@@ -23,7 +23,7 @@ const (
 // rowSlice is one slice of the data, ready to be scored.
 type rowSlice struct {
 	cuts
-	gaps  []float64 // between the sides' distribution functions at each cut
+	gaps  []float64 // between the sides' distribution functions at each cut, in units of shareTest.deviation
 	cells [][]int32 // the held rows between one cut and the one before
 	bound float64   // the slice's p-value by the tail bound
 }
@@ -41,7 +41,6 @@ func (c *Comparison) testRows() evidence {
 		peaks[m] = math.Inf(-1)
 		var shape, spread float64
 		for q, gap := range s.gaps {
-			gap /= null.deviation
 			shape += s.shape[q] * gap * gap
 			spread += s.spread[q] * gap
 		}
@@ -85,7 +84,7 @@ func (c *Comparison) addTailBound(found *evidence, sliced []rowSlice) {
 func (c *Comparison) slice(held []heldRow) []rowSlice {
 	slicer, ref, cur := c.slicer, c.ref.tally, c.cur.tally
 	if slicer == nil {
-		slicer, ref, cur = c.countHeld()
+		slicer, ref, cur = c.countHeld(nil)
 	}
 	ref.flush()
 	cur.flush()
@@ -93,12 +92,20 @@ func (c *Comparison) slice(held []heldRow) []rowSlice {
 	for i, row := range held {
 		slicer.standardise(tile, len(held), i, row.values)
 	}
-	test := shareTest{c.ref.size(), c.cur.size()}
+	whole := shareTest{c.ref.size(), c.cur.size()}
+	paired := shareTest{
+		whole.refSize * (1 - float64(ref.unpaired)/float64(c.ref.held.seen)),
+		whole.curSize * (1 - float64(cur.unpaired)/float64(c.cur.held.seen)),
+	}
 	// In tails that the smaller side cannot reach, gaps are only noise.
-	rarest := min(max(rarestHeld/float64(len(held)), 0.5/min(test.refSize, test.curSize)), 0.05)
+	rarest := min(max(rarestHeld/float64(len(held)), 0.5/min(whole.refSize, whole.curSize)), 0.05)
 
 	sliced := make([]rowSlice, len(slicer.mixes))
 	parallel.For(c.threads, len(sliced), func(_, m int) {
+		test := whole
+		if slicer.isPair(m) {
+			test = paired
+		}
 		a, b := ref.shares(m), cur.shares(m)
 		pooled := make([]float64, sliceBins)
 		for i := range pooled {
@@ -106,7 +113,7 @@ func (c *Comparison) slice(held []heldRow) []rowSlice {
 		}
 		s := rowSlice{cuts: newCuts(pooled, rarest)}
 		for _, bin := range s.bins {
-			s.gaps = append(s.gaps, a[bin]-b[bin])
+			s.gaps = append(s.gaps, (a[bin]-b[bin])/test.deviation())
 		}
 		s.bound = test.slice(func(rank float64) (ref, cur shareRange) {
 			bin := nearestBorder(pooled, rank)

@@ -25,7 +25,8 @@ const (
 // standardised robustly, so the test depends neither on their units nor on a few extreme values.
 type slicer struct {
 	centre, spread []float64
-	mixes          []mix // the columns themselves come first
+	mixes          []mix // the columns themselves, then pairs of them, then random ones
+	pairs          int
 	threads        int
 }
 
@@ -34,7 +35,8 @@ type mix struct {
 	loadings [mixWidth]float32
 }
 
-func newSlicer(rows []heldRow, dim, threads int) *slicer {
+func newSlicer(rows, pairing []heldRow, threads int) *slicer {
+	dim := len(rows[0].values)
 	s := &slicer{centre: make([]float64, dim), spread: make([]float64, dim), threads: threads}
 	parallel.For(threads, dim, func(_, j int) {
 		values := make([]float64, len(rows))
@@ -52,10 +54,13 @@ func newSlicer(rows []heldRow, dim, threads int) *slicer {
 		s.spread[j] = cmp.Or(s.spread[j], math.Abs(s.centre[j]), 1)
 	}
 	if len(varying) > 1 {
-		s.mixes = slices.Concat(s.mixes, s.pairMixes(rows, varying), randomMixes(varying))
+		pairs := s.pairMixes(pairing, varying)
+		s.mixes, s.pairs = slices.Concat(s.mixes, pairs, randomMixes(varying)), len(pairs)
 	}
 	return s
 }
+
+func (s *slicer) isPair(m int) bool { return m >= len(s.centre) && m < len(s.centre)+s.pairs }
 
 // centreAndSpread returns the median, and a spread that is the deviation for Gaussian values and 0 only for equal
 // ones. It sorts values.
@@ -126,11 +131,12 @@ func binOf(x float32) uint16 {
 
 // tally is the exact weight of one side's rows in every bin of every slice.
 type tally struct {
-	slicer  *slicer
-	counts  [][sliceBins]float64
-	tile    []float32
-	weights []float64 // of the rows waiting in the tile
-	bins    [][]uint16
+	slicer   *slicer
+	counts   [][sliceBins]float64
+	tile     []float32
+	weights  []float64 // of the rows waiting in the tile
+	bins     [][]uint16
+	unpaired int // rows that are not counted along the pairs
 }
 
 func (s *slicer) newTally() *tally {
@@ -163,6 +169,13 @@ func (t *tally) flush() {
 		}
 	})
 	t.weights = t.weights[:0]
+}
+
+// restartPairs forgets, along the pairs only, the given number of rows that have been added so far.
+func (t *tally) restartPairs(rows int) {
+	t.flush()
+	clear(t.counts[len(t.slicer.centre):][:t.slicer.pairs])
+	t.unpaired = rows
 }
 
 // shares returns the share of the weight in and below each bin of slice m. The tally must be flushed.

@@ -19,7 +19,7 @@ func TestIdenticalDataGivesPOne(t *testing.T) {
 		"one row":  drawTable(r, 1, 3, nil),
 		"constant": {dim: 2, rows: slices.Repeat([]float64{7, 0}, 40)},
 		"varied":   drawTable(r, 200, 2, nil),
-		"long":     drawTable(r, 9000, 1, nil),
+		"long":     drawTable(r, 9000, 2, nil),
 		"huge":     drawTable(r, 50, 2, eachValue(func(x float64) float64 { return 1e290 * x })),
 		"weighted": weighted,
 	} {

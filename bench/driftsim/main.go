@@ -25,26 +25,26 @@ type scenario struct {
 var unchanged = []scenario{
 	{"Gaussian", gaussian, gaussian, 4, 500, 500, 1, 400},
 	{"Log-normal", logNormal, logNormal, 4, 3000, 20, 1, 400},
-	{"Cauchy", cauchy, cauchy, 3, 1000, 200, 1, 400},
-	{"Counts", counts, counts, 3, 1000, 300, 1, 400},
-	{"Log-normal, scaled", logNormal, logNormal, 3, 50_000, 30_000, 1, 200},
-	{"Log-normal, scaled", logNormal, logNormal, 3, 50_000, 20, 1, 200},
-	{"Binary with 0.2% ones, scaled", binary(0.002), binary(0.002), 3, 50_000, 50_000, 1, 200},
-	{"Importance weights on one side", reweighted, gaussian, 3, 1000, 500, 1, 400},
-	{"AR(1) 0.8, dependence ignored", autoregressive(0.8), autoregressive(0.8), 3, 4000, 4000, 1, 50},
-	{"AR(1) 0.8, `--block 200`", autoregressive(0.8), autoregressive(0.8), 3, 4000, 4000, 200, 400},
+	{"Cauchy", cauchy, cauchy, 3, 1000, 200, 1, 200},
+	{"Counts", counts, counts, 3, 1000, 300, 1, 200},
+	{"Log-normal, scaled", logNormal, logNormal, 3, 30_000, 20_000, 1, 150},
+	{"Log-normal, scaled", logNormal, logNormal, 3, 30_000, 20, 1, 150},
+	{"Binary with 0.2% ones, scaled", binary(0.002), binary(0.002), 3, 30_000, 30_000, 1, 150},
+	{"Gaussian, scaled", gaussian, gaussian, 50, 9000, 9000, 1, 60},
+	{"Importance weights on one side", reweighted, gaussian, 3, 1000, 500, 1, 300},
+	{"AR(1) 0.8, dependence ignored", autoregressive(0.8), autoregressive(0.8), 3, 4000, 4000, 1, 20},
+	{"AR(1) 0.8, `--block 200`", autoregressive(0.8), autoregressive(0.8), 3, 4000, 4000, 200, 300},
 }
 
 var changes = []scenario{
-	{"One mean +0.15", gaussian, shifted(0.15), 8, 2000, 2000, 1, 50},
-	{"One mean +0.25", gaussian, shifted(0.25), 8, 2000, 2000, 1, 50},
-	{"One mean +1", gaussian, shifted(1), 8, 20_000, 20, 1, 50},
-	{"One deviation ×1.1", gaussian, widened(1.1), 8, 2000, 2000, 1, 50},
-	{"All correlations 0.05", gaussian, correlated(8, 0.05), 8, 2000, 2000, 1, 50},
-	{"All correlations 0.2", gaussian, correlated(8, 0.2), 8, 2000, 2000, 1, 50},
-	{"One correlation 0.6", gaussian, correlated(2, 0.6), 50, 2000, 2000, 1, 50},
-	{"One mean +0.007", gaussian, shifted(0.007), 2, 1_000_000, 1_000_000, 1, 20},
-	{"One row in 10,000 far out", gaussian, outliers(1e-4), 2, 500_000, 500_000, 1, 20},
+	{"One mean +0.15", gaussian, shifted(0.15), 8, 2000, 2000, 1, 40},
+	{"One mean +1", gaussian, shifted(1), 8, 20_000, 20, 1, 40},
+	{"One deviation ×1.1", gaussian, widened(1.1), 8, 2000, 2000, 1, 40},
+	{"All correlations 0.05", gaussian, correlated(8, 0.05), 8, 2000, 2000, 1, 40},
+	{"All correlations 0.2", gaussian, correlated(8, 0.2), 8, 2000, 2000, 1, 40},
+	{"One correlation 0.6", gaussian, correlated(2, 0.6), 50, 2000, 2000, 1, 40},
+	{"One mean +0.007", gaussian, shifted(0.007), 2, 1_000_000, 1_000_000, 1, 10},
+	{"One row in 10,000 far out", gaussian, outliers(1e-4), 2, 500_000, 500_000, 1, 10},
 }
 
 func main() {
@@ -88,8 +88,8 @@ func (s scenario) printRow(r *rand.Rand) error {
 func (s scenario) trial(r *rand.Rand) (results [2]drift.Result, err error) {
 	refRows, refWeights := s.ref.draw(r, s.n, s.dim)
 	curRows, curWeights := s.cur.draw(r, s.m, s.dim)
-	// Few columns need few directions, and the test from rows does not use them at all.
-	opts := streamsw.Options{ColumnSummaries: true, Projections: min(8*s.dim, streamsw.DefaultProjections), Threads: 1}
+	// Few directions keep this quick; the test from rows does not use them.
+	opts := streamsw.Options{ColumnSummaries: true, Projections: min(8*s.dim, 64), Threads: 1}
 	ref, refErr := streamsw.New(s.dim, opts)
 	cur, curErr := streamsw.New(s.dim, opts)
 	if err := cmp.Or(refErr, curErr); err != nil {
