@@ -1,0 +1,125 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/beam/internal/pipeline"
+	"github.com/streamsw/streamsw/beam/swbeam"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/row"
+	"github.com/streamsw/streamsw/internal/window"
+)
+
+// request is the command line.
+type request struct {
+	inputs               []string
+	output, like, window string
+	read                 dataset.Options
+	json, verbose        bool
+}
+
+// plan finds every fault that it can before a cluster is put to work.
+func (r *request) plan() (job pipeline.Job, err error) {
+	switch {
+	case len(r.inputs) == 0 || r.output == "" || r.output == "-":
+		return job, errors.New("give inputs, and a path with -o; --help says more")
+	case r.window != "" && r.read.TimeColumn == "":
+		return job, errors.New("--window needs --time-column")
+	case r.window == "" && r.read.TimeColumn != "":
+		return job, errors.New("--time-column needs --window")
+	case r.read.Missing != dataset.MissingSkip && r.read.Missing != dataset.MissingError:
+		return job, fmt.Errorf("--missing must be skip or error, not %q", r.read.Missing)
+	case r.window != "":
+		if job.Window, err = window.ParseLength(r.window); err != nil {
+			return job, err
+		}
+	}
+	if job.Shards, err = pipeline.Plan(r.inputs); err != nil {
+		return job, err
+	}
+	if job.Output, err = filepath.Abs(r.output); err != nil {
+		return job, err
+	}
+	if err := r.settle(&job); err != nil {
+		return job, err
+	}
+	return job, r.prepareOutput(job)
+}
+
+// settle fixes the columns and the sketch's settings, from --like or the first file, so that all workers agree.
+func (r *request) settle(job *pipeline.Job) (err error) {
+	var like *streamsw.Sketch
+	job.Input = r.read
+	if r.like != "" {
+		if like, err = streamsw.Load(r.like); err != nil {
+			return err
+		}
+		if job.Input, err = row.ReadLike(like, r.read); err != nil {
+			return err
+		}
+	}
+	first, err := dataset.OpenAll(r.inputs, job.Input)
+	if err != nil {
+		return err
+	}
+	defer first.Close()
+	if like != nil {
+		if err := first.Conform(row.LayoutOf(like, r.like)); err != nil {
+			return err
+		}
+	}
+	if err := first.Read(new(dataset.Batch)); err != nil {
+		return fmt.Errorf("no usable row: %w", err)
+	}
+	for _, note := range first.Report().Notes {
+		fmt.Fprintln(os.Stderr, "streamsw-beam: note:", note)
+	}
+
+	job.Layout = first.Layout()
+	options := streamsw.Options{Columns: job.Layout.Columns, ColumnSummaries: row.IsTable(job.Layout)}
+	if like != nil {
+		options = like.Options()
+	}
+	empty, err := streamsw.New(job.Layout.Width, options)
+	if err != nil {
+		return err
+	}
+	row.NoteReading(empty, job.Layout, job.Input)
+	job.Sketch = new(swbeam.CombineFn)
+	job.Sketch.Empty, err = empty.MarshalBinary()
+	return err
+}
+
+func (r *request) prepareOutput(job pipeline.Job) error {
+	if job.Window > 0 {
+		if entries, _ := os.ReadDir(job.Output); len(entries) > 0 {
+			return fmt.Errorf("%s is not empty, and its windows would be replaced, not added to; use a new folder", r.output)
+		}
+		return os.MkdirAll(job.Output, 0o777)
+	}
+	if folder, err := os.Stat(filepath.Dir(job.Output)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("-o %s: there is no folder %s", r.output, filepath.Dir(r.output))
+	}
+	if _, err := streamsw.Load(job.Output); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("-o %s would overwrite something that is not a sketch; remove it first, or write to another name", r.output)
+	}
+	return nil
+}
+
+func (r *request) report(totals pipeline.Totals) error {
+	if totals.Files == 0 {
+		return errors.New("the runner reports that nothing was written; was the job cancelled?")
+	}
+	if r.json {
+		return json.NewEncoder(os.Stdout).Encode(totals)
+	}
+	_, err := fmt.Printf("%s: %d rows, %d skipped; sketches written: %d; bytes shuffled: %d\n",
+		r.output, totals.Rows, totals.Skipped, totals.Files, totals.ShuffledBytes)
+	return err
+}
