@@ -15,7 +15,7 @@ const (
 	cumulativeFold = 128
 	// cumulativeTests is the number of tests in each further n rows, once n are long past. One row then moves the
 	// distance by about 1/n, and a test costs a pass over the sketch.
-	cumulativeTests = 512
+	cumulativeTests = 256
 )
 
 // cumulativeRule compares a sample of the reference with that sample plus the stream. Rows are standardised.

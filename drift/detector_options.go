@@ -45,7 +45,7 @@ type DetectorOptions struct {
 	Directions  *streamsw.Directions // overrides Projections and Scheme
 	Seed        uint64
 
-	Method streamsw.Method // the cumulative rule's summary
+	Method streamsw.Method // the cumulative rule's summary; empty means KLL, as in the paper
 	K      int             // and its size
 
 	Threads int // for calibration; 0 means all cores. It never changes a result
@@ -67,7 +67,7 @@ type detectorSettings struct {
 func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 	s := detectorSettings{
 		Rule: cmp.Or(o.Rule, WatchCalibrated), ARL: cmp.Or(o.ARL, defaultARL), Alpha: cmp.Or(o.Alpha, 0.05),
-		Warmup: o.Warmup, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: o.Method, K: o.K,
+		Warmup: o.Warmup, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: cmp.Or(o.Method, streamsw.KLL), K: o.K,
 	}
 	directions := o.Directions
 	if directions == nil {

@@ -46,7 +46,7 @@ type watchCommand struct {
 
 func newWatchCommand(a *app) *cobra.Command {
 	c := &watchCommand{app: a, settings: defaultSketchFlags(), read: defaultReadFlags(), onAlarm: onAlarmRebase, resume: resumeAuto}
-	c.settings.scale, c.settings.projections = scaleStandard, 0
+	c.settings.scale, c.settings.projections, c.settings.method = scaleStandard, 0, string(streamsw.KLL)
 	c.options.Rule = drift.WatchCalibrated
 	command := &cobra.Command{
 		Use:     "watch --ref REF [IN]",

@@ -22,7 +22,7 @@ type Plan struct {
 	ARL     float64 // mean rows between false alarms
 	Seed    uint64
 	Threads int
-	Rough   bool // simulate a quarter as much, for thresholds that will soon be replaced
+	Rough   bool // simulate less, for thresholds that will soon be replaced
 }
 
 // Calibrate sets the frame's rim and returns a Scanner with thresholds for the plan's rate of false alarms.
@@ -37,7 +37,8 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	f.Limit = tight
 	cloud := f.Cloud(rows)
 	dependence := MeasureDependence(cloud)
-	run := min(plan.ARL, longestRun)
+	// A short reference blurs the rate more than a short simulation does.
+	run := min(plan.ARL, longestRun, max(float64(n), longestRun/8))
 	if plan.Rough {
 		run = min(run, longestRun/4)
 	}
@@ -51,14 +52,14 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 
 	levels := min(maxLevels, bits.Len(uint(n/4)))
 	c := calibration{rows: float64(n), rim: float64(rimRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
-	s := &Scanner{Windows: newWindows(cloud.Width, levels), Ratios: make([]float64, levels), Dependence: dependence}
+	s := &Scanner{Windows: newWindows(cloud.Width, levels, dependence.pace()), Ratios: make([]float64, levels), Dependence: dependence}
 	s.Targets = targets(cloud, levels, rand.New(rand.NewPCG(plan.Seed, trials)))
 	parallel.For(plan.Threads, trials, func(_, i int) {
 		stream := shuffled(cloud, max(int(simulatedAlarms*run)/trials, n), rand.New(rand.NewPCG(plan.Seed, uint64(i))))
 		if dependence.Found { // each trial renews the windows at other rows
-			stream = replayed(cloud, i*(1<<strideShift(levels-1)/trials|1))
+			stream = replayed(cloud, i*(1<<quickPace.strideShift(levels-1)/trials|1))
 		}
-		c.trials[i] = runTrial(stream, s.Targets)
+		c.trials[i] = runTrial(stream, s.Targets, dependence.pace())
 	})
 	c.fitTails(levels)
 	p := c.rarer(c.probability(run), run, plan.ARL)
@@ -71,10 +72,10 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	return s
 }
 
-// share returns a level's probability, given that of the levels that are tested at every row. One that is tested
-// seldom can afford more.
+// share returns a level's probability, given that of the shortest. A long window changes slowly and so takes fewer
+// separate chances, each of which may be greater.
 func share(level int, p float64) float64 {
-	return min(0.5, p*math.Sqrt(float64(int(1)<<strideShift(level))))
+	return min(0.5, p*math.Sqrt(float64(int(1)<<plainPace.strideShift(level))))
 }
 
 type calibration struct {
@@ -99,7 +100,7 @@ func (c *calibration) fitTails(levels int) {
 			values = append(values, t[level]...)
 		}
 		// Overlapping windows pass a quantile a few at a time.
-		trusted := trustedValues * float64(min(level+1, overlapShift)) / float64(len(values))
+		trusted := trustedValues * float64(min(level+1, int(plainPace))) / float64(len(values))
 		if c.dependence.Found {
 			trusted = max(trusted, trustedEpisodes*c.span(level)/c.rows)
 		}
@@ -125,7 +126,7 @@ func (c *calibration) probability(run float64) float64 {
 		}
 		count := 0
 		for _, t := range c.trials {
-			count += t.alarms(thresholds, c.dependence.pause())
+			count += t.alarms(thresholds, c.dependence)
 		}
 		if float64(count) > alarms {
 			high = middle

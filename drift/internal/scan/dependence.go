@@ -1,10 +1,6 @@
 package scan
 
-import (
-	"math"
-
-	"github.com/streamsw/streamsw/internal/kernel"
-)
+import "math"
 
 // significant is the score that marks a correlation as real. Some 25 are tested, so chance passes it for about one
 // independent reference in 500.
@@ -19,14 +15,20 @@ type Dependence struct {
 // pause is the number of rows left untested after an alarm, so that one excursion raises one alarm.
 func (d Dependence) pause() int64 { return int64(d.Time) - 1 }
 
+func (d Dependence) pace() pace {
+	if d.Found {
+		return quickPace
+	}
+	return plainPace
+}
+
 // MeasureDependence looks for dependence in the projections and, since quiet and wild spells can alternate around a
 // steady mean, in the rows' distances from the centre.
 func MeasureDependence(c Cloud) Dependence {
 	n := c.Len()
 	radii := make([]float32, n)
-	origin := make([]float32, c.Width)
 	for i := range radii {
-		radii[i] = float32(math.Sqrt(float64(kernel.SquaredDistance(c.at(i), origin))))
+		radii[i] = float32(math.Sqrt(dot(c.at(i), c.at(i))))
 	}
 	scale, time := correlatedScale(c)
 	radialScale, radialTime := correlatedScale(Cloud{Width: 1, Points: radii})

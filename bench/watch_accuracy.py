@@ -1,0 +1,106 @@
+"""Measures the false alarms and delays of watch: watch_accuracy.py false-alarms | delays | skab DIR | msrc DIR."""
+
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import common  # before NumPy
+
+# isort: split
+import numpy as np
+from streams import CHANGES, Rows, Source, alarms, delays, episodes, gaussian, mean_with_error
+
+Table = Iterator[list[str]]
+RESET = "--on-alarm", "reset"
+
+
+def autoregressive(n: int, phi: float) -> Rows:
+    rows = gaussian(n, 5)
+    for i in range(1, n):
+        rows[i] = phi * rows[i - 1] + (1 - phi**2) ** 0.5 * rows[i]
+    return rows
+
+
+SOURCES: dict[str, Source] = {
+    "Gaussian, 20 columns": gaussian,
+    "Log-normal, 5 columns": lambda n: np.exp(gaussian(n, 5)),
+    "Binary, 5 columns": lambda n: np.where(gaussian(n, 5) > 1, 1.0, 0.0),
+    "AR(1) 0.5, 5 columns": lambda n: autoregressive(n, 0.5),
+    "AR(1) 0.95, 5 columns": lambda n: autoregressive(n, 0.95),
+}
+
+
+def false_alarms() -> None:
+    cases = (10_000, 1000, 40_000), (10_000, 10_000, 150_000), (300, 1000, 20_000)  # reference, --arl, stream
+
+    def cell(source: Source, rows: int, arl: int, length: int) -> str:
+        counts = np.array([len(alarms(source(rows), source(length), "--arl", arl, *RESET)) for _ in range(8)])
+        runs = length / np.maximum(counts, 1)
+        return f"{length / counts.mean():,.0f} ({runs.min():,.0f} to {runs.max():,.0f})"
+
+    header = ["Rows", *(f"`--arl {arl}`, reference of {rows:,}" for rows, arl, _ in cases)]
+    common.print_table(header, ([name, *(cell(s, *case) for case in cases)] for name, s in SOURCES.items()))
+
+
+def delay_table() -> None:
+    def measure(changes: list[Source], arl: int, **plan: int) -> list[str]:
+        found = alarms(gaussian(10_000), episodes(changes, **plan), "--arl", arl, *RESET)
+        return [mean_with_error(waits) for waits in delays(found, len(changes), **plan)]
+
+    changes: dict[str, Source] = {"every mean +3": lambda n: gaussian(n) + 3, **CHANGES}
+    columns = [measure(list(changes.values()), arl, repeats=100, quiet=500, lasting=150) for arl in (1000, 10_000)]
+    common.print_table(["Change", "`--arl 1000`", "`--arl 10000`"], zip(changes, *columns, strict=True))
+    [small] = measure([lambda n: gaussian(n) + 0.05], 100_000, repeats=15, quiet=50_000, lasting=5000)
+    print(f"every mean +0.05 after 50,000 quiet rows, --arl 100000: {small}")
+
+
+def skab(folder: str) -> None:
+    """DIR is the data folder of SKAB. Each recording's first 400 rows are its reference, as in SKAB's own protocol."""
+
+    def read(path: Path) -> Rows:
+        return np.genfromtxt(path, delimiter=";", skip_header=1)[:, 1:]
+
+    recordings = [read(path) for path in sorted(Path(folder).glob("valve1/*.csv"))]
+    normal = read(Path(folder) / "anomaly-free/anomaly-free.csv")
+
+    def lines() -> Table:
+        for name, kept in (("All 8 sensors", list(range(8))), ("Without the 2 temperatures", [0, 1, 2, 3, 6, 7])):
+            early, waits = 0, []
+            for rows in recordings:
+                faulty = np.flatnonzero(rows[400:, 8])
+                found = alarms(rows[:400, kept], rows[400 : 401 + faulty[-1], kept], "--on-alarm", "stop")
+                if found and found[0] <= faulty[0]:
+                    early += 1
+                elif found:
+                    waits.append(found[0] - faulty[0])
+            missed = len(recordings) - early - len(waits)
+            false = len(alarms(normal[:2000, kept], normal[2000:, kept]))
+            delay = f"{np.median(waits):.0f}" if waits else "none"
+            yield [name, str(early), str(len(waits)), str(missed), delay, f"{false} in {len(normal) - 2000:,} rows"]
+
+    common.print_table(["Columns", "Early", "Found", "Missed", "Median delay", "Alarms without a fault"], lines())
+
+
+def msrc(folder: str) -> None:
+    """DIR holds the paper's four recordings, subject1.npy and so on. The movement changes after row 500."""
+    recordings = [np.load(path) for path in sorted(Path(folder).glob("subject*.npy"))]
+
+    def first(rows: Rows, *flags: object) -> str:
+        found = alarms(rows[:300], rows[300:], "--on-alarm", "stop", *flags)
+        return str(found[0] - 200) if found else "missed"
+
+    settings = ("--scale", "none"), ("--scale", "standard"), ("--scale", "none", "--rule", "cumulative")
+    header = ["Flags", *(f"Subject {i + 1}" for i in range(len(recordings)))]
+    common.print_table(header, ([f"`{' '.join(f)}`", *(first(rows, *f) for rows in recordings)] for f in settings))
+
+
+if __name__ == "__main__":
+    tables: dict[str, Callable[..., None]] = {
+        "false-alarms": false_alarms,
+        "delays": delay_table,
+        "skab": skab,
+        "msrc": msrc,
+    }
+    if len(sys.argv) < 2 or sys.argv[1] not in tables:
+        sys.exit(__doc__)
+    tables[sys.argv[1]](*sys.argv[2:])

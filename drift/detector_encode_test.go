@@ -1,0 +1,119 @@
+package drift
+
+import (
+	"math/rand/v2"
+	"os"
+	"reflect"
+	"regexp"
+	"slices"
+	"testing"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/wire"
+)
+
+func reloaded(t *testing.T, d *Detector) *Detector {
+	t.Helper()
+	loaded := new(Detector)
+	if err := loaded.UnmarshalBinary(orFatal(d.MarshalBinary())(t)); err != nil {
+		t.Fatal(err)
+	}
+	return loaded
+}
+
+func TestSavedDetectorContinuesExactly(t *testing.T) {
+	for name, opts := range map[string]DetectorOptions{
+		"calibrated":          {ARL: 200, Warmup: 520},
+		"cumulative centroid": {Rule: WatchCumulative, Warmup: 60, K: 8, Projections: 3, Method: streamsw.Centroid},
+		"cumulative KLL":      {Rule: WatchCumulative, Warmup: 60, K: 30, Projections: 3},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := rand.New(rand.NewPCG(21, 22))
+			stream := slices.Concat(drawTable(r, opts.Warmup+300, 2, nil).rows, drawTable(r, opts.Warmup+150, 2, shiftedBy(1, 5)).rows)
+			whole, resumed := orFatal(NewDetector(2, opts))(t), orFatal(NewDetector(2, opts))(t)
+			want := observeAll(t, whole, stream, (*Detector).Rebase)
+			var got []Alarm
+			for part := range slices.Chunk(stream, 2*67) {
+				got = append(got, observeAll(t, resumed, part, (*Detector).Rebase)...)
+				resumed = reloaded(t, resumed)
+			}
+			if want == nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("alarms %+v, want %+v", got, want)
+			}
+			if !slices.Equal(orFatal(resumed.MarshalBinary())(t), orFatal(whole.MarshalBinary())(t)) {
+				t.Error("the detectors end in different states")
+			}
+		})
+	}
+}
+
+// The samples have seen a warm-up of 32 rows and 130 more, of one column that cycles through 0 to 6.
+// They are never regenerated.
+var frozenDetectors = []string{"testdata/calibrated.v1.swd", "testdata/cumulative.v1.swd"}
+
+func TestVersion1DetectorsStillOpen(t *testing.T) {
+	for _, path := range frozenDetectors {
+		var d Detector
+		if err := d.UnmarshalBinary(orFatal(os.ReadFile(path))(t)); err != nil {
+			t.Fatal(err)
+		}
+		quiet := observeAll(t, &d, []float64{1, 2, 3, 4, 5, 6, 0}, nil)
+		alarms := observeAll(t, &d, slices.Repeat([]float64{50}, 10), (*Detector).Rebase)
+		if quiet != nil || len(alarms) != 1 || alarms[0].ChangeRow != 170 {
+			t.Errorf("%s: alarms %+v, then %+v", path, quiet, alarms)
+		}
+	}
+}
+
+// exercise decodes a body under a valid checksum and, if it is accepted, uses the detector.
+func exercise(t *testing.T, body []byte) {
+	var d Detector
+	if d.UnmarshalBinary(detectorFormat.Append(nil, func(w *wire.Writer) { w.Text(string(body)) })) != nil {
+		return
+	}
+	for i := range 12 {
+		if alarm, _ := d.Observe(slices.Repeat([]float64{float64(i * i)}, d.Dim())); alarm != nil {
+			d.Reset()
+		}
+	}
+	if d.Reference(); d.Status().Watching && d.Status().Threshold != d.state.Model.threshold() {
+		t.Errorf("the threshold is %g", d.Status().Threshold)
+	}
+}
+
+func frozenBody(t testing.TB, path string) []byte {
+	file, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file[24 : len(file)-4]
+}
+
+func TestDetectorWithAnyFieldSpoiltNeverPanics(t *testing.T) {
+	t.Parallel()
+	field := regexp.MustCompile(`("\w+"):("[^"]*"|[-+.\w]+|)`)
+	for _, path := range frozenDetectors {
+		body, seen := frozenBody(t, path), map[string]int{}
+		for _, at := range field.FindAllSubmatchIndex(body, -1) {
+			name := string(body[at[2]:at[3]])
+			if seen[name]++; seen[name] > 2 {
+				continue
+			}
+			values := []string{"null", "-1", "9223372036854775807", `"AAAAAAAAAAA="`}
+			if at[4] == at[5] { // an object or a list: leave it out by giving it another name
+				values = []string{`null,"other":`}
+			}
+			for _, value := range values {
+				exercise(t, slices.Concat(body[:at[4]], []byte(value), body[at[5]:]))
+			}
+		}
+	}
+}
+
+func FuzzDetectorDecode(f *testing.F) {
+	for _, path := range frozenDetectors {
+		f.Add(frozenBody(f, path))
+	}
+	f.Fuzz(exercise)
+}
