@@ -12,8 +12,8 @@ func Count(hist []uint64, tally *[256]uint64, values []float32, scale, bias floa
 	require(len(outside) >= len(values), "Count: outside too short")
 	n := 0
 	if chunks := len(values) / countChunk; active != plain && chunks > 0 && len(hist) > 0 {
-		limit := int(min(int64(len(hist))<<8, math.MaxInt32))
-		n = countChunks(at(hist, 0), at(tally[:], 0), at(values, 0), at(outside, 0), chunks, limit,
+		last := int(min(int64(len(hist))<<8, math.MaxInt32)) - 1
+		n = countChunks(at(hist, 0), at(tally[:], 0), at(values, 0), at(outside, 0), chunks, last,
 			int(math.Float32bits(scale)), int(math.Float32bits(bias)))
 		values = values[chunks*countChunk:]
 	}

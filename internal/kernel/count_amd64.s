@@ -4,8 +4,8 @@
 
 #include "textflag.h"
 
-// func countChunks(hist uintptr, tally uintptr, values uintptr, outside uintptr, chunks int, limit int, scale int, bias int) int
-// Requires: AVX, AVX2, AVX512F, FMA3
+// func countChunks(hist uintptr, tally uintptr, values uintptr, outside uintptr, chunks int, last int, scale int, bias int) int
+// Requires: AVX, AVX2, AVX512F, BMI, FMA3
 TEXT ·countChunks(SB), NOSPLIT, $320-72
 	CMPB         ·active+0(SB), $0x02
 	JEQ          avx512
@@ -13,23 +13,22 @@ TEXT ·countChunks(SB), NOSPLIT, $320-72
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
 	MOVQ         outside+24(FP), DI
-	MOVQ         limit+40(FP), R9
-	MOVQ         scale+48(FP), R11
-	VMOVQ        R11, X0
+	MOVQ         scale+48(FP), R10
+	VMOVQ        R10, X0
 	VPBROADCASTD X0, Y0
-	MOVQ         bias+56(FP), R11
-	VMOVQ        R11, X1
+	MOVQ         bias+56(FP), R10
+	VMOVQ        R10, X1
 	VPBROADCASTD X1, Y1
-	MOVQ         $+255, R11
-	VMOVQ        R11, X2
+	MOVQ         $+255, R10
+	VMOVQ        R10, X2
 	VPBROADCASTD X2, Y2
-	LEAQ         -1(R9), AX
-	VMOVQ        AX, X3
+	MOVQ         last+40(FP), R10
+	VMOVQ        R10, X3
 	VPBROADCASTD X3, Y3
 	LEAQ         63(SP), R8
 	ANDQ         $-64, R8
-	MOVQ         $+0, R10
-	MOVQ         chunks+32(FP), R11
+	MOVQ         $+0, R9
+	MOVQ         chunks+32(FP), R10
 
 avx2_loop1:
 	VMOVUPS      (SI), Y4
@@ -101,643 +100,633 @@ avx2_loop1:
 	VPXOR        Y2, Y4, Y4
 	VPTEST       Y4, Y4
 	JNE          avx2_scattered3
-	MOVQ         $+0, R12
-	MOVL         (R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         4(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         8(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         12(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         16(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         20(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         24(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         28(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         32(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         36(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         40(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         44(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         48(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         52(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         56(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         60(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         64(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         68(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         72(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         76(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         80(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         84(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         88(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         92(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         96(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         100(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         104(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         108(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         112(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         116(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         120(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         124(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         128(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         132(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         136(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         140(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         144(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         148(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         152(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         156(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         160(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         164(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         168(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         172(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         176(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         180(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         184(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         188(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         192(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         196(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         200(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         204(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         208(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         212(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         216(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         220(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         224(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         228(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         232(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         236(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         240(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         244(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         248(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         252(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	SHRQ         $0x08, AX
-	ADDQ         R12, (CX)(AX*8)
+	MOVQ         $+0, R11
+	MOVBLZX      (R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      4(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      8(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      12(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      16(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      20(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      24(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      28(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      32(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      36(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      40(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      44(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      48(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      52(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      56(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      60(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      64(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      68(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      72(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      76(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      80(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      84(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      88(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      92(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      96(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      100(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      104(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      108(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      112(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      116(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      120(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      124(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      128(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      132(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      136(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      140(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      144(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      148(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      152(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      156(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      160(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      164(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      168(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      172(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      176(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      180(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      184(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      188(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      192(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      196(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      200(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      204(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      208(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      212(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      216(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      220(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      224(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      228(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      232(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      236(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      240(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      244(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      248(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      252(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	ADDQ         R11, (CX)(AX*8)
 	JMP          avx2_next4
 
 avx2_mixed2:
-	MOVQ $+0, R12
+	MOVQ      $+0, R11
+	VPMAXUD   Y3, Y4, Y4
+	VPCMPEQD  Y3, Y4, Y4
+	VMOVMSKPS Y4, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x00, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y5, Y5
+	VPCMPEQD  Y3, Y5, Y5
+	VMOVMSKPS Y5, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x08, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y6, Y6
+	VPCMPEQD  Y3, Y6, Y6
+	VMOVMSKPS Y6, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x10, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y7, Y7
+	VPCMPEQD  Y3, Y7, Y7
+	VMOVMSKPS Y7, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x18, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y8, Y8
+	VPCMPEQD  Y3, Y8, Y8
+	VMOVMSKPS Y8, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x20, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y9, Y9
+	VPCMPEQD  Y3, Y9, Y9
+	VMOVMSKPS Y9, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x28, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y10, Y10
+	VPCMPEQD  Y3, Y10, Y10
+	VMOVMSKPS Y10, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x30, AX
+	ORQ       AX, R11
+	VPMAXUD   Y3, Y11, Y11
+	VPCMPEQD  Y3, Y11, Y11
+	VMOVMSKPS Y11, AX
+	XORL      $0x000000ff, AX
+	SHLQ      $0x38, AX
+	ORQ       AX, R11
+	MOVQ      R11, R12
+	NOTQ      R12
+	CMPQ      R11, $+0
+	JEQ       avx2_done6
 
 avx2_loop5:
-	MOVL    (R8)(R12*4), AX
-	CMPQ    AX, R9
-	JCC     avx2_aside6
+	TZCNTQ R11, AX
+	BLSRQ  R11, R11
+	MOVL   (SI)(AX*4), AX
+	MOVL   AX, (DI)(R9*4)
+	ADDQ   $+1, R9
+	CMPQ   R11, $+0
+	JNE    avx2_loop5
+
+avx2_done6:
+	CMPQ R12, $+0
+	JEQ  avx2_done8
+
+avx2_loop7:
+	TZCNTQ  R12, AX
+	BLSRQ   R12, R12
+	MOVL    (R8)(AX*4), AX
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	ADDQ    $+1, R12
-	CMPQ    R12, $+64
-	JCS     avx2_loop5
-	JMP     avx2_done7
+	CMPQ    R12, $+0
+	JNE     avx2_loop7
 
-avx2_aside6:
-	MOVL (SI)(R12*4), AX
-	MOVL AX, (DI)(R10*4)
-	ADDQ $+1, R10
-	ADDQ $+1, R12
-	CMPQ R12, $+64
-	JCS  avx2_loop5
-
-avx2_done7:
+avx2_done8:
 	JMP avx2_next4
 
 avx2_scattered3:
 	MOVQ    (R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    8(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    16(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    24(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    32(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    40(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    48(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    56(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    64(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    72(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    80(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    88(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    96(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    104(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    112(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    120(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    128(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    136(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    144(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    152(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    160(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    168(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    176(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    184(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    192(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    200(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    208(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    216(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    224(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    232(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    240(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    248(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
@@ -745,9 +734,9 @@ avx2_scattered3:
 
 avx2_next4:
 	ADDQ $+256, SI
-	DECQ R11
+	DECQ R10
 	JNE  avx2_loop1
-	MOVQ R10, ret+64(FP)
+	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
 
@@ -756,19 +745,18 @@ avx512:
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
 	MOVQ         outside+24(FP), DI
-	MOVQ         limit+40(FP), R9
-	MOVQ         scale+48(FP), R11
-	VPBROADCASTD R11, Z0
-	MOVQ         bias+56(FP), R11
-	VPBROADCASTD R11, Z1
-	MOVQ         $+255, R11
-	VPBROADCASTD R11, Z2
-	LEAQ         -1(R9), AX
-	VPBROADCASTD AX, Z3
+	MOVQ         scale+48(FP), R10
+	VPBROADCASTD R10, Z0
+	MOVQ         bias+56(FP), R10
+	VPBROADCASTD R10, Z1
+	MOVQ         $+255, R10
+	VPBROADCASTD R10, Z2
+	MOVQ         last+40(FP), R10
+	VPBROADCASTD R10, Z3
 	LEAQ         63(SP), R8
 	ANDQ         $-64, R8
-	MOVQ         $+0, R10
-	MOVQ         chunks+32(FP), R11
+	MOVQ         $+0, R9
+	MOVQ         chunks+32(FP), R10
 
 avx512_loop1:
 	VMOVUPS      (SI), Z4
@@ -810,643 +798,601 @@ avx512_loop1:
 	VPCMPUD      $0x06, Z2, Z4, K1
 	KORTESTW     K1, K1
 	JNE          avx512_scattered3
-	MOVQ         $+0, R12
-	MOVL         (R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         4(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         8(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         12(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         16(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         20(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         24(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         28(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         32(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         36(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         40(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         44(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         48(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         52(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         56(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         60(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         64(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         68(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         72(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         76(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         80(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         84(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         88(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         92(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         96(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         100(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         104(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         108(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         112(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         116(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         120(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         124(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         128(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         132(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         136(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         140(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         144(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         148(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         152(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         156(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         160(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         164(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         168(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         172(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         176(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         180(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         184(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         188(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         192(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         196(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         200(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         204(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         208(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         212(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         216(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         220(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         224(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         228(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         232(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         236(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         240(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         244(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         248(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVL         252(R8), AX
-	MOVBLZX      AL, BX
-	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	SHRQ         $0x08, AX
-	ADDQ         R12, (CX)(AX*8)
+	MOVQ         $+0, R11
+	MOVBLZX      (R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      4(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      8(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      12(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      16(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      20(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      24(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      28(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      32(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      36(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      40(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      44(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      48(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      52(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      56(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      60(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      64(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      68(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      72(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      76(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      80(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      84(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      88(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      92(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      96(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      100(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      104(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      108(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      112(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      116(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      120(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      124(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      128(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      132(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      136(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      140(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      144(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      148(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      152(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      156(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      160(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      164(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      168(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      172(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      176(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      180(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      184(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      188(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      192(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      196(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      200(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      204(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      208(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      212(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      216(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      220(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      224(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      228(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      232(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      236(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      240(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      244(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      248(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	MOVBLZX      252(R8), BX
+	MOVQ         (DX)(BX*8), BX
+	ADDQ         BX, R11
+	ADDQ         R11, (CX)(AX*8)
 	JMP          avx512_next4
 
 avx512_mixed2:
-	MOVQ $+0, R12
+	MOVQ    $+0, R11
+	VPCMPUD $0x06, Z3, Z4, K1
+	KMOVW   K1, AX
+	SHLQ    $0x00, AX
+	ORQ     AX, R11
+	VPCMPUD $0x06, Z3, Z5, K1
+	KMOVW   K1, AX
+	SHLQ    $0x10, AX
+	ORQ     AX, R11
+	VPCMPUD $0x06, Z3, Z6, K1
+	KMOVW   K1, AX
+	SHLQ    $0x20, AX
+	ORQ     AX, R11
+	VPCMPUD $0x06, Z3, Z7, K1
+	KMOVW   K1, AX
+	SHLQ    $0x30, AX
+	ORQ     AX, R11
+	MOVQ    R11, R12
+	NOTQ    R12
+	CMPQ    R11, $+0
+	JEQ     avx512_done6
 
 avx512_loop5:
-	MOVL    (R8)(R12*4), AX
-	CMPQ    AX, R9
-	JCC     avx512_aside6
+	TZCNTQ R11, AX
+	BLSRQ  R11, R11
+	MOVL   (SI)(AX*4), AX
+	MOVL   AX, (DI)(R9*4)
+	ADDQ   $+1, R9
+	CMPQ   R11, $+0
+	JNE    avx512_loop5
+
+avx512_done6:
+	CMPQ R12, $+0
+	JEQ  avx512_done8
+
+avx512_loop7:
+	TZCNTQ  R12, AX
+	BLSRQ   R12, R12
+	MOVL    (R8)(AX*4), AX
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	ADDQ    $+1, R12
-	CMPQ    R12, $+64
-	JCS     avx512_loop5
-	JMP     avx512_done7
+	CMPQ    R12, $+0
+	JNE     avx512_loop7
 
-avx512_aside6:
-	MOVL (SI)(R12*4), AX
-	MOVL AX, (DI)(R10*4)
-	ADDQ $+1, R10
-	ADDQ $+1, R12
-	CMPQ R12, $+64
-	JCS  avx512_loop5
-
-avx512_done7:
+avx512_done8:
 	JMP avx512_next4
 
 avx512_scattered3:
 	MOVQ    (R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    8(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    16(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    24(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    32(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    40(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    48(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    56(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    64(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    72(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    80(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    88(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    96(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    104(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    112(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    120(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    128(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    136(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    144(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    152(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    160(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    168(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    176(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    184(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    192(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    200(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    208(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    216(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    224(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    232(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    240(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    248(R8), AX
-	MOVL    AX, R12
+	MOVL    AX, R11
 	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
+	MOVBLZX R11, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
@@ -1454,9 +1400,9 @@ avx512_scattered3:
 
 avx512_next4:
 	ADDQ $+256, SI
-	DECQ R11
+	DECQ R10
 	JNE  avx512_loop1
-	MOVQ R10, ret+64(FP)
+	MOVQ R9, ret+64(FP)
 	VZEROUPPER
 	RET
 

@@ -35,6 +35,7 @@ func TestCount(t *testing.T) {
 			values := normal[float32](r.rng, n)
 			checkCount(r, values, 100, 1024, 12800) // all inside
 			checkCount(r, values, 20, 1024, 2560)   // a few outside
+			checkCount(r, values, 8, 1024, 1024)    // a third outside
 			checkCount(r, values, 2, 1024, 0)       // most outside
 			checkCount(r, values, 3, 16, 384)       // one bin
 			checkCount(r, values, 0, 1, 0)

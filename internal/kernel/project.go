@@ -17,45 +17,62 @@ const (
 //
 // Each sum is taken in order of j, so an output does not depend on m, n or its position. The vector paths fuse each
 // multiplication with its addition and agree bit for bit; the Go path rounds twice.
-func Project(dst, a, panels []float32, dim int) {
+func Project(dst, a, panels []float32, dim int) { project(dst, a, panels, dim) }
+
+// Project64 is Project for float64, whose panels are laid out [dim][8].
+func Project64(dst, a, panels []float64, dim int) { project(dst, a, panels, dim) }
+
+func project[T Float](dst, a, panels []T, dim int) {
 	require(dim > 0, "Project: dim is not positive")
-	m, n := len(a)/dim, len(panels)/PanelWidth/dim
-	require(len(a) == m*dim && len(panels) == n*dim*PanelWidth && len(dst) >= m*n*PanelWidth, "Project: lengths differ")
-	if active == plain || m == 0 || n == 0 {
+	lanes := Lanes[T]()
+	m, n := len(a)/dim, len(panels)/lanes/dim
+	require(len(a) == m*dim && len(panels) == n*dim*lanes && len(dst) >= m*n*lanes, "Project: lengths differ")
+	switch {
+	case active == plain || m == 0 || n == 0:
 		projectGo(dst, a, panels, dim)
-		return
-	}
-	width, tiles, rest := n*PanelWidth, m/tileRows, m%tileRows
-	if dim <= shortDim {
-		projectShort(at(dst, 0), at(a, 0), at(panels, 0), 4*width, n, m, dim)
-		return
-	}
-	// Rows that fill no tile take a second pass, so panels go by in batches that stay in cache.
-	batch := max(1, batchBytes/(evenPanels*itemBytes)/dim) * evenPanels
-	for p := 0; p < n; p += batch {
-		first, count := at(panels, p*PanelWidth*dim), min(batch, n-p)
-		if tiles > 0 {
-			projectTiles(at(dst, p*PanelWidth), at(a, 0), first, dim, 4*dim, itemBytes*dim, 4*width, count, tiles, tileRows)
+	case dim > shortDim:
+		// Rows that fill no tile take a second pass, so panels go by in batches that stay in cache.
+		batch, tiled := max(1, batchBytes/(evenPanels*itemBytes)/dim)*evenPanels, m-m%tileRows
+		for p := 0; p < n; p += batch {
+			some := panels[p*lanes*dim : min(p+batch, n)*lanes*dim]
+			if tiled > 0 {
+				projectTiles(dst[p*lanes:], a, some, dim, n, m/tileRows, tileRows)
+			}
+			if tiled < m {
+				projectTiles(dst[(tiled*n+p)*lanes:], a[tiled*dim:], some, dim, n, 1, m-tiled)
+			}
 		}
-		if i := m - rest; rest > 0 {
-			projectTiles(at(dst, i*width+p*PanelWidth), at(a, i*dim), first, dim, 4*dim, itemBytes*dim, 4*width, count, 1, rest)
-		}
+	case is32[T]():
+		projectShortF32(at(dst, 0), at(a, 0), at(panels, 0), n*itemBytes, n, m, dim)
+	default:
+		projectShortF64(at(dst, 0), at(a, 0), at(panels, 0), n*itemBytes, n, m, dim)
 	}
 }
 
-func projectGo(dst, a, panels []float32, dim int) {
-	width := len(panels) / dim
-	for first := 0; first < width; first += PanelWidth / 2 {
-		half := panels[first/PanelWidth*PanelWidth*dim+first%PanelWidth:]
+// projectTiles fills the start of tiles·rows rows of dst, which are n items wide.
+func projectTiles[T Float](dst, a, panels []T, dim, n, tiles, rows int) {
+	count := len(panels) / Lanes[T]() / dim
+	if is32[T]() {
+		projectTilesF32(at(dst, 0), at(a, 0), at(panels, 0), dim, 4*dim, dim*itemBytes, n*itemBytes, count, tiles, rows)
+	} else {
+		projectTilesF64(at(dst, 0), at(a, 0), at(panels, 0), dim, 8*dim, dim*itemBytes, n*itemBytes, count, tiles, rows)
+	}
+}
+
+// projectGo keeps eight sums in registers.
+func projectGo[T Float](dst, a, panels []T, dim int) {
+	lanes, width := Lanes[T](), len(panels)/dim
+	for first := 0; first < width; first += 8 {
+		columns := panels[first/lanes*lanes*dim+first%lanes:]
 		for i := 0; i*dim < len(a); i++ {
-			var s0, s1, s2, s3, s4, s5, s6, s7 float32
+			var s0, s1, s2, s3, s4, s5, s6, s7 T
 			for j, x := range a[i*dim:][:dim] {
 				// The conversions keep the compiler from fusing, so that this path is the same on every CPU.
-				p := (*[8]float32)(half[j*PanelWidth:])
-				s0, s1, s2, s3 = s0+float32(x*p[0]), s1+float32(x*p[1]), s2+float32(x*p[2]), s3+float32(x*p[3])
-				s4, s5, s6, s7 = s4+float32(x*p[4]), s5+float32(x*p[5]), s6+float32(x*p[6]), s7+float32(x*p[7])
+				p := (*[8]T)(columns[j*lanes:])
+				s0, s1, s2, s3 = s0+T(x*p[0]), s1+T(x*p[1]), s2+T(x*p[2]), s3+T(x*p[3])
+				s4, s5, s6, s7 = s4+T(x*p[4]), s5+T(x*p[5]), s6+T(x*p[6]), s7+T(x*p[7])
 			}
-			out := (*[8]float32)(dst[i*width+first:])
+			out := (*[8]T)(dst[i*width+first:])
 			out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = s0, s1, s2, s3, s4, s5, s6, s7
 		}
 	}

@@ -4,8 +4,8 @@
 
 #include "textflag.h"
 
-// func projectTiles(dst, a, panels uintptr, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
-TEXT ·projectTiles(SB), NOSPLIT, $0-80
+// func projectTilesF32(dst, a, panels uintptr, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
+TEXT ·projectTilesF32(SB), NOSPLIT, $0-80
 	MOVD dst+0(FP), R1
 	MOVD panels+16(FP), R2
 	MOVD count+56(FP), R3
@@ -1297,8 +1297,1301 @@ neon_done45:
 neon_done1:
 	RET
 
-// func projectShort(dst, a, panels uintptr, dstStride, count, rows, dim int)
-TEXT ·projectShort(SB), NOSPLIT, $0-56
+// func projectTilesF64(dst, a, panels uintptr, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
+TEXT ·projectTilesF64(SB), NOSPLIT, $0-80
+	MOVD dst+0(FP), R1
+	MOVD panels+16(FP), R2
+	MOVD count+56(FP), R3
+	MOVD rowBytes+32(FP), R4
+	MOVD panelBytes+40(FP), R5
+	MOVD rows+72(FP), R6
+	CMP $4, R6
+	BEQ neon_rows_4
+	CMP $1, R6
+	BEQ neon_rows_1
+	CMP $2, R6
+	BEQ neon_rows_2
+	CMP $3, R6
+	BEQ neon_rows_3
+	CMP $5, R6
+	BEQ neon_rows_5
+	ADD R4<<1, R4, R8
+	CMP $1, R3
+	BLO neon_done3
+
+neon_loop2:
+	ADD $0, R1, R10
+	MOVD tiles+64(FP), R11
+	MOVD a+8(FP), R12
+	ADD $0, R12, R6
+	ADD R4<<2, R6, R7
+
+neon_loop4:
+	ADD $0, R2, R9
+	FMOVQ 0(R9), F24
+	FMOVQ 16(R9), F25
+	FMOVQ 32(R9), F26
+	FMOVQ 48(R9), F27
+	VLD1R (R6), [V28.D2]
+	WORD $0x6e7cdf00 // fmul.2d v0, v24, v28
+	WORD $0x6e7cdf21 // fmul.2d v1, v25, v28
+	WORD $0x6e7cdf42 // fmul.2d v2, v26, v28
+	WORD $0x6e7cdf63 // fmul.2d v3, v27, v28
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x6e7cdf04 // fmul.2d v4, v24, v28
+	WORD $0x6e7cdf25 // fmul.2d v5, v25, v28
+	WORD $0x6e7cdf46 // fmul.2d v6, v26, v28
+	WORD $0x6e7cdf67 // fmul.2d v7, v27, v28
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x6e7cdf08 // fmul.2d v8, v24, v28
+	WORD $0x6e7cdf29 // fmul.2d v9, v25, v28
+	WORD $0x6e7cdf4a // fmul.2d v10, v26, v28
+	WORD $0x6e7cdf6b // fmul.2d v11, v27, v28
+	ADD R8<<0, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x6e7cdf0c // fmul.2d v12, v24, v28
+	WORD $0x6e7cdf2d // fmul.2d v13, v25, v28
+	WORD $0x6e7cdf4e // fmul.2d v14, v26, v28
+	WORD $0x6e7cdf6f // fmul.2d v15, v27, v28
+	VLD1R (R7), [V28.D2]
+	WORD $0x6e7cdf10 // fmul.2d v16, v24, v28
+	WORD $0x6e7cdf31 // fmul.2d v17, v25, v28
+	WORD $0x6e7cdf52 // fmul.2d v18, v26, v28
+	WORD $0x6e7cdf73 // fmul.2d v19, v27, v28
+	ADD R4<<0, R7, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x6e7cdf14 // fmul.2d v20, v24, v28
+	WORD $0x6e7cdf35 // fmul.2d v21, v25, v28
+	WORD $0x6e7cdf56 // fmul.2d v22, v26, v28
+	WORD $0x6e7cdf77 // fmul.2d v23, v27, v28
+	ADD $8, R6, R6
+	ADD $8, R7, R7
+	ADD $64, R9, R9
+	MOVD dim+24(FP), R12
+	SUB $1, R12, R12
+	CMP $4, R12
+	BLO neon_done6
+
+neon_loop5:
+	FMOVQ 0(R9), F24
+	FMOVQ 16(R9), F25
+	FMOVQ 32(R9), F26
+	FMOVQ 48(R9), F27
+	VLD1R (R6), [V28.D2]
+	WORD $0x4e7ccf00 // fmla.2d v0, v24, v28
+	WORD $0x4e7ccf21 // fmla.2d v1, v25, v28
+	WORD $0x4e7ccf42 // fmla.2d v2, v26, v28
+	WORD $0x4e7ccf63 // fmla.2d v3, v27, v28
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf04 // fmla.2d v4, v24, v28
+	WORD $0x4e7ccf25 // fmla.2d v5, v25, v28
+	WORD $0x4e7ccf46 // fmla.2d v6, v26, v28
+	WORD $0x4e7ccf67 // fmla.2d v7, v27, v28
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf08 // fmla.2d v8, v24, v28
+	WORD $0x4e7ccf29 // fmla.2d v9, v25, v28
+	WORD $0x4e7ccf4a // fmla.2d v10, v26, v28
+	WORD $0x4e7ccf6b // fmla.2d v11, v27, v28
+	ADD R8<<0, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf0c // fmla.2d v12, v24, v28
+	WORD $0x4e7ccf2d // fmla.2d v13, v25, v28
+	WORD $0x4e7ccf4e // fmla.2d v14, v26, v28
+	WORD $0x4e7ccf6f // fmla.2d v15, v27, v28
+	VLD1R (R7), [V28.D2]
+	WORD $0x4e7ccf10 // fmla.2d v16, v24, v28
+	WORD $0x4e7ccf31 // fmla.2d v17, v25, v28
+	WORD $0x4e7ccf52 // fmla.2d v18, v26, v28
+	WORD $0x4e7ccf73 // fmla.2d v19, v27, v28
+	ADD R4<<0, R7, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf14 // fmla.2d v20, v24, v28
+	WORD $0x4e7ccf35 // fmla.2d v21, v25, v28
+	WORD $0x4e7ccf56 // fmla.2d v22, v26, v28
+	WORD $0x4e7ccf77 // fmla.2d v23, v27, v28
+	FMOVQ 64(R9), F24
+	FMOVQ 80(R9), F25
+	FMOVQ 96(R9), F26
+	FMOVQ 112(R9), F27
+	ADD $8, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf00 // fmla.2d v0, v24, v28
+	WORD $0x4e7ccf21 // fmla.2d v1, v25, v28
+	WORD $0x4e7ccf42 // fmla.2d v2, v26, v28
+	WORD $0x4e7ccf63 // fmla.2d v3, v27, v28
+	ADD R4<<0, R6, R0
+	ADD $8, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf04 // fmla.2d v4, v24, v28
+	WORD $0x4e7ccf25 // fmla.2d v5, v25, v28
+	WORD $0x4e7ccf46 // fmla.2d v6, v26, v28
+	WORD $0x4e7ccf67 // fmla.2d v7, v27, v28
+	ADD R4<<1, R6, R0
+	ADD $8, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf08 // fmla.2d v8, v24, v28
+	WORD $0x4e7ccf29 // fmla.2d v9, v25, v28
+	WORD $0x4e7ccf4a // fmla.2d v10, v26, v28
+	WORD $0x4e7ccf6b // fmla.2d v11, v27, v28
+	ADD R8<<0, R6, R0
+	ADD $8, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf0c // fmla.2d v12, v24, v28
+	WORD $0x4e7ccf2d // fmla.2d v13, v25, v28
+	WORD $0x4e7ccf4e // fmla.2d v14, v26, v28
+	WORD $0x4e7ccf6f // fmla.2d v15, v27, v28
+	ADD $8, R7, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf10 // fmla.2d v16, v24, v28
+	WORD $0x4e7ccf31 // fmla.2d v17, v25, v28
+	WORD $0x4e7ccf52 // fmla.2d v18, v26, v28
+	WORD $0x4e7ccf73 // fmla.2d v19, v27, v28
+	ADD R4<<0, R7, R0
+	ADD $8, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf14 // fmla.2d v20, v24, v28
+	WORD $0x4e7ccf35 // fmla.2d v21, v25, v28
+	WORD $0x4e7ccf56 // fmla.2d v22, v26, v28
+	WORD $0x4e7ccf77 // fmla.2d v23, v27, v28
+	FMOVQ 128(R9), F24
+	FMOVQ 144(R9), F25
+	FMOVQ 160(R9), F26
+	FMOVQ 176(R9), F27
+	ADD $16, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf00 // fmla.2d v0, v24, v28
+	WORD $0x4e7ccf21 // fmla.2d v1, v25, v28
+	WORD $0x4e7ccf42 // fmla.2d v2, v26, v28
+	WORD $0x4e7ccf63 // fmla.2d v3, v27, v28
+	ADD R4<<0, R6, R0
+	ADD $16, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf04 // fmla.2d v4, v24, v28
+	WORD $0x4e7ccf25 // fmla.2d v5, v25, v28
+	WORD $0x4e7ccf46 // fmla.2d v6, v26, v28
+	WORD $0x4e7ccf67 // fmla.2d v7, v27, v28
+	ADD R4<<1, R6, R0
+	ADD $16, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf08 // fmla.2d v8, v24, v28
+	WORD $0x4e7ccf29 // fmla.2d v9, v25, v28
+	WORD $0x4e7ccf4a // fmla.2d v10, v26, v28
+	WORD $0x4e7ccf6b // fmla.2d v11, v27, v28
+	ADD R8<<0, R6, R0
+	ADD $16, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf0c // fmla.2d v12, v24, v28
+	WORD $0x4e7ccf2d // fmla.2d v13, v25, v28
+	WORD $0x4e7ccf4e // fmla.2d v14, v26, v28
+	WORD $0x4e7ccf6f // fmla.2d v15, v27, v28
+	ADD $16, R7, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf10 // fmla.2d v16, v24, v28
+	WORD $0x4e7ccf31 // fmla.2d v17, v25, v28
+	WORD $0x4e7ccf52 // fmla.2d v18, v26, v28
+	WORD $0x4e7ccf73 // fmla.2d v19, v27, v28
+	ADD R4<<0, R7, R0
+	ADD $16, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf14 // fmla.2d v20, v24, v28
+	WORD $0x4e7ccf35 // fmla.2d v21, v25, v28
+	WORD $0x4e7ccf56 // fmla.2d v22, v26, v28
+	WORD $0x4e7ccf77 // fmla.2d v23, v27, v28
+	FMOVQ 192(R9), F24
+	FMOVQ 208(R9), F25
+	FMOVQ 224(R9), F26
+	FMOVQ 240(R9), F27
+	ADD $24, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf00 // fmla.2d v0, v24, v28
+	WORD $0x4e7ccf21 // fmla.2d v1, v25, v28
+	WORD $0x4e7ccf42 // fmla.2d v2, v26, v28
+	WORD $0x4e7ccf63 // fmla.2d v3, v27, v28
+	ADD R4<<0, R6, R0
+	ADD $24, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf04 // fmla.2d v4, v24, v28
+	WORD $0x4e7ccf25 // fmla.2d v5, v25, v28
+	WORD $0x4e7ccf46 // fmla.2d v6, v26, v28
+	WORD $0x4e7ccf67 // fmla.2d v7, v27, v28
+	ADD R4<<1, R6, R0
+	ADD $24, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf08 // fmla.2d v8, v24, v28
+	WORD $0x4e7ccf29 // fmla.2d v9, v25, v28
+	WORD $0x4e7ccf4a // fmla.2d v10, v26, v28
+	WORD $0x4e7ccf6b // fmla.2d v11, v27, v28
+	ADD R8<<0, R6, R0
+	ADD $24, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf0c // fmla.2d v12, v24, v28
+	WORD $0x4e7ccf2d // fmla.2d v13, v25, v28
+	WORD $0x4e7ccf4e // fmla.2d v14, v26, v28
+	WORD $0x4e7ccf6f // fmla.2d v15, v27, v28
+	ADD $24, R7, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf10 // fmla.2d v16, v24, v28
+	WORD $0x4e7ccf31 // fmla.2d v17, v25, v28
+	WORD $0x4e7ccf52 // fmla.2d v18, v26, v28
+	WORD $0x4e7ccf73 // fmla.2d v19, v27, v28
+	ADD R4<<0, R7, R0
+	ADD $24, R0, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf14 // fmla.2d v20, v24, v28
+	WORD $0x4e7ccf35 // fmla.2d v21, v25, v28
+	WORD $0x4e7ccf56 // fmla.2d v22, v26, v28
+	WORD $0x4e7ccf77 // fmla.2d v23, v27, v28
+	ADD $32, R6, R6
+	ADD $32, R7, R7
+	ADD $256, R9, R9
+	SUB $4, R12, R12
+	CMP $4, R12
+	BHS neon_loop5
+
+neon_done6:
+	CMP $1, R12
+	BLO neon_done8
+
+neon_loop7:
+	FMOVQ 0(R9), F24
+	FMOVQ 16(R9), F25
+	FMOVQ 32(R9), F26
+	FMOVQ 48(R9), F27
+	VLD1R (R6), [V28.D2]
+	WORD $0x4e7ccf00 // fmla.2d v0, v24, v28
+	WORD $0x4e7ccf21 // fmla.2d v1, v25, v28
+	WORD $0x4e7ccf42 // fmla.2d v2, v26, v28
+	WORD $0x4e7ccf63 // fmla.2d v3, v27, v28
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf04 // fmla.2d v4, v24, v28
+	WORD $0x4e7ccf25 // fmla.2d v5, v25, v28
+	WORD $0x4e7ccf46 // fmla.2d v6, v26, v28
+	WORD $0x4e7ccf67 // fmla.2d v7, v27, v28
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf08 // fmla.2d v8, v24, v28
+	WORD $0x4e7ccf29 // fmla.2d v9, v25, v28
+	WORD $0x4e7ccf4a // fmla.2d v10, v26, v28
+	WORD $0x4e7ccf6b // fmla.2d v11, v27, v28
+	ADD R8<<0, R6, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf0c // fmla.2d v12, v24, v28
+	WORD $0x4e7ccf2d // fmla.2d v13, v25, v28
+	WORD $0x4e7ccf4e // fmla.2d v14, v26, v28
+	WORD $0x4e7ccf6f // fmla.2d v15, v27, v28
+	VLD1R (R7), [V28.D2]
+	WORD $0x4e7ccf10 // fmla.2d v16, v24, v28
+	WORD $0x4e7ccf31 // fmla.2d v17, v25, v28
+	WORD $0x4e7ccf52 // fmla.2d v18, v26, v28
+	WORD $0x4e7ccf73 // fmla.2d v19, v27, v28
+	ADD R4<<0, R7, R0
+	VLD1R (R0), [V28.D2]
+	WORD $0x4e7ccf14 // fmla.2d v20, v24, v28
+	WORD $0x4e7ccf35 // fmla.2d v21, v25, v28
+	WORD $0x4e7ccf56 // fmla.2d v22, v26, v28
+	WORD $0x4e7ccf77 // fmla.2d v23, v27, v28
+	ADD $8, R6, R6
+	ADD $8, R7, R7
+	ADD $64, R9, R9
+	SUB $1, R12, R12
+	CMP $1, R12
+	BHS neon_loop7
+
+neon_done8:
+	MOVD dstStride+48(FP), R12
+	FMOVQ F0, 0(R10)
+	FMOVQ F1, 16(R10)
+	FMOVQ F2, 32(R10)
+	FMOVQ F3, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F4, 0(R10)
+	FMOVQ F5, 16(R10)
+	FMOVQ F6, 32(R10)
+	FMOVQ F7, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F8, 0(R10)
+	FMOVQ F9, 16(R10)
+	FMOVQ F10, 32(R10)
+	FMOVQ F11, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F12, 0(R10)
+	FMOVQ F13, 16(R10)
+	FMOVQ F14, 32(R10)
+	FMOVQ F15, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F16, 0(R10)
+	FMOVQ F17, 16(R10)
+	FMOVQ F18, 32(R10)
+	FMOVQ F19, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F20, 0(R10)
+	FMOVQ F21, 16(R10)
+	FMOVQ F22, 32(R10)
+	FMOVQ F23, 48(R10)
+	ADD R12<<0, R10, R10
+	ADD R4<<0, R7, R6
+	ADD R4<<2, R6, R7
+	SUBS $1, R11
+	BNE neon_loop4
+	ADD $64, R1, R1
+	ADD R5<<0, R2, R2
+	SUB $1, R3, R3
+	CMP $1, R3
+	BHS neon_loop2
+
+neon_done3:
+	B neon_done1
+
+neon_rows_4:
+	ADD R4<<1, R4, R7
+	CMP $1, R3
+	BLO neon_done10
+
+neon_loop9:
+	ADD $0, R1, R9
+	MOVD tiles+64(FP), R10
+	MOVD a+8(FP), R11
+	ADD $0, R11, R6
+
+neon_loop11:
+	ADD $0, R2, R8
+	FMOVQ 0(R8), F16
+	FMOVQ 16(R8), F17
+	FMOVQ 32(R8), F18
+	FMOVQ 48(R8), F19
+	VLD1R (R6), [V20.D2]
+	WORD $0x6e74de00 // fmul.2d v0, v16, v20
+	WORD $0x6e74de21 // fmul.2d v1, v17, v20
+	WORD $0x6e74de42 // fmul.2d v2, v18, v20
+	WORD $0x6e74de63 // fmul.2d v3, v19, v20
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V20.D2]
+	WORD $0x6e74de04 // fmul.2d v4, v16, v20
+	WORD $0x6e74de25 // fmul.2d v5, v17, v20
+	WORD $0x6e74de46 // fmul.2d v6, v18, v20
+	WORD $0x6e74de67 // fmul.2d v7, v19, v20
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V20.D2]
+	WORD $0x6e74de08 // fmul.2d v8, v16, v20
+	WORD $0x6e74de29 // fmul.2d v9, v17, v20
+	WORD $0x6e74de4a // fmul.2d v10, v18, v20
+	WORD $0x6e74de6b // fmul.2d v11, v19, v20
+	ADD R7<<0, R6, R0
+	VLD1R (R0), [V20.D2]
+	WORD $0x6e74de0c // fmul.2d v12, v16, v20
+	WORD $0x6e74de2d // fmul.2d v13, v17, v20
+	WORD $0x6e74de4e // fmul.2d v14, v18, v20
+	WORD $0x6e74de6f // fmul.2d v15, v19, v20
+	ADD $8, R6, R6
+	ADD $64, R8, R8
+	MOVD dim+24(FP), R11
+	SUB $1, R11, R11
+	CMP $1, R11
+	BLO neon_done13
+
+neon_loop12:
+	FMOVQ 0(R8), F16
+	FMOVQ 16(R8), F17
+	FMOVQ 32(R8), F18
+	FMOVQ 48(R8), F19
+	VLD1R (R6), [V20.D2]
+	WORD $0x4e74ce00 // fmla.2d v0, v16, v20
+	WORD $0x4e74ce21 // fmla.2d v1, v17, v20
+	WORD $0x4e74ce42 // fmla.2d v2, v18, v20
+	WORD $0x4e74ce63 // fmla.2d v3, v19, v20
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V20.D2]
+	WORD $0x4e74ce04 // fmla.2d v4, v16, v20
+	WORD $0x4e74ce25 // fmla.2d v5, v17, v20
+	WORD $0x4e74ce46 // fmla.2d v6, v18, v20
+	WORD $0x4e74ce67 // fmla.2d v7, v19, v20
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V20.D2]
+	WORD $0x4e74ce08 // fmla.2d v8, v16, v20
+	WORD $0x4e74ce29 // fmla.2d v9, v17, v20
+	WORD $0x4e74ce4a // fmla.2d v10, v18, v20
+	WORD $0x4e74ce6b // fmla.2d v11, v19, v20
+	ADD R7<<0, R6, R0
+	VLD1R (R0), [V20.D2]
+	WORD $0x4e74ce0c // fmla.2d v12, v16, v20
+	WORD $0x4e74ce2d // fmla.2d v13, v17, v20
+	WORD $0x4e74ce4e // fmla.2d v14, v18, v20
+	WORD $0x4e74ce6f // fmla.2d v15, v19, v20
+	ADD $8, R6, R6
+	ADD $64, R8, R8
+	SUB $1, R11, R11
+	CMP $1, R11
+	BHS neon_loop12
+
+neon_done13:
+	MOVD dstStride+48(FP), R11
+	FMOVQ F0, 0(R9)
+	FMOVQ F1, 16(R9)
+	FMOVQ F2, 32(R9)
+	FMOVQ F3, 48(R9)
+	ADD R11<<0, R9, R9
+	FMOVQ F4, 0(R9)
+	FMOVQ F5, 16(R9)
+	FMOVQ F6, 32(R9)
+	FMOVQ F7, 48(R9)
+	ADD R11<<0, R9, R9
+	FMOVQ F8, 0(R9)
+	FMOVQ F9, 16(R9)
+	FMOVQ F10, 32(R9)
+	FMOVQ F11, 48(R9)
+	ADD R11<<0, R9, R9
+	FMOVQ F12, 0(R9)
+	FMOVQ F13, 16(R9)
+	FMOVQ F14, 32(R9)
+	FMOVQ F15, 48(R9)
+	ADD R11<<0, R9, R9
+	ADD R7<<0, R6, R6
+	SUBS $1, R10
+	BNE neon_loop11
+	ADD $64, R1, R1
+	ADD R5<<0, R2, R2
+	SUB $1, R3, R3
+	CMP $1, R3
+	BHS neon_loop9
+
+neon_done10:
+	B neon_done1
+
+neon_rows_1:
+	ADD R5<<1, R5, R8
+	CMP $4, R3
+	BLO neon_done15
+
+neon_loop14:
+	ADD $0, R1, R9
+	MOVD tiles+64(FP), R10
+	MOVD a+8(FP), R11
+	ADD $0, R11, R6
+
+neon_loop16:
+	ADD $0, R2, R7
+	VLD1R (R6), [V16.D2]
+	FMOVQ 0(R7), F17
+	WORD $0x6e71de00 // fmul.2d v0, v16, v17
+	FMOVQ 16(R7), F17
+	WORD $0x6e71de01 // fmul.2d v1, v16, v17
+	FMOVQ 32(R7), F17
+	WORD $0x6e71de02 // fmul.2d v2, v16, v17
+	FMOVQ 48(R7), F17
+	WORD $0x6e71de03 // fmul.2d v3, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 0(R0), F17
+	WORD $0x6e71de04 // fmul.2d v4, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 16(R0), F17
+	WORD $0x6e71de05 // fmul.2d v5, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 32(R0), F17
+	WORD $0x6e71de06 // fmul.2d v6, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 48(R0), F17
+	WORD $0x6e71de07 // fmul.2d v7, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 0(R0), F17
+	WORD $0x6e71de08 // fmul.2d v8, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 16(R0), F17
+	WORD $0x6e71de09 // fmul.2d v9, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 32(R0), F17
+	WORD $0x6e71de0a // fmul.2d v10, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 48(R0), F17
+	WORD $0x6e71de0b // fmul.2d v11, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 0(R0), F17
+	WORD $0x6e71de0c // fmul.2d v12, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 16(R0), F17
+	WORD $0x6e71de0d // fmul.2d v13, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 32(R0), F17
+	WORD $0x6e71de0e // fmul.2d v14, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 48(R0), F17
+	WORD $0x6e71de0f // fmul.2d v15, v16, v17
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	MOVD dim+24(FP), R11
+	SUB $1, R11, R11
+	CMP $1, R11
+	BLO neon_done18
+
+neon_loop17:
+	VLD1R (R6), [V16.D2]
+	FMOVQ 0(R7), F17
+	WORD $0x4e71ce00 // fmla.2d v0, v16, v17
+	FMOVQ 16(R7), F17
+	WORD $0x4e71ce01 // fmla.2d v1, v16, v17
+	FMOVQ 32(R7), F17
+	WORD $0x4e71ce02 // fmla.2d v2, v16, v17
+	FMOVQ 48(R7), F17
+	WORD $0x4e71ce03 // fmla.2d v3, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 0(R0), F17
+	WORD $0x4e71ce04 // fmla.2d v4, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 16(R0), F17
+	WORD $0x4e71ce05 // fmla.2d v5, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 32(R0), F17
+	WORD $0x4e71ce06 // fmla.2d v6, v16, v17
+	ADD R5<<0, R7, R0
+	FMOVQ 48(R0), F17
+	WORD $0x4e71ce07 // fmla.2d v7, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 0(R0), F17
+	WORD $0x4e71ce08 // fmla.2d v8, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 16(R0), F17
+	WORD $0x4e71ce09 // fmla.2d v9, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 32(R0), F17
+	WORD $0x4e71ce0a // fmla.2d v10, v16, v17
+	ADD R5<<1, R7, R0
+	FMOVQ 48(R0), F17
+	WORD $0x4e71ce0b // fmla.2d v11, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 0(R0), F17
+	WORD $0x4e71ce0c // fmla.2d v12, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 16(R0), F17
+	WORD $0x4e71ce0d // fmla.2d v13, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 32(R0), F17
+	WORD $0x4e71ce0e // fmla.2d v14, v16, v17
+	ADD R8<<0, R7, R0
+	FMOVQ 48(R0), F17
+	WORD $0x4e71ce0f // fmla.2d v15, v16, v17
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	SUB $1, R11, R11
+	CMP $1, R11
+	BHS neon_loop17
+
+neon_done18:
+	MOVD dstStride+48(FP), R11
+	FMOVQ F0, 0(R9)
+	FMOVQ F1, 16(R9)
+	FMOVQ F2, 32(R9)
+	FMOVQ F3, 48(R9)
+	FMOVQ F4, 64(R9)
+	FMOVQ F5, 80(R9)
+	FMOVQ F6, 96(R9)
+	FMOVQ F7, 112(R9)
+	FMOVQ F8, 128(R9)
+	FMOVQ F9, 144(R9)
+	FMOVQ F10, 160(R9)
+	FMOVQ F11, 176(R9)
+	FMOVQ F12, 192(R9)
+	FMOVQ F13, 208(R9)
+	FMOVQ F14, 224(R9)
+	FMOVQ F15, 240(R9)
+	ADD R11<<0, R9, R9
+	SUBS $1, R10
+	BNE neon_loop16
+	ADD $256, R1, R1
+	ADD R5<<0, R2, R2
+	ADD R5<<0, R2, R2
+	ADD R5<<0, R2, R2
+	ADD R5<<0, R2, R2
+	SUB $4, R3, R3
+	CMP $4, R3
+	BHS neon_loop14
+
+neon_done15:
+	CMP $1, R3
+	BLO neon_done20
+
+neon_loop19:
+	ADD $0, R1, R8
+	MOVD tiles+64(FP), R9
+	MOVD a+8(FP), R10
+	ADD $0, R10, R6
+
+neon_loop21:
+	ADD $0, R2, R7
+	VLD1R (R6), [V4.D2]
+	FMOVQ 0(R7), F5
+	WORD $0x6e65dc80 // fmul.2d v0, v4, v5
+	FMOVQ 16(R7), F5
+	WORD $0x6e65dc81 // fmul.2d v1, v4, v5
+	FMOVQ 32(R7), F5
+	WORD $0x6e65dc82 // fmul.2d v2, v4, v5
+	FMOVQ 48(R7), F5
+	WORD $0x6e65dc83 // fmul.2d v3, v4, v5
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	MOVD dim+24(FP), R10
+	SUB $1, R10, R10
+	CMP $1, R10
+	BLO neon_done23
+
+neon_loop22:
+	VLD1R (R6), [V4.D2]
+	FMOVQ 0(R7), F5
+	WORD $0x4e65cc80 // fmla.2d v0, v4, v5
+	FMOVQ 16(R7), F5
+	WORD $0x4e65cc81 // fmla.2d v1, v4, v5
+	FMOVQ 32(R7), F5
+	WORD $0x4e65cc82 // fmla.2d v2, v4, v5
+	FMOVQ 48(R7), F5
+	WORD $0x4e65cc83 // fmla.2d v3, v4, v5
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	SUB $1, R10, R10
+	CMP $1, R10
+	BHS neon_loop22
+
+neon_done23:
+	MOVD dstStride+48(FP), R10
+	FMOVQ F0, 0(R8)
+	FMOVQ F1, 16(R8)
+	FMOVQ F2, 32(R8)
+	FMOVQ F3, 48(R8)
+	ADD R10<<0, R8, R8
+	SUBS $1, R9
+	BNE neon_loop21
+	ADD $64, R1, R1
+	ADD R5<<0, R2, R2
+	SUB $1, R3, R3
+	CMP $1, R3
+	BHS neon_loop19
+
+neon_done20:
+	B neon_done1
+
+neon_rows_2:
+	CMP $3, R3
+	BLO neon_done25
+
+neon_loop24:
+	ADD $0, R1, R8
+	MOVD tiles+64(FP), R9
+	MOVD a+8(FP), R10
+	ADD $0, R10, R6
+
+neon_loop26:
+	ADD $0, R2, R7
+	VLD1R (R6), [V24.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V25.D2]
+	FMOVQ 0(R7), F26
+	WORD $0x6e7adf00 // fmul.2d v0, v24, v26
+	WORD $0x6e7adf2c // fmul.2d v12, v25, v26
+	FMOVQ 16(R7), F26
+	WORD $0x6e7adf01 // fmul.2d v1, v24, v26
+	WORD $0x6e7adf2d // fmul.2d v13, v25, v26
+	FMOVQ 32(R7), F26
+	WORD $0x6e7adf02 // fmul.2d v2, v24, v26
+	WORD $0x6e7adf2e // fmul.2d v14, v25, v26
+	FMOVQ 48(R7), F26
+	WORD $0x6e7adf03 // fmul.2d v3, v24, v26
+	WORD $0x6e7adf2f // fmul.2d v15, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 0(R0), F26
+	WORD $0x6e7adf04 // fmul.2d v4, v24, v26
+	WORD $0x6e7adf30 // fmul.2d v16, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 16(R0), F26
+	WORD $0x6e7adf05 // fmul.2d v5, v24, v26
+	WORD $0x6e7adf31 // fmul.2d v17, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 32(R0), F26
+	WORD $0x6e7adf06 // fmul.2d v6, v24, v26
+	WORD $0x6e7adf32 // fmul.2d v18, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 48(R0), F26
+	WORD $0x6e7adf07 // fmul.2d v7, v24, v26
+	WORD $0x6e7adf33 // fmul.2d v19, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 0(R0), F26
+	WORD $0x6e7adf08 // fmul.2d v8, v24, v26
+	WORD $0x6e7adf34 // fmul.2d v20, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 16(R0), F26
+	WORD $0x6e7adf09 // fmul.2d v9, v24, v26
+	WORD $0x6e7adf35 // fmul.2d v21, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 32(R0), F26
+	WORD $0x6e7adf0a // fmul.2d v10, v24, v26
+	WORD $0x6e7adf36 // fmul.2d v22, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 48(R0), F26
+	WORD $0x6e7adf0b // fmul.2d v11, v24, v26
+	WORD $0x6e7adf37 // fmul.2d v23, v25, v26
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	MOVD dim+24(FP), R10
+	SUB $1, R10, R10
+	CMP $1, R10
+	BLO neon_done28
+
+neon_loop27:
+	VLD1R (R6), [V24.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V25.D2]
+	FMOVQ 0(R7), F26
+	WORD $0x4e7acf00 // fmla.2d v0, v24, v26
+	WORD $0x4e7acf2c // fmla.2d v12, v25, v26
+	FMOVQ 16(R7), F26
+	WORD $0x4e7acf01 // fmla.2d v1, v24, v26
+	WORD $0x4e7acf2d // fmla.2d v13, v25, v26
+	FMOVQ 32(R7), F26
+	WORD $0x4e7acf02 // fmla.2d v2, v24, v26
+	WORD $0x4e7acf2e // fmla.2d v14, v25, v26
+	FMOVQ 48(R7), F26
+	WORD $0x4e7acf03 // fmla.2d v3, v24, v26
+	WORD $0x4e7acf2f // fmla.2d v15, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 0(R0), F26
+	WORD $0x4e7acf04 // fmla.2d v4, v24, v26
+	WORD $0x4e7acf30 // fmla.2d v16, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 16(R0), F26
+	WORD $0x4e7acf05 // fmla.2d v5, v24, v26
+	WORD $0x4e7acf31 // fmla.2d v17, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 32(R0), F26
+	WORD $0x4e7acf06 // fmla.2d v6, v24, v26
+	WORD $0x4e7acf32 // fmla.2d v18, v25, v26
+	ADD R5<<0, R7, R0
+	FMOVQ 48(R0), F26
+	WORD $0x4e7acf07 // fmla.2d v7, v24, v26
+	WORD $0x4e7acf33 // fmla.2d v19, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 0(R0), F26
+	WORD $0x4e7acf08 // fmla.2d v8, v24, v26
+	WORD $0x4e7acf34 // fmla.2d v20, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 16(R0), F26
+	WORD $0x4e7acf09 // fmla.2d v9, v24, v26
+	WORD $0x4e7acf35 // fmla.2d v21, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 32(R0), F26
+	WORD $0x4e7acf0a // fmla.2d v10, v24, v26
+	WORD $0x4e7acf36 // fmla.2d v22, v25, v26
+	ADD R5<<1, R7, R0
+	FMOVQ 48(R0), F26
+	WORD $0x4e7acf0b // fmla.2d v11, v24, v26
+	WORD $0x4e7acf37 // fmla.2d v23, v25, v26
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	SUB $1, R10, R10
+	CMP $1, R10
+	BHS neon_loop27
+
+neon_done28:
+	MOVD dstStride+48(FP), R10
+	FMOVQ F0, 0(R8)
+	FMOVQ F1, 16(R8)
+	FMOVQ F2, 32(R8)
+	FMOVQ F3, 48(R8)
+	FMOVQ F4, 64(R8)
+	FMOVQ F5, 80(R8)
+	FMOVQ F6, 96(R8)
+	FMOVQ F7, 112(R8)
+	FMOVQ F8, 128(R8)
+	FMOVQ F9, 144(R8)
+	FMOVQ F10, 160(R8)
+	FMOVQ F11, 176(R8)
+	ADD R10<<0, R8, R8
+	FMOVQ F12, 0(R8)
+	FMOVQ F13, 16(R8)
+	FMOVQ F14, 32(R8)
+	FMOVQ F15, 48(R8)
+	FMOVQ F16, 64(R8)
+	FMOVQ F17, 80(R8)
+	FMOVQ F18, 96(R8)
+	FMOVQ F19, 112(R8)
+	FMOVQ F20, 128(R8)
+	FMOVQ F21, 144(R8)
+	FMOVQ F22, 160(R8)
+	FMOVQ F23, 176(R8)
+	ADD R10<<0, R8, R8
+	ADD R4<<0, R6, R6
+	SUBS $1, R9
+	BNE neon_loop26
+	ADD $192, R1, R1
+	ADD R5<<0, R2, R2
+	ADD R5<<0, R2, R2
+	ADD R5<<0, R2, R2
+	SUB $3, R3, R3
+	CMP $3, R3
+	BHS neon_loop24
+
+neon_done25:
+	CMP $1, R3
+	BLO neon_done30
+
+neon_loop29:
+	ADD $0, R1, R8
+	MOVD tiles+64(FP), R9
+	MOVD a+8(FP), R10
+	ADD $0, R10, R6
+
+neon_loop31:
+	ADD $0, R2, R7
+	VLD1R (R6), [V8.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V9.D2]
+	FMOVQ 0(R7), F10
+	WORD $0x6e6add00 // fmul.2d v0, v8, v10
+	WORD $0x6e6add24 // fmul.2d v4, v9, v10
+	FMOVQ 16(R7), F10
+	WORD $0x6e6add01 // fmul.2d v1, v8, v10
+	WORD $0x6e6add25 // fmul.2d v5, v9, v10
+	FMOVQ 32(R7), F10
+	WORD $0x6e6add02 // fmul.2d v2, v8, v10
+	WORD $0x6e6add26 // fmul.2d v6, v9, v10
+	FMOVQ 48(R7), F10
+	WORD $0x6e6add03 // fmul.2d v3, v8, v10
+	WORD $0x6e6add27 // fmul.2d v7, v9, v10
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	MOVD dim+24(FP), R10
+	SUB $1, R10, R10
+	CMP $1, R10
+	BLO neon_done33
+
+neon_loop32:
+	VLD1R (R6), [V8.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V9.D2]
+	FMOVQ 0(R7), F10
+	WORD $0x4e6acd00 // fmla.2d v0, v8, v10
+	WORD $0x4e6acd24 // fmla.2d v4, v9, v10
+	FMOVQ 16(R7), F10
+	WORD $0x4e6acd01 // fmla.2d v1, v8, v10
+	WORD $0x4e6acd25 // fmla.2d v5, v9, v10
+	FMOVQ 32(R7), F10
+	WORD $0x4e6acd02 // fmla.2d v2, v8, v10
+	WORD $0x4e6acd26 // fmla.2d v6, v9, v10
+	FMOVQ 48(R7), F10
+	WORD $0x4e6acd03 // fmla.2d v3, v8, v10
+	WORD $0x4e6acd27 // fmla.2d v7, v9, v10
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	SUB $1, R10, R10
+	CMP $1, R10
+	BHS neon_loop32
+
+neon_done33:
+	MOVD dstStride+48(FP), R10
+	FMOVQ F0, 0(R8)
+	FMOVQ F1, 16(R8)
+	FMOVQ F2, 32(R8)
+	FMOVQ F3, 48(R8)
+	ADD R10<<0, R8, R8
+	FMOVQ F4, 0(R8)
+	FMOVQ F5, 16(R8)
+	FMOVQ F6, 32(R8)
+	FMOVQ F7, 48(R8)
+	ADD R10<<0, R8, R8
+	ADD R4<<0, R6, R6
+	SUBS $1, R9
+	BNE neon_loop31
+	ADD $64, R1, R1
+	ADD R5<<0, R2, R2
+	SUB $1, R3, R3
+	CMP $1, R3
+	BHS neon_loop29
+
+neon_done30:
+	B neon_done1
+
+neon_rows_3:
+	CMP $2, R3
+	BLO neon_done35
+
+neon_loop34:
+	ADD $0, R1, R8
+	MOVD tiles+64(FP), R9
+	MOVD a+8(FP), R10
+	ADD $0, R10, R6
+
+neon_loop36:
+	ADD $0, R2, R7
+	VLD1R (R6), [V24.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V25.D2]
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V26.D2]
+	FMOVQ 0(R7), F27
+	WORD $0x6e7bdf00 // fmul.2d v0, v24, v27
+	WORD $0x6e7bdf28 // fmul.2d v8, v25, v27
+	WORD $0x6e7bdf50 // fmul.2d v16, v26, v27
+	FMOVQ 16(R7), F27
+	WORD $0x6e7bdf01 // fmul.2d v1, v24, v27
+	WORD $0x6e7bdf29 // fmul.2d v9, v25, v27
+	WORD $0x6e7bdf51 // fmul.2d v17, v26, v27
+	FMOVQ 32(R7), F27
+	WORD $0x6e7bdf02 // fmul.2d v2, v24, v27
+	WORD $0x6e7bdf2a // fmul.2d v10, v25, v27
+	WORD $0x6e7bdf52 // fmul.2d v18, v26, v27
+	FMOVQ 48(R7), F27
+	WORD $0x6e7bdf03 // fmul.2d v3, v24, v27
+	WORD $0x6e7bdf2b // fmul.2d v11, v25, v27
+	WORD $0x6e7bdf53 // fmul.2d v19, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 0(R0), F27
+	WORD $0x6e7bdf04 // fmul.2d v4, v24, v27
+	WORD $0x6e7bdf2c // fmul.2d v12, v25, v27
+	WORD $0x6e7bdf54 // fmul.2d v20, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 16(R0), F27
+	WORD $0x6e7bdf05 // fmul.2d v5, v24, v27
+	WORD $0x6e7bdf2d // fmul.2d v13, v25, v27
+	WORD $0x6e7bdf55 // fmul.2d v21, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 32(R0), F27
+	WORD $0x6e7bdf06 // fmul.2d v6, v24, v27
+	WORD $0x6e7bdf2e // fmul.2d v14, v25, v27
+	WORD $0x6e7bdf56 // fmul.2d v22, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 48(R0), F27
+	WORD $0x6e7bdf07 // fmul.2d v7, v24, v27
+	WORD $0x6e7bdf2f // fmul.2d v15, v25, v27
+	WORD $0x6e7bdf57 // fmul.2d v23, v26, v27
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	MOVD dim+24(FP), R10
+	SUB $1, R10, R10
+	CMP $1, R10
+	BLO neon_done38
+
+neon_loop37:
+	VLD1R (R6), [V24.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V25.D2]
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V26.D2]
+	FMOVQ 0(R7), F27
+	WORD $0x4e7bcf00 // fmla.2d v0, v24, v27
+	WORD $0x4e7bcf28 // fmla.2d v8, v25, v27
+	WORD $0x4e7bcf50 // fmla.2d v16, v26, v27
+	FMOVQ 16(R7), F27
+	WORD $0x4e7bcf01 // fmla.2d v1, v24, v27
+	WORD $0x4e7bcf29 // fmla.2d v9, v25, v27
+	WORD $0x4e7bcf51 // fmla.2d v17, v26, v27
+	FMOVQ 32(R7), F27
+	WORD $0x4e7bcf02 // fmla.2d v2, v24, v27
+	WORD $0x4e7bcf2a // fmla.2d v10, v25, v27
+	WORD $0x4e7bcf52 // fmla.2d v18, v26, v27
+	FMOVQ 48(R7), F27
+	WORD $0x4e7bcf03 // fmla.2d v3, v24, v27
+	WORD $0x4e7bcf2b // fmla.2d v11, v25, v27
+	WORD $0x4e7bcf53 // fmla.2d v19, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 0(R0), F27
+	WORD $0x4e7bcf04 // fmla.2d v4, v24, v27
+	WORD $0x4e7bcf2c // fmla.2d v12, v25, v27
+	WORD $0x4e7bcf54 // fmla.2d v20, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 16(R0), F27
+	WORD $0x4e7bcf05 // fmla.2d v5, v24, v27
+	WORD $0x4e7bcf2d // fmla.2d v13, v25, v27
+	WORD $0x4e7bcf55 // fmla.2d v21, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 32(R0), F27
+	WORD $0x4e7bcf06 // fmla.2d v6, v24, v27
+	WORD $0x4e7bcf2e // fmla.2d v14, v25, v27
+	WORD $0x4e7bcf56 // fmla.2d v22, v26, v27
+	ADD R5<<0, R7, R0
+	FMOVQ 48(R0), F27
+	WORD $0x4e7bcf07 // fmla.2d v7, v24, v27
+	WORD $0x4e7bcf2f // fmla.2d v15, v25, v27
+	WORD $0x4e7bcf57 // fmla.2d v23, v26, v27
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	SUB $1, R10, R10
+	CMP $1, R10
+	BHS neon_loop37
+
+neon_done38:
+	MOVD dstStride+48(FP), R10
+	FMOVQ F0, 0(R8)
+	FMOVQ F1, 16(R8)
+	FMOVQ F2, 32(R8)
+	FMOVQ F3, 48(R8)
+	FMOVQ F4, 64(R8)
+	FMOVQ F5, 80(R8)
+	FMOVQ F6, 96(R8)
+	FMOVQ F7, 112(R8)
+	ADD R10<<0, R8, R8
+	FMOVQ F8, 0(R8)
+	FMOVQ F9, 16(R8)
+	FMOVQ F10, 32(R8)
+	FMOVQ F11, 48(R8)
+	FMOVQ F12, 64(R8)
+	FMOVQ F13, 80(R8)
+	FMOVQ F14, 96(R8)
+	FMOVQ F15, 112(R8)
+	ADD R10<<0, R8, R8
+	FMOVQ F16, 0(R8)
+	FMOVQ F17, 16(R8)
+	FMOVQ F18, 32(R8)
+	FMOVQ F19, 48(R8)
+	FMOVQ F20, 64(R8)
+	FMOVQ F21, 80(R8)
+	FMOVQ F22, 96(R8)
+	FMOVQ F23, 112(R8)
+	ADD R10<<0, R8, R8
+	ADD R4<<1, R6, R6
+	SUBS $1, R9
+	BNE neon_loop36
+	ADD $128, R1, R1
+	ADD R5<<0, R2, R2
+	ADD R5<<0, R2, R2
+	SUB $2, R3, R3
+	CMP $2, R3
+	BHS neon_loop34
+
+neon_done35:
+	CMP $1, R3
+	BLO neon_done40
+
+neon_loop39:
+	ADD $0, R1, R8
+	MOVD tiles+64(FP), R9
+	MOVD a+8(FP), R10
+	ADD $0, R10, R6
+
+neon_loop41:
+	ADD $0, R2, R7
+	VLD1R (R6), [V12.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V13.D2]
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V14.D2]
+	FMOVQ 0(R7), F15
+	WORD $0x6e6fdd80 // fmul.2d v0, v12, v15
+	WORD $0x6e6fdda4 // fmul.2d v4, v13, v15
+	WORD $0x6e6fddc8 // fmul.2d v8, v14, v15
+	FMOVQ 16(R7), F15
+	WORD $0x6e6fdd81 // fmul.2d v1, v12, v15
+	WORD $0x6e6fdda5 // fmul.2d v5, v13, v15
+	WORD $0x6e6fddc9 // fmul.2d v9, v14, v15
+	FMOVQ 32(R7), F15
+	WORD $0x6e6fdd82 // fmul.2d v2, v12, v15
+	WORD $0x6e6fdda6 // fmul.2d v6, v13, v15
+	WORD $0x6e6fddca // fmul.2d v10, v14, v15
+	FMOVQ 48(R7), F15
+	WORD $0x6e6fdd83 // fmul.2d v3, v12, v15
+	WORD $0x6e6fdda7 // fmul.2d v7, v13, v15
+	WORD $0x6e6fddcb // fmul.2d v11, v14, v15
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	MOVD dim+24(FP), R10
+	SUB $1, R10, R10
+	CMP $1, R10
+	BLO neon_done43
+
+neon_loop42:
+	VLD1R (R6), [V12.D2]
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V13.D2]
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V14.D2]
+	FMOVQ 0(R7), F15
+	WORD $0x4e6fcd80 // fmla.2d v0, v12, v15
+	WORD $0x4e6fcda4 // fmla.2d v4, v13, v15
+	WORD $0x4e6fcdc8 // fmla.2d v8, v14, v15
+	FMOVQ 16(R7), F15
+	WORD $0x4e6fcd81 // fmla.2d v1, v12, v15
+	WORD $0x4e6fcda5 // fmla.2d v5, v13, v15
+	WORD $0x4e6fcdc9 // fmla.2d v9, v14, v15
+	FMOVQ 32(R7), F15
+	WORD $0x4e6fcd82 // fmla.2d v2, v12, v15
+	WORD $0x4e6fcda6 // fmla.2d v6, v13, v15
+	WORD $0x4e6fcdca // fmla.2d v10, v14, v15
+	FMOVQ 48(R7), F15
+	WORD $0x4e6fcd83 // fmla.2d v3, v12, v15
+	WORD $0x4e6fcda7 // fmla.2d v7, v13, v15
+	WORD $0x4e6fcdcb // fmla.2d v11, v14, v15
+	ADD $8, R6, R6
+	ADD $64, R7, R7
+	SUB $1, R10, R10
+	CMP $1, R10
+	BHS neon_loop42
+
+neon_done43:
+	MOVD dstStride+48(FP), R10
+	FMOVQ F0, 0(R8)
+	FMOVQ F1, 16(R8)
+	FMOVQ F2, 32(R8)
+	FMOVQ F3, 48(R8)
+	ADD R10<<0, R8, R8
+	FMOVQ F4, 0(R8)
+	FMOVQ F5, 16(R8)
+	FMOVQ F6, 32(R8)
+	FMOVQ F7, 48(R8)
+	ADD R10<<0, R8, R8
+	FMOVQ F8, 0(R8)
+	FMOVQ F9, 16(R8)
+	FMOVQ F10, 32(R8)
+	FMOVQ F11, 48(R8)
+	ADD R10<<0, R8, R8
+	ADD R4<<1, R6, R6
+	SUBS $1, R9
+	BNE neon_loop41
+	ADD $64, R1, R1
+	ADD R5<<0, R2, R2
+	SUB $1, R3, R3
+	CMP $1, R3
+	BHS neon_loop39
+
+neon_done40:
+	B neon_done1
+
+neon_rows_5:
+	ADD R4<<1, R4, R8
+	CMP $1, R3
+	BLO neon_done45
+
+neon_loop44:
+	ADD $0, R1, R10
+	MOVD tiles+64(FP), R11
+	MOVD a+8(FP), R12
+	ADD $0, R12, R6
+	ADD R4<<2, R6, R7
+
+neon_loop46:
+	ADD $0, R2, R9
+	FMOVQ 0(R9), F20
+	FMOVQ 16(R9), F21
+	FMOVQ 32(R9), F22
+	FMOVQ 48(R9), F23
+	VLD1R (R6), [V24.D2]
+	WORD $0x6e78de80 // fmul.2d v0, v20, v24
+	WORD $0x6e78dea1 // fmul.2d v1, v21, v24
+	WORD $0x6e78dec2 // fmul.2d v2, v22, v24
+	WORD $0x6e78dee3 // fmul.2d v3, v23, v24
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V24.D2]
+	WORD $0x6e78de84 // fmul.2d v4, v20, v24
+	WORD $0x6e78dea5 // fmul.2d v5, v21, v24
+	WORD $0x6e78dec6 // fmul.2d v6, v22, v24
+	WORD $0x6e78dee7 // fmul.2d v7, v23, v24
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V24.D2]
+	WORD $0x6e78de88 // fmul.2d v8, v20, v24
+	WORD $0x6e78dea9 // fmul.2d v9, v21, v24
+	WORD $0x6e78deca // fmul.2d v10, v22, v24
+	WORD $0x6e78deeb // fmul.2d v11, v23, v24
+	ADD R8<<0, R6, R0
+	VLD1R (R0), [V24.D2]
+	WORD $0x6e78de8c // fmul.2d v12, v20, v24
+	WORD $0x6e78dead // fmul.2d v13, v21, v24
+	WORD $0x6e78dece // fmul.2d v14, v22, v24
+	WORD $0x6e78deef // fmul.2d v15, v23, v24
+	VLD1R (R7), [V24.D2]
+	WORD $0x6e78de90 // fmul.2d v16, v20, v24
+	WORD $0x6e78deb1 // fmul.2d v17, v21, v24
+	WORD $0x6e78ded2 // fmul.2d v18, v22, v24
+	WORD $0x6e78def3 // fmul.2d v19, v23, v24
+	ADD $8, R6, R6
+	ADD $8, R7, R7
+	ADD $64, R9, R9
+	MOVD dim+24(FP), R12
+	SUB $1, R12, R12
+	CMP $1, R12
+	BLO neon_done48
+
+neon_loop47:
+	FMOVQ 0(R9), F20
+	FMOVQ 16(R9), F21
+	FMOVQ 32(R9), F22
+	FMOVQ 48(R9), F23
+	VLD1R (R6), [V24.D2]
+	WORD $0x4e78ce80 // fmla.2d v0, v20, v24
+	WORD $0x4e78cea1 // fmla.2d v1, v21, v24
+	WORD $0x4e78cec2 // fmla.2d v2, v22, v24
+	WORD $0x4e78cee3 // fmla.2d v3, v23, v24
+	ADD R4<<0, R6, R0
+	VLD1R (R0), [V24.D2]
+	WORD $0x4e78ce84 // fmla.2d v4, v20, v24
+	WORD $0x4e78cea5 // fmla.2d v5, v21, v24
+	WORD $0x4e78cec6 // fmla.2d v6, v22, v24
+	WORD $0x4e78cee7 // fmla.2d v7, v23, v24
+	ADD R4<<1, R6, R0
+	VLD1R (R0), [V24.D2]
+	WORD $0x4e78ce88 // fmla.2d v8, v20, v24
+	WORD $0x4e78cea9 // fmla.2d v9, v21, v24
+	WORD $0x4e78ceca // fmla.2d v10, v22, v24
+	WORD $0x4e78ceeb // fmla.2d v11, v23, v24
+	ADD R8<<0, R6, R0
+	VLD1R (R0), [V24.D2]
+	WORD $0x4e78ce8c // fmla.2d v12, v20, v24
+	WORD $0x4e78cead // fmla.2d v13, v21, v24
+	WORD $0x4e78cece // fmla.2d v14, v22, v24
+	WORD $0x4e78ceef // fmla.2d v15, v23, v24
+	VLD1R (R7), [V24.D2]
+	WORD $0x4e78ce90 // fmla.2d v16, v20, v24
+	WORD $0x4e78ceb1 // fmla.2d v17, v21, v24
+	WORD $0x4e78ced2 // fmla.2d v18, v22, v24
+	WORD $0x4e78cef3 // fmla.2d v19, v23, v24
+	ADD $8, R6, R6
+	ADD $8, R7, R7
+	ADD $64, R9, R9
+	SUB $1, R12, R12
+	CMP $1, R12
+	BHS neon_loop47
+
+neon_done48:
+	MOVD dstStride+48(FP), R12
+	FMOVQ F0, 0(R10)
+	FMOVQ F1, 16(R10)
+	FMOVQ F2, 32(R10)
+	FMOVQ F3, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F4, 0(R10)
+	FMOVQ F5, 16(R10)
+	FMOVQ F6, 32(R10)
+	FMOVQ F7, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F8, 0(R10)
+	FMOVQ F9, 16(R10)
+	FMOVQ F10, 32(R10)
+	FMOVQ F11, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F12, 0(R10)
+	FMOVQ F13, 16(R10)
+	FMOVQ F14, 32(R10)
+	FMOVQ F15, 48(R10)
+	ADD R12<<0, R10, R10
+	FMOVQ F16, 0(R10)
+	FMOVQ F17, 16(R10)
+	FMOVQ F18, 32(R10)
+	FMOVQ F19, 48(R10)
+	ADD R12<<0, R10, R10
+	ADD $0, R7, R6
+	ADD R4<<2, R6, R7
+	SUBS $1, R11
+	BNE neon_loop46
+	ADD $64, R1, R1
+	ADD R5<<0, R2, R2
+	SUB $1, R3, R3
+	CMP $1, R3
+	BHS neon_loop44
+
+neon_done45:
+
+neon_done1:
+	RET
+
+// func projectShortF32(dst, a, panels uintptr, dstStride, count, rows, dim int)
+TEXT ·projectShortF32(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R1
 	MOVD panels+16(FP), R2
 	MOVD dstStride+24(FP), R3
@@ -1488,6 +2781,207 @@ neon_loop9:
 	FMOVQ F20, 48(R6)
 	ADD R3<<0, R6, R6
 	ADD $16, R5, R5
+	SUBS $1, R7
+	BNE neon_loop9
+	ADD $64, R1, R1
+	ADD $256, R2, R2
+	SUBS $1, R4
+	BNE neon_loop8
+
+neon_done1:
+	RET
+
+// func projectShortF64(dst, a, panels uintptr, dstStride, count, rows, dim int)
+TEXT ·projectShortF64(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R1
+	MOVD panels+16(FP), R2
+	MOVD dstStride+24(FP), R3
+	MOVD dim+48(FP), R4
+	CMP $3, R4
+	BEQ neon_dim_3
+	CMP $1, R4
+	BEQ neon_dim_1
+	CMP $4, R4
+	BEQ neon_dim_4
+	MOVD count+32(FP), R4
+
+neon_loop2:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 64(R2), F4
+	FMOVQ 80(R2), F5
+	FMOVQ 96(R2), F6
+	FMOVQ 112(R2), F7
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop3:
+	VLD1R (R5), [V8.D2]
+	WORD $0x6e60dd09 // fmul.2d v9, v8, v0
+	WORD $0x6e61dd0a // fmul.2d v10, v8, v1
+	WORD $0x6e62dd0b // fmul.2d v11, v8, v2
+	WORD $0x6e63dd0c // fmul.2d v12, v8, v3
+	ADD $8, R5, R0
+	VLD1R (R0), [V8.D2]
+	WORD $0x4e64cd09 // fmla.2d v9, v8, v4
+	WORD $0x4e65cd0a // fmla.2d v10, v8, v5
+	WORD $0x4e66cd0b // fmla.2d v11, v8, v6
+	WORD $0x4e67cd0c // fmla.2d v12, v8, v7
+	FMOVQ F9, 0(R6)
+	FMOVQ F10, 16(R6)
+	FMOVQ F11, 32(R6)
+	FMOVQ F12, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $16, R5, R5
+	SUBS $1, R7
+	BNE neon_loop3
+	ADD $64, R1, R1
+	ADD $128, R2, R2
+	SUBS $1, R4
+	BNE neon_loop2
+	B neon_done1
+
+neon_dim_3:
+	MOVD count+32(FP), R4
+
+neon_loop4:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 64(R2), F4
+	FMOVQ 80(R2), F5
+	FMOVQ 96(R2), F6
+	FMOVQ 112(R2), F7
+	FMOVQ 128(R2), F8
+	FMOVQ 144(R2), F9
+	FMOVQ 160(R2), F10
+	FMOVQ 176(R2), F11
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop5:
+	VLD1R (R5), [V12.D2]
+	WORD $0x6e60dd8d // fmul.2d v13, v12, v0
+	WORD $0x6e61dd8e // fmul.2d v14, v12, v1
+	WORD $0x6e62dd8f // fmul.2d v15, v12, v2
+	WORD $0x6e63dd90 // fmul.2d v16, v12, v3
+	ADD $8, R5, R0
+	VLD1R (R0), [V12.D2]
+	WORD $0x4e64cd8d // fmla.2d v13, v12, v4
+	WORD $0x4e65cd8e // fmla.2d v14, v12, v5
+	WORD $0x4e66cd8f // fmla.2d v15, v12, v6
+	WORD $0x4e67cd90 // fmla.2d v16, v12, v7
+	ADD $16, R5, R0
+	VLD1R (R0), [V12.D2]
+	WORD $0x4e68cd8d // fmla.2d v13, v12, v8
+	WORD $0x4e69cd8e // fmla.2d v14, v12, v9
+	WORD $0x4e6acd8f // fmla.2d v15, v12, v10
+	WORD $0x4e6bcd90 // fmla.2d v16, v12, v11
+	FMOVQ F13, 0(R6)
+	FMOVQ F14, 16(R6)
+	FMOVQ F15, 32(R6)
+	FMOVQ F16, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $24, R5, R5
+	SUBS $1, R7
+	BNE neon_loop5
+	ADD $64, R1, R1
+	ADD $192, R2, R2
+	SUBS $1, R4
+	BNE neon_loop4
+	B neon_done1
+
+neon_dim_1:
+	MOVD count+32(FP), R4
+
+neon_loop6:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop7:
+	VLD1R (R5), [V4.D2]
+	WORD $0x6e60dc85 // fmul.2d v5, v4, v0
+	WORD $0x6e61dc86 // fmul.2d v6, v4, v1
+	WORD $0x6e62dc87 // fmul.2d v7, v4, v2
+	WORD $0x6e63dc88 // fmul.2d v8, v4, v3
+	FMOVQ F5, 0(R6)
+	FMOVQ F6, 16(R6)
+	FMOVQ F7, 32(R6)
+	FMOVQ F8, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $8, R5, R5
+	SUBS $1, R7
+	BNE neon_loop7
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	SUBS $1, R4
+	BNE neon_loop6
+	B neon_done1
+
+neon_dim_4:
+	MOVD count+32(FP), R4
+
+neon_loop8:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 64(R2), F4
+	FMOVQ 80(R2), F5
+	FMOVQ 96(R2), F6
+	FMOVQ 112(R2), F7
+	FMOVQ 128(R2), F8
+	FMOVQ 144(R2), F9
+	FMOVQ 160(R2), F10
+	FMOVQ 176(R2), F11
+	FMOVQ 192(R2), F12
+	FMOVQ 208(R2), F13
+	FMOVQ 224(R2), F14
+	FMOVQ 240(R2), F15
+	MOVD a+8(FP), R5
+	ADD $0, R1, R6
+	MOVD rows+40(FP), R7
+
+neon_loop9:
+	VLD1R (R5), [V16.D2]
+	WORD $0x6e60de11 // fmul.2d v17, v16, v0
+	WORD $0x6e61de12 // fmul.2d v18, v16, v1
+	WORD $0x6e62de13 // fmul.2d v19, v16, v2
+	WORD $0x6e63de14 // fmul.2d v20, v16, v3
+	ADD $8, R5, R0
+	VLD1R (R0), [V16.D2]
+	WORD $0x4e64ce11 // fmla.2d v17, v16, v4
+	WORD $0x4e65ce12 // fmla.2d v18, v16, v5
+	WORD $0x4e66ce13 // fmla.2d v19, v16, v6
+	WORD $0x4e67ce14 // fmla.2d v20, v16, v7
+	ADD $16, R5, R0
+	VLD1R (R0), [V16.D2]
+	WORD $0x4e68ce11 // fmla.2d v17, v16, v8
+	WORD $0x4e69ce12 // fmla.2d v18, v16, v9
+	WORD $0x4e6ace13 // fmla.2d v19, v16, v10
+	WORD $0x4e6bce14 // fmla.2d v20, v16, v11
+	ADD $24, R5, R0
+	VLD1R (R0), [V16.D2]
+	WORD $0x4e6cce11 // fmla.2d v17, v16, v12
+	WORD $0x4e6dce12 // fmla.2d v18, v16, v13
+	WORD $0x4e6ece13 // fmla.2d v19, v16, v14
+	WORD $0x4e6fce14 // fmla.2d v20, v16, v15
+	FMOVQ F17, 0(R6)
+	FMOVQ F18, 16(R6)
+	FMOVQ F19, 32(R6)
+	FMOVQ F20, 48(R6)
+	ADD R3<<0, R6, R6
+	ADD $32, R5, R5
 	SUBS $1, R7
 	BNE neon_loop9
 	ADD $64, R1, R1

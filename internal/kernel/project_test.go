@@ -1,26 +1,34 @@
 package kernel
 
-import "testing"
+import (
+	"math"
+	"testing"
+)
 
 func checkProject(r *trial, m, n, dim int) {
+	checkProduct(r, Project, m, n, dim)
+	checkProduct(r, Project64, m, n, dim)
+}
+
+func checkProduct[T Float](r *trial, kernel func(dst, a, panels []T, dim int), m, n, dim int) {
+	lanes := Lanes[T]()
 	r.run(func() {
-		a, panels := normal[float32](r.rng, m*dim), normal[float32](r.rng, n*dim*PanelWidth)
-		want := make([]float32, m*n*PanelWidth)
+		a, panels := normal[T](r.rng, m*dim), normal[T](r.rng, n*dim*lanes)
+		want := make([]T, m*n*lanes)
 		for k := range want {
-			i, p, lane := k/(n*PanelWidth), k/PanelWidth%n, k%PanelWidth
+			i, p, lane := k/(n*lanes), k/lanes%n, k%lanes
 			for j := range dim {
-				product := float64(a[i*dim+j]) * float64(panels[(p*dim+j)*PanelWidth+lane]) // exact
-				if active == plain {
-					want[k] += float32(product)
+				if x, y := a[i*dim+j], panels[(p*dim+j)*lanes+lane]; active == plain {
+					want[k] += T(x * y)
 				} else {
-					want[k] = float32(float64(want[k]) + product)
+					want[k] = T(math.FMA(float64(x), float64(y), float64(want[k])))
 				}
 			}
 		}
-		got := blank[float32](r, len(want))
-		Project(got, readOnly(r, a), readOnly(r, panels), dim)
+		got := blank[T](r, len(want))
+		kernel(got, readOnly(r, a), readOnly(r, panels), dim)
 		expect(r, got, want)
-	}, "Project", m, n, dim)
+	}, "Project", m, n, dim, "in items of", lanes)
 }
 
 func TestProject(t *testing.T) {

@@ -6,16 +6,27 @@ package kernel
 
 import "unsafe"
 
-// projectTiles multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.
+// projectTilesF32 multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.
 // Rows of dst are dstStride bytes apart.
 //
 //go:noescape
-func projectTiles(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
+func projectTilesF32(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
 
-// projectShort multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+// projectTilesF64 multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.
+// Rows of dst are dstStride bytes apart.
 //
 //go:noescape
-func projectShort(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int)
+func projectTilesF64(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int)
+
+// projectShortF32 multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+//
+//go:noescape
+func projectShortF32(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int)
+
+// projectShortF64 multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+//
+//go:noescape
+func projectShortF64(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int)
 
 // packColumns transposes the first 4·quads columns of 16 rows, stride bytes apart, into a panel.
 //
@@ -104,11 +115,11 @@ func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks i
 //go:noescape
 func tagItems(items unsafe.Pointer, count, scale, bias, keep int)
 
-// countChunks is Count for whole chunks of values and steps below limit.
+// countChunks is Count for whole chunks of values and steps up to last.
 // scale and bias are the bits of a float32.
 //
 //go:noescape
-func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, limit, scale, bias int) int
+func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, last, scale, bias int) int
 
 // orItems stores the bitwise or of count items in the item at dst.
 //

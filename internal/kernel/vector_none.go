@@ -6,14 +6,25 @@ package kernel
 
 import "unsafe"
 
-// projectTiles multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.
+// projectTilesF32 multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.
 // Rows of dst are dstStride bytes apart.
-func projectTiles(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int) {
+func projectTilesF32(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int) {
 	panic("unreachable")
 }
 
-// projectShort multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
-func projectShort(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int) {
+// projectTilesF64 multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.
+// Rows of dst are dstStride bytes apart.
+func projectTilesF64(dst, a, panels unsafe.Pointer, dim, rowBytes, panelBytes, dstStride, count, tiles, rows int) {
+	panic("unreachable")
+}
+
+// projectShortF32 multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+func projectShortF32(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int) {
+	panic("unreachable")
+}
+
+// projectShortF64 multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.
+func projectShortF64(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim int) {
 	panic("unreachable")
 }
 
@@ -72,9 +83,9 @@ func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks i
 // tagItems is Tag for count items. scale and bias are the bits of a float32, and keep masks the rounded value.
 func tagItems(items unsafe.Pointer, count, scale, bias, keep int) { panic("unreachable") }
 
-// countChunks is Count for whole chunks of values and steps below limit.
+// countChunks is Count for whole chunks of values and steps up to last.
 // scale and bias are the bits of a float32.
-func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, limit, scale, bias int) int {
+func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, last, scale, bias int) int {
 	panic("unreachable")
 }
 

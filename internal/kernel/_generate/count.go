@@ -9,24 +9,22 @@ type counter struct {
 	step, weight                 gpr
 	hist, tally, values, outside gpr
 	steps                        gpr // the chunk's steps, on the stack
-	limit, found                 gpr
+	found                        gpr
 }
 
 func count() routine {
 	return routine{
 		name: "countChunks",
-		doc: "is Count for whole chunks of values and steps below limit.\n" +
+		doc: "is Count for whole chunks of values and steps up to last.\n" +
 			"scale and bias are the bits of a float32.",
-		pointers: "hist, tally, values, outside", ints: "chunks, limit, scale, bias",
+		pointers: "hist, tally, values, outside", ints: "chunks, last, scale, bias",
 		returns: true, scratch: chunk * int(f32),
 		emit: func(c *coder) {
 			k := counter{
 				c, c.gpr(), c.gpr(), c.arg("hist"), c.arg("tally"), c.arg("values"), c.arg("outside"),
-				c.gpr(), c.arg("limit"), c.gpr(),
+				c.gpr(), c.gpr(),
 			}
-			scale, bias, lastInBin, last := c.splatArg("scale"), c.splatArg("bias"), c.splat(255, f32), c.vec()
-			c.point(k.step, at(k.limit, -1))
-			c.fill(last, k.step, f32)
+			scale, bias, lastInBin, last := c.splatArg("scale"), c.splatArg("bias"), c.splat(255, f32), c.splatArg("last")
 			c.scratch(k.steps)
 			c.set(k.found, 0)
 			c.repeat(c.arg("chunks"), func() {
@@ -45,7 +43,7 @@ func count() routine {
 				c.jump(next)
 
 				c.label(mixed)
-				k.addOrSetAside()
+				k.addOrSetAside(steps, last)
 				c.jump(next)
 
 				c.label(scattered)
@@ -72,18 +70,15 @@ func (k counter) eachStep(visit func(step gpr)) {
 	})
 }
 
-func (k counter) loadWeight(step gpr) {
+func (k counter) addStep(step gpr) {
 	k.lowBytes(k.weight, step, 1)
 	k.loadInt(k.weight, indexed(k.tally, k.weight, 8), 8)
-}
-
-func (k counter) addStep(step gpr) {
-	k.loadWeight(step)
 	k.shiftRight(step, 8)
 	k.addToMemory(indexed(k.hist, step, 8), k.weight)
 }
 
 // branchUnlessOneBin looks at the two ends first, which settles nearly every chunk of unordered values.
+// It leaves the bin in k.step.
 func (k counter) branchUnlessOneBin(steps []vec, lastInBin vec, label string) {
 	for i, r := range []gpr{k.step, k.weight} {
 		k.loadInt(r, at(k.steps, i*(chunk-1)*int(f32)), 4)
@@ -91,7 +86,7 @@ func (k counter) branchUnlessOneBin(steps []vec, lastInBin vec, label string) {
 	}
 	k.branch(k.step, notEqual, k.weight, label)
 	first := k.vec()
-	k.broadcast(first, at(k.steps, 0))
+	k.broadcast(first, at(k.steps, 0), f32)
 	for _, v := range steps {
 		k.apply(xor, f32, v, v, first)
 	}
@@ -104,38 +99,42 @@ func (k counter) addToOneBin() {
 		sum := k.gpr()
 		k.set(sum, 0)
 		for i := range chunk {
-			k.loadInt(k.step, at(k.steps, i*int(f32)), 4)
-			k.loadWeight(k.step)
+			k.loadInt(k.weight, at(k.steps, i*int(f32)), 1)
+			k.loadInt(k.weight, indexed(k.tally, k.weight, 8), 8)
 			k.addInt(sum, k.weight)
 		}
-		k.shiftRight(k.step, 8)
 		k.addToMemory(indexed(k.hist, k.step, 8), sum)
 	})
 }
 
-func (k counter) addOrSetAside() {
+// addOrSetAside walks the bits of a mask, so that no branch depends on a single value.
+func (k counter) addOrSetAside(steps []vec, last vec) {
 	k.scope(func() {
-		i := k.gpr()
-		top, aside, done := k.newLabel("loop"), k.newLabel("aside"), k.newLabel("done")
-		next := func() {
-			k.advance(i, 1)
-			k.branchConst(i, below, chunk, top)
+		outside, inside := k.gpr(), k.gpr()
+		k.set(outside, 0)
+		for i, v := range steps {
+			k.markAbove(outside, k.step, i*chunk/len(steps), v, last)
 		}
-		k.set(i, 0)
-		k.label(top)
-		k.loadInt(k.step, indexed(k.steps, i, 4), 4)
-		k.branch(k.step, notBelow, k.limit, aside)
-		k.addStep(k.step)
-		next()
-		k.jump(done)
-
-		k.label(aside)
-		k.loadInt(k.step, indexed(k.values, i, 4), 4)
-		k.storeUint32(indexed(k.outside, k.found, 4), k.step)
-		k.advance(k.found, 1)
-		next()
-		k.label(done)
+		k.point(inside, at(outside, 0))
+		k.invert(inside)
+		k.eachMarked(outside, k.values, func() {
+			k.storeUint32(indexed(k.outside, k.found, 4), k.step)
+			k.advance(k.found, 1)
+		})
+		k.eachMarked(inside, k.steps, func() { k.addStep(k.step) })
 	})
+}
+
+// eachMarked loads each marked word of a chunk into k.step.
+func (k counter) eachMarked(marks, words gpr, visit func()) {
+	top, done := k.newLabel("loop"), k.newLabel("done")
+	k.branchConst(marks, equal, 0, done)
+	k.label(top)
+	k.takeLowestBit(k.step, marks)
+	k.loadInt(k.step, indexed(words, k.step, 4), 4)
+	visit()
+	k.branchConst(marks, notEqual, 0, top)
+	k.label(done)
 }
 
 func orWords() routine {

@@ -67,6 +67,8 @@ type machine interface {
 	point(dst gpr, a address) // dst = a; serves as move and add too
 	shiftRight(r gpr, bits int)
 	lowBytes(dst, src gpr, bytes int) // 1 or 4
+	invert(r gpr)
+	takeLowestBit(position, bits gpr) // clears it; bits must not be 0
 	loadInt(dst gpr, a address, bytes int)
 	storeUint32(a address, src gpr)
 	addToMemory(a address, src gpr)
@@ -81,9 +83,11 @@ type machine interface {
 	prefetch(a address) // a hint, for which any address will do
 	load(dst vec, a address)
 	store(a address, src vec)
-	broadcast(dst vec, a address) // one float32
+	broadcast(dst vec, a address, s size)
 	fill(dst vec, src gpr, s size)
 	apply(op operation, s size, dst, a, b vec)
+	// markAbove sets a bit of marks, from first up, for each uint32 lane of v that is above limit. It destroys v and temp.
+	markAbove(marks, temp gpr, first int, v, limit vec)
 	loadWidened(dst vec, a address)   // from float32
 	storeNarrowed(a address, src vec) // to float32; destroys src
 	// quantize sets v to int32(v·scale+bias). NaN and overflow give MaxInt32 or more, read as unsigned.

@@ -50,7 +50,7 @@ func generate(folder string) error {
 		name     string
 		routines []routine
 	}{
-		{"project", []routine{project(), projectShort(), pack()}},
+		{"project", []routine{project(f32), project(f64), projectShort(f32), projectShort(f64), pack()}},
 		{"sort", []routine{leaf(f32), leaf(f64), clean(f32), clean(f64)}},
 		{"merge", []routine{mergeEqual(f32), mergeEqual(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},

@@ -82,8 +82,17 @@ func (n neon) lowBytes(dst, src gpr, bytes int) {
 	n.line("AND $%d, R%d, R%d", uint64(1)<<(8*bytes)-1, src, dst)
 }
 
+func (n neon) invert(r gpr) { n.line("MVN R%d, R%[1]d", r) }
+
+func (n neon) takeLowestBit(position, bits gpr) {
+	n.line("RBIT R%d, R%d", bits, position)
+	n.line("CLZ R%d, R%[1]d", position)
+	n.line("SUB $1, R%d, R0", bits)
+	n.line("AND R0, R%d", bits)
+}
+
 func (n neon) loadInt(dst gpr, a address, bytes int) {
-	n.line("%s %s, R%d", map[int]string{2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[bytes], n.intOperand(a, bytes), dst)
+	n.line("%s %s, R%d", map[int]string{1: "MOVBU", 2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[bytes], n.intOperand(a, bytes), dst)
 }
 
 func (n neon) storeUint32(a address, src gpr) { n.line("MOVW R%d, %s", src, n.intOperand(a, 4)) }
@@ -115,6 +124,18 @@ func (n neon) countDown(r gpr, label string) {
 	n.line("BNE %s", label)
 }
 
+// markAbove narrows the four results to one bit in 16, and gathers those by multiplying.
+func (n neon) markAbove(marks, temp gpr, first int, v, limit vec) {
+	n.encode("cmhi.4s", 0x6ea03400, v, v, limit)
+	n.encode("xtn.4h", 0x0e612800, v, v)
+	n.line("VMOV V%d.D[0], R%d", v, temp)
+	n.line("AND $0x0001000100010001, R%d", temp)
+	n.line("MOVD $0x1000200040008000, R0")
+	n.line("MUL R0, R%d", temp)
+	n.line("LSR $60, R%d", temp)
+	n.line("ORR R%d<<%d, R%d, R%[3]d", temp, first, marks)
+}
+
 func (n neon) branchAnyAbove(v, limit vec, label string) {
 	n.encode("cmhi.4s", 0x6ea03400, v, v, limit)
 	n.encode("umaxv.4s", 0x6eb0a800, v, v)
@@ -128,12 +149,12 @@ func (n neon) prefetch(address) {}
 func (n neon) load(dst vec, a address)  { n.line("FMOVQ %s, F%d", n.operand(a), dst) }
 func (n neon) store(a address, src vec) { n.line("FMOVQ F%d, %s", src, n.operand(a)) }
 
-func (n neon) broadcast(dst vec, a address) {
+func (n neon) broadcast(dst vec, a address, s size) {
 	if a != at(a.base, 0) {
 		n.point(0, a)
 		a.base = 0
 	}
-	n.line("VLD1R (R%d), [V%d.S4]", a.base, dst)
+	n.line("VLD1R (R%d), [V%d.%s]", a.base, dst, pick(s == f32, "S4", "D2"))
 }
 
 func (n neon) fill(dst vec, src gpr, s size) {

@@ -1,8 +1,8 @@
 package main
 
-func project() routine {
+func project(s size) routine {
 	return routine{
-		name: "projectTiles",
+		name: "projectTiles" + s.String(),
 		doc: "multiplies tiles·rows rows of a by count panels, for rows from 1 to 6.\n" +
 			"Rows of dst are dstStride bytes apart.",
 		pointers: "dst, a, panels", ints: "dim, rowBytes, panelBytes, dstStride, count, tiles, rows",
@@ -12,7 +12,7 @@ func project() routine {
 			c.specialize("rows", []int{6, 4, 1, 2, 3, 5}, func(rows int) {
 				for _, span := range spans(c, rows) {
 					c.scope(func() {
-						t := newTile(c, rows, span, rowBytes, panelBytes)
+						t := newTile(c, s, rows, span, rowBytes, panelBytes)
 						c.consume(count, span, func() {
 							t.descend(dst, panels)
 							c.advance(dst, span*itemBytes)
@@ -43,12 +43,13 @@ const lookAhead = 16
 // A tile is a block of the product that is summed in registers.
 type tile struct {
 	*coder
+	size      size
 	sums      [][]vec // [row][vector]
 	a, panels ladder
 }
 
-func newTile(c *coder, rows, span int, rowBytes, panelBytes gpr) tile {
-	t := tile{coder: c, a: c.ladder(rows, rowBytes), panels: c.ladder(span, panelBytes)}
+func newTile(c *coder, s size, rows, span int, rowBytes, panelBytes gpr) tile {
+	t := tile{coder: c, size: s, a: c.ladder(rows, rowBytes), panels: c.ladder(span, panelBytes)}
 	for range rows {
 		t.sums = append(t.sums, c.vecList(span*c.parts()))
 	}
@@ -85,7 +86,7 @@ func (t tile) descend(dst, panels gpr) {
 func (t tile) steps(op operation, n int) {
 	rows, across := len(t.sums), len(t.sums[0])
 	for j := range n {
-		loadRow := func(v vec, i int) { t.broadcast(v, t.a.rung(i).plus(j*int(f32))) }
+		loadRow := func(v vec, i int) { t.broadcast(v, t.a.rung(i).plus(j*int(t.size)), t.size) }
 		loadPanel := func(v vec, k int) {
 			t.load(v, t.panels.rung(k/t.parts()).plus(j*itemBytes+k%t.parts()*t.width()))
 		}
@@ -103,18 +104,18 @@ func (t tile) steps(op operation, n int) {
 			for p := range max(rows, across) {
 				pick(rowsStay, loadPanel, loadRow)(passing, p)
 				for s, v := range staying {
-					t.apply(op, f32, t.sums[pick(rowsStay, s, p)][pick(rowsStay, p, s)], v, passing)
+					t.apply(op, t.size, t.sums[pick(rowsStay, s, p)][pick(rowsStay, p, s)], v, passing)
 				}
 			}
 		})
 	}
-	t.slide(t.a, n*int(f32))
+	t.slide(t.a, n*int(t.size))
 	t.slide(t.panels, n*itemBytes)
 }
 
-func projectShort() routine {
+func projectShort(s size) routine {
 	return routine{
-		name:     "projectShort",
+		name:     "projectShort" + s.String(),
 		doc:      "multiplies rows of 1 to 4 columns by count panels, each of which stays in registers.",
 		pointers: "dst, a, panels", ints: "dstStride, count, rows, dim",
 		emit: func(c *coder) {
@@ -125,14 +126,14 @@ func projectShort() routine {
 					c.repeat(c.arg("rows"), func() {
 						x, sums := c.vec(), c.vecList(c.parts())
 						for j := range dim {
-							c.broadcast(x, at(a, j*int(f32)))
+							c.broadcast(x, at(a, j*int(s)), s)
 							for part, sum := range sums {
-								c.apply(pick(j == 0, mul, mulAdd), f32, sum, x, panel[j*c.parts()+part])
+								c.apply(pick(j == 0, mul, mulAdd), s, sum, x, panel[j*c.parts()+part])
 							}
 						}
 						c.storeAll(out, sums)
 						c.addInt(out, stride)
-						c.advance(a, dim*int(f32))
+						c.advance(a, dim*int(s))
 					})
 					c.advance(dst, itemBytes)
 					c.advance(panels, dim*itemBytes)

@@ -47,7 +47,7 @@ func assembleX86(routines []routine) ([]byte, error) {
 	return append([]byte(notice), text...), err
 }
 
-// x86 is AVX2 with FMA, or if wide AVX-512 F.
+// x86 is AVX2 with FMA and BMI1, or if wide AVX-512 F.
 type x86 struct {
 	ctx   *build.Context
 	wide  bool
@@ -118,8 +118,17 @@ func (x x86) lowBytes(dst, src gpr, bytes int) {
 	}
 }
 
+func (x x86) invert(r gpr) { x.ctx.NOTQ(r64(r)) }
+
+func (x x86) takeLowestBit(position, bits gpr) {
+	x.ctx.TZCNTQ(r64(bits), r64(position))
+	x.ctx.BLSRQ(r64(bits), r64(bits))
+}
+
 func (x x86) loadInt(dst gpr, a address, bytes int) {
 	switch bytes {
+	case 1:
+		x.ctx.MOVBLZX(mem(a), r32(dst))
 	case 2:
 		x.ctx.MOVWLZX(mem(a), r32(dst))
 	case 4:
@@ -155,9 +164,25 @@ func (x x86) countDown(r gpr, label string) {
 	x.jumpIf(notEqual, label)
 }
 
+// notLessOrEqual is a predicate of VPCMPUD.
+const notLessOrEqual = 6
+
+func (x x86) markAbove(marks, temp gpr, first int, v, limit vec) {
+	if x.wide {
+		x.ctx.VPCMPUD(operand.U8(notLessOrEqual), x.full(limit), x.full(v), reg.K1)
+		x.ctx.KMOVW(reg.K1, r32(temp))
+	} else {
+		x.apply(maxUint32, f32, v, v, limit)
+		x.ctx.VPCMPEQD(x.full(limit), x.full(v), x.full(v))
+		x.ctx.VMOVMSKPS(x.full(v), r32(temp))
+		x.ctx.XORL(operand.U32(0xff), r32(temp))
+	}
+	x.ctx.SHLQ(operand.U8(first), r64(temp))
+	x.ctx.ORQ(r64(temp), r64(marks))
+}
+
 func (x x86) branchAnyAbove(v, limit vec, label string) {
 	if x.wide {
-		const notLessOrEqual = 6
 		x.ctx.VPCMPUD(operand.U8(notLessOrEqual), x.full(limit), x.full(v), reg.K1)
 		x.ctx.KORTESTW(reg.K1, reg.K1)
 	} else {
@@ -168,10 +193,13 @@ func (x x86) branchAnyAbove(v, limit vec, label string) {
 	x.jumpIf(notEqual, label)
 }
 
-func (x x86) prefetch(a address)           { x.ctx.PREFETCHT0(mem(a)) }
-func (x x86) load(dst vec, a address)      { x.ctx.VMOVUPS(mem(a), x.full(dst)) }
-func (x x86) store(a address, src vec)     { x.ctx.VMOVUPS(x.full(src), mem(a)) }
-func (x x86) broadcast(dst vec, a address) { x.ctx.VBROADCASTSS(mem(a), x.full(dst)) }
+func (x x86) prefetch(a address)       { x.ctx.PREFETCHT0(mem(a)) }
+func (x x86) load(dst vec, a address)  { x.ctx.VMOVUPS(mem(a), x.full(dst)) }
+func (x x86) store(a address, src vec) { x.ctx.VMOVUPS(x.full(src), mem(a)) }
+
+func (x x86) broadcast(dst vec, a address, s size) {
+	pick(s == f32, x.ctx.VBROADCASTSS, x.ctx.VBROADCASTSD)(mem(a), x.full(dst))
+}
 
 func (x x86) fill(dst vec, src gpr, s size) {
 	from := pick(s == f32, r32(src), r64(src))
