@@ -14,7 +14,7 @@ from common import SCRATCH, best_time, print_table, streamsw
 
 # isort: split
 import numpy as np
-import ot  # type: ignore[import-untyped]
+import ot
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]

@@ -85,14 +85,12 @@ func changePoints(l *lab) error {
 		}
 		header = append(header, fmt.Sprint("Subject ", subject+1))
 		panel := newPlot(header[subject+1], "row", "statistic / threshold")
-		top := 0.0
 		for r, rule := range rules {
 			var delays []string
 			for run := range l.runs {
 				ratios := rule.ratios(l, recording[:lastTest*joints], seeded(run, subject))
 				if delays = append(delays, delay(ratios)); run == 0 {
 					rule.draw(panel, ratios, subject == 0)
-					top = max(top, slices.Max(ratios))
 				}
 			}
 			cell := strings.Join(delays, ", ")
@@ -101,7 +99,7 @@ func changePoints(l *lab) error {
 			}
 			rows[r] = append(rows[r], cell)
 		}
-		panel.Y.Min, panel.Y.Max = 0, min(top, 5)
+		panel.Y.Min, panel.Y.Max = 0, 4
 		panel.Add(dashed(firstTest, 1, lastTest, 1), dashed(lastRowBefore, 0, lastRowBefore, panel.Y.Max))
 		plots = append(plots, panel)
 	}

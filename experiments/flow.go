@@ -124,6 +124,9 @@ func (t flowTable) follow(l *lab, row flowRow, run int, source, target []float64
 func (r flowRow) snapshots(p path, source, target []float64) (plots []*plot.Plot) {
 	frame := plot.New()
 	frame.Add(obliqueView(source), obliqueView(target))
+	// The panels are wider than they are tall, and the shapes should keep their proportions.
+	spare := max(0, 1.35*(frame.Y.Max-frame.Y.Min)-(frame.X.Max-frame.X.Min)) / 2
+	frame.X.Min, frame.X.Max = frame.X.Min-spare, frame.X.Max+spare
 	for _, c := range []int{0, 1, 2, 5} {
 		panel := newPlot(fmt.Sprintf("%s: step %s", r.name(), thousands(checkpoints[c])), "", "")
 		panel.Title.TextStyle.Font.Size = 10

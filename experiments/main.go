@@ -29,7 +29,7 @@ type experiment struct {
 var experiments = []experiment{
 	{name: "gaussians", about: "error over k and n, two Gaussians", run: gaussians.errorCurves, runs: 3},
 	{name: "mixtures", about: "error over k and n, two mixtures", run: mixtures.errorCurves, runs: 3},
-	{name: "closed-form", about: "error against the Gaussians' true distance", run: closedForm, runs: 3},
+	{name: "closed-form", about: "error against the Gaussians' true distance", run: closedForm, runs: 4},
 	{name: "mnist", about: "error on images of 0 and 1", run: mnist, runs: 5, data: "mnist"},
 	{name: "knn", about: "classification of ModelNet10", run: classification, runs: 1, data: "modelnet10"},
 	{name: "flow", about: "gradient flow, 100 directions", run: flows100.run, runs: 1, data: "shapenet"},

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"image/png"
 	"io"
+	"math"
 	"path/filepath"
 
 	"gonum.org/v1/plot"
@@ -43,10 +44,21 @@ func newLogPlot(title, x, y string, places []int) *plot.Plot {
 	p := newPlot(title, x, y)
 	var ticks plot.ConstantTicks
 	for _, place := range places {
-		ticks = append(ticks, plot.Tick{Value: float64(place), Label: thousands(place)})
+		label := fmt.Sprint(place)
+		if place >= 1000 {
+			label = fmt.Sprint(place/1000, "k")
+		}
+		ticks = append(ticks, plot.Tick{Value: float64(place), Label: label})
 	}
-	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, ticks, plot.LogTicks{Prec: -1}
+	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, ticks, plot.TickerFunc(decades)
 	return p
+}
+
+func decades(low, high float64) (ticks []plot.Tick) {
+	for power := math.Ceil(math.Log10(low)); power <= math.Log10(high); power++ {
+		ticks = append(ticks, plot.Tick{Value: math.Pow(10, power), Label: fmt.Sprint("1e", power)})
+	}
+	return ticks
 }
 
 // addCurve draws a method's curve, without the points that a logarithmic axis cannot show.

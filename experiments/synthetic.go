@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/plot"
+
+	"github.com/streamsw/streamsw"
 )
 
 // A component is a Gaussian in the plane, and its share of a mixture.
@@ -84,7 +86,7 @@ func (p pair) errorCurves(l *lab) error {
 		}
 		l.table([]string{s.varied + " (" + s.fixed + ")", "Sampling", "KLL", "Centroid", "Kept: sampling", "KLL", "Centroid"}, rows)
 		curves.Legend.Left = true
-		curves.Y.Min /= 30 // room for the legend
+		curves.Y.Min /= 20 // room for the legend
 		plots = append(plots, curves)
 	}
 	return l.figure("Relative error over k and over n", 330, 240, [][]*plot.Plot{plots})
@@ -121,8 +123,8 @@ func (p pair) measure(l *lab, s sweep) (errs map[method][]tally, kept []int) {
 
 // closedForm is the paper's Tables 4 and 5: the error against the distance between the Gaussians themselves.
 func closedForm(l *lab) error {
-	l.paragraph("Absolute error against the true SW2 of 3, with 10,000 random directions (%s). "+
-		"Ours are given as the error of SW2 / the error of its square.", l.over())
+	l.paragraph("Absolute error against the true SW2 of 3 (%s); ours are the error of SW2 / the error of its square. "+
+		"Centroids are on the default 256 spread directions, and all others on 10,000 random ones.", l.over())
 	for _, c := range []struct {
 		sweep
 		paper map[int][2]float64 // sampling, Stream-SW
@@ -151,25 +153,21 @@ func closedForm(l *lab) error {
 }
 
 func closedFormErrors(l *lab, n, k int) (cells []string) {
-	// The directions are taken a tenth at a time, which is the same estimate in a tenth of the memory.
-	const parts = 10
 	roots, squares := map[method]tally{}, map[method]tally{}
 	for run := range l.runs {
 		rng := seeded(run, n*k)
 		x, y := gaussians[0].draw(n, rng), gaussians[1].draw(n, rng)
-		directionSeed := rng.Int()
+		random := randomDirections(2, l.size(10_000), rng)
+		// Centroids take several times as long to read out, and are shown as they are used by default.
+		spread := must(streamsw.NewDirections(2, l.size(streamsw.DefaultProjections), streamsw.Spread, rng.Uint64()))
 		for _, m := range streaming {
-			// One sample serves all parts.
-			x, y, draws, square := m.keep(x, 2, k, rng), m.keep(y, 2, k, rng), seeded(directionSeed, 0), 0.0
-			summary := m
-			if m == sampling {
-				summary = full
+			directions := random
+			if m == centroid {
+				directions = spread
 			}
-			for range parts {
-				square += math.Pow(summary.distance(x, y, k, randomDirections(2, l.size(10_000/parts), draws), rng), 2) / parts
-			}
-			roots[m] = append(roots[m], math.Abs(math.Sqrt(square)-gaussiansApart))
-			squares[m] = append(squares[m], math.Abs(square-gaussiansApart*gaussiansApart))
+			distance := m.distance(x, y, k, directions, rng)
+			roots[m] = append(roots[m], math.Abs(distance-gaussiansApart))
+			squares[m] = append(squares[m], math.Abs(distance*distance-gaussiansApart*gaussiansApart))
 		}
 	}
 	for _, m := range streaming {

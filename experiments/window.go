@@ -55,8 +55,8 @@ func (s sortedRecording) distance(rows []int) float64 {
 	return math.Sqrt(sum / float64(half*len(s.order)))
 }
 
-// slidingWindow is the paper's baseline: the last 100 rows against the 100 before them. Its threshold is the 95% point
-// of the distance between the earlier and the later half of 200 rows drawn from the reference.
+// slidingWindow is the paper's baseline: 100 rows drawn from the reference against the last 100 rows. Its threshold
+// is the 95% point of the distance between the earlier and the later half of 200 rows drawn from the reference.
 func slidingWindow(l *lab, rows []float64, rng *rand.Rand) (ratios []float64) {
 	directions := randomDirections(joints, l.size(changeDirections), rng)
 	reference := sortRecording(rows[:referenceRows*joints], directions)
@@ -67,12 +67,12 @@ func slidingWindow(l *lab, rows []float64, rng *rand.Rand) (ratios []float64) {
 	slices.Sort(null)
 	threshold := stat.Quantile(0.95, stat.Empirical, null, nil)
 
-	recording, window := sortRecording(rows, directions), make([]int, 2*windowRows)
+	recording, compared := sortRecording(rows, directions), rng.Perm(referenceRows)[:2*windowRows]
 	for seen := firstTest; seen <= len(rows)/joints; seen++ {
-		for i := range window {
-			window[i] = seen - len(window) + i
+		for i := range windowRows {
+			compared[windowRows+i] = seen - windowRows + i
 		}
-		ratios = append(ratios, recording.distance(window)/threshold)
+		ratios = append(ratios, recording.distance(compared)/threshold)
 	}
 	return ratios
 }

@@ -104,3 +104,21 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+// The sample is everyForm as the first release wrote it. It must never be regenerated.
+func TestVersion1StaysReadable(t *testing.T) {
+	x := must(Load(filepath.Join("testdata", "v1.swi")))
+	opts := x.Options()
+	if x.Note("made by") != "a test" || opts.K != 2 || !slices.Equal(opts.Columns, []string{"x", "y"}) {
+		t.Errorf("note %q, options %+v", x.Note("made by"), opts)
+	}
+	// The directions are at right angles, so the squared distance from the origin is half the mean squared length.
+	want := []Neighbor{
+		{0, "pair", "near", math.Sqrt(0.5 / 2)},
+		{2, "two heaps", "", math.Sqrt((9 + 16 + 20.25 + 9) / 4 / 2)},
+		{1, "weighted", "far", math.Sqrt((25.01 + 3*36.04) / 4 / 2)},
+	}
+	if got := must(x.Search([]Cloud{{Points: []float64{0, 0}}}, 3, 2))[0]; !slices.EqualFunc(got, want, nearly) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

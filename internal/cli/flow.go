@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -79,7 +80,7 @@ func (c *flowCommand) run(args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(c.checkOutput("-o", c.output, inputs...), c.checkOutput("--svg", c.svg, inputs...)); err != nil {
+	if err := errors.Join(c.checkOutput("-o", c.output, inputs...), c.checkOutput("--svg", c.svg, inputs...), checkRowFormat(c.output)); err != nil {
 		return err
 	}
 	source := inputs[0]
@@ -124,6 +125,19 @@ func (r flowResult) text() string {
 	}
 	return fmt.Sprintf("moved %s in %s; the distance went from %s to %s",
 		plural(r.Rows, "row"), plural(r.Steps, "step"), number(float64(r.StartDistance)), number(float64(r.Distance)))
+}
+
+// checkRowFormat finds out before a long flow, and not after it, that a file's format cannot be written.
+func checkRowFormat(path string) error {
+	if _, err := os.Stat(path); path == "-" || err == nil && !isRegular(path) {
+		return nil // a pipe can be opened only once
+	}
+	errWritable := errors.New("writable")
+	err := dataset.WriteFile(path, dataset.Layout{Width: 1}, func(*dataset.Writer) error { return errWritable })
+	if errors.Is(err, errWritable) {
+		return nil
+	}
+	return err
 }
 
 // start reads the source whole and sketches the target.
