@@ -13,9 +13,9 @@ import (
 type csvSource struct {
 	grid
 	splitter
-	record     record
-	again      bool // record has yet to be taken
-	tagsAreRow bool
+	record      record
+	again       bool // record has yet to be taken
+	tagsAreRows bool
 }
 
 func openDelimited(lines *lineReader, isCloud bool, opts *Options) (source, error) {
@@ -39,6 +39,14 @@ func openDelimited(lines *lineReader, isCloud bool, opts *Options) (source, erro
 		if !last && (err != nil && (errors.Is(err, ErrNoRows) || errors.Is(err, errOpenQuote)) || err == nil && !s.settled(sample)) {
 			continue
 		}
+		if errors.Is(err, ErrNoRows) && bytes.Count(sample, []byte("\n")) > 1 && moreFollows(lines, sample) {
+			// The sample is all comments. The last may yet be the header.
+			for range bytes.Count(sample, []byte("\n")) - 1 {
+				_, _ = lines.next()
+			}
+			sample = nil
+			continue
+		}
 		if failure := lines.failure(); failure != nil && (err != nil || !s.hasRows) {
 			return nil, failure
 		}
@@ -58,7 +66,7 @@ func openDelimited(lines *lineReader, isCloud bool, opts *Options) (source, erro
 
 // moreFollows tells a file whose first rows are all blank from one that has no others.
 func moreFollows(lines *lineReader, sample []byte) bool {
-	text, _ := lines.peek(maxLineBytes, maxLineBytes)
+	text, _ := lines.peek(maxLineBytes, len(sample)+sampleBytes)
 	return len(bytes.Trim(text[min(len(sample), len(text)):], " \t\n,;")) > 0
 }
 
@@ -69,7 +77,7 @@ func learnDelimited(sample []byte, linesBefore int64, delimiter byte, opts *Opti
 		s.delimiter = sniffDelimiter(&s.cellRules, sample)
 	}
 	records, fault := splitSample(sample, linesBefore, s.delimiter, sampleRows)
-	s.tagsAreRow = admitTags(records)
+	s.tagsAreRows = admitTags(records)
 	err := s.learn(records, s.delimiter)
 	if fault != nil && (err != nil || !s.hasRows) {
 		return nil, fault
@@ -81,11 +89,11 @@ func learnDelimited(sample []byte, linesBefore int64, delimiter byte, opts *Opti
 // unless only categories are to be had.
 func (s *csvSource) settled(sample []byte) bool {
 	hasNumbers := slices.ContainsFunc(s.columns, func(c column) bool { return c.kind == numeric })
-	if s.delimiter == ' ' && !s.named && bytes.Count(bytes.TrimSpace(sample), []byte("\n")) == 0 {
-		// One line such as "Run 7" may be a title.
-		hasNumbers = hasNumbers && !slices.ContainsFunc(s.columns, func(c column) bool { return c.kind == text })
+	if s.delimiter == ' ' && !s.named && s.wholeRows < 2 && s.columns[0].kind == text {
+		hasNumbers = false // a line such as "Run 7" may be a title
 	}
-	return s.hasRows && (hasNumbers || s.named && s.delimiter != noDelimiter || bytes.Count(sample, []byte("\n")) >= minSampleRows)
+	allNamed := s.named && s.delimiter != noDelimiter && !slices.ContainsFunc(s.columns, func(c column) bool { return c.name == "" })
+	return s.hasRows && (hasNumbers || allNamed || bytes.Count(sample, []byte("\n")) >= minSampleRows)
 }
 
 func (s *csvSource) read(b *block) (err error) {
@@ -114,7 +122,7 @@ func (s *csvSource) read(b *block) (err error) {
 func (s *csvSource) splitRow(line []byte) error {
 	r := &s.record
 	err := s.split(r, line)
-	if r.tagged && s.tagsAreRow && r.len() == len(s.columns) {
+	if r.tagged && s.tagsAreRows && r.len() == len(s.columns) {
 		r.comment = false
 	}
 	return err
@@ -130,15 +138,16 @@ func (s *csvSource) readPlain(b *block, line []byte) bool {
 			line = s.skipBlanks(line)
 		}
 		n := 0
-		switch mark := marks[j]; {
-		case t.role == asValue && mark != delimiter:
-			if mark == 0 {
-				mark = '\n' // whole numbers only
-			}
+		switch mark := max(marks[j], '\n'); { // no line has that mark, so only whole numbers pass
+		case t.role == asValue && marks[j] != delimiter:
 			if row[t.offset], n = number.Prefix(line, mark); n == 0 {
 				return false
 			}
 			numbers++
+		case t.role == asWeight && marks[j] != delimiter:
+			if b.weights[b.rows], n = number.Prefix(line, mark); n == 0 {
+				return false
+			}
 		case t.role == ignored:
 			if n = s.plainCellLength(line); n < 0 || j == s.lead && isTotalLabel(bytes.Trim(line[:n], "\" \t")) || j == 0 && isComment(line) {
 				return false

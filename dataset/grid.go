@@ -17,6 +17,7 @@ type grid struct {
 	required  int   // cells that a row must have
 	firstLine int64 // records above it are not data
 	hasRows   bool
+	wholeRows int // in the sample
 	lead      int // the first column that is not padding
 
 	total     *record // a row labelled as a total, held back until it proves not to be the last
@@ -42,7 +43,9 @@ func (g *grid) learn(records []*record, delimiter byte) error {
 		if r.comment || g.header != nil && r.equal(g.header) {
 			continue
 		}
-		g.hasRows = true
+		if g.hasRows = true; r.len() == h.width {
+			g.wholeRows++
+		}
 		for j := range profiles {
 			profiles[j].add(&g.cellRules, r.cell(j))
 		}

@@ -28,6 +28,7 @@ type headingFinder struct {
 	records   []*record
 	delimiter byte // 0 for a sheet, whose rows have no length of their own
 	numeric   []bool
+	fullest   int // the most cells that a row fills
 }
 
 // census counts the numbers and the words that a record has in the given columns, or in all.
@@ -101,6 +102,8 @@ func (f *headingFinder) measure() {
 	f.width = commonLength(body)
 	balance, numbers := make([]int, f.width), make([]int, f.width)
 	for _, r := range body {
+		_, filled := distinctCells(r)
+		f.fullest = max(f.fullest, min(filled, f.width))
 		for j := 0; j < f.width && r.len() == f.width; j++ {
 			if _, reading := f.rules.classify(r.cell(j)); reading.isNumber() {
 				balance[j]++
@@ -132,7 +135,7 @@ func distinctCells(r *record) (different, filled int) {
 func (f *headingFinder) isData(r *record) bool {
 	numbers, texts := f.rules.census(r, f.numeric)
 	_, filled := distinctCells(r)
-	return !r.comment && r.len() == f.width && numbers > 0 && texts == 0 && (filled > 2 || filled == f.width)
+	return !r.comment && r.len() == f.width && numbers > 0 && texts == 0 && filled >= min(3, f.fullest)
 }
 
 // locate finds the header, if any, among the records above the first clear row of data.
@@ -144,11 +147,12 @@ func (f *headingFinder) locate() error {
 	best, bestScore := -1, 0
 	for i, r := range f.records[:data] {
 		numbers, texts := f.rules.census(r, f.numeric)
-		different, _ := distinctCells(r)
-		if r.len() == f.width-1 {
-			numbers, texts = f.rules.census(r, nil)
+		different, filled := distinctCells(r)
+		if r.len() == f.width-1 || i == 0 && len(r.cell(0)) == 0 && filled == f.width-1 && numbers == 0 {
+			numbers, texts = f.rules.census(r, nil) // the names stand beside an index
 		}
-		if r.comment || texts == 0 || r.len() < f.width-1 || numbers > 0 && best >= 0 && bestScore > 2 {
+		strayText := numbers > 0 && bestScore >= min(2, f.width-1) && best >= 0
+		if r.comment || texts == 0 || r.len() < f.width-1 || strayText {
 			continue
 		}
 		// Among equals a header stands above its units, but below a title and a blank line.
@@ -163,8 +167,11 @@ func (f *headingFinder) locate() error {
 	return f.startWithoutHeader()
 }
 
-// isTitle reports a lone cell of text above a wider table.
+// isTitle reports a lone cell of text above a wider table, or a sentence above columns set off by spaces.
 func (f *headingFinder) isTitle(r *record) bool {
+	if f.delimiter == ' ' && r.len() > f.width && len(f.records) > 2 {
+		return !slices.ContainsFunc(f.records, func(row *record) bool { return row.place > r.place && !row.comment && row.len() != f.width })
+	}
 	if r.len() == 1 && f.width == 2 {
 		last := f.records[len(f.records)-1]
 		_, joined := f.rules.classify(slices.Concat(last.cell(0), []byte{f.delimiter}, last.cell(1)))

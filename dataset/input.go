@@ -154,6 +154,7 @@ var foreignFormats = []struct{ magic, advice string }{
 	{"SQLite format 3\x00", "an SQLite database; export the table as CSV"},
 	{"BZh91AY", "compressed with bzip2; decompress it, or pipe it through bzcat"},
 	{"\xfd7zXZ", "compressed with xz; decompress it, or pipe it through xzcat"},
+	{"\x89SWS", "a sketch, which cannot be read compressed or among data files"},
 	{"%PDF-", "a PDF document, not a table"},
 }
 
@@ -161,6 +162,11 @@ var foreignFormats = []struct{ magic, advice string }{
 func openSource(in *input, opts *Options) (source, error) {
 	if err := in.decompress(); err != nil {
 		return nil, err
+	}
+	if _, err := in.buffered.Peek(1); errors.Is(err, io.EOF) && slices.Contains([]string{"", "csv", "jsonl", "xyz"}, formatByExtension[extension(in.name)]) {
+		return nil, ErrNoRows
+	} else if err != nil {
+		return nil, truncation(err) // a binary file or a mesh cannot be empty
 	}
 	format := opts.Format
 	switch {

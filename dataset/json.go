@@ -56,7 +56,7 @@ func openJSON(lines *lineReader, first []byte, opts *Options) (source, error) {
 	if root := &s.scanner.root; s.named && len(s.queue) == 1 && !opts.Live && len(s.columns) > 2*len(root.order) && len(root.order) > 1 {
 		s.warnings = append(s.warnings, `this is one JSON object, read as one row; pandas writes a row a line with to_json(orient="records", lines=True)`)
 	}
-	s.scanner.visitor = s
+	s.scanner.visitor, s.scanner.sampled = s, true
 	return s, nil
 }
 

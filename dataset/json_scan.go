@@ -43,6 +43,7 @@ type jsonScanner struct {
 	visitor   jsonVisitor
 	root      jsonNode
 	nodes     int
+	sampled   bool // the columns are fixed
 	record    int64
 	rest      []byte
 	unescaped []byte
@@ -194,6 +195,10 @@ func (s *jsonScanner) field(n *jsonNode, i int, key []byte) (field *jsonNode, er
 func (s *jsonScanner) newNode(name string) (*jsonNode, error) {
 	// Long names count for more, as each element of a list repeats the list's name.
 	if s.nodes += 1 + len(name)/256; s.nodes > maxColumns+maxColumns/10 {
+		if s.sampled {
+			s.nodes = maxColumns * 2
+			return nil, nil // too late to be a column in any case
+		}
 		return nil, errTooWide
 	}
 	return &jsonNode{name: name, column: unbound}, nil
@@ -212,9 +217,12 @@ func (s *jsonScanner) list(n *jsonNode, depth int) (err error) {
 				if element, err = s.newNode(n.name + "[" + strconv.Itoa(length) + "]"); err != nil {
 					return err
 				}
-				n.elements = append(n.elements, element)
+				if element != nil {
+					n.elements = append(n.elements, element)
+				}
+			} else if length < len(n.elements) {
+				element = n.elements[length]
 			}
-			element = n.elements[length]
 		}
 		if err = s.value(element, depth); err == nil {
 			more, err = s.more(']')

@@ -16,6 +16,10 @@ type Layout struct {
 	// Subset says that the columns were chosen from more. Other numeric columns of an input are
 	// then left out, where they would be an error.
 	Subset bool
+
+	// Numbers gives each column's number in an input without names, from 1. It is nil if there are
+	// names or the numbers are just 1 to Width. Conform ignores it.
+	Numbers []int
 }
 
 var errStarted = errors.New("dataset: columns cannot change once reading has begun")
@@ -30,7 +34,7 @@ func Match(a, b *Reader) error {
 	x, y := a.part, b.part
 	var reasons []string
 	if x.named && y.named {
-		reasons = append(x.yieldTo(y), y.yieldTo(x)...)
+		reasons = append(x.yieldTo(y, b.opts.Live), y.yieldTo(x, a.opts.Live)...)
 	}
 	reasons = appendNew(reasons, append(x.leftOutReasons(), y.leftOutReasons()...)...)
 	if len(x.picks) == 0 && len(y.picks) == 0 && len(reasons) > 0 {
@@ -43,11 +47,13 @@ func Match(a, b *Reader) error {
 	}
 	a.layout.Columns, a.layout.Width = x.names(), x.width()
 	strict := a.layout
-	strict.Subset = false
+	if strict.Subset = false; !x.named {
+		strict.Columns = nil
+	}
 	if err := y.conform(strict, nil); err != nil {
 		return err
 	}
-	if a.layout.Columns == nil {
+	if !x.named {
 		a.layout.Columns = y.names()
 	}
 	b.layout.Columns, b.layout.Width, b.layout.Seed = a.layout.Columns, a.layout.Width, a.layout.Seed
@@ -59,17 +65,18 @@ func Match(a, b *Reader) error {
 	return nil
 }
 
-// yieldTo leaves out the columns that other has left out, and gives the reasons.
-func (s *selection) yieldTo(other *selection) (reasons []string) {
+// yieldTo leaves out the columns that other has left out, and gives the reasons. A live stream
+// has shown too few rows for its empty or text cells to count.
+func (s *selection) yieldTo(other *selection, live bool) (reasons []string) {
 	s.picks = slices.DeleteFunc(s.picks, func(p pick) bool {
 		j := other.byName(s.columns[p.column].name)
-		at := slices.Index(other.leftOut, j)
-		if at < 0 {
+		at, found := slices.BinarySearch(other.leftOut, j)
+		if !found {
 			return false
 		}
 		other.leftOut = slices.Delete(other.leftOut, at, at+1)
-		if other.columns[j].kind == mostlyText {
-			// It is a numeric column with stray text, which reading will point at.
+		if k := other.columns[j].kind; k == mostlyText || live && (k == empty || k == text) {
+			// Reading will point at any stray text.
 			other.picks = append(other.picks, pick{column: j})
 			return false
 		}
@@ -232,10 +239,15 @@ func (s *selection) picksByPosition(want Layout) ([]pick, error) {
 	return picks, nil
 }
 
+// appendNew appends the items that the list does not have yet.
 func appendNew(list []string, items ...string) []string {
+	have := make(map[string]bool, len(list))
+	for _, item := range list {
+		have[item] = true
+	}
 	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
+		if !have[item] {
+			list, have[item] = append(list, item), true
 		}
 	}
 	return list

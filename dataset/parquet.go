@@ -116,9 +116,7 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *column) (width int, err error) 
 		width = length
 	}
 	if seen.count == 0 {
-		if c.kind = empty; leaf.IsList {
-			c.kind = nested
-		}
+		c.kind = empty
 		return 1, nil
 	}
 	c.suspect = seen.suspect(leaf.Name)

@@ -92,7 +92,7 @@ func (p *profile) mark() byte {
 }
 
 // judge sets the kinds and decimal marks of the columns. A column that does not prove its mark
-// takes that of the others, but 1.234 becomes a thousand only if pointsMayGroup.
+// takes that of the others, but 1.234 becomes a thousand without asking only if pointsMayGroup.
 func (c *cellRules) judge(profiles []profile, pointsMayGroup bool) {
 	var points, commas bool
 	for j := range profiles {
@@ -110,11 +110,13 @@ func (c *cellRules) judge(profiles []profile, pointsMayGroup bool) {
 		p := &profiles[j]
 		dotted := p.readings[pointOrGroup] > 0
 		switch {
+		case c.mixesTypes && p.mark() == '.':
+			c.marks[j] = '.' // true numbers, whatever the text cells elsewhere use
 		case c.opts.Decimal != "":
 			c.marks[j] = c.opts.Decimal[0]
 		case p.mark() != 0:
 			c.marks[j] = p.mark()
-		case commas && !points && (pointsMayGroup || !dotted):
+		case commas && !points && (pointsMayGroup || c.mixesTypes || !dotted):
 			c.marks[j] = ','
 		case points && !commas || dotted && p.readings[commaOrGroup] == 0:
 			c.marks[j] = '.'

@@ -133,7 +133,7 @@ func (r *Reader) adopt(src source, name string) error {
 	}
 	if r.first == nil {
 		r.source, r.first, r.part = src, part, part
-		r.layout = Layout{r.name, part.names(), part.width(), opts.Seed, len(opts.Columns)+len(opts.Exclude) > 0}
+		r.layout = Layout{Name: r.name, Columns: part.names(), Width: part.width(), Seed: opts.Seed, Subset: len(opts.Columns)+len(opts.Exclude) > 0}
 		r.leftOut, r.unknown = part.leftOutReasons(), part.unknown
 		return nil
 	}
@@ -173,6 +173,9 @@ func (r *Reader) prepare() error {
 func (r *Reader) Layout() Layout {
 	layout := r.layout
 	layout.Columns = slices.Clone(layout.Columns)
+	if layout.Columns == nil {
+		layout.Numbers = r.first.numbers()
+	}
 	return layout
 }
 

@@ -225,6 +225,18 @@ func (s *selection) names() []string {
 	return names
 }
 
+// numbers returns the numbers of the picked columns, or nil if they simply count from 1.
+func (s *selection) numbers() []int {
+	numbers, counting := make([]int, len(s.picks)), true
+	for i, p := range s.picks {
+		numbers[i], counting = p.column+1, counting && p.column == i
+	}
+	if counting {
+		return nil
+	}
+	return numbers
+}
+
 func (s *selection) targets() (targets []target, direct bool) {
 	targets = make([]target, len(s.columns))
 	for _, j := range s.leftOut {
@@ -269,5 +281,12 @@ func (s *selection) checkNotEmpty() error {
 	case len(s.leftOutReasons()) == 0:
 		return errors.New("no column is left to read")
 	}
-	return fmt.Errorf("no numeric columns, only %s; --categorical reads text as categories", joinSome(s.leftOutReasons()))
+	problem := "no numeric columns, only " + joinSome(s.leftOutReasons())
+	if slices.ContainsFunc(s.columns, func(c column) bool { return c.kind == text || c.kind == mostlyText }) {
+		problem += "; --categorical reads text as categories"
+		if s.unit == "line" {
+			problem += ", and --delimiter and --na help if it should be numbers"
+		}
+	}
+	return errors.New(problem)
 }

@@ -36,7 +36,7 @@ const (
 func (k kind) String() string {
 	return [...]string{
 		numeric: "numbers", mostlyText: "text", text: "text", date: "dates", empty: "empty", savedIndex: "a saved index",
-		nested: "nested, with no fixed number of values a row", attribute: "not a coordinate", padding: "empty",
+		nested: "nested, not a fixed count of numbers a row", attribute: "not a coordinate", padding: "empty",
 	}[k]
 }
 

@@ -77,7 +77,7 @@ func WriteFile(path string, layout Layout, write func(*Writer) error) error {
 		}
 		w, err := NewWriter(compressor, format, layout)
 		if err != nil {
-			return errors.Join(fmt.Errorf("%s: %w", path, err), compressor.Close())
+			return errors.Join(err, compressor.Close())
 		}
 		if err := write(w); err != nil {
 			w.out = io.Discard

@@ -92,7 +92,7 @@ func checkWorkbook(archive *zip.Reader) error {
 		}
 	}
 	for _, f := range archive.File {
-		if name := strings.ToLower(f.Name); strings.Contains(name, "worksheets") && strings.HasSuffix(name, ".xml") {
+		if name := strings.ToLower(f.Name); strings.HasPrefix(name, "xl/worksheets/sheet") && strings.HasSuffix(name, ".xml") {
 			if err := checkSheet(f); err != nil {
 				return fmt.Errorf("the workbook is damaged in %s: %w", quote(f.Name), truncation(err))
 			}
@@ -111,7 +111,7 @@ func checkSheet(f *zip.File) error {
 		return err
 	}
 	tail, err := io.ReadAll(member)
-	if err == nil && !strings.Contains(string(tail), "worksheet>") && !strings.HasSuffix(strings.TrimSpace(string(tail)), "/>") {
+	if err == nil && !strings.HasSuffix(strings.TrimSpace(string(tail)), "worksheet>") && !strings.Contains(string(tail), "<sheetData/>") {
 		return errTruncated
 	}
 	return err

@@ -111,13 +111,15 @@ func (f *File) addChildren(schema []format.SchemaElement, parent Leaf, depth int
 	}
 	group, rest := schema[0], schema[1:]
 	_, isList := group.LogicalType.Value.(*format.ListType)
-	isList = depth > 0 && (isList || group.ConvertedType.Valid && group.ConvertedType.V == deprecated.List)
+	_, isMap := group.LogicalType.Value.(*format.MapType)
+	converted := group.ConvertedType.V
+	wrapsRepeats := depth > 0 && (isList || isMap || converted == deprecated.List || converted == deprecated.Map)
 	for range group.NumChildren.V {
 		if len(rest) == 0 || len(parent.Name) > 1<<12 {
 			return nil, errors.New("the Parquet schema is damaged")
 		}
 		element, leaf := &rest[0], parent
-		if !isList && leaf.repetition == 0 {
+		if !wrapsRepeats && leaf.repetition == 0 {
 			leaf.Name = strings.TrimPrefix(parent.Name+"."+element.Name, ".")
 		}
 		leaf.Tangled = leaf.Tangled || leaf.repetition > 0 && group.NumChildren.V > 1

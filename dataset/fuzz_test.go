@@ -1,0 +1,184 @@
+package dataset
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// checkInput requires what holds for any input: no panic, batches of the stated shape, finite
+// values, rising positions, and messages that cannot control a terminal. A small file may rightly
+// expand to very many rows, so it stops early.
+func checkInput(t *testing.T, stream io.Reader, opts Options) (values []float64, err error) {
+	r, err := NewReader(stream, "input", opts)
+	messages := ""
+	if err == nil {
+		defer r.Close()
+		var batch Batch
+		var position int64
+		for len(values) < 1<<18 && r.Read(&batch) == nil {
+			if batch.Rows < 1 || len(batch.Values) != batch.Rows*r.Layout().Width || batch.Positions[0] <= position {
+				t.Fatalf("a batch of %d rows has %d values and starts at row %d after %d", batch.Rows, len(batch.Values), batch.Positions[0], position)
+			}
+			if opts.Missing != MissingKeep && !allFinite(batch.Values) {
+				t.Fatalf("values are not finite: %v", batch.Values)
+			}
+			values, position = append(values, batch.Values...), batch.Positions[batch.Rows-1]
+		}
+		messages, err = content{Report: r.Report()}.messages(), r.err
+	}
+	if err != nil {
+		messages += err.Error()
+	}
+	if strings.ContainsFunc(messages, func(r rune) bool { return r < ' ' && r != '\n' }) {
+		t.Fatalf("a message has a control character: %q", messages)
+	}
+	return values, err
+}
+
+// fuzzOptions lets the fuzzer choose options bit by bit.
+func fuzzOptions(format string, bits uint8) Options {
+	opts := Options{Format: format, Live: bits&1 != 0}
+	for i, set := range []func(){
+		func() { opts.Categorical = []string{"1"} },
+		func() { opts.Weights = "2" },
+		func() { opts.TimeColumn = "1" },
+		func() { opts.Decimal = "," },
+		func() { opts.Header = "yes" },
+		func() { opts.Missing = MissingKeep },
+	} {
+		if bits&(2<<i) != 0 {
+			set()
+		}
+	}
+	return opts
+}
+
+// fuzzFormat also requires that the pieces in which bytes arrive do not change the values.
+func fuzzFormat(f *testing.F, format string, seeds ...string) {
+	for i, seed := range seeds {
+		if len(seed) < 4096 {
+			f.Add([]byte(seed), uint8(0))
+			f.Add([]byte(seed), uint8(1<<(i%7)))
+		}
+	}
+	f.Fuzz(func(t *testing.T, data []byte, bits uint8) {
+		opts := fuzzOptions(format, bits)
+		whole, wholeErr := checkInput(t, bytes.NewReader(data), opts)
+		pieces, piecesErr := checkInput(t, iotest.OneByteReader(bytes.NewReader(data)), opts)
+		if !opts.Live && (errors.Is(wholeErr, io.EOF) != errors.Is(piecesErr, io.EOF) || !bytes.Equal(bytesOf(whole), bytesOf(pieces))) {
+			t.Fatalf("whole: %v, %v; in pieces: %v, %v", whole, wholeErr, pieces, piecesErr)
+		}
+	})
+}
+
+func dataOf(cases ...[]readCase) (data []string) {
+	for _, c := range slices.Concat(cases...) {
+		data = append(data, c.data)
+	}
+	return data
+}
+
+func FuzzDelimited(f *testing.F) {
+	fuzzFormat(f, "", dataOf(dialectCases, numberCases, headerCases)...)
+}
+func FuzzJSON(f *testing.F) { fuzzFormat(f, "jsonl", dataOf(jsonCases)...) }
+func FuzzNPY(f *testing.F) {
+	fuzzFormat(f, "", append(dataOf(npyCases), zipOf("x.npy", matrix, "y.npy", vector))...)
+}
+func FuzzOFF(f *testing.F) { fuzzFormat(f, "off", textOFF, "COFF1 0 0\n1 2 3 4\n") }
+func FuzzXYZ(f *testing.F) { fuzzFormat(f, "xyz", "2\ntitle\nO 1 2 3\nH 4 5 6\n", "1 2 3 4\n") }
+func FuzzPLY(f *testing.F) {
+	fuzzFormat(f, "ply", textPLY, string(binaryPLY("binary_big_endian", binary.BigEndian)))
+}
+
+// FuzzParquet keeps rows with nulls, or a few bytes of them could take minutes to skip.
+func FuzzParquet(f *testing.F) {
+	rows, _ := encodedRows(12)
+	f.Add(parquetFile(f, rows, parquet.DataPageVersion(1)), uint8(0))
+	f.Add(parquetFile(f, rows, parquet.Compression(&parquet.Lz4Raw)), uint8(2))
+	if data, err := os.ReadFile("testdata/pandas.parquet"); err == nil {
+		f.Add(data, uint8(8))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, bits uint8) {
+		_, _ = checkInput(t, bytes.NewReader(data), fuzzOptions("parquet", bits|64))
+	})
+}
+
+// FuzzWorkbook varies the sheet inside the archive, as most changes to the archive fail its checksums.
+func FuzzWorkbook(f *testing.F) {
+	const seed = `<row r="1"><c r="A1" t="str"><v>a</v></c><c t="str"><v>b</v></c></row><row r="3"><c r="A3"><v>1.5</v></c><c r="B3" s="1"><v>45000</v></c></row>`
+	f.Add(seed, uint8(0))
+	f.Fuzz(func(t *testing.T, rows string, bits uint8) {
+		const main = `xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
+		const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+		values, err := checkInput(t, strings.NewReader(zipOf(
+			"_rels/.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
+			"xl/workbook.xml", `<workbook `+main+` xmlns:r="`+relations+`"><sheets><sheet name="S" sheetId="1" r:id="r"/></sheets></workbook>`,
+			"xl/_rels/workbook.xml.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r" Target="worksheets/sheet1.xml"/></Relationships>`,
+			"xl/styles.xml", `<styleSheet `+main+`><cellXfs><xf/><xf numFmtId="14"/></cellXfs></styleSheet>`,
+			"xl/worksheets/sheet1.xml", `<worksheet `+main+`><sheetData>`+rows+`</sheetData></worksheet>`,
+		)), fuzzOptions("", bits))
+		if rows == seed && bits == 0 && !slices.Equal(values, []float64{1.5}) {
+			t.Fatalf("the seed gives %v, %v", values, err)
+		}
+	})
+}
+
+// FuzzFastPath requires that the fast path reads a line as the full rules do.
+func FuzzFastPath(f *testing.F) {
+	for i, line := range []string{"1.5,x,2", `-1e3;"a;b";2,5;`, " 1\tx  2 ", "1\t\t2"} {
+		f.Add(line, uint8(i))
+	}
+	f.Fuzz(func(t *testing.T, line string, choice uint8) {
+		if strings.ContainsAny(line, "\r\n") {
+			return
+		}
+		delimiter, columns := ",; \t"[choice%4:][:1], []string{"1.5,x,2\n", "x,1,2,\n"}[choice/4%2]
+		r := mustOpen(t, "", strings.ReplaceAll(columns, ",", delimiter), Options{Delimiter: delimiter, Header: "no"})
+		if err := r.Read(new(Batch)); err != nil {
+			t.Fatal(err)
+		}
+		s, b := r.source.(*csvSource), &r.block
+		if b.rows = 0; !s.readPlain(b, []byte(line)) {
+			return
+		}
+		fast := slices.Clone(b.values[:b.width])
+		err := s.splitRow([]byte(line))
+		if err == nil {
+			s.record.place = 2
+			_, err = s.take(b, &s.record)
+		}
+		if err != nil || b.rows != 1 || !slices.Equal(fast, b.values[:b.width]) {
+			t.Fatalf("%q is %v by the fast path, but %d rows %v, %v", line, fast, b.rows, b.values[:b.width], err)
+		}
+	})
+}
+
+// FuzzJSONRecord requires that a record's field has the value that the standard library finds.
+func FuzzJSONRecord(f *testing.F) {
+	f.Add([]byte(`{"t":["\ud83d\ude00",{"a":null}],"a":-1.5e3}`))
+	f.Fuzz(func(t *testing.T, record []byte) {
+		p, err := NewParser([]byte(`{"a":1}`), "", nil, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var batch Batch
+		var fields map[string]any
+		if p.Parse(record, &batch) != nil || json.Unmarshal(record, &fields) != nil {
+			return
+		}
+		if want, ok := fields["a"].(float64); ok && !slices.Equal(batch.Values, []float64{want}) {
+			t.Fatalf("%q gives %v, want %v", record, batch.Values, want)
+		}
+	})
+}

@@ -1,0 +1,42 @@
+package dataset
+
+import (
+	"strings"
+	"testing"
+)
+
+var jsonCases = []readCase{
+	{name: "objects", data: "{\"a\":1.5,\"b\":2}\n\n{ \"b\" : 425e-2, \"\\u0061\":\"3\" }", want: plain},
+	{name: "arrays", data: "[1.5,2]\r\n[3, 4.25]\r\n", want: unnamed},
+	{name: "embedding", data: `{"t":"x","e":[1.5,2]}` + "\n" + `{"t":"y","e":null}` + "\n" + `{"e":[3,4.25]}`, want: "e[0],e[1] | 1.5 2; 3 4.25", says: "skipped 1 of 3"},
+	{name: "embedding by name", data: `{"n":7,"e":[1,2]}`, opts: Options{Columns: []string{"E"}, Live: true}, want: "e[0],e[1] | 1 2"},
+	{name: "nested", data: `{"box":{"w":1,"on":true},"tags":["x"],"parts":[{"n":1}]}` + "\n" + `{"box":{"w":2,"on":false}}`, want: "box.w,box.on | 1 1; 2 0", says: `"tags" (text), "parts" (nested`},
+	{name: "ragged list", data: `{"a":1,"e":[1]}` + "\n" + `{"a":2,"e":[1,2]}`, want: "a | 1; 2", says: `"e" (nested`},
+	{name: "Python's NaN", data: `{"a":NaN}` + "\n" + `{"a":-Infinity}` + "\n" + `{"a":1}`, want: "a | 1", says: "skipped 2 of 3"},
+	{name: "one array", data: `[{"a":1.5,"b":2},{"a":3,"b":4.25}]`, want: plain},
+	{name: "indented array", data: "// rows\n[\n  [1.5,\n 2],\n  [3, 4.25]\n]\n", want: unnamed},
+	{name: "indented objects", data: "{\n \"a\": 1.5,\n \"b\": 2\n}\n{\n \"a\": 3,\n \"b\": 4.25\n}", want: plain},
+	{name: "columns as objects", data: `{"a":{"0":1,"1":2,"2":3},"b":{"0":4,"1":5,"2":6}}`, want: "a.0,a.1,a.2,b.0,b.1,b.2 | 1 2 3 4 5 6", says: "read as one row"},
+	{name: "array cut short", data: `[{"a":1},{"a":2}`, says: "cut short"},
+	{name: "line cut short", data: `{"a":1}` + "\n" + `{"a":2`, says: "line 2: the JSON value is cut short"},
+	{name: "two values on a line", data: `{"a":1}{"a":2}`, says: "line 1: not valid JSON"},
+	{name: "stray text", data: `{"a":1}` + "\n" + `{"a":"x"}`, says: `line 2, column "a": "x" is not a number`},
+	{name: "arrays of two lengths", data: "[1,2]\n[3]\n", says: "line 2: the array has 1 value where the first has 2"},
+	{name: "objects and arrays", data: "{\"a\":1}\n[3]\n", says: "line 2"},
+	{name: "field twice", data: `{"a":1,"a":2}`, says: "twice"},
+	{name: "brackets in a CSV header", data: "[1/s],[kg]\n1,2\n", want: "[1/s],[kg] | 1 2"},
+}
+
+func TestJSON(t *testing.T) { runCases(t, "data.json", jsonCases) }
+
+func TestJSONBeyondTheSample(t *testing.T) {
+	start := strings.Repeat(`{"a":1,"e":[2,3]}`+"\n", sampleRows)
+	rows := "a,e[0],e[1] | " + strings.Repeat("1 2 3; ", sampleRows)
+	runCases(t, "data.jsonl", []readCase{
+		{name: "other case", data: start + `{"A":4,"e":[5,6]}`, want: rows + "4 5 6"},
+		{name: "new field", data: start + `{"a":4,"e":[5,6],"z":1}`, want: rows + "4 5 6", says: `"z" first appears at line 1001`},
+		{name: "longer list", data: start + `{"a":4,"e":[5,6,7]}`, says: `line 1001: "e" has 3 values where earlier records have 2`},
+		{name: "number for a list", data: start + `{"a":4,"e":5}`, says: `line 1001: "e" is "5"`},
+		{name: "list for a number", data: start + `{"a":[4],"e":[5,6]}`, says: `line 1001: "a" is an array`},
+	})
+}
