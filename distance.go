@@ -55,16 +55,22 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	allowance := newAllowance(a, b, p)
 
 	values, lower, upper := make([]float64, o.Projections), make([]float64, o.Projections), make([]float64, o.Projections)
-	workers := parallel.Workers(o.Threads, o.Projections)
+	together := 1
+	if o.Method == Exact || b.options.Method == Exact {
+		together = exactTogether(o.dim())
+	}
+	tasks := roundUp(o.Projections, together) / together
+	workers := parallel.Workers(o.Threads, tasks)
 	pairs, errs := make([][2]reading, workers), make([]error, workers)
-	parallel.For(workers, o.Projections, func(worker, l int) {
+	parallel.For(workers, tasks, func(worker, task int) {
 		first, second := &pairs[worker][0], &pairs[worker][1]
-		viewA.summary.projection(viewA, o, l, first)
-		viewB.summary.projection(viewB, o, l, second)
-		second.shift(o.Directions.along(l, shift))
-		var err error
-		values[l], lower[l], upper[l], err = compare(first, second, p, allowance)
-		errs[worker] = cmp.Or(errs[worker], err)
+		first.together, second.together = together, together
+		for l := task * together; l < min((task+1)*together, o.Projections) && errs[worker] == nil; l++ {
+			viewA.summary.projection(viewA, o, l, first)
+			viewB.summary.projection(viewB, o, l, second)
+			second.shift(o.Directions.along(l, shift))
+			values[l], lower[l], upper[l], errs[worker] = compare(first, second, p, allowance)
+		}
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return Result{}, err

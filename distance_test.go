@@ -52,6 +52,17 @@ func TestEveryPairOfMethodsIsExactOnFewRows(t *testing.T) {
 	}
 }
 
+func TestExactDistanceOnWideRows(t *testing.T) {
+	for _, dim := range []int{16, 37, 300} {
+		r, opts := seeded(2), Options{Method: Exact, Projections: 43, Scale: slices.Repeat([]float64{2}, dim)}
+		x, y := normal(r, 1001, dim), shifted(normal(r, 1001, dim), 0.3)
+		a, b := sketchOf(t, x, dim, opts), sketchOf(t, y, dim, opts)
+		if got, want := mustDistance(t, a, b, 2).Distance, pairedDistance(x, y, a.Options().Directions, 2)/2; !near(got, want, 1e-12) {
+			t.Errorf("%d columns: %v, want %v", dim, got, want)
+		}
+	}
+}
+
 func TestCentroidsAreAccurateOnNearData(t *testing.T) {
 	for _, shape := range shapes {
 		t.Run(shape.name, func(t *testing.T) {

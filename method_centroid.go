@@ -9,11 +9,12 @@ import (
 	"github.com/streamsw/streamsw/internal/wire"
 )
 
-// Directions and columns in one task: what the projection kernel holds in registers, and a cache line of a row.
-const (
-	directionsPerTask = 6
-	columnsPerTask    = 8
-)
+// columnsPerTask is a cache line of a row.
+const columnsPerTask = 8
+
+// directionsPerTask is a multiple of what the projection kernel holds in registers. Each task reads the whole block,
+// and a wide block has few rows, so its projections on more directions still fit the cache.
+func directionsPerTask(dim int) int { return 6 * min(1+dim/32, 8) }
 
 type centroidSummary struct {
 	lanes      []centroid.Summary // the directions, then the columns
@@ -40,11 +41,12 @@ func (c *centroidSummary) add(w *workspace) {
 	if w.block.count > 0 {
 		c.prepare(w)
 	}
-	w.run(c, c.directionTasks()+roundUp(len(c.lanes)-c.directions, columnsPerTask)/columnsPerTask)
+	w.run(c, directionTasks(w.options)+roundUp(len(c.lanes)-c.directions, columnsPerTask)/columnsPerTask)
 }
 
-func (c *centroidSummary) directionTasks() int {
-	return roundUp(c.directions, directionsPerTask) / directionsPerTask
+func directionTasks(o *Options) int {
+	each := directionsPerTask(o.dim())
+	return roundUp(o.Projections, each) / each
 }
 
 func (c *centroidSummary) settle(w *workspace) summary {
@@ -95,8 +97,8 @@ func (c *centroidSummary) recentre(centre []float64, w *workspace) {
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
 	count, dim := w.block.count, w.options.dim()
 	weights := w.block.weightsOf(0, count)
-	if index >= c.directionTasks() {
-		first := (index - c.directionTasks()) * columnsPerTask
+	if index >= directionTasks(w.options) {
+		first := (index - directionTasks(w.options)) * columnsPerTask
 		for j := first; j < min(first+columnsPerTask, dim); j++ {
 			batch := centroid.Batch[float64]{Values: resize(&own.tile64, count), Weights: weights, Weight: w.weight}
 			for i := range batch.Values {
@@ -107,8 +109,8 @@ func (c *centroidSummary) task(index int, w *workspace, own *worker) {
 		}
 		return
 	}
-	first := index * directionsPerTask
-	last, stride := min(first+directionsPerTask, c.directions), roundUp(count, kernel.PanelWidth)
+	first := index * directionsPerTask(dim)
+	last, stride := min(first+directionsPerTask(dim), c.directions), roundUp(count, kernel.PanelWidth)
 	tile := resize(&own.tile32, (last-first)*stride)
 	if count > 0 {
 		kernel.Project(tile, w.options.Directions.narrow()[first*dim:last*dim], w.panels, dim)

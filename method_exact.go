@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/keysort"
 	"github.com/streamsw/streamsw/internal/wire"
 )
@@ -27,14 +28,74 @@ func (s *exactSummary) merge(other summary, _ []float64, _ *workspace) {
 	s.blocks = append(s.blocks, other.(*exactSummary).blocks...)
 }
 
+func (s *exactSummary) rows() int {
+	rows := 0
+	for _, b := range s.blocks {
+		rows += b.count
+	}
+	return rows
+}
+
 func (s *exactSummary) clone() summary { return &exactSummary{slices.Clone(s.blocks)} }
 
 func (s *exactSummary) projection(of *state, o *Options, direction int, r *reading) {
-	vector := resize(&r.vector, o.dim())
+	if r.together > 1 {
+		if direction%r.together == 0 {
+			s.projectTogether(of, o, direction, r)
+		}
+		keys := r.projected[direction%r.together*s.rows():]
+		s.read(r, func(entries []keysort.Entry, _ []float64) {
+			for i := range entries {
+				entries[i].Key = keys[i]
+			}
+			keys = keys[len(entries):]
+		})
+		return
+	}
+	vector := resize(&r.vectors, o.dim())
 	for j, v := range o.Directions.vector(direction) {
 		vector[j] = v / o.scale(j)
 	}
 	s.read(r, func(entries []keysort.Entry, values []float64) { projectExactly(entries, values, of.origin, vector) })
+}
+
+const exactPanel = kernel.PanelWidth / 2
+
+// exactTogether is how many directions to project at once. Wide rows then make a matrix product, whose result is
+// smaller than they are.
+func exactTogether(dim int) int { return max(1, min(32, dim/(2*exactPanel)*exactPanel)) }
+
+// projectTogether sets r.projected to the projections on r.together directions from first, one after another.
+func (s *exactSummary) projectTogether(of *state, o *Options, first int, r *reading) {
+	dim, rows := o.dim(), s.rows()
+	panels := resize(&r.vectors, r.together*dim)
+	clear(panels)
+	for l := range min(r.together, o.Projections-first) {
+		for j, v := range o.Directions.vector(first + l) {
+			panels[(l/exactPanel*dim+j)*exactPanel+l%exactPanel] = v / o.scale(j)
+		}
+	}
+	const chunkRows = 24
+	projected, done := resize(&r.projected, r.together*rows), 0
+	for _, b := range s.blocks {
+		for chunk := range slices.Chunk(b.values, chunkRows*dim) {
+			centred, count := resize(&r.centred, len(chunk)), len(chunk)/dim
+			for start := 0; start < len(chunk); start += dim {
+				from, to := chunk[start:][:dim], centred[start:][:dim]
+				for j, origin := range of.origin[:dim] {
+					to[j] = from[j] - origin
+				}
+			}
+			product := resize(&r.product, count*r.together)
+			kernel.Project64(product, centred, panels, dim)
+			for i := range count {
+				for l, v := range product[i*r.together:][:r.together] {
+					projected[l*rows+done+i] = v
+				}
+			}
+			done += count
+		}
+	}
 }
 
 // projectExactly sets each entry's key to vector·(row − origin). Four rows at a time keep the adder busy.
@@ -65,11 +126,7 @@ func (s *exactSummary) column(of *state, column int, r *reading) {
 
 // read gives r the exact distribution of the keys that setKeys finds for each block.
 func (s *exactSummary) read(r *reading, setKeys func(entries []keysort.Entry, values []float64)) {
-	rows := 0
-	for _, b := range s.blocks {
-		rows += b.count
-	}
-	rest := resize(&r.entries, rows)
+	rest := resize(&r.entries, s.rows())
 	for _, b := range s.blocks {
 		entries := rest[:b.count]
 		rest = rest[b.count:]

@@ -12,17 +12,20 @@ import (
 
 // A reading is a summary's answer for one direction or column. Its memory is reused from one to the next.
 type reading struct {
+	// together, if above 1, promises that directions are read in order, in runs of that many from a multiple of it.
+	together int
+
 	// pieces is the best estimate of the quantile function.
 	pieces []quantile.Piece
 	// For every order up to maxOrder, the true distribution is within radius of anchor, float64 rounding aside.
 	anchor           []quantile.Piece
 	radius, maxOrder float64
 
-	means    []quantile.Piece
-	entries  []keysort.Entry
-	vector   []float64
-	sorter   keysort.Sorter
-	centroid centroid.Scratch
+	means                                []quantile.Piece
+	entries                              []keysort.Entry
+	vectors, centred, product, projected []float64
+	sorter                               keysort.Sorter
+	centroid                             centroid.Scratch
 }
 
 // sortIntoSteps reads r.entries as values with weights, which are the true distribution for orders up to maxOrder.
