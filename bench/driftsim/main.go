@@ -25,7 +25,7 @@ type scenario struct {
 var unchanged = []scenario{
 	{"Gaussian", gaussian, gaussian, 4, 500, 500, 1, 400},
 	{"Log-normal", logNormal, logNormal, 4, 3000, 20, 1, 400},
-	{"Cauchy", cauchy, cauchy, 3, 1000, 200, 1, 200},
+	{"Cauchy", cauchy, cauchy, 3, 1000, 200, 1, 400},
 	{"Counts", counts, counts, 3, 1000, 300, 1, 200},
 	{"Log-normal, scaled", logNormal, logNormal, 3, 30_000, 20_000, 1, 150},
 	{"Log-normal, scaled", logNormal, logNormal, 3, 30_000, 20, 1, 150},
