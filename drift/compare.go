@@ -37,6 +37,7 @@ type Comparison struct {
 	opts     Options
 	ref, cur *side
 	slicer   *slicer // nil for as long as every row is held
+	stored   bool    // a sketch came with rows, so counting the others would be in vain
 	threads  int
 }
 
@@ -67,6 +68,7 @@ func NewComparison(reference, current *streamsw.Sketch, opts Options) (*Comparis
 		opts:    opts,
 		ref:     newSide(reference, opts.Block, 1),
 		cur:     newSide(current, opts.Block, 2),
+		stored:  reference.Rows() > 0 || current.Rows() > 0,
 		threads: reference.Options().Threads,
 	}, nil
 }
@@ -120,7 +122,7 @@ func (c *Comparison) add(s *side, rows, weights []float64) error {
 }
 
 func (c *Comparison) observe(s *side, row []float64, weight float64) {
-	if c.slicer == nil && s.held.full() {
+	if c.slicer == nil && !c.stored && s.held.full() {
 		// The last moment at which every row so far can still be counted.
 		c.slicer, c.ref.tally, c.cur.tally = c.countHeld(s)
 	}
@@ -165,7 +167,7 @@ func (c *Comparison) Result() (Result, error) {
 		return Result{}, err
 	}
 	var found evidence
-	if c.ref.seenWhole() && c.cur.seenWhole() {
+	if c.sawAllRows() {
 		found = c.testRows()
 	} else if found, err = c.testSketches(columns); err != nil {
 		return Result{}, err
@@ -187,6 +189,11 @@ func (c *Comparison) Result() (Result, error) {
 		result.Direction.Main = mainLoadings(result.Direction.Vector, result.Columns)
 	}
 	return result, nil
+}
+
+// sawAllRows reports whether every row in the sketches came through the Comparison.
+func (c *Comparison) sawAllRows() bool {
+	return !c.stored && c.ref.offered == c.ref.sketch.Rows() && c.cur.offered == c.cur.sketch.Rows()
 }
 
 // suggestBlock returns a block length if the rows depend on each other over more than the block in use allows for.

@@ -42,7 +42,7 @@ func (c *Comparison) greatestChange(byDirection []float64, changes []ColumnChang
 		axis[j] = 1
 		consider(axis, pair)
 	}
-	if c.ref.seenWhole() && c.cur.seenWhole() {
+	if c.sawAllRows() {
 		ref, cur := c.ref.held.rows(), c.cur.held.rows()
 		// Along a direction whose change a sample is too small to show, the sample's distance would be noise.
 		whole := c.ref.held.complete() && c.cur.held.complete()

@@ -76,9 +76,6 @@ func (s *side) hold(row []float64, weight float64) float64 {
 	return weight
 }
 
-// seenWhole reports whether every row in the sketch came through the Comparison.
-func (s *side) seenWhole() bool { return s.offered == s.sketch.Rows() }
-
 // size is the number of equally weighted rows that would be as informative as those observed.
 func (s *side) size() float64 { return s.weight * (s.weight / s.weightSqs) }
 

@@ -129,19 +129,17 @@ func (c *driftCommand) compare(inputs []*input) (outcome report.Drift, err error
 		outcome.Options.ColumnScale = standardScale(model.stored.Columns())
 	}
 	comparison, err := drift.NewComparison(ref, cur, outcome.Options)
-	if err == nil {
-		err = feedComparison(inputs[0], ref, comparison.AddReference)
-	}
-	if err == nil {
-		err = feedComparison(inputs[1], cur, comparison.AddCurrent)
-	}
-	if err == nil {
-		outcome.Result, err = comparison.Result()
-	}
 	if err != nil {
 		return outcome, explainMismatch(err, inputs[0].name, inputs[1].name)
 	}
-	return outcome, nil
+	if err := feedComparison(inputs[0], ref, comparison.AddReference); err != nil {
+		return outcome, err
+	}
+	if err := feedComparison(inputs[1], cur, comparison.AddCurrent); err != nil {
+		return outcome, err
+	}
+	outcome.Result, err = comparison.Result()
+	return outcome, err
 }
 
 // feedComparison passes the rows of an input, if it has any, to add, which also puts them into sketch.
@@ -191,13 +189,13 @@ func (c *driftCommand) warnOfLimits(outcome report.Drift) {
 		}
 		c.warn("rows resemble their neighbours, as in a time series or a sorted file, so the p-value may be far too small; %s", remedy)
 	}
-	if outcome.LeastPValue > c.test.Alpha && outcome.PValue > c.test.Alpha {
+	if outcome.OutOfReach() {
 		c.warn("no change could have been found: the least p-value within reach is about %s, and --alpha is %v; use more rows or a larger --alpha",
 			report.PValue(outcome.LeastPValue), c.test.Alpha)
 	}
 	if outcome.Calibration == drift.Bound {
 		c.note("with a stored sketch the p-value is conservative and assumes independent rows; two data files can show smaller changes")
-		if math.IsNaN(outcome.Columns[0].PValue) {
+		if !outcome.ColumnsTested() {
 			c.note("a sketch has no summaries of single columns, so they are compared by mean and deviation, and not tested")
 		}
 	}

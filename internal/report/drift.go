@@ -29,7 +29,6 @@ type driftBody struct {
 	Direction          *directionCard
 	Missing            []share
 	Table, Folded      []tableRow
-	DirectionFirst     bool
 }
 
 // columnCard shows one column as a chart, or as the shares of a few values.
@@ -68,8 +67,11 @@ func (d Drift) WriteHTML(w io.Writer) error {
 	moved := d.Moved()
 	drawn := moved[:min(len(moved), mostCards)]
 	body.AnyMoved, body.Undrawn = len(moved) > 0, int64(len(moved)-len(drawn))
-	if !body.AnyMoved {
-		drawn, body.DirectionFirst = d.Columns[:min(len(d.Columns), leastCards)], true
+	movedFact := fact{Label: "Columns moved", Value: Count(int64(len(moved))) + " of " + Count(int64(len(d.Columns)))}
+	if !d.ColumnsTested() {
+		movedFact.Value = "not tested"
+	} else if !body.AnyMoved {
+		drawn = d.Columns[:min(len(d.Columns), leastCards)]
 	}
 	chartWidth := 310.0
 	if body.WideCards = len(drawn) <= 2 || len(drawn) == 4; body.WideCards {
@@ -91,7 +93,7 @@ func (d Drift) WriteHTML(w io.Writer) error {
 			{"Sliced Wasserstein distance", Number(d.Distance.Distance), "in " + d.Units()},
 			rowsFact("Reference rows", d.Sketches[0]),
 			rowsFact("Current rows", d.Sketches[1]),
-			{"Columns moved", fmt.Sprintf("%s of %s", Count(int64(len(moved))), Count(int64(len(d.Columns)))), ""},
+			movedFact,
 		},
 		Warnings: d.Warnings,
 		Body:     body,
@@ -115,7 +117,6 @@ func (d Drift) columnCard(column drift.ColumnChange, stats [2][]streamsw.ColumnS
 	ref, refErr := d.Sketches[0].Column(j)
 	cur, curErr := d.Sketches[1].Column(j)
 	if refErr != nil || curErr != nil {
-		card.Note = "A sketch keeps no distribution of this column."
 		return card
 	}
 	shares := valueShares(ref, cur)

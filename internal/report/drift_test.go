@@ -87,6 +87,27 @@ func TestDriftPageInBrowser(t *testing.T) {
 	}
 }
 
+func TestSummaryClaimsOnlyWhatWasFound(t *testing.T) {
+	result := func(columnP float64, main ...drift.Loading) drift.Result {
+		return drift.Result{Drift: true, Columns: []drift.ColumnChange{{Name: "a", PValue: columnP}}, Direction: &drift.Direction{Main: main}}
+	}
+	a, b := drift.Loading{Name: "a", Value: 0.6}, drift.Loading{Name: "b", Value: -0.8}
+	for want, result := range map[string]drift.Result{
+		"could not have shown":           {PValue: 0.3, LeastPValue: 0.1},
+		"no larger than chance":          {PValue: 0.3},
+		"less than the minimum distance": {PValue: 0.01},
+		"by mean and deviation: a.":      result(math.NaN()),
+		"Moved: a.":                      result(0.01),
+		"spread over many":               result(1, a),
+		"greatest in b.":                 result(1, b),
+		"combination of b and a.":        result(1, b, a),
+	} {
+		if got := (Drift{Result: result, Options: drift.Options{Alpha: 0.05}}).Summary(); !strings.Contains(got, want) {
+			t.Errorf("%q lacks %q", got, want)
+		}
+	}
+}
+
 func sampleFunc(t *testing.T, values ...float64) quantile.Func {
 	t.Helper()
 	f, err := quantile.FromSample(values, nil)

@@ -32,23 +32,42 @@ func (d Drift) Verdict() string {
 
 // Summary gives the reason for the verdict and says where the change lies.
 func (d Drift) Summary() string {
-	if d.PValue > d.Options.Alpha {
+	switch {
+	case d.OutOfReach():
+		return "At this alpha, these rows could not have shown any change."
+	case d.PValue > d.Options.Alpha:
 		return "The differences between the rows are no larger than chance could explain."
-	}
-	if !d.Drift {
+	case !d.Drift:
 		return fmt.Sprintf("The data changed, but by less than the minimum distance of %s.", Number(d.Options.MinDistance))
+	case !d.ColumnsTested():
+		return fmt.Sprintf("Furthest by mean and deviation: %s.", listed(namesOf(d.Columns[:min(len(d.Columns), leastCards)])))
+	case d.Moved() != nil:
+		return fmt.Sprintf("Moved: %s.", listed(namesOf(d.Moved())))
+	case d.OtherLoadings() > 0.5:
+		return "No column stands out alone; the change is spread over many."
 	}
-	var moved, main []string
-	for _, column := range d.Moved() {
-		moved = append(moved, column.Name)
-	}
-	if moved != nil {
-		return fmt.Sprintf("Moved: %s.", listed(moved))
-	}
+	var main []string
 	for _, loading := range d.Direction.Main {
 		main = append(main, loading.Name)
 	}
+	if len(main) == 1 {
+		return fmt.Sprintf("The change is greatest in %s.", main[0])
+	}
 	return fmt.Sprintf("No column stands out alone; the change is greatest in a combination of %s.", listed(main))
+}
+
+// OutOfReach reports whether no data of this size could have been found to differ.
+func (d Drift) OutOfReach() bool { return min(d.LeastPValue, d.PValue) > d.Options.Alpha }
+
+// ColumnsTested reports whether single columns have p-values.
+func (d Drift) ColumnsTested() bool { return !math.IsNaN(d.Columns[0].PValue) }
+
+func namesOf(columns []drift.ColumnChange) []string {
+	names := make([]string, len(columns))
+	for i, column := range columns {
+		names[i] = column.Name
+	}
+	return names
 }
 
 // listed joins the first few names.
