@@ -1,13 +1,13 @@
 // Package cli is the streamsw command: flags, inputs and printing. It holds no mathematics.
 //
-// A command is a file that registers a function from [app] to a cobra command; dist.go is the model. It is built
+// A command is a function from [app] to a cobra command, listed in [commands]; dist.go is the model. It is built
 // from these parts:
 //
 //   - [app] is one run: the standard streams, --json, --threads, warnings and results (app.go).
 //   - [sketchFlags] and [readFlags] are the shared flags. Change a default before calling addTo (flags.go).
 //   - [app.open] makes an [input] of arguments: a stored sketch, or rows to read (input.go).
 //   - [app.align] opens inputs' readers with the same columns in the same order, and [input.start] opens one
-//     reader with given columns (columns.go).
+//     reader with given columns (columns.go). Rows that meet a stored sketch are read as its rows were (stored.go).
 //   - [app.plan] aligns inputs and settles the options of their sketches: a stored sketch's, or else the flags',
 //     with the first pass that --scale standard needs (plan.go).
 //   - [input.each] hands over batches while the next is read, [input.feed] adds them to a sketch, and
@@ -52,10 +52,16 @@ const (
 	groupCloud   = "cloud"
 )
 
-var commands []func(*app) *cobra.Command
+// commands are in the order in which the help lists them.
+var commands = []func(*app) *cobra.Command{
+	newDistCommand, newDriftCommand, newWatchCommand,
+	newSketchCommand, newMergeCommand, newInfoCommand,
+	newQuantileCommand, newMapCommand,
+	newIndexCommand, newKNNCommand, newFlowCommand,
+	newExampleCommand, newCompletionCommand,
+}
 
-// register adds a command. Call it from an init function in the command's own file.
-func register(command func(*app) *cobra.Command) { commands = append(commands, command) }
+func init() { cobra.EnableCommandSorting = false }
 
 // Main runs the command line of this process and returns its exit status.
 // An empty version stands for the one that the Go toolchain recorded.
@@ -164,7 +170,7 @@ The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 		&cobra.Group{ID: groupColumn, Title: "One column at a time"},
 		&cobra.Group{ID: groupCloud, Title: "Point clouds"},
 	)
-	for _, build := range append(commands, newCompletionCommand) {
+	for _, build := range commands {
 		command := build(a)
 		command.Flags().SortFlags = false
 		completeChoices(command)

@@ -9,8 +9,6 @@ import (
 	"github.com/streamsw/streamsw"
 )
 
-func init() { register(newDistCommand) }
-
 type distCommand struct {
 	*app
 	settings *sketchFlags

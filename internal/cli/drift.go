@@ -14,8 +14,6 @@ import (
 	"github.com/streamsw/streamsw/internal/report"
 )
 
-func init() { register(newDriftCommand) }
-
 type driftCommand struct {
 	*app
 	settings *sketchFlags

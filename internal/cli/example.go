@@ -13,8 +13,6 @@ import (
 	"github.com/streamsw/streamsw/internal/atomicfile"
 )
 
-func init() { register(newExampleCommand) }
-
 const exampleRows = 5000
 
 func newExampleCommand(a *app) *cobra.Command {

@@ -13,8 +13,6 @@ import (
 	"github.com/streamsw/streamsw/flow"
 )
 
-func init() { register(newFlowCommand) }
-
 type flowCommand struct {
 	*app
 	settings    *sketchFlags

@@ -14,8 +14,6 @@ import (
 	"github.com/streamsw/streamsw/knn"
 )
 
-func init() { register(newIndexCommand) }
-
 type indexCommand struct {
 	*app
 	settings       *sketchFlags

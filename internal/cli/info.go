@@ -9,8 +9,6 @@ import (
 	"github.com/streamsw/streamsw"
 )
 
-func init() { register(newInfoCommand) }
-
 // mostListedColumns keeps the description of an embedding on one screen.
 const mostListedColumns = 40
 

@@ -9,8 +9,6 @@ import (
 	"github.com/streamsw/streamsw/knn"
 )
 
-func init() { register(newKNNCommand) }
-
 type knnCommand struct {
 	*app
 	settings  *sketchFlags

@@ -14,8 +14,6 @@ import (
 	"github.com/streamsw/streamsw/quantile"
 )
 
-func init() { register(newMapCommand) }
-
 type mapCommand struct {
 	marginalCommand
 	output string

@@ -9,8 +9,6 @@ import (
 	"github.com/streamsw/streamsw/quantile"
 )
 
-func init() { register(newQuantileCommand) }
-
 type quantileCommand struct {
 	marginalCommand
 	ranks, points []string

@@ -6,11 +6,6 @@ import (
 	"github.com/streamsw/streamsw"
 )
 
-func init() {
-	register(newSketchCommand)
-	register(newMergeCommand)
-}
-
 type sketchCommand struct {
 	*app
 	settings        *sketchFlags

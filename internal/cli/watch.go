@@ -18,8 +18,6 @@ import (
 	"github.com/streamsw/streamsw/drift"
 )
 
-func init() { register(newWatchCommand) }
-
 // The values of --on-alarm.
 const (
 	onAlarmRebase = "rebase"
