@@ -60,6 +60,8 @@ func projectTiles[T Float](dst, a, panels []T, dim, n, tiles, rows int) {
 }
 
 // projectGo keeps eight sums in registers.
+//
+//nolint:unconvert // the conversions round
 func projectGo[T Float](dst, a, panels []T, dim int) {
 	lanes, width := Lanes[T](), len(panels)/dim
 	for first := 0; first < width; first += 8 {

@@ -19,7 +19,7 @@ func checkProduct[T Float](r *trial, kernel func(dst, a, panels []T, dim int), m
 			i, p, lane := k/(n*lanes), k/lanes%n, k%lanes
 			for j := range dim {
 				if x, y := a[i*dim+j], panels[(p*dim+j)*lanes+lane]; active == plain {
-					want[k] += T(x * y)
+					want[k] += T(x * y) //nolint:unconvert // it rounds
 				} else {
 					want[k] = T(math.FMA(float64(x), float64(y), float64(want[k])))
 				}
