@@ -48,7 +48,7 @@ func TestRealBroker(t *testing.T) {
 	produce(topic, 0, backlog)
 
 	file, windows := filepath.Join(folder, "all.sws"), filepath.Join(folder, "hourly")
-	common := []string{program, "sketch", topic.Address + "?timeout=3m", "--checkpoint=20ms", "-L16", "--follow"}
+	common := []string{program, "sketch", topic.Address + "?timeout=3m", "--checkpoint=5ms", "-L16", "--follow"}
 	readers := []reader{
 		{slices.Concat(common, []string{"-o", file, "--exclude=t"}), file, file},
 		{slices.Concat(common, []string{"-o", windows, "--window=1h", "--time-column=t"}), windows + "/_index", windows + "/*.sws"},
@@ -124,12 +124,12 @@ func (r reader) saved(t *testing.T) (records int) {
 func (r reader) killRepeatedly(t *testing.T, random *rand.Rand) {
 	var reached []int
 	for kill := range kills {
-		// Each kill comes a random time after a random point in its own stretch of the first half.
-		point := int((float64(kill) + random.Float64()) / kills * backlog / 2)
+		// Each kill comes a random time after a random point in its own stretch, with room left for overshooting.
+		point := int((float64(kill) + random.Float64()) / kills * 0.7 * backlog)
 		before := r.saved(t)
 		running := startProcess(t, r.command...)
 		running.await(t, func() bool { return r.saved(t) > max(point, before) })
-		time.Sleep(time.Duration(random.Int64N(int64(30 * time.Millisecond))))
+		time.Sleep(time.Duration(random.Int64N(int64(10 * time.Millisecond))))
 		_ = running.signal(t, syscall.SIGKILL)
 		reached = append(reached, r.saved(t))
 	}
