@@ -14,7 +14,6 @@ import common  # before NumPy
 import numpy as np
 import streams
 import torch
-from alibi_detect.cd import MMDDriftOnline
 from streams import Rows
 
 RUN = 200  # rows between false alarms; the peer's set-up grows with it
@@ -22,6 +21,10 @@ EPISODES = {"repeats": 30, "quiet": 60, "lasting": 60}
 
 
 def peer(reference: Rows, window: int, bootstraps: int) -> Any:
+    if not hasattr(torch.jit, "script"):  # alibi-detect compiles one function with it, and recent PyTorch has none
+        torch.jit.script = lambda function: function
+    from alibi_detect.cd import MMDDriftOnline
+
     rows = reference.astype("f4")
     return MMDDriftOnline(rows, RUN, window, backend="pytorch", n_bootstraps=bootstraps, verbose=False)
 
@@ -63,6 +66,7 @@ def delays() -> None:
 
 def speed_line(rows: int, bootstraps: int) -> list[str]:
     reference, stream = streams.gaussian(rows), streams.gaussian(500_000)
+    peer(reference[:100], 25, 10)  # imports it
     start = time.perf_counter()
     detector = peer(reference, 25, bootstraps)
     peer_setup = time.perf_counter() - start

@@ -31,10 +31,10 @@ SOURCES: dict[str, Source] = {
 
 
 def false_alarms() -> None:
-    cases = (10_000, 1000, 40_000), (10_000, 10_000, 150_000), (300, 1000, 20_000)  # reference, --arl, stream
+    cases = (10_000, 1000, 40_000), (10_000, 10_000, 120_000), (300, 1000, 20_000)  # reference, --arl, stream
 
     def cell(source: Source, rows: int, arl: int, length: int) -> str:
-        counts = np.array([len(alarms(source(rows), source(length), "--arl", arl, *RESET)) for _ in range(8)])
+        counts = np.array([len(alarms(source(rows), source(length), "--arl", arl, *RESET)) for _ in range(6)])
         runs = length / np.maximum(counts, 1)
         return f"{length / counts.mean():,.0f} ({runs.min():,.0f} to {runs.max():,.0f})"
 
