@@ -2,8 +2,17 @@ module github.com/streamsw/streamsw/bench
 
 go 1.26.0
 
-require github.com/streamsw/streamsw v0.0.0
+require (
+	github.com/streamsw/streamsw v0.0.0
+	github.com/twmb/franz-go v1.22.3
+	github.com/twmb/franz-go/pkg/kadm v1.20.0
+)
 
-require golang.org/x/sys v0.50.0 // indirect
+require (
+	github.com/klauspost/compress v1.20.5 // indirect
+	github.com/pierrec/lz4/v4 v4.1.33 // indirect
+	github.com/twmb/franz-go/pkg/kmsg v1.15.1 // indirect
+	golang.org/x/sys v0.50.0 // indirect
+)
 
 replace github.com/streamsw/streamsw => ../
