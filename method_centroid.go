@@ -120,6 +120,9 @@ func (c *centroidSummary) task(index int, w *workspace, own *worker) {
 		if count > 0 {
 			batch.Offset, batch.Exponent, batch.Reach, batch.Slack = c.offsets[l], c.exponent, c.reach, c.slack
 		}
+		if l+1 < last {
+			batch.Next = &c.lanes[l+1]
+		}
 		addToLane(c, l, batch, own)
 	}
 }

@@ -47,7 +47,7 @@ func (g *grid) resize(deviation, weight float64) {
 }
 
 // tally counts values in the grid and returns those that lie outside it.
-func tally[T kernel.Float](s *Summary, values []T, to affine, scratch *Scratch) []T {
+func tally[T kernel.Float](s *Summary, values []T, to affine, next *Summary, scratch *Scratch) []T {
 	g := &s.grid
 	if g.placed && g.fullest >= fullBin {
 		if g.fullest = int(kernel.Or(g.bins) >> countShift); g.fullest >= fullBin {
@@ -66,7 +66,11 @@ func tally[T kernel.Float](s *Summary, values []T, to affine, scratch *Scratch) 
 		if !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
 			return values
 		}
-		return outside[:kernel.Count(g.bins, &increments, narrow, float32(scale), float32(bias), scratch.rest32)]
+		var nextBins []uint64
+		if next != nil {
+			nextBins = next.grid.bins
+		}
+		return outside[:kernel.Count(g.bins, nextBins, &increments, narrow, float32(scale), float32(bias), scratch.rest32)]
 	}
 	outside, bins, end := outside[:0], g.bins, float64(len(g.bins)*steps)
 	for _, v := range values {
@@ -164,10 +168,11 @@ func (s *Summary) drain(dst []cluster, least uint64) []cluster {
 	return dst
 }
 
-// noteBinned accounts for values that passed through bins, which moved each by less than two steps. Other calls
-// are about other values, so they add in squares.
+// noteBinned accounts for values that passed through bins, which moved each by less than two steps, and by what
+// float32 rounds off a position in the window. Other calls are about other values, so they add in squares.
 func (s *Summary) noteBinned(weight float64) {
-	s.stepSlack = math.Hypot(s.stepSlack, 2*s.grid.width/steps*math.Sqrt(weight/s.weight))
+	move := (2.0/steps + 0x1p-23*float64(s.gridSize())) * s.grid.width
+	s.stepSlack = math.Hypot(s.stepSlack, move*math.Sqrt(weight/s.weight))
 }
 
 // review chooses a new width if the stream fills so few bins that they limit the accuracy, or so many that it spills.

@@ -60,8 +60,9 @@ type Batch[T kernel.Float] struct {
 	Weight   float64   // their sum
 	Offset   float64
 	Exponent int
-	Reach    float64 // nothing that a value stands for is larger in size
-	Slack    float64 // bounds the root mean square rounding error already in the values
+	Reach    float64  // nothing that a value stands for is larger in size
+	Slack    float64  // bounds the root mean square rounding error already in the values
+	Next     *Summary // nil, or the summary that this goroutine adds to next, whose memory is fetched meanwhile
 }
 
 // New returns an empty summary of k clusters.
@@ -93,7 +94,7 @@ func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 		values, weights = values[taken:], after(weights, taken)
 	}
 	if len(values) > 0 && weights == nil {
-		values = tally(s, values, to, scratch)
+		values = tally(s, values, to, b.Next, scratch)
 	}
 	rest := widen(values, scratch)
 	if len(rest) > worthPaging && s.grid.width > 0 {

@@ -56,7 +56,7 @@ func BenchmarkCount(b *testing.B) {
 		name  string
 		scale float32
 	}{{"inside", 1 << 15}, {"few outside", 1 << 16}, {"most outside", 1 << 21}, {"one bin", 1}} {
-		measure(b, c.name, len(values), "value", func() { Count(hist, tally, values, c.scale, 850.5*256, outside) })
+		measure(b, c.name, len(values), "value", func() { Count(hist, nil, tally, values, c.scale, 850.5*256, outside) })
 	}
 }
 

@@ -1,20 +1,29 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // countChunk is the number of values that the assembly takes at a time.
 const countChunk = 64
 
+// mostLinesAhead is about as many cache lines as can arrive while a chunk is counted.
+const mostLinesAhead = 16
+
 // Count adds values to a histogram whose bins have 256 steps each. A value v falls on step q = trunc(v·scale+bias),
 // and adds tally[q&255] to hist[q>>8]. Values that fall on no bin, NaN among them, are copied in order to outside,
 // and their number is returned. scale must be a power of two, so that fusing the multiplication changes nothing.
-func Count(hist []uint64, tally *[256]uint64, values []float32, scale, bias float32, outside []float32) int {
+//
+// next is nil, or the histogram that the caller will need next. It is not read, only brought towards the cache.
+func Count(hist, next []uint64, tally *[256]uint64, values []float32, scale, bias float32, outside []float32) int {
 	require(len(outside) >= len(values), "Count: outside too short")
 	n := 0
 	if chunks := len(values) / countChunk; active != plain && chunks > 0 && len(hist) > 0 {
 		last := int(min(int64(len(hist))<<8, math.MaxInt32)) - 1
-		n = countChunks(at(hist, 0), at(tally[:], 0), at(values, 0), at(outside, 0), chunks, last,
-			int(math.Float32bits(scale)), int(math.Float32bits(bias)))
+		ahead, lines := unsafe.Pointer(unsafe.SliceData(next)), (8*len(next)/itemBytes+chunks-1)/chunks
+		n = countChunks(at(hist, 0), at(tally[:], 0), at(values, 0), at(outside, 0), ahead, chunks, last,
+			int(math.Float32bits(scale)), int(math.Float32bits(bias)), min(lines, mostLinesAhead))
 		values = values[chunks*countChunk:]
 	}
 	return n + countGo(hist, tally, values, scale, bias, outside[n:])

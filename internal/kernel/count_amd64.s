@@ -4,33 +4,46 @@
 
 #include "textflag.h"
 
-// func countChunks(hist uintptr, tally uintptr, values uintptr, outside uintptr, chunks int, last int, scale int, bias int) int
-// Requires: AVX, AVX2, AVX512F, BMI, FMA3
-TEXT ·countChunks(SB), NOSPLIT, $320-72
+// func countChunks(hist uintptr, tally uintptr, values uintptr, outside uintptr, ahead uintptr, chunks int, last int, scale int, bias int, lines int) int
+// Requires: AVX, AVX2, AVX512F, BMI, FMA3, MMX+
+TEXT ·countChunks(SB), NOSPLIT, $320-88
 	CMPB         ·active+0(SB), $0x02
 	JEQ          avx512
 	MOVQ         hist+0(FP), CX
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
 	MOVQ         outside+24(FP), DI
-	MOVQ         scale+48(FP), R10
+	MOVQ         scale+56(FP), R10
 	VMOVQ        R10, X0
 	VPBROADCASTD X0, Y0
-	MOVQ         bias+56(FP), R10
+	MOVQ         bias+64(FP), R10
 	VMOVQ        R10, X1
 	VPBROADCASTD X1, Y1
 	MOVQ         $+255, R10
 	VMOVQ        R10, X2
 	VPBROADCASTD X2, Y2
-	MOVQ         last+40(FP), R10
+	MOVQ         last+48(FP), R10
 	VMOVQ        R10, X3
 	VPBROADCASTD X3, Y3
 	LEAQ         63(SP), R8
 	ANDQ         $-64, R8
 	MOVQ         $+0, R9
-	MOVQ         chunks+32(FP), R10
+	MOVQ         ahead+32(FP), R10
+	MOVQ         chunks+40(FP), R11
 
 avx2_loop1:
+	MOVQ lines+72(FP), R12
+	CMPQ R12, $+1
+	JCS  avx2_done3
+
+avx2_loop2:
+	PREFETCHT0 (R10)
+	ADDQ       $+64, R10
+	ADDQ       $-1, R12
+	CMPQ       R12, $+1
+	JCC        avx2_loop2
+
+avx2_done3:
 	VMOVUPS      (SI), Y4
 	VMOVUPS      32(SI), Y5
 	VMOVUPS      64(SI), Y6
@@ -73,13 +86,13 @@ avx2_loop1:
 	VPMAXUD      Y3, Y12, Y12
 	VPXOR        Y3, Y12, Y12
 	VPTEST       Y12, Y12
-	JNE          avx2_mixed2
+	JNE          avx2_mixed4
 	MOVL         (R8), AX
 	SHRQ         $0x08, AX
 	MOVL         252(R8), BX
 	SHRQ         $0x08, BX
 	CMPQ         AX, BX
-	JNE          avx2_scattered3
+	JNE          avx2_scattered5
 	VBROADCASTSS (R8), Y13
 	VPXOR        Y13, Y4, Y4
 	VPXOR        Y13, Y5, Y5
@@ -99,644 +112,644 @@ avx2_loop1:
 	VPMAXUD      Y2, Y4, Y4
 	VPXOR        Y2, Y4, Y4
 	VPTEST       Y4, Y4
-	JNE          avx2_scattered3
-	MOVQ         $+0, R11
+	JNE          avx2_scattered5
+	MOVQ         $+0, R12
 	MOVBLZX      (R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      4(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      8(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      12(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      16(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      20(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      24(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      28(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      32(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      36(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      40(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      44(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      48(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      52(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      56(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      60(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      64(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      68(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      72(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      76(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      80(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      84(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      88(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      92(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      96(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      100(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      104(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      108(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      112(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      116(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      120(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      124(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      128(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      132(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      136(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      140(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      144(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      148(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      152(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      156(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      160(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      164(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      168(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      172(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      176(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      180(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      184(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      188(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      192(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      196(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      200(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      204(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      208(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      212(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      216(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      220(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      224(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      228(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      232(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      236(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      240(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      244(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      248(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      252(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
-	ADDQ         R11, (CX)(AX*8)
-	JMP          avx2_next4
+	ADDQ         BX, R12
+	ADDQ         R12, (CX)(AX*8)
+	JMP          avx2_next6
 
-avx2_mixed2:
-	MOVQ      $+0, R11
+avx2_mixed4:
+	MOVQ      $+0, R12
 	VPMAXUD   Y3, Y4, Y4
 	VPCMPEQD  Y3, Y4, Y4
 	VMOVMSKPS Y4, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x00, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y5, Y5
 	VPCMPEQD  Y3, Y5, Y5
 	VMOVMSKPS Y5, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x08, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y6, Y6
 	VPCMPEQD  Y3, Y6, Y6
 	VMOVMSKPS Y6, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x10, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y7, Y7
 	VPCMPEQD  Y3, Y7, Y7
 	VMOVMSKPS Y7, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x18, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y8, Y8
 	VPCMPEQD  Y3, Y8, Y8
 	VMOVMSKPS Y8, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x20, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y9, Y9
 	VPCMPEQD  Y3, Y9, Y9
 	VMOVMSKPS Y9, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x28, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y10, Y10
 	VPCMPEQD  Y3, Y10, Y10
 	VMOVMSKPS Y10, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x30, AX
-	ORQ       AX, R11
+	ORQ       AX, R12
 	VPMAXUD   Y3, Y11, Y11
 	VPCMPEQD  Y3, Y11, Y11
 	VMOVMSKPS Y11, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x38, AX
-	ORQ       AX, R11
-	MOVQ      R11, R12
-	NOTQ      R12
-	CMPQ      R11, $+0
-	JEQ       avx2_done6
+	ORQ       AX, R12
+	MOVQ      R12, R13
+	NOTQ      R13
+	CMPQ      R12, $+0
+	JEQ       avx2_done8
 
-avx2_loop5:
-	TZCNTQ R11, AX
-	BLSRQ  R11, R11
+avx2_loop7:
+	TZCNTQ R12, AX
+	BLSRQ  R12, R12
 	MOVL   (SI)(AX*4), AX
 	MOVL   AX, (DI)(R9*4)
 	ADDQ   $+1, R9
-	CMPQ   R11, $+0
-	JNE    avx2_loop5
+	CMPQ   R12, $+0
+	JNE    avx2_loop7
 
-avx2_done6:
-	CMPQ R12, $+0
-	JEQ  avx2_done8
+avx2_done8:
+	CMPQ R13, $+0
+	JEQ  avx2_done10
 
-avx2_loop7:
-	TZCNTQ  R12, AX
-	BLSRQ   R12, R12
+avx2_loop9:
+	TZCNTQ  R13, AX
+	BLSRQ   R13, R13
 	MOVL    (R8)(AX*4), AX
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	CMPQ    R12, $+0
-	JNE     avx2_loop7
+	CMPQ    R13, $+0
+	JNE     avx2_loop9
 
-avx2_done8:
-	JMP avx2_next4
+avx2_done10:
+	JMP avx2_next6
 
-avx2_scattered3:
+avx2_scattered5:
 	MOVQ    (R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    8(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    16(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    24(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    32(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    40(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    48(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    56(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    64(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    72(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    80(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    88(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    96(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    104(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    112(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    120(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    128(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    136(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    144(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    152(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    160(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    168(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    176(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    184(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    192(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    200(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    208(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    216(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    224(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    232(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    240(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    248(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 
-avx2_next4:
+avx2_next6:
 	ADDQ $+256, SI
-	DECQ R10
+	DECQ R11
 	JNE  avx2_loop1
-	MOVQ R9, ret+64(FP)
+	MOVQ R9, ret+80(FP)
 	VZEROUPPER
 	RET
 
@@ -745,20 +758,33 @@ avx512:
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
 	MOVQ         outside+24(FP), DI
-	MOVQ         scale+48(FP), R10
+	MOVQ         scale+56(FP), R10
 	VPBROADCASTD R10, Z0
-	MOVQ         bias+56(FP), R10
+	MOVQ         bias+64(FP), R10
 	VPBROADCASTD R10, Z1
 	MOVQ         $+255, R10
 	VPBROADCASTD R10, Z2
-	MOVQ         last+40(FP), R10
+	MOVQ         last+48(FP), R10
 	VPBROADCASTD R10, Z3
 	LEAQ         63(SP), R8
 	ANDQ         $-64, R8
 	MOVQ         $+0, R9
-	MOVQ         chunks+32(FP), R10
+	MOVQ         ahead+32(FP), R10
+	MOVQ         chunks+40(FP), R11
 
 avx512_loop1:
+	MOVQ lines+72(FP), R12
+	CMPQ R12, $+1
+	JCS  avx512_done3
+
+avx512_loop2:
+	PREFETCHT0 (R10)
+	ADDQ       $+64, R10
+	ADDQ       $-1, R12
+	CMPQ       R12, $+1
+	JCC        avx512_loop2
+
+avx512_done3:
 	VMOVUPS      (SI), Z4
 	VMOVUPS      64(SI), Z5
 	VMOVUPS      128(SI), Z6
@@ -780,13 +806,13 @@ avx512_loop1:
 	VPMAXUD      Z7, Z8, Z8
 	VPCMPUD      $0x06, Z3, Z8, K1
 	KORTESTW     K1, K1
-	JNE          avx512_mixed2
+	JNE          avx512_mixed4
 	MOVL         (R8), AX
 	SHRQ         $0x08, AX
 	MOVL         252(R8), BX
 	SHRQ         $0x08, BX
 	CMPQ         AX, BX
-	JNE          avx512_scattered3
+	JNE          avx512_scattered5
 	VBROADCASTSS (R8), Z9
 	VPXORD       Z9, Z4, Z4
 	VPXORD       Z9, Z5, Z5
@@ -797,612 +823,612 @@ avx512_loop1:
 	VPORD        Z5, Z4, Z4
 	VPCMPUD      $0x06, Z2, Z4, K1
 	KORTESTW     K1, K1
-	JNE          avx512_scattered3
-	MOVQ         $+0, R11
+	JNE          avx512_scattered5
+	MOVQ         $+0, R12
 	MOVBLZX      (R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      4(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      8(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      12(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      16(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      20(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      24(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      28(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      32(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      36(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      40(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      44(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      48(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      52(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      56(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      60(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      64(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      68(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      72(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      76(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      80(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      84(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      88(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      92(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      96(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      100(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      104(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      108(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      112(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      116(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      120(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      124(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      128(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      132(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      136(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      140(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      144(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      148(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      152(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      156(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      160(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      164(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      168(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      172(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      176(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      180(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      184(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      188(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      192(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      196(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      200(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      204(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      208(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      212(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      216(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      220(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      224(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      228(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      232(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      236(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      240(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      244(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      248(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
+	ADDQ         BX, R12
 	MOVBLZX      252(R8), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R11
-	ADDQ         R11, (CX)(AX*8)
-	JMP          avx512_next4
+	ADDQ         BX, R12
+	ADDQ         R12, (CX)(AX*8)
+	JMP          avx512_next6
 
-avx512_mixed2:
-	MOVQ    $+0, R11
+avx512_mixed4:
+	MOVQ    $+0, R12
 	VPCMPUD $0x06, Z3, Z4, K1
 	KMOVW   K1, AX
 	SHLQ    $0x00, AX
-	ORQ     AX, R11
+	ORQ     AX, R12
 	VPCMPUD $0x06, Z3, Z5, K1
 	KMOVW   K1, AX
 	SHLQ    $0x10, AX
-	ORQ     AX, R11
+	ORQ     AX, R12
 	VPCMPUD $0x06, Z3, Z6, K1
 	KMOVW   K1, AX
 	SHLQ    $0x20, AX
-	ORQ     AX, R11
+	ORQ     AX, R12
 	VPCMPUD $0x06, Z3, Z7, K1
 	KMOVW   K1, AX
 	SHLQ    $0x30, AX
-	ORQ     AX, R11
-	MOVQ    R11, R12
-	NOTQ    R12
-	CMPQ    R11, $+0
-	JEQ     avx512_done6
+	ORQ     AX, R12
+	MOVQ    R12, R13
+	NOTQ    R13
+	CMPQ    R12, $+0
+	JEQ     avx512_done8
 
-avx512_loop5:
-	TZCNTQ R11, AX
-	BLSRQ  R11, R11
+avx512_loop7:
+	TZCNTQ R12, AX
+	BLSRQ  R12, R12
 	MOVL   (SI)(AX*4), AX
 	MOVL   AX, (DI)(R9*4)
 	ADDQ   $+1, R9
-	CMPQ   R11, $+0
-	JNE    avx512_loop5
+	CMPQ   R12, $+0
+	JNE    avx512_loop7
 
-avx512_done6:
-	CMPQ R12, $+0
-	JEQ  avx512_done8
+avx512_done8:
+	CMPQ R13, $+0
+	JEQ  avx512_done10
 
-avx512_loop7:
-	TZCNTQ  R12, AX
-	BLSRQ   R12, R12
+avx512_loop9:
+	TZCNTQ  R13, AX
+	BLSRQ   R13, R13
 	MOVL    (R8)(AX*4), AX
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	CMPQ    R12, $+0
-	JNE     avx512_loop7
+	CMPQ    R13, $+0
+	JNE     avx512_loop9
 
-avx512_done8:
-	JMP avx512_next4
+avx512_done10:
+	JMP avx512_next6
 
-avx512_scattered3:
+avx512_scattered5:
 	MOVQ    (R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    8(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    16(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    24(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    32(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    40(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    48(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    56(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    64(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    72(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    80(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    88(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    96(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    104(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    112(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    120(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    128(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    136(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    144(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    152(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    160(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    168(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    176(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    184(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    192(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    200(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    208(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    216(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    224(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    232(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    240(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 	MOVQ    248(R8), AX
-	MOVL    AX, R11
+	MOVL    AX, R12
 	SHRQ    $0x20, AX
-	MOVBLZX R11, BX
+	MOVBLZX R12, BX
 	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R11
-	ADDQ    BX, (CX)(R11*8)
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
 
-avx512_next4:
+avx512_next6:
 	ADDQ $+256, SI
-	DECQ R10
+	DECQ R11
 	JNE  avx512_loop1
-	MOVQ R9, ret+64(FP)
+	MOVQ R9, ret+80(FP)
 	VZEROUPPER
 	RET
 

@@ -4,25 +4,37 @@
 
 #include "textflag.h"
 
-// func countChunks(hist, tally, values, outside uintptr, chunks, last, scale, bias int) int
-TEXT ·countChunks(SB), NOSPLIT, $256-72
+// func countChunks(hist, tally, values, outside, ahead uintptr, chunks, last, scale, bias, lines int) int
+TEXT ·countChunks(SB), NOSPLIT, $256-88
 	MOVD hist+0(FP), R3
 	MOVD tally+8(FP), R4
 	MOVD values+16(FP), R5
 	MOVD outside+24(FP), R6
-	MOVD scale+48(FP), R9
+	MOVD scale+56(FP), R9
 	VDUP R9, V0.S4
-	MOVD bias+56(FP), R9
+	MOVD bias+64(FP), R9
 	VDUP R9, V1.S4
 	MOVD $255, R9
 	VDUP R9, V2.S4
-	MOVD last+40(FP), R9
+	MOVD last+48(FP), R9
 	VDUP R9, V3.S4
 	ADD $8, RSP, R7
 	MOVD $0, R8
-	MOVD chunks+32(FP), R9
+	MOVD ahead+32(FP), R9
+	MOVD chunks+40(FP), R10
 
 neon_loop1:
+	MOVD lines+72(FP), R11
+	CMP $1, R11
+	BLO neon_done3
+
+neon_loop2:
+	ADD $64, R9, R9
+	SUB $1, R11, R11
+	CMP $1, R11
+	BHS neon_loop2
+
+neon_done3:
 	FMOVQ 0(R5), F4
 	FMOVQ 16(R5), F5
 	FMOVQ 32(R5), F6
@@ -153,13 +165,13 @@ neon_loop1:
 	WORD $0x6ea33694 // cmhi.4s v20, v20, v3
 	WORD $0x6eb0aa94 // umaxv.4s v20, v20
 	VMOV V20.S[0], R0
-	CBNZW R0, neon_mixed2
+	CBNZW R0, neon_mixed4
 	MOVWU 0(R7), R1
 	LSR $8, R1
 	MOVWU 252(R7), R2
 	LSR $8, R2
 	CMP R2, R1
-	BNE neon_scattered3
+	BNE neon_scattered5
 	VLD1R (R7), [V21.S4]
 	VEOR V21.B16, V4.B16, V4.B16
 	VEOR V21.B16, V5.B16, V5.B16
@@ -195,207 +207,207 @@ neon_loop1:
 	WORD $0x6ea23484 // cmhi.4s v4, v4, v2
 	WORD $0x6eb0a884 // umaxv.4s v4, v4
 	VMOV V4.S[0], R0
-	CBNZW R0, neon_scattered3
-	MOVD $0, R10
+	CBNZW R0, neon_scattered5
+	MOVD $0, R11
 	MOVBU 0(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 4(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 8(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 12(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 16(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 20(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 24(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 28(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 32(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 36(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 40(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 44(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 48(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 52(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 56(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 60(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 64(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 68(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 72(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 76(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 80(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 84(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 88(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 92(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 96(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 100(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 104(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 108(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 112(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 116(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 120(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 124(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 128(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 132(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 136(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 140(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 144(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 148(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 152(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 156(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 160(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 164(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 168(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 172(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 176(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 180(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 184(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 188(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 192(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 196(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 200(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 204(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 208(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 212(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 216(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 220(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 224(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 228(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 232(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 236(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 240(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 244(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 248(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVBU 252(R7), R2
 	MOVD (R4)(R2<<3), R2
-	ADD R2<<0, R10, R10
+	ADD R2<<0, R11, R11
 	MOVD (R3)(R1<<3), R19
-	ADD R10, R19
+	ADD R11, R19
 	MOVD R19, (R3)(R1<<3)
-	B neon_next4
+	B neon_next6
 
-neon_mixed2:
-	MOVD $0, R10
+neon_mixed4:
+	MOVD $0, R11
 	WORD $0x6ea33484 // cmhi.4s v4, v4, v3
 	WORD $0x0e612884 // xtn.4h v4, v4
 	VMOV V4.D[0], R1
@@ -403,7 +415,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<0, R10, R10
+	ORR R1<<0, R11, R11
 	WORD $0x6ea334a5 // cmhi.4s v5, v5, v3
 	WORD $0x0e6128a5 // xtn.4h v5, v5
 	VMOV V5.D[0], R1
@@ -411,7 +423,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<4, R10, R10
+	ORR R1<<4, R11, R11
 	WORD $0x6ea334c6 // cmhi.4s v6, v6, v3
 	WORD $0x0e6128c6 // xtn.4h v6, v6
 	VMOV V6.D[0], R1
@@ -419,7 +431,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<8, R10, R10
+	ORR R1<<8, R11, R11
 	WORD $0x6ea334e7 // cmhi.4s v7, v7, v3
 	WORD $0x0e6128e7 // xtn.4h v7, v7
 	VMOV V7.D[0], R1
@@ -427,7 +439,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<12, R10, R10
+	ORR R1<<12, R11, R11
 	WORD $0x6ea33508 // cmhi.4s v8, v8, v3
 	WORD $0x0e612908 // xtn.4h v8, v8
 	VMOV V8.D[0], R1
@@ -435,7 +447,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<16, R10, R10
+	ORR R1<<16, R11, R11
 	WORD $0x6ea33529 // cmhi.4s v9, v9, v3
 	WORD $0x0e612929 // xtn.4h v9, v9
 	VMOV V9.D[0], R1
@@ -443,7 +455,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<20, R10, R10
+	ORR R1<<20, R11, R11
 	WORD $0x6ea3354a // cmhi.4s v10, v10, v3
 	WORD $0x0e61294a // xtn.4h v10, v10
 	VMOV V10.D[0], R1
@@ -451,7 +463,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<24, R10, R10
+	ORR R1<<24, R11, R11
 	WORD $0x6ea3356b // cmhi.4s v11, v11, v3
 	WORD $0x0e61296b // xtn.4h v11, v11
 	VMOV V11.D[0], R1
@@ -459,7 +471,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<28, R10, R10
+	ORR R1<<28, R11, R11
 	WORD $0x6ea3358c // cmhi.4s v12, v12, v3
 	WORD $0x0e61298c // xtn.4h v12, v12
 	VMOV V12.D[0], R1
@@ -467,7 +479,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<32, R10, R10
+	ORR R1<<32, R11, R11
 	WORD $0x6ea335ad // cmhi.4s v13, v13, v3
 	WORD $0x0e6129ad // xtn.4h v13, v13
 	VMOV V13.D[0], R1
@@ -475,7 +487,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<36, R10, R10
+	ORR R1<<36, R11, R11
 	WORD $0x6ea335ce // cmhi.4s v14, v14, v3
 	WORD $0x0e6129ce // xtn.4h v14, v14
 	VMOV V14.D[0], R1
@@ -483,7 +495,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<40, R10, R10
+	ORR R1<<40, R11, R11
 	WORD $0x6ea335ef // cmhi.4s v15, v15, v3
 	WORD $0x0e6129ef // xtn.4h v15, v15
 	VMOV V15.D[0], R1
@@ -491,7 +503,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<44, R10, R10
+	ORR R1<<44, R11, R11
 	WORD $0x6ea33610 // cmhi.4s v16, v16, v3
 	WORD $0x0e612a10 // xtn.4h v16, v16
 	VMOV V16.D[0], R1
@@ -499,7 +511,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<48, R10, R10
+	ORR R1<<48, R11, R11
 	WORD $0x6ea33631 // cmhi.4s v17, v17, v3
 	WORD $0x0e612a31 // xtn.4h v17, v17
 	VMOV V17.D[0], R1
@@ -507,7 +519,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<52, R10, R10
+	ORR R1<<52, R11, R11
 	WORD $0x6ea33652 // cmhi.4s v18, v18, v3
 	WORD $0x0e612a52 // xtn.4h v18, v18
 	VMOV V18.D[0], R1
@@ -515,7 +527,7 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<56, R10, R10
+	ORR R1<<56, R11, R11
 	WORD $0x6ea33673 // cmhi.4s v19, v19, v3
 	WORD $0x0e612a73 // xtn.4h v19, v19
 	VMOV V19.D[0], R1
@@ -523,24 +535,9 @@ neon_mixed2:
 	MOVD $0x1000200040008000, R0
 	MUL R0, R1
 	LSR $60, R1
-	ORR R1<<60, R10, R10
-	ADD $0, R10, R11
-	MVN R11, R11
-	CMP $0, R10
-	BEQ neon_done6
-
-neon_loop5:
-	RBIT R10, R1
-	CLZ R1, R1
-	SUB $1, R10, R0
-	AND R0, R10
-	MOVWU (R5)(R1<<2), R1
-	MOVW R1, (R6)(R8<<2)
-	ADD $1, R8, R8
-	CMP $0, R10
-	BNE neon_loop5
-
-neon_done6:
+	ORR R1<<60, R11, R11
+	ADD $0, R11, R12
+	MVN R12, R12
 	CMP $0, R11
 	BEQ neon_done8
 
@@ -549,6 +546,21 @@ neon_loop7:
 	CLZ R1, R1
 	SUB $1, R11, R0
 	AND R0, R11
+	MOVWU (R5)(R1<<2), R1
+	MOVW R1, (R6)(R8<<2)
+	ADD $1, R8, R8
+	CMP $0, R11
+	BNE neon_loop7
+
+neon_done8:
+	CMP $0, R12
+	BEQ neon_done10
+
+neon_loop9:
+	RBIT R12, R1
+	CLZ R1, R1
+	SUB $1, R12, R0
+	AND R0, R12
 	MOVWU (R7)(R1<<2), R1
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
@@ -556,22 +568,22 @@ neon_loop7:
 	MOVD (R3)(R1<<3), R19
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
-	CMP $0, R11
-	BNE neon_loop7
+	CMP $0, R12
+	BNE neon_loop9
 
-neon_done8:
-	B neon_next4
+neon_done10:
+	B neon_next6
 
-neon_scattered3:
+neon_scattered5:
 	MOVD 0(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -579,14 +591,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 8(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -594,14 +606,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 16(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -609,14 +621,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 24(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -624,14 +636,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 32(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -639,14 +651,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 40(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -654,14 +666,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 48(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -669,14 +681,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 56(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -684,14 +696,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 64(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -699,14 +711,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 72(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -714,14 +726,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 80(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -729,14 +741,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 88(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -744,14 +756,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 96(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -759,14 +771,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 104(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -774,14 +786,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 112(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -789,14 +801,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 120(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -804,14 +816,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 128(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -819,14 +831,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 136(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -834,14 +846,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 144(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -849,14 +861,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 152(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -864,14 +876,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 160(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -879,14 +891,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 168(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -894,14 +906,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 176(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -909,14 +921,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 184(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -924,14 +936,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 192(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -939,14 +951,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 200(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -954,14 +966,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 208(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -969,14 +981,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 216(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -984,14 +996,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 224(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -999,14 +1011,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 232(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -1014,14 +1026,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 240(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -1029,14 +1041,14 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 	MOVD 248(R7), R1
-	AND $4294967295, R1, R10
+	AND $4294967295, R1, R11
 	LSR $32, R1
-	AND $255, R10, R2
+	AND $255, R11, R2
 	MOVD (R4)(R2<<3), R2
-	LSR $8, R10
-	MOVD (R3)(R10<<3), R19
+	LSR $8, R11
+	MOVD (R3)(R11<<3), R19
 	ADD R2, R19
-	MOVD R19, (R3)(R10<<3)
+	MOVD R19, (R3)(R11<<3)
 	AND $255, R1, R2
 	MOVD (R4)(R2<<3), R2
 	LSR $8, R1
@@ -1044,11 +1056,11 @@ neon_scattered3:
 	ADD R2, R19
 	MOVD R19, (R3)(R1<<3)
 
-neon_next4:
+neon_next6:
 	ADD $256, R5, R5
-	SUBS $1, R9
+	SUBS $1, R10
 	BNE neon_loop1
-	MOVD R8, ret+64(FP)
+	MOVD R8, ret+80(FP)
 	RET
 
 // func orItems(dst, src uintptr, count int)

@@ -23,7 +23,7 @@ func checkCount(r *trial, values []float32, bins int, scale, bias float32) {
 			}
 		}
 		outside := blank[float32](r, len(values))
-		n := Count(hist, (*[256]uint64)(readOnly(r, tally)), readOnly(r, values), scale, bias, outside)
+		n := Count(hist, want[:bins/2], (*[256]uint64)(readOnly(r, tally)), readOnly(r, values), scale, bias, outside)
 		expect(r, hist, want)
 		expect(r, view[uint32](outside[:n]), view[uint32](wantOutside))
 	}, "Count", len(values), bins, scale, bias)

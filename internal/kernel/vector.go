@@ -116,10 +116,10 @@ func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks i
 func tagItems(items unsafe.Pointer, count, scale, bias, keep int)
 
 // countChunks is Count for whole chunks of values and steps up to last.
-// scale and bias are the bits of a float32.
+// scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.
 //
 //go:noescape
-func countChunks(hist, tally, values, outside unsafe.Pointer, chunks, last, scale, bias int) int
+func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, last, scale, bias, lines int) int
 
 // orItems stores the bitwise or of count items in the item at dst.
 //

@@ -16,8 +16,8 @@ func count() routine {
 	return routine{
 		name: "countChunks",
 		doc: "is Count for whole chunks of values and steps up to last.\n" +
-			"scale and bias are the bits of a float32.",
-		pointers: "hist, tally, values, outside", ints: "chunks, last, scale, bias",
+			"scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.",
+		pointers: "hist, tally, values, outside, ahead", ints: "chunks, last, scale, bias, lines",
 		returns: true, scratch: chunk * int(f32),
 		emit: func(c *coder) {
 			k := counter{
@@ -27,7 +27,14 @@ func count() routine {
 			scale, bias, lastInBin, last := c.splatArg("scale"), c.splatArg("bias"), c.splat(255, f32), c.splatArg("last")
 			c.scratch(k.steps)
 			c.set(k.found, 0)
+			ahead := c.arg("ahead")
 			c.repeat(c.arg("chunks"), func() {
+				c.scope(func() {
+					c.consume(c.arg("lines"), 1, func() {
+						c.prefetch(at(ahead, 0))
+						c.advance(ahead, itemBytes)
+					})
+				})
 				mixed, scattered, next := c.newLabel("mixed"), c.newLabel("scattered"), c.newLabel("next")
 				steps, top := c.loadAll(c.vecList(chunk*int(f32)/c.width()), k.values), c.vec()
 				for _, v := range steps {
