@@ -16,6 +16,8 @@ type csvSource struct {
 	record      record
 	again       bool // record has yet to be taken
 	tagsAreRows bool
+	// runs holds, for each column, how many from it on are values in a row with one decimal mark. Empty when stale.
+	runs []int
 }
 
 func openDelimited(lines *lineReader, isCloud bool, opts *Options) (source, error) {
@@ -97,6 +99,7 @@ func (s *csvSource) settled(sample []byte) bool {
 }
 
 func (s *csvSource) read(b *block) (err error) {
+	s.runs = s.runs[:0]
 	for !b.full() && err == nil {
 		if !s.again {
 			if s.opts.Live && b.rows > 0 && !s.lines.ready() {
@@ -115,6 +118,7 @@ func (s *csvSource) read(b *block) (err error) {
 			}
 		}
 		s.again, err = s.take(b, &s.record)
+		s.runs = s.runs[:0]
 	}
 	return err
 }
@@ -133,14 +137,21 @@ func (s *csvSource) splitRow(line []byte) error {
 func (s *csvSource) readPlain(b *block, line []byte) bool {
 	row, marks, last := b.values[b.rows*b.width:][:b.width], s.marks[:len(b.targets)], len(b.targets)-1
 	delimiter, numbers := s.delimiter, 0
-	for j, t := range b.targets {
+	if len(s.runs) == 0 {
+		s.findRuns(b.targets)
+	}
+	for j := 0; j <= last; j++ {
+		t := b.targets[j]
 		if len(line) > 0 && line[0] <= ' ' {
 			line = s.skipBlanks(line)
 		}
 		n := 0
 		switch mark := max(marks[j], '\n'); { // no line has that mark, so only whole numbers pass
 		case t.role == asValue && marks[j] != delimiter:
-			if row[t.offset], n = number.Prefix(line, mark); n == 0 {
+			var count int
+			if count, n = number.Run(row[t.offset:][:s.runs[j]], line, delimiter, mark); count > 0 {
+				j += count - 1
+			} else if row[t.offset], n = number.Prefix(line, mark); n == 0 {
 				return false
 			}
 			numbers++
@@ -164,6 +175,16 @@ func (s *csvSource) readPlain(b *block, line []byte) bool {
 		line = line[n+1:]
 	}
 	return len(line) == 0 && numbers > 0
+}
+
+func (s *csvSource) findRuns(targets []target) {
+	runs := resize(&s.runs, len(targets))
+	for j, t := range slices.Backward(targets) {
+		runs[j] = 1
+		if next := j + 1; next < len(targets) && targets[next] == (target{asValue, t.offset + 1}) && s.marks[next] == s.marks[j] {
+			runs[j] += runs[next]
+		}
+	}
 }
 
 // plainCellLength returns the length of the first cell, or -1 if it needs the full rules.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/streamsw/streamsw/internal/kernel"
 )
 
 // numericMarkers returns the markers that are numbers, each also as a float32 source stores it.
@@ -105,17 +107,4 @@ func countMissing[F float32 | float64](r *Reader, row []F) int {
 	return first
 }
 
-// allFinite relies on v*0 being 0 for a finite number and NaN for any other.
-func allFinite[F float32 | float64](values []F) bool {
-	var a, b, c, d F
-	for ; len(values) >= 4; values = values[4:] {
-		a += values[0] * 0
-		b += values[1] * 0
-		c += values[2] * 0
-		d += values[3] * 0
-	}
-	for _, v := range values {
-		a += v * 0
-	}
-	return a+b+c+d == 0
-}
+func allFinite[F float32 | float64](values []F) bool { return isFinite(float64(kernel.MaxAbs(values))) }
