@@ -19,7 +19,7 @@ type block struct {
 // within a few megabytes.
 func blockRows(o *Options) int {
 	// The kernels are fastest on multiples of 64. A power of two would put all directions in the same cache sets.
-	rows := (min(centroid.MaxBatch, (1<<18)/o.dim())/64 | 1) * 64
+	rows := (min(centroid.MaxBatch, max(1<<18/o.dim(), min(1024, 1<<20/o.dim())))/64 | 1) * 64
 	if o.Method == KLL {
 		return roundUp(rows, kllTile(o.K))
 	}
@@ -95,6 +95,21 @@ func (b *block) clone() block {
 
 func (b *block) reset() {
 	*b = block{values: b.values[:0], weights: b.weights[:0]}
+}
+
+// copyColumns fills dst with the columns from first up to last, one after another.
+func (b *block) copyColumns(dst []float64, first, last, dim int) {
+	const band = 64 // rows that stay in the nearest cache while each column is taken from them
+	for start := 0; start < b.count; start += band {
+		rows := b.values[start*dim : min(start+band, b.count)*dim]
+		for j := first; j < last; j++ {
+			column, at := dst[(j-first)*b.count+start:][:len(rows)/dim], j
+			for i := range column {
+				column[i] = rows[at]
+				at += dim
+			}
+		}
+	}
 }
 
 // median sets dst to each column's median in a sample of the rows: a centre that wild rows do not move.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/centroid"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/internal/wire"
 )
 
@@ -78,8 +79,7 @@ func (c *centroidSummary) prepare(w *workspace) {
 	underflow := math.Ldexp(1, c.exponent-120)
 	c.slack = o.roundoff(0x1p-24)*min(reach, math.Hypot(spread, o.length(distance))) + min(reach, underflow)
 
-	w.narrowRows(c.centre, c.exponent)
-	kernel.Pack(resize(&w.panels, roundUp(w.block.count, kernel.PanelWidth)*o.dim()), w.narrow, o.dim())
+	w.narrowRows(c.centre, c.exponent, inPanels)
 }
 
 // recentre replaces the slices, as copies of the summary share them.
@@ -95,40 +95,48 @@ func (c *centroidSummary) recentre(centre []float64, w *workspace) {
 }
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
+	if tasks := directionTasks(w.options); index < tasks {
+		c.addDirections(index*directionsPerTask(w.options.dim()), w, own)
+	} else {
+		c.addColumns((index-tasks)*columnsPerTask, w, own)
+	}
+}
+
+func (c *centroidSummary) addColumns(first int, w *workspace, own *worker) {
+	count, dim := w.block.count, w.options.dim()
+	last := min(first+columnsPerTask, dim)
+	tile := reuse.Resize(&own.tile64, (last-first)*count)
+	w.block.copyColumns(tile, first, last, dim)
+	for j := first; j < last; j++ {
+		batch := centroid.Batch[float64]{Values: tile[(j-first)*count:][:count], Weights: w.block.weightsOf(0, count), Weight: w.weight}
+		batch.Reach = w.state.columns[j].reach(0)
+		addToLane(c, c.directions+j, c.directions+last, batch, own)
+	}
+}
+
+func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
 	count, dim := w.block.count, w.options.dim()
 	weights := w.block.weightsOf(0, count)
-	if index >= directionTasks(w.options) {
-		first := (index - directionTasks(w.options)) * columnsPerTask
-		for j := first; j < min(first+columnsPerTask, dim); j++ {
-			batch := centroid.Batch[float64]{Values: resize(&own.tile64, count), Weights: weights, Weight: w.weight}
-			for i := range batch.Values {
-				batch.Values[i] = w.block.values[i*dim+j]
-			}
-			batch.Reach = w.state.columns[j].reach(0)
-			addToLane(c, c.directions+j, batch, own)
-		}
-		return
-	}
-	first := index * directionsPerTask(dim)
 	last, stride := min(first+directionsPerTask(dim), c.directions), roundUp(count, kernel.PanelWidth)
-	tile := resize(&own.tile32, (last-first)*stride)
+	tile := reuse.Resize(&own.tile32, (last-first)*stride)
 	if count > 0 {
-		kernel.Project(tile, w.options.Directions.narrow()[first*dim:last*dim], w.panels, dim)
+		kernel.Project(tile, w.options.Directions.narrow()[first*dim:last*dim], w.narrow, dim)
 	}
 	for l := first; l < last; l++ {
 		batch := centroid.Batch[float32]{Values: tile[(l-first)*stride:][:count], Weights: weights, Weight: w.weight}
 		if count > 0 {
 			batch.Offset, batch.Exponent, batch.Reach, batch.Slack = c.offsets[l], c.exponent, c.reach, c.slack
 		}
-		if l+1 < last {
-			batch.Next = &c.lanes[l+1]
-		}
-		addToLane(c, l, batch, own)
+		addToLane(c, l, last, batch, own)
 	}
 }
 
-func addToLane[T kernel.Float](c *centroidSummary, index int, batch centroid.Batch[T], own *worker) {
+// addToLane adds to one lane of a task whose lanes stop before end.
+func addToLane[T kernel.Float](c *centroidSummary, index, end int, batch centroid.Batch[T], own *worker) {
 	lane := &c.lanes[index]
+	if index+1 < end {
+		batch.Next = &c.lanes[index+1]
+	}
 	if c.target != nil {
 		own.copied.Set(lane)
 		lane = &own.copied

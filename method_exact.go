@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/internal/wire"
 )
 
@@ -39,24 +40,24 @@ func (s *exactSummary) rows() int {
 func (s *exactSummary) clone() summary { return &exactSummary{slices.Clone(s.blocks)} }
 
 func (s *exactSummary) projection(of *state, o *Options, direction int, r *reading) {
+	rows := s.rows()
 	if r.together > 1 {
 		if direction%r.together == 0 {
 			s.projectTogether(of, o, direction, r)
 		}
-		keys := r.projected[direction%r.together*s.rows():]
-		s.read(r, func(entries []keysort.Entry, _ []float64) {
-			for i := range entries {
-				entries[i].Key = keys[i]
-			}
-			keys = keys[len(entries):]
-		})
+		s.read(r.projected[direction%r.together*rows:][:rows], r)
 		return
 	}
-	vector := resize(&r.vectors, o.dim())
+	vector := reuse.Resize(&r.vectors, o.dim())
 	for j, v := range o.Directions.vector(direction) {
 		vector[j] = v / o.scale(j)
 	}
-	s.read(r, func(entries []keysort.Entry, values []float64) { projectExactly(entries, values, of.origin, vector) })
+	rest := reuse.Resize(&r.projected, rows)
+	for _, b := range s.blocks {
+		projectExactly(rest[:b.count], b.values, of.origin, vector)
+		rest = rest[b.count:]
+	}
+	s.read(r.projected, r)
 }
 
 const exactPanel = kernel.PanelWidth / 2
@@ -68,7 +69,7 @@ func exactTogether(dim int) int { return max(1, min(32, dim/(2*exactPanel)*exact
 // projectTogether sets r.projected to the projections on r.together directions from first, one after another.
 func (s *exactSummary) projectTogether(of *state, o *Options, first int, r *reading) {
 	dim, rows := o.dim(), s.rows()
-	panels := resize(&r.vectors, r.together*dim)
+	panels := reuse.Resize(&r.vectors, r.together*dim)
 	clear(panels)
 	for l := range min(r.together, o.Projections-first) {
 		for j, v := range o.Directions.vector(first + l) {
@@ -76,17 +77,17 @@ func (s *exactSummary) projectTogether(of *state, o *Options, first int, r *read
 		}
 	}
 	const chunkRows = 24
-	projected, done := resize(&r.projected, r.together*rows), 0
+	projected, done := reuse.Resize(&r.projected, r.together*rows), 0
 	for _, b := range s.blocks {
 		for chunk := range slices.Chunk(b.values, chunkRows*dim) {
-			centred, count := resize(&r.centred, len(chunk)), len(chunk)/dim
+			centred, count := reuse.Resize(&r.centred, len(chunk)), len(chunk)/dim
 			for start := 0; start < len(chunk); start += dim {
 				from, to := chunk[start:][:dim], centred[start:][:dim]
 				for j, origin := range of.origin[:dim] {
 					to[j] = from[j] - origin
 				}
 			}
-			product := resize(&r.product, count*r.together)
+			product := reuse.Resize(&r.product, count*r.together)
 			kernel.Project64(product, centred, panels, dim)
 			for i := range count {
 				for l, v := range product[i*r.together:][:r.together] {
@@ -98,51 +99,57 @@ func (s *exactSummary) projectTogether(of *state, o *Options, first int, r *read
 	}
 }
 
-// projectExactly sets each entry's key to vector·(row − origin). Four rows at a time keep the adder busy.
-func projectExactly(entries []keysort.Entry, values, origin, vector []float64) {
-	dim, last := len(vector), len(entries)-1
-	origin = origin[:dim]
-	for i := 0; i <= last; i += 4 {
-		i1, i2, i3 := min(i+1, last), min(i+2, last), min(i+3, last)
-		row0, row1, row2, row3 := values[i*dim:][:dim], values[i1*dim:][:dim], values[i2*dim:][:dim], values[i3*dim:][:dim]
-		var sum0, sum1, sum2, sum3 float64
+// projectExactly sets each key to vector·(row − origin). It takes a column at a time of rows that stay in cache.
+func projectExactly(keys, values, origin, vector []float64) {
+	const band = 256
+	dim := len(vector)
+	for part := range slices.Chunk(keys, band) {
+		clear(part)
 		for j, v := range vector {
-			sum0 += (row0[j] - origin[j]) * v
-			sum1 += (row1[j] - origin[j]) * v
-			sum2 += (row2[j] - origin[j]) * v
-			sum3 += (row3[j] - origin[j]) * v
+			centre, at := origin[j], j
+			for i := range part {
+				part[i] += (values[at] - centre) * v
+				at += dim
+			}
 		}
-		entries[i].Key, entries[i1].Key, entries[i2].Key, entries[i3].Key = sum0, sum1, sum2, sum3
+		values = values[len(part)*dim:]
 	}
 }
 
 func (s *exactSummary) column(of *state, column int, r *reading) {
-	s.read(r, func(entries []keysort.Entry, values []float64) {
-		for i := range entries {
-			entries[i].Key = values[i*len(of.origin)+column]
-		}
-	})
+	rest := reuse.Resize(&r.projected, s.rows())
+	for _, b := range s.blocks {
+		b.copyColumns(rest, column, column+1, len(of.origin))
+		rest = rest[b.count:]
+	}
+	s.read(r.projected, r)
 }
 
-// read gives r the exact distribution of the keys that setKeys finds for each block.
-func (s *exactSummary) read(r *reading, setKeys func(entries []keysort.Entry, values []float64)) {
-	rest := resize(&r.entries, s.rows())
+func (s *exactSummary) isWeighted() bool {
+	return slices.ContainsFunc(s.blocks, func(b block) bool { return len(b.weights) > 0 })
+}
+
+// read gives r the exact distribution of keys, one for each row, and may reorder them.
+func (s *exactSummary) read(keys []float64, r *reading) {
+	if !s.isWeighted() {
+		r.sortIntoEqualSteps(keys)
+		return
+	}
+	rest := reuse.Resize(&r.entries, len(keys))
+	for i, key := range keys {
+		rest[i] = keysort.Entry{Key: key, Payload: 1}
+	}
 	for _, b := range s.blocks {
-		entries := rest[:b.count]
-		rest = rest[b.count:]
-		setKeys(entries, b.values)
-		for i := range entries {
-			entries[i].Payload = 1
-		}
 		for i, weight := range b.weights {
-			entries[i].Payload = weight
+			rest[i].Payload = weight
 		}
+		rest = rest[b.count:]
 	}
 	r.sortIntoSteps(math.Inf(1))
 }
 
 func (s *exactSummary) encode(w *wire.Writer, _ *Options) {
-	weighted := slices.ContainsFunc(s.blocks, func(b block) bool { return len(b.weights) > 0 })
+	weighted := s.isWeighted()
 	w.Bool(weighted)
 	for _, b := range s.blocks {
 		w.Float64(b.values...)

@@ -5,6 +5,8 @@ import (
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/kll"
+	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/internal/wire"
 )
 
@@ -38,30 +40,57 @@ func newKLLSummary(o *Options) *kllSummary {
 
 func (s *kllSummary) add(w *workspace) {
 	s.transform(s.fitExponent(w), nil, w.options)
-	w.narrowRows(w.state.origin, s.exponent)
-	w.run(s, len(s.directions)+len(s.columns))
+	w.narrowRows(w.state.origin, s.exponent, inRows)
+	each := s.groupsPerTask(w.options)
+	w.run(s, roundUp(len(s.directions), each)/each+len(s.columns))
+}
+
+// groupsPerTask lets wide rows be projected on as many groups as the kernel holds in registers, unless that would
+// leave threads idle. It changes no result.
+func (s *kllSummary) groupsPerTask(o *Options) int {
+	if o.dim() >= 64 && len(s.directions) >= 4*parallel.Workers(o.Threads, len(s.directions)) {
+		return 4
+	}
+	return 1
 }
 
 func (s *kllSummary) task(index int, w *workspace, own *worker) {
-	dim, rows := w.options.dim(), kllTile(w.options.K)
+	each, rows := s.groupsPerTask(w.options), kllTile(w.options.K)
 	for start := 0; start < w.block.count; start += rows {
-		end := min(start+rows, w.block.count)
-		weights := w.block.weightsOf(start, end)
-		if index < len(s.directions) {
-			tile := resize(&own.tile32, (end-start)*directionLanes)
-			panel := w.options.Directions.panels()[index*directionLanes*dim:][:directionLanes*dim]
-			kernel.Project(tile, w.narrow[start*dim:end*dim], panel, dim)
-			s.directions[index].Add(tile, weights, &own.kll32)
-			continue
+		if end := min(start+rows, w.block.count); index < len(s.columns) {
+			s.addColumns(index, start, end, w, own)
+		} else {
+			first := (index - len(s.columns)) * each
+			s.addDirections(first, min(each, len(s.directions)-first), start, end, w, own)
 		}
-		group := index - len(s.directions)
-		tile := resize(&own.tile64, (end-start)*columnLanes)
-		clear(tile)
-		for i := start; i < end; i++ {
-			copy(tile[(i-start)*columnLanes:][:columnLanes], w.block.values[i*dim+group*columnLanes:(i+1)*dim])
-		}
-		s.columns[group].Add(tile, weights, &own.kll64)
 	}
+}
+
+// addDirections adds the block's rows from start up to end to so many groups from first.
+func (s *kllSummary) addDirections(first, groups, start, end int, w *workspace, own *worker) {
+	dim, weights := w.options.dim(), w.block.weightsOf(start, end)
+	product := reuse.Resize(&own.tile32, (end-start)*groups*directionLanes)
+	panels := w.options.Directions.panels()[first*directionLanes*dim:][:groups*directionLanes*dim]
+	kernel.Project(product, w.narrow[start*dim:end*dim], panels, dim)
+	for g := range groups {
+		tile := product
+		if groups > 1 {
+			tile = reuse.Resize(&own.group32, (end-start)*directionLanes)
+			for i := range end - start {
+				copy(tile[i*directionLanes:][:directionLanes], product[(i*groups+g)*directionLanes:])
+			}
+		}
+		s.directions[first+g].Add(tile, weights, &own.kll32)
+	}
+}
+
+func (s *kllSummary) addColumns(group, start, end int, w *workspace, own *worker) {
+	dim, tile := w.options.dim(), reuse.Resize(&own.tile64, (end-start)*columnLanes)
+	clear(tile)
+	for i := start; i < end; i++ {
+		copy(tile[(i-start)*columnLanes:][:columnLanes], w.block.values[i*dim+group*columnLanes:(i+1)*dim])
+	}
+	s.columns[group].Add(tile, w.block.weightsOf(start, end), &own.kll64)
 }
 
 func (s *kllSummary) settle(w *workspace) summary {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // moments describe one column. The deviation is kept, not its square, which would overflow in large units.
@@ -29,7 +30,7 @@ func (m *moments) reach(centre float64) float64 { return max(m.max-centre, centr
 func (w *workspace) take(rows block) {
 	w.block, w.weight = rows, rows.weight()
 	b, dim := &w.block, w.options.dim()
-	numbers := resize(&w.numbers, 5*dim)
+	numbers := reuse.Resize(&w.numbers, 5*dim)
 	low, high, factor, sums, squares := numbers[:dim], numbers[dim:2*dim], numbers[2*dim:3*dim], numbers[3*dim:4*dim], numbers[4*dim:]
 	kernel.Extremes(low, high, b.values)
 	for j := range factor {
@@ -46,7 +47,7 @@ func (w *workspace) take(rows block) {
 	if len(b.weights) == 0 {
 		share /= w.weight
 	}
-	for j := range resize(&w.moments, dim) {
+	for j := range reuse.Resize(&w.moments, dim) {
 		offset := sums[j] * share
 		deviation := math.Sqrt(max(0, squares[j]*share-offset*offset)) / factor[j]
 		w.moments[j] = moments{min(max(centre[j]+offset/factor[j], low[j]), high[j]), deviation, low[j], high[j]}
@@ -96,7 +97,7 @@ func (o *Options) reach(columns []moments, centre []float64) float64 {
 
 // displacement is to − from after scaling. It reuses dst.
 func (o *Options) displacement(dst, from, to []float64) []float64 {
-	for j := range resize(&dst, len(from)) {
+	for j := range reuse.Resize(&dst, len(from)) {
 		dst[j] = (to[j] - from[j]) / o.scale(j)
 	}
 	return dst

@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/centroid"
 	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -33,6 +34,20 @@ func (r *reading) sortIntoSteps(maxOrder float64) {
 	r.sorter.Sort(r.entries)
 	r.pieces = appendSteps(r.pieces[:0], r.entries)
 	r.anchor, r.radius, r.maxOrder = r.pieces, 0, maxOrder
+}
+
+// sortIntoEqualSteps reads keys as the true distribution, of values with equal weights.
+func (r *reading) sortIntoEqualSteps(keys []float64) {
+	r.sorter.SortKeys(keys)
+	pieces, last, total := reuse.Resize(&r.pieces, len(keys)), -1, float64(len(keys))
+	for i, key := range keys {
+		if i == 0 || key > keys[i-1] {
+			last++
+		}
+		pieces[last] = quantile.Piece{Rank: float64(i+1) / total, Low: key, High: key}
+	}
+	r.pieces = pieces[:last+1]
+	r.anchor, r.radius, r.maxOrder = r.pieces, 0, math.Inf(1)
 }
 
 // isOwnAnchor reports whether the estimate is the anchor itself.

@@ -1,12 +1,9 @@
 package streamsw
 
 import (
-	"math"
-	"slices"
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/centroid"
-	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/kll"
 	"github.com/streamsw/streamsw/internal/parallel"
 )
@@ -16,12 +13,12 @@ type workspace struct {
 	state   *state
 	options *Options
 
-	block   block
-	weight  float64
-	moments []moments
-	numbers []float64
-	// narrow is the block's rows, less a centre, scaled and divided by a power of two. panels is narrow, packed.
-	narrow, panels []float32
+	block     block
+	weight    float64
+	moments   []moments
+	numbers   []float64
+	narrow    []float32 // see narrowRows
+	narrowing narrowing
 
 	workers []*worker
 	group   parallel.Group
@@ -32,6 +29,7 @@ type workspace struct {
 // A worker is one goroutine's share of a workspace.
 type worker struct {
 	tile32   []float32
+	group32  []float32
 	tile64   []float64
 	kll32    kll.Scratch[float32]
 	kll64    kll.Scratch[float64]
@@ -76,31 +74,4 @@ func (w *workspace) soleWorker() *worker {
 		w.workers = append(w.workers, new(worker))
 	}
 	return w.workers[0]
-}
-
-// narrowRows sets w.narrow.
-func (w *workspace) narrowRows(centre []float64, exponent int) {
-	factors := resize(&w.numbers, len(centre))
-	for j := range factors {
-		factors[j] = math.Ldexp(1/w.options.scale(j), -exponent)
-	}
-	kernel.Narrow(resize(&w.narrow, len(w.block.values)), w.block.values, centre, factors)
-}
-
-// fitExponent returns a power of two to divide by, so that lengths up to reach suit float32. It keeps the current
-// one if it can.
-func (o *Options) fitExponent(current int, reach float64) int {
-	_, size := math.Frexp(reach)
-	if reach == 0 || size-current >= -40 && size-current <= 100 {
-		return current
-	}
-	// Dividing by both the least scale and the power of two must stay finite.
-	_, scale := math.Frexp(min(1, o.leastScale()))
-	return max(size-60, -1000-scale)
-}
-
-// resize gives *buffer the length size, with any content, and returns it.
-func resize[T any](buffer *[]T, size int) []T {
-	*buffer = slices.Grow((*buffer)[:0], size)[:size]
-	return *buffer
 }

@@ -3,6 +3,8 @@ package dataset
 import (
 	"errors"
 	"fmt"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // ErrNotClouds reports an input that is not a .npy array of three dimensions.
@@ -63,7 +65,7 @@ func (c *Clouds) Shape() (clouds, points, dim int) {
 func (c *Clouds) Next() ([]float64, error) {
 	_, err := c.array.remaining()
 	if err == nil {
-		err = c.array.readRows(resize(&c.points, c.array.width))
+		err = c.array.readRows(reuse.Resize(&c.points, c.array.width))
 	}
 	if err != nil {
 		return nil, nameError(c.in.name, err)

@@ -7,7 +7,11 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/number"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
+
+// shortestRun is the fewest numbers that are worth parsing together.
+const shortestRun = 2
 
 // csvSource reads delimited text.
 type csvSource struct {
@@ -18,6 +22,7 @@ type csvSource struct {
 	tagsAreRows bool
 	// runs holds, for each column, how many from it on are values in a row with one decimal mark. Empty when stale.
 	runs []int
+	run  number.Run
 }
 
 func openDelimited(lines *lineReader, isCloud bool, opts *Options) (source, error) {
@@ -136,7 +141,7 @@ func (s *csvSource) splitRow(line []byte) error {
 // any other line, and never decides differently from take.
 func (s *csvSource) readPlain(b *block, line []byte) bool {
 	row, marks, last := b.values[b.rows*b.width:][:b.width], s.marks[:len(b.targets)], len(b.targets)-1
-	delimiter, numbers := s.delimiter, 0
+	delimiter, numbers, inRuns := s.delimiter, 0, true
 	if len(s.runs) == 0 {
 		s.findRuns(b.targets)
 	}
@@ -148,8 +153,12 @@ func (s *csvSource) readPlain(b *block, line []byte) bool {
 		n := 0
 		switch mark := max(marks[j], '\n'); { // no line has that mark, so only whole numbers pass
 		case t.role == asValue && marks[j] != delimiter:
-			var count int
-			if count, n = number.Run(row[t.offset:][:s.runs[j]], line, delimiter, mark); count > 0 {
+			count := 0
+			if inRuns && s.runs[j] >= shortestRun {
+				count, n = s.run.Parse(row[t.offset:][:s.runs[j]], line, delimiter, mark)
+				inRuns = count >= shortestRun
+			}
+			if count > 0 {
 				j += count - 1
 			} else if row[t.offset], n = number.Prefix(line, mark); n == 0 {
 				return false
@@ -178,7 +187,7 @@ func (s *csvSource) readPlain(b *block, line []byte) bool {
 }
 
 func (s *csvSource) findRuns(targets []target) {
-	runs := resize(&s.runs, len(targets))
+	runs := reuse.Resize(&s.runs, len(targets))
 	for j, t := range slices.Backward(targets) {
 		runs[j] = 1
 		if next := j + 1; next < len(targets) && targets[next] == (target{asValue, t.offset + 1}) && s.marks[next] == s.marks[j] {

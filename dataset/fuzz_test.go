@@ -139,11 +139,12 @@ func FuzzFastPath(f *testing.F) {
 	for i, line := range []string{"1.5,x,2", `-1e3;"a;b";2,5;`, " 1\tx  2 ", "1\t\t2"} {
 		f.Add(line, uint8(i))
 	}
+	f.Add("-1.25,2.,3e2,4", uint8(8))
 	f.Fuzz(func(t *testing.T, line string, choice uint8) {
 		if strings.ContainsAny(line, "\r\n") {
 			return
 		}
-		delimiter, columns := ",; \t"[choice%4:][:1], []string{"1.5,x,2\n", "x,1,2,\n"}[choice/4%2]
+		delimiter, columns := ",; \t"[choice%4:][:1], []string{"1.5,x,2\n", "x,1,2,\n", "1.5,2.5,3.5,4\n"}[choice/4%3]
 		r := mustOpen(t, "", strings.ReplaceAll(columns, ",", delimiter), Options{Delimiter: delimiter, Header: "no"})
 		if err := r.Read(new(Batch)); err != nil {
 			t.Fatal(err)

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // An array reads the numbers of a .npy file in row-major order, whatever their order in the file.
@@ -78,7 +80,7 @@ func (a *array) readRows(dst []float64) error {
 	case a.isNative(8):
 		return a.readRaw(bytesOf(dst), rows)
 	}
-	if err := a.readRaw(resize(&a.raw, len(dst)*a.size), rows); err != nil {
+	if err := a.readRaw(reuse.Resize(&a.raw, len(dst)*a.size), rows); err != nil {
 		return err
 	}
 	a.decode(dst, a.raw)
@@ -87,7 +89,7 @@ func (a *array) readRows(dst []float64) error {
 
 // readFortran gathers rows from a file in which the first axis varies fastest.
 func (a *array) readFortran(dst []float64, rows int) error {
-	raw, run := resize(&a.raw, rows*a.size), resize(&a.scratch, rows)
+	raw, run := reuse.Resize(&a.raw, rows*a.size), reuse.Resize(&a.scratch, rows)
 	last := int(a.shape[len(a.shape)-1])
 	for stored := range a.width {
 		if _, err := a.data.ReadAt(raw, (int64(stored)*a.shape[0]+a.next)*int64(a.size)); err != nil {
@@ -150,7 +152,7 @@ func (s *npySource) read(b *block) error {
 	case b.direct:
 		err = a.readRows(b.values[:rows*a.width])
 	default:
-		err = a.readRows(resize(&s.rows, rows*a.width))
+		err = a.readRows(reuse.Resize(&s.rows, rows*a.width))
 		for i := range rows {
 			for j, t := range b.targets {
 				b.setNumber(i, t, s.rows[i*a.width+j])

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"time"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // A Batch holds rows. Its zero value is ready for use, and reading into it again reuses its memory.
@@ -202,18 +204,18 @@ func (r *Reader) fill(batch *Batch) error {
 	b := &r.block
 	b.rows, b.values, b.values32, b.weights, b.times = 0, nil, nil, nil, nil
 	if r.opts.Float32 && r.part.isFloat32 && b.direct {
-		b.values32, batch.Values = resize(&batch.Values32, b.capacity*b.width), batch.Values[:0]
+		b.values32, batch.Values = reuse.Resize(&batch.Values32, b.capacity*b.width), batch.Values[:0]
 	} else {
-		b.values, batch.Values32 = resize(&batch.Values, b.capacity*b.width), batch.Values32[:0]
+		b.values, batch.Values32 = reuse.Resize(&batch.Values, b.capacity*b.width), batch.Values32[:0]
 	}
 	if r.part.weights >= 0 {
-		b.weights = resize(&batch.Weights, b.capacity)
+		b.weights = reuse.Resize(&batch.Weights, b.capacity)
 	}
 	if r.part.time >= 0 {
-		b.times = resize(&batch.Times, b.capacity)
+		b.times = reuse.Resize(&batch.Times, b.capacity)
 	}
 	batch.Weights, batch.Times = b.weights, b.times
-	b.places = resize(&batch.Positions, b.capacity)
+	b.places = reuse.Resize(&batch.Positions, b.capacity)
 	err := r.source.read(b)
 	kept, screenErr := r.screen(b)
 	batch.truncate(kept, b.width)
@@ -232,14 +234,6 @@ func nameError(name string, err error) error {
 		return err
 	}
 	return fmt.Errorf("%s: %w", name, err)
-}
-
-func resize[T any](s *[]T, n int) []T {
-	if cap(*s) < n {
-		*s = make([]T, n)
-	}
-	*s = (*s)[:n]
-	return *s
 }
 
 func (b *Batch) truncate(rows, width int) {

@@ -37,16 +37,16 @@ func New(pieces []Piece) (Func, error) {
 	if len(pieces) == 0 {
 		return Func{}, errEmpty
 	}
-	previous := Piece{High: -largest}
-	for i, p := range pieces {
-		if previous.Rank <= p.Rank && previous.High <= p.Low && p.Low <= p.High && p.High <= largest {
-			previous = p
+	rank, high := 0.0, -largest
+	for i := range pieces {
+		if p := &pieces[i]; rank <= p.Rank && high <= p.Low && p.Low <= p.High && p.High <= largest {
+			rank, high = p.Rank, p.High
 			continue
 		}
-		return Func{}, fmt.Errorf("quantile: piece %d, %+v, is out of order or out of range", i, p)
+		return Func{}, fmt.Errorf("quantile: piece %d, %+v, is out of order or out of range", i, pieces[i])
 	}
-	if previous.Rank != 1 {
-		return Func{}, fmt.Errorf("quantile: the last rank is %g, not 1", previous.Rank)
+	if rank != 1 {
+		return Func{}, fmt.Errorf("quantile: the last rank is %g, not 1", rank)
 	}
 	return Func{pieces}, nil
 }

@@ -3,6 +3,8 @@ package centroid
 import (
 	"math"
 	"math/bits"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // gather takes the values that found no bin, and joins those that would share one.
@@ -28,7 +30,7 @@ func (s *Summary) gather(values, weights []float64, to affine, scratch *Scratch)
 // distinct values to choose a width of bins from, and returns how many it took.
 func (s *Summary) gatherEqual(values, weights []float64, to affine, scratch *Scratch) int {
 	room := min(len(values), 4*s.resolution())
-	table, sums, taken, distinct := scratch.table(room), resized(&scratch.costs, room), 0, 0
+	table, sums, taken, distinct := scratch.table(room), reuse.Resize(&scratch.costs, room), 0, 0
 	clear(sums)
 	for taken < len(values) && distinct < room {
 		taken += table.countKnown(sums, values[taken:], after(weights, taken))
@@ -38,7 +40,7 @@ func (s *Summary) gatherEqual(values, weights []float64, to affine, scratch *Scr
 			taken, distinct = taken+1, max(distinct, at+1)
 		}
 	}
-	for i := range resized(&scratch.cells, distinct) {
+	for i := range reuse.Resize(&scratch.cells, distinct) {
 		scratch.cells[i] = cluster{weight: sums[i], mean: to.apply(table.keys[i])}
 	}
 	s.absorb(scratch)
@@ -74,9 +76,9 @@ type hashTable struct {
 
 // table returns an empty table for positions below size.
 func (scratch *Scratch) table(size int) hashTable {
-	slots := resized(&scratch.slots, powerOfTwoAbove(4*size))
+	slots := reuse.Resize(&scratch.slots, powerOfTwoAbove(4*size))
 	clear(slots)
-	return hashTable{slots, resized(&scratch.keys, size), bits.LeadingZeros64(uint64(len(slots) - 1))}
+	return hashTable{slots, reuse.Resize(&scratch.keys, size), bits.LeadingZeros64(uint64(len(slots) - 1))}
 }
 
 func powerOfTwoAbove(n int) int { return 1 << bits.Len(uint(n)) }

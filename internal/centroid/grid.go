@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // A bin is one word, so that tallying a value is one addition. A value is placed on one of 256 steps in its bin:
@@ -60,44 +61,42 @@ func tally[T kernel.Float](s *Summary, values []T, to affine, next *Summary, scr
 		return values
 	}
 	g.fullest += len(values)
-	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
-	outside := spareValues[T](scratch, len(values))
-	if narrow, ok := any(values).([]float32); ok {
-		if !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
-			return values
-		}
-		var nextBins []uint64
-		if next != nil {
-			nextBins = next.grid.bins
-		}
-		return outside[:kernel.Count(g.bins, nextBins, &increments, narrow, float32(scale), float32(bias), scratch.rest32)]
+	var nextBins []uint64
+	if next != nil {
+		nextBins = next.grid.bins
 	}
-	outside, bins, end := outside[:0], g.bins, float64(len(g.bins)*steps)
-	for _, v := range values {
-		if position := float64(v)*scale + bias; position >= 0 && position < end {
-			bins[int(position)/steps] += increments[uint8(int(position))]
-		} else {
-			outside = append(outside, v)
+	if narrow, ok := any(values).([]float32); ok {
+		return any(g.count32(narrow, to, nextBins, scratch)).([]T)
+	}
+	return any(g.count64(any(values).([]float64), to, nextBins, scratch)).([]T)
+}
+
+func (g *grid) count32(values []float32, to affine, nextBins []uint64, scratch *Scratch) (outside []float32) {
+	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
+	if !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
+		return values
+	}
+	outside = reuse.Resize(&scratch.rest32, len(values))
+	return outside[:kernel.Count(g.bins, nextBins, &increments, values, float32(scale), float32(bias), outside)]
+}
+
+// count64 takes positions in the window to float32, where they have digits enough. What lies outside keeps all of its own.
+func (g *grid) count64(values []float64, to affine, nextBins []uint64, scratch *Scratch) (outside []float64) {
+	positions := reuse.Resize(&scratch.positions, len(values))
+	kernel.Narrow(positions, values, []float64{(g.start - to.offset) / to.factor}, []float64{to.factor * steps / g.width})
+	missed := reuse.Resize(&scratch.rest32, len(values))
+	missed = missed[:kernel.Count(g.bins, nextBins, &increments, positions, 1, 0, missed)]
+	outside = reuse.Resize(&scratch.rest64, len(missed))[:0]
+	for i := 0; len(outside) < len(missed); i++ {
+		if math.Float32bits(positions[i]) == math.Float32bits(missed[len(outside)]) {
+			outside = append(outside, values[i])
 		}
 	}
 	return outside
 }
 
-// spareValues returns the scratch buffer of type T, with the given length.
-func spareValues[T kernel.Float](scratch *Scratch, size int) []T {
-	if buffer, ok := any(&scratch.rest32).(*[]T); ok {
-		return resized(buffer, size)
-	}
-	return resized(any(&scratch.rest64).(*[]T), size)
-}
-
 // gridSize is enough bins for a normal distribution.
 func (s *Summary) gridSize() int { return 8*s.resolution() + 64 }
-
-func resized[T any](buffer *[]T, size int) []T {
-	*buffer = slices.Grow((*buffer)[:0], size)[:size]
-	return *buffer
-}
 
 // place puts the window over most of the recent values, if it has no place yet or that would catch many more.
 func (s *Summary) place(scratch *Scratch) {
@@ -132,7 +131,7 @@ func (s *Summary) place(scratch *Scratch) {
 	}
 	// A grid far finer than float64 can resolve out there would only round.
 	if g.width > 0 && math.Abs(middle) < 0x1p50*g.width {
-		resized(&g.bins, size)
+		reuse.Resize(&g.bins, size)
 		clear(g.bins)
 		g.fullest = 0
 		g.start, g.placed = (math.Floor(middle/g.width)-float64(size/2))*g.width, true

@@ -1,6 +1,10 @@
 package centroid
 
-import "math"
+import (
+	"math"
+
+	"github.com/streamsw/streamsw/internal/reuse"
+)
 
 // pages are bins for what the window cannot take in bulk: weighted values, and modes far from the main one. Short
 // runs of bins are handed out as values arrive, and found again by hashing.
@@ -37,10 +41,11 @@ func (s *Summary) page(values, weights []float64, to affine, scratch *Scratch) (
 			return values, weights
 		}
 		size := s.gridSize()
-		clear(resized(&p.slots, powerOfTwoAbove(4*size/pageSize)))
-		p.bins, p.start = resized(&p.bins, size)[:0], (math.Floor(middle/width)-pageReach)*width
+		clear(reuse.Resize(&p.slots, powerOfTwoAbove(4*size/pageSize)))
+		p.bins, p.start = reuse.Resize(&p.bins, size)[:0], (math.Floor(middle/width)-pageReach)*width
 	}
-	rest, restWeights = resized(&scratch.rest64, len(values))[:0], resized(&scratch.restWeights, len(weights))[:0]
+	rest, restWeights = reuse.Resize(&scratch.rest64, len(values))[:0], reuse.Resize(&scratch.restWeights, len(weights))[:0]
+	scratch.warmed = p.warm()
 	toBins, room := affine{to.factor / width, (to.offset - p.start) / width}, s.gridSize()-pageSize
 	for {
 		counted := p.fill(values, weights, toBins)
@@ -61,6 +66,14 @@ func (s *Summary) page(values, weights []float64, to affine, scratch *Scratch) (
 		return rest, nil
 	}
 	return rest, restWeights
+}
+
+// warm reads the bins in order, which brings them to the cache far sooner than meeting them at random would.
+func (p *pages) warm() (sum float64) {
+	for i := 0; i < len(p.bins); i += 2 {
+		sum += p.bins[i].weight
+	}
+	return sum
 }
 
 // after is weights[n:], or nil without weights.

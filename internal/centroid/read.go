@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -29,7 +30,7 @@ func (s *Summary) AppendRamps(dst []quantile.Piece, scratch *Scratch) []quantile
 	}
 	scratch.entries = ends
 	scratch.sorter.Sort(ends)
-	borders, borderOf := scratch.sample[:0], resized(&scratch.slots, len(ends))
+	borders, borderOf := scratch.sample[:0], reuse.Resize(&scratch.slots, len(ends))
 	for i, e := range ends {
 		if i == 0 || e.Key != ends[i-1].Key {
 			borders = append(borders, e.Key)
@@ -39,7 +40,7 @@ func (s *Summary) AppendRamps(dst []quantile.Piece, scratch *Scratch) []quantile
 	scratch.sample = borders
 
 	// masses[2b] lies on border b, and masses[2b+1] between it and the next. Clusters may overlap.
-	masses := resized(&scratch.costs, 2*len(borders))
+	masses := reuse.Resize(&scratch.costs, 2*len(borders))
 	clear(masses)
 	for i, c := range s.clusters {
 		first, last := borderOf[2*i], borderOf[2*i+1]

@@ -1,9 +1,8 @@
 package centroid
 
 import (
-	"slices"
-
 	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 type cluster struct{ weight, mean, variance float64 }
@@ -22,7 +21,7 @@ func join(a, b cluster) cluster {
 
 // sortCells returns the cells in order of their means, with equal means joined.
 func (scratch *Scratch) sortCells() []cluster {
-	entries := slices.Grow(scratch.entries[:0], len(scratch.cells))[:len(scratch.cells)]
+	entries := reuse.Resize(&scratch.entries, len(scratch.cells))
 	for i := range entries {
 		entries[i] = keysort.Entry{Key: scratch.cells[i].mean, Payload: float64(i)}
 	}
@@ -36,7 +35,7 @@ func (scratch *Scratch) sortCells() []cluster {
 			sorted = append(sorted, c)
 		}
 	}
-	scratch.entries, scratch.sorted = entries, sorted
+	scratch.sorted = sorted
 	return sorted
 }
 
@@ -68,8 +67,7 @@ const never = 0x1p1023
 
 // joinCosts returns the squared error, as a share of total, that joining each cluster with the next would add.
 func (scratch *Scratch) joinCosts(clusters []cluster, total float64) []float64 {
-	costs, share := slices.Grow(scratch.costs[:0], len(clusters)+1)[:len(clusters)+1], 1/total
-	scratch.costs = costs
+	costs, share := reuse.Resize(&scratch.costs, len(clusters)+1), 1/total
 	previous := clusters[0]
 	for i, c := range clusters[1:] {
 		gap := c.mean - previous.mean

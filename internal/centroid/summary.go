@@ -13,6 +13,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // MaxBatch is the most values that one Add takes.
@@ -46,8 +47,9 @@ type Scratch struct {
 	entries       []keysort.Entry
 	sorter        keysort.Sorter
 	// What finds no bin is passed on in these. Each stage writes behind where it reads.
-	rest32              []float32
+	rest32, positions   []float32
 	rest64, restWeights []float64
+	warmed              float64 // what warm read, so that the compiler keeps the reads
 	// recent is a sample of the batch being added.
 	recent    [31]float64
 	hasRecent bool
@@ -110,7 +112,7 @@ func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 // widen gives the scalar paths float64 values: converting one at a time would chain their iterations together.
 func widen[T kernel.Float](values []T, scratch *Scratch) []float64 {
 	if narrow, ok := any(values).([]float32); ok {
-		kernel.Widen(resized(&scratch.rest64, len(values)), narrow)
+		kernel.Widen(reuse.Resize(&scratch.rest64, len(values)), narrow)
 		return scratch.rest64
 	}
 	return any(values).([]float64)

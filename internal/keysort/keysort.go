@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // An Entry is a key and a number that travels with it, such as a weight or a position.
@@ -22,6 +24,8 @@ const (
 type Sorter struct {
 	spare []Entry
 	ends  [maxDepth][]int
+
+	spareKeys, lanes []float64 // for SortKeys
 }
 
 // Sort orders entries by key. Equal keys keep their order.
@@ -59,19 +63,14 @@ func (s *Sorter) sort(entries []Entry, depth int) {
 		return
 	}
 
-	ends := slices.Grow(s.ends[depth][:0], buckets)[:buckets]
-	s.ends[depth] = ends
+	ends := reuse.Resize(&s.ends[depth], buckets)
 	clear(ends)
 	spare := s.spare[:len(entries)]
 	copy(spare, entries)
 	for _, e := range spare {
 		ends[int((e.Key-low)*scale)]++
 	}
-	total := 0
-	for b, size := range ends {
-		ends[b] = total
-		total += size
-	}
+	toStarts(ends)
 	for _, e := range spare {
 		end := &ends[int((e.Key-low)*scale)]
 		entries[*end] = e
@@ -89,6 +88,15 @@ func (s *Sorter) sort(entries []Entry, depth int) {
 		start = end
 	}
 	insertionSort(entries[unsorted:])
+}
+
+// toStarts turns the sizes of buckets into their starts.
+func toStarts(sizes []int) {
+	total := 0
+	for b, size := range sizes {
+		sizes[b] = total
+		total += size
+	}
 }
 
 func insertionSort(entries []Entry) {

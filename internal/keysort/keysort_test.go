@@ -15,6 +15,7 @@ func TestSortMatchesAStableSort(t *testing.T) {
 		"normal":     r.NormFloat64,
 		"tied":       func() float64 { return float64(r.IntN(7)) },
 		"magnitudes": func() float64 { return math.Ldexp(r.NormFloat64(), r.IntN(2000)-1000) },
+		"clumped":    func() float64 { return r.Float64() * float64(min(1, r.IntN(30))) },
 		"denormal":   func() float64 { return 5e-324 * float64(r.IntN(100)) },
 		"widest":     func() float64 { return math.MaxFloat64 * (2*r.Float64() - 1) },
 	} {
@@ -23,9 +24,16 @@ func TestSortMatchesAStableSort(t *testing.T) {
 			for i := range entries {
 				entries[i] = Entry{key(), float64(i)}
 			}
+			keys := make([]float64, n)
+			for i, e := range entries {
+				keys[i] = e.Key
+			}
 			want := slices.SortedStableFunc(slices.Values(entries), func(a, b Entry) int { return cmp.Compare(a.Key, b.Key) })
 			if sorter.Sort(entries); !slices.Equal(entries, want) {
 				t.Errorf("%s, %d entries", name, n)
+			}
+			if sorter.SortKeys(keys); !slices.EqualFunc(keys, want, func(key float64, e Entry) bool { return key == e.Key }) {
+				t.Errorf("%s, %d keys", name, n)
 			}
 		}
 	}

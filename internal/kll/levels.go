@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // shrink[depth] is (2/3)^depth.
@@ -51,9 +52,7 @@ func (s *Sketch[T]) insert(run []T, level int, scratch *Scratch[T]) {
 	start, end := s.span(level)
 	s.sizes[level] += len(run) / kernel.Lanes[T]()
 	if start < end {
-		size := end - start + len(run)
-		scratch.merged = slices.Grow(scratch.merged[:0], size)[:size]
-		kernel.Merge(scratch.merged, s.items[start:end], run)
+		kernel.Merge(reuse.Resize(&scratch.merged, end-start+len(run)), s.items[start:end], run)
 		run = scratch.merged
 	}
 	s.items = slices.Replace(s.items, start, end, run...)
@@ -69,8 +68,7 @@ func (s *Sketch[T]) compress(scratch *Scratch[T]) {
 		// An odd item, the largest, stays behind, so no weight is lost.
 		start, _ := s.span(level)
 		half := s.sizes[level] / 2 * lanes
-		scratch.run = slices.Grow(scratch.run[:0], half)[:half]
-		kernel.Halve(scratch.run, s.items[start:start+2*half], uint16(s.toss()))
+		kernel.Halve(reuse.Resize(&scratch.run, half), s.items[start:start+2*half], uint16(s.toss()))
 		s.items = append(s.items[:start], s.items[start+2*half:]...)
 		s.sizes[level] %= 2
 		s.insert(scratch.run, level+1, scratch)

@@ -5,7 +5,12 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
+
+// patience is how long a goroutine yields before it sleeps or ends. Waking a thread can take as long, which is
+// much of a round that lasts a few milliseconds.
+const patience = 200 * time.Microsecond
 
 // Workers is the number of goroutines that For uses: threads, or every core when it is 0, but no more than tasks.
 func Workers(threads, tasks int) int {
@@ -18,17 +23,31 @@ func Workers(threads, tasks int) int {
 // For calls work once for each task in [0, tasks). Calls with the same worker, which is below
 // Workers(threads, tasks), never overlap, so it can index scratch memory.
 func For(threads, tasks int, work func(worker, task int)) {
-	new(Group).For(threads, tasks, work)
+	(&Group{once: true}).For(threads, tasks, work)
 }
 
 // A Group runs For again and again without allocating. Its zero value is ready to use; it must not be copied.
 type Group struct {
+	once    bool
 	work    func(worker, task int)
 	tasks   int
 	next    atomic.Int64
+	busy    atomic.Int64
 	done    sync.WaitGroup
-	helpers []func()
+	helpers []*helper
 }
+
+// A helper's goroutine stays for a moment after a round, in case another follows.
+type helper struct {
+	state atomic.Int32
+	run   func()
+}
+
+const (
+	gone = iota
+	working
+	waiting
+)
 
 // For is the package's For.
 func (g *Group) For(threads, tasks int, work func(worker, task int)) {
@@ -36,22 +55,48 @@ func (g *Group) For(threads, tasks int, work func(worker, task int)) {
 	g.next.Store(0)
 	helpers := Workers(threads, tasks) - 1
 	for len(g.helpers) < helpers {
-		worker := len(g.helpers) + 1
-		g.helpers = append(g.helpers, func() {
-			defer g.done.Done()
-			g.drain(worker)
-		})
+		h, worker := new(helper), len(g.helpers)+1
+		h.run = func() { g.help(h, worker) }
+		g.helpers = append(g.helpers, h)
 	}
 	g.done.Add(helpers)
-	for _, helper := range g.helpers[:helpers] {
-		go helper()
+	g.busy.Store(int64(helpers))
+	for _, h := range g.helpers[:helpers] {
+		if h.state.Swap(working) == gone {
+			go h.run()
+		}
 	}
 	g.drain(0)
+	yieldUntil(func() bool { return g.busy.Load() == 0 })
 	g.done.Wait()
+}
+
+func (g *Group) help(h *helper, worker int) {
+	for {
+		g.drain(worker)
+		h.state.Store(waiting)
+		g.busy.Add(-1)
+		g.done.Done()
+		if !g.once {
+			yieldUntil(func() bool { return h.state.Load() == working })
+		}
+		if h.state.CompareAndSwap(waiting, gone) {
+			return
+		}
+	}
 }
 
 func (g *Group) drain(worker int) {
 	for task := int(g.next.Add(1)) - 1; task < g.tasks; task = int(g.next.Add(1)) - 1 {
 		g.work(worker, task)
+	}
+}
+
+func yieldUntil(ready func() bool) {
+	if ready() {
+		return
+	}
+	for start := time.Now(); !ready() && time.Since(start) < patience; {
+		runtime.Gosched()
 	}
 }

@@ -21,13 +21,6 @@ var (
 		}
 		return p
 	}()
-	// reciprocals are 2^126 over each power of five, once that is shifted up to 64 bits, rounded down.
-	reciprocals = func() (r [len(powersOfFive)]uint64) {
-		for i, five := range powersOfFive {
-			r[i], _ = bits.Div64(1<<62, 0, five<<bits.LeadingZeros64(five))
-		}
-		return r
-	}()
 )
 
 // Prefix parses the plain number at the start of s: a sign, digits with the given decimal mark, and
@@ -87,24 +80,12 @@ func Prefix(s []byte, mark byte) (v float64, n int) {
 
 // leadingDigits returns the value and the count of the digits with which eight bytes begin.
 func leadingDigits(word uint64) (value uint64, n int) {
-	word ^= zeros
-	n = bits.TrailingZeros64(nonDigits(word)) >> 3
-	return eightDigits(word << uint(64-8*n)), n
-}
-
-// zeros is eight of the character 0. Xor with it turns digits into their values.
-const zeros = 0x3030303030303030
-
-// nonDigits sets the top bit of each byte above 9. Past a byte above 127, it may also mark a 9.
-func nonDigits(values uint64) uint64 {
-	return (values + 0x7676767676767676 | values) & 0x8080808080808080
-}
-
-// eightDigits joins the values of eight digits, the first in the lowest byte.
-func eightDigits(values uint64) uint64 {
-	values = values * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
-	values = values * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
-	return values * (10000<<32 + 1) >> 32
+	word ^= 0x3030303030303030
+	n = bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) / 8
+	word <<= uint(64 - 8*n)
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32, n
 }
 
 // parseExponent reads "e-12". It uses no bytes if the e is not followed by a number.
@@ -150,12 +131,7 @@ func Scaled(mantissa uint64, exponent int) float64 {
 	mantissa, five = mantissa<<shift, five<<fiveShift
 	var top, lost uint64
 	if exponent < 0 {
-		// The product falls short of the quotient by less than 2. That can matter only next to a point where
-		// rounding turns, and those are multiples of 128.
-		top, _ = bits.Mul64(mantissa, reciprocals[-exponent])
-		if lost = 1; (top+1)&127 < 2 {
-			top, lost = bits.Div64(mantissa>>2, mantissa<<62, five)
-		}
+		top, lost = bits.Div64(mantissa>>2, mantissa<<62, five)
 		exponent += fiveShift - shift - 62
 	} else {
 		top, lost = bits.Mul64(mantissa, five)

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"regexp"
 	"strconv"
-	"strings"
 	"testing"
 )
 
@@ -19,37 +18,6 @@ func checkAgainstStrconv(t *testing.T, s string) {
 		}
 	}
 	checkRun(t, s+","+s)
-}
-
-// checkRun compares Run with Prefix, whatever lies beyond the line, and returns how many numbers Run took at most.
-func checkRun(t *testing.T, line string) (most int) {
-	t.Helper()
-	for _, beyond := range []string{"\n", "7", ".", ","} {
-		got := make([]float64, 4)
-		count, end := Run(got, []byte(line + strings.Repeat(beyond, runLookAhead))[:len(line)], ',', '.')
-		cells := strings.Split(line, ",")[:count]
-		if end != len(strings.Join(cells, ",")) {
-			t.Fatalf("%q before %q: %d numbers end at %d", line, beyond, count, end)
-		}
-		for i, cell := range cells {
-			if want, n := Prefix([]byte(cell), '.'); n == 0 || n != len(cell) || math.Float64bits(got[i]) != math.Float64bits(want) {
-				t.Fatalf("%q before %q: number %d is %v, want %v", line, beyond, i+1, got[i], want)
-			}
-		}
-		most = max(most, count)
-	}
-	return most
-}
-
-func TestRunTakesCommonFormsAndStopsAtOthers(t *testing.T) {
-	for line, want := range map[string]int{
-		"1,-22.5,.5,7.": 4, "1,2,3,4,5": 4, "-0.12345,1234567.123456789012": 2, "0.0012345678901234567": 1, "12345678": 1,
-		"1,,2": 1, "1,": 1, "1,2x": 1, ".": 0, "-": 0, "1.2.3": 0, "123456789": 0, "9999999.9999999999999": 0, "1\xff9": 0,
-	} {
-		if got := checkRun(t, line); got != want {
-			t.Errorf("%q: took %d numbers, want %d", line, got, want)
-		}
-	}
 }
 
 var hardCases = []string{"0", "-0.0", "+.5", "5.", "1E5", "9007199254740993", "9007199254740992.5", "9999999999999999999",

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
@@ -23,11 +22,6 @@ type codecs struct {
 	stored []byte // a page as the file has it
 	zstd   *zstd.Decoder
 	gzip   gzip.Reader
-}
-
-func resize[T any](s *[]T, n int) []T {
-	*s = slices.Grow((*s)[:0], n)[:n]
-	return *s
 }
 
 // decompress fills dst exactly, and never produces more.

@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 var errRowCount = errors.New("its pages do not hold the number of rows that the footer states")
@@ -117,7 +119,7 @@ func (c *Cursor) readStored() (*format.PageHeader, []byte, error) {
 	f, header := c.file, new(format.PageHeader)
 	length, err := 0, io.ErrUnexpectedEOF
 	for size := 256; errors.Is(err, io.ErrUnexpectedEOF) && size <= 16<<20; size *= 16 {
-		n, _ := f.data.ReadAt(resize(&f.stored, size), c.offset)
+		n, _ := f.data.ReadAt(reuse.Resize(&f.stored, size), c.offset)
 		if length, err = unmarshal(f.stored[:n], header); n < size {
 			break
 		}
@@ -130,7 +132,7 @@ func (c *Cursor) readStored() (*format.PageHeader, []byte, error) {
 	case max(stored, plain) > maxPageBytes:
 		return nil, nil, errLongPage
 	}
-	if n, _ := f.data.ReadAt(resize(&f.stored, int(stored)), c.offset); n < int(stored) {
+	if n, _ := f.data.ReadAt(reuse.Resize(&f.stored, int(stored)), c.offset); n < int(stored) {
 		return nil, nil, errPage
 	}
 	if c.offset += stored; header.CRC != 0 && uint32(header.CRC) != crc32.ChecksumIEEE(f.stored) {
@@ -151,12 +153,12 @@ func (c *Cursor) readPage() error {
 		if count < 0 || count > 8*size {
 			return errPage
 		}
-		if err := c.file.decompress(c.codec, resize(&c.dictPage, size), stored); err != nil {
+		if err := c.file.decompress(c.codec, reuse.Resize(&c.dictPage, size), stored); err != nil {
 			return err
 		}
 		return c.dictionary.decode(c.leaf, format.Plain, c.dictPage, count)
 	case header.Type == format.DataPage && header.DataPageHeader.Valid:
-		if err := c.file.decompress(c.codec, resize(&c.page, size), stored); err != nil {
+		if err := c.file.decompress(c.codec, reuse.Resize(&c.page, size), stored); err != nil {
 			return err
 		}
 		return c.decodeV1(&header.DataPageHeader.V)
@@ -193,7 +195,7 @@ func (c *Cursor) decodeV2(h *format.DataPageHeaderV2, stored []byte, size int) e
 	if h.IsCompressed.Valid && !h.IsCompressed.V {
 		codec = format.Uncompressed
 	}
-	if err := c.file.decompress(codec, resize(&c.page, size), w.rest); err != nil {
+	if err := c.file.decompress(codec, reuse.Resize(&c.page, size), w.rest); err != nil {
 		return err
 	}
 	return c.decodeEntries(int(h.NumValues), repetitions, definitions, h.Encoding, c.page)

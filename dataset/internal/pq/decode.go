@@ -9,6 +9,8 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 var (
@@ -46,7 +48,7 @@ func (v *values) decode(l *Leaf, encoding format.Encoding, src []byte, count int
 	case encoding == format.Plain:
 		v.data = src
 	case encoding == format.ByteStreamSplit && l.size > 0 && len(src) == count*l.size:
-		v.data = resize(&v.buffer, len(src))
+		v.data = reuse.Resize(&v.buffer, len(src))
 		for k := range l.size {
 			for i, b := range src[k*count:][:count] {
 				v.data[i*l.size+k] = b
@@ -75,7 +77,7 @@ func (v *values) decodeBooleans(encoding format.Encoding, src []byte) (err error
 	if encoding != format.Plain || len(src)*8 < v.count {
 		return errPage
 	}
-	v.data = resize(&v.buffer, v.count)
+	v.data = reuse.Resize(&v.buffer, v.count)
 	for i := range v.data {
 		v.data[i] = src[i/8] >> (i % 8) & 1
 	}
@@ -234,7 +236,7 @@ func decodeIndexes(dst []int32, src []byte, count, size int) ([]int32, error) {
 		return dst, errPage
 	}
 	if src[0] == 0 {
-		clear(resize(&dst, count))
+		clear(reuse.Resize(&dst, count))
 		return dst, nil
 	}
 	encoding := rle.Encoding{BitWidth: int(src[0])}

@@ -69,6 +69,9 @@ func generate(folder string) error {
 		files[g.name+"_arm64.s"] = assembleNEON(g.routines)
 		all = append(all, g.routines...)
 	}
+	if files["decimals_amd64.s"], err = assembleDecimals(); err != nil {
+		return err
+	}
 	if files["vector.go"], err = declare(all, "(amd64 || arm64) && !noasm", "//go:noescape\n", ""); err != nil {
 		return err
 	}

@@ -35,6 +35,10 @@ func assembleX86(routines []routine) ([]byte, error) {
 			ctx.RET()
 		}
 	}
+	return printX86(ctx)
+}
+
+func printX86(ctx *build.Context) ([]byte, error) {
 	file, err := ctx.Result()
 	if err != nil {
 		return nil, err
@@ -47,7 +51,7 @@ func assembleX86(routines []routine) ([]byte, error) {
 	return append([]byte(notice), text...), err
 }
 
-// x86 is AVX2 with FMA and BMI1, or if wide AVX-512 F.
+// x86 is AVX2 with FMA, BMI1 and POPCNT, or if wide AVX-512 F.
 type x86 struct {
 	ctx   *build.Context
 	wide  bool

@@ -1,0 +1,10 @@
+// Package reuse gives slices a new length in the memory that they have.
+package reuse
+
+import "slices"
+
+// Resize gives *s the length size, with any content, and returns it.
+func Resize[T any](s *[]T, size int) []T {
+	*s = slices.Grow((*s)[:0], size)[:size]
+	return *s
+}
