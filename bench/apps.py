@@ -68,8 +68,8 @@ def flow(theta: Array, rng: np.random.Generator) -> Iterator[list[str]]:
     source, target = load("shapenet/source", (2048, 3), rng), load("shapenet/target", (2048, 3), rng)
     in_numpy = partial(numpy_flow, source, theta, np.sort(theta @ target.T))
     peer, moved = best_time(in_numpy, repeats=2) / STEPS, SCRATCH / "moved.npy"
-    command = partial(streamsw, "flow", save("source", source), save("target", target), "-o", moved, "--threads", 1,
-                      "--directions", save("theta", theta), "--step-size", STEP_SIZE)
+    flags = "-o", moved, "--threads", 1, "--directions", save("theta", theta), "--step-size", STEP_SIZE
+    command = partial(streamsw, "flow", save("source", source), save("target", target), *flags)
     for method in ("centroid", "kll", "exact"):
         # Taking the time of one step away leaves out reading and sketching, as on NumPy's side.
         start = best_time(partial(command, "--method", method, "--steps", 1))

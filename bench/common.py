@@ -6,6 +6,7 @@ Import it before NumPy, so that the peers run on one thread and with their best 
 import functools
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -15,6 +16,18 @@ for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
 for _name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
     os.environ.pop(_name, None)
+
+
+def _sorting_seconds(disabled: str) -> float:
+    program = "import numpy, timeit; x = numpy.random.rand(10**6).astype('f4'); "
+    program += "print(min(timeit.repeat(lambda: numpy.sort(x), number=1)))"
+    env = {**os.environ, "NPY_DISABLE_CPU_FEATURES": disabled}
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, env=env, check=False)
+    return float(done.stdout or "inf")
+
+
+# On AMD's Zen 4, NumPy sorts several times as fast without its AVX-512 code.
+os.environ["NPY_DISABLE_CPU_FEATURES"] = min(("", "X86_V4 AVX512_ICL AVX512_SPR"), key=_sorting_seconds)
 
 ROOT = Path(__file__).resolve().parent.parent
 _scratch = tempfile.TemporaryDirectory(prefix="streamsw-bench-")
@@ -46,6 +59,12 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_times(works: Sequence[Callable[[], object]], rounds: int = 7) -> list[float]:
+    """best_time for works that are compared. They take turns, so that a busy spell slows all alike."""
+    turns = [[best_time(work, 1) for work in works] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

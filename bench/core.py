@@ -5,6 +5,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import starmap
 
 import common  # before NumPy
 
@@ -27,9 +29,9 @@ def saved(name: str, rows: Rows) -> str:
     return path
 
 
-def command_time(*args: object, kernel: str = "", repeats: int = 3) -> float:
+def command_time(*args: object) -> float:
     common.build()
-    return common.best_time(lambda: common.streamsw(*args, kernel=kernel), repeats)
+    return common.best_time(lambda: common.streamsw(*args))
 
 
 def library_time(*args: object) -> float:
@@ -52,49 +54,49 @@ def low_dimension() -> None:
         "POT": lambda: ot.sliced_wasserstein_distance(x, y, projections=theta.T),
         "NumPy": lambda: np.mean((np.sort(theta @ x.T) - np.sort(theta @ y.T)) ** 2),
     }
-    seconds = {name: common.best_time(work, 1 if name == "POT" else 3) * count / few for name, work in peers.items()}
     files = saved("x", x), saved("y", y)
+    runs: dict[str, tuple[Callable[[], object], int]] = {name: (work, few) for name, work in peers.items()}
 
-    def ours(method: str, kernel: str = "", threads: int = 1, directions: int = count) -> float:
+    def add(name: str, method: str, kernel: str = "", threads: int = 1, directions: int = count) -> None:
         args = "dist", *files, "--method", method, "-L", directions, "--threads", threads
-        return command_time(*args, kernel=kernel, repeats=3 if directions == count else 1) * count / directions
+        runs[name] = partial(common.streamsw, *args, kernel=kernel), directions
+
+    version = common.streamsw("--version")
+    for method in SUMMARIES:
+        add(method, method)
+        add(f"{method}, two threads", method, threads=2)
+        if "avx512" in version:
+            add(f"{method}, AVX2", method, "avx2")
+        add(f"{method}, pure Go", method, "go", directions=128)
+    add("exact", "exact", directions=32)
+    times = common.best_times([work for work, _ in runs.values()])
+    seconds = {name: taken * count / runs[name][1] for name, taken in zip(runs, times, strict=True)}
 
     def row(name: str, taken: float) -> list[str]:
-        return [name, f"{taken:.1f}", *(f"{peer / taken:.1f}×" for peer in seconds.values())]
+        if name.endswith("two threads"):
+            return [name, f"{taken:.2f} ({seconds[name.split(',')[0]] / taken:.2f}× one)", "", "", ""]
+        return [name, f"{taken:.2f}", *("" if name in peers else f"{seconds[peer] / taken:.1f}×" for peer in peers)]
 
-    def rows() -> Table:
-        for name, taken in seconds.items():
-            yield [name, f"{taken:.1f}", "", "", ""]
-        for method in SUMMARIES:
-            one, two = ours(method), ours(method, threads=2)
-            yield row(method, one)
-            yield [f"{method}, two threads", f"{two:.1f} ({one / two:.2f}× one)", "", "", ""]
-            if "avx512" in common.streamsw("--version"):
-                yield row(f"{method}, AVX2", ours(method, "avx2"))
-            yield row(f"{method}, pure Go", ours(method, "go", directions=256))
-        yield row("exact", ours("exact", directions=32))
-
-    print(common.streamsw("--version"))
-    common.print_table(["", "Seconds", *(f"Against {name}" for name in seconds)], rows())
+    print(version, f"NumPy {np.__version__} without [{os.environ['NPY_DISABLE_CPU_FEATURES']}], POT {ot.__version__}\n")
+    common.print_table(["", "Seconds", *(f"Against {name}" for name in peers)], starmap(row, seconds.items()))
 
 
 def embeddings() -> None:
-    count, dim = 100_000, 768
+    count, dim = 300_000, 768
     x = RANDOM.standard_normal(size=(count, dim), dtype=np.float32)
     theta = RANDOM.standard_normal(size=(dim, 256), dtype=np.float32)
     product = np.empty((count, 256), np.float32)
-    bare = common.best_time(lambda: np.matmul(x, theta, out=product))
     source, sketch = saved("embeddings", x), common.SCRATCH / "out.sws"
-
-    def rows() -> Table:
-        yield ["OpenBLAS, the product alone", f"{bare:.2f}", "1"]
-        for method in SUMMARIES:
-            library = library_time("-dim", dim, "-rows", count, "-method", method)
-            command = command_time("sketch", source, "-o", sketch, "--method", method, "--threads", 1)
-            for name, taken in (("library", library), ("command, from .npy", command)):
-                yield [f"{method}, {name}", f"{taken:.2f}", f"{taken / bare:.2f}"]
-
-    common.print_table(["", "Seconds", "Times the product"], rows())
+    timers: dict[str, Callable[[], float]] = {
+        "OpenBLAS, the product alone": partial(common.best_time, lambda: np.matmul(x, theta, out=product))
+    }
+    for method in SUMMARIES:
+        timers[f"{method}, library"] = partial(library_time, "-dim", dim, "-rows", count, "-method", method)
+        args = "sketch", source, "-o", sketch, "--method", method, "--threads", 1
+        timers[f"{method}, command, from .npy"] = partial(command_time, *args)
+    times = np.min([[timer() for timer in timers.values()] for _ in range(3)], axis=0)
+    rows = ([name, f"{taken:.2f}", f"{taken / times[0]:.2f}"] for name, taken in zip(timers, times, strict=True))
+    common.print_table(["", "Seconds", "Times the product"], rows)
 
 
 def single_rows() -> None:
@@ -138,7 +140,7 @@ def piped(rows: int, dim: int, directions: int) -> list[str]:
     chunk = RANDOM.standard_normal(size=(MILLION // 4, dim), dtype=np.float32)
     args = [str(common.build()), "sketch", "-", "-o", str(common.SCRATCH / "out.sws"), "-L", str(directions)]
     start = time.perf_counter()
-    with subprocess.Popen(args, stdin=subprocess.PIPE) as child:
+    with subprocess.Popen(args, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as child:
         assert child.stdin is not None
         np.lib.format.write_array_header_1_0(
             child.stdin, {"descr": "<f4", "fortran_order": False, "shape": (rows, dim)}

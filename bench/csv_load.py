@@ -7,13 +7,14 @@ import argparse
 from collections.abc import Iterator
 from functools import partial
 
-from common import SCRATCH, best_time, build, print_table, streamsw
+from common import SCRATCH, best_times, build, print_table, streamsw
 
 # isort: split
 import numpy as np
 import pandas as pd
 
 COLUMNS = 16
+ROUNDS = 15
 SPELLINGS = {"5 decimals": "%.5f", "17 digits": "%.17g"}
 
 
@@ -23,8 +24,7 @@ def measure(rows: int) -> Iterator[list[str]]:
     table, sketch = SCRATCH / "table.csv", SCRATCH / "table.sws"
     for name, spelling in SPELLINGS.items():
         np.savetxt(table, data, fmt=spelling, delimiter=",", header=header, comments="")
-        peer = best_time(partial(pd.read_csv, table))
-        ours = best_time(partial(streamsw, "sketch", table, "-o", sketch))
+        peer, ours = best_times([partial(pd.read_csv, table), partial(streamsw, "sketch", table, "-o", sketch)], ROUNDS)
         size = table.stat().st_size / 1e6
         yield [name, f"{size:.0f}", f"{ours:.2f}", f"{peer:.2f}", f"{peer / ours:.2f}"]
 
@@ -34,7 +34,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=1_000_000)
     rows = parser.parse_args().rows
     build()
-    print(f"{rows:,} rows of {COLUMNS} columns, pandas {pd.__version__}, best of 3\n")
+    print(f"{rows:,} rows of {COLUMNS} columns, pandas {pd.__version__}, best of {ROUNDS}\n")
     print_table(["Numbers", "MB", "streamsw sketch, s", "pandas.read_csv, s", "pandas / streamsw"], measure(rows))
 
 

@@ -45,7 +45,7 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 	if err != nil {
 		return nil, err
 	}
-	defer r.closePart()
+	defer func() { _ = r.closePart() }() // the sample is in memory
 	src, ok := r.source.(recordSource)
 	if !ok {
 		return nil, fmt.Errorf("%s: a record must be JSON or a line of delimited text", name)

@@ -55,11 +55,12 @@ func NewWriter(w io.Writer, format string, layout Layout) (*Writer, error) {
 	default:
 		return nil, fmt.Errorf("cannot write the format %q, only csv, tsv and npy", format)
 	}
+	var header []byte
 	for j, name := range layout.Columns {
-		out.buffer.WriteString(headerCell(name))
-		out.buffer.WriteByte(out.separator(j))
+		header = append(append(header, headerCell(name)...), out.separator(j))
 	}
-	return out, nil
+	_, err := out.buffer.Write(header)
+	return out, err
 }
 
 // WriteFile creates a file from the rows that write gives to the writer. The extension chooses the

@@ -13,7 +13,7 @@ import (
 type WatchRule string
 
 const (
-	// WatchCalibrated, the default, compares the latest 1, 2, 4 … rows with the reference, against thresholds that are
+	// WatchCalibrated is the default. It compares the latest 1, 2, 4 … rows with the reference, against thresholds that are
 	// simulated for a mean number of rows between false alarms.
 	WatchCalibrated WatchRule = "calibrated"
 	// WatchCumulative is the rule of Nguyen's paper. It compares 100 rows of the reference with those rows plus all seen

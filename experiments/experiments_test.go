@@ -112,7 +112,8 @@ func TestSquaredW2IsTheBestPermutation(t *testing.T) {
 		for _, order := range combin.Permutations(6, 6) {
 			total := 0.0
 			for at := range x {
-				total += math.Pow(x[at]-y[3*order[at/3]+at%3], 2) / 6
+				gap := x[at] - y[3*order[at/3]+at%3]
+				total += gap * gap / 6
 			}
 			want = min(want, total)
 		}

@@ -29,7 +29,9 @@ var pairs = []pair{
 	{"0.05 apart", func(r *rand.Rand, side float64) float64 { return r.NormFloat64() + 0.05*side }},
 	{"Equal", func(r *rand.Rand, _ float64) float64 { return r.NormFloat64() }},
 	{"Log-normal", func(r *rand.Rand, side float64) float64 { return math.Exp((1 + 0.1*side) * r.NormFloat64()) }},
-	{"Outliers", func(r *rand.Rand, side float64) float64 { return r.NormFloat64() + 50*side*math.Floor(r.Float64()+1e-4) }},
+	{"Outliers", func(r *rand.Rand, side float64) float64 {
+		return r.NormFloat64() + 50*side*math.Floor(r.Float64()+1e-4)
+	}},
 	{"Clusters", func(r *rand.Rand, side float64) float64 {
 		return 0.2*r.NormFloat64() + 5*min(2, math.Floor(3*r.Float64()+0.03*side))
 	}},

@@ -1,6 +1,8 @@
 package centroid
 
 import (
+	"math"
+
 	"github.com/streamsw/streamsw/internal/keysort"
 	"github.com/streamsw/streamsw/internal/reuse"
 )
@@ -47,19 +49,44 @@ func reduce(clusters []cluster, target, leeway int, total float64, scratch *Scra
 		excess := len(clusters) - target
 		// Sweeps grow careful towards the end, where a poor join is no longer swallowed by a later one.
 		limit := scratch.cheapest(costs[:len(clusters)-1], min(excess/2+1, len(clusters)/2))
-		kept, i := 0, 0
-		for ; i < len(clusters) && excess > 0; i, kept = i+1, kept+1 {
-			if costs[i] <= limit && costs[i] <= costs[i+1] {
-				clusters[kept] = join(clusters[i], clusters[i+1])
-				excess--
-				i++
-			} else {
-				clusters[kept] = clusters[i]
-			}
-		}
-		clusters = append(clusters[:kept], clusters[i:]...)
+		pairs := scratch.choosePairs(costs[:len(clusters)], limit)
+		clusters = joinPairs(clusters, pairs[:min(len(pairs), excess)])
 	}
 	return clusters
+}
+
+// choosePairs returns the first of each pair that costs at most limit and no more than the next. No two overlap.
+func (scratch *Scratch) choosePairs(costs []float64, limit float64) []int32 {
+	pairs, found, taken := reuse.Resize(&scratch.slots, len(costs)), 0, 0
+	for i := range len(costs) - 1 {
+		taken = oneIf(costs[i] <= limit) & oneIf(costs[i] <= costs[i+1]) &^ taken
+		pairs[found] = int32(i)
+		found += taken
+	}
+	return pairs[:found]
+}
+
+// joinPairs joins each listed cluster with the next, in place.
+func joinPairs(clusters []cluster, pairs []int32) []cluster {
+	for _, i := range pairs {
+		clusters[i] = join(clusters[i], clusters[i+1])
+		clusters[i+1].weight = -1
+	}
+	kept := 0
+	for i := range clusters {
+		from, to := &clusters[i], &clusters[kept]
+		kept += oneIf(from.weight >= 0)
+		to.weight, to.mean, to.variance = from.weight, from.mean, from.variance
+	}
+	return clusters[:kept]
+}
+
+// oneIf lets a loop count without a branch, where the branch would go either way at random.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // never is above every cost.
@@ -68,8 +95,9 @@ const never = 0x1p1023
 // joinCosts returns the squared error, as a share of total, that joining each cluster with the next would add.
 func (scratch *Scratch) joinCosts(clusters []cluster, total float64) []float64 {
 	costs, share := reuse.Resize(&scratch.costs, len(clusters)+1), 1/total
-	previous := clusters[0]
-	for i, c := range clusters[1:] {
+	previous := &clusters[0]
+	for i := range clusters[1:] {
+		c := &clusters[i+1]
 		gap := c.mean - previous.mean
 		costs[i] = previous.weight * share * (c.weight / (previous.weight + c.weight)) * gap * gap
 		previous = c
@@ -92,26 +120,28 @@ func (scratch *Scratch) cheapest(costs []float64, count int) float64 {
 
 // nth returns the value that would stand at position n if values were sorted, and reorders them.
 func nth(values []float64, n int) float64 {
-	for low, high := 0, len(values)-1; low < high; {
-		pivot, i, j := values[n], low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for pivot < values[j] {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
-			}
+	for len(values) > 1 {
+		pivot := values[n]
+		below := partition(values, pivot)
+		if n < below {
+			values = values[:below]
+			continue
 		}
-		if j < n {
-			low = i
+		values, n = values[below:], n-below
+		equal := partition(values, math.Nextafter(pivot, math.Inf(1)))
+		if n < equal || equal == 0 {
+			return pivot
 		}
-		if n < i {
-			high = j
-		}
+		values, n = values[equal:], n-equal
 	}
-	return values[n]
+	return values[0]
+}
+
+// partition moves the values below pivot to the front, and returns how many they are.
+func partition(values []float64, pivot float64) (below int) {
+	for i, v := range values {
+		values[i], values[below] = values[below], v
+		below += oneIf(v < pivot)
+	}
+	return below
 }

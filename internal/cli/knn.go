@@ -102,9 +102,10 @@ func (c *knnCommand) print(query knn.Cloud, neighbors []knn.Neighbor) error {
 	vote := knn.Vote(neighbors)
 	if query.Label != "" {
 		c.judged++
-		if vote == query.Label {
+		switch vote {
+		case query.Label:
 			c.correct++
-		} else if vote == "" {
+		case "":
 			c.warn("some queries have no neighbour with a label, and count as wrong; 'streamsw index' takes --labels")
 		}
 	}

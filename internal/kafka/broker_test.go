@@ -61,7 +61,7 @@ func TestRealBroker(t *testing.T) {
 		running = append(running, startProcess(t, r.command...))
 	}
 
-	broker.signal(t, syscall.SIGKILL)
+	_ = broker.signal(t, syscall.SIGKILL)
 	broker = startProcess(t, brokerCommand...)
 	produce(topic, backlog, backlog+afterRestart)
 	for i, r := range readers {

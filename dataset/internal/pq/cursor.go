@@ -220,6 +220,7 @@ func (c *Cursor) decodeEntries(entries int, repetitions, definitions []byte, enc
 		}
 		present = bytes.Count(c.definitions, []byte{c.leaf.definition})
 	}
+	//nolint:staticcheck // older writers use the deprecated name
 	if c.indexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary; c.indexed {
 		c.indexes, err = decodeIndexes(c.indexes, data, present, c.dictionary.count)
 	} else {
