@@ -158,7 +158,7 @@ func (d *Detector) calibrate() error {
 	provisional := s.Next > 0 && s.Pool.Seen < s.Goal
 	m := &detectorModel{Rows: s.Pool.Seen, Used: len(rows) / d.Dim()}
 	m.Frame = scan.NewFrame(rows, settings.Scale, settings.Directions)
-	if settings.Rule == WatchCumulative {
+	if settings.Rule == CumulativeRule {
 		var err error
 		if m.Cumulative, err = newCumulativeRule(m.Frame, rows, settings, d.threads); err != nil {
 			return err

@@ -62,7 +62,7 @@ func (s *detectorState) restore(threads int) error {
 	if err := s.Pool.Check(dim); err != nil || m == nil {
 		return err
 	}
-	cumulative := s.Settings.Rule == WatchCumulative
+	cumulative := s.Settings.Rule == CumulativeRule
 	if m.Frame == nil || (m.Cumulative != nil) != cumulative || (m.Scanner != nil) == cumulative {
 		return errors.New("the calibration does not fit the rule")
 	}

@@ -24,8 +24,8 @@ func reloaded(t *testing.T, d *Detector) *Detector {
 func TestSavedDetectorContinuesExactly(t *testing.T) {
 	for name, opts := range map[string]DetectorOptions{
 		"calibrated":          {ARL: 200, Warmup: 520},
-		"cumulative centroid": {Rule: WatchCumulative, Warmup: 60, K: 8, Projections: 3, Method: streamsw.Centroid},
-		"cumulative KLL":      {Rule: WatchCumulative, Warmup: 60, K: 30, Projections: 3},
+		"cumulative centroid": {Rule: CumulativeRule, Warmup: 60, K: 8, Projections: 3, Method: streamsw.Centroid},
+		"cumulative KLL":      {Rule: CumulativeRule, Warmup: 60, K: 30, Projections: 3},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

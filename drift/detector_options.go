@@ -9,16 +9,16 @@ import (
 	"github.com/streamsw/streamsw"
 )
 
-// WatchRule says how a Detector decides.
-type WatchRule string
+// Rule says how a Detector decides.
+type Rule string
 
 const (
-	// WatchCalibrated is the default. It compares the latest 1, 2, 4 … rows with the reference, against thresholds that are
+	// CalibratedRule is the default. It compares the latest 1, 2, 4 … rows with the reference, against thresholds that are
 	// simulated for a mean number of rows between false alarms.
-	WatchCalibrated WatchRule = "calibrated"
-	// WatchCumulative is the rule of Nguyen's paper. It compares 100 rows of the reference with those rows plus all seen
+	CalibratedRule Rule = "calibrated"
+	// CumulativeRule is the rule of Nguyen's paper. It compares 100 rows of the reference with those rows plus all seen
 	// since, against a bootstrap threshold. The longer a quiet spell lasts, the later it finds a change.
-	WatchCumulative WatchRule = "cumulative"
+	CumulativeRule Rule = "cumulative"
 )
 
 const (
@@ -28,7 +28,7 @@ const (
 
 // DetectorOptions configure a Detector. The zero value is the calibrated rule with one false alarm in 10,000 rows.
 type DetectorOptions struct {
-	Rule WatchRule
+	Rule Rule
 	// ARL is the calibrated rule's mean number of rows between false alarms, from 20 to 1e12.
 	ARL float64
 	// Alpha is the cumulative rule's chance that two samples of the reference differ by more than its threshold,
@@ -53,7 +53,7 @@ type DetectorOptions struct {
 
 // detectorSettings are the resolved options, as they are saved.
 type detectorSettings struct {
-	Rule       WatchRule       `json:"rule"`
+	Rule       Rule            `json:"rule"`
 	ARL        float64         `json:"arl"`
 	Alpha      float64         `json:"alpha"`
 	Warmup     int             `json:"warmup"`
@@ -66,7 +66,7 @@ type detectorSettings struct {
 
 func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 	s := detectorSettings{
-		Rule: cmp.Or(o.Rule, WatchCalibrated), ARL: cmp.Or(o.ARL, defaultARL), Alpha: cmp.Or(o.Alpha, 0.05),
+		Rule: cmp.Or(o.Rule, CalibratedRule), ARL: cmp.Or(o.ARL, defaultARL), Alpha: cmp.Or(o.Alpha, 0.05),
 		Warmup: o.Warmup, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: cmp.Or(o.Method, streamsw.KLL), K: o.K,
 	}
 	directions := o.Directions
@@ -93,8 +93,8 @@ func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 func (s detectorSettings) check() error {
 	var problem string
 	switch {
-	case s.Rule != WatchCalibrated && s.Rule != WatchCumulative:
-		problem = fmt.Sprintf("the rule is %q; use %s or %s", s.Rule, WatchCalibrated, WatchCumulative)
+	case s.Rule != CalibratedRule && s.Rule != CumulativeRule:
+		problem = fmt.Sprintf("the rule is %q; use %s or %s", s.Rule, CalibratedRule, CumulativeRule)
 	case !(s.ARL >= 20 && s.ARL <= 1e12):
 		problem = fmt.Sprintf("the ARL is %g; use 20 to 1e12 rows", s.ARL)
 	case !(s.Alpha >= 1e-4 && s.Alpha <= 0.5):

@@ -116,7 +116,7 @@ func TestDetectorIgnoresUnitsAndThreads(t *testing.T) {
 }
 
 func TestDetectorOnConstantAndTinyReferences(t *testing.T) {
-	for _, rule := range []WatchRule{WatchCalibrated, WatchCumulative} {
+	for _, rule := range []Rule{CalibratedRule, CumulativeRule} {
 		constant := sampleTable{dim: 2, rows: slices.Repeat([]float64{0.1, -7}, 40)}
 		d := learnt(t, constant, DetectorOptions{Rule: rule, ARL: 50})
 		alarms := observeAll(t, d, append(constant.rows, 0.1, -7.001, 0.1, -7.001), (*Detector).Rebase)
@@ -157,7 +157,7 @@ func TestCumulativeRuleIsThePapers(t *testing.T) {
 	r := rand.New(rand.NewPCG(13, 14))
 	reference, stream := drawTable(r, cumulativeSample, 2, nil), drawTable(r, 40, 2, shiftedBy(0, 4))
 	sketching := streamsw.Options{Method: streamsw.Exact, Directions: orFatal(streamsw.NewDirections(2, 5, "", 0))(t)}
-	d := learnt(t, reference, DetectorOptions{Rule: WatchCumulative, Method: sketching.Method, Directions: sketching.Directions, Scale: []float64{1, 1}})
+	d := learnt(t, reference, DetectorOptions{Rule: CumulativeRule, Method: sketching.Method, Directions: sketching.Directions, Scale: []float64{1, 1}})
 	distance := func(a, b []float64) float64 {
 		x, y := orFatal(streamsw.New(2, sketching))(t), orFatal(streamsw.New(2, sketching))(t)
 		if err := errors.Join(x.Add(a), y.Add(b)); err != nil {
@@ -237,14 +237,14 @@ func TestDetectorMemoryGrowsWithTheLogarithm(t *testing.T) {
 
 func BenchmarkDetector(b *testing.B) {
 	rows := drawTable(rand.New(rand.NewPCG(1, 1)), 20000, 20, nil).rows
-	calibrated := func(rule WatchRule) *Detector {
+	calibrated := func(rule Rule) *Detector {
 		d, err := NewDetector(20, DetectorOptions{Rule: rule, Threads: 1})
 		if err != nil || d.Learn(rows[:len(rows)/2]) != nil || d.Calibrate() != nil {
 			b.Fatal("cannot calibrate")
 		}
 		return d
 	}
-	for _, rule := range []WatchRule{WatchCalibrated, WatchCumulative} {
+	for _, rule := range []Rule{CalibratedRule, CumulativeRule} {
 		b.Run(string(rule)+"/calibrate", func(b *testing.B) {
 			for b.Loop() {
 				calibrated(rule)

@@ -44,7 +44,7 @@ var rules = []rule{
 // cumulative is the paper's rule: a reference sample against that sample and every row since.
 func cumulative(summary streamsw.Method) func(*lab, []float64, *rand.Rand) []float64 {
 	return func(l *lab, rows []float64, rng *rand.Rand) []float64 {
-		options := drift.DetectorOptions{Rule: drift.WatchCumulative, Alpha: 0.05, Method: summary, K: 30, Projections: l.size(changeDirections)}
+		options := drift.DetectorOptions{Rule: drift.CumulativeRule, Alpha: 0.05, Method: summary, K: 30, Projections: l.size(changeDirections)}
 		return detect(options, rows, rng)
 	}
 }

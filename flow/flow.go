@@ -13,8 +13,8 @@ import (
 
 // Options are the settings of a flow. The directions, scale and threads are the target's.
 type Options struct {
-	// P is the order of the distance, at least 1. Zero means 2.
-	P float64
+	// Order is the order p of the distance, at least 1. Zero means 2.
+	Order float64
 	// StepSize h selects the paper's Euler scheme, x ← x - h·∇SW/w, where w is the point's share of the weight and
 	// SW the p-th root. It is in scaled units if the target has a scale. Zero chooses each step automatically,
 	// and then the distance never rises.
@@ -57,7 +57,7 @@ func New(source []float64, target *streamsw.Sketch, opts Options) (*Flow, error)
 	if !(opts.StepSize >= 0) || math.IsInf(opts.StepSize, 1) {
 		return nil, fmt.Errorf("%w: the step size is %v; it must be finite and not negative", streamsw.ErrOption, opts.StepSize)
 	}
-	p := cmp.Or(opts.P, 2)
+	p := cmp.Or(opts.Order, 2)
 	gradient, err := streamsw.NewGradient(target, p)
 	if err != nil {
 		return nil, err

@@ -78,7 +78,7 @@ func TestAutomaticStepsAlwaysDescend(t *testing.T) {
 			// With fewer directions than dimensions the usual step overshoots; a collapsed source has only ties.
 			for _, projections := range []int{2, 16} {
 				settings := streamsw.Options{Method: method, K: 50, Projections: projections, Scheme: streamsw.Random}
-				f := start(t, 3, make([]float64, 3*60), normal(2, 3*240, 5, 2), settings, Options{P: p})
+				f := start(t, 3, make([]float64, 3*60), normal(2, 3*240, 5, 2), settings, Options{Order: p})
 				first := f.Distance()
 				for range 40 {
 					before := f.Distance()
@@ -143,7 +143,7 @@ func TestBadInput(t *testing.T) {
 		"empty source":  {nil, Options{}, streamsw.ErrEmpty},
 		"width":         {[]float64{1, 2, 3}, Options{}, streamsw.ErrWidth},
 		"negative step": {[]float64{1, 2}, Options{StepSize: -1}, streamsw.ErrOption},
-		"order":         {[]float64{1, 2}, Options{P: 0.5}, streamsw.ErrOption},
+		"order":         {[]float64{1, 2}, Options{Order: 0.5}, streamsw.ErrOption},
 		"weights":       {[]float64{1, 2}, Options{Weights: []float64{1, 1}}, streamsw.ErrWeight},
 	} {
 		if _, err := New(c.source, target, c.opts); !errors.Is(err, c.want) {

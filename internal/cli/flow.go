@@ -49,7 +49,7 @@ Steps are sized automatically, and end early when none helps any more.`,
 	flags.IntVar(&c.steps, "steps", 300, "take at most `N` steps")
 	flags.Float64Var(&c.options.StepSize, "step-size", 0, "take the paper's Euler steps of size `H` (default automatic)")
 	flags.StringVar(&c.svg, "svg", "", "draw snapshots of the moving points in `FILE`")
-	addOrderFlag(command, &c.options.P)
+	addOrderFlag(command, &c.options.Order)
 	c.settings.addTo(command)
 	c.read.addTo(command, "categorical")
 	return command

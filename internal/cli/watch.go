@@ -45,7 +45,7 @@ type watchCommand struct {
 func newWatchCommand(a *app) *cobra.Command {
 	c := &watchCommand{app: a, settings: defaultSketchFlags(), read: defaultReadFlags(), onAlarm: onAlarmRebase, resume: resumeAuto}
 	c.settings.scale, c.settings.projections, c.settings.method = scaleStandard, 0, string(streamsw.KLL)
-	c.options.Rule = drift.WatchCalibrated
+	c.options.Rule = drift.CalibratedRule
 	command := &cobra.Command{
 		Use:     "watch --ref REF [IN]",
 		GroupID: groupCompare,
@@ -70,7 +70,7 @@ alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.
 	c.flags.Float64Var(&c.options.ARL, "arl", 10000, "accept one false alarm in `N` rows on average")
 	c.flags.Var(choice(&c.onAlarm, onAlarmRebase, onAlarmReset, onAlarmStop), "on-alarm",
 		"`WHAT` follows an alarm: rebase (learn the new regime), reset (keep the reference) or stop")
-	c.flags.Var(choice((*string)(&c.options.Rule), string(drift.WatchCalibrated), string(drift.WatchCumulative)), "rule",
+	c.flags.Var(choice((*string)(&c.options.Rule), string(drift.CalibratedRule), string(drift.CumulativeRule)), "rule",
 		"the `RULE`: calibrated, or cumulative (the paper's, which takes --alpha, --method and -k)")
 	c.flags.Float64Var(&c.options.Alpha, "alpha", 0.05, "the cumulative rule's chance `A` of a false alarm in one comparison")
 	c.flags.StringVar(&c.statePath, "state", "", "save progress to `FILE`, and go on from it if it exists")
@@ -109,7 +109,7 @@ func (c *watchCommand) checkRuleFlags() error {
 		return usagef("give the reference with --ref FILE, or learn it from the stream's first rows with --warmup N")
 	}
 	unused := []string{"alpha", "method", "size"}
-	if c.options.Rule == drift.WatchCumulative {
+	if c.options.Rule == drift.CumulativeRule {
 		unused = []string{"arl"}
 	}
 	for _, name := range unused {

@@ -205,7 +205,7 @@ func (l *watchLoop) observeCalibration() {
 		l.note("constant in the reference, so a move counts in the column's own units: %s", quoteAll(slices.Compact(names)))
 	}
 	switch dependent := ref.Dependence >= 1.5; {
-	case dependent && l.options.Rule == drift.WatchCumulative:
+	case dependent && l.options.Rule == drift.CumulativeRule:
 		l.warn("rows resemble their neighbours, which the cumulative rule does not allow for; expect false alarms, or use --rule calibrated")
 	case ref.Dependence > float64(ref.Used)/10:
 		l.warn("the reference wanders or trends throughout, so false alarms are likely; " +

@@ -35,7 +35,7 @@ type watchColumn struct {
 	Name     string       `json:"name"`
 	Distance nullable     `json:"distance"`
 	Mean     *[2]nullable `json:"mean"`
-	StdDev   *[2]nullable `json:"std_dev"`
+	StdDev   *[2]nullable `json:"stddev"`
 }
 
 // record queues an alarm for printing, and keeps it for the page and the metrics.

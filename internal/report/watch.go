@@ -93,7 +93,7 @@ func (w Watch) facts() []fact {
 		reference.Note = "learnt after an alarm"
 	}
 	rate := fact{"False alarms accepted", "1 in " + Number(w.Options.ARL) + " rows", "calibrated rule"}
-	if w.Options.Rule == drift.WatchCumulative {
+	if w.Options.Rule == drift.CumulativeRule {
 		rate = fact{"Alpha", Number(w.Options.Alpha), "cumulative rule"}
 	}
 	return []fact{rows, reference, rate, {Label: "After an alarm", Value: w.OnAlarm}}
@@ -105,7 +105,7 @@ func (w Watch) chart() chart {
 		X: axis{Max: float64(max(w.Detector.Status().Row, 1)), Title: "row"},
 		Y: axis{Title: "distance over threshold"},
 	}
-	if w.Options.Rule == drift.WatchCumulative {
+	if w.Options.Rule == drift.CumulativeRule {
 		c.Y.Title = "sliced Wasserstein distance"
 	}
 	for _, spell := range w.Trace.spells() {
@@ -129,7 +129,7 @@ func (w Watch) chart() chart {
 // WriteHTML writes the run as one self-contained page.
 func (w Watch) WriteHTML(out io.Writer) error {
 	body := watchBody{
-		Chart: w.chart().SVG(), Cumulative: w.Options.Rule == drift.WatchCumulative, Step: 1 << w.Trace.Shift,
+		Chart: w.chart().SVG(), Cumulative: w.Options.Rule == drift.CumulativeRule, Step: 1 << w.Trace.Shift,
 		Alarms: slices.Clone(w.Recent), Older: w.Alarms - int64(len(w.Recent)),
 	}
 	slices.Reverse(body.Alarms)
