@@ -188,7 +188,12 @@ func TestSteadyAddingAllocatesNothing(t *testing.T) {
 	rows := normal(seeded(4), 20_000, 2)
 	for _, method := range []Method{Centroid, KLL} {
 		s := sketchOf(t, slices.Repeat(rows, 10), 2, Options{Method: method, Projections: 18, ColumnSummaries: true, Threads: 2})
-		if allocations := testing.AllocsPerRun(20, func() { must(t, s.Add(rows)) }); allocations != 0 {
+		// A worker's buffers grow when it first gets a task, which is up to the scheduler.
+		allocations := math.Inf(1)
+		for try := 0; try < 5 && allocations != 0; try++ {
+			allocations = testing.AllocsPerRun(20, func() { must(t, s.Add(rows)) })
+		}
+		if allocations != 0 {
 			t.Errorf("%s: %v allocations in each batch of two blocks", method, allocations)
 		}
 	}

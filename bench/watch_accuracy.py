@@ -31,14 +31,20 @@ SOURCES: dict[str, Source] = {
 
 
 def false_alarms() -> None:
-    cases = (10_000, 1000, 40_000), (10_000, 10_000, 120_000), (300, 1000, 20_000)  # reference, --arl, stream
+    cases = [  # reference, --arl, stream, --on-alarm
+        (10_000, 1000, 40_000, "reset"),
+        (10_000, 10_000, 120_000, "reset"),
+        (10_000, 10_000, 120_000, "rebase"),
+        (300, 1000, 20_000, "reset"),
+    ]
 
-    def cell(source: Source, rows: int, arl: int, length: int) -> str:
-        counts = np.array([len(alarms(source(rows), source(length), "--arl", arl, *RESET)) for _ in range(6)])
+    def cell(source: Source, rows: int, arl: int, length: int, then: str) -> str:
+        flags = "--arl", arl, "--on-alarm", then
+        counts = np.array([len(alarms(source(rows), source(length), *flags)) for _ in range(6)])
         runs = length / np.maximum(counts, 1)
         return f"{length / counts.mean():,.0f} ({runs.min():,.0f} to {runs.max():,.0f})"
 
-    header = ["Rows", *(f"`--arl {arl}`, reference of {rows:,}" for rows, arl, _ in cases)]
+    header = ["Rows", *(f"`--arl {arl}`, {then}, reference of {rows:,}" for rows, arl, _, then in cases)]
     common.print_table(header, ([name, *(cell(s, *case) for case in cases)] for name, s in SOURCES.items()))
 
 

@@ -134,6 +134,25 @@ func TestStoredWeightsCountByTheirEffectiveSize(t *testing.T) {
 	}
 }
 
+func TestStoredImportanceWeightsAreNotDrift(t *testing.T) {
+	const trials = 100
+	r, rejected := rand.New(rand.NewPCG(3, 2)), map[float64]int{}
+	for range trials {
+		ref := drawTable(r, 1000, 1, shiftedBy(0, 1))
+		for _, x := range ref.rows {
+			ref.weights = append(ref.weights, math.Exp(-x))
+		}
+		for _, shift := range []float64{0, 1} {
+			if compareStored(t, ref, drawTable(r, 3000, 1, shiftedBy(0, shift)), streamsw.Options{}).Drift {
+				rejected[shift]++
+			}
+		}
+	}
+	if rejected[0] > trials/20 || rejected[1] < trials*9/10 {
+		t.Errorf("of %d pairs, by their shift, %v were rejected", trials, rejected)
+	}
+}
+
 func TestSerialDependenceIsNoticed(t *testing.T) {
 	r := rand.New(rand.NewPCG(4, 1))
 	if span := serialSpan(drawTable(r, 8000, 3, carriedOver(0.8)).rows, 3); span < 7 || span > 11 {

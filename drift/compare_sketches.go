@@ -12,6 +12,8 @@ import (
 const (
 	// kllSlack/k allows for the rank error of one KLL summary.
 	kllSlack = 1.5
+	// weightSlack is the number of deviations by which unequal weights are allowed to move a share.
+	weightSlack = 2
 	// valueRounding, times the deviation of the data, covers the rounding of summaries to float32. Without it a
 	// repeated value could seem to have moved.
 	valueRounding = 1e-5
@@ -90,10 +92,14 @@ type summaryError struct {
 
 func errorOf(s *streamsw.Sketch) summaryError {
 	opts := s.Options()
+	e := summaryError{clusters: opts.Method == streamsw.Centroid}
+	// A sketch does not say where its heavy rows lie. Importance weights gather in one tail, whose share then varies
+	// by all that unequal weights add to the variance of a mean.
+	e.ranks = weightSlack * math.Sqrt(max(0, 1/s.EffectiveRows()-1/float64(s.Rows())))
 	if opts.Method == streamsw.KLL && s.Rows() > int64(opts.K) {
-		return summaryError{ranks: kllSlack / float64(opts.K)}
+		e.ranks += kllSlack / float64(opts.K)
 	}
-	return summaryError{clusters: opts.Method == streamsw.Centroid}
+	return e
 }
 
 // border returns a point near the given pooled rank, clear of any repeated value there by blur.
@@ -139,5 +145,5 @@ func (e summaryError) shareBelow(f quantile.Func, x, blur float64) shareRange {
 			high += mass
 		}
 	}
-	return shareRange{max(low, 0), min(high, 1)}
+	return shareRange{max(low-e.ranks, 0), min(high+e.ranks, 1)}
 }

@@ -151,6 +151,10 @@ func (d *Detector) Calibrate() error {
 	return d.calibrate()
 }
 
+// provisionalCaution lengthens the run that a reference still being learnt aims for. So few rows raise up to about
+// three times the false alarms asked for, and each would start the learning again.
+const provisionalCaution = 4
+
 // calibrate makes a model from the pool, and plans the next if the reference is still growing.
 func (d *Detector) calibrate() error {
 	s := &d.state
@@ -165,12 +169,15 @@ func (d *Detector) calibrate() error {
 		}
 	} else {
 		plan := scan.Plan{ARL: settings.ARL, Seed: settings.Seed, Threads: d.threads, Rough: provisional}
+		if provisional {
+			plan.ARL *= provisionalCaution
+		}
 		m.Scanner = scan.Calibrate(m.Frame, rows, plan)
 	}
 	s.Model, s.Statistic = m, 0
 	s.Calibrations++
 	if provisional {
-		s.plan(8 * s.Pool.Seen)
+		s.plan(4 * s.Pool.Seen)
 	} else {
 		s.Pool, s.Next = scan.Pool{}, 0
 	}

@@ -153,6 +153,21 @@ func TestRebaseLearnsTheNewRegime(t *testing.T) {
 	}
 }
 
+func TestAProvisionalReferenceKeepsTheRate(t *testing.T) {
+	t.Parallel()
+	const arl, trials, watched = 1000, 30, 750
+	r, alarms := rand.New(rand.NewPCG(15, 16)), 0
+	d := learnt(t, drawTable(r, 100, 2, nil), DetectorOptions{ARL: arl, Warmup: 5000})
+	for range trials {
+		observeAll(t, d, []float64{0, 0}, (*Detector).Reset)
+		d.Rebase()
+		alarms += len(observeAll(t, d, drawTable(r, 256+watched, 2, eachValue(math.Exp)).rows, (*Detector).Reset))
+	}
+	if asked := trials * watched / arl; alarms > asked || alarms == 0 {
+		t.Errorf("%d false alarms, and %d were asked for", alarms, asked)
+	}
+}
+
 func TestCumulativeRuleIsThePapers(t *testing.T) {
 	r := rand.New(rand.NewPCG(13, 14))
 	reference, stream := drawTable(r, cumulativeSample, 2, nil), drawTable(r, 40, 2, shiftedBy(0, 4))
