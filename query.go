@@ -60,12 +60,15 @@ func (s *Sketch) measured() *state {
 }
 
 // Column returns the distribution of column j, counted from 0, in the column's own units. It needs
-// [Options.ColumnSummaries].
+// [Options.ColumnSummaries]. The ranks 0 and 1 give the exact extremes, with every method.
 func (s *Sketch) Column(j int) (quantile.Func, error) {
 	if s.Dim() > 0 && !s.options.ColumnSummaries {
 		return quantile.Func{}, ErrNoColumnSummaries
 	}
-	return s.read("column", j, s.Dim(), func(view *state, r *reading) { view.summary.column(view, j, r) })
+	return s.read("column", j, s.Dim(), func(view *state, r *reading) {
+		view.summary.column(view, j, r)
+		r.extendTo(view.columns[j].min, view.columns[j].max)
+	})
 }
 
 // Projection returns the distribution of the scaled rows along direction l, counted from 0.

@@ -53,6 +53,16 @@ func (r *reading) sortIntoEqualSteps(keys []float64) {
 // isOwnAnchor reports whether the estimate is the anchor itself.
 func (r *reading) isOwnAnchor() bool { return &r.pieces[0] == &r.anchor[0] }
 
+// extendTo adds steps without weight at the extremes, where the estimate falls short of them.
+func (r *reading) extendTo(low, high float64) {
+	if low < r.pieces[0].Low {
+		r.pieces = slices.Insert(r.pieces, 0, quantile.Piece{Rank: 0, Low: low, High: low})
+	}
+	if high > r.pieces[len(r.pieces)-1].High {
+		r.pieces = append(r.pieces, quantile.Piece{Rank: 1, Low: high, High: high})
+	}
+}
+
 // shift moves the distribution along the line.
 func (r *reading) shift(by float64) {
 	if by == 0 {

@@ -171,6 +171,17 @@ func TestColumnsKeepFewDistinctValuesExactly(t *testing.T) {
 	}
 }
 
+func TestAColumnEndsAtItsExtremes(t *testing.T) {
+	values := normal(seeded(5), 20_000, 1)
+	for _, method := range methods {
+		f, err := sketchOf(t, values, 1, Options{Method: method, K: 10}).Column(0)
+		must(t, err)
+		if f.At(0) != slices.Min(values) || f.At(1) != slices.Max(values) || math.Abs(f.At(0.5)) > 0.5 {
+			t.Errorf("%s: from %v through %v to %v", method, f.At(0), f.At(0.5), f.At(1))
+		}
+	}
+}
+
 func TestColumnQueriesSayWhyTheyFail(t *testing.T) {
 	s := sketchOf(t, []float64{1, 2}, 2, Options{})
 	_, noSummaries := s.Column(0)

@@ -228,7 +228,9 @@ func (in *input) loadSketches() error {
 	defer bar.done()
 	for i, file := range in.files {
 		sketch, err := in.app.loadSketch(file)
-		if errors.Is(err, streamsw.ErrNotSketch) {
+		if errors.Is(err, streamsw.ErrNotSketch) && hasExtension(file, ".swi") {
+			return fmt.Errorf("%w, but an index of clouds, which 'streamsw knn' searches", err)
+		} else if errors.Is(err, streamsw.ErrNotSketch) {
 			return fmt.Errorf("%w; 'streamsw sketch' makes one from data", err)
 		} else if err != nil {
 			return err

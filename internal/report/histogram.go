@@ -70,8 +70,10 @@ func steps(f quantile.Func) map[float64]float64 {
 		if piece.Low != piece.High {
 			return nil
 		}
-		shares[piece.Low] += piece.Rank - before
-		before = piece.Rank
+		if piece.Rank > before {
+			shares[piece.Low] += piece.Rank - before
+			before = piece.Rank
+		}
 	}
 	return shares
 }
