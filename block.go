@@ -20,8 +20,8 @@ type block struct {
 func blockRows(o *Options) int {
 	// The kernels are fastest on multiples of 64. A power of two would put all directions in the same cache sets.
 	rows := (min(centroid.MaxBatch, max(1<<18/o.dim(), min(1024, 1<<20/o.dim())))/64 | 1) * 64
-	if o.Method == KLL {
-		return roundUp(rows, kllTile(o.K))
+	if tile := kllTile(o); o.Method == KLL {
+		return max(1, rows/tile) * tile
 	}
 	return rows
 }

@@ -22,8 +22,14 @@ type kllSummary struct {
 	exponent   int
 }
 
-// kllTile is the rows sorted at once. It grows with k, so that merging them into a level costs no more than that.
-func kllTile(k int) int { return min(roundUp(k, 256), 1<<14) }
+// kllTile is the rows sorted at once. Each tile adds an error of its own, so it is long unless rows are very wide. It
+// grows with k, so that merging it into a level costs no more than sorting it.
+func kllTile(o *Options) int {
+	if o.dim() > 1024 {
+		return min(roundUp(o.K, 256), 1<<14)
+	}
+	return min(roundUp(o.K, 1024), 1<<14)
+}
 
 func newKLLSummary(o *Options) *kllSummary {
 	s := new(kllSummary)
@@ -55,7 +61,7 @@ func (s *kllSummary) groupsPerTask(o *Options) int {
 }
 
 func (s *kllSummary) task(index int, w *workspace, own *worker) {
-	each, rows := s.groupsPerTask(w.options), kllTile(w.options.K)
+	each, rows := s.groupsPerTask(w.options), kllTile(w.options)
 	for start := 0; start < w.block.count; start += rows {
 		if end := min(start+rows, w.block.count); index < len(s.columns) {
 			s.addColumns(index, start, end, w, own)

@@ -73,3 +73,17 @@ func TestKLLRanksAreUnbiased(t *testing.T) {
 		}
 	}
 }
+
+// A sketch that gives up heavy items while it still holds light ones errs by half as much again.
+func TestKLLMakesTheMostOfItsRoom(t *testing.T) {
+	const k = 100
+	r := seeded(2)
+	values := generate(7000, 1, func(int) float64 { return r.Float64() })
+	same, err := CustomDirections(1, generate(64, 1, func(int) float64 { return 1 }))
+	must(t, err)
+	got := mustDistance(t, sketchOf(t, values, 1, Options{Method: KLL, K: k, Directions: same}),
+		sketchOf(t, values, 1, Options{Method: Exact, Directions: same}), 1)
+	if got.Distance > 0.26/k {
+		t.Errorf("the mean rank error is %.2f/k", got.Distance*k)
+	}
+}

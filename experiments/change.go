@@ -37,23 +37,24 @@ var rules = []rule{
 	{"Cumulative, KLL", kll, cumulative(streamsw.KLL), []string{"50", "10", "24", "32"}},
 	{"Cumulative, centroid", centroid, cumulative(streamsw.Centroid), nil},
 	{"Default of watch", full, func(_ *lab, rows []float64, rng *rand.Rand) []float64 {
-		return detect(drift.DetectorOptions{}, rows, rng)
+		return detect(drift.DetectorOptions{}, rows, referenceRows+1, rng)
 	}, nil},
 }
 
-// cumulative is the paper's rule: a reference sample against that sample and every row since.
+// cumulative is the paper's rule: a reference sample against that sample and every row since testing began.
 func cumulative(summary streamsw.Method) func(*lab, []float64, *rand.Rand) []float64 {
 	return func(l *lab, rows []float64, rng *rand.Rand) []float64 {
 		options := drift.DetectorOptions{Rule: drift.CumulativeRule, Alpha: 0.05, Method: summary, K: 30, Projections: l.size(changeDirections)}
-		return detect(options, rows, rng)
+		return detect(options, rows, firstTest, rng)
 	}
 }
 
-func detect(options drift.DetectorOptions, rows []float64, rng *rand.Rand) (ratios []float64) {
+// detect gives a detector the rows from first on.
+func detect(options drift.DetectorOptions, rows []float64, first int, rng *rand.Rand) (ratios []float64) {
 	options.Seed, options.Scale = rng.Uint64(), slices.Repeat([]float64{1}, joints)
 	detector := must(drift.NewDetector(joints, options))
 	check(detector.Learn(rows[:referenceRows*joints]))
-	for seen := referenceRows + 1; seen <= len(rows)/joints; seen++ {
+	for seen := first; seen <= len(rows)/joints; seen++ {
 		must(detector.Observe(rows[(seen-1)*joints : seen*joints]))
 		if status := detector.Status(); seen >= firstTest {
 			ratios = append(ratios, status.Statistic/status.Threshold)

@@ -27,14 +27,14 @@ type experiment struct {
 }
 
 var experiments = []experiment{
-	{name: "gaussians", about: "error over k and n, two Gaussians", run: gaussians.errorCurves, runs: 3},
-	{name: "mixtures", about: "error over k and n, two mixtures", run: mixtures.errorCurves, runs: 3},
+	{name: "gaussians", about: "error over k and n, two Gaussians", run: gaussians.errorCurves, runs: 10},
+	{name: "mixtures", about: "error over k and n, two mixtures", run: mixtures.errorCurves, runs: 10},
 	{name: "closed-form", about: "error against the Gaussians' true distance", run: closedForm, runs: 4},
-	{name: "mnist", about: "error on images of 0 and 1", run: mnist, runs: 5, data: "mnist"},
-	{name: "knn", about: "classification of ModelNet10", run: classification, runs: 1, data: "modelnet10"},
+	{name: "mnist", about: "error on images of 0 and 1", run: mnist, runs: 10, data: "mnist"},
+	{name: "knn", about: "classification of ModelNet10", run: classification, runs: 3, data: "modelnet10"},
 	{name: "flow", about: "gradient flow, 100 directions", run: flows100.run, runs: 1, data: "shapenet"},
 	{name: "flow-1000", about: "gradient flow, 1,000 directions", run: flows1000.run, runs: 1, data: "shapenet", slow: true},
-	{name: "change", about: "change points in MSRC-12", run: changePoints, runs: 3, data: "msrc12"},
+	{name: "change", about: "change points in MSRC-12", run: changePoints, runs: 4, data: "msrc12"},
 	{name: "time", about: "running time and memory", run: runningTime, runs: 1},
 }
 

@@ -34,8 +34,8 @@ type Sketch[T kernel.Float] struct {
 
 // Scratch is working memory, for one goroutine at a time.
 type Scratch[T kernel.Float] struct {
-	run, merged []T
-	coins       []uint16
+	run, half, merged []T
+	coins             []uint16
 }
 
 // New returns an empty sketch whose top level holds up to k items.
@@ -83,7 +83,8 @@ func (s *Sketch[T]) Add(tile []T, weights []float64, scratch *Scratch[T]) {
 	}
 }
 
-// addRun sorts run once and halves it on its own, down to the level where it fits.
+// addRun sorts run once and halves it on its own, down to the level where it fits or meets a full one. Lower levels
+// make room first, since they lose less.
 func (s *Sketch[T]) addRun(run []T, level int, scratch *Scratch[T]) {
 	lanes := kernel.Lanes[T]()
 	count := len(run) / lanes
@@ -99,12 +100,15 @@ func (s *Sketch[T]) addRun(run []T, level int, scratch *Scratch[T]) {
 		count, level = count/2, level+1
 	}
 	kernel.Sort(run[:count*lanes])
-	for count%2 == 0 && s.Len()+count > s.budget() && level < top && count >= s.capacity(top-level) {
+	for count%2 == 0 && level < top && count >= s.capacity(top-level) {
+		if s.compress(level, count, scratch); s.Len()+count <= s.budget() || s.isFull(level) {
+			break
+		}
 		kernel.Halve(run[:count/2*lanes], run[:count*lanes], uint16(s.toss()))
 		count, level = count/2, level+1
 	}
 	s.insert(run[:count*lanes], level, scratch)
-	s.compress(scratch)
+	s.compress(top, 0, scratch)
 }
 
 // Merge adds other's items. The sum of both weights must not exceed MaxWeight.
@@ -115,7 +119,7 @@ func (s *Sketch[T]) Merge(other *Sketch[T], scratch *Scratch[T]) {
 	}
 	s.weight += other.weight
 	s.random += bits.RotateLeft64(other.random, 23)
-	s.compress(scratch)
+	s.compress(s.top(), 0, scratch)
 }
 
 // Transform multiplies every value by 2^exponent and adds its lane's shift. Lanes beyond shifts get none.

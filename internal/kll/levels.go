@@ -58,19 +58,25 @@ func (s *Sketch[T]) insert(run []T, level int, scratch *Scratch[T]) {
 	s.items = slices.Replace(s.items, start, end, run...)
 }
 
-// compress compacts only while the sketch is over its budget, lowest level first, which loses least.
-func (s *Sketch[T]) compress(scratch *Scratch[T]) {
-	lanes, top, budget := kernel.Lanes[T](), s.top(), s.budget()
-	for level := 0; s.Len() > budget; level++ {
-		if s.sizes[level] < s.capacity(top-level) {
+// isFull reports whether a level below the top may compact.
+func (s *Sketch[T]) isFull(level int) bool {
+	return level < len(s.sizes) && s.sizes[level] > 1 && s.sizes[level] >= s.capacity(s.top()-level)
+}
+
+// compress compacts levels below end only while so many more items would pass the budget. The lowest goes first,
+// which loses least.
+func (s *Sketch[T]) compress(end, more int, scratch *Scratch[T]) {
+	lanes, room := kernel.Lanes[T](), s.budget()-more
+	for level := 0; level < end && s.Len() > room; level++ {
+		if !s.isFull(level) {
 			continue
 		}
 		// An odd item, the largest, stays behind, so no weight is lost.
 		start, _ := s.span(level)
 		half := s.sizes[level] / 2 * lanes
-		kernel.Halve(reuse.Resize(&scratch.run, half), s.items[start:start+2*half], uint16(s.toss()))
+		kernel.Halve(reuse.Resize(&scratch.half, half), s.items[start:start+2*half], uint16(s.toss()))
 		s.items = append(s.items[:start], s.items[start+2*half:]...)
 		s.sizes[level] %= 2
-		s.insert(scratch.run, level+1, scratch)
+		s.insert(scratch.half, level+1, scratch)
 	}
 }
