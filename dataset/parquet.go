@@ -126,6 +126,7 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *column) (width int, err error) 
 func (s *parquetSource) read(b *block) error {
 	rows := int(min(int64(b.capacity), s.file.Rows-s.next))
 	if rows == 0 {
+		s.fields = nil // their pages need not outlast the file
 		return io.EOF
 	}
 	var fault error

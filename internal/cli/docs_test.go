@@ -25,7 +25,7 @@ func readPage(t *testing.T, name string) string {
 // what they print with what follows them there. Commands may be joined by &&, and a line "..." stands for any lines.
 func TestTranscripts(t *testing.T) {
 	consoleBlock := regexp.MustCompile("(?ms)^```console(\n.*?)^```")
-	for _, name := range []string{"README.md", "docs/commands.md", "docs/drift.md"} {
+	for _, name := range []string{"README.md", "docs/commands.md", "docs/drift.md", "docs/watch.md"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			folder, replayed := t.TempDir(), 0
