@@ -53,11 +53,9 @@ func TestRealBroker(t *testing.T) {
 		{slices.Concat(common, []string{"-o", file, "--exclude=t"}), file, file},
 		{slices.Concat(common, []string{"-o", windows, "--window=1h", "--time-column=t"}), windows + "/_index", windows + "/*.sws"},
 	}
-	seed := uint64(time.Now().UnixNano())
-	t.Logf("the moments of the kills have the seed %d", seed)
 	var running []*process
 	for _, r := range readers {
-		r.killRepeatedly(t, rand.New(rand.NewPCG(seed, 0)))
+		r.killRepeatedly(t, rand.New(rand.NewPCG(1, 2)))
 		running = append(running, startProcess(t, r.command...))
 	}
 
