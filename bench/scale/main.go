@@ -1,6 +1,6 @@
 //go:build linux
 
-// Command scale measures the figures in docs/scale.md. Run it in the project's root: go run ./bench/scale
+// Command scale measures the figures in docs/scale.md. Run it in bench/: go run ./scale
 package main
 
 import (
@@ -28,6 +28,9 @@ func main() {
 
 // prepare does what needs the network, and then runs this program again beside Flink, where there is only loopback.
 func prepare() error {
+	if err := os.Chdir(".."); err != nil {
+		return err
+	}
 	work, err := os.MkdirTemp("", "streamsw-scale-*")
 	if err != nil {
 		return err
