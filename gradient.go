@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/internal/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -133,13 +134,13 @@ func (g *Gradient) Compute(dst, points, weights []float64) (distance float64, er
 // sumOverSlices fills g.sums with the sum over directions of each point's slope times the direction. Threads take
 // directions to find slopes and then points to add them up, so every sum is formed in the order of the directions.
 func (g *Gradient) sumOverSlices() sliceCost {
-	g.sums = slice.Resize(g.sums, len(g.columns))
+	reuse.Resize(&g.sums, len(g.columns))
 	clear(g.sums)
 	g.batch = slice.Batch(g.n)
 	block := g.batch * len(g.workers) * max(1, slopeBudget/(g.batch*g.n))
 	for g.first = 0; g.first < len(g.targets); g.first += block {
 		count := min(block, len(g.targets)-g.first)
-		g.slopes = slice.Resize(g.slopes, count*g.n)
+		reuse.Resize(&g.slopes, count*g.n)
 		g.group.For(len(g.workers), (count+g.batch-1)/g.batch, g.slopeTask)
 		g.group.For(len(g.workers), (g.n+pointsPerChunk-1)/pointsPerChunk, g.spread)
 	}

@@ -3,6 +3,8 @@ package streamsw
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/internal/slice"
 )
 
@@ -36,11 +38,11 @@ func (g *Gradient) differentiateBatch(worker, task int) {
 
 func (g *Gradient) differentiate(slopes []float64, l int, scratch *sliceScratch) {
 	if g.p == 2 && g.weights == nil && g.n <= matchBudget/len(g.targets) {
-		g.costs[l] = g.evenSlopes(slopes, scratch.slicer.Sort(slopes, l), g.evenMatch(l, scratch))
+		g.costs[l] = g.evenSlopes(slopes, l, scratch)
 		return
 	}
 
-	scratch.projected = slice.Resize(scratch.projected, g.n)
+	reuse.Resize(&scratch.projected, g.n)
 	order := scratch.slicer.Sort(scratch.projected, l)
 	scratch.ranks = slice.Ranks(scratch.ranks, order, g.weights)
 	clear(slopes)
@@ -57,17 +59,14 @@ func (g *Gradient) differentiate(slopes []float64, l int, scratch *sliceScratch)
 	g.costs[l] = total
 }
 
-// evenSlopes replaces each point's projection by its slope.
-func (g *Gradient) evenSlopes(slopes []float64, order []uint32, match *evenMatch) sliceCost {
-	perUnit, share, squares := 1/g.unit, 1/float64(g.n), 0.0
-	means := match.means[:len(order)]
-	for r, i := range order {
-		gap := (slopes[i] - means[r]) * perUnit
-		squares += gap * gap
-		slopes[i] = gap * share
-	}
-	residual := match.residual * (g.targetSize * perUnit)
-	return sliceCost{cost: squares*share + residual*residual}
+// evenSlopes finds the slopes of points of equal weight when p is 2.
+func (g *Gradient) evenSlopes(slopes []float64, l int, scratch *sliceScratch) sliceCost {
+	match, n := g.evenMatch(l, scratch), float64(g.n)
+	scratch.slicer.Gaps(slopes, match.means, 1/g.unit/n, l)
+	var sum, squares, origin [1]float64
+	kernel.Moments(sum[:], squares[:], slopes, origin[:], []float64{n})
+	residual := match.residual * (g.targetSize / g.unit)
+	return sliceCost{cost: squares[0]/n + residual*residual}
 }
 
 // evenMatch returns direction l's match for g.n points, which is computed when their number changes.
@@ -76,7 +75,7 @@ func (g *Gradient) evenMatch(l int, scratch *sliceScratch) *evenMatch {
 	if len(match.means) == g.n {
 		return match
 	}
-	match.means = slice.Resize(match.means, g.n)
+	reuse.Resize(&match.means, g.n)
 	scratch.ranks = slice.Means(match.means, scratch.ranks, g.targets[l])
 	size, squares := max(g.targetSize, math.SmallestNonzeroFloat64), 0.0
 	slice.Overlaps(scratch.ranks, g.targets[l], func(r int, width, low, high float64) {

@@ -66,7 +66,7 @@ def delays() -> None:
 
 def speed_line(rows: int, bootstraps: int) -> list[str]:
     reference, stream = streams.gaussian(rows), streams.gaussian(500_000)
-    peer(reference[:100], 25, 10)  # imports it
+    peer(reference[:100], 25, 300)  # imports it
     start = time.perf_counter()
     detector = peer(reference, 25, bootstraps)
     peer_setup = time.perf_counter() - start
@@ -90,9 +90,9 @@ def speed_line(rows: int, bootstraps: int) -> list[str]:
 
 
 def speed() -> None:
-    # The peer's default of 1,000 bootstraps takes minutes on the larger reference, so it is let off with 50.
+    # The peer's default of 1,000 bootstraps takes minutes on the larger reference, so it is let off with 300.
     header = ["Reference", "watch, rows/s", "Peer, rows/s", "Ratio", "watch, set-up", "Peer, set-up", "Ratio"]
-    common.print_table(header, (speed_line(*case) for case in ((1000, 1000), (10_000, 50))))
+    common.print_table(header, (speed_line(*case) for case in ((1000, 1000), (10_000, 300))))
 
 
 if __name__ == "__main__":

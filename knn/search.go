@@ -10,7 +10,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/keysort"
 	"github.com/streamsw/streamsw/internal/parallel"
-	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // A Neighbor is a cloud of the index and its distance from a query.
@@ -104,7 +104,7 @@ const (
 
 func (s *search) run(query *entry) []Neighbor {
 	s.setQuery(query)
-	s.candidates = slice.Resize(s.candidates, len(s.clouds))
+	reuse.Resize(&s.candidates, len(s.clouds))
 	parallel.For(len(s.workers), len(s.clouds), func(_, i int) {
 		bound := lowerBound(&query.outline, &s.clouds[i].outline, 0, s.directions, s.p)
 		s.candidates[i] = keysort.Entry{Key: bound, Payload: float64(i)}
@@ -131,7 +131,7 @@ func (s *search) setQuery(query *entry) {
 	c := &s.workers[0].query
 	s.query, s.sections = query, s.sections[:0]
 	if len(query.columns)/c.dim <= sectionBudget/s.directions {
-		s.sections = slice.Resize(s.sections, s.directions)
+		reuse.Resize(&s.sections, s.directions)
 	}
 	c.trace(s.sections)
 }
@@ -158,7 +158,8 @@ func (s *search) offer(n Neighbor) {
 
 // distance gives up as soon as the directions seen so far, and the bounds of the others, put the cloud beyond limit.
 func (s *search) distance(w *worker, cloud *entry, limit float64) (distance float64, within bool) {
-	w.rest, w.byDirection = slice.Resize(w.rest, s.directions+1), slice.Resize(w.byDirection, s.directions)
+	reuse.Resize(&w.rest, s.directions+1)
+	reuse.Resize(&w.byDirection, s.directions)
 	w.rest[s.directions] = 0
 	for l := s.directions - 1; l > 0; l-- {
 		w.rest[l] = w.rest[l+1] + relativePower(lowerBound(&s.query.outline, &cloud.outline, l, l+1, s.p), limit, s.p)

@@ -3,6 +3,7 @@ package knn
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/reuse"
 	"github.com/streamsw/streamsw/internal/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -37,10 +38,10 @@ func (c *cutter) cut(s *section, l int) *section {
 		s.pieces = unpack(s.pieces, e.packed[l])
 		return s
 	}
-	c.projected = slice.Resize(c.projected, len(e.columns)/c.dim)
+	reuse.Resize(&c.projected, len(e.columns)/c.dim)
 	order := c.slicer.Sort(c.projected, l)
 	if e.weights == nil {
-		s.even = slice.Resize(s.even, len(order))
+		reuse.Resize(&s.even, len(order))
 		for r, i := range order {
 			s.even[r] = c.projected[i]
 		}

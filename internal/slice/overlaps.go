@@ -1,6 +1,9 @@
 package slice
 
-import "github.com/streamsw/streamsw/quantile"
+import (
+	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/quantile"
+)
 
 // sliver is the difference up to which two ranks count as the same rank, rounded differently.
 const sliver = 0x1p-50
@@ -33,7 +36,7 @@ func Overlaps(ranks []float64, f quantile.Func, visit func(r int, width, low, hi
 // Means sets each entry of dst to the mean of f over one of len(dst) equal intervals of rank.
 // It uses and returns ranks as scratch memory, filled with the ends of those intervals.
 func Means(dst, ranks []float64, f quantile.Func) []float64 {
-	ranks = Resize(ranks, 2*len(dst))
+	reuse.Resize(&ranks, 2*len(dst))
 	ranks, widths := ranks[:len(dst)], ranks[len(dst):]
 	for r := range ranks {
 		ranks[r] = float64(r+1) / float64(len(dst))

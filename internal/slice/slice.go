@@ -2,17 +2,12 @@
 // allocating. The gradient and the nearest-neighbour search spend most of their time here.
 package slice
 
-import "slices"
-
-// Resize returns a slice of length n, in buffer's memory if that is enough. Its content is arbitrary.
-func Resize[T any](buffer []T, n int) []T {
-	return slices.Grow(buffer[:0], n)[:n]
-}
+import "github.com/streamsw/streamsw/internal/reuse"
 
 // Columns stores row-major points column by column in dst, each divided by its scale, which may be nil.
 // Points of weight 0 are put at the origin, so that their size has no effect.
 func Columns(dst, points, weights []float64, dim int, scale []float64) []float64 {
-	dst = Resize(dst, len(points))
+	reuse.Resize(&dst, len(points))
 	n := len(points) / dim
 	for j := range dim {
 		divisor := 1.0
@@ -34,7 +29,7 @@ func Columns(dst, points, weights []float64, dim int, scale []float64) []float64
 // Ranks returns in dst the share of the weight that lies at or before each point of order. The last is exactly 1.
 // Nil weights are all equal; others have a positive, finite sum.
 func Ranks(dst []float64, order []uint32, weights []float64) []float64 {
-	dst = Resize(dst, len(order))
+	reuse.Resize(&dst, len(order))
 	total := 0.0
 	for r, i := range order {
 		if weights == nil {

@@ -37,6 +37,17 @@ func TestSortMatchesAStableSort(t *testing.T) {
 				slices.SortFunc(want, func(a, b uint32) int {
 					return cmp.Or(cmp.Compare(values[a]*directions[l], values[b]*directions[l]), cmp.Compare(a, b))
 				})
+				gaps, targets := make([]float64, n), make([]float64, n)
+				for r, i := range want {
+					targets[r] = values[i]*directions[l] - float64(r)
+				}
+				slicer.Gaps(gaps, targets, 2, l)
+				for r, i := range want {
+					if gaps[i] != 2*(float64(values[i]*directions[l])-targets[r]) {
+						t.Fatalf("%s, %d values, direction %d: gap %v at place %d", name, n, l, gaps[i], r)
+					}
+				}
+				slicer.Reset(values, directions, 1)
 				if !slices.Equal(slicer.Sort(projected, l), want) {
 					t.Errorf("%s, %d values, direction %d: wrong order", name, n, l)
 				}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 const (
@@ -38,9 +39,10 @@ type Slicer struct {
 	keys        []float32 // [rank][direction]
 	mask        uint32    // of a point's position in a key
 
-	order   []uint32
-	entries []keysort.Entry
-	sorter  keysort.Sorter
+	projected []float64 // for Gaps
+	order     []uint32
+	entries   []keysort.Entry
+	sorter    keysort.Sorter
 }
 
 // Reset sets the cloud, as Columns lays it out, and the row-major directions of length 1. Neither is copied.
@@ -52,18 +54,11 @@ func (s *Slicer) Reset(columns, directions []float64, dim int) {
 // Sort fills projected with each point's projection on direction l, and returns the points' positions in rising
 // order of that, ties by position. The order is valid until the next call.
 func (s *Slicer) Sort(projected []float64, l int) (order []uint32) {
-	s.order = Resize(s.order, s.n)
-	clear(projected)
-	kernel.Combine(projected, s.columns, s.n, s.directions[l*s.dim:][:s.dim])
-	if s.inLanes {
-		if first := l - l%lanes; first != s.first {
-			s.sortKeys(first)
-		}
-		if orderByKeys(s.order, projected, s.keys[l%lanes:], s.mask) {
-			return s.order
-		}
+	reuse.Resize(&s.order, s.n)
+	if keys := s.project(projected, l); keys != nil && orderByKeys(s.order, projected, keys, s.mask) {
+		return s.order
 	}
-	s.entries = Resize(s.entries, s.n)
+	reuse.Resize(&s.entries, s.n)
 	for i, v := range projected {
 		s.entries[i] = keysort.Entry{Key: v, Payload: float64(i)}
 	}
@@ -74,6 +69,19 @@ func (s *Slicer) Sort(projected []float64, l int) (order []uint32) {
 	return s.order
 }
 
+// project fills projected, and returns the direction's keys, which lie lanes apart, or nil if there are none.
+func (s *Slicer) project(projected []float64, l int) (keys []float32) {
+	clear(projected)
+	kernel.Combine(projected, s.columns, s.n, s.directions[l*s.dim:][:s.dim])
+	if !s.inLanes {
+		return nil
+	}
+	if first := l - l%lanes; first != s.first {
+		s.sortKeys(first)
+	}
+	return s.keys[l%lanes:]
+}
+
 // orderByKeys gives up if the keys are too coarse to help, as when an outlier leaves the other points one key.
 func orderByKeys(order []uint32, projected []float64, keys []float32, mask uint32) (done bool) {
 	moves := movesPerPoint * len(order)
@@ -82,10 +90,7 @@ func orderByKeys(order []uint32, projected []float64, keys []float32, mask uint3
 			break
 		}
 		i, at := order[r], r
-		for v := projected[i]; at > 0; at-- {
-			if before := order[at-1]; projected[before] < v || projected[before] == v && before < i {
-				break
-			}
+		for ; at > 0 && !precedes(order[at-1], i, projected); at-- {
 			order[at] = order[at-1]
 		}
 		if order[at], moves = i, moves-(r-at); moves < 0 {
@@ -94,6 +99,11 @@ func orderByKeys(order []uint32, projected []float64, keys []float32, mask uint3
 		top = projected[order[r]]
 	}
 	return true
+}
+
+// precedes orders points by their projections, and ties by position.
+func precedes(a, b uint32, projected []float64) bool {
+	return projected[a] < projected[b] || projected[a] == projected[b] && a < b
 }
 
 // takeRising copies positions from keys to order, up to and including the first whose projection does not rise
@@ -118,8 +128,9 @@ func (s *Slicer) sortKeys(first int) {
 		s.fillBall()
 	}
 	batch := s.directions[first*s.dim : min((first+lanes)*s.dim, len(s.directions))]
-	s.rows, s.panel = Resize(s.rows, len(batch)), Resize(s.panel, lanes*s.dim)
-	s.keys = Resize(s.keys, lanes*s.n)
+	reuse.Resize(&s.rows, len(batch))
+	reuse.Resize(&s.panel, lanes*s.dim)
+	reuse.Resize(&s.keys, lanes*s.n)
 	for i, v := range batch {
 		s.rows[i] = float32(v)
 	}
@@ -141,7 +152,7 @@ func (s *Slicer) fillBall() {
 		}
 		radius = math.Hypot(radius, reach)
 	}
-	s.ball = Resize(s.ball, len(s.columns))
+	reuse.Resize(&s.ball, len(s.columns))
 	factor := 0.99 / radius // with room for rounding
 	for j := range s.dim {
 		column := s.columns[j*s.n:][:s.n]
