@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from common import SCRATCH, best_time, print_table, streamsw
+from common import SCRATCH, best_time, best_times, print_table, streamsw
 
 # isort: split
 import numpy as np
@@ -49,7 +49,7 @@ def classification(theta: Array, rng: np.random.Generator) -> Iterator[list[str]
 
     for flags in ("", "--method kll -k 10", "--method centroid -k 5"):
         ours = best_time(partial(classify, flags), repeats=2)
-        yield [f"`{flags}`" if flags else "defaults", f"{peer:.0f} s", f"{ours:.2f} s", f"{peer / ours:.0f}x"]
+        yield [f"`{flags}`" if flags else "defaults", f"{peer:.0f} s", f"{ours:.2f} s", f"{peer / ours:,.0f}×"]
 
 
 def numpy_flow(points: Array, theta: Array, sorted_target: Array) -> Array:
@@ -67,14 +67,15 @@ def numpy_flow(points: Array, theta: Array, sorted_target: Array) -> Array:
 def flow(theta: Array, rng: np.random.Generator) -> Iterator[list[str]]:
     source, target = load("shapenet/source", (2048, 3), rng), load("shapenet/target", (2048, 3), rng)
     in_numpy = partial(numpy_flow, source, theta, np.sort(theta @ target.T))
-    peer, moved = best_time(in_numpy, repeats=2) / STEPS, SCRATCH / "moved.npy"
+    moved = SCRATCH / "moved.npy"
     flags = "-o", moved, "--threads", 1, "--directions", save("theta", theta), "--step-size", STEP_SIZE
     command = partial(streamsw, "flow", save("source", source), save("target", target), *flags)
     for method in ("centroid", "kll", "exact"):
+        runs = [partial(command, "--method", method, "--steps", steps) for steps in (1, STEPS)]
         # Taking the time of one step away leaves out reading and sketching, as on NumPy's side.
-        start = best_time(partial(command, "--method", method, "--steps", 1))
-        ours = (best_time(partial(command, "--method", method, "--steps", STEPS)) - start) / (STEPS - 1)
-        yield [f"`--method {method}`", f"{1000 * peer:.2f} ms", f"{1000 * ours:.2f} ms", f"{peer / ours:.1f}x"]
+        in_all, start, whole = best_times([in_numpy, *runs], 15)
+        peer, ours = in_all / STEPS, (whole - start) / (STEPS - 1)
+        yield [f"`--method {method}`", f"{1000 * peer:.2f} ms", f"{1000 * ours:.2f} ms", f"{peer / ours:.1f}×"]
     if not np.allclose(np.load(moved), in_numpy(), rtol=0, atol=1e-6):
         raise RuntimeError("the exact flow and NumPy's end in different places")
 

@@ -12,7 +12,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"time"
 )
 
@@ -64,7 +63,7 @@ func measureAll(work string) error {
 	}
 	fmt.Printf("%d rows of %d numbers and a time in %d CSV files, %d MB; %d records a topic. Load average before: %s\n\n",
 		fileRows, columns, parts, inputBytes/1e6, topicRows, loadAverage())
-	fmt.Println("| Run | Rows a second | Rows a CPU second | Peak memory, MB | Shuffled, MB |\n|---|--:|--:|--:|--:|")
+	fmt.Println("| Run | Rows a second | Rows a CPU second | Shuffled, MB |\n|---|--:|--:|--:|")
 	const hourly = " --window 1h --time-column time"
 	for _, run := range [][2]string{
 		{"`sketch`, files", "streamsw sketch parts -o files.sws"},
@@ -92,7 +91,7 @@ func measureAll(work string) error {
 	)
 }
 
-// measure prints a line of the table. CPU time and memory are those of the Go process alone.
+// measure prints a line of the table. CPU time is that of the Go process alone.
 func measure(work, label, line string, rows int) error {
 	args := strings.Fields(line + " --json")
 	command := exec.Command(filepath.Join(work, args[0]), args[1:]...)
@@ -115,8 +114,8 @@ func measure(work, label, line string, rows int) error {
 	if result.Shuffled > 0 {
 		shuffled = fmt.Sprintf("%.1f", float64(result.Shuffled)/1e6)
 	}
-	fmt.Printf("| %s | %.0f | %.0f | %d | %s |\n", label, float64(rows)/elapsed.Seconds(),
-		float64(rows)/(state.UserTime()+state.SystemTime()).Seconds(), state.SysUsage().(*syscall.Rusage).Maxrss/1000, shuffled)
+	fmt.Printf("| %s | %.0f | %.0f | %s |\n", label, float64(rows)/elapsed.Seconds(),
+		float64(rows)/(state.UserTime()+state.SystemTime()).Seconds(), shuffled)
 	return nil
 }
 
