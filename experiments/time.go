@@ -12,6 +12,8 @@ const (
 	timeDirections = 1000
 	// Full SW sorts every row along every direction, which beyond this many rows takes minutes.
 	mostRowsInFull = 1_000_000
+	// More centroids than this, on so many directions, take gigabytes while rows arrive.
+	mostCentroids = 1000
 )
 
 // runningTime is the paper's Table 7, with memory and a larger n.
@@ -34,7 +36,11 @@ func runningTime(l *lab) error {
 			}
 			row := []string{thousands(n), thousands(k), paperFull[n], paperStream[k][n], inFull}
 			for _, m := range streaming {
-				row = append(row, timeStreams(l, m, l.size(n), k))
+				cell := "not run"
+				if m != centroid || k <= mostCentroids {
+					cell = timeStreams(l, m, l.size(n), k)
+				}
+				row = append(row, cell)
 			}
 			rows = append(rows, row)
 		}

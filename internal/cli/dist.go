@@ -176,8 +176,8 @@ func (r distResult) describeBounds(sketches [2]*streamsw.Sketch) (bounds, advice
 	return bounds, "The bounds are wide; " + remedy + ".\n"
 }
 
-// largestSuggestedK keeps advice to sketches of some tens of megabytes.
-const largestSuggestedK = 20_000
+// largestSuggestedK keeps advice to sketches that take some hundreds of megabytes while rows arrive.
+const largestSuggestedK = 5000
 
 // suggestK returns a round k at which the bounds lie within a quarter of the distance. Their reach falls as 1/k.
 func suggestK(k int, distance, lower, upper float64) float64 {
