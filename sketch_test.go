@@ -171,6 +171,20 @@ func TestColumnsKeepFewDistinctValuesExactly(t *testing.T) {
 	}
 }
 
+// Wide rows are narrowed in several tasks, and one thread projects them on more directions at once than five do.
+func TestWideRowsGiveTheSameBytesOnAnyThreads(t *testing.T) {
+	const dim = 70
+	rows := normal(seeded(6), 1100, dim)
+	for _, method := range []Method{Centroid, KLL} {
+		on := func(threads int) []byte {
+			return encoded(t, sketchOf(t, rows, dim, Options{Method: method, Projections: 70, K: 20, Threads: threads}))
+		}
+		if !slices.Equal(on(1), on(5)) {
+			t.Errorf("%s: one thread and five give other bytes", method)
+		}
+	}
+}
+
 func TestAColumnEndsAtItsExtremes(t *testing.T) {
 	values := normal(seeded(5), 20_000, 1)
 	for _, method := range methods {
