@@ -37,12 +37,12 @@ func (g *Gradient) differentiateBatch(worker, task int) {
 }
 
 func (g *Gradient) differentiate(slopes []float64, l int, scratch *sliceScratch) {
+	reuse.Resize(&scratch.projected, g.n)
 	if g.p == 2 && g.weights == nil && g.n <= matchBudget/len(g.targets) {
 		g.costs[l] = g.evenSlopes(slopes, l, scratch)
 		return
 	}
 
-	reuse.Resize(&scratch.projected, g.n)
 	order := scratch.slicer.Sort(scratch.projected, l)
 	scratch.ranks = slice.Ranks(scratch.ranks, order, g.weights)
 	clear(slopes)
@@ -62,7 +62,7 @@ func (g *Gradient) differentiate(slopes []float64, l int, scratch *sliceScratch)
 // evenSlopes finds the slopes of points of equal weight when p is 2.
 func (g *Gradient) evenSlopes(slopes []float64, l int, scratch *sliceScratch) sliceCost {
 	match, n := g.evenMatch(l, scratch), float64(g.n)
-	scratch.slicer.Gaps(slopes, match.means, 1/g.unit/n, l)
+	scratch.slicer.Gaps(slopes, scratch.projected, match.means, 1/g.unit/n, l)
 	var sum, squares, origin [1]float64
 	kernel.Moments(sum[:], squares[:], slopes, origin[:], []float64{n})
 	residual := match.residual * (g.targetSize / g.unit)

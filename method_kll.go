@@ -25,10 +25,11 @@ type kllSummary struct {
 // kllTile is the rows sorted at once. Each tile adds an error of its own, so it is long unless rows are very wide. It
 // grows with k, so that merging it into a level costs no more than sorting it.
 func kllTile(o *Options) int {
+	shortest := 1024
 	if o.dim() > 1024 {
-		return min(roundUp(o.K, 256), 1<<14)
+		shortest = 256
 	}
-	return min(roundUp(o.K, 1024), 1<<14)
+	return min(roundUp(o.K, shortest), 1<<14)
 }
 
 func newKLLSummary(o *Options) *kllSummary {

@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	lanes      = 8  // buckets that are sorted side by side
-	laneHeight = 32 // keys in each, which the kernel sorts in registers
-	laneLoad   = 16 // the mean number of keys in a bucket; few then outgrow a lane
+	lanes      = kernel.PanelWidth / 2 // buckets that are sorted side by side
+	laneHeight = 32                    // keys in each, which the kernel sorts in registers
+	laneLoad   = 16                    // the mean number of keys in a bucket; few then outgrow a lane
 )
 
 // SortKeys orders numbers that have no payload, in under half the time of Sort.
@@ -31,7 +31,7 @@ func (s *Sorter) sortKeys(keys []float64, depth int) {
 		buckets = streamedBuckets
 	}
 	to := spread{low[0], (float64(buckets) - 0.5) / (high[0] - low[0])}
-	if to.scale == 0 || math.IsInf(to.scale, 0) {
+	if !to.isUsable() {
 		slices.Sort(keys)
 		return
 	}
@@ -57,11 +57,6 @@ func (s *Sorter) sortKeys(keys []float64, depth int) {
 		start = end
 	}
 }
-
-// A spread sends keys to buckets of equal width.
-type spread struct{ low, scale float64 }
-
-func (to spread) bucket(key float64) uint { return uint(int((key - to.low) * to.scale)) }
 
 // sortInLanes gives each bucket a lane of its own. It leaves keys as they are, and reports false, if many find theirs full.
 func (s *Sorter) sortInLanes(keys []float64, sizes []int, to spread) bool {

@@ -57,8 +57,8 @@ func (s *Sorter) sort(entries []Entry, depth int) {
 	if len(entries) > cachedRun {
 		buckets = streamedBuckets
 	}
-	scale := float64(buckets-1) / (high - low)
-	if depth == maxDepth || scale == 0 || math.IsInf(scale, 0) {
+	to := spread{low, float64(buckets-1) / (high - low)}
+	if depth == maxDepth || !to.isUsable() {
 		slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Key, b.Key) })
 		return
 	}
@@ -68,11 +68,11 @@ func (s *Sorter) sort(entries []Entry, depth int) {
 	spare := s.spare[:len(entries)]
 	copy(spare, entries)
 	for _, e := range spare {
-		ends[int((e.Key-low)*scale)]++
+		ends[to.bucket(e.Key)]++
 	}
 	toStarts(ends)
 	for _, e := range spare {
-		end := &ends[int((e.Key-low)*scale)]
+		end := &ends[to.bucket(e.Key)]
 		entries[*end] = e
 		*end++
 	}
@@ -89,6 +89,14 @@ func (s *Sorter) sort(entries []Entry, depth int) {
 	}
 	insertionSort(entries[unsorted:])
 }
+
+// A spread sends keys to buckets of equal width.
+type spread struct{ low, scale float64 }
+
+func (to spread) bucket(key float64) uint { return uint(int((key - to.low) * to.scale)) }
+
+// isUsable is false if the keys' range is too wide or too narrow for float64.
+func (to spread) isUsable() bool { return to.scale != 0 && !math.IsInf(to.scale, 0) }
 
 // toStarts turns the sizes of buckets into their starts.
 func toStarts(sizes []int) {

@@ -60,7 +60,7 @@ func (s *Sketch[T]) insert(run []T, level int, scratch *Scratch[T]) {
 
 // isFull reports whether a level below the top may compact.
 func (s *Sketch[T]) isFull(level int) bool {
-	return level < len(s.sizes) && s.sizes[level] > 1 && s.sizes[level] >= s.capacity(s.top()-level)
+	return level < len(s.sizes) && s.sizes[level] >= s.capacity(s.top()-level)
 }
 
 // compress compacts levels below end only while so many more items would pass the budget. The lowest goes first,

@@ -3,6 +3,7 @@ package parallel
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -32,7 +33,6 @@ type Group struct {
 	work    func(worker, task int)
 	tasks   int
 	next    atomic.Int64
-	busy    atomic.Int64
 	done    sync.WaitGroup
 	helpers []*helper
 }
@@ -42,6 +42,8 @@ type helper struct {
 	state atomic.Int32
 	run   func()
 }
+
+func (h *helper) isWorking() bool { return h.state.Load() == working }
 
 const (
 	gone = iota
@@ -60,14 +62,13 @@ func (g *Group) For(threads, tasks int, work func(worker, task int)) {
 		g.helpers = append(g.helpers, h)
 	}
 	g.done.Add(helpers)
-	g.busy.Store(int64(helpers))
 	for _, h := range g.helpers[:helpers] {
 		if h.state.Swap(working) == gone {
 			go h.run()
 		}
 	}
 	g.drain(0)
-	yieldUntil(func() bool { return g.busy.Load() == 0 })
+	yieldUntil(func() bool { return !slices.ContainsFunc(g.helpers, (*helper).isWorking) })
 	g.done.Wait()
 }
 
@@ -75,10 +76,9 @@ func (g *Group) help(h *helper, worker int) {
 	for {
 		g.drain(worker)
 		h.state.Store(waiting)
-		g.busy.Add(-1)
 		g.done.Done()
 		if !g.once {
-			yieldUntil(func() bool { return h.state.Load() == working })
+			yieldUntil(h.isWorking)
 		}
 		if h.state.CompareAndSwap(waiting, gone) {
 			return

@@ -1,22 +1,16 @@
 package slice
 
-import (
-	"math"
+import "math"
 
-	"github.com/streamsw/streamsw/internal/reuse"
-)
-
-// Gaps sets gaps[i] to factor·(t − targets[r]), where t is point i's projection on direction l and r its place in
-// the order that Sort gives. It is a flow's inner loop, so it goes from the keys to the gaps in one pass.
-func (s *Slicer) Gaps(gaps, targets []float64, factor float64, l int) {
-	m := matching{gaps, reuse.Resize(&s.projected, s.n), targets, factor, 0}
-	if keys := s.project(m.projected, l); keys != nil {
-		if m.mask = s.mask; m.byKeys(keys) {
-			return
-		}
+// Gaps fills projected as Sort does, and sets gaps[i] to factor·(projected[i] − targets[r]), where r is point i's place
+// in Sort's order. It is a flow's inner loop, so it goes from the keys to the gaps in one pass.
+func (s *Slicer) Gaps(gaps, projected, targets []float64, factor float64, l int) {
+	keys := s.project(projected, l)
+	if m := (matching{gaps, projected, targets, factor, s.mask}); keys != nil && m.byKeys(keys) {
+		return
 	}
-	for r, i := range s.Sort(m.projected, l) {
-		gaps[i] = (m.projected[i] - targets[r]) * factor
+	for r, i := range s.sortDirectly(projected) {
+		gaps[i] = (projected[i] - targets[r]) * factor
 	}
 }
 

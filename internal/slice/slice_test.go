@@ -41,7 +41,7 @@ func TestSortMatchesAStableSort(t *testing.T) {
 				for r, i := range want {
 					targets[r] = values[i]*directions[l] - float64(r)
 				}
-				slicer.Gaps(gaps, targets, 2, l)
+				slicer.Gaps(gaps, projected, targets, 2, l)
 				for r, i := range want {
 					if gaps[i] != 2*(float64(values[i]*directions[l])-targets[r]) {
 						t.Fatalf("%s, %d values, direction %d: gap %v at place %d", name, n, l, gaps[i], r)

@@ -39,10 +39,9 @@ type Slicer struct {
 	keys        []float32 // [rank][direction]
 	mask        uint32    // of a point's position in a key
 
-	projected []float64 // for Gaps
-	order     []uint32
-	entries   []keysort.Entry
-	sorter    keysort.Sorter
+	order   []uint32
+	entries []keysort.Entry
+	sorter  keysort.Sorter
 }
 
 // Reset sets the cloud, as Columns lays it out, and the row-major directions of length 1. Neither is copied.
@@ -58,6 +57,12 @@ func (s *Slicer) Sort(projected []float64, l int) (order []uint32) {
 	if keys := s.project(projected, l); keys != nil && orderByKeys(s.order, projected, keys, s.mask) {
 		return s.order
 	}
+	return s.sortDirectly(projected)
+}
+
+// sortDirectly orders the points without the keys.
+func (s *Slicer) sortDirectly(projected []float64) (order []uint32) {
+	reuse.Resize(&s.order, s.n)
 	reuse.Resize(&s.entries, s.n)
 	for i, v := range projected {
 		s.entries[i] = keysort.Entry{Key: v, Payload: float64(i)}

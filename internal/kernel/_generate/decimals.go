@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -15,12 +14,6 @@ func assembleDecimals() ([]byte, error) {
 	findDelimiters(c)
 	readDecimals(c)
 	return printX86(c)
-}
-
-func begin(c *build.Context, name, signature string) {
-	c.Function(name)
-	c.Attributes(attr.NOSPLIT)
-	c.SignatureExpr(signature)
 }
 
 func param(c *build.Context, name string) reg.GPVirtual {

@@ -19,9 +19,7 @@ func assembleX86(routines []routine) ([]byte, error) {
 	ctx := build.NewContext()
 	ctx.ConstraintExpr("!noasm")
 	for _, r := range routines {
-		ctx.Function(r.name)
-		ctx.Attributes(attr.NOSPLIT)
-		ctx.SignatureExpr("func" + r.signature("uintptr"))
+		begin(ctx, r.name, "func"+r.signature("uintptr"))
 		var stack operand.Mem
 		if r.scratch > 0 {
 			stack = ctx.AllocLocal(r.scratch + itemBytes)
@@ -36,6 +34,12 @@ func assembleX86(routines []routine) ([]byte, error) {
 		}
 	}
 	return printX86(ctx)
+}
+
+func begin(c *build.Context, name, signature string) {
+	c.Function(name)
+	c.Attributes(attr.NOSPLIT)
+	c.SignatureExpr(signature)
 }
 
 func printX86(ctx *build.Context) ([]byte, error) {
