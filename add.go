@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/kll"
+	"github.com/streamsw/streamsw/internal/summary/kll"
 )
 
 // Add takes one row or many, each of weight 1. It does not keep the slice. On an error no row is added.

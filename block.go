@@ -3,8 +3,8 @@ package streamsw
 import (
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/centroid"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
 // A block is rows that are summarised together.

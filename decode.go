@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/sphere"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/wire"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 )
 
 // maxProjection is above any distance between two rows, and far enough below overflow to add a few.

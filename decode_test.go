@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 func sampleFiles(t testing.TB) [][]byte {

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/sphere"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 )
 
 // A Scheme is a way to choose directions.

@@ -7,8 +7,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/atomicfile"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 // fileFormat is specified in docs/format.md. Its version also covers how a seed becomes directions.

@@ -3,7 +3,8 @@ package streamsw
 import (
 	"errors"
 
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 // Errors of this package wrap one of these, and add the cause and the place. Test for them with [errors.Is].
@@ -17,7 +18,7 @@ var (
 	// ErrEmpty is a query on a sketch without rows.
 	ErrEmpty = errors.New("no rows")
 	// ErrOption is an option or argument out of its range.
-	ErrOption = errors.New("invalid option")
+	ErrOption = option.ErrInvalid
 	// ErrIncompatible is two sketches whose settings do not allow them to be compared or merged.
 	ErrIncompatible = errors.New("sketches do not match")
 	// ErrNoColumnSummaries is a query of one column on a sketch made without [Options.ColumnSummaries].
@@ -29,3 +30,7 @@ var (
 	// ErrNewerFormat is a file written by a later release in a format that this one does not know.
 	ErrNewerFormat = wire.ErrNewer
 )
+
+// An OptionError is an [ErrOption] that names the field at fault in its Option. Messages throughout the library write
+// an option as its field in backquotes.
+type OptionError = option.Error

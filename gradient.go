@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/parallel"
-	"github.com/streamsw/streamsw/internal/reuse"
-	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -3,9 +3,9 @@ package streamsw
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/reuse"
-	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
 
 // Along one direction the point at t holds an interval of ranks, and costs the integral of |t - Q(u)|^p over it,

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/centroid"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/reuse"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
 // columnsPerTask is a cache line of a row.

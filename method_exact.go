@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/keysort"
-	"github.com/streamsw/streamsw/internal/reuse"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
 // An exactSummary is the rows themselves. A block never changes once it is here, so copies share them.

@@ -3,11 +3,11 @@ package streamsw
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/kll"
-	"github.com/streamsw/streamsw/internal/parallel"
-	"github.com/streamsw/streamsw/internal/reuse"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/summary/kll"
 )
 
 // Lanes of one kll.Sketch: float32 for directions, and float64 for columns, whose quantiles users see.

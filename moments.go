@@ -3,8 +3,8 @@ package streamsw
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // moments describe one column. The deviation is kept, not its square, which would overflow in large units.

@@ -3,8 +3,8 @@ package streamsw
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/reuse"
 )
 
 // An arrangement is an order of a block's values in memory.

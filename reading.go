@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/centroid"
-	"github.com/streamsw/streamsw/internal/keysort"
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
+	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -3,7 +3,7 @@ package streamsw
 import (
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 // A state is all that is kept of the rows summarised so far. The zero value has none.

@@ -3,9 +3,9 @@ package streamsw
 import (
 	"sync"
 
-	"github.com/streamsw/streamsw/internal/centroid"
-	"github.com/streamsw/streamsw/internal/kll"
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/summary/centroid"
+	"github.com/streamsw/streamsw/internal/summary/kll"
 )
 
 // A workspace is the memory for summarising one block. Sketches borrow it, so that idle ones stay small.

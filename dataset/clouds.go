@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
 // ErrNotClouds reports an input that is not a .npy array of three dimensions.

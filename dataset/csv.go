@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/number"
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
 // shortestRun is the fewest numbers that are worth parsing together.

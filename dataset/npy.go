@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
 // An array reads the numbers of a .npy file in row-major order, whatever their order in the file.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
 // A Batch holds rows. Its zero value is ready for use, and reading into it again reuses its memory.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 )
 
 // relabelling simulates the gaps that chance alone would leave between two samples of the true sizes. Each draw

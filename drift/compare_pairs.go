@@ -3,7 +3,7 @@ package drift
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/scan"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 // The body is one text field: detectorState as JSON. docs/watch.md specifies it.

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 func reloaded(t *testing.T, d *Detector) *Detector {

@@ -3,7 +3,7 @@ package drift
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/flow"
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 )
 
 // A flowTable is the part of the paper's Table 1 for one number of directions.

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/atomicfile"
-	"github.com/streamsw/streamsw/internal/slice"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/wire"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
 
 // The body of an index file, inside the envelope of package wire; docs/knn.md has it in full.

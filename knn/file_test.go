@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/wire"
+	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 func encoded(x *Index) []byte { return must(x.encode()) }

@@ -11,8 +11,8 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/parallel"
-	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
 
 // A Cloud is an entry of an index, or a query. It has either Points or a Sketch.

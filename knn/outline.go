@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/parallel"
-	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
 
 // An outline is a cloud's mean over each of a few equal intervals of rank, along every direction. Averaging never

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -8,9 +8,9 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/keysort"
-	"github.com/streamsw/streamsw/internal/parallel"
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
 // A Neighbor is a cloud of the index and its distance from a query.

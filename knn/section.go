@@ -3,8 +3,8 @@ package knn
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/reuse"
-	"github.com/streamsw/streamsw/internal/slice"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -11,7 +11,7 @@ import (
 	"math"
 	"sort"
 
-	"github.com/streamsw/streamsw/internal/keysort"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
 // A Piece is one stretch of a quantile function. Over the ranks above the previous piece's (or above 0) up to

@@ -56,6 +56,7 @@ func (a *app) warn(format string, args ...any) { a.say("warning", fmt.Sprintf(fo
 func (a *app) note(format string, args ...any) { a.say("note", fmt.Sprintf(format, args...)) }
 
 func (a *app) say(kind, text string) {
+	text = withFlags(text)
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if slices.Contains(a.said, text) {

@@ -82,7 +82,7 @@ func (a *app) run(version string, args []string) int {
 		return exitDetected
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") { // joined errors have a line each
-		fmt.Fprintln(a.stderr, "streamsw: error:", safe(line))
+		fmt.Fprintln(a.stderr, "streamsw: error:", safe(withFlags(line)))
 	}
 	if _, ok := errors.AsType[usageError](err); ok {
 		fmt.Fprintf(a.stderr, "usage: %s\nRun '%s --help' for more.\n", command.UseLine(), command.CommandPath())

@@ -7,7 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/row"
+	"github.com/streamsw/streamsw/internal/job/row"
 )
 
 // layout returns the columns of a stored sketch or an opened reader.

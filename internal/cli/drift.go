@@ -10,7 +10,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 	"github.com/streamsw/streamsw/internal/report"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
 const exampleRows = 5000

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/option"
 )
 
 // The values of --scale.
@@ -146,5 +148,15 @@ func completeChoices(command *cobra.Command) {
 			complete := cobra.FixedCompletions(c.words, cobra.ShellCompDirectiveNoFileComp)
 			_ = command.RegisterFlagCompletionFunc(flag.Name, complete) // fails only if the flag has one
 		}
+	})
+}
+
+// flagOfOption lists the options whose flag is not their name in lower case.
+var flagOfOption = map[string]string{"K": "-k", "Projections": "-L", "Order": "-p", "Output": "-o", "Neighbors": "-K"}
+
+// withFlags respells the options that a message of the library names as flags.
+func withFlags(message string) string {
+	return option.Respell(message, func(name string) string {
+		return cmp.Or(flagOfOption[name], "--"+option.Words(name, "-"))
 	})
 }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/kafka"
+	"github.com/streamsw/streamsw/internal/job/kafka"
 )
 
 // sketchPrefix is how many bytes tell a sketch from data.

@@ -13,7 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/kafka/kafkatest"
+	"github.com/streamsw/streamsw/internal/job/kafka/kafkatest"
 )
 
 // TestKafkaScripts gives each script a topic of two partitions on an in-process broker, at the address $TOPIC.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/row"
+	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/quantile"
 )
 

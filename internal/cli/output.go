@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
 // checkOutput refuses, before any work is done, an output that cannot be written or is one of the inputs.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/row"
+	"github.com/streamsw/streamsw/internal/job/row"
 )
 
 // plan aligns the inputs and returns the options for sketching those that are rows: the options of the first stored

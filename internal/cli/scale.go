@@ -9,7 +9,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
 // standardScale returns the divisors of --scale standard. Constant and categorical columns stay as they are.

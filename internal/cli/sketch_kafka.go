@@ -12,9 +12,9 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/kafka"
-	"github.com/streamsw/streamsw/internal/row"
-	"github.com/streamsw/streamsw/internal/window"
+	"github.com/streamsw/streamsw/internal/job/kafka"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 // Notes beside the rows that were taken from a topic.

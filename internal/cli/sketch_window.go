@@ -13,8 +13,8 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/row"
-	"github.com/streamsw/streamsw/internal/window"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/kafka"
+	"github.com/streamsw/streamsw/internal/job/kafka"
 )
 
 // topicRows is the watchSource of a Kafka topic.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
 const (

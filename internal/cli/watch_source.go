@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/kafka"
+	"github.com/streamsw/streamsw/internal/job/kafka"
 )
 
 // idleAfter is how long a pipe must be silent to count as paused.

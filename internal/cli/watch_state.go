@@ -13,9 +13,9 @@ import (
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/report"
-	"github.com/streamsw/streamsw/internal/wire"
 )
 
 // The body is two text fields: watchState as JSON, and the detector. docs/watch.md specifies it.

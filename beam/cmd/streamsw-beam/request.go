@@ -12,8 +12,8 @@ import (
 	"github.com/streamsw/streamsw/beam/internal/pipeline"
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/row"
-	"github.com/streamsw/streamsw/internal/window"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 // request is the command line.

@@ -18,7 +18,7 @@ import (
 
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
 // fanIn bounds how many shards' sketches of an output meet on one worker.

@@ -17,7 +17,7 @@ import (
 	"github.com/streamsw/streamsw/beam/internal/beamtest"
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/window"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 var must = beamtest.Must

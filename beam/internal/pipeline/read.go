@@ -11,8 +11,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/row"
-	"github.com/streamsw/streamsw/internal/window"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 // sketchShard reads a shard and emits its sketches: one, or one or more for each window.

@@ -10,7 +10,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/streamsw/streamsw/internal/reuse"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
 var (

@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/parallel"
 )
 
 // Bootstrap returns the sliced Wasserstein distance that two samples of size rows, drawn from the cloud with

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"github.com/streamsw/streamsw/internal/parallel"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 )
 
 const (
