@@ -1,0 +1,79 @@
+// Package nulljson writes JSON in which a number that is not finite is null, where encoding/json would fail.
+package nulljson
+
+import (
+	"bytes"
+	"encoding"
+	"encoding/json"
+	"math"
+	"reflect"
+	"strings"
+)
+
+// Marshal encodes a struct by its tags, passing over any MarshalJSON of its own, which can therefore call it.
+// Embedded structs give their fields, and "omitempty" leaves out a zero value. HTML is not escaped.
+func Marshal(v any) ([]byte, error) {
+	var e encoder
+	e.leaves = json.NewEncoder(&e.Buffer)
+	e.leaves.SetEscapeHTML(false)
+	e.value(reflect.ValueOf(v))
+	return e.Bytes(), e.err
+}
+
+type encoder struct {
+	bytes.Buffer
+	leaves *json.Encoder
+	err    error
+}
+
+func (e *encoder) value(v reflect.Value) {
+	switch kind := v.Kind(); {
+	case v.CanFloat() && !(math.Abs(v.Float()) <= math.MaxFloat64), (kind == reflect.Pointer || kind == reflect.Slice) && v.IsNil():
+		e.WriteString("null")
+	case kind == reflect.Pointer:
+		e.value(v.Elem())
+	case kind == reflect.Slice || kind == reflect.Array:
+		e.WriteByte('[')
+		for i := range v.Len() {
+			e.separate()
+			e.value(v.Index(i))
+		}
+		e.WriteByte(']')
+	case kind == reflect.Struct && !v.Type().Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+		e.WriteByte('{')
+		e.fields(v)
+		e.WriteByte('}')
+	default:
+		if err := e.leaves.Encode(v.Interface()); err != nil {
+			e.err = err
+			return
+		}
+		e.Truncate(e.Len() - len("\n"))
+	}
+}
+
+func (e *encoder) fields(v reflect.Value) {
+	for field, value := range v.Fields() {
+		name, flags, _ := strings.Cut(field.Tag.Get("json"), ",")
+		switch {
+		case !field.IsExported() || name == "-" || flags == "omitempty" && value.IsZero():
+			continue
+		case name == "" && field.Anonymous:
+			if inner := reflect.Indirect(value); inner.IsValid() {
+				e.fields(inner)
+			}
+			continue
+		case name == "":
+			name = field.Name
+		}
+		e.separate()
+		e.WriteString(`"` + name + `":`)
+		e.value(value)
+	}
+}
+
+func (e *encoder) separate() {
+	if last := e.Bytes()[e.Len()-1]; last != '[' && last != '{' {
+		e.WriteByte(',')
+	}
+}
