@@ -14,7 +14,7 @@ func benchmarkIngest(b *testing.B, rows []float64, dim, batch int, opts Options)
 		for start := 0; start < len(rows); start += batch * dim {
 			must(b, s.Add(rows[start:min(start+batch*dim, len(rows))]))
 		}
-		s.settled()
+		_, _ = s.Projection(0)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(len(rows)/dim*opts.Projections), "ns/value")
 }

@@ -73,10 +73,10 @@ func useDecoded(t *testing.T, body []byte) {
 		}
 		return
 	}
-	if s.Dim()*s.options.Projections > 1000 || s.options.K > 1000 {
+	if s.Dim()*s.stream.Projections > 1000 || s.stream.K > 1000 {
 		return
 	}
-	if again := reloaded(t, s); again.totals != s.totals || s.options.Method != Centroid && !bytes.Equal(encoded(t, again), encoded(t, s)) {
+	if again := reloaded(t, s); again.Rows() != s.Rows() || again.Weight() != s.Weight() || s.Options().Method != Centroid && !bytes.Equal(encoded(t, again), encoded(t, s)) {
 		t.Fatal("the sketch changed on being stored again")
 	}
 	s.SetThreads(1)

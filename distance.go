@@ -1,13 +1,12 @@
 package streamsw
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/base/parallel"
-	"github.com/streamsw/streamsw/quantile"
+	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 // A Result is a distance and what is known about its error. Every number has the p-th root taken, so it is in the
@@ -39,76 +38,26 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	if err := requireMade(a, b); err != nil {
 		return Result{}, err
 	}
-	switch err := a.options.comparable(&b.options); {
+	switch err := a.stream.Comparable(&b.stream.Config); {
 	case !(p >= 1) || math.IsInf(p, 0):
 		return Result{}, fmt.Errorf("%w: the order p is %g, and must be finite and at least 1", ErrOption, p)
 	case err != nil:
 		return Result{}, err
-	case a.rows == 0:
+	case a.Rows() == 0:
 		return Result{}, fmt.Errorf("%w in the first sketch", ErrEmpty)
-	case b.rows == 0:
+	case b.Rows() == 0:
 		return Result{}, fmt.Errorf("%w in the second sketch", ErrEmpty)
 	}
-	o := &a.options
-	viewA, viewB := a.settled(), b.settled()
-	shift := o.displacement(nil, viewA.origin, viewB.origin)
-	allowance := newAllowance(a, b, p)
-
-	values, lower, upper := make([]float64, o.Projections), make([]float64, o.Projections), make([]float64, o.Projections)
-	together := 1
-	if o.Method == Exact || b.options.Method == Exact {
-		together = exactTogether(o.dim())
-	}
-	tasks := roundUp(o.Projections, together) / together
-	workers := parallel.Workers(o.Threads, tasks)
-	pairs, errs := make([][2]reading, workers), make([]error, workers)
-	parallel.For(workers, tasks, func(worker, task int) {
-		first, second := &pairs[worker][0], &pairs[worker][1]
-		first.together, second.together = together, together
-		for l := task * together; l < min((task+1)*together, o.Projections) && errs[worker] == nil; l++ {
-			viewA.summary.projection(viewA, o, l, first)
-			viewB.summary.projection(viewB, o, l, second)
-			second.shift(o.Directions.along(l, shift))
-			values[l], lower[l], upper[l], errs[worker] = compare(first, second, p, allowance)
-		}
-	})
-	if err := cmp.Or(errs...); err != nil {
+	o := &a.stream.Config
+	values, lower, upper, err := engine.Compare(&a.stream, &b.stream, p)
+	if err != nil {
 		return Result{}, err
 	}
-
 	result := Result{Distance: powerMean(values, p), Max: slices.Max(values), ByDirection: values}
 	summing := float64(o.Projections+8) * 0x1p-52
 	result.Lower, result.Upper = powerMean(lower, p)*(1-summing), powerMean(upper, p)*(1+summing)
 	result.StdErr = standardError(result, p, o.Directions)
 	return result, nil
-}
-
-// compare returns the distance along one direction, and its bounds.
-func compare(a, b *reading, p float64, allowance allowance) (value, lower, upper float64, err error) {
-	fa, fb, err := functions(a.pieces, b.pieces)
-	if err != nil {
-		return 0, 0, 0, err
-	}
-	value = quantile.Wasserstein(fa, fb, p)
-	if p > min(a.maxOrder, b.maxOrder) {
-		return value, math.NaN(), math.NaN(), nil
-	}
-	anchored := value
-	if !a.isOwnAnchor() || !b.isOwnAnchor() {
-		if fa, fb, err = functions(a.anchor, b.anchor); err != nil {
-			return 0, 0, 0, err
-		}
-		anchored = quantile.Wasserstein(fa, fb, p)
-	}
-	// The triangle inequality, through both anchors.
-	radius := (a.radius+b.radius)*(1+allowance.weights) + allowance.around(anchored, fa, fb)
-	return value, max(0, min(value, anchored-radius)), max(value, anchored+radius), nil
-}
-
-func functions(a, b []quantile.Piece) (fa, fb quantile.Func, err error) {
-	fa, errA := function(a)
-	fb, errB := function(b)
-	return fa, fb, cmp.Or(errA, errB)
 }
 
 // powerMean is the p-th root of the mean p-th power. It is NaN if a value is.
@@ -125,12 +74,12 @@ func powerMean(values []float64, p float64) float64 {
 }
 
 // standardError carries the error of the mean p-th power through the root, by its derivative.
-func standardError(result Result, p float64, directions *Directions) float64 {
+func standardError(result Result, p float64, directions *project.Directions) float64 {
 	powers := make([]float64, len(result.ByDirection))
 	for l, v := range result.ByDirection {
 		if v > 0 {
 			powers[l] = math.Pow(v/result.Distance, p)
 		}
 	}
-	return result.Distance * directions.meanError(powers) / p
+	return result.Distance * directions.MeanError(powers) / p
 }

@@ -69,31 +69,24 @@ func (s *Sketch) AppendBinary(dst []byte) ([]byte, error) {
 		return dst, err
 	}
 	return fileFormat.Append(dst, func(w *wire.Writer) {
-		s.options.encode(w)
+		s.Options().encode(w)
 		s.encodeCounts(w)
-		if s.rows > 0 {
-			view := s.settled()
-			w.Float64(view.concentration)
-			for j, m := range view.columns {
-				w.Float64(m.mean, m.deviation, m.min, m.max, view.origin[j])
-			}
-			view.summary.encode(w, &s.options)
-		}
+		s.stream.EncodeState(w)
 	}), nil
 }
 
-func (o *Options) encode(w *wire.Writer) {
+func (o Options) encode(w *wire.Writer) {
 	w.Uint8(uint8(slices.Index(methodCodes, o.Method)))
 	w.Uint8(uint8(slices.Index(schemeCodes, o.Scheme)))
 	w.Bool(o.ColumnSummaries)
-	w.Count(o.dim())
+	w.Count(o.Directions.Dim())
 	w.Count(o.Projections)
 	w.Count(o.K)
 	w.Uint64(o.Seed)
 	if o.Scheme == Custom {
-		w.Float64(o.Directions.vectors()...)
+		w.Float64(o.Directions.inner().Vectors()...)
 	} else {
-		w.Uint64(o.Directions.seed)
+		w.Uint64(o.Directions.Seed())
 	}
 	w.Count(len(o.Columns))
 	for _, name := range o.Columns {
@@ -109,9 +102,7 @@ func (s *Sketch) encodeCounts(w *wire.Writer) {
 		w.Text(key)
 		w.Text(s.notes[key])
 	}
-	w.Uint64(uint64(s.rows))
-	w.Float64(s.weight)
-	w.Uint64(s.whole)
+	s.stream.EncodeTotals(w)
 	w.Uint64(uint64(s.skipped))
 	for _, count := range s.missing {
 		w.Uint64(uint64(count))

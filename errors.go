@@ -3,6 +3,7 @@ package streamsw
 import (
 	"errors"
 
+	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
@@ -10,17 +11,17 @@ import (
 // Errors of this package wrap one of these, and add the cause and the place. Test for them with [errors.Is].
 var (
 	// ErrNonFinite is a value that is NaN, infinite, or beyond 1e300 in size before or after scaling.
-	ErrNonFinite = errors.New("value is not finite or too large")
+	ErrNonFinite = fault.ErrNonFinite
 	// ErrWidth is a slice whose length does not fit the number of columns or rows.
-	ErrWidth = errors.New("wrong width")
+	ErrWidth = fault.ErrWidth
 	// ErrWeight is a weight or count that is negative, out of range, or fractional where the method needs it whole.
-	ErrWeight = errors.New("invalid weight")
+	ErrWeight = fault.ErrWeight
 	// ErrEmpty is a query on a sketch without rows.
-	ErrEmpty = errors.New("no rows")
+	ErrEmpty = fault.ErrEmpty
 	// ErrOption is an option or argument out of its range.
 	ErrOption = option.ErrInvalid
 	// ErrIncompatible is two sketches whose settings do not allow them to be compared or merged.
-	ErrIncompatible = errors.New("sketches do not match")
+	ErrIncompatible = fault.ErrIncompatible
 	// ErrNoColumnSummaries is a query of one column on a sketch made without [Options.ColumnSummaries].
 	ErrNoColumnSummaries = errors.New("the sketch keeps no summary of each column")
 	// ErrNotSketch is data that does not start as a sketch file does.

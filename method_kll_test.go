@@ -39,15 +39,16 @@ func TestKLLKeepsWeightRankErrorAndSize(t *testing.T) {
 		for _, w := range s.weights {
 			total += uint64(w) - 1
 		}
-		kept := sketch.state.summary.(*kllSummary).directions[0]
+		kept, err := sketch.Projection(0)
+		must(t, err)
 		bound := 3*float64(k) + 2*(math.Log2(max(1, 1.5*float64(total)/float64(k)))+2)
 		got, err := sketch.Column(0)
 		must(t, err)
 		want, err := quantile.FromSample(s.rows, s.weights)
 		must(t, err)
-		if worst := greatestRankError(got, want); worst > 3/float64(k) || kept.Weight() != total || float64(kept.Len()) > bound {
-			t.Errorf("seed %d, %s, k=%d: rank error %.2f/k, weight %d of %d, %d items of %.0f",
-				seed, of.name, k, worst*float64(k), kept.Weight(), total, kept.Len(), bound)
+		if worst := greatestRankError(got, want); worst > 3/float64(k) || sketch.Weight() != float64(total) || float64(kept.Len()) > bound {
+			t.Errorf("seed %d, %s, k=%d: rank error %.2f/k, weight %g of %d, %d items of %.0f",
+				seed, of.name, k, worst*float64(k), sketch.Weight(), total, kept.Len(), bound)
 		}
 	}
 }

@@ -3,8 +3,8 @@ package streamsw
 import (
 	"cmp"
 	"fmt"
-	"slices"
-	"strings"
+
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 // A Method is a way to summarise the projection on each direction.
@@ -31,9 +31,6 @@ const (
 	maxCount     = 1 << 20 // columns, directions and K
 	maxEntries   = 1 << 26 // columns × directions
 	maxSummaries = 1 << 28 // directions × K
-	maxValue     = 1e300
-	minWeight    = 1e-300
-	maxWeight    = 1e300
 )
 
 // Options are the settings of a [Sketch]. The zero value gives the defaults.
@@ -65,104 +62,42 @@ type Options struct {
 }
 
 // resolve checks the options, fills in defaults and copies the slices.
-func (o Options) resolve(dim int) (Options, error) {
+func (o Options) resolve(dim int) (engine.Config, error) {
 	o.Method, o.K = cmp.Or(o.Method, Centroid), cmp.Or(o.K, DefaultK)
 	if o.Directions == nil {
 		var err error
 		if o.Directions, err = NewDirections(dim, cmp.Or(o.Projections, DefaultProjections), o.Scheme, o.Seed); err != nil {
-			return o, err
+			return engine.Config{}, err
 		}
 	}
-	o.Projections, o.Scheme = o.Directions.Len(), o.Directions.Scheme()
+	o.Projections = o.Directions.Len()
 	o.ColumnSummaries = o.ColumnSummaries || dim == 1 || o.Method == Exact
 	switch {
 	case o.Method != Centroid && o.Method != KLL && o.Method != Exact:
-		return o, fmt.Errorf("%w: method %q is not centroid, kll or exact", ErrOption, o.Method)
+		return engine.Config{}, fmt.Errorf("%w: method %q is not centroid, kll or exact", ErrOption, o.Method)
 	case o.Directions.Dim() != dim || dim < 1:
-		return o, fmt.Errorf("%w: the directions have %d columns, and the data %d", ErrWidth, o.Directions.Dim(), dim)
+		return engine.Config{}, fmt.Errorf("%w: the directions have %d columns, and the data %d", ErrWidth, o.Directions.Dim(), dim)
 	case o.K < 2 || o.K > maxCount:
-		return o, fmt.Errorf("%w: k is %d, and must be from 2 to %d", ErrOption, o.K, maxCount)
+		return engine.Config{}, fmt.Errorf("%w: k is %d, and must be from 2 to %d", ErrOption, o.K, maxCount)
 	case o.Method != Exact && o.K > maxSummaries/o.Projections:
-		return o, fmt.Errorf("%w: k = %d on %d directions would take many gigabytes; their product may be %d at most",
+		return engine.Config{}, fmt.Errorf("%w: k = %d on %d directions would take many gigabytes; their product may be %d at most",
 			ErrOption, o.K, o.Projections, maxSummaries)
 	case o.Threads < 0:
-		return o, fmt.Errorf("%w: threads is %d, and must be 0 or more", ErrOption, o.Threads)
+		return engine.Config{}, fmt.Errorf("%w: threads is %d, and must be 0 or more", ErrOption, o.Threads)
 	case len(o.Columns) != 0 && len(o.Columns) != dim:
-		return o, fmt.Errorf("%w: %d names for %d columns", ErrWidth, len(o.Columns), dim)
+		return engine.Config{}, fmt.Errorf("%w: %d names for %d columns", ErrWidth, len(o.Columns), dim)
 	case len(o.Scale) != 0 && len(o.Scale) != dim:
-		return o, fmt.Errorf("%w: %d scales for %d columns", ErrWidth, len(o.Scale), dim)
+		return engine.Config{}, fmt.Errorf("%w: %d scales for %d columns", ErrWidth, len(o.Scale), dim)
 	}
-	o.Columns, o.Scale = append([]string(nil), o.Columns...), append([]float64(nil), o.Scale...)
+	c := engine.Config{
+		Method: string(o.Method), K: o.K, Projections: o.Projections, Seed: o.Seed, Directions: o.Directions.inner(),
+		Columns: append([]string(nil), o.Columns...), Scale: append([]float64(nil), o.Scale...),
+		ColumnSummaries: o.ColumnSummaries, Threads: o.Threads,
+	}
 	for j, scale := range o.Scale {
-		if !(scale >= 1/maxValue && scale <= maxValue) {
-			return o, fmt.Errorf("%w: the scale of %s is %g, and must be from 1e-300 to 1e300", ErrOption, o.label(j), scale)
+		if !(scale >= 1/engine.MaxValue && scale <= engine.MaxValue) {
+			return engine.Config{}, fmt.Errorf("%w: the scale of %s is %g, and must be from 1e-300 to 1e300", ErrOption, c.Label(j), scale)
 		}
 	}
-	return o, nil
-}
-
-func (o *Options) dim() int { return o.Directions.dim }
-
-func (o *Options) scale(column int) float64 {
-	if o.Scale == nil {
-		return 1
-	}
-	return o.Scale[column]
-}
-
-func (o *Options) leastScale() float64 {
-	if o.Scale == nil {
-		return 1
-	}
-	return slices.Min(o.Scale)
-}
-
-// label names a column in a message.
-func (o *Options) label(column int) string {
-	if o.Columns == nil {
-		return fmt.Sprintf("column %d", column+1)
-	}
-	return fmt.Sprintf("column %q", o.Columns[column])
-}
-
-// summarisedColumns is the number of columns with a summary of their own.
-func (o *Options) summarisedColumns() int {
-	if o.ColumnSummaries {
-		return o.dim()
-	}
-	return 0
-}
-
-// comparable says why the projections of two sketches cannot be compared, if they cannot.
-func (o *Options) comparable(other *Options) error {
-	if o.dim() != other.dim() {
-		return fmt.Errorf("%w: one has %d columns and the other %d", ErrIncompatible, o.dim(), other.dim())
-	}
-	for j := range min(len(o.Columns), len(other.Columns)) {
-		if !strings.EqualFold(strings.TrimSpace(o.Columns[j]), strings.TrimSpace(other.Columns[j])) {
-			return fmt.Errorf("%w: column %d is %q in one and %q in the other", ErrIncompatible, j+1, o.Columns[j], other.Columns[j])
-		}
-	}
-	if !o.Directions.Equal(other.Directions) {
-		return fmt.Errorf("%w: their directions differ: %s against %s", ErrIncompatible, o.Directions.describe(), other.Directions.describe())
-	}
-	for j := range o.dim() {
-		if o.scale(j) != other.scale(j) {
-			return fmt.Errorf("%w: the scale of %s is %g in one and %g in the other", ErrIncompatible, o.label(j), o.scale(j), other.scale(j))
-		}
-	}
-	return nil
-}
-
-// mergeable says why two sketches cannot be merged, if they cannot.
-func (o *Options) mergeable(other *Options) error {
-	switch err := o.comparable(other); {
-	case err != nil:
-		return err
-	case o.Method != other.Method:
-		return fmt.Errorf("%w: the method is %s in one and %s in the other", ErrIncompatible, o.Method, other.Method)
-	case o.ColumnSummaries != other.ColumnSummaries:
-		return fmt.Errorf("%w: only one keeps a summary of each column", ErrIncompatible)
-	}
-	return nil
+	return c, nil
 }

@@ -1,11 +1,13 @@
 package streamsw
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"sync"
+
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 // A Sketch summarises one stream of rows. Make one with [New], or decode one into the zero value.
@@ -17,58 +19,46 @@ import (
 // query after a change summarises a copy of the unfinished block, which costs as much as adding many thousands of
 // rows: query after batches, not after each row.
 type Sketch struct {
-	options Options
-	totals
+	stream  engine.Stream
 	skipped int64
 	missing []int64
 	notes   map[string]string
-
-	safeSize  float64 // values up to this size need no closer look
-	blockRows int
-	pending   block
-	state     state
-
-	viewLock sync.Mutex
-	view     *state // state and pending, settled; nil after a change
 }
 
 // New returns an empty sketch for rows of dim columns.
 func New(dim int, opts Options) (*Sketch, error) {
-	opts, err := opts.resolve(dim)
+	config, err := opts.resolve(dim)
 	if err != nil {
 		return nil, err
 	}
-	s := new(Sketch)
-	s.configure(opts)
-	return s, nil
-}
-
-func (s *Sketch) configure(opts Options) {
-	s.options = opts
-	s.missing = make([]int64, opts.dim())
-	s.safeSize = maxValue * min(1, opts.leastScale())
-	s.blockRows = blockRows(&opts)
+	return &Sketch{stream: engine.Stream{Config: config}, missing: make([]int64, dim)}, nil
 }
 
 // Options returns the sketch's settings with the defaults filled in. A sketch made from them can be compared and
 // merged with this one.
 func (s *Sketch) Options() Options {
-	opts := s.options
-	opts.Columns, opts.Scale = slices.Clone(opts.Columns), slices.Clone(opts.Scale)
-	return opts
+	c := &s.stream.Config
+	if c.Directions == nil {
+		return Options{Threads: c.Threads}
+	}
+	return Options{
+		Method: Method(c.Method), K: c.K, Projections: c.Projections, Scheme: Scheme(c.Directions.Scheme()), Seed: c.Seed,
+		Directions: (*Directions)(c.Directions), Columns: slices.Clone(c.Columns), Scale: slices.Clone(c.Scale),
+		ColumnSummaries: c.ColumnSummaries, Threads: c.Threads,
+	}
 }
 
 // SetThreads changes [Options.Threads], which files do not store. Zero or less is one for each core.
-func (s *Sketch) SetThreads(n int) { s.options.Threads = max(n, 0) }
+func (s *Sketch) SetThreads(n int) { s.stream.Threads = max(n, 0) }
 
 // Dim is the number of columns.
 func (s *Sketch) Dim() int { return len(s.missing) }
 
 // Rows is the number of rows added, without those of weight zero.
-func (s *Sketch) Rows() int64 { return s.rows }
+func (s *Sketch) Rows() int64 { return s.stream.Rows() }
 
 // Weight is the sum of the rows' weights, which are 1 unless given.
-func (s *Sketch) Weight() float64 { return s.weight }
+func (s *Sketch) Weight() float64 { return s.stream.Weight() }
 
 // Skipped is the number of rows reported to [Sketch.Skip].
 func (s *Sketch) Skipped() int64 { return s.skipped }
@@ -95,7 +85,7 @@ func (s *Sketch) checkSkip(rows int64, missing []int64) error {
 	}
 	for j, count := range missing {
 		if count < 0 || count > math.MaxInt64-s.missing[j] {
-			return fmt.Errorf("%w: cannot count %d missing cells in %s", ErrWeight, count, s.options.label(j))
+			return fmt.Errorf("%w: cannot count %d missing cells in %s", ErrWeight, count, s.stream.Label(j))
 		}
 	}
 	return nil
@@ -123,52 +113,25 @@ func (s *Sketch) Merge(other *Sketch) error {
 	if err := requireMade(s, other); err != nil {
 		return err
 	}
-	if err := s.options.mergeable(&other.options); err != nil {
+	if err := cmp.Or(s.stream.Mergeable(&other.stream.Config), s.checkSkip(other.skipped, other.missing)); err != nil {
 		return err
 	}
-	sum, err := s.plus(other.totals, s.options.Method)
-	if err != nil {
+	if err := s.stream.Merge(&other.stream); err != nil {
 		return err
 	}
-	if err := s.Skip(other.skipped, other.missing); err != nil {
-		return err
-	}
-	if s.options.Columns == nil {
-		s.options.Columns = other.options.Columns
-	}
-	if other.rows > 0 {
-		from := other.settled()
-		if from == &s.state {
-			from = from.clone()
-		}
-		s.state.merge(from, &s.options)
-	}
-	s.totals, s.view = sum, nil
-	return nil
+	return s.Skip(other.skipped, other.missing)
 }
 
 // Clone returns an independent copy, which continues exactly as s would.
 func (s *Sketch) Clone() *Sketch {
-	c := &Sketch{totals: s.totals, skipped: s.skipped, notes: maps.Clone(s.notes), pending: s.pending.clone(), state: *s.state.clone()}
-	c.options, c.missing, c.safeSize, c.blockRows = s.options, slices.Clone(s.missing), s.safeSize, s.blockRows
-	return c
+	return &Sketch{stream: s.stream.Clone(), skipped: s.skipped, missing: slices.Clone(s.missing), notes: maps.Clone(s.notes)}
 }
 
 // Reset forgets all rows, counts and notes, and keeps the settings.
 func (s *Sketch) Reset() {
-	s.totals, s.skipped, s.notes, s.state, s.view = totals{}, 0, nil, state{}, nil
+	s.stream.Reset()
+	s.skipped, s.notes = 0, nil
 	clear(s.missing)
-	s.pending.reset()
-}
-
-// settled returns everything seen so far in its final, smallest form. The caller must not change it.
-func (s *Sketch) settled() *state {
-	s.viewLock.Lock()
-	defer s.viewLock.Unlock()
-	if s.view == nil {
-		s.view = s.state.settle(s.pending, &s.options)
-	}
-	return s.view
 }
 
 func requireMade(sketches ...*Sketch) error {

@@ -91,7 +91,7 @@ func TestFailedAddOrMergeChangesNothing(t *testing.T) {
 			{s.Add([]float64{0, 1e301}), ErrNonFinite, "1e+301"},
 			{s.Add([]float64{1e250, 0}), ErrNonFinite, `column "a"`},
 			{s.Add(good[:3]), ErrWidth, "3 values"},
-			{s.AddWeighted(good, nil), ErrWidth, "0 weights for 2 rows"},
+			{s.AddWeighted(good, []float64{}), ErrWidth, "0 weights for 2 rows"},
 			{s.AddWeighted(good, []float64{1, -1}), ErrWeight, "row 2"},
 			{s.AddWeighted(good, []float64{math.NaN(), 1}), ErrWeight, "row 1"},
 			{s.AddWeighted(good, []float64{1e300, 1e300}), ErrWeight, "total"},

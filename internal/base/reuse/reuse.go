@@ -8,3 +8,6 @@ func Resize[T any](s *[]T, size int) []T {
 	*s = slices.Grow((*s)[:0], size)[:size]
 	return *s
 }
+
+// RoundUp is the least multiple that holds n.
+func RoundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

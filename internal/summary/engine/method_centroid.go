@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"math"
@@ -30,7 +30,7 @@ type centroidSummary struct {
 	target       []centroid.Summary
 }
 
-func newCentroidSummary(o *Options) *centroidSummary {
+func newCentroidSummary(o *Config) *centroidSummary {
 	c := &centroidSummary{lanes: make([]centroid.Summary, o.Projections+o.summarisedColumns()), directions: o.Projections}
 	for i := range c.lanes {
 		c.lanes[i] = centroid.New(o.K)
@@ -42,12 +42,12 @@ func (c *centroidSummary) add(w *workspace) {
 	if w.block.count > 0 {
 		c.prepare(w)
 	}
-	w.run(c, directionTasks(w.options)+roundUp(len(c.lanes)-c.directions, columnsPerTask)/columnsPerTask)
+	w.run(c, directionTasks(w.config)+reuse.RoundUp(len(c.lanes)-c.directions, columnsPerTask)/columnsPerTask)
 }
 
-func directionTasks(o *Options) int {
-	each := directionsPerTask(o.dim())
-	return roundUp(o.Projections, each) / each
+func directionTasks(o *Config) int {
+	each := directionsPerTask(o.Dim())
+	return reuse.RoundUp(o.Projections, each) / each
 }
 
 func (c *centroidSummary) settle(w *workspace) summary {
@@ -59,17 +59,17 @@ func (c *centroidSummary) settle(w *workspace) summary {
 
 // prepare turns the block into float32 panels, and bounds what that and projecting them will round away.
 func (c *centroidSummary) prepare(w *workspace) {
-	o := w.options
+	o := w.config
 	if c.centre == nil {
 		c.recentre(w.state.origin, w)
 	}
 	distance := func(j int) float64 {
 		m := &w.moments[j]
-		return math.Abs(m.mean-c.centre[j]) + 0x1p-52*math.Abs(m.mean)
+		return math.Abs(m.Mean-c.centre[j]) + 0x1p-52*math.Abs(m.Mean)
 	}
-	spread := o.length(func(j int) float64 { return w.moments[j].deviation })
-	if o.length(func(j int) float64 { return w.moments[j].mean - c.centre[j] }) > 64*spread {
-		centre := make([]float64, o.dim())
+	spread := o.length(func(j int) float64 { return w.moments[j].Deviation })
+	if o.length(func(j int) float64 { return w.moments[j].Mean - c.centre[j] }) > 64*spread {
+		centre := make([]float64, o.Dim())
 		w.block.median(centre)
 		c.recentre(centre, w)
 	}
@@ -85,25 +85,25 @@ func (c *centroidSummary) prepare(w *workspace) {
 // recentre replaces the slices, as copies of the summary share them.
 func (c *centroidSummary) recentre(centre []float64, w *workspace) {
 	c.centre, c.offsets = centre, make([]float64, c.directions)
-	shift := w.options.displacement(nil, w.state.origin, centre)
+	shift := w.config.displacement(nil, w.state.origin, centre)
 	if kernel.MaxAbs(shift) == 0 {
 		return
 	}
 	for l := range c.offsets {
-		c.offsets[l] = w.options.Directions.along(l, shift)
+		c.offsets[l] = w.config.Directions.Along(l, shift)
 	}
 }
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
-	if tasks := directionTasks(w.options); index < tasks {
-		c.addDirections(index*directionsPerTask(w.options.dim()), w, own)
+	if tasks := directionTasks(w.config); index < tasks {
+		c.addDirections(index*directionsPerTask(w.config.Dim()), w, own)
 	} else {
 		c.addColumns((index-tasks)*columnsPerTask, w, own)
 	}
 }
 
 func (c *centroidSummary) addColumns(first int, w *workspace, own *worker) {
-	count, dim := w.block.count, w.options.dim()
+	count, dim := w.block.count, w.config.Dim()
 	last := min(first+columnsPerTask, dim)
 	tile := reuse.Resize(&own.tile64, (last-first)*count)
 	w.block.copyColumns(tile, first, last, dim)
@@ -115,12 +115,12 @@ func (c *centroidSummary) addColumns(first int, w *workspace, own *worker) {
 }
 
 func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
-	count, dim := w.block.count, w.options.dim()
+	count, dim := w.block.count, w.config.Dim()
 	weights := w.block.weightsOf(0, count)
-	last, stride := min(first+directionsPerTask(dim), c.directions), roundUp(count, kernel.PanelWidth)
+	last, stride := min(first+directionsPerTask(dim), c.directions), reuse.RoundUp(count, kernel.PanelWidth)
 	tile := reuse.Resize(&own.tile32, (last-first)*stride)
 	if count > 0 {
-		kernel.Project(tile, w.options.Directions.narrow()[first*dim:last*dim], w.narrow, dim)
+		kernel.Project(tile, w.config.Directions.Narrow()[first*dim:last*dim], w.narrow, dim)
 	}
 	for l := first; l < last; l++ {
 		batch := centroid.Batch[float32]{Values: tile[(l-first)*stride:][:count], Weights: weights, Weight: w.weight}
@@ -151,13 +151,13 @@ func addToLane[T kernel.Float](c *centroidSummary, index, end int, batch centroi
 
 // shiftSlack bounds the rounding in moving any row's projection to w.state's origin from another among the data.
 func shiftSlack(w *workspace) float64 {
-	return 4 * w.options.roundoff(0x1p-53) * w.options.reach(w.state.columns, w.state.origin)
+	return 4 * w.config.roundoff(0x1p-53) * w.config.reach(w.state.columns, w.state.origin)
 }
 
 func (c *centroidSummary) rebase(shift []float64, w *workspace) {
 	slack := shiftSlack(w)
 	for l := range c.directions {
-		c.lanes[l].Shift(w.options.Directions.along(l, shift), slack)
+		c.lanes[l].Shift(w.config.Directions.Along(l, shift), slack)
 	}
 	c.centre = nil
 }
@@ -175,7 +175,7 @@ type centroidMerge struct {
 func (m *centroidMerge) task(lane int, w *workspace, own *worker) {
 	shift, slack := 0.0, 0.0
 	if lane < m.into.directions {
-		shift, slack = w.options.Directions.along(lane, m.shift), m.slack
+		shift, slack = w.config.Directions.Along(lane, m.shift), m.slack
 	}
 	m.into.lanes[lane].Merge(&m.from.lanes[lane], shift, slack, &own.centroid)
 }
@@ -189,7 +189,7 @@ func (c *centroidSummary) clone() summary {
 	return &clone
 }
 
-func (c *centroidSummary) projection(_ *state, _ *Options, direction int, r *reading) {
+func (c *centroidSummary) projection(_ *state, _ *Config, direction int, r *reading) {
 	lane := &c.lanes[direction]
 	r.pieces = accumulate(lane.AppendRamps(r.pieces[:0], &r.centroid))
 	r.entries = lane.AppendMeans(r.entries[:0])
@@ -202,18 +202,18 @@ func (c *centroidSummary) column(of *state, column int, r *reading) {
 	// A ramp can reach past the values that it stands for.
 	m := of.columns[column]
 	for i, p := range r.pieces {
-		r.pieces[i].Low, r.pieces[i].High = min(max(p.Low, m.min), m.max), min(max(p.High, m.min), m.max)
+		r.pieces[i].Low, r.pieces[i].High = min(max(p.Low, m.Min), m.Max), min(max(p.High, m.Min), m.Max)
 	}
 }
 
-func (c *centroidSummary) encode(w *wire.Writer, o *Options) {
-	w.Data = slices.Grow(w.Data, len(c.lanes)*(centroid.EncodedSize+16*min(o.K, DefaultK)))
+func (c *centroidSummary) encode(w *wire.Writer, o *Config) {
+	w.Data = slices.Grow(w.Data, len(c.lanes)*(centroid.EncodedSize+16*min(o.K, 200)))
 	for i := range c.lanes {
 		c.lanes[i].Encode(w)
 	}
 }
 
-func decodeCentroidSummary(r *wire.Reader, o *Options, weight float64) summary {
+func decodeCentroidSummary(r *wire.Reader, o *Config, weight float64) summary {
 	if !r.Holds(uint64(o.Projections+o.summarisedColumns()), centroid.EncodedSize) {
 		return nil
 	}

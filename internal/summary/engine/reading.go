@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/quantile"
@@ -117,7 +118,7 @@ func accumulate(pieces []quantile.Piece) []quantile.Piece {
 func function(pieces []quantile.Piece) (quantile.Func, error) {
 	f, err := quantile.New(pieces)
 	if err != nil {
-		return f, fmt.Errorf("%w: %w", ErrDamaged, err)
+		return f, fmt.Errorf("%w: %w", wire.ErrDamaged, err)
 	}
 	return f, nil
 }

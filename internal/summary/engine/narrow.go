@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"math"
@@ -30,12 +30,12 @@ func (w *workspace) narrowRows(centre []float64, exponent int, to arrangement) {
 	dim := len(centre)
 	factors := reuse.Resize(&w.numbers, dim)
 	for j := range factors {
-		factors[j] = math.Ldexp(1/w.options.scale(j), -exponent)
+		factors[j] = math.Ldexp(1/w.config.Divisor(j), -exponent)
 	}
-	reuse.Resize(&w.narrow, roundUp(w.block.count, kernel.PanelWidth)*dim)
-	rows := roundUp(1+narrowTaskValues/dim, kernel.PanelWidth)
+	reuse.Resize(&w.narrow, reuse.RoundUp(w.block.count, kernel.PanelWidth)*dim)
+	rows := reuse.RoundUp(1+narrowTaskValues/dim, kernel.PanelWidth)
 	w.narrowing = narrowing{centre, factors, to, rows}
-	w.run(&w.narrowing, roundUp(w.block.count, rows)/rows)
+	w.run(&w.narrowing, reuse.RoundUp(w.block.count, rows)/rows)
 }
 
 func (n *narrowing) task(index int, w *workspace, own *worker) {
@@ -46,7 +46,7 @@ func (n *narrowing) task(index int, w *workspace, own *worker) {
 		return
 	}
 	// A few panels at a time are packed while they are still in the nearest cache.
-	for step := roundUp(1+2048/dim, kernel.PanelWidth) * dim; start < end; start += step {
+	for step := reuse.RoundUp(1+2048/dim, kernel.PanelWidth) * dim; start < end; start += step {
 		rows := reuse.Resize(&own.tile32, min(step, end-start))
 		kernel.Narrow(rows, w.block.values[start:][:len(rows)], n.centre, n.factors)
 		kernel.Pack(w.narrow[start:], rows, dim)
@@ -55,7 +55,7 @@ func (n *narrowing) task(index int, w *workspace, own *worker) {
 
 // fitExponent returns a power of two to divide by, so that lengths up to reach suit float32. It keeps the current
 // one if it can.
-func (o *Options) fitExponent(current int, reach float64) int {
+func (o *Config) fitExponent(current int, reach float64) int {
 	_, size := math.Frexp(reach)
 	if reach == 0 || size-current >= -40 && size-current <= 100 {
 		return current

@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"sync"
@@ -10,12 +10,12 @@ import (
 
 // A workspace is the memory for summarising one block. Sketches borrow it, so that idle ones stay small.
 type workspace struct {
-	state   *state
-	options *Options
+	state  *state
+	config *Config
 
 	block     block
 	weight    float64
-	moments   []moments
+	moments   []Moments
 	numbers   []float64
 	narrow    []float32 // see narrowRows
 	narrowing narrowing
@@ -48,19 +48,19 @@ var workspaces = sync.Pool{New: func() any {
 	return w
 }}
 
-func borrowWorkspace(s *state, o *Options) *workspace {
+func borrowWorkspace(s *state, o *Config) *workspace {
 	w := workspaces.Get().(*workspace)
-	w.state, w.options = s, o
+	w.state, w.config = s, o
 	return w
 }
 
 func (w *workspace) release() {
-	w.state, w.options, w.block, w.job = nil, nil, block{}, nil
+	w.state, w.config, w.block, w.job = nil, nil, block{}, nil
 	workspaces.Put(w)
 }
 
 func (w *workspace) run(j job, tasks int) {
-	workers := parallel.Workers(w.options.Threads, tasks)
+	workers := parallel.Workers(w.config.Threads, tasks)
 	for len(w.workers) < workers {
 		w.workers = append(w.workers, new(worker))
 	}

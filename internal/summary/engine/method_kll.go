@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"math"
@@ -24,15 +24,15 @@ type kllSummary struct {
 
 // kllTile is the rows sorted at once. Each tile adds an error of its own, so it is long unless rows are very wide. It
 // grows with k, so that merging it into a level costs no more than sorting it.
-func kllTile(o *Options) int {
+func kllTile(o *Config) int {
 	shortest := 1024
-	if o.dim() > 1024 {
+	if o.Dim() > 1024 {
 		shortest = 256
 	}
-	return min(roundUp(o.K, shortest), 1<<14)
+	return min(reuse.RoundUp(o.K, shortest), 1<<14)
 }
 
-func newKLLSummary(o *Options) *kllSummary {
+func newKLLSummary(o *Config) *kllSummary {
 	s := new(kllSummary)
 	// Each group's coins start far from the others' and from the directions' random numbers.
 	seed := func() uint64 { return o.Seed ^ uint64(len(s.directions)+len(s.columns)+1)*0xd1b54a32d192ed03 }
@@ -46,23 +46,23 @@ func newKLLSummary(o *Options) *kllSummary {
 }
 
 func (s *kllSummary) add(w *workspace) {
-	s.transform(s.fitExponent(w), nil, w.options)
+	s.transform(s.fitExponent(w), nil, w.config)
 	w.narrowRows(w.state.origin, s.exponent, inRows)
-	each := s.groupsPerTask(w.options)
-	w.run(s, roundUp(len(s.directions), each)/each+len(s.columns))
+	each := s.groupsPerTask(w.config)
+	w.run(s, reuse.RoundUp(len(s.directions), each)/each+len(s.columns))
 }
 
 // groupsPerTask lets wide rows be projected on as many groups as the kernel holds in registers, unless that would
 // leave threads idle. It changes no result.
-func (s *kllSummary) groupsPerTask(o *Options) int {
-	if o.dim() >= 64 && len(s.directions) >= 4*parallel.Workers(o.Threads, len(s.directions)) {
+func (s *kllSummary) groupsPerTask(o *Config) int {
+	if o.Dim() >= 64 && len(s.directions) >= 4*parallel.Workers(o.Threads, len(s.directions)) {
 		return 4
 	}
 	return 1
 }
 
 func (s *kllSummary) task(index int, w *workspace, own *worker) {
-	each, rows := s.groupsPerTask(w.options), kllTile(w.options)
+	each, rows := s.groupsPerTask(w.config), kllTile(w.config)
 	for start := 0; start < w.block.count; start += rows {
 		if end := min(start+rows, w.block.count); index < len(s.columns) {
 			s.addColumns(index, start, end, w, own)
@@ -75,9 +75,9 @@ func (s *kllSummary) task(index int, w *workspace, own *worker) {
 
 // addDirections adds the block's rows from start up to end to so many groups from first.
 func (s *kllSummary) addDirections(first, groups, start, end int, w *workspace, own *worker) {
-	dim, weights := w.options.dim(), w.block.weightsOf(start, end)
+	dim, weights := w.config.Dim(), w.block.weightsOf(start, end)
 	product := reuse.Resize(&own.tile32, (end-start)*groups*directionLanes)
-	panels := w.options.Directions.panels()[first*directionLanes*dim:][:groups*directionLanes*dim]
+	panels := w.config.Directions.Panels()[first*directionLanes*dim:][:groups*directionLanes*dim]
 	kernel.Project(product, w.narrow[start*dim:end*dim], panels, dim)
 	for g := range groups {
 		tile := product
@@ -92,7 +92,7 @@ func (s *kllSummary) addDirections(first, groups, start, end int, w *workspace, 
 }
 
 func (s *kllSummary) addColumns(group, start, end int, w *workspace, own *worker) {
-	dim, tile := w.options.dim(), reuse.Resize(&own.tile64, (end-start)*columnLanes)
+	dim, tile := w.config.Dim(), reuse.Resize(&own.tile64, (end-start)*columnLanes)
 	clear(tile)
 	for i := start; i < end; i++ {
 		copy(tile[(i-start)*columnLanes:][:columnLanes], w.block.values[i*dim+group*columnLanes:(i+1)*dim])
@@ -109,18 +109,18 @@ func (s *kllSummary) settle(w *workspace) summary {
 }
 
 func (s *kllSummary) fitExponent(w *workspace) int {
-	return w.options.fitExponent(s.exponent, w.options.reach(w.state.columns, w.state.origin))
+	return w.config.fitExponent(s.exponent, w.config.reach(w.state.columns, w.state.origin))
 }
 
 // transform changes the exponent, and adds the projection of shift unless it is nil.
-func (s *kllSummary) transform(exponent int, shift []float64, o *Options) {
+func (s *kllSummary) transform(exponent int, shift []float64, o *Config) {
 	if exponent == s.exponent && shift == nil {
 		return
 	}
 	for g := range s.directions {
 		var shifts []float64
 		for l := g * directionLanes; shift != nil && l < min((g+1)*directionLanes, o.Projections); l++ {
-			shifts = append(shifts, math.Ldexp(o.Directions.along(l, shift), -exponent))
+			shifts = append(shifts, math.Ldexp(o.Directions.Along(l, shift), -exponent))
 		}
 		s.directions[g].Transform(s.exponent-exponent, shifts)
 	}
@@ -128,13 +128,13 @@ func (s *kllSummary) transform(exponent int, shift []float64, o *Options) {
 }
 
 func (s *kllSummary) rebase(shift []float64, w *workspace) {
-	s.transform(s.fitExponent(w), shift, w.options)
+	s.transform(s.fitExponent(w), shift, w.config)
 }
 
 func (s *kllSummary) merge(other summary, shift []float64, w *workspace) {
-	s.transform(s.fitExponent(w), nil, w.options)
+	s.transform(s.fitExponent(w), nil, w.config)
 	moved, own := other.clone().(*kllSummary), w.soleWorker()
-	moved.transform(s.exponent, shift, w.options)
+	moved.transform(s.exponent, shift, w.config)
 	for g := range s.directions {
 		s.directions[g].Merge(&moved.directions[g], &own.kll32)
 	}
@@ -155,7 +155,7 @@ func cloneGroups[T kernel.Float](groups []kll.Sketch[T]) []kll.Sketch[T] {
 	return clones
 }
 
-func (s *kllSummary) projection(_ *state, _ *Options, direction int, r *reading) {
+func (s *kllSummary) projection(_ *state, _ *Config, direction int, r *reading) {
 	r.entries = s.directions[direction/directionLanes].AppendLane(r.entries[:0], direction%directionLanes, math.Ldexp(1, s.exponent))
 	r.sortIntoSteps(0)
 }
@@ -165,24 +165,24 @@ func (s *kllSummary) column(_ *state, column int, r *reading) {
 	r.sortIntoSteps(0)
 }
 
-func (s *kllSummary) encode(w *wire.Writer, o *Options) {
+func (s *kllSummary) encode(w *wire.Writer, o *Config) {
 	w.Uint32(uint32(int32(s.exponent)))
 	for g := range s.directions {
 		s.directions[g].Encode(w, min(directionLanes, o.Projections-g*directionLanes))
 	}
 	for g := range s.columns {
-		s.columns[g].Encode(w, min(columnLanes, o.dim()-g*columnLanes))
+		s.columns[g].Encode(w, min(columnLanes, o.Dim()-g*columnLanes))
 	}
 }
 
-func decodeKLLSummary(r *wire.Reader, of *state, o *Options, weight uint64) summary {
+func decodeKLLSummary(r *wire.Reader, of *state, o *Config, weight uint64) summary {
 	s := &kllSummary{exponent: int(int32(r.Uint32()))}
 	_, scale := math.Frexp(min(1, o.leastScale()))
 	r.Require(s.exponent >= -1000-scale && s.exponent <= 1000, "the KLL exponent is out of range")
 	// Rescaling trusts the columns' extremes to bound the items.
 	limit := min(0x1p110, math.Ldexp(4*o.reach(of.columns, of.origin), -s.exponent)+0x1p-100)
 	s.directions = decodeGroups[float32](r, o.K, o.Projections, limit, weight)
-	s.columns = decodeGroups[float64](r, o.K, o.summarisedColumns(), maxValue, weight)
+	s.columns = decodeGroups[float64](r, o.K, o.summarisedColumns(), MaxValue, weight)
 	return s
 }
 

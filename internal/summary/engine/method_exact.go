@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"math"
@@ -39,7 +39,7 @@ func (s *exactSummary) rows() int {
 
 func (s *exactSummary) clone() summary { return &exactSummary{slices.Clone(s.blocks)} }
 
-func (s *exactSummary) projection(of *state, o *Options, direction int, r *reading) {
+func (s *exactSummary) projection(of *state, o *Config, direction int, r *reading) {
 	rows := s.rows()
 	if r.together > 1 {
 		if direction%r.together == 0 {
@@ -48,9 +48,9 @@ func (s *exactSummary) projection(of *state, o *Options, direction int, r *readi
 		s.read(r.projected[direction%r.together*rows:][:rows], r)
 		return
 	}
-	vector := reuse.Resize(&r.vectors, o.dim())
-	for j, v := range o.Directions.vector(direction) {
-		vector[j] = v / o.scale(j)
+	vector := reuse.Resize(&r.vectors, o.Dim())
+	for j, v := range o.Directions.Vector(direction) {
+		vector[j] = v / o.Divisor(j)
 	}
 	rest := reuse.Resize(&r.projected, rows)
 	for _, b := range s.blocks {
@@ -67,13 +67,13 @@ const exactPanel = kernel.PanelWidth / 2
 func exactTogether(dim int) int { return max(1, min(32, dim/(2*exactPanel)*exactPanel)) }
 
 // projectTogether sets r.projected to the projections on r.together directions from first, one after another.
-func (s *exactSummary) projectTogether(of *state, o *Options, first int, r *reading) {
-	dim, rows := o.dim(), s.rows()
+func (s *exactSummary) projectTogether(of *state, o *Config, first int, r *reading) {
+	dim, rows := o.Dim(), s.rows()
 	panels := reuse.Resize(&r.vectors, r.together*dim)
 	clear(panels)
 	for l := range min(r.together, o.Projections-first) {
-		for j, v := range o.Directions.vector(first + l) {
-			panels[(l/exactPanel*dim+j)*exactPanel+l%exactPanel] = v / o.scale(j)
+		for j, v := range o.Directions.Vector(first + l) {
+			panels[(l/exactPanel*dim+j)*exactPanel+l%exactPanel] = v / o.Divisor(j)
 		}
 	}
 	const chunkRows = 24
@@ -148,7 +148,7 @@ func (s *exactSummary) read(keys []float64, r *reading) {
 	r.sortIntoSteps(math.Inf(1))
 }
 
-func (s *exactSummary) encode(w *wire.Writer, _ *Options) {
+func (s *exactSummary) encode(w *wire.Writer, _ *Config) {
 	weighted := s.isWeighted()
 	w.Bool(weighted)
 	for _, b := range s.blocks {
@@ -169,7 +169,7 @@ func decodeExactSummary(r *wire.Reader, of *state, t totals) summary {
 	}
 	b := block{count: int(t.rows), values: r.Floats64(int(t.rows) * dim)}
 	for i, v := range b.values {
-		r.Require(v >= of.columns[i%dim].min && v <= of.columns[i%dim].max, "a value lies outside its column's range")
+		r.Require(v >= of.columns[i%dim].Min && v <= of.columns[i%dim].Max, "a value lies outside its column's range")
 	}
 	if weighted {
 		b.weights = r.Floats64(b.count)

@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"slices"
@@ -11,7 +11,7 @@ type state struct {
 	weight float64
 	// concentration is the sum of the squares of the rows' shares of the weight.
 	concentration float64
-	columns       []moments
+	columns       []Moments
 	// origin is a point among the data. Projections are kept relative to it, so that offsets cost no digits.
 	origin    []float64
 	summary   summary
@@ -33,12 +33,12 @@ type summary interface {
 	// The rest are for settled summaries.
 
 	// projection reads one direction, relative to the origin, into r.
-	projection(of *state, o *Options, direction int, r *reading)
+	projection(of *state, o *Config, direction int, r *reading)
 	column(of *state, column int, r *reading)
-	encode(w *wire.Writer, o *Options)
+	encode(w *wire.Writer, o *Config)
 }
 
-func newSummary(o *Options) summary {
+func newSummary(o *Config) summary {
 	switch o.Method {
 	case KLL:
 		return newKLLSummary(o)
@@ -48,7 +48,7 @@ func newSummary(o *Options) summary {
 	return newCentroidSummary(o)
 }
 
-func (s *state) add(b block, o *Options) {
+func (s *state) add(b block, o *Config) {
 	w := borrowWorkspace(s, o)
 	defer w.release()
 	s.count(b, w)
@@ -60,13 +60,13 @@ func (s *state) add(b block, o *Options) {
 func (s *state) count(b block, w *workspace) {
 	w.take(b)
 	if s.summary == nil {
-		s.origin, s.summary = make([]float64, w.options.dim()), newSummary(w.options)
+		s.origin, s.summary = make([]float64, w.config.Dim()), newSummary(w.config)
 		b.median(s.origin)
 	}
 	s.combine(w.moments, w.weight, w.block.concentration(w.weight))
 }
 
-func (s *state) combine(columns []moments, weight, concentration float64) {
+func (s *state) combine(columns []Moments, weight, concentration float64) {
 	total := s.weight + weight
 	share, otherShare := s.weight/total, weight/total
 	s.concentration = s.concentration*share*share + concentration*otherShare*otherShare
@@ -80,7 +80,7 @@ func (s *state) combine(columns []moments, weight, concentration float64) {
 }
 
 // settle returns the final form of s and the pending rows, and changes neither.
-func (s *state) settle(pending block, o *Options) *state {
+func (s *state) settle(pending block, o *Config) *state {
 	if pending.count == 0 && (s.isSettled || s.summary == nil) {
 		return s
 	}
@@ -95,7 +95,7 @@ func (s *state) settle(pending block, o *Options) *state {
 }
 
 // merge adds a settled state that has rows.
-func (s *state) merge(other *state, o *Options) {
+func (s *state) merge(other *state, o *Config) {
 	w := borrowWorkspace(s, o)
 	defer w.release()
 	lighter := s.weight < other.weight

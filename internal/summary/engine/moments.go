@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"math"
@@ -7,29 +7,29 @@ import (
 	"github.com/streamsw/streamsw/internal/kernel"
 )
 
-// moments describe one column. The deviation is kept, not its square, which would overflow in large units.
-type moments struct{ mean, deviation, min, max float64 }
+// Moments describe one column. The deviation is kept, not its square, which would overflow in large units.
+type Moments struct{ Mean, Deviation, Min, Max float64 }
 
 // combine adds other, where the two sides have the given shares of the weight.
-func (m *moments) combine(other moments, share, otherShare float64) {
-	gap := other.mean - m.mean
-	within := math.Hypot(m.deviation*math.Sqrt(share), other.deviation*math.Sqrt(otherShare))
-	m.deviation = math.Hypot(within, gap*math.Sqrt(share*otherShare))
-	m.min, m.max = min(m.min, other.min), max(m.max, other.max)
+func (m *Moments) combine(other Moments, share, otherShare float64) {
+	gap := other.Mean - m.Mean
+	within := math.Hypot(m.Deviation*math.Sqrt(share), other.Deviation*math.Sqrt(otherShare))
+	m.Deviation = math.Hypot(within, gap*math.Sqrt(share*otherShare))
+	m.Min, m.Max = min(m.Min, other.Min), max(m.Max, other.Max)
 	if otherShare > share {
-		m.mean = other.mean - gap*share
+		m.Mean = other.Mean - gap*share
 	} else {
-		m.mean += gap * otherShare
+		m.Mean += gap * otherShare
 	}
 }
 
 // reach is the greatest distance of a value from centre.
-func (m *moments) reach(centre float64) float64 { return max(m.max-centre, centre-m.min) }
+func (m *Moments) reach(centre float64) float64 { return max(m.Max-centre, centre-m.Min) }
 
 // take makes rows the block at work, and finds its weight and moments.
 func (w *workspace) take(rows block) {
 	w.block, w.weight = rows, rows.weight()
-	b, dim := &w.block, w.options.dim()
+	b, dim := &w.block, w.config.Dim()
 	numbers := reuse.Resize(&w.numbers, 5*dim)
 	low, high, factor, sums, squares := numbers[:dim], numbers[dim:2*dim], numbers[2*dim:3*dim], numbers[3*dim:4*dim], numbers[4*dim:]
 	kernel.Extremes(low, high, b.values)
@@ -50,7 +50,7 @@ func (w *workspace) take(rows block) {
 	for j := range reuse.Resize(&w.moments, dim) {
 		offset := sums[j] * share
 		deviation := math.Sqrt(max(0, squares[j]*share-offset*offset)) / factor[j]
-		w.moments[j] = moments{min(max(centre[j]+offset/factor[j], low[j]), high[j]), deviation, low[j], high[j]}
+		w.moments[j] = Moments{min(max(centre[j]+offset/factor[j], low[j]), high[j]), deviation, low[j], high[j]}
 	}
 }
 
@@ -77,10 +77,10 @@ func (b *block) weightedMoments(sums, squares, factor []float64, total float64) 
 }
 
 // length is the Euclidean length, after scaling, of the vector whose components size gives.
-func (o *Options) length(size func(column int) float64) float64 {
+func (o *Config) length(size func(column int) float64) float64 {
 	largest, sum := 0.0, 0.0
-	for j := range o.dim() {
-		v := math.Abs(size(j)) / o.scale(j)
+	for j := range o.Dim() {
+		v := math.Abs(size(j)) / o.Divisor(j)
 		if v > largest {
 			largest, sum = v, 1+sum*(largest/v)*(largest/v)
 		} else if v > 0 {
@@ -91,17 +91,17 @@ func (o *Options) length(size func(column int) float64) float64 {
 }
 
 // reach bounds the distance, after scaling, from centre to any row of the columns.
-func (o *Options) reach(columns []moments, centre []float64) float64 {
+func (o *Config) reach(columns []Moments, centre []float64) float64 {
 	return o.length(func(j int) float64 { return columns[j].reach(centre[j]) })
 }
 
 // displacement is to − from after scaling. It reuses dst.
-func (o *Options) displacement(dst, from, to []float64) []float64 {
+func (o *Config) displacement(dst, from, to []float64) []float64 {
 	for j := range reuse.Resize(&dst, len(from)) {
-		dst[j] = (to[j] - from[j]) / o.scale(j)
+		dst[j] = (to[j] - from[j]) / o.Divisor(j)
 	}
 	return dst
 }
 
 // roundoff bounds the error of projecting a row of length 1, in arithmetic with the given unit roundoff.
-func (o *Options) roundoff(unit float64) float64 { return 1.1 * float64(o.dim()+8) * unit }
+func (o *Config) roundoff(unit float64) float64 { return 1.1 * float64(o.Dim()+8) * unit }

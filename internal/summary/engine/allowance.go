@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"math"
@@ -18,8 +18,8 @@ type allowance struct {
 	lengths float64
 }
 
-func newAllowance(a, b *Sketch, p float64) allowance {
-	o, viewA, viewB := &a.options, a.settled(), b.settled()
+func newAllowance(a, b *Stream, p float64) allowance {
+	o, viewA, viewB := &a.Config, a.settled(), b.settled()
 	reach := o.reach(viewA.columns, viewA.origin) + o.reach(viewB.columns, viewB.origin) + o.reach(viewB.columns, viewA.origin)
 	const denormals = 0x1p-1020
 	result := allowance{p: p, values: 4*o.roundoff(0x1p-53)*reach + min(reach, denormals), lengths: math.Inf(1)}

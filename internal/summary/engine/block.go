@@ -1,4 +1,4 @@
-package streamsw
+package engine
 
 import (
 	"slices"
@@ -17,9 +17,9 @@ type block struct {
 
 // blockRows is the size of a full block: long enough to spread the cost of visiting each direction's summary, and
 // within a few megabytes.
-func blockRows(o *Options) int {
+func blockRows(o *Config) int {
 	// The kernels are fastest on multiples of 64. A power of two would put all directions in the same cache sets.
-	rows := (min(centroid.MaxBatch, max(1<<18/o.dim(), min(1024, 1<<20/o.dim())))/64 | 1) * 64
+	rows := (min(centroid.MaxBatch, max(1<<18/o.Dim(), min(1024, 1<<20/o.Dim())))/64 | 1) * 64
 	if tile := kllTile(o); o.Method == KLL {
 		return max(1, rows/tile) * tile
 	}

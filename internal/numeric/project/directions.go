@@ -1,0 +1,135 @@
+// Package project holds a set of directions, and projects blocks of rows on them in float32.
+package project
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
+)
+
+// The schemes, as the root package spells them.
+const (
+	Spread = "spread"
+	Random = "random"
+	Custom = "custom"
+)
+
+// Directions are unit vectors that never change. A pointer to the root package's Directions converts to one to these.
+type Directions struct {
+	dim, count int
+	scheme     string
+	seed       uint64
+
+	// Each form is made at first use: describing a stored sketch needs none.
+	vectors func() []float64
+	narrow  func() []float32
+	panels  func() []float32
+}
+
+// lastDrawn saves drawing the same directions again for each of many sketches.
+var lastDrawn atomic.Pointer[Directions]
+
+// Draw returns the directions of a scheme other than Custom. For one column there is one.
+func Draw(dim, count int, scheme string, seed uint64) *Directions {
+	draw := sphere.Spread
+	if scheme == Random {
+		draw = sphere.Random
+	}
+	if dim == 1 {
+		count = 1
+	}
+	d := newDirections(dim, count, scheme, seed, func() []float64 { return draw(dim, count, seed) })
+	if last := lastDrawn.Load(); last != nil && last.sameDraw(d) {
+		return last
+	}
+	lastDrawn.Store(d)
+	return d
+}
+
+// Given keeps vectors, which have length 1.
+func Given(dim int, vectors []float64) *Directions {
+	return newDirections(dim, len(vectors)/dim, Custom, 0, func() []float64 { return vectors })
+}
+
+func newDirections(dim, count int, scheme string, seed uint64, vectors func() []float64) *Directions {
+	d := &Directions{dim: dim, count: count, scheme: scheme, seed: seed, vectors: sync.OnceValue(vectors)}
+	d.narrow = sync.OnceValue(func() []float32 {
+		narrow := make([]float32, count*dim)
+		for i, v := range d.vectors() {
+			narrow[i] = float32(v)
+		}
+		return narrow
+	})
+	d.panels = sync.OnceValue(func() []float32 {
+		panels := make([]float32, reuse.RoundUp(count, kernel.PanelWidth)*dim)
+		kernel.Pack(panels, d.narrow(), dim)
+		return panels
+	})
+	return d
+}
+
+// Dim is the number of columns.
+func (d *Directions) Dim() int { return d.dim }
+
+// Len is the number of directions.
+func (d *Directions) Len() int { return d.count }
+
+// Scheme is how the directions were chosen.
+func (d *Directions) Scheme() string { return d.scheme }
+
+// Seed is what they were drawn from.
+func (d *Directions) Seed() uint64 { return d.seed }
+
+// Vectors are the directions, one after another. The caller must not change them, nor the forms below.
+func (d *Directions) Vectors() []float64 { return d.vectors() }
+
+// Vector is direction i.
+func (d *Directions) Vector(i int) []float64 { return d.vectors()[i*d.dim : (i+1)*d.dim] }
+
+// Narrow is Vectors, rounded.
+func (d *Directions) Narrow() []float32 { return d.narrow() }
+
+// Panels is Narrow, packed for the kernels.
+func (d *Directions) Panels() []float32 { return d.panels() }
+
+// Equal reports whether both hold the same vectors in the same order.
+func (d *Directions) Equal(other *Directions) bool {
+	if d == other || d.sameDraw(other) {
+		return true
+	}
+	return d.dim == other.dim && d.count == other.count && slices.Equal(d.vectors(), other.vectors())
+}
+
+func (d *Directions) sameDraw(other *Directions) bool {
+	return d.scheme != Custom && d.scheme == other.scheme && d.seed == other.seed && d.dim == other.dim && d.count == other.count
+}
+
+func (d *Directions) String() string {
+	if d.scheme == Custom {
+		return fmt.Sprintf("%d custom", d.count)
+	}
+	return fmt.Sprintf("%d %s with seed %d", d.count, d.scheme, d.seed)
+}
+
+// Along is the projection of point on direction i.
+func (d *Directions) Along(i int, point []float64) float64 { return sphere.Dot(d.Vector(i), point) }
+
+// MeanError is the standard error of the mean of values, one a direction, as an estimate of their mean over the
+// whole sphere. It is NaN where the scheme gives no way to know.
+func (d *Directions) MeanError(values []float64) float64 {
+	switch {
+	case d.dim == 1:
+		return 0
+	case d.scheme == Custom || d.count == 1:
+		return math.NaN()
+	case d.scheme == Random:
+		return sphere.RandomError(values)
+	}
+	return sphere.SpreadError(d.dim, values)
+}

@@ -1,0 +1,67 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// Compare returns the distance of order p along each direction, and its bounds. Both streams have rows, and their
+// Configs are [Config.Comparable].
+func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error) {
+	o := &a.Config
+	viewA, viewB := a.settled(), b.settled()
+	shift := o.displacement(nil, viewA.origin, viewB.origin)
+	allowance := newAllowance(a, b, p)
+
+	values, lower, upper = make([]float64, o.Projections), make([]float64, o.Projections), make([]float64, o.Projections)
+	together := 1
+	if o.Method == Exact || b.Method == Exact {
+		together = exactTogether(o.Dim())
+	}
+	tasks := reuse.RoundUp(o.Projections, together) / together
+	workers := parallel.Workers(o.Threads, tasks)
+	pairs, errs := make([][2]reading, workers), make([]error, workers)
+	parallel.For(workers, tasks, func(worker, task int) {
+		first, second := &pairs[worker][0], &pairs[worker][1]
+		first.together, second.together = together, together
+		for l := task * together; l < min((task+1)*together, o.Projections) && errs[worker] == nil; l++ {
+			viewA.summary.projection(viewA, o, l, first)
+			viewB.summary.projection(viewB, o, l, second)
+			second.shift(o.Directions.Along(l, shift))
+			values[l], lower[l], upper[l], errs[worker] = compare(first, second, p, allowance)
+		}
+	})
+	return values, lower, upper, cmp.Or(errs...)
+}
+
+// compare returns the distance along one direction, and its bounds.
+func compare(a, b *reading, p float64, allowance allowance) (value, lower, upper float64, err error) {
+	fa, fb, err := functions(a.pieces, b.pieces)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	value = quantile.Wasserstein(fa, fb, p)
+	if p > min(a.maxOrder, b.maxOrder) {
+		return value, math.NaN(), math.NaN(), nil
+	}
+	anchored := value
+	if !a.isOwnAnchor() || !b.isOwnAnchor() {
+		if fa, fb, err = functions(a.anchor, b.anchor); err != nil {
+			return 0, 0, 0, err
+		}
+		anchored = quantile.Wasserstein(fa, fb, p)
+	}
+	// The triangle inequality, through both anchors.
+	radius := (a.radius+b.radius)*(1+allowance.weights) + allowance.around(anchored, fa, fb)
+	return value, max(0, min(value, anchored-radius)), max(value, anchored+radius), nil
+}
+
+func functions(a, b []quantile.Piece) (fa, fb quantile.Func, err error) {
+	fa, errA := function(a)
+	fb, errB := function(b)
+	return fa, fb, cmp.Or(errA, errB)
+}

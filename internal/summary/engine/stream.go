@@ -1,0 +1,125 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/streamsw/streamsw/internal/base/fault"
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// A Stream is what a sketch keeps of its numeric rows. One with only its Config set is empty.
+type Stream struct {
+	Config
+	totals
+	pending block
+	state   state
+
+	view *view // of state and pending; replaced after a change
+}
+
+// Add checks rows and takes them. weights is nil, or has one for each row. On an error no row is added.
+func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
+	weighted, full := weights != nil, blockRows(&s.Config)
+	dim := s.Dim()
+	count := len(rows) / dim
+	if count*dim != len(rows) {
+		return fmt.Errorf("%w: %d values are not whole rows of %d columns", fault.ErrWidth, len(rows), dim)
+	}
+	if weighted && len(weights) != count {
+		return fmt.Errorf("%w: %d weights for %d rows", fault.ErrWidth, len(weights), count)
+	}
+	if err := checkValues(s, rows); err != nil {
+		return err
+	}
+	sum, err := s.plusRows(count, weights, s.Method)
+	if err != nil {
+		return err
+	}
+	s.totals, s.view = sum, s.view.outdated()
+	for len(rows) > 0 {
+		take := min(len(rows)/dim, full-s.pending.count)
+		if weighted {
+			if zero := slices.Index(weights[:take], 0); zero == 0 {
+				rows, weights = rows[dim:], weights[1:]
+				continue
+			} else if zero > 0 {
+				take = zero
+			}
+			s.pending.appendWeights(weights[:take])
+			weights = weights[take:]
+		}
+		appendRows(&s.pending, rows[:take*dim], take, full*dim)
+		rows = rows[take*dim:]
+		if s.pending.count == full {
+			s.state.add(s.pending, &s.Config)
+			s.pending.reset()
+		}
+	}
+	return nil
+}
+
+func checkValues[T kernel.Float](s *Stream, rows []T) error {
+	if float64(kernel.MaxAbs(rows)) <= MaxValue*min(1, s.leastScale()) {
+		return nil
+	}
+	for i, v := range rows {
+		if j := i % s.Dim(); !(math.Abs(float64(v)) <= MaxValue*min(1, s.Divisor(j))) {
+			return fmt.Errorf("%w: %g in row %d of the batch, %s", fault.ErrNonFinite, v, i/s.Dim()+1, s.Label(j))
+		}
+	}
+	return nil
+}
+
+// Merge adds what other has seen, whose Config must be [Config.Mergeable]. On an error s is unchanged.
+func (s *Stream) Merge(other *Stream) error {
+	sum, err := s.plus(other.totals, s.Method)
+	if err != nil {
+		return err
+	}
+	if s.Columns == nil {
+		s.Columns = other.Columns
+	}
+	if other.rows > 0 {
+		from := other.settled()
+		if from == &s.state {
+			from = from.clone()
+		}
+		s.state.merge(from, &s.Config)
+	}
+	s.totals, s.view = sum, s.view.outdated()
+	return nil
+}
+
+// Clone returns an independent copy.
+func (s *Stream) Clone() Stream {
+	return Stream{Config: s.Config, totals: s.totals, view: new(view), pending: s.pending.clone(), state: *s.state.clone()}
+}
+
+// Reset forgets all rows.
+func (s *Stream) Reset() {
+	s.totals, s.state, s.view = totals{}, state{}, nil
+	s.pending.reset()
+}
+
+// A view is everything seen so far in its final, smallest form, made at the first query.
+type view struct {
+	once  sync.Once
+	state *state
+}
+
+// outdated returns a view that is yet to be made.
+func (v *view) outdated() *view {
+	if v == nil || v.state != nil {
+		return new(view)
+	}
+	return v
+}
+
+// settled returns the view of a stream with rows. The caller must not change it.
+func (s *Stream) settled() *state {
+	s.view.once.Do(func() { s.view.state = s.state.settle(s.pending, &s.Config) })
+	return s.view.state
+}
