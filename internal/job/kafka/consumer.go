@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
@@ -17,6 +19,7 @@ const (
 	refreshInterval = 10 * time.Second
 	fetchBytes      = 4 << 20
 	partitionBytes  = 256 << 10
+	noTimestamp     = -1
 )
 
 // ErrIdle is what Next returns when no record has come for a moment. It lets the caller save its work; Next may be
@@ -26,8 +29,8 @@ var ErrIdle = errors.New("no record yet")
 // Record is one message.
 type Record struct {
 	Mark
-	Time  time.Time
-	Value []byte // nil for a tombstone
+	Time  time.Time // zero if the producer gave none
+	Value []byte    // nil for a tombstone
 }
 
 // Options says what to read.
@@ -52,6 +55,7 @@ type Consumer struct {
 	refreshed    time.Time
 	waiting      time.Duration // for starved partitions, since one was last fed
 	outage       bool          // a warning has been given
+	missingSince time.Time     // when the brokers began to deny that the topic exists
 }
 
 // Open connects and finds the topic's partitions and their ends.
@@ -98,11 +102,12 @@ func (c *Consumer) Next(ctx context.Context) (Record, error) {
 	for {
 		if c.starved == 0 && len(c.ready) > 0 {
 			if record := c.pop(); !record.Attrs.IsControl() {
-				return Record{Mark{record.Partition, record.LeaderEpoch, record.Offset}, record.Timestamp, record.Value}, nil
+				return Record{Mark{record.Partition, record.LeaderEpoch, record.Offset}, timeOf(record), record.Value}, nil
 			}
 			continue
 		}
 		if c.starved == 0 && !c.options.Follow {
+			c.reportOpenTransactions()
 			return Record{}, io.EOF
 		}
 		switch err := c.poll(ctx); {
@@ -112,6 +117,24 @@ func (c *Consumer) Next(ctx context.Context) (Record, error) {
 			return Record{}, ErrIdle
 		case err != nil:
 			return Record{}, fmt.Errorf("%s: %w", c.address, err)
+		}
+	}
+}
+
+func timeOf(record *kgo.Record) time.Time {
+	if record.Timestamp.UnixMilli() == noTimestamp {
+		return time.Time{}
+	}
+	return record.Timestamp
+}
+
+// reportOpenTransactions says, once, where reading stopped short of a partition's last record.
+func (c *Consumer) reportOpenTransactions() {
+	for _, id := range slices.Sorted(maps.Keys(c.partitions)) {
+		if p := c.partitions[id]; p.withheld > 0 {
+			c.warn("partition %d: stopped at offset %d, where a transaction is still open; a later run reads on, up to offset %d",
+				id, p.end, p.end+p.withheld-1)
+			p.withheld = 0
 		}
 	}
 }

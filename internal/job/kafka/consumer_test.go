@@ -185,8 +185,10 @@ func checkOnlyCommittedRecordsCount(t *testing.T, topic *kafkatest.Topic) {
 	// The readable log now ends in an aborted record whose marker lies beyond an open transaction.
 	endAborted, endOpen := begin("aborted"), begin("open")
 	endAborted(kgo.TryAbort)
-	consumer := open(t, topic.Address, Options{})
+	var warnings string
+	consumer := open(t, topic.Address, Options{Warn: func(message string) { warnings += message }})
 	wantValues(t, consumer, all, "committed")
+	wantError(t, errors.New(warnings), "stopped at offset 3, where a transaction is still open")
 	endOpen(kgo.TryCommit)
 	wantValues(t, open(t, topic.Address, saved(t, consumer)), all, "open")
 }

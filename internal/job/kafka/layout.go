@@ -15,7 +15,13 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-var errNoTopic = errors.New("the topic does not exist")
+// A broker that has just started may not know a topic yet. A misspelt name must not take long, though.
+const newTopicWait = time.Second
+
+var (
+	errNoTopic      = errors.New("the topic does not exist")
+	errTopicUnknown = errors.New("it does not know the topic")
+)
 
 // layout is a topic as the brokers describe it now.
 type layout struct {
@@ -27,6 +33,7 @@ type layout struct {
 type extent struct {
 	leader     int32
 	start, end int64
+	withheld   int64 // offsets from end on
 }
 
 func (c *Consumer) describe(ctx context.Context) (layout, error) {
@@ -40,8 +47,9 @@ func (c *Consumer) describe(ctx context.Context) (layout, error) {
 		return layout{}, err
 	}
 	if len(metadata.Topics) != 1 || metadata.Topics[0].ErrorCode == kerr.UnknownTopicOrPartition.Code {
-		return layout{}, errNoTopic
+		return layout{}, c.topicMissing()
 	}
+	c.missingSince = time.Time{}
 	detail := metadata.Topics[0]
 	if err := kerr.ErrorForCode(detail.ErrorCode); err != nil {
 		return layout{}, err
@@ -49,6 +57,11 @@ func (c *Consumer) describe(ctx context.Context) (layout, error) {
 
 	admin := kadm.NewClient(c.client)
 	starts, err := admin.ListStartOffsets(ctx, topic)
+	if err != nil {
+		return layout{}, err
+	}
+	// Asked before the committed ends, so that records written in between do not look withheld.
+	written, err := admin.ListEndOffsets(ctx, topic)
 	if err != nil {
 		return layout{}, err
 	}
@@ -68,9 +81,26 @@ func (c *Consumer) describe(ctx context.Context) (layout, error) {
 				return layout{}, fmt.Errorf("partition %d: %w", p.Partition, err)
 			}
 		}
-		found.partitions[p.Partition] = extent{p.Leader, start.Offset, end.Offset}
+		found.partitions[p.Partition] = extent{p.Leader, start.Offset, end.Offset, max(0, written[topic][p.Partition].Offset-end.Offset)}
+	}
+	if found.topicID == c.topicID && len(found.partitions) < len(c.partitions) {
+		return layout{}, errors.New("it does not know all of the topic's partitions")
 	}
 	return found, nil
+}
+
+// topicMissing believes that the topic does not exist only once the brokers have said so for some time.
+func (c *Consumer) topicMissing() error {
+	patience := c.address.timeout
+	if len(c.partitions) == 0 && c.options.From.Topic == "" {
+		patience = min(patience, newTopicWait)
+	}
+	if c.missingSince.IsZero() {
+		c.missingSince = time.Now()
+	} else if time.Since(c.missingSince) >= patience {
+		return errNoTopic
+	}
+	return errTopicUnknown
 }
 
 // describePatiently waits out a broker that is starting or electing leaders.
@@ -80,10 +110,13 @@ func (c *Consumer) describePatiently(ctx context.Context) (layout, error) {
 		if err == nil || ctx.Err() != nil || isRefusal(err) || isMisconfiguration(err) {
 			return found, err
 		}
-		if time.Since(began) > c.address.timeout {
+		unknown := errors.Is(err, errTopicUnknown) // which has a deadline of its own
+		if !unknown && time.Since(began) > c.address.timeout {
 			return found, fmt.Errorf("no answer in %v: %w", c.address.timeout, err)
 		}
-		c.reportOutage(err)
+		if !unknown {
+			c.reportOutage(err)
+		}
 		select {
 		case <-ctx.Done():
 		case <-time.After(pollWait):
@@ -136,7 +169,7 @@ func (c *Consumer) start(ctx context.Context) error {
 }
 
 func (c *Consumer) addPartition(id int32, cursor Cursor, unanchored bool, held extent) error {
-	p := &partition{id: id, delivered: cursor, fetched: cursor.Next, end: held.end, unanchored: unanchored}
+	p := &partition{id: id, delivered: cursor, fetched: cursor.Next, end: held.end, withheld: held.withheld, unanchored: unanchored}
 	c.partitions[id] = p
 	return c.seekWithin(p, held)
 }

@@ -16,6 +16,7 @@ type partition struct {
 	delivered   Cursor
 	fetched     int64 // the offset after the last one queued
 	end         int64 // the offset after the last committed record known
+	withheld    int64 // offsets from end on that an open transaction kept back on connecting
 	unanchored  bool  // the start was only "the earliest", so it may move without loss
 	queue       []*kgo.Record
 	queuedBytes int

@@ -5,8 +5,12 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
@@ -95,7 +99,7 @@ func (c *Consumer) reportOutage(cause error) {
 	c.outage = true
 }
 
-// unstick is called after a poll that fed no starved partition. Either the broker is away, or the offsets that remain
+// unstick is called after a poll that fed no starved partition. Either the broker is away or slow, or the offsets that remain
 // hold no record (they were compacted away or aborted), which the client does not tell us.
 func (c *Consumer) unstick(ctx context.Context, began time.Time, cause error) error {
 	probesBefore := c.waiting / probeInterval
@@ -115,13 +119,23 @@ func (c *Consumer) unstick(ctx context.Context, began time.Time, cause error) er
 		return nil
 	}
 	if cause == nil {
-		cause = errors.New("it has records that it does not send")
+		cause = c.unsent()
 	}
 	if c.options.Follow {
 		c.reportOutage(cause)
 		return nil
 	}
 	return fmt.Errorf("no answer in %v: %w", c.address.timeout, cause)
+}
+
+func (c *Consumer) unsent() error {
+	for _, id := range slices.Sorted(maps.Keys(c.partitions)) {
+		if p := c.partitions[id]; p.starved() {
+			return fmt.Errorf("partition %d: it sends nothing for offsets %d to %d; tiered storage may need a longer timeout=, "+
+				"and a compacted topic the right to describe its configuration", id, p.fetched, p.end-1)
+		}
+	}
+	return errors.New("it has records that it does not send")
 }
 
 // probe fetches each starved partition by hand, and steps over offsets that hold no record.
@@ -171,8 +185,28 @@ func (c *Consumer) nextRecordOffset(ctx context.Context, p *partition, leader in
 	switch {
 	case fetch.Err != nil || len(fetch.Records) > 0:
 		return p.fetched, fetch.Err
-	case len(raw.RecordBatches) == 0:
+	case len(raw.RecordBatches) == 0 && response.ThrottleMillis == 0 && raw.PreferredReadReplica < 0 && c.isCompactedLocally(ctx):
 		return raw.LastStableOffset, nil
 	}
 	return next, nil
+}
+
+// tieringSettings switch on tiered storage in Apache Kafka, Confluent's broker and Redpanda.
+var tieringSettings = []string{"remote.storage.enable", "confluent.tier.enable", "redpanda.remote.read"}
+
+// isCompactedLocally reports whether an empty reply proves that the offsets hold nothing. Older brokers compact the end
+// of a log away without leaving an empty batch; but one with tiered storage sends the same reply while it waits for a remote read.
+func (c *Consumer) isCompactedLocally(ctx context.Context) bool {
+	described, err := kadm.NewClient(c.client).DescribeTopicConfigs(ctx, c.address.topic)
+	if err != nil || len(described) != 1 || described[0].Err != nil {
+		return false
+	}
+	compacted := false
+	for _, setting := range described[0].Configs {
+		if slices.Contains(tieringSettings, setting.Key) && setting.MaybeValue() == "true" {
+			return false
+		}
+		compacted = compacted || setting.Key == "cleanup.policy" && strings.Contains(setting.MaybeValue(), "compact")
+	}
+	return compacted
 }

@@ -1,10 +1,12 @@
 package kafka
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset"
@@ -20,6 +22,17 @@ type RowOptions struct {
 	Like  *dataset.Layout // the columns that rows must have, or nil to take the records' own
 }
 
+// namesPayload reports whether columns are asked for by their names in Kafka Connect's envelope, which must then stay.
+func (o RowOptions) namesPayload() bool {
+	names := slices.Concat(o.Input.Columns, o.Input.Exclude, o.Input.Categorical, []string{o.Input.Weights, o.Input.TimeColumn})
+	if o.Like != nil {
+		names = append(names, o.Like.Columns...)
+	}
+	return slices.ContainsFunc(names, func(name string) bool {
+		return strings.HasPrefix(name, "payload.") || strings.HasPrefix(name, "payload[")
+	})
+}
+
 // Rows turns a topic's records into rows of numbers.
 type Rows struct {
 	consumer *Consumer
@@ -27,6 +40,7 @@ type Rows struct {
 	parsing  dataset.Options
 	parser   *dataset.Parser
 	batch    dataset.Batch
+	wrapping unwrapper
 
 	waiting  []Record // read to learn the columns, and not yet returned
 	position Position // kept up only while records are waiting
@@ -44,6 +58,7 @@ func OpenRows(ctx context.Context, address Address, options RowOptions) (*Rows, 
 	}
 	r := &Rows{consumer: consumer, options: options, parsing: row.KeepingGaps(options.Input), position: consumer.Position()}
 	r.position.Format = options.From.Format
+	r.wrapping.keepEnvelope = options.namesPayload()
 	if address.settings.Has("header") {
 		r.position.Format.Header = address.settings.Get("header")
 	}
@@ -84,7 +99,7 @@ func (r *Rows) Position() Position {
 }
 
 // Next returns the next row, which is valid until the next call, or one of the errors of Consumer.Next. Without a
-// time column a row has its record's timestamp. Tombstones, blank records and headers are no rows.
+// time column a row has its record's timestamp, if there is one. Tombstones, blank records and headers are no rows.
 func (r *Rows) Next(ctx context.Context) (row.Row, error) {
 	for {
 		if err := r.Learn(ctx); err != nil {
@@ -101,7 +116,7 @@ func (r *Rows) Next(ctx context.Context) (row.Row, error) {
 		}
 		if err != nil {
 			next.Skipped = true
-			return next, r.Reject(err)
+			return next, r.Reject(cmp.Or(refuseBinary(record.Value), err))
 		}
 		if isRow {
 			return next, nil
@@ -127,12 +142,18 @@ func (r *Rows) parse(value []byte) (next row.Row, isRow bool, err error) {
 
 func (r *Rows) nextRecord(ctx context.Context) (Record, error) {
 	if len(r.waiting) == 0 {
-		return r.consumer.Next(ctx)
+		return r.nextUnwrapped(ctx)
 	}
 	record := r.waiting[0]
 	r.waiting[0], r.waiting = Record{}, r.waiting[1:]
 	r.position.Advance(record.Mark)
 	return record, nil
+}
+
+func (r *Rows) nextUnwrapped(ctx context.Context) (Record, error) {
+	record, err := r.consumer.Next(ctx)
+	record.Value = r.wrapping.unwrap(record.Value)
+	return record, err
 }
 
 // Reject applies the rule for missing cells to the last row returned, which cannot be used for the reason given. It

@@ -41,6 +41,8 @@ func readRows(t *testing.T, rows *Rows, count int) (string, error) {
 	return strings.Join(described, " "), nil
 }
 
+const envelope = `{"schema":{"type":"struct","fields":[{"type":"double","field":"x"},{"type":"double","field":"y"}],"version":1},"payload":`
+
 var recordCases = []struct {
 	name, settings string
 	records        []string
@@ -54,6 +56,12 @@ var recordCases = []struct {
 	{"broken first", "", []string{`{"x":1,`, "\x00\x01", "hello", `{"x":3,"y":4}`}, []string{"x", "y"}, "skipped skipped skipped [3 4]"},
 	{"plain CSV", "", []string{"oops", "1,2", "3,4\r\n", "5,six", "7,8,9", "1,2\n3,4"}, nil, "skipped [1 2] [3 4] skipped skipped skipped"},
 	{"header record", "", []string{"town,x,y", "Oslo,1,2", `"Bern, CH",3,4`, "Rome,,6"}, []string{"x", "y"}, "[1 2] [3 4] skipped"},
+	{"registry prefix", "", []string{"\x00\x00\x00\x00\x07" + `{"x":1,"y":2}`, `{"x":3,"y":4}`, "\x00\x00\x00\x00\x07\x02\x04"}, []string{"x", "y"}, "[1 2] [3 4] skipped"},
+	{"Connect envelope", "", []string{
+		envelope + `{"x":1,"y":2}}`, envelope + `{"x":3,"y":4}}`, envelope + `null}`,
+		`{"payload": {"x":5,"y":6}, "schema": null}`,
+	}, []string{"x", "y"}, "[1 2] [3 4] [5 6]"},
+	{"no envelope", "", []string{`{"schema":1,"payload":2}`}, []string{"schema", "payload"}, "[1 2]"},
 	{"header setting", "?header=town,x,y", []string{"Oslo,1,2", "Bern,3,4"}, []string{"x", "y"}, "[1 2] [3 4]"},
 }
 
@@ -80,6 +88,30 @@ func TestRecordsGiveTheSameRowsWhereverReadingIsResumed(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestSketchWithTheEnvelopesNamesGoesOn(t *testing.T) {
+	t.Parallel()
+	topic := kafkatest.Fake(t, 1)
+	topic.Write(0, envelope+`{"x":1,"y":2}}`)
+	like := &dataset.Layout{Columns: []string{"payload.x", "payload.y"}, Width: 2, Subset: true}
+	if got, err := readRows(t, openRows(t, topic.Address, RowOptions{Like: like}), all); got != "[1 2]" {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestBinaryRecordsAreNamed(t *testing.T) {
+	t.Parallel()
+	for record, want := range map[string]string{
+		"\x00\x00\x00\x00\x07\x02\x04": "is Avro or Protobuf behind a schema registry's prefix",
+		"\xc3\x0112345678\x02":         "is Avro;",
+		"\x08\x96\x01":                 "perhaps Avro or Protobuf",
+	} {
+		topic := kafkatest.Fake(t, 1)
+		topic.Write(0, record, record, "12")
+		_, err := readRows(t, openRows(t, topic.Address, RowOptions{}), all)
+		wantError(t, err, want)
 	}
 }
 

@@ -33,7 +33,7 @@ func (r *Rows) Learn(ctx context.Context) error {
 		r.position = r.Position()
 	}
 	for size, tried := 0, 0; ; {
-		record, err := r.consumer.Next(ctx)
+		record, err := r.nextUnwrapped(ctx)
 		switch {
 		case err == nil && !isBlank(record.Value):
 			r.waiting, size = append(r.waiting, record), size+len(record.Value)
@@ -53,7 +53,7 @@ func (r *Rows) Learn(ctx context.Context) error {
 			r.unfit = err
 			return nil
 		}
-		// Skipping these records would lose them for good if it is a flag that is wrong.
+		// Skipping these records would lose them for good if it is an option that is wrong.
 		err = fmt.Errorf("cannot tell the columns from the records starting at %v: %s", r.waiting[0].Mark, r.withoutName(err))
 		if enough {
 			return fmt.Errorf("%s: %w", r.name(), err)
@@ -80,7 +80,12 @@ func (r *Rows) flagsDigest() string {
 // makeParser learns from the waiting records of the usual shape, so that a stray one cannot decide the columns.
 func (r *Rows) makeParser() error {
 	byShape, usual := map[string][][]byte{}, ""
+	var binary []error
 	for _, record := range r.waiting {
+		if err := refuseBinary(record.Value); err != nil {
+			binary = append(binary, err)
+			continue
+		}
 		line, shape := asLine(record.Value)
 		if shape == "" {
 			continue
@@ -95,6 +100,9 @@ func (r *Rows) makeParser() error {
 		usual = r.position.Format.Shape
 	}
 	lines := byShape[usual]
+	if !known && len(binary) > len(lines) { // some binary records pass for text
+		return binary[0]
+	}
 	if len(lines) == 0 {
 		if known {
 			return fmt.Errorf("it is not like the earlier records (%s)", usual)
