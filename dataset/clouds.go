@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/npy"
+	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
@@ -12,8 +15,8 @@ var ErrNotClouds = errors.New("not a .npy array of shape (clouds, points, coordi
 
 // Clouds reads a .npy array of shape (clouds, points, coordinates), one cloud at a time.
 type Clouds struct {
-	in     *input
-	array  *array
+	in     *input.Input
+	array  *npy.Array
 	points []float64
 }
 
@@ -25,31 +28,31 @@ func OpenClouds(path string) (*Clouds, error) {
 	} else if files[0] != path {
 		return nil, fmt.Errorf("%s: %w", path, ErrNotClouds)
 	}
-	in, err := openInput(path)
+	in, err := input.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	a, err := openCloudArray(in)
 	if err != nil {
 		in.Close()
-		return nil, fmt.Errorf("%s: %w", in.name, err)
+		return nil, fmt.Errorf("%s: %w", in.Name, err)
 	}
 	return &Clouds{in: in, array: a}, nil
 }
 
-func openCloudArray(in *input) (*array, error) {
-	if err := in.decompress(); err != nil {
+func openCloudArray(in *input.Input) (*npy.Array, error) {
+	if err := in.Decompress(); err != nil {
 		return nil, err
 	}
-	if !in.startsWith(npyMagic) {
+	if !in.StartsWith(npy.Magic) {
 		return nil, ErrNotClouds
 	}
-	return openArray(in, func(h *npyHeader) error {
-		if len(h.shape) != 3 {
+	return npy.OpenArray(in, func(h *npy.NpyHeader) error {
+		if len(h.Shape) != 3 {
 			return ErrNotClouds
 		}
-		if h.total > 0 && h.total/h.shape[0] > maxCloudValues {
-			return fmt.Errorf("a cloud of the shape %s has more than the limit of %d numbers", h.shapeText(), maxCloudValues)
+		if h.Total > 0 && h.Total/h.Shape[0] > table.MaxCloudValues {
+			return fmt.Errorf("a cloud of the shape %s has more than the limit of %d numbers", h.ShapeText(), table.MaxCloudValues)
 		}
 		return nil
 	})
@@ -57,18 +60,24 @@ func openCloudArray(in *input) (*array, error) {
 
 // Shape returns the number of clouds, of points in each, and of coordinates in a point.
 func (c *Clouds) Shape() (clouds, points, dim int) {
-	return int(c.array.shape[0]), int(c.array.shape[1]), int(c.array.shape[2])
+	if c.array == nil {
+		return 0, 0, 0
+	}
+	return int(c.array.Shape[0]), int(c.array.Shape[1]), int(c.array.Shape[2])
 }
 
 // Next returns the next cloud's points, row-major and valid until the next call, or io.EOF after
 // the last. Points with a NaN or infinite coordinate, which pad clouds of unequal size, are left out.
 func (c *Clouds) Next() ([]float64, error) {
-	_, err := c.array.remaining()
+	if c.array == nil {
+		return nil, errClosed
+	}
+	_, err := c.array.Remaining()
 	if err == nil {
-		err = c.array.readRows(reuse.Resize(&c.points, c.array.width))
+		err = c.array.ReadRows(reuse.Resize(&c.points, c.array.Width))
 	}
 	if err != nil {
-		return nil, nameError(c.in.name, err)
+		return nil, nameError(c.in.Name, err)
 	}
 	_, _, dim := c.Shape()
 	kept := c.points[:0]

@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 const (
@@ -43,7 +45,7 @@ var dialectCases = []readCase{
 	{name: "UTF-16", data: encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "a\tb\r\n1.5\t2\r\n3\t4.25\r\n"), want: plain},
 	{name: "UTF-16 unmarked", data: encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "a,b\n1.5,2\n3,4.25\n"), want: plain},
 	{name: "UTF-32", data: encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "a,b\n1.5,2\n3,4.25\n"), want: plain},
-	{name: "Windows-1252", data: encode(charmap.Windows1252, "Größe\n1\n"), want: "Größe | 1", says: "--encoding"},
+	{name: "Windows-1252", data: encode(charmap.Windows1252, "Größe\n1\n"), want: "Größe | 1", says: "`Encoding`"},
 	{name: "named code page", data: encode(japanese.ShiftJIS, "表\n1\n"), opts: Options{Encoding: "shift_jis"}, want: "表 | 1"},
 	{name: "unknown code page", data: "1\n", opts: Options{Encoding: "martian"}, says: `"martian" is not known`},
 	{name: "quotes", data: "t,a\n\"x,\"\"y\"\"\n1,2\",1\n5\" nail,2\n\"\"\"\",3\n", want: "a | 1; 2; 3", says: `"t" (text)`},
@@ -69,23 +71,23 @@ var numberCases = []readCase{
 	{name: "decimal commas and spaces", data: "1,5 2\n3 4,25\n", want: unnamed},
 	{name: "decimal commas in quotes", data: "a,b\n\"1,5\",2\n3,\"4,25\"\n", want: plain},
 	{name: "decimal commas in one column", data: "a\n1,5\n3\n", want: "a | 1.5; 3"},
-	{name: "one column or two", data: "a\n1,5\n2,25\n", says: "--decimal"},
+	{name: "one column or two", data: "a\n1,5\n2,25\n", says: "`Decimal`"},
 	{name: "one column, settled", data: "a\n1,5\n2,25\n", opts: Options{Decimal: ","}, want: "a | 1.5; 2.25"},
 	{name: "unquoted decimal commas", data: "a,b\n1,5,2,5\n3,5,4,25\n", says: "line 1 has 2 names"},
 	{name: "one unquoted decimal comma", data: "a,b\n7,5,2\n3,5,4\n", says: "line 1 has 2 names"},
 	{name: "thousands", data: "a,b\n\"1,234\",0.5\n\"1,234,567.5\",1\n", want: "a,b | 1234 0.5; 1234567.5 1"},
 	{name: "thousands points", data: "a;b\n1.234;0,5\n7;1.234,5\n", want: "a,b | 1234 0.5; 7 1234.5", says: "separating thousands"},
-	{name: "commas before three digits", data: "a;b\n1,234;2\n", says: "--decimal"},
+	{name: "commas before three digits", data: "a;b\n1,234;2\n", says: "`Decimal`"},
 	{name: "those as decimals", data: "a;b\n1,234;2\n", opts: Options{Decimal: ","}, want: "a,b | 1.234 2"},
 	{name: "those as thousands", data: "a;b\n1,234;2\n", opts: Options{Decimal: "."}, want: "a,b | 1234 2"},
-	{name: "points before three digits", data: "a;b\n1.234;2\n", want: "a,b | 1.234 2", says: "--decimal"},
+	{name: "points before three digits", data: "a;b\n1.234;2\n", want: "a,b | 1.234 2", says: "`Decimal`"},
 	{name: "a list is no proof of commas", data: "a,b\n1.234,\"1,2\"\n", want: "a,b | 1.234 1.2"},
 	{name: "two marks in a column", data: "a;b\n1,5;1\n2,5;1\n3.5;1\n", says: `line 4, column "a": "3.5" is not a number with the decimal mark ","`},
 	{name: "booleans", data: "a,b\nTrue,1\nFALSE,2\n", want: "a,b | 1 1; 0 2"},
 	{name: "stray text", data: "a,b\n1,2\n3,oops\n", says: `line 3, column "b": "oops" is not a number`},
 	{name: "stray text in the first row", data: ",a,b\n0,1,oops\n1,3,4\n2,5,6\n", says: `line 2, column "b": "oops"`},
 	{name: "stray text in a lone column", data: "a\noops\n3\n4\n", says: `line 2, column "a": "oops"`},
-	{name: "frequent marker", data: "a,b\n1,2\n1,?\n1,?\n1,?\n1,3\n", says: "--na"},
+	{name: "frequent marker", data: "a,b\n1,2\n1,?\n1,?\n1,?\n1,3\n", says: "`NA`"},
 	{name: "marker given", data: "a;b\n1,5;2\n?;1\n-200,0;1\n3;4,25\n", opts: Options{NA: []string{"?", "-200"}}, want: plain, says: "skipped 2 of 4 rows"},
 	{name: "missing cells", data: "a,b\n1.5,2\n,1\nNA,1\n#N/A,1\n1,-inf\n1e999,1\n3,4.25\n", want: plain, says: `skipped 5 of 7 rows for missing or infinite cells, first at line 3, column "a"`},
 	{name: "missing in a lone column", data: "a\n1\n\"\"\n\n2\n", want: "a | 1; 2", says: "skipped 1 of 3"},
@@ -116,10 +118,10 @@ var headerCases = []readCase{
 	{name: "pandas index", data: ",Unnamed: 0,a,b\n0,0,1.5,2\n1,1,3,4.25\n", want: plain, says: `"Unnamed: 0" (a saved index)`},
 	{name: "pandas index beside text", data: ",t\n0,x\n1,y\n", says: `"t" (text)`},
 	{name: "pandas array with index", data: ",0,1\n0,1.5,2\n1,3,4.25\n", want: unnamed, says: "a saved index"},
-	{name: "pandas array", data: "0,1\n" + strings.Repeat("1.0,2.0\n", 5), want: "| 1 2; 1 2; 1 2; 1 2; 1 2", says: "--header no"},
+	{name: "pandas array", data: "0,1\n" + strings.Repeat("1.0,2.0\n", 5), want: "| 1 2; 1 2; 1 2; 1 2; 1 2", says: "`Header` no"},
 	{name: "counting data", data: "0,1\n2,3\n", want: "| 0 1; 2 3"},
 	{name: "numbered names", data: "label,1,2\n5,6,4\n7,9,8\n", want: "label,1,2 | 5 6 4; 7 9 8"},
-	{name: "header or data", data: "1.5,oops\n1,2\n3,4\n", says: "--header"},
+	{name: "header or data", data: "1.5,oops\n1,2\n3,4\n", says: "`Header`"},
 	{name: "header given", data: "400,410\n1,2\n", opts: Options{Header: "yes"}, want: "400,410 | 1 2"},
 	{name: "header denied", data: "1.5,oops\n1,2\n3,4\n", opts: Options{Header: "no"}, says: `line 1, column 2: "oops"`},
 	{name: "repeated and blank names", data: "a,a,,a\n1,2,3,4\n", want: "a,a.1,column 3,a.2 | 1 2 3 4"},
@@ -130,11 +132,11 @@ func TestNumbers(t *testing.T)  { runCases(t, "data.csv", numberCases) }
 func TestHeaders(t *testing.T)  { runCases(t, "data.csv", headerCases) }
 
 func TestRowsBeyondTheSample(t *testing.T) {
-	start := "a;b;c\n" + strings.Repeat("1;2;\n", sampleRows+500)
-	rows := "a,b | " + strings.Repeat("1 2; ", sampleRows+500)
+	start := "a;b;c\n" + strings.Repeat("1;2;\n", table.SampleRows+500)
+	rows := "a,b | " + strings.Repeat("1 2; ", table.SampleRows+500)
 	runCases(t, "data.csv", []readCase{
 		{name: "first decimal comma", data: start + "1,5;2.5;\n", want: rows + "1.5 2.5", says: `"c" (empty)`},
-		{name: "ambiguous number", data: start + "1,500;2;\n", says: "--decimal"},
+		{name: "ambiguous number", data: start + "1,500;2;\n", says: "`Decimal`"},
 		{name: "stray text", data: start + "1;x;\n", says: `line 1502, column "b"`},
 		{name: "first value", data: start + "1;2;3\n", want: rows + "1 2", says: "numbers from line 1502 on"},
 	})
@@ -143,9 +145,9 @@ func TestRowsBeyondTheSample(t *testing.T) {
 func TestLimits(t *testing.T) {
 	for name, c := range map[string]struct{ start, filler, says string }{
 		"line":        {"a\n1\n", "1", "line 3: longer than the limit"},
-		"columns":     {strings.Repeat("1,", maxColumns) + "1\n", "\n", "200,000 columns"},
+		"columns":     {strings.Repeat("1,", table.MaxColumns) + "1\n", "\n", "200,000 columns"},
 		"JSON depth":  {`{"a":` + strings.Repeat("[", 100) + "\n", "\n", "limit of 32 levels"},
-		"JSON length": {"[" + strings.Repeat("1,", 2*maxColumns) + "1]\n", "\n", "200,000 columns"},
+		"JSON length": {"[" + strings.Repeat("1,", 2*table.MaxColumns) + "1]\n", "\n", "200,000 columns"},
 	} {
 		stream := io.MultiReader(strings.NewReader(c.start), &endless{text: strings.Repeat(c.filler, 1<<20)})
 		if _, err := readStream(stream, name, Options{Delimiter: ","}); err == nil || !strings.Contains(err.Error(), c.says) {

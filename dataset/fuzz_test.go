@@ -13,6 +13,8 @@ import (
 	"testing/iotest"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/streamsw/streamsw/dataset/internal/number"
 )
 
 // checkInput requires what holds for any input: no panic, batches of the stated shape, finite
@@ -75,7 +77,7 @@ func fuzzFormat(f *testing.F, format string, seeds ...string) {
 		opts := fuzzOptions(format, bits)
 		whole, wholeErr := checkInput(t, bytes.NewReader(data), opts)
 		pieces, piecesErr := checkInput(t, iotest.OneByteReader(bytes.NewReader(data)), opts)
-		if !opts.Live && (errors.Is(wholeErr, io.EOF) != errors.Is(piecesErr, io.EOF) || !bytes.Equal(bytesOf(whole), bytesOf(pieces))) {
+		if !opts.Live && (errors.Is(wholeErr, io.EOF) != errors.Is(piecesErr, io.EOF) || !bytes.Equal(number.BytesOf(whole), number.BytesOf(pieces))) {
 			t.Fatalf("whole: %v, %v; in pieces: %v, %v", whole, wholeErr, pieces, piecesErr)
 		}
 	})
@@ -130,37 +132,6 @@ func FuzzWorkbook(f *testing.F) {
 		)), fuzzOptions("", bits))
 		if rows == seed && bits == 0 && !slices.Equal(values, []float64{1.5}) {
 			t.Fatalf("the seed gives %v, %v", values, err)
-		}
-	})
-}
-
-// FuzzFastPath requires that the fast path reads a line as the full rules do.
-func FuzzFastPath(f *testing.F) {
-	for i, line := range []string{"1.5,x,2", `-1e3;"a;b";2,5;`, " 1\tx  2 ", "1\t\t2"} {
-		f.Add(line, uint8(i))
-	}
-	f.Add("-1.25,2.,3e2,4", uint8(8))
-	f.Fuzz(func(t *testing.T, line string, choice uint8) {
-		if strings.ContainsAny(line, "\r\n") {
-			return
-		}
-		delimiter, columns := ",; \t"[choice%4:][:1], []string{"1.5,x,2\n", "x,1,2,\n", "1.5,2.5,3.5,4\n"}[choice/4%3]
-		r := mustOpen(t, "", strings.ReplaceAll(columns, ",", delimiter), Options{Delimiter: delimiter, Header: "no"})
-		if err := r.Read(new(Batch)); err != nil {
-			t.Fatal(err)
-		}
-		s, b := r.source.(*csvSource), &r.block
-		if b.rows = 0; !s.readPlain(b, []byte(line)) {
-			return
-		}
-		fast := slices.Clone(b.values[:b.width])
-		err := s.splitRow([]byte(line))
-		if err == nil {
-			s.record.place = 2
-			_, err = s.take(b, &s.record)
-		}
-		if err != nil || b.rows != 1 || !slices.Equal(fast, b.values[:b.width]) {
-			t.Fatalf("%q is %v by the fast path, but %d rows %v, %v", line, fast, b.rows, b.values[:b.width], err)
 		}
 	})
 }

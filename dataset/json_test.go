@@ -3,6 +3,8 @@ package dataset
 import (
 	"strings"
 	"testing"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 var jsonCases = []readCase{
@@ -30,8 +32,8 @@ var jsonCases = []readCase{
 func TestJSON(t *testing.T) { runCases(t, "data.json", jsonCases) }
 
 func TestJSONBeyondTheSample(t *testing.T) {
-	start := strings.Repeat(`{"a":1,"e":[2,3]}`+"\n", sampleRows)
-	rows := "a,e[0],e[1] | " + strings.Repeat("1 2 3; ", sampleRows)
+	start := strings.Repeat(`{"a":1,"e":[2,3]}`+"\n", table.SampleRows)
+	rows := "a,e[0],e[1] | " + strings.Repeat("1 2 3; ", table.SampleRows)
 	runCases(t, "data.jsonl", []readCase{
 		{name: "other case", data: start + `{"A":4,"e":[5,6]}`, want: rows + "4 5 6"},
 		{name: "new field", data: start + `{"a":4,"e":[5,6],"z":1}`, want: rows + "4 5 6", says: `"z" first appears at line 1001`},

@@ -1,9 +1,13 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 // A Layout is the columns that rows must have, such as those of a stored sketch.
@@ -28,32 +32,32 @@ var errStarted = errors.New("dataset: columns cannot change once reading has beg
 // names. A column that is not numeric on one side is left out of both, with a note in a's Report.
 // A numeric column that the other side lacks is an error. Call it before reading from either.
 func Match(a, b *Reader) error {
-	if a.started || b.started {
-		return errStarted
+	if err := cmp.Or(a.checkUnread(), b.checkUnread()); err != nil {
+		return err
 	}
 	x, y := a.part, b.part
 	var reasons []string
-	if x.named && y.named {
+	if x.Named && y.Named {
 		reasons = append(x.yieldTo(y, b.opts.Live), y.yieldTo(x, a.opts.Live)...)
 	}
-	reasons = appendNew(reasons, append(x.leftOutReasons(), y.leftOutReasons()...)...)
+	reasons = table.AppendNew(reasons, append(x.leftOutReasons(), y.leftOutReasons()...)...)
 	if len(x.picks) == 0 && len(y.picks) == 0 && len(reasons) > 0 {
-		return fmt.Errorf("%s and %s share no numeric column; left out: %s", a.name, b.name, joinSome(reasons))
+		return fmt.Errorf("%s and %s share no numeric column; left out: %s", a.name, b.name, table.JoinSome(reasons))
 	}
 	for _, r := range []*Reader{a, b} {
 		if err := r.part.checkNotEmpty(); err != nil {
-			return fmt.Errorf("%s: %w", r.part.name, err)
+			return fmt.Errorf("%s: %w", r.part.Name, err)
 		}
 	}
 	a.layout.Columns, a.layout.Width = x.names(), x.width()
 	strict := a.layout
-	if strict.Subset = false; !x.named {
+	if strict.Subset = false; !x.Named {
 		strict.Columns = nil
 	}
 	if err := y.conform(strict, nil); err != nil {
 		return err
 	}
-	if !x.named {
+	if !x.Named {
 		a.layout.Columns = y.names()
 	}
 	b.layout.Columns, b.layout.Width, b.layout.Seed = a.layout.Columns, a.layout.Width, a.layout.Seed
@@ -69,18 +73,18 @@ func Match(a, b *Reader) error {
 // has shown too few rows for its empty or text cells to count.
 func (s *selection) yieldTo(other *selection, live bool) (reasons []string) {
 	s.picks = slices.DeleteFunc(s.picks, func(p pick) bool {
-		j := other.byName(s.columns[p.column].name)
+		j := other.byName(s.Columns[p.column].Name)
 		at, found := slices.BinarySearch(other.leftOut, j)
 		if !found {
 			return false
 		}
 		other.leftOut = slices.Delete(other.leftOut, at, at+1)
-		if k := other.columns[j].kind; k == mostlyText || live && (k == empty || k == text) {
+		if k := other.Columns[j].Kind; k == table.MostlyText || live && (k == table.Empty || k == table.Text) {
 			// Reading will point at any stray text.
 			other.picks = append(other.picks, pick{column: j})
 			return false
 		}
-		reasons = append(reasons, fmt.Sprintf("%s (%s in %s)", s.label(p.column), other.columns[j].kind, other.name))
+		reasons = append(reasons, fmt.Sprintf("%s (%s in %s)", s.Label(p.column), other.Columns[j].Kind, other.Name))
 		return true
 	})
 	return reasons
@@ -89,7 +93,7 @@ func (s *selection) yieldTo(other *selection, live bool) (reasons []string) {
 // excuseWeights lets r go without a column of weights if other has one.
 func (r *Reader) excuseWeights(other *Reader) {
 	if r.opts.Weights != "" && r.part.weights < 0 && other.part.weights >= 0 {
-		r.notes = append(r.notes, fmt.Sprintf("%s has no column %s, so each of its rows has weight 1", r.name, quote(r.opts.Weights)))
+		r.notes = append(r.notes, fmt.Sprintf("%s has no column %s, so each of its rows has weight 1", r.name, table.Quote(r.opts.Weights)))
 		r.opts.Weights = ""
 	}
 }
@@ -97,8 +101,8 @@ func (r *Reader) excuseWeights(other *Reader) {
 // Conform gives the reader the columns of want: by name, or by position if either has no names.
 // Columns named as SourceColumn describes are encoded as categories. Call it before reading.
 func (r *Reader) Conform(want Layout) error {
-	if r.started {
-		return errStarted
+	if err := r.checkUnread(); err != nil {
+		return err
 	}
 	if want.Width < 1 || want.Columns != nil && len(want.Columns) != want.Width {
 		return fmt.Errorf("dataset: a layout of width %d with %d names", want.Width, len(want.Columns))
@@ -115,29 +119,23 @@ func (r *Reader) Conform(want Layout) error {
 	return nil
 }
 
-// A field is a column of the input as a layout implies it.
-type field struct {
-	name        string
-	categorical bool
-}
-
 // fields undoes the expansion of categorical columns.
-func (l Layout) fields() []field {
+func (l Layout) fields() []table.Field {
 	if l.Columns == nil {
-		return make([]field, l.Width)
+		return make([]table.Field, l.Width)
 	}
-	var fields []field
+	var fields []table.Field
 	for i := 0; i < len(l.Columns); i++ {
 		name, categorical := SourceColumn(l.Columns[i])
-		for k := 0; categorical && k < categoryWidth; k++ {
-			categorical = i+k < len(l.Columns) && l.Columns[i+k] == categoryName(name, k)
+		for k := 0; categorical && k < table.CategoryWidth; k++ {
+			categorical = i+k < len(l.Columns) && l.Columns[i+k] == table.CategoryName(name, k)
 		}
 		if categorical {
-			i += categoryWidth - 1
+			i += table.CategoryWidth - 1
 		} else {
 			name = l.Columns[i]
 		}
-		fields = append(fields, field{name, categorical})
+		fields = append(fields, table.Field{Name: name, Categorical: categorical})
 	}
 	return fields
 }
@@ -146,10 +144,10 @@ func (l Layout) fields() []field {
 // set, first is the selection of its first part.
 func (s *selection) conform(want Layout, first *selection) (err error) {
 	var picks []pick
-	switch byName := s.named && want.Columns != nil && (first == nil || first.named); {
+	switch byName := s.Named && want.Columns != nil && (first == nil || first.Named); {
 	case byName:
 		picks, err = s.picksByName(want, first)
-	case first != nil && len(first.columns) == len(s.columns):
+	case first != nil && len(first.Columns) == len(s.Columns):
 		picks = first.picks
 		s.weights, s.time = first.weights, first.time
 	default:
@@ -158,12 +156,12 @@ func (s *selection) conform(want Layout, first *selection) (err error) {
 	if err != nil {
 		return err
 	}
-	picked := make([]bool, len(s.columns))
+	picked := make([]bool, len(s.Columns))
 	for _, p := range picks {
 		picked[p.column] = true
 		// Text is read all the same: the error then has a place, and a stream can recover.
-		if k := s.columns[p.column].kind; k == nested || k == date && !p.categorical {
-			return fmt.Errorf("%s: %w", s.name, s.checkReadable(p))
+		if k := s.Columns[p.column].Kind; k == table.Nested || k == table.Date && !p.categorical {
+			return fmt.Errorf("%s: %w", s.Name, s.checkReadable(p))
 		}
 	}
 	s.picks = picks
@@ -174,34 +172,34 @@ func (s *selection) conform(want Layout, first *selection) (err error) {
 func (s *selection) picksByName(want Layout, first *selection) ([]pick, error) {
 	var picks []pick
 	var absent, extra []string
-	used := make([]bool, len(s.columns))
+	used := make([]bool, len(s.Columns))
 	for _, f := range want.fields() {
-		j := s.byName(f.name)
+		j := s.byName(f.Name)
 		if j < 0 || used[j] {
-			absent = append(absent, f.name)
+			absent = append(absent, f.Name)
 			continue
 		}
 		if j == s.weights || j == s.time {
-			return nil, fmt.Errorf("%s: column %s cannot give weights or times, since %s has it among its values", s.name, s.label(j), want.Name)
+			return nil, fmt.Errorf("%s: column %s cannot give weights or times, since %s has it among its values", s.Name, s.Label(j), want.Name)
 		}
 		used[j] = true
-		picks = append(picks, pick{j, f.categorical})
+		picks = append(picks, pick{j, f.Categorical})
 	}
 	for _, p := range s.picks {
-		if name := s.columns[p.column].name; !used[p.column] && !want.Subset && (first == nil || first.byName(name) < 0) {
+		if name := s.Columns[p.column].Name; !used[p.column] && !want.Subset && (first == nil || first.byName(name) < 0) {
 			extra = append(extra, name)
 		}
 	}
 	onlyIn := func(names []string, has, lacks string) string {
 		if len(names) == 1 {
-			return fmt.Sprintf("column %s is in %s but not in %s; ", quote(names[0]), has, lacks)
+			return fmt.Sprintf("column %s is in %s but not in %s; ", table.Quote(names[0]), has, lacks)
 		} else if len(names) > 1 {
-			return fmt.Sprintf("columns %s are in %s but not in %s; ", quoteAll(names), has, lacks)
+			return fmt.Sprintf("columns %s are in %s but not in %s; ", table.QuoteAll(names), has, lacks)
 		}
 		return ""
 	}
-	if problem := onlyIn(absent, want.Name, s.name) + onlyIn(extra, s.name, want.Name); problem != "" {
-		return nil, errors.New(problem + "choose the columns to use with --columns or --exclude")
+	if problem := onlyIn(absent, want.Name, s.Name) + onlyIn(extra, s.Name, want.Name); problem != "" {
+		return nil, errors.New(problem + "choose the columns to use with `Columns` or `Exclude`")
 	}
 	return picks, nil
 }
@@ -217,38 +215,48 @@ func (s *selection) picksByPosition(want Layout) ([]pick, error) {
 	}
 	if len(columns) < len(fields) {
 		// Cells that are empty or text so far may yet be the columns that are wanted.
-		wantsText := slices.ContainsFunc(fields, func(f field) bool { return f.categorical })
+		wantsText := slices.ContainsFunc(fields, func(f table.Field) bool { return f.Categorical })
 		for _, j := range s.leftOut {
-			if k := s.columns[j].kind; k == empty || k == padding && len(columns) < len(fields) || k == mostlyText || k == text && wantsText {
+			if k := s.Columns[j].Kind; k == table.Empty || k == table.Padding && len(columns) < len(fields) || k == table.MostlyText || k == table.Text && wantsText {
 				columns = append(columns, j)
 			}
 		}
 		slices.Sort(columns)
 	}
 	if len(columns) != len(fields) || want.Columns == nil && s.width() != len(s.picks) {
-		problem := fmt.Sprintf("%s has %s and %s has %d", want.Name, count(len(fields), "column"), s.name, s.width())
+		problem := fmt.Sprintf("%s has %s and %s has %d", want.Name, table.Count(len(fields), "column"), s.Name, s.width())
 		if len(s.leftOutReasons()) > 0 {
-			problem += " besides " + joinSome(s.leftOutReasons())
+			problem += " besides " + table.JoinSome(s.leftOutReasons())
 		}
-		return nil, errors.New(problem + "; without names on both sides they are matched by position, so choose as many with --columns")
+		return nil, errors.New(problem + "; without names on both sides they are matched by position, so choose as many with `Columns`")
 	}
 	picks := make([]pick, len(fields))
 	for i, f := range fields {
-		picks[i] = pick{columns[i], f.categorical}
+		picks[i] = pick{columns[i], f.Categorical}
 	}
 	return picks, nil
 }
 
-// appendNew appends the items that the list does not have yet.
-func appendNew(list []string, items ...string) []string {
-	have := make(map[string]bool, len(list))
-	for _, item := range list {
-		have[item] = true
-	}
-	for _, item := range items {
-		if !have[item] {
-			list, have[item] = append(list, item), true
+// SourceColumn returns the column of the input that a reader's column came from, and whether it
+// is categorical.
+//
+// A categorical column "town" becomes the eight columns "town#category1" to "town#category8",
+// which hold a vector of length 1 drawn from the cell and the seed. Together they have a variance
+// of at most 1, like one standardised column, so they should not be scaled.
+func SourceColumn(name string) (source string, categorical bool) {
+	if n := len(name) - 1; n > len(table.CategoryMark) && name[n] >= '1' && name[n] < '1'+table.CategoryWidth {
+		if source, ok := strings.CutSuffix(name[:n], table.CategoryMark); ok {
+			return source, true
 		}
 	}
-	return list
+	return name, false
+}
+
+func (r *Reader) checkUnread() error {
+	if r == nil || r.first == nil {
+		return errClosed
+	} else if r.ahead != nil || r.started {
+		return errStarted
+	}
+	return nil
 }

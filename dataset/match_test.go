@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 func TestMatch(t *testing.T) {
@@ -19,12 +21,12 @@ func TestMatch(t *testing.T) {
 		{name: "empty on one side", data: "a,b\n1,\n", want: "a | 1", says: `"b" (empty in second)`},
 		{name: "empty so far", data: "a,b\n1,\n", opts: Options{Live: true}, want: "a,b |", says: "skipped 1"},
 		{name: "mostly text on one side", data: "a,b\n1,2\n1,x\n1,y\n", says: `line 3, column "b"`},
-		{name: "absent", data: "a\n1\n", says: `column "b" is in first but not in second; choose the columns to use with --columns`},
+		{name: "absent", data: "a\n1\n", says: "column \"b\" is in first but not in second; choose the columns to use with `Columns`"},
 		{name: "extra", data: "a,b,c\n1,2,3\n", says: `column "c" is in second but not in first`},
 		{name: "extra excluded", data: "a,b,c\n1,2,3\n", opts: Options{Exclude: []string{"c"}}, want: "a,b | 1 2"},
-		{name: "exclusion misspelt", data: first, opts: Options{Exclude: []string{"z"}}, want: plain, says: `--exclude names "z"`},
+		{name: "exclusion misspelt", data: first, opts: Options{Exclude: []string{"z"}}, want: plain, says: "`Exclude` names \"z\""},
 		{name: "weights on one side", data: "a,b,w\n1,2,3\n", opts: Options{Weights: "w"}, want: "a,b | 1 2", says: "weight 1"},
-		{name: "weights on neither", data: first, opts: Options{Weights: "w"}, says: `no column "w" for --weights`},
+		{name: "weights on neither", data: first, opts: Options{Weights: "w"}, says: "no column \"w\" for `Weights`"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			a, b := mustOpen(t, "first", first, c.opts), mustOpen(t, "second", c.data, c.opts)
@@ -58,11 +60,11 @@ func TestChoosingColumns(t *testing.T) {
 		{name: "in the order given", data: data, opts: Options{Columns: []string{"C", "a"}}, want: "c,a | 3 1"},
 		{name: "by range", data: data, opts: Options{Columns: []string{"2-4"}, Exclude: []string{"3"}}, want: "a,c | 1 3"},
 		{name: "unknown", data: data, opts: Options{Columns: []string{"z"}}, says: `the columns are "t", "a", "b", "c"`},
-		{name: "text", data: data, opts: Options{Columns: []string{"t"}}, says: "--categorical"},
+		{name: "text", data: data, opts: Options{Columns: []string{"t"}}, says: "`Categorical`"},
 		{name: "negative weight", data: "a,w\n1,2\n1,-2\n", opts: Options{Weights: "w"}, says: `line 3, column "w": the weight -2 is negative`},
 		{name: "id by name", data: "user_id,a\n7,1\n3,1\n", want: "user_id,a | 7 1; 3 1", says: `"user_id" looks like an id`},
 		{name: "no id", data: "acid,a\n7,1\n3,1\n", want: "acid,a | 7 1; 3 1"},
-		{name: "bad option", data: data, opts: Options{Missing: "drop"}, says: "--missing must be"},
+		{name: "bad option", data: data, opts: Options{Missing: "drop"}, says: "`Missing` must be"},
 	})
 	for data, want := range map[string]string{counted.String(): "an id", timed.String(): "a clock"} {
 		if got := mustDrain(t, mustOpen(t, "", data, Options{})).messages(); !strings.Contains(got, "column 1 looks like "+want) {
@@ -114,9 +116,9 @@ func TestCategoriesFollowFromNamesAndSeed(t *testing.T) {
 
 // Stored sketches depend on these values, which a separate program computed from docs/data.md.
 func TestCategoryEncodingIsFrozen(t *testing.T) {
-	var word, number [categoryWidth]float64
-	encodeText(word[:], 1, []byte("Oslo"))
-	encodeNumber(number[:], 1, math.Copysign(0, -1))
+	var word, number [table.CategoryWidth]float64
+	table.EncodeText(word[:], 1, []byte("Oslo"))
+	table.EncodeNumber(number[:], 1, math.Copysign(0, -1))
 	if got, want := [...]float64{word[0], word[7], number[0], number[7]}, [...]float64{0.2267970812064519, -0.44764602086630273, -0.7358450559031265, 0.11855132230053632}; got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}

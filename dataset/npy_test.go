@@ -11,11 +11,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/streamsw/streamsw/dataset/internal/npy"
 )
 
 func npyFile(descr, fortran, shape string, values any) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, fortran, shape)
-	data := append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...)
+	data := append(binary.LittleEndian.AppendUint16([]byte(npy.Magic+"\x01\x00"), uint16(len(header))), header...)
 	var order binary.ByteOrder = binary.LittleEndian
 	if descr[0] == '>' {
 		order = binary.BigEndian
@@ -78,7 +80,7 @@ func TestNPZ(t *testing.T) {
 		{name: "one array", data: zipOf("arr_0.npy", matrix), want: unnamed},
 		{name: "one table", data: zipOf("y.npy", vector, "x.npy", matrix), want: unnamed, says: `the array "x"`},
 		{name: "chosen", data: zipOf("y.npy", vector, "x.npy", matrix), opts: Options{Sheet: "y"}, want: "| 7; -8"},
-		{name: "two tables", data: zipOf("a.npy", matrix, "b.npy", matrix), says: `"a", "b"; choose one with --sheet`},
+		{name: "two tables", data: zipOf("a.npy", matrix, "b.npy", matrix), says: "\"a\", \"b\"; choose one with `Sheet`"},
 		{name: "other archive", data: zipOf("a.txt", "1"), says: "unpack it"},
 	})
 	checkTruncation(t, "data.npz", []byte(zipOf("a.npy", matrix)), 7)

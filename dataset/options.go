@@ -6,19 +6,22 @@
 // of point clouds, and [Writer] writes CSV and .npy.
 //
 // The formats are delimited text, JSON Lines, Parquet, .npy, .npz, .xlsx, PLY, OFF and XYZ, plain
-// or compressed with gzip or zstd. docs/data.md gives the rules and limits. Messages name the
-// command's flags; each flag is the field of [Options] with the same name.
+// or compressed with gzip or zstd. docs/data.md gives the rules and limits. Messages name
+// fields of [Options] in backquotes.
 package dataset
 
 import (
+	"context"
 	"errors"
-	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/option"
 )
 
 // ErrNoRows reports an input that is empty or holds only a header.
-var ErrNoRows = errors.New("no rows")
+var ErrNoRows = table.ErrNoRows
 
 // Missing says what becomes of a row with an empty, NA, NaN or infinite cell.
 type Missing string
@@ -59,30 +62,32 @@ type Options struct {
 	Live bool
 	// Float32 lets a source of float32 numbers fill Batch.Values32 in place of Batch.Values.
 	Float32 bool
+	// Context, if not nil, ends opening and reading with its error, even on a stream that has stalled.
+	Context context.Context `json:"-"`
 
 	headerSuffices bool // for a Parser, whose rows come later
 }
 
 func (o *Options) validate() error {
-	oneOf := func(flag, value string, allowed ...string) error {
+	oneOf := func(field, value string, allowed ...string) error {
 		for _, a := range allowed {
 			if value == "" || value == a {
 				return nil
 			}
 		}
-		return fmt.Errorf("--%s must be one of %s, not %q", flag, quoteAll(allowed), value)
+		return option.Errorf(field, "`%s` must be one of %s, not %q", field, table.QuoteAll(allowed), value)
 	}
 	if _, err := o.delimiter(); err != nil {
 		return err
 	}
 	if o.SkipLines < 0 {
-		return fmt.Errorf("--skip-lines must not be negative, but is %d", o.SkipLines)
+		return option.Errorf("SkipLines", "`SkipLines` must not be negative, but is %d", o.SkipLines)
 	}
 	return errors.Join(
-		oneOf("missing", string(o.Missing), string(MissingSkip), string(MissingError), string(MissingKeep)),
-		oneOf("format", o.Format, "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off", "xyz"),
-		oneOf("decimal", o.Decimal, ".", ","),
-		oneOf("header", o.Header, "yes", "no"),
+		oneOf("Missing", string(o.Missing), string(MissingSkip), string(MissingError), string(MissingKeep)),
+		oneOf("Format", o.Format, "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off", "xyz"),
+		oneOf("Decimal", o.Decimal, ".", ","),
+		oneOf("Header", o.Header, "yes", "no"),
 	)
 }
 
@@ -98,5 +103,11 @@ func (o *Options) delimiter() (byte, error) {
 	case len(d) == 1 && d[0] < utf8.RuneSelf && !strings.ContainsAny(d, "\x00\"\r\n0123456789.+-eE"):
 		return d[0], nil
 	}
-	return 0, fmt.Errorf(`--delimiter must be "tab", "space" or one character that is no part of a number, not %q`, o.Delimiter)
+	return 0, option.Errorf("Delimiter", "`Delimiter` must be \"tab\", \"space\" or one character that is no part of a number, not %q", o.Delimiter)
+}
+
+func (o *Options) forSource() *table.Options {
+	delimiter, _ := o.delimiter()
+	return &table.Options{Columns: o.Columns, Exclude: o.Exclude, NA: o.NA, Format: o.Format, Decimal: o.Decimal, Header: o.Header, Encoding: o.Encoding,
+		Sheet: o.Sheet, Delimiter: delimiter, SkipLines: o.SkipLines, Live: o.Live, KeepBlankRows: o.Missing == MissingKeep, HeaderSuffices: o.headerSuffices}
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 func parquetFile[T any](t testing.TB, rows []T, options ...parquet.WriterOption) []byte {
@@ -50,7 +52,7 @@ func encodedRows(n int) (rows []encodedRow, values []float64) {
 }
 
 func TestParquetEncodingsAndCodecs(t *testing.T) {
-	rows, want := encodedRows(batchRows + 500)
+	rows, want := encodedRows(table.BatchRows + 500)
 	for i, codec := range []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Zstd, &parquet.Brotli, &parquet.Lz4Raw} {
 		data := parquetFile(t, rows, parquet.Compression(codec), parquet.DataPageVersion(1+i%2), parquet.PageBufferSize(8192), parquet.MaxRowsPerRowGroup(3000))
 		got, err := readStream(bytes.NewReader(data), "", Options{})
@@ -91,13 +93,13 @@ func TestParquetLists(t *testing.T) {
 		A int32     `parquet:"a"`
 		E []float64 `parquet:"e,list"`
 	}
-	late := append(slices.Repeat([]row{{1, []float64{2, 3}}}, sampleRows), row{1, []float64{2, 3, 4}})
+	late := append(slices.Repeat([]row{{1, []float64{2, 3}}}, table.SampleRows), row{1, []float64{2, 3, 4}})
 	type tangled struct {
 		A int32            `parquet:"a"`
 		M map[string]int32 `parquet:"m"`
 	}
 	runCases(t, "data.parquet", []readCase{
-		{name: "ragged", data: string(parquetFile(t, late[sampleRows-1:])), want: "a | 1; 1", says: `"e" (nested`},
+		{name: "ragged", data: string(parquetFile(t, late[table.SampleRows-1:])), want: "a | 1; 1", says: `"e" (nested`},
 		{name: "map", data: string(parquetFile(t, []tangled{{1, map[string]int32{"x": 2}}})), want: "a | 1", says: `"m" (nested`},
 	})
 	if _, err := readStream(bytes.NewReader(parquetFile(t, late)), "", Options{}); err == nil || !strings.Contains(err.Error(), `row 1001: "e" has 3 values`) {

@@ -2,7 +2,12 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+
+	"github.com/streamsw/streamsw/dataset/internal/grid"
+	"github.com/streamsw/streamsw/dataset/internal/jsonl"
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 // A Parser turns single records, such as the messages of a queue, into rows. A record is a JSON
@@ -14,8 +19,8 @@ type Parser struct {
 
 // A recordSource is a source that can also be given its records one by one.
 type recordSource interface {
-	source
-	readRecord(b *block, text []byte, place int64) error
+	table.Source
+	ReadRecord(b *table.Block, text []byte, place int64) error
 }
 
 // A recordFeed presents one record as a source.
@@ -25,13 +30,13 @@ type recordFeed struct {
 	place int64
 }
 
-func (f *recordFeed) read(b *block) error {
-	err := f.readRecord(b, f.text, f.place)
-	if b.rows > 1 {
+func (f *recordFeed) Read(b *table.Block) error {
+	err := f.ReadRecord(b, f.text, f.place)
+	if b.Rows > 1 {
 		err = fmt.Errorf("record %d holds more than one row", f.place)
 	}
 	if err != nil {
-		b.rows = 0
+		b.Rows = 0
 	}
 	return err
 }
@@ -45,20 +50,17 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = r.closePart() }() // the sample is in memory
+	defer r.Close() // the sample is in memory
 	src, ok := r.source.(recordSource)
 	if !ok {
 		return nil, fmt.Errorf("%s: a record must be JSON or a line of delimited text", name)
 	}
-	if csv, ok := src.(*csvSource); ok && !csv.hasRows {
-		csv.assumeNumbers()
-		if like != nil {
-			loose := *like
-			loose.Subset, like = true, &loose
-		}
+	if csv, ok := src.(*grid.CSV); ok && csv.AssumeNumbers() && like != nil {
+		loose := *like
+		loose.Subset, like = true, &loose
 	}
-	if json, ok := src.(*jsonSource); ok && like != nil {
-		json.expect(like.fields())
+	if json, ok := src.(*jsonl.Source); ok && like != nil {
+		json.Expect(like.fields())
 	}
 	r.first = nil
 	if err := r.adopt(src, name); err != nil {
@@ -73,29 +75,24 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 		return nil, err
 	}
 	p := &Parser{reader: r, feed: recordFeed{recordSource: src}}
-	r.source, r.block.capacity = &p.feed, 2
+	r.source, r.block.Capacity = &p.feed, 2
 	return p, nil
-}
-
-// assumeNumbers serves a header that has come without rows.
-func (s *csvSource) assumeNumbers() {
-	for j := range s.columns {
-		if s.columns[j].kind == empty {
-			s.columns[j].kind = numeric
-		}
-	}
 }
 
 // Parse fills batch with the record's row, or with none if the row is skipped or the record is
 // blank or the header. An error concerns this record only, and the parser stays usable.
 func (p *Parser) Parse(record []byte, batch *Batch) error {
+	if p.reader == nil {
+		return errClosed
+	}
+	defer func() { p.reader.delivered += int64(batch.Rows) }()
 	p.feed.text = record
 	p.feed.place++
 	return p.reader.fill(batch)
 }
 
 // Layout returns the columns of the rows.
-func (p *Parser) Layout() Layout { return p.reader.Layout() }
+func (p *Parser) Layout() Layout { return cmp.Or(p.reader, new(Reader)).Layout() }
 
 // Report returns the counts and messages so far.
-func (p *Parser) Report() Report { return p.reader.Report() }
+func (p *Parser) Report() Report { return cmp.Or(p.reader, new(Reader)).Report() }

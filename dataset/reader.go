@@ -1,12 +1,17 @@
 package dataset
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"sync"
 	"time"
 
+	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
@@ -30,14 +35,40 @@ type Reader struct {
 
 	first   *selection // of the first part
 	part    *selection // of the part being read
-	source  source
-	input   *input
+	source  table.Source
+	input   *input.Input
 	parts   int
 	pending []string // parts not yet opened
-	block   block
+	block   table.Block
 	started bool
 	err     error // ends reading once the rows before it have been delivered
 	tally
+
+	ahead  *prefetcher
+	mutex  sync.Mutex // held while reading, except in waits for a stream
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+}
+
+var errClosed = errors.New("dataset: the reader is not open")
+
+// newReader returns a reader that start has opened.
+func newReader(name string, opts Options, start func(*Reader) error) (*Reader, error) {
+	if err := opts.validate(); err != nil {
+		return nil, err
+	}
+	r := &Reader{name: name, opts: opts}
+	r.ctx, r.cancel = context.WithCancelCause(cmp.Or(opts.Context, context.Background()))
+	r.mutex.Lock()
+	err := start(r)
+	if r.mutex.Unlock(); errors.Is(err, io.EOF) {
+		err = fmt.Errorf("%s: %w", name, ErrNoRows)
+	}
+	if err != nil {
+		r.Close()
+		return nil, err
+	}
+	return r, nil
 }
 
 // Open opens a file, a folder or glob of part files, or standard input if path is "-". It reads
@@ -49,47 +80,30 @@ func OpenAll(paths []string, opts Options) (*Reader, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("dataset: no input")
 	}
-	if err := opts.validate(); err != nil {
-		return nil, err
-	}
-	r := &Reader{name: displayName(paths[0]), opts: opts}
+	name := input.DisplayName(paths[0])
 	if len(paths) > 1 {
-		r.name += fmt.Sprintf(" and %d more", len(paths)-1)
+		name += fmt.Sprintf(" and %d more", len(paths)-1)
 	}
-	for _, path := range paths {
-		files, passedOver, err := listFiles(path)
-		if err != nil {
-			return nil, err
+	return newReader(name, opts, func(r *Reader) error {
+		for _, path := range paths {
+			files, passedOver, err := input.List(path)
+			if err != nil {
+				return err
+			}
+			r.pending = append(r.pending, files...)
+			if len(passedOver) > 0 {
+				r.notes = append(r.notes, fmt.Sprintf("%s: passed over files that are not data: %s", path, table.QuoteAll(passedOver)))
+			}
 		}
-		r.pending = append(r.pending, files...)
-		if len(passedOver) > 0 {
-			r.notes = append(r.notes, fmt.Sprintf("%s: passed over files that are not data: %s", path, quoteAll(passedOver)))
-		}
-	}
-	r.parts = len(r.pending)
-	err := r.openNextPart()
-	if errors.Is(err, io.EOF) {
-		err = fmt.Errorf("%s: %w", r.name, ErrNoRows)
-	}
-	if err != nil {
-		r.Close()
-		return nil, err
-	}
-	return r, nil
+		r.parts = len(r.pending)
+		return r.openNextPart()
+	})
 }
 
 // NewReader reads a stream. The name appears in messages, and its extension may tell the format.
-// Closing the reader does not close the stream.
+// Closing the reader does not close the stream, nor wait for a read of it that has stalled.
 func NewReader(stream io.Reader, name string, opts Options) (*Reader, error) {
-	if err := opts.validate(); err != nil {
-		return nil, err
-	}
-	r := &Reader{name: name, opts: opts}
-	if err := r.begin(&input{name: name, stream: stream}); err != nil {
-		r.Close()
-		return nil, err
-	}
-	return r, nil
+	return newReader(name, opts, func(r *Reader) error { return r.begin(&input.Input{Name: name, Stream: stream}) })
 }
 
 // openNextPart moves on to the next part that has rows, or returns io.EOF.
@@ -97,10 +111,10 @@ func (r *Reader) openNextPart() error {
 	for len(r.pending) > 0 {
 		path := r.pending[0]
 		r.pending = r.pending[1:]
-		if err := r.closePart(); err != nil {
+		if err := r.input.Close(); err != nil {
 			return err
 		}
-		in, err := openInput(path)
+		in, err := input.Open(path)
 		if err != nil {
 			return err
 		}
@@ -111,22 +125,23 @@ func (r *Reader) openNextPart() error {
 	return io.EOF
 }
 
-func (r *Reader) begin(in *input) error {
+func (r *Reader) begin(in *input.Input) error {
 	r.input = in
-	src, err := openSource(in, &r.opts)
+	in.Interruptible(r.ctx, &r.mutex)
+	src, err := openSource(in, r.opts.forSource())
 	if err != nil {
-		return fmt.Errorf("%s: %w", in.name, err)
+		return fmt.Errorf("%s: %w", in.Name, err)
 	}
-	return r.adopt(src, in.name)
+	return r.adopt(src, in.Name)
 }
 
 // adopt makes src the part being read.
-func (r *Reader) adopt(src source, name string) error {
-	t := src.describe()
-	t.name = name
-	t.tidyNames()
+func (r *Reader) adopt(src table.Source, name string) error {
+	t := src.Describe()
+	t.Name = name
+	t.TidyNames()
 	opts := r.opts
-	if r.first != nil && !t.named && len(t.columns) == len(r.first.columns) {
+	if r.first != nil && !t.Named && len(t.Columns) == len(r.first.Columns) {
 		opts = Options{} // a part without a header is read like the first
 	}
 	part, err := newSelection(t, &opts)
@@ -142,7 +157,7 @@ func (r *Reader) adopt(src source, name string) error {
 	r.keepRemarks()
 	r.source, r.part = src, part
 	want := r.layout
-	want.Name = r.first.name
+	want.Name = r.first.Name
 	if err := part.conform(want, r.first); err != nil {
 		return err
 	}
@@ -153,18 +168,18 @@ func (r *Reader) adopt(src source, name string) error {
 // prepare readies the block for the current part.
 func (r *Reader) prepare() error {
 	if err := r.part.checkNotEmpty(); err != nil {
-		return fmt.Errorf("%s: %w", r.part.name, err)
+		return fmt.Errorf("%s: %w", r.part.Name, err)
 	}
 	if r.opts.Weights != "" && r.part.weights < 0 {
-		return fmt.Errorf("%s: %w", r.part.name, r.part.noSuchColumn("weights", r.opts.Weights))
+		return fmt.Errorf("%s: %w", r.part.Name, r.part.noSuchColumn("Weights", r.opts.Weights))
 	}
 	b := &r.block
-	b.targets, b.direct = r.part.targets()
-	b.seed, b.width = r.layout.Seed, r.layout.Width
-	b.capacity = max(1, min(batchRows, batchValues/b.width))
+	b.Targets, b.Direct = r.part.targets()
+	b.Seed, b.Width = r.layout.Seed, r.layout.Width
+	b.Capacity = max(1, min(table.BatchRows, table.BatchValues/b.Width))
 	if !r.started {
 		r.started = true
-		r.missing = make([]int64, b.width)
+		r.missing = make([]int64, b.Width)
 		r.markers = numericMarkers(r.opts.NA)
 	}
 	return nil
@@ -175,7 +190,7 @@ func (r *Reader) prepare() error {
 func (r *Reader) Layout() Layout {
 	layout := r.layout
 	layout.Columns = slices.Clone(layout.Columns)
-	if layout.Columns == nil {
+	if layout.Columns == nil && r.first != nil {
 		layout.Numbers = r.first.numbers()
 	}
 	return layout
@@ -183,7 +198,22 @@ func (r *Reader) Layout() Layout {
 
 // Read fills batch with at least one row, or returns an error, which is io.EOF at the end. The
 // rows before a fault are delivered first.
-func (r *Reader) Read(batch *Batch) error {
+func (r *Reader) Read(batch *Batch) (err error) {
+	if r.ahead == nil || !r.ahead.take(batch) {
+		r.ahead, err = nil, r.read(batch)
+	}
+	r.delivered += int64(batch.Rows)
+	return err
+}
+
+func (r *Reader) read(batch *Batch) error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.first == nil {
+		r.err = errClosed
+	} else if r.err == nil {
+		r.err = context.Cause(r.ctx)
+	}
 	if !r.started && r.err == nil {
 		r.err = r.prepare()
 	}
@@ -202,30 +232,30 @@ func (r *Reader) Read(batch *Batch) error {
 // fill reads one block of the current part into batch.
 func (r *Reader) fill(batch *Batch) error {
 	b := &r.block
-	b.rows, b.values, b.values32, b.weights, b.times = 0, nil, nil, nil, nil
-	if r.opts.Float32 && r.part.isFloat32 && b.direct {
-		b.values32, batch.Values = reuse.Resize(&batch.Values32, b.capacity*b.width), batch.Values[:0]
+	b.Rows, b.Values, b.Values32, b.Weights, b.Times = 0, nil, nil, nil, nil
+	if r.opts.Float32 && r.part.IsFloat32 && b.Direct {
+		b.Values32, batch.Values = reuse.Resize(&batch.Values32, b.Capacity*b.Width), batch.Values[:0]
 	} else {
-		b.values, batch.Values32 = reuse.Resize(&batch.Values, b.capacity*b.width), batch.Values32[:0]
+		b.Values, batch.Values32 = reuse.Resize(&batch.Values, b.Capacity*b.Width), batch.Values32[:0]
 	}
 	if r.part.weights >= 0 {
-		b.weights = reuse.Resize(&batch.Weights, b.capacity)
+		b.Weights = reuse.Resize(&batch.Weights, b.Capacity)
 	}
 	if r.part.time >= 0 {
-		b.times = reuse.Resize(&batch.Times, b.capacity)
+		b.Times = reuse.Resize(&batch.Times, b.Capacity)
 	}
-	batch.Weights, batch.Times = b.weights, b.times
-	b.places = reuse.Resize(&batch.Positions, b.capacity)
-	err := r.source.read(b)
+	batch.Weights, batch.Times = b.Weights, b.Times
+	b.Places = reuse.Resize(&batch.Positions, b.Capacity)
+	err := r.source.Read(b)
 	kept, screenErr := r.screen(b)
-	batch.truncate(kept, b.width)
-	if batch.Progress = 0; r.input.progress != nil && r.parts > 0 {
-		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.progress()) / float64(r.parts)
+	batch.truncate(kept, b.Width)
+	if batch.Progress = 0; r.input.Progress != nil && r.parts > 0 {
+		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.Progress()) / float64(r.parts)
 	}
 	if screenErr != nil {
 		err = screenErr
 	}
-	return nameError(r.part.name, err)
+	return nameError(r.part.Name, err)
 }
 
 // nameError puts a file's name before any error but io.EOF.
@@ -245,67 +275,22 @@ func (b *Batch) truncate(rows, width int) {
 	b.Positions = b.Positions[:rows]
 }
 
-// Each calls use with every remaining batch, and returns the first error other than io.EOF.
-// Unless the reader is live, it reads ahead on another goroutine, so use must not call the
-// reader's methods. A batch is valid until use returns.
-func (r *Reader) Each(use func(*Batch) error) error {
-	var err error
-	if r.opts.Live {
-		var batch Batch
-		for err == nil && r.Read(&batch) == nil {
-			err = use(&batch)
-		}
-	} else {
-		err = r.readAhead(use)
-	}
-	if err == nil && !errors.Is(r.err, io.EOF) {
-		return r.err
-	}
-	return err
-}
-
-func (r *Reader) readAhead(use func(*Batch) error) (err error) {
-	const depth = 4
-	free, filled := make(chan *Batch, depth), make(chan *Batch, depth)
-	for range depth {
-		free <- new(Batch)
-	}
-	go func() {
-		defer close(filled)
-		for batch := range free {
-			if r.Read(batch) != nil {
-				return
-			}
-			filled <- batch
-		}
-	}()
-	defer func() {
-		close(free)
-		for range free { // so that the goroutine finds nothing more to fill
-		}
-		for range filled {
-		}
-	}()
-	for batch := range filled {
-		if err := use(batch); err != nil {
-			return err
-		}
-		free <- batch
-	}
-	return nil
-}
-
 // Close releases the reader's files. Layout and Report still work afterwards.
 func (r *Reader) Close() error {
-	if r.err == nil {
-		r.err = errors.New("dataset: the reader is closed")
+	if r.cancel != nil {
+		r.cancel(errClosed)
 	}
-	return r.closePart()
-}
-
-func (r *Reader) closePart() error {
-	if r.input == nil {
-		return nil
+	if r.ahead.stop(); r.ahead != nil {
+		for range r.ahead.filled {
+		}
 	}
 	return r.input.Close()
+}
+
+// Files returns the files that Open would read for a path, in order: the path itself if it is a
+// file or "-", the matches of a glob, or all below a folder. Hidden files and markers such as
+// _SUCCESS are passed over, as are files in a folder whose extension is not one of data.
+func Files(path string) ([]string, error) {
+	files, _, err := input.List(path)
+	return files, err
 }

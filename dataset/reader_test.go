@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -180,5 +181,74 @@ func TestParser(t *testing.T) {
 		if s := fmt.Sprint(got, report.Rows, report.Skipped); s != "[[1 2] false [] false [] true [] false [1 2] false] 2 1" {
 			t.Errorf("%s: got %s", c.sample, s)
 		}
+	}
+}
+
+func TestEachResumesAfterAnEarlyStop(t *testing.T) {
+	const rows = 50_000
+	r := mustOpen(t, "", strings.Repeat("1,2\n", rows), Options{})
+	next, stop := int64(1), fmt.Errorf("inner: %w", io.EOF)
+	for next <= rows {
+		err := r.Each(func(b *Batch) error {
+			if b.Positions[0] != next {
+				t.Fatalf("row %d follows row %d", b.Positions[0], next-1)
+			}
+			next += int64(b.Rows)
+			return stop
+		})
+		if !errors.Is(err, stop) || r.Report().Rows != next-1 {
+			t.Fatalf("after %d rows: %v, and a count of %d", next-1, err, r.Report().Rows)
+		}
+	}
+}
+
+func TestNothingWaitsForAStalledStream(t *testing.T) {
+	for _, cancelled := range []bool{false, true} {
+		stall, _ := io.Pipe()
+		ctx, cancel := context.WithCancel(t.Context())
+		r, err := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 5000)), stall), "", Options{Context: ctx})
+		if err != nil {
+			t.Fatal(err)
+		}
+		err = r.Each(func(*Batch) error {
+			if !cancelled {
+				return context.Canceled
+			}
+			cancel()
+			return nil
+		})
+		if !errors.Is(err, context.Canceled) || r.Report().Rows == 0 || r.Close() != nil {
+			t.Errorf("got %v", err)
+		}
+		cancel()
+		stall.Close()
+	}
+}
+
+type panicking struct{}
+
+func (panicking) Read([]byte) (int, error) { panic("broken") }
+
+func TestAPanicReachesTheCaller(t *testing.T) {
+	r, _ := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 5000)), panicking{}), "", Options{})
+	defer func() {
+		if cause := recover(); cause != "broken" {
+			t.Errorf("got %v", cause)
+		}
+	}()
+	_, _ = drain(r)
+}
+
+func TestZeroValues(t *testing.T) {
+	r, p, c, w := new(Reader), new(Parser), new(Clouds), new(Writer)
+	_, err := c.Next()
+	for i, err := range []error{err, r.Read(new(Batch)), r.Each(nil), r.Conform(Layout{Width: 1}), Match(r, nil), p.Parse(nil, new(Batch)), w.Write(nil)} {
+		if err == nil {
+			t.Errorf("call %d succeeds", i)
+		}
+	}
+	c.Shape()
+	if r.Layout().Width+p.Layout().Width != 0 || r.Report().Rows+p.Report().Rows != 0 || errors.Join(r.Close(), c.Close(), w.Flush(), w.Close()) != nil {
+		t.Error("a zero value is not empty")
 	}
 }

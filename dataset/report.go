@@ -3,6 +3,8 @@ package dataset
 import (
 	"fmt"
 	"slices"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 // A Report says what a reader has done so far. Its messages quote all text that comes from the data.
@@ -17,6 +19,7 @@ type Report struct {
 // tally gathers what goes into a Report.
 type tally struct {
 	rows, skipped   int64
+	delivered       int64 // rows, without those read ahead
 	missing         []int64
 	markers         []float64
 	firstSkip       string
@@ -28,24 +31,29 @@ type tally struct {
 
 // Report returns the counts and messages so far.
 func (r *Reader) Report() Report {
-	report := Report{Rows: r.rows, Skipped: r.skipped, Missing: make([]int64, r.layout.Width)}
+	if r.first == nil {
+		return Report{}
+	}
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	report := Report{Rows: r.delivered, Skipped: r.skipped, Missing: make([]int64, r.layout.Width)}
 	copy(report.Missing, r.missing)
 	if len(r.leftOut) > 0 {
-		report.Notes = []string{"columns left out: " + joinSome(r.leftOut)}
+		report.Notes = []string{"columns left out: " + table.JoinSome(r.leftOut)}
 	}
-	report.Notes = appendNew(append(report.Notes, r.notes...), r.part.remarks(r.part.notes)...)
+	report.Notes = table.AppendNew(append(report.Notes, r.notes...), r.part.Remarks(r.part.Notes)...)
 	for _, warning := range r.first.suspects() {
 		if !slices.Contains(r.suspectsSaid, warning) && len(r.opts.Columns) == 0 {
 			report.Warnings = append(report.Warnings, warning)
 		}
 	}
 	if len(r.unknown) > 0 {
-		report.Warnings = append(report.Warnings, fmt.Sprintf("--exclude names %s, which %s does not have", quoteAll(r.unknown), r.name))
+		report.Warnings = append(report.Warnings, fmt.Sprintf("`Exclude` names %s, which %s does not have", table.QuoteAll(r.unknown), r.name))
 	}
-	report.Warnings = appendNew(append(report.Warnings, r.warnings...), r.part.remarks(r.part.warnings)...)
+	report.Warnings = table.AppendNew(append(report.Warnings, r.warnings...), r.part.Remarks(r.part.Warnings)...)
 	if r.skipped > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s%s",
-			r.name, r.skipped, count(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
+			r.name, r.skipped, table.Count(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
 	}
 	return report
 }
@@ -57,15 +65,7 @@ func (r *Reader) mostMissing() string {
 		return ""
 	}
 	name, _ := SourceColumn(r.layout.Columns[slices.Index(r.missing, most)])
-	return fmt.Sprintf("; column %s lacks %d, and --exclude leaves it out", quote(name), most)
-}
-
-func (t *table) remarks(messages []string) []string {
-	var named []string
-	for _, message := range messages {
-		named = append(named, t.name+": "+message)
-	}
-	return named
+	return fmt.Sprintf("; column %s lacks %d, and `Exclude` leaves it out", table.Quote(name), most)
 }
 
 // keepRemarks saves the messages of a part that has been read. Those of very many parts would
@@ -73,10 +73,10 @@ func (t *table) remarks(messages []string) []string {
 func (r *Reader) keepRemarks() {
 	const most = 5
 	if len(r.notes) < most {
-		r.notes = append(r.notes, r.part.remarks(r.part.notes)...)
+		r.notes = append(r.notes, r.part.Remarks(r.part.Notes)...)
 	}
 	if len(r.warnings) < most {
-		r.warnings = append(r.warnings, r.part.remarks(r.part.warnings)...)
+		r.warnings = append(r.warnings, r.part.Remarks(r.part.Warnings)...)
 	}
 }
 
@@ -84,12 +84,12 @@ func (r *Reader) keepRemarks() {
 func (r *Reader) warnOfFilledColumns() {
 	for _, j := range r.first.leftOut {
 		here := j
-		if r.first.named && r.part.named {
-			here = r.part.byName(r.first.columns[j].name)
+		if r.first.Named && r.part.Named {
+			here = r.part.byName(r.first.Columns[j].Name)
 		}
-		if r.first.columns[j].kind == empty && here >= 0 && here < len(r.part.columns) && r.part.columns[here].kind == numeric {
-			r.warnings = appendNew(r.warnings, fmt.Sprintf("column %s was left out because it is empty in %s, but later files have values; name it in --columns to use it",
-				r.first.label(j), r.first.name))
+		if r.first.Columns[j].Kind == table.Empty && here >= 0 && here < len(r.part.Columns) && r.part.Columns[here].Kind == table.Numeric {
+			r.warnings = table.AppendNew(r.warnings, fmt.Sprintf("column %s was left out because it is empty in %s, but later files have values; name it in `Columns` to use it",
+				r.first.Label(j), r.first.Name))
 		}
 	}
 }
@@ -97,8 +97,8 @@ func (r *Reader) warnOfFilledColumns() {
 func (s *selection) suspects() []string {
 	var warnings []string
 	for _, p := range s.picks {
-		if what := s.columns[p.column].suspect; what != "" && !p.categorical && len(s.picks) > 1 {
-			warnings = append(warnings, fmt.Sprintf("column %s looks like %s, not a measurement; --exclude leaves it out", s.label(p.column), what))
+		if what := s.Columns[p.column].Suspect; what != "" && !p.categorical && len(s.picks) > 1 {
+			warnings = append(warnings, fmt.Sprintf("column %s looks like %s, not a measurement; `Exclude` leaves it out", s.Label(p.column), what))
 		}
 	}
 	return warnings

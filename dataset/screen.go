@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/kernel"
 )
 
@@ -15,7 +16,7 @@ import (
 func numericMarkers(markers []string) []float64 {
 	var values []float64
 	for _, marker := range markers {
-		if v, err := strconv.ParseFloat(strings.TrimSpace(marker), 64); err == nil && isFinite(v) {
+		if v, err := strconv.ParseFloat(strings.TrimSpace(marker), 64); err == nil && table.IsFinite(v) {
 			values = append(values, v, float64(float32(v)))
 		}
 	}
@@ -24,58 +25,58 @@ func numericMarkers(markers []string) []float64 {
 
 // screen applies the rule for missing cells, moves the rows that stay to the front of the block,
 // and replaces their places by their positions. It returns how many stay.
-func (r *Reader) screen(b *block) (int, error) {
-	if b.values32 != nil {
-		return screenRows(r, b, b.values32[:b.rows*b.width])
+func (r *Reader) screen(b *table.Block) (int, error) {
+	if b.Values32 != nil {
+		return screenRows(r, b, b.Values32[:b.Rows*b.Width])
 	}
-	return screenRows(r, b, b.values[:b.rows*b.width])
+	return screenRows(r, b, b.Values[:b.Rows*b.Width])
 }
 
-func screenRows[F float32 | float64](r *Reader, b *block, values []F) (kept int, err error) {
+func screenRows[F float32 | float64](r *Reader, b *table.Block, values []F) (kept int, err error) {
 	for _, marker := range r.markers {
 		blankOut(values, marker)
-		blankOut(b.weights, marker)
+		blankOut(b.Weights, marker)
 	}
 	clean := allFinite(values)
-	for i := range b.rows {
-		row := values[i*b.width:][:b.width]
+	for i := range b.Rows {
+		row := values[i*b.Width:][:b.Width]
 		gap := -1 // a column of the source whose cell is missing
 		if !clean && !allFinite(row) {
 			gap = countMissing(r, row)
 		}
-		if b.times != nil && b.times[i].IsZero() {
+		if b.Times != nil && b.Times[i].IsZero() {
 			gap = r.part.time
 		}
-		if b.weights != nil {
-			if w := b.weights[i]; !isFinite(w) {
+		if b.Weights != nil {
+			if w := b.Weights[i]; !table.IsFinite(w) {
 				gap = r.part.weights
 			} else if w < 0 {
-				return kept, r.part.cellError(b.places[i], r.part.weights, fmt.Errorf("the weight %g is negative", w))
+				return kept, r.part.CellError(b.Places[i], r.part.weights, fmt.Errorf("the weight %g is negative", w))
 			}
 		}
 		if gap >= 0 && r.opts.Missing == MissingError {
-			return kept, r.part.cellError(b.places[i], gap, errors.New("the cell is missing or infinite; --missing skip leaves such rows out"))
+			return kept, r.part.CellError(b.Places[i], gap, errors.New("the cell is missing or infinite; `Missing` skip leaves such rows out"))
 		}
 		if gap >= 0 && r.opts.Missing != MissingKeep {
 			if r.skipped++; r.skipped == 1 {
-				r.firstSkip = fmt.Sprintf("%s %d, column %s", r.part.unit, b.places[i], r.part.label(gap))
-				if r.part.name != r.name {
-					r.firstSkip = r.part.name + ", " + r.firstSkip
+				r.firstSkip = fmt.Sprintf("%s %d, column %s", r.part.Unit, b.Places[i], r.part.Label(gap))
+				if r.part.Name != r.name {
+					r.firstSkip = r.part.Name + ", " + r.firstSkip
 				}
 			}
 			continue
 		}
 		if kept < i {
-			copy(values[kept*b.width:], row)
-			if b.weights != nil {
-				b.weights[kept] = b.weights[i]
+			copy(values[kept*b.Width:], row)
+			if b.Weights != nil {
+				b.Weights[kept] = b.Weights[i]
 			}
-			if b.times != nil {
-				b.times[kept] = b.times[i]
+			if b.Times != nil {
+				b.Times[kept] = b.Times[i]
 			}
 		}
 		r.rows++
-		b.places[kept] = r.rows + r.skipped
+		b.Places[kept] = r.rows + r.skipped
 		kept++
 	}
 	return kept, nil
@@ -94,7 +95,7 @@ func countMissing[F float32 | float64](r *Reader, row []F) int {
 	first, offset := -1, 0
 	for _, p := range r.part.picks {
 		for range p.width() {
-			if !isFinite(float64(row[offset])) {
+			if !table.IsFinite(float64(row[offset])) {
 				row[offset] = F(math.NaN())
 				r.missing[offset]++
 				if first < 0 {
@@ -107,4 +108,6 @@ func countMissing[F float32 | float64](r *Reader, row []F) int {
 	return first
 }
 
-func allFinite[F float32 | float64](values []F) bool { return isFinite(float64(kernel.MaxAbs(values))) }
+func allFinite[F float32 | float64](values []F) bool {
+	return table.IsFinite(float64(kernel.MaxAbs(values)))
+}

@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 // A pick is a column of the source that goes into the rows.
@@ -18,14 +17,14 @@ type pick struct {
 
 func (p pick) width() int {
 	if p.categorical {
-		return categoryWidth
+		return table.CategoryWidth
 	}
 	return 1
 }
 
 // A selection says which columns of one table are read.
 type selection struct {
-	*table
+	*table.Table
 	picks         []pick
 	weights, time int   // columns, or -1
 	leftOut       []int // columns that nobody asked for and that do not hold numbers
@@ -33,28 +32,24 @@ type selection struct {
 	exact, folded map[string][]int
 }
 
-func fold(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
-}
-
-func newSelection(t *table, opts *Options) (*selection, error) {
-	s := &selection{table: t, weights: -1, time: -1, exact: map[string][]int{}, folded: map[string][]int{}}
-	for j, c := range t.columns {
-		if t.named {
-			s.exact[c.name] = []int{j}
-			s.folded[fold(c.name)] = append(s.folded[fold(c.name)], j)
+func newSelection(t *table.Table, opts *Options) (*selection, error) {
+	s := &selection{Table: t, weights: -1, time: -1, exact: map[string][]int{}, folded: map[string][]int{}}
+	for j, c := range t.Columns {
+		if t.Named {
+			s.exact[c.Name] = []int{j}
+			s.folded[table.Fold(c.Name)] = append(s.folded[table.Fold(c.Name)], j)
 		}
 	}
-	taken := make([]bool, len(t.columns))
+	taken := make([]bool, len(t.Columns))
 	if err := s.reserve(opts, taken); err != nil {
 		return nil, err
 	}
-	categorical, err := s.findAll("categorical", opts.Categorical)
+	categorical, err := s.findAll("Categorical", opts.Categorical)
 	if err != nil {
 		return nil, err
 	}
-	wanted, err := s.findAll("columns", opts.Columns)
-	if err != nil && !t.named && len(opts.Columns) == len(t.columns) && !slices.ContainsFunc(opts.Columns, isPosition) {
+	wanted, err := s.findAll("Columns", opts.Columns)
+	if err != nil && !t.Named && len(opts.Columns) == len(t.Columns) && !slices.ContainsFunc(opts.Columns, isPosition) {
 		// The names are meant for the other side, and this one has as many columns.
 		wanted, err = nil, nil
 	}
@@ -63,7 +58,7 @@ func newSelection(t *table, opts *Options) (*selection, error) {
 	}
 	asked := len(wanted) > 0
 	if !asked {
-		for j := range t.columns {
+		for j := range t.Columns {
 			wanted = append(wanted, j)
 		}
 	}
@@ -73,7 +68,7 @@ func newSelection(t *table, opts *Options) (*selection, error) {
 		}
 		taken[j] = true
 		p := pick{j, slices.Contains(categorical, j)}
-		if !asked && !p.categorical && t.columns[j].kind != numeric {
+		if !asked && !p.categorical && t.Columns[j].Kind != table.Numeric {
 			s.leftOut = append(s.leftOut, j)
 			continue
 		}
@@ -99,14 +94,14 @@ func (s *selection) reserve(opts *Options, taken []bool) error {
 	// Absent weights are judged later, since one side of a match may go without.
 	if found := s.find(opts.Weights); len(found) == 1 {
 		s.weights, taken[found[0]] = found[0], true
-		if k := s.columns[s.weights].kind; k == date || k == nested {
-			return fmt.Errorf("the weights in column %s are not numbers (%s)", s.label(s.weights), k)
+		if k := s.Columns[s.weights].Kind; k == table.Date || k == table.Nested {
+			return fmt.Errorf("the weights in column %s are not numbers (%s)", s.Label(s.weights), k)
 		}
 	}
 	if opts.TimeColumn != "" {
 		found := s.find(opts.TimeColumn)
-		if len(found) != 1 || s.columns[found[0]].kind == nested {
-			return s.noSuchColumn("time-column", opts.TimeColumn)
+		if len(found) != 1 || s.Columns[found[0]].Kind == table.Nested {
+			return s.noSuchColumn("TimeColumn", opts.TimeColumn)
 		}
 		s.time, taken[found[0]] = found[0], true
 	}
@@ -114,18 +109,18 @@ func (s *selection) reserve(opts *Options, taken []bool) error {
 }
 
 func (s *selection) checkReadable(p pick) error {
-	switch k := s.columns[p.column].kind; {
-	case k == nested:
-		return fmt.Errorf("column %s is %s", s.label(p.column), k)
-	case !p.categorical && (k == text || k == date):
-		return fmt.Errorf("column %s holds %s, not numbers; --categorical reads it as categories", s.label(p.column), k)
+	switch k := s.Columns[p.column].Kind; {
+	case k == table.Nested:
+		return fmt.Errorf("column %s is %s", s.Label(p.column), k)
+	case !p.categorical && (k == table.Text || k == table.Date):
+		return fmt.Errorf("column %s holds %s, not numbers; `Categorical` reads it as categories", s.Label(p.column), k)
 	}
 	return nil
 }
 
 // byName returns the one column of that name, or -1.
 func (s *selection) byName(name string) int {
-	for _, found := range [][]int{s.exact[name], s.folded[fold(name)]} {
+	for _, found := range [][]int{s.exact[name], s.folded[table.Fold(name)]} {
 		if len(found) == 1 {
 			return found[0]
 		}
@@ -142,13 +137,13 @@ func (s *selection) find(name string) []int {
 		return []int{j}
 	}
 	var found []int
-	key := fold(name)
-	for j, c := range s.columns {
-		if c.list != "" && fold(c.list) == key {
+	key := table.Fold(name)
+	for j, c := range s.Columns {
+		if c.List != "" && table.Fold(c.List) == key {
 			found = append(found, j)
 		}
 	}
-	if first, last, ok := parsePositions(name); ok && found == nil && last <= len(s.columns) {
+	if first, last, ok := table.ParsePositions(name); ok && found == nil && last <= len(s.Columns) {
 		for j := first; j <= last; j++ {
 			found = append(found, j-1)
 		}
@@ -156,42 +151,32 @@ func (s *selection) find(name string) []int {
 	return found
 }
 
-func (s *selection) findAll(flag string, names []string) ([]int, error) {
+func (s *selection) findAll(field string, names []string) ([]int, error) {
 	var all []int
 	for _, name := range names {
 		found := s.find(name)
 		if found == nil {
-			return nil, s.noSuchColumn(flag, name)
+			return nil, s.noSuchColumn(field, name)
 		}
 		all = append(all, found...)
 	}
 	return all, nil
 }
 
-func parsePositions(name string) (first, last int, ok bool) {
-	from, to, isRange := strings.Cut(strings.TrimSpace(name), "-")
-	if !isRange {
-		to = from
-	}
-	first, err1 := strconv.Atoi(from)
-	last, err2 := strconv.Atoi(to)
-	return first, last, err1 == nil && err2 == nil && 1 <= first && first <= last
-}
-
 func isPosition(name string) bool {
-	_, _, ok := parsePositions(name)
+	_, _, ok := table.ParsePositions(name)
 	return ok
 }
 
-func (s *selection) noSuchColumn(flag, name string) error {
-	if !s.named {
-		return fmt.Errorf("no column %s for --%s; the columns have no names, so give numbers from 1 to %d", quote(name), flag, len(s.columns))
+func (s *selection) noSuchColumn(field, name string) error {
+	if !s.Named {
+		return fmt.Errorf("no column %s for `%s`; the columns have no names, so give numbers from 1 to %d", table.Quote(name), field, len(s.Columns))
 	}
-	labels := make([]string, len(s.columns))
+	labels := make([]string, len(s.Columns))
 	for j := range labels {
-		labels[j] = s.label(j)
+		labels[j] = s.Label(j)
 	}
-	return fmt.Errorf("no column %s for --%s; the columns are %s", quote(name), flag, joinSome(labels))
+	return fmt.Errorf("no column %s for `%s`; the columns are %s", table.Quote(name), field, table.JoinSome(labels))
 }
 
 func (s *selection) width() int {
@@ -205,21 +190,21 @@ func (s *selection) width() int {
 // names returns the names of the values in a row. A table without names has none, unless they
 // are needed to tell which columns are categorical.
 func (s *selection) names() []string {
-	if !s.named && s.width() == len(s.picks) {
+	if !s.Named && s.width() == len(s.picks) {
 		return nil
 	}
 	var names []string
 	for _, p := range s.picks {
-		name := s.columns[p.column].name
-		if !s.named {
+		name := s.Columns[p.column].Name
+		if !s.Named {
 			name = "column " + strconv.Itoa(p.column+1)
 		}
 		if !p.categorical {
 			names = append(names, name)
 			continue
 		}
-		for i := range categoryWidth {
-			names = append(names, categoryName(name, i))
+		for i := range table.CategoryWidth {
+			names = append(names, table.CategoryName(name, i))
 		}
 	}
 	return names
@@ -237,28 +222,28 @@ func (s *selection) numbers() []int {
 	return numbers
 }
 
-func (s *selection) targets() (targets []target, direct bool) {
-	targets = make([]target, len(s.columns))
+func (s *selection) targets() (targets []table.Target, direct bool) {
+	targets = make([]table.Target, len(s.Columns))
 	for _, j := range s.leftOut {
-		if k := s.columns[j].kind; k == empty || k == padding {
-			targets[j].role = watched
+		if k := s.Columns[j].Kind; k == table.Empty || k == table.Padding {
+			targets[j].Role = table.Watched
 		}
 	}
-	direct = len(s.picks) == len(s.columns)
+	direct = len(s.picks) == len(s.Columns)
 	offset := 0
 	for _, p := range s.picks {
-		targets[p.column] = target{asValue, offset}
+		targets[p.column] = table.Target{Role: table.AsValue, Offset: offset}
 		if p.categorical {
-			targets[p.column].role = asCategory
+			targets[p.column].Role = table.AsCategory
 		}
 		direct = direct && !p.categorical && p.column == offset
 		offset += p.width()
 	}
 	if s.weights >= 0 {
-		targets[s.weights].role = asWeight
+		targets[s.weights].Role = table.AsWeight
 	}
 	if s.time >= 0 {
-		targets[s.time].role = asTime
+		targets[s.time].Role = table.AsTime
 	}
 	return targets, direct
 }
@@ -267,8 +252,8 @@ func (s *selection) targets() (targets []target, direct bool) {
 func (s *selection) leftOutReasons() []string {
 	var reasons []string
 	for _, j := range s.leftOut {
-		if k := s.columns[j].kind; k != padding {
-			reasons = append(reasons, fmt.Sprintf("%s (%s)", s.label(j), k))
+		if k := s.Columns[j].Kind; k != table.Padding {
+			reasons = append(reasons, fmt.Sprintf("%s (%s)", s.Label(j), k))
 		}
 	}
 	return reasons
@@ -281,11 +266,11 @@ func (s *selection) checkNotEmpty() error {
 	case len(s.leftOutReasons()) == 0:
 		return errors.New("no column is left to read")
 	}
-	problem := "no numeric columns, only " + joinSome(s.leftOutReasons())
-	if slices.ContainsFunc(s.columns, func(c column) bool { return c.kind == text || c.kind == mostlyText }) {
-		problem += "; --categorical reads text as categories"
-		if s.unit == "line" {
-			problem += ", and --delimiter and --na help if it should be numbers"
+	problem := "no numeric columns, only " + table.JoinSome(s.leftOutReasons())
+	if slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.Kind == table.Text || c.Kind == table.MostlyText }) {
+		problem += "; `Categorical` reads text as categories"
+		if s.Unit == "line" {
+			problem += ", and `Delimiter` and `NA` help if it should be numbers"
 		}
 	}
 	return errors.New(problem)

@@ -14,6 +14,9 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/npy"
+	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
@@ -26,7 +29,7 @@ type Writer struct {
 	rows      int64
 	spool     io.ReadSeeker // holds the numbers of an array until its shape is known
 	discard   func() error
-	closed    bool
+	open      bool
 }
 
 // NewWriter writes rows of the layout's width to w. The format is "csv", "tsv" or "npy".
@@ -38,7 +41,7 @@ func NewWriter(w io.Writer, format string, layout Layout) (*Writer, error) {
 	if layout.Width < 1 || layout.Columns != nil && len(layout.Columns) != layout.Width {
 		return nil, fmt.Errorf("dataset: a layout of width %d with %d names", layout.Width, len(layout.Columns))
 	}
-	out := &Writer{out: w, buffer: bufio.NewWriterSize(w, 64<<10), width: layout.Width}
+	out := &Writer{out: w, buffer: bufio.NewWriterSize(w, 64<<10), width: layout.Width, open: true}
 	switch format {
 	case "csv":
 		out.delimiter = ','
@@ -67,8 +70,8 @@ func NewWriter(w io.Writer, format string, layout Layout) (*Writer, error) {
 // format (.npy, .tsv, else CSV), and a further .gz or .zst compresses it. The file is replaced
 // only if all succeeds.
 func WriteFile(path string, layout Layout, write func(*Writer) error) error {
-	format := extension(path)
-	if known := formatByExtension[format]; known == "" || known == "csv" && format != "tsv" {
+	format := input.Extension(path)
+	if known := input.FormatByExtension[format]; known == "" || known == "csv" && format != "tsv" {
 		format = "csv"
 	}
 	return atomicfile.Write(path, func(file io.Writer) error {
@@ -104,11 +107,8 @@ func compressorFor(path string, file io.Writer) (io.WriteCloser, error) {
 	return plainOutput{file}, nil
 }
 
-// formulaStarts are the characters with which a spreadsheet's formula can begin.
-const formulaStarts = "=+-@\t\r"
-
 func headerCell(name string) string {
-	if trimmed := strings.TrimLeft(name, " "); trimmed != "" && strings.IndexByte(formulaStarts, trimmed[0]) >= 0 {
+	if trimmed := strings.TrimLeft(name, " "); trimmed != "" && strings.IndexByte(table.FormulaStarts, trimmed[0]) >= 0 {
 		name = "'" + trimmed
 	}
 	if strings.ContainsAny(name, ",;\t|\"\r\n #") {
@@ -126,7 +126,7 @@ func (w *Writer) separator(column int) byte {
 
 // Write writes any number of whole rows, given row-major. Text spells a missing value NaN.
 func (w *Writer) Write(rows []float64) error {
-	if w.closed {
+	if !w.open {
 		return errors.New("dataset: the writer is closed")
 	}
 	if len(rows)%w.width != 0 {
@@ -154,7 +154,7 @@ func (w *Writer) Write(rows []float64) error {
 
 func appendNumber(dst []byte, v float64) []byte {
 	switch size := math.Abs(v); {
-	case !isFinite(v):
+	case !table.IsFinite(v):
 		return append(dst, "NaN"...) // a spreadsheet would take -Inf for a formula
 	case size >= 1 && size < 1e15:
 		return strconv.AppendFloat(dst, v, 'f', -1, 64)
@@ -163,14 +163,19 @@ func appendNumber(dst []byte, v float64) []byte {
 }
 
 // Flush passes the text written so far on to the underlying writer.
-func (w *Writer) Flush() error { return w.buffer.Flush() }
+func (w *Writer) Flush() error {
+	if !w.open {
+		return nil
+	}
+	return w.buffer.Flush()
+}
 
 // Close completes the output. It does not close the underlying writer.
 func (w *Writer) Close() error {
-	if w.closed {
+	if !w.open {
 		return nil
 	}
-	w.closed = true
+	w.open = false
 	err := w.buffer.Flush()
 	if w.spool == nil {
 		return err
@@ -184,7 +189,7 @@ func (w *Writer) Close() error {
 func (w *Writer) copyArray() error {
 	const headerLength = 128 // the format asks for a multiple of 64
 	dictionary := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", w.rows, w.width)
-	header := binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), headerLength-10)
+	header := binary.LittleEndian.AppendUint16([]byte(npy.Magic+"\x01\x00"), headerLength-10)
 	if _, err := w.out.Write(fmt.Appendf(header, "%-*s\n", headerLength-11, dictionary)); err != nil {
 		return err
 	}

@@ -40,7 +40,7 @@ func TestWorkbook(t *testing.T) {
 		{name: "first sheet with numbers", data: dated, want: plain, says: `"day" (dates)` + "\n"},
 		{name: "place of a cell", data: dated, opts: Options{Sheet: "data", Missing: MissingError}, says: `row 5, column "b"`},
 		{name: "no such sheet", data: dated, opts: Options{Sheet: "x"}, says: `"Sheet1", "Data"`},
-		{name: "text that may be thousands", data: commas, says: "--decimal"},
+		{name: "text that may be thousands", data: commas, says: "`Decimal`"},
 		{name: "text that is", data: commas, opts: Options{Decimal: ",", Sheet: "2"}, want: "a,b | 1.5 1200"},
 		{name: "sheet breaks off", data: zipOf("xl/workbook.xml", "", "xl/worksheets/sheet1.xml", "<worksheet><sheetData><row>"), says: "cut short"},
 	})

@@ -1,0 +1,92 @@
+// Package input finds files, and gives their bytes and lines decompressed and decoded.
+package input
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+)
+
+// An Input is the bytes of one file or stream, decompressed.
+type Input struct {
+	Name     string
+	Stream   io.Reader
+	Buffered *bufio.Reader
+	File     *io.SectionReader // the same bytes, if they can be read in any order
+	cleanups []func() error
+	Progress func() float64 // the share that has been read; nil if unknown
+}
+
+func Open(path string) (*Input, error) {
+	in := &Input{Name: DisplayName(path), Stream: os.Stdin}
+	if path == "-" {
+		return in, nil
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, pathError(err)
+	}
+	in.Stream = f
+	in.OnClose(f.Close)
+	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		in.File = io.NewSectionReader(f, 0, info.Size())
+		in.Progress = func() float64 {
+			at, _ := f.Seek(0, io.SeekCurrent)
+			return min(1, float64(at)/float64(info.Size()))
+		}
+	}
+	return in, nil
+}
+
+func (in *Input) OnClose(cleanup func() error) { in.cleanups = append(in.cleanups, cleanup) }
+
+func (in *Input) Close() error {
+	if in == nil {
+		return nil
+	}
+	var err error
+	for _, cleanup := range slices.Backward(in.cleanups) {
+		err = errors.Join(err, cleanup())
+	}
+	in.cleanups = nil
+	return err
+}
+
+// Replace makes stream the input's bytes.
+func (in *Input) Replace(stream io.Reader) {
+	in.Buffered, in.File = bufio.NewReaderSize(stream, 64<<10), nil
+}
+
+// StartsWith waits for a further byte only while all before it match, so it cannot stall a live
+// Stream of short lines.
+func (in *Input) StartsWith(magic string) bool {
+	for n := 1; n <= len(magic); n++ {
+		if head, _ := in.Buffered.Peek(n); string(head) != magic[:n] {
+			return false
+		}
+	}
+	return true
+}
+
+// RandomAccess returns the whole input, of which nothing may have been consumed. A stream is first
+// copied to a temporary file.
+func (in *Input) RandomAccess() (*io.SectionReader, error) {
+	if in.File != nil {
+		return in.File, nil
+	}
+	return in.Spool(in.Buffered)
+}
+
+func (in *Input) Spool(stream io.Reader) (*io.SectionReader, error) {
+	f, discard, err := atomicfile.Scratch()
+	if err != nil {
+		return nil, err
+	}
+	in.OnClose(discard)
+	size, err := io.Copy(f, stream)
+	return io.NewSectionReader(f, 0, size), err
+}

@@ -1,0 +1,152 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
+)
+
+var ErrLongLine = fmt.Errorf("longer than the limit of %d MiB", table.MaxLineBytes>>20)
+
+// A Lines hands out lines from a buffer in which every kind of line end has become "\n".
+type Lines struct {
+	Stream     io.Reader
+	Buffer     []byte
+	Start, End int   // what has not been consumed
+	Line       int64 // lines consumed
+	afterCR    bool
+	Err        error
+}
+
+// LinesOf reads text that is complete and has no "\r".
+func LinesOf(text []byte, linesBefore int64) *Lines {
+	return &Lines{Buffer: text, End: len(text), Line: linesBefore, Err: io.EOF}
+}
+
+func (l *Lines) Unread() []byte { return l.Buffer[l.Start:l.End] }
+
+// Fill reads once, which moves the unread bytes. It reports false if no more can come.
+func (l *Lines) Fill() bool {
+	if l.Err != nil {
+		return false
+	}
+	if l.Start > 0 {
+		l.End, l.Start = copy(l.Buffer, l.Unread()), 0
+	}
+	if l.End == len(l.Buffer) {
+		if l.End > table.MaxLineBytes {
+			l.Err = ErrLongLine
+			return false
+		}
+		grown := make([]byte, min(max(4*l.End, 64<<10), table.MaxLineBytes+1))
+		copy(grown, l.Buffer)
+		l.Buffer = grown
+	}
+	var n int
+	n, l.Err = l.Stream.Read(l.Buffer[l.End:])
+	l.End += l.UnifyLineEnds(l.Buffer[l.End : l.End+n])
+	return true
+}
+
+// UnifyLineEnds rewrites text in place and returns its new length. A "\r" ends a line at once, so
+// that a live stream never waits to see whether "\n" follows.
+func (l *Lines) UnifyLineEnds(text []byte) (n int) {
+	for rest := text; len(rest) > 0; {
+		if l.afterCR && rest[0] == '\n' {
+			rest = rest[1:]
+		}
+		cr := bytes.IndexByte(rest, '\r')
+		if l.afterCR = cr >= 0; !l.afterCR {
+			if len(rest) == len(text) {
+				return len(text)
+			}
+			return n + copy(text[n:], rest)
+		}
+		n += copy(text[n:], rest[:cr])
+		text[n] = '\n'
+		n, rest = n+1, rest[cr+1:]
+	}
+	return n
+}
+
+// Ready reports whether next can answer without reading.
+func (l *Lines) Ready() bool { return l.Err != nil || bytes.IndexByte(l.Unread(), '\n') >= 0 }
+
+// Next returns a line without its end. It is valid until the reader is next used.
+func (l *Lines) Next() ([]byte, error) {
+	for searched := 0; ; {
+		text := l.Unread()
+		if i := bytes.IndexByte(text[searched:], '\n'); i >= 0 {
+			l.Start += searched + i + 1
+			l.Line++
+			return text[:searched+i], nil
+		}
+		if searched = len(text); l.Fill() {
+			continue
+		}
+		if !errors.Is(l.Err, io.EOF) {
+			return nil, fmt.Errorf("line %d: %w", l.Line+1, l.Err)
+		}
+		if len(text) == 0 {
+			return nil, io.EOF
+		}
+		l.Start = l.End
+		l.Line++
+		return text, nil
+	}
+}
+
+// Peek returns the next lines without consuming them: as many as asked for, but no more once they
+// pass maxBytes. It reports whether they are all that can be had.
+func (l *Lines) Peek(lines, maxBytes int) (text []byte, last bool) {
+	length, searched := 0, 0
+	for lines > 0 && length < maxBytes {
+		text = l.Unread()
+		if i := bytes.IndexByte(text[searched:], '\n'); i >= 0 {
+			searched += i + 1
+			length = searched
+			lines--
+			continue
+		}
+		searched = len(text)
+		if length > 0 && searched > table.MaxLineBytes {
+			return text[:length], true // the buffer is full, though no line need be too long
+		}
+		if !l.Fill() {
+			if errors.Is(l.Err, io.EOF) {
+				return text, true
+			}
+			return text[:length], true
+		}
+	}
+	return l.Unread()[:length], false
+}
+
+// Sample returns the lines from which a layout is judged. For a live stream these are the lines at
+// hand, and at least one more than had been seen before.
+func (l *Lines) Sample(live bool, seen []byte) (text []byte, last bool) {
+	newline := []byte("\n")
+	if !live {
+		text, _ = l.Peek(table.SampleRows, table.SampleBytes)
+		if bytes.Count(text, newline) < table.MinSampleRows {
+			text, _ = l.Peek(table.MinSampleRows, table.MaxLineBytes)
+		}
+		return text, true
+	}
+	lines := bytes.Count(seen, newline) + 1
+	l.Peek(lines, table.MaxLineBytes)
+	lines = min(max(lines, bytes.Count(l.Unread(), newline)), table.SampleRows)
+	text, last = l.Peek(lines, table.MaxLineBytes)
+	return text, last || lines == table.SampleRows
+}
+
+// Failure returns the error, other than the plain end, that has stopped the input.
+func (l *Lines) Failure() error {
+	if l.Err == nil || errors.Is(l.Err, io.EOF) {
+		return nil
+	}
+	return fmt.Errorf("line %d: %w", l.Line+int64(bytes.Count(l.Unread(), []byte("\n")))+1, l.Err)
+}

@@ -1,0 +1,269 @@
+// Package jsonl reads JSON Lines and JSON arrays of rows.
+package jsonl
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/number"
+	"github.com/streamsw/streamsw/dataset/internal/table"
+)
+
+// Source reads JSON Lines. Nested objects give columns such as "box.size", and arrays of fixed
+// length give "embedding[0]" and so on.
+type Source struct {
+	table.CellRules
+	framer  *jsonFramer
+	scanner jsonScanner
+	queue   []jsonRecord // the sample, to be read again
+	fault   error        // that ended the sample
+	opener  byte         // of every record
+	byName  map[string]int
+
+	block *table.Block
+	place int64
+	late  int // fields met after the sample
+}
+
+type jsonRecord struct {
+	text  []byte
+	place int64
+}
+
+func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, error) {
+	framer, err := newJSONFramer(lines, first)
+	if err != nil {
+		return nil, err
+	}
+	s := &Source{framer: framer, byName: map[string]int{}}
+	s.Unit, s.Opts, s.MixesTypes = "line", opts, true
+	s.scanner.root.column = unbound
+	s.scanner.visitor = jsonSampler{s}
+	s.takeSample()
+	if len(s.queue) == 0 && errors.Is(s.fault, io.EOF) {
+		return nil, table.ErrNoRows
+	} else if len(s.queue) == 0 {
+		return nil, s.fault
+	}
+	s.Named = s.opener == '{'
+	var profiles []table.Profile
+	s.addColumns(&s.scanner.root, "", &profiles)
+	if len(s.Columns) > table.MaxColumns {
+		return nil, table.ErrTooWide
+	}
+	s.Judge(profiles, false)
+	if root := &s.scanner.root; s.Named && len(s.queue) == 1 && !opts.Live && len(s.Columns) > 2*len(root.order) && len(root.order) > 1 {
+		s.Warnings = append(s.Warnings, `this is one JSON object, read as one row; pandas writes a row a line with to_json(orient="records", lines=True)`)
+	}
+	s.scanner.visitor, s.scanner.sampled = s, true
+	return s, nil
+}
+
+func (s *Source) takeSample() {
+	for size := 0; len(s.queue) < table.SampleRows && (size < table.SampleBytes || len(s.queue) < table.MinSampleRows && size < table.MaxLineBytes); {
+		if s.Opts.Live && len(s.queue) > 0 && !s.framer.ready() {
+			return
+		}
+		text, place, err := s.framer.next()
+		if err == nil && len(text) > 0 {
+			err = s.scan(text, place)
+		}
+		if s.fault = err; err != nil {
+			return
+		}
+		if len(text) > 0 {
+			s.queue, size = append(s.queue, jsonRecord{slices.Clone(text), place}), size+len(text)
+		}
+	}
+}
+
+// A cellFault is an error that already names its place.
+type cellFault struct{ error }
+
+func (s *Source) scan(text []byte, place int64) (err error) {
+	opener := text[0]
+	if opener != '{' && opener != '[' {
+		opener = '0'
+	}
+	if s.place = place; s.opener == 0 {
+		s.opener = opener
+	}
+	if opener != s.opener {
+		err = fmt.Errorf("%s is not a JSON value of the same form as the first", table.Quote(string(text)))
+	} else {
+		err = s.scanner.scan(text)
+	}
+	if fault, ok := errors.AsType[cellFault](err); ok {
+		return fault.error
+	} else if err != nil {
+		return fmt.Errorf("%s %d: %w", s.Unit, place, err)
+	}
+	return nil
+}
+
+// jsonSampler visits the records of the sample.
+type jsonSampler struct{ *Source }
+
+func (s jsonSampler) scalar(n *jsonNode, text []byte, _ bool) error {
+	if n.profile == nil {
+		n.profile = new(table.Profile)
+	}
+	n.profile.Add(&s.CellRules, text)
+	return nil
+}
+
+func (s jsonSampler) array(n *jsonNode, length int) error {
+	if n.length == 0 {
+		n.length = length
+	}
+	if length > 0 && length != n.length && n == &s.scanner.root {
+		return fmt.Errorf("the array has %s where the first has %d", table.Count(length, "value"), n.length)
+	}
+	n.ragged = n.ragged || length > 0 && length != n.length
+	return nil
+}
+
+// addColumns lists the columns at and below a node.
+func (s *Source) addColumns(n *jsonNode, list string, profiles *[]table.Profile) {
+	add := func(k table.Kind, p table.Profile) {
+		n.column, s.byName[table.Fold(n.name)] = len(s.Columns), len(s.Columns)
+		s.Columns, *profiles = append(s.Columns, table.Column{Name: n.name, List: list, Kind: k}), append(*profiles, p)
+	}
+	isRoot := n == &s.scanner.root
+	isText := func(e *jsonNode) bool { return e.profile != nil && e.profile.Kind() == table.Text }
+	switch {
+	case n.ragged:
+		add(table.Nested, table.Profile{})
+	case !isRoot && len(n.elements) > 0 && isText(n.elements[0]):
+		n.ragged = true
+		add(table.Text, table.Profile{})
+	case len(n.elements) == 0 && len(n.order) == 0 && n.profile != nil:
+		add(table.Numeric, *n.profile)
+	case n.profile != nil && n.profile.Kind() != table.Empty && len(n.elements) == 0:
+		add(table.Nested, table.Profile{})
+	default:
+		if list == "" && !isRoot && len(n.elements) > 0 {
+			list = n.name
+		}
+		for _, child := range slices.Concat(n.order, n.elements[:min(n.length, len(n.elements))]) {
+			s.addColumns(child, list, profiles)
+		}
+	}
+}
+
+// Expect adds the wanted fields that the sample lacks.
+func (s *Source) Expect(fields []table.Field) {
+	for _, f := range fields {
+		if _, ok := s.byName[table.Fold(f.Name)]; !ok && s.Named && f.Name != "" {
+			s.byName[table.Fold(f.Name)] = len(s.Columns)
+			s.Columns, s.Marks = append(s.Columns, table.Column{Name: f.Name, Kind: table.Empty}), append(s.Marks, 0)
+		}
+	}
+}
+
+func (s *Source) Read(b *table.Block) error {
+	for !b.Full() {
+		var r jsonRecord
+		if len(s.queue) > 0 {
+			r, s.queue[0] = s.queue[0], jsonRecord{}
+			s.queue = s.queue[1:]
+		} else if s.fault != nil || s.Opts.Live && b.Rows > 0 && !s.framer.ready() {
+			return s.fault
+		} else if r.text, r.place, s.fault = s.framer.next(); s.fault != nil {
+			return s.fault
+		}
+		if err := s.readRow(b, r.text, r.place); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Source) ReadRecord(b *table.Block, text []byte, place int64) error {
+	s.Unit = "record"
+	return s.readRow(b, table.TrimCell(text), place)
+}
+
+func (s *Source) readRow(b *table.Block, text []byte, place int64) error {
+	if len(text) == 0 {
+		return nil
+	}
+	if s.block != b {
+		s.block = b
+		s.markUse(&s.scanner.root)
+	}
+	b.BlankRow(b.Rows)
+	err := s.scan(text, place)
+	if err == nil {
+		b.EndRow(place)
+	}
+	return err
+}
+
+// markUse flags the nodes at or above a column that is read.
+func (s *Source) markUse(n *jsonNode) bool {
+	n.inUse = n.column >= 0 && s.block.Targets[n.column].Role >= table.AsValue
+	for _, child := range slices.Concat(n.order, n.elements) {
+		n.inUse = s.markUse(child) || n.inUse
+	}
+	return n.inUse
+}
+
+func (s *Source) scalar(n *jsonNode, text []byte, isString bool) error {
+	if n.column == unbound && len(text) > 0 {
+		if n.inUse && !s.IsAbsent(text) {
+			return fmt.Errorf("%s is %s where earlier records have an array or object", table.Quote(n.name), table.Quote(string(text)))
+		}
+		s.bind(n, text, isString)
+	}
+	if n.column < 0 {
+		return nil
+	}
+	b := s.block
+	if t := b.Targets[n.column]; t.Role >= table.AsValue && !isString {
+		if v, used := number.Prefix(text, '.'); used == len(text) && used > 0 {
+			b.SetNumber(b.Rows, t, v)
+			return nil
+		}
+	}
+	if err := s.Store(b, b.Rows, n.column, text, s.place); err != nil {
+		return cellFault{err}
+	}
+	return nil
+}
+
+// bind finds the column of a field that was not in the sample, such as one in another letter case.
+func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
+	if j, ok := s.byName[table.Fold(n.name)]; ok {
+		n.column = j
+		s.markUse(&s.scanner.root)
+		return
+	}
+	if n.inUse {
+		return
+	}
+	n.column = unwanted
+	if v, _ := s.Classify(text); !isString && !math.IsNaN(v) && len(s.Opts.Columns) == 0 && s.late < 3 {
+		s.late++
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the field %s first appears at %s %d, too late to become a column", table.Quote(n.name), s.Unit, s.place))
+	}
+}
+
+func (s *Source) array(n *jsonNode, length int) error {
+	if n.length == 0 && n.column < 0 {
+		n.length = length
+	}
+	switch {
+	case !n.inUse || length == 0 || length == n.length && n.column < 0:
+		return nil
+	case n.column >= 0:
+		return fmt.Errorf("%s is an array where a single value is expected", table.Quote(n.name))
+	case n == &s.scanner.root:
+		return fmt.Errorf("the array has %s where the first has %d", table.Count(length, "value"), n.length)
+	}
+	return fmt.Errorf("%s has %s where earlier records have %d; `Exclude` leaves it out", table.Quote(n.name), table.Count(length, "value"), n.length)
+}

@@ -1,0 +1,148 @@
+package mesh
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+
+	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/table"
+)
+
+// offSource reads the vertices of a mesh in the Object File Format, and checks that its faces are all there.
+type offSource struct {
+	table.CellRules
+	words           wordReader
+	vertices, faces int64
+}
+
+// cutOFFKeyword removes OFF or a variant such as COFF. ModelNet glues the counts to it.
+func cutOFFKeyword(line []byte) (rest []byte, ok bool) {
+	rest, ok = bytes.CutPrefix(bytes.TrimLeft(line, "STCN"), []byte("OFF"))
+	rest, _, _ = bytes.Cut(rest, []byte("#"))
+	return bytes.TrimSpace(rest), ok
+}
+
+func LooksLikeOFF(line []byte) bool {
+	rest, ok := cutOFFKeyword(line)
+	return ok && len(bytes.Trim(rest, "0123456789 \t")) == 0
+}
+
+func OpenOFF(lines *input.Lines) (table.Source, error) {
+	s := &offSource{words: wordReader{lines: lines}}
+	s.Table = table.Table{Named: true, Unit: "line", Columns: []table.Column{{Name: "x"}, {Name: "y"}, {Name: "z"}}}
+	s.Opts, s.Marks = &table.Options{}, []byte("...")
+	if err := s.words.nextLine(); err != nil {
+		return nil, err
+	}
+	if rest, ok := cutOFFKeyword(s.words.rest); ok {
+		if s.words.rest = rest; len(rest) == 0 {
+			if err := s.words.nextLine(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	counts := string(s.words.rest)
+	var err1, err2 error
+	s.vertices, err1 = s.words.count()
+	s.faces, err2 = s.words.count()
+	if err1 != nil || err2 != nil {
+		return nil, fmt.Errorf("line %d: %s is not the numbers of vertices and faces; only text OFF in three dimensions is read", lines.Line, table.Quote(counts))
+	}
+	if s.vertices == 0 {
+		return nil, table.ErrNoRows
+	}
+	return s, nil
+}
+
+func (s *offSource) Read(b *table.Block) error {
+	for ; s.vertices > 0; s.vertices-- {
+		if b.Full() {
+			return nil
+		}
+		if err := s.words.nextLine(); err != nil {
+			return err
+		}
+		for j := range s.Columns {
+			word, err := s.words.word()
+			if err == nil {
+				err = s.Store(b, b.Rows, j, word, s.words.lines.Line)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		b.EndRow(s.words.lines.Line)
+	}
+	for ; s.faces > 0; s.faces-- {
+		if err := s.words.nextLine(); err != nil {
+			return err
+		}
+		if err := s.words.skipList(); err != nil {
+			return err
+		}
+	}
+	return s.words.drain()
+}
+
+// A wordReader reads the text of a mesh, whose header says how many lines and words must follow.
+type wordReader struct {
+	lines *input.Lines
+	rest  []byte
+}
+
+// nextLine moves to the next line that is neither blank nor a comment.
+func (w *wordReader) nextLine() error {
+	for {
+		line, err := w.lines.Next()
+		if err != nil {
+			return table.Truncation(err)
+		}
+		if w.rest = bytes.TrimSpace(line); len(w.rest) > 0 && w.rest[0] != '#' {
+			return nil
+		}
+	}
+}
+
+func (w *wordReader) word() ([]byte, error) {
+	if len(w.rest) == 0 {
+		return nil, fmt.Errorf("line %d has too few numbers; the file may be cut short", w.lines.Line)
+	}
+	end := bytes.IndexAny(w.rest, " \t")
+	if end < 0 {
+		end = len(w.rest)
+	}
+	word := w.rest[:end]
+	w.rest = bytes.TrimLeft(w.rest[end:], " \t")
+	return word, nil
+}
+
+func (w *wordReader) count() (int64, error) {
+	word, err := w.word()
+	if err != nil {
+		return 0, err
+	}
+	n, err := strconv.ParseUint(string(word), 10, 63)
+	if err != nil {
+		return 0, fmt.Errorf("line %d: %s is not a count", w.lines.Line, table.Quote(string(word)))
+	}
+	return int64(n), nil
+}
+
+// skipList passes over a count and as many words.
+func (w *wordReader) skipList() error {
+	n, err := w.count()
+	for ; n > 0 && err == nil; n-- {
+		_, err = w.word()
+	}
+	return err
+}
+
+// drain reads to the end, so that a decompressor verifies its checksum, and returns io.EOF.
+func (w *wordReader) drain() error {
+	for {
+		if _, err := w.lines.Next(); err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,198 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/streamsw/streamsw/dataset/internal/number"
+)
+
+// CellRules turns cells of text into values, for every format that has such cells.
+type CellRules struct {
+	Table
+	Opts            *Options
+	Marks           []byte // each column's decimal mark, or 0 while it has shown none
+	MixesTypes      bool   // true numbers, spelled with a point, stand among the text
+	Semicolons      bool   // the delimiter is that of countries with decimal commas
+	times           timeParser
+	mended, unified []byte
+}
+
+func TrimCell(cell []byte) []byte {
+	if n := len(cell); n == 0 || cell[0]-'!' <= '~'-'!' && cell[n-1]-'!' <= '~'-'!' {
+		return cell
+	}
+	return bytes.TrimFunc(cell, func(r rune) bool {
+		return unicode.IsSpace(r) || r == 0 || r == '\x1a' || r == '\ufeff' || r == '\u200b'
+	})
+}
+
+// IsAbsent knows the markers that mean "no value" in a column of any kind.
+func (c *CellRules) IsAbsent(cell []byte) bool {
+	switch string(cell) {
+	case "", "NA", "N/A", "n/a", "NaN", "nan", "NaT", "null", "NULL", "#N/A", "<NA>", `\N`:
+		return true
+	}
+	for _, marker := range c.Opts.NA {
+		if string(cell) == strings.TrimSpace(marker) {
+			return true
+		}
+	}
+	return false
+}
+
+// NumberWord reads the words that may stand in a numeric column, in any letter case.
+func NumberWord(cell []byte) (float64, bool) {
+	var lower [12]byte
+	if len(cell) > len(lower) {
+		return 0, false
+	}
+	for i, c := range cell {
+		if lower[i] = c; c >= 'A' && c <= 'Z' {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	switch string(lower[:len(cell)]) {
+	case "true":
+		return 1, true
+	case "false":
+		return 0, true
+	case "na", "n/a", "nan", "-nan", "+nan", "-nan(ind)", "null", "none", "nil",
+		"inf", "-inf", "+inf", "infinity", "-infinity", "+infinity", "∞", "-∞", "1.#inf", "-1.#inf", "1.#qnan", "-1.#ind",
+		"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!":
+		return math.NaN(), true
+	}
+	return 0, false
+}
+
+// A Reading is what a cell can mean before its column's decimal mark is known.
+type Reading uint8
+
+const (
+	absent       Reading = iota
+	Words                // no number
+	Whole                // the same number with either mark
+	withPoint            // 1.5 or 1,234.5
+	withComma            // 1,5 or 1.234,5
+	pointOrGroup         // 1.234
+	commaOrGroup         // 1,234
+)
+
+func (r Reading) IsNumber() bool { return r >= Whole }
+
+// Classify reads a trimmed cell. The value of 1.234 or 1,234 is that with a decimal point.
+func (c *CellRules) Classify(cell []byte) (float64, Reading) {
+	if c.IsAbsent(cell) {
+		return math.NaN(), absent
+	}
+	point, pointOK := number.Written(cell, '.')
+	comma, commaOK := number.Written(cell, ',')
+	switch {
+	case pointOK && commaOK && point == comma:
+		return point, Whole
+	case pointOK && commaOK && math.Abs(point) < math.Abs(comma):
+		return point, pointOrGroup
+	case pointOK && commaOK:
+		return point, commaOrGroup
+	case pointOK:
+		return point, withPoint
+	case commaOK:
+		return comma, withComma
+	}
+	switch v, ok := NumberWord(cell); {
+	case !ok:
+		return 0, Words
+	case math.IsNaN(v):
+		return v, absent
+	default:
+		return v, Whole
+	}
+}
+
+// number reads a trimmed cell of column j, giving NaN for a missing one.
+func (c *CellRules) number(j int, cell []byte) (float64, error) {
+	mark := c.Marks[j]
+	if v, n := number.Prefix(cell, '.'); n == len(cell) && n > 0 && mark == '.' {
+		return v, nil
+	}
+	v, reading := c.Classify(cell)
+	switch {
+	case reading == Words:
+		return 0, fmt.Errorf("%s is not a number; `NA` makes it a missing cell, and `Exclude` leaves the column out", Quote(string(cell)))
+	case reading == absent || reading == Whole:
+	case reading == commaOrGroup && mark == 0, reading == pointOrGroup && mark == ',' && c.MixesTypes && c.Opts.Decimal == "":
+		return 0, fmt.Errorf("%s may have decimals or separated thousands; give the decimal mark with `Decimal` \",\" or `Decimal` \".\"", Quote(string(cell)))
+	case mark == 0 && reading == withComma:
+		c.Marks[j] = ','
+	case mark == 0:
+		c.Marks[j] = '.'
+	case reading == withComma && mark == '.', reading == withPoint && mark == ',' && !c.MixesTypes:
+		return 0, fmt.Errorf("%s is not a number with the decimal mark %q, which this column uses; `Decimal` sets the mark", Quote(string(cell)), string(mark))
+	case mark == ',' && reading != withPoint:
+		v, _ = number.Written(cell, ',')
+	}
+	return v, nil
+}
+
+// Store puts a cell of column j into a row of the block.
+func (c *CellRules) Store(b *Block, row, j int, cell []byte, place int64) (err error) {
+	switch t := b.Targets[j]; t.Role {
+	case AsValue, AsWeight:
+		var v float64
+		v, err = c.number(j, TrimCell(cell))
+		b.SetNumber(row, t, v)
+	case AsCategory:
+		c.storeCategory(b.category(row, t), b.Seed, j, TrimCell(cell))
+	case AsTime:
+		b.Times[row], err = c.time(j, TrimCell(cell))
+	case Watched:
+		if _, reading := c.Classify(TrimCell(cell)); reading.IsNumber() {
+			b.Targets[j].Role = Ignored
+			c.Warnings = append(c.Warnings, fmt.Sprintf("column %s was left out because it is empty at first, but it has numbers from %s %d on; name it in `Columns` to use it",
+				c.Label(j), c.Unit, place))
+		}
+	}
+	if err != nil {
+		return c.CellError(place, j, err)
+	}
+	return nil
+}
+
+func (c *CellRules) storeCategory(dst []float64, seed uint64, j int, cell []byte) {
+	mark := c.Marks[j]
+	if mark == 0 {
+		mark = '.'
+	}
+	if c.IsAbsent(cell) {
+		EncodeNumber(dst, seed, math.NaN())
+	} else if v, n := number.Prefix(cell, mark); n == len(cell) && IsFinite(v) {
+		EncodeNumber(dst, seed, v)
+	} else if v, ok := NumberWord(cell); ok && IsFinite(v) {
+		EncodeNumber(dst, seed, v)
+	} else {
+		c.mended = AppendUTF8(c.mended[:0], cell)
+		c.unified = norm.NFC.Append(c.unified[:0], c.mended...)
+		EncodeText(dst, seed, c.unified)
+	}
+}
+
+func (c *CellRules) time(j int, cell []byte) (time.Time, error) {
+	if v, reading := c.Classify(cell); reading == Words {
+		if t, ok := c.times.parse(cell); ok {
+			return t, nil
+		}
+		return time.Time{}, fmt.Errorf("%s is not a time with the year first, such as 2025-01-31T14:30:00Z, nor a Unix time", Quote(string(cell)))
+	} else if reading == Whole && len(cell) == len("20250131") && v >= 19e6 && v < 22e6 {
+		if t, err := time.Parse("20060102", string(cell)); err == nil {
+			return t, nil
+		}
+	}
+	v, err := c.number(j, cell)
+	return unixTime(v), err
+}

@@ -1,0 +1,192 @@
+package table
+
+import (
+	"bytes"
+	"hash/crc32"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+)
+
+// A Profile sums up the sampled cells of one column.
+type Profile struct {
+	readings       [commaOrGroup + 1]int32
+	dates          int32
+	numbers, words distinct
+	Trend
+}
+
+// distinct counts different values, up to a few.
+type distinct struct {
+	seen [4]uint32
+	n    uint8
+}
+
+func (d *distinct) add(cell []byte) {
+	if int(d.n) == len(d.seen) {
+		return
+	}
+	if sum := crc32.ChecksumIEEE(cell); !slices.Contains(d.seen[:d.n], sum) {
+		d.seen[d.n] = sum
+		d.n++
+	}
+}
+
+func (p *Profile) Add(c *CellRules, cell []byte) {
+	cell = TrimCell(cell)
+	v, reading := c.Classify(cell)
+	p.readings[reading]++
+	if reading.IsNumber() {
+		p.numbers.add(cell)
+		p.Follow(v)
+	} else if reading == Words {
+		p.words.add(cell)
+		if looksLikeDate(cell) {
+			p.dates++
+		}
+	}
+}
+
+// Kind takes a column for numeric if most of its cells are, or if its text is a few markers among
+// more varied numbers. Its text is then an error that can be pointed at.
+func (p *Profile) Kind() Kind {
+	switch texts := p.readings[Words]; {
+	case p.Count == 0 && texts == 0:
+		return Empty
+	case p.Count >= texts || p.numbers.n > p.words.n:
+		return Numeric
+	case 2*p.dates > texts:
+		return Date
+	case p.Count > 0:
+		return MostlyText
+	}
+	return Text
+}
+
+// looksLikeDate accepts dates and times of day in any usual order. It only chooses a word for a note.
+func looksLikeDate(cell []byte) bool {
+	if len(cell) < len("1:30") || len(cell) > 40 || !unicode.IsDigit(rune(cell[0])) {
+		return false
+	}
+	head := cell[:min(len(cell), len("2025-01-31"))]
+	for _, separator := range []string{"-", "/", ".", " "} {
+		if bytes.Count(head, []byte(separator)) == 2 {
+			return true
+		}
+	}
+	return cell[1] == ':' || cell[2] == ':'
+}
+
+// Mark returns the decimal mark that the column's own cells prove, or 0.
+func (p *Profile) Mark() byte {
+	switch point, comma := p.readings[withPoint], p.readings[withComma]; {
+	case comma > point:
+		return ','
+	case point > 0:
+		return '.'
+	}
+	return 0
+}
+
+// Judge sets the kinds and decimal marks of the columns. A column that does not prove its mark
+// takes that of the others, but 1.234 becomes a thousand without asking only if pointsMayGroup.
+func (c *CellRules) Judge(profiles []Profile, pointsMayGroup bool) {
+	var points, commas bool
+	for j := range profiles {
+		p, column := &profiles[j], &c.Columns[j]
+		if column.Kind == Numeric {
+			column.Kind = p.Kind()
+		}
+		if column.Kind == Numeric {
+			column.Suspect = p.Suspect(column.Name)
+			points, commas = points || p.Mark() == '.', commas || p.Mark() == ','
+		}
+	}
+	c.Marks = make([]byte, len(profiles))
+	for j := range profiles {
+		p := &profiles[j]
+		dotted := p.readings[pointOrGroup] > 0
+		switch {
+		case c.MixesTypes && p.Mark() == '.':
+			c.Marks[j] = '.' // true numbers, whatever the text cells elsewhere use
+		case c.Opts.Decimal != "":
+			c.Marks[j] = c.Opts.Decimal[0]
+		case p.Mark() != 0:
+			c.Marks[j] = p.Mark()
+		case commas && !points && (pointsMayGroup || c.MixesTypes || !dotted):
+			c.Marks[j] = ','
+		case points && !commas || dotted && p.readings[commaOrGroup] == 0:
+			c.Marks[j] = '.'
+		}
+		if dotted && pointsMayGroup && c.Opts.Decimal == "" && p.Mark() == 0 && c.Columns[j].Kind == Numeric {
+			c.doubtPoints(j, p, points && !commas)
+		}
+	}
+}
+
+// doubtPoints speaks up about a column whose only points stand before three digits.
+func (c *CellRules) doubtPoints(j int, p *Profile, pointsProven bool) {
+	if c.Marks[j] == ',' {
+		c.Notes = AppendNew(c.Notes, "the file has decimal commas, so points as in 1.234 are read as separating thousands")
+	} else if !pointsProven && (p.readings[Whole] > 0 || c.Semicolons) {
+		c.Warnings = AppendNew(c.Warnings, "numbers such as 1.234 are read as having decimals; if the point separates thousands, give `Decimal` \",\"")
+	}
+}
+
+// A Trend follows the sampled numbers of a column, to tell ids and clocks from measurements.
+type Trend struct {
+	Count, Rises, UnitSteps, falls, Fractions int32
+	First, Last                               float64
+}
+
+func (t *Trend) Follow(v float64) {
+	switch {
+	case t.Count == 0:
+		t.First = v
+	case v == t.Last+1:
+		t.UnitSteps++
+		t.Rises++
+	case v > t.Last:
+		t.Rises++
+	case v < t.Last:
+		t.falls++
+	}
+	if v != math.Trunc(v) {
+		t.Fractions++
+	}
+	t.Last = v
+	t.Count++
+}
+
+var (
+	idName = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i:(^|[^a-z])(id|uid|idx)$|^(index|key|row|serial|seq)$)|[a-z]I[dD]$`)
+	})
+	clockName = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i)(^|[^a-z])(t|ts|time|date|datetime|day|epoch|step|frame|at)($|[^a-z])`)
+	})
+)
+
+// Suspect returns what the column resembles if that is not a measurement.
+func (t *Trend) Suspect(name string) string {
+	const enough = 20 // rows, for a pattern to count without a telling name
+	rising := t.falls == 0 && t.Rises > 0
+	isEpoch := func(v float64) bool {
+		year := unixTime(v).Year()
+		return year >= 2001 && year < 2050
+	}
+	switch {
+	case t.Count < 2:
+		return ""
+	case strings.Contains(strings.ToLower(name), "timestamp"),
+		rising && t.Count >= enough && isEpoch(t.First) && isEpoch(t.Last),
+		(rising || isEpoch(t.First) && isEpoch(t.Last)) && clockName().MatchString(name):
+		return "a clock"
+	case t.Fractions == 0 && (t.Count >= enough && t.UnitSteps == t.Count-1 || idName().MatchString(name)):
+		return "an id"
+	}
+	return ""
+}

@@ -1,0 +1,132 @@
+package dataset
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/streamsw/streamsw/dataset/internal/grid"
+	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/jsonl"
+	"github.com/streamsw/streamsw/dataset/internal/mesh"
+	"github.com/streamsw/streamsw/dataset/internal/npy"
+	"github.com/streamsw/streamsw/dataset/internal/parquet"
+	"github.com/streamsw/streamsw/dataset/internal/table"
+)
+
+// foreignFormats are recognised only to say what to do with them.
+var foreignFormats = []struct{ magic, advice string }{
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook or one with a password; save it as .xlsx without one"},
+	{"\x89HDF", "an HDF5 file; save the table as Parquet or .npy"},
+	{"ARROW1\x00", "an Arrow or Feather file; save it as Parquet"},
+	{"\x80\x04\x95", "a Python pickle; save the table as Parquet or .npy"},
+	{"\x80\x05\x95", "a Python pickle; save the table as Parquet or .npy"},
+	{"SQLite format 3\x00", "an SQLite database; export the table as CSV"},
+	{"BZh91AY", "compressed with bzip2; decompress it, or pipe it through bzcat"},
+	{"\xfd7zXZ", "compressed with xz; decompress it, or pipe it through xzcat"},
+	{"\x89SWS", "a sketch, which cannot be read compressed or among data files"},
+	{"%PDF-", "a PDF document, not a table"},
+}
+
+// openSource tells the format from the first bytes, and failing that from the extension.
+func openSource(in *input.Input, opts *table.Options) (table.Source, error) {
+	if err := in.Decompress(); err != nil {
+		return nil, err
+	}
+	if _, err := in.Buffered.Peek(1); errors.Is(err, io.EOF) && slices.Contains([]string{"", "csv", "jsonl", "xyz"}, input.FormatByExtension[input.Extension(in.Name)]) {
+		return nil, table.ErrNoRows
+	} else if err != nil {
+		return nil, table.Truncation(err) // a binary file or a mesh cannot be empty
+	}
+	format := opts.Format
+	switch {
+	case format != "":
+	case in.StartsWith(npy.Magic):
+		format = "npy"
+	case in.StartsWith("PAR1\x15") || in.StartsWith("PAR1") && input.FormatByExtension[input.Extension(in.Name)] != "csv":
+		format = "parquet"
+	case in.StartsWith("PK\x03\x04"):
+		return openZip(in, opts)
+	case in.StartsWith("ply\n") || in.StartsWith("ply\r"):
+		format = "ply"
+	default:
+		for _, foreign := range foreignFormats {
+			if in.StartsWith(foreign.magic) {
+				return nil, errors.New("this is " + foreign.advice)
+			}
+		}
+		// Text is judged by its content: .txt, .dat and .json say too little.
+		if format = input.FormatByExtension[input.Extension(in.Name)]; format == "csv" || format == "jsonl" {
+			format = ""
+		}
+	}
+	switch format {
+	case "npy":
+		return npy.Open(in, opts)
+	case "parquet":
+		return parquet.Open(in, opts)
+	case "npz", "xlsx":
+		return openZip(in, opts)
+	case "ply":
+		return mesh.OpenPLY(in, opts)
+	}
+	return openText(in, format, opts)
+}
+
+// openText opens any of the text formats. An empty format is detected.
+func openText(in *input.Input, format string, opts *table.Options) (table.Source, error) {
+	stream, err := input.DecodeText(in, opts.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	lines := &input.Lines{Stream: stream}
+	for range opts.SkipLines {
+		if _, err := lines.Next(); errors.Is(err, io.EOF) {
+			return nil, table.ErrNoRows
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	first := input.FirstContent(lines)
+	if len(first) > 0 && first[0] == 0 || bytes.ContainsFunc(bytes.TrimRight(first, "\x00\x1a"), isBinary) && opts.Delimiter == 0 {
+		return nil, errors.New("this is neither text nor a known binary format; for text in a rare encoding, name that with `Encoding`")
+	}
+	switch {
+	case format == "off" || format == "" && mesh.LooksLikeOFF(first):
+		return mesh.OpenOFF(lines)
+	case format == "jsonl" || format == "" && jsonl.Detect(first):
+		return jsonl.Open(lines, first, opts)
+	}
+	return grid.OpenDelimited(lines, format == "xyz", opts)
+}
+
+func isBinary(r rune) bool { return r > 0 && r < '\t' }
+
+// openZip opens an .npz file or a workbook, which are both zip archives.
+func openZip(in *input.Input, opts *table.Options) (table.Source, error) {
+	data, err := in.RandomAccess()
+	if err != nil {
+		return nil, err
+	}
+	archive, err := zip.NewReader(data, data.Size())
+	if err != nil {
+		return nil, fmt.Errorf("%w, or is not an .xlsx or .npz file: %s", table.ErrTruncated, err.Error())
+	}
+	in.Progress = nil
+	var arrays []*zip.File
+	for _, f := range archive.File {
+		if name := strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/")); strings.HasPrefix(name, "xl/workbook") && strings.HasSuffix(name, ".xml") {
+			return grid.OpenWorkbook(in, archive, data, opts)
+		} else if strings.HasSuffix(name, ".npy") {
+			arrays = append(arrays, f)
+		}
+	}
+	if len(arrays) == 0 {
+		return nil, errors.New("this zip archive is neither an .xlsx workbook nor an .npz file; unpack it, or save it as one of those")
+	}
+	return npy.OpenArchive(in, arrays, opts)
+}
