@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
@@ -27,7 +28,13 @@ const (
 // Directions are the unit vectors that rows are projected on. They never change, so sketches may share them.
 type Directions project.Directions
 
-func (d *Directions) inner() *project.Directions { return (*project.Directions)(d) }
+// inner takes nil for the zero value, which has no directions.
+func (d *Directions) inner() *project.Directions {
+	if d == nil {
+		return new(project.Directions)
+	}
+	return (*project.Directions)(d)
+}
 
 // NewDirections draws count directions for dim columns. An empty scheme is Spread. The same arguments give the same
 // vectors on every machine and in every release. For one column there is one direction, whatever the count.
@@ -36,7 +43,7 @@ func NewDirections(dim, count int, scheme Scheme, seed uint64) (*Directions, err
 		return nil, err
 	}
 	if scheme = cmp.Or(scheme, Spread); scheme != Spread && scheme != Random {
-		return nil, fmt.Errorf("%w: scheme %q is not spread or random", ErrOption, scheme)
+		return nil, option.Errorf("Scheme", "`Scheme` is %q, and must be spread or random", scheme)
 	}
 	return (*Directions)(project.Draw(dim, count, string(scheme), seed)), nil
 }
@@ -56,7 +63,7 @@ func CustomDirections(dim int, vectors []float64) (*Directions, error) {
 		case !(size <= math.MaxFloat64):
 			return nil, fmt.Errorf("%w: in direction %d", ErrNonFinite, i+1)
 		case size == 0:
-			return nil, fmt.Errorf("%w: direction %d has length 0", ErrOption, i+1)
+			return nil, option.Errorf("Directions", "direction %d has length 0", i+1)
 		default:
 			for j := range vector {
 				vector[j] /= size
@@ -72,8 +79,8 @@ func checkShape(dim, count int) error {
 	case dim < 1 || dim > maxCount:
 		return fmt.Errorf("%w: there are %d columns, and must be from 1 to %d", ErrOption, dim, maxCount)
 	case count < 1 || count > min(maxCount, maxEntries/dim):
-		return fmt.Errorf("%w: there are %d directions, and for %d columns must be from 1 to %d",
-			ErrOption, count, dim, min(maxCount, maxEntries/dim))
+		return option.Errorf("Projections", "`Projections` is %d, and for %d columns must be from 1 to %d",
+			count, dim, min(maxCount, maxEntries/dim))
 	}
 	return nil
 }
@@ -90,8 +97,13 @@ func (d *Directions) Scheme() Scheme { return Scheme(d.inner().Scheme()) }
 // Seed is the seed that they were drawn from, or 0 for custom directions.
 func (d *Directions) Seed() uint64 { return d.inner().Seed() }
 
-// Vector returns a copy of direction i, counted from 0.
-func (d *Directions) Vector(i int) []float64 { return slices.Clone(d.inner().Vector(i)) }
+// Vector returns a copy of direction i, counted from 0, or nil if there is no such direction.
+func (d *Directions) Vector(i int) []float64 {
+	if i < 0 || i >= d.Len() {
+		return nil
+	}
+	return slices.Clone(d.inner().Vector(i))
+}
 
 // Equal reports whether both hold the same vectors in the same order.
 func (d *Directions) Equal(other *Directions) bool { return d.inner().Equal(other.inner()) }

@@ -1,10 +1,12 @@
 package streamsw
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
@@ -24,6 +26,16 @@ type Result struct {
 	Max float64
 	// ByDirection is the one-dimensional Wasserstein distance along each direction.
 	ByDirection []float64
+}
+
+// MarshalJSON writes what is not known as null.
+func (r Result) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) }
+
+// UnmarshalJSON reads null as NaN.
+func (r *Result) UnmarshalJSON(data []byte) error {
+	type plain Result
+	r.Lower, r.Upper, r.StdErr = math.NaN(), math.NaN(), math.NaN()
+	return json.Unmarshal(data, (*plain)(r))
 }
 
 // Distance returns the sliced Wasserstein distance of order p ≥ 1 between the rows of a and those of b:

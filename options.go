@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
@@ -48,7 +49,8 @@ type Options struct {
 	Scheme Scheme
 	// Seed decides the directions and KLL's coins.
 	Seed uint64
-	// Directions, if set, are used in place of those that Projections, Scheme and Seed would give.
+	// Directions, if set, are used in place of those that Projections, Scheme and Seed would give. But to change one
+	// of those three in what [Sketch.Options] returned draws new directions, unless Directions is changed too.
 	Directions *Directions
 	// Columns are optional names. Names that differ only in letter case or surrounding spaces are the same.
 	Columns []string
@@ -59,31 +61,57 @@ type Options struct {
 	ColumnSummaries bool
 	// Threads limits the goroutines at work; 0 is one for each core. It never changes a result.
 	Threads int
+
+	returned draw // as [Sketch.Options] gave them, so that edits can be told
+}
+
+// A draw is the options that decide the directions.
+type draw struct {
+	directions  *Directions
+	projections int
+	scheme      Scheme
+	seed        uint64
+}
+
+func (o *Options) draw() draw { return draw{o.Directions, o.Projections, o.Scheme, o.Seed} }
+
+// directions returns those that the options ask for.
+func (o *Options) directions(dim int) (*Directions, error) {
+	seed, was := o.Seed, o.returned
+	if o.Directions != nil {
+		// With custom directions the seed is only for KLL's coins.
+		onlyCoins := o.Scheme == Custom && was.scheme == Custom && o.Projections == was.projections
+		if o.Directions != was.directions || o.draw() == was || onlyCoins {
+			return o.Directions, nil
+		}
+		if seed == was.seed && was.scheme != Custom {
+			seed = o.Directions.Seed()
+		}
+	}
+	return NewDirections(dim, cmp.Or(o.Projections, DefaultProjections), o.Scheme, seed)
 }
 
 // resolve checks the options, fills in defaults and copies the slices.
 func (o Options) resolve(dim int) (engine.Config, error) {
 	o.Method, o.K = cmp.Or(o.Method, Centroid), cmp.Or(o.K, DefaultK)
-	if o.Directions == nil {
-		var err error
-		if o.Directions, err = NewDirections(dim, cmp.Or(o.Projections, DefaultProjections), o.Scheme, o.Seed); err != nil {
-			return engine.Config{}, err
-		}
+	var err error
+	if o.Directions, err = o.directions(dim); err != nil {
+		return engine.Config{}, err
 	}
 	o.Projections = o.Directions.Len()
 	o.ColumnSummaries = o.ColumnSummaries || dim == 1 || o.Method == Exact
 	switch {
 	case o.Method != Centroid && o.Method != KLL && o.Method != Exact:
-		return engine.Config{}, fmt.Errorf("%w: method %q is not centroid, kll or exact", ErrOption, o.Method)
+		return engine.Config{}, option.Errorf("Method", "`Method` is %q, and must be centroid, kll or exact", o.Method)
 	case o.Directions.Dim() != dim || dim < 1:
 		return engine.Config{}, fmt.Errorf("%w: the directions have %d columns, and the data %d", ErrWidth, o.Directions.Dim(), dim)
 	case o.K < 2 || o.K > maxCount:
-		return engine.Config{}, fmt.Errorf("%w: k is %d, and must be from 2 to %d", ErrOption, o.K, maxCount)
+		return engine.Config{}, option.Errorf("K", "`K` is %d, and must be from 2 to %d", o.K, maxCount)
 	case o.Method != Exact && o.K > maxSummaries/o.Projections:
-		return engine.Config{}, fmt.Errorf("%w: k = %d on %d directions would take many gigabytes; their product may be %d at most",
-			ErrOption, o.K, o.Projections, maxSummaries)
+		return engine.Config{}, option.Errorf("K", "`K` %d on %d directions would take many gigabytes; their product may be %d at most",
+			o.K, o.Projections, maxSummaries)
 	case o.Threads < 0:
-		return engine.Config{}, fmt.Errorf("%w: threads is %d, and must be 0 or more", ErrOption, o.Threads)
+		return engine.Config{}, option.Errorf("Threads", "`Threads` is %d, and must be 0 or more", o.Threads)
 	case len(o.Columns) != 0 && len(o.Columns) != dim:
 		return engine.Config{}, fmt.Errorf("%w: %d names for %d columns", ErrWidth, len(o.Columns), dim)
 	case len(o.Scale) != 0 && len(o.Scale) != dim:
@@ -96,7 +124,7 @@ func (o Options) resolve(dim int) (engine.Config, error) {
 	}
 	for j, scale := range o.Scale {
 		if !(scale >= 1/engine.MaxValue && scale <= engine.MaxValue) {
-			return engine.Config{}, fmt.Errorf("%w: the scale of %s is %g, and must be from 1e-300 to 1e300", ErrOption, c.Label(j), scale)
+			return engine.Config{}, option.Errorf("Scale", "the `Scale` of %s is %g, and must be from 1e-300 to 1e300", c.Label(j), scale)
 		}
 	}
 	return c, nil

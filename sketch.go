@@ -41,11 +41,13 @@ func (s *Sketch) Options() Options {
 	if c.Directions == nil {
 		return Options{Threads: c.Threads}
 	}
-	return Options{
+	o := Options{
 		Method: Method(c.Method), K: c.K, Projections: c.Projections, Scheme: Scheme(c.Directions.Scheme()), Seed: c.Seed,
 		Directions: (*Directions)(c.Directions), Columns: slices.Clone(c.Columns), Scale: slices.Clone(c.Scale),
 		ColumnSummaries: c.ColumnSummaries, Threads: c.Threads,
 	}
+	o.returned = o.draw()
+	return o
 }
 
 // SetThreads changes [Options.Threads], which files do not store. Zero or less is one for each core.

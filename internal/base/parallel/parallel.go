@@ -2,7 +2,9 @@
 package parallel
 
 import (
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -23,6 +25,8 @@ func Workers(threads, tasks int) int {
 
 // For calls work once for each task in [0, tasks). Calls with the same worker, which is below
 // Workers(threads, tasks), never overlap, so it can index scratch memory.
+//
+// If work panics, the tasks not yet begun are dropped, and For panics in its caller's goroutine once the others have ended.
 func For(threads, tasks int, work func(worker, task int)) {
 	(&Group{once: true}).For(threads, tasks, work)
 }
@@ -35,6 +39,20 @@ type Group struct {
 	next    atomic.Int64
 	done    sync.WaitGroup
 	helpers []*helper
+	failure atomic.Pointer[workerPanic]
+}
+
+// A workerPanic carries a panic to the caller's goroutine, with the stack that would otherwise be lost.
+type workerPanic struct {
+	value any
+	stack []byte
+}
+
+func (p *workerPanic) Error() string { return fmt.Sprintf("%v\n\nin a worker: %s", p.value, p.stack) }
+
+func (p *workerPanic) Unwrap() error {
+	err, _ := p.value.(error)
+	return err
 }
 
 // A helper's goroutine stays for a moment after a round, in case another follows.
@@ -53,9 +71,15 @@ const (
 
 // For is the package's For.
 func (g *Group) For(threads, tasks int, work func(worker, task int)) {
+	helpers := Workers(threads, tasks) - 1
+	if helpers == 0 {
+		for task := range tasks {
+			work(0, task)
+		}
+		return
+	}
 	g.work, g.tasks = work, tasks
 	g.next.Store(0)
-	helpers := Workers(threads, tasks) - 1
 	for len(g.helpers) < helpers {
 		h, worker := new(helper), len(g.helpers)+1
 		h.run = func() { g.help(h, worker) }
@@ -70,6 +94,9 @@ func (g *Group) For(threads, tasks int, work func(worker, task int)) {
 	g.drain(0)
 	yieldUntil(func() bool { return !slices.ContainsFunc(g.helpers, (*helper).isWorking) })
 	g.done.Wait()
+	if failure := g.failure.Swap(nil); failure != nil {
+		panic(failure)
+	}
 }
 
 func (g *Group) help(h *helper, worker int) {
@@ -87,6 +114,12 @@ func (g *Group) help(h *helper, worker int) {
 }
 
 func (g *Group) drain(worker int) {
+	defer func() {
+		if value := recover(); value != nil {
+			g.next.Store(int64(g.tasks))
+			g.failure.CompareAndSwap(nil, &workerPanic{value, debug.Stack()})
+		}
+	}()
 	for task := int(g.next.Add(1)) - 1; task < g.tasks; task = int(g.next.Add(1)) - 1 {
 		g.work(worker, task)
 	}

@@ -1,6 +1,8 @@
 package parallel
 
 import (
+	"errors"
+	"runtime"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -27,4 +29,31 @@ func TestEveryTaskRunsOnceAndAWorkerNeverOverlapsItself(t *testing.T) {
 			time.Sleep(patience) // the next round meets helpers as they leave
 		}
 	}
+}
+
+func TestAPanicReachesTheCallerAfterAllWorkersEnd(t *testing.T) {
+	var group Group
+	cause := errors.New("cause")
+	for failing := range 3 {
+		var started, running atomic.Int32
+		func() {
+			defer func() {
+				if err, _ := recover().(error); !errors.Is(err, cause) || running.Load() != 0 {
+					t.Errorf("worker %d: recovered %v with %d at work", failing, err, running.Load())
+				}
+			}()
+			group.For(3, 3, func(worker, _ int) {
+				running.Add(1)
+				defer running.Add(-1)
+				for started.Add(1); started.Load() < 3; { // so that each worker takes one task
+					runtime.Gosched()
+				}
+				if worker == failing {
+					panic(cause)
+				}
+				time.Sleep(time.Millisecond)
+			})
+		}()
+	}
+	group.For(3, 10, func(int, int) {}) // the group has forgotten the panic
 }

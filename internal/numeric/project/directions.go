@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"weak"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
@@ -32,8 +33,8 @@ type Directions struct {
 	panels  func() []float32
 }
 
-// lastDrawn saves drawing the same directions again for each of many sketches.
-var lastDrawn atomic.Pointer[Directions]
+// lastDrawn saves drawing the same directions again for each of many sketches. It keeps nothing alive.
+var lastDrawn atomic.Value // of weak.Pointer[Directions]
 
 // Draw returns the directions of a scheme other than Custom. For one column there is one.
 func Draw(dim, count int, scheme string, seed uint64) *Directions {
@@ -45,10 +46,11 @@ func Draw(dim, count int, scheme string, seed uint64) *Directions {
 		count = 1
 	}
 	d := newDirections(dim, count, scheme, seed, func() []float64 { return draw(dim, count, seed) })
-	if last := lastDrawn.Load(); last != nil && last.sameDraw(d) {
+	remembered, _ := lastDrawn.Load().(weak.Pointer[Directions])
+	if last := remembered.Value(); last != nil && last.sameDraw(d) {
 		return last
 	}
-	lastDrawn.Store(d)
+	lastDrawn.Store(weak.Make(d))
 	return d
 }
 
