@@ -8,6 +8,9 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/drift/internal/rowtest"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 // Options configure a [Comparison]. The zero value tests independent rows at the 5% level.
@@ -35,11 +38,11 @@ type Options struct {
 // the sketches' error does not enter the p-value. It is not safe for concurrent use.
 type Comparison struct {
 	opts     Options
-	ref, cur *side
-	slicer   *slicer // nil for as long as every row is held
-	stored   bool    // a sketch came with rows, so counting the others would be in vain
-	threads  int
+	ref, cur *streamsw.Sketch
+	rows     *rowtest.Test
 }
+
+var errNotMade = fmt.Errorf("%w: the comparison was not made by NewComparison", streamsw.ErrOption)
 
 // NewComparison prepares to compare two compatible sketches. Fill an empty one through [Comparison.AddReference] or
 // [Comparison.AddCurrent]. One that already holds rows, such as a stored sketch, is used as it is, and the p-value
@@ -64,29 +67,25 @@ func NewComparison(reference, current *streamsw.Sketch, opts Options) (*Comparis
 		return nil, err
 	}
 	opts.ColumnScale, opts.Groups = slices.Clone(opts.ColumnScale), slices.Clone(opts.Groups)
-	return &Comparison{
-		opts:    opts,
-		ref:     newSide(reference, opts.Block, 1),
-		cur:     newSide(current, opts.Block, 2),
-		stored:  reference.Rows() > 0 || current.Rows() > 0,
-		threads: reference.Options().Threads,
-	}, nil
+	rows := rowtest.New(dim, opts.Block, reference.Options().Threads)
+	rows.OnlyHold = reference.Rows() > 0 || current.Rows() > 0
+	return &Comparison{opts: opts, ref: reference, cur: current, rows: rows}, nil
 }
 
 func (o Options) validate(dim int) error {
 	switch {
 	case !(o.Alpha > 0 && o.Alpha < 1):
-		return fmt.Errorf("%w: alpha must be between 0 and 1, not %v", streamsw.ErrOption, o.Alpha)
+		return option.Errorf("Alpha", "`Alpha` must be between 0 and 1, not %v", o.Alpha)
 	case !(o.MinDistance >= 0) || math.IsInf(o.MinDistance, 0):
-		return fmt.Errorf("%w: the minimum distance must be 0 or more, not %v", streamsw.ErrOption, o.MinDistance)
+		return option.Errorf("MinDistance", "`MinDistance` must be 0 or more, not %v", o.MinDistance)
 	case !(o.Order >= 1) || math.IsInf(o.Order, 0):
-		return fmt.Errorf("%w: the order must be 1 or more, not %v", streamsw.ErrOption, o.Order)
+		return option.Errorf("Order", "`Order` must be 1 or more, not %v", o.Order)
 	case o.Block < 1:
-		return fmt.Errorf("%w: a block must have 1 row or more, not %d", streamsw.ErrOption, o.Block)
+		return option.Errorf("Block", "`Block` must be 1 row or more, not %d", o.Block)
 	case o.ColumnScale != nil && (len(o.ColumnScale) != dim || !(slices.Min(o.ColumnScale) > 0)):
-		return fmt.Errorf("%w: ColumnScale must hold %d positive numbers", streamsw.ErrOption, dim)
+		return option.Errorf("ColumnScale", "`ColumnScale` must hold %d positive numbers", dim)
 	case o.Groups != nil && len(o.Groups) != dim:
-		return fmt.Errorf("%w: %d groups for %d columns", streamsw.ErrOption, len(o.Groups), dim)
+		return option.Errorf("Groups", "`Groups` has %d names for %d columns", len(o.Groups), dim)
 	}
 	return nil
 }
@@ -98,67 +97,32 @@ func (c *Comparison) AddReference(rows, weights []float64) error { return c.add(
 // AddCurrent is [Comparison.AddReference] for the current data. Calls of the two may be interleaved.
 func (c *Comparison) AddCurrent(rows, weights []float64) error { return c.add(c.cur, rows, weights) }
 
-func (c *Comparison) add(s *side, rows, weights []float64) error {
-	var err error
+func (c *Comparison) add(sketch *streamsw.Sketch, rows, weights []float64) (err error) {
+	if c.rows == nil {
+		return errNotMade
+	}
+	side := c.rows.Cur
+	if sketch == c.ref {
+		side = c.rows.Ref
+	}
 	if weights == nil {
-		err = s.sketch.Add(rows)
+		err = sketch.Add(rows)
 	} else {
-		err = s.sketch.AddWeighted(rows, weights)
+		err = sketch.AddWeighted(rows, weights)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		c.rows.Add(side, rows, weights)
 	}
-	dim := s.sketch.Dim()
-	for i := range len(rows) / dim {
-		weight := 1.0
-		if weights != nil {
-			weight = weights[i]
-		}
-		if weight > 0 && s.admit() {
-			c.observe(s, rows[i*dim:(i+1)*dim], weight)
-		}
-	}
-	return nil
-}
-
-func (c *Comparison) observe(s *side, row []float64, weight float64) {
-	if c.slicer == nil && !c.stored && s.held.full() {
-		// The last moment at which every row so far can still be counted.
-		c.slicer, c.ref.tally, c.cur.tally = c.countHeld(s)
-	}
-	weight = s.hold(row, weight)
-	if c.slicer != nil {
-		s.tally.add(row, weight)
-	}
-}
-
-// countHeld fits slices to the held rows and counts them. If those are all the rows, both sides are treated alike,
-// which keeps the rows exchangeable. Otherwise the first rows of the side that is full choose the pairs of columns.
-// They flatter their own choice, so they do not count along it.
-func (c *Comparison) countHeld(full *side) (slicer *slicer, ref, cur *tally) {
-	rows := pooledRows(c.ref, c.cur)
-	pairing := rows
-	if full != nil {
-		pairing = full.held.rows()[:pairingRows]
-	}
-	slicer = newSlicer(rows, pairing, c.threads)
-	count := func(s *side) *tally {
-		t := slicer.newTally()
-		for i, row := range s.held.rows() {
-			t.add(row.values, row.weight)
-			if s == full && i == pairingRows-1 {
-				t.restartPairs(pairingRows)
-			}
-		}
-		return t
-	}
-	return slicer, count(c.ref), count(c.cur)
+	return err
 }
 
 // Result tests and explains the rows so far. More rows may be added afterwards, but Alpha holds for one look: to
 // follow a stream, use a [Detector]. It returns [streamsw.ErrEmpty] if a side has no rows.
 func (c *Comparison) Result() (Result, error) {
-	distance, err := streamsw.Distance(c.ref.sketch, c.cur.sketch, c.opts.Order)
+	if c.rows == nil {
+		return Result{}, errNotMade
+	}
+	distance, err := streamsw.Distance(c.ref, c.cur, c.opts.Order)
 	if err != nil {
 		return Result{}, err
 	}
@@ -166,23 +130,23 @@ func (c *Comparison) Result() (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	var found evidence
+	var found stats.Evidence
 	if c.sawAllRows() {
-		found = c.testRows()
+		found = c.rows.Run(c.opts.Alpha)
 	} else if found, err = c.testSketches(columns); err != nil {
 		return Result{}, err
 	}
 	result := Result{
-		Drift:          found.p <= c.opts.Alpha && distance.Distance >= c.opts.MinDistance,
-		PValue:         found.p,
-		LeastPValue:    found.least,
-		Calibration:    found.calibration,
+		Drift:          found.P <= c.opts.Alpha && distance.Distance >= c.opts.MinDistance,
+		PValue:         found.P,
+		LeastPValue:    found.Least,
+		Calibration:    Calibration(found.Calibration),
 		Distance:       distance,
-		SuggestedBlock: c.suggestBlock(),
+		SuggestedBlock: c.rows.SuggestBlock(),
 	}
-	changes := c.columnChanges(columns, found.byColumn)
+	changes := c.columnChanges(columns, found.ByColumn)
 	result.Columns = groupChanges(changes, c.opts.Groups)
-	if found.p <= c.opts.Alpha {
+	if found.P <= c.opts.Alpha {
 		if result.Direction, err = c.greatestChange(distance.ByDirection, changes, columns); err != nil {
 			return Result{}, err
 		}
@@ -193,17 +157,5 @@ func (c *Comparison) Result() (Result, error) {
 
 // sawAllRows reports whether every row in the sketches came through the Comparison.
 func (c *Comparison) sawAllRows() bool {
-	return !c.stored && c.ref.offered == c.ref.sketch.Rows() && c.cur.offered == c.cur.sketch.Rows()
-}
-
-// suggestBlock returns a block length if the rows depend on each other over more than the block in use allows for.
-func (c *Comparison) suggestBlock() int {
-	// Blocks miss the dependence across their borders: a share of about span/(2·block) of the variance.
-	const tolerated, suggested = 10, 20
-	span := max(c.ref.dependence(), c.cur.dependence())
-	if span <= 1 || float64(c.opts.Block) >= tolerated*span {
-		return 0
-	}
-	round := math.Pow(10, math.Floor(math.Log10(suggested*span)))
-	return int(math.Ceil(suggested*span/round) * round)
+	return !c.rows.OnlyHold && c.rows.Ref.Offered() == c.ref.Rows() && c.rows.Cur.Offered() == c.cur.Rows()
 }

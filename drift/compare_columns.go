@@ -9,24 +9,25 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/quantile"
 )
 
 // scale returns what each column is divided by.
 func (c *Comparison) scale() []float64 {
-	if scale := c.ref.sketch.Options().Scale; scale != nil {
+	if scale := c.ref.Options().Scale; scale != nil {
 		return scale
 	}
-	return slices.Repeat([]float64{1}, c.ref.sketch.Dim())
+	return slices.Repeat([]float64{1}, c.ref.Dim())
 }
 
 // columnPairs returns each column's distributions, or nil if a sketch does not keep them.
 func (c *Comparison) columnPairs() ([]funcPair, error) {
-	pairs := make([]funcPair, c.ref.sketch.Dim())
+	pairs := make([]funcPair, c.ref.Dim())
 	failures := make([]error, len(pairs))
-	parallel.For(c.threads, len(pairs), func(_, j int) {
-		if pairs[j].ref, failures[j] = c.ref.sketch.Column(j); failures[j] == nil {
-			pairs[j].cur, failures[j] = c.cur.sketch.Column(j)
+	parallel.For(c.ref.Options().Threads, len(pairs), func(_, j int) {
+		if pairs[j].ref, failures[j] = c.ref.Column(j); failures[j] == nil {
+			pairs[j].cur, failures[j] = c.cur.Column(j)
 		}
 	})
 	err := errors.Join(failures...)
@@ -38,13 +39,13 @@ func (c *Comparison) columnPairs() ([]funcPair, error) {
 
 // columnChanges describes every column, in their order.
 func (c *Comparison) columnChanges(pairs []funcPair, pValues []float64) []ColumnChange {
-	ref, cur, scale := c.ref.sketch.Columns(), c.cur.sketch.Columns(), c.scale()
+	ref, cur, scale := c.ref.Columns(), c.cur.Columns(), c.scale()
 	if c.opts.ColumnScale != nil {
 		scale = c.opts.ColumnScale
 	}
-	refRows := float64(c.ref.sketch.Rows() + c.ref.sketch.Skipped())
-	curRows := float64(c.cur.sketch.Rows() + c.cur.sketch.Skipped())
-	missing := shareTest{max(refRows/float64(c.opts.Block), 1), max(curRows/float64(c.opts.Block), 1)}
+	refRows := float64(c.ref.Rows() + c.ref.Skipped())
+	curRows := float64(c.cur.Rows() + c.cur.Skipped())
+	missing := stats.Shares{Ref: max(refRows/float64(c.opts.Block), 1), Cur: max(curRows/float64(c.opts.Block), 1)}
 	changes := make([]ColumnChange, len(ref))
 	for j := range changes {
 		// No distributions with these means and deviations are closer in the 2-Wasserstein distance.
@@ -60,7 +61,7 @@ func (c *Comparison) columnChanges(pairs []funcPair, pValues []float64) []Column
 			PValue:           pValues[j],
 			ReferenceMissing: a,
 			CurrentMissing:   b,
-			MissingPValue:    min(missing.region(shareRange{a, a}, shareRange{b, b})*float64(len(changes)), 1),
+			MissingPValue:    min(missing.Region(stats.Known(a), stats.Known(b))*float64(len(changes)), 1),
 		}
 	}
 	return changes

@@ -1,10 +1,10 @@
 package drift
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
+	"github.com/streamsw/streamsw/drift/internal/rowtest"
+	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -43,20 +43,23 @@ func (c *Comparison) greatestChange(byDirection []float64, changes []ColumnChang
 		consider(axis, pair)
 	}
 	if c.sawAllRows() {
-		ref, cur := c.ref.held.rows(), c.cur.held.rows()
+		ref, refWhole := c.rows.Ref.Held()
+		cur, curWhole := c.rows.Cur.Held()
 		// Along a direction whose change a sample is too small to show, the sample's distance would be noise.
-		whole := c.ref.held.complete() && c.cur.held.complete()
-		sample := summaryTest{shareTest: shareTest{float64(len(ref)), float64(len(cur))}}
-		for _, vector := range c.fittedDirections(changes) {
+		whole := refWhole && curWhole
+		sample := summaryTest{Shares: stats.Shares{Ref: float64(ref), Cur: float64(cur)}}
+		moved := func(j int) float64 { return changes[j].Distance }
+		for _, vector := range c.rows.FittedDirections(c.ref.Columns(), c.cur.Columns(), scale, moved) {
+			along := func(s *rowtest.Side) (quantile.Func, error) { return s.Along(vector, scale) }
 			// Values too large to project leave the other candidates.
-			if pair, err := projectHeld(ref, cur, vector, scale); err == nil && (whole || sample.pValue(pair, 0) <= plainInSample) {
+			if pair, err := bothFuncs(c.rows.Ref, c.rows.Cur, along); err == nil && (whole || sample.pValue(pair, 0) <= plainInSample) {
 				consider(vector, pair)
 			}
 		}
 	}
 	// The furthest direction may owe its distance to chance in a heavy tail, or in a column of large units.
-	test, directions := c.newSummaryTest(), c.ref.sketch.Options().Directions
-	order := descendingBy(len(byDirection), func(l int) float64 { return byDirection[l] })
+	test, directions := c.newSummaryTest(), c.ref.Options().Directions
+	order := stats.Descending(len(byDirection), func(l int) float64 { return byDirection[l] })
 	for _, l := range order[:min(len(order), mostDirectionsTried)] {
 		pair, err := c.projectionPair(l)
 		if err != nil {
@@ -100,19 +103,6 @@ func (p funcPair) rescaled(origin, unit float64) (funcPair, error) {
 	})
 }
 
-func projectHeld(ref, cur []heldRow, vector, scale []float64) (funcPair, error) {
-	return bothFuncs(ref, cur, func(rows []heldRow) (quantile.Func, error) {
-		values, weights := make([]float64, len(rows)), make([]float64, len(rows))
-		for i, row := range rows {
-			for j, value := range row.values {
-				values[i] += vector[j] * (value / scale[j])
-			}
-			weights[i] = row.weight
-		}
-		return quantile.FromSample(values, weights)
-	})
-}
-
 func bothFuncs[T any](ref, cur T, build func(T) (quantile.Func, error)) (pair funcPair, err error) {
 	if pair.ref, err = build(ref); err == nil {
 		pair.cur, err = build(cur)
@@ -130,37 +120,11 @@ func mainLoadings(vector []float64, columns []ColumnChange) []Loading {
 	}
 	var main []Loading
 	share := 0.0
-	for _, i := range descendingBy(len(loadings), func(i int) float64 { return math.Abs(loadings[i].Value) }) {
+	for _, i := range stats.Descending(len(loadings), func(i int) float64 { return math.Abs(loadings[i].Value) }) {
 		main = append(main, loadings[i])
 		if share += loadings[i].Value * loadings[i].Value; share >= mainShare || len(main) == mostMain {
 			break
 		}
 	}
 	return main
-}
-
-// descendingBy returns the numbers below n, those with the largest keys first.
-func descendingBy(n int, key func(int) float64) []int {
-	order := make([]int, n)
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(key(b), key(a)) })
-	return order
-}
-
-// scaleToUnit gives vector length 1, and reports whether that was possible.
-func scaleToUnit(vector []float64) bool {
-	largest := max(slices.Max(vector), -slices.Min(vector))
-	squares := 0.0
-	for _, value := range vector {
-		squares += (value / largest) * (value / largest)
-	}
-	if math.IsNaN(squares) {
-		return false
-	}
-	for j := range vector {
-		vector[j] = vector[j] / largest / math.Sqrt(squares)
-	}
-	return true
 }

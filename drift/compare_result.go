@@ -2,6 +2,7 @@ package drift
 
 import (
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -60,6 +61,9 @@ type ColumnChange struct {
 	MissingPValue float64
 }
 
+// MarshalJSON writes null for a NaN.
+func (c ColumnChange) MarshalJSON() ([]byte, error) { return nulljson.Marshal(c) }
+
 // Direction is the combination of columns along which the largest change was found.
 type Direction struct {
 	// Vector has length 1 and applies to columns divided by the sketches' Scale.
@@ -77,11 +81,4 @@ type Direction struct {
 type Loading struct {
 	Name  string
 	Value float64
-}
-
-// evidence is the outcome of a test.
-type evidence struct {
-	p, least    float64
-	byColumn    []float64
-	calibration Calibration
 }

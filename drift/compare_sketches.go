@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -23,15 +24,15 @@ const (
 type funcPair struct{ ref, cur quantile.Func }
 
 func (c *Comparison) projectionPair(l int) (pair funcPair, err error) {
-	if pair.ref, err = c.ref.sketch.Projection(l); err == nil {
-		pair.cur, err = c.cur.sketch.Projection(l)
+	if pair.ref, err = c.ref.Projection(l); err == nil {
+		pair.cur, err = c.cur.Projection(l)
 	}
 	return pair, err
 }
 
 // summaryTest tests slices from the sketches alone, allowing for their error.
 type summaryTest struct {
-	shareTest
+	stats.Shares
 	ref, cur summaryError
 	// deviations are the larger of the two sides', by column; widest is the largest of them after scaling.
 	deviations []float64
@@ -39,10 +40,10 @@ type summaryTest struct {
 }
 
 func (c *Comparison) newSummaryTest() summaryTest {
-	size := func(s *side) float64 { return max(s.sketch.EffectiveRows()/float64(c.opts.Block), 1) }
-	t := summaryTest{shareTest: shareTest{size(c.ref), size(c.cur)}, ref: errorOf(c.ref.sketch), cur: errorOf(c.cur.sketch)}
-	cur, scale := c.cur.sketch.Columns(), c.scale()
-	for j, ref := range c.ref.sketch.Columns() {
+	size := func(s *streamsw.Sketch) float64 { return max(s.EffectiveRows()/float64(c.opts.Block), 1) }
+	t := summaryTest{Shares: stats.Shares{Ref: size(c.ref), Cur: size(c.cur)}, ref: errorOf(c.ref), cur: errorOf(c.cur)}
+	cur, scale := c.cur.Columns(), c.scale()
+	for j, ref := range c.ref.Columns() {
 		t.deviations = append(t.deviations, max(ref.StdDev, cur[j].StdDev))
 		t.widest = max(t.widest, t.deviations[j]/scale[j])
 	}
@@ -51,36 +52,36 @@ func (c *Comparison) newSummaryTest() summaryTest {
 
 // pValue tests one slice, whose values have about the given deviation.
 func (t summaryTest) pValue(pair funcPair, deviation float64) float64 {
-	return t.slice(func(rank float64) (ref, cur shareRange) {
+	return t.Tails(func(rank float64) (ref, cur stats.Range) {
 		blur := valueRounding*deviation + 1e-14*math.Abs(pair.ref.At(rank))
-		x := pair.border(t.shareTest, rank, 2*blur)
+		x := pair.border(t.Shares, rank, 2*blur)
 		return t.ref.shareBelow(pair.ref, x, blur), t.cur.shareBelow(pair.cur, x, blur)
 	})
 }
 
 // testSketches tests the sketches' own directions and columns. Sketches do not say how their slices vary together,
 // so each is tested alone and their number is allowed for.
-func (c *Comparison) testSketches(columns []funcPair) (evidence, error) {
+func (c *Comparison) testSketches(columns []funcPair) (stats.Evidence, error) {
 	test := c.newSummaryTest()
-	dim := c.ref.sketch.Dim()
-	found := evidence{least: test.least(), byColumn: make([]float64, dim), calibration: Bound}
+	dim := c.ref.Dim()
+	found := stats.Evidence{Least: test.Least(), ByColumn: make([]float64, dim), Calibration: string(Bound)}
 	var values []float64
 	for j, deviation := range test.deviations {
-		found.byColumn[j] = math.NaN()
+		found.ByColumn[j] = math.NaN()
 		if columns != nil {
 			values = append(values, test.pValue(columns[j], deviation))
-			found.byColumn[j] = min(values[j]*float64(dim), 1)
+			found.ByColumn[j] = min(values[j]*float64(dim), 1)
 		}
 	}
-	directions := c.ref.sketch.Options().Directions.Len()
+	directions := c.ref.Options().Directions.Len()
 	projected, failures := make([]float64, directions), make([]error, directions)
-	parallel.For(c.threads, directions, func(_, l int) {
+	parallel.For(c.ref.Options().Threads, directions, func(_, l int) {
 		var pair funcPair
 		if pair, failures[l] = c.projectionPair(l); failures[l] == nil {
 			projected[l] = test.pValue(pair, test.widest)
 		}
 	})
-	found.p = simes(append(values, projected...))
+	found.P = stats.Simes(append(values, projected...))
 	return found, errors.Join(failures...)
 }
 
@@ -103,8 +104,8 @@ func errorOf(s *streamsw.Sketch) summaryError {
 }
 
 // border returns a point near the given pooled rank, clear of any repeated value there by blur.
-func (p funcPair) border(test shareTest, rank, blur float64) float64 {
-	pooled := func(x float64) float64 { return test.pool(p.ref.CDF(x), p.cur.CDF(x)) }
+func (p funcPair) border(test stats.Shares, rank, blur float64) float64 {
+	pooled := func(x float64) float64 { return test.Pool(p.ref.CDF(x), p.cur.CDF(x)) }
 	low, high := min(p.ref.At(rank), p.cur.At(rank)), max(p.ref.At(rank), p.cur.At(rank))
 	for range 24 {
 		if middle := low + (high-low)/2; pooled(middle) < rank {
@@ -121,9 +122,9 @@ func (p funcPair) border(test shareTest, rank, blur float64) float64 {
 }
 
 // shareBelow brackets the share of a summary's rows at or below x.
-func (e summaryError) shareBelow(f quantile.Func, x, blur float64) shareRange {
+func (e summaryError) shareBelow(f quantile.Func, x, blur float64) stats.Range {
 	if !e.clusters {
-		return shareRange{max(f.CDF(x-blur)-e.ranks, 0), min(f.CDF(x+blur)+e.ranks, 1)}
+		return stats.Range{Low: max(f.CDF(x-blur)-e.ranks, 0), High: min(f.CDF(x+blur)+e.ranks, 1)}
 	}
 	var low, high, start float64
 	for i := range f.Len() {
@@ -145,5 +146,5 @@ func (e summaryError) shareBelow(f quantile.Func, x, blur float64) shareRange {
 			high += mass
 		}
 	}
-	return shareRange{max(low-e.ranks, 0), min(high+e.ranks, 1)}
+	return stats.Range{Low: max(low-e.ranks, 0), High: min(high+e.ranks, 1)}
 }

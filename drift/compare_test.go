@@ -1,6 +1,8 @@
 package drift
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -9,18 +11,19 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/drift/internal/synth"
 )
 
 func TestIdenticalDataGivesPOne(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	weighted := drawTable(r, 50, 2, nil)
-	weighted.weights = drawTable(r, 50, 1, eachValue(math.Abs)).rows
-	for name, table := range map[string]sampleTable{
-		"one row":  drawTable(r, 1, 3, nil),
-		"constant": {dim: 2, rows: slices.Repeat([]float64{7, 0}, 40)},
-		"varied":   drawTable(r, 200, 2, nil),
-		"long":     drawTable(r, 9000, 2, nil),
-		"huge":     drawTable(r, 50, 2, eachValue(func(x float64) float64 { return 1e290 * x })),
+	weighted := synth.Draw(r, 50, 2, nil)
+	weighted.Weights = synth.Draw(r, 50, 1, synth.EachValue(math.Abs)).Rows
+	for name, table := range map[string]synth.Table{
+		"one row":  synth.Draw(r, 1, 3, nil),
+		"constant": {Dim: 2, Rows: slices.Repeat([]float64{7, 0}, 40)},
+		"varied":   synth.Draw(r, 200, 2, nil),
+		"long":     synth.Draw(r, 9000, 2, nil),
+		"huge":     synth.Draw(r, 50, 2, synth.EachValue(func(x float64) float64 { return 1e290 * x })),
 		"weighted": weighted,
 	} {
 		for _, result := range []Result{
@@ -40,7 +43,7 @@ func TestShiftIsFoundAndNamedInAnyUnits(t *testing.T) {
 	inUnits := func(shift float64) func([]float64) {
 		return func(row []float64) { row[0], row[1], row[2] = 1e9*row[0], 5+1e-9*(row[1]+shift), 3 }
 	}
-	ref, cur := drawTable(r, 1500, 3, inUnits(0)), drawTable(r, 1000, 3, inUnits(0.5))
+	ref, cur := synth.Draw(r, 1500, 3, inUnits(0)), synth.Draw(r, 1000, 3, inUnits(0.5))
 	for _, method := range []streamsw.Method{streamsw.Centroid, streamsw.KLL, streamsw.Exact} {
 		sketching := streamsw.Options{
 			Method: method, Projections: 8, Columns: []string{"a", "b", "c"}, Scale: []float64{1e9, 1e-9, 1}, ColumnSummaries: true,
@@ -58,7 +61,7 @@ func TestShiftIsFoundAndNamedInAnyUnits(t *testing.T) {
 
 func TestMinDistanceSetsWhatCounts(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 2))
-	ref, cur := drawTable(r, 2000, 1, nil), drawTable(r, 2000, 1, func(row []float64) { row[0] += 0.3 })
+	ref, cur := synth.Draw(r, 2000, 1, nil), synth.Draw(r, 2000, 1, func(row []float64) { row[0] += 0.3 })
 	for least, want := range map[float64]bool{0.2: true, 0.4: false} {
 		if result := compareTables(t, ref, cur, Options{MinDistance: least}); result.Drift != want || result.PValue > 1e-6 {
 			t.Errorf("minimum %v: drift %v at p = %v", least, result.Drift, result.PValue)
@@ -77,7 +80,7 @@ func TestRowsBeyondTheSampleAddPowerButNoMemory(t *testing.T) {
 			}
 		},
 	} {
-		c := emptyComparison(t, 1, fewDirections, Options{}).fill(t, drawTable(r, n, 1, nil), drawTable(r, n, 1, alter))
+		c := emptyComparison(t, 1, fewDirections, Options{}).fill(t, synth.Draw(r, n, 1, nil), synth.Draw(r, n, 1, alter))
 		result := orFatal(c.Result())(t)
 		if result.PValue > 0.005 || result.Calibration != Scaled {
 			t.Errorf("%s: p = %v by %s", name, result.PValue, result.Calibration)
@@ -85,7 +88,7 @@ func TestRowsBeyondTheSampleAddPowerButNoMemory(t *testing.T) {
 		if along := result.Direction; math.Abs(along.Reference.Mean()) > 1e-9 || name == "small shift" && along.Distance > 0.025 {
 			t.Errorf("%s: distance %v about %v", name, along.Distance, along.Reference.Mean())
 		}
-		if held := len(pooledRows(c.ref, c.cur)); held != 2*mostHeld {
+		if held, _ := c.rows.Cur.Held(); held != 8192 {
 			t.Errorf("%s: %d rows held", name, held)
 		}
 	}
@@ -93,8 +96,8 @@ func TestRowsBeyondTheSampleAddPowerButNoMemory(t *testing.T) {
 
 func TestCorrelationInTwoOfFiftyColumnsIsExplained(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 2))
-	cur := drawTable(r, 2000, 50, func(row []float64) { row[30] = 0.8*row[6] + 0.6*row[30] })
-	result := compareTables(t, drawTable(r, 2000, 50, nil), cur, Options{})
+	cur := synth.Draw(r, 2000, 50, func(row []float64) { row[30] = 0.8*row[6] + 0.6*row[30] })
+	result := compareTables(t, synth.Draw(r, 2000, 50, nil), cur, Options{})
 	if !result.Drift {
 		t.Fatalf("p = %v", result.PValue)
 	}
@@ -112,8 +115,8 @@ func TestCorrelationInTwoOfFiftyColumnsIsExplained(t *testing.T) {
 func TestGroupsAndMissingRates(t *testing.T) {
 	r := rand.New(rand.NewPCG(6, 2))
 	c := emptyComparison(t, 3, fewDirections, Options{Groups: []string{"town", "", "town"}})
-	c.fill(t, drawTable(r, 900, 3, nil), drawTable(r, 600, 3, func(row []float64) { row[0] += 3; row[2] += 4 }))
-	if err := errors.Join(c.ref.sketch.Skip(100, []int64{50, 50, 50}), c.cur.sketch.Skip(400, []int64{55, 350, 55})); err != nil {
+	c.fill(t, synth.Draw(r, 900, 3, nil), synth.Draw(r, 600, 3, func(row []float64) { row[0] += 3; row[2] += 4 }))
+	if err := errors.Join(c.ref.Skip(100, []int64{50, 50, 50}), c.cur.Skip(400, []int64{55, 350, 55})); err != nil {
 		t.Fatal(err)
 	}
 	result := orFatal(c.Result())(t)
@@ -132,8 +135,8 @@ func TestGroupsAndMissingRates(t *testing.T) {
 
 func TestSketchWithoutColumnSummaries(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 2))
-	cur := drawTable(r, 1000, 2, func(row []float64) { row[1] *= 3 })
-	result := compareStored(t, drawTable(r, 1000, 2, nil), cur, streamsw.Options{Projections: 8})
+	cur := synth.Draw(r, 1000, 2, func(row []float64) { row[1] *= 3 })
+	result := compareStored(t, synth.Draw(r, 1000, 2, nil), cur, streamsw.Options{Projections: 8})
 	if first := result.Columns[0]; !result.Drift || first.Name != "column 2" || math.Abs(first.Distance-2) > 0.2 || !math.IsNaN(first.PValue) {
 		t.Errorf("p = %v, columns %+v", result.PValue, result.Columns)
 	}
@@ -141,17 +144,17 @@ func TestSketchWithoutColumnSummaries(t *testing.T) {
 
 func TestBatchesThreadsAndEarlyLooksDoNotMatter(t *testing.T) {
 	r := rand.New(rand.NewPCG(8, 2))
-	ref, cur := drawTable(r, 9000, 2, nil), drawTable(r, 500, 2, func(row []float64) { row[0] += 0.2 })
+	ref, cur := synth.Draw(r, 9000, 2, nil), synth.Draw(r, 500, 2, func(row []float64) { row[0] += 0.2 })
 	whole := compareTables(t, ref, cur, Options{})
 
 	sketching := fewDirections
 	sketching.Threads = 1
 	c := emptyComparison(t, 2, sketching, Options{})
-	for rows := range slices.Chunk(ref.rows, 2*77) {
-		c.fill(t, sampleTable{rows: rows}, sampleTable{})
+	for rows := range slices.Chunk(ref.Rows, 2*77) {
+		c.fill(t, synth.Table{Rows: rows}, synth.Table{})
 	}
-	orFatal(c.fill(t, sampleTable{}, sampleTable{rows: cur.rows[:100]}).Result())(t)
-	pieces := orFatal(c.fill(t, sampleTable{}, sampleTable{rows: cur.rows[100:]}).Result())(t)
+	orFatal(c.fill(t, synth.Table{}, synth.Table{Rows: cur.Rows[:100]}).Result())(t)
+	pieces := orFatal(c.fill(t, synth.Table{}, synth.Table{Rows: cur.Rows[100:]}).Result())(t)
 	if pieces.PValue != whole.PValue || !reflect.DeepEqual(pieces.Columns, whole.Columns) {
 		t.Errorf("in pieces %+v, whole %+v", pieces, whole)
 	}
@@ -171,20 +174,41 @@ func TestComparisonRefusesBadInput(t *testing.T) {
 		t.Errorf("other width: %v", err)
 	}
 	c := emptyComparison(t, 2, fewDirections, Options{})
-	if err := c.AddReference([]float64{1, 2, 3, math.NaN()}, nil); !errors.Is(err, streamsw.ErrNonFinite) || c.ref.offered != 0 {
-		t.Errorf("NaN: %v, with %d rows taken", err, c.ref.offered)
+	if err := c.AddReference([]float64{1, 2, 3, math.NaN()}, nil); !errors.Is(err, streamsw.ErrNonFinite) || c.rows.Ref.Offered() != 0 {
+		t.Errorf("NaN: %v, with %d rows taken", err, c.rows.Ref.Offered())
 	}
 	if _, err := c.Result(); !errors.Is(err, streamsw.ErrEmpty) {
-		t.Errorf("no rows: %v", err)
+		t.Errorf("no Rows: %v", err)
 	}
 }
 
-func TestBinsRiseWithTheirValues(t *testing.T) {
-	widest := float32(farthest * math.Sqrt(mixWidth) * 1.001)
-	values := []float32{-widest, -3, -0.01, -1e-6, 0, 1e-6, 0.01, 3, widest}
-	for i, x := range values[1:] {
-		if low, high := binOf(values[i]), binOf(x); low >= high || high >= sliceBins {
-			t.Errorf("%v is in bin %d, %v in bin %d", values[i], low, x, high)
+func TestZeroValuesDoNotPanic(t *testing.T) {
+	var c Comparison
+	_, err := c.Result()
+	for _, err := range []error{err, c.AddReference([]float64{1}, nil), c.AddCurrent(nil, nil)} {
+		if !errors.Is(err, streamsw.ErrOption) {
+			t.Errorf("comparison: %v", err)
+		}
+	}
+	var d Detector
+	_, err = d.Observe(nil)
+	if err == nil || d.Learn([]float64{1}) == nil || d.Calibrate() == nil {
+		t.Error("a zero detector took rows")
+	}
+	d.Reset()
+	d.Rebase()
+	if d.Status().Watching || d.Reference().Rows != 0 {
+		t.Error("a zero detector is watching")
+	}
+}
+
+func TestResultsWithNaNMarshal(t *testing.T) {
+	for want, result := range map[string]any{
+		`"PValue":null`:    ColumnChange{PValue: math.NaN()},
+		`"Threshold":null`: new(Detector).Status(),
+	} {
+		if text := orFatal(json.Marshal(result))(t); !bytes.Contains(text, []byte(want)) {
+			t.Errorf("%s lacks %s", text, want)
 		}
 	}
 }

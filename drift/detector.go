@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/scan"
+	"github.com/streamsw/streamsw/internal/base/nulljson"
 )
 
 // A Detector watches a stream row by row and raises an Alarm when it stops resembling a reference.
@@ -76,6 +77,9 @@ type DetectorStatus struct {
 	Statistic, Threshold float64
 	Calibrations         int64 // rises whenever Reference changes
 }
+
+// MarshalJSON writes null for a NaN.
+func (s DetectorStatus) MarshalJSON() ([]byte, error) { return nulljson.Marshal(s) }
 
 // DetectorReference describes the reference that a Detector is calibrated on.
 type DetectorReference struct {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/drift/internal/synth"
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
@@ -30,7 +31,7 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := rand.New(rand.NewPCG(21, 22))
-			stream := slices.Concat(drawTable(r, opts.Warmup+300, 2, nil).rows, drawTable(r, opts.Warmup+150, 2, shiftedBy(1, 5)).rows)
+			stream := slices.Concat(synth.Draw(r, opts.Warmup+300, 2, nil).Rows, synth.Draw(r, opts.Warmup+150, 2, shiftedBy(1, 5)).Rows)
 			whole, resumed := orFatal(NewDetector(2, opts))(t), orFatal(NewDetector(2, opts))(t)
 			want := observeAll(t, whole, stream, (*Detector).Rebase)
 			var got []Alarm

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/option"
 )
 
 // Rule says how a Detector decides.
@@ -91,23 +92,21 @@ func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 }
 
 func (s detectorSettings) check() error {
-	var problem string
 	switch {
 	case s.Rule != CalibratedRule && s.Rule != CumulativeRule:
-		problem = fmt.Sprintf("the rule is %q; use %s or %s", s.Rule, CalibratedRule, CumulativeRule)
+		return option.Errorf("Rule", "`Rule` is %q; use %s or %s", s.Rule, CalibratedRule, CumulativeRule)
 	case !(s.ARL >= 20 && s.ARL <= 1e12):
-		problem = fmt.Sprintf("the ARL is %g; use 20 to 1e12 rows", s.ARL)
+		return option.Errorf("ARL", "`ARL` is %g; use 20 to 1e12 rows", s.ARL)
 	case !(s.Alpha >= 1e-4 && s.Alpha <= 0.5):
-		problem = fmt.Sprintf("alpha is %g; use 0.0001 to 0.5", s.Alpha)
+		return option.Errorf("Alpha", "`Alpha` is %g; use 0.0001 to 0.5", s.Alpha)
 	case s.Warmup != 0 && s.Warmup < leastReferenceRows:
-		problem = fmt.Sprintf("the warm-up is %d rows; use at least %d", s.Warmup, leastReferenceRows)
+		return option.Errorf("Warmup", "`Warmup` is %d rows; use at least %d", s.Warmup, leastReferenceRows)
 	case slices.ContainsFunc(s.Scale, func(x float64) bool { return !(x >= 0 && x <= math.MaxFloat64) }):
-		problem = "a scale is negative or not finite"
+		return option.Errorf("Scale", "`Scale` holds a number that is negative or not finite")
 	case len(s.Scale) == 0 || len(s.Directions) == 0 || len(s.Directions)%len(s.Scale) != 0:
-		problem = "the directions do not fit the columns"
+		return option.Errorf("Directions", "`Directions` do not fit the columns")
 	default:
 		_, err := s.newSketch(1)
 		return err
 	}
-	return fmt.Errorf("%w: %s", streamsw.ErrOption, problem)
 }

@@ -9,12 +9,13 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/drift/internal/synth"
 )
 
-func learnt(t *testing.T, reference sampleTable, opts DetectorOptions) *Detector {
+func learnt(t *testing.T, reference synth.Table, opts DetectorOptions) *Detector {
 	t.Helper()
-	d := orFatal(NewDetector(reference.dim, opts))(t)
-	if err := errors.Join(d.Learn(reference.rows), d.Calibrate()); err != nil {
+	d := orFatal(NewDetector(reference.Dim, opts))(t)
+	if err := errors.Join(d.Learn(reference.Rows), d.Calibrate()); err != nil {
 		t.Fatal(err)
 	}
 	return d
@@ -40,15 +41,15 @@ func TestDetectorKeepsItsRateOfFalseAlarms(t *testing.T) {
 	const arl, rows = 150, 12000
 	for name, alter := range map[string]func([]float64){
 		"Gaussian":   nil,
-		"log-normal": eachValue(math.Exp),
-		"discrete":   eachValue(math.Round),
-		"AR(1)":      carriedOver(0.8),
+		"log-normal": synth.EachValue(math.Exp),
+		"discrete":   synth.EachValue(math.Round),
+		"AR(1)":      synth.CarriedOver(0.8),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := rand.New(rand.NewPCG(1, 2))
-			d := learnt(t, drawTable(r, 4000, 3, alter), DetectorOptions{ARL: arl})
-			run := rows / float64(len(observeAll(t, d, drawTable(r, rows, 3, alter).rows, (*Detector).Reset)))
+			d := learnt(t, synth.Draw(r, 4000, 3, alter), DetectorOptions{ARL: arl})
+			run := rows / float64(len(observeAll(t, d, synth.Draw(r, rows, 3, alter).Rows, (*Detector).Reset)))
 			if run < 0.6*arl || run > 1.7*arl {
 				t.Errorf("a false alarm every %.0f rows, and %d were asked for", run, arl)
 			}
@@ -65,7 +66,7 @@ func TestDetectorFindsPlacesAndExplainsChanges(t *testing.T) {
 	// A warm-up of the stream's own rows must count in the numbering.
 	const warmup, quiet = 4000, 6000
 	start := orFatal(NewDetector(3, DetectorOptions{ARL: 1e6, Warmup: warmup}))(t)
-	if alarms := observeAll(t, start, drawTable(r, warmup+quiet, 3, nil).rows, (*Detector).Reset); alarms != nil {
+	if alarms := observeAll(t, start, synth.Draw(r, warmup+quiet, 3, nil).Rows, (*Detector).Reset); alarms != nil {
 		t.Fatalf("false alarms: %+v", alarms)
 	}
 	start.Skip(5)
@@ -82,8 +83,8 @@ func TestDetectorFindsPlacesAndExplainsChanges(t *testing.T) {
 		"correlation alone":     {func(row []float64) { row[1] = row[0] }, 130, 50, -1},
 	} {
 		d := reloaded(t, start)
-		stream := drawTable(rand.New(rand.NewPCG(5, 6)), int(c.delay), 3, c.alter)
-		alarms := observeAll(t, d, stream.rows, (*Detector).Reset)
+		stream := synth.Draw(rand.New(rand.NewPCG(5, 6)), int(c.delay), 3, c.alter)
+		alarms := observeAll(t, d, stream.Rows, (*Detector).Reset)
 		if alarms == nil {
 			t.Errorf("%s: no alarm in %d rows", name, c.delay)
 		} else if a := alarms[0]; a.ChangeRow < first-c.slack || a.ChangeRow > first+c.slack || c.column >= 0 && a.Columns[0].Index != c.column {
@@ -97,9 +98,9 @@ func TestDetectorIgnoresUnitsAndThreads(t *testing.T) {
 	run := func(opts DetectorOptions, unit, origin float64) (rows []int64, last AlarmColumn) {
 		r, convert := rand.New(rand.NewPCG(7, 8)), func(x float64) float64 { return origin + unit*math.Round(64*x)/64 }
 		opts.ARL = 50
-		d := learnt(t, drawTable(r, 300, 2, eachValue(convert)), opts)
-		stream := drawTable(r, 100, 2, func(row []float64) { row[0], row[1] = convert(row[0]), convert(row[1]+2) })
-		for _, alarm := range observeAll(t, d, stream.rows, (*Detector).Reset) {
+		d := learnt(t, synth.Draw(r, 300, 2, synth.EachValue(convert)), opts)
+		stream := synth.Draw(r, 100, 2, func(row []float64) { row[0], row[1] = convert(row[0]), convert(row[1]+2) })
+		for _, alarm := range observeAll(t, d, stream.Rows, (*Detector).Reset) {
 			rows, last = append(rows, alarm.Row), alarm.Columns[0]
 		}
 		return rows, last
@@ -117,16 +118,16 @@ func TestDetectorIgnoresUnitsAndThreads(t *testing.T) {
 
 func TestDetectorOnConstantAndTinyReferences(t *testing.T) {
 	for _, rule := range []Rule{CalibratedRule, CumulativeRule} {
-		constant := sampleTable{dim: 2, rows: slices.Repeat([]float64{0.1, -7}, 40)}
+		constant := synth.Table{Dim: 2, Rows: slices.Repeat([]float64{0.1, -7}, 40)}
 		d := learnt(t, constant, DetectorOptions{Rule: rule, ARL: 50})
-		alarms := observeAll(t, d, append(constant.rows, 0.1, -7.001, 0.1, -7.001), (*Detector).Rebase)
+		alarms := observeAll(t, d, append(constant.Rows, 0.1, -7.001, 0.1, -7.001), (*Detector).Rebase)
 		if len(alarms) != 1 || alarms[0].Row <= 40 || alarms[0].Columns[0].Index != 1 {
 			t.Errorf("%s: %+v", rule, alarms)
 		}
 	}
 	r := rand.New(rand.NewPCG(9, 10))
-	for _, alter := range []func([]float64){nil, carriedOver(0.99)} {
-		d := learnt(t, drawTable(r, leastReferenceRows, 1, alter), DetectorOptions{ARL: 1e12})
+	for _, alter := range []func([]float64){nil, synth.CarriedOver(0.99)} {
+		d := learnt(t, synth.Draw(r, leastReferenceRows, 1, alter), DetectorOptions{ARL: 1e12})
 		if observeAll(t, d, slices.Repeat([]float64{1e300}, 16), (*Detector).Reset) == nil || d.Reference().Needed < 1e9 {
 			t.Errorf("no alarm for an enormous change, or no word on the reference: %+v", d.Reference())
 		}
@@ -136,18 +137,18 @@ func TestDetectorOnConstantAndTinyReferences(t *testing.T) {
 func TestRebaseLearnsTheNewRegime(t *testing.T) {
 	t.Parallel()
 	r := rand.New(rand.NewPCG(11, 12))
-	d := learnt(t, drawTable(r, 700, 2, nil), DetectorOptions{ARL: 1e5})
-	if alarms := observeAll(t, d, drawTable(r, 300, 2, shiftedBy(0, 9)).rows, (*Detector).Rebase); len(alarms) != 1 {
+	d := learnt(t, synth.Draw(r, 700, 2, nil), DetectorOptions{ARL: 1e5})
+	if alarms := observeAll(t, d, synth.Draw(r, 300, 2, shiftedBy(0, 9)).Rows, (*Detector).Rebase); len(alarms) != 1 {
 		t.Fatalf("%d alarms for one change", len(alarms))
 	}
 	if ref := d.Reference(); !d.Status().Watching || !ref.Provisional || ref.Rows != 256 {
 		t.Errorf("soon after the alarm the reference is %+v", ref)
 	}
-	alarms := observeAll(t, d, drawTable(r, 500, 2, shiftedBy(0, 9)).rows, (*Detector).Rebase)
+	alarms := observeAll(t, d, synth.Draw(r, 500, 2, shiftedBy(0, 9)).Rows, (*Detector).Rebase)
 	if ref := d.Reference(); alarms != nil || ref.Provisional || ref.Rows != 700 {
 		t.Errorf("later the reference is %+v, with alarms %+v", ref, alarms)
 	}
-	alarms = observeAll(t, d, drawTable(r, 20, 2, nil).rows, (*Detector).Rebase)
+	alarms = observeAll(t, d, synth.Draw(r, 20, 2, nil).Rows, (*Detector).Rebase)
 	if len(alarms) != 1 || math.Abs(alarms[0].Columns[0].ReferenceMean-9) > 0.2 {
 		t.Errorf("the return to the old regime gave %+v", alarms)
 	}
@@ -157,11 +158,11 @@ func TestAProvisionalReferenceKeepsTheRate(t *testing.T) {
 	t.Parallel()
 	const arl, trials, watched = 1000, 30, 750
 	r, alarms := rand.New(rand.NewPCG(15, 16)), 0
-	d := learnt(t, drawTable(r, 100, 2, nil), DetectorOptions{ARL: arl, Warmup: 5000})
+	d := learnt(t, synth.Draw(r, 100, 2, nil), DetectorOptions{ARL: arl, Warmup: 5000})
 	for range trials {
 		observeAll(t, d, []float64{0, 0}, (*Detector).Reset)
 		d.Rebase()
-		alarms += len(observeAll(t, d, drawTable(r, 256+watched, 2, eachValue(math.Exp)).rows, (*Detector).Reset))
+		alarms += len(observeAll(t, d, synth.Draw(r, 256+watched, 2, synth.EachValue(math.Exp)).Rows, (*Detector).Reset))
 	}
 	if asked := trials * watched / arl; alarms > asked || alarms == 0 {
 		t.Errorf("%d false alarms, and %d were asked for", alarms, asked)
@@ -170,7 +171,7 @@ func TestAProvisionalReferenceKeepsTheRate(t *testing.T) {
 
 func TestCumulativeRuleIsThePapers(t *testing.T) {
 	r := rand.New(rand.NewPCG(13, 14))
-	reference, stream := drawTable(r, cumulativeSample, 2, nil), drawTable(r, 40, 2, shiftedBy(0, 4))
+	reference, stream := synth.Draw(r, cumulativeSample, 2, nil), synth.Draw(r, 40, 2, shiftedBy(0, 4))
 	sketching := streamsw.Options{Method: streamsw.Exact, Directions: orFatal(streamsw.NewDirections(2, 5, "", 0))(t)}
 	d := learnt(t, reference, DetectorOptions{Rule: CumulativeRule, Method: sketching.Method, Directions: sketching.Directions, Scale: []float64{1, 1}})
 	distance := func(a, b []float64) float64 {
@@ -180,13 +181,13 @@ func TestCumulativeRuleIsThePapers(t *testing.T) {
 		}
 		return orFatal(streamsw.Distance(x, y, 2))(t).Distance
 	}
-	alarms, status := observeAll(t, d, stream.rows, func(*Detector) {}), d.Status()
-	if want := distance(reference.rows, slices.Concat(reference.rows, stream.rows)); alarms == nil || math.Abs(status.Statistic/want-1) > 1e-9 {
+	alarms, status := observeAll(t, d, stream.Rows, func(*Detector) {}), d.Status()
+	if want := distance(reference.Rows, slices.Concat(reference.Rows, stream.Rows)); alarms == nil || math.Abs(status.Statistic/want-1) > 1e-9 {
 		t.Errorf("the statistic is %g, want %g and an alarm", status.Statistic, want)
 	}
 	resample := func() (rows []float64) {
 		for range cumulativeSample {
-			rows = append(rows, reference.rows[2*r.IntN(cumulativeSample):][:2]...)
+			rows = append(rows, reference.Rows[2*r.IntN(cumulativeSample):][:2]...)
 		}
 		return rows
 	}
@@ -212,7 +213,7 @@ func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 	}
 	observe := func(d *Detector, row ...float64) error { _, err := d.Observe(row); return err }
 	fresh := orFatal(NewDetector(2, DetectorOptions{}))(t)
-	started := learnt(t, drawTable(rand.New(rand.NewPCG(1, 1)), 50, 2, nil), DetectorOptions{ARL: 20})
+	started := learnt(t, synth.Draw(rand.New(rand.NewPCG(1, 1)), 50, 2, nil), DetectorOptions{ARL: 20})
 	before := [][]byte{orFatal(fresh.MarshalBinary())(t), orFatal(started.MarshalBinary())(t)}
 	for i, c := range [][2]error{
 		{fresh.Learn([]float64{1, 2, 3}), streamsw.ErrWidth},
@@ -235,7 +236,7 @@ func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 }
 
 func TestDetectorMemoryGrowsWithTheLogarithm(t *testing.T) {
-	d := learnt(t, drawTable(rand.New(rand.NewPCG(1, 1)), 50, 1, nil), DetectorOptions{ARL: 20})
+	d := learnt(t, synth.Draw(rand.New(rand.NewPCG(1, 1)), 50, 1, nil), DetectorOptions{ARL: 20})
 	d.state.Model.Scanner.Thresholds = slices.Repeat([]float64{math.MaxFloat32}, len(d.state.Model.Scanner.Thresholds))
 	size := func(rows int) int {
 		observeAll(t, d, make([]float64, rows), nil)
@@ -251,7 +252,7 @@ func TestDetectorMemoryGrowsWithTheLogarithm(t *testing.T) {
 }
 
 func BenchmarkDetector(b *testing.B) {
-	rows := drawTable(rand.New(rand.NewPCG(1, 1)), 20000, 20, nil).rows
+	rows := synth.Draw(rand.New(rand.NewPCG(1, 1)), 20000, 20, nil).Rows
 	calibrated := func(rule Rule) *Detector {
 		d, err := NewDetector(20, DetectorOptions{Rule: rule, Threads: 1})
 		if err != nil || d.Learn(rows[:len(rows)/2]) != nil || d.Calibrate() != nil {

@@ -6,13 +6,14 @@ import (
 	"math/rand/v2"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 const (
 	trials          = 4    // fixed, so that the number of threads cannot change a threshold
 	simulatedAlarms = 200  // sets the rate to about 7%
 	longestRun      = 2000 // the longest mean run that is simulated; thresholds for longer ones are extended from it
-	mostRimRows     = 10
+	mostClippedRows = 10
 	trustedValues   = 20 // simulated values that must lie beyond a quantile for it to be read off
 	trustedEpisodes = 5  // the same, in separate episodes of a dependent reference
 )
@@ -25,15 +26,15 @@ type Plan struct {
 	Rough   bool // simulate less, for thresholds that will soon be replaced
 }
 
-// Calibrate sets the frame's rim and returns a Scanner with thresholds for the plan's rate of false alarms.
+// Calibrate sets the frame's clipping radius and returns a Scanner with thresholds for the plan's rate of false alarms.
 //
 // Every window gets the same probability of passing its threshold at one test. That probability is found by
 // streaming the shuffled reference through the windows and counting the alarms.
 func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
-	// The rarer the alarms against the reference's length, the better the rim's share of the rows must be known.
+	// The rarer the alarms against the reference's length, the better the share of clipped rows must be known.
 	n := len(rows) / len(f.Centre)
-	rimRows := max(1, int(min(5*plan.ARL/float64(n), mostRimRows, float64(n)/25)))
-	wide, tight := f.limits(rows, rimRows)
+	clippedRows := max(1, int(min(5*plan.ARL/float64(n), mostClippedRows, float64(n)/25)))
+	wide, tight := f.limits(rows, clippedRows)
 	f.Limit = tight
 	cloud := f.Cloud(rows)
 	dependence := MeasureDependence(cloud)
@@ -51,23 +52,23 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	}
 
 	levels := min(maxLevels, bits.Len(uint(n/4)))
-	c := calibration{rows: float64(n), rim: float64(rimRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
-	s := &Scanner{Windows: newWindows(cloud.Width, levels, dependence.pace()), Ratios: make([]float64, levels), Dependence: dependence}
+	c := calibration{rows: float64(n), clipped: float64(clippedRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
+	s := &Scanner{Windows: newWindows(cloud.Width, levels, dependence.overlap()), Ratios: make([]float64, levels), Dependence: dependence}
 	s.Targets = targets(cloud, levels, rand.New(rand.NewPCG(plan.Seed, trials)))
 	parallel.For(plan.Threads, trials, func(_, i int) {
 		stream := shuffled(cloud, max(int(simulatedAlarms*run)/trials, n), rand.New(rand.NewPCG(plan.Seed, uint64(i))))
 		if dependence.Found { // each trial renews the windows at other rows
-			stream = replayed(cloud, i*(1<<quickPace.strideShift(levels-1)/trials|1))
+			stream = replayed(cloud, i*(1<<denseOverlap.strideShift(levels-1)/trials|1))
 		}
-		c.trials[i] = runTrial(stream, s.Targets, dependence.pace())
+		c.trials[i] = runTrial(stream, s.Targets, dependence.overlap())
 	})
 	c.fitTails(levels)
 	p := c.rarer(c.probability(run), run, plan.ARL)
 	for level := range levels {
 		s.Thresholds = append(s.Thresholds, c.threshold(level, share(level, p)))
 	}
-	// With very few rows the thresholds can lie beyond the rim, and no change at all would be found.
-	reach := float64(items(levels-1)) * dot(f.panels, f.panels) / float64(len(f.Centre))
+	// With very few rows the thresholds can lie beyond the clipping radius, and no change at all would be found.
+	reach := float64(items(levels-1)) * stats.Dot(f.panels, f.panels) / float64(len(f.Centre))
 	f.Limit = min(unlimited, max(f.Limit, math.Sqrt(2*s.Thresholds[levels-1]/reach)))
 	return s
 }
@@ -75,12 +76,12 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 // share returns a level's probability, given that of the shortest. A long window changes slowly and so takes fewer
 // separate chances, each of which may be greater.
 func share(level int, p float64) float64 {
-	return min(0.5, p*math.Sqrt(float64(int(1)<<plainPace.strideShift(level))))
+	return min(0.5, p*math.Sqrt(float64(int(1)<<plainOverlap.strideShift(level))))
 }
 
 type calibration struct {
 	rows       float64
-	rim        float64 // the chance that a new row lies beyond the limit
+	clipped    float64 // the chance that a new row lies beyond the limit
 	dependence Dependence
 	threads    int
 	trials     [trials]trial
@@ -100,7 +101,7 @@ func (c *calibration) fitTails(levels int) {
 			values = append(values, t[level]...)
 		}
 		// Overlapping windows pass a quantile a few at a time.
-		trusted := trustedValues * float64(min(level+1, int(plainPace))) / float64(len(values))
+		trusted := trustedValues * float64(min(level+1, int(plainOverlap))) / float64(len(values))
 		if c.dependence.Found {
 			trusted = max(trusted, trustedEpisodes*c.span(level)/c.rows)
 		}
@@ -150,9 +151,9 @@ func (c *calibration) rarer(p, run, longer float64) float64 {
 }
 
 // quantile returns the value that a level passes with probability p in the trials. A window that chance alone fills
-// with rows from the rim more often than that can prove nothing, and is switched off.
+// with clipped rows more often than that can prove nothing, and is switched off.
 func (c *calibration) quantile(level int, p float64) float64 {
-	if !c.dependence.Found && level < len(c.tails)-1 && math.Pow(c.rim, float64(int(1)<<level)) > p {
+	if !c.dependence.Found && level < len(c.tails)-1 && math.Pow(c.clipped, float64(int(1)<<level)) > p {
 		return math.MaxFloat32
 	}
 	return c.tails[level].quantile(p)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 const (
@@ -14,17 +15,17 @@ const (
 	farthest = 1e100
 	// unlimited is a radius at which sums of squares still fit a float32.
 	unlimited = 1e12
-	// rimStep sets rows from beyond the limit apart from those that are tied on it, as in discrete data.
-	rimStep = 1.1
+	// clipStep sets rows from beyond the limit apart from those that are tied on it, as in discrete data.
+	clipStep = 1.1
 )
 
 // A Frame turns rows into projections. It centres and scales in float64, so that float32 is precise enough after,
-// and draws far rows in to a rim, since a reference says nothing about how often it is exceeded by how much.
+// and clips the radius of far rows, since a reference says nothing about how often its extremes are exceeded by how much.
 type Frame struct {
 	Centre Floats[float64] `json:"centre"` // each column's median
 	Scale  Floats[float64] `json:"scale"`  // each column's divisor
 	Unit   float64         `json:"unit"`   // a further divisor common to all columns
-	Limit  float64         `json:"limit"`  // the radius beyond which a row is drawn in
+	Limit  float64         `json:"limit"`  // the radius beyond which a row is clipped
 	Mean   Floats[float64] `json:"mean"`   // of the reference, for each feature
 	Spread Floats[float64] `json:"spread"` // its standard deviation, likewise
 
@@ -32,40 +33,18 @@ type Frame struct {
 	features              []float64 // the standardised columns, then the projections
 }
 
-// NewFrame fits a frame to reference rows, with no rim yet. The directions are flat and row-major. A scale of 0
+// NewFrame fits a frame to reference rows, with no clipping yet. The directions are flat and row-major. A scale of 0
 // stands for the column's standard deviation, or for 1 if it is constant.
 func NewFrame(rows, scale, directions []float64) *Frame {
 	dim := len(scale)
 	f := &Frame{Centre: make([]float64, dim), Scale: make([]float64, dim), Limit: unlimited}
-	column := make([]float64, len(rows)/dim)
-	for j := range dim {
-		for i := range column {
-			column[i] = rows[i*dim+j]
-		}
-		slices.Sort(column)
-		f.Centre[j] = column[len(column)/2]
-		spread := deviation(column, f.Centre[j])
-		f.Scale[j] = cmp.Or(scale[j], spread, 1)
-		f.Unit = max(f.Unit, spread/f.Scale[j])
+	for j, column := range stats.Describe(len(rows)/dim, dim, 1, func(i, j int) float64 { return rows[i*dim+j] }) {
+		f.Centre[j], f.Scale[j] = column.Median, cmp.Or(scale[j], column.Deviation, 1)
+		f.Unit = max(f.Unit, column.Deviation/f.Scale[j])
 	}
 	f.Unit = cmp.Or(min(f.Unit, math.MaxFloat64), 1)
 	f.attach(directions)
 	return f
-}
-
-// deviation is the standard deviation of sorted values, without overflow or underflow for any unit.
-func deviation(sorted []float64, median float64) float64 {
-	span := sorted[len(sorted)-1] - sorted[0]
-	if span == 0 {
-		return 0
-	}
-	var sum, squares float64
-	for _, x := range sorted {
-		x = (x - median) / span
-		sum, squares = sum+x, squares+x*x
-	}
-	n := float64(len(sorted))
-	return span * math.Sqrt(max(0, squares/n-sum*sum/n/n))
 }
 
 func (f *Frame) attach(directions []float64) {
@@ -112,7 +91,7 @@ func (f *Frame) standardise(row []float64) float64 {
 func (f *Frame) Project(row []float64) (point []float32, features []float64) {
 	shrink := 1.0
 	if radius := f.standardise(row); radius > f.Limit {
-		shrink = rimStep * f.Limit / radius
+		shrink = clipStep * f.Limit / radius
 	}
 	for j := range row {
 		f.narrow[j] = float32(f.features[j] * shrink)
@@ -141,8 +120,8 @@ func (f *Frame) Cloud(rows []float64) Cloud {
 	return cloud
 }
 
-// limits returns two radii: one that only gross outliers pass, and one that rimRows of the reference's own rows pass.
-func (f *Frame) limits(rows []float64, rimRows int) (wide, tight float64) {
+// limits returns two radii: one that only gross outliers pass, and one that clippedRows of the reference's own rows pass.
+func (f *Frame) limits(rows []float64, clippedRows int) (wide, tight float64) {
 	var radii []float64
 	for row := range slices.Chunk(rows, len(f.Centre)) {
 		if radius := f.standardise(row); radius > 0 {
@@ -155,7 +134,7 @@ func (f *Frame) limits(rows []float64, rimRows int) (wide, tight float64) {
 	slices.Sort(radii)
 	last := len(radii) - 1
 	wide = min(unlimited, 3*radii[last-last/100])
-	return wide, min(wide, radii[max(0, last-rimRows)])
+	return wide, min(wide, radii[max(0, last-clippedRows)])
 }
 
 // A Cloud is a projected reference, in the order of its rows.

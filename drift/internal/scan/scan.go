@@ -59,10 +59,10 @@ func (s *Scanner) Check(width int) error {
 	levels := len(s.Targets)
 	ok := levels > 0 && levels <= maxLevels && len(s.Thresholds) == levels && len(s.Ratios) == levels &&
 		len(s.Windows.Rings) == levels && s.Windows.Width == width && s.Windows.Clock >= 0 && s.Dependence.Time >= 1 &&
-		s.Windows.Pace == s.Dependence.pace()
+		s.Windows.Overlap == s.Dependence.overlap()
 	for level := 0; ok && level < levels; level++ {
 		size := items(level) * width
-		ok = len(s.Targets[level]) == size && len(s.Windows.Rings[level]) == s.Windows.Pace.slots(level)*size && s.Thresholds[level] > 0
+		ok = len(s.Targets[level]) == size && len(s.Windows.Rings[level]) == s.Windows.Overlap.slots(level)*size && s.Thresholds[level] > 0
 	}
 	if !ok {
 		return errors.New("the windows do not fit together")

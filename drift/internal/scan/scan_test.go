@@ -32,7 +32,7 @@ func lane(c Cloud, l, from, to int) (values []float64) {
 func TestShortWindowsGiveTheWassersteinDistanceLessAConstant(t *testing.T) {
 	reference, stream := series(1, 203, 2*lanes, 0), series(2, 96, 2*lanes, 0)
 	goal := targets(reference, exactLevels, rand.New(rand.NewPCG(1, 1)))
-	for _, p := range []pace{plainPace, quickPace} {
+	for _, p := range []overlap{plainOverlap, denseOverlap} {
 		for level, values := range runTrial(replayed(stream, 0), goal, p) {
 			w, constant := 1<<level, 0.0
 			for i, value := range values[:min(len(values), 8)] {
@@ -53,7 +53,7 @@ func TestShortWindowsGiveTheWassersteinDistanceLessAConstant(t *testing.T) {
 }
 
 func TestLongWindowsHoldExactlyTheirRows(t *testing.T) {
-	stream, windows := series(3, 3072, lanes, 0), newWindows(lanes, 11, plainPace)
+	stream, windows := series(3, 3072, lanes, 0), newWindows(lanes, 11, plainOverlap)
 	for point := range replayed(stream, 0) {
 		windows.push(point)
 	}
@@ -72,8 +72,8 @@ func TestTrialsCountAlarmsAsAScannerRaisesThem(t *testing.T) {
 	stream := series(4, 4000, lanes, 0.6)
 	goal := targets(stream, levels, rand.New(rand.NewPCG(1, 1)))
 	for _, d := range []Dependence{{Time: 1}, {Found: true, Time: 7.5}} {
-		s := Scanner{Windows: newWindows(lanes, levels, d.pace()), Targets: goal, Ratios: make([]float64, levels), Dependence: d}
-		trial := runTrial(replayed(stream, 0), goal, d.pace())
+		s := Scanner{Windows: newWindows(lanes, levels, d.overlap()), Targets: goal, Ratios: make([]float64, levels), Dependence: d}
+		trial := runTrial(replayed(stream, 0), goal, d.overlap())
 		for _, values := range trial {
 			s.Thresholds = append(s.Thresholds, newTail(slices.Clone(values), 0.01).observed(0.01))
 		}

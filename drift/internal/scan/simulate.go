@@ -38,7 +38,7 @@ func targets(c Cloud, levels int, rng *rand.Rand) []Floats[float32] {
 	counts := make([]float64, levels)
 	addSlices(sums[:min(levels, exactLevels)], counts, c)
 
-	windows, order := newWindows(c.Width, levels, plainPace), slices.Collect(shuffled(c, c.Len(), rng))
+	windows, order := newWindows(c.Width, levels, plainOverlap), slices.Collect(shuffled(c, c.Len(), rng))
 	for _, point := range order { // a first lap fills the windows, so that in the second all rows count alike
 		windows.push(point)
 	}
@@ -88,8 +88,8 @@ func addSlices(sums [][]float64, counts []float64, c Cloud) {
 // A trial is a stream without a change: each level's statistic at each of its renewals, once its window is full.
 type trial [][]float32
 
-func runTrial(stream iter.Seq[[]float32], targets []Floats[float32], p pace) trial {
-	windows, t := newWindows(len(targets[0]), len(targets), p), make(trial, len(targets))
+func runTrial(stream iter.Seq[[]float32], targets []Floats[float32], o overlap) trial {
+	windows, t := newWindows(len(targets[0]), len(targets), o), make(trial, len(targets))
 	for point := range stream {
 		for level, fresh := 0, windows.push(point); level < fresh && windows.Clock >= 1<<level; level++ {
 			t[level] = append(t[level], kernel.SquaredDistance(windows.latest(level), targets[level]))
@@ -105,7 +105,7 @@ func (t trial) alarms(thresholds []float64, d Dependence) int {
 	for level, values := range t {
 		for i, value := range values {
 			if float64(value) > thresholds[level] {
-				crossings = append(crossings, crossing{1<<level + i<<d.pace().strideShift(level), 1 << level})
+				crossings = append(crossings, crossing{1<<level + i<<d.overlap().strideShift(level), 1 << level})
 			}
 		}
 	}

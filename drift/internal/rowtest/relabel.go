@@ -1,4 +1,4 @@
-package drift
+package rowtest
 
 import (
 	"math"
@@ -6,6 +6,14 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
+)
+
+// The values of stats.Evidence.Calibration.
+const (
+	permutation = "permutation"
+	scaled      = "scaled"
+	multiplier  = "multiplier"
 )
 
 // relabelling simulates the gaps that chance alone would leave between two samples of the true sizes. Each draw
@@ -14,7 +22,7 @@ import (
 // Many draws are summed at once: a row's marks are the lanes of one cache line, which plain additions of 64-bit
 // words add lane by lane.
 type relabelling struct {
-	calibration Calibration
+	calibration string
 	held        []heldRow
 	blocks      int
 	marked      int      // blocks that a shuffle marks
@@ -22,14 +30,14 @@ type relabelling struct {
 	total       float64
 	laneBits    int
 	laneRun     int     // rows that can be added before a lane could overflow
-	gain        float64 // turns marked mass into gaps, in units of shareTest.deviation
+	gain        float64 // turns marked mass into gaps, in units of stats.Shares.deviation
 }
 
 type markLanes [8]uint64
 
-func newRelabelling(ref, cur *side, held []heldRow) *relabelling {
+func newRelabelling(ref, cur *Side, held []heldRow) *relabelling {
 	r := &relabelling{
-		calibration: Permutation,
+		calibration: permutation,
 		held:        held,
 		blocks:      len(ref.held.blocks) + len(cur.held.blocks),
 		marked:      min(len(ref.held.blocks), len(cur.held.blocks)),
@@ -40,17 +48,17 @@ func newRelabelling(ref, cur *side, held []heldRow) *relabelling {
 		r.weigh(append(influences(held[:refRows], ref.size()), influences(held[refRows:], cur.size())...))
 		// Gaps are centred on the pooled rows, which takes one block's worth of their variance.
 		blocks := max((ref.size()+cur.size())/float64(ref.held.blockRows), 2)
-		r.gain *= math.Sqrt(blocks/(blocks-1)) / shareTest{ref.size(), cur.size()}.deviation()
+		r.gain *= math.Sqrt(blocks/(blocks-1)) / stats.Shares{Ref: ref.size(), Cur: cur.size()}.Deviation()
 		return r
 	}
 	if !ref.held.complete() || !cur.held.complete() {
-		r.calibration = Scaled
+		r.calibration = scaled
 	}
 	for i := range r.mass {
 		r.mass[i] = 1
 	}
 	r.total, r.laneBits, r.laneRun = float64(len(held)), 8, math.MaxUint8
-	r.gain = 1 / shareTest{float64(refRows), float64(len(held) - refRows)}.deviation()
+	r.gain = 1 / stats.Shares{Ref: float64(refRows), Cur: float64(len(held) - refRows)}.Deviation()
 	return r
 }
 
@@ -60,7 +68,7 @@ func influences(rows []heldRow, size float64) []float64 {
 	for i, row := range rows {
 		weights[i] = row.weight
 	}
-	scaleToUnit(weights)
+	stats.ScaleToUnit(weights)
 	for i := range weights {
 		weights[i] /= math.Sqrt(size)
 	}
@@ -78,12 +86,12 @@ func (r *relabelling) weigh(influences []float64) {
 		r.mass[i] = uint64(math.Round(influence / unit))
 		r.total += float64(r.mass[i])
 	}
-	r.calibration, r.laneBits, r.laneRun, r.gain = Multiplier, 32, math.MaxInt32, 2*unit
+	r.calibration, r.laneBits, r.laneRun, r.gain = multiplier, 32, math.MaxInt32, 2*unit
 }
 
 // rarestDraw is the chance that a draw repeats the data's own split or its mirror image.
 func (r *relabelling) rarestDraw() float64 {
-	if r.calibration == Multiplier {
+	if r.calibration == multiplier {
 		return math.Pow(2, float64(1-r.blocks))
 	}
 	chance := 1.0
@@ -133,7 +141,7 @@ func (r *relabelling) centres(s *rowSlice) []cutCentre {
 			below += float64(r.mass[row])
 		}
 		centres[q] = cutCentre{share: below / r.total}
-		if r.calibration == Multiplier {
+		if r.calibration == multiplier {
 			centres[q] = cutCentre{s.ranks[q], (below - s.ranks[q]*r.total) / 2}
 		}
 	}
@@ -153,7 +161,7 @@ func (r *relabelling) draw(marks []markLanes, random *rand.Rand) *drawnBatch {
 	}
 	for lane := range r.lanes() {
 		word, bit := lane%len(markLanes{}), lane/len(markLanes{})*r.laneBits
-		if r.calibration == Multiplier {
+		if r.calibration == multiplier {
 			for b := range byBlock {
 				byBlock[b][word] |= random.Uint64() & 1 << bit
 			}
@@ -175,7 +183,7 @@ func (r *relabelling) draw(marks []markLanes, random *rand.Rand) *drawnBatch {
 	r.addMarks(&drawn.mass, marks, all)
 	for lane, mass := range drawn.mass[:r.lanes()] {
 		drawn.gain[lane] = r.gain
-		if r.calibration != Multiplier {
+		if r.calibration != multiplier {
 			drawn.gain[lane] *= 1/mass + 1/(r.total-mass)
 		}
 	}

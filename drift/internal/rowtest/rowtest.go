@@ -1,10 +1,11 @@
-package drift
+package rowtest
 
 import (
 	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 const (
@@ -23,17 +24,17 @@ const (
 // rowSlice is one slice of the data, ready to be scored.
 type rowSlice struct {
 	cuts
-	gaps  []float64 // between the sides' distribution functions at each cut, in units of shareTest.deviation
+	gaps  []float64 // between the sides' distribution functions at each cut, in units of stats.Shares.deviation
 	cells [][]int32 // the held rows between one cut and the one before
 	bound float64   // the slice's p-value by the tail bound
 }
 
-// testRows tests two sides whose rows all came through the Comparison.
-func (c *Comparison) testRows() evidence {
-	held := pooledRows(c.ref, c.cur)
-	null := newRelabelling(c.ref, c.cur, held)
-	sliced := c.slice(held)
-	dim := c.ref.sketch.Dim()
+// Run tests the rows so far. Alpha sets how finely the p-value is simulated.
+func (t *Test) Run(alpha float64) stats.Evidence {
+	held := pooledRows(t.Ref, t.Cur)
+	null := newRelabelling(t.Ref, t.Cur, held)
+	sliced := t.slice(held)
+	dim := t.Ref.held.dim
 
 	observed, peaks := newStatistics(), make([]float64, len(sliced))
 	for m := range sliced {
@@ -48,43 +49,43 @@ func (c *Comparison) testRows() evidence {
 			peaks[m] = observed.include(&s.cuts, m < dim, shape, spread)
 		}
 	}
-	draws := append([]statistics{observed}, null.simulate(sliced, dim, 0, firstDraws, c.threads)...)
+	draws := append([]statistics{observed}, null.simulate(sliced, dim, 0, firstDraws, t.threads)...)
 	p, columnPeaks := combinedPValue(draws)
-	count := int(min(max(20/c.opts.Alpha, leastDraws), mostDraws))
-	if p <= c.opts.Alpha+plainlyAbove {
-		draws = append(draws, null.simulate(sliced, dim, firstDraws, count, c.threads)...)
+	count := int(min(max(20/alpha, leastDraws), mostDraws))
+	if p <= alpha+plainlyAbove {
+		draws = append(draws, null.simulate(sliced, dim, firstDraws, count, t.threads)...)
 		p, columnPeaks = combinedPValue(draws)
 	}
 
-	found := evidence{p: p, least: max(1/float64(count+1), null.rarestDraw()), calibration: null.calibration}
+	found := stats.Evidence{P: p, Least: max(1/float64(count+1), null.rarestDraw()), Calibration: null.calibration}
 	for _, peak := range peaks[:dim] {
-		found.byColumn = append(found.byColumn, max(shareAtLeast(columnPeaks, peak), 1/float64(len(draws))))
+		found.ByColumn = append(found.ByColumn, max(shareAtLeast(columnPeaks, peak), 1/float64(len(draws))))
 	}
-	if null.calibration != Multiplier && c.opts.Block == 1 {
-		c.addTailBound(&found, sliced)
+	if null.calibration != multiplier && t.block == 1 {
+		t.addTailBound(&found, sliced)
 	}
 	return found
 }
 
 // addTailBound lets the bound decide too. It holds for independent rows of equal weight only.
-func (c *Comparison) addTailBound(found *evidence, sliced []rowSlice) {
+func (t *Test) addTailBound(found *stats.Evidence, sliced []rowSlice) {
 	either := func(simulated, bound float64) float64 { return min(simulated/(1-boundShare), bound/boundShare, 1) }
 	bounds := make([]float64, len(sliced))
 	for m, s := range sliced {
 		bounds[m] = s.bound
 	}
-	for j, p := range found.byColumn {
-		found.byColumn[j] = either(p, bounds[j]*float64(len(found.byColumn)))
+	for j, p := range found.ByColumn {
+		found.ByColumn[j] = either(p, bounds[j]*float64(len(found.ByColumn)))
 	}
-	found.p = either(found.p, simes(bounds))
-	found.least = either(found.least, shareTest{c.ref.size(), c.cur.size()}.least())
+	found.P = either(found.P, stats.Simes(bounds))
+	found.Least = either(found.Least, stats.Shares{Ref: t.Ref.size(), Cur: t.Cur.size()}.Least())
 }
 
 // slice cuts every slice, measures its gaps on all rows, and sorts the held rows into its cells.
-func (c *Comparison) slice(held []heldRow) []rowSlice {
-	slicer, ref, cur := c.slicer, c.ref.tally, c.cur.tally
+func (t *Test) slice(held []heldRow) []rowSlice {
+	slicer, ref, cur := t.slicer, t.Ref.tally, t.Cur.tally
 	if slicer == nil {
-		slicer, ref, cur = c.countHeld(nil)
+		slicer, ref, cur = t.countHeld(nil)
 	}
 	ref.flush()
 	cur.flush()
@@ -92,16 +93,16 @@ func (c *Comparison) slice(held []heldRow) []rowSlice {
 	for i, row := range held {
 		slicer.standardise(tile, len(held), i, row.values)
 	}
-	whole := shareTest{c.ref.size(), c.cur.size()}
-	paired := shareTest{
-		whole.refSize * (1 - float64(ref.unpaired)/float64(c.ref.held.seen)),
-		whole.curSize * (1 - float64(cur.unpaired)/float64(c.cur.held.seen)),
+	whole := stats.Shares{Ref: t.Ref.size(), Cur: t.Cur.size()}
+	paired := stats.Shares{
+		Ref: whole.Ref * (1 - float64(ref.unpaired)/float64(t.Ref.held.seen)),
+		Cur: whole.Cur * (1 - float64(cur.unpaired)/float64(t.Cur.held.seen)),
 	}
 	// In tails that the smaller side cannot reach, gaps are only noise.
-	rarest := min(max(rarestHeld/float64(len(held)), 0.5/min(whole.refSize, whole.curSize)), 0.05)
+	rarest := min(max(rarestHeld/float64(len(held)), 0.5/min(whole.Ref, whole.Cur)), 0.05)
 
 	sliced := make([]rowSlice, len(slicer.mixes))
-	parallel.For(c.threads, len(sliced), func(_, m int) {
+	parallel.For(t.threads, len(sliced), func(_, m int) {
 		test := whole
 		if slicer.isPair(m) {
 			test = paired
@@ -109,15 +110,15 @@ func (c *Comparison) slice(held []heldRow) []rowSlice {
 		a, b := ref.shares(m), cur.shares(m)
 		pooled := make([]float64, sliceBins)
 		for i := range pooled {
-			pooled[i] = test.pool(a[i], b[i])
+			pooled[i] = test.Pool(a[i], b[i])
 		}
 		s := rowSlice{cuts: newCuts(pooled, rarest)}
 		for _, bin := range s.bins {
-			s.gaps = append(s.gaps, (a[bin]-b[bin])/test.deviation())
+			s.gaps = append(s.gaps, (a[bin]-b[bin])/test.Deviation())
 		}
-		s.bound = test.slice(func(rank float64) (ref, cur shareRange) {
+		s.bound = test.Tails(func(rank float64) (ref, cur stats.Range) {
 			bin := nearestBorder(pooled, rank)
-			return shareRange{a[bin], a[bin]}, shareRange{b[bin], b[bin]}
+			return stats.Known(a[bin]), stats.Known(b[bin])
 		})
 		bins := make([]uint16, len(held))
 		slicer.mixes[m].bin(bins, tile, len(held))

@@ -1,11 +1,14 @@
-package drift
+package rowtest
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/quantile"
 )
 
 const (
@@ -16,29 +19,28 @@ const (
 	powerSteps = 100
 )
 
-// fittedDirections returns the direction in which the means moved, and those in which the variance grew and shrank
+// FittedDirections returns the direction in which the means moved, and those in which the variance grew and shrank
 // most. Only changes that stand out from chance are used: otherwise a direction in many columns would fit noise.
-func (c *Comparison) fittedDirections(changes []ColumnChange) [][]float64 {
-	ref, cur, scale := c.ref.sketch.Columns(), c.cur.sketch.Columns(), c.scale()
+func (t *Test) FittedDirections(ref, cur []streamsw.ColumnStats, scale []float64, distance func(column int) float64) [][]float64 {
 	shift, deviations := make([]float64, len(scale)), make([]float64, len(scale))
 	for j := range scale {
 		deviations[j] = max(ref[j].StdDev, cur[j].StdDev)
-		noise := math.Hypot(ref[j].StdDev/math.Sqrt(c.ref.size()), cur[j].StdDev/math.Sqrt(c.cur.size()))
+		noise := math.Hypot(ref[j].StdDev/math.Sqrt(t.Ref.size()), cur[j].StdDev/math.Sqrt(t.Cur.size()))
 		if gap := cur[j].Mean - ref[j].Mean; math.Abs(gap) > chanceLevel(len(scale))*noise {
 			shift[j] = gap / scale[j]
 		}
 	}
 
-	columns := descendingBy(len(scale), func(j int) float64 { return changes[j].Distance })
+	columns := stats.Descending(len(scale), distance)
 	columns = slices.DeleteFunc(columns, func(j int) bool { return deviations[j] == 0 })
 	columns = columns[:min(len(columns), mostCovarying)]
-	entries := covarianceChanges(c.ref.centred(columns, deviations), c.cur.centred(columns, deviations), c.threads)
+	entries := covarianceChanges(t.Ref.centred(ref, columns, deviations), t.Cur.centred(cur, columns, deviations), t.threads)
 	for i, e := range entries {
 		j, k := columns[e.j], columns[e.k]
 		entries[i] = matrixEntry{j, k, e.value * (deviations[j] / scale[j]) * (deviations[k] / scale[k])}
 	}
 	grown, shrunk := extremeEigenvectors(entries, len(scale))
-	return slices.DeleteFunc([][]float64{shift, grown, shrunk}, func(vector []float64) bool { return !scaleToUnit(vector) })
+	return slices.DeleteFunc([][]float64{shift, grown, shrunk}, func(vector []float64) bool { return !stats.ScaleToUnit(vector) })
 }
 
 // chanceLevel is a size that the largest of count standard normal values seldom reaches.
@@ -50,8 +52,8 @@ type centredColumns struct {
 	size            float64
 }
 
-func (s *side) centred(columns []int, deviations []float64) centredColumns {
-	rows, stats := s.held.rows(), s.sketch.Columns()
+func (s *Side) centred(moments []streamsw.ColumnStats, columns []int, deviations []float64) centredColumns {
+	rows := s.held.rows()
 	var total, squares float64
 	for _, row := range rows {
 		total += row.weight
@@ -61,7 +63,7 @@ func (s *side) centred(columns []int, deviations []float64) centredColumns {
 	for _, j := range columns {
 		plain, weighted := make([]float32, len(rows)), make([]float32, len(rows))
 		for i, row := range rows {
-			value := min(max((row.values[j]-stats[j].Mean)/deviations[j], -clippedAt), clippedAt)
+			value := min(max((row.values[j]-moments[j].Mean)/deviations[j], -clippedAt), clippedAt)
 			plain[i], weighted[i] = float32(value), float32(value*row.weight/total)
 		}
 		result.plain, result.weighted = append(result.plain, plain), append(result.weighted, weighted)
@@ -128,7 +130,7 @@ func extremeEigenvectors(entries []matrixEntry, dim int) (largest, smallest []fl
 				}
 			}
 			vector = next
-			scaleToUnit(vector)
+			stats.ScaleToUnit(vector)
 		}
 		// The sign is free; a positive main entry reads best.
 		if slices.Max(vector) < -slices.Min(vector) {
@@ -139,4 +141,17 @@ func extremeEigenvectors(entries []matrixEntry, dim int) (largest, smallest []fl
 		return vector
 	}
 	return iterate(1), iterate(-1)
+}
+
+// Along returns the distribution of the held rows along a vector, which applies to columns divided by scale.
+func (s *Side) Along(vector, scale []float64) (quantile.Func, error) {
+	rows := s.held.rows()
+	values, weights := make([]float64, len(rows)), make([]float64, len(rows))
+	for i, row := range rows {
+		for j, value := range row.values {
+			values[i] += vector[j] * (value / scale[j])
+		}
+		weights[i] = row.weight
+	}
+	return quantile.FromSample(values, weights)
 }

@@ -1,4 +1,4 @@
-package drift
+package rowtest
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 const (
@@ -38,20 +39,13 @@ type mix struct {
 func newSlicer(rows, pairing []heldRow, threads int) *slicer {
 	dim := len(rows[0].values)
 	s := &slicer{centre: make([]float64, dim), spread: make([]float64, dim), threads: threads}
-	parallel.For(threads, dim, func(_, j int) {
-		values := make([]float64, len(rows))
-		for i, row := range rows {
-			values[i] = row.values[j]
-		}
-		s.centre[j], s.spread[j] = centreAndSpread(values)
-	})
 	var varying []int
-	for j := range dim {
+	for j, column := range stats.Describe(len(rows), dim, threads, func(i, j int) float64 { return rows[i].values[j] }) {
 		s.mixes = append(s.mixes, mix{columns: [mixWidth]int{j}, loadings: [mixWidth]float32{1}})
-		if s.spread[j] > 0 {
+		if column.Spread > 0 {
 			varying = append(varying, j)
 		}
-		s.spread[j] = cmp.Or(s.spread[j], math.Abs(s.centre[j]), 1)
+		s.centre[j], s.spread[j] = column.Median, cmp.Or(column.Spread, math.Abs(column.Median), 1)
 	}
 	if len(varying) > 1 {
 		pairs := s.pairMixes(pairing, varying)
@@ -61,19 +55,6 @@ func newSlicer(rows, pairing []heldRow, threads int) *slicer {
 }
 
 func (s *slicer) isPair(m int) bool { return m >= len(s.centre) && m < len(s.centre)+s.pairs }
-
-// centreAndSpread returns the median, and a spread that is the deviation for Gaussian values and 0 only for equal
-// ones. It sorts values.
-func centreAndSpread(values []float64) (centre, spread float64) {
-	const gaussianDecileRange = 2.563
-	slices.Sort(values)
-	n := len(values)
-	centre = values[n/2]
-	if deciles := values[n-1-n/10] - values[n/10]; deciles > 0 {
-		return centre, deciles / gaussianDecileRange
-	}
-	return centre, (values[n-1] - values[0]) / 4
-}
 
 func randomMixes(columns []int) []mix {
 	random := rand.New(rand.NewPCG(0, 3))
@@ -85,7 +66,7 @@ func randomMixes(columns []int) []mix {
 		for k := range loadings {
 			loadings[k] = random.NormFloat64()
 		}
-		scaleToUnit(loadings)
+		stats.ScaleToUnit(loadings)
 		for k, loading := range loadings {
 			mixes[m].columns[k], mixes[m].loadings[k] = columns[k], float32(loading)
 		}

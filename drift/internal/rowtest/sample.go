@@ -1,10 +1,10 @@
-package drift
+package rowtest
 
 import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 const (
@@ -19,30 +19,28 @@ const (
 	mostRelativeWeight = 1e100
 )
 
-// side is all that a Comparison knows about one data set.
-type side struct {
-	sketch *streamsw.Sketch
-	held   heldRows
-	tally  *tally
+// Side is all that a Test knows about one data set.
+type Side struct {
+	held  heldRows
+	tally *tally
 
-	offered      int64 // rows that came through the Comparison
+	offered      int64 // rows that came through Add
 	stride, pick int64 // of each stride rows, the one at pick is observed
 	random       *rand.Rand
 
 	firstWeight       float64 // weights are kept relative to it
 	weighted          bool    // not all weights are equal
 	weight, weightSqs float64
-	headSpan          float64 // serialSpan of the first rows, taken before sampling breaks them up
+	headSpan          float64 // SerialSpan of the first rows, taken before sampling breaks them up
 }
 
-func newSide(sketch *streamsw.Sketch, block int, seed uint64) *side {
+func newSide(dim, block int, seed uint64) *Side {
 	stride := (block-1)/longestBlock + 1
 	block = (block-1)/stride + 1
-	capacity := min(max(heldValues/sketch.Dim(), leastHeld), mostHeld)
-	return &side{
-		sketch: sketch,
+	capacity := min(max(heldValues/dim, leastHeld), mostHeld)
+	return &Side{
 		held: heldRows{
-			dim: sketch.Dim(), blockRows: block, capacity: max(capacity/block, leastBlocks),
+			dim: dim, blockRows: block, capacity: max(capacity/block, leastBlocks),
 			random: rand.New(rand.NewPCG(seed, 1)),
 		},
 		stride: int64(stride),
@@ -50,8 +48,14 @@ func newSide(sketch *streamsw.Sketch, block int, seed uint64) *side {
 	}
 }
 
+// Offered is the number of rows with weight that were added.
+func (s *Side) Offered() int64 { return s.offered }
+
+// Held returns the number of rows in the sample, and whether it lacks none.
+func (s *Side) Held() (rows int, complete bool) { return len(s.held.rows()), s.held.complete() }
+
 // admit reports whether the next row survives thinning. The pick is random so as not to fall in step with a cycle.
-func (s *side) admit() bool {
+func (s *Side) admit() bool {
 	at := s.offered % s.stride
 	if at == 0 && s.offered > 0 && s.stride > 1 {
 		s.pick = s.random.Int64N(s.stride)
@@ -61,7 +65,7 @@ func (s *side) admit() bool {
 }
 
 // hold offers a row to the sample and returns its relative weight.
-func (s *side) hold(row []float64, weight float64) float64 {
+func (s *Side) hold(row []float64, weight float64) float64 {
 	if s.held.seen == 0 {
 		s.firstWeight = weight
 	}
@@ -77,10 +81,10 @@ func (s *side) hold(row []float64, weight float64) float64 {
 }
 
 // size is the number of equally weighted rows that would be as informative as those observed.
-func (s *side) size() float64 { return s.weight * (s.weight / s.weightSqs) }
+func (s *Side) size() float64 { return s.weight * (s.weight / s.weightSqs) }
 
 // dependence is the number of consecutive rows that are worth one independent row.
-func (s *side) dependence() float64 {
+func (s *Side) dependence() float64 {
 	if s.headSpan > 0 {
 		return s.headSpan
 	}
@@ -88,7 +92,7 @@ func (s *side) dependence() float64 {
 	for _, row := range s.held.rows() {
 		flat = append(flat, row.values...)
 	}
-	if span := serialSpan(flat, s.held.dim); span > 1 {
+	if span := stats.SerialSpan(flat, s.held.dim); span > 1 {
 		return span * float64(s.stride)
 	}
 	return 1
@@ -143,7 +147,7 @@ func (h *heldRows) rows() []heldRow {
 }
 
 // pooledRows lists the held rows of ref and then of cur, with blocks numbered throughout.
-func pooledRows(ref, cur *side) []heldRow {
+func pooledRows(ref, cur *Side) []heldRow {
 	rows := ref.held.rows()
 	for _, row := range cur.held.rows() {
 		row.block += len(ref.held.blocks)

@@ -1,9 +1,10 @@
-package drift
+package rowtest
 
 import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 const (
@@ -28,20 +29,20 @@ func (s *slicer) pairMixes(rows []heldRow, columns []int) []mix {
 		for at := range unit[i] {
 			unit[i][at] -= mean / float64(len(unit[i]))
 		}
-		scaleToUnit(unit[i])
+		stats.ScaleToUnit(unit[i])
 	}
 
 	// Each column pairs with one before it, so no pair comes twice and no column takes every place.
 	partners := make([]matrixEntry, len(columns)-1)
 	parallel.For(s.threads, len(partners), func(_, i int) {
 		for k := range i + 1 {
-			if correlation := dotProduct(unit[i+1], unit[k]); math.Abs(correlation) >= math.Abs(partners[i].value) {
+			if correlation := stats.Dot(unit[i+1], unit[k]); math.Abs(correlation) >= math.Abs(partners[i].value) {
 				partners[i] = matrixEntry{columns[i+1], columns[k], correlation}
 			}
 		}
 	})
 	var mixes []mix
-	for _, i := range descendingBy(len(partners), func(i int) float64 { return math.Abs(partners[i].value) }) {
+	for _, i := range stats.Descending(len(partners), func(i int) float64 { return math.Abs(partners[i].value) }) {
 		pair := partners[i]
 		mixes = append(mixes, mix{
 			columns:  [mixWidth]int{pair.j, pair.k},
@@ -49,12 +50,4 @@ func (s *slicer) pairMixes(rows []heldRow, columns []int) []mix {
 		})
 	}
 	return mixes[:min(len(mixes), mostPairs)]
-}
-
-func dotProduct(a, b []float64) float64 {
-	sum := 0.0
-	for i, value := range b {
-		sum += a[i] * value
-	}
-	return sum
 }
