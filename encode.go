@@ -1,18 +1,20 @@
 package streamsw
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 // fileFormat is specified in docs/format.md. Its version also covers how a seed becomes directions.
-var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 1}
+var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 2, Sections: []string{
+	"tabl", // the table that the rows came from
+}}
 
 // A method or scheme is stored as its position here.
 var (
@@ -29,12 +31,12 @@ func (s *Sketch) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteBytes(path, data)
+	return storage.WriteBytes(context.Background(), path, data)
 }
 
 // Load reads a sketch from a file.
 func Load(path string) (*Sketch, error) {
-	file, err := os.Open(path)
+	file, _, err := storage.Open(context.Background(), path)
 	if err != nil {
 		return nil, err
 	}

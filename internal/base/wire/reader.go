@@ -1,15 +1,18 @@
 package wire
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 )
 
 // A Reader takes fields from a file's body. After its first failure it returns zeros and empty slices.
 type Reader struct {
-	data   []byte
-	offset int
-	err    error
+	Version  uint32 // of the file
+	data     []byte
+	offset   int
+	err      error
+	sections map[string]*Reader
 }
 
 // Err is the first failure, an ErrDamaged.
@@ -84,6 +87,20 @@ func (r *Reader) Float32() float32 {
 
 // Float64 takes a number that must be finite.
 func (r *Reader) Float64() float64 { return r.finite(math.Float64frombits(r.Uint64())) }
+
+// Weight takes what [Writer.Weight] wrote.
+func (r *Reader) Weight() float64 {
+	code, size := binary.Uvarint(r.data[r.offset:])
+	if !r.Require(size > 0 && (code == 1 || code%2 == 0), "a weight is malformed") {
+		return 0
+	}
+	if r.offset += size; code != 1 {
+		return float64(code / 2)
+	}
+	v := r.Float64()
+	r.Require(v >= 0, "a weight is negative")
+	return max(v, 0)
+}
 
 func (r *Reader) finite(v float64) float64 {
 	if !r.Require(math.Abs(v) <= math.MaxFloat64, "a number is not finite") {

@@ -37,6 +37,8 @@ func checksum(data []byte) uint32 { return crc32.Checksum(data, crc32.MakeTable(
 type Format struct {
 	Magic   string // eight bytes
 	Version uint32 // the one written, and the newest read
+	// Sections lists the tags that this release knows, for a format whose body has sections from version 2 on.
+	Sections []string
 }
 
 // Matches reports whether a file that starts with prefix is of this kind.
@@ -49,7 +51,11 @@ func (f Format) Append(dst []byte, fill func(*Writer)) []byte {
 	w := Writer{Data: append(dst, f.Magic...)}
 	w.Uint32(f.Version)
 	w.Uint64(0)
-	fill(&w)
+	if f.hasSections(f.Version) {
+		w.withSections(fill)
+	} else {
+		fill(&w)
+	}
 	file := w.Data[len(dst):]
 	order.PutUint64(file[12:], uint64(len(file)+checksumSize))
 	w.Uint32(checksum(file))
@@ -77,11 +83,18 @@ func (f Format) Open(file []byte) (*Reader, error) {
 	case version == 0:
 		return nil, fmt.Errorf("%w: format version 0", ErrDamaged)
 	}
-	return &Reader{data: file[:end], offset: headerSize}, nil
+	r := &Reader{data: file[:end], offset: headerSize, Version: version}
+	if f.hasSections(version) {
+		return r, r.findSections(f.Sections)
+	}
+	return r, nil
 }
 
 // A Writer appends fields to Data.
-type Writer struct{ Data []byte }
+type Writer struct {
+	Data     []byte
+	sections []byte
+}
 
 // Uint8 appends one byte.
 func (w *Writer) Uint8(v uint8) { w.Data = append(w.Data, v) }
@@ -103,6 +116,16 @@ func (w *Writer) Float64(values ...float64) {
 	for _, v := range values {
 		w.Uint64(math.Float64bits(v))
 	}
+}
+
+// Weight appends a number that is not negative, in a byte or two if it is small and whole.
+func (w *Writer) Weight(v float64) {
+	if v < 1<<53 && v == math.Floor(v) {
+		w.Data = binary.AppendUvarint(w.Data, 2*uint64(v))
+		return
+	}
+	w.Uint8(1)
+	w.Float64(v)
 }
 
 // Bool appends 0 or 1.
