@@ -1,0 +1,88 @@
+package rank
+
+import (
+	"math"
+
+	"github.com/streamsw/streamsw/internal/base/reuse"
+)
+
+// An index finds a value's knot without a search: it cuts the line into cells that seldom hold two knots.
+type index struct {
+	scale scale
+	// cells holds, for each cell and for one past the last, the first knot that is not in an earlier one.
+	cells []uint32
+}
+
+// A scale numbers cells by the leading bits of a value's distance from base. They are of nearly equal width if base
+// is far from the values, and widen like a logarithm's if it is near.
+type scale struct {
+	base        float64
+	first, last int64
+	shift       uint8
+}
+
+func (c scale) cell(v float64) int64 {
+	return min(max(int64(math.Float64bits(v-c.base))>>(c.shift&63)-c.first, 0), c.last)
+}
+
+// newScale spreads up to so many cells from low to high.
+func newScale(base, low, high float64, cells int) scale {
+	c := scale{base: base}
+	from, to := int64(math.Float64bits(low-base)), int64(math.Float64bits(high-base))
+	for c.shift = 1; to>>c.shift-from>>c.shift >= int64(cells); {
+		c.shift++
+	}
+	c.first = from >> c.shift
+	c.last = to>>c.shift - c.first
+	return c
+}
+
+// crowding is the weight of the values that would need a search.
+func (c scale) crowding(knots []knot) (weight float64) {
+	before, previous := int64(-1), int64(-1)
+	for i := range knots {
+		cell := c.cell(knots[i].value)
+		if cell == before {
+			weight += knots[i].weights[gap] + knots[i].weights[at]
+		}
+		before, previous = previous, cell
+	}
+	return weight
+}
+
+func (x *index) prepare(knots []knot) {
+	if len(x.cells) > 0 {
+		return
+	}
+	n := len(knots) - 1
+	least := math.Inf(1)
+	// The outermost knots hold little weight, and may lie far out.
+	for _, trim := range [...]int{0, n / 10} {
+		low, high := knots[trim].value, knots[n-1-trim].value
+		for _, far := range [...]float64{high, knots[n/2].value, knots[min(trim+n/16+1, n-1)].value} {
+			c := newScale(low-(far-low), low, high, 4*n+64)
+			if crowding := c.crowding(knots[:n]); crowding < least {
+				x.scale, least = c, crowding
+			}
+		}
+	}
+	cells, next := reuse.Resize(&x.cells, int(x.scale.last)+2), 0
+	for i := range n {
+		for cell := int(x.scale.cell(knots[i].value)); next <= cell; next++ {
+			cells[next] = uint32(i)
+		}
+	}
+	for ; next < len(cells); next++ {
+		cells[next] = uint32(n)
+	}
+}
+
+// search returns the first knot that is not below v.
+func (s *Summary) search(v float64) int {
+	cell := s.index.scale.cell(v)
+	i := int(s.index.cells[cell])
+	for n := int(s.index.cells[cell+1]) - i; n > 0; n /= 2 {
+		i += (n + 1) / 2 & -oneIf(v > s.knots[i+(n-1)/2].value)
+	}
+	return i
+}
