@@ -5,11 +5,16 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"math/bits"
 
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 )
+
+// decodedEntries is how many entries of a page are decoded at a time.
+const decodedEntries = 4096
 
 var errRowCount = errors.New("its pages do not hold the number of rows that the footer states")
 
@@ -25,6 +30,7 @@ type Cursor struct {
 	offset      int64 // of the next page
 	codec       format.CompressionCodec
 	page        []byte
+	levels      []byte
 	dictionary  values
 	dictPage    []byte
 	values      values
@@ -33,7 +39,11 @@ type Cursor struct {
 	repetitions []byte
 	definitions []byte
 
-	entries, entry, value int // in the page: how many, and the next of each
+	undecoded                      int // entries of the page
+	decoder                        decoder
+	repetitionRuns, definitionRuns runs
+
+	entries, entry, value int // among those decoded: how many, and the next of each
 }
 
 // Cursor returns a cursor before the first row of a column. Cursors of one file must not be used concurrently.
@@ -77,7 +87,7 @@ func (c *Cursor) InRow() (bool, error) {
 	return c.repetitions[c.entry] != 0, nil
 }
 
-// advance loads the next page that has entries.
+// advance decodes further entries.
 func (c *Cursor) advance() (err error) {
 	defer func() {
 		if recover() != nil { // a decoder has met data that the checks let through
@@ -85,9 +95,12 @@ func (c *Cursor) advance() (err error) {
 		}
 	}()
 	for c.entry, c.entries, c.value = 0, 0, 0; c.entries == 0 && err == nil; {
-		if c.unread > 0 {
+		switch {
+		case c.undecoded > 0:
+			err = c.decodeEntries()
+		case c.unread > 0:
 			err = c.readPage()
-		} else {
+		default:
 			err = c.nextGroup()
 		}
 	}
@@ -119,7 +132,10 @@ func (c *Cursor) readStored() (*format.PageHeader, []byte, error) {
 	f, header := c.file, new(format.PageHeader)
 	length, err := 0, io.ErrUnexpectedEOF
 	for size := 256; errors.Is(err, io.ErrUnexpectedEOF) && size <= 16<<20; size *= 16 {
-		n, _ := f.data.ReadAt(reuse.Resize(&f.stored, size), c.offset)
+		n, readErr := f.data.ReadAt(reuse.Resize(&f.stored, size), max(c.offset, 0))
+		if readErr != nil && !errors.Is(readErr, io.EOF) {
+			return nil, nil, readErr
+		}
 		if length, err = unmarshal(f.stored[:n], header); n < size {
 			break
 		}
@@ -129,16 +145,20 @@ func (c *Cursor) readStored() (*format.PageHeader, []byte, error) {
 	switch {
 	case err != nil || stored < 0 || plain < 0 || stored > f.data.Size()-c.offset:
 		return nil, nil, errPage
-	case max(stored, plain) > maxPageBytes:
+	case plain > max(maxPageBytes, maxExpansion*stored):
 		return nil, nil, errLongPage
 	}
-	if n, _ := f.data.ReadAt(reuse.Resize(&f.stored, int(stored)), c.offset); n < int(stored) {
-		return nil, nil, errPage
+	content := reuse.Resize(&f.stored, int(stored))
+	if stored > maxPageBytes/4 {
+		f.stored = nil // too much to keep beside the page
 	}
-	if c.offset += stored; header.CRC != 0 && uint32(header.CRC) != crc32.ChecksumIEEE(f.stored) {
+	if n, err := f.data.ReadAt(content, c.offset); n < len(content) {
+		return nil, nil, table.Truncation(err)
+	}
+	if c.offset += stored; header.CRC != 0 && uint32(header.CRC) != crc32.ChecksumIEEE(content) {
 		return nil, nil, errors.New("a page fails its checksum")
 	}
-	return header, f.stored, nil
+	return header, content, nil
 }
 
 func (c *Cursor) readPage() error {
@@ -156,7 +176,10 @@ func (c *Cursor) readPage() error {
 		if err := c.file.decompress(c.codec, reuse.Resize(&c.dictPage, size), stored); err != nil {
 			return err
 		}
-		return c.dictionary.decode(c.leaf, format.Plain, c.dictPage, count)
+		if err := c.decoder.start(c.leaf, format.Plain, c.dictPage); err != nil {
+			return err
+		}
+		return c.decoder.read(&c.dictionary, count)
 	case header.Type == format.DataPage && header.DataPageHeader.Valid:
 		if err := c.file.decompress(c.codec, reuse.Resize(&c.page, size), stored); err != nil {
 			return err
@@ -182,7 +205,7 @@ func (c *Cursor) decodeV1(h *format.DataPageHeader) error {
 	if c.leaf.definition > 0 {
 		definitions = w.prefixed()
 	}
-	return c.decodeEntries(int(h.NumValues), repetitions, definitions, h.Encoding, w.rest)
+	return c.startPage(int(h.NumValues), repetitions, definitions, h.Encoding, w.rest)
 }
 
 func (c *Cursor) decodeV2(h *format.DataPageHeaderV2, stored []byte, size int) error {
@@ -198,38 +221,49 @@ func (c *Cursor) decodeV2(h *format.DataPageHeaderV2, stored []byte, size int) e
 	if err := c.file.decompress(codec, reuse.Resize(&c.page, size), w.rest); err != nil {
 		return err
 	}
-	return c.decodeEntries(int(h.NumValues), repetitions, definitions, h.Encoding, c.page)
+	c.levels = append(append(c.levels[:0], repetitions...), definitions...) // other columns reuse the stored bytes
+	return c.startPage(int(h.NumValues), c.levels[:len(repetitions)], c.levels[len(repetitions):], h.Encoding, c.page)
 }
 
-func (c *Cursor) decodeEntries(entries int, repetitions, definitions []byte, encoding format.Encoding, data []byte) (err error) {
+func (c *Cursor) startPage(entries int, repetitions, definitions []byte, encoding format.Encoding, data []byte) error {
 	if entries < 0 || int64(entries) > c.unread {
 		return errPage
-	} else if entries > maxPageValues {
-		return errLongPage
 	}
+	c.repetitionRuns, c.definitionRuns = newRuns(repetitions, bits.Len8(c.leaf.repetition)), newRuns(definitions, bits.Len8(c.leaf.definition))
+	if err := c.decoder.start(c.leaf, encoding, data); err != nil {
+		return err
+	}
+	c.undecoded, c.unread, c.indexed = entries, c.unread-int64(entries), c.decoder.isIndexed()
+	return nil
+}
+
+func (c *Cursor) decodeEntries() (err error) {
+	entries := min(c.undecoded, decodedEntries)
 	rows, present := entries, entries
 	if c.leaf.repetition > 0 {
-		if c.repetitions, err = decodeLevels(c.repetitions, repetitions, c.leaf.repetition, entries); err != nil {
-			return err
+		if !readRuns(&c.repetitionRuns, reuse.Resize(&c.repetitions, entries)) {
+			return errPage
 		}
 		rows = bytes.Count(c.repetitions, []byte{0})
 	}
 	if c.leaf.definition > 0 {
-		if c.definitions, err = decodeLevels(c.definitions, definitions, c.leaf.definition, entries); err != nil {
-			return err
+		if !readRuns(&c.definitionRuns, reuse.Resize(&c.definitions, entries)) {
+			return errPage
 		}
 		present = bytes.Count(c.definitions, []byte{c.leaf.definition})
 	}
-	//nolint:staticcheck // older writers use the deprecated name
-	if c.indexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary; c.indexed {
-		c.indexes, err = decodeIndexes(c.indexes, data, present, c.dictionary.count)
+	if c.indexed {
+		err = c.decoder.readIndexes(reuse.Resize(&c.indexes, present), c.dictionary.count)
 	} else {
-		err = c.values.decode(c.leaf, encoding, data, present)
+		err = c.decoder.read(&c.values, present)
+	}
+	if c.undecoded -= entries; err == nil && c.undecoded == 0 {
+		err = c.decoder.finish()
 	}
 	if err != nil {
 		return err
 	}
-	if c.rows, c.unread = c.rows-int64(rows), c.unread-int64(entries); c.rows < 0 || c.unread == 0 && c.rows > 0 {
+	if c.rows -= int64(rows); c.rows < 0 || c.unread+int64(c.undecoded) == 0 && c.rows > 0 {
 		return errRowCount
 	}
 	c.entries = entries

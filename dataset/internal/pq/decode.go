@@ -4,10 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math/bits"
 
-	"github.com/parquet-go/parquet-go/encoding/delta"
-	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
@@ -15,10 +12,11 @@ import (
 
 var (
 	errPage     = errors.New("a page is damaged")
-	errLongPage = fmt.Errorf("a page is larger than the limit of %d MiB or %d values; write the file with smaller pages or row groups", maxPageBytes>>20, maxPageValues)
+	errLongPage = fmt.Errorf("a page is larger than the limit of %d MiB and of %d times its stored size; write the file with smaller pages or row groups",
+		maxPageBytes>>20, maxExpansion)
 )
 
-// values are the values of a page or dictionary that are not null, each as PLAIN would store it.
+// values are some values that are not null, each as PLAIN would store it.
 type values struct {
 	data    []byte
 	offsets []uint32 // if their size varies
@@ -33,225 +31,151 @@ func (v *values) at(i, size int) []byte {
 	return v.data[i*size:][:size]
 }
 
-// decode reads count values, and may keep src.
-func (v *values) decode(l *Leaf, encoding format.Encoding, src []byte, count int) (err error) {
-	if v.count = count; int64(count)*int64(l.size) > maxPageBytes {
-		return errLongPage
-	}
-	isInteger := l.physical == format.Int32 || l.physical == format.Int64
+// A decoder gives the values of a page some at a time, since one page may hold a hundred million.
+type decoder struct {
+	leaf     *Leaf
+	encoding format.Encoding
+	walker        // the bytes of values
+	runs     runs // booleans, or indexes into the dictionary
+	position int  // among values split into streams of bytes
+
+	own, shared deltas // integers or lengths; and the lengths that values share with those before them
+	previous    []byte
+	numbers     []uint64
+}
+
+func (d *decoder) isIndexed() bool {
+	return d.encoding == format.RLEDictionary || d.encoding == format.PlainDictionary //nolint:staticcheck // older writers use the deprecated name
+}
+
+// start begins a page, and keeps src. Damage shows when values are asked for, since a page of nulls may have no bytes.
+func (d *decoder) start(l *Leaf, encoding format.Encoding, src []byte) error {
+	*d = decoder{leaf: l, encoding: encoding, walker: walker{rest: src}, previous: d.previous[:0], numbers: d.numbers}
+	isBytes := l.physical == format.ByteArray
 	switch {
-	case count == 0:
-	case l.physical == format.Boolean:
-		err = v.decodeBooleans(encoding, src)
-	case encoding == format.Plain && l.size == 0:
-		err = v.decodePrefixed(src)
-	case encoding == format.Plain:
-		v.data = src
-	case encoding == format.ByteStreamSplit && l.size > 0 && len(src) == count*l.size:
-		v.data = reuse.Resize(&v.buffer, len(src))
-		for k := range l.size {
-			for i, b := range src[k*count:][:count] {
-				v.data[i*l.size+k] = b
-			}
+	case d.isIndexed():
+		if width := d.byte(); width > 32 {
+			d.fail(errPage)
+		} else {
+			d.runs = newRuns(d.rest, int(width))
 		}
-	case encoding == format.DeltaBinaryPacked && isInteger:
-		err = v.decodeDeltas(l.size, src)
-	case encoding == format.DeltaLengthByteArray && l.size == 0, encoding == format.DeltaByteArray && (l.size == 0 || l.physical == format.FixedLenByteArray):
-		err = v.decodeDeltaBytes(encoding, src)
+	case l.physical == format.Boolean && encoding == format.RLE:
+		d.runs = newRuns(d.prefixed(), 1)
+	case l.physical == format.Boolean && encoding == format.Plain:
+		d.runs = runs{width: 1, left: 8 * uint64(len(src)), packed: packed{data: src, width: 1}}
+	case encoding == format.Plain:
+	case encoding == format.ByteStreamSplit && l.physical != format.Boolean && !isBytes && len(src)%l.size == 0:
+	case encoding == format.DeltaBinaryPacked && (l.physical == format.Int32 || l.physical == format.Int64):
+		d.own = newDeltas(src)
+	case encoding == format.DeltaLengthByteArray && isBytes:
+		d.own = newDeltas(src)
+		d.rest = d.own.after()
+	case encoding == format.DeltaByteArray && (isBytes || l.physical == format.FixedLenByteArray):
+		d.shared = newDeltas(src)
+		d.own = newDeltas(d.shared.after())
+		d.rest = d.own.after()
 	default:
 		return fmt.Errorf("a page is damaged, or its encoding %s is not supported for this type", encoding)
 	}
-	if err == nil && len(v.data) < count*l.size {
-		return errPage
-	}
-	return err
+	return nil
 }
 
-func (v *values) decodeBooleans(encoding format.Encoding, src []byte) (err error) {
-	if encoding == format.RLE {
-		w := walker{rest: src}
-		v.buffer, err = decodeLevels(v.buffer, w.prefixed(), 1, v.count)
+// finish checks, once all values have been read, that an encoding which counts them holds no more.
+func (d *decoder) finish() error {
+	if d.own.err == nil && d.own.left > 0 || d.encoding == format.ByteStreamSplit && d.position*d.leaf.size != len(d.rest) {
+		return errPage
+	}
+	return nil
+}
+
+// readIndexes fills dst with indexes into a dictionary of the given size.
+func (d *decoder) readIndexes(dst []int32, size int) error {
+	if len(dst) > 0 && (d.err != nil || !readRuns(&d.runs, dst)) {
+		return errPage
+	}
+	for _, i := range dst {
+		if uint(i) >= uint(size) {
+			return errPage
+		}
+	}
+	return nil
+}
+
+// read replaces v by the next count values.
+func (d *decoder) read(v *values, count int) error {
+	size, whole := d.leaf.size, true
+	switch v.count = count; {
+	case count == 0:
+		return nil
+	case d.leaf.physical == format.Boolean:
+		v.data = reuse.Resize(&v.buffer, count)
+		whole = readRuns(&d.runs, v.data)
+	case d.encoding == format.Plain && size == 0:
+		v.buffer, v.offsets = v.buffer[:0], append(v.offsets[:0], 0)
+		for i := 0; i < count && d.err == nil; i++ {
+			v.buffer = append(v.buffer, d.prefixed()...)
+			v.offsets = append(v.offsets, uint32(len(v.buffer)))
+		}
 		v.data = v.buffer
-		return err
-	}
-	if encoding != format.Plain || len(src)*8 < v.count {
-		return errPage
-	}
-	v.data = reuse.Resize(&v.buffer, v.count)
-	for i := range v.data {
-		v.data[i] = src[i/8] >> (i % 8) & 1
-	}
-	return nil
-}
-
-func (v *values) decodePrefixed(src []byte) error {
-	w := walker{rest: src}
-	v.buffer, v.offsets = v.buffer[:0], append(v.offsets[:0], 0)
-	for i := 0; i < v.count && w.err == nil; i++ {
-		v.buffer = append(v.buffer, w.prefixed()...)
-		v.offsets = append(v.offsets, uint32(len(v.buffer)))
-	}
-	if v.data = v.buffer; w.err != nil {
-		return errPage
-	}
-	return nil
-}
-
-func (v *values) decodeDeltas(size int, src []byte) (err error) {
-	if _, ok := skipDeltas(src, v.count); !ok {
-		return errPage
-	}
-	var encoding delta.BinaryPackedEncoding
-	if size == 4 {
-		var numbers []int32
-		if numbers, err = encoding.DecodeInt32(nil, src); err == nil {
-			v.buffer, err = binary.Append(v.buffer[:0], binary.LittleEndian, numbers)
+	case d.encoding == format.Plain:
+		v.data = d.take(uint64(count) * uint64(size))
+	case d.encoding == format.ByteStreamSplit:
+		whole = d.readSplit(v)
+	case d.encoding == format.DeltaBinaryPacked:
+		whole = d.own.read(reuse.Resize(&d.numbers, count))
+		v.data = reuse.Resize(&v.buffer, count*size+4) // each is written in 8 bytes
+		for i, n := range d.numbers {
+			binary.LittleEndian.PutUint64(v.data[i*size:], n)
 		}
-	} else {
-		var numbers []int64
-		if numbers, err = encoding.DecodeInt64(nil, src); err == nil {
-			v.buffer, err = binary.Append(v.buffer[:0], binary.LittleEndian, numbers)
+		v.data = v.data[:count*size]
+	default:
+		return d.readDeltaBytes(v)
+	}
+	if !whole || d.err != nil {
+		return errPage
+	}
+	return nil
+}
+
+func (d *decoder) readSplit(v *values) bool {
+	size := d.leaf.size
+	total := len(d.rest) / size
+	if v.count > total-d.position {
+		return false
+	}
+	v.data = reuse.Resize(&v.buffer, v.count*size)
+	for k := range size {
+		for i, b := range d.rest[k*total+d.position:][:v.count] {
+			v.data[i*size+k] = b
 		}
 	}
-	if v.data = v.buffer; err != nil {
-		return errPage
-	}
-	return nil
+	d.position += v.count
+	return true
 }
 
-// decodeDeltaBytes reads values stored as their lengths and bytes, after the length that each
+// readDeltaBytes reads values stored as their lengths and bytes, after the length that each
 // shares with the one before if the encoding has that.
-func (v *values) decodeDeltaBytes(encoding format.Encoding, src []byte) error {
-	lengths := func() []int32 {
-		rest, ok := skipDeltas(src, v.count)
-		if !ok {
-			return nil
-		}
-		numbers, err := new(delta.BinaryPackedEncoding).DecodeInt32(nil, src)
-		if src = rest; err != nil {
-			return nil
-		}
-		return numbers
-	}
-	var shared []int32
-	if encoding == format.DeltaByteArray {
-		if shared = lengths(); len(shared) != v.count {
-			return errPage
-		}
-	}
-	own := lengths()
-	if len(own) != v.count {
+func (d *decoder) readDeltaBytes(v *values) error {
+	clear(reuse.Resize(&d.numbers, 2*v.count))
+	own, shared := d.numbers[:v.count], d.numbers[v.count:]
+	if !d.own.read(own) || d.encoding == format.DeltaByteArray && !d.shared.read(shared) {
 		return errPage
 	}
-	w := walker{rest: src}
 	v.buffer, v.offsets = v.buffer[:0], append(v.offsets[:0], 0)
-	for i, length := range own {
-		start := len(v.buffer)
-		if shared != nil && i > 0 {
-			previous := v.buffer[v.offsets[i-1]:]
-			if uint(shared[i]) > uint(len(previous)) {
-				return errPage
-			}
-			v.buffer = append(v.buffer, previous[:shared[i]]...)
-		}
-		if v.buffer = append(v.buffer, w.take(uint64(length))...); w.err != nil {
+	for i := range own {
+		kept := uint32(shared[i])
+		if uint64(kept) > uint64(len(d.previous)) {
 			return errPage
-		} else if start > maxPageBytes {
+		}
+		d.previous = append(d.previous[:kept], d.take(uint64(uint32(own[i])))...)
+		if d.err != nil || d.leaf.size > 0 && len(d.previous) != d.leaf.size {
+			return errPage
+		} else if len(v.buffer) > maxPageBytes {
 			return errLongPage
 		}
+		v.buffer = append(v.buffer, d.previous...)
 		v.offsets = append(v.offsets, uint32(len(v.buffer)))
 	}
 	v.data = v.buffer
 	return nil
-}
-
-// skipDeltas checks that src starts with exactly count delta-encoded integers, and returns what follows.
-func skipDeltas(src []byte, count int) (rest []byte, ok bool) {
-	w := walker{rest: src}
-	block, parts, total := w.varint(), w.varint(), w.varint()
-	if w.varint(); total != uint64(count) || parts == 0 || block > 1<<16 || block < 32*min(parts, 1<<16) {
-		return nil, false
-	}
-	for left := int64(count) - 1; left > 0 && w.err == nil; {
-		w.varint()
-		for _, width := range w.take(parts) {
-			if left <= 0 {
-				break
-			}
-			if width > 64 {
-				return nil, false
-			}
-			// Some writers do not pad the last part.
-			w.take(min(block/parts*uint64(width)/8, uint64(len(w.rest))))
-			left -= int64(block / parts)
-		}
-	}
-	return w.rest, w.err == nil
-}
-
-// wholeRuns returns the runs of the RLE and bit-packing hybrid that hold count values, having
-// checked that they hold no great number more.
-func wholeRuns(src []byte, width, count int) (runs []byte, ok bool) {
-	w := walker{rest: src}
-	for left := uint64(count); left > 0 && w.err == nil; {
-		head := w.varint()
-		n, size := head>>1, uint64(width+7)/8
-		if n > left+1<<16 {
-			return nil, false
-		}
-		if head&1 == 1 {
-			n, size = n*8, n*uint64(width)
-		}
-		if short := int(size) - len(w.rest); short > 0 && head&1 == 1 && uint64(len(w.rest))*8 >= left*uint64(width) {
-			return append(src[:len(src):len(src)], make([]byte, short)...), true // an unpadded last run
-		}
-		if n > 0 {
-			w.take(size)
-		}
-		left -= min(left, n)
-	}
-	return src[:len(src)-len(w.rest)], w.err == nil
-}
-
-// decodeLevels reads count levels from 0 to most.
-func decodeLevels(dst, src []byte, most byte, count int) ([]byte, error) {
-	encoding := rle.Encoding{BitWidth: bits.Len8(most)}
-	runs, ok := wholeRuns(src, encoding.BitWidth, count)
-	if !ok {
-		return dst, errPage
-	}
-	dst, err := encoding.DecodeLevels(dst, runs)
-	if err != nil || len(dst) < count {
-		return dst, errPage
-	}
-	return dst[:count], nil
-}
-
-// decodeIndexes reads count indexes into a dictionary of the given size.
-func decodeIndexes(dst []int32, src []byte, count, size int) ([]int32, error) {
-	if count == 0 {
-		return dst[:0], nil
-	}
-	if len(src) == 0 || src[0] > 32 || size == 0 {
-		return dst, errPage
-	}
-	if src[0] == 0 {
-		clear(reuse.Resize(&dst, count))
-		return dst, nil
-	}
-	encoding := rle.Encoding{BitWidth: int(src[0])}
-	runs, ok := wholeRuns(src[1:], encoding.BitWidth, count)
-	if !ok {
-		return dst, errPage
-	}
-	dst, err := encoding.DecodeInt32(dst, runs)
-	if err != nil || len(dst) < count {
-		return dst, errPage
-	}
-	for _, i := range dst[:count] {
-		if uint(i) >= uint(size) {
-			return dst, errPage
-		}
-	}
-	return dst[:count], nil
 }

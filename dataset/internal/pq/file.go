@@ -1,14 +1,14 @@
-// Package pq reads the columns of a Parquet file page by page, with parquet-go's metadata and page
-// decoders. It finds and decompresses the pages itself, because that is where sizes can be checked
+// Package pq reads the columns of a Parquet file page by page, with parquet-go's metadata. It
+// finds, decompresses and decodes the pages itself, because that is where sizes can be checked
 // before memory is spent on them.
 package pq
 
 import (
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/parquet-go/parquet-go/deprecated"
@@ -17,8 +17,8 @@ import (
 
 // Limits past which a file is refused.
 const (
-	maxPageBytes   = 256 << 20 // decompressed or decoded
-	maxPageValues  = maxPageBytes / 8
+	maxPageBytes   = 256 << 20 // decompressed, unless it is within maxExpansion
+	maxExpansion   = 64        // DuckDB puts a row group's lists in one page, however large
 	maxFooterBytes = 64 << 20
 	maxDepth       = 32
 )
@@ -31,7 +31,7 @@ type Meaning uint8
 
 // The meanings of columns.
 const (
-	Number  Meaning = iota // including booleans and decimals
+	Number  Meaning = iota // including booleans, decimals and durations
 	Text                   // any other bytes
 	Instant                // a date or timestamp
 	TimeOfDay
@@ -39,18 +39,20 @@ const (
 
 // A Leaf is a column of the file, below any groups.
 type Leaf struct {
-	Name    string // dotted through structs, and without the inner names of a list
-	Meaning Meaning
-	IsList  bool // a row has any number of values
-	Tangled bool // part of a map, a list of lists or a list of structs
-	IsIndex bool // pandas saved it as its index
+	Name       string // dotted through structs, and without the inner names of a list
+	Meaning    Meaning
+	IsList     bool // a row has any number of values
+	Tangled    bool // part of a map, a list of lists or a list of structs
+	IsIndex    bool // pandas saved it as its index
+	IsDuration bool
 
 	index      int
 	physical   format.Type
 	size       int // of a value in bytes; 0 if it varies
 	unsigned   bool
 	half       bool
-	decimal    bool
+	interval   bool
+	decimal    bool // or a count of fractions of a second
 	scale      int
 	tickNanos  int64 // of an Instant
 	definition byte  // the level of a value that is present
@@ -70,7 +72,9 @@ type File struct {
 // Open reads the footer.
 func Open(data *io.SectionReader) (*File, error) {
 	var tail [8]byte
-	if _, err := data.ReadAt(tail[:], data.Size()-8); err != nil || string(tail[4:7]) != "PAR" {
+	if _, err := data.ReadAt(tail[:], max(0, data.Size()-8)); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	} else if err != nil || string(tail[4:7]) != "PAR" {
 		return nil, ErrNoFooter
 	}
 	if tail[7] == 'E' {
@@ -100,7 +104,7 @@ func Open(data *io.SectionReader) (*File, error) {
 			return nil, errors.New("the Parquet footer is damaged: a row group does not fit the schema")
 		}
 	}
-	f.markIndex(meta.KeyValueMetadata)
+	f.annotate(meta.KeyValueMetadata)
 	return f, nil
 }
 
@@ -162,11 +166,11 @@ func (l *Leaf) describe(e *format.SchemaElement) error {
 	l.applyLogicalType(e.LogicalType.Value)
 	isInteger := l.physical == format.Int32 || l.physical == format.Int64
 	switch isBytes := l.physical == format.ByteArray || l.physical == format.FixedLenByteArray; {
-	case !known, l.half && l.size != 2, l.tickNanos > 0 && !isInteger, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
+	case !known, l.half && l.size != 2, l.interval && (l.size != 12 || !isBytes), l.tickNanos > 0 && !isInteger, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
 		return fmt.Errorf("the Parquet schema is damaged at column %q", l.Name)
-	case l.physical == format.Int96 || l.tickNanos > 0:
+	case l.physical == format.Int96 || l.tickNanos == nanosPerDay:
 		l.Meaning = Instant
-	case isBytes && !l.decimal && !l.half:
+	case isBytes && !l.decimal && !l.half && !l.interval:
 		l.Meaning = Text
 	}
 	return nil
@@ -184,12 +188,31 @@ func (l *Leaf) applyConvertedType(e *format.SchemaElement) {
 	case deprecated.Date:
 		l.tickNanos = nanosPerDay
 	case deprecated.TimestampMillis:
-		l.tickNanos = 1e6
+		l.countSeconds(Instant, 3)
 	case deprecated.TimestampMicros:
-		l.tickNanos = 1e3
-	case deprecated.TimeMillis, deprecated.TimeMicros:
-		l.Meaning = TimeOfDay
+		l.countSeconds(Instant, 6)
+	case deprecated.TimeMillis:
+		l.countSeconds(TimeOfDay, 3)
+	case deprecated.TimeMicros:
+		l.countSeconds(TimeOfDay, 6)
+	case deprecated.Interval:
+		l.interval, l.IsDuration = true, true
 	}
+}
+
+// countSeconds makes the column's integers count units of 10^-scale seconds.
+func (l *Leaf) countSeconds(meaning Meaning, scale int) {
+	l.Meaning, l.decimal, l.scale, l.tickNanos = meaning, true, scale, int64(math.Pow10(9-scale))
+}
+
+func scaleOf(unit format.TimeUnit) int {
+	switch unit.Value.(type) {
+	case *format.MilliSeconds:
+		return 3
+	case *format.MicroSeconds:
+		return 6
+	}
+	return 9
 }
 
 func (l *Leaf) applyLogicalType(logical format.LogicalTypeValue) {
@@ -203,32 +226,8 @@ func (l *Leaf) applyLogicalType(logical format.LogicalTypeValue) {
 	case *format.DateType:
 		l.tickNanos = nanosPerDay
 	case *format.TimeType:
-		l.Meaning = TimeOfDay
+		l.countSeconds(TimeOfDay, scaleOf(t.Unit))
 	case *format.TimestampType:
-		switch t.Unit.Value.(type) {
-		case *format.MilliSeconds:
-			l.tickNanos = 1e6
-		case *format.MicroSeconds:
-			l.tickNanos = 1e3
-		default:
-			l.tickNanos = 1
-		}
-	}
-}
-
-func (f *File) markIndex(pairs []format.KeyValue) {
-	for _, pair := range pairs {
-		var pandas struct {
-			Index []any `json:"index_columns"`
-		}
-		if pair.Key != "pandas" || json.Unmarshal([]byte(pair.Value), &pandas) != nil {
-			continue
-		}
-		for _, index := range pandas.Index[:min(len(pandas.Index), maxDepth)] {
-			name, isStored := index.(string)
-			for _, leaf := range f.Leaves {
-				leaf.IsIndex = leaf.IsIndex || isStored && leaf.Name == name
-			}
-		}
+		l.countSeconds(Instant, scaleOf(t.Unit))
 	}
 }

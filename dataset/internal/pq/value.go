@@ -3,8 +3,6 @@ package pq
 import (
 	"encoding/binary"
 	"math"
-	"math/big"
-	"strconv"
 	"time"
 
 	"github.com/parquet-go/parquet-go/format"
@@ -12,8 +10,8 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/number"
 )
 
-// Number converts a value of a column that is not Text. A null is NaN, and a date or time is the
-// count that the file stores.
+// Number converts a value of a column that is not Text. A null is NaN, a date counts days, and
+// other times and durations count seconds, whatever unit the file stores.
 func (l *Leaf) Number(value []byte) float64 {
 	switch {
 	case value == nil:
@@ -22,14 +20,18 @@ func (l *Leaf) Number(value []byte) float64 {
 		return math.Float64frombits(binary.LittleEndian.Uint64(value))
 	case l.physical == format.Float:
 		return float64(math.Float32frombits(binary.LittleEndian.Uint32(value)))
+	case l.decimal && (l.physical == format.Int32 || l.physical == format.Int64):
+		return number.Decimal(integer(value), l.scale)
 	case l.decimal:
-		return l.scaled(value)
+		return number.WideDecimal(value, l.scale)
+	case l.interval:
+		return number.IntervalSeconds(integer(value[:4]), integer(value[4:8]), integer(value[8:])*1e6)
 	case l.half:
 		return number.Half(binary.LittleEndian.Uint16(value))
 	case l.physical == format.Boolean:
 		return float64(value[0])
 	case l.physical == format.Int96:
-		return float64(l.Time(value).UnixMicro())
+		return number.Decimal(l.Time(value).UnixMicro(), 6)
 	case l.unsigned && l.physical == format.Int32:
 		return float64(uint32(integer(value)))
 	case l.unsigned:
@@ -43,43 +45,6 @@ func integer(value []byte) int64 {
 		return int64(int32(binary.LittleEndian.Uint32(value)))
 	}
 	return int64(binary.LittleEndian.Uint64(value))
-}
-
-// scaled converts a decimal, correctly rounded.
-func (l *Leaf) scaled(value []byte) float64 {
-	var unscaled int64
-	if l.physical == format.Int32 || l.physical == format.Int64 {
-		unscaled = integer(value)
-	} else {
-		// Bytes are big-endian two's complement, mostly padded with copies of the sign.
-		for len(value) > 1 && value[0] == byte(int8(value[1])>>7) {
-			value = value[1:]
-		}
-		if len(value) > 8 {
-			return l.scaledBig(value)
-		}
-		for i, b := range value {
-			if unscaled = unscaled<<8 | int64(b); i == 0 {
-				unscaled = int64(int8(b))
-			}
-		}
-	}
-	if unscaled < 0 {
-		return -number.Scaled(-uint64(unscaled), -l.scale)
-	}
-	return number.Scaled(uint64(unscaled), -l.scale)
-}
-
-func (l *Leaf) scaledBig(value []byte) float64 {
-	if len(value) > 1024 {
-		return math.Inf(1) // at any scale that Open accepts
-	}
-	unscaled := new(big.Int).SetBytes(value)
-	if value[0] >= 0x80 {
-		unscaled.Sub(unscaled, new(big.Int).Lsh(big.NewInt(1), uint(8*len(value))))
-	}
-	v, _ := number.Prefix([]byte(unscaled.String()+"e"+strconv.Itoa(-l.scale)), '.')
-	return v
 }
 
 // Time converts a value of an Instant column. A null is the zero time.

@@ -1,0 +1,69 @@
+package pq
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"strings"
+
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/streamsw/streamsw/dataset/internal/ipc"
+	"github.com/streamsw/streamsw/dataset/internal/table"
+)
+
+// annotate applies what Arrow and pandas note about columns that Parquet has no type for.
+func (f *File) annotate(pairs []format.KeyValue) {
+	for _, pair := range pairs {
+		switch pair.Key {
+		case "pandas":
+			f.applyPandas([]byte(pair.Value))
+		case "ARROW:schema":
+			stored, _ := base64.StdEncoding.DecodeString(pair.Value)
+			if schema, err := ipc.ParseSchema(stored); err == nil {
+				f.applyArrow(leavesOf(nil, schema.Fields))
+			}
+		}
+	}
+}
+
+func leavesOf(leaves, fields []*ipc.Field) []*ipc.Field {
+	for _, field := range fields {
+		if len(field.Children) == 0 {
+			leaves = append(leaves, field)
+		}
+		leaves = leavesOf(leaves, field.Children)
+	}
+	return leaves
+}
+
+// applyArrow gives durations their unit; Parquet holds them as bare integers.
+func (f *File) applyArrow(fields []*ipc.Field) {
+	if len(fields) != len(f.Leaves) {
+		return
+	}
+	for i, leaf := range f.Leaves {
+		if fields[i].Type == ipc.Duration && leaf.physical == format.Int64 && leaf.Meaning == Number && !leaf.decimal {
+			leaf.IsDuration, leaf.decimal, leaf.scale = true, true, fields[i].Scale
+		}
+	}
+}
+
+func (f *File) applyPandas(notes []byte) {
+	var pandas struct {
+		Columns []struct {
+			Name string `json:"field_name"`
+			Type string `json:"numpy_type"`
+		}
+	}
+	_ = json.Unmarshal(notes, &pandas) // what cannot be read says nothing
+	durations := map[string]bool{}
+	for _, column := range pandas.Columns {
+		durations[column.Name] = strings.HasPrefix(column.Type, "timedelta")
+	}
+	index := table.PandasIndex(notes)
+	for _, leaf := range f.Leaves {
+		if leaf.IsIndex = index[leaf.Name]; leaf.Meaning == TimeOfDay && durations[leaf.Name] { // as fastparquet writes them
+			leaf.Meaning, leaf.IsDuration = Number, true
+		}
+	}
+}
