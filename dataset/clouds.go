@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -28,7 +29,7 @@ func OpenClouds(path string) (*Clouds, error) {
 	} else if files[0] != path {
 		return nil, fmt.Errorf("%s: %w", path, ErrNotClouds)
 	}
-	in, err := input.Open(path)
+	in, err := input.Open(context.Background(), path)
 	if err != nil {
 		return nil, err
 	}

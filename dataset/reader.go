@@ -38,7 +38,7 @@ type Reader struct {
 	source  table.Source
 	input   *input.Input
 	parts   int
-	pending []string // parts not yet opened
+	pending []input.Part // not yet opened
 	block   table.Block
 	started bool
 	err     error // ends reading once the rows before it have been delivered
@@ -86,14 +86,11 @@ func OpenAll(paths []string, opts Options) (*Reader, error) {
 	}
 	return newReader(name, opts, func(r *Reader) error {
 		for _, path := range paths {
-			files, passedOver, err := input.List(path)
+			parts, notes, err := input.List(r.ctx, path)
 			if err != nil {
 				return err
 			}
-			r.pending = append(r.pending, files...)
-			if len(passedOver) > 0 {
-				r.notes = append(r.notes, fmt.Sprintf("%s: passed over files that are not data: %s", path, table.QuoteAll(passedOver)))
-			}
+			r.pending, r.notes = append(r.pending, parts...), append(r.notes, notes...)
 		}
 		r.parts = len(r.pending)
 		return r.openNextPart()
@@ -109,12 +106,12 @@ func NewReader(stream io.Reader, name string, opts Options) (*Reader, error) {
 // openNextPart moves on to the next part that has rows, or returns io.EOF.
 func (r *Reader) openNextPart() error {
 	for len(r.pending) > 0 {
-		path := r.pending[0]
+		part := r.pending[0]
 		r.pending = r.pending[1:]
 		if err := r.input.Close(); err != nil {
 			return err
 		}
-		in, err := input.Open(path)
+		in, err := input.Open(r.ctx, part.Path)
 		if err != nil {
 			return err
 		}
@@ -289,8 +286,13 @@ func (r *Reader) Close() error {
 
 // Files returns the files that Open would read for a path, in order: the path itself if it is a
 // file or "-", the matches of a glob, or all below a folder. Hidden files and markers such as
-// _SUCCESS are passed over, as are files in a folder whose extension is not one of data.
+// _SUCCESS are passed over, as are files in a folder whose extension is not one of data. Of a Delta
+// table, they are the files of its current version.
 func Files(path string) ([]string, error) {
-	files, _, err := input.List(path)
+	parts, _, err := input.List(context.Background(), path)
+	var files []string
+	for _, part := range parts {
+		files = append(files, part.Path)
+	}
 	return files, err
 }

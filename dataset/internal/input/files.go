@@ -1,150 +1,237 @@
 package input
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
+	"maps"
+	"net/url"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
-func List(path string) (files, passedOver []string, err error) {
+// A Part is one file of an input.
+type Part struct {
+	Path      string
+	Partition []Partition
+}
+
+// A Partition is a column whose one value for a part is given by a folder such as region=EU, or by a table's log.
+type Partition struct {
+	Name, Value string
+	Null        bool
+}
+
+// List returns the parts that a file, a folder or a glob stands for, in order, and notes on what was left out.
+func List(ctx context.Context, path string) (parts []Part, notes []string, err error) {
 	if path == "-" {
-		return []string{path}, nil, nil
+		return []Part{{Path: path}}, nil, nil
 	}
-	info, err := os.Stat(path)
+	l := lister{ctx: ctx, listed: map[string][]storage.Entry{}, seen: map[string]int{}, around: map[string]*enclosing{}}
+	entry, err := storage.Stat(ctx, path)
 	switch {
-	case err == nil && !info.IsDir():
-		return []string{path}, nil, nil
+	case err == nil && !entry.IsDir:
+		return []Part{{Path: path}}, nil, nil
 	case err == nil:
-		files, passedOver, err = listFolder(path)
-	case strings.ContainsAny(path, "*?["):
-		files, passedOver, err = listGlob(path)
-	default:
-		return nil, nil, pathError(err)
+		err = l.walk(l.root(path))
+	case strings.ContainsAny(path, "*?[") && (!storage.IsRemote(path) || errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)):
+		err = l.glob(path)
 	}
-	if err == nil && len(files) == 0 {
-		err = fmt.Errorf("%s: no data files found", path)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case len(l.parts) == 0 && len(l.passedOver) > 0:
+		return nil, nil, fmt.Errorf("%s: no data files found, only %s; a glob reads files of any name", path, table.QuoteAll(l.passedOver))
+	case len(l.parts) == 0:
+		return nil, nil, fmt.Errorf("%s: %s", path, strings.Join(append([]string{"no data files found"}, l.notes...), "; "))
+	case len(l.passedOver) > 0:
+		l.note("passed over files that are not data: %s", table.QuoteAll(l.passedOver))
 	}
-	return files, passedOver, err
+	for _, note := range l.notes {
+		notes = append(notes, path+": "+note)
+	}
+	return l.parts, notes, nil
 }
 
-func listGlob(pattern string) (files, passedOver []string, err error) {
-	matches, err := filepath.Glob(pattern)
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", pattern, err)
+type lister struct {
+	ctx               context.Context
+	parts             []Part
+	passedOver, notes []string
+	globbing          bool
+
+	listed map[string][]storage.Entry // remote folders
+	seen   map[string]int             // the place in parts of each file, by its path without links to folders
+	around map[string]*enclosing      // by the folder that may be a table's
+}
+
+func (l *lister) note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(l.notes, note) {
+		l.notes = append(l.notes, note)
 	}
-	slices.SortFunc(matches, compareNaturally)
-	for _, match := range matches {
-		if isMarker(filepath.Base(match)) && !isMarker(filepath.Base(pattern)) {
-			continue
-		}
-		if info, err := os.Stat(match); err != nil || !info.IsDir() {
-			files = append(files, match)
-			continue
-		}
-		found, others, err := listFolder(match)
-		if err != nil {
-			return nil, nil, err
-		}
-		files, passedOver = append(files, found...), append(passedOver, others...)
+}
+
+// A folder is a place in a walk.
+type folder struct {
+	path      string
+	real      string // absolute, and without links
+	linked    bool   // it was reached through a link
+	parent    *folder
+	partition []Partition
+}
+
+func (l *lister) root(path string) *folder {
+	if storage.IsRemote(path) {
+		path = strings.TrimSuffix(path, "/")
 	}
-	return files, passedOver, nil
+	return &folder{path: path, real: realPath(path)}
 }
 
-func listFolder(folder string) (files, passedOver []string, err error) {
-	// The separator makes the walk enter a folder that is itself a link.
-	root := strings.TrimSuffix(folder, string(filepath.Separator)) + string(filepath.Separator)
-	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-			return pathError(err)
-		case path == root:
-		case isMarker(entry.Name()) && entry.IsDir():
-			return filepath.SkipDir
-		case isMarker(entry.Name()) || entry.IsDir():
-		case isDataName(entry.Name()):
-			files = append(files, path)
-		default:
-			passedOver = append(passedOver, entry.Name())
-		}
-		return nil
-	})
-	if len(files) == 0 && len(passedOver) > 0 && err == nil {
-		err = fmt.Errorf("%s: no data files found, only %s; a glob reads files of any name", folder, table.QuoteAll(passedOver))
+func realPath(path string) string {
+	if storage.IsRemote(path) {
+		return path
 	}
-	slices.SortFunc(files, compareNaturally)
-	return files, passedOver, err
-}
-
-// isMarker knows the hidden, marker and lock files of Spark, Hadoop, Windows and office programs.
-func isMarker(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") || strings.HasPrefix(name, "~$") ||
-		strings.EqualFold(name, "Thumbs.db") || strings.EqualFold(name, "desktop.ini")
-}
-
-func isDataName(name string) bool {
-	stem, _, _ := strings.Cut(strings.ToLower(name), ".")
-	if slices.Contains([]string{"readme", "license", "licence", "notice", "manifest"}, stem) {
-		return false
+	if real, err := filepath.EvalSymlinks(path); err == nil {
+		path = real
 	}
-	ext := Extension(name)
-	return FormatByExtension[ext] != "" || ext == "sws" || strings.Trim(ext, "0123456789") == ""
-}
-
-var FormatByExtension = map[string]string{
-	"csv": "csv", "tsv": "csv", "tab": "csv", "psv": "csv", "txt": "csv", "dat": "csv", "data": "csv",
-	"jsonl": "jsonl", "ndjson": "jsonl", "json": "jsonl", "parquet": "parquet", "parq": "parquet", "pq": "parquet",
-	"npy": "npy", "npz": "npz", "xlsx": "xlsx", "xlsm": "xlsx", "ply": "ply", "off": "off", "xyz": "xyz",
-}
-
-// Extension returns the extension that tells a file's format, looking past that of compression.
-func Extension(name string) string {
-	name = strings.ToLower(name)
-	for _, suffix := range []string{".gz", ".gzip", ".zst", ".zstd"} {
-		name = strings.TrimSuffix(name, suffix)
-	}
-	return strings.TrimPrefix(filepath.Ext(name), ".")
-}
-
-// compareNaturally puts part-2 before part-10.
-func compareNaturally(a, b string) int {
-	digits := func(s string) int { return len(s) - len(strings.TrimLeft(s, "0123456789")) }
-	for x, y := a, b; x != "" && y != ""; {
-		m, n := digits(x), digits(y)
-		if m == 0 || n == 0 {
-			m, n = 1, 1
-		}
-		p, q := strings.TrimLeft(x[:m], "0"), strings.TrimLeft(y[:n], "0")
-		if len(p) != len(q) && digits(x) > 0 && digits(y) > 0 {
-			return len(p) - len(q)
-		}
-		if digits(x) == 0 || digits(y) == 0 {
-			p, q = x[:1], y[:1]
-		}
-		if order := strings.Compare(p, q); order != 0 {
-			return order
-		}
-		x, y = x[m:], y[n:]
-	}
-	return strings.Compare(a, b)
-}
-
-func DisplayName(path string) string {
-	if path == "-" {
-		return "standard input"
+	if !filepath.IsAbs(path) {
+		here, _ := filepath.Abs(".")
+		here, _ = filepath.EvalSymlinks(here)
+		path = filepath.Join(here, path)
 	}
 	return path
 }
 
-// pathError drops the name of the system call from an error.
-func pathError(err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("%s: %w", e.Path, e.Err)
+func (f *folder) enter(name string) *folder {
+	path := storage.Join(f.path, name)
+	inner := &folder{path: path, real: realPath(path), parent: f, partition: f.partition}
+	inner.linked = f.linked || inner.real != storage.Join(f.real, name)
+	if key, value, found := strings.Cut(name, "="); found && key != "" {
+		p := Partition{Name: unescape(key), Value: unescape(value), Null: value == "" || value == "__HIVE_DEFAULT_PARTITION__"}
+		inner.partition = append(slices.Clip(f.partition), p)
+	}
+	return inner
+}
+
+// loops reports whether the folder holds one that the walk has come through.
+func (f *folder) loops() bool {
+	for outer := f.parent; f.linked && outer != nil; outer = outer.parent {
+		if strings.HasPrefix(storage.Join(outer.real, ""), storage.Join(f.real, "")) {
+			return true
+		}
+	}
+	return false
+}
+
+func unescape(text string) string {
+	if plain, err := url.PathUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}
+
+// entries lists a folder, with part-2 before part-10.
+func (l *lister) entries(f *folder) (entries []storage.Entry, err error) {
+	entries, known := l.listed[f.path]
+	if !known {
+		if entries, err = storage.List(l.ctx, cmp.Or(f.path, ".")); err != nil {
+			return nil, err
+		}
+	}
+	if storage.IsRemote(f.path) {
+		l.listed[f.path] = entries
+	}
+	slices.SortFunc(entries, func(a, b storage.Entry) int { return compareNaturally(sortName(a), sortName(b)) })
+	return entries, l.ctx.Err()
+}
+
+// sortName puts entries in the order of their whole paths.
+func sortName(entry storage.Entry) string {
+	if entry.IsDir {
+		return entry.Name + "/"
+	}
+	return entry.Name
+}
+
+// listAhead lists all below a remote folder at once, before its subfolders are entered.
+func (l *lister) listAhead(f *folder, subfolder string) error {
+	if _, known := l.listed[storage.Join(f.path, subfolder)]; known || !storage.IsRemote(f.path) {
+		return nil
+	}
+	files, err := storage.ListDeep(l.ctx, f.path)
+	below := map[string][]storage.Entry{storage.Join(f.path, subfolder): nil}
+	for _, entry := range files {
+		// The file goes into its folder, and each folder that is new into the one above it.
+		for path, known := entry.Name, false; !known && strings.Contains(path, "/"); entry = (storage.Entry{IsDir: true}) {
+			slash := strings.LastIndex(path, "/")
+			path, entry.Name = path[:slash], path[slash+1:]
+			outer := storage.Join(f.path, path)
+			if _, known = below[outer]; entry.Name != "" {
+				below[outer] = append(below[outer], entry)
+			}
+		}
+	}
+	maps.Copy(l.listed, below)
+	return err
+}
+
+// walk adds all data files below a folder.
+func (l *lister) walk(f *folder) error {
+	entries, err := l.entries(f)
+	if err != nil {
+		return err
+	}
+	if managed, err := l.addManaged(f, entries); managed || err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		switch {
+		case isMarker(entry.Name):
+		case entry.IsDir:
+			err = l.descend(f, entry.Name, l.walk)
+		case isDataName(entry.Name):
+			err = l.addFound(f, entry.Name)
+		default:
+			l.passedOver = append(l.passedOver, entry.Name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// descend visits a subfolder, as one of a walk to any depth.
+func (l *lister) descend(f *folder, name string, visit func(*folder) error) error {
+	if err := l.listAhead(f, name); err != nil {
+		return err
+	}
+	if inner := f.enter(name); !inner.loops() {
+		return visit(inner)
+	}
+	return nil
+}
+
+// addFound adds a file that was met by its name, unless the table around it has dropped it.
+func (l *lister) addFound(f *folder, name string) error {
+	real := storage.Join(f.real, name)
+	current, err := l.isCurrent(f.real, real)
+	if current {
+		l.add(f, real, Part{storage.Join(f.path, name), f.partition})
 	}
 	return err
+}
+
+// add counts a file once, by its own name if it is also reached through a link.
+func (l *lister) add(f *folder, real string, part Part) {
+	if place, seen := l.seen[real]; !seen {
+		l.seen[real], l.parts = len(l.parts), append(l.parts, part)
+	} else if !f.linked {
+		l.parts[place] = part
+	}
 }

@@ -3,12 +3,15 @@ package input
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"io"
 	"os"
 	"slices"
+	"sync/atomic"
 
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
 // An Input is the bytes of one file or stream, decompressed.
@@ -21,25 +24,35 @@ type Input struct {
 	Progress func() float64 // the share that has been read; nil if unknown
 }
 
-func Open(path string) (*Input, error) {
+// Open opens a file, an object, or standard input for "-".
+func Open(ctx context.Context, path string) (*Input, error) {
 	in := &Input{Name: DisplayName(path), Stream: os.Stdin}
 	if path == "-" {
 		return in, nil
 	}
-	f, err := os.Open(path)
+	file, entry, err := storage.Open(ctx, path)
 	if err != nil {
-		return nil, pathError(err)
+		return nil, err
 	}
-	in.Stream = f
-	in.OnClose(f.Close)
-	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
-		in.File = io.NewSectionReader(f, 0, info.Size())
-		in.Progress = func() float64 {
-			at, _ := f.Seek(0, io.SeekCurrent)
-			return min(1, float64(at)/float64(info.Size()))
-		}
+	in.Stream = file
+	in.OnClose(file.Close)
+	if entry.Regular && entry.Size > 0 {
+		counted := &countingReader{Reader: file}
+		in.Stream, in.File = counted, io.NewSectionReader(file, 0, entry.Size)
+		in.Progress = func() float64 { return min(1, float64(counted.bytes.Load())/float64(entry.Size)) }
 	}
 	return in, nil
+}
+
+type countingReader struct {
+	io.Reader
+	bytes atomic.Int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	c.bytes.Add(int64(n))
+	return n, err
 }
 
 func (in *Input) OnClose(cleanup func() error) { in.cleanups = append(in.cleanups, cleanup) }
