@@ -25,7 +25,10 @@ type Sorter struct {
 	spare []Entry
 	ends  [maxDepth][]int
 
-	spareKeys, lanes []float64 // for SortKeys
+	// For SortKeys.
+	places, buckets []uint32
+	crowded         [maxDepth][]span
+	grid            []float64
 }
 
 // Sort orders entries by key. Equal keys keep their order.

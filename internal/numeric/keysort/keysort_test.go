@@ -2,6 +2,7 @@ package keysort
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -35,6 +36,25 @@ func TestSortMatchesAStableSort(t *testing.T) {
 			if sorter.SortKeys(keys); !slices.EqualFunc(keys, want, func(key float64, e Entry) bool { return key == e.Key }) {
 				t.Errorf("%s, %d keys", name, n)
 			}
+		}
+	}
+}
+
+func BenchmarkSortKeys(b *testing.B) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for name, key := range map[string]func() float64{"normal": r.NormFloat64, "lognormal": func() float64 { return math.Exp(r.NormFloat64()) }} {
+		for _, n := range []int{1000, 10_000, 100_000, 1_000_000} {
+			keys, work, sorter := make([]float64, max(n, 100_000)), make([]float64, n), new(Sorter)
+			for i := range keys {
+				keys[i] = key()
+			}
+			b.Run(fmt.Sprint(name, "/", n), func(b *testing.B) {
+				for i := 0; b.Loop(); i++ {
+					copy(work, keys[i*n%len(keys):])
+					sorter.SortKeys(work)
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/key")
+			})
 		}
 	}
 }
