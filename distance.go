@@ -1,6 +1,7 @@
 package streamsw
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -8,6 +9,8 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
@@ -50,9 +53,7 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	if err := requireMade(a, b); err != nil {
 		return Result{}, err
 	}
-	switch err := a.stream.Comparable(&b.stream.Config); {
-	case !(p >= 1) || math.IsInf(p, 0):
-		return Result{}, fmt.Errorf("%w: the order p is %g, and must be finite and at least 1", ErrOption, p)
+	switch err := cmp.Or(slice.CheckOrder(p), a.stream.Comparable(&b.stream.Config)); {
 	case err != nil:
 		return Result{}, err
 	case a.Rows() == 0:
@@ -65,24 +66,11 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Distance: powerMean(values, p), Max: slices.Max(values), ByDirection: values}
+	result := Result{Distance: transport.PowerMean(values, p), Max: slices.Max(values), ByDirection: values}
 	summing := float64(o.Projections+8) * 0x1p-52
-	result.Lower, result.Upper = powerMean(lower, p)*(1-summing), powerMean(upper, p)*(1+summing)
+	result.Lower, result.Upper = transport.PowerMean(lower, p)*(1-summing), transport.PowerMean(upper, p)*(1+summing)
 	result.StdErr = standardError(result, p, o.Directions)
 	return result, nil
-}
-
-// powerMean is the p-th root of the mean p-th power. It is NaN if a value is.
-func powerMean(values []float64, p float64) float64 {
-	largest := slices.Max(values)
-	if !(largest > 0) {
-		return largest
-	}
-	sum := 0.0
-	for _, v := range values {
-		sum += math.Pow(v/largest, p)
-	}
-	return largest * math.Pow(sum/float64(len(values)), 1/p)
 }
 
 // standardError carries the error of the mean p-th power through the root, by its derivative.

@@ -1,12 +1,11 @@
 package streamsw
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
-	"github.com/streamsw/streamsw/internal/base/reuse"
-	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -15,69 +14,42 @@ import (
 // the points. It keeps the target's quantile functions and its buffers, so an optimiser should make one and call
 // Compute at every step. It is not safe for concurrent use.
 type Gradient struct {
-	p       float64
-	dim     int
-	threads int
-	scale   []float64
-	// byDirection and byColumn are the directions as a matrix and its transpose.
-	byDirection, byColumn []float64
-	targets               []quantile.Func
-	targetSize            float64 // the largest projected value of the target, in size
-
-	// The points of the current call.
-	n                int
-	columns, weights []float64
-	unit             float64 // gaps are measured in this, so that their powers neither overflow nor vanish
-
-	first   int       // the first direction of the block in slopes
-	batch   int       // directions a task
-	slopes  []float64 // [direction of the block][point]
-	sums    []float64 // [column][point]
-	costs   []sliceCost
-	matches []evenMatch
-	workers []sliceScratch
-
-	group             parallel.Group
-	slopeTask, spread func(worker, task int)
+	pair       slice.Pair[float64]
+	comparer   slice.Comparer[float64]
+	targetSize float64 // the largest projected value of the target, in size
 }
 
-const (
-	// slopeBudget is the number of slopes held at once: enough to stay in a core's cache.
-	slopeBudget    = 1 << 15
-	pointsPerChunk = 512
-	// roundingFloor is the distance, relative to the size of the values, that projection's rounding alone can cause.
-	roundingFloor = 0x1p-49
-)
+// roundingFloor is the distance, relative to the size of the values, that projection's rounding alone can cause.
+const roundingFloor = 0x1p-49
 
 // NewGradient prepares the gradient of the distance of order p ≥ 1 to target, on the target's directions, scale
 // and threads. Later changes to target have no effect on it.
 func NewGradient(target *Sketch, p float64) (*Gradient, error) {
-	if !(p >= 1) || math.IsInf(p, 1) {
-		return nil, fmt.Errorf("%w: the order p is %v; it must be finite and at least 1", ErrOption, p)
+	if err := slice.CheckOrder(p); err != nil {
+		return nil, err
 	}
 	if target == nil || target.Rows() == 0 {
 		return nil, fmt.Errorf("the target: %w", ErrEmpty)
 	}
-	opts := target.Options()
-	count := opts.Directions.Len()
-	g := &Gradient{
-		p: p, dim: target.Dim(), threads: opts.Threads, scale: opts.Scale,
-		targets: make([]quantile.Func, count),
-		costs:   make([]sliceCost, count),
-		matches: make([]evenMatch, count),
-		workers: make([]sliceScratch, parallel.Workers(opts.Threads, count)),
-	}
-	g.slopeTask, g.spread = g.differentiateBatch, g.spreadSlopes
-	errs := make([]error, count)
-	parallel.For(g.threads, count, func(_, l int) { g.targets[l], errs[l] = target.Projection(l) })
-	for l, f := range g.targets {
-		if errs[l] != nil {
-			return nil, errs[l]
+	o := &target.stream.Config
+	functions, errs := make([][]quantile.Piece, o.Projections), make([]error, o.Projections)
+	parallel.For(o.Threads, o.Projections, func(_, l int) {
+		var f quantile.Func
+		f, errs[l] = target.Projection(l)
+		functions[l] = make([]quantile.Piece, f.Len())
+		for i := range functions[l] {
+			functions[l][i] = f.Piece(i)
 		}
-		g.byDirection = append(g.byDirection, opts.Directions.Vector(l)...)
-		g.targetSize = max(g.targetSize, -f.Piece(0).Low, f.Piece(f.Len()-1).High)
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return nil, err
 	}
-	g.byColumn = slice.Columns(nil, g.byDirection, nil, g.dim, nil)
+	g := &Gradient{pair: slice.Pair[float64]{
+		Target: slice.NewTarget(functions), Dim: o.Dim(), Directions: o.Directions.Vectors(), Scale: o.Scale, Order: p, Threads: o.Threads,
+	}}
+	for _, f := range functions {
+		g.targetSize = max(g.targetSize, -f[0].Low, f[len(f)-1].High)
+	}
 	return g, nil
 }
 
@@ -90,73 +62,33 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 // where the root has no derivative, is returned as 0 with a zero gradient. The result does not depend on the number
 // of threads. After an error dst is unchanged.
 func (g *Gradient) Compute(dst, points, weights []float64) (distance float64, err error) {
+	if g == nil || g.pair.Target == nil {
+		return 0, fmt.Errorf("%w: the gradient was not made by NewGradient", ErrOption)
+	}
 	if len(dst) != len(points) {
 		return 0, fmt.Errorf("%w: room for %d derivatives, but %d coordinates", ErrWidth, len(dst), len(points))
 	}
-	if err := slice.Check(points, weights, g.dim, g.scale, slice.Errors{
-		Empty: ErrEmpty, Width: ErrWidth, NonFinite: ErrNonFinite, Weight: ErrWeight,
-	}); err != nil {
-		return 0, err
-	}
-	g.n, g.weights = len(points)/g.dim, weights
-	g.columns = slice.Columns(g.columns, points, weights, g.dim, g.scale)
-	size := max(g.targetSize, math.Sqrt(float64(g.dim))*kernel.MaxAbs(g.columns), 0x1p-960)
-
-	for i := range g.workers {
-		g.workers[i].slicer.Reset(g.columns, g.byDirection, g.dim)
-	}
-	g.unit = 2 * size
-	total := g.sumOverSlices()
-	if total.cost < 0x1p-500 && total.widest > roundingFloor {
-		// A high power of small gaps underflowed; in units of the widest gap it cannot.
-		g.unit *= total.widest
-		total = g.sumOverSlices()
-	}
-	g.weights = nil
-
-	root := math.Pow(total.cost/float64(len(g.targets)), 1/g.p)
-	if root*g.unit <= roundingFloor*size {
+	pair := g.pair
+	pair.A = slice.Side[float64]{Points: points, Weights: weights, Gradient: dst}
+	if distance, err = g.comparer.Compare(pair); err == nil && distance <= roundingFloor*g.size(points, weights) {
 		clear(dst)
 		return 0, nil
 	}
-	for j := range g.dim {
-		factor := root / total.cost
-		if g.scale != nil {
-			factor /= g.scale[j]
-		}
-		for i, sum := range g.sums[j*g.n:][:g.n] {
-			dst[i*g.dim+j] = sum * factor
-		}
-	}
-	return root * g.unit, nil
+	return distance, err
 }
 
-// sumOverSlices fills g.sums with the sum over directions of each point's slope times the direction. Threads take
-// directions to find slopes and then points to add them up, so every sum is formed in the order of the directions.
-func (g *Gradient) sumOverSlices() sliceCost {
-	reuse.Resize(&g.sums, len(g.columns))
-	clear(g.sums)
-	g.batch = slice.Batch(g.n)
-	block := g.batch * len(g.workers) * max(1, slopeBudget/(g.batch*g.n))
-	for g.first = 0; g.first < len(g.targets); g.first += block {
-		count := min(block, len(g.targets)-g.first)
-		reuse.Resize(&g.slopes, count*g.n)
-		g.group.For(len(g.workers), (count+g.batch-1)/g.batch, g.slopeTask)
-		g.group.For(len(g.workers), (g.n+pointsPerChunk-1)/pointsPerChunk, g.spread)
+// size bounds the projections of the target and of the points that have weight.
+func (g *Gradient) size(points, weights []float64) float64 {
+	size, dim := 0.0, g.pair.Dim
+	for i := range len(points) / dim {
+		for j, v := range points[i*dim:][:dim] {
+			if g.pair.Scale != nil {
+				v /= g.pair.Scale[j]
+			}
+			if math.Abs(v) > size && (weights == nil || weights[i] > 0) {
+				size = math.Abs(v)
+			}
+		}
 	}
-	var total sliceCost
-	for _, c := range g.costs {
-		total.cost += c.cost
-		total.widest = max(total.widest, c.widest)
-	}
-	return total
-}
-
-func (g *Gradient) spreadSlopes(_, chunk int) {
-	start := chunk * pointsPerChunk
-	end := min(start+pointsPerChunk, g.n)
-	for j := range g.dim {
-		factors := g.byColumn[j*len(g.targets)+g.first:][:len(g.slopes)/g.n]
-		kernel.Combine(g.sums[j*g.n+start:j*g.n+end], g.slopes[start:], g.n, factors)
-	}
+	return max(g.targetSize, math.Sqrt(float64(dim))*size, 0x1p-960)
 }

@@ -28,14 +28,14 @@ type Flow struct {
 	gradient *streamsw.Gradient
 	weights  []float64
 	// A derivative times its column's scale squared, over its point's share of the weight, is a velocity.
-	scale, perShare []float64
-	stepSize        float64
+	scale, inverseShare []float64
+	stepSize            float64
 
 	now, next state
-	arrived   bool
+	converged bool
 
-	// The automatic step is gain times the distance times the velocity, plus inertia times the last move.
-	gain, maxGain float64
+	// The automatic step is rate times the distance times the velocity, plus momentum times the last move.
+	rate, maxRate float64
 	move          []float64
 	streak        int // steps since the last one that was refused
 }
@@ -46,9 +46,9 @@ type state struct {
 }
 
 const (
-	maxInertia = 0.9
+	maxMomentum = 0.9
 	// A step this much shorter than the usual one that still does not help means that the flow is at a minimum.
-	leastGain = 0x1p-30
+	leastRate = 0x1p-30
 )
 
 // New starts a flow at a copy of the row-major source. A source that the target's summary cannot tell from the data
@@ -69,7 +69,7 @@ func New(source []float64, target *streamsw.Sketch, opts Options) (*Flow, error)
 		next: state{points: make([]float64, size), derivatives: make([]float64, size)},
 		move: make([]float64, size),
 		// A shift's projections, put back along their directions, average 1/d of it.
-		maxGain: float64(min(target.Dim(), settings.Directions.Len())),
+		maxRate: float64(min(target.Dim(), settings.Directions.Len())),
 	}
 	if f.now.distance, err = gradient.Compute(f.now.derivatives, f.now.points, f.weights); err != nil {
 		return nil, fmt.Errorf("the source: %w", err)
@@ -77,8 +77,8 @@ func New(source []float64, target *streamsw.Sketch, opts Options) (*Flow, error)
 	if f.scale == nil {
 		f.scale = slices.Repeat([]float64{1}, target.Dim())
 	}
-	f.gain, f.perShare = f.maxGain, inverseShares(f.weights, size/target.Dim())
-	if f.arrived, err = f.startsAt(target, p); err != nil {
+	f.rate, f.inverseShare = f.maxRate, inverseShares(f.weights, size/target.Dim())
+	if f.converged, err = f.startsAt(target, p); err != nil {
 		return nil, fmt.Errorf("the source: %w", err)
 	}
 	return f, nil
@@ -107,7 +107,7 @@ func (f *Flow) Distance() float64 { return f.now.distance }
 // Step moves the points once. It returns false, and moves nothing, once they have arrived or no automatic step
 // brings them nearer. It fails, and moves nothing, if a fixed step carries a coordinate out of range.
 func (f *Flow) Step() (moved bool, err error) {
-	if f.arrived || f.now.distance == 0 {
+	if f.converged || f.now.distance == 0 {
 		return false, nil
 	}
 	if f.stepSize > 0 {
@@ -117,30 +117,30 @@ func (f *Flow) Step() (moved bool, err error) {
 		f.now, f.next = f.next, f.now
 		return true, nil
 	}
-	for f.gain >= leastGain*f.maxGain {
-		inertia := min(maxInertia, float64(f.streak)/float64(f.streak+3))
-		if f.try(f.gain*f.now.distance, inertia) == nil && f.next.distance < f.now.distance {
+	for f.rate >= leastRate*f.maxRate {
+		momentum := min(maxMomentum, float64(f.streak)/float64(f.streak+3))
+		if f.try(f.rate*f.now.distance, momentum) == nil && f.next.distance < f.now.distance {
 			f.now, f.next = f.next, f.now
-			f.gain, f.streak = min(1.25*f.gain, f.maxGain), f.streak+1
+			f.rate, f.streak = min(1.25*f.rate, f.maxRate), f.streak+1
 			return true, nil
 		}
 		if f.streak == 0 {
-			f.gain /= 2
+			f.rate /= 2
 		}
 		f.streak = 0
 	}
-	f.arrived = true
+	f.converged = true
 	return false, nil
 }
 
-// try evaluates, in f.next, a move of the given length down the gradient plus inertia times the last move.
-func (f *Flow) try(length, inertia float64) (err error) {
+// try evaluates, in f.next, a move of the given length down the gradient plus momentum times the last move.
+func (f *Flow) try(length, momentum float64) (err error) {
 	at := 0
-	for _, perShare := range f.perShare {
+	for _, inverseShare := range f.inverseShare {
 		for _, scale := range f.scale {
-			move := -length * (f.now.derivatives[at] * scale * perShare) * scale
-			if inertia > 0 {
-				move += inertia * f.move[at]
+			move := -length * (f.now.derivatives[at] * scale * inverseShare) * scale
+			if momentum > 0 {
+				move += momentum * f.move[at]
 			}
 			f.move[at], f.next.points[at] = move, f.now.points[at]+move
 			at++

@@ -151,3 +151,10 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestTheZeroFlowStaysPut(t *testing.T) {
+	var f Flow
+	if moved, err := f.Step(); moved || err != nil || f.Distance() != 0 || len(f.Points()) != 0 {
+		t.Errorf("moved %v, error %v", moved, err)
+	}
+}

@@ -1,13 +1,13 @@
 package knn
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
@@ -31,12 +31,12 @@ func (x *Index) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteBytes(path, data)
+	return storage.WriteBytes(context.Background(), path, data)
 }
 
 // Load reads a file that Save wrote. More clouds can then be added.
 func Load(path string) (*Index, error) {
-	data, err := os.ReadFile(path)
+	data, err := storage.ReadFile(context.Background(), path, -1)
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +48,9 @@ func Load(path string) (*Index, error) {
 }
 
 func (x *Index) encode() ([]byte, error) {
+	if err := x.check(); err != nil {
+		return nil, err
+	}
 	settings, err := x.settings.MarshalBinary()
 	if err != nil {
 		return nil, err
@@ -55,7 +58,7 @@ func (x *Index) encode() ([]byte, error) {
 	// Growing a large file's buffer step by step would need several times its size.
 	room := 64 + len(settings)
 	for _, e := range x.clouds {
-		room += 16 + len(e.name) + len(e.label) + 8*(len(e.columns)+len(e.weights))
+		room += 16 + len(e.name) + len(e.label) + 8*(len(e.points)+len(e.weights))
 		for _, function := range e.packed {
 			room += 4 + len(function)
 		}
@@ -80,14 +83,14 @@ func (e *entry) write(w *wire.Writer, dim int) {
 			w.Data = append(w.Data, function...)
 		}
 		return
-	case slices.ContainsFunc(e.columns, func(v float64) bool { return float64(float32(v)) != v }):
+	case slices.ContainsFunc(e.points, func(v float64) bool { return float64(float32(v)) != v }):
 		w.Uint8(formWhole64)
-		w.Count(len(e.columns) / dim)
-		w.Float64(e.columns...)
+		w.Count(len(e.points) / dim)
+		w.Float64(transposed(e.points, dim)...)
 	default:
 		w.Uint8(formWhole32)
-		w.Count(len(e.columns) / dim)
-		for _, v := range e.columns {
+		w.Count(len(e.points) / dim)
+		for _, v := range transposed(e.points, dim) {
 			w.Float32(float32(v))
 		}
 	}
@@ -132,17 +135,27 @@ func readEntry(r *wire.Reader, dim, directions int) *entry {
 		}
 		return e
 	case formWhole32:
-		e.columns = make([]float64, dim*r.Count(4*dim))
-		for i := range e.columns {
-			e.columns[i] = float64(r.Float32())
+		e.points = make([]float64, dim*r.Count(4*dim))
+		for i := range e.points {
+			e.points[i] = float64(r.Float32())
 		}
 	default:
 		r.Require(form == formWhole64, "a cloud has an unknown form")
-		e.columns = r.Floats64(dim * r.Count(8*dim))
+		e.points = r.Floats64(dim * r.Count(8*dim))
 	}
+	e.points = transposed(e.points, len(e.points)/dim)
 	if r.Bool() {
-		e.weights = r.Floats64(len(e.columns) / dim)
+		e.weights = r.Floats64(len(e.points) / dim)
 	}
-	r.Require(slice.Check(e.columns, e.weights, dim, nil, cloudErrors) == nil, "a cloud is empty or out of range")
+	r.Require(slice.Check(e.points, e.weights, dim, nil) == nil, "a cloud is empty or out of range")
 	return e
+}
+
+// transposed turns rows of the given width into columns.
+func transposed(rows []float64, width int) []float64 {
+	columns := make([]float64, len(rows))
+	for i, v := range rows {
+		columns[i%width*(len(rows)/width)+i/width] = v
+	}
+	return columns
 }

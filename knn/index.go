@@ -32,21 +32,20 @@ type Cloud struct {
 // A summary holds up to three numbers for each unit of k along every direction, so a cloud of at most 3k points is
 // kept whole instead, which is smaller and exact. With the Exact method all clouds are.
 type Index struct {
-	settings   *streamsw.Sketch // empty: it carries the options and notes
-	opts       streamsw.Options
-	directions []float64 // row-major; made by prepare
-	clouds     []*entry
+	settings *streamsw.Sketch // empty: it carries the options and notes
+	opts     streamsw.Options
+	clouds   []*entry
 
-	outlining sync.Mutex
-	outlined  int // the number of clouds that have their outline
+	preparing sync.Mutex
+	prepared  int // the number of clouds that have their binMeans
 }
 
 // An entry is a cloud as the index keeps it: whole, or as packed quantile functions.
 type entry struct {
-	name, label      string
-	columns, weights []float64 // whole: scaled coordinates, column by column
-	packed           [][]byte  // else: one function a direction
-	outline          outline
+	name, label     string
+	points, weights []float64 // whole: scaled coordinates, row-major
+	packed          [][]byte  // else: one function a direction
+	binMeans
 }
 
 // New returns an empty index of clouds with dim coordinates, summarised as opts say.
@@ -59,30 +58,44 @@ func New(dim int, opts streamsw.Options) (*Index, error) {
 	return &Index{settings: settings, opts: settings.Options()}, nil
 }
 
+// check refuses the zero value.
+func (x *Index) check() error {
+	if x.settings == nil {
+		return fmt.Errorf("%w: the index was not made by New or Load", streamsw.ErrOption)
+	}
+	return nil
+}
+
+// sketch returns the settings, or a zero sketch for the zero index.
+func (x *Index) sketch() *streamsw.Sketch { return cmp.Or(x.settings, new(streamsw.Sketch)) }
+
 // Len returns the number of clouds.
 func (x *Index) Len() int { return len(x.clouds) }
 
 // Dim returns the number of coordinates of a point.
-func (x *Index) Dim() int { return x.settings.Dim() }
+func (x *Index) Dim() int { return x.sketch().Dim() }
 
 // Options returns the resolved options, with which streamsw.New makes a sketch that fits the index.
-func (x *Index) Options() streamsw.Options { return x.settings.Options() }
+func (x *Index) Options() streamsw.Options { return x.sketch().Options() }
 
 // SetThreads sets the number of goroutines that Add and Search use; 0 means all cores. It changes no result.
 func (x *Index) SetThreads(n int) {
-	x.settings.SetThreads(n)
-	x.opts = x.settings.Options()
+	x.sketch().SetThreads(n)
+	x.opts = x.sketch().Options()
 }
 
 // Note returns the text stored under key, or "".
-func (x *Index) Note(key string) string { return x.settings.Note(key) }
+func (x *Index) Note(key string) string { return x.sketch().Note(key) }
 
 // SetNote stores a text that is saved with the index; "" removes it.
-func (x *Index) SetNote(key, value string) { x.settings.SetNote(key, value) }
+func (x *Index) SetNote(key, value string) { x.sketch().SetNote(key, value) }
 
 // Add appends clouds, which may differ in size, and keeps no reference to their data. If one is refused, the error
 // names it and none is added. Several clouds in one call are summarised in parallel.
 func (x *Index) Add(clouds ...Cloud) error {
+	if err := x.check(); err != nil {
+		return err
+	}
 	entries, errs := make([]*entry, len(clouds)), make([]error, len(clouds))
 	reducers := x.reducers(len(clouds))
 	parallel.For(len(reducers), len(clouds), func(worker, i int) {
@@ -108,10 +121,6 @@ func (x *Index) reducers(clouds int) []reducer {
 	return slices.Repeat([]reducer{{dim: x.Dim(), opts: opts}}, workers)
 }
 
-var cloudErrors = slice.Errors{
-	Empty: streamsw.ErrEmpty, Width: streamsw.ErrWidth, NonFinite: streamsw.ErrNonFinite, Weight: streamsw.ErrWeight,
-}
-
 func (r *reducer) reduce(cloud Cloud, position int) (*entry, error) {
 	e := &entry{name: cloud.Name, label: cloud.Label}
 	err := r.fill(e, cloud)
@@ -135,11 +144,18 @@ func (r *reducer) fill(e *entry, cloud Cloud) (err error) {
 		e.packed, err = packSketch(cloud.Sketch, r.opts.Threads)
 		return err
 	}
-	if err := slice.Check(cloud.Points, cloud.Weights, r.dim, r.opts.Scale, cloudErrors); err != nil {
+	if err := slice.Check(cloud.Points, cloud.Weights, r.dim, r.opts.Scale); err != nil {
 		return err
 	}
 	if r.opts.Method == streamsw.Exact || len(cloud.Points)/r.dim <= 3*r.opts.K {
-		e.columns, e.weights = slice.Columns(nil, cloud.Points, cloud.Weights, r.dim, r.opts.Scale), slices.Clone(cloud.Weights)
+		e.points, e.weights = slices.Clone(cloud.Points), slices.Clone(cloud.Weights)
+		for i := range e.points {
+			if e.weights != nil && e.weights[i/r.dim] == 0 {
+				e.points[i] = 0 // so that its size has no effect
+			} else if r.opts.Scale != nil {
+				e.points[i] /= r.opts.Scale[i%r.dim]
+			}
+		}
 		return nil
 	}
 	if err := r.summarise(cloud.Points, cloud.Weights); err != nil {

@@ -162,3 +162,18 @@ func TestVote(t *testing.T) {
 		}
 	}
 }
+
+func TestTheZeroIndexRefusesWork(t *testing.T) {
+	var x Index
+	x.SetThreads(2)
+	x.SetNote("key", "value")
+	_, err := x.Search([]Cloud{{Points: []float64{1}}}, 1, 2)
+	for _, err := range []error{err, x.Add(Cloud{Points: []float64{1}}), x.Save(t.TempDir() + "/x.swi")} {
+		if !errors.Is(err, streamsw.ErrOption) {
+			t.Errorf("got %v", err)
+		}
+	}
+	if x.Dim() != 0 || x.Len() != 0 || x.Note("key") != "" || x.Options().K != 0 {
+		t.Error("the zero index is not empty")
+	}
+}

@@ -11,6 +11,8 @@ import (
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
 )
 
 // A Neighbor is a cloud of the index and its distance from a query.
@@ -26,9 +28,9 @@ type Neighbor struct {
 // distances in the order of the index. A query is summarised just as an added cloud is. The result is that of
 // comparing it with every cloud, though most are ruled out by a lower bound or abandoned after a few directions.
 func (x *Index) Search(queries []Cloud, count int, p float64) ([][]Neighbor, error) {
-	switch {
-	case !(p >= 1) || math.IsInf(p, 1):
-		return nil, fmt.Errorf("%w: the order p is %v; it must be finite and at least 1", streamsw.ErrOption, p)
+	switch err := cmp.Or(x.check(), slice.CheckOrder(p)); {
+	case err != nil:
+		return nil, err
 	case count < 1:
 		return nil, fmt.Errorf("%w: %d neighbours were asked for; the least is 1", streamsw.ErrOption, count)
 	case count > x.Len():
@@ -39,7 +41,7 @@ func (x *Index) Search(queries []Cloud, count int, p float64) ([][]Neighbor, err
 	reducers := x.reducers(len(queries))
 	searches := make([]search, len(reducers))
 	for i := range searches {
-		workers := slices.Repeat([]worker{{query: x.newCutter(), candidate: x.newCutter()}}, reducers[i].opts.Threads)
+		workers := slices.Repeat([]worker{{query: x.newProjector(), candidate: x.newProjector()}}, reducers[i].opts.Threads)
 		searches[i] = search{clouds: x.clouds, directions: x.opts.Directions.Len(), count: count, p: p, workers: workers}
 	}
 	found, errs := make([][]Neighbor, len(queries)), make([]error, len(queries))
@@ -80,10 +82,10 @@ type search struct {
 	p                 float64
 	workers           []worker
 
-	query      *entry
-	sections   []section       // the query's; empty if they would take too much memory
-	candidates []keysort.Entry // each cloud's lower bound and position
-	sorter     keysort.Sorter
+	query       *entry
+	projections []slice.Projection // the query's; empty if they would take too much memory
+	candidates  []keysort.Entry    // each cloud's lower bound and position
+	sorter      keysort.Sorter
 
 	mutex   sync.Mutex
 	nearest []Neighbor
@@ -91,13 +93,13 @@ type search struct {
 
 // A worker is one goroutine's scratch memory.
 type worker struct {
-	query, candidate  cutter
+	query, candidate  projector
 	byDirection, rest []float64
 }
 
 const (
-	// sectionBudget caps the projected values of a query that are kept, at about 130 MB.
-	sectionBudget = 1 << 22
+	// projectionBudget caps the projected values of a query that are kept, at about 130 MB.
+	projectionBudget = 1 << 22
 	// margin keeps a candidate that only rounding would rule out, so that ties are settled by position.
 	margin = 1 + 1e-9
 )
@@ -106,7 +108,7 @@ func (s *search) run(query *entry) []Neighbor {
 	s.setQuery(query)
 	reuse.Resize(&s.candidates, len(s.clouds))
 	parallel.For(len(s.workers), len(s.clouds), func(_, i int) {
-		bound := lowerBound(&query.outline, &s.clouds[i].outline, 0, s.directions, s.p)
+		bound := lowerBound(query, s.clouds[i], 0, s.directions, s.p)
 		s.candidates[i] = keysort.Entry{Key: bound, Payload: float64(i)}
 	})
 	// The likeliest neighbours come first, so that the limit is tight early.
@@ -125,15 +127,13 @@ func (s *search) run(query *entry) []Neighbor {
 }
 
 func (s *search) setQuery(query *entry) {
-	for i := range s.workers {
-		s.workers[i].query.reset(query)
-	}
 	c := &s.workers[0].query
-	s.query, s.sections = query, s.sections[:0]
-	if len(query.columns)/c.dim <= sectionBudget/s.directions {
-		reuse.Resize(&s.sections, s.directions)
+	c.reset(query)
+	s.query, s.projections = query, s.projections[:0]
+	if len(query.points)/c.directions.Dim <= projectionBudget/s.directions {
+		reuse.Resize(&s.projections, s.directions)
 	}
-	c.trace(s.sections)
+	c.setMeans(s.projections)
 }
 
 // limit is the distance beyond which a cloud cannot be among the nearest.
@@ -162,28 +162,27 @@ func (s *search) distance(w *worker, cloud *entry, limit float64) (distance floa
 	reuse.Resize(&w.byDirection, s.directions)
 	w.rest[s.directions] = 0
 	for l := s.directions - 1; l > 0; l-- {
-		w.rest[l] = w.rest[l+1] + relativePower(lowerBound(&s.query.outline, &cloud.outline, l, l+1, s.p), limit, s.p)
+		w.rest[l] = w.rest[l+1] + relativePower(lowerBound(s.query, cloud, l, l+1, s.p), limit, s.p)
 	}
 	w.candidate.reset(cloud)
-	size, seen, widest := max(s.query.outline.size, cloud.outline.size), 0.0, 0.0
+	if len(s.projections) == 0 {
+		w.query.reset(s.query)
+	}
+	seen := 0.0
 	for l := range s.directions {
-		var query *section
-		if len(s.sections) > 0 {
-			query = &s.sections[l]
+		var query *slice.Projection
+		if len(s.projections) > 0 {
+			query = &s.projections[l]
 		} else {
-			query = w.query.cut(&w.query.section, l)
+			query = w.query.along(l)
 		}
-		along := wasserstein(query, w.candidate.cut(&w.candidate.section, l), s.p, size)
+		along, _ := query.Distance(w.candidate.along(l), s.p, nil, nil)
 		if seen += relativePower(along, limit, s.p); seen+w.rest[l+1] > float64(s.directions) {
 			return 0, false
 		}
-		w.byDirection[l], widest = along, max(widest, along)
+		w.byDirection[l] = along
 	}
-	sum := 0.0
-	for _, along := range w.byDirection {
-		sum += relativePower(along, widest, s.p)
-	}
-	return widest * math.Pow(sum/float64(s.directions), 1/s.p), true
+	return transport.PowerMean(w.byDirection, s.p), true
 }
 
 // relativePower returns (x/unit)^p, and 0 for 0 in any unit.
@@ -191,8 +190,5 @@ func relativePower(x, unit, p float64) float64 {
 	if x == 0 {
 		return 0
 	}
-	if x /= unit; p == 2 {
-		return x * x
-	}
-	return math.Pow(x, p)
+	return transport.Power(x/unit, p)
 }

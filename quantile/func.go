@@ -12,6 +12,7 @@ import (
 	"sort"
 
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
 )
 
 // A Piece is one stretch of a quantile function. Over the ranks above the previous piece's (or above 0) up to
@@ -91,8 +92,13 @@ func FromSample(values, weights []float64) (Func, error) {
 // Len is the number of pieces.
 func (f Func) Len() int { return len(f.pieces) }
 
-// Piece returns piece i, counted from 0 in rising order.
-func (f Func) Piece(i int) Piece { return f.pieces[i] }
+// Piece returns piece i, counted from 0 in rising order. Where there is none, all its numbers are NaN.
+func (f Func) Piece(i int) Piece {
+	if uint(i) >= uint(len(f.pieces)) {
+		return Piece{math.NaN(), math.NaN(), math.NaN()}
+	}
+	return f.pieces[i]
+}
 
 // At returns the least x with CDF(x) ≥ rank; samples are not interpolated. Rank 0 gives the minimum, and a rank
 // outside [0, 1] gives NaN.
@@ -106,7 +112,7 @@ func (f Func) At(rank float64) float64 {
 		return f.pieces[len(f.pieces)-1].High
 	}
 	i := sort.Search(len(f.pieces), func(i int) bool { return f.pieces[i].Rank >= rank })
-	return min(f.pieces[i].at(f.start(i), rank), f.pieces[i].High)
+	return min(transport.At(f.pieces[i], f.start(i), rank), f.pieces[i].High)
 }
 
 // CDF returns the share of the weight at or below x.
@@ -142,12 +148,4 @@ func (f Func) start(i int) float64 {
 		return 0
 	}
 	return f.pieces[i-1].Rank
-}
-
-// at is the value at rank of a piece that begins at start.
-func (p *Piece) at(start, rank float64) float64 {
-	if p.Low == p.High || rank == p.Rank {
-		return p.High
-	}
-	return p.Low + (p.High-p.Low)*((rank-start)/(p.Rank-start))
 }

@@ -1,9 +1,6 @@
 package kernel
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // Combine adds factors[k]·vectors[k·stride+i] to each dst[i], in order of k. The vector paths fuse each
 // multiplication with its addition and agree bit for bit; the Go path rounds twice.
@@ -32,20 +29,19 @@ func Combine(dst, vectors []float64, stride int, factors []float64) {
 	}
 }
 
-// Tag turns values between -1 and 1 into keys that sort nearly as they do and that remember their item: the bits
-// under the returned mask of a key hold the item's position, and the rest of 30 bits the value, rounded down.
-func Tag(items []float32) (mask uint32) {
-	// The bias keeps every key an ordinary positive number, and those sort as their bits do.
-	const scale, bias = 1 << 29, 1 << 30
-	count := len(items) / PanelWidth
-	require(count > 0 && count <= 1<<24 && len(items) == count*PanelWidth, "Tag: not 1 to 2^24 whole items")
-	mask = 1<<bits.Len(uint(count-1)) - 1
-	if active != plain {
-		tagItems(at(items, 0), count, int(math.Float32bits(scale)), int(math.Float32bits(bias)), int(^mask&math.MaxInt32))
-		return mask
+// Subtract sets each dst[i] to a[i] − b[i].
+func Subtract[T Float](dst, a, b []T) {
+	require(len(a) >= len(dst) && len(b) >= len(dst), "Subtract: lengths differ")
+	items := len(dst) / Lanes[T]()
+	switch {
+	case active == plain || items == 0:
+		items = 0
+	case is32[T]():
+		subtractItemsF32(at(dst, 0), at(a, 0), at(b, 0), items)
+	default:
+		subtractItemsF64(at(dst, 0), at(a, 0), at(b, 0), items)
 	}
-	for i, v := range items {
-		items[i] = math.Float32frombits(uint32(v*scale+bias)&^mask | uint32(i/PanelWidth))
+	for i := items * Lanes[T](); i < len(dst); i++ {
+		dst[i] = a[i] - b[i]
 	}
-	return mask
 }

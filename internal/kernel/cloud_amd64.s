@@ -107,68 +107,94 @@ avx512_loop2:
 	VZEROUPPER
 	RET
 
-// func tagItems(items uintptr, count int, scale int, bias int, keep int)
-// Requires: AVX, AVX2, AVX512F, FMA3
-TEXT ·tagItems(SB), NOSPLIT, $0-40
-	CMPB         ·active+0(SB), $0x02
-	JEQ          avx512
-	MOVQ         items+0(FP), AX
-	MOVQ         scale+16(FP), CX
-	VMOVQ        CX, X0
-	VPBROADCASTD X0, Y0
-	MOVQ         bias+24(FP), CX
-	VMOVQ        CX, X1
-	VPBROADCASTD X1, Y1
-	MOVQ         keep+32(FP), CX
-	VMOVQ        CX, X2
-	VPBROADCASTD X2, Y2
-	MOVQ         $+0, BX
-	MOVQ         count+8(FP), CX
+// func subtractItemsF32(dst uintptr, a uintptr, b uintptr, count int)
+// Requires: AVX, AVX512F
+TEXT ·subtractItemsF32(SB), NOSPLIT, $0-32
+	CMPB ·active+0(SB), $0x02
+	JEQ  avx512
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), CX
+	MOVQ count+24(FP), DX
 
 avx2_loop1:
-	VMOVUPS      (AX), Y3
-	VMOVUPS      32(AX), Y4
-	VMOVQ        BX, X5
-	VPBROADCASTD X5, Y5
-	VFMADD213PS  Y1, Y0, Y3
-	VCVTTPS2DQ   Y3, Y3
-	VPAND        Y2, Y3, Y3
-	VPOR         Y5, Y3, Y3
-	VFMADD213PS  Y1, Y0, Y4
-	VCVTTPS2DQ   Y4, Y4
-	VPAND        Y2, Y4, Y4
-	VPOR         Y5, Y4, Y4
-	VMOVUPS      Y3, (AX)
-	VMOVUPS      Y4, 32(AX)
-	ADDQ         $+64, AX
-	ADDQ         $+1, BX
-	DECQ         CX
-	JNE          avx2_loop1
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	VMOVUPS (CX), Y2
+	VMOVUPS 32(CX), Y3
+	VSUBPS  Y2, Y0, Y0
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, BX
+	ADDQ    $+64, CX
+	DECQ    DX
+	JNE     avx2_loop1
 	VZEROUPPER
 	RET
 
 avx512:
-	MOVQ         items+0(FP), AX
-	MOVQ         scale+16(FP), CX
-	VPBROADCASTD CX, Z0
-	MOVQ         bias+24(FP), CX
-	VPBROADCASTD CX, Z1
-	MOVQ         keep+32(FP), CX
-	VPBROADCASTD CX, Z2
-	MOVQ         $+0, BX
-	MOVQ         count+8(FP), CX
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), CX
+	MOVQ count+24(FP), DX
 
 avx512_loop1:
-	VMOVUPS      (AX), Z3
-	VPBROADCASTD BX, Z4
-	VFMADD213PS  Z1, Z0, Z3
-	VCVTTPS2DQ   Z3, Z3
-	VPANDD       Z2, Z3, Z3
-	VPORD        Z4, Z3, Z3
-	VMOVUPS      Z3, (AX)
-	ADDQ         $+64, AX
-	ADDQ         $+1, BX
-	DECQ         CX
-	JNE          avx512_loop1
+	VMOVUPS (BX), Z0
+	VMOVUPS (CX), Z1
+	VSUBPS  Z1, Z0, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, BX
+	ADDQ    $+64, CX
+	DECQ    DX
+	JNE     avx512_loop1
+	VZEROUPPER
+	RET
+
+// func subtractItemsF64(dst uintptr, a uintptr, b uintptr, count int)
+// Requires: AVX, AVX512F
+TEXT ·subtractItemsF64(SB), NOSPLIT, $0-32
+	CMPB ·active+0(SB), $0x02
+	JEQ  avx512
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), CX
+	MOVQ count+24(FP), DX
+
+avx2_loop1:
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	VMOVUPS (CX), Y2
+	VMOVUPS 32(CX), Y3
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, BX
+	ADDQ    $+64, CX
+	DECQ    DX
+	JNE     avx2_loop1
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), CX
+	MOVQ count+24(FP), DX
+
+avx512_loop1:
+	VMOVUPS (BX), Z0
+	VMOVUPS (CX), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, BX
+	ADDQ    $+64, CX
+	DECQ    DX
+	JNE     avx512_loop1
 	VZEROUPPER
 	RET

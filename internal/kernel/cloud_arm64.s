@@ -93,58 +93,64 @@ neon_loop2:
 	BNE neon_loop1
 	RET
 
-// func tagItems(items uintptr, count, scale, bias, keep int)
-TEXT ·tagItems(SB), NOSPLIT, $0-40
-	MOVD items+0(FP), R1
-	MOVD scale+16(FP), R3
-	VDUP R3, V0.S4
-	MOVD bias+24(FP), R3
-	VDUP R3, V1.S4
-	MOVD keep+32(FP), R3
-	VDUP R3, V2.S4
-	MOVD $0, R2
-	MOVD count+8(FP), R3
+// func subtractItemsF32(dst, a, b uintptr, count int)
+TEXT ·subtractItemsF32(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R1
+	MOVD a+8(FP), R2
+	MOVD b+16(FP), R3
+	MOVD count+24(FP), R4
 
 neon_loop1:
-	FMOVQ 0(R1), F3
-	FMOVQ 16(R1), F4
-	FMOVQ 32(R1), F5
-	FMOVQ 48(R1), F6
-	VDUP R2, V7.S4
-	WORD $0x6e20dc63 // fmul.4s v3, v3, v0
-	WORD $0x4e21d463 // fadd.4s v3, v3, v1
-	WORD $0x4e23e47f // fcmeq.4s v31, v3, v3
-	WORD $0x4ea1b863 // fcvtzs.4s v3, v3
-	WORD $0x4eff1c63 // orn.16b v3, v3, v31
-	VAND V2.B16, V3.B16, V3.B16
-	VORR V7.B16, V3.B16, V3.B16
-	WORD $0x6e20dc84 // fmul.4s v4, v4, v0
-	WORD $0x4e21d484 // fadd.4s v4, v4, v1
-	WORD $0x4e24e49f // fcmeq.4s v31, v4, v4
-	WORD $0x4ea1b884 // fcvtzs.4s v4, v4
-	WORD $0x4eff1c84 // orn.16b v4, v4, v31
-	VAND V2.B16, V4.B16, V4.B16
-	VORR V7.B16, V4.B16, V4.B16
-	WORD $0x6e20dca5 // fmul.4s v5, v5, v0
-	WORD $0x4e21d4a5 // fadd.4s v5, v5, v1
-	WORD $0x4e25e4bf // fcmeq.4s v31, v5, v5
-	WORD $0x4ea1b8a5 // fcvtzs.4s v5, v5
-	WORD $0x4eff1ca5 // orn.16b v5, v5, v31
-	VAND V2.B16, V5.B16, V5.B16
-	VORR V7.B16, V5.B16, V5.B16
-	WORD $0x6e20dcc6 // fmul.4s v6, v6, v0
-	WORD $0x4e21d4c6 // fadd.4s v6, v6, v1
-	WORD $0x4e26e4df // fcmeq.4s v31, v6, v6
-	WORD $0x4ea1b8c6 // fcvtzs.4s v6, v6
-	WORD $0x4eff1cc6 // orn.16b v6, v6, v31
-	VAND V2.B16, V6.B16, V6.B16
-	VORR V7.B16, V6.B16, V6.B16
-	FMOVQ F3, 0(R1)
-	FMOVQ F4, 16(R1)
-	FMOVQ F5, 32(R1)
-	FMOVQ F6, 48(R1)
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 0(R3), F4
+	FMOVQ 16(R3), F5
+	FMOVQ 32(R3), F6
+	FMOVQ 48(R3), F7
+	WORD $0x4ea4d400 // fsub.4s v0, v0, v4
+	WORD $0x4ea5d421 // fsub.4s v1, v1, v5
+	WORD $0x4ea6d442 // fsub.4s v2, v2, v6
+	WORD $0x4ea7d463 // fsub.4s v3, v3, v7
+	FMOVQ F0, 0(R1)
+	FMOVQ F1, 16(R1)
+	FMOVQ F2, 32(R1)
+	FMOVQ F3, 48(R1)
 	ADD $64, R1, R1
-	ADD $1, R2, R2
-	SUBS $1, R3
+	ADD $64, R2, R2
+	ADD $64, R3, R3
+	SUBS $1, R4
+	BNE neon_loop1
+	RET
+
+// func subtractItemsF64(dst, a, b uintptr, count int)
+TEXT ·subtractItemsF64(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R1
+	MOVD a+8(FP), R2
+	MOVD b+16(FP), R3
+	MOVD count+24(FP), R4
+
+neon_loop1:
+	FMOVQ 0(R2), F0
+	FMOVQ 16(R2), F1
+	FMOVQ 32(R2), F2
+	FMOVQ 48(R2), F3
+	FMOVQ 0(R3), F4
+	FMOVQ 16(R3), F5
+	FMOVQ 32(R3), F6
+	FMOVQ 48(R3), F7
+	WORD $0x4ee4d400 // fsub.2d v0, v0, v4
+	WORD $0x4ee5d421 // fsub.2d v1, v1, v5
+	WORD $0x4ee6d442 // fsub.2d v2, v2, v6
+	WORD $0x4ee7d463 // fsub.2d v3, v3, v7
+	FMOVQ F0, 0(R1)
+	FMOVQ F1, 16(R1)
+	FMOVQ F2, 32(R1)
+	FMOVQ F3, 48(R1)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $64, R3, R3
+	SUBS $1, R4
 	BNE neon_loop1
 	RET

@@ -32,23 +32,25 @@ func TestCombine(t *testing.T) {
 	})
 }
 
-func TestTag(t *testing.T) {
+func TestSubtractAndSquaredDistances(t *testing.T) {
 	eachPath(t, func(r *trial) {
-		for _, n := range []int{1, 2, 5, 64, 65} {
-			r.run(func() {
-				values := make([]float32, PanelWidth*n)
-				for i := range values {
-					values[i] = max(-1, min(1, float32(r.rng.NormFloat64())))
-				}
-				keys := writable(r, values)
-				mask := Tag(keys)
-				for i, key := range keys {
-					position, value := math.Float32bits(key)&mask, float64(math.Float32bits(key)&^mask)/(1<<29)-2
-					if int(position) != i/PanelWidth || math.Abs(value-float64(values[i])) > 1e-6 || !(key > 1e-30 && key < 1e30) {
-						r.t.Fatalf("%svalue %d, %v, became position %d and value %v", r.name, i, values[i], position, value)
-					}
-				}
-			}, "Tag", n)
+		for _, n := range upTo(35, 100) {
+			r.run(func() { checkGaps[float32](r, n) }, "float32", n)
+			r.run(func() { checkGaps[float64](r, n) }, "float64", n)
 		}
 	})
+}
+
+func checkGaps[T Float](r *trial, n int) {
+	a, b := readOnly(r, normal[T](r.rng, n)), readOnly(r, normal[T](r.rng, n))
+	wantGaps, wantSums := make([]T, n), make([]T, Lanes[T]())
+	for i := range a {
+		wantGaps[i] = a[i] - b[i]
+		wantSums[i%len(wantSums)] += T(wantGaps[i] * wantGaps[i]) //nolint:unconvert // the conversion forbids fusing
+	}
+	gaps, sums := blank[T](r, n), blank[T](r, Lanes[T]())
+	Subtract(gaps, a, b)
+	SquaredDistances(sums, a, b)
+	expect(r, gaps, wantGaps)
+	expect(r, sums, wantSums)
 }

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func squaredDistanceLanes(dst uintptr, a uintptr, b uintptr, count int)
+// func squaredDistanceLanesF32(dst uintptr, a uintptr, b uintptr, count int)
 // Requires: AVX, AVX2, AVX512F
-TEXT ·squaredDistanceLanes(SB), NOSPLIT, $0-32
+TEXT ·squaredDistanceLanesF32(SB), NOSPLIT, $0-32
 	CMPB  ·active+0(SB), $0x02
 	JEQ   avx512
 	MOVQ  a+8(FP), AX
@@ -48,6 +48,59 @@ avx512_loop1:
 	VSUBPS  Z2, Z1, Z1
 	VMULPS  Z1, Z1, Z1
 	VADDPS  Z1, Z0, Z0
+	ADDQ    $+64, AX
+	ADDQ    $+64, BX
+	DECQ    CX
+	JNE     avx512_loop1
+	MOVQ    dst+0(FP), DX
+	VMOVUPS Z0, (DX)
+	VZEROUPPER
+	RET
+
+// func squaredDistanceLanesF64(dst uintptr, a uintptr, b uintptr, count int)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·squaredDistanceLanesF64(SB), NOSPLIT, $0-32
+	CMPB  ·active+0(SB), $0x02
+	JEQ   avx512
+	MOVQ  a+8(FP), AX
+	MOVQ  b+16(FP), BX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	MOVQ  count+24(FP), CX
+
+avx2_loop1:
+	VMOVUPS (AX), Y2
+	VMOVUPS 32(AX), Y3
+	VMOVUPS (BX), Y4
+	VMOVUPS 32(BX), Y5
+	VSUBPD  Y4, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VADDPD  Y2, Y0, Y0
+	VSUBPD  Y5, Y3, Y3
+	VMULPD  Y3, Y3, Y3
+	VADDPD  Y3, Y1, Y1
+	ADDQ    $+64, AX
+	ADDQ    $+64, BX
+	DECQ    CX
+	JNE     avx2_loop1
+	MOVQ    dst+0(FP), DX
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ   a+8(FP), AX
+	MOVQ   b+16(FP), BX
+	VPXORD Z0, Z0, Z0
+	MOVQ   count+24(FP), CX
+
+avx512_loop1:
+	VMOVUPS (AX), Z1
+	VMOVUPS (BX), Z2
+	VSUBPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VADDPD  Z1, Z0, Z0
 	ADDQ    $+64, AX
 	ADDQ    $+64, BX
 	DECQ    CX

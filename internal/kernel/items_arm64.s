@@ -4,8 +4,8 @@
 
 #include "textflag.h"
 
-// func squaredDistanceLanes(dst, a, b uintptr, count int)
-TEXT ·squaredDistanceLanes(SB), NOSPLIT, $0-32
+// func squaredDistanceLanesF32(dst, a, b uintptr, count int)
+TEXT ·squaredDistanceLanesF32(SB), NOSPLIT, $0-32
 	MOVD a+8(FP), R1
 	MOVD b+16(FP), R2
 	VEOR V0.B16, V0.B16, V0.B16
@@ -35,6 +35,48 @@ neon_loop1:
 	WORD $0x4eabd4e7 // fsub.4s v7, v7, v11
 	WORD $0x6e27dce7 // fmul.4s v7, v7, v7
 	WORD $0x4e27d463 // fadd.4s v3, v3, v7
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	SUBS $1, R3
+	BNE neon_loop1
+	MOVD dst+0(FP), R4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	RET
+
+// func squaredDistanceLanesF64(dst, a, b uintptr, count int)
+TEXT ·squaredDistanceLanesF64(SB), NOSPLIT, $0-32
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	VEOR V2.B16, V2.B16, V2.B16
+	VEOR V3.B16, V3.B16, V3.B16
+	MOVD count+24(FP), R3
+
+neon_loop1:
+	FMOVQ 0(R1), F4
+	FMOVQ 16(R1), F5
+	FMOVQ 32(R1), F6
+	FMOVQ 48(R1), F7
+	FMOVQ 0(R2), F8
+	FMOVQ 16(R2), F9
+	FMOVQ 32(R2), F10
+	FMOVQ 48(R2), F11
+	WORD $0x4ee8d484 // fsub.2d v4, v4, v8
+	WORD $0x6e64dc84 // fmul.2d v4, v4, v4
+	WORD $0x4e64d400 // fadd.2d v0, v0, v4
+	WORD $0x4ee9d4a5 // fsub.2d v5, v5, v9
+	WORD $0x6e65dca5 // fmul.2d v5, v5, v5
+	WORD $0x4e65d421 // fadd.2d v1, v1, v5
+	WORD $0x4eead4c6 // fsub.2d v6, v6, v10
+	WORD $0x6e66dcc6 // fmul.2d v6, v6, v6
+	WORD $0x4e66d442 // fadd.2d v2, v2, v6
+	WORD $0x4eebd4e7 // fsub.2d v7, v7, v11
+	WORD $0x6e67dce7 // fmul.2d v7, v7, v7
+	WORD $0x4e67d463 // fadd.2d v3, v3, v7
 	ADD $64, R1, R1
 	ADD $64, R2, R2
 	SUBS $1, R3

@@ -16,13 +16,8 @@ const (
 //	dst[i][16p+lane] = Σ_j a[i][j]·panels[p][j][lane]
 //
 // Each sum is taken in order of j, so an output does not depend on m, n or its position. The vector paths fuse each
-// multiplication with its addition and agree bit for bit; the Go path rounds twice.
-func Project(dst, a, panels []float32, dim int) { project(dst, a, panels, dim) }
-
-// Project64 is Project for float64, whose panels are laid out [dim][8].
-func Project64(dst, a, panels []float64, dim int) { project(dst, a, panels, dim) }
-
-func project[T Float](dst, a, panels []T, dim int) {
+// multiplication with its addition and agree bit for bit; the Go path rounds twice. Panels of float64 are half as wide.
+func Project[T Float](dst, a, panels []T, dim int) {
 	require(dim > 0, "Project: dim is not positive")
 	lanes := Lanes[T]()
 	m, n := len(a)/dim, len(panels)/lanes/dim

@@ -6,8 +6,8 @@ import (
 )
 
 func checkProject(r *trial, m, n, dim int) {
-	checkProduct(r, Project, m, n, dim)
-	checkProduct(r, Project64, m, n, dim)
+	checkProduct(r, Project[float32], m, n, dim)
+	checkProduct(r, Project[float64], m, n, dim)
 }
 
 func checkProduct[T Float](r *trial, kernel func(dst, a, panels []T, dim int), m, n, dim int) {

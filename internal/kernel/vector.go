@@ -95,10 +95,15 @@ func thinGroupsF32(dst, src, bits, coins unsafe.Pointer, count int)
 //go:noescape
 func thinGroupsF64(dst, src, bits, coins unsafe.Pointer, count int)
 
-// squaredDistanceLanes stores each lane's sum of (a-b)² over count items of float32 in the item at dst.
+// squaredDistanceLanesF32 stores each lane's sum of (a-b)² over count items in the item at dst.
 //
 //go:noescape
-func squaredDistanceLanes(dst, a, b unsafe.Pointer, count int)
+func squaredDistanceLanesF32(dst, a, b unsafe.Pointer, count int)
+
+// squaredDistanceLanesF64 stores each lane's sum of (a-b)² over count items in the item at dst.
+//
+//go:noescape
+func squaredDistanceLanesF64(dst, a, b unsafe.Pointer, count int)
 
 // averageItems stores the mean of each of count pairs of items of float32.
 //
@@ -110,10 +115,15 @@ func averageItems(dst, src unsafe.Pointer, count int)
 //go:noescape
 func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks int)
 
-// tagItems is Tag for count items. scale and bias are the bits of a float32, and keep masks the rounded value.
+// subtractItemsF32 is Subtract for count items.
 //
 //go:noescape
-func tagItems(items unsafe.Pointer, count, scale, bias, keep int)
+func subtractItemsF32(dst, a, b unsafe.Pointer, count int)
+
+// subtractItemsF64 is Subtract for count items.
+//
+//go:noescape
+func subtractItemsF64(dst, a, b unsafe.Pointer, count int)
 
 // countChunks is Count for whole chunks of values and steps up to last.
 // scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.

@@ -69,8 +69,11 @@ func thinGroupsF32(dst, src, bits, coins unsafe.Pointer, count int) { panic("unr
 // thinGroupsF64 sorts and halves count groups of 8 items. bits is as for halvePairs.
 func thinGroupsF64(dst, src, bits, coins unsafe.Pointer, count int) { panic("unreachable") }
 
-// squaredDistanceLanes stores each lane's sum of (a-b)² over count items of float32 in the item at dst.
-func squaredDistanceLanes(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
+// squaredDistanceLanesF32 stores each lane's sum of (a-b)² over count items in the item at dst.
+func squaredDistanceLanesF32(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
+
+// squaredDistanceLanesF64 stores each lane's sum of (a-b)² over count items in the item at dst.
+func squaredDistanceLanesF64(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
 
 // averageItems stores the mean of each of count pairs of items of float32.
 func averageItems(dst, src unsafe.Pointer, count int) { panic("unreachable") }
@@ -80,8 +83,11 @@ func combineChunks(dst, vectors, factors unsafe.Pointer, stride, count, chunks i
 	panic("unreachable")
 }
 
-// tagItems is Tag for count items. scale and bias are the bits of a float32, and keep masks the rounded value.
-func tagItems(items unsafe.Pointer, count, scale, bias, keep int) { panic("unreachable") }
+// subtractItemsF32 is Subtract for count items.
+func subtractItemsF32(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
+
+// subtractItemsF64 is Subtract for count items.
+func subtractItemsF64(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
 
 // countChunks is Count for whole chunks of values and steps up to last.
 // scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.

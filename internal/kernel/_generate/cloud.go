@@ -32,26 +32,22 @@ func combine() routine {
 	}
 }
 
-func tag() routine {
+func subtract(s size) routine {
 	return routine{
-		name:     "tagItems",
-		doc:      "is Tag for count items. scale and bias are the bits of a float32, and keep masks the rounded value.",
-		pointers: "items", ints: "count, scale, bias, keep",
+		name:     "subtractItems" + s.String(),
+		doc:      "is Subtract for count items.",
+		pointers: "dst, a, b", ints: "count",
 		emit: func(c *coder) {
-			items, position := c.arg("items"), c.gpr()
-			scale, bias, keep := c.splatArg("scale"), c.splatArg("bias"), c.splatArg("keep")
-			c.set(position, 0)
+			dst, a, b := c.arg("dst"), c.arg("a"), c.arg("b")
 			c.repeat(c.arg("count"), func() {
-				item, positions := c.loadAll(c.vecList(c.parts()), items), c.vec()
-				c.fill(positions, position, f32)
-				for _, v := range item {
-					c.quantize(v, scale, bias)
-					c.apply(and, f32, v, v, keep)
-					c.apply(or, f32, v, v, positions)
+				x, y := c.loadAll(c.vecList(c.parts()), a), c.loadAll(c.vecList(c.parts()), b)
+				for part := range x {
+					c.apply(sub, s, x[part], x[part], y[part])
 				}
-				c.storeAll(items, item)
-				c.advance(items, itemBytes)
-				c.advance(position, 1)
+				c.storeAll(dst, x)
+				for _, pointer := range []gpr{dst, a, b} {
+					c.advance(pointer, itemBytes)
+				}
 			})
 		},
 	}

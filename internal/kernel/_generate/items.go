@@ -2,19 +2,19 @@ package main
 
 import "math"
 
-func squaredDistance() routine {
+func squaredDistance(s size) routine {
 	return routine{
-		name:     "squaredDistanceLanes",
-		doc:      "stores each lane's sum of (a-b)² over count items of float32 in the item at dst.",
+		name:     "squaredDistanceLanes" + s.String(),
+		doc:      "stores each lane's sum of (a-b)² over count items in the item at dst.",
 		pointers: "dst, a, b", ints: "count",
 		emit: func(c *coder) {
 			a, b, sums := c.arg("a"), c.arg("b"), c.zeros(c.parts())
 			c.repeat(c.arg("count"), func() {
 				x, y := c.loadAll(c.vecList(c.parts()), a), c.loadAll(c.vecList(c.parts()), b)
 				for part, sum := range sums {
-					c.apply(sub, f32, x[part], x[part], y[part])
-					c.apply(mul, f32, x[part], x[part], x[part])
-					c.apply(add, f32, sum, sum, x[part])
+					c.apply(sub, s, x[part], x[part], y[part])
+					c.apply(mul, s, x[part], x[part], x[part])
+					c.apply(add, s, sum, sum, x[part])
 				}
 				c.advance(a, itemBytes)
 				c.advance(b, itemBytes)

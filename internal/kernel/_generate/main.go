@@ -54,8 +54,8 @@ func generate(folder string) error {
 		{"sort", []routine{leaf(f32), leaf(f64), clean(f32), clean(f64)}},
 		{"merge", []routine{mergeEqual(f32), mergeEqual(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
-		{"items", []routine{squaredDistance(), average()}},
-		{"cloud", []routine{combine(), tag()}},
+		{"items", []routine{squaredDistance(f32), squaredDistance(f64), average()}},
+		{"cloud", []routine{combine(), subtract(f32), subtract(f64)}},
 		{"count", []routine{count(), orWords()}},
 		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(), narrow()}},
 	}

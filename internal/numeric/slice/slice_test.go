@@ -6,50 +6,37 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/streamsw/streamsw/internal/kernel"
 )
 
-func TestSortMatchesAStableSort(t *testing.T) {
+func TestSortedMatchesAStableSort(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	draws := map[string]func() float64{
 		"normal":     rng.NormFloat64,
 		"constant":   func() float64 { return 7 },
-		"tied":       func() float64 { return float64(rng.IntN(4)) },
+		"tied":       func() float64 { return float64(rng.IntN(4) - 2) },
 		"every size": func() float64 { return math.Ldexp(rng.NormFloat64(), rng.IntN(1800)-900) },
-		"subnormal":  func() float64 { return float64(rng.IntN(100)) * math.SmallestNonzeroFloat64 },
-		"offset":     func() float64 { return 1.7e9 + 1e-5*rng.Float64() },
+		"subnormal":  func() float64 { return float64(rng.IntN(100)-50) * math.SmallestNonzeroFloat64 },
+		"offset":     func() float64 { return 1.7e9 + 1e-3*rng.Float64() },
 	}
-	directions := make([]float64, lanes+2)
-	for l := range directions {
-		directions[l] = float64(l-3) / lanes
-	}
-	var slicer Slicer
+	directions := []float64{-1, 0, 0.25, 1, 2, -4, 1, 1, 1, -0.5}
+	var slicer Slicer[float64]
 	for name, draw := range draws {
-		for _, n := range []int{1, 2, 33, 1024, maxLanePoints + 1, 100} {
-			values, projected, want := make([]float64, n), make([]float64, n), make([]uint32, n)
+		for _, n := range []int{1, 2, 33, 1024, networkRows*keyLanes*keyLanes + 1} {
+			values, order := make([]float64, n), make([]uint32, n)
 			for i := range values {
-				values[i] = draw()
+				values[i], order[i] = draw(), uint32(i)
 			}
-			slicer.Reset(values, directions, 1)
-			for _, l := range []int{0, lanes - 1, lanes + 1, 3} {
-				for i := range want {
-					want[i] = uint32(i)
-				}
-				slices.SortFunc(want, func(a, b uint32) int {
-					return cmp.Or(cmp.Compare(values[a]*directions[l], values[b]*directions[l]), cmp.Compare(a, b))
-				})
-				gaps, targets := make([]float64, n), make([]float64, n)
-				for r, i := range want {
-					targets[r] = values[i]*directions[l] - float64(r)
-				}
-				slicer.Gaps(gaps, projected, targets, 2, l)
-				for r, i := range want {
-					if gaps[i] != 2*(float64(values[i]*directions[l])-targets[r]) {
-						t.Fatalf("%s, %d values, direction %d: gap %v at place %d", name, n, l, gaps[i], r)
+			for _, ordered := range []bool{false, true} {
+				slicer.Reset(Cloud[float64]{Blocks: [][]float64{values[:n/3], values[n/3:]}, Ordered: ordered}, Directions{Dim: 1, Vectors: directions}, 8)
+				for _, l := range []int{0, 1, 2, 9} {
+					along := func(i uint32) float64 { return values[i] * directions[l] }
+					slices.SortFunc(order, func(a, b uint32) int { return cmp.Or(cmp.Compare(along(a), along(b)), cmp.Compare(a, b)) })
+					got := slicer.Sorted(l)
+					if !slices.EqualFunc(got.Values, order, func(v float64, i uint32) bool { return v == along(i) }) || ordered && !slices.Equal(got.Order, order) {
+						t.Errorf("%s, %d values, direction %d, ordered %v: wrong", name, n, l, ordered)
 					}
-				}
-				slicer.Reset(values, directions, 1)
-				if !slices.Equal(slicer.Sort(projected, l), want) {
-					t.Errorf("%s, %d values, direction %d: wrong order", name, n, l)
 				}
 			}
 		}
@@ -57,18 +44,31 @@ func TestSortMatchesAStableSort(t *testing.T) {
 }
 
 func TestProjectionInEveryDimension(t *testing.T) {
-	for dim := 1; dim <= 9; dim++ {
-		points, direction, scale := make([]float64, 3*dim), make([]float64, dim), make([]float64, dim)
-		got, want := []float64{9, 9, 9}, make([]float64, 3)
-		for i := range points {
-			j := i % dim
-			points[i], direction[j], scale[j] = float64(i*i), float64(j+1), float64(int(1)<<j)
-			want[i/dim] += points[i] * direction[j] / scale[j]
-		}
-		var slicer Slicer
-		slicer.Reset(Columns(nil, points, nil, dim, scale), direction, dim)
-		if slicer.Sort(got, 0); !slices.Equal(got, want) {
-			t.Errorf("dimension %d: got %v, want %v", dim, got, want)
+	for _, dim := range []int{1, 2, 3, 4, 5, 9, 40} {
+		checkProjection[float32](t, dim)
+		checkProjection[float64](t, dim)
+	}
+}
+
+// checkProjection uses small whole numbers, whose sums are exact.
+func checkProjection[T kernel.Float](t *testing.T, dim int) {
+	const n, count = 101, 35
+	rng := rand.New(rand.NewPCG(1, 2))
+	points, vectors, scale := make([]T, n*dim), make([]float64, count*dim), make([]float64, dim)
+	for i := range points {
+		points[i], vectors[i%len(vectors)], scale[i%dim] = T(rng.IntN(100)), float64(rng.IntN(9)-4), float64(int(1)<<rng.IntN(3))
+	}
+	for _, batch := range []int{1, Batch[T](dim)} {
+		var slicer Slicer[T]
+		slicer.Reset(Cloud[T]{Blocks: [][]T{points}, Origin: points[:dim]}, Directions{Dim: dim, Vectors: vectors, Scale: scale}, batch)
+		for l := range count {
+			want := make([]float64, n)
+			for i, v := range points {
+				want[i/dim] += float64(v-points[i%dim]) * vectors[l*dim+i%dim] / scale[i%dim]
+			}
+			if slices.Sort(want); !slices.Equal(slicer.Sorted(l).Values, want) {
+				t.Fatalf("%T, dimension %d, batches of %d: direction %d is wrong", points, dim, batch, l)
+			}
 		}
 	}
 }

@@ -1,168 +1,226 @@
+// Package slice projects a point cloud that is held whole, sorts the projections and compares them. It is under the
+// exact method, the gradient and the nearest-neighbour search, and allocates nothing once its buffers have grown.
 package slice
 
 import (
-	"math"
+	"fmt"
+	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
+// Directions say how rows become numbers.
+type Directions struct {
+	Dim int
+	// Vectors are row-major. Nil stands for the columns themselves.
+	Vectors []float64
+	// Scale is nil, or a divisor for each column.
+	Scale []float64
+}
+
+// Len is the number of directions.
+func (d *Directions) Len() int {
+	if d.Vectors == nil {
+		return d.Dim
+	}
+	return len(d.Vectors) / d.Dim
+}
+
+func (d *Directions) check() error {
+	switch {
+	case d.Dim < 1 || d.Vectors != nil && (len(d.Vectors) == 0 || len(d.Vectors)%d.Dim != 0):
+		return fmt.Errorf("%w: %d values are not whole directions of %d columns", fault.ErrWidth, len(d.Vectors), d.Dim)
+	case !(kernel.MaxAbs(d.Vectors)*float64(d.Dim) <= 5e7):
+		return fmt.Errorf("%w: in the directions", fault.ErrNonFinite)
+	}
+	return nil
+}
+
+// Batch is how many directions to project at once. Wide rows then make a matrix product, which is smaller than they are.
+func Batch[T kernel.Float](dim int) int { return kernel.Lanes[T]() * min(1+dim/32, 4) }
+
+// A Cloud is row-major points, in one block or several.
+type Cloud[T kernel.Float] struct {
+	Blocks [][]T
+	// Origin is nil, or a point that is subtracted first, so that an offset costs no digits.
+	Origin []T
+	// Weights are nil if equal. They are divided by Total, or by their sum if that is 0.
+	Weights []float64
+	Total   float64
+	// Ordered asks for each Projection's Order, which weights need anyway.
+	Ordered bool
+}
+
+// A Slicer projects a cloud along one direction after another, in the precision of T. Its zero value is ready for Reset.
+type Slicer[T kernel.Float] struct {
+	cloud      Cloud[T]
+	directions Directions
+	n, batch   int
+
+	first, count    int       // the directions in values
+	values          []float64 // [direction][point]
+	origins, panels []T       // the origin once for each row of a chunk; the directions
+	centred, items  []T
+	keys            []float64
+	keyed           int // the first of the directions whose sorted keys lie side by side in keys, or -1
+
+	sorter     keysort.Sorter
+	projection Projection
+}
+
 const (
-	lanes = kernel.PanelWidth
-	// Larger clouds leave a key too few bits for the projection, and their keys do not stay in cache.
-	maxLanePoints = 1 << 13
-	// movesPerPoint is the work that insertion may take before sorting afresh is cheaper.
-	movesPerPoint = 4
+	// chunkValues keeps a chunk of rows in the nearest cache, and chunkRows its projections.
+	chunkValues, chunkRows = 3072, 96
+	// Up to networkRows times the square of its lanes, a sorting network beats buckets on one direction at a time.
+	networkRows = 64
 )
 
-// Batch returns how many consecutive directions a Slicer sorts at once for a cloud of n points.
-func Batch(n int) int {
-	if n > maxLanePoints || kernel.Name() == "go" {
-		return 1
+// Reset sets the cloud and the directions, which are not copied. Directions will be asked for in runs of batch, each
+// from a multiple of that.
+func (s *Slicer[T]) Reset(cloud Cloud[T], directions Directions, batch int) {
+	cloud.Ordered = cloud.Ordered || cloud.Weights != nil
+	s.cloud, s.directions, s.batch, s.n, s.first, s.origins = cloud, directions, batch, 0, -1, s.origins[:0]
+	for _, block := range cloud.Blocks {
+		s.n += len(block) / directions.Dim
 	}
-	return lanes
-}
-
-// A Slicer sorts a cloud along one direction after another. Its zero value is ready for Reset.
-//
-// The vector kernels put a small cloud nearly in order along 16 directions at once, in float32, and insertion then
-// puts the float64 projections right. The result is the same as that of sorting them directly.
-type Slicer struct {
-	columns, directions []float64
-	dim, n              int
-	inLanes             bool
-
-	first       int       // the first direction of the batch in keys, or -1
-	ball        []float32 // the points, row-major, moved into the unit ball; empty until needed
-	rows, panel []float32 // the batch's directions
-	keys        []float32 // [rank][direction]
-	mask        uint32    // of a point's position in a key
-
-	order   []uint32
-	entries []keysort.Entry
-	sorter  keysort.Sorter
-}
-
-// Reset sets the cloud, as Columns lays it out, and the row-major directions of length 1. Neither is copied.
-func (s *Slicer) Reset(columns, directions []float64, dim int) {
-	s.columns, s.directions, s.dim, s.n = columns, directions, dim, len(columns)/dim
-	s.first, s.ball, s.inLanes = -1, s.ball[:0], Batch(s.n) > 1 && len(directions) > dim
-}
-
-// Sort fills projected with each point's projection on direction l, and returns the points' positions in rising
-// order of that, ties by position. The order is valid until the next call.
-func (s *Slicer) Sort(projected []float64, l int) (order []uint32) {
-	reuse.Resize(&s.order, s.n)
-	if keys := s.project(projected, l); keys != nil && orderByKeys(s.order, projected, keys, s.mask) {
-		return s.order
-	}
-	return s.sortDirectly(projected)
-}
-
-// sortDirectly orders the points without the keys.
-func (s *Slicer) sortDirectly(projected []float64) (order []uint32) {
-	reuse.Resize(&s.order, s.n)
-	reuse.Resize(&s.entries, s.n)
-	for i, v := range projected {
-		s.entries[i] = keysort.Entry{Key: v, Payload: float64(i)}
-	}
-	s.sorter.Sort(s.entries)
-	for r, e := range s.entries {
-		s.order[r] = uint32(e.Payload)
-	}
-	return s.order
-}
-
-// project fills projected, and returns the direction's keys, which lie lanes apart, or nil if there are none.
-func (s *Slicer) project(projected []float64, l int) (keys []float32) {
-	clear(projected)
-	kernel.Combine(projected, s.columns, s.n, s.directions[l*s.dim:][:s.dim])
-	if !s.inLanes {
-		return nil
-	}
-	if first := l - l%lanes; first != s.first {
-		s.sortKeys(first)
-	}
-	return s.keys[l%lanes:]
-}
-
-// orderByKeys gives up if the keys are too coarse to help, as when an outlier leaves the other points one key.
-func orderByKeys(order []uint32, projected []float64, keys []float32, mask uint32) (done bool) {
-	moves := movesPerPoint * len(order)
-	for r, top := 0, math.Inf(-1); r < len(order); r++ {
-		if r += takeRising(order[r:], projected, keys[r*lanes:], mask, top); r == len(order) {
-			break
+	if cloud.Origin != nil {
+		s.origins = append(s.origins, cloud.Origin...)
+		for len(s.origins) < s.chunk() {
+			s.origins = append(s.origins, s.origins...)
 		}
-		i, at := order[r], r
-		for ; at > 0 && !precedes(order[at-1], i, projected); at-- {
-			order[at] = order[at-1]
+	}
+}
+
+// Release lets go of the caller's memory.
+func (s *Slicer[T]) Release() {
+	s.cloud, s.directions, s.projection.weights = Cloud[T]{}, Directions{}, nil
+}
+
+// chunk is the number of values in the rows that are projected at once: whole tiles of the kernel's.
+func (s *Slicer[T]) chunk() int {
+	return max(12, min(chunkRows, chunkValues/s.directions.Dim/6*6)) * s.directions.Dim
+}
+
+// Sorted returns the projection on direction l, which is valid until the next call. Each direction may be asked for once.
+func (s *Slicer[T]) Sorted(l int) *Projection {
+	if first := l - l%s.batch; first != s.first {
+		s.project(first)
+	}
+	values, p := s.values[(l-s.first)*s.n:][:s.n], &s.projection
+	p.Pieces, p.weights, p.total = p.Pieces[:0], s.cloud.Weights, s.cloud.Total
+	if s.cloud.Ordered {
+		p.Values = reuse.Resize(&p.sorted, s.n)
+		s.order(p.Values, reuse.Resize(&p.Order, s.n), l-s.first)
+		return p
+	}
+	if p.Values = values; !s.sortsItems() {
+		s.sorter.SortKeys(values)
+	}
+	return p
+}
+
+// inNetwork reports whether directions are sorted side by side, in items of so many lanes.
+func (s *Slicer[T]) inNetwork(lanes int) bool {
+	return s.n <= networkRows*lanes*lanes && min(s.batch, s.directions.Len()) >= lanes/2 && kernel.Name() != "go"
+}
+
+// sortsItems reports whether project leaves the values sorted.
+func (s *Slicer[T]) sortsItems() bool {
+	return !s.cloud.Ordered && s.directions.Vectors != nil && s.inNetwork(kernel.Lanes[T]())
+}
+
+// project fills s.values for the batch from first.
+func (s *Slicer[T]) project(first int) {
+	s.first, s.count, s.keyed = first, min(s.batch, s.directions.Len()-first), -1
+	reuse.Resize(&s.values, s.count*s.n)
+	lanes := kernel.Lanes[T]()
+	switch {
+	case s.directions.Vectors == nil:
+		s.eachChunk(func(rows []T, start, count int) {
+			transpose(s.values[start:], s.n, rows[first:], s.directions.Dim, s.count, count)
+		})
+	case s.sortsItems():
+		for l := 0; l < s.count; l += lanes {
+			count := min(lanes, s.count-l)
+			transpose(s.values[l*s.n:], s.n, s.sortedItems(first+l, count), lanes, count, s.n)
 		}
-		if order[at], moves = i, moves-(r-at); moves < 0 {
-			return false
+	default:
+		width := s.pack(first, s.count)
+		s.eachChunk(func(rows []T, start, count int) {
+			kernel.Project(reuse.Resize(&s.items, count*width), rows, s.panels, s.directions.Dim)
+			transpose(s.values[start:], s.n, s.items, width, s.count, count)
+		})
+	}
+}
+
+// sortedItems returns the sorted projections on up to an item's worth of directions, side by side.
+func (s *Slicer[T]) sortedItems(first, count int) []T {
+	lanes := s.pack(first, count)
+	items := reuse.Resize(&s.items, s.n*lanes)
+	s.eachChunk(func(rows []T, start, _ int) { kernel.Project(items[start*lanes:], rows, s.panels, s.directions.Dim) })
+	kernel.Sort(items)
+	return items
+}
+
+// pack lays directions out in s.panels, and returns their number with the padding.
+func (s *Slicer[T]) pack(first, count int) (width int) {
+	d, lanes := &s.directions, kernel.Lanes[T]()
+	width = reuse.RoundUp(count, lanes)
+	clear(reuse.Resize(&s.panels, width*d.Dim))
+	for l := range count {
+		lane := s.panels[l/lanes*lanes*d.Dim+l%lanes:]
+		for j, v := range d.Vectors[(first+l)*d.Dim:][:d.Dim] {
+			if d.Scale != nil {
+				v /= d.Scale[j]
+			}
+			lane[j*lanes] = T(v)
 		}
-		top = projected[order[r]]
 	}
-	return true
+	return width
 }
 
-// precedes orders points by their projections, and ties by position.
-func precedes(a, b uint32, projected []float64) bool {
-	return projected[a] < projected[b] || projected[a] == projected[b] && a < b
-}
-
-// takeRising copies positions from keys to order, up to and including the first whose projection does not rise
-// above the one before, and returns the number that did. It is not inlined, so that all it needs stays in registers.
-//
-//go:noinline
-func takeRising(order []uint32, projected []float64, keys []float32, mask uint32, top float64) int {
-	for r := range order {
-		i := math.Float32bits(keys[r*lanes]) & mask
-		order[r] = i
-		if !(projected[i] > top) {
-			return r
+// eachChunk visits the rows, less the origin, with the position and number of each chunk's rows.
+func (s *Slicer[T]) eachChunk(visit func(rows []T, start, count int)) {
+	start := 0
+	for _, block := range s.cloud.Blocks {
+		for rows := range slices.Chunk(block, s.chunk()) {
+			if s.cloud.Origin != nil {
+				kernel.Subtract(reuse.Resize(&s.centred, len(rows)), rows, s.origins)
+				rows = s.centred
+			}
+			count := len(rows) / s.directions.Dim
+			visit(rows, start, count)
+			start += count
 		}
-		top = projected[i]
 	}
-	return len(order)
 }
 
-// sortKeys sorts the keys of the batch of directions that begins at first.
-func (s *Slicer) sortKeys(first int) {
-	if len(s.ball) == 0 {
-		s.fillBall()
-	}
-	batch := s.directions[first*s.dim : min((first+lanes)*s.dim, len(s.directions))]
-	reuse.Resize(&s.rows, len(batch))
-	reuse.Resize(&s.panel, lanes*s.dim)
-	reuse.Resize(&s.keys, lanes*s.n)
-	for i, v := range batch {
-		s.rows[i] = float32(v)
-	}
-	kernel.Pack(s.panel, s.rows, s.dim)
-	kernel.Project(s.keys, s.ball, s.panel, s.dim)
-	s.first, s.mask = first, kernel.Tag(s.keys)
-	kernel.Sort(s.keys)
-}
-
-func (s *Slicer) fillBall() {
-	// Measured from the first point, no other is further than the diagonal of the box around them.
-	radius := 0x1p-1000
-	for j := range s.dim {
-		column, reach := s.columns[j*s.n:][:s.n], 0.0
-		for _, v := range column {
-			if gap := math.Abs(v - column[0]); gap > reach {
-				reach = gap
+// transpose copies the first columns of some rows, which are width long, to runs that start stride apart.
+func transpose[T kernel.Float](dst []float64, stride int, src []T, width, columns, rows int) {
+	const band = 128 // rows that stay in the nearest cache
+	for start := 0; start < rows; start += band {
+		count, from := min(band, rows-start), src[start*width:]
+		j := 0
+		for ; j+4 <= columns; j += 4 {
+			to := dst[j*stride+start:]
+			transposeFour(to[:count], to[stride:], to[2*stride:], to[3*stride:], from[j:], width)
+		}
+		for ; j < columns; j++ {
+			for i := range dst[j*stride+start:][:count] {
+				dst[j*stride+start+i] = float64(from[i*width+j])
 			}
 		}
-		radius = math.Hypot(radius, reach)
 	}
-	reuse.Resize(&s.ball, len(s.columns))
-	factor := 0.99 / radius // with room for rounding
-	for j := range s.dim {
-		column := s.columns[j*s.n:][:s.n]
-		for i, v := range column {
-			s.ball[i*s.dim+j] = float32((v - column[0]) * factor)
-		}
+}
+
+//go:noinline
+func transposeFour[T kernel.Float](a, b, c, d []float64, src []T, width int) {
+	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
+	for i, at := 0, 0; i < len(a); i, at = i+1, at+width {
+		row := src[at : at+4 : at+4]
+		a[i], b[i], c[i], d[i] = float64(row[0]), float64(row[1]), float64(row[2]), float64(row[3])
 	}
 }

@@ -1,10 +1,6 @@
 package engine
 
-import (
-	"math"
-
-	"github.com/streamsw/streamsw/quantile"
-)
+import "math"
 
 // An allowance bounds what float64 arithmetic can add to, or take from, a one-dimensional distance between two
 // sketches. docs/accuracy.md derives each term.
@@ -35,14 +31,13 @@ func newAllowance(a, b *Stream, p float64) allowance {
 	return result
 }
 
-// around is the allowance for the computed distance between two step functions.
-func (a allowance) around(distance float64, first, second quantile.Func) float64 {
-	span := first.At(1) - first.At(0) + second.At(1) - second.At(0)
+// around is the allowance for the computed distance between two step functions, given their ranges' and lengths' sums.
+func (a allowance) around(distance, span float64, steps int) float64 {
 	ranks := span * math.Pow(a.weights, 1/a.p)
 	if !math.IsInf(a.lengths, 0) {
 		ranks = min(ranks, distance*a.lengths)
 	}
-	return a.values + ranks + distance*float64(first.Len()+second.Len()+16)*0x1p-52
+	return a.values + ranks + distance*float64(steps+16)*0x1p-52
 }
 
 func gcd(a, b uint64) uint64 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -18,17 +19,27 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 	allowance := newAllowance(a, b, p)
 
 	values, lower, upper = make([]float64, o.Projections), make([]float64, o.Projections), make([]float64, o.Projections)
-	together := 1
+	batch := 1
 	if o.Method == Exact || b.Method == Exact {
-		together = exactTogether(o.Dim())
+		batch = slice.Batch[float64](o.Dim())
 	}
-	tasks := reuse.RoundUp(o.Projections, together) / together
+	exactA, _ := viewA.summary.(*exactSummary)
+	exactB, _ := viewB.summary.(*exactSummary)
+	tasks := reuse.RoundUp(o.Projections, batch) / batch
 	workers := parallel.Workers(o.Threads, tasks)
 	pairs, errs := make([][2]reading, workers), make([]error, workers)
 	parallel.For(workers, tasks, func(worker, task int) {
 		first, second := &pairs[worker][0], &pairs[worker][1]
-		first.together, second.together = together, together
-		for l := task * together; l < min((task+1)*together, o.Projections) && errs[worker] == nil; l++ {
+		first.batch, second.batch = batch, batch
+		for l := task * batch; l < min((task+1)*batch, o.Projections) && errs[worker] == nil; l++ {
+			if exactA != nil && exactB != nil {
+				directions := o.sliceDirections()
+				x, y := exactA.sorted(viewA.origin, directions, l, first), exactB.sorted(viewA.origin, directions, l, second)
+				values[l], _ = x.Distance(y, p, nil, nil)
+				radius := allowance.around(values[l], x.Span()+y.Span(), len(x.Values)+len(y.Values))
+				lower[l], upper[l] = max(0, values[l]-radius), values[l]+radius
+				continue
+			}
 			viewA.summary.projection(viewA, o, l, first)
 			viewB.summary.projection(viewB, o, l, second)
 			second.shift(o.Directions.Along(l, shift))
@@ -56,7 +67,7 @@ func compare(a, b *reading, p float64, allowance allowance) (value, lower, upper
 		anchored = quantile.Wasserstein(fa, fb, p)
 	}
 	// The triangle inequality, through both anchors.
-	radius := (a.radius+b.radius)*(1+allowance.weights) + allowance.around(anchored, fa, fb)
+	radius := (a.radius+b.radius)*(1+allowance.weights) + allowance.around(anchored, fa.At(1)-fa.At(0)+fb.At(1)-fb.At(0), fa.Len()+fb.Len())
 	return value, max(0, min(value, anchored-radius)), max(value, anchored+radius), nil
 }
 

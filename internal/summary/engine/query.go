@@ -67,6 +67,7 @@ func (s *Stream) read(kind string, index, count int, fill func(view *state, r *r
 	}
 	r := readings.Get().(*reading)
 	defer readings.Put(r)
+	defer r.slicer.Release()
 	fill(s.settled(), r)
 	return function(slices.Clone(r.pieces))
 }

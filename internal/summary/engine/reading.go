@@ -8,14 +8,15 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/quantile"
 )
 
 // A reading is a summary's answer for one direction or column. Its memory is reused from one to the next.
 type reading struct {
-	// together, if above 1, promises that directions are read in order, in runs of that many from a multiple of it.
-	together int
+	// batch, if above 1, promises that directions are read in order, in runs of that many from a multiple of it.
+	batch int
 
 	// pieces is the best estimate of the quantile function.
 	pieces []quantile.Piece
@@ -23,11 +24,11 @@ type reading struct {
 	anchor           []quantile.Piece
 	radius, maxOrder float64
 
-	means                                []quantile.Piece
-	entries                              []keysort.Entry
-	vectors, centred, product, projected []float64
-	sorter                               keysort.Sorter
-	centroid                             centroid.Scratch
+	means    []quantile.Piece
+	entries  []keysort.Entry
+	slicer   slice.Slicer[float64]
+	sorter   keysort.Sorter
+	centroid centroid.Scratch
 }
 
 // sortIntoSteps reads r.entries as values with weights, which are the true distribution for orders up to maxOrder.
@@ -37,15 +38,15 @@ func (r *reading) sortIntoSteps(maxOrder float64) {
 	r.anchor, r.radius, r.maxOrder = r.pieces, 0, maxOrder
 }
 
-// sortIntoEqualSteps reads keys as the true distribution, of values with equal weights.
-func (r *reading) sortIntoEqualSteps(keys []float64) {
-	r.sorter.SortKeys(keys)
-	pieces, last, total := reuse.Resize(&r.pieces, len(keys)), -1, float64(len(keys))
-	for i, key := range keys {
-		if i == 0 || key > keys[i-1] {
+// setSample reads a sorted sample as the true distribution. Equal values share a step.
+func (r *reading) setSample(sample *slice.Projection) {
+	steps := sample.Function()
+	pieces, last := reuse.Resize(&r.pieces, len(steps)), -1
+	for i, step := range steps {
+		if i == 0 || step.Low > pieces[last].Low {
 			last++
 		}
-		pieces[last] = quantile.Piece{Rank: float64(i+1) / total, Low: key, High: key}
+		pieces[last] = step
 	}
 	r.pieces = pieces[:last+1]
 	r.anchor, r.radius, r.maxOrder = r.pieces, 0, math.Inf(1)

@@ -1,0 +1,151 @@
+package slice
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sort"
+	"testing"
+)
+
+func normals(rng *rand.Rand, n int) []float64 {
+	values := make([]float64, n)
+	for i := range values {
+		values[i] = rng.NormFloat64()
+	}
+	return values
+}
+
+func someSide(rng *rand.Rand, n, dim int, weighted bool) Side[float64] {
+	s := Side[float64]{Points: normals(rng, n*dim), Gradient: make([]float64, n*dim)}
+	if weighted {
+		s.WeightGradient = make([]float64, n)
+		for range n {
+			s.Weights = append(s.Weights, 0.1+rng.Float64())
+		}
+	}
+	return s
+}
+
+// plainCost is the p-th power of the distance along direction l, by looking up both quantiles between all ranks.
+func plainCost(pair Pair[float64], l int) float64 {
+	var values, ranks [2][]float64
+	for k, s := range []Side[float64]{pair.A, pair.B} {
+		var points [][2]float64
+		for row := range slices.Chunk(s.Points, pair.Dim) {
+			point := [2]float64{0, float64(pair.Dim) / float64(len(s.Points))}
+			if s.Weights != nil {
+				point[1] = s.Weights[len(points)]
+			}
+			for j, v := range row {
+				if pair.Directions != nil {
+					point[0] += v * pair.Directions[l*pair.Dim+j]
+				} else if j == l {
+					point[0] = v
+				}
+			}
+			points = append(points, point)
+		}
+		sort.Slice(points, func(a, b int) bool { return points[a][0] < points[b][0] })
+		total := 0.0
+		for _, point := range points {
+			total += point[1]
+			values[k], ranks[k] = append(values[k], point[0]), append(ranks[k], total)
+		}
+		for i := 0; i < len(points) && !pair.RawWeights; i++ {
+			ranks[k][i] /= total
+		}
+	}
+	cost, from := 0.0, 0.0
+	for _, to := range slices.Sorted(slices.Values(slices.Concat(ranks[:]...))) {
+		at := func(k int) float64 {
+			return values[k][min(sort.SearchFloat64s(ranks[k], (from+to)/2), len(ranks[k])-1)]
+		}
+		cost, from = cost+(to-from)*math.Pow(math.Abs(at(0)-at(1)), pair.Order), to
+	}
+	return cost
+}
+
+// plainLoss is what the gradients are of.
+func plainLoss(pair Pair[float64]) float64 {
+	loss := 0.0
+	for l := range pair.Distances {
+		if pair.Mix != nil {
+			loss += pair.Mix[l] * plainCost(pair, l)
+		} else {
+			loss += plainCost(pair, l) / float64(len(pair.Distances))
+		}
+	}
+	if pair.Mix == nil {
+		return math.Pow(loss, 1/pair.Order)
+	}
+	return loss
+}
+
+func TestCompareMatchesPlainCostsAndFiniteDifferences(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, p := range []float64{1, 1.7, 2, 3} {
+		for variant := range 32 {
+			unequal, weighted, raw, mixed, columns := variant&1, variant&2 > 0, variant&4 > 0, variant&8 > 0, variant&16 > 0
+			pair := Pair[float64]{A: someSide(rng, 5, 2, weighted), B: someSide(rng, 5+2*unequal, 2, weighted), Dim: 2, Order: p, RawWeights: raw}
+			if pair.Distances = make([]float64, 2); !columns {
+				pair.Directions, pair.Distances = normals(rng, 2*9), make([]float64, 9)
+			}
+			if mixed {
+				pair.Mix = normals(rng, len(pair.Distances))
+			}
+			t.Run(fmt.Sprint("p=", p, " variant ", variant), func(t *testing.T) { checkPair(t, pair) })
+		}
+	}
+}
+
+func checkPair(t *testing.T, pair Pair[float64]) {
+	bare := pair
+	bare.A, bare.B = Side[float64]{Points: pair.A.Points, Weights: pair.A.Weights}, Side[float64]{Points: pair.B.Points, Weights: pair.B.Weights}
+	for _, pair := range []Pair[float64]{bare, pair} {
+		if distance, err := Compare(pair); err != nil || pair.Mix == nil && !(math.Abs(distance/plainLoss(pair)-1) < 1e-12) {
+			t.Fatalf("distance %v, want %v; %v", distance, plainLoss(pair), err)
+		}
+		for l, got := range pair.Distances {
+			if want := math.Pow(plainCost(pair, l), 1/pair.Order); !(math.Abs(got/want-1) < 1e-12) {
+				t.Errorf("direction %d: got %v, want %v", l, got, want)
+			}
+		}
+	}
+	for k, each := range [][2][]float64{
+		{pair.A.Points, pair.A.Gradient}, {pair.B.Points, pair.B.Gradient},
+		{pair.A.Weights, pair.A.WeightGradient}, {pair.B.Weights, pair.B.WeightGradient},
+	} {
+		const h = 1e-6
+		for i, v := range each[0] {
+			each[0][i] = v + h
+			up := plainLoss(pair)
+			each[0][i] = v - h
+			want := (up - plainLoss(pair)) / (2 * h)
+			if each[0][i] = v; !(math.Abs(each[1][i]-want) < 1e-6*(1+math.Abs(want))) {
+				t.Fatalf("derivative %d of kind %d is %v, want %v", i, k, each[1][i], want)
+			}
+		}
+	}
+}
+
+func TestCompareIsTheSameOnAnyThreadsAndAllocatesNothing(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	pair := Pair[float64]{A: someSide(rng, 2000, 3, false), B: someSide(rng, 1500, 3, true), Dim: 3, Directions: normals(rng, 3*43), Order: 2, Threads: 3}
+	var comparer Comparer[float64]
+	distance, _ := comparer.Compare(pair)
+	want := slices.Concat([]float64{distance}, pair.A.Gradient, pair.B.Gradient, pair.B.WeightGradient)
+	pair.Threads = 1
+	if allocations := testing.AllocsPerRun(1, func() { distance, _ = comparer.Compare(pair) }); allocations > 0 {
+		t.Errorf("a repeated call allocates %v times", allocations)
+	}
+	if !slices.Equal(slices.Concat([]float64{distance}, pair.A.Gradient, pair.B.Gradient, pair.B.WeightGradient), want) {
+		t.Error("the results differ")
+	}
+	pair.Stop = func() bool { return true }
+	if _, err := comparer.Compare(pair); !errors.Is(err, ErrStopped) {
+		t.Errorf("stopped: got %v", err)
+	}
+}

@@ -1,0 +1,87 @@
+package slice
+
+import (
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// A Projection is a distribution along one direction: a sorted sample, or else the pieces of a quantile function.
+type Projection struct {
+	Values []float64
+	Order  []uint32 // each value's row, if that was asked for
+	Pieces []quantile.Piece
+
+	weights []float64 // by row
+	total   float64
+	sorted  []float64
+}
+
+// Function returns the pieces. A sample has one step for each value.
+func (p *Projection) Function() []quantile.Piece {
+	if len(p.Pieces) > 0 {
+		return p.Pieces
+	}
+	pieces := reuse.Resize(&p.Pieces, len(p.Values))
+	if p.weights == nil {
+		for r, v := range p.Values {
+			pieces[r] = quantile.Piece{Rank: float64(r+1) / float64(len(pieces)), Low: v, High: v}
+		}
+		return pieces
+	}
+	below := 0.0
+	for r, v := range p.Values {
+		below += p.weights[p.Order[r]]
+		pieces[r] = quantile.Piece{Rank: below, Low: v, High: v}
+	}
+	total := max(below, p.total)
+	for r := range pieces {
+		pieces[r].Rank /= total
+	}
+	pieces[len(pieces)-1].Rank = 1
+	return pieces
+}
+
+// Set makes p a copy of other's distribution, in p's own memory. Goroutines may then share it.
+func (p *Projection) Set(other *Projection) {
+	p.Values, p.Pieces = p.Values[:0], append(p.Pieces[:0], other.Function()...)
+	if other.isEven() {
+		p.Values = append(p.Values, other.Values...)
+	}
+}
+
+// Span is a sample's range.
+func (p *Projection) Span() float64 { return p.Values[len(p.Values)-1] - p.Values[0] }
+
+func (p *Projection) isEven() bool { return len(p.Values) > 0 && p.weights == nil }
+
+// Distance is the Wasserstein distance of the given order to other. The slopes are as in package transport.
+func (p *Projection) Distance(other *Projection, order float64, slopes, otherSlopes []float64) (distance, factor float64) {
+	if p.isEven() && other.isEven() && len(p.Values) == len(other.Values) {
+		return transport.Matched(p.Values, other.Values, order, slopes, otherSlopes)
+	}
+	return transport.Between(p.Function(), other.Function(), order, slopes, otherSlopes)
+}
+
+// Means sets each entry of dst to the mean of f over one of len(dst) equal intervals of rank.
+func Means(dst []float64, f []quantile.Piece) {
+	n := float64(len(dst))
+	i, start, from := 0, 0.0, 0.0
+	for r := range dst {
+		end := float64(r+1) / n
+		for f[i].Rank <= from {
+			start, i = f[i].Rank, i+1
+		}
+		// Sums about the first value are exact for an interval with one value, however far that lies from zero.
+		first, sum := transport.At(f[i], start, from), 0.0
+		for {
+			to := min(end, f[i].Rank)
+			sum += (to - from) * (transport.At(f[i], start, (from+to)/2) - first)
+			if from = to; to == end {
+				break
+			}
+			start, i = to, i+1
+		}
+		dst[r] = first + sum*n
+	}
+}
