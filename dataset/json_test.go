@@ -12,7 +12,7 @@ var jsonCases = []readCase{
 	{name: "arrays", data: "[1.5,2]\r\n[3, 4.25]\r\n", want: unnamed},
 	{name: "embedding", data: `{"t":"x","e":[1.5,2]}` + "\n" + `{"t":"y","e":null}` + "\n" + `{"e":[3,4.25]}`, want: "e[0],e[1] | 1.5 2; 3 4.25", says: "skipped 1 of 3"},
 	{name: "embedding by name", data: `{"n":7,"e":[1,2]}`, opts: Options{Columns: []string{"E"}, Live: true}, want: "e[0],e[1] | 1 2"},
-	{name: "nested", data: `{"box":{"w":1,"on":true},"tags":["x"],"parts":[{"n":1}]}` + "\n" + `{"box":{"w":2,"on":false}}`, want: "box.w,box.on | 1 1; 2 0", says: `"tags" (text), "parts" (nested`},
+	{name: "nested", data: `{"box":{"w":1,"on":true},"tags":["x"],"parts":[{"n":1}]}` + "\n" + `{"box":{"w":2,"on":false}}`, want: "box.w,box.on | 1 1; 2 0", says: `"tags" (nested, not a fixed count of numbers a row), "parts" (nested`},
 	{name: "ragged list", data: `{"a":1,"e":[1]}` + "\n" + `{"a":2,"e":[1,2]}`, want: "a | 1; 2", says: `"e" (nested`},
 	{name: "Python's NaN", data: `{"a":NaN}` + "\n" + `{"a":-Infinity}` + "\n" + `{"a":1}`, want: "a | 1", says: "skipped 2 of 3"},
 	{name: "one array", data: `[{"a":1.5,"b":2},{"a":3,"b":4.25}]`, want: plain},

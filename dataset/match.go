@@ -24,6 +24,9 @@ type Layout struct {
 	// Numbers gives each column's number in an input without names, from 1. It is nil if there are
 	// names or the numbers are just 1 to Width. Conform ignores it.
 	Numbers []int
+
+	// Fields lists every column, under Options.Table. Conform reads doubtful columns as the kinds given here.
+	Fields []Field
 }
 
 var errStarted = errors.New("dataset: columns cannot change once reading has begun")
@@ -36,16 +39,20 @@ func Match(a, b *Reader) error {
 		return err
 	}
 	x, y := a.part, b.part
+	whole := a.opts.Table && b.opts.Table
 	var reasons []string
-	if x.Named && y.Named {
+	if whole {
+		align(a, b)
+		reasons = append(x.unshared(y), y.unshared(x)...)
+	} else if x.Named && y.Named {
 		reasons = append(x.yieldTo(y, b.opts.Live), y.yieldTo(x, a.opts.Live)...)
 	}
 	reasons = table.AppendNew(reasons, append(x.leftOutReasons(), y.leftOutReasons()...)...)
-	if len(x.picks) == 0 && len(y.picks) == 0 && len(reasons) > 0 {
+	if len(x.picks) == 0 && len(y.picks) == 0 && len(reasons) > 0 && !whole {
 		return fmt.Errorf("%s and %s share no numeric column; left out: %s", a.name, b.name, table.JoinSome(reasons))
 	}
 	for _, r := range []*Reader{a, b} {
-		if err := r.part.checkNotEmpty(); err != nil {
+		if err := r.checkNotEmpty(); err != nil {
 			return fmt.Errorf("%s: %w", r.part.Name, err)
 		}
 	}
@@ -79,7 +86,7 @@ func (s *selection) yieldTo(other *selection, live bool) (reasons []string) {
 			return false
 		}
 		other.leftOut = slices.Delete(other.leftOut, at, at+1)
-		if k := other.Columns[j].Kind; k == table.MostlyText || live && (k == table.Empty || k == table.Text) {
+		if k := other.Columns[j].Kind; k == table.MostlyText || k == table.NumberText || live && (k == table.Empty || k == table.Text) {
 			// Reading will point at any stray text.
 			other.picks = append(other.picks, pick{column: j})
 			return false
@@ -87,6 +94,16 @@ func (s *selection) yieldTo(other *selection, live bool) (reasons []string) {
 		reasons = append(reasons, fmt.Sprintf("%s (%s in %s)", s.Label(p.column), other.Columns[j].Kind, other.Name))
 		return true
 	})
+	return reasons
+}
+
+// unshared describes the numeric columns that are left out for other's sake.
+func (s *selection) unshared(other *selection) (reasons []string) {
+	for _, j := range s.leftOut {
+		if s.Columns[j].Kind == table.Numeric && other.Named && other.byName(s.Columns[j].Name) < 0 {
+			reasons = append(reasons, fmt.Sprintf("%s (not in %s)", s.Label(j), other.Name))
+		}
+	}
 	return reasons
 }
 
@@ -104,10 +121,24 @@ func (r *Reader) Conform(want Layout) error {
 	if err := r.checkUnread(); err != nil {
 		return err
 	}
-	if want.Width < 1 || want.Columns != nil && len(want.Columns) != want.Width {
+	if want.Width < 0 || want.Width == 0 && !r.opts.Table || want.Columns != nil && len(want.Columns) != want.Width {
 		return fmt.Errorf("dataset: a layout of width %d with %d names", want.Width, len(want.Columns))
 	}
-	if err := r.part.conform(want, nil); err != nil {
+	if r.opts.Table {
+		peers := slices.Clone(want.Fields)
+		inValues := map[string]bool{}
+		for _, name := range want.Columns {
+			inValues[name] = true
+		}
+		for i := range peers {
+			if peers[i].Offset = -1; inValues[peers[i].Name] {
+				peers[i].Offset = 0
+			}
+		}
+		r.setPeer(peers)
+		r.closed = want.Subset && len(peers) > 0
+	}
+	if err := r.conformPart(want, nil); err != nil {
 		return err
 	}
 	r.layout.Columns, r.layout.Width, r.layout.Seed = slices.Clone(want.Columns), want.Width, want.Seed
@@ -117,6 +148,17 @@ func (r *Reader) Conform(want Layout) error {
 	}
 	r.leftOut = r.part.leftOutReasons()
 	return nil
+}
+
+func (r *Reader) conformPart(want Layout, first *selection) error {
+	if r.opts.Table {
+		return r.conformTable(want, first)
+	}
+	return r.part.conform(want, first)
+}
+
+func (s *selection) usedTwice(j int, want Layout) error {
+	return fmt.Errorf("%s: column %s cannot give weights or times, since %s has it among its values", s.Name, s.Label(j), want.Name)
 }
 
 // fields undoes the expansion of categorical columns.
@@ -147,7 +189,7 @@ func (s *selection) conform(want Layout, first *selection) (err error) {
 	switch byName := s.Named && want.Columns != nil && (first == nil || first.Named); {
 	case byName:
 		picks, err = s.picksByName(want, first)
-	case first != nil && len(first.Columns) == len(s.Columns):
+	case first != nil && len(first.Columns) == len(s.Columns) && first.stored == s.stored:
 		picks = first.picks
 		s.weights, s.time = first.weights, first.time
 	default:
@@ -175,12 +217,15 @@ func (s *selection) picksByName(want Layout, first *selection) ([]pick, error) {
 	used := make([]bool, len(s.Columns))
 	for _, f := range want.fields() {
 		j := s.byName(f.Name)
+		if j < 0 && first != nil && s.nullList(f.Name) >= 0 {
+			j, used = s.add(table.Column{Name: f.Name, Kind: table.Empty}), append(used, false)
+		}
 		if j < 0 || used[j] {
 			absent = append(absent, f.Name)
 			continue
 		}
 		if j == s.weights || j == s.time {
-			return nil, fmt.Errorf("%s: column %s cannot give weights or times, since %s has it among its values", s.Name, s.Label(j), want.Name)
+			return nil, s.usedTwice(j, want)
 		}
 		used[j] = true
 		picks = append(picks, pick{j, f.Categorical})
@@ -189,6 +234,10 @@ func (s *selection) picksByName(want Layout, first *selection) ([]pick, error) {
 		if name := s.Columns[p.column].Name; !used[p.column] && !want.Subset && (first == nil || first.byName(name) < 0) {
 			extra = append(extra, name)
 		}
+	}
+	if first != nil && len(absent) == 0 && len(extra) > 0 {
+		s.origin.Notes = append(s.origin.Notes, fmt.Sprintf("left out %s, which %s does not have", table.QuoteAll(extra), want.Name))
+		extra = nil
 	}
 	onlyIn := func(names []string, has, lacks string) string {
 		if len(names) == 1 {
@@ -202,6 +251,15 @@ func (s *selection) picksByName(want Layout, first *selection) ([]pick, error) {
 		return nil, errors.New(problem + "choose the columns to use with `Columns` or `Exclude`")
 	}
 	return picks, nil
+}
+
+// nullList returns the column that stands for an element's list if that is null throughout, or -1.
+func (s *selection) nullList(element string) int {
+	list, _, isElement := strings.Cut(element, "[")
+	if j := s.byName(list); isElement && j >= 0 && s.Columns[j].Kind == table.Empty {
+		return j
+	}
+	return -1
 }
 
 func (s *selection) picksByPosition(want Layout) ([]pick, error) {

@@ -62,7 +62,7 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 	if json, ok := src.(*jsonl.Source); ok && like != nil {
 		json.Expect(like.fields())
 	}
-	r.first = nil
+	r.first, src.Describe().Unit = nil, "record"
 	if err := r.adopt(src, name); err != nil {
 		return nil, err
 	}

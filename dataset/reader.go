@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/streamsw/streamsw/dataset/internal/frame"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/reuse"
@@ -24,6 +25,7 @@ type Batch struct {
 	Times     []time.Time // one a row; nil without Options.TimeColumn
 	Positions []int64     // each row's number among the input's data rows, from 1, skipped rows included
 	Progress  float64     // roughly the share of the input that has been read; 0 if unknown
+	Table     *Table      // under Options.Table; Rows may then be 0
 }
 
 // A Reader delivers the rows of a file, of several part files or of a stream. It is not safe for
@@ -43,6 +45,12 @@ type Reader struct {
 	started bool
 	err     error // ends reading once the rows before it have been delivered
 	tally
+	schema
+
+	inMemory  bool
+	partition []input.Partition // of the part being read
+	constants []constant
+	rules     table.CellRules // for cells that no source reads
 
 	ahead  *prefetcher
 	mutex  sync.Mutex // held while reading, except in waits for a stream
@@ -93,7 +101,10 @@ func OpenAll(paths []string, opts Options) (*Reader, error) {
 			r.pending, r.notes = append(r.pending, parts...), append(r.notes, notes...)
 		}
 		r.parts = len(r.pending)
-		return r.openNextPart()
+		if err := r.openNextPart(); err != nil {
+			return err
+		}
+		return r.lookAhead()
 	})
 }
 
@@ -105,9 +116,16 @@ func NewReader(stream io.Reader, name string, opts Options) (*Reader, error) {
 
 // openNextPart moves on to the next part that has rows, or returns io.EOF.
 func (r *Reader) openNextPart() error {
+	if frames, ok := r.source.(*frame.Source); ok {
+		rest, err := frames.Rest()
+		if err != nil {
+			return nameError(r.part.Name, err)
+		}
+		return r.adopt(rest, r.part.Name)
+	}
 	for len(r.pending) > 0 {
 		part := r.pending[0]
-		r.pending = r.pending[1:]
+		r.pending, r.partition = r.pending[1:], part.Partition
 		if err := r.input.Close(); err != nil {
 			return err
 		}
@@ -138,42 +156,61 @@ func (r *Reader) adopt(src table.Source, name string) error {
 	t.Name = name
 	t.TidyNames()
 	opts := r.opts
-	if r.first != nil && !t.Named && len(t.Columns) == len(r.first.Columns) {
-		opts = Options{} // a part without a header is read like the first
+	if r.first != nil && !t.Named && len(t.Columns) == r.first.stored {
+		opts = Options{Table: opts.Table} // a part without a header is read like the first
 	}
-	part, err := newSelection(t, &opts)
+	part, err := newSelection(t, r.partition, &opts)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	if r.first == nil {
 		r.source, r.first, r.part = src, part, part
-		r.layout = Layout{Name: r.name, Columns: part.names(), Width: part.width(), Seed: opts.Seed, Subset: len(opts.Columns)+len(opts.Exclude) > 0}
-		r.leftOut, r.unknown = part.leftOutReasons(), part.unknown
+		r.setLayout()
 		return nil
 	}
 	r.keepRemarks()
 	r.source, r.part = src, part
 	want := r.layout
 	want.Name = r.first.Name
-	if err := part.conform(want, r.first); err != nil {
+	if err := r.conformPart(want, r.first); err != nil {
 		return err
 	}
-	r.warnOfFilledColumns()
+	if !r.opts.Table {
+		r.warnOfFilledColumns()
+	}
 	return r.prepare()
+}
+
+func (r *Reader) setLayout() {
+	s := r.first
+	r.layout = Layout{Name: r.name, Columns: s.names(), Width: s.width(), Seed: r.opts.Seed, Subset: len(r.opts.Columns)+len(r.opts.Exclude) > 0}
+	r.leftOut, r.unknown = s.leftOutReasons(), s.unknown
 }
 
 // prepare readies the block for the current part.
 func (r *Reader) prepare() error {
-	if err := r.part.checkNotEmpty(); err != nil {
+	if err := r.checkNotEmpty(); err != nil {
 		return fmt.Errorf("%s: %w", r.part.Name, err)
 	}
 	if r.opts.Weights != "" && r.part.weights < 0 {
 		return fmt.Errorf("%s: %w", r.part.Name, r.part.noSuchColumn("Weights", r.opts.Weights))
 	}
 	b := &r.block
-	b.Targets, b.Direct = r.part.targets()
-	b.Seed, b.Width = r.layout.Seed, r.layout.Width
-	b.Capacity = max(1, min(table.BatchRows, table.BatchValues/b.Width))
+	targets := r.part.targets()
+	if r.opts.Table {
+		r.bindFields(targets)
+		b.Late = r.lateField
+	}
+	r.constants = r.constants[:0]
+	for j := r.part.stored; j < len(targets); j++ {
+		if targets[j].Role >= table.AsValue {
+			r.constants = append(r.constants, constant{targets[j], j, r.part.constants[j]})
+		}
+	}
+	r.rules = table.CellRules{Table: r.part.Table, Opts: r.opts.forSource(), Marks: make([]byte, len(targets))}
+	b.Targets, b.Seed, b.Width = targets[:r.part.stored], r.layout.Seed, r.layout.Width
+	b.Direct = r.part.isDirect(b.Targets, b.Width)
+	b.Capacity = max(1, min(table.BatchRows, table.BatchValues/max(1, b.Width, len(r.fields))))
 	if !r.started {
 		r.started = true
 		r.missing = make([]int64, b.Width)
@@ -182,10 +219,29 @@ func (r *Reader) prepare() error {
 	return nil
 }
 
+func (r *Reader) checkNotEmpty() error {
+	if r.opts.Table && len(r.part.leftOut) > 0 {
+		return nil
+	}
+	return r.part.checkNotEmpty()
+}
+
+// A constant is a column that has the same cell in every row of a part.
+type constant struct {
+	table.Target
+	column int
+	text   []byte
+}
+
 // Layout returns the reader's name and its columns as they stand; Match and Conform change them.
 // The width is 0 if no column is numeric, and reading then fails with the reason.
 func (r *Reader) Layout() Layout {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	layout := r.layout
+	if layout.Fields = slices.Clone(r.fields); r.opts.Table && !r.started {
+		layout.Fields, _ = r.describe(r.first)
+	}
 	layout.Columns = slices.Clone(layout.Columns)
 	if layout.Columns == nil && r.first != nil {
 		layout.Numbers = r.first.numbers()
@@ -215,12 +271,13 @@ func (r *Reader) read(batch *Batch) error {
 		r.err = r.prepare()
 	}
 	batch.truncate(0, 0)
-	for r.err == nil && batch.Rows == 0 {
+	batch.Table.truncate(0)
+	for r.err == nil && batch.isEmpty() {
 		if r.err = r.fill(batch); errors.Is(r.err, io.EOF) {
 			r.err = r.openNextPart()
 		}
 	}
-	if batch.Rows > 0 {
+	if !batch.isEmpty() {
 		return nil
 	}
 	return r.err
@@ -243,10 +300,28 @@ func (r *Reader) fill(batch *Batch) error {
 	}
 	batch.Weights, batch.Times = b.Weights, b.Times
 	b.Places = reuse.Resize(&batch.Positions, b.Capacity)
+	if !r.opts.Table {
+		batch.Table = nil
+	} else if batch.Table == nil {
+		batch.Table = new(Table)
+	}
+	if batch.Table != nil {
+		batch.Table.lend(b, len(r.fields))
+	}
 	err := r.source.Read(b)
-	kept, screenErr := r.screen(b)
+	for _, c := range r.constants {
+		for row := range b.Rows {
+			if fault := r.rules.StoreAs(b, row, c.column, c.Target, c.text, b.Places[row]); fault != nil {
+				b.Rows, err = row, fault
+				break
+			}
+		}
+	}
+	before := r.rows + r.skipped
+	kept, screenErr := r.screen(b, batch.Table)
 	batch.truncate(kept, b.Width)
-	if batch.Progress = 0; r.input.Progress != nil && r.parts > 0 {
+	batch.Table.truncate(int(r.rows + r.skipped - before))
+	if batch.Progress = 0; r.parts > 0 && r.input.Progress != nil {
 		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.Progress()) / float64(r.parts)
 	}
 	if screenErr != nil {
@@ -263,13 +338,12 @@ func nameError(name string, err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
+func (b *Batch) isEmpty() bool { return b.Rows == 0 && (b.Table == nil || b.Table.Rows == 0) }
+
 func (b *Batch) truncate(rows, width int) {
-	b.Rows = rows
-	b.Values = b.Values[:min(len(b.Values), rows*width)]
-	b.Values32 = b.Values32[:min(len(b.Values32), rows*width)]
-	b.Weights = b.Weights[:min(len(b.Weights), rows)]
-	b.Times = b.Times[:min(len(b.Times), rows)]
-	b.Positions = b.Positions[:rows]
+	b.Rows, b.Positions = rows, b.Positions[:rows]
+	b.Values, b.Values32 = head(b.Values, rows*width), head(b.Values32, rows*width)
+	b.Weights, b.Times = head(b.Weights, rows), head(b.Times, rows)
 }
 
 // Close releases the reader's files. Layout and Report still work afterwards.

@@ -38,10 +38,12 @@ func (r *Reader) Report() Report {
 	defer r.mutex.Unlock()
 	report := Report{Rows: r.delivered, Skipped: r.skipped, Missing: make([]int64, r.layout.Width)}
 	copy(report.Missing, r.missing)
-	if len(r.leftOut) > 0 {
+	if len(r.leftOut) > 0 && r.opts.Table {
+		report.Notes = []string{"columns left out of the distance: " + table.JoinSome(r.leftOut)}
+	} else if len(r.leftOut) > 0 {
 		report.Notes = []string{"columns left out: " + table.JoinSome(r.leftOut)}
 	}
-	report.Notes = table.AppendNew(append(report.Notes, r.notes...), r.part.Remarks(r.part.Notes)...)
+	report.Notes = table.AppendNew(append(report.Notes, r.notes...), r.part.Remarks(r.part.origin.Notes)...)
 	for _, warning := range r.first.suspects() {
 		if !slices.Contains(r.suspectsSaid, warning) && len(r.opts.Columns) == 0 {
 			report.Warnings = append(report.Warnings, warning)
@@ -50,8 +52,8 @@ func (r *Reader) Report() Report {
 	if len(r.unknown) > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("`Exclude` names %s, which %s does not have", table.QuoteAll(r.unknown), r.name))
 	}
-	report.Warnings = table.AppendNew(append(report.Warnings, r.warnings...), r.part.Remarks(r.part.Warnings)...)
-	if r.skipped > 0 {
+	report.Warnings = table.AppendNew(append(report.Warnings, r.warnings...), r.part.Remarks(r.part.origin.Warnings)...)
+	if r.skipped > 0 && r.layout.Width > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s%s",
 			r.name, r.skipped, table.Count(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
 	}
@@ -73,10 +75,10 @@ func (r *Reader) mostMissing() string {
 func (r *Reader) keepRemarks() {
 	const most = 5
 	if len(r.notes) < most {
-		r.notes = append(r.notes, r.part.Remarks(r.part.Notes)...)
+		r.notes = append(r.notes, r.part.Remarks(r.part.origin.Notes)...)
 	}
 	if len(r.warnings) < most {
-		r.warnings = append(r.warnings, r.part.Remarks(r.part.Warnings)...)
+		r.warnings = append(r.warnings, r.part.Remarks(r.part.origin.Warnings)...)
 	}
 }
 

@@ -25,19 +25,22 @@ func numericMarkers(markers []string) []float64 {
 
 // screen applies the rule for missing cells, moves the rows that stay to the front of the block,
 // and replaces their places by their positions. It returns how many stay.
-func (r *Reader) screen(b *table.Block) (int, error) {
+func (r *Reader) screen(b *table.Block, t *Table) (int, error) {
 	if b.Values32 != nil {
-		return screenRows(r, b, b.Values32[:b.Rows*b.Width])
+		return screenRows(r, b, t, b.Values32[:b.Rows*b.Width])
 	}
-	return screenRows(r, b, b.Values[:b.Rows*b.Width])
+	return screenRows(r, b, t, b.Values[:b.Rows*b.Width])
 }
 
-func screenRows[F float32 | float64](r *Reader, b *table.Block, values []F) (kept int, err error) {
+func screenRows[F float32 | float64](r *Reader, b *table.Block, t *Table, values []F) (kept int, err error) {
 	for _, marker := range r.markers {
 		blankOut(values, marker)
-		blankOut(b.Weights, marker)
 	}
+	r.blankMarkers(b.Weights)
 	clean := allFinite(values)
+	if t != nil {
+		r.tabulate(t, b, clean)
+	}
 	for i := range b.Rows {
 		row := values[i*b.Width:][:b.Width]
 		gap := -1 // a column of the source whose cell is missing
@@ -53,6 +56,10 @@ func screenRows[F float32 | float64](r *Reader, b *table.Block, values []F) (kep
 			} else if w < 0 {
 				return kept, r.part.CellError(b.Places[i], r.part.weights, fmt.Errorf("the weight %g is negative", w))
 			}
+		}
+		if b.Width == 0 {
+			r.skipped++
+			continue
 		}
 		if gap >= 0 && r.opts.Missing == MissingError {
 			return kept, r.part.CellError(b.Places[i], gap, errors.New("the cell is missing or infinite; `Missing` skip leaves such rows out"))
@@ -80,6 +87,12 @@ func screenRows[F float32 | float64](r *Reader, b *table.Block, values []F) (kep
 		kept++
 	}
 	return kept, nil
+}
+
+func (r *Reader) blankMarkers(values []float64) {
+	for _, marker := range r.markers {
+		blankOut(values, marker)
+	}
 }
 
 func blankOut[F float32 | float64](values []F, marker float64) {

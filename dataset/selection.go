@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
@@ -22,43 +23,88 @@ func (p pick) width() int {
 	return 1
 }
 
-// A selection says which columns of one table are read.
+// A selection says which columns of one table are read. After the source's own columns come those
+// that are the same in every row: partitions, and blanks in place of columns that it lacks.
 type selection struct {
-	*table.Table
+	table.Table
+	origin        *table.Table // the source's own, which gathers its messages
+	stored        int          // columns that the source has
+	constants     map[int][]byte
 	picks         []pick
 	weights, time int   // columns, or -1
 	leftOut       []int // columns that nobody asked for and that do not hold numbers
 	unknown       []string
 	exact, folded map[string][]int
+	alias         map[int]string // names from the other side of a match by position
 }
 
-func newSelection(t *table.Table, opts *Options) (*selection, error) {
-	s := &selection{Table: t, weights: -1, time: -1, exact: map[string][]int{}, folded: map[string][]int{}}
-	for j, c := range t.Columns {
-		if t.Named {
-			s.exact[c.Name] = []int{j}
-			s.folded[table.Fold(c.Name)] = append(s.folded[table.Fold(c.Name)], j)
+// add appends a column that the source does not have.
+func (s *selection) add(c table.Column) int {
+	s.Columns = append(s.Columns, c)
+	if j := len(s.Columns) - 1; s.exact[c.Name] == nil {
+		s.index(j)
+	}
+	return len(s.Columns) - 1
+}
+
+func (s *selection) index(j int) {
+	name := s.Columns[j].Name
+	s.exact[name] = []int{j}
+	s.folded[table.Fold(name)] = append(s.folded[table.Fold(name)], j)
+}
+
+// setPicks leaves out the former picks that are not among these.
+func (s *selection) setPicks(picks []pick) {
+	picked := make([]bool, len(s.Columns))
+	for _, p := range picks {
+		picked[p.column] = true
+	}
+	for _, p := range s.picks {
+		s.leftOut = append(s.leftOut, p.column)
+	}
+	slices.Sort(s.leftOut)
+	s.picks, s.leftOut = picks, slices.DeleteFunc(s.leftOut, func(j int) bool { return picked[j] })
+}
+
+func newSelection(t *table.Table, partition []input.Partition, opts *Options) (*selection, error) {
+	s := &selection{Table: *t, origin: t, stored: len(t.Columns), weights: -1, time: -1,
+		exact: map[string][]int{}, folded: map[string][]int{}, constants: map[int][]byte{}}
+	s.Columns = slices.Clip(t.Columns)
+	for j := 0; j < s.stored && t.Named; j++ {
+		s.index(j)
+	}
+	for _, p := range partition {
+		if (t.Named || opts.Table) && s.byName(p.Name) < 0 {
+			if j := s.add(table.Column{Name: p.Name, Kind: table.Partition}); !p.Null {
+				s.constants[j] = []byte(p.Value)
+			}
 		}
 	}
-	taken := make([]bool, len(t.Columns))
+	return s, s.choose(opts)
+}
+
+// choose applies the options that name columns.
+func (s *selection) choose(opts *Options) error {
+	s.picks, s.leftOut, s.unknown = nil, nil, nil
+	taken := make([]bool, len(s.Columns))
 	if err := s.reserve(opts, taken); err != nil {
-		return nil, err
+		return err
 	}
 	categorical, err := s.findAll("Categorical", opts.Categorical)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	wanted, err := s.findAll("Columns", opts.Columns)
-	if err != nil && !t.Named && len(opts.Columns) == len(t.Columns) && !slices.ContainsFunc(opts.Columns, isPosition) {
+	if err != nil && !s.Named && len(opts.Columns) == s.stored && !slices.ContainsFunc(opts.Columns, isPosition) {
 		// The names are meant for the other side, and this one has as many columns.
 		wanted, err = nil, nil
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	asked := len(wanted) > 0
 	if !asked {
-		for j := range t.Columns {
+		for j := range s.Columns {
 			wanted = append(wanted, j)
 		}
 	}
@@ -68,16 +114,18 @@ func newSelection(t *table.Table, opts *Options) (*selection, error) {
 		}
 		taken[j] = true
 		p := pick{j, slices.Contains(categorical, j)}
-		if !asked && !p.categorical && t.Columns[j].Kind != table.Numeric {
+		k := s.Columns[j].Kind
+		isText := k == table.Text || k == table.MostlyText || k == table.Partition || k == table.Date
+		if !p.categorical && k != table.Numeric && (!asked || opts.Table && isText) {
 			s.leftOut = append(s.leftOut, j)
 			continue
 		}
 		if err := s.checkReadable(p); err != nil {
-			return nil, err
+			return err
 		}
 		s.picks = append(s.picks, p)
 	}
-	return s, nil
+	return nil
 }
 
 // reserve marks the columns that are kept out of the values.
@@ -92,7 +140,9 @@ func (s *selection) reserve(opts *Options, taken []bool) error {
 		}
 	}
 	// Absent weights are judged later, since one side of a match may go without.
-	if found := s.find(opts.Weights); len(found) == 1 {
+	if s.Weighted {
+		s.weights, taken[s.stored-1] = s.stored-1, true
+	} else if found := s.find(opts.Weights); len(found) == 1 {
 		s.weights, taken[found[0]] = found[0], true
 		if k := s.Columns[s.weights].Kind; k == table.Date || k == table.Nested {
 			return fmt.Errorf("the weights in column %s are not numbers (%s)", s.Label(s.weights), k)
@@ -196,7 +246,7 @@ func (s *selection) names() []string {
 	var names []string
 	for _, p := range s.picks {
 		name := s.Columns[p.column].Name
-		if !s.Named {
+		if name == "" {
 			name = "column " + strconv.Itoa(p.column+1)
 		}
 		if !p.categorical {
@@ -222,21 +272,19 @@ func (s *selection) numbers() []int {
 	return numbers
 }
 
-func (s *selection) targets() (targets []table.Target, direct bool) {
-	targets = make([]table.Target, len(s.Columns))
+func (s *selection) targets() []table.Target {
+	targets := make([]table.Target, len(s.Columns))
 	for _, j := range s.leftOut {
 		if k := s.Columns[j].Kind; k == table.Empty || k == table.Padding {
 			targets[j].Role = table.Watched
 		}
 	}
-	direct = len(s.picks) == len(s.Columns)
 	offset := 0
 	for _, p := range s.picks {
 		targets[p.column] = table.Target{Role: table.AsValue, Offset: offset}
 		if p.categorical {
 			targets[p.column].Role = table.AsCategory
 		}
-		direct = direct && !p.categorical && p.column == offset
 		offset += p.width()
 	}
 	if s.weights >= 0 {
@@ -245,14 +293,27 @@ func (s *selection) targets() (targets []table.Target, direct bool) {
 	if s.time >= 0 {
 		targets[s.time].Role = table.AsTime
 	}
-	return targets, direct
+	return targets
+}
+
+// isDirect reports whether a row of the source, but for a frame's weights, is a row of values.
+func (s *selection) isDirect(targets []table.Target, width int) bool {
+	if s.Weighted {
+		targets = targets[:len(targets)-1]
+	}
+	for j, t := range targets {
+		if t.Role != table.AsValue || t.Offset != j || t.Keep == table.KeepText {
+			return false
+		}
+	}
+	return len(targets) == width
 }
 
 // leftOutReasons describes each column that was left out, as in `"town" (text)`.
 func (s *selection) leftOutReasons() []string {
 	var reasons []string
 	for _, j := range s.leftOut {
-		if k := s.Columns[j].Kind; k != table.Padding {
+		if k := s.Columns[j].Kind; k != table.Padding && k != table.Numeric {
 			reasons = append(reasons, fmt.Sprintf("%s (%s)", s.Label(j), k))
 		}
 	}

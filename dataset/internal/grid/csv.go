@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/input"
@@ -154,7 +155,7 @@ func (s *CSV) readPlain(b *table.Block, line []byte) bool {
 		}
 		n := 0
 		switch mark := max(marks[j], '\n'); { // no line has that mark, so only whole numbers pass
-		case t.Role == table.AsValue && marks[j] != delimiter:
+		case t.Role == table.AsValue && t.Keep != table.KeepText && marks[j] != delimiter:
 			count := 0
 			if inRuns && s.runs[j] >= shortestRun {
 				count, n = s.run.Parse(row[t.Offset:][:s.runs[j]], line, delimiter, mark)
@@ -163,16 +164,26 @@ func (s *CSV) readPlain(b *table.Block, line []byte) bool {
 			if count > 0 {
 				j += count - 1
 			} else if row[t.Offset], n = number.Prefix(line, mark); n == 0 {
-				return false
+				if delimiter == ' ' || len(line) > 0 && line[0] != delimiter {
+					return false
+				}
+				row[t.Offset] = math.NaN()
+				break
 			}
 			numbers++
 		case t.Role == table.AsWeight && marks[j] != delimiter:
 			if b.Weights[b.Rows], n = number.Prefix(line, mark); n == 0 {
 				return false
 			}
-		case t.Role == table.Ignored:
+		case t.Role == table.Ignored, t.Role == table.AsCells && t.Keep == table.KeepText:
 			if n = s.plainCellLength(line); n < 0 || j == s.lead && isTotalLabel(bytes.Trim(line[:n], "\" \t")) || j == 0 && input.IsComment(line) {
 				return false
+			}
+			if cell := line[:n]; t.Role == table.AsCells {
+				if n > 0 && cell[0] == '"' {
+					cell = cell[1 : n-1]
+				}
+				s.KeepText(b, b.Rows, t, table.TrimCell(cell))
 			}
 		case t.Role != table.Watched:
 			return false
@@ -192,7 +203,7 @@ func (s *CSV) findRuns(targets []table.Target) {
 	runs := reuse.Resize(&s.runs, len(targets))
 	for j, t := range slices.Backward(targets) {
 		runs[j] = 1
-		if next := j + 1; next < len(targets) && targets[next] == (table.Target{Role: table.AsValue, Offset: t.Offset + 1}) && s.Marks[next] == s.Marks[j] {
+		if next := j + 1; next < len(targets) && targets[next].Role == table.AsValue && targets[next].Keep != table.KeepText && targets[next].Offset == t.Offset+1 && s.Marks[next] == s.Marks[j] {
 			runs[j] += runs[next]
 		}
 	}

@@ -16,6 +16,7 @@ var delimiters = []byte{'\t', ';', '|', ',', ' '}
 func sniffDelimiter(rules *table.CellRules, sample []byte) byte {
 	sample, _ = input.LinesOf(sample, 0).Peek(table.SampleRows, 64<<10+bytes.IndexByte(sample, '\n')+leadingComments(sample))
 	best, bestScore, fallback := byte(noDelimiter), 0, byte(noDelimiter)
+	even := false // the fallback gives all records one length
 	for _, delimiter := range delimiters {
 		if bytes.IndexByte(sample, delimiter) < 0 || delimiter == ',' && commasAreDecimal(rules, sample) {
 			continue
@@ -25,17 +26,34 @@ func sniffDelimiter(rules *table.CellRules, sample []byte) byte {
 			fallback = delimiter // so that the fault is reported
 		}
 		records = withoutComments(records)
+		if delimiter == ' ' && best == noDelimiter && spacesAreText(rules, records, even) {
+			break
+		}
 		if score := scoreSplit(rules, records, delimiter); score > bestScore {
 			best, bestScore = delimiter, score
 		}
 		if fallback == noDelimiter && delimiter != ' ' && commonLength(records) > 1 {
-			fallback = delimiter
+			fallback, even = delimiter, isEven(records)
 		}
 	}
 	if best == noDelimiter {
 		return fallback
 	}
 	return best
+}
+
+func isEven(records []*record) bool {
+	return !slices.ContainsFunc(records, func(r *record) bool { return r.len() != records[0].len() })
+}
+
+// spacesAreText tells a table of text such as "Tier 1" or "12 Main St" from columns set off by spaces.
+func spacesAreText(rules *table.CellRules, records []*record, otherFits bool) bool {
+	var numbers, texts int
+	for _, r := range records[min(1, len(records)):] {
+		n, t := census(rules, r, nil)
+		numbers, texts = numbers+n, texts+t
+	}
+	return texts >= max(1, numbers) && (otherFits || records[0].len() == 1 && (texts > numbers && !isEven(records[1:]) || rules.Opts.Table))
 }
 
 // leadingComments returns the length of the comments with which the sample starts.

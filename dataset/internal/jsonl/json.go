@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/number"
@@ -140,7 +141,7 @@ func (s *Source) addColumns(n *jsonNode, list string, profiles *[]table.Profile)
 		add(table.Nested, table.Profile{})
 	case !isRoot && len(n.elements) > 0 && isText(n.elements[0]):
 		n.ragged = true
-		add(table.Text, table.Profile{})
+		add(table.Nested, table.Profile{})
 	case len(n.elements) == 0 && len(n.order) == 0 && n.profile != nil:
 		add(table.Numeric, *n.profile)
 	case n.profile != nil && n.profile.Kind() != table.Empty && len(n.elements) == 0:
@@ -224,7 +225,7 @@ func (s *Source) scalar(n *jsonNode, text []byte, isString bool) error {
 		return nil
 	}
 	b := s.block
-	if t := b.Targets[n.column]; t.Role >= table.AsValue && !isString {
+	if t := b.Targets[n.column]; t.Role >= table.AsValue && t.Keep < table.KeepText && !isString {
 		if v, used := number.Prefix(text, '.'); used == len(text) && used > 0 {
 			b.SetNumber(b.Rows, t, v)
 			return nil
@@ -246,6 +247,16 @@ func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
 	if n.inUse {
 		return
 	}
+	if b := s.block; b.Late != nil && s.Named && !strings.Contains(n.name, "[") {
+		if t := b.Late(n.name); t.Role != table.Ignored {
+			s.Expect([]table.Field{{Name: n.name}})
+			b.Targets = append(b.Targets, t)
+			s.bind(n, text, isString)
+			return
+		}
+		n.column = unwanted
+		return
+	}
 	n.column = unwanted
 	if v, _ := s.Classify(text); !isString && !math.IsNaN(v) && len(s.Opts.Columns) == 0 && s.late < 3 {
 		s.late++
@@ -260,6 +271,8 @@ func (s *Source) array(n *jsonNode, length int) error {
 	switch {
 	case !n.inUse || length == 0 || length == n.length && n.column < 0:
 		return nil
+	case n.column >= 0 && s.block.Targets[n.column].Keep != table.KeepNothing:
+		return s.Store(s.block, s.block.Rows, n.column, []byte("[…]"), s.place)
 	case n.column >= 0:
 		return fmt.Errorf("%s is an array where a single value is expected", table.Quote(n.name))
 	case n == &s.scanner.root:

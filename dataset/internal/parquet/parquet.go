@@ -2,6 +2,7 @@
 package parquet
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -62,7 +63,7 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 	case leaf.Tangled || leaf.IsList && leaf.Meaning != pq.Number:
 		c.Kind = table.Nested
 	case leaf.Meaning == pq.Text:
-		c.Kind = table.Text
+		c.Kind = s.sampleText(leaf)
 	case leaf.Meaning != pq.Number:
 		c.Kind = table.Date
 	case leaf.IsIndex || table.IsIndexName(leaf.Name):
@@ -99,6 +100,7 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *table.Column) (width int, err e
 			value, err := cursor.Next()
 			if v := leaf.Number(value); table.IsFinite(v) {
 				seen.Follow(v)
+				seen.Huge = seen.Huge || table.IsHuge(v, word(value))
 			}
 			if blank = blank && value == nil; err == nil {
 				more, err = cursor.InRow()
@@ -122,8 +124,23 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *table.Column) (width int, err e
 		c.Kind = table.Empty
 		return 1, nil
 	}
-	c.Suspect = seen.Suspect(leaf.Name)
+	seen.Describe(c)
 	return width, nil
+}
+
+// sampleText judges strings as it would cells of a CSV file. A damaged column is a fault only if it is read.
+func (s *parquetSource) sampleText(leaf *pq.Leaf) table.Kind {
+	cursor := s.file.Cursor(leaf)
+	var p table.Profile
+	for row, size := int64(0), 0; row < min(s.file.Rows, table.SampleRows) && size < table.SampleBytes; row++ {
+		value, err := cursor.Next()
+		if err != nil {
+			return table.Text
+		}
+		p.Add(&s.CellRules, value)
+		size += len(value)
+	}
+	return p.StringKind()
 }
 
 func (s *parquetSource) Read(b *table.Block) error {
@@ -186,14 +203,22 @@ func (s *parquetSource) storeValue(b *table.Block, f *parquetField, row, j int, 
 	switch t := b.Targets[j]; {
 	case f.Meaning == pq.Text:
 		return s.Store(b, row, j, value, s.next+int64(row)+1)
-	case t.Role == table.AsValue:
+	case t.Role == table.AsValue && t.Keep != table.KeepText:
 		b.Values[row*b.Width+t.Offset] = f.Number(value)
 	case t.Role == table.AsTime && f.Meaning == pq.Instant:
 		b.Times[row] = f.Time(value)
 	case t.Role == table.AsTime && f.Meaning == pq.TimeOfDay:
 		return fmt.Errorf("column %s holds times of day without a date", s.Label(j))
 	default:
-		b.SetNumber(row, t, f.Number(value))
+		b.SetInteger(row, t, f.Number(value), word(value))
 	}
 	return nil
+}
+
+// word returns the bits of a value that may be a 64-bit integer.
+func word(value []byte) uint64 {
+	if len(value) != 8 {
+		return 0
+	}
+	return binary.LittleEndian.Uint64(value)
 }

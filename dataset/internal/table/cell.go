@@ -2,6 +2,8 @@ package table
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -22,6 +24,7 @@ type CellRules struct {
 	Semicolons      bool   // the delimiter is that of countries with decimal commas
 	times           timeParser
 	mended, unified []byte
+	strayText       []int // the columns that have been warned of
 }
 
 func TrimCell(cell []byte) []byte {
@@ -115,6 +118,8 @@ func (c *CellRules) Classify(cell []byte) (float64, Reading) {
 	}
 }
 
+var errWords = errors.New("not a number")
+
 // number reads a trimmed cell of column j, giving NaN for a missing one.
 func (c *CellRules) number(j int, cell []byte) (float64, error) {
 	mark := c.Marks[j]
@@ -124,7 +129,7 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 	v, reading := c.Classify(cell)
 	switch {
 	case reading == Words:
-		return 0, fmt.Errorf("%s is not a number; `NA` makes it a missing cell, and `Exclude` leaves the column out", Quote(string(cell)))
+		return math.NaN(), errWords
 	case reading == absent || reading == Whole:
 	case reading == commaOrGroup && mark == 0, reading == pointOrGroup && mark == ',' && c.MixesTypes && c.Opts.Decimal == "":
 		return 0, fmt.Errorf("%s may have decimals or separated thousands; give the decimal mark with `Decimal` \",\" or `Decimal` \".\"", Quote(string(cell)))
@@ -141,8 +146,16 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 }
 
 // Store puts a cell of column j into a row of the block.
-func (c *CellRules) Store(b *Block, row, j int, cell []byte, place int64) (err error) {
-	switch t := b.Targets[j]; t.Role {
+func (c *CellRules) Store(b *Block, row, j int, cell []byte, place int64) error {
+	return c.StoreAs(b, row, j, b.Targets[j], cell, place)
+}
+
+// StoreAs is Store with a target of the caller's.
+func (c *CellRules) StoreAs(b *Block, row, j int, t Target, cell []byte, place int64) (err error) {
+	if t.Keep != KeepNothing {
+		return c.keep(b, row, j, t, TrimCell(cell), place)
+	}
+	switch t.Role {
 	case AsValue, AsWeight:
 		var v float64
 		v, err = c.number(j, TrimCell(cell))
@@ -158,6 +171,9 @@ func (c *CellRules) Store(b *Block, row, j int, cell []byte, place int64) (err e
 				c.Label(j), c.Unit, place))
 		}
 	}
+	if errors.Is(err, errWords) {
+		err = fmt.Errorf("%s is not a number; `NA` makes it a missing cell, and `Exclude` leaves the column out", Quote(string(TrimCell(cell))))
+	}
 	if err != nil {
 		return c.CellError(place, j, err)
 	}
@@ -165,21 +181,23 @@ func (c *CellRules) Store(b *Block, row, j int, cell []byte, place int64) (err e
 }
 
 func (c *CellRules) storeCategory(dst []float64, seed uint64, j int, cell []byte) {
-	mark := c.Marks[j]
-	if mark == 0 {
-		mark = '.'
-	}
 	if c.IsAbsent(cell) {
 		EncodeNumber(dst, seed, math.NaN())
-	} else if v, n := number.Prefix(cell, mark); n == len(cell) && IsFinite(v) {
-		EncodeNumber(dst, seed, v)
-	} else if v, ok := NumberWord(cell); ok && IsFinite(v) {
+	} else if v, ok := c.categoryNumber(j, cell); ok {
 		EncodeNumber(dst, seed, v)
 	} else {
 		c.mended = AppendUTF8(c.mended[:0], cell)
 		c.unified = norm.NFC.Append(c.unified[:0], c.mended...)
 		EncodeText(dst, seed, c.unified)
 	}
+}
+
+func (c *CellRules) categoryNumber(j int, cell []byte) (float64, bool) {
+	if v, n := number.Prefix(cell, cmp.Or(c.Marks[j], '.')); n == len(cell) && IsFinite(v) {
+		return v, true
+	}
+	v, ok := NumberWord(cell)
+	return v, ok && IsFinite(v)
 }
 
 func (c *CellRules) time(j int, cell []byte) (time.Time, error) {

@@ -23,6 +23,12 @@ const (
 	SampleBytes   = 1 << 20
 )
 
+// MaxCellBytes is how much of a cell of text is kept.
+const MaxCellBytes = 1024
+
+// maxExact is where float64 stops holding every integer.
+const maxExact = 1 << 53
+
 // A batch has at most this many values and rows, and at least one row.
 const (
 	BatchValues = 1 << 16

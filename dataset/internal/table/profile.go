@@ -8,16 +8,19 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"unicode"
 )
 
 // A Profile sums up the sampled cells of one column.
 type Profile struct {
 	readings       [commaOrGroup + 1]int32
 	dates          int32
+	lenient        bool // see Options.Table
 	numbers, words distinct
 	Trend
 }
+
+// datesTried is how many of a column's words are held against the forms of dates.
+const datesTried = 50
 
 // distinct counts different values, up to a few.
 type distinct struct {
@@ -38,13 +41,17 @@ func (d *distinct) add(cell []byte) {
 func (p *Profile) Add(c *CellRules, cell []byte) {
 	cell = TrimCell(cell)
 	v, reading := c.Classify(cell)
+	if p.lenient = c.Opts.Table; p.lenient && isPlaceholder(cell) {
+		reading = absent
+	}
 	p.readings[reading]++
 	if reading.IsNumber() {
 		p.numbers.add(cell)
 		p.Follow(v)
+		p.Huge = p.Huge || math.Abs(v) >= maxExact && len(bytes.TrimLeft(cell, "-0123456789")) == 0 && len(cell) <= 40
 	} else if reading == Words {
 		p.words.add(cell)
-		if looksLikeDate(cell) {
+		if p.readings[Words] <= datesTried && looksLikeDate(cell) {
 			p.dates++
 		}
 	}
@@ -53,12 +60,15 @@ func (p *Profile) Add(c *CellRules, cell []byte) {
 // Kind takes a column for numeric if most of its cells are, or if its text is a few markers among
 // more varied numbers. Its text is then an error that can be pointed at.
 func (p *Profile) Kind() Kind {
-	switch texts := p.readings[Words]; {
+	texts := p.readings[Words]
+	switch dated := 2*p.dates > min(texts, datesTried); {
 	case p.Count == 0 && texts == 0:
 		return Empty
+	case p.lenient && p.Count > 0 && 20*texts > p.Count+texts && int(p.words.n) == len(p.words.seen) && !dated:
+		return MostlyText // codes, of which some are plain numbers
 	case p.Count >= texts || p.numbers.n > p.words.n:
 		return Numeric
-	case 2*p.dates > texts:
+	case dated:
 		return Date
 	case p.Count > 0:
 		return MostlyText
@@ -66,18 +76,15 @@ func (p *Profile) Kind() Kind {
 	return Text
 }
 
-// looksLikeDate accepts dates and times of day in any usual order. It only chooses a word for a note.
+// dateForm matches dates, months and times of day in the usual orders, with numbers or English names.
+var dateForm = sync.OnceValue(func() *regexp.Regexp {
+	const month = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
+	return regexp.MustCompile(`(?i)^((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{4}[-/. ]\d\d?[-/. ]\d\d?|\d\d?[-/]\d\d?[-/]\d\d(\d\d)?|\d\d?\. ?\d\d?\. ?\d{4}|` +
+		`\d\d\.\d\d\.\d\d|\d\d?:\d\d|(19|20)\d\d-([01]\d|w\d\d|q[1-4])$|\d{8}t\d{4,6}|\d{4}年\d\d?月.*|\d\d?[-/ ]` + month + `[-/ ]\d{2,4}|` + month + ` +(\d\d?,? )?\d{2,4})($|[^0-9])`)
+})
+
 func looksLikeDate(cell []byte) bool {
-	if len(cell) < len("1:30") || len(cell) > 40 || !unicode.IsDigit(rune(cell[0])) {
-		return false
-	}
-	head := cell[:min(len(cell), len("2025-01-31"))]
-	for _, separator := range []string{"-", "/", ".", " "} {
-		if bytes.Count(head, []byte(separator)) == 2 {
-			return true
-		}
-	}
-	return cell[1] == ':' || cell[2] == ':'
+	return len(cell) >= len("1:30") && len(cell) <= 48 && bytes.ContainsAny(cell, "0123456789") && dateForm().Match(cell)
 }
 
 // Mark returns the decimal mark that the column's own cells prove, or 0.
@@ -101,7 +108,8 @@ func (c *CellRules) Judge(profiles []Profile, pointsMayGroup bool) {
 			column.Kind = p.Kind()
 		}
 		if column.Kind == Numeric {
-			column.Suspect = p.Suspect(column.Name)
+			p.Describe(column)
+			column.Mixed = 50*p.readings[Words] > p.Count
 			points, commas = points || p.Mark() == '.', commas || p.Mark() == ','
 		}
 	}
@@ -139,6 +147,7 @@ func (c *CellRules) doubtPoints(j int, p *Profile, pointsProven bool) {
 // A Trend follows the sampled numbers of a column, to tell ids and clocks from measurements.
 type Trend struct {
 	Count, Rises, UnitSteps, falls, Fractions int32
+	Huge                                      bool // an integer was too long for a float64
 	First, Last                               float64
 }
 
@@ -170,8 +179,26 @@ var (
 	})
 )
 
-// Suspect returns what the column resembles if that is not a measurement.
-func (t *Trend) Suspect(name string) string {
+// Describe says what a numeric column resembles.
+func (t *Trend) Describe(c *Column) {
+	c.Suspect = t.suspect(c.Name)
+	c.Codes = t.Huge && t.Fractions == 0 && c.Suspect == ""
+}
+
+// StringKind is the kind of a column that its format declares to be text.
+func (p *Profile) StringKind() Kind {
+	if kind := p.Kind(); kind != Numeric {
+		return kind
+	} else if p.readings[Words] > 0 && !p.lenient {
+		return MostlyText
+	} else if p.Huge {
+		return Text
+	}
+	return NumberText
+}
+
+// suspect returns what the column resembles if that is not a measurement.
+func (t *Trend) suspect(name string) string {
 	const enough = 20 // rows, for a pattern to count without a telling name
 	rising := t.falls == 0 && t.Rises > 0
 	isEpoch := func(v float64) bool {

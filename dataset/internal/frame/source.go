@@ -1,0 +1,167 @@
+package frame
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/streamsw/streamsw/dataset/internal/table"
+)
+
+// A Source reads frames for as long as they have the same columns.
+type Source struct {
+	table.CellRules
+	next      func() (Frame, error)
+	frame     Frame
+	rows, row int   // of the frame
+	place     int64 // rows read, of all frames
+	changed   bool  // frame has other columns
+}
+
+// Open takes the first frame that has rows. Its columns are judged from that frame alone.
+func Open(next func() (Frame, error), opts *table.Options) (*Source, error) {
+	s := &Source{next: next}
+	s.Opts = opts
+	if err := s.advance(); errors.Is(err, io.EOF) {
+		return nil, table.ErrNoRows
+	} else if err != nil {
+		return nil, err
+	}
+	return s, s.describe()
+}
+
+// Rest returns a source for the frames that follow a change of columns, or io.EOF if there was none.
+func (s *Source) Rest() (*Source, error) {
+	if !s.changed {
+		return nil, io.EOF
+	}
+	rest := &Source{next: s.next, frame: s.frame, rows: s.rows, place: s.place}
+	rest.Opts = s.Opts
+	return rest, rest.describe()
+}
+
+func (s *Source) advance() (err error) {
+	for s.row, s.rows = 0, 0; s.rows == 0 && err == nil; {
+		if s.frame, err = s.next(); err == nil {
+			s.rows, err = s.frame.normalize()
+		}
+	}
+	return err
+}
+
+func (s *Source) describe() error {
+	f := &s.frame
+	s.Unit, s.IsFloat32, s.Weighted = "row", len(f.Values32) > 0, f.Weights != nil
+	for j := range f.Columns {
+		c := &f.Columns[j]
+		s.Named = s.Named || c.Name != "" && c.Name != WeightsName
+		if j == 0 && f.Width > 0 {
+			s.Columns, s.Named = make([]table.Column, f.Width), f.Names != nil
+			for k, name := range f.Names {
+				s.Columns[k] = s.judge(c, k, name)
+			}
+		} else if c.Width <= 1 {
+			s.Columns = append(s.Columns, s.judge(c, 0, c.Name))
+		} else {
+			for k := range c.Width {
+				s.Columns = append(s.Columns, table.Column{Name: c.Name + "[" + strconv.Itoa(k) + "]", List: c.Name})
+			}
+		}
+		if len(s.Columns) > table.MaxColumns {
+			return table.ErrTooWide
+		}
+	}
+	s.Marks = bytes.Repeat([]byte("."), len(s.Columns))
+	return nil
+}
+
+func (s *Source) judge(c *Column, k int, name string) table.Column {
+	column := table.Column{Name: name}
+	var p table.Profile
+	switch {
+	case c.Times != nil:
+		column.Kind = table.Date
+	case c.isText():
+		for row := range min(s.rows, table.SampleRows) {
+			p.Add(&s.CellRules, c.text(row))
+		}
+		column.Kind = p.StringKind()
+	case table.IsIndexName(name):
+		column.Kind = table.SavedIndex
+	default:
+		for row := 0; row < s.rows && (row < table.SampleRows || p.Count == 0); row++ {
+			if v, bits := c.number(row, k); table.IsFinite(v) {
+				p.Follow(v)
+				p.Huge = p.Huge || table.IsHuge(v, bits)
+			}
+		}
+		if p.Describe(&column); p.Count == 0 {
+			column.Kind = table.Empty
+		}
+	}
+	return column
+}
+
+// Read implements table.Source.
+func (s *Source) Read(b *table.Block) error {
+	if s.row == s.rows {
+		before := s.frame
+		before.Names, before.Columns = slices.Clone(before.Names), slices.Clone(before.Columns)
+		if err := s.advance(); err != nil {
+			return err
+		}
+		if s.changed = !s.frame.hasColumnsOf(&before); s.changed {
+			return io.EOF
+		}
+	}
+	f, rows := &s.frame, min(b.Capacity, s.rows-s.row)
+	var fault error
+	for i, j := 0, 0; i < len(f.Columns); i, j = i+1, j+f.Columns[i].width() {
+		switch c := &f.Columns[i]; {
+		case i == 0 && f.Width > 0 && b.Direct && b.Values32 != nil:
+			copy(b.Values32[:rows*b.Width], f.Values32[s.row*b.Width:])
+		case i == 0 && f.Width > 0 && b.Direct && len(f.Values) > 0:
+			copy(b.Values[:rows*b.Width], f.Values[s.row*b.Width:])
+		default:
+			if n, err := s.readColumn(b, c, j, rows); err != nil {
+				rows, fault = n, err
+			}
+		}
+	}
+	for range rows {
+		s.place++
+		b.EndRow(s.place)
+	}
+	s.row += rows
+	return fault
+}
+
+// readColumn returns the row at which it fails.
+func (s *Source) readColumn(b *table.Block, c *Column, j, rows int) (int, error) {
+	targets := b.Targets[j:][:c.width()]
+	if !slices.ContainsFunc(targets, func(t table.Target) bool { return t.Role != table.Ignored }) {
+		return rows, nil
+	}
+	for row := range rows {
+		if c.isText() {
+			if err := s.Store(b, row, j, c.text(s.row+row), s.place+int64(row)+1); err != nil {
+				return row, err
+			}
+			continue
+		}
+		for k, t := range targets {
+			switch v, bits := c.number(s.row+row, k); {
+			case t.Role == table.AsValue && t.Keep != table.KeepText:
+				b.Values[row*b.Width+t.Offset] = v
+			case t.Role == table.AsTime && c.Times != nil && !math.IsNaN(v):
+				b.Times[row] = c.Times[s.row+row].UTC()
+			default:
+				b.SetInteger(row, t, v, bits)
+			}
+		}
+	}
+	return rows, nil
+}

@@ -1,0 +1,86 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// keep stores a trimmed cell of a column whose target has Cells.
+func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int64) error {
+	if t.Role == AsCategory {
+		c.storeCategory(b.category(row, t), b.Seed, j, cell)
+		// Like the encoding, the category goes by value.
+		if v, ok := c.categoryNumber(j, cell); ok && math.Abs(v) < maxExact && !c.IsAbsent(cell) {
+			b.SetNumber(row, t, v)
+			return nil
+		}
+	} else if t.Keep != KeepText || t.Role == AsValue {
+		v, err := c.number(j, cell)
+		if err != nil && t.Keep == KeepNumbers && !errors.Is(err, errWords) && t.Role == AsValue {
+			return c.CellError(place, j, err)
+		} else if err != nil {
+			v = math.NaN()
+		}
+		if b.setValue(row, t, v); t.Keep == KeepNumbers {
+			if err == nil || isPlaceholder(cell) {
+				return nil
+			}
+			c.warnOfText(j, cell, place)
+		}
+	}
+	c.KeepText(b, row, t, cell)
+	return nil
+}
+
+// KeepText keeps a trimmed cell as text. NA is no blank there, since it is also a country and a region.
+func (c *CellRules) KeepText(b *Block, row int, t Target, cell []byte) {
+	if c.IsAbsent(cell) && (string(cell) != "NA" || slices.Contains(c.Opts.NA, "NA")) {
+		cell = nil
+	}
+	b.SetText(row, t, cell)
+}
+
+// isPlaceholder knows the signs that people put for a number that they lack.
+func isPlaceholder(cell []byte) bool {
+	switch string(cell) {
+	case "?", "??", "-", "--", "---", ".", "..", "...", "–", "—", "n.a.", "N.A.":
+		return true
+	}
+	return false
+}
+
+func (c *CellRules) warnOfText(j int, cell []byte, place int64) {
+	const most = 3
+	if len(c.strayText) < most && !slices.Contains(c.strayText, j) {
+		c.strayText = append(c.strayText, j)
+		c.Warnings = append(c.Warnings, fmt.Sprintf("column %s has text among its numbers, first %s at %s %d; `NA` makes such text a missing cell",
+			c.Label(j), Quote(string(cell)), c.Unit, place))
+	}
+}
+
+// Settle judges a column that was kept both ways by its first rows, and drops what its kind does not keep.
+func (c *CellRules) Settle(cells *Cells, rows int) Kind {
+	var p Profile
+	text, numbers := cells.Text[:min(rows, len(cells.Text))], cells.Numbers[:min(rows, len(cells.Numbers))]
+	for _, cell := range text {
+		p.Add(c, cell)
+	}
+	kind := p.Kind()
+	if kind == Empty && slices.ContainsFunc(numbers, IsFinite) {
+		kind = Numeric
+	}
+	if kind != Numeric {
+		cells.Numbers = cells.Numbers[:0]
+	}
+	for i, cell := range text {
+		if _, reading := c.Classify(cell); kind == Numeric && (IsFinite(numbers[i]) || reading == absent || isPlaceholder(cell)) {
+			text[i] = nil
+		}
+	}
+	if kind == Empty || kind == Date {
+		cells.Text = cells.Text[:0]
+	}
+	return kind
+}

@@ -1,0 +1,92 @@
+package table
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+)
+
+// Quote makes a user's text safe and short enough for a message.
+func Quote(s string) string {
+	const most = 60
+	if len(s) > most {
+		s = strings.ToValidUTF8(s[:most], "") + "…"
+	}
+	return strconv.Quote(s)
+}
+
+func QuoteAll(names []string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = Quote(name)
+	}
+	return JoinSome(quoted)
+}
+
+// JoinSome lists the first items and counts the rest.
+func JoinSome(items []string) string {
+	const most = 20
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
+}
+
+func Count[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func Fold(name string) string {
+	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
+}
+
+func ParsePositions(name string) (first, last int, ok bool) {
+	from, to, isRange := strings.Cut(strings.TrimSpace(name), "-")
+	if !isRange {
+		to = from
+	}
+	first, err1 := strconv.Atoi(from)
+	last, err2 := strconv.Atoi(to)
+	return first, last, err1 == nil && err2 == nil && 1 <= first && first <= last
+}
+
+// AppendNew appends the items that the list does not have yet.
+func AppendNew(list []string, items ...string) []string {
+	have := make(map[string]bool, len(list))
+	for _, item := range list {
+		have[item] = true
+	}
+	for _, item := range items {
+		if !have[item] {
+			list, have[item] = append(list, item), true
+		}
+	}
+	return list
+}
+
+// IsIndexName knows the names that pandas and R give an index when they read or save one.
+func IsIndexName(name string) bool {
+	return name == "Unnamed: 0" || strings.HasPrefix(name, "Unnamed: 0.") || strings.HasPrefix(name, "__index_level_") || name == "...1"
+}
+
+// AppendUTF8 appends text, taking any byte that is not UTF-8 for Windows-1252.
+func AppendUTF8(dst, text []byte) []byte {
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		dst, text = utf8.AppendRune(dst, r), text[size:]
+	}
+	return dst
+}
+
+// FormulaStarts are the characters with which a spreadsheet's formula can begin.
+const FormulaStarts = "=+-@\t\r"
