@@ -1,92 +1,112 @@
 package cli
 
 import (
-	"encoding/json"
+	"context"
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
+	"syscall"
 
+	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/streamsw/streamsw/internal/base/nulljson"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/source"
 )
 
 // app is one run of the program.
 type app struct {
-	stdin          io.Reader
+	ctx            context.Context
 	stdout, stderr io.Writer
 
 	json    bool // --json
 	threads int  // --threads; 0 for all cores
 
-	stdinTaken bool
-	cleanups   []func()
-
 	mu       sync.Mutex // guards what follows, and writes to stderr
-	said     []string
+	bar      *progress
 	barShown bool
 }
 
-func (a *app) limitThreads() error {
-	if a.threads < 0 {
-		return usagef("--threads must be positive, or 0 for all cores; got %d", a.threads)
+// connect has a command's call to the library use --threads, and send its warnings and progress to standard error.
+func (a *app) connect(command *cobra.Command, opts *source.Options) {
+	opts.OnWarning, opts.OnProgress = a.warn, a.showProgress
+	command.PreRunE = func(_ *cobra.Command, args []string) error {
+		if opts.Threads = min(a.threads, runtime.GOMAXPROCS(0)); opts.Threads > 0 {
+			runtime.GOMAXPROCS(opts.Threads) // also holds reading, which runs beside sketching, to the limit
+		}
+		if command.Name() != "watch" {
+			a.noteKeyboard(args...)
+		}
+		return refuseZeros(command.Flags())
 	}
-	a.threads = min(a.threads, runtime.GOMAXPROCS(0))
-	if a.threads > 0 {
-		runtime.GOMAXPROCS(a.threads) // also holds reading, which runs beside sketching, to the limit
-	}
-	return nil
 }
 
-// atExit runs cleanup when the command has ended, however it ends.
-func (a *app) atExit(cleanup func()) { a.cleanups = append(a.cleanups, cleanup) }
-
-func (a *app) close() {
-	for _, cleanup := range slices.Backward(a.cleanups) {
-		cleanup()
+func (a *app) noteKeyboard(inputs ...string) {
+	if slices.Contains(inputs, "-") && isTerminal(os.Stdin) {
+		a.warn(&source.Warning{Kind: source.Note, Text: "reading from the keyboard; Ctrl-D ends the input"})
 	}
-	a.clearBar()
 }
 
-// warn prints a warning, once however often it is given, and keeps it for the JSON result.
-func (a *app) warn(format string, args ...any) { a.say("warning", fmt.Sprintf(format, args...)) }
+// endOnSignal lets work that saves its state end in good order. A second signal ends the process at once.
+func (a *app) endOnSignal() {
+	ctx, stop := signal.NotifyContext(a.ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	a.ctx = ctx
+}
 
-// note is warn for a choice made on the user's behalf.
-func (a *app) note(format string, args ...any) { a.say("note", fmt.Sprintf(format, args...)) }
+// collectEagerly keeps the peak memory near what is in use, where Go would let it reach twice that. Sketches and
+// batches are large arrays without pointers, so a collection costs little.
+func collectEagerly() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
+}
 
-func (a *app) say(kind, text string) {
-	text = withFlags(text)
+// warn prints a warning, and rewords it for the result to name flags.
+func (a *app) warn(warning *source.Warning) {
+	warning.Text = withFlags(warning.Text)
+	kind := "warning"
+	if warning.Kind == source.Note {
+		kind = "note"
+	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if slices.Contains(a.said, text) {
-		return
-	}
-	a.said = append(a.said, text)
 	a.eraseBar()
-	fmt.Fprintf(a.stderr, "streamsw: %s: %s\n", kind, safe(text))
+	fmt.Fprintf(a.stderr, "streamsw: %s: %s\n", kind, show.Safe(warning.Text))
 }
 
-// warnings returns the warnings and notes so far. It is never nil, so that JSON shows a list.
-func (a *app) warnings() []string {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	return append([]string{}, a.said...)
+// remark prints a line for people: aside, on standard error, if standard output has other work.
+func (a *app) remark(line string, aside bool) error {
+	if aside {
+		a.warn(&source.Warning{Kind: source.Note, Text: line})
+		return nil
+	}
+	return a.printf("%s\n", line)
 }
 
-// printf prints part of a result. Users' text among the arguments must have gone through [safe].
+// print prints a result as one line of JSON, or else its text.
+func (a *app) print(result any, text string) error {
+	if !a.json {
+		return a.printf("%s", withFlags(text))
+	}
+	line, err := nulljson.Marshal(result)
+	if err != nil {
+		return err
+	}
+	return a.printf("%s\n", line)
+}
+
+// printf prints part of a result. Users' text among the arguments must have gone through [show.Safe].
 func (a *app) printf(format string, args ...any) error {
 	a.clearBar()
 	_, err := fmt.Fprintf(a.stdout, format, args...)
 	return err
-}
-
-// printJSON prints a result as one line. Floats that may be unknown must be [nullable].
-func (a *app) printJSON(result any) error {
-	a.clearBar()
-	encoder := json.NewEncoder(a.stdout)
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(result)
 }
 
 // terminalWidth returns the width of the terminal behind a stream, or 0 if it is no terminal.

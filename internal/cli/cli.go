@@ -1,24 +1,11 @@
-// Package cli is the streamsw command: flags, inputs and printing. It holds no mathematics.
+// Package cli is the streamsw command: flags in, one call of analysis or monitor, and the result out.
 //
-// A command is a function from [app] to a cobra command, listed in [commands]; dist.go is the model. It is built
-// from these parts:
-//
-//   - [app] is one run: the standard streams, --json, --threads, warnings and results (app.go).
-//   - [sketchFlags] and [readFlags] are the shared flags. Change a default before calling addTo (flags.go).
-//   - [app.open] makes an [input] of arguments: a stored sketch, or rows to read (input.go).
-//   - [app.align] opens inputs' readers with the same columns in the same order, and [input.start] opens one
-//     reader with given columns (columns.go). Rows that meet a stored sketch are read as its rows were (stored.go).
-//   - [app.plan] aligns inputs and settles the options of their sketches: a stored sketch's, or else the flags',
-//     with the first pass that --scale standard needs (plan.go).
-//   - [input.each] hands over batches while the next is read, [input.feed] adds them to a sketch, and
-//     [input.sketch] returns the stored sketch or a new one of the rows (feed.go).
-//   - [app.checkOutput] guards an output; [app.writeBinary] and [app.writeRows] write it (output.go).
-//   - [safe], [number], [count] and [table] format for people, and [nullable] for JSON (text.go).
-//
-// A command returns errDetected for exit status 1; any other error is printed and gives 2.
+// A command is a function from [app] to a cobra command, listed in [commands]; dist.go is the model. A flag sets the
+// option of the same name. A command returns errDetected for exit status 1; any other error is printed and gives 2.
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -31,7 +18,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/knn"
 )
 
 // Exit statuses.
@@ -66,28 +57,44 @@ func init() { cobra.EnableCommandSorting = false }
 // Main runs the command line of this process and returns its exit status.
 // An empty version stands for the one that the Go toolchain recorded.
 func Main(version string) int {
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	a := &app{stdout: os.Stdout, stderr: os.Stderr}
 	return a.run(version, os.Args[1:])
 }
 
 func (a *app) run(version string, args []string) int {
+	a.ctx = context.Background()
 	root := newRoot(a, version)
 	root.SetArgs(args)
 	command, err := root.ExecuteC()
-	a.close()
+	a.clearBar()
 	switch {
 	case err == nil:
 		return exitOK
 	case errors.Is(err, errDetected):
 		return exitDetected
 	}
-	for line := range strings.SplitSeq(err.Error(), "\n") { // joined errors have a line each
-		fmt.Fprintln(a.stderr, "streamsw: error:", safe(withFlags(line)))
+	for line := range strings.SplitSeq(err.Error()+hint(err), "\n") { // joined errors have a line each
+		fmt.Fprintln(a.stderr, "streamsw: error:", show.Safe(withFlags(line)))
 	}
 	if _, ok := errors.AsType[usageError](err); ok {
 		fmt.Fprintf(a.stderr, "usage: %s\nRun '%s --help' for more.\n", command.UseLine(), command.CommandPath())
 	}
 	return exitError
+}
+
+// hint names the command that helps with an error of the library.
+func hint(err error) string {
+	switch {
+	case errors.Is(err, job.ErrIndex):
+		return ", which 'streamsw knn' searches"
+	case errors.Is(err, streamsw.ErrNotSketch):
+		return "; 'streamsw sketch' makes one from data"
+	case errors.Is(err, knn.ErrNotIndex):
+		return "; 'streamsw index' makes one from clouds"
+	case errors.Is(err, job.ErrTopic):
+		return "; 'streamsw sketch' makes a file of one"
+	}
+	return ""
 }
 
 // usageError is a command line of the wrong shape. It is printed with the right one.
@@ -102,10 +109,10 @@ func wantArgs(least, most int, what string) cobra.PositionalArgs {
 		switch {
 		case len(args) >= least && (most < 0 || len(args) <= most):
 			return nil
-		case len(args) > least && !slices.ContainsFunc(args, func(arg string) bool { return !isRegular(arg) }):
+		case len(args) > least && !slices.ContainsFunc(args, func(arg string) bool { return !job.IsRegular(arg) }):
 			hint = "; a glob is one input if it is in quotes"
 		}
-		return usagef("%s needs %s, got %s%s", command.Name(), what, plural(len(args), "argument"), hint)
+		return usagef("%s needs %s, got %s%s", command.Name(), what, show.Plural(len(args), "argument"), hint)
 	}
 }
 
@@ -149,11 +156,7 @@ The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 		RunE:          func(root *cobra.Command, _ []string) error { return root.Help() },
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		PersistentPreRunE: func(*cobra.Command, []string) error {
-			return a.limitThreads()
-		},
 	}
-	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetVersionTemplate("streamsw {{.Version}}\n")

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -24,6 +23,7 @@ func writeCloudStack(t *testing.T, name, shape string, values ...float64) {
 
 func TestStacksOfClouds(t *testing.T) {
 	t.Chdir(t.TempDir())
+	const heldValues = 1 << 20 // from which a cloud is sketched while it is read
 	nan := math.NaN()
 	writeCloudStack(t, "stack.npy", "2, 2, 1", 0, 2, 10, nan)
 	writeCloudStack(t, "labels.npy", "2,", 7, 8)
@@ -47,31 +47,6 @@ func TestStacksOfClouds(t *testing.T) {
 		a := &app{stdout: &out, stderr: &out}
 		if status := a.run("", strings.Fields(c.args)); status != c.status || !strings.Contains(out.String(), c.want) {
 			t.Errorf("%s: status %d, output %q; want %d and %q", c.args, status, out.String(), c.status, c.want)
-		}
-	}
-}
-
-func TestLabelFilesAsEditorsSaveThem(t *testing.T) {
-	for name, content := range map[string]string{
-		"Windows":     "\ufeffa b\r\n\u00e9\r\n\r\n",
-		"old Mac":     "a b\re\u0301",
-		"UTF-16":      "\xff\xfea\x00 \x00b\x00\n\x00\xe9\x00",
-		"spreadsheet": "\"a b\",,\n \u00e9 ;\n,,\n",
-		"Latin-1":     "a b\n\xe9\n",
-	} {
-		path := filepath.Join(t.TempDir(), "labels.txt")
-		if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
-			t.Fatal(err)
-		}
-		a := new(app)
-		got, err := a.readLabels(path, 2, "clouds")
-		a.close()
-		if name == "Latin-1" {
-			if err == nil || !strings.Contains(err.Error(), "line 2 is not UTF-8") {
-				t.Errorf("%s: got %q, %v", name, got, err)
-			}
-		} else if !slices.Equal(got, []string{"a b", "\u00e9"}) {
-			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 const exampleRows = 5000
@@ -48,10 +49,7 @@ func (a *app) writeExample(folder string) error {
 			return err
 		}
 	}
-	if a.json {
-		return a.printJSON(map[string]any{"files": paths, "rows": exampleRows})
-	}
-	return a.printf("wrote %s and %s, %s each\n", safe(paths[0]), safe(paths[1]), plural(exampleRows, "row"))
+	return a.print(map[string]any{"files": paths, "rows": exampleRows}, fmt.Sprintf("wrote %s and %s, %s each\n", show.Safe(paths[0]), show.Safe(paths[1]), show.Plural(exampleRows, "row")))
 }
 
 // simulateRequests returns a CSV table of requests, of which the share missRate miss the cache and go to a database.

@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 const helpWidth = 80
@@ -21,15 +23,14 @@ const (
 )
 
 // addSection adds flags to a command, except those named in omit, to be listed under a heading of their own.
-func addSection(command *cobra.Command, heading string, flags *pflag.FlagSet, omit []string) *pflag.FlagSet {
+func addSection(command *cobra.Command, heading string, flags *pflag.FlagSet, omit []string) {
 	flags.SortFlags = false
 	flags.VisitAll(func(flag *pflag.Flag) {
 		if !slices.Contains(omit, flag.Name) {
-			flag.Annotations = map[string][]string{sectionKey: {heading}}
+			_ = flags.SetAnnotation(flag.Name, sectionKey, []string{heading}) // the flag exists
 			command.Flags().AddFlag(flag)
 		}
 	})
-	return flags
 }
 
 // printUsage prints what follows a command's description in its help, ending with the examples.
@@ -148,7 +149,7 @@ shell's start-up file, as below. Bash needs its bash-completion package.`,
 			case "powershell":
 				return root.GenPowerShellCompletionWithDesc(a.stdout)
 			}
-			return usagef("unknown shell %q; want one of %s", args[0], quoteAll(shells))
+			return usagef("unknown shell %q; want one of %s", args[0], show.Quoted(shells))
 		},
 	}
 }

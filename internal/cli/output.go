@@ -1,124 +1,91 @@
 package cli
 
 import (
+	"bytes"
+	"cmp"
+	"encoding/json"
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strings"
+	"io"
+	"slices"
 
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/nulljson"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
 )
-
-// checkOutput refuses, before any work is done, an output that cannot be written or is one of the inputs.
-// The flag is for messages. "-" is standard output, and an empty path passes.
-func (a *app) checkOutput(flag, path string, inputs ...*input) error {
-	var files []string
-	for _, in := range inputs {
-		files = append(files, in.files...)
-	}
-	return a.checkOutputFiles(flag, path, files...)
-}
-
-// checkOutputFiles is checkOutput for inputs given by their paths.
-func (a *app) checkOutputFiles(flag, path string, files ...string) error {
-	if path == "" {
-		return nil
-	}
-	target, err := statStream(path, a.stdout)
-	if err != nil {
-		if folder, err := os.Stat(filepath.Dir(path)); path != "-" && (err != nil || !folder.IsDir()) {
-			return fmt.Errorf("%s %s: there is no folder %s", flag, path, filepath.Dir(path))
-		}
-		return nil
-	}
-	if target.IsDir() {
-		return fmt.Errorf("%s %s is a folder; give a file's name", flag, path)
-	}
-	for _, file := range files {
-		if source, err := statStream(file, a.stdin); err == nil && source.Mode().IsRegular() && os.SameFile(source, target) {
-			return fmt.Errorf("%s %s would overwrite the input %s; write to another name", flag, path, displayName(file))
-		}
-	}
-	return nil
-}
-
-// statStream is os.Stat, with "-" for a standard stream.
-func statStream(path string, standard any) (fs.FileInfo, error) {
-	if path != "-" {
-		return os.Stat(path)
-	}
-	if file, ok := standard.(*os.File); ok {
-		return file.Stat()
-	}
-	return nil, fs.ErrNotExist
-}
 
 // checkBinaryOutput refuses to send binary output to a terminal, or to mix it with a JSON result.
 func (a *app) checkBinaryOutput(path string) error {
 	switch {
-	case isStandardOutput(path) && isTerminal(a.stdout), path == "/dev/tty":
+	case job.IsStandardOutput(path) && isTerminal(a.stdout), path == "/dev/tty":
 		return errors.New("the output is binary and would garble the terminal; name a file with -o, or redirect it")
-	case isStandardOutput(path) && a.json:
+	case job.IsStandardOutput(path) && a.json:
 		return usagef("--json and -o - cannot share standard output")
 	}
 	return nil
 }
 
-// writeBinary replaces a file at one stroke, or writes to standard output if path is "-".
-func (a *app) writeBinary(path string, content []byte) error {
-	if err := a.checkBinaryOutput(path); err != nil {
-		return err
+// checkPage guards the file of --html, if there is one.
+func checkPage(path string, sources ...*source.Source) error {
+	if path == "-" {
+		return usagef("--html needs the name of a file, as results go to standard output")
 	}
-	if !isStandardOutput(path) {
-		return atomicfile.WriteBytes(path, content)
-	}
-	_, err := a.stdout.Write(content)
-	return err
+	return job.CheckOutput("HTML", path, sources...)
 }
 
-// writeRows replaces a file at one stroke, in the format of its extension, or prints CSV if path is "-".
-func (a *app) writeRows(path string, layout dataset.Layout, write func(*dataset.Writer) error) error {
-	if hasExtension(path, ".sws") {
-		return usagef("-o %s: the output is rows, not a sketch; name a .csv, .tsv or .npy file", path)
+// writePage draws a result in a file, unless path is empty.
+func writePage[R any](path string, draw func(io.Writer, R) error, result R) error {
+	if path == "" {
+		return nil
 	}
-	if !isStandardOutput(path) {
-		return dataset.WriteFile(path, layout, write)
+	var page bytes.Buffer
+	if err := draw(&page, result); err != nil {
+		return err
 	}
-	if isTerminal(a.stdout) && layout.Columns != nil {
-		names := make([]string, len(layout.Columns))
-		for j, name := range layout.Columns {
-			names[j] = safe(name)
+	return job.WriteBytes(path, page.Bytes())
+}
+
+// A rowPrinter prints runs of rows as CSV or as JSON Lines.
+type rowPrinter struct {
+	*app
+	csv *dataset.Writer
+}
+
+func (p *rowPrinter) print(layout dataset.Layout, rows []float64) (err error) {
+	if p.json {
+		return p.printf("%s", jsonRows(layout, rows))
+	}
+	if p.csv == nil {
+		if layout.Columns = slices.Clone(layout.Columns); isTerminal(p.stdout) {
+			for j, name := range layout.Columns {
+				layout.Columns[j] = show.Safe(name)
+			}
 		}
-		layout.Columns = names
+		if p.csv, err = dataset.NewWriter(p.stdout, "csv", layout); err != nil {
+			return err
+		}
 	}
-	writer, err := dataset.NewWriter(barErasingWriter{a}, "csv", layout)
-	if err != nil {
-		return err
-	}
-	if err := write(writer); err != nil {
-		return err
-	}
-	return writer.Close()
+	p.clearBar()
+	return cmp.Or(p.csv.Write(rows), p.csv.Flush())
 }
 
-// barErasingWriter is standard output, which may share a terminal with a progress bar.
-type barErasingWriter struct{ app *app }
-
-func (w barErasingWriter) Write(p []byte) (int, error) {
-	w.app.clearBar()
-	return w.app.stdout.Write(p)
-}
-
-func isStandardOutput(path string) bool { return path == "-" || path == "/dev/stdout" }
-
-func isEmptyFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Size() == 0
-}
-
-func hasExtension(path, extension string) bool {
-	return strings.EqualFold(filepath.Ext(path), extension)
+// jsonRows gives a line for each row: an object if the columns have names, and else an array.
+func jsonRows(layout dataset.Layout, values []float64) []byte {
+	brackets, keys := "[]", make([][]byte, layout.Width)
+	for j, name := range layout.Columns {
+		key, _ := json.Marshal(name) // strings always encode
+		brackets, keys[j] = "{}", append(key, ':')
+	}
+	var lines []byte
+	for row := range slices.Chunk(values, layout.Width) {
+		separator := brackets[0]
+		for j, x := range row {
+			cell, _ := nulljson.Marshal(x) // as do numbers
+			lines = append(append(append(lines, separator), keys[j]...), cell...)
+			separator = ','
+		}
+		lines = append(lines, brackets[1], '\n')
+	}
+	return lines
 }

@@ -5,6 +5,10 @@ import (
 	"os"
 	"strings"
 	"time"
+
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/words"
+	"github.com/streamsw/streamsw/source"
 )
 
 const (
@@ -15,52 +19,45 @@ const (
 
 // progress is a one-line bar on standard error. It shows only on a terminal, and any other output erases it.
 type progress struct {
-	app         *app
 	label, unit string
 	width       int // of the terminal; 0 hides the bar
 	start, next time.Time
 }
 
-// progress starts a bar that counts in unit, such as "rows" or "steps".
-func (a *app) progress(label, unit string) *progress {
-	now := time.Now()
-	bar := &progress{app: a, label: safe(label), unit: unit, start: now, next: now.Add(barDelay)}
-	if os.Getenv("TERM") != "dumb" {
-		bar.width = terminalWidth(a.stderr)
-	}
-	return bar
-}
-
-// update reports the units done and their share of the whole, which is 0 or less if it is unknown.
-func (p *progress) update(done int64, share float64) {
-	if p.width == 0 {
+func (a *app) showProgress(report source.Progress) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if report.Ended {
+		a.bar = nil
+		a.eraseBar()
 		return
 	}
 	now := time.Now()
-	if now.Before(p.next) {
-		return
+	if a.bar == nil {
+		if a.bar = (&progress{start: now, next: now.Add(barDelay)}); os.Getenv("TERM") != "dumb" {
+			a.bar.width = terminalWidth(a.stderr)
+		}
 	}
-	p.next = now.Add(barInterval)
-	line := p.line(done, share, now.Sub(p.start))
-	p.app.mu.Lock()
-	defer p.app.mu.Unlock()
-	fmt.Fprint(p.app.stderr, "\r", line, "\x1b[K")
-	p.app.barShown = true
+	if bar := a.bar; bar.width > 0 && !now.Before(bar.next) {
+		bar.label, bar.unit, bar.next = show.Safe(report.Label), report.Unit, now.Add(barInterval)
+		fmt.Fprint(a.stderr, "\r", bar.line(report.Done, report.Share, now.Sub(bar.start)), "\x1b[K")
+		a.barShown = true
+	}
 }
 
 func (p *progress) line(done int64, share float64, elapsed time.Duration) string {
-	status := fmt.Sprintf("%s %s, %s/s", count(done), p.unit, count(int64(float64(done)/elapsed.Seconds())))
+	status := fmt.Sprintf("%s %s, %s/s", show.Count(done), p.unit, show.Count(int64(float64(done)/elapsed.Seconds())))
 	if share > 0 {
 		share = min(share, 1)
 		filled := int(share * barCells)
 		left := time.Duration(float64(elapsed) * (1 - share) / share).Round(time.Second)
 		status = fmt.Sprintf("[%s%s] %3.0f%% %s %s, %s left",
-			strings.Repeat("#", filled), strings.Repeat(".", barCells-filled), 100*share, count(done), p.unit, left)
+			strings.Repeat("#", filled), strings.Repeat(".", barCells-filled), 100*share, show.Count(done), p.unit, left)
 	}
 	// A line that wraps cannot be erased, so the label gives way first and then the status.
 	room := p.width - 1
 	label := []rune(p.label)
-	for len(label) > 0 && displayWidth(string(label))+1+len(status) > room {
+	for len(label) > 0 && words.Width(string(label))+1+len(status) > room {
 		label = label[1:]
 	}
 	if len(label) == 0 {
@@ -68,9 +65,6 @@ func (p *progress) line(done int64, share float64, elapsed time.Duration) string
 	}
 	return string(label) + " " + status
 }
-
-// done erases the bar.
-func (p *progress) done() { p.app.clearBar() }
 
 func (a *app) clearBar() {
 	a.mu.Lock()

@@ -1,22 +1,21 @@
 package cli
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/spf13/cobra"
 
-	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/words"
+	"github.com/streamsw/streamsw/monitor"
+	"github.com/streamsw/streamsw/source"
 )
 
-type sketchCommand struct {
-	*app
-	settings        *sketchFlags
-	read            *readFlags
-	output, like    string
-	columnSummaries bool
-	stream          streamFlags
-}
-
 func newSketchCommand(a *app) *cobra.Command {
-	c := &sketchCommand{app: a, settings: defaultSketchFlags(), read: defaultReadFlags()}
+	var opts monitor.CollectOptions
 	command := &cobra.Command{
 		Use:     "sketch IN... -o FILE",
 		GroupID: groupSketch,
@@ -37,64 +36,50 @@ docs/scale.md has the settings for TLS and SASL.`,
   streamsw sketch events.parquet --window 1h --time-column time -o hourly
   streamsw sketch kafka://localhost:9092/events --follow -o events.sws`,
 		Args: wantArgs(1, -1, "at least one input"),
-		RunE: func(_ *cobra.Command, args []string) error { return c.route(args) },
+		RunE: func(_ *cobra.Command, args []string) error {
+			if opts.Window != 0 || opts.Follow || opts.Checkpoint != 0 || opts.Read.TimeColumn != "" || slices.ContainsFunc(args, job.IsTopic) {
+				return a.collect(source.Path(args...), opts)
+			}
+			if err := a.checkSketchOutput(opts.Output); err != nil {
+				return err
+			}
+			collectEagerly()
+			return a.printSketch(analysis.Sketch(a.ctx, source.Path(args...), analysis.SketchOptions{
+				Options: opts.Options, Like: opts.Like, ColumnSummaries: opts.ColumnSummaries, Output: opts.Output,
+			}))
+		},
 	}
-	command.Flags().StringVarP(&c.output, "output", "o", "", "write the sketch to `FILE`, or - for standard output")
-	command.Flags().StringVar(&c.like, "like", "", "take the columns, scale and settings of this `SKETCH`")
-	command.Flags().BoolVar(&c.columnSummaries, "column-summaries", false,
+	flags := command.Flags()
+	flags.StringVarP(&opts.Output, "output", "o", "", "write the sketch to `FILE`, or - for standard output")
+	sourceVar(flags, &opts.Like, "like", "take the columns, scale and settings of this `SKETCH`")
+	flags.BoolVar(&opts.ColumnSummaries, "column-summaries", false,
 		"summarise each column too, as is done unasked for named columns and for up to 100")
-	c.addStreamFlags(command)
-	c.settings.addTo(command)
-	c.read.addTo(command)
+	windowVar(flags, &opts.Window, "add to one sketch for each `LENGTH` of time, such as 1h or 1d, in the folder -o")
+	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time (default a Kafka record's timestamp)")
+	flags.BoolVar(&opts.Follow, "follow", false, "wait for new Kafka records until interrupted")
+	flags.DurationVar(&opts.Checkpoint, "checkpoint", 0, "save the sketch and the Kafka offsets at this `INTERVAL`")
+	a.addSourceFlags(command, &opts.Options)
+	showDefaults(flags, "checkpoint", "10s")
 	return command
 }
 
-func (c *sketchCommand) run(args []string) error {
-	if err := c.checkSketchOutput(c.output); err != nil {
+func (a *app) collect(from source.Source, opts monitor.CollectOptions) error {
+	if slices.ContainsFunc(from.Paths, job.IsTopic) {
+		a.endOnSignal()
+	}
+	r, err := monitor.Collect(a.ctx, from, opts)
+	switch {
+	case err != nil:
 		return err
+	case r.Bytes != nil:
+		return a.print(r, words.Written(r.Output, r.Rows, r.Skipped, len(r.Columns), *r.Bytes))
 	}
-	in, err := c.open(args...)
-	if err != nil {
-		return err
-	}
-	c.read.Float32 = true
-	options, err := c.options(in)
-	if err != nil {
-		return err
-	}
-	sketch, err := in.sketch(options)
-	if err != nil {
-		return err
-	}
-	if c.like == "" {
-		c.warnOfDominantColumn(sketch)
-	}
-	return c.writeSketch(c.output, sketch)
-}
-
-// options checks the output against all that is read, aligns the input and settles how to sketch it.
-func (c *sketchCommand) options(in *input) (options streamsw.Options, err error) {
-	if in.stored != nil {
-		return options, usagef("%s is sketched already; 'streamsw merge' joins sketches", in.name)
-	}
-	inputs := []*input{in}
-	if c.like != "" {
-		model, err := c.openSketch(c.like)
-		if err != nil {
-			return options, err
-		}
-		inputs = append(inputs, model)
-	}
-	if err := c.checkOutput("-o", c.output, append(inputs, &input{files: []string{c.settings.directions}})...); err != nil {
-		return options, err
-	}
-	options, err = c.plan(c.settings, c.read, inputs...)
-	options.ColumnSummaries = options.ColumnSummaries || c.columnSummaries
-	return options, err
+	return a.print(r, fmt.Sprintf("added to %s: %s, %s, %s\n", show.Safe(r.Output),
+		words.Rows(r.Rows, r.Skipped), show.Plural(len(r.Columns), "column"), show.Plural(*r.NewWindows, "new window")))
 }
 
 func newMergeCommand(a *app) *cobra.Command {
-	var output string
+	var opts analysis.MergeOptions
 	command := &cobra.Command{
 		Use:     "merge SKETCH... -o FILE",
 		GroupID: groupSketch,
@@ -106,60 +91,50 @@ the whole. They need the same method, columns, directions and scale, which
   streamsw merge 'hourly/2026-03-*.sws' -o march.sws`,
 		Args: wantArgs(1, -1, "sketches to join"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			if err := a.checkSketchOutput(output); err != nil {
+			if err := a.checkSketchOutput(opts.Output); err != nil {
 				return err
 			}
-			in, err := a.list(args)
-			if err != nil {
-				return err
-			}
-			if err := a.checkOutput("-o", output, in); err != nil {
-				return err
-			}
-			if err := in.loadSketches(); err != nil {
-				return err
-			}
-			return a.writeSketch(output, in.stored)
+			return a.printSketch(analysis.Merge(a.ctx, []source.Source{source.Path(args...)}, opts))
 		},
 	}
-	command.Flags().StringVarP(&output, "output", "o", "", "write the sketch to `FILE`, or - for standard output")
+	command.Flags().StringVarP(&opts.Output, "output", "o", "", "write the sketch to `FILE`, or - for standard output")
+	a.connect(command, &opts.Options)
 	return command
 }
 
-// checkSketchOutput guards against a forgotten name, as in "-o *.csv", which would put a sketch over data.
 func (a *app) checkSketchOutput(path string) error {
-	switch {
-	case path == "":
+	if path == "" {
 		return usagef("name the sketch to write with -o, as in -o data.sws")
-	case isRegular(path) && !isEmptyFile(path) && !isSketchFile(path):
-		return usagef("-o %s would overwrite a file that is not a sketch; remove it first, or write to another name", path)
 	}
 	return a.checkBinaryOutput(path)
 }
 
-// writeSketch writes a sketch and says so.
-func (a *app) writeSketch(path string, sketch *streamsw.Sketch) error {
-	content, err := sketch.MarshalBinary()
-	if err != nil {
+func (a *app) printSketch(r *analysis.SketchResult, err error) error {
+	if err != nil || job.IsStandardOutput(r.Output) {
 		return err
 	}
-	if err := a.writeBinary(path, content); err != nil || isStandardOutput(path) {
-		return err
-	}
-	return a.printSketch(path, sketch, len(content))
+	return a.print(r, words.Written(r.Output, r.Rows, r.Skipped, len(r.Columns), r.Bytes))
 }
 
-func (a *app) printSketch(path string, sketch *streamsw.Sketch, size int) error {
-	if a.json {
-		return a.printJSON(struct {
-			Output   string   `json:"output"`
-			Bytes    int      `json:"bytes"`
-			Rows     int64    `json:"rows"`
-			Skipped  int64    `json:"skipped"`
-			Columns  []string `json:"columns"`
-			Warnings []string `json:"warnings"`
-		}{path, size, sketch.Rows(), sketch.Skipped(), sketchColumnNames(sketch), a.warnings()})
+func newInfoCommand(a *app) *cobra.Command {
+	var opts source.Options
+	command := &cobra.Command{
+		Use:     "info SKETCH...",
+		GroupID: groupSketch,
+		Short:   "Describe a sketch",
+		Long: `Print a sketch's settings, its row count and the statistics of each column.
+Several sketches are described as the one that they merge into.`,
+		Example: `  streamsw info january.sws
+  streamsw sketch data.csv -o - | streamsw info -`,
+		Args: wantArgs(1, -1, "a sketch"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			result, err := analysis.Describe(a.ctx, source.Path(args...), opts)
+			if err != nil {
+				return err
+			}
+			return a.print(result, words.Description(result))
+		},
 	}
-	return a.printf("wrote %s: %s, %s, %s\n", safe(path),
-		describeRows(sketch.Rows(), sketch.Skipped()), plural(sketch.Dim(), "column"), byteSize(int64(size)))
+	a.connect(command, &opts)
+	return command
 }

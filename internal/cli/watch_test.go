@@ -19,6 +19,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/streamsw/streamsw/monitor"
 )
 
 const watchHeader = "level,\"<b>\"\"flow\\\"\n"
@@ -91,7 +93,7 @@ func (w watchRun) start(rows int, flags ...string) (command *exec.Cmd, stdout, s
 
 func alarmRows(t testing.TB, lines []string) (rows []int) {
 	for _, line := range lines {
-		var event watchEvent
+		var event monitor.Alarm
 		if err := json.Unmarshal([]byte(line), &event); err != nil {
 			t.Fatal(err)
 		}
@@ -216,7 +218,7 @@ func TestVersion1WatchStateStillOpens(t *testing.T) {
 		spoilt := slices.Clone(content)
 		spoilt[cut] ^= 1
 		for _, bad := range [][]byte{content[:cut], spoilt} {
-			if _, _, err := decodeWatchState(bad); err == nil {
+			if _, err := monitor.NewWatcher(t.Context(), monitor.WatchOptions{Saved: bad}); err == nil {
 				t.Errorf("damage at byte %d went unnoticed", cut)
 			}
 		}

@@ -27,6 +27,19 @@ func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset
 	}
 }
 
+// Noted is a sketch or an index.
+type Noted interface {
+	Note(key string) string
+	SetNote(key, value string)
+}
+
+// CopyNotes records that rows were read for one as for the other.
+func CopyNotes(to, from Noted) {
+	for _, key := range []string{NoteSubset, NoteWeights, NoteNA} {
+		to.SetNote(key, from.Note(key))
+	}
+}
+
 // LayoutOf returns the columns that rows must have to go with a sketch.
 func LayoutOf(sketch *streamsw.Sketch, name string) dataset.Layout {
 	options := sketch.Options()

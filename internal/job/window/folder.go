@@ -151,9 +151,7 @@ func (f *Folder) load(name string) (*streamsw.Sketch, error) {
 	sketch, err := streamsw.Load(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		f.counts.Created++
-		for _, key := range []string{row.NoteSubset, row.NoteWeights, row.NoteNA} {
-			empty.SetNote(key, f.index.Note(key))
-		}
+		row.CopyNotes(empty, f.index)
 		return empty, nil
 	} else if err != nil {
 		return nil, err

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/streamsw/streamsw/internal/base/option"
 )
 
 const (
@@ -25,10 +27,18 @@ func ParseLength(text string) (time.Duration, error) {
 			length = time.Duration(count) * unit
 		}
 	}
-	if err != nil || length < time.Second || length%time.Second != 0 || length > longest {
+	if err != nil || CheckLength(length) != nil {
 		return 0, fmt.Errorf("a window is a whole number of seconds, such as 30s, 15m, 1h, 1d or 1w, not %q", text)
 	}
 	return length, nil
+}
+
+// CheckLength refuses a length that ParseLength could not have given.
+func CheckLength(length time.Duration) error {
+	if length < time.Second || length%time.Second != 0 || length > longest {
+		return option.Errorf("Window", "`Window` must be a whole number of seconds, not %v", length)
+	}
+	return nil
 }
 
 // Name returns the file name of the window that holds a moment. Days start at midnight UTC, and weeks on Monday.

@@ -1,0 +1,128 @@
+package analysis
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
+)
+
+// A cloudFile is one point cloud, or a stack of them in a 3-D array.
+type cloudFile struct {
+	path, name string // they differ for a pipe, which is kept in a temporary file
+	stack      bool
+	clouds     int
+	dim        int // of a stack
+}
+
+// A cloudList is what the paths given to Index and Nearest stand for.
+type cloudList struct {
+	run    *job.Run
+	name   string
+	files  []cloudFile
+	labels []string // one a cloud; "" for none
+}
+
+// listClouds finds and counts the clouds, and labels them from labelFile, or else by their subfolders.
+func listClouds(r *job.Run, args []string, labelFile string) (*cloudList, error) {
+	all, err := r.List(source.Path(args...))
+	if err != nil {
+		return nil, err
+	}
+	list := &cloudList{run: r, name: all.Name}
+	for _, arg := range args {
+		paths, err := dataset.Files(arg)
+		if err != nil {
+			return nil, err
+		}
+		for _, path := range paths {
+			if path != arg && job.SameFile(path, labelFile) {
+				continue
+			}
+			file, err := inspectCloudFile(r, path)
+			if err != nil {
+				return nil, err
+			}
+			list.files = append(list.files, file)
+			list.labels = append(list.labels, slices.Repeat([]string{subfolder(arg, path)}, file.clouds)...)
+		}
+	}
+	if len(list.labels) == 0 {
+		return nil, fmt.Errorf("%s holds no clouds", list.name)
+	}
+	if labelFile != "" {
+		list.labels, err = readLabels(r, labelFile, len(list.labels), list.name)
+	}
+	return list, err
+}
+
+// subfolder returns the first folder on the way to path that arg, a folder or a glob, does not spell out.
+func subfolder(arg, path string) string {
+	split := func(p string) []string { return strings.Split(filepath.ToSlash(filepath.Clean(p)), "/") }
+	given, parts := split(arg), split(path)
+	for i, folder := range parts[:len(parts)-1] {
+		if i >= len(given) || given[i] != folder {
+			return cleanLabel(folder)
+		}
+	}
+	return ""
+}
+
+func inspectCloudFile(r *job.Run, path string) (file cloudFile, err error) {
+	file = cloudFile{path: path, name: job.DisplayName(path), clouds: 1}
+	if !job.IsRegular(path) {
+		if file.path, err = keepPipe(r, path); err != nil {
+			return file, err
+		}
+	}
+	stack, err := dataset.OpenClouds(file.path)
+	if errors.Is(err, dataset.ErrNotClouds) {
+		return file, nil
+	} else if err != nil {
+		return file, file.named(err)
+	}
+	defer stack.Close()
+	var points int
+	file.stack = true
+	if file.clouds, points, file.dim = stack.Shape(); points == 0 || file.dim == 0 {
+		return file, fmt.Errorf("%s has the shape (%d, %d, %d), so its clouds are empty", file.name, file.clouds, points, file.dim)
+	}
+	if file.clouds > maxClouds {
+		return file, fmt.Errorf("%s has %s; the limit is %s", file.name, show.Plural(file.clouds, "cloud"), show.Count(maxClouds))
+	}
+	return file, nil
+}
+
+// maxClouds keeps a wrong header from claiming the memory for its labels.
+const maxClouds = 1 << 24
+
+// keepPipe copies a pipe to a temporary file, since clouds are counted before they are read.
+func keepPipe(r *job.Run, path string) (string, error) {
+	stream, err := r.OpenStream(path)
+	if err != nil {
+		return "", err
+	}
+	file, err := os.CreateTemp("", "streamsw-*")
+	if err != nil {
+		return "", err
+	}
+	r.AtExit(func() { os.Remove(file.Name()) })
+	_, err = io.Copy(file, stream)
+	return file.Name(), errors.Join(err, file.Close())
+}
+
+// named puts a pipe's name into an error in place of its temporary copy's.
+func (f cloudFile) named(err error) error {
+	if err == nil || f.path == f.name {
+		return err
+	}
+	return errors.New(strings.ReplaceAll(err.Error(), f.path, f.name))
+}

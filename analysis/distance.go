@@ -1,0 +1,119 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/nulljson"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
+)
+
+// DistanceOptions are the options of [Distance].
+type DistanceOptions struct {
+	source.Options
+	// Order is the p of the distance, any number from 1. 0 means 2.
+	Order float64
+	// Exact, if "a" or "b", holds that side whole in memory and sketches only the other.
+	Exact string
+}
+
+// DistanceResult is a sliced Wasserstein distance. Its first fields are those of [streamsw.Result].
+type DistanceResult struct {
+	Distance    float64          `json:"distance"`
+	Lower       float64          `json:"lower"`
+	Upper       float64          `json:"upper"`
+	StdErr      float64          `json:"projection_stderr"`
+	Max         float64          `json:"max_distance"`
+	Order       float64          `json:"order"`
+	Projections int              `json:"projections"`
+	Scale       source.Scale     `json:"scale"`
+	Rows        [2]int64         `json:"rows"`
+	Skipped     [2]int64         `json:"skipped"`
+	Columns     []string         `json:"columns"`
+	Warnings    []source.Warning `json:"warnings"`
+	// Methods and K say how each side was summarised.
+	Methods [2]streamsw.Method `json:"-"`
+	K       [2]int             `json:"-"`
+}
+
+// MarshalJSON writes what is unknown as null.
+func (r DistanceResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) }
+
+// Distance measures how far apart two data sets are. Columns are matched by name, and rows that meet a sketch take
+// its settings.
+func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*DistanceResult, error) {
+	r, err := job.Begin(ctx, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	p, err := orderOf(opts.Order)
+	if err != nil {
+		return nil, err
+	}
+	inputs, err := r.OpenEach(a, b)
+	if err != nil {
+		return nil, err
+	}
+	sketches, err := sketchBoth(r, inputs, opts.Exact)
+	if err != nil {
+		return nil, err
+	}
+	distance, err := streamsw.Distance(sketches[0], sketches[1], p)
+	if err != nil {
+		return nil, job.ExplainMismatch(err, inputs[0].Name, inputs[1].Name)
+	}
+	r.WarnOfDominantColumn(sketches[:]...)
+
+	layout := inputs[0].Layout()
+	if layout.Columns == nil {
+		layout = inputs[1].Layout()
+	}
+	result := &DistanceResult{
+		Distance: distance.Distance, Lower: distance.Lower, Upper: distance.Upper, StdErr: distance.StdErr, Max: distance.Max,
+		Order: p, Projections: len(distance.ByDirection), Columns: job.ColumnNames(layout), Warnings: r.Warnings(),
+	}
+	for i, sketch := range sketches {
+		options := sketch.Options()
+		result.Rows[i], result.Skipped[i] = sketch.Rows(), sketch.Skipped()
+		result.Methods[i], result.K[i], result.Scale = options.Method, options.K, job.ScaleOf(options)
+	}
+	return result, nil
+}
+
+func orderOf(p float64) (float64, error) {
+	if p = cmp.Or(p, 2); !(p >= 1) || math.IsInf(p, 0) {
+		return 0, option.Errorf("Order", "`Order` must be a finite number of at least 1, not %v", p)
+	}
+	return p, nil
+}
+
+func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*streamsw.Sketch, err error) {
+	whole, ok := map[string]*job.Input{"a": inputs[0], "b": inputs[1]}[exact]
+	switch {
+	case !ok && exact != "":
+		return sketches, option.Errorf("Exact", "`Exact` must be a or b, not %q", exact)
+	case ok && whole.Stored != nil && whole.Stored.Options().Method != streamsw.Exact:
+		return sketches, option.Errorf("Exact", "`Exact` %s needs all the rows, and %s is a sketch of them", exact, whole.Name)
+	}
+	r.Read.Float32 = true
+	options, err := r.Plan(inputs...)
+	if err != nil {
+		return sketches, err
+	}
+	options.ColumnSummaries = false
+	for i, in := range inputs {
+		side := options
+		if in == whole {
+			side.Method = streamsw.Exact
+		}
+		if sketches[i], err = in.Sketch(side); err != nil {
+			return sketches, err
+		}
+	}
+	return sketches, nil
+}

@@ -1,0 +1,168 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/quantile"
+	"github.com/streamsw/streamsw/source"
+)
+
+// MapOptions are the options of [Map]. Those about directions and scale have no effect.
+type MapOptions struct {
+	source.Options
+	// Values are the rows to map. Nil means those of the first source.
+	Values *source.Source
+	// Output is the file to write: CSV, or .tsv or .npy by its extension.
+	Output string
+	// OnRows, in place of Output, is called with one run of mapped rows after another, valid until it returns.
+	OnRows func(layout dataset.Layout, rows []float64) error
+}
+
+// MapResult says what [Map] has written.
+type MapResult struct {
+	Output   string           `json:"output"`
+	Rows     int64            `json:"rows"`
+	Columns  []string         `json:"columns"`
+	Warnings []source.Warning `json:"warnings"`
+}
+
+// Map replaces each value by the one that has the same rank in to as it has in from, column by column. A missing cell
+// stays missing, as NaN.
+func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResult, error) {
+	r, err := job.Begin(ctx, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	if (opts.Output == "") == (opts.OnRows == nil) {
+		return nil, option.Errorf("Output", "give either `Output` or `OnRows`")
+	}
+	if err := job.CheckRowOutput(opts.Output, &from, &to, opts.Values); err != nil {
+		return nil, err
+	}
+	sources := []source.Source{from, to}
+	if opts.Values != nil {
+		sources = append(sources, *opts.Values)
+	}
+	inputs, err := r.OpenEach(sources...)
+	if err != nil {
+		return nil, err
+	}
+	in := inputs[0]
+	if opts.Values != nil {
+		in = inputs[2]
+	}
+	before, after, err := byColumn{r}.learnMap(inputs[0], inputs[1], in)
+	if err != nil {
+		return nil, err
+	}
+	layout := in.Layout()
+	result := &MapResult{Output: opts.Output, Columns: job.ColumnNames(layout)}
+	mapAll := func(write func(values []float64) error) error {
+		return in.Each(func(batch *dataset.Batch) error {
+			for i, x := range batch.Values {
+				if j := i % layout.Width; !math.IsNaN(x) {
+					batch.Values[i] = quantile.Map(before.funcs[j], after.funcs[j], x)
+				}
+			}
+			result.Rows += int64(batch.Rows)
+			return write(batch.Values)
+		})
+	}
+	if opts.OnRows != nil {
+		err = mapAll(func(rows []float64) error { return opts.OnRows(layout, rows) })
+	} else {
+		err = dataset.WriteFile(opts.Output, layout, func(w *dataset.Writer) error { return mapAll(w.Write) })
+	}
+	if err != nil {
+		return nil, err
+	}
+	result.Warnings = r.Warnings()
+	return result, nil
+}
+
+// learnMap summarises both ends of the map, and leaves the rows of in ready to be read.
+func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, err error) {
+	if in.Stored != nil {
+		return before, after, fmt.Errorf("%s is a sketch and has no rows to map; give the data as the third input", in.Name)
+	}
+	in.Adjust = func(options *dataset.Options) { *options = row.KeepingGaps(*options) }
+	layout, err := c.alignColumns(from, to)
+	if err != nil {
+		return before, after, err
+	}
+	if in == from {
+		before, err = c.summariseAndKeep(from)
+	} else if err = c.startValues(in, from, layout); err == nil {
+		before, err = c.summarise(from, layout)
+	}
+	if err == nil {
+		after, err = c.summarise(to, layout)
+	}
+	return before, after, err
+}
+
+// startValues opens the rows to be mapped, which need no weights.
+func (c byColumn) startValues(in, from *job.Input, layout dataset.Layout) error {
+	read := c.Read
+	if job.IsPositions(read.Weights) {
+		read.Exclude = append(slices.Clone(read.Exclude), read.Weights)
+	}
+	layout.Subset = layout.Subset || read.Weights != ""
+	read.Weights = ""
+	if from.Stored != nil {
+		if err := from.LendMarkers(&read); err != nil {
+			return err
+		}
+		layout.Subset = layout.Subset || from.Stored.Note(row.NoteWeights) != ""
+	}
+	return in.Start(read, &layout)
+}
+
+// summariseAndKeep summarises the complete rows of an input that is then read again, incomplete ones included.
+func (c byColumn) summariseAndKeep(in *job.Input) (marginals, error) {
+	layout := in.Layout()
+	sketch, err := streamsw.New(layout.Width, c.cheapOptions(layout))
+	if err != nil {
+		return marginals{}, err
+	}
+	var complete dataset.Batch
+	incomplete := 0
+	err = in.FirstPass(func(batch *dataset.Batch) error {
+		copyCompleteRows(&complete, batch, layout.Width)
+		incomplete += batch.Rows - complete.Rows
+		return in.Add(sketch, &complete)
+	})
+	if err != nil {
+		return marginals{}, err
+	}
+	if sketch.Rows() == 0 {
+		return marginals{}, fmt.Errorf("%s: %w are complete and have a weight above 0", in.Name, dataset.ErrNoRows)
+	}
+	if incomplete > 0 {
+		c.Warn("%s: skipped %s with missing cells in learning the map; all rows are mapped", in.Name, show.Plural(incomplete, "row"))
+	}
+	return marginalsOf(sketch, nil)
+}
+
+func copyCompleteRows(to, from *dataset.Batch, width int) {
+	to.Values, to.Weights, to.Positions = to.Values[:0], to.Weights[:0], to.Positions[:0]
+	for i := range from.Rows {
+		row := from.Values[i*width : (i+1)*width]
+		weight := from.Weights[min(i, len(from.Weights)):min(i+1, len(from.Weights))]
+		if !slices.ContainsFunc(row, math.IsNaN) && !slices.ContainsFunc(weight, math.IsNaN) {
+			to.Values, to.Weights = append(to.Values, row...), append(to.Weights, weight...)
+			to.Positions = append(to.Positions, from.Positions[i])
+		}
+	}
+	to.Rows = len(to.Positions)
+}

@@ -1,0 +1,159 @@
+package analysis
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// byColumn is a run that takes each column by itself. It never looks at a projection, so it can choose and reorder the
+// columns of a stored sketch.
+type byColumn struct{ *job.Run }
+
+// marginals are the distributions of an input's columns.
+type marginals struct {
+	sketch  *streamsw.Sketch
+	columns []int // of the sketch, in the order wanted
+	funcs   []quantile.Func
+}
+
+// alignColumns gives one or two inputs the same columns, and returns those.
+func (c byColumn) alignColumns(inputs ...*job.Input) (dataset.Layout, error) {
+	model := job.FirstStored(inputs)
+	if model == nil {
+		if err := c.Align(inputs...); err != nil {
+			return dataset.Layout{}, err
+		}
+		return inputs[0].Layout(), nil
+	}
+	layout, _, err := c.choose(model)
+	for _, in := range inputs {
+		if err == nil && in.Stored == nil {
+			err = in.StartLike(c.Read, model, layout)
+		}
+	}
+	if err == nil && !slices.ContainsFunc(inputs, func(in *job.Input) bool { return in.Stored == nil }) {
+		err = model.CheckNoRowOptions(c.Read)
+	}
+	return layout, err
+}
+
+// choose applies Columns and Exclude to a stored sketch. Categories have no order, and are left out.
+func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, err error) {
+	layout = in.Layout()
+	if err := c.CheckAgainst(in); err != nil {
+		return layout, nil, err
+	}
+	names := job.ColumnNames(layout)
+	selectors := c.Read.Columns
+	if len(selectors) == 0 {
+		selectors = []string{fmt.Sprintf("1-%d", layout.Width)}
+	}
+	for _, selector := range selectors {
+		found := job.Selected(selector, names)
+		if len(found) == 0 {
+			return layout, nil, job.NoSuchColumn(in, selector)
+		}
+		columns = append(columns, found...)
+	}
+	var excluded []int
+	for _, selector := range c.Read.Exclude {
+		excluded = append(excluded, job.Selected(selector, names)...)
+	}
+	columns = slices.DeleteFunc(columns, func(j int) bool { return slices.Contains(excluded, j) || job.IsCategory(names[j]) })
+	if len(columns) == 0 {
+		return layout, nil, fmt.Errorf("%s: no numeric column is left", in.Name)
+	}
+	layout.Subset = layout.Subset || len(columns) < layout.Width
+	layout.Width = len(columns)
+	if layout.Columns != nil {
+		layout.Columns = pick(names, columns)
+	}
+	return layout, columns, nil
+}
+
+func pick[T any](items []T, indices []int) []T {
+	picked := make([]T, len(indices))
+	for i, index := range indices {
+		picked[i] = items[index]
+	}
+	return picked
+}
+
+// storedColumns finds the columns of a layout in a stored sketch: by name, or by position if either has no names.
+func (c byColumn) storedColumns(in *job.Input, want dataset.Layout) ([]int, error) {
+	own, columns, err := c.choose(in)
+	if err != nil {
+		return nil, err
+	}
+	if own.Columns == nil || want.Columns == nil {
+		if own.Width != want.Width {
+			return nil, fmt.Errorf("%s has %s and %s has %d", want.Name, show.Plural(want.Width, "column"), own.Name, own.Width)
+		}
+		return columns, nil
+	}
+	for _, pair := range [][2]dataset.Layout{{want, own}, {own, want}} {
+		for _, name := range pair[0].Columns {
+			if job.IndexOfName(pair[1].Columns, name) < 0 {
+				return nil, fmt.Errorf("column %q is in %s but not in %s; choose the columns to use with `Columns` or `Exclude`",
+					name, pair[0].Name, pair[1].Name)
+			}
+		}
+	}
+	ordered := make([]int, want.Width)
+	for j, name := range want.Columns {
+		ordered[j] = columns[job.IndexOfName(own.Columns, name)]
+	}
+	return ordered, nil
+}
+
+// cheapOptions returns the cheapest options that summarise every column.
+func (c byColumn) cheapOptions(layout dataset.Layout) streamsw.Options {
+	return streamsw.Options{
+		Method: c.Method, K: c.K, Seed: c.Read.Seed,
+		Projections: 1, Columns: layout.Columns, ColumnSummaries: true, Threads: c.Threads,
+	}
+}
+
+// summarise returns the distributions of the columns that alignColumns has settled on.
+func (c byColumn) summarise(in *job.Input, layout dataset.Layout) (marginals, error) {
+	var columns []int
+	if in.Stored != nil {
+		var err error
+		if columns, err = c.storedColumns(in, layout); err != nil {
+			return marginals{}, err
+		}
+	}
+	sketch, err := in.Sketch(c.cheapOptions(layout))
+	if err != nil {
+		return marginals{}, err
+	}
+	m, err := marginalsOf(sketch, columns)
+	if errors.Is(err, streamsw.ErrNoColumnSummaries) {
+		err = fmt.Errorf("%s has no summaries of its columns; sketch the data again with `ColumnSummaries`", in.Name)
+	}
+	return m, err
+}
+
+// marginalsOf takes the given columns of a sketch, or all if columns is nil.
+func marginalsOf(sketch *streamsw.Sketch, columns []int) (marginals, error) {
+	if columns == nil {
+		for j := range sketch.Dim() {
+			columns = append(columns, j)
+		}
+	}
+	m := marginals{sketch: sketch, columns: columns, funcs: make([]quantile.Func, len(columns))}
+	for i, j := range columns {
+		var err error
+		if m.funcs[i], err = sketch.Column(j); err != nil {
+			return marginals{}, err
+		}
+	}
+	return m, nil
+}

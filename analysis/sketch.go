@@ -1,0 +1,148 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
+)
+
+// SketchOptions are the options of [Sketch].
+type SketchOptions struct {
+	source.Options
+	// Like is a sketch whose columns, scale and settings are taken, so that the two can be compared and merged.
+	Like *source.Source
+	// ColumnSummaries summarises each column too, as is done unasked for named columns and for up to 100.
+	ColumnSummaries bool
+	// Output, if set, is the file to write, or "-" for standard output. An existing file must be a sketch.
+	Output string
+}
+
+// SketchResult is a new sketch.
+type SketchResult struct {
+	Sketch *streamsw.Sketch `json:"-"`
+	Output string           `json:"output"`
+	// Bytes is the size of Output, if there is one.
+	Bytes    int              `json:"bytes"`
+	Rows     int64            `json:"rows"`
+	Skipped  int64            `json:"skipped"`
+	Columns  []string         `json:"columns"`
+	Warnings []source.Warning `json:"warnings"`
+}
+
+// Sketch summarises rows in a sketch, which then serves as a source in their place.
+func Sketch(ctx context.Context, rows source.Source, opts SketchOptions) (*SketchResult, error) {
+	r, err := job.Begin(ctx, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	if err := job.CheckSketchOutput(opts.Output, &rows, opts.Like, opts.Directions); err != nil {
+		return nil, err
+	}
+	in, options, err := planSketch(r, rows, opts.Like)
+	if err != nil {
+		return nil, err
+	}
+	options.ColumnSummaries = options.ColumnSummaries || opts.ColumnSummaries
+	sketch, err := in.Sketch(options)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Like == nil {
+		r.WarnOfDominantColumn(sketch)
+	}
+	return keep(r, sketch, opts.Output)
+}
+
+// Add adds rows to a sketch, reading them as its own were read. After an error, the sketch may hold the rows that came
+// before the fault.
+func Add(ctx context.Context, sketch *streamsw.Sketch, rows source.Source, opts source.Options) (*SketchResult, error) {
+	r, err := job.Begin(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	in, _, err := planSketch(r, rows, &source.Source{Name: "the sketch", Sketch: sketch})
+	if err != nil {
+		return nil, err
+	}
+	if err := in.Feed(sketch, nil); err != nil {
+		return nil, err
+	}
+	return keep(r, sketch, "")
+}
+
+func planSketch(r *job.Run, rows source.Source, like *source.Source) (in *job.Input, options streamsw.Options, err error) {
+	if in, err = r.Open(rows); err != nil {
+		return nil, options, err
+	}
+	if in.Stored != nil {
+		return nil, options, fmt.Errorf("%s is sketched already; merge joins sketches", in.Name)
+	}
+	inputs := []*job.Input{in}
+	if like != nil {
+		model, err := r.OpenSketch(*like)
+		if err != nil {
+			return nil, options, err
+		}
+		inputs = append(inputs, model)
+	}
+	r.Read.Float32 = true
+	options, err = r.Plan(inputs...)
+	return in, options, err
+}
+
+// MergeOptions are the options of [Merge].
+type MergeOptions struct {
+	source.Options
+	// Output is as in [SketchOptions].
+	Output string
+}
+
+// Merge joins sketches into a new one of all their rows, which has the first one's K.
+func Merge(ctx context.Context, sketches []source.Source, opts MergeOptions) (*SketchResult, error) {
+	r, err := job.Begin(ctx, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	var sum *job.Input
+	for _, from := range sketches {
+		if err := job.CheckSketchOutput(opts.Output, &from); err != nil {
+			return nil, err
+		}
+		in, err := r.OpenSketch(from)
+		if err != nil {
+			return nil, err
+		}
+		if sum == nil {
+			sum = r.Model(in.Name, in.Stored.Clone())
+		} else if err := sum.Merge(in.Stored, sum.Name, in.Name); err != nil {
+			return nil, err
+		}
+	}
+	if sum == nil {
+		return nil, fmt.Errorf("%w: there are no sketches to merge", streamsw.ErrOption)
+	}
+	return keep(r, sum.Stored, opts.Output)
+}
+
+func keep(r *job.Run, sketch *streamsw.Sketch, output string) (*SketchResult, error) {
+	result := &SketchResult{
+		Sketch: sketch, Output: output, Rows: sketch.Rows(), Skipped: sketch.Skipped(), Columns: job.SketchColumnNames(sketch), Warnings: r.Warnings(),
+	}
+	if output == "" {
+		return result, nil
+	}
+	content, err := sketch.MarshalBinary()
+	if err == nil {
+		result.Bytes, err = len(content), job.WriteBytes(output, content)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}

@@ -1,0 +1,138 @@
+package job
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/job/row"
+)
+
+// Layout returns the columns of a stored sketch or an opened reader.
+func (in *Input) Layout() dataset.Layout {
+	if in.Stored == nil {
+		return in.Reader.Layout()
+	}
+	return row.LayoutOf(in.Stored, in.Name)
+}
+
+// ColumnNames returns a name for each column, making up "column 1" and so on where there are none.
+func ColumnNames(layout dataset.Layout) []string {
+	if layout.Columns != nil {
+		return layout.Columns
+	}
+	names := make([]string, layout.Width)
+	for j := range names {
+		names[j] = "column " + strconv.Itoa(j+1)
+	}
+	return names
+}
+
+// SketchColumnNames is ColumnNames for a sketch.
+func SketchColumnNames(sketch *streamsw.Sketch) []string {
+	return ColumnNames(dataset.Layout{Columns: sketch.Options().Columns, Width: sketch.Dim()})
+}
+
+// Start opens the reader of an input of rows. If want is not nil, the rows get its columns.
+func (in *Input) Start(read dataset.Options, want *dataset.Layout) (err error) {
+	in.Options = read
+	if want != nil {
+		in.Options.Seed = want.Seed
+	}
+	if in.Adjust != nil {
+		in.Adjust(&in.Options)
+	}
+	if in.Reader, err = in.NewReader(in.Options); err != nil {
+		return err
+	}
+	in.run.AtExit(func() { in.Reader.Close() })
+	if want != nil {
+		return in.Reader.Conform(*want)
+	}
+	return nil
+}
+
+// Align opens the readers of inputs so that all have the same columns: those of the first stored sketch, or else
+// those that the first two inputs share.
+func (r *Run) Align(inputs ...*Input) error {
+	if model := FirstStored(inputs); model != nil {
+		return alignToSketch(r.Read, model, inputs)
+	}
+	for i, in := range inputs {
+		var want *dataset.Layout
+		if i > 1 {
+			want = new(inputs[0].Layout())
+		}
+		if err := in.Start(r.Read, want); err != nil {
+			return err
+		}
+		if i == 1 {
+			if err := dataset.Match(inputs[0].Reader, in.Reader); err != nil {
+				return err
+			}
+		}
+	}
+	if inputs[0].Layout().Width == 0 {
+		return inputs[0].Reader.Read(new(dataset.Batch)) // fails with the reason
+	}
+	return nil
+}
+
+// selects reports whether an entry of Columns or Exclude stands for column j of a sketch.
+func selects(selector, name string, j int, byPosition bool) bool {
+	source, _ := dataset.SourceColumn(name)
+	list, _, _ := strings.Cut(name, "[")
+	if SameName(selector, name) || SameName(selector, source) || SameName(selector, list) {
+		return true
+	}
+	first, last, ok := positions(selector)
+	return byPosition && ok && first <= j+1 && j+1 <= last
+}
+
+// Selected returns the columns of a sketch that an entry of Columns or Exclude stands for.
+func Selected(selector string, names []string) (columns []int) {
+	if j := IndexOfName(names, selector); j >= 0 {
+		return []int{j}
+	}
+	for j, name := range names {
+		if selects(selector, name, j, true) {
+			columns = append(columns, j)
+		}
+	}
+	return columns
+}
+
+// positions reads "3" or "2-5".
+func positions(selector string) (first, last int, ok bool) {
+	bounds := strings.SplitN(strings.TrimSpace(selector), "-", 2)
+	first, err := strconv.Atoi(bounds[0])
+	if err == nil {
+		last, err = strconv.Atoi(bounds[len(bounds)-1])
+	}
+	return first, last, err == nil
+}
+
+// IsPositions reports whether a selector is a number or a range.
+func IsPositions(selector string) bool {
+	_, _, ok := positions(selector)
+	return ok
+}
+
+// IsCategory reports whether a column is one of those that encode a categorical one.
+func IsCategory(name string) bool {
+	_, categorical := dataset.SourceColumn(name)
+	return categorical
+}
+
+// SameName compares names as users would.
+func SameName(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }
+
+// IndexOfName finds a name, as it is spelt or else by SameName, or returns -1.
+func IndexOfName(names []string, name string) int {
+	if j := slices.Index(names, name); j >= 0 {
+		return j
+	}
+	return slices.IndexFunc(names, func(other string) bool { return SameName(other, name) })
+}

@@ -1,0 +1,118 @@
+package job
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/job/row"
+)
+
+// Each calls use with every batch of an aligned input, showing progress and then the reader's remarks.
+// An input without a usable row is an error.
+func (in *Input) Each(use func(*dataset.Batch) error) error { return in.pass(in.Name, use) }
+
+func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
+	each := in.Reader.Each
+	if in.replay != nil {
+		each = in.replay
+	}
+	in.run.Report(in.Reader.Report()) // what is known already should not wait for a long read
+	bar := in.run.Progress(label, "rows")
+	defer bar.End()
+	var rows int64
+	err := each(func(batch *dataset.Batch) error {
+		rows += int64(batch.Rows)
+		if err := bar.Update(rows, batch.Progress); err != nil {
+			return err
+		}
+		return use(batch)
+	})
+	if err != nil {
+		return err
+	}
+	report := in.Reader.Report()
+	in.run.Report(report)
+	switch {
+	case rows > 0:
+		return nil
+	case report.Skipped > 0:
+		return fmt.Errorf("%s: %w are left, since each has a missing cell", in.Name, dataset.ErrNoRows)
+	}
+	return fmt.Errorf("%s: %w", in.Name, dataset.ErrNoRows)
+}
+
+// Feed hands every batch to add, which puts it into sketch, and then records there the rows that were skipped.
+// A nil add stands for [Input.Add].
+func (in *Input) Feed(sketch *streamsw.Sketch, add func(*dataset.Batch) error) error {
+	if add == nil {
+		add = func(batch *dataset.Batch) error { return in.Add(sketch, batch) }
+	}
+	if err := in.Each(add); err != nil {
+		return err
+	}
+	row.NoteReading(sketch, in.Layout(), in.Options)
+	report := in.Reader.Report()
+	return sketch.Skip(report.Skipped, report.Missing)
+}
+
+// Sketch returns the input's stored sketch, or a new one of its rows. It is an error if that is empty.
+func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
+	sketch := in.Stored
+	if sketch == nil {
+		var err error
+		if sketch, err = streamsw.New(in.Layout().Width, options); err != nil {
+			return nil, err
+		}
+		if err := in.Feed(sketch, nil); err != nil {
+			return nil, err
+		}
+	}
+	if err := in.RequireRows(sketch); err != nil {
+		return nil, err
+	}
+	return sketch, nil
+}
+
+// RequireRows refuses an empty sketch of the input.
+func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
+	switch {
+	case sketch.Rows() > 0:
+		return nil
+	case in.Stored == nil:
+		return fmt.Errorf("%s: %w have a weight above 0", in.Name, dataset.ErrNoRows)
+	}
+	return fmt.Errorf("%s: the sketch has %w", in.Name, dataset.ErrNoRows)
+}
+
+// Add adds a batch of the input to a sketch. An error names the row.
+func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
+	err := AddRows(sketch, batch, 0, batch.Rows)
+	if err == nil {
+		return nil
+	}
+	// The sketch counts rows from the start of a call, so find the one that it refuses.
+	trial := sketch.Clone()
+	for i := range batch.Rows {
+		if err := AddRows(trial, batch, i, i+1); err != nil {
+			cause := strings.NewReplacer(" in row 1 of the batch", "", ", at row 1 of the batch", "").Replace(err.Error())
+			return fmt.Errorf("%s: data row %d: %s", in.Name, batch.Positions[i], cause)
+		}
+	}
+	return fmt.Errorf("%s: %w", in.Name, err)
+}
+
+// AddRows adds the rows of a batch, from one up to another, to a sketch.
+func AddRows(sketch *streamsw.Sketch, batch *dataset.Batch, from, to int) error {
+	start, end := from*sketch.Dim(), to*sketch.Dim()
+	switch single, weighted := len(batch.Values32) > 0, len(batch.Weights) > 0; {
+	case single && weighted:
+		return sketch.AddWeighted32(batch.Values32[start:end], batch.Weights[from:to])
+	case single:
+		return sketch.Add32(batch.Values32[start:end])
+	case weighted:
+		return sketch.AddWeighted(batch.Values[start:end], batch.Weights[from:to])
+	}
+	return sketch.Add(batch.Values[start:end])
+}

@@ -1,0 +1,87 @@
+package job
+
+import (
+	"bufio"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+)
+
+// FirstPass is Each, after which the rows can be read again: from the files, or from a temporary copy of a pipe.
+func (in *Input) FirstPass(use func(*dataset.Batch) error) error {
+	label := in.Name + " (first pass)"
+	if in.replay != nil {
+		return in.pass(label, use)
+	}
+	if !in.Rereadable() {
+		return in.spool(label, use)
+	}
+	options := in.Options
+	err := in.pass(label, func(batch *dataset.Batch) error {
+		if batch.Weights == nil {
+			options.Weights = "" // only the other input has the column
+		}
+		return use(batch)
+	})
+	in.replay = func(use func(*dataset.Batch) error) error { return in.reread(options, use) }
+	return err
+}
+
+func (in *Input) reread(options dataset.Options, use func(*dataset.Batch) error) error {
+	reader, err := in.NewReader(options)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	layout := in.Layout()
+	layout.Subset = true
+	if err := reader.Conform(layout); err != nil {
+		return err
+	}
+	return reader.Each(use)
+}
+
+func (in *Input) spool(label string, use func(*dataset.Batch) error) error {
+	failed := func(err error) error {
+		if err == nil {
+			return nil
+		}
+		return fmt.Errorf("cannot keep a temporary copy of %s, which must be read twice: %w", in.Name, err)
+	}
+	file, discard, err := atomicfile.Scratch()
+	if err != nil {
+		return failed(err)
+	}
+	in.run.AtExit(func() { _ = discard() })
+	encoder := gob.NewEncoder(file)
+	err = in.pass(label, func(batch *dataset.Batch) error {
+		if err := use(batch); err != nil {
+			return err
+		}
+		return failed(encoder.Encode(batch))
+	})
+	in.replay = func(use func(*dataset.Batch) error) error {
+		if _, err := file.Seek(0, io.SeekStart); err != nil {
+			return failed(err)
+		}
+		decoder := gob.NewDecoder(bufio.NewReader(file))
+		report := in.Reader.Report()
+		for {
+			var batch dataset.Batch
+			if err := decoder.Decode(&batch); errors.Is(err, io.EOF) {
+				return nil
+			} else if err != nil {
+				return failed(err)
+			}
+			batch.Progress = float64(batch.Positions[batch.Rows-1]) / float64(report.Rows+report.Skipped)
+			if err := use(&batch); err != nil {
+				return err
+			}
+		}
+	}
+	return err
+}

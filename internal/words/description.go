@@ -1,0 +1,60 @@
+package words
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+)
+
+// mostListedColumns keeps the description of an embedding on one screen.
+const mostListedColumns = 40
+
+// Written says that a sketch was written to a file of so many bytes.
+func Written(path string, rows, skipped int64, columns, bytes int) string {
+	return fmt.Sprintf("wrote %s: %s, %s, %s\n", show.Safe(path), Rows(rows, skipped), show.Plural(columns, "column"), show.Bytes(int64(bytes)))
+}
+
+// Description describes a sketch.
+func Description(info *analysis.Description) string {
+	var out fields
+	data := Rows(info.Rows, info.Skipped)
+	if info.Weight != float64(info.Rows) {
+		data += " of total weight " + show.Digits(info.Weight, 6)
+	}
+	data += ", " + show.Plural(len(info.Columns), "column")
+	if info.Files > 1 {
+		data += ", in " + show.Plural(info.Files, "sketch")
+	}
+	out.add("data", "%s", data)
+	method := string(info.Method) + " (holds all rows)"
+	if info.K != nil {
+		method = fmt.Sprintf("%s, k = %d", info.Method, *info.K)
+	}
+	if !info.ColumnSummaries {
+		method += ", without summaries of the columns"
+	}
+	out.add("method", "%s", method)
+	out.add("directions", "%s, %s, seed %d", show.Count(info.Projections), info.Scheme, info.Seed)
+	out.add("scale", "%s", info.Scale)
+	return out.String() + "\n" + columnTable(info)
+}
+
+func columnTable(info *analysis.Description) string {
+	rows := [][]string{{"column", "mean", "deviation", "min", "max", "missing"}}
+	for _, column := range info.ByColumn {
+		if name, isFirst := strings.CutSuffix(column.Name, "#category1"); isFirst && job.IsCategory(column.Name) {
+			rows = append(rows, []string{name + " (categories)", "", "", "", "", show.Count(column.Missing)})
+		} else if !job.IsCategory(column.Name) {
+			within := func(x float64) string { return show.Within(x, column.StdDev) }
+			rows = append(rows, []string{column.Name, within(column.Mean), show.Number(column.StdDev),
+				within(column.Min), within(column.Max), show.Count(column.Missing)})
+		}
+	}
+	if more := len(rows) - 1 - mostListedColumns; more > 0 {
+		return Table(rows[:1+mostListedColumns]) + fmt.Sprintf("and %s more, which the JSON lists\n", show.Count(more))
+	}
+	return Table(rows)
+}

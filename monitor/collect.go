@@ -1,0 +1,161 @@
+package monitor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/job/window"
+	"github.com/streamsw/streamsw/source"
+)
+
+// CollectOptions are the options of [Collect].
+type CollectOptions struct {
+	source.Options
+	// Output is the sketch or, with Window, the folder to add to. What is there already fixes the columns and settings.
+	Output string
+	// Window, if set, keeps one sketch for each such length of time, by Read.TimeColumn or else by the timestamps of
+	// a topic's records. It is a whole number of seconds.
+	Window time.Duration
+	// Like and ColumnSummaries are as for a single sketch, in the package analysis.
+	Like            *source.Source
+	ColumnSummaries bool
+	// Follow waits for a topic's new records until the context ends, which is then no error.
+	Follow bool
+	// Checkpoint is the interval at which a topic's rows and offsets are saved. 0 means ten seconds.
+	Checkpoint time.Duration
+}
+
+const defaultCheckpoint = 10 * time.Second
+
+// CollectResult counts all the rows of a sketch, whose size is Bytes, or those added to a folder, with its NewWindows.
+type CollectResult struct {
+	Output     string           `json:"output"`
+	Bytes      *int             `json:"bytes,omitempty"`
+	Rows       int64            `json:"rows"`
+	Skipped    int64            `json:"skipped"`
+	NewWindows *int             `json:"new_windows,omitempty"`
+	Columns    []string         `json:"columns"`
+	Warnings   []source.Warning `json:"warnings"`
+}
+
+type collector struct {
+	*job.Run
+	opts CollectOptions
+}
+
+// Collect adds what is new in a topic to a sketch, or what is new in a topic or other rows to a folder of windows.
+// No row is lost or counted twice, even if the process is killed and the call repeated.
+func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*CollectResult, error) {
+	r, err := job.Begin(ctx, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	topic, err := topicOf(from)
+	if err == nil {
+		err = opts.check(topic != nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	opts.Checkpoint = cmp.Or(opts.Checkpoint, defaultCheckpoint)
+	switch c := (&collector{r, opts}); {
+	case topic == nil:
+		return c.sketchWindows(from)
+	case opts.Window == 0:
+		return c.consumeToFile(*topic)
+	default:
+		return c.consumeToWindows(*topic)
+	}
+}
+
+func (o *CollectOptions) check(fromTopic bool) error {
+	switch windowed := o.Window != 0; {
+	case !fromTopic && (o.Follow || o.Checkpoint != 0):
+		return option.Errorf("Follow", "`Follow` and `Checkpoint` are for a kafka:// input")
+	case o.Checkpoint < 0:
+		return option.Errorf("Checkpoint", "`Checkpoint` must be positive, such as 10s")
+	case !windowed && o.Read.TimeColumn != "":
+		return option.Errorf("TimeColumn", "`TimeColumn` needs `Window`; `Exclude` leaves a column out")
+	case !windowed && !fromTopic:
+		return option.Errorf("Window", "only a topic can be collected without `Window`")
+	case o.Output == "" || job.IsStandardOutput(o.Output):
+		return option.Errorf("Output", "name the sketch, or with `Window` the folder, with `Output`; it cannot be standard output")
+	case !windowed:
+		return job.CheckSketchOutput(o.Output)
+	case !fromTopic && o.Read.TimeColumn == "":
+		return option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
+	case job.IsRegular(o.Output):
+		return option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", o.Output)
+	}
+	return window.CheckLength(o.Window)
+}
+
+// model returns what fixes the columns and settings: the saved sketch that is added to, or else Like, or else nil.
+func (c *collector) model(saved *streamsw.Sketch) (model *job.Input, err error) {
+	if c.opts.Like != nil {
+		if model, err = c.OpenSketch(*c.opts.Like); err != nil {
+			return nil, err
+		}
+	}
+	if saved == nil {
+		return model, nil
+	}
+	if model != nil {
+		empty, err := streamsw.New(saved.Dim(), saved.Options())
+		if err == nil {
+			err = errors.Join(job.CheckSameColumns(saved, model.Stored), empty.Merge(model.Stored))
+		}
+		if err != nil {
+			return nil, fmt.Errorf("`Like` %s contradicts %s, which is being added to: %w", model.Name, c.opts.Output, err)
+		}
+	}
+	if c.opts.ColumnSummaries && !saved.Options().ColumnSummaries {
+		return nil, fmt.Errorf("`ColumnSummaries` contradicts %s, which was begun without them", c.opts.Output)
+	}
+	return c.Model(c.opts.Output, saved), nil
+}
+
+// emptySketch returns a sketch with the model's settings or the run's. For Scale standard it calls firstPass.
+func (c *collector) emptySketch(model *job.Input, layout dataset.Layout, firstPass func(*streamsw.Sketch) error) (*streamsw.Sketch, error) {
+	var options streamsw.Options
+	var err error
+	if model != nil {
+		options = model.Stored.Options()
+		err = c.CheckAgainst(model)
+	} else if options, err = c.SketchOptions(layout); err == nil && c.Scale == source.Standard {
+		var rows int64
+		if options.Scale, rows, err = job.MeasureScale(layout, firstPass); err == nil && rows < 2 {
+			err = errors.New("`Scale` standard needs rows to measure, and there are too few yet; take the scale from a sketch with `Like`")
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	options.ColumnSummaries, options.Threads = options.ColumnSummaries || c.opts.ColumnSummaries, c.Threads
+	empty, err := streamsw.New(layout.Width, options)
+	if err == nil {
+		row.NoteReading(empty, layout, c.Read)
+	}
+	return empty, err
+}
+
+// readAlike makes the reading options agree with the model's rows, if there is a model.
+func (c *collector) readAlike(model *job.Input) (err error) {
+	if model == nil {
+		return nil
+	}
+	if err := model.CheckColumnOptions(c.Read, true); err != nil {
+		return err
+	}
+	c.Read, err = row.ReadLike(model.Stored, c.Read)
+	return err
+}

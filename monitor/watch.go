@@ -1,0 +1,178 @@
+package monitor
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/drift"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
+)
+
+// A Watcher raises an alarm when the rows of a stream stop resembling a reference. It is not safe for concurrent use.
+type Watcher struct {
+	opts       WatchOptions
+	run        *job.Run
+	directions string // the name of the caller's own
+
+	detector *drift.Detector // nil until the columns are known
+	state    watchState
+	stream   string // its name
+
+	calibrations int64
+	described    bool // the first reference
+}
+
+// NewWatcher restores a watcher from its state, or else learns the reference. The caller closes it.
+func NewWatcher(ctx context.Context, opts WatchOptions) (*Watcher, error) {
+	run, err := job.Begin(ctx, opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	w := &Watcher{opts: opts, run: run}
+	if opts.Directions != nil {
+		w.directions = job.NameOf(*opts.Directions)
+	}
+	w.opts.Checkpoint, w.opts.Saved = cmp.Or(opts.Checkpoint, defaultCheckpoint), nil
+	if err = opts.check(); err == nil {
+		err = w.loadState(opts.Saved)
+	}
+	if err == nil {
+		err = w.prepare()
+	}
+	if err != nil {
+		run.Close()
+		return nil, err
+	}
+	return w, nil
+}
+
+// Close releases what the watcher holds. Its state was saved when Watch returned.
+func (w *Watcher) Close() error {
+	if w.run != nil {
+		w.run.Close()
+	}
+	return nil
+}
+
+var errNotMade = fmt.Errorf("%w: the watcher was not made by NewWatcher", streamsw.ErrOption)
+
+// Watch reads a stream, and calls onAlarm with each alarm once the state that holds it is saved. It returns nil when
+// the stream ends or an alarm stops it, and the context's error if that ends first. It may then be called again with
+// further rows.
+func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(Alarm) error) error {
+	if w.run == nil {
+		return errNotMade
+	}
+	if err := job.CheckOutput("State", w.opts.State, &stream); err != nil {
+		return err
+	}
+	defer w.run.Scope()()
+	w.run.Context, w.run.Read.Context = ctx, ctx
+	return (&watchLoop{Watcher: w, onAlarm: onAlarm}).watch(stream)
+}
+
+// prepare checks the options against a restored detector, or calibrates a new one if there is a reference.
+func (w *Watcher) prepare() error {
+	defer w.run.Scope()()
+	if w.detector != nil {
+		return w.checkResumable()
+	}
+	if err := w.settleRule(); err != nil || w.opts.Ref == nil {
+		return err
+	}
+	ref, err := w.openReference(nil)
+	if err != nil {
+		return err
+	}
+	if err := w.newDetector(ref.Layout()); err != nil {
+		return err
+	}
+	w.state.Reference = ref.Name
+	if w.state.ReferenceSum, err = readReference(ref, w.detector.Learn); err != nil {
+		return err
+	}
+	if err := w.detector.Calibrate(); err != nil {
+		return fmt.Errorf("%s: %w", ref.Name, err)
+	}
+	w.observeCalibration()
+	return nil
+}
+
+// checkResumable adopts the state's settings, and refuses options or a reference that contradict it.
+func (w *Watcher) checkResumable() error {
+	if err := w.adoptSettings(); err != nil {
+		return err
+	}
+	if w.run.Read.NA == nil {
+		w.run.Read.NA = w.state.NA
+	}
+	defer w.observeCalibration()
+	if w.opts.Ref == nil {
+		return nil
+	}
+	ref, err := w.openReference(new(w.state.layout()))
+	if err != nil {
+		return err
+	}
+	sum, err := readReference(ref, func([]float64) error { return nil })
+	if err == nil && sum != w.state.ReferenceSum {
+		return option.Errorf("Ref", "%s is not the reference that %s was begun with; leave out `Ref`, %s", ref.Name, w.stateName(), orAfresh)
+	}
+	return err
+}
+
+func (w *Watcher) openReference(want *dataset.Layout) (*job.Input, error) {
+	from := *w.opts.Ref
+	if from.Paths == nil {
+		from.Name = cmp.Or(from.Name, "the reference")
+	}
+	ref, err := w.run.Open(from)
+	switch {
+	case err != nil:
+		return nil, err
+	case ref.Stored != nil:
+		return nil, fmt.Errorf("%s is a sketch, which cannot set the thresholds: they depend on whole rows and their order. "+
+			"Give the data as `Ref`, learn from the stream with `Warmup`, or test batches against the sketch for drift", ref.Name)
+	case want != nil:
+		return ref, ref.Start(w.run.Read, want)
+	}
+	return ref, w.run.Align(ref)
+}
+
+// readReference hands the rows to learn and returns their checksum.
+func readReference(ref *job.Input, learn func([]float64) error) (sum uint32, err error) {
+	var summer rowSummer
+	err = ref.Each(func(batch *dataset.Batch) error {
+		sum = summer.update(sum, batch.Values)
+		if err := learn(batch.Values); err != nil {
+			return fmt.Errorf("%s: data rows %d to %d: %w", ref.Name, batch.Positions[0], batch.Positions[batch.Rows-1], err)
+		}
+		return nil
+	})
+	return sum, err
+}
+
+func (w *Watcher) newDetector(layout dataset.Layout) (err error) {
+	options := w.detectorOptions()
+	if w.run.Projections != 0 || w.run.Directions != nil {
+		given, err := w.run.SketchOptions(layout)
+		if err != nil {
+			return err
+		}
+		options.Directions = given.Directions
+	}
+	options.Scale = make([]float64, layout.Width)
+	for j, name := range job.ColumnNames(layout) {
+		if w.run.Scale == source.None || job.IsCategory(name) {
+			options.Scale[j] = 1
+		}
+	}
+	w.detector, err = drift.NewDetector(layout.Width, options)
+	w.state.Columns, w.state.Width, w.state.Subset, w.state.Seed = layout.Columns, layout.Width, layout.Subset, layout.Seed
+	return err
+}

@@ -1,0 +1,116 @@
+package monitor
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/drift"
+	"github.com/streamsw/streamsw/internal/base/nulljson"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+)
+
+const (
+	recentAlarms = 200 // kept for the page
+	namedColumns = 3   // in a line of text and on the page
+)
+
+// An Alarm is a change that a [Watcher] has found. See [drift.Alarm]. It is Repeated if an earlier run may have
+// delivered it.
+type Alarm struct {
+	Event     string        `json:"event"`
+	Row       int64         `json:"row"`
+	ChangeRow int64         `json:"change_row"`
+	Window    int64         `json:"window"`
+	Statistic float64       `json:"statistic"`
+	Threshold float64       `json:"threshold"`
+	ByColumn  []AlarmColumn `json:"by_column"`
+	Repeated  bool          `json:"repeated,omitempty"`
+}
+
+// MarshalJSON writes what is not finite as null.
+func (a Alarm) MarshalJSON() ([]byte, error) { return nulljson.Marshal(a) }
+
+// String says when the alarm came, and what moved most.
+func (a Alarm) String() string {
+	var moved []string
+	for _, column := range a.brief().Columns {
+		moved = append(moved, fmt.Sprintf("%s (%s)", show.Safe(column.Name), column.Change))
+	}
+	kind := "Alarm"
+	if a.Repeated {
+		kind = "Alarm (may be a repeat)"
+	}
+	return fmt.Sprintf("%s at row %s, changed from about row %s: %s", kind, show.Count(a.Row), show.Count(a.ChangeRow), strings.Join(moved, ", "))
+}
+
+// An AlarmColumn is a column that moved. Each pair has the reference's figure and then the stream's, and a categorical
+// column has none.
+type AlarmColumn struct {
+	Name     string      `json:"name"`
+	Distance float64     `json:"distance"`
+	Mean     *[2]float64 `json:"mean"`
+	StdDev   *[2]float64 `json:"stddev"`
+}
+
+// record queues an alarm for delivery, and keeps it for the page and the metrics.
+func (w *Watcher) record(alarm *drift.Alarm) {
+	event := Alarm{
+		Event: "alarm", Row: alarm.Row, ChangeRow: alarm.ChangeRow, Window: alarm.Window,
+		Statistic: alarm.Statistic, Threshold: alarm.Threshold,
+		ByColumn: alarmColumns(alarm, job.ColumnNames(w.state.layout())),
+	}
+	s := &w.state
+	s.Alarms++
+	s.Undelivered = append(s.Undelivered, event)
+	s.Recent = append(s.Recent[max(0, len(s.Recent)+1-recentAlarms):], event.brief())
+}
+
+// alarmColumns names an alarm's columns, and joins those that encode one categorical column.
+func alarmColumns(alarm *drift.Alarm, names []string) (columns []AlarmColumn) {
+	categories := map[string]int{}
+	for _, moved := range alarm.Columns {
+		name, categorical := dataset.SourceColumn(names[moved.Index])
+		column := AlarmColumn{Name: name, Distance: moved.Distance}
+		if !categorical {
+			column.Mean = &[2]float64{moved.ReferenceMean, moved.Mean}
+			column.StdDev = &[2]float64{moved.ReferenceStdDev, moved.StdDev}
+		} else if i, seen := categories[name]; seen {
+			columns[i].Distance = math.Hypot(columns[i].Distance, moved.Distance)
+			continue
+		} else {
+			categories[name] = len(columns)
+		}
+		columns = append(columns, column)
+	}
+	slices.SortStableFunc(columns, func(a, b AlarmColumn) int { return cmp.Compare(b.Distance, a.Distance) })
+	return columns
+}
+
+// brief keeps the columns that moved at least half as far as the first.
+func (a Alarm) brief() RecentAlarm {
+	alarm := RecentAlarm{Row: a.Row, ChangeRow: a.ChangeRow}
+	for _, column := range a.ByColumn[:min(len(a.ByColumn), namedColumns)] {
+		if column.Distance >= a.ByColumn[0].Distance/2 {
+			distance := min(column.Distance, math.MaxFloat64)
+			alarm.Columns = append(alarm.Columns, MovedColumn{Name: column.Name, Distance: distance, Change: column.change(a.Row > a.ChangeRow)})
+		}
+	}
+	return alarm
+}
+
+// change says how the column moved: in its mean, or in its spread if that says more. One row has no spread.
+func (c AlarmColumn) change(severalRows bool) string {
+	if c.Mean == nil || c.StdDev == nil {
+		return "other categories"
+	}
+	mean, spread := *c.Mean, *c.StdDev
+	if severalRows && math.Abs(spread[1]-spread[0]) > math.Abs(mean[1]-mean[0]) {
+		return fmt.Sprintf("deviation %s to %s", show.Digits(spread[0], 3), show.Digits(spread[1], 3))
+	}
+	return fmt.Sprintf("mean %s to %s", show.Within(mean[0], spread[0]), show.Within(mean[1], spread[0]))
+}

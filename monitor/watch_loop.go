@@ -1,0 +1,197 @@
+package monitor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
+)
+
+const (
+	rowsBetweenTicks = 64 // between looks at the clock
+	earlySaves       = 5  // checkpoints that a stream may have ahead of time when it pauses
+)
+
+// watchLoop takes rows from the source to the detector, and results to the outputs.
+type watchLoop struct {
+	*Watcher
+	onAlarm func(Alarm) error
+	refused error // by onAlarm, which is then not called again
+	source  rowStream
+	bar     *job.Stage
+
+	savedRow  int64
+	due       time.Time // of the next regular checkpoint
+	earlyDue  time.Time // of the next that a pause may bring forward
+	alarmsDue time.Time // a burst of alarms shares one save
+}
+
+func (l *watchLoop) watch(stream source.Source) error {
+	topic, err := topicOf(stream)
+	if err != nil {
+		return err
+	}
+	if l.stream = job.NameOf(stream); topic != nil {
+		l.stream = topic.String()
+	}
+	// A run that was killed after it saved an alarm may not have delivered it.
+	if l.detector != nil {
+		if err := l.commit(); err != nil {
+			return err
+		}
+	}
+	if l.source, err = l.openStream(stream, topic); err != nil {
+		return err
+	}
+	if l.detector == nil {
+		if err := l.newDetector(l.source.Layout()); err != nil {
+			return err
+		}
+	}
+	l.savedRow = -1 // where a topic starts is worth saving before its first row
+	l.bar = l.run.Progress(l.stream, "rows")
+	ended := l.follow(l.run.Context)
+	l.bar.End()
+	l.warnAtEnd()
+	if err := l.commit(); err != nil {
+		return err
+	}
+	if errors.Is(ended, io.EOF) {
+		return nil
+	}
+	return ended
+}
+
+// follow reads until the source or ctx ends, or an alarm stops it.
+func (l *watchLoop) follow(ctx context.Context) error {
+	for rows := int64(1); ; rows++ {
+		values, err := l.source.Next(ctx)
+		idle := errors.Is(err, errIdle)
+		if idle {
+			rows--
+		} else if err != nil {
+			return err
+		} else if alarmed, err := l.take(values); err != nil || alarmed && l.opts.OnAlarm == Stop {
+			return err
+		}
+		if idle || len(l.state.Undelivered) > 0 || rows%rowsBetweenTicks == 0 {
+			if err := cmp.Or(l.tick(idle), l.bar.Update(rows, 0)); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// take gives the detector one row, or counts it as skipped.
+func (l *watchLoop) take(values []float64) (alarmed bool, err error) {
+	if j := slices.IndexFunc(values, isUnwatchable); j >= 0 || values == nil {
+		return false, l.skip(j)
+	}
+	alarm, err := l.detector.Observe(values)
+	if err != nil {
+		return false, err
+	}
+	status := l.detector.Status()
+	if status.Watching {
+		l.state.Trace.add(status.Row, status.Statistic, status.Threshold)
+	}
+	if status.Calibrations != l.calibrations {
+		l.observeCalibration()
+	}
+	if alarm == nil {
+		return false, nil
+	}
+	l.record(alarm)
+	if l.opts.OnAlarm == Rebase {
+		l.detector.Rebase()
+	} else {
+		l.detector.Reset()
+	}
+	return true, nil
+}
+
+// skip counts a row whose column, if known, cannot be used.
+func (l *watchLoop) skip(column int) error {
+	l.detector.Skip(1)
+	l.state.Skipped++
+	if column < 0 {
+		return nil
+	}
+	if strict := l.run.Read.Missing == dataset.MissingError; strict || l.state.Skipped == 1 {
+		name, _ := dataset.SourceColumn(job.ColumnNames(l.state.layout())[column])
+		problem := fmt.Sprintf("%s: row %d has a missing, infinite or huge value in %q", l.stream, l.detector.Status().Row, name)
+		if strict {
+			return errors.New(problem)
+		}
+		l.run.Warn("%s; such rows are skipped, and raise no alarm", problem)
+	}
+	return nil
+}
+
+// tick does what is due by the clock.
+func (l *watchLoop) tick(idle bool) error {
+	l.opts.Metrics.update(l.detector, &l.state)
+	now := time.Now()
+	switch {
+	case len(l.state.Undelivered) > 0:
+		if !idle && now.Before(l.alarmsDue) {
+			return nil
+		}
+	case l.detector.Status().Row == l.savedRow:
+		return nil
+	case now.After(l.due):
+	case idle && now.After(l.earlyDue):
+		// Rows from a pipe cannot be read again, so a pause is worth a save, but not at every row of a slow stream.
+		if earliest := now.Add(-earlySaves * l.opts.Checkpoint); l.earlyDue.Before(earliest) {
+			l.earlyDue = earliest
+		}
+		l.earlyDue = l.earlyDue.Add(l.opts.Checkpoint)
+	default:
+		return nil
+	}
+	return l.commit()
+}
+
+// commit saves the state, and delivers the alarms that it holds.
+func (l *watchLoop) commit() error {
+	start := time.Now()
+	l.opts.Metrics.update(l.detector, &l.state)
+	if l.source != nil {
+		l.state.Position = l.source.Position()
+	}
+	if err := l.saveAndDeliver(l.deliver); err != nil {
+		return err
+	}
+	if l.opts.OnCheckpoint != nil {
+		if err := l.opts.OnCheckpoint(l.Status()); err != nil {
+			return err
+		}
+	}
+	now := time.Now()
+	l.savedRow, l.due = l.detector.Status().Row, now.Add(l.opts.Checkpoint)
+	if l.opts.State != "" || l.opts.OnCheckpoint != nil {
+		l.alarmsDue = now.Add(min(4*now.Sub(start), time.Second))
+	}
+	return nil
+}
+
+func (l *watchLoop) deliver(alarm Alarm) error {
+	if l.refused == nil && l.onAlarm != nil {
+		l.refused = l.onAlarm(alarm)
+	}
+	return l.refused
+}
+
+func (l *watchLoop) warnAtEnd() {
+	if l.state.Skipped > 1 {
+		l.run.Warn("skipped %s of %s", show.Count(l.state.Skipped), show.Plural(l.detector.Status().Row, "row"))
+	}
+}

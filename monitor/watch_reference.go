@@ -1,0 +1,47 @@
+package monitor
+
+import (
+	"slices"
+
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/drift"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
+)
+
+// observeCalibration says what the first reference of a run can and cannot do.
+func (w *Watcher) observeCalibration() {
+	status, ref := w.detector.Status(), w.detector.Reference()
+	if w.calibrations = status.Calibrations; !status.Watching || ref.Provisional || w.described {
+		return
+	}
+	w.described = true
+	if int64(ref.Used) < ref.Rows {
+		w.run.Note("the reference is %s sampled, in runs, from %s", show.Plural(ref.Used, "row"), show.Count(ref.Rows))
+	}
+	if len(ref.Constant) > 0 {
+		var names []string
+		for _, j := range ref.Constant {
+			name, _ := dataset.SourceColumn(job.ColumnNames(w.state.layout())[j])
+			names = append(names, name)
+		}
+		w.run.Note("constant in the reference, so a move counts in the column's own units: %s", show.Quoted(slices.Compact(names)))
+	}
+	switch dependent := ref.Dependence >= 1.5; {
+	case dependent && w.opts.Rule == drift.CumulativeRule:
+		w.run.Doubt("rows resemble their neighbours, which the cumulative rule does not allow for; expect false alarms, or use `Rule` calibrated")
+	case ref.Dependence > float64(ref.Used)/10:
+		w.run.Doubt("the reference wanders or trends throughout, so false alarms are likely; " +
+			"`Exclude` any time, index or counter, or watch its differences")
+	case dependent:
+		w.run.Note("rows resemble their neighbours, about %.0f being worth one independent row; the thresholds allow for that", ref.Dependence)
+	}
+	if int64(ref.Used) < ref.Needed {
+		remedy := "about " + show.Plural(ref.Needed, "row") + " would do"
+		if int64(ref.Used) < ref.Rows {
+			remedy = "no more are kept"
+		}
+		w.run.Doubt("a reference of %s is too short for `ARL` %s, so false alarms may come several times as often; %s",
+			show.Plural(ref.Used, "row"), show.Number(w.opts.ARL), remedy)
+	}
+}

@@ -1,0 +1,134 @@
+package monitor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/job/kafka"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/source"
+)
+
+// idleAfter is how long a pipe must be silent to count as paused.
+const idleAfter = 50 * time.Millisecond
+
+// errIdle is what a rowStream returns when no row has come for a moment. It may be asked again.
+var errIdle = errors.New("no row yet")
+
+// A rowStream is the stream that watch reads.
+type rowStream interface {
+	Layout() dataset.Layout
+	// Next returns a row that is valid until the next call, or errIdle, io.EOF or ctx's error. A row that cannot be
+	// used has a NaN in it, or is nil if the source has warned of it.
+	Next(ctx context.Context) ([]float64, error)
+	// Position says where a later run should go on, after exactly the rows returned. It is saved with the detector.
+	Position() string
+}
+
+// openStream opens a source from the state's Position, with the state's columns if there is a detector already.
+func (w *Watcher) openStream(stream source.Source, topic *kafka.Address) (rowStream, error) {
+	var want *dataset.Layout
+	if w.detector != nil {
+		want = new(w.state.layout())
+		w.run.Read.Seed = want.Seed
+	}
+	if topic != nil {
+		return w.openWatchedTopic(*topic, want)
+	}
+	rows, err := w.openRows(stream, want)
+	if err != nil {
+		return nil, err
+	}
+	return w.resumeRows(rows)
+}
+
+// readerRows gives the rows of a file or pipe one at a time.
+type readerRows struct {
+	name   string
+	layout dataset.Layout
+	read   func(*dataset.Batch) error
+	live   bool
+	batch  dataset.Batch
+	rest   []float64
+	result chan error // of the read in flight, if any
+	wait   time.Duration
+}
+
+func (w *Watcher) openRows(stream source.Source, want *dataset.Layout) (*readerRows, error) {
+	in, err := w.run.Open(stream)
+	if err != nil {
+		return nil, err
+	}
+	if in.Stored != nil {
+		return nil, fmt.Errorf("%s is a sketch, which has no rows to watch; a test for drift takes it as a whole", in.Name)
+	}
+	r := &readerRows{name: in.Name, live: !in.Rereadable() && stream.Frames == nil}
+	options := row.KeepingGaps(w.run.Read)
+	options.Live = r.live
+	reader, err := in.NewReader(options)
+	if errors.Is(err, dataset.ErrNoRows) && want != nil {
+		w.run.Note("%s has no rows", in.Name)
+		r.layout, r.read = *want, func(*dataset.Batch) error { return io.EOF }
+		return r, nil
+	} else if err != nil {
+		return nil, err
+	}
+	w.run.AtExit(func() {
+		if r.result == nil { // or else a read of a pipe is still waiting
+			reader.Close()
+		}
+	})
+	if want != nil {
+		err = reader.Conform(*want)
+	} else if reader.Layout().Width == 0 {
+		err = reader.Read(&r.batch) // fails with the reason
+	}
+	w.run.Report(reader.Report())
+	r.layout = reader.Layout()
+	r.read = func(batch *dataset.Batch) error {
+		err := reader.Read(batch)
+		if err != nil {
+			w.run.Report(reader.Report())
+		}
+		return err
+	}
+	return r, err
+}
+
+func (r *readerRows) next(ctx context.Context) ([]float64, error) {
+	if len(r.rest) == 0 {
+		if err := r.fill(ctx); err != nil {
+			return nil, err
+		}
+		r.rest = r.batch.Values
+	}
+	row := r.rest[:r.layout.Width]
+	r.rest = r.rest[len(row):]
+	return row, nil
+}
+
+func (r *readerRows) fill(ctx context.Context) error {
+	if !r.live {
+		return cmp.Or(ctx.Err(), r.read(&r.batch))
+	}
+	if r.result == nil {
+		result := make(chan error, 1)
+		r.result, r.wait = result, idleAfter
+		go func() { result <- r.read(&r.batch) }()
+	}
+	select {
+	case err := <-r.result:
+		r.result = nil
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(r.wait):
+		r.wait = min(2*r.wait, time.Second)
+		return errIdle
+	}
+}
