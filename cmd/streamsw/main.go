@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/streamsw/streamsw/internal/cli"
+	_ "github.com/streamsw/streamsw/s3" // makes s3:// a path
 )
 
 // version is set by a release build: -ldflags "-X main.version=v1.2.3".
