@@ -21,6 +21,9 @@ const (
 	Spread Scheme = "spread"
 	// Random draws independent, uniform directions, as the paper does.
 	Random Scheme = "random"
+	// Hadamard takes rows of randomly signed Walsh–Hadamard transforms, which are as good as Spread's and several times
+	// as fast on embeddings, since they need no matrix product. With fewer than 64 columns they are Spread's own.
+	Hadamard Scheme = "hadamard"
 	// Custom marks directions made by [CustomDirections].
 	Custom Scheme = "custom"
 )
@@ -42,8 +45,8 @@ func NewDirections(dim, count int, scheme Scheme, seed uint64) (*Directions, err
 	if err := checkShape(dim, count); err != nil {
 		return nil, err
 	}
-	if scheme = cmp.Or(scheme, Spread); scheme != Spread && scheme != Random {
-		return nil, option.Errorf("Scheme", "`Scheme` is %q, and must be spread or random", scheme)
+	if scheme = cmp.Or(scheme, Spread); scheme != Spread && scheme != Random && scheme != Hadamard {
+		return nil, option.Errorf("Scheme", "`Scheme` is %q, and must be spread, random or hadamard", scheme)
 	}
 	return (*Directions)(project.Draw(dim, count, string(scheme), seed)), nil
 }

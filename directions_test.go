@@ -23,3 +23,19 @@ func TestOneColumnHasOneDirectionWhateverTheSeed(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestHadamardSketchesAgreeWithTheExactDistance(t *testing.T) {
+	const dim = 100
+	x, y := normal(seeded(1), 3000, dim), shifted(normal(seeded(2), 2000, dim), 0.5)
+	distance := func(method Method, threads int) Result {
+		opts := Options{Method: method, Scheme: Hadamard, Projections: 40, Threads: threads}
+		return mustDistance(t, reloaded(t, sketchOf(t, x, dim, opts)), sketchOf(t, y, dim, opts), 2)
+	}
+	want := distance(Exact, 1).Distance
+	for method, tolerance := range map[Method]float64{Centroid: 0.001, KLL: 0.02} {
+		got := distance(method, 1)
+		if math.Abs(got.Distance/want-1) > tolerance || got.Lower > want || got.Upper < want || distance(method, 3).Distance != got.Distance {
+			t.Errorf("%s: %g in [%g, %g], want %g on any threads", method, got.Distance, got.Lower, got.Upper, want)
+		}
+	}
+}

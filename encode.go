@@ -19,7 +19,7 @@ var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 2, Sections: [
 // A method or scheme is stored as its position here.
 var (
 	methodCodes = []Method{Centroid, KLL, Exact}
-	schemeCodes = []Scheme{Spread, Random, Custom}
+	schemeCodes = []Scheme{Spread, Random, Custom, Hadamard}
 )
 
 // IsSketch reports whether data that starts with prefix claims to be a sketch. It needs the first eight bytes.

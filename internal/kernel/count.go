@@ -45,6 +45,33 @@ func countGo(hist []uint64, tally *[256]uint64, values []float32, scale, bias fl
 	return n
 }
 
+// Weigh is Count with weights: a value adds its weight times tally[q&255] to hist[q>>8]. The positions of the values
+// that fall on no bin are appended to outside. Every path gives the same bits.
+func Weigh(hist [][4]float64, tally *[256][4]float64, values []float32, weights []float64, scale, bias float32, outside []int32) []int32 {
+	require(len(weights) == len(values), "Weigh: lengths differ")
+	last := int(min(int64(len(hist))<<8, math.MaxInt32)) - 1
+	for i := 0; i < len(values); {
+		if chunks := (len(values) - i) / countChunk; active != plain && chunks > 0 && len(hist) > 0 {
+			left := weighChunks(at(hist, 0), at(tally[:], 0), at(values, i), at(weights, i), chunks, last,
+				int(math.Float32bits(scale)), int(math.Float32bits(bias)))
+			i += (chunks - left) * countChunk
+		}
+		for end := min(i+countChunk, len(values)); i < end; i++ {
+			x := values[i]*scale + bias
+			if q := uint(int32(x)); x > -1 && x < 1<<31 && q>>8 < uint(len(hist)) {
+				bin, step, weight := &hist[q>>8], &tally[q&255], weights[i]
+				bin[0] += float64(weight * step[0])
+				bin[1] += float64(weight * step[1])
+				bin[2] += float64(weight * step[2])
+				bin[3] += float64(weight * step[3])
+			} else {
+				outside = append(outside, int32(i))
+			}
+		}
+	}
+	return outside
+}
+
 // Or returns the bitwise or of all words.
 func Or(words []uint64) uint64 {
 	var lanes [8]uint64

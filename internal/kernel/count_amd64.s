@@ -1471,3 +1471,1343 @@ avx512_loop1:
 	VMOVUPS Z0, (CX)
 	VZEROUPPER
 	RET
+
+// func weighChunks(hist uintptr, tally uintptr, values uintptr, weights uintptr, chunks int, last int, scale int, bias int) int
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·weighChunks(SB), NOSPLIT, $320-72
+	CMPB         ·active+0(SB), $0x02
+	JEQ          avx512
+	MOVQ         hist+0(FP), CX
+	MOVQ         tally+8(FP), DX
+	MOVQ         values+16(FP), SI
+	MOVQ         scale+48(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         bias+56(FP), R8
+	VMOVQ        R8, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         last+40(FP), R8
+	VMOVQ        R8, X2
+	VPBROADCASTD X2, Y2
+	MOVQ         weights+24(FP), R8
+	MOVQ         chunks+32(FP), R9
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
+
+avx2_loop2:
+	VMOVUPS      (SI), Y3
+	VMOVUPS      32(SI), Y4
+	VMOVUPS      64(SI), Y5
+	VMOVUPS      96(SI), Y6
+	VMOVUPS      128(SI), Y7
+	VMOVUPS      160(SI), Y8
+	VMOVUPS      192(SI), Y9
+	VMOVUPS      224(SI), Y10
+	VFMADD213PS  Y1, Y0, Y3
+	VCVTTPS2DQ   Y3, Y3
+	VFMADD213PS  Y1, Y0, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VFMADD213PS  Y1, Y0, Y5
+	VCVTTPS2DQ   Y5, Y5
+	VFMADD213PS  Y1, Y0, Y6
+	VCVTTPS2DQ   Y6, Y6
+	VFMADD213PS  Y1, Y0, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VFMADD213PS  Y1, Y0, Y8
+	VCVTTPS2DQ   Y8, Y8
+	VFMADD213PS  Y1, Y0, Y9
+	VCVTTPS2DQ   Y9, Y9
+	VFMADD213PS  Y1, Y0, Y10
+	VCVTTPS2DQ   Y10, Y10
+	VMOVUPS      Y3, (DI)
+	VMOVUPS      Y4, 32(DI)
+	VMOVUPS      Y5, 64(DI)
+	VMOVUPS      Y6, 96(DI)
+	VMOVUPS      Y7, 128(DI)
+	VMOVUPS      Y8, 160(DI)
+	VMOVUPS      Y9, 192(DI)
+	VMOVUPS      Y10, 224(DI)
+	VPMAXUD      Y4, Y3, Y11
+	VPMAXUD      Y5, Y11, Y11
+	VPMAXUD      Y6, Y11, Y11
+	VPMAXUD      Y7, Y11, Y11
+	VPMAXUD      Y8, Y11, Y11
+	VPMAXUD      Y9, Y11, Y11
+	VPMAXUD      Y10, Y11, Y11
+	VPMAXUD      Y2, Y11, Y11
+	VPXOR        Y2, Y11, Y11
+	VPTEST       Y11, Y11
+	JNE          avx2_done1
+	MOVQ         (DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD (R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 8(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         8(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 16(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 24(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         16(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 32(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 40(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         24(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 48(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 56(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         32(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 64(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 72(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         40(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 80(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 88(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         48(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 96(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 104(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         56(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 112(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 120(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         64(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 128(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 136(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         72(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 144(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 152(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         80(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 160(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 168(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         88(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 176(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 184(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         96(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 192(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 200(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         104(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 208(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 216(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         112(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 224(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 232(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         120(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 240(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 248(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         128(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 256(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 264(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         136(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 272(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 280(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         144(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 288(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 296(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         152(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 304(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 312(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         160(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 320(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 328(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         168(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 336(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 344(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         176(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 352(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 360(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         184(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 368(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 376(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         192(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 384(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 392(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         200(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 400(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 408(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         208(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 416(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 424(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         216(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 432(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 440(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         224(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 448(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 456(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         232(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 464(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 472(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         240(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 480(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 488(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         248(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 496(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 504(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	ADDQ         $+256, SI
+	ADDQ         $+512, R8
+	DECQ         R9
+	JNE          avx2_loop2
+
+avx2_done1:
+	MOVQ R9, ret+64(FP)
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ         hist+0(FP), CX
+	MOVQ         tally+8(FP), DX
+	MOVQ         values+16(FP), SI
+	MOVQ         scale+48(FP), R8
+	VPBROADCASTD R8, Z0
+	MOVQ         bias+56(FP), R8
+	VPBROADCASTD R8, Z1
+	MOVQ         last+40(FP), R8
+	VPBROADCASTD R8, Z2
+	MOVQ         weights+24(FP), R8
+	MOVQ         chunks+32(FP), R9
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
+
+avx512_loop2:
+	VMOVUPS      (SI), Z3
+	VMOVUPS      64(SI), Z4
+	VMOVUPS      128(SI), Z5
+	VMOVUPS      192(SI), Z6
+	VFMADD213PS  Z1, Z0, Z3
+	VCVTTPS2DQ   Z3, Z3
+	VFMADD213PS  Z1, Z0, Z4
+	VCVTTPS2DQ   Z4, Z4
+	VFMADD213PS  Z1, Z0, Z5
+	VCVTTPS2DQ   Z5, Z5
+	VFMADD213PS  Z1, Z0, Z6
+	VCVTTPS2DQ   Z6, Z6
+	VMOVUPS      Z3, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVUPS      Z5, 128(DI)
+	VMOVUPS      Z6, 192(DI)
+	VPMAXUD      Z4, Z3, Z7
+	VPMAXUD      Z5, Z7, Z7
+	VPMAXUD      Z6, Z7, Z7
+	VPCMPUD      $0x06, Z2, Z7, K1
+	KORTESTW     K1, K1
+	JNE          avx512_done1
+	MOVQ         (DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD (R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 8(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         8(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 16(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 24(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         16(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 32(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 40(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         24(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 48(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 56(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         32(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 64(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 72(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         40(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 80(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 88(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         48(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 96(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 104(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         56(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 112(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 120(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         64(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 128(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 136(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         72(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 144(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 152(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         80(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 160(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 168(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         88(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 176(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 184(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         96(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 192(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 200(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         104(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 208(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 216(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         112(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 224(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 232(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         120(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 240(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 248(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         128(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 256(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 264(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         136(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 272(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 280(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         144(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 288(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 296(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         152(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 304(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 312(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         160(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 320(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 328(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         168(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 336(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 344(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         176(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 352(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 360(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         184(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 368(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 376(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         192(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 384(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 392(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         200(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 400(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 408(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         208(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 416(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 424(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         216(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 432(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 440(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         224(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 448(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 456(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         232(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 464(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 472(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         240(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 480(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 488(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVQ         248(DI), AX
+	MOVL         AX, R10
+	SHRQ         $0x20, AX
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
+	SHLQ         $0x05, BX
+	VBROADCASTSD 496(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
+	SHLQ         $0x05, BX
+	VBROADCASTSD 504(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	ADDQ         $+256, SI
+	ADDQ         $+512, R8
+	DECQ         R9
+	JNE          avx512_loop2
+
+avx512_done1:
+	MOVQ R9, ret+64(FP)
+	VZEROUPPER
+	RET

@@ -1090,3 +1090,1278 @@ neon_loop1:
 	FMOVQ F2, 32(R3)
 	FMOVQ F3, 48(R3)
 	RET
+
+// func weighChunks(hist, tally, values, weights uintptr, chunks, last, scale, bias int) int
+TEXT ·weighChunks(SB), NOSPLIT, $256-72
+	MOVD hist+0(FP), R3
+	MOVD tally+8(FP), R4
+	MOVD values+16(FP), R5
+	MOVD scale+48(FP), R7
+	VDUP R7, V0.S4
+	MOVD bias+56(FP), R7
+	VDUP R7, V1.S4
+	MOVD last+40(FP), R7
+	VDUP R7, V2.S4
+	MOVD weights+24(FP), R7
+	MOVD chunks+32(FP), R8
+	ADD $8, RSP, R6
+
+neon_loop2:
+	FMOVQ 0(R5), F3
+	FMOVQ 16(R5), F4
+	FMOVQ 32(R5), F5
+	FMOVQ 48(R5), F6
+	FMOVQ 64(R5), F7
+	FMOVQ 80(R5), F8
+	FMOVQ 96(R5), F9
+	FMOVQ 112(R5), F10
+	FMOVQ 128(R5), F11
+	FMOVQ 144(R5), F12
+	FMOVQ 160(R5), F13
+	FMOVQ 176(R5), F14
+	FMOVQ 192(R5), F15
+	FMOVQ 208(R5), F16
+	FMOVQ 224(R5), F17
+	FMOVQ 240(R5), F18
+	WORD $0x6e20dc63 // fmul.4s v3, v3, v0
+	WORD $0x4e21d463 // fadd.4s v3, v3, v1
+	WORD $0x4e23e47f // fcmeq.4s v31, v3, v3
+	WORD $0x4ea1b863 // fcvtzs.4s v3, v3
+	WORD $0x4eff1c63 // orn.16b v3, v3, v31
+	WORD $0x6e20dc84 // fmul.4s v4, v4, v0
+	WORD $0x4e21d484 // fadd.4s v4, v4, v1
+	WORD $0x4e24e49f // fcmeq.4s v31, v4, v4
+	WORD $0x4ea1b884 // fcvtzs.4s v4, v4
+	WORD $0x4eff1c84 // orn.16b v4, v4, v31
+	WORD $0x6e20dca5 // fmul.4s v5, v5, v0
+	WORD $0x4e21d4a5 // fadd.4s v5, v5, v1
+	WORD $0x4e25e4bf // fcmeq.4s v31, v5, v5
+	WORD $0x4ea1b8a5 // fcvtzs.4s v5, v5
+	WORD $0x4eff1ca5 // orn.16b v5, v5, v31
+	WORD $0x6e20dcc6 // fmul.4s v6, v6, v0
+	WORD $0x4e21d4c6 // fadd.4s v6, v6, v1
+	WORD $0x4e26e4df // fcmeq.4s v31, v6, v6
+	WORD $0x4ea1b8c6 // fcvtzs.4s v6, v6
+	WORD $0x4eff1cc6 // orn.16b v6, v6, v31
+	WORD $0x6e20dce7 // fmul.4s v7, v7, v0
+	WORD $0x4e21d4e7 // fadd.4s v7, v7, v1
+	WORD $0x4e27e4ff // fcmeq.4s v31, v7, v7
+	WORD $0x4ea1b8e7 // fcvtzs.4s v7, v7
+	WORD $0x4eff1ce7 // orn.16b v7, v7, v31
+	WORD $0x6e20dd08 // fmul.4s v8, v8, v0
+	WORD $0x4e21d508 // fadd.4s v8, v8, v1
+	WORD $0x4e28e51f // fcmeq.4s v31, v8, v8
+	WORD $0x4ea1b908 // fcvtzs.4s v8, v8
+	WORD $0x4eff1d08 // orn.16b v8, v8, v31
+	WORD $0x6e20dd29 // fmul.4s v9, v9, v0
+	WORD $0x4e21d529 // fadd.4s v9, v9, v1
+	WORD $0x4e29e53f // fcmeq.4s v31, v9, v9
+	WORD $0x4ea1b929 // fcvtzs.4s v9, v9
+	WORD $0x4eff1d29 // orn.16b v9, v9, v31
+	WORD $0x6e20dd4a // fmul.4s v10, v10, v0
+	WORD $0x4e21d54a // fadd.4s v10, v10, v1
+	WORD $0x4e2ae55f // fcmeq.4s v31, v10, v10
+	WORD $0x4ea1b94a // fcvtzs.4s v10, v10
+	WORD $0x4eff1d4a // orn.16b v10, v10, v31
+	WORD $0x6e20dd6b // fmul.4s v11, v11, v0
+	WORD $0x4e21d56b // fadd.4s v11, v11, v1
+	WORD $0x4e2be57f // fcmeq.4s v31, v11, v11
+	WORD $0x4ea1b96b // fcvtzs.4s v11, v11
+	WORD $0x4eff1d6b // orn.16b v11, v11, v31
+	WORD $0x6e20dd8c // fmul.4s v12, v12, v0
+	WORD $0x4e21d58c // fadd.4s v12, v12, v1
+	WORD $0x4e2ce59f // fcmeq.4s v31, v12, v12
+	WORD $0x4ea1b98c // fcvtzs.4s v12, v12
+	WORD $0x4eff1d8c // orn.16b v12, v12, v31
+	WORD $0x6e20ddad // fmul.4s v13, v13, v0
+	WORD $0x4e21d5ad // fadd.4s v13, v13, v1
+	WORD $0x4e2de5bf // fcmeq.4s v31, v13, v13
+	WORD $0x4ea1b9ad // fcvtzs.4s v13, v13
+	WORD $0x4eff1dad // orn.16b v13, v13, v31
+	WORD $0x6e20ddce // fmul.4s v14, v14, v0
+	WORD $0x4e21d5ce // fadd.4s v14, v14, v1
+	WORD $0x4e2ee5df // fcmeq.4s v31, v14, v14
+	WORD $0x4ea1b9ce // fcvtzs.4s v14, v14
+	WORD $0x4eff1dce // orn.16b v14, v14, v31
+	WORD $0x6e20ddef // fmul.4s v15, v15, v0
+	WORD $0x4e21d5ef // fadd.4s v15, v15, v1
+	WORD $0x4e2fe5ff // fcmeq.4s v31, v15, v15
+	WORD $0x4ea1b9ef // fcvtzs.4s v15, v15
+	WORD $0x4eff1def // orn.16b v15, v15, v31
+	WORD $0x6e20de10 // fmul.4s v16, v16, v0
+	WORD $0x4e21d610 // fadd.4s v16, v16, v1
+	WORD $0x4e30e61f // fcmeq.4s v31, v16, v16
+	WORD $0x4ea1ba10 // fcvtzs.4s v16, v16
+	WORD $0x4eff1e10 // orn.16b v16, v16, v31
+	WORD $0x6e20de31 // fmul.4s v17, v17, v0
+	WORD $0x4e21d631 // fadd.4s v17, v17, v1
+	WORD $0x4e31e63f // fcmeq.4s v31, v17, v17
+	WORD $0x4ea1ba31 // fcvtzs.4s v17, v17
+	WORD $0x4eff1e31 // orn.16b v17, v17, v31
+	WORD $0x6e20de52 // fmul.4s v18, v18, v0
+	WORD $0x4e21d652 // fadd.4s v18, v18, v1
+	WORD $0x4e32e65f // fcmeq.4s v31, v18, v18
+	WORD $0x4ea1ba52 // fcvtzs.4s v18, v18
+	WORD $0x4eff1e52 // orn.16b v18, v18, v31
+	FMOVQ F3, 0(R6)
+	FMOVQ F4, 16(R6)
+	FMOVQ F5, 32(R6)
+	FMOVQ F6, 48(R6)
+	FMOVQ F7, 64(R6)
+	FMOVQ F8, 80(R6)
+	FMOVQ F9, 96(R6)
+	FMOVQ F10, 112(R6)
+	FMOVQ F11, 128(R6)
+	FMOVQ F12, 144(R6)
+	FMOVQ F13, 160(R6)
+	FMOVQ F14, 176(R6)
+	FMOVQ F15, 192(R6)
+	FMOVQ F16, 208(R6)
+	FMOVQ F17, 224(R6)
+	FMOVQ F18, 240(R6)
+	VUMAX V4.S4, V3.S4, V19.S4
+	VUMAX V5.S4, V19.S4, V19.S4
+	VUMAX V6.S4, V19.S4, V19.S4
+	VUMAX V7.S4, V19.S4, V19.S4
+	VUMAX V8.S4, V19.S4, V19.S4
+	VUMAX V9.S4, V19.S4, V19.S4
+	VUMAX V10.S4, V19.S4, V19.S4
+	VUMAX V11.S4, V19.S4, V19.S4
+	VUMAX V12.S4, V19.S4, V19.S4
+	VUMAX V13.S4, V19.S4, V19.S4
+	VUMAX V14.S4, V19.S4, V19.S4
+	VUMAX V15.S4, V19.S4, V19.S4
+	VUMAX V16.S4, V19.S4, V19.S4
+	VUMAX V17.S4, V19.S4, V19.S4
+	VUMAX V18.S4, V19.S4, V19.S4
+	WORD $0x6ea23673 // cmhi.4s v19, v19, v2
+	WORD $0x6eb0aa73 // umaxv.4s v19, v19
+	VMOV V19.S[0], R0
+	CBNZW R0, neon_done1
+	MOVD 0(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	VLD1R (R7), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $8, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 8(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $16, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $24, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 16(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $32, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $40, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 24(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $48, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $56, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 32(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $64, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $72, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 40(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $80, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $88, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 48(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $96, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $104, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 56(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $112, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $120, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 64(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $128, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $136, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 72(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $144, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $152, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 80(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $160, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $168, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 88(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $176, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $184, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 96(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $192, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $200, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 104(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $208, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $216, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 112(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $224, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $232, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 120(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $240, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $248, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 128(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $256, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $264, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 136(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $272, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $280, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 144(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $288, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $296, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 152(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $304, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $312, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 160(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $320, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $328, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 168(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $336, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $344, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 176(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $352, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $360, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 184(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $368, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $376, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 192(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $384, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $392, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 200(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $400, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $408, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 208(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $416, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $424, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 216(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $432, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $440, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 224(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $448, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $456, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 232(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $464, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $472, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 240(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $480, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $488, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	MOVD 248(R6), R1
+	AND $4294967295, R1, R9
+	LSR $32, R1
+	AND $255, R9, R2
+	LSR $8, R9
+	ADD R9<<5, R3, R9
+	ADD R2<<5, R4, R2
+	ADD $496, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R9)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R9), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R9)
+	AND $255, R1, R2
+	LSR $8, R1
+	ADD R1<<5, R3, R1
+	ADD R2<<5, R4, R2
+	ADD $504, R7, R0
+	VLD1R (R0), [V31.D2]
+	FMOVQ 0(R2), F30
+	FMOVQ 0(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 0(R1)
+	FMOVQ 16(R2), F30
+	FMOVQ 16(R1), F29
+	WORD $0x6e7fdfde // fmul.2d v30, v30, v31
+	WORD $0x4e7ed7bd // fadd.2d v29, v29, v30
+	FMOVQ F29, 16(R1)
+	ADD $256, R5, R5
+	ADD $512, R7, R7
+	SUBS $1, R8
+	BNE neon_loop2
+
+neon_done1:
+	MOVD R8, ret+64(FP)
+	RET

@@ -27,6 +27,25 @@ func checkCount(r *trial, values []float32, bins int, scale, bias float32) {
 		expect(r, hist, want)
 		expect(r, view[uint32](outside[:n]), view[uint32](wantOutside))
 	}, "Count", len(values), bins, scale, bias)
+	r.run(func() {
+		tally, want := make([][4]float64, 256), make([][4]float64, bins)
+		for i := range tally {
+			tally[i] = [4]float64(normal[float64](r.rng, 4))
+		}
+		hist, weights := writable(r, want), normal[float64](r.rng, len(values))
+		var wantOutside []int32
+		for i, v := range values {
+			if q := math.Trunc(float64(float32(v*scale) + bias)); q >= 0 && q < float64(256*bins) {
+				for j, term := range tally[int(q)%256] {
+					want[int(q)/256][j] += float64(weights[i] * term)
+				}
+			} else {
+				wantOutside = append(wantOutside, int32(i))
+			}
+		}
+		expect(r, Weigh(hist, (*[256][4]float64)(readOnly(r, tally)), readOnly(r, values), readOnly(r, weights), scale, bias, nil), wantOutside)
+		expect(r, hist, want)
+	}, "Weigh", len(values), bins, scale, bias)
 }
 
 func TestCount(t *testing.T) {

@@ -98,6 +98,24 @@ func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, las
 // orItems stores the bitwise or of count items in the item at dst.
 func orItems(dst, src unsafe.Pointer, count int) { panic("unreachable") }
 
+// weighChunks is Weigh for whole chunks of values and steps up to last. It stops at a chunk with a value outside,
+// and returns how many chunks were left. scale and bias are the bits of a float32.
+func weighChunks(hist, tally, values, weights unsafe.Pointer, chunks, last, scale, bias int) int {
+	panic("unreachable")
+}
+
+// butterflyPass runs up to three stages of a Hadamard transform on groups of 2, 4 or 8 wires, stride bytes apart.
+// A block has run groups side by side, and the next block starts wires·stride bytes on.
+func butterflyPass(first unsafe.Pointer, stride, run, blocks, wires int) { panic("unreachable") }
+
+// scaledButterflyPass is butterflyPass on one block, after multiplying each item by its factor.
+func scaledButterflyPass(first, factors unsafe.Pointer, stride, run, blocks, wires int) {
+	panic("unreachable")
+}
+
+// scaleItems multiplies each of count items of float32 by its factor, and stores them stride bytes apart.
+func scaleItems(dst, src, factors unsafe.Pointer, stride, count int) { panic("unreachable") }
+
 // maxAbsPairsF32 stores lane-wise greatest magnitudes of count pairs of items in the item at dst,
 // with NaN in a lane that met a value that is not finite.
 func maxAbsPairsF32(dst, src unsafe.Pointer, count int) { panic("unreachable") }

@@ -36,15 +36,7 @@ func count() routine {
 					})
 				})
 				mixed, scattered, next := c.newLabel("mixed"), c.newLabel("scattered"), c.newLabel("next")
-				steps, top := c.loadAll(c.vecList(chunk*int(f32)/c.width()), k.values), c.vec()
-				for _, v := range steps {
-					c.quantize(v, scale, bias)
-				}
-				c.storeAll(k.steps, steps)
-				for i, v := range steps[1:] {
-					c.apply(maxUint32, f32, top, pick(i == 0, steps[0], top), v)
-				}
-				c.branchAnyAbove(top, last, mixed)
+				steps := k.findSteps(scale, bias, last, mixed)
 				k.branchUnlessOneBin(steps, lastInBin, scattered)
 				k.addToOneBin()
 				c.jump(next)
@@ -61,6 +53,20 @@ func count() routine {
 			c.setResult(k.found)
 		},
 	}
+}
+
+// findSteps stores and returns the steps of a chunk, and jumps if any is outside.
+func (k counter) findSteps(scale, bias, last vec, outside string) []vec {
+	steps, top := k.loadAll(k.vecList(chunk*int(f32)/k.width()), k.values), k.vec()
+	for _, v := range steps {
+		k.quantize(v, scale, bias)
+	}
+	k.storeAll(k.steps, steps)
+	for i, v := range steps[1:] {
+		k.apply(maxUint32, f32, top, pick(i == 0, steps[0], top), v)
+	}
+	k.branchAnyAbove(top, last, outside)
+	return steps
 }
 
 // eachStep loads two steps at a time, because loads and stores are what limits the tallying.
@@ -158,6 +164,36 @@ func orWords() routine {
 				c.advance(src, itemBytes)
 			})
 			c.storeAll(c.arg("dst"), all)
+		},
+	}
+}
+
+func weigh() routine {
+	return routine{
+		name: "weighChunks",
+		doc: "is Weigh for whole chunks of values and steps up to last. It stops at a chunk with a value outside,\n" +
+			"and returns how many chunks were left. scale and bias are the bits of a float32.",
+		pointers: "hist, tally, values, weights", ints: "chunks, last, scale, bias",
+		returns: true, scratch: chunk * int(f32),
+		emit: func(c *coder) {
+			k := counter{coder: c, step: c.gpr(), weight: c.gpr(), hist: c.arg("hist"), tally: c.arg("tally"), values: c.arg("values"), steps: c.gpr()}
+			scale, bias, last := c.splatArg("scale"), c.splatArg("bias"), c.splatArg("last")
+			weights, chunks, done := c.arg("weights"), c.arg("chunks"), c.newLabel("done")
+			c.scratch(k.steps)
+			c.repeat(chunks, func() {
+				k.findSteps(scale, bias, last, done)
+				weight := at(weights, 0)
+				k.eachStep(func(step gpr) {
+					c.lowBytes(k.weight, step, 1)
+					c.shiftRight(step, 8)
+					c.addWeighted(k.hist, step, k.tally, k.weight, weight)
+					weight = weight.plus(int(f64))
+				})
+				c.advance(k.values, chunk*int(f32))
+				c.advance(weights, chunk*int(f64))
+			})
+			c.label(done)
+			c.setResult(chunks)
 		},
 	}
 }

@@ -72,6 +72,9 @@ type machine interface {
 	loadInt(dst gpr, a address, bytes int)
 	storeUint32(a address, src gpr)
 	addToMemory(a address, src gpr)
+	// addWeighted adds weight·tally[step] to hist[bin], which are four float64 each, without fusing. It destroys bin,
+	// step and any vectors but the first eight.
+	addWeighted(hist, bin, tally, step gpr, weight address)
 
 	label(name string)
 	jump(label string)

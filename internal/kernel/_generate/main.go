@@ -56,7 +56,8 @@ func generate(folder string) error {
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
 		{"items", []routine{squaredDistance(f32), squaredDistance(f64), average()}},
 		{"cloud", []routine{combine(), subtract(f32), subtract(f64)}},
-		{"count", []routine{count(), orWords()}},
+		{"count", []routine{count(), orWords(), weigh()}},
+		{"hadamard", []routine{butterflies(false), butterflies(true), scaleItems()}},
 		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(), narrow()}},
 	}
 	files := map[string][]byte{}

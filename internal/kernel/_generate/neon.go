@@ -104,6 +104,20 @@ func (n neon) addToMemory(a address, src gpr) {
 	n.line("MOVD R19, %s", place)
 }
 
+func (n neon) addWeighted(hist, bin, tally, step gpr, weight address) {
+	const factor, term, sum = neonTemp, neonTemp - 1, neonTemp - 2
+	n.point(bin, indexed(hist, bin, 32))
+	n.point(step, indexed(tally, step, 32))
+	n.broadcast(factor, weight, f64)
+	for _, offset := range []int{0, 16} {
+		n.load(term, at(step, offset))
+		n.load(sum, at(bin, offset))
+		n.apply(mul, f64, term, term, factor)
+		n.apply(add, f64, sum, sum, term)
+		n.store(at(bin, offset), sum)
+	}
+}
+
 func (n neon) label(name string) { fmt.Fprintf(n.out, "\n%s:\n", name) }
 func (n neon) jump(label string) { n.line("B %s", label) }
 

@@ -149,6 +149,16 @@ func (x x86) loadInt(dst gpr, a address, bytes int) {
 func (x x86) storeUint32(a address, src gpr) { x.ctx.MOVL(r32(src), mem(a)) }
 func (x x86) addToMemory(a address, src gpr) { x.ctx.ADDQ(r64(src), mem(a)) }
 
+func (x x86) addWeighted(hist, bin, tally, step gpr, weight address) {
+	sum := reg.Y15
+	x.ctx.SHLQ(operand.U8(5), r64(bin))
+	x.ctx.SHLQ(operand.U8(5), r64(step))
+	x.ctx.VBROADCASTSD(mem(weight), sum)
+	x.ctx.VMULPD(mem(indexed(tally, step, 1)), sum, sum)
+	x.ctx.VADDPD(mem(indexed(hist, bin, 1)), sum, sum)
+	x.ctx.VMOVUPD(sum, mem(indexed(hist, bin, 1)))
+}
+
 func (x x86) label(name string) { x.ctx.Label(name) }
 func (x x86) jump(label string) { x.ctx.JMP(operand.LabelRef(label)) }
 

@@ -16,9 +16,10 @@ import (
 
 // The schemes, as the root package spells them.
 const (
-	Spread = "spread"
-	Random = "random"
-	Custom = "custom"
+	Spread   = "spread"
+	Random   = "random"
+	Custom   = "custom"
+	Hadamard = "hadamard"
 )
 
 // Directions are unit vectors that never change. A pointer to the root package's Directions converts to one to these.
@@ -28,9 +29,10 @@ type Directions struct {
 	seed       uint64
 
 	// Each form is made at first use: describing a stored sketch needs none.
-	vectors func() []float64
-	narrow  func() []float32
-	panels  func() []float32
+	vectors   func() []float64
+	narrow    func() []float32
+	panels    func() []float32
+	transform func() *transform // nil where the product is taken
 }
 
 // lastDrawn saves drawing the same directions again for each of many sketches. It keeps nothing alive.
@@ -46,6 +48,11 @@ func Draw(dim, count int, scheme string, seed uint64) *Directions {
 		count = 1
 	}
 	d := newDirections(dim, count, scheme, seed, func() []float64 { return draw(dim, count, seed) })
+	if scheme == Hadamard && dim >= sphere.MinHadamard {
+		both := sync.OnceValues(func() ([]float64, *transform) { return drawHadamard(dim, count, seed) })
+		d.vectors = func() []float64 { vectors, _ := both(); return vectors }
+		d.transform = func() *transform { _, t := both(); return t }
+	}
 	remembered, _ := lastDrawn.Load().(weak.Pointer[Directions])
 	if last := remembered.Value(); last != nil && last.sameDraw(d) {
 		return last
@@ -61,6 +68,7 @@ func Given(dim int, vectors []float64) *Directions {
 
 func newDirections(dim, count int, scheme string, seed uint64, vectors func() []float64) *Directions {
 	d := &Directions{dim: dim, count: count, scheme: scheme, seed: seed, vectors: sync.OnceValue(vectors)}
+	d.transform = func() *transform { return nil }
 	d.narrow = sync.OnceValue(func() []float32 {
 		narrow := make([]float32, count*dim)
 		for i, v := range d.vectors() {
@@ -130,7 +138,7 @@ func (d *Directions) MeanError(values []float64) float64 {
 		return 0
 	case d.scheme == Custom || d.count == 1:
 		return math.NaN()
-	case d.scheme == Random:
+	case d.scheme == Random || d.scheme == Hadamard && d.dim >= sphere.MinHadamard:
 		return sphere.RandomError(values)
 	}
 	return sphere.SpreadError(d.dim, values)

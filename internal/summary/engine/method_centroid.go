@@ -7,15 +7,12 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
 // columnsPerTask is a cache line of a row.
 const columnsPerTask = 8
-
-// directionsPerTask is a multiple of what the projection kernel holds in registers. Each task reads the whole block,
-// and a wide block has few rows, so its projections on more directions still fit the cache.
-func directionsPerTask(dim int) int { return 6 * min(1+dim/32, 8) }
 
 type centroidSummary struct {
 	lanes      []centroid.Summary // the directions, then the columns
@@ -46,7 +43,7 @@ func (c *centroidSummary) add(w *workspace) {
 }
 
 func directionTasks(o *Config) int {
-	each := directionsPerTask(o.Dim())
+	each := project.Together(o.Dim())
 	return reuse.RoundUp(o.Projections, each) / each
 }
 
@@ -75,11 +72,11 @@ func (c *centroidSummary) prepare(w *workspace) {
 	}
 	reach := o.reach(w.moments, c.centre)
 	c.exponent = o.fitExponent(c.exponent, reach)
-	c.reach = 1.1 * (o.reach(w.moments, w.state.origin) + o.roundoff(0x1p-24)*reach)
+	c.reach = 1.1 * (o.reach(w.moments, w.state.origin) + o.Directions.Roundoff()*reach)
 	underflow := math.Ldexp(1, c.exponent-120)
-	c.slack = o.roundoff(0x1p-24)*min(reach, math.Hypot(spread, o.length(distance))) + min(reach, underflow)
+	c.slack = o.Directions.Roundoff()*min(reach, math.Hypot(spread, o.length(distance))) + min(reach, underflow)
 
-	w.narrowRows(c.centre, c.exponent, inPanels)
+	w.load(c.centre, c.exponent, project.ByDirection)
 }
 
 // recentre replaces the slices, as copies of the summary share them.
@@ -96,7 +93,7 @@ func (c *centroidSummary) recentre(centre []float64, w *workspace) {
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
 	if tasks := directionTasks(w.config); index < tasks {
-		c.addDirections(index*directionsPerTask(w.config.Dim()), w, own)
+		c.addDirections(index*project.Together(w.config.Dim()), w, own)
 	} else {
 		c.addColumns((index-tasks)*columnsPerTask, w, own)
 	}
@@ -117,10 +114,11 @@ func (c *centroidSummary) addColumns(first int, w *workspace, own *worker) {
 func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
 	count, dim := w.block.count, w.config.Dim()
 	weights := w.block.weightsOf(0, count)
-	last, stride := min(first+directionsPerTask(dim), c.directions), reuse.RoundUp(count, kernel.PanelWidth)
-	tile := reuse.Resize(&own.tile32, (last-first)*stride)
+	last := min(first+project.Together(dim), c.directions)
+	var tile []float32
+	var stride int
 	if count > 0 {
-		kernel.Project(tile, w.config.Directions.Narrow()[first*dim:last*dim], w.narrow, dim)
+		tile, stride = w.rows.Along(first, last, &own.projecting)
 	}
 	for l := first; l < last; l++ {
 		batch := centroid.Batch[float32]{Values: tile[(l-first)*stride:][:count], Weights: weights, Weight: w.weight}

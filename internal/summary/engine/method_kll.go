@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/summary/kll"
 )
 
@@ -47,7 +48,7 @@ func newKLLSummary(o *Config) *kllSummary {
 
 func (s *kllSummary) add(w *workspace) {
 	s.transform(s.fitExponent(w), nil, w.config)
-	w.narrowRows(w.state.origin, s.exponent, inRows)
+	w.load(w.state.origin, s.exponent, project.ByRow)
 	each := s.groupsPerTask(w.config)
 	w.run(s, reuse.RoundUp(len(s.directions), each)/each+len(s.columns))
 }
@@ -68,26 +69,10 @@ func (s *kllSummary) task(index int, w *workspace, own *worker) {
 			s.addColumns(index, start, end, w, own)
 		} else {
 			first := (index - len(s.columns)) * each
-			s.addDirections(first, min(each, len(s.directions)-first), start, end, w, own)
+			w.rows.Lanes(first, min(first+each, len(s.directions)), start, end, &own.projecting, func(group int, items []float32) {
+				s.directions[group].Add(items, w.block.weightsOf(start, end), &own.kll32)
+			})
 		}
-	}
-}
-
-// addDirections adds the block's rows from start up to end to so many groups from first.
-func (s *kllSummary) addDirections(first, groups, start, end int, w *workspace, own *worker) {
-	dim, weights := w.config.Dim(), w.block.weightsOf(start, end)
-	product := reuse.Resize(&own.tile32, (end-start)*groups*directionLanes)
-	panels := w.config.Directions.Panels()[first*directionLanes*dim:][:groups*directionLanes*dim]
-	kernel.Project(product, w.narrow[start*dim:end*dim], panels, dim)
-	for g := range groups {
-		tile := product
-		if groups > 1 {
-			tile = reuse.Resize(&own.group32, (end-start)*directionLanes)
-			for i := range end - start {
-				copy(tile[i*directionLanes:][:directionLanes], product[(i*groups+g)*directionLanes:])
-			}
-		}
-		s.directions[first+g].Add(tile, weights, &own.kll32)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/internal/summary/kll"
 )
@@ -13,12 +14,11 @@ type workspace struct {
 	state  *state
 	config *Config
 
-	block     block
-	weight    float64
-	moments   []Moments
-	numbers   []float64
-	narrow    []float32 // see narrowRows
-	narrowing narrowing
+	block   block
+	weight  float64
+	moments []Moments
+	numbers []float64
+	rows    project.Block // see load
 
 	workers []*worker
 	group   parallel.Group
@@ -28,13 +28,12 @@ type workspace struct {
 
 // A worker is one goroutine's share of a workspace.
 type worker struct {
-	tile32   []float32
-	group32  []float32
-	tile64   []float64
-	kll32    kll.Scratch[float32]
-	kll64    kll.Scratch[float64]
-	centroid centroid.Scratch
-	copied   centroid.Summary
+	projecting project.Scratch
+	tile64     []float64
+	kll32      kll.Scratch[float32]
+	kll64      kll.Scratch[float64]
+	centroid   centroid.Scratch
+	copied     centroid.Summary
 }
 
 // A job is work on a block, split by direction or column so that the number of threads cannot change its result.
@@ -56,6 +55,7 @@ func borrowWorkspace(s *state, o *Config) *workspace {
 
 func (w *workspace) release() {
 	w.state, w.config, w.block, w.job = nil, nil, block{}, nil
+	w.rows.Release()
 	workspaces.Put(w)
 }
 

@@ -1,0 +1,140 @@
+package project
+
+import (
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// A Layout is the order in which a Block gives projections.
+type Layout bool
+
+const (
+	// ByDirection is for [Block.Along]: each direction's projections stand together.
+	ByDirection Layout = false
+	// ByRow is for [Block.Lanes]: a row's projections on 16 directions stand together.
+	ByRow Layout = true
+)
+
+const width = kernel.PanelWidth
+
+// partValues is about the size of a part. Less is not worth another thread.
+const partValues = 1 << 16
+
+// A Block is rows made ready for projecting in float32. The zero value is ready to use, and keeps its memory. Each
+// projection depends only on its row and direction.
+type Block struct {
+	directions            *Directions
+	transform             *transform
+	layout                Layout
+	rows, centre, factors []float64
+	count, stride         int // rows, and those padded to whole panels
+	// data is the projections themselves if there is a transform, and else the rounded rows.
+	data []float32
+}
+
+// Scratch is working memory, for one goroutine at a time. Projections in it last until its next use.
+type Scratch struct{ tile, group []float32 }
+
+// Load takes row-major rows, of which (row − centre)·factors will be projected. Those must have lengths below 2^100.
+func (b *Block) Load(d *Directions, layout Layout, rows, centre, factors []float64, scratch *Scratch) {
+	for part := range b.Reset(d, layout, rows, centre, factors) {
+		b.Prepare(part, scratch)
+	}
+}
+
+// Reset is Load for several threads: it returns a number of parts, and each must then be given to [Block.Prepare].
+func (b *Block) Reset(d *Directions, layout Layout, rows, centre, factors []float64) (parts int) {
+	count, columns := len(rows)/d.dim, d.dim
+	*b = Block{d, d.transform(), layout, rows, centre, factors, count, reuse.RoundUp(count, width), b.data}
+	if b.transform != nil {
+		columns = len(b.transform.scales)
+	}
+	reuse.Resize(&b.data, b.stride*columns)
+	return (count + b.partRows() - 1) / b.partRows()
+}
+
+// Release forgets the rows and directions, and keeps the memory.
+func (b *Block) Release() { *b = Block{data: b.data} }
+
+func (b *Block) partRows() int { return reuse.RoundUp(1+partValues/b.directions.dim, width) }
+
+// Prepare rounds and arranges one part of the rows.
+func (b *Block) Prepare(part int, scratch *Scratch) {
+	dim, start, end := b.directions.dim, part*b.partRows(), min((part+1)*b.partRows(), b.count)
+	if b.layout == ByRow && b.transform == nil {
+		kernel.Narrow(b.data[start*dim:], b.rows[start*dim:end*dim], b.centre, b.factors)
+		return
+	}
+	// A few panels at a time are packed while they are still in the nearest cache.
+	for step := reuse.RoundUp(1+2048/dim, width); start < end; start += step {
+		rows := reuse.Resize(&scratch.tile, min(step, end-start)*dim)
+		kernel.Narrow(rows, b.rows[start*dim:][:len(rows)], b.centre, b.factors)
+		if b.transform == nil {
+			kernel.Pack(b.data[start*dim:], rows, dim)
+			continue
+		}
+		for i := 0; i*dim < len(rows); i += width {
+			b.transformPanel(start+i, rows[i*dim:min((i+width)*dim, len(rows))], scratch)
+		}
+	}
+}
+
+func (b *Block) transformPanel(row int, rows []float32, scratch *Scratch) {
+	for first := 0; first < b.directions.count; first += b.transform.size {
+		items, scales := b.transform.apply(first/b.transform.size, rows, b.directions.dim, scratch)
+		if b.layout == ByDirection {
+			kernel.ScaleItems(b.data[first*b.stride+row:], b.stride, items, scales)
+			continue
+		}
+		kernel.ScaleItems(items, width, items, scales)
+		for l := 0; l < len(scales); l += width {
+			kernel.Pack(b.data[(first+l)*b.stride+row*width:], items[l*width:][:width*width], width)
+		}
+	}
+}
+
+// Together is a good number of directions for one call of [Block.Along]: a multiple of what the kernel holds in
+// registers. Each call reads all rows, and a wide block has few, so its projections on more still fit the cache.
+func Together(dim int) int { return 6 * min(1+dim/32, 8) }
+
+// Along returns the projections on the directions from first up to last. That of row i on direction l is
+// values[(l−first)·stride+i]. The caller may change them, but must then not ask for them again.
+func (b *Block) Along(first, last int, scratch *Scratch) (values []float32, stride int) {
+	if b.transform != nil {
+		return b.data[first*b.stride : last*b.stride], b.stride
+	}
+	dim := b.directions.dim
+	kernel.Project(reuse.Resize(&scratch.tile, (last-first)*b.stride), b.directions.Narrow()[first*dim:last*dim], b.data, dim)
+	return scratch.tile, b.stride
+}
+
+// Lanes visits, for each group of 16 directions from first up to last, the projections of the rows from start up to
+// end as items. Lanes beyond the last direction are 0. The caller may change them, as for [Block.Along].
+func (b *Block) Lanes(first, last, start, end int, scratch *Scratch, visit func(group int, items []float32)) {
+	dim, groups, rows := b.directions.dim, last-first, end-start
+	if b.transform == nil {
+		panels := b.directions.Panels()[first*width*dim : last*width*dim]
+		kernel.Project(reuse.Resize(&scratch.tile, rows*groups*width), b.data[start*dim:end*dim], panels, dim)
+	}
+	for g := range groups {
+		items := scratch.tile
+		if b.transform != nil {
+			items = b.data[((first+g)*b.stride+start)*width:][:rows*width]
+		} else if groups > 1 {
+			items = reuse.Resize(&scratch.group, rows*width)
+			for i := range rows {
+				copy(items[i*width:][:width], scratch.tile[(i*groups+g)*width:])
+			}
+		}
+		visit(first+g, items)
+	}
+}
+
+// Roundoff bounds the error of a Block's projection of a row of length 1.
+func (d *Directions) Roundoff() float64 {
+	roundings := float64(d.dim + 8)
+	if t := d.transform(); t != nil {
+		roundings = t.roundings
+	}
+	return 1.1 * roundings * 0x1p-24
+}
