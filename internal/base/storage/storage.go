@@ -118,7 +118,9 @@ func List(ctx context.Context, folder string) ([]Entry, error) {
 }
 
 // ListDeep returns the files at any depth below a remote folder, which takes far fewer requests than a walk.
-func ListDeep(ctx context.Context, folder string) ([]Entry, error) { return listRemote(ctx, folder, true) }
+func ListDeep(ctx context.Context, folder string) ([]Entry, error) {
+	return listRemote(ctx, folder, true)
+}
 
 func listRemote(ctx context.Context, folder string, deep bool) (entries []Entry, err error) {
 	err = remote(folder, func(s Store) (err error) { entries, err = s.List(ctx, folder, deep); return err })
