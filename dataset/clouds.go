@@ -48,7 +48,7 @@ func openCloudArray(in *input.Input) (*npy.Array, error) {
 	if !in.StartsWith(npy.Magic) {
 		return nil, ErrNotClouds
 	}
-	return npy.OpenArray(in, func(h *npy.NpyHeader) error {
+	return npy.OpenArray(in, func(h *npy.Header) error {
 		if len(h.Shape) != 3 {
 			return ErrNotClouds
 		}

@@ -4,17 +4,20 @@ import (
 	"errors"
 	"io"
 	"sync/atomic"
+
+	"github.com/streamsw/streamsw/internal/base/parallel"
 )
 
 // Each calls use with every remaining batch, and returns the first error of either, or nil at the
 // end of the input. After an error of use, Read and Each go on with the following batch.
-// Unless the reader is live or in memory, it reads ahead on another goroutine, so use must not call the
+// Unless the reader is live or in memory, it may read ahead on another goroutine, so use must not call the
 // reader's methods. A batch is valid until use returns.
 func (r *Reader) Each(use func(*Batch) error) error {
 	var batch Batch
 	defer func() { r.ahead.stop() }()
-	for {
-		if r.ahead == nil && !r.opts.Live && !r.inMemory {
+	for batches := 0; ; batches++ {
+		// A small input is over before the goroutine and its batches would pay.
+		if batches >= 4 && r.ahead == nil && !r.opts.Live && !r.inMemory && parallel.Workers(r.opts.Threads, 2) > 1 {
 			r.ahead = r.prefetch()
 		}
 		if err := r.Read(&batch); errors.Is(err, io.EOF) {

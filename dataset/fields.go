@@ -134,6 +134,8 @@ func (r *Reader) bind(f Field, kind table.Kind, t table.Target, taken map[int]bo
 	}
 	taken[i], t.Field = true, i
 	switch own := r.fields[i].Kind; {
+	case own == KindOther && t.Role < table.AsValue && (kind == table.Date || kind == table.Text || kind == table.Empty):
+		t.Keep = table.KeepFilled
 	case own == KindOther, t.Role < table.AsValue && (kind == table.Nested || kind == table.Date && own == KindNumber):
 		if t.Role == table.Watched {
 			t.Role = table.Ignored
@@ -194,7 +196,7 @@ func (r *Reader) settleFields(b *table.Block) {
 			r.setKind(t.Field, KindNumber, "")
 		case table.Date:
 			r.setKind(t.Field, KindOther, "times")
-			*t = table.Target{}
+			t.Keep = table.KeepFilled
 		default:
 			t.Keep = table.KeepText
 			r.setKind(t.Field, KindText, "")

@@ -65,6 +65,8 @@ type Options struct {
 	// Table also delivers every row and column, in Batch.Table. Text among numbers is then a missing
 	// cell, and Match and Conform accept columns that are absent, blank or text.
 	Table bool
+	// Threads limits the goroutines that parse text; 0 is one for each core. It never changes a result.
+	Threads int
 	// Context, if not nil, ends opening and reading with its error, even on a stream that has stalled.
 	Context context.Context `json:"-"`
 
@@ -112,5 +114,5 @@ func (o *Options) delimiter() (byte, error) {
 func (o *Options) forSource() *table.Options {
 	delimiter, _ := o.delimiter()
 	return &table.Options{Columns: o.Columns, Exclude: o.Exclude, NA: o.NA, Format: o.Format, Decimal: o.Decimal, Header: o.Header, Encoding: o.Encoding,
-		Sheet: o.Sheet, Delimiter: delimiter, SkipLines: o.SkipLines, Live: o.Live, Table: o.Table, KeepBlankRows: o.Missing == MissingKeep, HeaderSuffices: o.headerSuffices}
+		Sheet: o.Sheet, Delimiter: delimiter, SkipLines: o.SkipLines, Live: o.Live, Threads: o.Threads, Table: o.Table, KeepBlankRows: o.Missing == MissingKeep, HeaderSuffices: o.headerSuffices}
 }

@@ -193,7 +193,9 @@ func TestEachResumesAfterAnEarlyStop(t *testing.T) {
 			if b.Positions[0] != next {
 				t.Fatalf("row %d follows row %d", b.Positions[0], next-1)
 			}
-			next += int64(b.Rows)
+			if next += int64(b.Rows); next < 25_000 {
+				return nil
+			}
 			return stop
 		})
 		if !errors.Is(err, stop) || r.Report().Rows != next-1 {
@@ -206,12 +208,14 @@ func TestNothingWaitsForAStalledStream(t *testing.T) {
 	for _, cancelled := range []bool{false, true} {
 		stall, _ := io.Pipe()
 		ctx, cancel := context.WithCancel(t.Context())
-		r, err := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 5000)), stall), "", Options{Context: ctx})
+		r, err := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 50_000)), stall), "", Options{Context: ctx})
 		if err != nil {
 			t.Fatal(err)
 		}
-		err = r.Each(func(*Batch) error {
-			if !cancelled {
+		err = r.Each(func(b *Batch) error {
+			if b.Positions[0] < 45_000 { // the next batch never completes
+				return nil
+			} else if !cancelled {
 				return context.Canceled
 			}
 			cancel()
@@ -230,7 +234,7 @@ type panicking struct{}
 func (panicking) Read([]byte) (int, error) { panic("broken") }
 
 func TestAPanicReachesTheCaller(t *testing.T) {
-	r, _ := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 5000)), panicking{}), "", Options{})
+	r, _ := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 50_000)), panicking{}), "", Options{})
 	defer func() {
 		if cause := recover(); cause != "broken" {
 			t.Errorf("got %v", cause)

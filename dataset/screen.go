@@ -41,6 +41,12 @@ func screenRows[F float32 | float64](r *Reader, b *table.Block, t *Table, values
 	if t != nil {
 		r.tabulate(t, b, clean)
 	}
+	if clean && b.Width > 0 && b.Times == nil && (b.Weights == nil || b.Rows == 0 || allFinite(b.Weights[:b.Rows]) && slices.Min(b.Weights[:b.Rows]) >= 0) {
+		kept, b.Rows = b.Rows, 0
+		b.EndRows(kept, r.rows+r.skipped)
+		r.rows += int64(kept)
+		return kept, nil
+	}
 	for i := range b.Rows {
 		row := values[i*b.Width:][:b.Width]
 		gap := -1 // a column of the source whose cell is missing

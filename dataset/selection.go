@@ -302,7 +302,7 @@ func (s *selection) isDirect(targets []table.Target, width int) bool {
 		targets = targets[:len(targets)-1]
 	}
 	for j, t := range targets {
-		if t.Role != table.AsValue || t.Offset != j || t.Keep == table.KeepText {
+		if !t.OnlyValue() || t.Offset != j {
 			return false
 		}
 	}

@@ -29,6 +29,7 @@ type Table struct {
 	values32 []float32
 	cells    []table.Cells
 	arena    []byte
+	arenas   [][]byte
 }
 
 // Kind is what a field holds.
@@ -39,7 +40,7 @@ const (
 	KindNumber Kind = "number"
 	KindText   Kind = "text"
 	KindBlank  Kind = "blank" // nothing so far
-	KindOther  Kind = "other" // its cells are not delivered
+	KindOther  Kind = "other" // left out; of times, Cells.Text only tells which cells are blank
 )
 
 // A Field is a column of the input, other than those of weights and times and those excluded.
@@ -81,6 +82,10 @@ func (t *Table) Number(field, row int) float64 {
 // lend gives the block the table's memory for cells.
 func (t *Table) lend(b *table.Block, fields int) {
 	b.Cells, b.Arena = reuse.Resize(&t.cells, fields), t.arena[:0]
+	b.Arenas = t.arenas
+	for i := range b.Arenas {
+		b.Arenas[i] = b.Arenas[i][:0]
+	}
 	for i := range b.Cells {
 		c := &b.Cells[i]
 		c.Numbers, c.Text = c.Numbers[:0], c.Text[:0]
@@ -89,7 +94,7 @@ func (t *Table) lend(b *table.Block, fields int) {
 
 // tabulate fills t from the block, before its incomplete rows are taken out.
 func (r *Reader) tabulate(t *Table, b *table.Block, complete bool) {
-	t.Rows, t.width, t.Complete, t.cells, t.arena = b.Rows, b.Width, complete, b.Cells, b.Arena
+	t.Rows, t.width, t.Complete, t.cells, t.arena, t.arenas = b.Rows, b.Width, complete, b.Cells, b.Arena, b.Arenas
 	t.Weights, t.Times = append(t.Weights[:0], head(b.Weights, b.Rows)...), append(t.Times[:0], head(b.Times, b.Rows)...)
 	if b.Weights == nil {
 		t.Weights = nil

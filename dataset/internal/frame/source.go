@@ -131,11 +131,8 @@ func (s *Source) Read(b *table.Block) error {
 			}
 		}
 	}
-	for range rows {
-		s.place++
-		b.EndRow(s.place)
-	}
-	s.row += rows
+	b.EndRows(rows, s.place)
+	s.row, s.place = s.row+rows, s.place+int64(rows)
 	return fault
 }
 
@@ -154,7 +151,7 @@ func (s *Source) readColumn(b *table.Block, c *Column, j, rows int) (int, error)
 		}
 		for k, t := range targets {
 			switch v, bits := c.number(s.row+row, k); {
-			case t.Role == table.AsValue && t.Keep != table.KeepText:
+			case t.OnlyValue():
 				b.Values[row*b.Width+t.Offset] = v
 			case t.Role == table.AsTime && c.Times != nil && !math.IsNaN(v):
 				b.Times[row] = c.Times[s.row+row].UTC()

@@ -4,17 +4,12 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
-	"github.com/streamsw/streamsw/internal/base/reuse"
 )
-
-// shortestRun is the fewest numbers that are worth parsing together.
-const shortestRun = 2
 
 // CSV reads delimited text.
 type CSV struct {
@@ -23,9 +18,10 @@ type CSV struct {
 	record      record
 	again       bool // record has yet to be taken
 	tagsAreRows bool
-	// runs holds, for each column, how many from it on are values in a row with one decimal mark. Empty when stale.
-	runs []int
-	run  number.Run
+	// runs holds, for each column, how many from it on are values in a row with one decimal mark.
+	runs      []int
+	parsers   []number.Run // one for each goroutine
+	preparser table.Preparser
 }
 
 func OpenDelimited(lines *input.Lines, isCloud bool, opts *table.Options) (table.Source, error) {
@@ -107,18 +103,26 @@ func (s *CSV) settled(sample []byte) bool {
 }
 
 func (s *CSV) Read(b *table.Block) (err error) {
-	s.runs = s.runs[:0]
+	s.findRuns(b.Targets)
+	s.preparser.Reset()
+	if s.parsers == nil {
+		s.parsers, s.preparser.Parse = make([]number.Run, s.Opts.Workers()), s.readPlain
+	}
 	for !b.Full() && err == nil {
 		if !s.again {
 			if s.Opts.Live && b.Rows > 0 && !s.lines.Ready() {
 				return nil
 			}
+			mayBePlain := s.delivered && s.total == nil && s.blanks == 0
+			if mayBePlain {
+				s.lines.Preparse(&s.preparser, b, len(s.parsers))
+			}
 			line, err := s.lines.Next()
 			if err != nil {
 				return s.finish(err)
 			}
-			if s.delivered && s.total == nil && s.readPlain(b, line) {
-				b.EndRow(s.lines.Line)
+			if at := s.lines.Line; mayBePlain && (s.preparser.Take(b, at) || !s.preparser.Covers(at) && s.readPlain(0, b, line)) {
+				b.EndRow(at)
 				continue
 			}
 			if err := s.splitRow(line); err != nil {
@@ -126,7 +130,9 @@ func (s *CSV) Read(b *table.Block) (err error) {
 			}
 		}
 		s.again, err = s.take(b, &s.record)
-		s.runs = s.runs[:0]
+		if s.NewMark {
+			s.findRuns(b.Targets)
+		}
 	}
 	return err
 }
@@ -138,89 +144,6 @@ func (s *CSV) splitRow(line []byte) error {
 		r.comment = false
 	}
 	return err
-}
-
-// readPlain is the fast path, for a line of plain numbers and ignored cells. It reports false for
-// any other line, and never decides differently from take.
-func (s *CSV) readPlain(b *table.Block, line []byte) bool {
-	row, marks, last := b.Values[b.Rows*b.Width:][:b.Width], s.Marks[:len(b.Targets)], len(b.Targets)-1
-	delimiter, numbers, inRuns := s.delimiter, 0, true
-	if len(s.runs) == 0 {
-		s.findRuns(b.Targets)
-	}
-	for j := 0; j <= last; j++ {
-		t := b.Targets[j]
-		if len(line) > 0 && line[0] <= ' ' {
-			line = s.skipBlanks(line)
-		}
-		n := 0
-		switch mark := max(marks[j], '\n'); { // no line has that mark, so only whole numbers pass
-		case t.Role == table.AsValue && t.Keep != table.KeepText && marks[j] != delimiter:
-			count := 0
-			if inRuns && s.runs[j] >= shortestRun {
-				count, n = s.run.Parse(row[t.Offset:][:s.runs[j]], line, delimiter, mark)
-				inRuns = count >= shortestRun
-			}
-			if count > 0 {
-				j += count - 1
-			} else if row[t.Offset], n = number.Prefix(line, mark); n == 0 {
-				if delimiter == ' ' || len(line) > 0 && line[0] != delimiter {
-					return false
-				}
-				row[t.Offset] = math.NaN()
-				break
-			}
-			numbers++
-		case t.Role == table.AsWeight && marks[j] != delimiter:
-			if b.Weights[b.Rows], n = number.Prefix(line, mark); n == 0 {
-				return false
-			}
-		case t.Role == table.Ignored, t.Role == table.AsCells && t.Keep == table.KeepText:
-			if n = s.plainCellLength(line); n < 0 || j == s.lead && isTotalLabel(bytes.Trim(line[:n], "\" \t")) || j == 0 && input.IsComment(line) {
-				return false
-			}
-			if cell := line[:n]; t.Role == table.AsCells {
-				if n > 0 && cell[0] == '"' {
-					cell = cell[1 : n-1]
-				}
-				s.KeepText(b, b.Rows, t, table.TrimCell(cell))
-			}
-		case t.Role != table.Watched:
-			return false
-		}
-		if n == len(line) {
-			return j == last && numbers > 0
-		}
-		if line[n] != delimiter && (delimiter != ' ' || line[n] != '\t') {
-			return false
-		}
-		line = line[n+1:]
-	}
-	return len(line) == 0 && numbers > 0
-}
-
-func (s *CSV) findRuns(targets []table.Target) {
-	runs := reuse.Resize(&s.runs, len(targets))
-	for j, t := range slices.Backward(targets) {
-		runs[j] = 1
-		if next := j + 1; next < len(targets) && targets[next].Role == table.AsValue && targets[next].Keep != table.KeepText && targets[next].Offset == t.Offset+1 && s.Marks[next] == s.Marks[j] {
-			runs[j] += runs[next]
-		}
-	}
-}
-
-// plainCellLength returns the length of the first cell, or -1 if it needs the full rules.
-func (s *CSV) plainCellLength(line []byte) int {
-	switch {
-	case len(line) == 0 && s.delimiter == ' ', bytes.HasPrefix(line, []byte(input.ByteOrderMark)):
-		return -1
-	case len(line) == 0 || line[0] != '"':
-		return s.cellLength(line)
-	}
-	if end := bytes.IndexByte(line[1:], '"'); end >= 0 {
-		return end + 2
-	}
-	return -1
 }
 
 func (s *CSV) ReadRecord(b *table.Block, text []byte, place int64) error {

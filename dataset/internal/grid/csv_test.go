@@ -37,7 +37,7 @@ func FuzzFastPath(f *testing.F) {
 		if err := s.Read(b); err != nil {
 			t.Fatal(err)
 		}
-		if b.Rows = 0; !s.readPlain(b, []byte(line)) {
+		if b.Rows = 0; !s.readPlain(0, b, []byte(line)) {
 			return
 		}
 		fast := slices.Clone(b.Values[:b.Width])

@@ -25,6 +25,7 @@ type grid struct {
 
 	total     *record // a row labelled as a total, held back until it proves not to be the last
 	sawTotal  bool
+	blanks    int64 // rows of bare delimiters, held back likewise
 	delivered bool
 }
 
@@ -142,7 +143,15 @@ func (g *grid) numericHeader() bool {
 func (g *grid) take(b *table.Block, r *record) (again bool, err error) {
 	switch {
 	case !g.isRow(r):
+		if g.Opts.Table && !g.Opts.Live && g.Unit == "line" && g.delivered && g.total == nil && !r.comment && r.len() == len(g.Columns) && r.len() > 1 && r.extent() == 0 {
+			g.blanks++
+		}
 		return false, nil
+	case g.blanks > 0 && !isTotalLabel(r.cell(g.lead)):
+		b.BlankRow(b.Rows)
+		b.EndRow(r.place - g.blanks)
+		g.blanks--
+		return true, nil
 	case g.total != nil:
 		held := g.total
 		g.total = nil
@@ -182,6 +191,9 @@ func (g *grid) storeRow(b *table.Block, r *record) error {
 
 // finish passes on the error that ended the records.
 func (g *grid) finish(err error) error {
+	if g.blanks >= table.MinSampleRows {
+		g.Notes = table.AppendNew(g.Notes, fmt.Sprintf("passed over %d rows at the end that have no cell filled", g.blanks))
+	}
 	if g.total != nil && errors.Is(err, io.EOF) {
 		g.Warnings = append(g.Warnings, fmt.Sprintf("the last row, %s %d, is labelled %s and is left out as a total", g.Unit, g.total.place, table.Quote(string(g.total.cell(g.lead)))))
 		g.total = nil

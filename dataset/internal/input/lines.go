@@ -11,6 +11,9 @@ import (
 
 var ErrLongLine = fmt.Errorf("longer than the limit of %d MiB", table.MaxLineBytes>>20)
 
+// firstBuffer is so much larger than a bufio.Reader's that reads bypass that.
+const firstBuffer = 128 << 10
+
 // A Lines hands out lines from a buffer in which every kind of line end has become "\n".
 type Lines struct {
 	Stream     io.Reader
@@ -41,7 +44,7 @@ func (l *Lines) Fill() bool {
 			l.Err = ErrLongLine
 			return false
 		}
-		grown := make([]byte, min(max(4*l.End, 64<<10), table.MaxLineBytes+1))
+		grown := make([]byte, min(max(4*l.End, firstBuffer), table.MaxLineBytes+1))
 		copy(grown, l.Buffer)
 		l.Buffer = grown
 	}
@@ -149,4 +152,12 @@ func (l *Lines) Failure() error {
 		return nil
 	}
 	return fmt.Errorf("line %d: %w", l.Line+int64(bytes.Count(l.Unread(), []byte("\n")))+1, l.Err)
+}
+
+// Preparse has p parse the coming lines, unless it has, or there are no threads for it.
+func (l *Lines) Preparse(p *table.Preparser, b *table.Block, workers int) {
+	if workers > 1 && !p.Covers(l.Line+1) {
+		text, _ := l.Peek(b.Capacity-b.Rows, table.PreparseBytes)
+		p.Start(b, workers, text, l.Line)
+	}
 }

@@ -25,6 +25,9 @@ type Source struct {
 	opener  byte         // of every record
 	byName  map[string]int
 
+	preparser table.Preparser
+	workers   []*plainReader
+
 	block *table.Block
 	place int64
 	late  int // fields met after the sample
@@ -42,7 +45,7 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	}
 	s := &Source{framer: framer, byName: map[string]int{}}
 	s.Unit, s.Opts, s.MixesTypes = "line", opts, true
-	s.scanner.root.column = unbound
+	s.scanner.root = &jsonNode{column: unbound}
 	s.scanner.visitor = jsonSampler{s}
 	s.takeSample()
 	if len(s.queue) == 0 && errors.Is(s.fault, io.EOF) {
@@ -52,12 +55,12 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	}
 	s.Named = s.opener == '{'
 	var profiles []table.Profile
-	s.addColumns(&s.scanner.root, "", &profiles)
+	s.addColumns(s.scanner.root, "", &profiles)
 	if len(s.Columns) > table.MaxColumns {
 		return nil, table.ErrTooWide
 	}
 	s.Judge(profiles, false)
-	if root := &s.scanner.root; s.Named && len(s.queue) == 1 && !opts.Live && len(s.Columns) > 2*len(root.order) && len(root.order) > 1 {
+	if root := s.scanner.root; s.Named && len(s.queue) == 1 && !opts.Live && len(s.Columns) > 2*len(root.order) && len(root.order) > 1 {
 		s.Warnings = append(s.Warnings, `this is one JSON object, read as one row; pandas writes a row a line with to_json(orient="records", lines=True)`)
 	}
 	s.scanner.visitor, s.scanner.sampled = s, true
@@ -121,7 +124,7 @@ func (s jsonSampler) array(n *jsonNode, length int) error {
 	if n.length == 0 {
 		n.length = length
 	}
-	if length > 0 && length != n.length && n == &s.scanner.root {
+	if length > 0 && length != n.length && n == s.scanner.root {
 		return fmt.Errorf("the array has %s where the first has %d", table.Count(length, "value"), n.length)
 	}
 	n.ragged = n.ragged || length > 0 && length != n.length
@@ -134,7 +137,7 @@ func (s *Source) addColumns(n *jsonNode, list string, profiles *[]table.Profile)
 		n.column, s.byName[table.Fold(n.name)] = len(s.Columns), len(s.Columns)
 		s.Columns, *profiles = append(s.Columns, table.Column{Name: n.name, List: list, Kind: k}), append(*profiles, p)
 	}
-	isRoot := n == &s.scanner.root
+	isRoot := n == s.scanner.root
 	isText := func(e *jsonNode) bool { return e.profile != nil && e.profile.Kind() == table.Text }
 	switch {
 	case n.ragged:
@@ -167,7 +170,11 @@ func (s *Source) Expect(fields []table.Field) {
 }
 
 func (s *Source) Read(b *table.Block) error {
+	s.preparser.Reset()
 	for !b.Full() {
+		if len(s.queue) == 0 && s.fault == nil && s.takePlain(b) {
+			continue
+		}
 		var r jsonRecord
 		if len(s.queue) > 0 {
 			r, s.queue[0] = s.queue[0], jsonRecord{}
@@ -195,7 +202,7 @@ func (s *Source) readRow(b *table.Block, text []byte, place int64) error {
 	}
 	if s.block != b {
 		s.block = b
-		s.markUse(&s.scanner.root)
+		s.markUse(s.scanner.root)
 	}
 	b.BlankRow(b.Rows)
 	err := s.scan(text, place)
@@ -241,7 +248,7 @@ func (s *Source) scalar(n *jsonNode, text []byte, isString bool) error {
 func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
 	if j, ok := s.byName[table.Fold(n.name)]; ok {
 		n.column = j
-		s.markUse(&s.scanner.root)
+		s.markUse(s.scanner.root)
 		return
 	}
 	if n.inUse {
@@ -275,7 +282,7 @@ func (s *Source) array(n *jsonNode, length int) error {
 		return s.Store(s.block, s.block.Rows, n.column, []byte("[…]"), s.place)
 	case n.column >= 0:
 		return fmt.Errorf("%s is an array where a single value is expected", table.Quote(n.name))
-	case n == &s.scanner.root:
+	case n == s.scanner.root:
 		return fmt.Errorf("the array has %s where the first has %d", table.Count(length, "value"), n.length)
 	}
 	return fmt.Errorf("%s has %s where earlier records have %d; `Exclude` leaves it out", table.Quote(n.name), table.Count(length, "value"), n.length)

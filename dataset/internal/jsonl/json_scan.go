@@ -19,12 +19,12 @@ type jsonNode struct {
 	order    []*jsonNode // the fields as first met, which later records mostly repeat
 	elements []*jsonNode
 
-	length   int  // of the first array here that was not empty
-	ragged   bool // arrays here differ in length or hold objects
-	profile  *table.Profile
-	column   int // or unbound, or unwanted
-	inUse    bool
-	lastSeen int64 // the record that last had this field
+	length  int  // of the first array here that was not empty
+	ragged  bool // arrays here differ in length or hold objects
+	profile *table.Profile
+	column  int // or unbound, or unwanted
+	inUse   bool
+	id      int
 }
 
 const (
@@ -43,7 +43,9 @@ type jsonVisitor interface {
 // accepts the NaN and Infinity that Python writes, and a comma before a closing bracket.
 type jsonScanner struct {
 	visitor   jsonVisitor
-	root      jsonNode
+	root      *jsonNode
+	frozen    bool    // the nodes are shared, and must not change
+	lastSeen  []int64 // by node: the record that last had it
 	nodes     int
 	sampled   bool // the columns are fixed
 	record    int64
@@ -56,7 +58,7 @@ var errTooDeep = fmt.Errorf("nested deeper than the limit of %d levels", table.M
 func (s *jsonScanner) scan(text []byte) error {
 	s.rest = text
 	s.record++
-	if err := s.value(&s.root, 0); err != nil {
+	if err := s.value(s.root, 0); err != nil {
 		return err
 	}
 	if s.skip(','); s.peek() != 0 || len(s.rest) > 0 {
@@ -173,9 +175,11 @@ func (s *jsonScanner) field(n *jsonNode, i int, key []byte) (field *jsonNode, er
 		field = n.order[i]
 	case n.fields[string(key)] != nil:
 		field = n.fields[string(key)]
+	case s.frozen:
+		return nil, errNotPlain
 	default:
 		name := string(table.AppendUTF8(nil, key))
-		if n != &s.root {
+		if n != s.root {
 			name = n.name + "." + name
 		}
 		if field, err = s.newNode(name); field == nil {
@@ -187,14 +191,20 @@ func (s *jsonScanner) field(n *jsonNode, i int, key []byte) (field *jsonNode, er
 		field.key = string(key)
 		n.fields[field.key], n.order = field, append(n.order, field)
 	}
-	if field.lastSeen == s.record {
+	for len(s.lastSeen) <= field.id {
+		s.lastSeen = append(s.lastSeen, 0)
+	}
+	if s.lastSeen[field.id] == s.record {
 		return nil, fmt.Errorf("the field %s appears twice", table.Quote(field.name))
 	}
-	field.lastSeen = s.record
+	s.lastSeen[field.id] = s.record
 	return field, nil
 }
 
 func (s *jsonScanner) newNode(name string) (*jsonNode, error) {
+	if s.frozen {
+		return nil, errNotPlain
+	}
 	// Long names count for more, as each element of a list repeats the list's name.
 	if s.nodes += 1 + len(name)/256; s.nodes > table.MaxColumns+table.MaxColumns/10 {
 		if s.sampled {
@@ -203,7 +213,7 @@ func (s *jsonScanner) newNode(name string) (*jsonNode, error) {
 		}
 		return nil, table.ErrTooWide
 	}
-	return &jsonNode{name: name, column: unbound}, nil
+	return &jsonNode{name: name, column: unbound, id: s.nodes}, nil
 }
 
 func (s *jsonScanner) list(n *jsonNode, depth int) (err error) {
@@ -211,7 +221,10 @@ func (s *jsonScanner) list(n *jsonNode, depth int) (err error) {
 	length := 0
 	for more := !s.skip(']'); more; length++ {
 		var element *jsonNode
-		if n != nil && s.peek() == '{' && n != &s.root && !n.inUse {
+		if n != nil && s.peek() == '{' && n != s.root && !n.inUse && !n.ragged {
+			if s.frozen {
+				return errNotPlain
+			}
 			n.ragged = true
 		}
 		if n != nil && !n.ragged {

@@ -14,17 +14,20 @@ import (
 
 // An Array reads the numbers of a .npy file in row-major order, whatever their order in the file.
 type Array struct {
-	*NpyHeader
+	*Header
 	stream  *bufio.Reader
 	data    *io.SectionReader // in place of stream, for Fortran order
 	Width   int               // numbers for each index of the first axis
 	next    int64             // index along the first axis
 	raw     []byte
 	scratch []float64
+
+	// In Fortran order, raw holds the rows from panelStart to panelEnd, column by column.
+	panelStart, panelEnd int64
 }
 
 // OpenArray reads the header. accept checks the shape before any of the data is touched.
-func OpenArray(in *input.Input, accept func(*NpyHeader) error) (*Array, error) {
+func OpenArray(in *input.Input, accept func(*Header) error) (*Array, error) {
 	h, err := readNPYHeader(in.Buffered)
 	if err != nil {
 		return nil, err
@@ -35,7 +38,7 @@ func OpenArray(in *input.Input, accept func(*NpyHeader) error) (*Array, error) {
 	if h.Total == 0 {
 		return nil, table.ErrNoRows
 	}
-	a := &Array{NpyHeader: h, stream: in.Buffered, Width: int(h.Total / h.Shape[0])}
+	a := &Array{Header: h, stream: in.Buffered, Width: int(h.Total / h.Shape[0])}
 	if in.File != nil {
 		a.data = io.NewSectionReader(in.File, h.length, in.File.Size()-h.length)
 	} else if h.fortran {
@@ -79,7 +82,7 @@ func (a *Array) ReadRows(dst []float64) error {
 	rows := len(dst) / a.Width
 	switch {
 	case a.fortran:
-		return a.readFortran(dst, rows)
+		return readFortran(a, dst)
 	case a.IsNative(8):
 		return a.readRaw(number.BytesOf(dst), rows)
 	}
@@ -91,24 +94,44 @@ func (a *Array) ReadRows(dst []float64) error {
 }
 
 // readFortran gathers rows from a file in which the first axis varies fastest.
-func (a *Array) readFortran(dst []float64, rows int) error {
-	raw, run := reuse.Resize(&a.raw, rows*a.Size), reuse.Resize(&a.scratch, rows)
-	last := int(a.Shape[len(a.Shape)-1])
+func readFortran[F float32 | float64](a *Array, dst []F) error {
+	for len(dst) > 0 {
+		if a.next == a.panelEnd {
+			if err := a.readPanel(); err != nil {
+				return err
+			}
+		}
+		// So few rows stay in the cache while the columns are put into them.
+		rows := min(len(dst)/a.Width, int(a.panelEnd-a.next), max(32, 4096/a.Width))
+		run, width, last := reuse.Resize(&a.scratch, rows), a.Width, int(a.Shape[len(a.Shape)-1])
+		for stored := range width {
+			a.Decode(run, a.raw[(stored*int(a.panelEnd-a.panelStart)+int(a.next-a.panelStart))*a.Size:])
+			at := stored
+			if len(a.Shape) == 3 {
+				middle := int(a.Shape[1])
+				at = stored%middle*last + stored/middle
+			}
+			for _, v := range run {
+				dst[at] = F(v)
+				at += width
+			}
+		}
+		a.next, dst = a.next+int64(rows), dst[rows*width:]
+	}
+	return nil
+}
+
+// readPanel reads enough of each column at once for the system call to be worth it, in at most about 16 MiB.
+func (a *Array) readPanel() error {
+	length := min(max(256<<10/a.Width, 4000), 16<<20/a.Width)
+	rows := int(min(a.Shape[0]-a.next, int64(max(1, length/a.Size))))
+	raw := reuse.Resize(&a.raw, rows*a.Width*a.Size)
 	for stored := range a.Width {
-		if _, err := a.data.ReadAt(raw, (int64(stored)*a.Shape[0]+a.next)*int64(a.Size)); err != nil {
+		if _, err := a.data.ReadAt(raw[stored*rows*a.Size:][:rows*a.Size], (int64(stored)*a.Shape[0]+a.next)*int64(a.Size)); err != nil {
 			return table.Truncation(err)
 		}
-		a.Decode(run, raw)
-		j := stored
-		if len(a.Shape) == 3 {
-			middle := int(a.Shape[1])
-			j = stored%middle*last + stored/middle
-		}
-		for i, v := range run {
-			dst[i*a.Width+j] = v
-		}
 	}
-	a.next += int64(rows)
+	a.panelStart, a.panelEnd = a.next, a.next+int64(rows)
 	return nil
 }
 
@@ -121,7 +144,7 @@ type npySource struct {
 }
 
 func Open(in *input.Input, opts *table.Options) (table.Source, error) {
-	a, err := OpenArray(in, func(h *NpyHeader) error {
+	a, err := OpenArray(in, func(h *Header) error {
 		if len(h.Shape) != 1 && len(h.Shape) != 2 {
 			return fmt.Errorf("the array has shape %s, and a table needs (rows, columns); reshape it first", h.ShapeText())
 		}
@@ -133,7 +156,7 @@ func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &npySource{Table: table.Table{Columns: make([]table.Column, a.Width), Unit: "row", IsFloat32: a.IsNative(4) && !a.fortran}, array: a, live: opts.Live}, nil
+	return &npySource{Table: table.Table{Columns: make([]table.Column, a.Width), Unit: "row", IsFloat32: a.IsNative(4)}, array: a, live: opts.Live}, nil
 }
 
 func (s *npySource) Read(b *table.Block) error {
@@ -148,6 +171,8 @@ func (s *npySource) Read(b *table.Block) error {
 		rows = max(1, min(rows, a.stream.Buffered()/(a.Width*a.Size)))
 	}
 	switch {
+	case b.Values32 != nil && a.fortran:
+		err = readFortran(a, b.Values32[:rows*a.Width])
 	case b.Values32 != nil:
 		err = a.readRaw(number.BytesOf(b.Values32[:rows*a.Width]), rows)
 	case b.Direct:
@@ -163,8 +188,6 @@ func (s *npySource) Read(b *table.Block) error {
 	if err != nil {
 		return err
 	}
-	for i := range rows {
-		b.EndRow(first + int64(i) + 1)
-	}
+	b.EndRows(rows, first)
 	return nil
 }

@@ -17,8 +17,8 @@ import (
 
 const Magic = "\x93NUMPY"
 
-// NpyHeader is what precedes the numbers in NumPy's file format, versions 1 to 3.
-type NpyHeader struct {
+// Header is what precedes the numbers in NumPy's file format, versions 1 to 3.
+type Header struct {
 	number.Scalar
 	fortran bool
 	Shape   []int64
@@ -31,7 +31,7 @@ var npyEntry = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`['"](descr|fortran_order|shape)['"]\s*:\s*('[^']*'|"[^"]*"|True|False|\([^)]*\)|\[)`)
 })
 
-func readNPYHeader(r io.Reader) (*NpyHeader, error) {
+func readNPYHeader(r io.Reader) (*Header, error) {
 	var start [12]byte
 	n, err := io.ReadFull(r, start[:10])
 	if known := min(n, len(Magic)); string(start[:known]) != Magic[:known] {
@@ -40,7 +40,7 @@ func readNPYHeader(r io.Reader) (*NpyHeader, error) {
 	if err != nil {
 		return nil, table.Truncation(err)
 	}
-	h := &NpyHeader{length: 10}
+	h := &Header{length: 10}
 	switch version := start[6]; version {
 	case 1:
 	case 2, 3:
@@ -63,7 +63,7 @@ func readNPYHeader(r io.Reader) (*NpyHeader, error) {
 	return h, h.parse(string(dictionary))
 }
 
-func (h *NpyHeader) parse(dictionary string) error {
+func (h *Header) parse(dictionary string) error {
 	entries := map[string]string{}
 	for _, match := range npyEntry().FindAllStringSubmatch(dictionary, -1) {
 		entries[match[1]] = match[2]
@@ -92,12 +92,12 @@ func (h *NpyHeader) parse(dictionary string) error {
 	return nil
 }
 
-func (h *NpyHeader) ShapeText() string {
+func (h *Header) ShapeText() string {
 	return strings.NewReplacer("[", "(", " ", ", ", "]", ")").Replace(fmt.Sprint(h.Shape))
 }
 
 // checkSize compares the size of the file with what the header promises.
-func (h *NpyHeader) checkSize(size int64) error {
+func (h *Header) checkSize(size int64) error {
 	switch want := h.length + h.Total*int64(h.Size); {
 	case size < want:
 		return fmt.Errorf("%w: an array of shape %s needs %d bytes, and there are %d", table.ErrTruncated, h.ShapeText(), want, size)

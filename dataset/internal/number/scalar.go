@@ -42,6 +42,8 @@ func (s Scalar) Decode(dst []float64, raw []byte) {
 	}
 	le := binary.LittleEndian
 	switch {
+	case s.Class == 'f' && s.Size == 8 && !hostIsBigEndian:
+		copy(BytesOf(dst), raw[:8*len(dst)])
 	case s.Class == 'f' && s.Size == 8:
 		for i := range dst {
 			dst[i] = math.Float64frombits(le.Uint64(raw[8*i:]))

@@ -50,6 +50,7 @@ func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 			return nil, fmt.Errorf("column %s: %w", table.Quote(leaf.Name), err)
 		}
 	}
+	s.IsFloat32 = !slices.ContainsFunc(file.Leaves, func(l *pq.Leaf) bool { return !l.IsFloat32() })
 	s.Marks = make([]byte, len(s.Columns))
 	in.Progress = func() float64 { return float64(s.next) / float64(file.Rows) }
 	return s, nil
@@ -124,7 +125,9 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *table.Column) (width int, err e
 		c.Kind = table.Empty
 		return 1, nil
 	}
-	seen.Describe(c)
+	if seen.Describe(c); leaf.IsDuration {
+		s.Notes = table.AppendNew(s.Notes, "durations are read in seconds")
+	}
 	return width, nil
 }
 
@@ -150,26 +153,73 @@ func (s *parquetSource) Read(b *table.Block) error {
 		return io.EOF
 	}
 	var fault error
-	for i := range s.fields {
-		f := &s.fields[i]
-		if !slices.ContainsFunc(b.Targets[f.first:][:f.width], func(t table.Target) bool { return t.Role >= table.AsValue }) {
-			continue
-		}
-		if f.cursor == nil {
-			f.cursor = s.file.Cursor(f.Leaf)
-		}
-		for row := range rows {
-			if err := s.readCells(b, f, row); err != nil {
-				rows, fault = row, err
-				break
+	// A tile of rows stays in the cache while the columns are put into it.
+	tile := max(64, tileValues/max(1, b.Width))
+	for start := 0; start < rows; start += tile {
+		for i := range s.fields {
+			f := &s.fields[i]
+			if !slices.ContainsFunc(b.Targets[f.first:][:f.width], func(t table.Target) bool { return t.Role >= table.AsValue }) {
+				continue
+			}
+			if f.cursor == nil {
+				f.cursor = s.file.Cursor(f.Leaf)
+			}
+			if end, err := s.readField(b, f, start, min(start+tile, rows)); err != nil {
+				rows, fault = end, err
 			}
 		}
 	}
-	for range rows {
-		s.next++
-		b.EndRow(s.next)
-	}
+	b.EndRows(rows, s.next)
+	s.next += int64(rows)
 	return fault
+}
+
+const tileValues = 4096
+
+// readField returns the row at which it fails.
+func (s *parquetSource) readField(b *table.Block, f *parquetField, start, end int) (int, error) {
+	t, inBulk := b.Targets[f.first], f.Meaning == pq.Number
+	for k, u := range b.Targets[f.first:][:f.width] {
+		inBulk = inBulk && u.OnlyValue() && u.Offset == t.Offset+k
+	}
+	switch {
+	case start >= end:
+		return end, nil
+	case inBulk && b.Values32 != nil:
+		return readBulk(s, b, f, b.Values32[t.Offset:], b.Width, start, end)
+	case inBulk:
+		return readBulk(s, b, f, b.Values[t.Offset:], b.Width, start, end)
+	case t.Role == table.AsWeight && f.Meaning == pq.Number && !f.IsList:
+		return readBulk(s, b, f, b.Weights, 1, start, end)
+	}
+	for row := start; row < end; row++ {
+		if err := s.readCells(b, f, row); err != nil {
+			return row, err
+		}
+	}
+	return end, nil
+}
+
+func readBulk[F float32 | float64](s *parquetSource, b *table.Block, f *parquetField, dst []F, stride, start, end int) (int, error) {
+	if !f.IsList {
+		n, err := pq.ReadNumbers(f.cursor, dst[start*stride:], stride, end-start)
+		return start + n, s.rowError(f, start+n, err)
+	}
+	for row := start; row < end; row++ {
+		if !pq.ReadList(f.cursor, dst[row*stride:][:f.width]) {
+			if err := s.readCells(b, f, row); err != nil {
+				return row, err
+			}
+		}
+	}
+	return end, nil
+}
+
+func (s *parquetSource) rowError(f *parquetField, row int, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("row %d, column %s: %w", s.next+int64(row)+1, table.Quote(f.Name), table.Truncation(err))
 }
 
 // readCells reads what one row has of a field.
@@ -187,7 +237,7 @@ func (s *parquetSource) readCells(b *table.Block, f *parquetField, row int) erro
 			more, err = f.cursor.InRow()
 		}
 		if err != nil {
-			return fmt.Errorf("row %d, column %s: %w", place, table.Quote(f.Name), table.Truncation(err))
+			return s.rowError(f, row, err)
 		}
 	}
 	if length != f.width && (length > 1 || value != nil) {
@@ -203,8 +253,6 @@ func (s *parquetSource) storeValue(b *table.Block, f *parquetField, row, j int, 
 	switch t := b.Targets[j]; {
 	case f.Meaning == pq.Text:
 		return s.Store(b, row, j, value, s.next+int64(row)+1)
-	case t.Role == table.AsValue && t.Keep != table.KeepText:
-		b.Values[row*b.Width+t.Offset] = f.Number(value)
 	case t.Role == table.AsTime && f.Meaning == pq.Instant:
 		b.Times[row] = f.Time(value)
 	case t.Role == table.AsTime && f.Meaning == pq.TimeOfDay:

@@ -33,7 +33,8 @@ const (
 	KeepNothing Keep = iota
 	KeepNumbers      // the cells that are not numbers, and with the role AsCells the numbers too
 	KeepText
-	KeepBoth // until the column shows its kind
+	KeepFilled // only whether a cell is blank
+	KeepBoth   // until the column shows its kind
 )
 
 // A Target says where a column's cells go.
@@ -43,6 +44,14 @@ type Target struct {
 	Offset int // in the row, for values and categories
 	Field  int // in Block.Cells, if anything is kept
 }
+
+// OnlyText reports whether the column's cells are not wanted as numbers.
+func (t Target) OnlyText() bool {
+	return t.Role == AsCells && (t.Keep == KeepText || t.Keep == KeepFilled)
+}
+
+// OnlyValue reports whether a number goes into the row and nowhere else.
+func (t Target) OnlyValue() bool { return t.Role == AsValue && t.Keep <= KeepNumbers }
 
 // Cells hold a column of a block. Each slice is empty, or has an entry for each row of the capacity.
 type Cells struct {
@@ -65,8 +74,9 @@ type Block struct {
 	Times    []time.Time
 	Places   []int64
 
-	Cells []Cells
-	Arena []byte // holds the text of Cells
+	Cells  []Cells
+	Arena  []byte   // holds the text of Cells
+	Arenas [][]byte // the same for each goroutine that parses lines
 	// Late, if not nil, gives the target of a column that the source did not describe.
 	Late func(name string) Target
 }
@@ -80,6 +90,15 @@ func (b *Block) EndRow(place int64) {
 	b.Rows++
 }
 
+// EndRows counts rows whose places follow on from last.
+func (b *Block) EndRows(rows int, last int64) {
+	places := b.Places[b.Rows:][:rows]
+	for i := range places {
+		places[i] = last + int64(i) + 1
+	}
+	b.Rows += rows
+}
+
 // SetNumber stores a number, or a missing cell if it is NaN.
 func (b *Block) SetNumber(row int, t Target, v float64) {
 	if t.Keep == KeepText {
@@ -88,6 +107,8 @@ func (b *Block) SetNumber(row int, t Target, v float64) {
 			b.Arena = strconv.AppendFloat(b.Arena, v+0, 'f', -1, 64)
 		}
 		b.setText(row, t, start)
+	} else if t.Keep == KeepFilled {
+		b.setFilled(row, t, IsFinite(v))
 	}
 	b.setValue(row, t, v)
 }
@@ -134,6 +155,14 @@ func (b *Block) SetText(row int, t Target, cell []byte) {
 	b.setText(row, t, start)
 }
 
+var filledMark = []byte("…")
+
+func (b *Block) setFilled(row int, t Target, filled bool) {
+	if b.Text(t)[row] = nil; filled {
+		b.Text(t)[row] = filledMark
+	}
+}
+
 // setText makes the end of the arena a cell.
 func (b *Block) setText(row int, t Target, start int) {
 	if end := len(b.Arena); end > start || len(b.Cells[t.Field].Text) > 0 {
@@ -164,11 +193,15 @@ func (b *Block) Numbers(t Target) []float64 {
 func (b *Block) setValue(row int, t Target, v float64) {
 	switch t.Role {
 	case AsCells:
-		if t.Keep != KeepText {
+		if !t.OnlyText() {
 			b.Numbers(t)[row] = v
 		}
 	case AsValue:
-		b.Values[row*b.Width+t.Offset] = v
+		if b.Values32 != nil {
+			b.Values32[row*b.Width+t.Offset] = float32(v)
+		} else {
+			b.Values[row*b.Width+t.Offset] = v
+		}
 	case AsCategory:
 		EncodeNumber(b.category(row, t), b.Seed, v)
 	case AsWeight:
@@ -180,8 +213,17 @@ func (b *Block) setValue(row int, t Target, v float64) {
 
 // BlankRow makes every cell of a row missing.
 func (b *Block) BlankRow(row int) {
-	for i := range b.Width {
-		b.Values[row*b.Width+i] = math.NaN()
+	values := b.Values[row*b.Width:][:b.Width]
+	for i := range values {
+		values[i] = math.NaN()
+	}
+	for _, c := range b.Cells {
+		if len(c.Text) > 0 {
+			c.Text[row] = nil
+		}
+		if len(c.Numbers) > 0 {
+			c.Numbers[row] = math.NaN()
+		}
 	}
 	if b.Weights != nil {
 		b.Weights[row] = math.NaN()

@@ -20,6 +20,7 @@ type CellRules struct {
 	Table
 	Opts            *Options
 	Marks           []byte // each column's decimal mark, or 0 while it has shown none
+	NewMark         bool   // a column has shown its mark since the source last cleared this
 	MixesTypes      bool   // true numbers, spelled with a point, stand among the text
 	Semicolons      bool   // the delimiter is that of countries with decimal commas
 	times           timeParser
@@ -134,9 +135,9 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 	case reading == commaOrGroup && mark == 0, reading == pointOrGroup && mark == ',' && c.MixesTypes && c.Opts.Decimal == "":
 		return 0, fmt.Errorf("%s may have decimals or separated thousands; give the decimal mark with `Decimal` \",\" or `Decimal` \".\"", Quote(string(cell)))
 	case mark == 0 && reading == withComma:
-		c.Marks[j] = ','
+		c.Marks[j], c.NewMark = ',', true
 	case mark == 0:
-		c.Marks[j] = '.'
+		c.Marks[j], c.NewMark = '.', true
 	case reading == withComma && mark == '.', reading == withPoint && mark == ',' && !c.MixesTypes:
 		return 0, fmt.Errorf("%s is not a number with the decimal mark %q, which this column uses; `Decimal` sets the mark", Quote(string(cell)), string(mark))
 	case mark == ',' && reading != withPoint:

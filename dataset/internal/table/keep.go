@@ -16,7 +16,7 @@ func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int6
 			b.SetNumber(row, t, v)
 			return nil
 		}
-	} else if t.Keep != KeepText || t.Role == AsValue {
+	} else if !t.OnlyText() {
 		v, err := c.number(j, cell)
 		if err != nil && t.Keep == KeepNumbers && !errors.Is(err, errWords) && t.Role == AsValue {
 			return c.CellError(place, j, err)
@@ -36,6 +36,10 @@ func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int6
 
 // KeepText keeps a trimmed cell as text. NA is no blank there, since it is also a country and a region.
 func (c *CellRules) KeepText(b *Block, row int, t Target, cell []byte) {
+	if t.Keep == KeepFilled {
+		b.setFilled(row, t, !c.IsAbsent(cell))
+		return
+	}
 	if c.IsAbsent(cell) && (string(cell) != "NA" || slices.Contains(c.Opts.NA, "NA")) {
 		cell = nil
 	}
@@ -79,7 +83,7 @@ func (c *CellRules) Settle(cells *Cells, rows int) Kind {
 			text[i] = nil
 		}
 	}
-	if kind == Empty || kind == Date {
+	if kind == Empty {
 		cells.Text = cells.Text[:0]
 	}
 	return kind

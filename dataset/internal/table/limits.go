@@ -29,6 +29,9 @@ const MaxCellBytes = 1024
 // maxExact is where float64 stops holding every integer.
 const maxExact = 1 << 53
 
+// PreparseBytes is about how much text is parsed side by side at a time.
+const PreparseBytes = 1 << 20
+
 // A batch has at most this many values and rows, and at least one row.
 const (
 	BatchValues = 1 << 16
