@@ -26,6 +26,11 @@ type Batch struct {
 	Positions []int64     // each row's number among the input's data rows, from 1, skipped rows included
 	Progress  float64     // roughly the share of the input that has been read; 0 if unknown
 	Table     *Table      // under Options.Table; Rows may then be 0
+
+	// Part is the one file that the rows come from, as Files names it, or the name of a stream.
+	Part string
+	// PartStart counts the data rows of earlier files: a position less this is the row's number in its file.
+	PartStart int64
 }
 
 // A Reader delivers the rows of a file, of several part files or of a stream. It is not safe for
@@ -48,6 +53,7 @@ type Reader struct {
 	schema
 
 	inMemory  bool
+	partStart int64
 	partition []input.Partition // of the part being read
 	constants []constant
 	rules     table.CellRules // for cells that no source reads
@@ -141,7 +147,7 @@ func (r *Reader) openNextPart() error {
 }
 
 func (r *Reader) begin(in *input.Input) error {
-	r.input = in
+	r.input, r.partStart = in, r.rows+r.skipped
 	in.Interruptible(r.ctx, &r.mutex)
 	src, err := openSource(in, r.opts.forSource())
 	if err != nil {
@@ -298,7 +304,7 @@ func (r *Reader) fill(batch *Batch) error {
 	if r.part.time >= 0 {
 		b.Times = reuse.Resize(&batch.Times, b.Capacity)
 	}
-	batch.Weights, batch.Times = b.Weights, b.Times
+	batch.Weights, batch.Times, batch.Part, batch.PartStart = b.Weights, b.Times, r.part.Name, r.partStart
 	b.Places = reuse.Resize(&batch.Positions, b.Capacity)
 	if !r.opts.Table {
 		batch.Table = nil

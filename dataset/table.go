@@ -10,7 +10,7 @@ import (
 )
 
 // A Table is every row and column of a batch, as Options.Table asks for. Its slices are valid as long as
-// the batch is, and Values or Values32 may be the batch's own.
+// the batch is, and Values or Values32 may be the batch's own. A Table may also be built or sliced by hand.
 type Table struct {
 	Rows      int
 	Values    []float64   // as in the batch, but of every row; a blank or infinite cell is NaN
@@ -24,7 +24,6 @@ type Table struct {
 	Fields []Field
 	Cells  []Cells // one for each field
 
-	width    int
 	values   []float64
 	values32 []float32
 	cells    []table.Cells
@@ -70,14 +69,16 @@ type Cells struct {
 func (t *Table) Number(field, row int) float64 {
 	switch offset := t.Fields[field].Offset; {
 	case offset >= 0 && len(t.Values32) > 0:
-		return float64(t.Values32[row*t.width+offset])
+		return float64(t.Values32[row*t.width()+offset])
 	case offset >= 0:
-		return t.Values[row*t.width+offset]
-	case t.Cells[field].Numbers != nil:
+		return t.Values[row*t.width()+offset]
+	case field < len(t.Cells) && len(t.Cells[field].Numbers) > 0:
 		return t.Cells[field].Numbers[row]
 	}
 	return math.NaN()
 }
+
+func (t *Table) width() int { return max(len(t.Values), len(t.Values32)) / t.Rows }
 
 // lend gives the block the table's memory for cells.
 func (t *Table) lend(b *table.Block, fields int) {
@@ -94,7 +95,7 @@ func (t *Table) lend(b *table.Block, fields int) {
 
 // tabulate fills t from the block, before its incomplete rows are taken out.
 func (r *Reader) tabulate(t *Table, b *table.Block, complete bool) {
-	t.Rows, t.width, t.Complete, t.cells, t.arena, t.arenas = b.Rows, b.Width, complete, b.Cells, b.Arena, b.Arenas
+	t.Rows, t.Complete, t.cells, t.arena, t.arenas = b.Rows, complete, b.Cells, b.Arena, b.Arenas
 	t.Weights, t.Times = append(t.Weights[:0], head(b.Weights, b.Rows)...), append(t.Times[:0], head(b.Times, b.Rows)...)
 	if b.Weights == nil {
 		t.Weights = nil
@@ -139,8 +140,9 @@ func (t *Table) truncate(rows int) {
 	if t == nil || rows >= t.Rows {
 		return
 	}
+	width := t.width()
 	t.Rows, t.Positions = rows, t.Positions[:rows]
-	t.Values, t.Values32 = head(t.Values, rows*t.width), head(t.Values32, rows*t.width)
+	t.Values, t.Values32 = head(t.Values, rows*width), head(t.Values32, rows*width)
 	t.Weights, t.Times = head(t.Weights, rows), head(t.Times, rows)
 	for i, c := range t.Cells {
 		t.Cells[i] = Cells{head(c.Numbers, rows), head(c.Text, rows)}

@@ -180,3 +180,28 @@ func TestPartitionsAreText(t *testing.T) {
 	}
 	expectCells(t, r, "x number@0: 2 2 2 | region text: '1' 'NA' _")
 }
+
+func TestATableMadeByHand(t *testing.T) {
+	made := Table{Rows: 2, Values: []float64{1, 2, 3, 4, 5, 6}, Fields: []Field{{Offset: 2}, {Offset: -1}}}
+	if made.Number(0, 1) != 6 || !math.IsNaN(made.Number(1, 1)) {
+		t.Error(made.Number(0, 1), made.Number(1, 1))
+	}
+}
+
+func TestBatchesNameTheirFile(t *testing.T) {
+	folder := t.TempDir()
+	a, b := writeFile(t, folder, "a.csv", "x,y\n1,2\n3,\n"), writeFile(t, folder, "b.csv", "x,y\n,4\n5,6\n")
+	r, err := Open(folder, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	var got []any
+	err = r.Each(func(b *Batch) error {
+		got = append(got, b.Part, b.Positions[0]-b.PartStart)
+		return nil
+	})
+	if err != nil || !slices.Equal(got, []any{a, int64(1), b, int64(2)}) {
+		t.Error(got, err)
+	}
+}
