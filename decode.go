@@ -27,6 +27,7 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 	decoded := Sketch{stream: engine.Stream{Config: config}, missing: make([]int64, config.Dim())}
 	decoded.decodeCounts(r)
 	decoded.stream.DecodeState(r)
+	decoded.stream.DecodeForTest(r)
 	if err := r.Close(); err != nil {
 		return err
 	}

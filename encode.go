@@ -14,6 +14,8 @@ import (
 // fileFormat is specified in docs/format.md. Its version also covers how a seed becomes directions.
 var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 2, Sections: []string{
 	"tabl", // the table that the rows came from
+	"pair", // how columns, and neighbouring rows, depend on each other
+	"kerr", // the error that a KLL sketch took over from coarser parts
 }}
 
 // A method or scheme is stored as its position here.
@@ -74,6 +76,7 @@ func (s *Sketch) AppendBinary(dst []byte) ([]byte, error) {
 		s.Options().encode(w)
 		s.encodeCounts(w)
 		s.stream.EncodeState(w)
+		s.stream.EncodeForTest(w)
 	}), nil
 }
 

@@ -50,7 +50,7 @@ func (r DriftResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) 
 type ColumnDrift struct {
 	Name     string  `json:"name"`
 	Distance float64 `json:"distance"`
-	// PValue allows for the number of columns. It is NaN if the column could not be tested.
+	// PValue allows for the number of columns.
 	PValue        float64    `json:"p_value"`
 	Moved         bool       `json:"moved"`
 	MissingRate   [2]float64 `json:"missing_rate"`
@@ -126,7 +126,3 @@ func (r *DriftResult) namesWhere(holds func(ColumnDrift) bool) (names []string) 
 
 // outOfReach reports whether no data of this size could have been found to differ.
 func (r *DriftResult) outOfReach() bool { return min(r.leastPValue, r.PValue) > r.Alpha }
-
-func (r *DriftResult) columnsTested() bool {
-	return len(r.ByColumn) > 0 && !math.IsNaN(r.ByColumn[0].PValue)
-}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/source"
@@ -30,9 +29,6 @@ func (r *DriftResult) Summary() string {
 		return "The differences between the rows are no larger than chance could explain."
 	case !r.Drift:
 		return fmt.Sprintf("The data changed, but by less than the minimum distance of %s.", show.Digits(r.MinDistance, 3))
-	case !r.columnsTested():
-		all := r.namesWhere(func(ColumnDrift) bool { return true })
-		return fmt.Sprintf("Furthest by mean and deviation: %s.", show.Listed(all[:min(len(all), 3)]))
 	case r.Moved() != nil:
 		return fmt.Sprintf("Moved: %s.", show.Listed(r.Moved()))
 	case r.Direction == nil || r.Direction.Rest > 0.5:
@@ -63,12 +59,6 @@ func (r *DriftResult) warnOfLimits(run *job.Run) {
 	if r.outOfReach() {
 		run.Doubt("no change could have been found: the least p-value within reach is about %s, and `Alpha` is %v; use more rows or a larger `Alpha`",
 			show.PValue(r.leastPValue), r.Alpha)
-	}
-	if r.Calibration == drift.Bound {
-		run.Note("with a stored sketch the p-value is conservative and assumes independent rows; two data files can show smaller changes")
-		if !r.columnsTested() {
-			run.Note("a sketch has no summaries of single columns, so they are compared by mean and deviation, and not tested")
-		}
 	}
 	if names := r.namesWhere(func(column ColumnDrift) bool { return column.MissingPValue <= r.Alpha }); names != nil {
 		run.Doubt("the share of missing values changed in %s; the verdict is on complete rows only", show.Quoted(names))

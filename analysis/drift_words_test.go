@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"math"
 	"strings"
 	"testing"
 )
@@ -15,7 +14,6 @@ func TestSummaryClaimsOnlyWhatWasFound(t *testing.T) {
 		"could not have shown":           {PValue: 0.3, leastPValue: 0.1},
 		"no larger than chance":          {PValue: 0.3},
 		"less than the minimum distance": {PValue: 0.01},
-		"by mean and deviation: a.":      result(math.NaN(), 1),
 		"Moved: a.":                      result(0.01, 1),
 		"spread over many":               result(1, 0.64, a),
 		"greatest in b.":                 result(1, 0.36, b),

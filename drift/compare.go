@@ -2,7 +2,6 @@ package drift
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +10,8 @@ import (
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/stats/summarytest"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 // Options configure a [Comparison]. The zero value tests independent rows at the 5% level.
@@ -46,7 +47,7 @@ var errNotMade = fmt.Errorf("%w: the comparison was not made by NewComparison", 
 
 // NewComparison prepares to compare two compatible sketches. Fill an empty one through [Comparison.AddReference] or
 // [Comparison.AddCurrent]. One that already holds rows, such as a stored sketch, is used as it is, and the p-value
-// is then a conservative [Bound].
+// then comes from the two sketches alone: see [Summary].
 //
 // The sketches' Scale sets the units of every distance. With ColumnSummaries, columns are compared by their whole
 // distributions, and otherwise by their means and deviations.
@@ -55,13 +56,13 @@ func NewComparison(reference, current *streamsw.Sketch, opts Options) (*Comparis
 		return nil, fmt.Errorf("%w: a comparison needs two distinct sketches", streamsw.ErrOption)
 	}
 	// Refuse a mismatch before any row is read.
-	if _, err := streamsw.Distance(reference, current, 2); err != nil && !errors.Is(err, streamsw.ErrEmpty) {
+	if reference.Dim() == 0 || current.Dim() == 0 {
+		return nil, fmt.Errorf("%w: a sketch was not made by New, Load or UnmarshalBinary", streamsw.ErrOption)
+	}
+	if err := engine.Of(reference).Comparable(&engine.Of(current).Config); err != nil {
 		return nil, err
 	}
 	dim := reference.Dim()
-	if current.Dim() != dim {
-		return nil, fmt.Errorf("%w: %d columns against %d", streamsw.ErrIncompatible, dim, current.Dim())
-	}
 	opts.Alpha, opts.Order, opts.Block = cmp.Or(opts.Alpha, 0.05), cmp.Or(opts.Order, 2), cmp.Or(opts.Block, 1)
 	if err := opts.validate(dim); err != nil {
 		return nil, err
@@ -131,10 +132,11 @@ func (c *Comparison) Result() (Result, error) {
 		return Result{}, err
 	}
 	var found stats.Evidence
+	stored, span := summarytest.New(c.ref, c.cur, c.opts.Block), c.rows.SerialSpan()
 	if c.sawAllRows() {
 		found = c.rows.Run(c.opts.Alpha)
-	} else if found, err = c.testSketches(columns); err != nil {
-		return Result{}, err
+	} else {
+		found, span = stored.Run(columns), max(span, stored.SerialSpan())
 	}
 	result := Result{
 		Drift:          found.P <= c.opts.Alpha && distance.Distance >= c.opts.MinDistance,
@@ -142,12 +144,12 @@ func (c *Comparison) Result() (Result, error) {
 		LeastPValue:    found.Least,
 		Calibration:    Calibration(found.Calibration),
 		Distance:       distance,
-		SuggestedBlock: c.rows.SuggestBlock(),
+		SuggestedBlock: c.suggestBlock(span),
 	}
 	changes := c.columnChanges(columns, found.ByColumn)
 	result.Columns = groupChanges(changes, c.opts.Groups)
 	if found.P <= c.opts.Alpha {
-		if result.Direction, err = c.greatestChange(distance.ByDirection, changes, columns); err != nil {
+		if result.Direction, err = c.greatestChange(stored, distance.ByDirection, changes, columns); err != nil {
 			return Result{}, err
 		}
 		result.Direction.Main = mainLoadings(result.Direction.Vector, result.Columns)
@@ -158,4 +160,15 @@ func (c *Comparison) Result() (Result, error) {
 // sawAllRows reports whether every row in the sketches came through the Comparison.
 func (c *Comparison) sawAllRows() bool {
 	return !c.rows.OnlyHold && c.rows.Ref.Offered() == c.ref.Rows() && c.rows.Cur.Offered() == c.cur.Rows()
+}
+
+// suggestBlock returns a block length if the rows depend on each other over more than the block in use allows for.
+func (c *Comparison) suggestBlock(span float64) int {
+	// Blocks miss the dependence across their borders: a share of about span/(2·block) of the variance.
+	const tolerated, suggested = 10, 20
+	if span <= 1 || float64(c.opts.Block) >= tolerated*span {
+		return 0
+	}
+	round := math.Pow(10, math.Floor(math.Log10(suggested*span)))
+	return int(math.Ceil(suggested*span/round) * round)
 }

@@ -10,8 +10,11 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/stats/summarytest"
 	"github.com/streamsw/streamsw/quantile"
 )
+
+type funcPair = summarytest.Funcs
 
 // scale returns what each column is divided by.
 func (c *Comparison) scale() []float64 {
@@ -26,8 +29,8 @@ func (c *Comparison) columnPairs() ([]funcPair, error) {
 	pairs := make([]funcPair, c.ref.Dim())
 	failures := make([]error, len(pairs))
 	parallel.For(c.ref.Options().Threads, len(pairs), func(_, j int) {
-		if pairs[j].ref, failures[j] = c.ref.Column(j); failures[j] == nil {
-			pairs[j].cur, failures[j] = c.cur.Column(j)
+		if pairs[j].Ref, failures[j] = c.ref.Column(j); failures[j] == nil {
+			pairs[j].Cur, failures[j] = c.cur.Column(j)
 		}
 	})
 	err := errors.Join(failures...)
@@ -51,7 +54,7 @@ func (c *Comparison) columnChanges(pairs []funcPair, pValues []float64) []Column
 		// No distributions with these means and deviations are closer in the 2-Wasserstein distance.
 		distance := math.Hypot(ref[j].Mean-cur[j].Mean, ref[j].StdDev-cur[j].StdDev)
 		if pairs != nil {
-			distance = quantile.Wasserstein(pairs[j].ref, pairs[j].cur, c.opts.Order)
+			distance = quantile.Wasserstein(pairs[j].Ref, pairs[j].Cur, c.opts.Order)
 		}
 		a, b := min(float64(ref[j].Missing)/refRows, 1), min(float64(cur[j].Missing)/curRows, 1)
 		changes[j] = ColumnChange{

@@ -2,9 +2,12 @@ package drift
 
 import (
 	"math"
+	"slices"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/stats/summarytest"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -21,20 +24,20 @@ const (
 
 // greatestChange returns the furthest of a few candidates, simplest first: the column that moved most, directions
 // fitted to the changes in means and covariances, and the best of the sketches' own.
-func (c *Comparison) greatestChange(byDirection []float64, changes []ColumnChange, columns []funcPair) (*Direction, error) {
+func (c *Comparison) greatestChange(test *summarytest.Test, byDirection []float64, changes []ColumnChange, columns []funcPair) (*Direction, error) {
 	var best *Direction
 	consider := func(vector []float64, pair funcPair) {
-		distance := quantile.Wasserstein(pair.ref, pair.cur, c.opts.Order)
+		distance := quantile.Wasserstein(pair.Ref, pair.Cur, c.opts.Order)
 		if best == nil || distance > clearlyFurther*best.Distance {
-			if centred, err := pair.rescaled(pair.ref.Mean(), 1); err == nil {
+			if centred, err := rescaled(pair, pair.Ref.Mean(), 1); err == nil {
 				pair = centred
 			}
-			best = &Direction{Vector: vector, Reference: pair.ref, Current: pair.cur, Distance: distance}
+			best = &Direction{Vector: vector, Reference: pair.Ref, Current: pair.Cur, Distance: distance}
 		}
 	}
 	scale := c.scale()
 	if j := furthestMoved(changes, c.opts.Alpha); j >= 0 && columns != nil {
-		pair, err := columns[j].rescaled(0, scale[j])
+		pair, err := rescaled(columns[j], 0, scale[j])
 		if err != nil {
 			return nil, err
 		}
@@ -47,35 +50,31 @@ func (c *Comparison) greatestChange(byDirection []float64, changes []ColumnChang
 		cur, curWhole := c.rows.Cur.Held()
 		// Along a direction whose change a sample is too small to show, the sample's distance would be noise.
 		whole := refWhole && curWhole
-		sample := summaryTest{Shares: stats.Shares{Ref: float64(ref), Cur: float64(cur)}}
+		plain := func(pair funcPair) bool {
+			n, m := float64(ref), float64(cur)
+			return summarytest.Column(summarytest.FromFunc(pair.Ref, n, n), summarytest.FromFunc(pair.Cur, m, m)) <= plainInSample
+		}
 		moved := func(j int) float64 { return changes[j].Distance }
 		for _, vector := range c.rows.FittedDirections(c.ref.Columns(), c.cur.Columns(), scale, moved) {
 			along := func(s *rowtest.Side) (quantile.Func, error) { return s.Along(vector, scale) }
 			// Values too large to project leave the other candidates.
-			if pair, err := bothFuncs(c.rows.Ref, c.rows.Cur, along); err == nil && (whole || sample.pValue(pair, 0) <= plainInSample) {
+			if pair, err := bothFuncs(c.rows.Ref, c.rows.Cur, along); err == nil && (whole || plain(pair)) {
 				consider(vector, pair)
 			}
 		}
 	}
 	// The furthest direction may owe its distance to chance in a heavy tail, or in a column of large units.
-	test, directions := c.newSummaryTest(), c.ref.Options().Directions
+	directions := c.ref.Options().Directions
 	order := stats.Descending(len(byDirection), func(l int) float64 { return byDirection[l] })
-	for _, l := range order[:min(len(order), mostDirectionsTried)] {
-		pair, err := c.projectionPair(l)
-		if err != nil {
-			return nil, err
-		}
-		if test.pValue(pair, test.widest)*float64(len(order)) <= c.opts.Alpha {
-			consider(directions.Vector(l), pair)
-			break
-		}
-	}
-	if best != nil {
+	order = order[:min(len(order), mostDirectionsTried)]
+	at := slices.IndexFunc(order, func(l int) bool { return test.Direction(l)*float64(len(byDirection)) <= c.opts.Alpha })
+	if at < 0 && best != nil {
 		return best, nil
 	}
-	pair, err := c.projectionPair(order[0])
+	l := order[max(at, 0)]
+	pair, err := bothFuncs(c.ref, c.cur, func(s *streamsw.Sketch) (quantile.Func, error) { return s.Projection(l) })
 	if err == nil {
-		consider(directions.Vector(order[0]), pair)
+		consider(directions.Vector(l), pair)
 	}
 	return best, err
 }
@@ -92,8 +91,8 @@ func furthestMoved(changes []ColumnChange, alpha float64) int {
 }
 
 // rescaled subtracts origin from both distributions and divides them by unit.
-func (p funcPair) rescaled(origin, unit float64) (funcPair, error) {
-	return bothFuncs(p.ref, p.cur, func(f quantile.Func) (quantile.Func, error) {
+func rescaled(p funcPair, origin, unit float64) (funcPair, error) {
+	return bothFuncs(p.Ref, p.Cur, func(f quantile.Func) (quantile.Func, error) {
 		pieces := make([]quantile.Piece, f.Len())
 		for i := range pieces {
 			piece := f.Piece(i)
@@ -104,8 +103,8 @@ func (p funcPair) rescaled(origin, unit float64) (funcPair, error) {
 }
 
 func bothFuncs[T any](ref, cur T, build func(T) (quantile.Func, error)) (pair funcPair, err error) {
-	if pair.ref, err = build(ref); err == nil {
-		pair.cur, err = build(cur)
+	if pair.Ref, err = build(ref); err == nil {
+		pair.Cur, err = build(cur)
 	}
 	return pair, err
 }

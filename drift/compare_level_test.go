@@ -7,7 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/synth"
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/numeric/serial"
 )
 
 func TestPermutationMatchesEnumeration(t *testing.T) {
@@ -30,7 +30,7 @@ func TestSummaryErrorIsNotDrift(t *testing.T) {
 		ref, cur := synth.Draw(r, 50_000, 2, alter), synth.Draw(r, 30_000, 2, alter)
 		for _, method := range []streamsw.Method{streamsw.Centroid, streamsw.KLL} {
 			result := compareStored(t, ref, cur, streamsw.Options{Method: method, K: 20, Projections: 16, ColumnSummaries: true})
-			if result.Drift || result.Calibration != Bound {
+			if result.Drift || result.Calibration != Summary {
 				t.Errorf("%s, %s: p = %v by %s", name, method, result.PValue, result.Calibration)
 			}
 		}
@@ -69,13 +69,13 @@ func TestStoredImportanceWeightsAreNotDrift(t *testing.T) {
 
 func TestSerialDependenceIsNoticed(t *testing.T) {
 	r := rand.New(rand.NewPCG(4, 1))
-	if span := stats.SerialSpan(synth.Draw(r, 8000, 3, synth.CarriedOver(0.8)).Rows, 3); span < 7 || span > 13 {
+	if span := serial.Span(synth.Draw(r, 8000, 3, synth.CarriedOver(0.8)).Rows, 3); span < 7 || span > 13 {
 		t.Errorf("span %v, want about (1+0.8)/(1-0.8) = 9", span)
 	}
 	for range 20 {
 		sparse := synth.EachValue(func(x float64) float64 { return math.Floor(math.Abs(x) / 2.5) })
 		for _, alter := range []func([]float64){nil, sparse} {
-			if span := stats.SerialSpan(synth.Draw(r, 200, 20, alter).Rows, 20); span != 1 {
+			if span := serial.Span(synth.Draw(r, 200, 20, alter).Rows, 20); span != 1 {
 				t.Errorf("span %v for independent rows", span)
 			}
 		}

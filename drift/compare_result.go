@@ -38,7 +38,9 @@ const (
 	Scaled Calibration = "scaled"
 	// Multiplier gives weighted rows, or blocks, random signs. It is approximate for a few dozen rows or less.
 	Multiplier Calibration = "multiplier"
-	// Bound works from the sketches alone. It is conservative: small changes may go unnoticed.
+	// Summary works from the sketches alone, and finds nearly all that their rows would show.
+	Summary Calibration = "summary"
+	// Bound was the conservative test from sketches that Summary replaces. No result has it.
 	Bound Calibration = "bound"
 )
 
@@ -51,8 +53,8 @@ type ColumnChange struct {
 	// Distance is the one-dimensional Wasserstein distance divided by the sketches' Scale. For a group it is the
 	// root of the sum of its columns' squared distances.
 	Distance float64
-	// PValue tests this column alone and allows for the number of columns. It is NaN for a stored sketch without
-	// column summaries.
+	// PValue tests this column alone and allows for the number of columns. For a stored sketch without column
+	// summaries it rests on the mean and the deviation.
 	PValue float64
 	// ReferenceMissing and CurrentMissing are the shares of rows without a value here, as told to
 	// [streamsw.Sketch.Skip].

@@ -137,7 +137,7 @@ func TestSketchWithoutColumnSummaries(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 2))
 	cur := synth.Draw(r, 1000, 2, func(row []float64) { row[1] *= 3 })
 	result := compareStored(t, synth.Draw(r, 1000, 2, nil), cur, streamsw.Options{Projections: 8})
-	if first := result.Columns[0]; !result.Drift || first.Name != "column 2" || math.Abs(first.Distance-2) > 0.2 || !math.IsNaN(first.PValue) {
+	if first := result.Columns[0]; !result.Drift || first.Name != "column 2" || math.Abs(first.Distance-2) > 0.2 || first.PValue > 1e-6 || result.Columns[1].PValue < 0.05 {
 		t.Errorf("p = %v, columns %+v", result.PValue, result.Columns)
 	}
 }

@@ -83,3 +83,66 @@ func (s source) draw(r *rand.Rand, n, dim int) (rows, weights []float64) {
 	}
 	return rows, weights
 }
+
+// jointT rows share one random divisor, so that their columns are wild together.
+func jointT(r *rand.Rand, row []float64) float64 {
+	gaussian(r, row)
+	divisor := math.Sqrt(r.ExpFloat64()*2 + math.Pow(r.NormFloat64(), 2))
+	for j := range row {
+		row[j] /= divisor
+	}
+	return 1
+}
+
+// randomWeights are Gaussian rows whose weights say nothing about them.
+func randomWeights(r *rand.Rand, row []float64) float64 {
+	gaussian(r, row)
+	return r.Float64()
+}
+
+// allChanged applies one change to every column of Gaussian rows.
+func allChanged(shift, stretch float64) source {
+	return each(func(r *rand.Rand) float64 { return shift + stretch*r.NormFloat64() })
+}
+
+// embeddings are rows of length 1 about one of 20 topics, with a few wide axes. A share of them has a new topic.
+func embeddings(dim int, newShare float64) source {
+	const topics, axes = 20, 12
+	fixed, centres := rand.New(rand.NewPCG(7, 7)), make([][]float64, topics+1+axes)
+	for i := range centres {
+		centres[i] = make([]float64, dim)
+		gaussian(fixed, centres[i])
+	}
+	return func(r *rand.Rand, row []float64) float64 {
+		topic := r.IntN(topics)
+		if r.Float64() < newShare {
+			topic = topics
+		}
+		for j := range row {
+			row[j] = r.NormFloat64() + 0.4*centres[topic][j]
+		}
+		for i, axis := range centres[topics+1:] {
+			along := 0.4 / math.Sqrt(float64(i+1)) * r.NormFloat64()
+			for j, v := range axis {
+				row[j] += along * v
+			}
+		}
+		length := 0.0
+		for _, v := range row {
+			length += v * v
+		}
+		for j := range row {
+			row[j] /= math.Sqrt(length)
+		}
+		return 1
+	}
+}
+
+// shiftedBy moves the first column of a source that reads the row before.
+func (s source) shiftedBy(by float64) source {
+	return func(r *rand.Rand, row []float64) float64 {
+		row[0] -= by
+		defer func() { row[0] += by }()
+		return s(r, row)
+	}
+}

@@ -21,8 +21,8 @@ The answer gives a p-value, the size of the change, the columns that moved and
 the direction of greatest change. The exit status is 1 for drift, else 0.
 
 With very many rows any difference is significant: --min-distance sets how large
-one must be to count. Either side may be a sketch, which makes the test
-conservative. For a time series, use --block.`,
+one must be to count. Either side may be a sketch. For a time series, use
+--block.`,
 		Example: `  streamsw drift before.csv after.csv --html report.html
   streamsw drift reference.sws 'today/*.parquet' --min-distance 0.1 --json
   streamsw drift monday.csv tuesday.csv --block 500`,

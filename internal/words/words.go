@@ -15,7 +15,7 @@ func Test(r *analysis.DriftResult) string {
 		drift.Permutation: "permutation test",
 		drift.Scaled:      "scaled permutation test",
 		drift.Multiplier:  "multiplier test for weighted rows",
-		drift.Bound:       "conservative bound from sketches",
+		drift.Summary:     "test from sketches",
 	}[r.Calibration]
 	if r.Block > 1 {
 		method += ", in blocks of " + show.Count(r.Block)

@@ -2,8 +2,6 @@
 // chance would do by relabelling a bounded sample of them.
 package rowtest
 
-import "math"
-
 // A Test takes the rows of a reference and of current data.
 type Test struct {
 	Ref, Cur *Side
@@ -67,14 +65,5 @@ func (t *Test) countHeld(full *Side) (slicer *slicer, ref, cur *tally) {
 	return slicer, count(t.Ref), count(t.Cur)
 }
 
-// SuggestBlock returns a block length if the rows depend on each other over more than the block in use allows for.
-func (t *Test) SuggestBlock() int {
-	// Blocks miss the dependence across their borders: a share of about span/(2·block) of the variance.
-	const tolerated, suggested = 10, 20
-	span := max(t.Ref.dependence(), t.Cur.dependence())
-	if span <= 1 || float64(t.block) >= tolerated*span {
-		return 0
-	}
-	round := math.Pow(10, math.Floor(math.Log10(suggested*span)))
-	return int(math.Ceil(suggested*span/round) * round)
-}
+// SerialSpan is the number of consecutive rows that are worth one independent row.
+func (t *Test) SerialSpan() float64 { return max(t.Ref.dependence(), t.Cur.dependence()) }

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/numeric/serial"
 )
 
 const (
@@ -31,7 +31,7 @@ type Side struct {
 	firstWeight       float64 // weights are kept relative to it
 	weighted          bool    // not all weights are equal
 	weight, weightSqs float64
-	headSpan          float64 // SerialSpan of the first rows, taken before sampling breaks them up
+	headSpan          float64 // serial.Span of the first rows, taken before sampling breaks them up
 }
 
 func newSide(dim, block int, seed uint64) *Side {
@@ -92,7 +92,7 @@ func (s *Side) dependence() float64 {
 	for _, row := range s.held.rows() {
 		flat = append(flat, row.values...)
 	}
-	if span := stats.SerialSpan(flat, s.held.dim); span > 1 {
+	if span := serial.Span(flat, s.held.dim); span > 1 {
 		return span * float64(s.stride)
 	}
 	return 1

@@ -3,6 +3,7 @@ package scan
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/numeric/serial"
 	"github.com/streamsw/streamsw/internal/stats"
 )
 
@@ -30,8 +31,8 @@ func MeasureDependence(c Cloud) Dependence {
 	for i := range radii {
 		radii[i] = float32(math.Sqrt(stats.Dot(c.at(i), c.at(i))))
 	}
-	scale, time := stats.CorrelationTime(c.Points, c.Width)
-	radialScale, radialTime := stats.CorrelationTime(radii, 1)
+	scale, time := serial.CorrelationTime(c.Points, c.Width)
+	radialScale, radialTime := serial.CorrelationTime(radii, 1)
 	return Dependence{Found: scale+radialScale > 0, Time: max(time, radialTime)}
 }
 

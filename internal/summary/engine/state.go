@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/wire"
+	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
 // A state is all that is kept of the rows summarised so far. The zero value has none.
@@ -35,6 +36,8 @@ type summary interface {
 	// projection reads one direction, relative to the origin, into r.
 	projection(of *state, o *Config, direction int, r *reading)
 	column(of *state, column int, r *reading)
+	// clusters returns those of a direction, or nil if the method keeps values themselves.
+	clusters(direction int) *centroid.Summary
 	encode(w *wire.Writer, o *Config)
 }
 

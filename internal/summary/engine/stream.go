@@ -17,6 +17,10 @@ type Stream struct {
 	pending block
 	state   state
 
+	dependence Dependence
+	// inheritedError is the weight by which KLL parts of a smaller k may have misplaced a rank.
+	inheritedError float64
+
 	view *view // of state and pending; replaced after a change
 }
 
@@ -55,6 +59,7 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 		rows = rows[take*dim:]
 		if s.pending.count == full {
 			s.state.add(s.pending, &s.Config)
+			s.dependence.add(s.pending, &s.Config)
 			s.pending.reset()
 		}
 	}
@@ -88,6 +93,8 @@ func (s *Stream) Merge(other *Stream) error {
 			from = from.clone()
 		}
 		s.state.merge(from, &s.Config)
+		s.dependence.merge(other.Dependence())
+		s.inheritError(other)
 	}
 	s.totals, s.view = sum, s.view.outdated()
 	return nil
@@ -95,12 +102,16 @@ func (s *Stream) Merge(other *Stream) error {
 
 // Clone returns an independent copy.
 func (s *Stream) Clone() Stream {
-	return Stream{Config: s.Config, totals: s.totals, view: new(view), pending: s.pending.clone(), state: *s.state.clone()}
+	return Stream{
+		Config: s.Config, totals: s.totals, view: new(view), pending: s.pending.clone(), state: *s.state.clone(),
+		dependence: s.dependence.clone(), inheritedError: s.inheritedError,
+	}
 }
 
 // Reset forgets all rows.
 func (s *Stream) Reset() {
 	s.totals, s.state, s.view = totals{}, state{}, nil
+	s.dependence, s.inheritedError = Dependence{}, 0
 	s.pending.reset()
 }
 

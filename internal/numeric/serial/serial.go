@@ -1,9 +1,11 @@
-package stats
+// Package serial estimates how far rows depend on their neighbours.
+package serial
 
 import (
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
@@ -13,42 +15,78 @@ const (
 	significant = 3.8
 	// Weaker correlation between neighbours than this is ignored, however significant.
 	leastSerialCorrelation = 0.05
-	// Only the columns most correlated with their previous row are followed to longer lags.
-	serialColumns = 4
 )
 
-// SerialSpan estimates how many consecutive rows are worth one independent row: the integrated autocorrelation time
-// of the ranks of the most dependent column. It returns 1 when the rows look independent.
-func SerialSpan(rows []float64, dim int) float64 {
-	n := len(rows) / dim
-	neighbours := make([]float64, dim)
+// An Estimate says how many consecutive rows are worth one independent row.
+type Estimate struct {
+	// Rows is the length of the series that was measured.
+	Rows int
+	// Span is that of [Span], and is above 1 only if the rows plainly depend on each other.
+	Span float64
+	// Longest errs on the high side. It also counts slow wander, and spells of quiet and wild values.
+	Longest float64
+}
+
+// Worst joins the estimates of two parts of a stream.
+func (e Estimate) Worst(other Estimate) Estimate {
+	return Estimate{max(e.Rows, other.Rows), max(e.Span, other.Span), max(e.Longest, other.Longest)}
+}
+
+// Measure estimates the dependence of the most dependent column.
+func Measure(rows []float64, dim int) Estimate {
+	e, ranker := Estimate{len(rows) / dim, 1, 1}, new(ranker)
 	for j := range dim {
-		ranks := midRanks(rows, dim, j)
-		neighbours[j] = Dot(ranks, ranks[min(1, n):]) / max(Dot(ranks, ranks), 1)
-	}
-	// Independent Gaussian rows pass this level in some column about once in a thousand times.
-	level := max(math.Sqrt(2*math.Log(200*float64(dim))/float64(n)), leastSerialCorrelation)
-	span := 1.0
-	for _, j := range Descending(dim, func(j int) float64 { return neighbours[j] })[:min(dim, serialColumns)] {
-		if r := neighbours[j]; r > level {
-			// Rows too few to show longer lags are taken for a first-order autoregression.
-			_, time := CorrelationTime(midRanks(rows, dim, j), 1)
-			span = max(span, time, min((1+r)/(1-r), float64(n)/2))
+		ranks := ranker.midRanks(rows, dim, j)
+		e.Span = max(e.Span, span(ranks, dim))
+		_, level := CorrelationTime(ranks, 1)
+		for i, rank := range ranks {
+			ranks[i] = max(rank, -rank)
 		}
+		_, spread := CorrelationTime(ranks, 1)
+		e.Longest = max(e.Longest, e.Span, level, spread)
 	}
-	return span
+	return e
+}
+
+// Span is the integrated autocorrelation time of the ranks of the most dependent column. It is 1 when the rows look
+// independent.
+func Span(rows []float64, dim int) float64 {
+	longest, ranker := 1.0, new(ranker)
+	for j := range dim {
+		longest = max(longest, span(ranker.midRanks(rows, dim, j), dim))
+	}
+	return longest
+}
+
+func span(ranks []float32, dim int) float64 {
+	n := float64(len(ranks))
+	r := dot(ranks, ranks[min(1, len(ranks)):]) / max(dot(ranks, ranks), 1)
+	// Independent Gaussian rows pass this level in one of dim columns about once in a thousand times.
+	if r <= max(math.Sqrt(2*math.Log(200*float64(dim))/n), leastSerialCorrelation) {
+		return 1
+	}
+	// Rows too few to show longer lags are taken for a first-order autoregression.
+	_, time := CorrelationTime(ranks, 1)
+	return max(time, min((1+r)/(1-r), n/2))
+}
+
+// A ranker keeps its buffers from one column to the next.
+type ranker struct {
+	sorter  keysort.Sorter
+	entries []keysort.Entry
+	ranks   []float32
 }
 
 // midRanks returns the centred mid-ranks of a column. They are zero for a column in which
 // nearly all values are equal, where one chance pair of neighbours would pass for dependence.
-func midRanks(rows []float64, dim, j int) []float32 {
+func (r *ranker) midRanks(rows []float64, dim, j int) []float32 {
 	n := len(rows) / dim
-	entries := make([]keysort.Entry, n)
+	entries := reuse.Resize(&r.entries, n)
 	for i := range entries {
 		entries[i] = keysort.Entry{Key: rows[i*dim+j], Payload: float64(i)}
 	}
-	new(keysort.Sorter).Sort(entries)
-	ranks, commonest := make([]float32, n), 0
+	r.sorter.Sort(entries)
+	ranks, commonest := reuse.Resize(&r.ranks, n), 0
 	for first, end := 0, 0; first < n; first = end {
 		for end = first + 1; end < n && entries[end].Key == entries[first].Key; {
 			end++
@@ -74,9 +112,9 @@ func CorrelationTime(rows []float32, width int) (scale int, time float64) {
 		var squares, products, productSquares float64
 		for at := 0; at < len(sums); at += width {
 			run := sums[at:][:width]
-			squares += Dot(run, run)
+			squares += dot(run, run)
 			if at > 0 {
-				product := Dot(run, sums[at-width:at])
+				product := dot(run, sums[at-width:at])
 				products, productSquares = products+product, productSquares+product*product
 			}
 		}
@@ -124,4 +162,11 @@ func centred(rows []float32, width int) []float32 {
 		}
 	}
 	return out
+}
+
+func dot(a, b []float32) (sum float64) {
+	for i, x := range b {
+		sum += float64(a[i]) * float64(x)
+	}
+	return sum
 }
