@@ -147,7 +147,7 @@ func readEntry(r *wire.Reader, dim, directions int) *entry {
 	if r.Bool() {
 		e.weights = r.Floats64(len(e.points) / dim)
 	}
-	r.Require(slice.Check(e.points, e.weights, dim, nil) == nil, "a cloud is empty or out of range")
+	r.Require(slice.Check(e.points, e.weights, slice.Directions{Dim: dim}) == nil, "a cloud is empty or out of range")
 	return e
 }
 

@@ -144,7 +144,7 @@ func (r *reducer) fill(e *entry, cloud Cloud) (err error) {
 		e.packed, err = packSketch(cloud.Sketch, r.opts.Threads)
 		return err
 	}
-	if err := slice.Check(cloud.Points, cloud.Weights, r.dim, r.opts.Scale); err != nil {
+	if err := slice.Check(cloud.Points, cloud.Weights, slice.Directions{Dim: r.dim, Scale: r.opts.Scale}); err != nil {
 		return err
 	}
 	if r.opts.Method == streamsw.Exact || len(cloud.Points)/r.dim <= 3*r.opts.K {

@@ -21,7 +21,7 @@ func (x *Index) newProjector() projector {
 
 func (p *projector) reset(cloud *entry) {
 	p.cloud, p.block[0] = cloud, cloud.points
-	p.slicer.Reset(slice.Cloud[float64]{Blocks: p.block[:], Weights: cloud.weights}, p.directions, slice.Batch[float64](p.directions.Dim))
+	p.slicer.Reset(slice.Cloud[float64]{Blocks: p.block[:], Weights: cloud.weights}, p.directions, slice.Batch[float64](p.directions))
 }
 
 // along is valid until the next call.

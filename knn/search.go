@@ -176,7 +176,7 @@ func (s *search) distance(w *worker, cloud *entry, limit float64) (distance floa
 		} else {
 			query = w.query.along(l)
 		}
-		along, _ := query.Distance(w.candidate.along(l), s.p, nil, nil)
+		along := (&slice.Metric{Order: s.p}).Distance(query, w.candidate.along(l))
 		if seen += relativePower(along, limit, s.p); seen+w.rest[l+1] > float64(s.directions) {
 			return 0, false
 		}

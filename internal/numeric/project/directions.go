@@ -27,6 +27,7 @@ type Directions struct {
 	dim, count int
 	scheme     string
 	seed       uint64
+	slicing    Slicing
 
 	// Each form is made at first use: describing a stored sketch needs none.
 	vectors   func() []float64
@@ -53,6 +54,11 @@ func Draw(dim, count int, scheme string, seed uint64) *Directions {
 		d.vectors = func() []float64 { vectors, _ := both(); return vectors }
 		d.transform = func() *transform { _, t := both(); return t }
 	}
+	return remember(d)
+}
+
+// remember returns d, or the same directions if they were the last drawn.
+func remember(d *Directions) *Directions {
 	remembered, _ := lastDrawn.Load().(weak.Pointer[Directions])
 	if last := remembered.Value(); last != nil && last.sameDraw(d) {
 		return last
@@ -100,7 +106,10 @@ func (d *Directions) Seed() uint64 { return d.seed }
 func (d *Directions) Vectors() []float64 { return d.vectors() }
 
 // Vector is direction i.
-func (d *Directions) Vector(i int) []float64 { return d.vectors()[i*d.dim : (i+1)*d.dim] }
+func (d *Directions) Vector(i int) []float64 {
+	width := d.slicing.Width(d.dim)
+	return d.vectors()[i*width : (i+1)*width]
+}
 
 // Narrow is Vectors, rounded.
 func (d *Directions) Narrow() []float32 { return d.narrow() }
@@ -113,11 +122,12 @@ func (d *Directions) Equal(other *Directions) bool {
 	if d == other || d.sameDraw(other) {
 		return true
 	}
-	return d.dim == other.dim && d.count == other.count && slices.Equal(d.vectors(), other.vectors())
+	return d.dim == other.dim && d.count == other.count && d.slicing == other.slicing && slices.Equal(d.vectors(), other.vectors())
 }
 
 func (d *Directions) sameDraw(other *Directions) bool {
-	return d.scheme != Custom && d.scheme == other.scheme && d.seed == other.seed && d.dim == other.dim && d.count == other.count
+	return d.scheme != Custom && d.scheme == other.scheme && d.seed == other.seed && d.dim == other.dim && d.count == other.count &&
+		d.slicing == other.slicing
 }
 
 func (d *Directions) String() string {
@@ -127,19 +137,20 @@ func (d *Directions) String() string {
 	return fmt.Sprintf("%d %s with seed %d", d.count, d.scheme, d.seed)
 }
 
-// Along is the projection of point on direction i.
-func (d *Directions) Along(i int, point []float64) float64 { return sphere.Dot(d.Vector(i), point) }
+// Along is the projection of point on direction i. Under another slicing than the linear, point must be zero.
+func (d *Directions) Along(i int, point []float64) float64 { return sphere.Dot(point, d.Vector(i)) }
 
 // MeanError is the standard error of the mean of values, one a direction, as an estimate of their mean over the
 // whole sphere. It is NaN where the scheme gives no way to know.
 func (d *Directions) MeanError(values []float64) float64 {
+	terms := d.slicing.Terms(d.dim)
 	switch {
-	case d.dim == 1:
+	case terms == 1 || terms == 2 && d.slicing.Spherical:
 		return 0
 	case d.scheme == Custom || d.count == 1:
 		return math.NaN()
-	case d.scheme == Random || d.scheme == Hadamard && d.dim >= sphere.MinHadamard:
+	case d.scheme == Random || terms > 3 && d.slicing.Spherical || d.scheme == Hadamard && d.dim >= sphere.MinHadamard:
 		return sphere.RandomError(values)
 	}
-	return sphere.SpreadError(d.dim, values)
+	return sphere.SpreadError(terms, values)
 }

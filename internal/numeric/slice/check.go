@@ -3,10 +3,12 @@ package slice
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
 // CheckOrder refuses a p that gives no distance.
@@ -17,8 +19,9 @@ func CheckOrder(p float64) error {
 	return nil
 }
 
-// Check reports the first reason why row-major points, with optional weights and scale, are no cloud.
-func Check[T kernel.Float](points []T, weights []float64, dim int, scale []float64) error {
+// Check reports the first reason why row-major points, with optional weights, are no cloud.
+func Check[T kernel.Float](points []T, weights []float64, d Directions) error {
+	dim := d.Dim
 	n := len(points) / dim
 	switch {
 	case len(points) == 0:
@@ -30,17 +33,11 @@ func Check[T kernel.Float](points []T, weights []float64, dim int, scale []float
 	case weights != nil && len(weights) != n:
 		return fmt.Errorf("%w: %d weights for %d rows", fault.ErrWeight, len(weights), n)
 	}
-	// The limit leaves room to add up coordinates without overflow. Sketches have the same for float64.
-	limit := 1e300
-	if kernel.Lanes[T]() == kernel.PanelWidth {
-		limit = 1e30
+	if d.Vectors == nil {
+		d.Slicing = project.Slicing{} // any number is an angle
 	}
-	if size := float64(kernel.MaxAbs(points)); scale != nil || !(size <= limit) {
-		for i, v := range points {
-			if size := math.Abs(float64(v)); !(size <= limit) || scale != nil && size > limit*scale[i%dim] {
-				return fmt.Errorf("%w: %v in row %d, column %d", fault.ErrNonFinite, v, i/dim+1, i%dim+1)
-			}
-		}
+	if err := CheckRows(points, weights, d, columnLabel); err != nil {
+		return err
 	}
 	total := 0.0
 	for i, w := range weights {
@@ -52,4 +49,53 @@ func Check[T kernel.Float](points []T, weights []float64, dim int, scale []float
 		return fmt.Errorf("%w: every weight is 0", fault.ErrEmpty)
 	}
 	return nil
+}
+
+// CheckRows reports the first value that is not finite or leaves no room to add up products, or the first row with
+// weight that is no point on the sphere. Its message counts rows from 1, and label gives the rest
+// of the place, for a column or for −1.
+func CheckRows[T kernel.Float](rows []T, weights []float64, d Directions, label func(column int) string) error {
+	limit := 1e300
+	if kernel.Lanes[T]() == kernel.PanelWidth {
+		limit = 1e30
+	}
+	scaled := limit
+	if d.Slicing.Degree > 1 {
+		scaled = math.Pow(limit/math.Sqrt(project.MaxMonomials), 1/float64(d.Slicing.Degree))
+	}
+	if size := float64(kernel.MaxAbs(rows)); !(size <= scaled) || d.Scale != nil && size > scaled*slices.Min(d.Scale) {
+		for i, v := range rows {
+			most := scaled
+			if d.Scale != nil {
+				most = min(limit, scaled*d.Scale[i%d.Dim])
+			}
+			if !(math.Abs(float64(v)) <= most) {
+				return fmt.Errorf("%w: %g in row %d%s", fault.ErrNonFinite, v, i/d.Dim+1, label(i%d.Dim))
+			}
+		}
+	}
+	for i := 0; d.Slicing.Spherical && i*d.Dim < len(rows); i++ {
+		switch row := rows[i*d.Dim:][:d.Dim]; {
+		case weights != nil && weights[i] == 0:
+		case !d.Slicing.LatLon:
+			if IsZero(row) {
+				return fmt.Errorf("%w: a spherical slicing cannot scale the zeros in row %d%s to length 1", fault.ErrNonFinite, i+1, label(-1))
+			}
+		case row[0] < -90 || row[0] > 90:
+			return fmt.Errorf("%w: %g in row %d%s is no latitude, which is from -90 to 90 and comes first", fault.ErrNonFinite, row[0], i+1, label(0))
+		case row[1] < -360 || row[1] > 360:
+			return fmt.Errorf("%w: %g in row %d%s is no longitude, which is from -360 to 360", fault.ErrNonFinite, row[1], i+1, label(1))
+		}
+	}
+	return nil
+}
+
+// IsZero reports whether a row has no direction.
+func IsZero[T kernel.Float](row []T) bool { return row[0] == 0 && kernel.MaxAbs(row) == 0 }
+
+func columnLabel(column int) string {
+	if column < 0 {
+		return ""
+	}
+	return fmt.Sprint(", column ", column+1)
 }

@@ -8,9 +8,11 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
+	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/transport"
 )
 
@@ -32,7 +34,10 @@ type Pair[T kernel.Float] struct {
 	// Directions are row-major, and used as they are. Nil stands for the columns themselves.
 	Directions []float64
 	Scale      []float64 // nil, or a divisor for each column
-	Order      float64
+	// Slicing gives gradients only if it is linear, or is Spherical without Directions: then the columns are angles in
+	// turns, and the weights have no gradient.
+	Slicing project.Slicing
+	Order   float64
 	// RawWeights leaves the weights' sums as they are. The last value of the lighter side makes up any difference.
 	RawWeights bool
 
@@ -97,6 +102,7 @@ type worker[T kernel.Float] struct {
 	slicers            [2]Slicer[T]
 	slopes, potentials [2][]float64 // in sorted order
 	target             Projection
+	metric             Metric
 	factors            []float64
 	stopped            bool
 }
@@ -106,7 +112,7 @@ const threadValues = 1 << 15
 
 // Compare is the package's Compare.
 func (c *Comparer[T]) Compare(pair Pair[T]) (float64, error) {
-	c.Pair, c.directions = pair, Directions{Dim: pair.Dim, Vectors: pair.Directions, Scale: pair.Scale}
+	c.Pair, c.directions = pair, Directions{Dim: pair.Dim, Vectors: pair.Directions, Scale: pair.Scale, Slicing: pair.Slicing}
 	c.sides[0].Side, c.sides[1].Side = pair.A, pair.B
 	defer c.release()
 	if err := c.check(); err != nil {
@@ -157,6 +163,9 @@ func (c *Comparer[T]) check() error {
 	if err := c.directions.check(); err != nil {
 		return err
 	}
+	if !c.Slicing.IsLinear() && (c.Directions != nil && c.wantsGradient() || c.wantsPotentials()) {
+		return fmt.Errorf("%w: there is no gradient for a slicing that is %s", option.ErrInvalid, c.Slicing)
+	}
 	for _, each := range [...][]float64{c.Distances, c.Mix} {
 		if each != nil && len(each) != c.directions.Len() {
 			return fmt.Errorf("%w: %d numbers for %d directions", fault.ErrWidth, len(each), c.directions.Len())
@@ -164,7 +173,7 @@ func (c *Comparer[T]) check() error {
 	}
 	for i := range c.clouds() {
 		s := &c.sides[i]
-		err := Check(s.Points, s.Weights, c.Dim, c.Scale)
+		err := Check(s.Points, s.Weights, c.directions)
 		switch s.n = len(s.Points) / c.Dim; {
 		case s.Gradient != nil && len(s.Gradient) != len(s.Points):
 			err = fmt.Errorf("%w: room for %d derivatives, but %d coordinates", fault.ErrWidth, len(s.Gradient), len(s.Points))
@@ -186,7 +195,7 @@ func (c *Comparer[T]) prepare() {
 	}
 	count := c.directions.Len()
 	reuse.Resize(&c.distances, count)
-	c.batch, c.mass, c.heavier = Batch[T](c.Dim), 1, 0
+	c.batch, c.mass, c.heavier = Batch[T](c.directions), 1, 0
 	workers := parallel.Workers(c.Threads, min((count+c.batch-1)/c.batch, count*(c.sides[0].n+c.sides[1].n)/threadValues))
 	reuse.Resize(&c.workers, workers)
 	cloud := Cloud[T]{}
@@ -286,6 +295,7 @@ func (c *Comparer[T]) compareBatch(worker, task int) {
 	if w.stopped = w.stopped || c.Stop != nil && c.Stop(); w.stopped {
 		return
 	}
+	w.metric.Order, w.metric.OnCircle = c.Order, c.Slicing.Spherical
 	first := c.first + task*c.batch
 	last := min(first+c.batch, c.first+c.count)
 	if c.compareInLanes(w, first, last) {
@@ -329,7 +339,7 @@ func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
 	} else {
 		sorted[1] = w.slicers[1].Sorted(l)
 	}
-	distance, factor := sorted[0].Distance(sorted[1], c.Order, slopes[0], slopes[1])
+	distance, factor := w.metric.differentiate(sorted[0], sorted[1], slopes[0], slopes[1])
 	if c.distances[l] = distance; residual > 0 {
 		c.distances[l] = math.Hypot(distance, residual)
 		factor *= distance / c.distances[l]

@@ -55,12 +55,30 @@ func (p *Projection) Span() float64 { return p.Values[len(p.Values)-1] - p.Value
 
 func (p *Projection) isEven() bool { return len(p.Values) > 0 && p.weights == nil }
 
-// Distance is the Wasserstein distance of the given order to other. The slopes are as in package transport.
-func (p *Projection) Distance(other *Projection, order float64, slopes, otherSlopes []float64) (distance, factor float64) {
-	if p.isEven() && other.isEven() && len(p.Values) == len(other.Values) {
-		return transport.Matched(p.Values, other.Values, order, slopes, otherSlopes)
+// A Metric is the Wasserstein distance of one order, on the line or on the circle. It keeps its memory.
+type Metric struct {
+	Order    float64
+	OnCircle bool
+	circle   transport.Circle[quantile.Piece]
+}
+
+// Distance compares two projections.
+func (m *Metric) Distance(a, b *Projection) float64 {
+	distance, _ := m.differentiate(a, b, nil, nil)
+	return distance
+}
+
+// differentiate also gives slopes, as package transport does.
+func (m *Metric) differentiate(a, b *Projection, slopesA, slopesB []float64) (distance, factor float64) {
+	switch matched := a.isEven() && b.isEven() && len(a.Values) == len(b.Values); {
+	case matched && m.OnCircle:
+		return m.circle.Matched(a.Values, b.Values, m.Order, slopesA, slopesB)
+	case matched:
+		return transport.Matched(a.Values, b.Values, m.Order, slopesA, slopesB)
+	case m.OnCircle:
+		return m.circle.Between(a.Function(), b.Function(), m.Order, slopesA, slopesB)
 	}
-	return transport.Between(p.Function(), other.Function(), order, slopes, otherSlopes)
+	return transport.Between(a.Function(), b.Function(), m.Order, slopesA, slopesB)
 }
 
 // Means sets each entry of dst to the mean of f over one of len(dst) equal intervals of rank.

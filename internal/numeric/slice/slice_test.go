@@ -58,7 +58,7 @@ func checkProjection[T kernel.Float](t *testing.T, dim int) {
 	for i := range points {
 		points[i], vectors[i%len(vectors)], scale[i%dim] = T(rng.IntN(100)), float64(rng.IntN(9)-4), float64(int(1)<<rng.IntN(3))
 	}
-	for _, batch := range []int{1, Batch[T](dim)} {
+	for _, batch := range []int{1, Batch[T](Directions{Dim: dim})} {
 		var slicer Slicer[T]
 		slicer.Reset(Cloud[T]{Blocks: [][]T{points}, Origin: points[:dim]}, Directions{Dim: dim, Vectors: vectors, Scale: scale}, batch)
 		for l := range count {

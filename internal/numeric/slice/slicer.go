@@ -4,21 +4,29 @@ package slice
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
 // Directions say how rows become numbers.
 type Directions struct {
 	Dim int
-	// Vectors are row-major. Nil stands for the columns themselves.
+	// Vectors are row-major. Nil stands for the columns themselves, which if spherical are angles in turns.
 	Vectors []float64
 	// Scale is nil, or a divisor for each column.
-	Scale []float64
+	Scale   []float64
+	Slicing project.Slicing
+}
+
+// Of returns the form that this package takes.
+func Of(d *project.Directions, scale []float64) Directions {
+	return Directions{d.Dim(), d.Vectors(), scale, d.Slicing()}
 }
 
 // Len is the number of directions.
@@ -26,12 +34,18 @@ func (d *Directions) Len() int {
 	if d.Vectors == nil {
 		return d.Dim
 	}
-	return len(d.Vectors) / d.Dim
+	return len(d.Vectors) / d.Slicing.Width(d.Dim)
 }
+
+// terms is the length of the vectors that are multiplied.
+func (d *Directions) terms() int { return d.Slicing.Terms(d.Dim) }
+
+// hasOwnTerms reports whether those are other than the columns.
+func (d *Directions) hasOwnTerms() bool { return d.Slicing.Degree > 0 || d.Slicing.LatLon }
 
 func (d *Directions) check() error {
 	switch {
-	case d.Dim < 1 || d.Vectors != nil && (len(d.Vectors) == 0 || len(d.Vectors)%d.Dim != 0):
+	case d.Dim < 1 || d.Vectors != nil && (len(d.Vectors) == 0 || len(d.Vectors)%d.Slicing.Width(d.Dim) != 0):
 		return fmt.Errorf("%w: %d values are not whole directions of %d columns", fault.ErrWidth, len(d.Vectors), d.Dim)
 	case !(kernel.MaxAbs(d.Vectors)*float64(d.Dim) <= 5e7):
 		return fmt.Errorf("%w: in the directions", fault.ErrNonFinite)
@@ -40,12 +54,19 @@ func (d *Directions) check() error {
 }
 
 // Batch is how many directions to project at once. Wide rows then make a matrix product, which is smaller than they are.
-func Batch[T kernel.Float](dim int) int { return kernel.Lanes[T]() * min(1+dim/32, 4) }
+// Other terms than the columns are made anew for each batch, so they too go with many directions.
+func Batch[T kernel.Float](d Directions) int {
+	items := 1 + d.Dim/32
+	if d.hasOwnTerms() {
+		items = 2 + d.terms()/16
+	}
+	return kernel.Lanes[T]() * min(items, 4)
+}
 
 // A Cloud is row-major points, in one block or several.
 type Cloud[T kernel.Float] struct {
 	Blocks [][]T
-	// Origin is nil, or a point that is subtracted first, so that an offset costs no digits.
+	// Origin is nil, or a point that is subtracted first, so that an offset costs no digits. Only a linear slicing uses it.
 	Origin []T
 	// Weights are nil if equal. They are divided by Total, or by their sum if that is 0.
 	Weights []float64
@@ -64,6 +85,7 @@ type Slicer[T kernel.Float] struct {
 	values          []float64 // [direction][point]
 	origins, panels []T       // the origin once for each row of a chunk; the directions
 	centred, items  []T
+	starts          []int
 	keys            []float64
 	keyed           int // the first of the directions whose sorted keys lie side by side in keys, or -1
 
@@ -81,6 +103,9 @@ const (
 // Reset sets the cloud and the directions, which are not copied. Directions will be asked for in runs of batch, each
 // from a multiple of that.
 func (s *Slicer[T]) Reset(cloud Cloud[T], directions Directions, batch int) {
+	if !directions.Slicing.IsLinear() {
+		cloud.Origin = nil
+	}
 	cloud.Ordered = cloud.Ordered || cloud.Weights != nil
 	s.cloud, s.directions, s.batch, s.n, s.first, s.origins = cloud, directions, batch, 0, -1, s.origins[:0]
 	for _, block := range cloud.Blocks {
@@ -101,15 +126,20 @@ func (s *Slicer[T]) Release() {
 
 // chunk is the number of values in the rows that are projected at once: whole tiles of the kernel's.
 func (s *Slicer[T]) chunk() int {
-	return max(12, min(chunkRows, chunkValues/s.directions.Dim/6*6)) * s.directions.Dim
+	return max(12, min(chunkRows, chunkValues/s.directions.terms()/6*6)) * s.directions.Dim
 }
 
-// Sorted returns the projection on direction l, which is valid until the next call. Each direction may be asked for once.
-func (s *Slicer[T]) Sorted(l int) *Projection {
+// Values returns each row's number for direction l: in the rows' order if the cloud is Ordered, and else in any.
+func (s *Slicer[T]) Values(l int) []float64 {
 	if first := l - l%s.batch; first != s.first {
 		s.project(first)
 	}
-	values, p := s.values[(l-s.first)*s.n:][:s.n], &s.projection
+	return s.values[(l-s.first)*s.n:][:s.n]
+}
+
+// Sorted returns the projection on direction l, which is valid until the next call.
+func (s *Slicer[T]) Sorted(l int) *Projection {
+	values, p := s.Values(l), &s.projection
 	p.Pieces, p.weights, p.total = p.Pieces[:0], s.cloud.Weights, s.cloud.Total
 	if s.cloud.Ordered {
 		p.Values = reuse.Resize(&p.sorted, s.n)
@@ -129,7 +159,7 @@ func (s *Slicer[T]) inNetwork(lanes int) bool {
 
 // sortsItems reports whether project leaves the values sorted.
 func (s *Slicer[T]) sortsItems() bool {
-	return !s.cloud.Ordered && s.directions.Vectors != nil && s.inNetwork(kernel.Lanes[T]())
+	return !s.cloud.Ordered && s.directions.Vectors != nil && !s.directions.Slicing.Spherical && s.inNetwork(kernel.Lanes[T]())
 }
 
 // project fills s.values for the batch from first.
@@ -142,6 +172,19 @@ func (s *Slicer[T]) project(first int) {
 		s.eachChunk(func(rows []T, start, count int) {
 			transpose(s.values[start:], s.n, rows[first:], s.directions.Dim, s.count, count)
 		})
+		if s.directions.Slicing.Spherical {
+			for i, v := range s.values {
+				s.values[i] = v - math.Floor(v)
+			}
+		}
+	case s.directions.Slicing.Spherical:
+		width := s.pack(2*first, 2*s.count)
+		s.eachChunk(func(rows []T, start, count int) {
+			kernel.Project(reuse.Resize(&s.items, count*width), rows, s.panels, s.directions.terms())
+			for l := range s.count {
+				angles(s.values[l*s.n+start:][:count], s.items[2*l:], width)
+			}
+		})
 	case s.sortsItems():
 		for l := 0; l < s.count; l += lanes {
 			count := min(lanes, s.count-l)
@@ -150,7 +193,7 @@ func (s *Slicer[T]) project(first int) {
 	default:
 		width := s.pack(first, s.count)
 		s.eachChunk(func(rows []T, start, count int) {
-			kernel.Project(reuse.Resize(&s.items, count*width), rows, s.panels, s.directions.Dim)
+			kernel.Project(reuse.Resize(&s.items, count*width), rows, s.panels, s.directions.terms())
 			transpose(s.values[start:], s.n, s.items, width, s.count, count)
 		})
 	}
@@ -160,20 +203,22 @@ func (s *Slicer[T]) project(first int) {
 func (s *Slicer[T]) sortedItems(first, count int) []T {
 	lanes := s.pack(first, count)
 	items := reuse.Resize(&s.items, s.n*lanes)
-	s.eachChunk(func(rows []T, start, _ int) { kernel.Project(items[start*lanes:], rows, s.panels, s.directions.Dim) })
+	s.eachChunk(func(rows []T, start, _ int) {
+		kernel.Project(items[start*lanes:], rows, s.panels, s.directions.terms())
+	})
 	kernel.Sort(items)
 	return items
 }
 
-// pack lays directions out in s.panels, and returns their number with the padding.
+// pack lays vectors out in s.panels, and returns their number with the padding.
 func (s *Slicer[T]) pack(first, count int) (width int) {
-	d, lanes := &s.directions, kernel.Lanes[T]()
+	d, lanes, terms := &s.directions, kernel.Lanes[T](), s.directions.terms()
 	width = reuse.RoundUp(count, lanes)
-	clear(reuse.Resize(&s.panels, width*d.Dim))
+	clear(reuse.Resize(&s.panels, width*terms))
 	for l := range count {
-		lane := s.panels[l/lanes*lanes*d.Dim+l%lanes:]
-		for j, v := range d.Vectors[(first+l)*d.Dim:][:d.Dim] {
-			if d.Scale != nil {
+		lane := s.panels[l/lanes*lanes*terms+l%lanes:]
+		for j, v := range d.Vectors[(first+l)*terms:][:terms] {
+			if d.Scale != nil && !d.hasOwnTerms() {
 				v /= d.Scale[j]
 			}
 			lane[j*lanes] = T(v)
@@ -182,16 +227,21 @@ func (s *Slicer[T]) pack(first, count int) (width int) {
 	return width
 }
 
-// eachChunk visits the rows, less the origin, with the position and number of each chunk's rows.
+// eachChunk visits the rows, less the origin or as their terms, with the position and number of each chunk's rows.
 func (s *Slicer[T]) eachChunk(visit func(rows []T, start, count int)) {
 	start := 0
 	for _, block := range s.cloud.Blocks {
 		for rows := range slices.Chunk(block, s.chunk()) {
-			if s.cloud.Origin != nil {
+			count := len(rows) / s.directions.Dim
+			switch {
+			case s.directions.Slicing.Degree > 0:
+				rows = s.monomials(rows)
+			case s.directions.Slicing.LatLon:
+				rows = s.places(rows)
+			case s.cloud.Origin != nil:
 				kernel.Subtract(reuse.Resize(&s.centred, len(rows)), rows, s.origins)
 				rows = s.centred
 			}
-			count := len(rows) / s.directions.Dim
 			visit(rows, start, count)
 			start += count
 		}

@@ -2,6 +2,7 @@ package slice
 
 import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -36,7 +37,7 @@ func (t *Target) along(dst *Projection, l int, points *Projection, order float64
 	if len(m.means) != n {
 		Means(reuse.Resize(&m.means, n), dst.Pieces)
 		steps := Projection{Values: m.means, Pieces: points.Pieces[:0]}
-		m.residual, _ = steps.Distance(dst, 2, nil, nil)
+		m.residual, _ = transport.Between(steps.Function(), dst.Pieces, 2, nil, nil)
 		points.Pieces = steps.Pieces[:0]
 	}
 	*dst = Projection{Values: m.means}

@@ -21,7 +21,7 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 	values, lower, upper = make([]float64, o.Projections), make([]float64, o.Projections), make([]float64, o.Projections)
 	batch := 1
 	if o.Method == Exact || b.Method == Exact {
-		batch = slice.Batch[float64](o.Dim())
+		batch = slice.Batch[float64](o.sliceDirections())
 	}
 	exactA, _ := viewA.summary.(*exactSummary)
 	exactB, _ := viewB.summary.(*exactSummary)
@@ -35,7 +35,7 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 			if exactA != nil && exactB != nil {
 				directions := o.sliceDirections()
 				x, y := exactA.sorted(viewA.origin, directions, l, first), exactB.sorted(viewA.origin, directions, l, second)
-				values[l], _ = x.Distance(y, p, nil, nil)
+				values[l] = (&slice.Metric{Order: p}).Distance(x, y)
 				radius := allowance.around(values[l], x.Span()+y.Span(), len(x.Values)+len(y.Values))
 				lower[l], upper[l] = max(0, values[l]-radius), values[l]+radius
 				continue
