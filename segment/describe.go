@@ -1,0 +1,235 @@
+package segment
+
+import (
+	"math"
+	"slices"
+)
+
+// An estimate is a property of one segment, with the variance of its error.
+type estimate struct{ value, variance float64 }
+
+// score is the difference from another estimate, in standard errors.
+func (e estimate) score(other estimate) float64 {
+	const certain = 1e6
+	return min(certain, math.Abs(e.value-other.value)/math.Sqrt(e.variance+other.variance+1e-24))
+}
+
+// estimate returns the mean of the buffer. Its variance allows for dependent rows.
+func (t *track) estimate() estimate {
+	if len(t.values) < 2 {
+		return estimate{0, math.Inf(1)}
+	}
+	t.signal = nil
+	t.sum()
+	m := t.moments(0, t.n)
+	noise := m.variance() * t.span(m)
+	if t.n >= 256 { // long blocks see slow dependence, and that a cycle cancels itself
+		noise = max(m.variance(), t.blockVariance(0, t.n, 16), min(noise, 2*t.blockVariance(0, t.n, 32)))
+	}
+	return estimate{t.values[t.n/2] + t.mean(0, t.n), noise / m.rows}
+}
+
+// A profile is what one column is like in one segment. Each property is taken free of those before it, so that a
+// change of level is not also called one of spread.
+type profile struct {
+	missing, level, rank, spread estimate
+	dynamics                     []estimate
+}
+
+// profileLags are finer than the lags that are searched, since they must also explain the changes of shape.
+var profileLags = []int{1, 2, 4, 8, 16}
+
+// profile describes a column from start to end, and leaves the normal scores of those rows in the column.
+func (s *series) profile(t *track, j, start, end int) (p profile, described Column) {
+	c := &s.columns[j]
+	filled := func(value func(i int) float64) []float64 {
+		t.values = t.buffer(end - start)[:0]
+		for i := start; i < end; i++ {
+			if c.blanks == 0 || !isBlank(s.rows[i*s.dim+j]) {
+				t.values = append(t.values, value(i))
+			}
+		}
+		return t.values
+	}
+	described.Mean, described.StdDev = meanAndDeviation(filled(func(i int) float64 { return s.rows[i*s.dim+j] }))
+	described.Blanks = end - start - len(t.values)
+	s.fill(t.buffer(end-start), &signal{change: Missing, column: j}, start)
+	p.missing = t.estimate()
+
+	filled(func(i int) float64 { return float64(c.scores[i]) })
+	p.rank = t.estimate()
+	value := func(i int) float64 { return float64(c.values[i]) }
+	filled(value)
+	p.level = t.estimate()
+	if c.wanders {
+		p.level.variance = math.Inf(1)
+		value = func(i int) float64 { return float64(c.values[max(i, start+1)] - c.values[max(i, start+1)-1]) }
+	}
+	p.spread = estimate{0, math.Inf(1)}
+	if values := filled(value); len(values) > 0 {
+		centre := median(values)
+		for i, x := range values { // the root keeps a few far rows from deciding
+			values[i] = math.Sqrt(math.Abs(x - centre))
+		}
+		p.spread = t.estimate()
+	}
+
+	scores, values := c.scores[start:end], t.buffer(end-start)
+	for i := range values {
+		if values[i] = value(start + i); c.wanders {
+			values[i] = float64(scores[i])
+		}
+	}
+	normalScores(scores, values)
+	for _, lag := range profileLags {
+		p.dynamics = append(p.dynamics, t.correlate(scores[min(lag, len(scores)):], scores))
+	}
+	return p, described
+}
+
+// correlate estimates the correlation of normal scores, over the length of a.
+func (t *track) correlate(a, b []float32) estimate {
+	var products, squares float64
+	for i, x := range a {
+		products, squares = products+float64(x*b[i]), squares+float64(x*x+b[i]*b[i])/2
+	}
+	if squares == 0 || len(a) < 4*shortestSegment {
+		return estimate{0, math.Inf(1)}
+	}
+	r, influences := products/squares, t.buffer(len(a))
+	for i, x := range a {
+		influences[i] = r + (float64(x*b[i])-r*float64(x*x+b[i]*b[i])/2)*float64(len(a))/squares
+	}
+	return t.estimate()
+}
+
+// meanAndDeviation neither overflows nor underflows, whatever the unit.
+func meanAndDeviation(values []float64) (mean, deviation float64) {
+	if len(values) == 0 {
+		return math.NaN(), math.NaN()
+	}
+	low, high := slices.Min(values), slices.Max(values)
+	half := high/2 - low/2
+	if half == 0 {
+		return low, 0
+	}
+	var sum, squares float64
+	for _, x := range values {
+		sum += (x/2 - low/2) / half
+	}
+	share := sum / float64(len(values))
+	for _, x := range values {
+		gap := (x/2-low/2)/half - share
+		squares += gap * gap
+	}
+	return (low/2 + share*half) * 2, 2 * math.Sqrt(squares/float64(len(values))) * half
+}
+
+// describe turns cuts into segments, and says what changed at each. It uses up the columns' scores.
+func (s *series) describe(cuts cutList) *Result {
+	result := &Result{Segments: make([]Segment, len(cuts)+1)}
+	for i := range result.Segments {
+		start, end := cuts.segment(i, s.n)
+		result.Segments[i] = Segment{start, end, make([]Column, s.dim)}
+	}
+	pairs := s.pairs()
+	// Chance passes this for some property of some column at about one cut in 50.
+	clear := math.Sqrt(2 * math.Log(20*float64(8*s.dim+len(pairs))))
+	wandering := make([]bool, s.dim)
+	s.each(s.dim, func(t *track, j int) {
+		wandering[j] = s.columns[j].wanders && s.load(t, &signal{change: Level, column: j, raw: true}, 0, s.n).wanders(cuts)
+		var before profile
+		for i, segment := range result.Segments {
+			p, described := s.profile(t, j, segment.Start, segment.End)
+			if i > 0 {
+				described.compare(before, p, clear)
+			}
+			segment.Columns[j], before = described, p
+		}
+	})
+	for j, wanders := range wandering {
+		if wanders {
+			result.Wandering = append(result.Wandering, j)
+		}
+	}
+	if len(cuts) == 0 {
+		return result
+	}
+	scores := newMatrix(len(pairs), len(cuts))
+	s.each(len(pairs), func(t *track, k int) {
+		a, b := s.columns[pairs[k][0]].scores, s.columns[pairs[k][1]].scores
+		var before estimate
+		for i, segment := range result.Segments {
+			r := t.correlate(a[segment.Start:segment.End], b[segment.Start:segment.End])
+			if i > 0 {
+				scores.row(k)[i-1] = r.score(before)
+			}
+			before = r
+		}
+	})
+	for i, c := range cuts {
+		columns := result.Segments[i+1].Columns
+		greatest := make([]float64, s.dim)
+		for k, pair := range pairs {
+			if columns[pair[0]].has(Missing) || columns[pair[1]].has(Missing) {
+				continue
+			}
+			for side, j := range pair {
+				if score := scores.at(k, i); score > greatest[j] {
+					greatest[j], columns[j].Partner = score, pair[1-side]
+					columns[j].note(Dependence, score, clear)
+				}
+			}
+		}
+		c.explain(columns)
+	}
+	return result
+}
+
+func (c *Column) has(change Change) bool { return slices.Contains(c.Changes, change) }
+
+// note records a change if its score is clear.
+func (c *Column) note(change Change, score, clear float64) {
+	if c.Score = max(c.Score, score); score > clear && !c.has(change) {
+		c.Changes = append(c.Changes, change)
+	}
+}
+
+func (c *Column) compare(before, after profile, clear float64) {
+	c.note(Level, max(after.level.score(before.level), after.rank.score(before.rank)), clear)
+	c.note(Spread, after.spread.score(before.spread), clear)
+	if c.note(Missing, after.missing.score(before.missing), clear); c.has(Missing) {
+		return // filling the blanks changed the dynamics
+	}
+	for k, e := range after.dynamics {
+		c.note(Dynamics, e.score(before.dynamics[k]), clear)
+	}
+}
+
+// explain names what showed a cut, if the segments' profiles did not.
+func (c cut) explain(columns []Column) {
+	if c.strength <= 1 {
+		return
+	}
+	if g := c.signal; g != nil && g.raw {
+		columns[g.column].note(Level, columns[g.column].Score, -1)
+	}
+	if slices.ContainsFunc(columns, func(c Column) bool { return len(c.Changes) > 0 }) {
+		return
+	}
+	if g := c.signal; g != nil {
+		columns[g.column].Changes = []Change{g.change}
+		if g.change == Dependence {
+			columns[g.other].Changes = []Change{g.change}
+			columns[g.column].Partner, columns[g.other].Partner = g.other, g.column
+		}
+		return
+	}
+	likeliest := 0
+	for j, column := range columns {
+		if column.Score > columns[likeliest].Score {
+			likeliest = j
+		}
+	}
+	columns[likeliest].Changes = []Change{Dynamics}
+}

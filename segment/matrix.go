@@ -1,0 +1,87 @@
+package segment
+
+import (
+	"math"
+
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// A matrix is row-major.
+type matrix struct {
+	rows, columns int
+	values        []float64
+}
+
+func newMatrix(rows, columns int) matrix {
+	return matrix{rows, columns, make([]float64, rows*columns)}
+}
+
+func (m matrix) row(i int) []float64 { return m.values[i*m.columns:][:m.columns] }
+
+func (m matrix) at(i, j int) float64 { return m.values[i*m.columns+j] }
+
+func (m matrix) transposed() matrix {
+	t := newMatrix(m.columns, m.rows)
+	for i := range m.rows {
+		for j, x := range m.row(i) {
+			t.values[j*t.columns+i] = x
+		}
+	}
+	return t
+}
+
+// addRows adds the first rows of m to dst, each times its factor.
+func (m matrix) addRows(dst, factors []float64) { kernel.Combine(dst, m.values, m.columns, factors) }
+
+// gram returns the scalar products of the rows with each other.
+func (m matrix) gram() matrix {
+	g, t := newMatrix(m.rows, m.rows), m.transposed()
+	for i := range m.rows {
+		t.addRows(g.row(i)[:i+1], m.row(i))
+		for j := range i {
+			g.row(j)[i] = g.at(i, j)
+		}
+	}
+	return g
+}
+
+// runningSums returns the sums of the first 0, 1, 2 … rows.
+func (m matrix) runningSums() matrix {
+	sums := newMatrix(m.rows+1, m.columns)
+	for i := range m.rows {
+		before, next := sums.row(i), sums.row(i+1)
+		for j, x := range m.row(i) {
+			next[j] = before[j] + x
+		}
+	}
+	return sums
+}
+
+// contrasts takes running sums, and returns the difference of each block of rows from the block before it.
+func (m matrix) contrasts(block int) matrix {
+	c := newMatrix(m.rows-2*block, m.columns)
+	for i := range c.rows {
+		kernel.Combine(c.row(i), m.values[i*m.columns:], block*m.columns, []float64{1, -2, 1})
+	}
+	return c
+}
+
+// solveFactor replaces b by L⁻¹b, where LLᵀ is m, which must be positive definite.
+func (m matrix) solveFactor(b matrix) {
+	upper, factors := newMatrix(m.rows, m.rows), make([]float64, m.rows)
+	for i := range m.rows {
+		for k := range i {
+			factors[k] = -upper.at(k, i)
+		}
+		row := upper.row(i)[i:]
+		copy(row, m.row(i)[i:])
+		kernel.Combine(row, upper.values[i:], upper.columns, factors[:i])
+		b.addRows(b.row(i), factors[:i])
+		scale := 1 / math.Sqrt(row[0])
+		for _, part := range [][]float64{row, b.row(i)} {
+			for j := range part {
+				part[j] *= scale
+			}
+		}
+	}
+}

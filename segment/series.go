@@ -1,0 +1,155 @@
+package segment
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
+)
+
+const (
+	// farthest bounds a value, in the column's usual range, so that a sentinel leaves digits for the other rows.
+	farthest = 1e4
+	// mostThreads bounds the memory, since each thread has buffers as long as the series.
+	mostThreads = 4
+)
+
+// A series is the input, prepared column by column.
+type series struct {
+	ctx     context.Context
+	rows    []float64
+	n, dim  int
+	columns []column
+	signals []*signal
+	tracks  []track // one for each thread
+}
+
+// A column has no blanks: each repeats the filled cell before it, which keeps a steady series steady.
+type column struct {
+	values       []float32 // less centre, over unit
+	scores       []float32 // the normal scores of the values' ranks, or of their differences' if the column wanders
+	centre, unit float64
+	blanks       int
+	varies       bool
+	wanders      bool
+}
+
+func isBlank(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
+
+func newSeries(ctx context.Context, rows []float64, dim, threads int) *series {
+	s := &series{ctx: ctx, rows: rows, n: len(rows) / dim, dim: dim, columns: make([]column, dim)}
+	s.tracks = make([]track, parallel.Workers(threads, mostThreads))
+	s.each(dim, func(t *track, j int) {
+		s.columns[j] = s.newColumn(j, t.buffer(s.n))
+	})
+	return s
+}
+
+// each runs tasks side by side until the context ends.
+func (s *series) each(tasks int, work func(t *track, task int)) {
+	parallel.For(len(s.tracks), tasks, func(worker, task int) {
+		if s.ctx.Err() == nil {
+			work(&s.tracks[worker], task)
+		}
+	})
+}
+
+func (s *series) newColumn(j int, buffer []float64) column {
+	filled := buffer[:0]
+	for i := range s.n {
+		if x := s.rows[i*s.dim+j]; !isBlank(x) {
+			filled = append(filled, x/2) // halves cannot overflow when subtracted
+		}
+	}
+	c := column{values: make([]float32, s.n), scores: make([]float32, s.n), blanks: s.n - len(filled), unit: 1}
+	if len(filled) == 0 {
+		return c
+	}
+	last, sorted := filled[0], sortedSample(filled)
+	c.centre = sorted[len(sorted)/2]
+	tail := len(sorted) / 20
+	c.unit = cmp.Or(sorted[len(sorted)-1-tail]-sorted[tail], slices.Max(filled)-slices.Min(filled), 1)
+	for i := range c.values {
+		if x := s.rows[i*s.dim+j]; !isBlank(x) {
+			last = x / 2
+		}
+		c.values[i] = float32(max(-farthest, min(farthest, (last-c.centre)/c.unit)))
+		c.varies = c.varies || c.values[i] != c.values[0]
+		buffer[i] = float64(c.values[i])
+	}
+	normalScores(c.scores, buffer)
+	return c
+}
+
+// difference replaces a wandering column's scores by those of its row-to-row steps.
+func (c *column) difference(buffer []float64) {
+	c.wanders = true
+	for i := range buffer {
+		at := max(i, 1)
+		buffer[i] = float64(c.values[at]) - float64(c.values[at-1])
+	}
+	// Steps that differ only by rounding, as those of a counter or a clock do, are equal.
+	grain := 0x1p-21 * float64(max(slices.Max(c.values), -slices.Min(c.values)))
+	usual := median(buffer)
+	for i, step := range buffer {
+		if math.Abs(step-usual) <= grain {
+			buffer[i] = usual
+		}
+	}
+	normalScores(c.scores, buffer)
+}
+
+// sortedSample returns up to 4,096 of the values, sorted. They are picked by the golden ratio, which no cycle follows.
+func sortedSample(values []float64) []float64 {
+	const most = 4096
+	sample := slices.Clone(values[:min(len(values), most)])
+	if len(values) > most {
+		for i := range sample {
+			_, share := math.Modf(float64(i) * math.Phi)
+			sample[i] = values[int(share*float64(len(values)))]
+		}
+	}
+	new(keysort.Sorter).SortKeys(sample)
+	return sample
+}
+
+func median(values []float64) float64 {
+	sorted := sortedSample(values)
+	return sorted[len(sorted)/2]
+}
+
+// normalScores maps values to what their mid-ranks would be in a normal distribution, so that neither long tails nor
+// units matter. Between the sampled values it interpolates.
+func normalScores(scores []float32, values []float64) {
+	sorted := sortedSample(values)
+	var knots, heights []float64
+	for first, end := 0, 0; first < len(sorted); first = end {
+		for end < len(sorted) && sorted[end] == sorted[first] {
+			end++
+		}
+		knots = append(knots, sorted[first])
+		heights = append(heights, math.Sqrt2*math.Erfinv(float64(first+end)/float64(len(sorted))-1))
+	}
+	for i, x := range values {
+		at := 0
+		for size := len(knots); size > 1; size -= size / 2 {
+			at += size / 2 * count(knots[at+size/2] <= x)
+		}
+		score := heights[at]
+		if at+1 < len(knots) && x > knots[at] {
+			score += (heights[at+1] - score) * (x - knots[at]) / (knots[at+1] - knots[at])
+		}
+		scores[i] = float32(score)
+	}
+}
+
+// count is 1 for true, and compiles to no branch.
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,251 @@
+package segment
+
+import (
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
+)
+
+const (
+	leastShapeRows = 100
+	mostCells      = 640
+	contrastCells  = 4     // in each of the neighbouring blocks whose differences show the noise
+	ridge          = 0.003 // of the contrasts' total variance
+	shapePenalty   = 1.6   // what a cut must gain, in gains by chance
+	abruptness     = 2     // and in gains of the wandering beside it
+)
+
+// A shapeFit finds the changes that no single signal shows. It describes each cell of rows by the distributions of many
+// slices, divides out the ways in which neighbouring blocks of cells differ anyway, and cuts by least squares.
+type shapeFit struct {
+	series *series
+	slices []slice
+	edges  []int     // the cells' first rows, and the end
+	scales []float64 // of the shares
+	sums   matrix    // running sums of the scaled shares
+	noise  matrix    // their whitened products are uᵀv - (noise·u)ᵀ(noise·v)
+	gram   matrix    // those products, of the running sums
+	chance float64   // the gain of a cut that fits only noise
+	best   [][]int   // for each number of cuts, the best edges to cut at, with both ends
+}
+
+// fitShape returns nil if the series is too short or too even to have shapes.
+func (s *series) fitShape(seed uint64) *shapeFit {
+	if s.n < leastShapeRows || len(s.varying()) == 0 || s.ctx.Err() != nil {
+		return nil
+	}
+	f := &shapeFit{series: s, slices: s.newSlices(seed)}
+	cells := min(int(6*math.Sqrt(float64(s.n))), mostCells)
+	for i := range cells + 1 {
+		f.edges = append(f.edges, (2*i*s.n+cells)/(2*cells))
+	}
+	if !f.whiten(s.shares(f.slices, f.edges)) {
+		return nil
+	}
+	f.partition()
+	return f
+}
+
+// whiten sets the products. With H for the contrasts, they are those under the inverse of HᵀH plus a ridge, taken by
+// Woodbury's identity since there are fewer cells than shares.
+func (f *shapeFit) whiten(shares matrix) bool {
+	f.sums = shares.runningSums()
+	contrasts := f.sums.contrasts(contrastCells)
+	f.scales = make([]float64, shares.columns)
+	mean := 0.0
+	for i, x := range contrasts.values {
+		f.scales[i%shares.columns] += x * x
+		mean += x * x / float64(shares.columns)
+	}
+	if mean < 1e-12 {
+		return false
+	}
+	for j, squares := range f.scales {
+		f.scales[j] = 1 / math.Sqrt(squares+0.1*mean)
+	}
+	for i := range f.sums.rows {
+		for j, total := range f.sums.row(shares.rows) {
+			f.sums.row(i)[j] = (f.sums.at(i, j) - total*float64(i)/float64(shares.rows)) * f.scales[j]
+		}
+	}
+	f.gram = f.sums.gram()
+	mixed := f.gram.contrasts(contrastCells)
+	inner, trace := mixed.transposed().contrasts(contrastCells), 0.0
+	for i := range inner.rows {
+		trace += inner.at(i, i)
+	}
+	for i := range inner.rows {
+		inner.row(i)[i] += ridge * trace
+	}
+	f.noise = f.sums.contrasts(contrastCells)
+	inner.solveFactor(f.noise)
+	inner.solveFactor(mixed)
+	for i, x := range mixed.transposed().gram().values {
+		f.gram.values[i] -= x
+	}
+	return true
+}
+
+// fit is the squared length of the mean of the cells from a to b, times their number. Cuts maximise its sum.
+func (f *shapeFit) fit(a, b int) float64 {
+	return (f.gram.at(a, a) + f.gram.at(b, b) - 2*f.gram.at(b, a)) / float64(b-a)
+}
+
+func (f *shapeFit) gain(a, at, b int) float64 { return f.fit(a, at) + f.fit(at, b) - f.fit(a, b) }
+
+func (f *shapeFit) shortest() int { return max(3, len(f.edges)/100) }
+
+// partition finds the best cuts of each number by dynamic programming. The later half of them fit only noise, and so
+// show what a cut gains by chance.
+func (f *shapeFit) partition() {
+	cells := len(f.edges) - 1
+	fits := newMatrix(cells+1, cells+1)
+	total := make([]float64, cells+1) // the best fit of the cells before each edge, with the cuts so far
+	for b := range total {
+		for a := range b {
+			fits.row(b)[a] = f.fit(a, b)
+		}
+		if total[b] = fits.at(b, 0); b < f.shortest() {
+			total[b] = math.Inf(-1)
+		}
+	}
+	totals, previous := []float64{total[cells]}, [][]int(nil)
+	f.best = [][]int{{0, cells}}
+	for range max(4, cells/12) {
+		last := make([]int, cells+1)
+		for b := cells; b >= 0; b-- {
+			total[b] = math.Inf(-1)
+			for a, fit := range fits.row(b)[:max(0, b-f.shortest()+1)] {
+				if total[a]+fit > total[b] {
+					total[b], last[b] = total[a]+fit, a
+				}
+			}
+		}
+		totals, previous = append(totals, total[cells]), append(previous, last)
+		edges := []int{cells}
+		for _, last := range slices.Backward(previous) {
+			edges = append(edges, last[edges[len(edges)-1]])
+		}
+		edges = append(edges, 0)
+		slices.Reverse(edges)
+		f.best = append(f.best, edges)
+	}
+	most := len(totals) - 1
+	f.chance = max((totals[most]-totals[most/2])/float64(most-most/2), 1e-3*slices.Max(totals), 1e-12)
+}
+
+// bridge is the energy of the running sums about their straight line from a to b, which is large if the cells wander.
+func (f *shapeFit) bridge(a, b int) float64 {
+	g, sum := f.gram, 0.0
+	for t := a + 1; t < b; t++ {
+		u := float64(t-a) / float64(b-a)
+		sum += g.at(t, t) + (1-u)*(1-u)*g.at(a, a) + u*u*g.at(b, b) - 2*(1-u)*g.at(t, a) - 2*u*g.at(t, b) + 2*u*(1-u)*g.at(a, b)
+	}
+	return sum
+}
+
+// abrupt reports whether a cut gains more than the wandering on its two sides would.
+func (f *shapeFit) abrupt(a, at, b int) bool {
+	left, right := float64(at-a), float64(b-at)
+	before, after := f.bridge(a, at), f.bridge(at, b)
+	both := (before + after) / (left*left + right*right - 2)
+	// A short side weighs most in the gain, so it must not borrow the calm of a long one.
+	noise := (max(both, before/(left*left-1))*right + max(both, after/(right*right-1))*left) / (left + right)
+	return f.gain(a, at, b) > abruptness*6*noise
+}
+
+// chosen returns the edges that gain most after a penalty for each cut, among the partitions whose cuts are all abrupt.
+func (f *shapeFit) chosen() (chosen []int) {
+	most := math.Inf(-1)
+	for _, edges := range f.best {
+		worth := f.fit(0, edges[1])
+		for i := 1; i+1 < len(edges); i++ {
+			worth += f.fit(edges[i], edges[i+1]) - shapePenalty*f.chance
+			if !f.abrupt(edges[i-1], edges[i], edges[i+1]) {
+				worth = math.Inf(-1)
+			}
+		}
+		if worth > most {
+			chosen, most = edges, worth
+		}
+	}
+	return chosen
+}
+
+// addCuts adds the changes of shape that the cuts so far do not account for.
+func (f *shapeFit) addCuts(cuts cutList) cutList {
+	if f == nil {
+		return cuts
+	}
+	edges, steps := f.chosen(), slices.Clone(cuts)
+	for i := 1; i+1 < len(edges); i++ {
+		a, b := f.within(steps.segment(steps.index(f.edges[edges[i]]), f.series.n))
+		a, at, b := max(a, edges[i-1]), edges[i], min(b, edges[i+1])
+		if min(at-a, b-at) < f.shortest() {
+			continue
+		}
+		if (a == edges[i-1] && b == edges[i+1]) || f.abrupt(a, at, b) && f.gain(a, at, b) > shapePenalty*f.chance {
+			cuts = cuts.with(f.place(a, at, b))
+		}
+	}
+	return cuts
+}
+
+// within returns the first and last edge among some rows.
+func (f *shapeFit) within(start, end int) (a, b int) {
+	a, _ = slices.BinarySearch(f.edges, start)
+	b, _ = slices.BinarySearch(f.edges, end+1)
+	return a, b - 1
+}
+
+// bestSplit returns the best cut within some rows, or one of no strength if they are too few.
+func (f *shapeFit) bestSplit(start, end int) cut {
+	if f == nil {
+		return cut{}
+	}
+	a, b := f.within(start, end)
+	if b-a < 2*f.shortest() {
+		return cut{}
+	}
+	best := a + f.shortest()
+	for at := best; at <= b-f.shortest(); at++ {
+		if f.gain(a, at, b) > f.gain(a, best, b) {
+			best = at
+		}
+	}
+	return f.place(a, best, b)
+}
+
+// place moves a cut from an edge to a row. It scores the rows nearby along the whitened difference between the two
+// sides, and cuts where the scores cross the middle.
+func (f *shapeFit) place(a, at, b int) cut {
+	weights, middle := make([]float64, f.sums.columns), make([]float64, f.sums.columns)
+	for j := range weights {
+		left, right := (f.sums.at(at, j)-f.sums.at(a, j))/float64(at-a), (f.sums.at(b, j)-f.sums.at(at, j))/float64(b-at)
+		weights[j], middle[j] = right-left, (left+right)/2
+	}
+	factors := make([]float64, f.noise.rows)
+	for i := range factors {
+		factors[i] = -sphere.Dot(f.noise.row(i), weights)
+	}
+	f.noise.addRows(weights, factors)
+	// The sums are centred, so the scores are too, by way of the cell that the cut starts.
+	offset := sphere.Dot(weights, middle) - sphere.Dot(weights, f.sums.row(at+1)) + sphere.Dot(weights, f.sums.row(at))
+	for j, scale := range f.scales {
+		weights[j] *= scale
+	}
+	start := f.edges[at-1]
+	scores := make([]float64, f.edges[at+1]-start)
+	f.series.weighShares(scores, f.slices, weights, start)
+	for _, score := range scores[f.edges[at]-start:] {
+		offset += score / float64(f.edges[at+1]-f.edges[at])
+	}
+	placed, sum, least := cut{row: start, strength: f.gain(a, at, b) / (shapePenalty * f.chance)}, 0.0, 0.0
+	for i, score := range scores {
+		if sum += score - offset; sum < least {
+			placed.row, least = start+i+1, sum
+		}
+	}
+	return placed
+}
