@@ -70,7 +70,7 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 	if settings.Order, err = orderOf(opts.Order); err != nil {
 		return nil, err
 	}
-	if err := job.CheckRowOutput(opts.Output, &rows, &target, opts.Directions); err != nil {
+	if err := job.RowOutput.Check(ctx, opts.Output, &rows, &target, opts.Directions); err != nil {
 		return nil, err
 	}
 	inputs, err := r.OpenEach(rows, target)

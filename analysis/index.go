@@ -44,7 +44,10 @@ func Index(ctx context.Context, paths []string, opts IndexOptions) (*IndexResult
 		return nil, err
 	}
 	defer r.Close()
-	if err := job.CheckOutput("Output", opts.Output, new(source.Path(paths...)), new(source.Path(opts.Labels)), opts.Directions); err != nil {
+	if err := job.IndexOutput.Check(ctx, opts.Output, new(source.Path(paths...)), new(source.Path(opts.Labels)), opts.Directions); err != nil {
+		return nil, err
+	}
+	if err := r.LockIndex(opts.Output, opts.Append); err != nil {
 		return nil, err
 	}
 	clouds, err := listClouds(r, paths, opts.Labels)

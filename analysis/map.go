@@ -46,7 +46,7 @@ func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResu
 	if (opts.Output == "") == (opts.OnRows == nil) {
 		return nil, option.Errorf("Output", "give either `Output` or `OnRows`")
 	}
-	if err := job.CheckRowOutput(opts.Output, &from, &to, opts.Values); err != nil {
+	if err := job.RowOutput.Check(ctx, opts.Output, &from, &to, opts.Values); err != nil {
 		return nil, err
 	}
 	sources := []source.Source{from, to}

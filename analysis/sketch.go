@@ -39,7 +39,7 @@ func Sketch(ctx context.Context, rows source.Source, opts SketchOptions) (*Sketc
 		return nil, err
 	}
 	defer r.Close()
-	if err := job.CheckSketchOutput(opts.Output, &rows, opts.Like, opts.Directions); err != nil {
+	if err := job.SketchOutput.Check(ctx, opts.Output, &rows, opts.Like, opts.Directions); err != nil {
 		return nil, err
 	}
 	in, options, err := planSketch(r, rows, opts.Like)
@@ -109,11 +109,15 @@ func Merge(ctx context.Context, sketches []source.Source, opts MergeOptions) (*S
 		return nil, err
 	}
 	defer r.Close()
+	all := new(source.Source)
+	for _, from := range sketches {
+		all.Paths = append(all.Paths, from.Paths...)
+	}
+	if err := job.SketchOutput.Check(ctx, opts.Output, all); err != nil {
+		return nil, err
+	}
 	var sum *job.Input
 	for _, from := range sketches {
-		if err := job.CheckSketchOutput(opts.Output, &from); err != nil {
-			return nil, err
-		}
 		in, err := r.OpenSketch(from)
 		if err != nil {
 			return nil, err

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bufio"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/npy"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
 // A Writer writes rows as CSV or as a .npy array of float64.
@@ -74,7 +76,7 @@ func WriteFile(path string, layout Layout, write func(*Writer) error) error {
 	if known := input.FormatByExtension[format]; known == "" || known == "csv" && format != "tsv" {
 		format = "csv"
 	}
-	return atomicfile.Write(path, func(file io.Writer) error {
+	return storage.Write(context.Background(), path, func(file io.Writer) error {
 		compressor, err := compressorFor(path, file)
 		if err != nil {
 			return err

@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/job/window"
@@ -61,7 +62,7 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 	defer r.Close()
 	topic, err := topicOf(from)
 	if err == nil {
-		err = opts.check(topic != nil)
+		err = opts.check(ctx, topic != nil)
 	}
 	if err != nil {
 		return nil, err
@@ -77,7 +78,7 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 	}
 }
 
-func (o *CollectOptions) check(fromTopic bool) error {
+func (o *CollectOptions) check(ctx context.Context, fromTopic bool) error {
 	switch windowed := o.Window != 0; {
 	case !fromTopic && (o.Follow || o.Checkpoint != 0):
 		return option.Errorf("Follow", "`Follow` and `Checkpoint` are for a kafka:// input")
@@ -90,9 +91,11 @@ func (o *CollectOptions) check(fromTopic bool) error {
 	case o.Output == "" || job.IsStandardOutput(o.Output):
 		return option.Errorf("Output", "name the sketch, or with `Window` the folder, with `Output`; it cannot be standard output")
 	case !windowed:
-		return job.CheckSketchOutput(o.Output)
+		return job.SketchOutput.Check(ctx, o.Output)
 	case !fromTopic && o.Read.TimeColumn == "":
 		return option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
+	case storage.IsRemote(o.Output):
+		return option.Errorf("Output", "`Window` needs a folder on disk, where it can be locked and changed at one stroke; copy it to %s afterwards", o.Output)
 	case job.IsRegular(o.Output):
 		return option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", o.Output)
 	}

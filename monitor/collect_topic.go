@@ -5,12 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"io/fs"
 	"time"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/kafka"
 	"github.com/streamsw/streamsw/internal/job/row"
@@ -56,7 +57,9 @@ func (s *fileSink) Begin(empty *streamsw.Sketch) error {
 func (c *collector) consumeToFile(address kafka.Address) (result *CollectResult, err error) {
 	file := &fileSink{path: c.opts.Output}
 	var rowsBefore int64
-	if job.IsRegular(c.opts.Output) && !job.IsEmptyFile(c.opts.Output) {
+	if saved, err := storage.Stat(c.Context, c.opts.Output); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	} else if saved.Regular && saved.Size > 0 {
 		if file.sketch, err = streamsw.Load(c.opts.Output); err != nil {
 			return nil, err
 		}
@@ -71,12 +74,12 @@ func (c *collector) consumeToFile(address kafka.Address) (result *CollectResult,
 	if rowsBefore > 0 {
 		c.Note("went on from the offsets in %s, and added %s", c.opts.Output, show.Plural(file.sketch.Rows()-rowsBefore, "row"))
 	}
-	saved, err := os.Stat(c.opts.Output)
+	saved, err := storage.Stat(context.WithoutCancel(c.Context), c.opts.Output)
 	if err != nil {
 		return nil, err
 	}
 	return &CollectResult{
-		Output: c.opts.Output, Bytes: new(int(saved.Size())), Rows: file.sketch.Rows(), Skipped: file.sketch.Skipped(),
+		Output: c.opts.Output, Bytes: new(int(saved.Size)), Rows: file.sketch.Rows(), Skipped: file.sketch.Skipped(),
 		Columns: job.SketchColumnNames(file.sketch), Warnings: c.Warnings(),
 	}, nil
 }

@@ -39,6 +39,9 @@ func NewWatcher(ctx context.Context, opts WatchOptions) (*Watcher, error) {
 	}
 	w.opts.Checkpoint, w.opts.Saved = cmp.Or(opts.Checkpoint, defaultCheckpoint), nil
 	if err = opts.check(); err == nil {
+		err = run.LockState(opts.State, opts.Ref, opts.Directions)
+	}
+	if err == nil {
 		err = w.loadState(opts.Saved)
 	}
 	if err == nil {
@@ -68,7 +71,7 @@ func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(
 	if w.run == nil {
 		return errNotMade
 	}
-	if err := job.CheckOutput("State", w.opts.State, &stream); err != nil {
+	if err := job.StateOutput.Check(ctx, w.opts.State, &stream); err != nil {
 		return err
 	}
 	defer w.run.Scope()()

@@ -13,7 +13,6 @@ import (
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/wire"
-	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -79,7 +78,7 @@ func (o *WatchOptions) check() error {
 	case o.Read.Weights != "":
 		return option.Errorf("Weights", "a watched stream cannot have `Weights`")
 	}
-	return job.CheckOutput("State", o.State, o.Ref)
+	return nil
 }
 
 // A setting is an option that a state keeps, as text.

@@ -87,6 +87,8 @@ func hint(err error) string {
 	switch {
 	case errors.Is(err, job.ErrIndex):
 		return ", which 'streamsw knn' searches"
+	case errors.Is(err, job.ErrState):
+		return ", which 'streamsw watch --state' goes on from"
 	case errors.Is(err, streamsw.ErrNotSketch):
 		return "; 'streamsw sketch' makes one from data"
 	case errors.Is(err, knn.ErrNotIndex):

@@ -12,6 +12,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
 )
 
 const exampleRows = 5000
@@ -36,6 +37,9 @@ db_queries move; the other columns do not.`,
 func (a *app) writeExample(folder string) error {
 	paths := []string{filepath.Join(folder, "before.csv"), filepath.Join(folder, "after.csv")}
 	tables := [][]byte{simulateRequests(1, 0.15), simulateRequests(2, 0.40)}
+	if err := job.CheckNoWindows(folder, paths[0]); err != nil {
+		return err
+	}
 	for i, path := range paths {
 		if old, err := os.ReadFile(path); err == nil && !bytes.Equal(old, tables[i]) {
 			return fmt.Errorf("%s exists and is not the example; choose another folder", path)

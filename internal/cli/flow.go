@@ -45,16 +45,16 @@ func (a *app) flow(rows, target source.Source, opts analysis.FlowOptions, svg st
 	switch {
 	case opts.Output == "" || printed && a.json:
 		return usagef("flow needs -o FILE for the moved rows")
-	case svg == opts.Output:
+	case job.SameFile(svg, opts.Output):
 		return usagef("--svg and -o need different files")
 	case svg == "-" && a.json:
 		return usagef("--json and --svg - cannot share standard output")
 	}
-	if err := job.CheckOutput("SVG", svg, &rows, &target, opts.Directions); err != nil {
+	if err := job.DrawingOutput.Check(a.ctx, svg, &rows, &target, opts.Directions); err != nil {
 		return err
 	}
 	if printed {
-		if err := job.CheckOutput("Output", opts.Output, &rows, &target, opts.Directions); err != nil {
+		if err := job.RowOutput.Check(a.ctx, opts.Output, &rows, &target, opts.Directions); err != nil {
 			return err
 		}
 		opts.Output = ""

@@ -41,7 +41,7 @@ A value beyond the range of FROM goes to that end of TO.`,
 func (a *app) mapRows(from, to source.Source, opts analysis.MapOptions) error {
 	printer := &rowPrinter{app: a}
 	if job.IsStandardOutput(opts.Output) {
-		if err := job.CheckOutput("Output", opts.Output, &from, &to, opts.Values); err != nil {
+		if err := job.RowOutput.Check(a.ctx, opts.Output, &from, &to, opts.Values); err != nil {
 			return err
 		}
 		opts.Output, opts.OnRows = "", printer.print

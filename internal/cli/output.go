@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"io"
@@ -31,7 +32,7 @@ func checkPage(path string, sources ...*source.Source) error {
 	if path == "-" {
 		return usagef("--html needs the name of a file, as results go to standard output")
 	}
-	return job.CheckOutput("HTML", path, sources...)
+	return job.PageOutput.Check(context.Background(), path, sources...)
 }
 
 // writePage draws a result in a file, unless path is empty.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -64,12 +63,12 @@ alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.
 func (a *app) watch(input string, opts monitor.WatchOptions, html, metrics string) (err error) {
 	stream := source.Path(input)
 	switch {
-	case html != "" && (filepath.Clean(html) == filepath.Clean(opts.State) || job.SameFile(html, opts.State)):
+	case html != "" && job.SameFile(html, opts.State):
 		return usagef("--html and --state name the same file")
 	case input == "-" && opts.Ref != nil && opts.Ref.Paths[0] == "-":
 		return usagef("standard input (-) cannot be both the reference and the stream; --warmup N learns from the stream")
 	}
-	if err := cmp.Or(checkPage(html, &stream, opts.Ref, opts.Directions), job.CheckOutput("State", opts.State, &stream)); err != nil {
+	if err := cmp.Or(checkPage(html, &stream, opts.Ref, opts.Directions), job.StateOutput.Check(a.ctx, opts.State, &stream)); err != nil {
 		return err
 	}
 	if html != "" {

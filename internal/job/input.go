@@ -13,6 +13,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -53,7 +54,15 @@ func (r *Run) Open(from source.Source) (*Input, error) {
 		if !IsRegular(file) {
 			continue
 		}
-		if isSketchFile(file) {
+		var prefix []byte
+		if len(data) == 0 || !storage.IsRemote(file) { // a look at each of many objects would be slow
+			prefix = r.prefixOf(file)
+		}
+		if err := checkNotMistaken(file, prefix); err != nil {
+			return nil, err
+		}
+		// The extension counts too, so that a damaged sketch is reported as one and is never read as text.
+		if streamsw.IsSketch(prefix) || HasExtension(file, ".sws") {
 			sketches = append(sketches, file)
 		} else {
 			data = append(data, file)
@@ -187,7 +196,7 @@ func (r *Run) OpenStream(path string) (io.Reader, error) {
 	if path == "-" {
 		return os.Stdin, nil
 	}
-	file, err := os.Open(path)
+	file, _, err := storage.Open(r.Context, path)
 	if err != nil {
 		return nil, err
 	}

@@ -2,42 +2,24 @@ package job
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/streamsw/streamsw"
 )
 
-// sketchPrefix is how many bytes tell a sketch from data.
-const sketchPrefix = 8
-
-// isSketchFile trusts the extension too, so that a damaged sketch is reported as one and is never read as text.
-// A file that cannot be read is left for its reader to report.
-func isSketchFile(path string) bool {
-	if HasExtension(path, ".sws") {
-		return true
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	prefix := make([]byte, sketchPrefix)
-	n, _ := io.ReadFull(file, prefix)
-	return streamsw.IsSketch(prefix[:n])
-}
-
-func decodeSketch(stream io.Reader, name string) (*streamsw.Sketch, error) {
+func decodeSketch(stream io.Reader, name string) (sketch *streamsw.Sketch, err error) {
 	buffered := bufio.NewReader(stream)
 	content, _ := buffered.Peek(sketchPrefix)
-	var err error
+	if err := checkNotMistaken(name, content); err != nil {
+		return nil, err
+	}
 	if streamsw.IsSketch(content) { // anything else could be endless
 		content, err = io.ReadAll(buffered)
 	}
-	sketch := new(streamsw.Sketch)
-	if err == nil {
+	if sketch = new(streamsw.Sketch); err == nil {
 		err = sketch.UnmarshalBinary(content)
 	}
 	if err != nil {
@@ -48,7 +30,11 @@ func decodeSketch(stream io.Reader, name string) (*streamsw.Sketch, error) {
 
 func (r *Run) loadSketch(path string) (*streamsw.Sketch, error) {
 	if IsRegular(path) {
-		return streamsw.Load(path)
+		sketch, err := streamsw.Load(path)
+		if errors.Is(err, streamsw.ErrNotSketch) {
+			err = cmp.Or(checkNotMistaken(path, r.prefixOf(path)), err)
+		}
+		return sketch, err
 	}
 	stream, err := r.OpenStream(path)
 	if err != nil {
@@ -63,9 +49,7 @@ func (in *Input) loadSketches() error {
 	defer bar.End()
 	for i, file := range in.Files {
 		sketch, err := in.run.loadSketch(file)
-		if errors.Is(err, streamsw.ErrNotSketch) && HasExtension(file, ".swi") {
-			return fmt.Errorf("%s is %w", file, ErrIndex)
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 		sketch.SetThreads(in.run.Threads)
@@ -94,6 +78,3 @@ func (in *Input) Merge(other *streamsw.Sketch, name, otherName string) error {
 	}
 	return nil
 }
-
-// ErrIndex is an index where a sketch is wanted.
-var ErrIndex = fmt.Errorf("%w, but an index of clouds", streamsw.ErrNotSketch)

@@ -44,9 +44,12 @@ func Isolate(t testing.TB, url string) {
 	t.Setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", url)
 }
 
+// New returns an empty bucket, to be served by the caller.
+func New() *Server { return &Server{objects: map[string][]byte{}} }
+
 // Start starts a server, and makes it the one that s3:// leads to.
 func Start(t testing.TB) *Server {
-	s := &Server{objects: map[string][]byte{}}
+	s := New()
 	server := httptest.NewServer(s)
 	t.Cleanup(server.Close)
 	s.URL = server.URL
