@@ -2,13 +2,14 @@ package rank
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
 const (
-	// tailSteps is the number of gaps in which the share of a tail may grow by a factor of e.
+	// tailSteps is the number of gaps in which the share of a tail may grow by a factor of e, at k = 200.
 	tailSteps = 12
 	// growth is how much heavier than its allowance a gap may become by counting.
 	growth = 1.4
@@ -61,7 +62,7 @@ func (s *Summary) fold(other *Summary) {
 	limits := newLimits(knots, s.k, s.weight)
 	if 2*len(knots) > 5*s.k {
 		// A new knot's rank is interpolated, so replacing old knots time after time would blur the distribution.
-		knots = limits.thin(limits.thin(knots, 1, true), 0.8, false)
+		knots = limits.thin(limits.thin(knots, 1, true), 1.25, false)
 		for len(knots) > 6*s.k+400 && limits.coarseness < 1e30 {
 			limits.coarseness *= 4
 			knots = limits.thin(knots, 1, false)
@@ -72,22 +73,35 @@ func (s *Summary) fold(other *Summary) {
 	}
 	s.knots = append(append(s.knots[:0], knots...), knot{value: math.Inf(1)})
 	limits.setShares(s.knots[:len(knots)])
-	s.loose, s.index.cells = s.loose[:0], s.index.cells[:0]
+	s.loose, s.index.cells, s.folded = s.loose[:0], s.index.cells[:0], s.weight
 }
 
 // join appends the knots of the sum of two CDFs, and marks as fresh those that only light has.
 func join(dst, heavy, light []knot) []knot {
 	a, b := cursor{knots: heavy}, cursor{knots: light}
-	for len(a.knots) > 0 || len(b.knots) > 0 {
-		var k knot
-		if len(b.knots) == 0 || len(a.knots) > 0 && a.knots[0].value <= b.knots[0].value {
-			k.value, k.share = a.knots[0].value, min(a.knots[0].share, 0)
-		} else {
-			k.value, k.share = b.knots[0].value, fresh
+	dst = slices.Grow(dst, len(heavy)+len(light))
+	for len(a.knots) > 0 && len(b.knots) > 0 {
+		dst = append(dst, knot{value: b.knots[0].value, share: fresh})
+		k := &dst[len(dst)-1]
+		if a.knots[0].value <= k.value {
+			k.value, k.share = a.knots[0].value, a.knots[0].share
 		}
-		a.moveTo(&k)
-		b.moveTo(&k)
-		dst = append(dst, k)
+		a.moveTo(k)
+		b.moveTo(k)
+	}
+	dst = a.appendRest(dst)
+	rest := len(dst)
+	dst = b.appendRest(dst)
+	for i := rest; i < len(dst); i++ {
+		dst[i].share = fresh
+	}
+	return dst
+}
+
+func (c *cursor) appendRest(dst []knot) []knot {
+	if len(c.knots) > 0 {
+		dst = append(dst, c.knots...)
+		dst[len(dst)-len(c.knots)].weights[gap] -= c.taken
 	}
 	return dst
 }
@@ -101,9 +115,6 @@ type cursor struct {
 
 // moveTo adds to k the weight up to its value, which must not lie beyond the next knot.
 func (c *cursor) moveTo(k *knot) {
-	if len(c.knots) == 0 {
-		return
-	}
 	next := &c.knots[0]
 	weight := next.weights[gap]
 	if next.value == k.value {
@@ -132,8 +143,8 @@ func partBelow(v, low, high float64) float64 {
 // limits say how heavy and how wide a gap may be.
 type limits struct {
 	total float64
-	// heaviest is the weight of a gap away from the tails.
-	heaviest float64
+	// heaviest is the weight of a gap away from the tails, and tailShare its share of the tail beyond it.
+	heaviest, tailShare float64
 	// Gaps are narrow beside the spread, or beside their distance from the median, so that no weight is smeared
 	// across an empty stretch. coarseness relaxes that for values that span hundreds of powers of ten.
 	median, spread, coarseness float64
@@ -148,27 +159,33 @@ func newLimits(knots []knot, k int, total float64) limits {
 			deciles[found] = knots[i].value
 		}
 	}
-	return limits{total, total / (1.5 * float64(k)), deciles[1], deciles[2] - deciles[0], 200 / float64(k)}
+	return limits{total, total / (1.5 * float64(k)), min(200/float64(k), 6) / tailSteps, deciles[1], deciles[2] - deciles[0], 200 / float64(k)}
 }
 
 // allowance is the most that a gap may weigh, with so much weight below and above it.
 func (l *limits) allowance(below, above float64) float64 {
-	return min(l.heaviest, min(below, above)*max(l.coarseness, 0.25)/tailSteps)
+	return min(l.heaviest, min(below, above)*l.tailShare)
+}
+
+// allows is weight <= allowance, in a form that is several times as fast.
+func (l *limits) allows(weight, below, above float64) bool {
+	return weight <= l.heaviest && weight <= below*l.tailShare && weight <= above*l.tailShare
 }
 
 func (l *limits) isNarrow(low, high float64) bool {
-	return high-low <= l.coarseness*max(l.spread/32, (low-l.median)/8, (l.median-high)/8)
+	width := high - low
+	return width <= l.coarseness*l.spread/32 || width <= l.coarseness*(low-l.median)/8 || width <= l.coarseness*(l.median-high)/8
 }
 
-// thin drops knots, or only fresh ones, as long as gaps stay within that part of their allowance.
-func (l *limits) thin(knots []knot, part float64, onlyFresh bool) []knot {
+// thin drops knots, or only fresh ones, as long as gaps could grow by the factor slack within their allowance.
+func (l *limits) thin(knots []knot, slack float64, onlyFresh bool) []knot {
 	kept, below := 1, knots[0].weights[at]
 	for i := 1; i < len(knots)-1; i++ {
 		k, next := &knots[i], &knots[i+1]
 		own := k.weights[gap] + k.weights[at]
 		joined := own + next.weights[gap]
 		if (k.share == fresh || !onlyFresh) && k.weights[at] < l.heaviest/2 &&
-			joined <= part*l.allowance(below, l.total-below-joined) && l.isNarrow(knots[kept-1].value, next.value) {
+			l.allows(joined*slack, below, l.total-below-joined) && l.isNarrow(knots[kept-1].value, next.value) {
 			next.weights[gap] = joined
 			continue
 		}

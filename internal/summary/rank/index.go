@@ -10,7 +10,8 @@ import (
 type index struct {
 	scale scale
 	// cells holds, for each cell and for one past the last, the first knot that is not in an earlier one.
-	cells []uint32
+	cells  []uint32
+	values []float64 // of the knots
 }
 
 // A scale numbers cells by the leading bits of a value's distance from base. They are of nearly equal width if base
@@ -22,7 +23,10 @@ type scale struct {
 }
 
 func (c scale) cell(v float64) int64 {
-	return min(max(int64(math.Float64bits(v-c.base))>>(c.shift&63)-c.first, 0), c.last)
+	cell := int64(math.Float64bits(v-c.base))>>(c.shift&63) - c.first
+	// Masks clamp it, as the compiler would branch on values that are outside often enough to be mispredicted.
+	cell = cell&^(cell>>63) - c.last
+	return cell&(cell>>63) + c.last
 }
 
 // newScale spreads up to so many cells from low to high.
@@ -66,6 +70,9 @@ func (x *index) prepare(knots []knot) {
 			}
 		}
 	}
+	for i := range reuse.Resize(&x.values, n+1) {
+		x.values[i] = knots[i].value
+	}
 	cells, next := reuse.Resize(&x.cells, int(x.scale.last)+2), 0
 	for i := range n {
 		for cell := int(x.scale.cell(knots[i].value)); next <= cell; next++ {
@@ -77,12 +84,23 @@ func (x *index) prepare(knots []knot) {
 	}
 }
 
-// search returns the first knot that is not below v.
-func (s *Summary) search(v float64) int {
-	cell := s.index.scale.cell(v)
-	i := int(s.index.cells[cell])
-	for n := int(s.index.cells[cell+1]) - i; n > 0; n /= 2 {
-		i += (n + 1) / 2 & -oneIf(v > s.knots[i+(n-1)/2].value)
+// find sets each slot to twice the place of the first knot that is not below the value, plus 1 if they are equal.
+func (x *index) find(slots []uint32, values []float64) {
+	cells, knots, scale := x.cells, x.values, x.scale
+	slots = slots[:len(values)]
+	for n, v := range values {
+		cell := scale.cell(v)
+		i := int(cells[cell])
+		i += oneIf(v > knots[i])
+		if v > knots[i] {
+			if last := len(knots) - 1; v > knots[last-1] {
+				i = last
+			} else {
+				for left := int(cells[cell+1]) - i; left > 0; left /= 2 {
+					i += (left + 1) / 2 & -oneIf(v > knots[i+(left-1)/2])
+				}
+			}
+		}
+		slots[n] = uint32(2*i + oneIf(v >= knots[i]))
 	}
-	return i
 }

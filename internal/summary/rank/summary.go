@@ -22,6 +22,11 @@ type Summary struct {
 	knots []knot
 	index index // made when values are added
 	loose []keysort.Entry
+
+	// These set the length of the loose list: the weight at the last fold, and the number of folds.
+	folded  float64
+	folds   int
+	hurried bool
 }
 
 type knot struct {
@@ -40,93 +45,77 @@ func New(k int) Summary { return Summary{k: k} }
 // Weight is the sum of the values' weights.
 func (s *Summary) Weight() float64 { return s.weight }
 
+// chunk values are looked up before any is counted, so that the look-ups overlap.
+const chunk = 256
+
+var ones = slices.Repeat([]float64{1}, chunk)
+
 // Add takes finite values. weights is nil, or holds a positive weight for each.
 func (s *Summary) Add(values, weights []float64) {
-	for len(values) > 0 {
-		var taken int
-		switch {
-		case s.knots == nil:
-			taken = s.keepLoose(values, weights)
-		case weights == nil:
-			taken = s.count(values)
-		default:
-			taken = s.countWeighted(values, weights)
+	var slots [chunk]uint32
+	for start := 0; start < len(values); {
+		// No more are taken than would fill the loose list, so that it is folded at the same value in any batch.
+		end := min(start+chunk, start+s.mostLoose()-len(s.loose), len(values))
+		some := ones
+		if weights != nil {
+			some = weights[start:end]
 		}
-		if values = values[taken:]; weights != nil {
-			weights = weights[taken:]
+		if s.loose = slices.Grow(s.loose, end-start); s.knots == nil {
+			s.keepLoose(values[start:end], some)
+		} else {
+			s.index.prepare(s.knots)
+			s.index.find(slots[:end-start], values[start:end])
+			s.count(slots[:end-start], values[start:end], some)
 		}
-		if len(s.loose) == s.mostLoose() {
+		if start = end; len(s.loose) == s.mostLoose() {
+			s.hurried = s.knots != nil && s.weight < s.folded+2*looseWeight(s.loose) && s.folds > 2
+			s.folds++
 			s.fold(nil)
 		}
 	}
 }
 
-func (s *Summary) mostLoose() int { return 5 * max(s.k, 100) }
+// mostLoose is larger while most values end up loose, as those of a clock do, to spread the cost of a fold.
+func (s *Summary) mostLoose() int {
+	if s.hurried {
+		return 40 * max(s.k, 100)
+	}
+	return 5 * max(s.k, 100)
+}
 
-func (s *Summary) keepLoose(values, weights []float64) int {
-	values = values[:min(len(values), s.mostLoose()-len(s.loose))]
-	s.loose = slices.Grow(s.loose, len(values))
+func looseWeight(loose []keysort.Entry) (weight float64) {
+	for _, e := range loose {
+		weight += e.Payload
+	}
+	return weight
+}
+
+func (s *Summary) keepLoose(values, weights []float64) {
 	for i, v := range values {
-		w := 1.0
-		if weights != nil {
-			w = weights[i]
-		}
-		s.loose = append(s.loose, keysort.Entry{Key: v, Payload: w})
-		s.weight += w
+		s.loose = append(s.loose, keysort.Entry{Key: v, Payload: weights[i]})
+		s.weight += weights[i]
 	}
-	return len(values)
 }
 
-// count takes values until the loose list is full, and returns their number.
-func (s *Summary) count(values []float64) int {
-	s.index.prepare(s.knots)
-	knots, cells, scale, total := s.knots, s.index.cells, s.index.scale, s.weight
-	for n, v := range values {
-		i := int(cells[scale.cell(v)])
-		i += oneIf(v > knots[i].value)
-		if v > knots[i].value {
-			i = s.search(v)
-		}
-		total++
-		k := &knots[i]
-		side := oneIf(v >= k.value)
-		if k.weights[gap]+1 > k.share*total && side == gap {
-			if s.loose = append(s.loose, keysort.Entry{Key: v, Payload: 1}); len(s.loose) == s.mostLoose() {
-				s.weight = total
-				return n + 1
-			}
-			continue
-		}
-		k.weights[side]++
-	}
-	s.weight = total
-	return len(values)
-}
-
-func (s *Summary) countWeighted(values, weights []float64) int {
-	s.index.prepare(s.knots)
-	knots, cells, scale, total := s.knots, s.index.cells, s.index.scale, s.weight
-	for n, v := range values {
-		i, w := int(cells[scale.cell(v)]), weights[n]
-		i += oneIf(v > knots[i].value)
-		if v > knots[i].value {
-			i = s.search(v)
-		}
+// count adds each weight to its slot, or else its value to the loose list, which must have room.
+func (s *Summary) count(slots []uint32, values, weights []float64) {
+	knots, total, loose, n := s.knots, s.weight, s.loose[:cap(s.loose)], len(s.loose)
+	values, weights = values[:len(slots)], weights[:len(slots)]
+	for i, slot := range slots {
+		k, w := &knots[slot/2], weights[i]
 		total += w
-		k := &knots[i]
-		side := oneIf(v >= k.value)
-		if k.weights[gap]+w > k.share*total && side == gap {
-			if s.loose = append(s.loose, keysort.Entry{Key: v, Payload: w}); len(s.loose) == s.mostLoose() {
-				s.weight = total
-				return n + 1
-			}
-			continue
+		if sum := k.weights[slot%2] + w; sum <= (k.share+unlimited[slot%2])*total {
+			k.weights[slot%2] = sum
+		} else {
+			loose[n] = keysort.Entry{Key: values[i], Payload: w}
+			n++
 		}
-		k.weights[side] += w
 	}
-	s.weight = total
-	return len(values)
+	s.weight, s.loose = total, loose[:n]
 }
+
+// unlimited lifts the limit on the weight at a knot, without a branch.
+var unlimited = [2]float64{at: 4}
 
 // oneIf compiles to no branch.
 func oneIf(condition bool) int {
@@ -145,7 +134,9 @@ func (s *Summary) Merge(other *Summary) {
 
 // Clone returns an independent copy.
 func (s *Summary) Clone() Summary {
-	return Summary{k: s.k, weight: s.weight, knots: slices.Clone(s.knots), loose: slices.Clone(s.loose)}
+	clone := *s
+	clone.knots, clone.loose, clone.index = slices.Clone(s.knots), slices.Clone(s.loose), index{}
+	return clone
 }
 
 // Settled returns a copy in its smallest form, which Encode needs.

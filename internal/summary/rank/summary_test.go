@@ -128,8 +128,8 @@ func TestBatchesChangeNothing(t *testing.T) {
 
 func BenchmarkAdd(b *testing.B) {
 	for _, shape := range shapes {
-		values := sample(shape.draw, 1_000_000)
 		b.Run(shape.name, func(b *testing.B) {
+			values := sample(shape.draw, 1_000_000)
 			for b.Loop() {
 				of(values, nil)
 			}
