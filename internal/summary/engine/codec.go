@@ -54,7 +54,7 @@ func (s *Stream) DecodeState(r *wire.Reader) {
 	}
 	switch o.Method {
 	case Centroid:
-		st.summary = decodeCentroidSummary(r, o, s.weight)
+		st.summary = decodeColumns(r, decodeCentroidSummary(r, o, s.weight), st, o)
 	case KLL:
 		st.summary = decodeKLLSummary(r, st, o, s.whole)
 	case Exact:

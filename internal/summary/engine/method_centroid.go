@@ -11,11 +11,8 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
-// columnsPerTask is a cache line of a row.
-const columnsPerTask = 8
-
 type centroidSummary struct {
-	lanes      []centroid.Summary // the directions, then the columns
+	lanes      []centroid.Summary
 	directions int
 
 	// Rows are projected in float32 about centre, which follows the stream. offsets is its own projection.
@@ -28,7 +25,7 @@ type centroidSummary struct {
 }
 
 func newCentroidSummary(o *Config) *centroidSummary {
-	c := &centroidSummary{lanes: make([]centroid.Summary, o.Projections+o.summarisedColumns()), directions: o.Projections}
+	c := &centroidSummary{lanes: make([]centroid.Summary, o.Projections), directions: o.Projections}
 	for i := range c.lanes {
 		c.lanes[i] = centroid.New(o.K)
 	}
@@ -39,7 +36,7 @@ func (c *centroidSummary) add(w *workspace) {
 	if w.block.count > 0 {
 		c.prepare(w)
 	}
-	w.run(c, directionTasks(w.config)+reuse.RoundUp(len(c.lanes)-c.directions, columnsPerTask)/columnsPerTask)
+	w.run(c, directionTasks(w.config))
 }
 
 func directionTasks(o *Config) int {
@@ -92,23 +89,7 @@ func (c *centroidSummary) recentre(centre []float64, w *workspace) {
 }
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
-	if tasks := directionTasks(w.config); index < tasks {
-		c.addDirections(index*project.Together(w.config.Dim()), w, own)
-	} else {
-		c.addColumns((index-tasks)*columnsPerTask, w, own)
-	}
-}
-
-func (c *centroidSummary) addColumns(first int, w *workspace, own *worker) {
-	count, dim := w.block.count, w.config.Dim()
-	last := min(first+columnsPerTask, dim)
-	tile := reuse.Resize(&own.tile64, (last-first)*count)
-	w.block.copyColumns(tile, first, last, dim)
-	for j := first; j < last; j++ {
-		batch := centroid.Batch[float64]{Values: tile[(j-first)*count:][:count], Weights: w.block.weightsOf(0, count), Weight: w.weight}
-		batch.Reach = w.state.columns[j].reach(0)
-		addToLane(c, c.directions+j, c.directions+last, batch, own)
-	}
+	c.addDirections(index*project.Together(w.config.Dim()), w, own)
 }
 
 func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
@@ -171,11 +152,7 @@ type centroidMerge struct {
 }
 
 func (m *centroidMerge) task(lane int, w *workspace, own *worker) {
-	shift, slack := 0.0, 0.0
-	if lane < m.into.directions {
-		shift, slack = w.config.Directions.Along(lane, m.shift), m.slack
-	}
-	m.into.lanes[lane].Merge(&m.from.lanes[lane], shift, slack, &own.centroid)
+	m.into.lanes[lane].Merge(&m.from.lanes[lane], w.config.Directions.Along(lane, m.shift), m.slack, &own.centroid)
 }
 
 func (c *centroidSummary) clone() summary {
@@ -195,14 +172,8 @@ func (c *centroidSummary) projection(_ *state, _ *Config, direction int, r *read
 	r.anchor, r.radius, r.maxOrder = r.means, lane.ErrorBound(), 2
 }
 
-func (c *centroidSummary) column(of *state, column int, r *reading) {
-	c.projection(of, nil, c.directions+column, r)
-	// A ramp can reach past the values that it stands for.
-	m := of.columns[column]
-	for i, p := range r.pieces {
-		r.pieces[i].Low, r.pieces[i].High = min(max(p.Low, m.Min), m.Max), min(max(p.High, m.Min), m.Max)
-	}
-}
+// column is answered by [rankedColumns].
+func (c *centroidSummary) column(*state, int, *reading) {}
 
 func (c *centroidSummary) encode(w *wire.Writer, o *Config) {
 	w.Data = slices.Grow(w.Data, len(c.lanes)*(centroid.EncodedSize+16*min(o.K, 200)))
@@ -212,7 +183,7 @@ func (c *centroidSummary) encode(w *wire.Writer, o *Config) {
 }
 
 func decodeCentroidSummary(r *wire.Reader, o *Config, weight float64) summary {
-	if !r.Holds(uint64(o.Projections+o.summarisedColumns()), centroid.EncodedSize) {
+	if !r.Holds(uint64(o.Projections), centroid.EncodedSize) {
 		return nil
 	}
 	c := newCentroidSummary(o)

@@ -48,7 +48,7 @@ func newSummary(o *Config) summary {
 	case Exact:
 		return new(exactSummary)
 	}
-	return newCentroidSummary(o)
+	return withColumns(newCentroidSummary(o), o)
 }
 
 func (s *state) add(b block, o *Config) {

@@ -140,12 +140,15 @@ func (s *Summary) Clone() Summary {
 }
 
 // Settled returns a copy in its smallest form, which Encode needs.
-func (s *Summary) Settled() Summary {
+func (s *Summary) Settled() Summary { return s.SettledWith(nil, nil) }
+
+// SettledWith is Settled for a copy that has also taken these values.
+func (s *Summary) SettledWith(values, weights []float64) Summary {
 	settled := s.Clone()
-	if len(s.loose) > 0 {
+	if settled.Add(values, weights); len(settled.loose) > 0 {
 		settled.fold(nil)
 	}
-	settled.loose = nil
+	settled.loose, settled.index = nil, index{}
 	return settled
 }
 
