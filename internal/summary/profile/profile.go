@@ -1,0 +1,166 @@
+// Package profile holds what a sketch knows of a table beyond its complete rows of numbers: which columns there are,
+// their blanks, their categories, and the numbers in rows that have a blank somewhere.
+package profile
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/rank"
+)
+
+// Slot returns where a *streamsw.Sketch keeps its profile, which is nil if it has none. The root package sets it, so
+// that it need not export the type.
+var Slot func(sketch any) **Profile
+
+// A Profile describes the rows of a table, column by column.
+type Profile struct {
+	// Rows are all of them, and Complete those that the sketch has projected.
+	Rows, Complete category.Tally
+	Columns        []*Column
+	k              int
+	byName         map[string]*Column
+}
+
+// Kind is what a reader took a column for. Where readers differ, the later in this list holds.
+type Kind uint8
+
+// The kinds, as files number them.
+const (
+	Blank Kind = iota
+	Number
+	Text
+	Other // such as times: only its blanks are counted
+)
+
+// A Column is one column of the input. Every row is counted in one of Blanks, Numbers and Texts, except that a column
+// with an Offset leaves out the complete rows.
+type Column struct {
+	Name string
+	Kind Kind
+	// Reason says why the reader took it for no measurement, if it did.
+	Reason    string
+	Partition bool
+	// Offset is the place of its numbers among the sketch's columns, or -1.
+	Offset int
+
+	Blanks, Numbers, Texts category.Tally
+	// Numerals are those of the Texts that spell a number.
+	Numerals   category.Tally
+	Values     rank.Summary    // of the Numbers
+	Categories category.Counts // of the Texts
+}
+
+// New returns a profile without rows, whose summaries of numbers have size k.
+func New(k int) *Profile { return &Profile{k: k, byName: map[string]*Column{}} }
+
+// Find returns the column of that name, or else one that differs only in letter case and surrounding spaces, or nil.
+func (p *Profile) Find(name string) *Column {
+	if c := p.byName[name]; c != nil {
+		return c
+	}
+	return p.byName[folded(name)]
+}
+
+func folded(name string) string { return "\x00" + strings.ToLower(strings.TrimSpace(name)) }
+
+// Match returns the column for each of the names of one table. Those that it adds were blank in the rows so far.
+func (p *Profile) Match(names []string) []*Column {
+	columns, taken := make([]*Column, len(names)), make(map[*Column]bool, len(names))
+	for i, name := range names {
+		columns[i] = p.byName[name]
+		taken[columns[i]] = true
+	}
+	for i, name := range names {
+		if columns[i] == nil {
+			if columns[i] = p.Find(name); columns[i] == nil || taken[columns[i]] {
+				columns[i] = p.insert(&Column{Name: name, Offset: -1, Blanks: p.Rows, Values: rank.New(p.k)})
+			}
+			taken[columns[i]] = true
+		}
+	}
+	return columns
+}
+
+func (p *Profile) insert(c *Column) *Column {
+	p.Columns, p.byName[c.Name] = append(p.Columns, c), c
+	if key := folded(c.Name); p.byName[key] == nil {
+		p.byName[key] = c
+	}
+	return c
+}
+
+// Describe takes in what one more reader says of the column.
+func (c *Column) Describe(kind Kind, reason string, partition bool, offset int) {
+	c.Kind, c.Reason, c.Partition, c.Offset = max(c.Kind, kind), cmp.Or(c.Reason, reason), c.Partition || partition, max(c.Offset, offset)
+}
+
+// CountAbsent counts rows as blank in every column but those present.
+func (p *Profile) CountAbsent(present []*Column, count func(blanks *category.Tally)) {
+	if len(present) == len(p.Columns) {
+		return
+	}
+	isPresent := make(map[*Column]bool, len(present))
+	for _, c := range present {
+		isPresent[c] = true
+	}
+	for _, c := range p.Columns {
+		if !isPresent[c] {
+			count(&c.Blanks)
+		}
+	}
+}
+
+// At returns the column whose numbers are the sketch's column of that place, or nil. p may be nil.
+func (p *Profile) At(offset int) *Column {
+	if p == nil {
+		return nil
+	}
+	// Columns are mostly in the sketch's order, and no earlier than there.
+	for i := range p.Columns {
+		if c := p.Columns[(offset+i)%len(p.Columns)]; c.Offset == offset {
+			return c
+		}
+	}
+	return nil
+}
+
+// Merge adds the rows of other, which it does not change.
+func (p *Profile) Merge(other *Profile) {
+	names := make([]string, len(other.Columns))
+	for i, from := range other.Columns {
+		// The sketches agree on their columns, even if only one of them has names for those.
+		if names[i] = from.Name; from.Offset >= 0 {
+			names[i] = cmp.Or(p.At(from.Offset), from).Name
+		}
+	}
+	columns := p.Match(names)
+	for i, from := range other.Columns {
+		c := columns[i]
+		c.Describe(from.Kind, from.Reason, from.Partition, from.Offset)
+		c.Blanks.Add(from.Blanks)
+		c.Numbers.Add(from.Numbers)
+		c.Texts.Add(from.Texts)
+		c.Numerals.Add(from.Numerals)
+		c.Values.Merge(&from.Values)
+		c.Categories.Merge(&from.Categories)
+	}
+	p.CountAbsent(columns, func(blanks *category.Tally) { blanks.Add(other.Rows) })
+	p.Rows.Add(other.Rows)
+	p.Complete.Add(other.Complete)
+}
+
+// Clone returns an independent copy, or nil for nil.
+func (p *Profile) Clone() *Profile {
+	if p == nil {
+		return nil
+	}
+	clone := New(p.k)
+	clone.Rows, clone.Complete = p.Rows, p.Complete
+	for _, from := range p.Columns {
+		c := clone.insert(new(*from))
+		c.Values, c.Categories = from.Values.Clone(), from.Categories.Clone()
+	}
+	return clone
+}
