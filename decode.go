@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
 	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
 // UnmarshalBinary replaces s with the sketch in data, which it does not keep. On an error, s is unchanged.
@@ -28,6 +29,10 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 	decoded.decodeCounts(r)
 	decoded.stream.DecodeState(r)
 	decoded.stream.DecodeForTest(r)
+	r.Section("tabl", func(r *wire.Reader) {
+		decoded.table = profile.New(config.K, config.Method == engine.Exact)
+		decoded.table.Decode(r, config.Dim())
+	})
 	if err := r.Close(); err != nil {
 		return err
 	}

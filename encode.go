@@ -77,6 +77,9 @@ func (s *Sketch) AppendBinary(dst []byte) ([]byte, error) {
 		s.encodeCounts(w)
 		s.stream.EncodeState(w)
 		s.stream.EncodeForTest(w)
+		if s.table != nil {
+			w.Section("tabl", s.table.Encode)
+		}
 	}), nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/rank"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -42,7 +43,8 @@ func (s *Sketch) Columns() []ColumnStats {
 func (s *Sketch) EffectiveRows() float64 { return s.stream.EffectiveRows() }
 
 // Column returns the distribution of column j, counted from 0, in the column's own units. It needs
-// [Options.ColumnSummaries]. The ranks 0 and 1 give the exact extremes, with every method.
+// [Options.ColumnSummaries]. The ranks 0 and 1 give the exact extremes, with every method. If the sketch was read from
+// a table, the column has all its filled cells, also those in rows that were skipped for a blank elsewhere.
 func (s *Sketch) Column(j int) (quantile.Func, error) {
 	if s.Dim() == 0 {
 		return quantile.Func{}, fmt.Errorf("%w in the sketch", ErrEmpty)
@@ -50,7 +52,17 @@ func (s *Sketch) Column(j int) (quantile.Func, error) {
 	if !s.stream.ColumnSummaries {
 		return quantile.Func{}, ErrNoColumnSummaries
 	}
-	return s.stream.Column(j)
+	complete, err := s.stream.Column(j)
+	partial := s.table.At(j)
+	if partial == nil || partial.Numbers.Rows == 0 {
+		return complete, err
+	}
+	if s.Rows() == 0 {
+		return quantile.New(partial.Values.AppendPieces(nil))
+	} else if err != nil {
+		return complete, err
+	}
+	return quantile.New(rank.Mixture(complete, s.Weight(), &partial.Values))
 }
 
 // Projection returns the distribution of the scaled rows along direction l, counted from 0.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
 // A Sketch summarises one stream of rows. Make one with [New], or decode one into the zero value.
@@ -23,6 +24,11 @@ type Sketch struct {
 	skipped int64
 	missing []int64
 	notes   map[string]string
+	table   *profile.Profile // nil unless its rows were read from a table
+}
+
+func init() {
+	profile.Slot = func(sketch any) **profile.Profile { return &sketch.(*Sketch).table }
 }
 
 // New returns an empty sketch for rows of dim columns.
@@ -111,6 +117,9 @@ func (s *Sketch) SetNote(key, value string) {
 
 // Merge adds everything that other has seen to s, which keeps its own K and notes. other is not changed. On an
 // error, neither is s.
+//
+// A sketch that was read from a table also holds its categories and partly filled rows. The result keeps those only
+// if both sketches have them, or one is empty.
 func (s *Sketch) Merge(other *Sketch) error {
 	if err := requireMade(s, other); err != nil {
 		return err
@@ -118,21 +127,32 @@ func (s *Sketch) Merge(other *Sketch) error {
 	if err := cmp.Or(s.stream.Mergeable(&other.stream.Config), s.checkSkip(other.skipped, other.missing)); err != nil {
 		return err
 	}
+	wasEmpty := s.isEmpty()
 	if err := s.stream.Merge(&other.stream); err != nil {
 		return err
+	}
+	switch {
+	case s.table != nil && other.table != nil:
+		s.table.Merge(other.table.Clone())
+	case wasEmpty && s.table == nil:
+		s.table = other.table.Clone()
+	case !other.isEmpty():
+		s.table = nil
 	}
 	return s.Skip(other.skipped, other.missing)
 }
 
+func (s *Sketch) isEmpty() bool { return s.Rows() == 0 && s.skipped == 0 }
+
 // Clone returns an independent copy, which continues exactly as s would.
 func (s *Sketch) Clone() *Sketch {
-	return &Sketch{stream: s.stream.Clone(), skipped: s.skipped, missing: slices.Clone(s.missing), notes: maps.Clone(s.notes)}
+	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone()}
 }
 
 // Reset forgets all rows, counts and notes, and keeps the settings.
 func (s *Sketch) Reset() {
 	s.stream.Reset()
-	s.skipped, s.notes = 0, nil
+	s.skipped, s.notes, s.table = 0, nil, nil
 	clear(s.missing)
 }
 

@@ -90,7 +90,7 @@ func planSketch(r *job.Run, rows source.Source, like *source.Source) (in *job.In
 		}
 		inputs = append(inputs, model)
 	}
-	r.Read.Float32 = true
+	r.Read.Float32, r.Read.Table = true, true
 	options, err = r.Plan(inputs...)
 	return in, options, err
 }

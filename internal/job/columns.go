@@ -74,7 +74,7 @@ func (r *Run) Align(inputs ...*Input) error {
 			}
 		}
 	}
-	if inputs[0].Layout().Width == 0 {
+	if inputs[0].Layout().Width == 0 && !inputs[0].Options.Table {
 		return inputs[0].Reader.Read(new(dataset.Batch)) // fails with the reason
 	}
 	return nil

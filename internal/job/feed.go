@@ -2,11 +2,11 @@ package job
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/table"
 )
 
 // Each calls use with every batch of an aligned input, showing progress and then the reader's remarks.
@@ -23,7 +23,11 @@ func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
 	defer bar.End()
 	var rows int64
 	err := each(func(batch *dataset.Batch) error {
-		rows += int64(batch.Rows)
+		if batch.Table != nil {
+			rows += int64(batch.Table.Rows)
+		} else {
+			rows += int64(batch.Rows)
+		}
 		if err := bar.Update(rows, batch.Progress); err != nil {
 			return err
 		}
@@ -49,11 +53,16 @@ func (in *Input) Feed(sketch *streamsw.Sketch, add func(*dataset.Batch) error) e
 	if add == nil {
 		add = func(batch *dataset.Batch) error { return in.Add(sketch, batch) }
 	}
+	skipped := sketch.Skipped()
 	if err := in.Each(add); err != nil {
 		return err
 	}
 	row.NoteReading(sketch, in.Layout(), in.Options)
 	report := in.Reader.Report()
+	if in.Options.Table {
+		// All are counted already but those whose weight is blank.
+		return sketch.Skip(max(report.Skipped-(sketch.Skipped()-skipped), 0), nil)
+	}
 	return sketch.Skip(report.Skipped, report.Missing)
 }
 
@@ -62,7 +71,7 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 	sketch := in.Stored
 	if sketch == nil {
 		var err error
-		if sketch, err = streamsw.New(in.Layout().Width, options); err != nil {
+		if sketch, err = row.New(in.Layout(), in.Options, options); err != nil {
 			return nil, err
 		}
 		if err := in.Feed(sketch, nil); err != nil {
@@ -75,11 +84,15 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 	return sketch, nil
 }
 
-// RequireRows refuses an empty sketch of the input.
+// RequireRows refuses an empty sketch of the input. Where whole tables are read, incomplete rows will do.
 func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
-	switch {
-	case sketch.Rows() > 0:
+	switch profile := table.Of(sketch); {
+	case sketch.Rows() > 0, in.run.Read.Table && profile != nil && profile.Rows.Rows > 0:
 		return nil
+	case !table.HasNumbers(sketch) && in.Stored != nil:
+		return fmt.Errorf("%s: the sketch has %w of numbers, as its table has no numeric column", in.Name, dataset.ErrNoRows)
+	case sketch.Skipped() > 0 && in.Stored != nil:
+		return fmt.Errorf("%s: the sketch has %w without a missing cell", in.Name, dataset.ErrNoRows)
 	case in.Stored == nil:
 		return fmt.Errorf("%s: %w have a weight above 0", in.Name, dataset.ErrNoRows)
 	}
@@ -88,6 +101,17 @@ func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 
 // Add adds a batch of the input to a sketch. An error names the row.
 func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
+	if batch.Table == nil {
+		return in.AddComplete(sketch, batch)
+	}
+	if err := row.Add(sketch, batch.Table, 0, batch.Table.Rows); err != nil {
+		return fmt.Errorf("%s: %w", in.Name, err)
+	}
+	return nil
+}
+
+// AddComplete is Add for the batch's own rows, without its Table.
+func (in *Input) AddComplete(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 	err := AddRows(sketch, batch, 0, batch.Rows)
 	if err == nil {
 		return nil
@@ -96,8 +120,7 @@ func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 	trial := sketch.Clone()
 	for i := range batch.Rows {
 		if err := AddRows(trial, batch, i, i+1); err != nil {
-			cause := strings.NewReplacer(" in row 1 of the batch", "", ", at row 1 of the batch", "").Replace(err.Error())
-			return fmt.Errorf("%s: data row %d: %s", in.Name, batch.Positions[i], cause)
+			return fmt.Errorf("%s: %w", in.Name, &row.Error{Position: batch.Positions[i], Err: err})
 		}
 	}
 	return fmt.Errorf("%s: %w", in.Name, err)

@@ -36,7 +36,7 @@ func (r *Run) Plan(inputs ...*Input) (streamsw.Options, error) {
 	options, err := r.SketchOptions(first.Layout())
 	if err == nil && r.Scale == source.Standard {
 		options.Scale, _, err = MeasureScale(first.Layout(), func(moments *streamsw.Sketch) error {
-			return first.FirstPass(func(batch *dataset.Batch) error { return first.Add(moments, batch) })
+			return first.FirstPass(func(batch *dataset.Batch) error { return first.AddComplete(moments, batch) })
 		})
 	}
 	return options, err
@@ -44,6 +44,7 @@ func (r *Run) Plan(inputs ...*Input) (streamsw.Options, error) {
 
 // SketchOptions returns the run's options for a sketch of rows of a layout, without a Scale.
 func (r *Run) SketchOptions(layout dataset.Layout) (options streamsw.Options, err error) {
+	layout = row.Projected(layout)
 	options = streamsw.Options{
 		Method:          cmp.Or(r.Method, streamsw.Centroid),
 		K:               cmp.Or(r.K, streamsw.DefaultK),

@@ -77,7 +77,11 @@ func (in *Input) spool(label string, use func(*dataset.Batch) error) error {
 			} else if err != nil {
 				return failed(err)
 			}
-			batch.Progress = float64(batch.Positions[batch.Rows-1]) / float64(report.Rows+report.Skipped)
+			positions := batch.Positions
+			if batch.Table != nil {
+				positions = batch.Table.Positions
+			}
+			batch.Progress = float64(positions[len(positions)-1]) / float64(report.Rows+report.Skipped)
 			if err := use(&batch); err != nil {
 				return err
 			}

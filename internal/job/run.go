@@ -42,7 +42,7 @@ func Begin(ctx context.Context, opts source.Options) (*Run, error) {
 	case opts.Scale != "" && opts.Scale != source.None && opts.Scale != source.Standard:
 		return nil, option.Errorf("Scale", "`Scale` must be none or standard, not %q", opts.Scale)
 	}
-	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Context = 0, false, false, ctx
+	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Table, opts.Read.Context = 0, false, false, false, ctx
 	if opts.Seed != nil {
 		opts.Read.Seed = *opts.Seed
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/source"
 )
@@ -54,6 +55,7 @@ func ScaleOf(options streamsw.Options) source.Scale {
 
 // MeasureScale returns the standard scale of the rows that pass adds to the sketch it is given.
 func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (scale []float64, rows int64, err error) {
+	layout = row.Projected(layout)
 	moments, err := streamsw.New(layout.Width, streamsw.Options{Projections: 1, Columns: layout.Columns, Seed: layout.Seed, Threads: 1})
 	if err != nil {
 		return nil, 0, err

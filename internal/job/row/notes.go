@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/table"
 )
 
 // Notes in a sketch that say how its rows were read, so that other rows can be read alike.
@@ -17,6 +18,7 @@ const (
 
 // NoteReading records in a sketch how its rows were read.
 func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset.Options) {
+	table.Declare(sketch, layout.Fields)
 	if layout.Subset {
 		sketch.SetNote(NoteSubset, "true")
 	}
@@ -43,7 +45,11 @@ func CopyNotes(to, from Noted) {
 // LayoutOf returns the columns that rows must have to go with a sketch.
 func LayoutOf(sketch *streamsw.Sketch, name string) dataset.Layout {
 	options := sketch.Options()
-	return dataset.Layout{Name: name, Columns: options.Columns, Width: sketch.Dim(), Seed: options.Seed, Subset: sketch.Note(NoteSubset) != ""}
+	layout := dataset.Layout{Name: name, Seed: options.Seed, Subset: sketch.Note(NoteSubset) != "", Fields: table.Fields(sketch)}
+	if table.HasNumbers(sketch) {
+		layout.Columns, layout.Width = options.Columns, sketch.Dim()
+	}
+	return layout
 }
 
 // ReadLike returns the options with the sketch's seed, and with its weights and markers where they give none.

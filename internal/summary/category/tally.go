@@ -17,10 +17,10 @@ type Tally struct {
 // Ones is the tally of so many rows of weight 1.
 func Ones(rows int64) Tally { return Tally{Rows: rows, Weight: float64(rows)} }
 
-// Weighing is the tally of rows that together are worth so many equally weighted ones.
-func Weighing(rows int64, weight, effective float64) Tally {
-	if rows == 0 {
-		return Tally{}
+// Weighted is the tally of rows of that total weight, which are worth so many of equal weight.
+func Weighted(rows int64, weight, effective float64) Tally {
+	if weight == float64(rows) && (rows == 0 || effective == weight) {
+		return Ones(rows)
 	}
 	return Tally{rows, weight, weight / math.Sqrt(effective)}
 }
@@ -48,6 +48,19 @@ func (t *Tally) Add(other Tally) {
 	}
 	t.Rows += other.Rows
 	t.Weight += other.Weight
+}
+
+// Less returns the tally without some of its rows.
+func (t Tally) Less(part Tally) Tally {
+	if part.Rows >= t.Rows || part.Weight >= t.Weight {
+		return Tally{}
+	}
+	rest := Tally{Rows: t.Rows - part.Rows, Weight: t.Weight - part.Weight}
+	if t.norm != 0 {
+		ratio := part.Norm() / t.norm
+		rest.norm = max(t.norm*math.Sqrt(max(1-ratio*ratio, 0)), rest.Weight/math.Sqrt(float64(rest.Rows)))
+	}
+	return rest
 }
 
 // Sum adds tallies up.

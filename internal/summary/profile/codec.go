@@ -14,7 +14,6 @@ const MaxValue = 1e300
 // Encode writes the profile, as docs/format.md describes.
 func (p *Profile) Encode(w *wire.Writer) {
 	p.Rows.Encode(w)
-	p.Complete.Encode(w)
 	w.Count(len(p.Columns))
 	for _, c := range p.Columns {
 		w.Text(c.Name)
@@ -31,21 +30,19 @@ func (p *Profile) Encode(w *wire.Writer) {
 	}
 }
 
-// Decode reads the profile of a sketch of dim columns. A failure is left in r.
-func Decode(r *wire.Reader, k, dim int) *Profile {
-	p := New(k)
-	p.Rows, p.Complete = category.DecodeTally(r), category.DecodeTally(r)
+// Decode fills an empty profile, of a sketch of dim columns. A failure is left in r.
+func (p *Profile) Decode(r *wire.Reader, dim int) {
+	p.Rows = category.DecodeTally(r)
 	for range r.Count(35) {
 		c := &Column{Name: r.Text(), Kind: Kind(r.Uint8()), Reason: r.Text(), Partition: r.Bool(), Offset: int(r.Uint32()) - 1}
 		for _, tally := range [...]*category.Tally{&c.Blanks, &c.Numbers, &c.Texts, &c.Numerals} {
 			*tally = category.DecodeTally(r)
 		}
-		c.Values, c.Categories = rank.Decode(r, k, MaxValue), category.Decode(r)
+		c.Values, c.Categories = rank.Decode(r, p.k, MaxValue), category.Decode(r)
 		r.Require(c.Kind <= Other && c.Offset >= -1 && c.Offset < dim && p.byName[c.Name] == nil, "a column of the table is repeated or unknown")
 		if !r.Require(math.Abs(c.Values.Weight()-c.Numbers.Weight) <= 1e-3*c.Numbers.Weight, "a summary's weight is not the total") {
 			break
 		}
 		p.insert(c)
 	}
-	return p
 }

@@ -4,6 +4,7 @@ package profile
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/streamsw/streamsw/internal/summary/category"
@@ -16,14 +17,15 @@ var Slot func(sketch any) **Profile
 
 // A Profile describes the rows of a table, column by column.
 type Profile struct {
-	// Rows are all of them, and Complete those that the sketch has projected.
-	Rows, Complete category.Tally
-	Columns        []*Column
-	k              int
-	byName         map[string]*Column
+	// Rows are all that have weight, complete or not.
+	Rows    category.Tally
+	Columns []*Column
+	k       int
+	byName  map[string]*Column
 }
 
-// Kind is what a reader took a column for. Where readers differ, the later in this list holds.
+// Kind is what a reader took a column for. Where readers differ, the later in this list holds, but a column
+// that the sketch projects stays a Number.
 type Kind uint8
 
 // The kinds, as files number them.
@@ -35,7 +37,7 @@ const (
 )
 
 // A Column is one column of the input. Every row is counted in one of Blanks, Numbers and Texts, except that a column
-// with an Offset leaves out the complete rows.
+// with an Offset leaves out the complete rows, and one of kind Other those whose cells the reader does not deliver.
 type Column struct {
 	Name string
 	Kind Kind
@@ -52,8 +54,14 @@ type Column struct {
 	Categories category.Counts // of the Texts
 }
 
-// New returns a profile without rows, whose summaries of numbers have size k.
-func New(k int) *Profile { return &Profile{k: k, byName: map[string]*Column{}} }
+// New returns a profile without rows, for a sketch of size k or of the exact method.
+func New(k int, exact bool) *Profile {
+	const leastSize, exactSize = 200, 1 << 24
+	if exact {
+		k = exactSize
+	}
+	return &Profile{k: max(k, leastSize), byName: map[string]*Column{}}
+}
 
 // Find returns the column of that name, or else one that differs only in letter case and surrounding spaces, or nil.
 func (p *Profile) Find(name string) *Column {
@@ -67,6 +75,9 @@ func folded(name string) string { return "\x00" + strings.ToLower(strings.TrimSp
 
 // Match returns the column for each of the names of one table. Those that it adds were blank in the rows so far.
 func (p *Profile) Match(names []string) []*Column {
+	if slices.EqualFunc(p.Columns, names, func(c *Column, name string) bool { return c.Name == name }) {
+		return p.Columns
+	}
 	columns, taken := make([]*Column, len(names)), make(map[*Column]bool, len(names))
 	for i, name := range names {
 		columns[i] = p.byName[name]
@@ -94,6 +105,9 @@ func (p *Profile) insert(c *Column) *Column {
 // Describe takes in what one more reader says of the column.
 func (c *Column) Describe(kind Kind, reason string, partition bool, offset int) {
 	c.Kind, c.Reason, c.Partition, c.Offset = max(c.Kind, kind), cmp.Or(c.Reason, reason), c.Partition || partition, max(c.Offset, offset)
+	if c.Offset >= 0 {
+		c.Kind = Number
+	}
 }
 
 // CountAbsent counts rows as blank in every column but those present.
@@ -114,7 +128,7 @@ func (p *Profile) CountAbsent(present []*Column, count func(blanks *category.Tal
 
 // At returns the column whose numbers are the sketch's column of that place, or nil. p may be nil.
 func (p *Profile) At(offset int) *Column {
-	if p == nil {
+	if p == nil || offset < 0 {
 		return nil
 	}
 	// Columns are mostly in the sketch's order, and no earlier than there.
@@ -148,7 +162,6 @@ func (p *Profile) Merge(other *Profile) {
 	}
 	p.CountAbsent(columns, func(blanks *category.Tally) { blanks.Add(other.Rows) })
 	p.Rows.Add(other.Rows)
-	p.Complete.Add(other.Complete)
 }
 
 // Clone returns an independent copy, or nil for nil.
@@ -156,8 +169,8 @@ func (p *Profile) Clone() *Profile {
 	if p == nil {
 		return nil
 	}
-	clone := New(p.k)
-	clone.Rows, clone.Complete = p.Rows, p.Complete
+	clone := New(p.k, false)
+	clone.Rows = p.Rows
 	for _, from := range p.Columns {
 		c := clone.insert(new(*from))
 		c.Values, c.Categories = from.Values.Clone(), from.Categories.Clone()

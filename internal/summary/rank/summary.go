@@ -166,7 +166,7 @@ func appendPieces(dst []quantile.Piece, knots []knot) []quantile.Piece {
 			total += k.weights[gap]
 			dst = append(dst, quantile.Piece{Rank: total, Low: knots[i-1].value, High: k.value})
 		}
-		if k.weights[at] > 0 {
+		if k.weights[at] > 0 || i == 0 || i == len(knots)-1 { // the extremes stay, even without weight
 			total += k.weights[at]
 			dst = append(dst, quantile.Piece{Rank: total, Low: k.value, High: k.value})
 		}
@@ -196,10 +196,15 @@ func FromPieces(k int, pieces []quantile.Piece, weight float64) Summary {
 	return s
 }
 
-// AppendMixture appends the quantile function of the values of both summaries, with no further error.
-func AppendMixture(dst []quantile.Piece, a, b *Summary) []quantile.Piece {
-	work := borrow()
+// Mixture returns the quantile function of the values of s together with a distribution of that weight. It adds no
+// error to theirs.
+func Mixture(f quantile.Func, weight float64, s *Summary) []quantile.Piece {
+	pieces := make([]quantile.Piece, f.Len())
+	for i := range pieces {
+		pieces[i] = f.Piece(i)
+	}
+	known, work := FromPieces(s.k, pieces, weight), borrow()
 	defer work.release()
-	work.joined = join(work.joined[:0], work.allKnots(a, &work.own), work.allKnots(b, &work.other))
-	return appendPieces(dst, work.joined)
+	work.joined = join(work.joined[:0], work.allKnots(&known, &work.own), work.allKnots(s, &work.other))
+	return appendPieces(pieces[:0], work.joined)
 }

@@ -1,0 +1,90 @@
+package row
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/table"
+)
+
+// Whole returns options under which each batch has a Table, which is what [Add] takes.
+func Whole(options dataset.Options) dataset.Options {
+	options.Table = true
+	return options
+}
+
+// Projected returns the columns of a sketch of such rows. A table without numbers gets one, which stays empty.
+func Projected(layout dataset.Layout) dataset.Layout {
+	if layout.Width == 0 {
+		layout.Width, layout.Columns = 1, []string{table.NoNumbers}
+	}
+	return layout
+}
+
+// New returns an empty sketch for the rows of a layout, which records how they are read.
+func New(layout dataset.Layout, read dataset.Options, options streamsw.Options) (*streamsw.Sketch, error) {
+	if layout.Width == 0 {
+		options.Columns = Projected(layout).Columns
+	}
+	sketch, err := streamsw.New(Projected(layout).Width, options)
+	if err == nil {
+		NoteReading(sketch, layout, read)
+	}
+	return sketch, err
+}
+
+// Like returns an empty sketch with the settings of another, and its notes on how rows are read.
+func Like(model *streamsw.Sketch) (*streamsw.Sketch, error) {
+	sketch, err := streamsw.New(model.Dim(), model.Options())
+	if err == nil {
+		CopyNotes(sketch, model)
+	}
+	return sketch, err
+}
+
+// Add adds the rows of a table, from one up to another, to a sketch, with their text and blanks. Incomplete rows are
+// counted there as skipped. After an error, which is an [*Error] if one row is at fault, the sketch is unchanged.
+func Add(sketch *streamsw.Sketch, t *dataset.Table, from, to int) error {
+	return add(sketch, table.Rows{Table: t, From: from, To: to})
+}
+
+// AddAt is [Add] for the rows at these indices.
+func AddAt(sketch *streamsw.Sketch, t *dataset.Table, indices []int) error {
+	return add(sketch, table.Rows{Table: t, Indices: indices})
+}
+
+func add(sketch *streamsw.Sketch, rows table.Rows) error {
+	if rows.Len() == 0 {
+		return nil
+	}
+	err := table.Add(sketch, rows, nil)
+	if err == nil {
+		return nil
+	}
+	trial := sketch.Clone()
+	for i := range rows.Len() {
+		at := rows.At(i)
+		if err := table.Add(trial, table.Rows{Table: rows.Table, From: at, To: at + 1}, nil); err != nil {
+			return &Error{rows.Positions[at], err}
+		}
+	}
+	return err
+}
+
+// An Error is a row that a sketch refuses.
+type Error struct {
+	// Position is the row's number among the data rows of its input.
+	Position int64
+	Err      error
+}
+
+func (e *Error) Error() string { return fmt.Sprintf("data row %d: %s", e.Position, e.Cause()) }
+
+// Cause is the message without the row's place.
+func (e *Error) Cause() string {
+	return strings.NewReplacer(" in row 1 of the batch", "", ", at row 1 of the batch", "").Replace(e.Err.Error())
+}
+
+func (e *Error) Unwrap() error { return e.Err }

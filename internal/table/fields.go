@@ -1,0 +1,70 @@
+package table
+
+import (
+	"slices"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/summary/profile"
+)
+
+// NoNumbers names the one column, never filled, of the sketch of a table that has no numeric column.
+const NoNumbers = "(no numeric column)"
+
+// HasNumbers is false for the sketch of a table without a numeric column.
+func HasNumbers(sketch *streamsw.Sketch) bool {
+	return sketch.Dim() != 1 || !slices.Equal(sketch.Options().Columns, []string{NoNumbers})
+}
+
+var kinds = [...]dataset.Kind{
+	profile.Blank: dataset.KindBlank, profile.Number: dataset.KindNumber, profile.Text: dataset.KindText, profile.Other: dataset.KindOther,
+}
+
+// Of returns the profile of a sketch, or nil if it is of version 1 or was filled with bare numbers.
+func Of(sketch *streamsw.Sketch) *profile.Profile { return *profile.Slot(sketch) }
+
+func ensureProfile(sketch *streamsw.Sketch) *profile.Profile {
+	slot := profile.Slot(sketch)
+	if *slot == nil {
+		options := sketch.Options()
+		*slot = profile.New(options.K, options.Method == streamsw.Exact)
+	}
+	return *slot
+}
+
+// Declare tells a sketch without rows which columns its table has, so that [Fields] can list them.
+func Declare(sketch *streamsw.Sketch, fields []dataset.Field) {
+	if len(fields) > 0 && sketch.Rows() == 0 && sketch.Skipped() == 0 {
+		declare(ensureProfile(sketch), fields, new([]string))
+	}
+}
+
+// declare returns the profile's column for each field. names is a buffer.
+func declare(p *profile.Profile, fields []dataset.Field, names *[]string) []*profile.Column {
+	*names = (*names)[:0]
+	for _, field := range fields {
+		*names = append(*names, field.Name)
+	}
+	columns := p.Match(*names)
+	for i, field := range fields {
+		kind, offset := profile.Kind(slices.Index(kinds[:], field.Kind)), field.Offset
+		if kind != profile.Number {
+			offset = -1
+		}
+		columns[i].Describe(kind, field.Reason, field.Partition, offset)
+	}
+	return columns
+}
+
+// Fields lists a sketch's columns for [dataset.Layout], so that other rows are read alike.
+func Fields(sketch *streamsw.Sketch) []dataset.Field {
+	p := Of(sketch)
+	if p == nil {
+		return nil
+	}
+	fields := make([]dataset.Field, len(p.Columns))
+	for i, c := range p.Columns {
+		fields[i] = dataset.Field{Name: c.Name, Number: i + 1, Kind: kinds[c.Kind], Offset: c.Offset, Reason: c.Reason, Partition: c.Partition}
+	}
+	return fields
+}
