@@ -50,6 +50,7 @@ func decodeOptions(r *wire.Reader) engine.Config {
 		return engine.Config{}
 	}
 	o.Method = methodCodes[method]
+	o.decodeSlicing(r)
 	if schemeCodes[scheme] == Custom {
 		vectors := r.Floats64(dim * o.Projections)
 		for vector := range slices.Chunk(vectors, dim) {
@@ -57,7 +58,10 @@ func decodeOptions(r *wire.Reader) engine.Config {
 		}
 		o.Directions = (*Directions)(project.Given(dim, vectors))
 	} else {
-		o.Directions, _ = NewDirections(dim, o.Projections, schemeCodes[scheme], r.Uint64()) // checked above
+		drawn := o
+		drawn.Scheme, drawn.Seed = schemeCodes[scheme], r.Uint64()
+		o.Directions, _ = drawn.directions(dim)
+		r.Require(o.Directions != nil, "the slicing does not fit the other settings")
 	}
 	for range r.Count(4) {
 		o.Columns = append(o.Columns, r.Text())

@@ -29,6 +29,7 @@ const (
 )
 
 // Directions are the unit vectors that rows are projected on. They never change, so sketches may share them.
+// Those in a sketch's [Options] carry its [Slicing]: a vector is then two that span a circle, or a polynomial's coefficients.
 type Directions project.Directions
 
 // inner takes nil for the zero value, which has no directions.
@@ -42,13 +43,20 @@ func (d *Directions) inner() *project.Directions {
 // NewDirections draws count directions for dim columns. An empty scheme is Spread. The same arguments give the same
 // vectors on every machine and in every release. For one column there is one direction, whatever the count.
 func NewDirections(dim, count int, scheme Scheme, seed uint64) (*Directions, error) {
-	if err := checkShape(dim, count); err != nil {
+	return drawDirections(dim, count, scheme, seed, project.Slicing{})
+}
+
+func drawDirections(dim, count int, scheme Scheme, seed uint64, slicing project.Slicing) (*Directions, error) {
+	if err := cmp.Or(checkShape(dim, count), checkShape(slicing.Width(dim), count)); err != nil {
 		return nil, err
+	}
+	if scheme == Hadamard && !slicing.IsLinear() {
+		return nil, option.Errorf("Scheme", "`Scheme` hadamard speeds up linear slices only, and this `Slicing` is %s", slicing)
 	}
 	if scheme = cmp.Or(scheme, Spread); scheme != Spread && scheme != Random && scheme != Hadamard {
 		return nil, option.Errorf("Scheme", "`Scheme` is %q, and must be spread, random or hadamard", scheme)
 	}
-	return (*Directions)(project.Draw(dim, count, string(scheme), seed)), nil
+	return (*Directions)(project.DrawSliced(dim, count, string(scheme), seed, slicing)), nil
 }
 
 // CustomDirections copies the caller's own directions, one a row of dim values, and scales each to length 1.

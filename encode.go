@@ -13,6 +13,7 @@ import (
 
 // fileFormat is specified in docs/format.md. Its version also covers how a seed becomes directions.
 var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 2, Sections: []string{
+	slicingSection,
 	"tabl", // the table that the rows came from
 	"pair", // how columns, and neighbouring rows, depend on each other
 	"kerr", // the error that a KLL sketch took over from coarser parts
@@ -96,6 +97,7 @@ func (o Options) encode(w *wire.Writer) {
 	} else {
 		w.Uint64(o.Directions.Seed())
 	}
+	o.encodeSlicing(w)
 	w.Count(len(o.Columns))
 	for _, name := range o.Columns {
 		w.Text(name)

@@ -34,6 +34,8 @@ type ExactOptions struct {
 // Points are projected in the precision of T, about a point among them, so an offset costs no digits. Values may be up to
 // 1e30 in size for float32. The gradient is that of the root: multiply by p·distance^(p-1) for that of the p-th power.
 // Points that tie along a direction are matched in the order given, and at distance 0 the gradient is 0.
+//
+// For another [Slicing], pass the Directions in the [Options] of a sketch that has it. There is then no gradient.
 func ExactDistance[T float32 | float64](a, b Cloud[T], directions *Directions, opts ExactOptions) (float64, error) {
 	if directions == nil || directions.Dim() == 0 {
 		return 0, fmt.Errorf("%w: the directions were not made by NewDirections or CustomDirections", ErrOption)
@@ -41,7 +43,7 @@ func ExactDistance[T float32 | float64](a, b Cloud[T], directions *Directions, o
 	return slice.Compare(slice.Pair[T]{
 		A:   slice.Side[T]{Points: a.Points, Weights: a.Weights, Gradient: a.Gradient},
 		B:   slice.Side[T]{Points: b.Points, Weights: b.Weights, Gradient: b.Gradient},
-		Dim: directions.Dim(), Directions: directions.inner().Vectors(),
+		Dim: directions.Dim(), Directions: directions.inner().Vectors(), Slicing: directions.inner().Slicing(),
 		Order: cmp.Or(opts.Order, 2), Distances: opts.ByDirection, Threads: opts.Threads,
 	})
 }

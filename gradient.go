@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/quantile"
@@ -32,6 +33,9 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 		return nil, fmt.Errorf("the target: %w", ErrEmpty)
 	}
 	o := &target.stream.Config
+	if slicing := o.Directions.Slicing(); !slicing.IsLinear() {
+		return nil, option.Errorf("Slicing", "there is a gradient for linear slices only, and the target's `Slicing` is %s", slicing)
+	}
 	functions, errs := make([][]quantile.Piece, o.Projections), make([]error, o.Projections)
 	parallel.For(o.Threads, o.Projections, func(_, l int) {
 		var f quantile.Func

@@ -49,8 +49,13 @@ type Options struct {
 	Scheme Scheme
 	// Seed decides the directions and KLL's coins.
 	Seed uint64
-	// Directions, if set, are used in place of those that Projections, Scheme and Seed would give. But to change one
-	// of those three in what [Sketch.Options] returned draws new directions, unless Directions is changed too.
+	// Slicing is Linear if empty. Degree is for Polynomial. LatLon makes it Spherical, and says that a row is a latitude
+	// and a longitude in degrees.
+	Slicing Slicing
+	Degree  int
+	LatLon  bool
+	// Directions, if set, are used in place of those that the fields from Projections on would give. But to change one
+	// of those in what [Sketch.Options] returned draws new directions, unless Directions is changed too.
 	Directions *Directions
 	// Columns are optional names. Names that differ only in letter case or surrounding spaces are the same.
 	Columns []string
@@ -71,24 +76,43 @@ type draw struct {
 	projections int
 	scheme      Scheme
 	seed        uint64
+	slicing     Slicing
+	degree      int
+	latLon      bool
 }
 
-func (o *Options) draw() draw { return draw{o.Directions, o.Projections, o.Scheme, o.Seed} }
+func (o *Options) draw() draw {
+	return draw{o.Directions, o.Projections, o.Scheme, o.Seed, o.Slicing, o.Degree, o.LatLon}
+}
 
 // directions returns those that the options ask for.
 func (o *Options) directions(dim int) (*Directions, error) {
 	seed, was := o.Seed, o.returned
+	if was.directions != nil && o.Slicing != was.slicing {
+		// What came with the former slicing goes with it.
+		o.LatLon = o.LatLon && !was.latLon
+		if o.Degree == was.degree {
+			o.Degree = 0
+		}
+	}
+	slicing, err := o.slicing(dim)
+	if err != nil {
+		return nil, err
+	}
 	if o.Directions != nil {
 		// With custom directions the seed is only for KLL's coins.
 		onlyCoins := o.Scheme == Custom && was.scheme == Custom && o.Projections == was.projections
 		if o.Directions != was.directions || o.draw() == was || onlyCoins {
+			if own := o.Directions.inner().Slicing(); own != slicing && (o.Slicing != "" || o.LatLon) {
+				return nil, option.Errorf("Slicing", "the `Slicing` is %s, but that of the `Directions` is %s", slicing, own)
+			}
 			return o.Directions, nil
 		}
 		if seed == was.seed && was.scheme != Custom {
 			seed = o.Directions.Seed()
 		}
 	}
-	return NewDirections(dim, cmp.Or(o.Projections, DefaultProjections), o.Scheme, seed)
+	return drawDirections(dim, cmp.Or(o.Projections, DefaultProjections), o.Scheme, seed, slicing)
 }
 
 // resolve checks the options, fills in defaults and copies the slices.
@@ -110,6 +134,8 @@ func (o Options) resolve(dim int) (engine.Config, error) {
 	case o.Method != Exact && o.K > maxSummaries/o.Projections:
 		return engine.Config{}, option.Errorf("K", "`K` %d on %d directions would take many gigabytes; their product may be %d at most",
 			o.K, o.Projections, maxSummaries)
+	case len(o.Scale) != 0 && o.Directions.inner().Slicing().Spherical:
+		return engine.Config{}, option.Errorf("Scale", "a `Scale` for each column would bend the sphere, so it does not go with `Slicing` spherical")
 	case o.Threads < 0:
 		return engine.Config{}, option.Errorf("Threads", "`Threads` is %d, and must be 0 or more", o.Threads)
 	case len(o.Columns) != 0 && len(o.Columns) != dim:

@@ -52,6 +52,7 @@ func (s *Sketch) Options() Options {
 		Directions: (*Directions)(c.Directions), Columns: slices.Clone(c.Columns), Scale: slices.Clone(c.Scale),
 		ColumnSummaries: c.ColumnSummaries, Threads: c.Threads,
 	}
+	o.setSlicing(c.Directions.Slicing())
 	o.returned = o.draw()
 	return o
 }

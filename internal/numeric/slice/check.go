@@ -36,7 +36,11 @@ func Check[T kernel.Float](points []T, weights []float64, d Directions) error {
 	if d.Vectors == nil {
 		d.Slicing = project.Slicing{} // any number is an angle
 	}
-	if err := CheckRows(points, weights, d, columnLabel); err != nil {
+	limit := 1e300 // leaves room to add up products
+	if kernel.Lanes[T]() == kernel.PanelWidth {
+		limit = 1e30
+	}
+	if err := CheckRows(points, weights, d, limit, columnLabel); err != nil {
 		return err
 	}
 	total := 0.0
@@ -51,14 +55,10 @@ func Check[T kernel.Float](points []T, weights []float64, d Directions) error {
 	return nil
 }
 
-// CheckRows reports the first value that is not finite or leaves no room to add up products, or the first row with
+// CheckRows reports the first value that is not finite or could pass limit when sliced, or the first row with
 // weight that is no point on the sphere. Its message counts rows from 1, and label gives the rest
 // of the place, for a column or for −1.
-func CheckRows[T kernel.Float](rows []T, weights []float64, d Directions, label func(column int) string) error {
-	limit := 1e300
-	if kernel.Lanes[T]() == kernel.PanelWidth {
-		limit = 1e30
-	}
+func CheckRows[T kernel.Float](rows []T, weights []float64, d Directions, limit float64, label func(column int) string) error {
 	scaled := limit
 	if d.Slicing.Degree > 1 {
 		scaled = math.Pow(limit/math.Sqrt(project.MaxMonomials), 1/float64(d.Slicing.Degree))

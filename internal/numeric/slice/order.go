@@ -17,7 +17,8 @@ const keyLanes = kernel.PanelWidth / 2
 
 // order fills sorted with the values of the batch's direction at index, and order with their positions. Ties go by position.
 func (s *Slicer[T]) order(sorted []float64, order []uint32, index int) {
-	values, mask := s.values[index*s.n:][:s.n], uint64(1)<<bits.Len(uint(s.n-1))-1
+	// No position fills the mask, or a negative key could become −0 and tie with +0.
+	values, mask := s.values[index*s.n:][:s.n], uint64(1)<<bits.Len(uint(s.n))-1
 	if !s.inNetwork(keyLanes) {
 		tag(reuse.Resize(&s.keys, s.n), 1, values, mask)
 		s.sorter.SortKeys(s.keys)

@@ -68,6 +68,19 @@ func (m *Metric) Distance(a, b *Projection) float64 {
 	return distance
 }
 
+// Between compares two quantile functions.
+func (m *Metric) Between(a, b []quantile.Piece) float64 {
+	return m.Distance(&Projection{Pieces: a}, &Projection{Pieces: b})
+}
+
+// Turn is the most by which a rotation widens the range of two projections.
+func (m *Metric) Turn() float64 {
+	if m.OnCircle {
+		return 2
+	}
+	return 0
+}
+
 // differentiate also gives slopes, as package transport does.
 func (m *Metric) differentiate(a, b *Projection, slopesA, slopesB []float64) (distance, factor float64) {
 	switch matched := a.isEven() && b.isEven() && len(a.Values) == len(b.Values); {

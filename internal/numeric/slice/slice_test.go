@@ -11,7 +11,8 @@ import (
 )
 
 func TestSortedMatchesAStableSort(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
+	source := rand.NewPCG(1, 2)
+	rng := rand.New(source)
 	draws := map[string]func() float64{
 		"normal":     rng.NormFloat64,
 		"constant":   func() float64 { return 7 },
@@ -23,6 +24,7 @@ func TestSortedMatchesAStableSort(t *testing.T) {
 	directions := []float64{-1, 0, 0.25, 1, 2, -4, 1, 1, 1, -0.5}
 	var slicer Slicer[float64]
 	for name, draw := range draws {
+		source.Seed(1, 2)
 		for _, n := range []int{1, 2, 33, 1024, networkRows*keyLanes*keyLanes + 1} {
 			values, order := make([]float64, n), make([]uint32, n)
 			for i := range values {

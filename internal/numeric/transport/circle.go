@@ -10,8 +10,8 @@ import (
 // On a circle of length 1, the cost is the least over θ of ∫ |a(q) − b(q+θ)|^p dq, where b(q+1) = b(q) + 1. That is
 // convex in θ (Delon, Salomon and Sobolevski, 2010).
 
-// CircleTolerance is the share by which a cost on the circle may be above the least, rounding aside.
-const CircleTolerance = 1e-13
+// circleTolerance is the share by which a cost on the circle may be above the least, rounding aside.
+const circleTolerance = 1e-13
 
 // A Circle compares distributions with values from 0 to 1, of which the ends meet. It keeps its memory.
 type Circle[P ~Piece] struct {
@@ -89,7 +89,7 @@ func minimise(balance, step, p float64, try func(theta float64) probe) float64 {
 		slopeLow, slopeHigh, width := low.growth*costLow, high.growth*costHigh, high.theta-low.theta
 		move := (costLow - costHigh + slopeHigh*width) / (slopeHigh - slopeLow)
 		if best.distance == 0 || !(low.growth < 0 && high.growth > 0) || width < max(1.5*step, 0x1p-51) ||
-			costLow+slopeLow*move >= 1-CircleTolerance && max(costLow, costHigh) < 100 {
+			costLow+slopeLow*move >= 1-circleTolerance && max(costLow, costHigh) < 100 {
 			return best.theta
 		}
 		if round%3 != 2 {

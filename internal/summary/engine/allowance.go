@@ -23,9 +23,10 @@ func newAllowance(a, b *Stream, p float64) allowance {
 		result.weights = (float64(a.rows) + float64(b.rows) + 4) * 0x1p-51
 		return result
 	}
-	// Sums of whole weights are exact, and distinct ranks are at least one over the totals' least common multiple apart.
+	// Sums of whole weights are exact, and distinct ranks are at least one over the totals' least common multiple apart,
+	// unless one side is rotated.
 	result.weights = 0x1p-51
-	if multiple := a.weight / float64(gcd(a.whole, b.whole)) * b.weight; multiple < 0x1p48 {
+	if multiple := a.weight / float64(gcd(a.whole, b.whole)) * b.weight; multiple < 0x1p48 && !o.isSpherical() {
 		result.lengths = multiple * 0x1p-51
 	}
 	return result

@@ -45,7 +45,8 @@ func (s *Stream) DecodeState(r *wire.Reader) {
 	r.Require(st.concentration >= 0 && st.concentration < 2, "the sum of squared shares is out of range")
 	for j := range st.columns {
 		m, origin := Moments{r.Float64(), r.Float64(), r.Float64(), r.Float64()}, r.Float64()
-		inOrder := m.Min <= min(m.Mean, origin) && max(m.Mean, origin) <= m.Max && m.Deviation >= 0
+		centred := o.isLinear() && m.Min <= origin && origin <= m.Max || !o.isLinear() && origin == 0
+		inOrder := centred && m.Min <= m.Mean && m.Mean <= m.Max && m.Deviation >= 0
 		r.Require(inOrder && max(m.reach(0), m.Deviation/2) <= MaxValue*min(1, o.Divisor(j)), "a column's statistics are out of range")
 		st.columns[j], st.origin[j] = m, origin
 	}

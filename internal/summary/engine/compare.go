@@ -31,12 +31,13 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 	parallel.For(workers, tasks, func(worker, task int) {
 		first, second := &pairs[worker][0], &pairs[worker][1]
 		first.batch, second.batch = batch, batch
+		first.metric.Order, first.metric.OnCircle = p, o.isSpherical()
 		for l := task * batch; l < min((task+1)*batch, o.Projections) && errs[worker] == nil; l++ {
 			if exactA != nil && exactB != nil {
 				directions := o.sliceDirections()
 				x, y := exactA.sorted(viewA.origin, directions, l, first), exactB.sorted(viewA.origin, directions, l, second)
-				values[l] = (&slice.Metric{Order: p}).Distance(x, y)
-				radius := allowance.around(values[l], x.Span()+y.Span(), len(x.Values)+len(y.Values))
+				values[l] = first.metric.Distance(x, y)
+				radius := allowance.around(values[l], max(x.Span()+y.Span(), first.metric.Turn()), len(x.Values)+len(y.Values))
 				lower[l], upper[l] = max(0, values[l]-radius), values[l]+radius
 				continue
 			}
@@ -51,11 +52,16 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 
 // compare returns the distance along one direction, and its bounds.
 func compare(a, b *reading, p float64, allowance allowance) (value, lower, upper float64, err error) {
+	if a.metric.OnCircle {
+		for _, pieces := range [...][]quantile.Piece{a.pieces, a.anchor, b.pieces, b.anchor} {
+			clampToTurn(pieces)
+		}
+	}
 	fa, fb, err := functions(a.pieces, b.pieces)
 	if err != nil {
 		return 0, 0, 0, err
 	}
-	value = quantile.Wasserstein(fa, fb, p)
+	value = a.metric.Between(a.pieces, b.pieces)
 	if p > min(a.maxOrder, b.maxOrder) {
 		return value, math.NaN(), math.NaN(), nil
 	}
@@ -64,10 +70,11 @@ func compare(a, b *reading, p float64, allowance allowance) (value, lower, upper
 		if fa, fb, err = functions(a.anchor, b.anchor); err != nil {
 			return 0, 0, 0, err
 		}
-		anchored = quantile.Wasserstein(fa, fb, p)
+		anchored = a.metric.Between(a.anchor, b.anchor)
 	}
-	// The triangle inequality, through both anchors.
-	radius := (a.radius+b.radius)*(1+allowance.weights) + allowance.around(anchored, fa.At(1)-fa.At(0)+fb.At(1)-fb.At(0), fa.Len()+fb.Len())
+	// The triangle inequality, through both anchors. A distance on the circle is at most that on the line.
+	span := max(fa.At(1)-fa.At(0)+fb.At(1)-fb.At(0), a.metric.Turn())
+	radius := (a.radius+b.radius)*(1+allowance.weights) + allowance.around(anchored, span, fa.Len()+fb.Len())
 	return value, max(0, min(value, anchored-radius)), max(value, anchored+radius), nil
 }
 

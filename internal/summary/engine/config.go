@@ -83,6 +83,9 @@ func (o *Config) Comparable(other *Config) error {
 			return fmt.Errorf("%w: column %d is %q in one and %q in the other", fault.ErrIncompatible, j+1, o.Columns[j], other.Columns[j])
 		}
 	}
+	if a, b := o.Directions.Slicing(), other.Directions.Slicing(); a != b {
+		return fmt.Errorf("%w: the slicing is %s in one and %s in the other", fault.ErrIncompatible, a, b)
+	}
 	if !o.Directions.Equal(other.Directions) {
 		return fmt.Errorf("%w: their directions differ: %s against %s", fault.ErrIncompatible, o.Directions, other.Directions)
 	}

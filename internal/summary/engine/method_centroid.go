@@ -33,15 +33,14 @@ func newCentroidSummary(o *Config) *centroidSummary {
 }
 
 func (c *centroidSummary) add(w *workspace) {
-	if w.block.count > 0 {
+	if w.block.count > 0 && w.config.isLinear() {
 		c.prepare(w)
 	}
 	w.run(c, directionTasks(w.config))
 }
 
 func directionTasks(o *Config) int {
-	each := project.Together(o.Dim())
-	return reuse.RoundUp(o.Projections, each) / each
+	return reuse.RoundUp(o.Projections, o.together()) / o.together()
 }
 
 func (c *centroidSummary) settle(w *workspace) summary {
@@ -89,7 +88,11 @@ func (c *centroidSummary) recentre(centre []float64, w *workspace) {
 }
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
-	c.addDirections(index*project.Together(w.config.Dim()), w, own)
+	if first := index * w.config.together(); w.config.isLinear() {
+		c.addDirections(first, w, own)
+	} else {
+		c.addSlices(first, w, own)
+	}
 }
 
 func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {

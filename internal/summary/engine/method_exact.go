@@ -51,10 +51,6 @@ func (s *exactSummary) sorted(origin []float64, directions slice.Directions, l i
 	return r.slicer.Sorted(l)
 }
 
-func (o *Config) sliceDirections() slice.Directions {
-	return slice.Directions{Dim: o.Dim(), Vectors: o.Directions.Vectors(), Scale: o.Scale}
-}
-
 func (s *exactSummary) isWeighted() bool {
 	return slices.ContainsFunc(s.blocks, func(b block) bool { return len(b.weights) > 0 })
 }

@@ -19,6 +19,7 @@ const (
 
 type kllSummary struct {
 	directions []kll.Sketch[float32] // relative to the origin, and divided by 2^exponent
+	slices     []kll.Sketch[float64] // in their place, if the slicing is not linear
 	columns    []kll.Sketch[float64]
 	exponent   int
 }
@@ -36,9 +37,14 @@ func kllTile(o *Config) int {
 func newKLLSummary(o *Config) *kllSummary {
 	s := new(kllSummary)
 	// Each group's coins start far from the others' and from the directions' random numbers.
-	seed := func() uint64 { return o.Seed ^ uint64(len(s.directions)+len(s.columns)+1)*0xd1b54a32d192ed03 }
-	for l := 0; l < o.Projections; l += directionLanes {
+	seed := func() uint64 {
+		return o.Seed ^ uint64(len(s.directions)+len(s.slices)+len(s.columns)+1)*0xd1b54a32d192ed03
+	}
+	for l := 0; l < o.Projections && o.isLinear(); l += directionLanes {
 		s.directions = append(s.directions, kll.New[float32](o.K, seed()))
+	}
+	for l := 0; l < o.Projections && !o.isLinear(); l += columnLanes {
+		s.slices = append(s.slices, kll.New[float64](o.K, seed()))
 	}
 	for j := 0; j < o.summarisedColumns(); j += columnLanes {
 		s.columns = append(s.columns, kll.New[float64](o.K, seed()))
@@ -47,8 +53,12 @@ func newKLLSummary(o *Config) *kllSummary {
 }
 
 func (s *kllSummary) add(w *workspace) {
-	s.transform(s.fitExponent(w), nil, w.config)
-	w.load(w.state.origin, s.exponent, project.ByRow)
+	if w.config.isLinear() {
+		s.transform(s.fitExponent(w), nil, w.config)
+		w.load(w.state.origin, s.exponent, project.ByRow)
+	} else {
+		w.run(kllSlices{s}, directionTasks(w.config))
+	}
 	each := s.groupsPerTask(w.config)
 	w.run(s, reuse.RoundUp(len(s.directions), each)/each+len(s.columns))
 }
@@ -123,13 +133,16 @@ func (s *kllSummary) merge(other summary, shift []float64, w *workspace) {
 	for g := range s.directions {
 		s.directions[g].Merge(&moved.directions[g], &own.kll32)
 	}
+	for g := range s.slices {
+		s.slices[g].Merge(&moved.slices[g], &own.kll64)
+	}
 	for g := range s.columns {
 		s.columns[g].Merge(&moved.columns[g], &own.kll64)
 	}
 }
 
 func (s *kllSummary) clone() summary {
-	return &kllSummary{cloneGroups(s.directions), cloneGroups(s.columns), s.exponent}
+	return &kllSummary{cloneGroups(s.directions), cloneGroups(s.slices), cloneGroups(s.columns), s.exponent}
 }
 
 func cloneGroups[T kernel.Float](groups []kll.Sketch[T]) []kll.Sketch[T] {
@@ -141,7 +154,11 @@ func cloneGroups[T kernel.Float](groups []kll.Sketch[T]) []kll.Sketch[T] {
 }
 
 func (s *kllSummary) projection(_ *state, _ *Config, direction int, r *reading) {
-	r.entries = s.directions[direction/directionLanes].AppendLane(r.entries[:0], direction%directionLanes, math.Ldexp(1, s.exponent))
+	if len(s.slices) > 0 {
+		r.entries = s.slices[direction/columnLanes].AppendLane(r.entries[:0], direction%columnLanes, 1)
+	} else {
+		r.entries = s.directions[direction/directionLanes].AppendLane(r.entries[:0], direction%directionLanes, math.Ldexp(1, s.exponent))
+	}
 	r.sortIntoSteps(0)
 }
 
@@ -155,6 +172,9 @@ func (s *kllSummary) encode(w *wire.Writer, o *Config) {
 	for g := range s.directions {
 		s.directions[g].Encode(w, min(directionLanes, o.Projections-g*directionLanes))
 	}
+	for g := range s.slices {
+		s.slices[g].Encode(w, min(columnLanes, o.Projections-g*columnLanes))
+	}
 	for g := range s.columns {
 		s.columns[g].Encode(w, min(columnLanes, o.Dim()-g*columnLanes))
 	}
@@ -166,7 +186,11 @@ func decodeKLLSummary(r *wire.Reader, of *state, o *Config, weight uint64) summa
 	r.Require(s.exponent >= -1000-scale && s.exponent <= 1000, "the KLL exponent is out of range")
 	// Rescaling trusts the columns' extremes to bound the items.
 	limit := min(0x1p110, math.Ldexp(4*o.reach(of.columns, of.origin), -s.exponent)+0x1p-100)
-	s.directions = decodeGroups[float32](r, o.K, o.Projections, limit, weight)
+	if o.isLinear() {
+		s.directions = decodeGroups[float32](r, o.K, o.Projections, limit, weight)
+	} else {
+		s.slices = decodeGroups[float64](r, o.K, o.Projections, maxProjection, weight)
+	}
 	s.columns = decodeGroups[float64](r, o.K, o.summarisedColumns(), MaxValue, weight)
 	return s
 }

@@ -90,9 +90,13 @@ func (o *Config) length(size func(column int) float64) float64 {
 	return largest * math.Sqrt(sum)
 }
 
-// reach bounds the distance, after scaling, from centre to any row of the columns.
+// reach bounds the size of a projection, about centre, of any row of the columns.
 func (o *Config) reach(columns []Moments, centre []float64) float64 {
-	return o.length(func(j int) float64 { return columns[j].reach(centre[j]) })
+	length := o.length(func(j int) float64 { return columns[j].reach(centre[j]) })
+	if !o.isLinear() {
+		return o.slicedReach(length)
+	}
+	return length
 }
 
 // displacement is to − from after scaling. It reuses dst.
@@ -104,4 +108,7 @@ func (o *Config) displacement(dst, from, to []float64) []float64 {
 }
 
 // roundoff bounds the error of projecting a row of length 1, in arithmetic with the given unit roundoff.
-func (o *Config) roundoff(unit float64) float64 { return 1.1 * float64(o.Dim()+8) * unit }
+func (o *Config) roundoff(unit float64) float64 {
+	slicing := o.Directions.Slicing()
+	return 1.1 * float64(slicing.Width(o.Dim())+2*slicing.Degree+8) * unit
+}

@@ -24,6 +24,7 @@ type reading struct {
 	anchor           []quantile.Piece
 	radius, maxOrder float64
 
+	metric   slice.Metric
 	means    []quantile.Piece
 	entries  []keysort.Entry
 	slicer   slice.Slicer[float64]

@@ -64,7 +64,9 @@ func (s *state) count(b block, w *workspace) {
 	w.take(b)
 	if s.summary == nil {
 		s.origin, s.summary = make([]float64, w.config.Dim()), newSummary(w.config)
-		b.median(s.origin)
+		if w.config.isLinear() {
+			b.median(s.origin)
+		}
 	}
 	s.combine(w.moments, w.weight, w.block.concentration(w.weight))
 }

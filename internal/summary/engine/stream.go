@@ -2,12 +2,12 @@ package engine
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
 
 // A Stream is what a sketch keeps of its numeric rows. One with only its Config set is empty.
@@ -35,7 +35,7 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 	if weighted && len(weights) != count {
 		return fmt.Errorf("%w: %d weights for %d rows", fault.ErrWidth, len(weights), count)
 	}
-	if err := checkValues(s, rows); err != nil {
+	if err := checkValues(s, rows, weights); err != nil {
 		return err
 	}
 	sum, err := s.plusRows(count, weights, s.Method)
@@ -66,16 +66,14 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 	return nil
 }
 
-func checkValues[T kernel.Float](s *Stream, rows []T) error {
-	if float64(kernel.MaxAbs(rows)) <= MaxValue*min(1, s.leastScale()) {
-		return nil
-	}
-	for i, v := range rows {
-		if j := i % s.Dim(); !(math.Abs(float64(v)) <= MaxValue*min(1, s.Divisor(j))) {
-			return fmt.Errorf("%w: %g in row %d of the batch, %s", fault.ErrNonFinite, v, i/s.Dim()+1, s.Label(j))
+func checkValues[T kernel.Float](s *Stream, rows []T, weights []float64) error {
+	directions := slice.Directions{Dim: s.Dim(), Scale: s.Scale, Slicing: s.Directions.Slicing()}
+	return slice.CheckRows(rows, weights, directions, MaxValue, func(column int) string {
+		if column < 0 {
+			return " of the batch"
 		}
-	}
-	return nil
+		return " of the batch, " + s.Label(column)
+	})
 }
 
 // Merge adds what other has seen, whose Config must be [Config.Mergeable]. On an error s is unchanged.

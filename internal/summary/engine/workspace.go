@@ -5,6 +5,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/internal/summary/kll"
 )
@@ -34,6 +35,8 @@ type worker struct {
 	kll64      kll.Scratch[float64]
 	centroid   centroid.Scratch
 	copied     centroid.Summary
+	slicer     slice.Slicer[float64]
+	rows       [1][]float64 // for slicer
 }
 
 // A job is work on a block, split by direction or column so that the number of threads cannot change its result.
