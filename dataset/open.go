@@ -9,8 +9,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/streamsw/streamsw/dataset/internal/arrow"
 	"github.com/streamsw/streamsw/dataset/internal/grid"
 	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/dataset/internal/ipc"
 	"github.com/streamsw/streamsw/dataset/internal/jsonl"
 	"github.com/streamsw/streamsw/dataset/internal/mesh"
 	"github.com/streamsw/streamsw/dataset/internal/npy"
@@ -22,7 +24,6 @@ import (
 var foreignFormats = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "an old .xls workbook or one with a password; save it as .xlsx without one"},
 	{"\x89HDF", "an HDF5 file; save the table as Parquet or .npy"},
-	{"ARROW1\x00", "an Arrow or Feather file; save it as Parquet"},
 	{"\x80\x04\x95", "a Python pickle; save the table as Parquet or .npy"},
 	{"\x80\x05\x95", "a Python pickle; save the table as Parquet or .npy"},
 	{"SQLite format 3\x00", "an SQLite database; export the table as CSV"},
@@ -49,6 +50,8 @@ func openSource(in *input.Input, opts *table.Options) (table.Source, error) {
 		format = "npy"
 	case in.StartsWith("PAR1\x15") || in.StartsWith("PAR1") && input.FormatByExtension[input.Extension(in.Name)] != "csv":
 		format = "parquet"
+	case in.StartsWith(ipc.FileMagic) || in.StartsWith(ipc.StreamMagic):
+		format = "arrow"
 	case in.StartsWith("PK\x03\x04"):
 		return openZip(in, opts)
 	case in.StartsWith("ply\n") || in.StartsWith("ply\r"):
@@ -69,6 +72,8 @@ func openSource(in *input.Input, opts *table.Options) (table.Source, error) {
 		return npy.Open(in, opts)
 	case "parquet":
 		return parquet.Open(in, opts)
+	case "arrow":
+		return arrow.Open(in, opts)
 	case "npz", "xlsx":
 		return openZip(in, opts)
 	case "ply":

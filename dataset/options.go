@@ -5,7 +5,7 @@
 // gives a reader those of a stored sketch. [Parser] reads single messages, [Clouds] reads stacks
 // of point clouds, and [Writer] writes CSV and .npy.
 //
-// The formats are delimited text, JSON Lines, Parquet, .npy, .npz, .xlsx, PLY, OFF and XYZ, plain
+// The formats are delimited text, JSON Lines, Parquet, Arrow, .npy, .npz, .xlsx, PLY, OFF and XYZ, plain
 // or compressed with gzip or zstd. docs/data.md gives the rules and limits. Messages name
 // fields of [Options] in backquotes.
 package dataset
@@ -49,7 +49,7 @@ type Options struct {
 	Missing Missing
 	NA      []string // further markers of a missing cell; a number matches by value
 
-	Format    string // "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off" or "xyz"
+	Format    string // "csv", "jsonl", "parquet", "arrow", "npy", "npz", "xlsx", "ply", "off" or "xyz"
 	Delimiter string // one ASCII character, "tab" or "space" (runs of blanks)
 	Decimal   string // "." or ","; the other one may then group thousands
 	Header    string // "yes" or "no"
@@ -90,7 +90,7 @@ func (o *Options) validate() error {
 	}
 	return errors.Join(
 		oneOf("Missing", string(o.Missing), string(MissingSkip), string(MissingError), string(MissingKeep)),
-		oneOf("Format", o.Format, "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off", "xyz"),
+		oneOf("Format", o.Format, "csv", "jsonl", "parquet", "arrow", "npy", "npz", "xlsx", "ply", "off", "xyz"),
 		oneOf("Decimal", o.Decimal, ".", ","),
 		oneOf("Header", o.Header, "yes", "no"),
 	)

@@ -148,8 +148,9 @@ func newRoot(a *app, version string) *cobra.Command {
 few megabytes, and when a stream has changed. It measures the sliced Wasserstein
 distance between small, mergeable sketches of the data.
 
-An input is a data file (CSV, JSON Lines, Parquet, NumPy, Excel, PLY, OFF), a
-sketch, a folder or quoted glob of either, or - for standard input.
+An input is a data file (CSV, JSON Lines, Parquet, Arrow, NumPy, Excel, PLY,
+OFF), a sketch, a folder or quoted glob of either, on disk or at s3://BUCKET/KEY,
+or - for standard input.
 The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 		Example: `  streamsw example demo
   streamsw dist demo/before.csv demo/after.csv --scale standard`,

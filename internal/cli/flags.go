@@ -48,8 +48,8 @@ func addReadFlags(command *cobra.Command, f *dataset.Options, omit []string) {
 	addSection(command, sectionRead, set, omit)
 
 	set = pflag.NewFlagSet("", pflag.ContinueOnError)
-	set.Var(choice(&f.Format, "csv", "jsonl", "parquet", "npy", "npz", "xlsx", "ply", "off", "xyz"), "format",
-		"the format's `NAME`: csv, jsonl, parquet, npy, npz, xlsx, ply, off or xyz")
+	set.Var(choice(&f.Format, "csv", "jsonl", "parquet", "arrow", "npy", "npz", "xlsx", "ply", "off", "xyz"), "format",
+		"the format's `NAME`: csv, jsonl, parquet, arrow, npy, npz, xlsx, ply, off or xyz")
 	set.StringVar(&f.Delimiter, "delimiter", "", "the `CHAR` between cells, or tab or space")
 	set.Var(choice(&f.Decimal, ".", ","), "decimal", "the decimal `MARK`: . or ,")
 	set.Var(choice(&f.Header, "yes", "no"), "header", "whether the first row holds names")

@@ -25,6 +25,7 @@ func isDataName(name string) bool {
 var FormatByExtension = map[string]string{
 	"csv": "csv", "tsv": "csv", "tab": "csv", "psv": "csv", "txt": "csv", "dat": "csv", "data": "csv",
 	"jsonl": "jsonl", "ndjson": "jsonl", "json": "jsonl", "parquet": "parquet", "parq": "parquet", "pq": "parquet",
+	"arrow": "arrow", "arrows": "arrow", "feather": "arrow", "ipc": "arrow",
 	"npy": "npy", "npz": "npz", "xlsx": "xlsx", "xlsm": "xlsx", "ply": "ply", "off": "off", "xyz": "xyz",
 }
 

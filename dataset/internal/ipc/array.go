@@ -35,6 +35,9 @@ func (a *Array) IsNull(i int64) bool {
 	return a.Type == Null || a.nulls > 0 && !a.bit(0, i)
 }
 
+// HasNulls reports whether any value may be null.
+func (a *Array) HasNulls() bool { return a.nulls > 0 }
+
 func (a *Array) bit(buffer int, i int64) bool {
 	return a.buffers[buffer].bytes(i>>3, 1)[0]>>(i&7)&1 != 0
 }
@@ -110,15 +113,22 @@ func (a *Array) Text(i int64) []byte {
 	return data.bytes(first, length)
 }
 
-// Numbers fills dst with the values from the given place on. A null is NaN, a date counts days, and other times seconds.
+// Number returns a value, and its bits if it is a 64-bit integer. A null is NaN, a date counts days, and other times seconds.
+func (a *Array) Number(i int64) (v float64, bits uint64) {
+	if a, i = a.locate(i); a == nil {
+		return math.NaN(), 0
+	}
+	if a.Type == Int && a.Size == 8 {
+		bits = binary.LittleEndian.Uint64(a.stored(i))
+	}
+	return a.convert(i), bits
+}
+
+// Numbers fills dst with the values from the given place on.
 func (a *Array) Numbers(dst []float64, from int64) {
 	if a.Type != Float || a.Size == 2 || a.index != nil || a.nulls > 0 || from < 0 || int64(len(dst)) > a.length-from {
 		for i := range dst {
-			if values, at := a.locate(from + int64(i)); values == nil {
-				dst[i] = math.NaN()
-			} else {
-				dst[i] = values.convert(at)
-			}
+			dst[i], _ = a.Number(from + int64(i))
 		}
 		return
 	}

@@ -32,6 +32,15 @@ type Batch struct {
 // Err returns the first fault met in the batch's values.
 func (b *Batch) Err() error { return b.err }
 
+// Size returns the bytes of the batch as it is stored.
+func (b *Batch) Size() int64 { return b.bodyLength }
+
+// Progress returns about the share of a file that lies before a row of the batch.
+func (b *Batch) Progress(row int64) float64 {
+	file, offset, size := b.body.Outer()
+	return (float64(offset) + float64(size)*float64(row)/float64(b.Rows)) / float64(file.(*io.SectionReader).Size())
+}
+
 func (b *Batch) fail(err error) {
 	if b.user != nil {
 		b = b.user

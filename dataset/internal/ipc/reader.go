@@ -109,14 +109,6 @@ func (r *Reader) Fork() *Reader {
 	return &fork
 }
 
-// Progress returns the share of a file that has been passed, and 0 for a pipe.
-func (r *Reader) Progress() float64 {
-	if r.file == nil {
-		return 0
-	}
-	return float64(r.offset) / float64(r.file.Size())
-}
-
 // read returns the next bytes, or io.EOF if there is none.
 func (r *Reader) read(n int64) ([]byte, error) {
 	from := r.pipe

@@ -226,6 +226,9 @@ func (f *Field) IsNumber() bool {
 	return false
 }
 
+// IsTime reports whether the values are dates, times of day or both.
+func (f *Field) IsTime() bool { return f.Type == Date || f.Type == Time || f.Type == Timestamp }
+
 // IsList reports whether [Array.Span] tells each value's elements.
 func (f *Field) IsList() bool {
 	return f.index == nil && (f.Type == List || f.Type == LargeList || f.Type == FixedSizeList)
