@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,20 +11,40 @@ import (
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/source"
 )
 
+// Clouds are the point clouds for [Index] or [Nearest]: those at the Paths, and then the Sources.
+type Clouds struct {
+	// Paths are arrays of shape (clouds, points, coordinates), or files, folders and globs in which each file is one
+	// cloud, as data or as a sketch.
+	Paths []string
+	// Sources are one cloud each, as a Frame or a Sketch.
+	Sources []source.Source
+	// Labels, if not nil, has an entry for each cloud, in place of a file of labels or the subfolders. "" is none.
+	Labels []string
+}
+
 // A cloudFile is one point cloud, or a stack of them in a 3-D array.
 type cloudFile struct {
-	path, name string // they differ for a pipe, which is kept in a temporary file
+	path, name string         // they differ for a pipe, which is kept in a temporary file
+	held       *source.Source // in place of the path
 	stack      bool
 	clouds     int
 	dim        int // of a stack
 }
 
-// A cloudList is what the paths given to Index and Nearest stand for.
+func (f cloudFile) source() source.Source {
+	if f.held == nil {
+		return source.Source{Name: f.name, Paths: []string{f.path}}
+	}
+	return source.Source{Name: f.name, Frame: f.held.Frame, Sketch: f.held.Sketch}
+}
+
+// A cloudList is what [Clouds] stand for.
 type cloudList struct {
 	run    *job.Run
 	name   string
@@ -32,36 +53,58 @@ type cloudList struct {
 }
 
 // listClouds finds and counts the clouds, and labels them from labelFile, or else by their subfolders.
-func listClouds(r *job.Run, args []string, labelFile string) (*cloudList, error) {
-	all, err := r.List(source.Path(args...))
-	if err != nil {
-		return nil, err
+func listClouds(r *job.Run, clouds Clouds, labelFile string) (list *cloudList, err error) {
+	list = &cloudList{run: r, name: "the input"}
+	if len(clouds.Paths) > 0 {
+		if err := list.addPaths(clouds.Paths, labelFile); err != nil {
+			return nil, err
+		}
 	}
-	list := &cloudList{run: r, name: all.Name}
+	for i := range clouds.Sources {
+		held := &clouds.Sources[i]
+		name := cmp.Or(held.Name, fmt.Sprintf("cloud %d", len(list.labels)))
+		if held.Frame == nil && held.Sketch == nil {
+			return nil, fmt.Errorf("%s is neither rows in memory nor a sketch; paths cannot be mixed in among those", name)
+		}
+		list.files, list.labels = append(list.files, cloudFile{name: name, held: held, clouds: 1}), append(list.labels, "")
+	}
+	switch count := len(list.labels); {
+	case count == 0:
+		return nil, fmt.Errorf("%s holds no clouds", list.name)
+	case clouds.Labels != nil && len(clouds.Labels) != count:
+		return nil, option.Errorf("Labels", "`Labels` has %s for %s", show.Plural(len(clouds.Labels), "label"), show.Plural(count, "cloud"))
+	case clouds.Labels != nil:
+		list.labels = clouds.Labels
+	case labelFile != "":
+		list.labels, err = readLabels(r, labelFile, count, list.name)
+	}
+	return list, err
+}
+
+func (l *cloudList) addPaths(args []string, labelFile string) error {
+	all, err := l.run.List(source.Path(args...))
+	if err != nil {
+		return err
+	}
+	l.name = all.Name
 	for _, arg := range args {
 		paths, err := dataset.Files(arg)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for _, path := range paths {
 			if path != arg && job.SameFile(path, labelFile) {
 				continue
 			}
-			file, err := inspectCloudFile(r, path)
+			file, err := inspectCloudFile(l.run, path)
 			if err != nil {
-				return nil, err
+				return err
 			}
-			list.files = append(list.files, file)
-			list.labels = append(list.labels, slices.Repeat([]string{subfolder(arg, path)}, file.clouds)...)
+			l.files = append(l.files, file)
+			l.labels = append(l.labels, slices.Repeat([]string{subfolder(arg, path)}, file.clouds)...)
 		}
 	}
-	if len(list.labels) == 0 {
-		return nil, fmt.Errorf("%s holds no clouds", list.name)
-	}
-	if labelFile != "" {
-		list.labels, err = readLabels(r, labelFile, len(list.labels), list.name)
-	}
-	return list, err
+	return nil
 }
 
 // subfolder returns the first folder on the way to path that arg, a folder or a glob, does not spell out.
@@ -121,7 +164,7 @@ func keepPipe(r *job.Run, path string) (string, error) {
 
 // named puts a pipe's name into an error in place of its temporary copy's.
 func (f cloudFile) named(err error) error {
-	if err == nil || f.path == f.name {
+	if err == nil || f.path == f.name || f.held != nil {
 		return err
 	}
 	return errors.New(strings.ReplaceAll(err.Error(), f.path, f.name))

@@ -10,7 +10,6 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/knn"
-	"github.com/streamsw/streamsw/source"
 )
 
 // Clouds are handed on in batches of about this size, which keep all cores busy in bounded memory.
@@ -92,7 +91,7 @@ func (l *cloudList) readStack(file cloudFile, model *job.Input, add func(knn.Clo
 
 func (l *cloudList) readOne(file cloudFile, model *job.Input, add func(knn.Cloud) error) error {
 	defer l.run.Scope()() // thousands of readers must not stay open until the exit
-	in, err := l.run.Open(source.Source{Name: file.name, Paths: []string{file.path}})
+	in, err := l.run.Open(file.source())
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,8 @@ type IndexOptions struct {
 	Output string
 	// Append adds to the index in Output, with its settings, if there is one.
 	Append bool
+	// Into, if set, is an index in memory to add to, with its settings. After an error it may hold some of the clouds.
+	Into *knn.Index
 }
 
 // IndexResult is an index of Clouds clouds, of which Added are new and have so many different Labels.
@@ -36,30 +38,30 @@ type IndexResult struct {
 	Warnings []source.Warning `json:"warnings"`
 }
 
-// Index stores point clouds for [Nearest] to search. A path is an array of shape (clouds, points, coordinates), or a
-// file, folder or glob in which each file is one cloud, as data or as a sketch. For clouds in memory, use [knn.Index].
-func Index(ctx context.Context, paths []string, opts IndexOptions) (*IndexResult, error) {
+// Index stores point clouds for [Nearest] to search.
+func Index(ctx context.Context, given Clouds, opts IndexOptions) (*IndexResult, error) {
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	if err := job.IndexOutput.Check(ctx, opts.Output, new(source.Path(paths...)), new(source.Path(opts.Labels)), opts.Directions); err != nil {
+	if err := job.IndexOutput.Check(ctx, opts.Output, new(source.Path(given.Paths...)), new(source.Path(opts.Labels)), opts.Directions); err != nil {
 		return nil, err
 	}
 	if err := r.LockIndex(opts.Output, opts.Append); err != nil {
 		return nil, err
 	}
-	clouds, err := listClouds(r, paths, opts.Labels)
+	clouds, err := listClouds(r, given, opts.Labels)
 	if err != nil {
 		return nil, err
 	}
 	var index *knn.Index
 	var model *job.Input
-	if opts.Append {
-		index, model, err = loadIndex(r, opts.Output)
+	exists := opts.Append || opts.Into != nil
+	if exists {
+		index, model, err = openIndex(r, opts.Into, opts.Output)
 	}
-	if !opts.Append || errors.Is(err, fs.ErrNotExist) && !job.IsRegular(opts.Output) {
+	if !exists || errors.Is(err, fs.ErrNotExist) && !job.IsRegular(opts.Output) {
 		index, model, err = clouds.newIndex()
 	}
 	if err == nil {
@@ -73,7 +75,7 @@ func Index(ctx context.Context, paths []string, opts IndexOptions) (*IndexResult
 	}
 	labels := slices.Compact(slices.Sorted(slices.Values(clouds.labels)))
 	if labels[0] == "" {
-		if labels = labels[1:]; len(labels) > 0 {
+		if labels = labels[1:]; len(labels) > 0 && given.Labels == nil {
 			r.Warn("the clouds of %s that are in no subfolder have no label, and will not vote", clouds.name)
 		}
 	}
@@ -105,7 +107,7 @@ func (l *cloudList) newIndex() (*knn.Index, *job.Input, error) {
 func modelOf(r *job.Run, file cloudFile) (*job.Input, error) {
 	layout, read := dataset.Layout{Name: file.name, Width: file.dim}, dataset.Options{}
 	if !file.stack {
-		in, err := r.Open(source.Path(file.path))
+		in, err := r.Open(file.source())
 		if err != nil {
 			return nil, err
 		}
@@ -153,13 +155,16 @@ func (l *cloudList) measureScale(model *job.Input) (scale []float64, err error) 
 	return scale, err
 }
 
-// loadIndex reads an index, and refuses options that contradict it.
-func loadIndex(r *job.Run, path string) (*knn.Index, *job.Input, error) {
-	index, err := knn.Load(path)
-	if err != nil {
-		return nil, nil, err
+// openIndex takes an index, or if that is nil reads the one at path, and refuses options that contradict it.
+func openIndex(r *job.Run, index *knn.Index, path string) (_ *knn.Index, model *job.Input, err error) {
+	name := "the index"
+	if index == nil {
+		if index, err = knn.Load(path); err != nil {
+			return nil, nil, err
+		}
+		name = path
 	}
-	model, err := indexModel(r, index, path)
+	model, err = indexModel(r, index, name)
 	if err != nil {
 		return nil, nil, err
 	}

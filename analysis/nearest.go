@@ -19,6 +19,8 @@ type NearestOptions struct {
 	// Order is as in [DistanceOptions], and Labels, which gives the queries' true labels, as in [IndexOptions].
 	Order  float64
 	Labels string
+	// Index, if set, is searched in place of a file. The call needs it to itself.
+	Index *knn.Index
 }
 
 // A Match is the nearest clouds to one query, and the Label that most of them have. An unknown label is nil.
@@ -43,9 +45,8 @@ type NearestResult struct {
 	Warnings        []source.Warning
 }
 
-// Nearest searches the index in a file for each cloud at the paths, which are as for [Index], and calls use with one
-// match after another.
-func Nearest(ctx context.Context, indexFile string, paths []string, opts NearestOptions, use func(Match) error) (*NearestResult, error) {
+// Nearest searches the index in a file for each of the queries, and calls use with one match after another.
+func Nearest(ctx context.Context, indexFile string, queries Clouds, opts NearestOptions, use func(Match) error) (*NearestResult, error) {
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {
 		return nil, err
@@ -55,7 +56,7 @@ func Nearest(ctx context.Context, indexFile string, paths []string, opts Nearest
 	if err != nil {
 		return nil, err
 	}
-	index, model, err := loadIndex(r, indexFile)
+	index, model, err := openIndex(r, opts.Index, indexFile)
 	if err != nil {
 		return nil, err
 	}
@@ -63,17 +64,17 @@ func Nearest(ctx context.Context, indexFile string, paths []string, opts Nearest
 	if wanted < 1 {
 		return nil, option.Errorf("Neighbors", "`Neighbors` must be at least 1, got %d", wanted)
 	} else if wanted > index.Len() {
-		return nil, option.Errorf("Neighbors", "`Neighbors` %d is more than the %s in %s", wanted, show.Plural(index.Len(), "cloud"), indexFile)
+		return nil, option.Errorf("Neighbors", "`Neighbors` %d is more than the %s in %s", wanted, show.Plural(index.Len(), "cloud"), model.Name)
 	}
-	clouds, err := listClouds(r, paths, opts.Labels)
+	clouds, err := listClouds(r, queries, opts.Labels)
 	if err != nil {
 		return nil, err
 	}
 	result := new(NearestResult)
-	err = clouds.each(model, func(queries []knn.Cloud) error {
-		found, err := index.Search(queries, wanted, p)
+	err = clouds.each(model, func(batch []knn.Cloud) error {
+		found, err := index.Search(batch, wanted, p)
 		for i := 0; i < len(found) && err == nil; i++ {
-			err = use(result.judge(r, queries[i], found[i]))
+			err = use(result.judge(r, batch[i], found[i]))
 		}
 		return err
 	})

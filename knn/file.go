@@ -27,7 +27,7 @@ var ErrNotIndex = errors.New("not an index file")
 
 // Save writes the index to a temporary file and renames it to path, so a failure leaves an older file whole.
 func (x *Index) Save(path string) error {
-	data, err := x.encode()
+	data, err := x.MarshalBinary()
 	if err != nil {
 		return err
 	}
@@ -47,7 +47,17 @@ func Load(path string) (*Index, error) {
 	return x, nil
 }
 
-func (x *Index) encode() ([]byte, error) {
+// UnmarshalBinary replaces x with the index in data, which it does not keep. On an error, x is unchanged.
+func (x *Index) UnmarshalBinary(data []byte) error {
+	decoded, err := decode(slices.Clone(data))
+	if err == nil {
+		x.settings, x.opts, x.clouds, x.prepared = decoded.settings, decoded.opts, decoded.clouds, decoded.prepared
+	}
+	return err
+}
+
+// MarshalBinary returns the content of the file that Save writes.
+func (x *Index) MarshalBinary() ([]byte, error) {
 	if err := x.check(); err != nil {
 		return nil, err
 	}

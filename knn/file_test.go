@@ -13,7 +13,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
-func encoded(x *Index) []byte { return must(x.encode()) }
+func encoded(x *Index) []byte { return must(x.MarshalBinary()) }
 
 // everyForm has a whole cloud in float32, a weighted one in float64, and a summarised one.
 func everyForm(method streamsw.Method) *Index {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -14,6 +15,8 @@ type Status struct {
 	// Stream and ReferenceName are names, and Reference describes the rows that the stream is now compared with.
 	Stream, ReferenceName string
 	Reference             drift.DetectorReference
+	// Columns are the names of the values in a row, once those are known.
+	Columns []string
 	// Options has the Rule, ARL, Alpha, Warmup and OnAlarm in force.
 	Options         WatchOptions `json:"-"`
 	Skipped, Alarms int64
@@ -48,6 +51,7 @@ func (w *Watcher) Status() *Status {
 	}
 	if w.detector != nil {
 		s.DetectorStatus, s.Reference = w.detector.Status(), w.detector.Reference()
+		s.Columns = job.ColumnNames(w.state.layout())
 	}
 	return s
 }

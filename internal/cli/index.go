@@ -32,7 +32,7 @@ A cloud of at most 3k points is stored whole, and a larger one as a summary.`,
 			if err := a.checkBinaryOutput(opts.Output); err != nil {
 				return err
 			}
-			r, err := analysis.Index(a.ctx, args, opts)
+			r, err := analysis.Index(a.ctx, analysis.Clouds{Paths: args}, opts)
 			if err != nil {
 				return err
 			}

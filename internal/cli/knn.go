@@ -26,7 +26,7 @@ the accuracy follows the results.`,
   streamsw knn shapes.swi test.npy --labels test.txt -K 5 --json`,
 		Args: wantArgs(2, -1, "an index and the clouds to look up"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			r, err := analysis.Nearest(a.ctx, args[0], args[1:], opts, func(match analysis.Match) error { return a.print(match, words.Match(match)) })
+			r, err := analysis.Nearest(a.ctx, args[0], analysis.Clouds{Paths: args[1:]}, opts, func(match analysis.Match) error { return a.print(match, words.Match(match)) })
 			if err != nil || r.Judged == 0 {
 				return err
 			}
