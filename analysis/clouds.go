@@ -126,7 +126,7 @@ func inspectCloudFile(r *job.Run, path string) (file cloudFile, err error) {
 			return file, err
 		}
 	}
-	stack, err := dataset.OpenClouds(file.path)
+	stack, err := dataset.OpenCloudArray(file.path, r.Read.Sheet)
 	if errors.Is(err, dataset.ErrNotClouds) {
 		return file, nil
 	} else if err != nil {

@@ -62,7 +62,7 @@ func (l *cloudList) readStack(file cloudFile, model *job.Input, add func(knn.Clo
 		return fmt.Errorf("the points of %s have %s, and those of %s have %d",
 			file.name, show.Plural(file.dim, "coordinate"), model.Name, model.Stored.Dim())
 	}
-	stack, err := dataset.OpenClouds(file.path)
+	stack, err := dataset.OpenCloudArray(file.path, l.run.Read.Sheet)
 	if err != nil {
 		return err
 	}

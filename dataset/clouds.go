@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,8 +23,11 @@ type Clouds struct {
 }
 
 // OpenClouds opens a stack of point clouds. For a file of any other kind or shape, or a folder,
-// the error is ErrNotClouds.
-func OpenClouds(path string) (*Clouds, error) {
+// the error is ErrNotClouds. Of an .npz file it reads the only array of three dimensions.
+func OpenClouds(path string) (*Clouds, error) { return OpenCloudArray(path, "") }
+
+// OpenCloudArray is OpenClouds with the name of an .npz file's array, as in Options.Sheet.
+func OpenCloudArray(path, name string) (*Clouds, error) {
 	if files, err := Files(path); err != nil {
 		return nil, err
 	} else if files[0] != path {
@@ -33,7 +37,7 @@ func OpenClouds(path string) (*Clouds, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, err := openCloudArray(in)
+	a, err := openStack(in, name)
 	if err != nil {
 		in.Close()
 		return nil, fmt.Errorf("%s: %w", in.Name, err)
@@ -41,9 +45,18 @@ func OpenClouds(path string) (*Clouds, error) {
 	return &Clouds{in: in, array: a}, nil
 }
 
-func openCloudArray(in *input.Input) (*npy.Array, error) {
+func openStack(in *input.Input, name string) (*npy.Array, error) {
 	if err := in.Decompress(); err != nil {
 		return nil, err
+	}
+	if in.StartsWith(zipMagic) {
+		archive, err := readZip(in)
+		if err != nil {
+			return nil, err
+		}
+		if entered, err := npy.EnterStack(in, archive, name); err != nil || !entered {
+			return nil, cmp.Or(err, ErrNotClouds)
+		}
 	}
 	if !in.StartsWith(npy.Magic) {
 		return nil, ErrNotClouds

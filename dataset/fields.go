@@ -61,6 +61,9 @@ func (r *Reader) field(s *selection, j int, t table.Target) Field {
 	if t.Role == table.AsValue || t.Role == table.AsCategory {
 		f.Offset = t.Offset
 	}
+	if len(r.opts.Columns) > 0 && f.Kind == KindNumber {
+		f.Reason = "" // it was asked for
+	}
 	peer, found := r.peer[table.Fold(f.Name)]
 	if !found {
 		return f
@@ -136,7 +139,7 @@ func (r *Reader) bind(f Field, kind table.Kind, t table.Target, taken map[int]bo
 	switch own := r.fields[i].Kind; {
 	case own == KindOther && t.Role < table.AsValue && (kind == table.Date || kind == table.Text || kind == table.Empty):
 		t.Keep = table.KeepFilled
-	case own == KindOther, t.Role < table.AsValue && (kind == table.Nested || kind == table.Date && own == KindNumber):
+	case own == KindOther, t.Role < table.AsValue && (kind == table.Nested || kind == table.Abridged || kind == table.Date && own == KindNumber):
 		if t.Role == table.Watched {
 			t.Role = table.Ignored
 		}

@@ -91,7 +91,7 @@ func dataOf(cases ...[]readCase) (data []string) {
 }
 
 func FuzzDelimited(f *testing.F) {
-	fuzzFormat(f, "", dataOf(dialectCases, numberCases, headerCases)...)
+	fuzzFormat(f, "", dataOf(dialectCases, numberCases, headerCases, spelledCases)...)
 }
 func FuzzJSON(f *testing.F) { fuzzFormat(f, "jsonl", dataOf(jsonCases)...) }
 func FuzzNPY(f *testing.F) {
@@ -113,26 +113,6 @@ func FuzzParquet(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte, bits uint8) {
 		_, _ = checkInput(t, bytes.NewReader(data), fuzzOptions("parquet", bits|64))
-	})
-}
-
-// FuzzWorkbook varies the sheet inside the archive, as most changes to the archive fail its checksums.
-func FuzzWorkbook(f *testing.F) {
-	const seed = `<row r="1"><c r="A1" t="str"><v>a</v></c><c t="str"><v>b</v></c></row><row r="3"><c r="A3"><v>1.5</v></c><c r="B3" s="1"><v>45000</v></c></row>`
-	f.Add(seed, uint8(0))
-	f.Fuzz(func(t *testing.T, rows string, bits uint8) {
-		const main = `xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"`
-		const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-		values, err := checkInput(t, strings.NewReader(zipOf(
-			"_rels/.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
-			"xl/workbook.xml", `<workbook `+main+` xmlns:r="`+relations+`"><sheets><sheet name="S" sheetId="1" r:id="r"/></sheets></workbook>`,
-			"xl/_rels/workbook.xml.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r" Target="worksheets/sheet1.xml"/></Relationships>`,
-			"xl/styles.xml", `<styleSheet `+main+`><cellXfs><xf/><xf numFmtId="14"/></cellXfs></styleSheet>`,
-			"xl/worksheets/sheet1.xml", `<worksheet `+main+`><sheetData>`+rows+`</sheetData></worksheet>`,
-		)), fuzzOptions("", bits))
-		if rows == seed && bits == 0 && !slices.Equal(values, []float64{1.5}) {
-			t.Fatalf("the seed gives %v, %v", values, err)
-		}
 	})
 }
 

@@ -39,7 +39,7 @@ func (r *Reader) lookAhead() error {
 // fillIn describes an empty column as a later part does, and reports whether that knows better.
 func (s *selection) fillIn(j int, later *selection) bool {
 	name := s.Columns[j].Name
-	if k := later.byName(name); k >= 0 {
+	if k := later.byName(name); k >= 0 && later.elements[k] == nil {
 		s.Columns[j] = later.Columns[k]
 		s.Columns[j].Name = name
 		return s.Columns[j].Kind != table.Empty

@@ -231,7 +231,12 @@ func (s *selection) picksByName(want Layout, first *selection) ([]pick, error) {
 		picks = append(picks, pick{j, f.Categorical})
 	}
 	for _, p := range s.picks {
-		if name := s.Columns[p.column].Name; !used[p.column] && !want.Subset && (first == nil || first.byName(name) < 0) {
+		if name := s.Columns[p.column].Name; used[p.column] || want.Subset || first != nil && first.byName(name) >= 0 {
+			continue
+		} else if c := s.Columns[p.column]; s.isUnusedSpelling(p.column, used) {
+			// A sketch may have been made when these were still left out as text.
+			s.origin.Notes = table.AppendNew(s.origin.Notes, fmt.Sprintf("left out %s, which %s does not have", table.Quote(cmp.Or(c.List, name)), want.Name))
+		} else {
 			extra = append(extra, name)
 		}
 	}

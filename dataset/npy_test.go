@@ -111,3 +111,25 @@ func TestClouds(t *testing.T) {
 		t.Errorf("a table gives %v", err)
 	}
 }
+
+func TestCloudsInAnArchive(t *testing.T) {
+	stack, labels := npyFile("<f8", "False", "2, 1, 1", []float64{1, 2}), npyFile("<f8", "False", "2, 1", []float64{0, 0})
+	other := npyFile("<f8", "False", "1, 1, 1", []float64{9})
+	for _, c := range []struct{ data, array, want string }{
+		{zipOf("labels.npy", labels, "points.npy", stack), "", "[1] <nil>"},
+		{zipOf("train.npy", stack, "test.npy", other), "test", "[9] <nil>"},
+		{zipOf("train.npy", stack, "test.npy", other), "", "choose one with `Sheet`"},
+		{zipOf("points.npy", labels, "other.npy", other), "", ErrNotClouds.Error()},
+		{zipOf("labels.npy", labels, "points.npy", stack), "labels", ErrNotClouds.Error()},
+	} {
+		clouds, err := OpenCloudArray(writeFile(t, t.TempDir(), "clouds.npz", c.data), c.array)
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(clouds.Next())
+			clouds.Close()
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("got %s, want %s", got, c.want)
+		}
+	}
+}

@@ -18,27 +18,17 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/npy"
 	"github.com/streamsw/streamsw/dataset/internal/parquet"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/dataset/internal/xlsx"
 )
 
-// foreignFormats are recognised only to say what to do with them.
-var foreignFormats = []struct{ magic, advice string }{
-	{"\xd0\xcf\x11\xe0", "an old .xls workbook or one with a password; save it as .xlsx without one"},
-	{"\x89HDF", "an HDF5 file; save the table as Parquet or .npy"},
-	{"\x80\x04\x95", "a Python pickle; save the table as Parquet or .npy"},
-	{"\x80\x05\x95", "a Python pickle; save the table as Parquet or .npy"},
-	{"SQLite format 3\x00", "an SQLite database; export the table as CSV"},
-	{"BZh91AY", "compressed with bzip2; decompress it, or pipe it through bzcat"},
-	{"\xfd7zXZ", "compressed with xz; decompress it, or pipe it through xzcat"},
-	{"\x89SWS", "a sketch, which cannot be read compressed or among data files"},
-	{"%PDF-", "a PDF document, not a table"},
-}
+const zipMagic = "PK\x03\x04"
 
 // openSource tells the format from the first bytes, and failing that from the extension.
 func openSource(in *input.Input, opts *table.Options) (table.Source, error) {
 	if err := in.Decompress(); err != nil {
 		return nil, err
 	}
-	if _, err := in.Buffered.Peek(1); errors.Is(err, io.EOF) && slices.Contains([]string{"", "csv", "jsonl", "xyz"}, input.FormatByExtension[input.Extension(in.Name)]) {
+	if _, err := in.Buffered.Peek(1); errors.Is(err, io.EOF) && slices.Contains([]string{"", "csv", "jsonl", "xyz"}, input.FormatByExtension[in.Extension()]) {
 		return nil, table.ErrNoRows
 	} else if err != nil {
 		return nil, table.Truncation(err) // a binary file or a mesh cannot be empty
@@ -48,22 +38,20 @@ func openSource(in *input.Input, opts *table.Options) (table.Source, error) {
 	case format != "":
 	case in.StartsWith(npy.Magic):
 		format = "npy"
-	case in.StartsWith("PAR1\x15") || in.StartsWith("PAR1") && input.FormatByExtension[input.Extension(in.Name)] != "csv":
+	case in.StartsWith("PAR1\x15") || in.StartsWith("PAR1") && input.FormatByExtension[in.Extension()] != "csv":
 		format = "parquet"
 	case in.StartsWith(ipc.FileMagic) || in.StartsWith(ipc.StreamMagic):
 		format = "arrow"
-	case in.StartsWith("PK\x03\x04"):
+	case in.StartsWith(zipMagic):
 		return openZip(in, opts)
 	case in.StartsWith("ply\n") || in.StartsWith("ply\r"):
 		format = "ply"
 	default:
-		for _, foreign := range foreignFormats {
-			if in.StartsWith(foreign.magic) {
-				return nil, errors.New("this is " + foreign.advice)
-			}
+		if err := refuseForeign(in); err != nil {
+			return nil, err
 		}
 		// Text is judged by its content: .txt, .dat and .json say too little.
-		if format = input.FormatByExtension[input.Extension(in.Name)]; format == "csv" || format == "jsonl" {
+		if format = input.FormatByExtension[in.Extension()]; format == "csv" || format == "jsonl" {
 			format = ""
 		}
 	}
@@ -113,6 +101,21 @@ func isBinary(r rune) bool { return r > 0 && r < '\t' }
 
 // openZip opens an .npz file or a workbook, which are both zip archives.
 func openZip(in *input.Input, opts *table.Options) (table.Source, error) {
+	archive, err := readZip(in)
+	switch {
+	case err != nil:
+		return nil, err
+	case xlsx.IsWorkbook(archive):
+		return grid.OpenWorkbook(archive, opts)
+	case npy.IsArchive(archive):
+		return npy.OpenArchive(in, archive, opts)
+	case slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(f.Name, "/data.pkl") }):
+		return nil, errors.New("this is a PyTorch file; save the tensor as .npy")
+	}
+	return nil, errors.New("this zip archive is neither an .xlsx workbook nor an .npz file; unpack it, or save it as one of those")
+}
+
+func readZip(in *input.Input) (*zip.Reader, error) {
 	data, err := in.RandomAccess()
 	if err != nil {
 		return nil, err
@@ -122,16 +125,5 @@ func openZip(in *input.Input, opts *table.Options) (table.Source, error) {
 		return nil, fmt.Errorf("%w, or is not an .xlsx or .npz file: %s", table.ErrTruncated, err.Error())
 	}
 	in.Progress = nil
-	var arrays []*zip.File
-	for _, f := range archive.File {
-		if name := strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/")); strings.HasPrefix(name, "xl/workbook") && strings.HasSuffix(name, ".xml") {
-			return grid.OpenWorkbook(in, archive, data, opts)
-		} else if strings.HasSuffix(name, ".npy") {
-			arrays = append(arrays, f)
-		}
-	}
-	if len(arrays) == 0 {
-		return nil, errors.New("this zip archive is neither an .xlsx workbook nor an .npz file; unpack it, or save it as one of those")
-	}
-	return npy.OpenArchive(in, arrays, opts)
+	return archive, nil
 }

@@ -207,14 +207,15 @@ func (r *Reader) prepare() error {
 		r.bindFields(targets)
 		b.Late = r.lateField
 	}
+	r.part.bindLists(targets)
 	r.constants = r.constants[:0]
 	for j := r.part.stored; j < len(targets); j++ {
-		if targets[j].Role >= table.AsValue {
+		if targets[j].Role >= table.AsValue && !r.part.isSpelledElement(j) {
 			r.constants = append(r.constants, constant{targets[j], j, r.part.constants[j]})
 		}
 	}
 	r.rules = table.CellRules{Table: r.part.Table, Opts: r.opts.forSource(), Marks: make([]byte, len(targets))}
-	b.Targets, b.Seed, b.Width = targets[:r.part.stored], r.layout.Seed, r.layout.Width
+	b.Targets, b.Seed, b.Width = slices.Clip(targets[:r.part.stored]), r.layout.Seed, r.layout.Width
 	b.Direct = r.part.isDirect(b.Targets, b.Width)
 	b.Capacity = max(1, min(table.BatchRows, table.BatchValues/max(1, b.Width, len(r.fields))))
 	if !r.started {

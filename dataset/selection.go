@@ -24,17 +24,19 @@ func (p pick) width() int {
 }
 
 // A selection says which columns of one table are read. After the source's own columns come those
-// that are the same in every row: partitions, and blanks in place of columns that it lacks.
+// that it does not know of: the elements of lists in its text, partitions, and blanks in place of columns that it lacks.
 type selection struct {
 	table.Table
 	origin        *table.Table // the source's own, which gathers its messages
 	stored        int          // columns that the source has
+	afterElements int
 	constants     map[int][]byte
 	picks         []pick
 	weights, time int   // columns, or -1
 	leftOut       []int // columns that nobody asked for and that do not hold numbers
 	unknown       []string
 	exact, folded map[string][]int
+	elements      map[int][]int  // of each column whose text spells lists
 	alias         map[int]string // names from the other side of a match by position
 }
 
@@ -73,6 +75,11 @@ func newSelection(t *table.Table, partition []input.Partition, opts *Options) (*
 	for j := 0; j < s.stored && t.Named; j++ {
 		s.index(j)
 	}
+	for j := range s.stored {
+		if err := s.addElements(j); err != nil {
+			return nil, err
+		}
+	}
 	for _, p := range partition {
 		if (t.Named || opts.Table) && s.byName(p.Name) < 0 {
 			if j := s.add(table.Column{Name: p.Name, Kind: table.Partition}); !p.Null {
@@ -105,10 +112,12 @@ func (s *selection) choose(opts *Options) error {
 	asked := len(wanted) > 0
 	if !asked {
 		for j := range s.Columns {
-			wanted = append(wanted, j)
+			if !s.isSpelledElement(j) {
+				wanted = append(wanted, j)
+			}
 		}
 	}
-	for _, j := range append(wanted, categorical...) {
+	for _, j := range append(s.expandLists(wanted, categorical, taken), categorical...) {
 		if taken[j] {
 			continue
 		}
@@ -160,6 +169,8 @@ func (s *selection) reserve(opts *Options, taken []bool) error {
 
 func (s *selection) checkReadable(p pick) error {
 	switch k := s.Columns[p.column].Kind; {
+	case k == table.Abridged && !p.categorical:
+		return fmt.Errorf("column %s holds %s", s.Label(p.column), k)
 	case k == table.Nested:
 		return fmt.Errorf("column %s is %s", s.Label(p.column), k)
 	case !p.categorical && (k == table.Text || k == table.Date):
@@ -264,6 +275,9 @@ func (s *selection) names() []string {
 func (s *selection) numbers() []int {
 	numbers, counting := make([]int, len(s.picks)), true
 	for i, p := range s.picks {
+		if s.isSpelledElement(p.column) {
+			return nil
+		}
 		numbers[i], counting = p.column+1, counting && p.column == i
 	}
 	if counting {

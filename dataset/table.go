@@ -51,7 +51,7 @@ type Field struct {
 	// if it is integers too long for a float64.
 	Offset int
 	// Reason says why it is no measurement, such as "times" or "an id". Numbers that only look like
-	// an id or a clock have a reason and stay among the values.
+	// an id or a clock have a reason, unless Options.Columns names them, and stay among the values.
 	Reason    string
 	Partition bool // it comes from the names of folders, such as region=EU
 }

@@ -43,6 +43,7 @@ func Begin(ctx context.Context, opts source.Options) (*Run, error) {
 		return nil, option.Errorf("Scale", "`Scale` must be none or standard, not %q", opts.Scale)
 	}
 	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Table, opts.Read.Context = 0, false, false, false, ctx
+	opts.Read.Threads = opts.Threads
 	if opts.Seed != nil {
 		opts.Read.Seed = *opts.Seed
 	}

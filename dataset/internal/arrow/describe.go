@@ -145,13 +145,13 @@ func (s *source) addColumns(p *sample) error {
 	case p.element.IsText() && p.skip:
 		c.Kind = table.Text
 	case p.element.IsText():
-		c.Kind = p.StringKind()
+		s.JudgeStrings(&p.Profile, &c)
 	case p.skip:
 	case p.Count == 0:
 		c.Kind = table.Empty
 	default:
 		if p.Describe(&c); p.element.Type == ipc.Duration || p.element.Type == ipc.Interval {
-			s.Notes = table.AppendNew(s.Notes, "durations are read in seconds")
+			s.NoteDurations()
 		}
 	}
 	s.IsFloat32 = s.IsFloat32 && p.element.Type == ipc.Float && p.element.Size <= 4

@@ -88,7 +88,7 @@ func (s *Source) judge(c *Column, k int, name string) table.Column {
 		for row := range min(s.rows, table.SampleRows) {
 			p.Add(&s.CellRules, c.text(row))
 		}
-		column.Kind = p.StringKind()
+		s.JudgeStrings(&p, &column)
 	case table.IsIndexName(name):
 		column.Kind = table.SavedIndex
 	default:

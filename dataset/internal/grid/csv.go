@@ -42,7 +42,7 @@ func OpenDelimited(lines *input.Lines, isCloud bool, opts *table.Options) (table
 		var last bool
 		sample, last = lines.Sample(opts.Live, sample)
 		s, err := learnDelimited(sample, lines.Line, delimiter, opts)
-		if !last && (err != nil && (errors.Is(err, table.ErrNoRows) || errors.Is(err, errOpenQuote)) || err == nil && !s.settled(sample)) {
+		if !last && (errors.Is(err, errOpenQuote) || opts.Live && (errors.Is(err, table.ErrNoRows) || err == nil && !s.settled(sample))) {
 			continue
 		}
 		if errors.Is(err, table.ErrNoRows) && bytes.Count(sample, []byte("\n")) > 1 && moreFollows(lines, sample) {

@@ -56,6 +56,11 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 				}
 				s.KeepText(b, b.Rows, t, table.TrimCell(cell))
 			}
+		case t.Role == table.AsList:
+			if n = s.plainCellLength(line); n < 0 || b.SetList(b.Rows, t.List, bytes.Trim(line[:n], `"`)) != len(t.List.Elements) {
+				return false
+			}
+			numbers++
 		case t.Role == table.AsCells && t.Keep == table.KeepNumbers && marks[j] != delimiter:
 			v := math.NaN()
 			if len(line) > 0 && line[0] != delimiter || delimiter == ' ' {

@@ -15,6 +15,9 @@ var delimiters = []byte{'\t', ';', '|', ',', ' '}
 // leaves most of the text as numbers.
 func sniffDelimiter(rules *table.CellRules, sample []byte) byte {
 	sample, _ = input.LinesOf(sample, 0).Peek(table.SampleRows, 64<<10+bytes.IndexByte(sample, '\n')+leadingComments(sample))
+	if delimiter := delimiterAroundCompounds(sample); delimiter != 0 {
+		return delimiter
+	}
 	best, bestScore, fallback := byte(noDelimiter), 0, byte(noDelimiter)
 	even := false // the fallback gives all records one length
 	for _, delimiter := range delimiters {
@@ -40,6 +43,26 @@ func sniffDelimiter(rules *table.CellRules, sample []byte) byte {
 		return fallback
 	}
 	return best
+}
+
+// delimiterAroundCompounds returns the delimiter, if any, that leaves lists or durations whole. Their numbers would pass for columns.
+func delimiterAroundCompounds(sample []byte) byte {
+	if !bytes.ContainsAny(sample, "[({") && !bytes.Contains(sample, []byte(" day")) {
+		return 0
+	}
+	for _, delimiter := range []byte{'\t', ';', '|', ',', noDelimiter} {
+		if bytes.IndexByte(sample, delimiter) < 0 {
+			continue
+		}
+		records, _ := splitSample(sample, 0, delimiter, headRows)
+		records = withoutComments(records)
+		compound := slices.DeleteFunc(slices.Clone(records), func(r *record) bool { return r.firstCompound() < 0 })
+		// Under a wrong delimiter the text after a closing quote joins the cell, which then is no list.
+		if n := len(compound); n > 0 && 2*n >= len(records) && isEven(compound) && (compound[0].len() > 1 || delimiter == noDelimiter) {
+			return delimiter
+		}
+	}
+	return 0
 }
 
 func isEven(records []*record) bool {

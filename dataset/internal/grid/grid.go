@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -101,9 +102,17 @@ func (g *grid) markSpareColumns(rowNames bool) {
 	for ; g.lead < g.required-1 && isPadding(g.Columns[g.lead]); g.lead++ {
 		g.Columns[g.lead].Kind = table.Padding
 	}
+	// pandas writes each level of an unnamed index under an empty name, and reads that back as "Unnamed: 1".
+	leading := true
 	for j := g.lead; j < g.required && g.Named && g.required > 1; j++ {
-		if c := &g.Columns[j]; table.IsIndexName(c.Name) || j == g.lead && (c.Name == "" || rowNames) {
-			c.Kind = table.SavedIndex
+		c := &g.Columns[j]
+		if j == g.lead {
+			leading = c.Name == "" || rowNames || table.IsIndexName(c.Name)
+		} else {
+			leading = leading && j < g.required-1 && (c.Name == "" || c.Name == "Unnamed: "+strconv.Itoa(j))
+		}
+		if leading || table.IsIndexName(c.Name) {
+			c.Kind, c.Length = table.SavedIndex, 0
 		}
 	}
 }

@@ -81,6 +81,9 @@ func findHeading(rules *table.CellRules, records []*record, delimiter byte) (hea
 	var err error
 	switch {
 	case rules.Opts.Header == "no":
+	case rules.Opts.Header == "" && records[first].firstCompound() >= 0 && (f.continuesInCompounds(first) || len(records) == first+1): // the first row is data
+	case f.continuesInCompounds(first) && len(records[first].cell(records[first+1].firstCompound())) > 0:
+		f.header, f.start, f.width = records[first], first+1, records[first].len()
 	case !slices.Contains(f.numeric, true):
 		// Without numbers to go by, a table of text is taken to have a header.
 		if _, texts := census(rules, records[first], nil); texts > 0 || rules.Opts.Header == "yes" {
@@ -93,6 +96,11 @@ func findHeading(rules *table.CellRules, records []*record, delimiter byte) (hea
 		err = f.fitHeader()
 	}
 	return f.heading, err
+}
+
+// continuesInCompounds reports whether the next record is as long, and has a list or a duration.
+func (f *headingFinder) continuesInCompounds(i int) bool {
+	return i+1 < len(f.records) && f.records[i+1].len() == f.records[i].len() && f.records[i+1].firstCompound() >= 0
 }
 
 // measure finds the width of the table and its numeric columns.

@@ -59,3 +59,13 @@ func (r *record) equal(other *record) bool {
 	}
 	return true
 }
+
+// firstCompound returns the first cell that is a list or a duration, or -1.
+func (r *record) firstCompound() int {
+	for j := range r.len() {
+		if table.IsCompound(r.cell(j)) {
+			return j
+		}
+	}
+	return -1
+}

@@ -3,6 +3,7 @@ package input
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -21,6 +22,7 @@ type Input struct {
 	Buffered *bufio.Reader
 	File     *io.SectionReader // the same bytes, if they can be read in any order
 	cleanups []func() error
+	member   string         // the file of an archive that is being read
 	Progress func() float64 // the share that has been read; nil if unknown
 }
 
@@ -74,13 +76,22 @@ func (in *Input) Replace(stream io.Reader) {
 	in.Buffered, in.File = bufio.NewReaderSize(stream, 64<<10), nil
 }
 
-// StartsWith waits for a further byte only while all before it match, so it cannot stall a live
-// Stream of short lines.
+// Extension is that of the input's name, or of the file in it if it is an archive.
+func (in *Input) Extension() string { return Extension(cmp.Or(in.member, in.Name)) }
+
+// StartsWith takes "?" for any byte. It waits for a further byte only while all before it match and
+// none ends a line, so it cannot stall a live stream.
 func (in *Input) StartsWith(magic string) bool {
-	for n := 1; n <= len(magic); n++ {
-		if head, _ := in.Buffered.Peek(n); string(head) != magic[:n] {
+	mayWait := true
+	for i := range len(magic) {
+		if !mayWait && i == in.Buffered.Buffered() {
 			return false
 		}
+		head, _ := in.Buffered.Peek(i + 1)
+		if len(head) <= i || magic[i] != head[i] && magic[i] != '?' {
+			return false
+		}
+		mayWait = mayWait && (magic[i] != '?' || head[i] != '\n' && head[i] != '\r')
 	}
 	return true
 }

@@ -129,15 +129,16 @@ func (l *Lines) Peek(lines, maxBytes int) (text []byte, last bool) {
 }
 
 // Sample returns the lines from which a layout is judged. For a live stream these are the lines at
-// hand, and at least one more than had been seen before.
+// hand. It gives more than had been seen before, unless it has reported the last.
 func (l *Lines) Sample(live bool, seen []byte) (text []byte, last bool) {
 	newline := []byte("\n")
-	if !live {
-		text, _ = l.Peek(table.SampleRows, table.SampleBytes)
-		if bytes.Count(text, newline) < table.MinSampleRows {
-			text, _ = l.Peek(table.MinSampleRows, table.MaxLineBytes)
+	if !live && seen != nil {
+		return l.Peek(table.MaxLineBytes, 4*len(seen))
+	} else if !live {
+		if text, last = l.Peek(table.SampleRows, table.SampleBytes); bytes.Count(text, newline) < table.MinSampleRows {
+			text, last = l.Peek(table.MinSampleRows, table.MaxLineBytes)
 		}
-		return text, true
+		return text, last
 	}
 	lines := bytes.Count(seen, newline) + 1
 	l.Peek(lines, table.MaxLineBytes)
@@ -148,10 +149,14 @@ func (l *Lines) Sample(live bool, seen []byte) (text []byte, last bool) {
 
 // Failure returns the error, other than the plain end, that has stopped the input.
 func (l *Lines) Failure() error {
-	if l.Err == nil || errors.Is(l.Err, io.EOF) {
+	err := l.Err
+	if text := l.Unread(); err == nil && len(text)-bytes.LastIndexByte(text, '\n') > table.MaxLineBytes/2 && len(text) > table.MaxLineBytes {
+		err = ErrLongLine // it fills the buffer, but for the header
+	}
+	if err == nil || errors.Is(err, io.EOF) {
 		return nil
 	}
-	return fmt.Errorf("line %d: %w", l.Line+int64(bytes.Count(l.Unread(), []byte("\n")))+1, l.Err)
+	return fmt.Errorf("line %d: %w", l.Line+int64(bytes.Count(l.Unread(), []byte("\n")))+1, err)
 }
 
 // Preparse has p parse the coming lines, unless it has, or there are no threads for it.

@@ -64,7 +64,7 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 	case leaf.Tangled || leaf.IsList && leaf.Meaning != pq.Number:
 		c.Kind = table.Nested
 	case leaf.Meaning == pq.Text:
-		c.Kind = s.sampleText(leaf)
+		s.sampleText(leaf, &c)
 	case leaf.Meaning != pq.Number:
 		c.Kind = table.Date
 	case leaf.IsIndex || table.IsIndexName(leaf.Name):
@@ -126,24 +126,25 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *table.Column) (width int, err e
 		return 1, nil
 	}
 	if seen.Describe(c); leaf.IsDuration {
-		s.Notes = table.AppendNew(s.Notes, "durations are read in seconds")
+		s.NoteDurations()
 	}
 	return width, nil
 }
 
 // sampleText judges strings as it would cells of a CSV file. A damaged column is a fault only if it is read.
-func (s *parquetSource) sampleText(leaf *pq.Leaf) table.Kind {
+func (s *parquetSource) sampleText(leaf *pq.Leaf, c *table.Column) {
 	cursor := s.file.Cursor(leaf)
 	var p table.Profile
-	for row, size := int64(0), 0; row < min(s.file.Rows, table.SampleRows) && size < table.SampleBytes; row++ {
+	for row, size := int64(0), 0; row < s.file.Rows && (row < table.SampleRows && size < table.SampleBytes || size == 0); row++ {
 		value, err := cursor.Next()
 		if err != nil {
-			return table.Text
+			c.Kind = table.Text
+			return
 		}
 		p.Add(&s.CellRules, value)
 		size += len(value)
 	}
-	return p.StringKind()
+	s.JudgeStrings(&p, c)
 }
 
 func (s *parquetSource) Read(b *table.Block) error {

@@ -23,6 +23,7 @@ const (
 	AsWeight
 	AsTime
 	AsCells // only into Block.Cells
+	AsList  // text that spells a list of numbers
 )
 
 // Keep says what of a column goes into its Cells.
@@ -43,6 +44,7 @@ type Target struct {
 	Keep   Keep
 	Offset int // in the row, for values and categories
 	Field  int // in Block.Cells, if anything is kept
+	List   *List
 }
 
 // OnlyText reports whether the column's cells are not wanted as numbers.

@@ -129,6 +129,11 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 	}
 	v, reading := c.Classify(cell)
 	switch {
+	case reading == Words && c.Columns[j].Duration:
+		if seconds, _, ok := parseDuration(cell); ok {
+			return seconds, nil
+		}
+		fallthrough
 	case reading == Words:
 		return math.NaN(), errWords
 	case reading == absent || reading == Whole:
@@ -165,6 +170,8 @@ func (c *CellRules) StoreAs(b *Block, row, j int, t Target, cell []byte, place i
 		c.storeCategory(b.category(row, t), b.Seed, j, TrimCell(cell))
 	case AsTime:
 		b.Times[row], err = c.time(j, TrimCell(cell))
+	case AsList:
+		return c.storeList(b, row, j, t.List, TrimCell(cell), place)
 	case Watched:
 		if _, reading := c.Classify(TrimCell(cell)); reading.IsNumber() {
 			b.Targets[j].Role = Ignored

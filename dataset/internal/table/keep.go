@@ -55,10 +55,18 @@ func isPlaceholder(cell []byte) bool {
 	return false
 }
 
-func (c *CellRules) warnOfText(j int, cell []byte, place int64) {
+// isFirstStray lets a few columns have one warning each.
+func (c *CellRules) isFirstStray(j int) bool {
 	const most = 3
-	if len(c.strayText) < most && !slices.Contains(c.strayText, j) {
-		c.strayText = append(c.strayText, j)
+	if len(c.strayText) == most || slices.Contains(c.strayText, j) {
+		return false
+	}
+	c.strayText = append(c.strayText, j)
+	return true
+}
+
+func (c *CellRules) warnOfText(j int, cell []byte, place int64) {
+	if c.isFirstStray(j) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("column %s has text among its numbers, first %s at %s %d; `NA` makes such text a missing cell",
 			c.Label(j), Quote(string(cell)), c.Unit, place))
 	}

@@ -7,13 +7,14 @@ import (
 
 // Limits past which input is refused. docs/data.md states them, with those of Parquet.
 const (
-	MaxLineBytes      = 32 << 20 // a line of text, or a record that spans lines
-	MaxColumns        = 200_000  // counting each element of a list
-	MaxNesting        = 32       // of JSON
-	MaxZstdWindow     = 128 << 20
-	MaxWorkbookBytes  = 4 << 30   // unzipped
-	MaxWorkbookExtras = 256 << 20 // pictures, styles and all else that is held in memory
-	MaxCloudValues    = 1 << 25   // one cloud of a stack
+	MaxLineBytes       = 32 << 20 // a line of text, or a record that spans lines
+	MaxColumns         = 200_000  // counting each element of a list
+	MaxNesting         = 32       // of JSON
+	MaxZstdWindow      = 128 << 20
+	MaxWorkbookBytes   = 4 << 30  // unzipped
+	MaxWorkbookText    = 1 << 30  // the shared strings, which are held in memory
+	MaxWorkbookElement = 64 << 20 // the XML of a row, of a string, or of the styles
+	MaxCloudValues     = 1 << 25  // one cloud of a stack
 )
 
 // The start of a table, from which its layout and the kinds of its columns are judged.

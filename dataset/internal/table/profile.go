@@ -14,10 +14,54 @@ import (
 type Profile struct {
 	readings       [commaOrGroup + 1]int32
 	dates          int32
+	spelled        spelled
 	lenient        bool // see Options.Table
 	numbers, words distinct
 	Trend
 }
+
+// spelled counts the words of a column that stand for numbers all the same.
+type spelled struct {
+	lists, abridged, durations int32
+	length                     int32 // of the lists; -1 if it varies
+	hasClock                   bool
+}
+
+func (s *spelled) add(cell []byte) {
+	switch length := int32(scanList(cell, nil)); {
+	case length == abridged:
+		s.abridged++
+	case length >= 0:
+		if s.lists++; s.length == 0 {
+			s.length = length
+		} else if length > 0 && length != s.length {
+			s.length = -1
+		}
+	default:
+		if _, hasClock, ok := parseDuration(cell); ok {
+			s.durations, s.hasClock = s.durations+1, s.hasClock || hasClock
+		}
+	}
+}
+
+// judgeSpelled recognises a column of lists or durations.
+func (c *CellRules) judgeSpelled(p *Profile, column *Column) {
+	switch s, filled := p.spelled, p.Count+p.readings[Words]; {
+	case 2*s.abridged > filled:
+		column.Kind = Abridged
+	case 2*s.lists > filled && s.length >= 2:
+		column.Kind, column.Length = Text, int(s.length)
+	case s.durations > 0 && s.durations == filled:
+		// Whole days alone may as well be categories, such as the lengths of plans.
+		if column.Kind, column.Duration = NumberText, true; s.hasClock {
+			column.Kind = Numeric
+		}
+		c.NoteDurations()
+	}
+}
+
+// NoteDurations tells the unit in which a source gives its durations.
+func (t *Table) NoteDurations() { t.Notes = AppendNew(t.Notes, "durations are read in seconds") }
 
 // datesTried is how many of a column's words are held against the forms of dates.
 const datesTried = 50
@@ -51,6 +95,7 @@ func (p *Profile) Add(c *CellRules, cell []byte) {
 		p.Huge = p.Huge || math.Abs(v) >= maxExact && len(bytes.TrimLeft(cell, "-0123456789")) == 0 && len(cell) <= 40
 	} else if reading == Words {
 		p.words.add(cell)
+		p.spelled.add(cell)
 		if p.readings[Words] <= datesTried && looksLikeDate(cell) {
 			p.dates++
 		}
@@ -106,8 +151,9 @@ func (c *CellRules) Judge(profiles []Profile, pointsMayGroup bool) {
 		p, column := &profiles[j], &c.Columns[j]
 		if column.Kind == Numeric {
 			column.Kind = p.Kind()
+			c.judgeSpelled(p, column)
 		}
-		if column.Kind == Numeric {
+		if column.Kind == Numeric && !column.Duration {
 			p.Describe(column)
 			column.Mixed = 50*p.readings[Words] > p.Count
 			points, commas = points || p.Mark() == '.', commas || p.Mark() == ','
@@ -172,7 +218,7 @@ func (t *Trend) Follow(v float64) {
 
 var (
 	idName = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?i:(^|[^a-z])(id|uid|idx)$|^(index|key|row|serial|seq)$)|[a-z]I[dD]$`)
+		return regexp.MustCompile(`(?i:(^|[^a-z])(id|uid|idx)$|^(index|level_\d|key|row|serial|seq)$)|[a-z]I[dD]$`)
 	})
 	clockName = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`(?i)(^|[^a-z])(t|ts|time|date|datetime|day|epoch|step|frame|at)($|[^a-z])`)
@@ -185,16 +231,18 @@ func (t *Trend) Describe(c *Column) {
 	c.Codes = t.Huge && t.Fractions == 0 && c.Suspect == ""
 }
 
-// StringKind is the kind of a column that its format declares to be text.
-func (p *Profile) StringKind() Kind {
-	if kind := p.Kind(); kind != Numeric {
-		return kind
-	} else if p.readings[Words] > 0 && !p.lenient {
-		return MostlyText
-	} else if p.Huge {
-		return Text
+// JudgeStrings describes a column that its format declares to be text.
+func (c *CellRules) JudgeStrings(p *Profile, column *Column) {
+	switch column.Kind = p.Kind(); {
+	case column.Kind != Numeric:
+	case p.readings[Words] > 0 && !p.lenient:
+		column.Kind = MostlyText
+	case p.Huge:
+		column.Kind = Text
+	default:
+		column.Kind, column.Suspect = NumberText, p.suspect(column.Name)
 	}
-	return NumberText
+	c.judgeSpelled(p, column)
 }
 
 // suspect returns what the column resembles if that is not a measurement.

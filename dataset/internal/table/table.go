@@ -33,6 +33,7 @@ const (
 	Empty
 	SavedIndex
 	Nested
+	Abridged  // lists whose middle was left out when they were printed
 	Attribute // of a point, beside its coordinates
 	Padding   // empty, nameless and at the edge of the table; not worth a note
 )
@@ -42,6 +43,7 @@ func (k Kind) String() string {
 		Numeric: "numbers", NumberText: "numbers stored as text", Partition: "a partition",
 		MostlyText: "text", Text: "text", Date: "dates", Empty: "empty", SavedIndex: "a saved index",
 		Nested: "nested, not a fixed count of numbers a row", Attribute: "not a coordinate", Padding: "empty",
+		Abridged: `lists that were saved with "..." in place of most numbers`,
 	}[k]
 }
 
@@ -53,6 +55,9 @@ type Column struct {
 	Suspect string // what a numeric column resembles, such as "an id"
 	Mixed   bool   // numeric, but with more than a trace of text
 	Codes   bool   // numeric, with integers that a float64 cannot tell apart
+
+	Duration bool // text such as "0 days 00:01:30", read in seconds
+	Length   int  // of the lists of numbers that its text spells, if it does
 }
 
 // A Table describes a source.

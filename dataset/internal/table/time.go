@@ -1,8 +1,11 @@
 package table
 
 import (
+	"bytes"
 	"math"
 	"time"
+
+	"github.com/streamsw/streamsw/dataset/internal/number"
 )
 
 // unixTime reads a count since 1970 in seconds, or in milli-, micro- or nanoseconds if in a larger
@@ -42,4 +45,19 @@ func (p *timeParser) parse(cell []byte) (time.Time, bool) {
 		}
 	}
 	return time.Time{}, false
+}
+
+// parseDuration gives the seconds of a duration as pandas writes it: "3 days" or "-1 days +23:59:58.5".
+func parseDuration(cell []byte) (seconds float64, hasClock, ok bool) {
+	days, n := number.Prefix(cell, '.')
+	clock, found := bytes.CutPrefix(cell[n:], []byte(" day"))
+	if n == 0 || !found || days != math.Trunc(days) || math.Abs(days) > 1e9 {
+		return 0, false, false
+	}
+	if clock = bytes.TrimLeft(bytes.TrimPrefix(clock, []byte("s")), ", +"); len(clock) == 0 {
+		return days * 24 * 3600, false, true
+	}
+	t, err := time.Parse("15:04:05", string(clock))
+	nanos := int64(t.Hour()*3600+t.Minute()*60+t.Second())*1e9 + int64(t.Nanosecond())
+	return number.IntervalSeconds(0, int64(days), nanos), err == nil, err == nil
 }
