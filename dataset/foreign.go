@@ -31,7 +31,7 @@ var foreignFormats = []struct{ magic, advice string }{
 	{"$FL2@(#)", "an SPSS file" + exportTable},
 	{"Obj\x01", "an Avro file" + exportTable},
 	{"SQLite format 3\x00", "an SQLite database; export the table as CSV"},
-	{"????????DUCK?\x00", "a DuckDB database" + exportTable},
+	{"????????DUCK??\x00", "a DuckDB database" + exportTable},
 	{"BZh?1AY&SY", "compressed with bzip2; decompress it, or pipe it through bzcat"},
 	{"\xfd7zXZ", "compressed with xz; decompress it, or pipe it through xzcat"},
 	{"\x04\x22\x4d\x18", "compressed with LZ4; decompress it, or pipe it through lz4cat"},

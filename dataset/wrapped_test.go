@@ -45,7 +45,7 @@ func wrappedCases() []readCase {
 		{name: "skippable frames", data: "\x5e\x2a\x4d\x18\x02" + zeros + "hi" + zstdOf(text) + "\x5f\x2a\x4d\x18\x00" + zeros, want: want},
 		{name: "twice over", data: gzipOf(zstdOf(text)), want: want},
 		{name: "five times over", data: gzipOf(gzipOf(gzipOf(gzipOf(gzipOf(text))))), says: "limit of 4"},
-		{name: "tar", data: gzipOf(tarOf(tar.FormatPAX, "d/", "", "d/._é.csv", "\x00", "d/é.csv", text, "d/README.txt", "Hello")), want: want},
+		{name: "tar", data: gzipOf(tarOf(tar.FormatPAX, "d/", "", "d/._é.csv", "\x00", "d/é.csv.tar.gz", text, "d/README.txt", "Hello")), want: want},
 		{name: "tar of an array", data: tarOf(tar.FormatGNU, "x.npy", npyFile("<f8", "False", "1,", []float64{7})), want: "| 7"},
 		{name: "tar of two", data: tarOf(tar.FormatUSTAR, "train.csv", text, "test.csv", text), says: `holds "test.csv" as well as "train.csv"`},
 		{name: "tar of none", data: tarOf(tar.FormatUSTAR, "a.png", "x"), says: "no data file"},

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -109,7 +108,7 @@ func (g *grid) markSpareColumns(rowNames bool) {
 		if j == g.lead {
 			leading = c.Name == "" || rowNames || table.IsIndexName(c.Name)
 		} else {
-			leading = leading && j < g.required-1 && (c.Name == "" || c.Name == "Unnamed: "+strconv.Itoa(j))
+			leading = leading && j < g.required-1 && (c.Name == "" || strings.HasPrefix(c.Name, "Unnamed: "))
 		}
 		if leading || table.IsIndexName(c.Name) {
 			c.Kind, c.Length = table.SavedIndex, 0

@@ -32,9 +32,15 @@ func (in *Input) untar() (err error) {
 	} else if err != nil {
 		return err
 	}
-	in.member = m.name
+	in.member = innerName(m.name)
 	in.Replace(m)
 	return nil
+}
+
+// innerName drops the folder, and the archive's own extensions, which pandas leaves on the file.
+func innerName(name string) string {
+	name, _, _ = strings.Cut(path.Base(name), ".tar")
+	return name
 }
 
 func (m *tarMember) nextData() (string, error) {
@@ -49,7 +55,7 @@ func (m *tarMember) nextData() (string, error) {
 		if err != nil {
 			return "", table.Truncation(err)
 		}
-		if name := path.Base(header.Name); header.FileInfo().Mode().IsRegular() && header.Size > 0 && !isMarker(name) && isDataName(name) {
+		if name := innerName(header.Name); header.FileInfo().Mode().IsRegular() && header.Size > 0 && !isMarker(name) && isDataName(name) {
 			return header.Name, nil
 		}
 	}

@@ -109,7 +109,7 @@ func (p *Profile) Kind() Kind {
 	switch dated := 2*p.dates > min(texts, datesTried); {
 	case p.Count == 0 && texts == 0:
 		return Empty
-	case p.lenient && p.Count > 0 && 20*texts > p.Count+texts && int(p.words.n) == len(p.words.seen) && !dated:
+	case p.Count > 0 && 20*texts > p.Count+texts && int(p.words.n) == len(p.words.seen) && !dated:
 		return MostlyText // codes, of which some are plain numbers
 	case p.Count >= texts || p.numbers.n > p.words.n:
 		return Numeric

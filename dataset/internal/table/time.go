@@ -3,6 +3,8 @@ package table
 import (
 	"bytes"
 	"math"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/streamsw/streamsw/dataset/internal/number"
@@ -47,8 +49,15 @@ func (p *timeParser) parse(cell []byte) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-// parseDuration gives the seconds of a duration as pandas writes it: "3 days" or "-1 days +23:59:58.5".
+// parseDuration gives the seconds of a duration as pandas writes it: "3 days", "-1 days +23:59:58.5" or, in JSON, "P1DT2H0M3.5S".
 func parseDuration(cell []byte) (seconds float64, hasClock, ok bool) {
+	if bytes.HasPrefix(cell, []byte("P")) && bytes.HasSuffix(cell, []byte("S")) {
+		days, clock, _ := strings.Cut(string(cell[1:]), "DT")
+		whole, daysErr := strconv.ParseInt(days, 10, 32)
+		rest, err := time.ParseDuration(strings.ToLower(clock))
+		ok = daysErr == nil && err == nil
+		return number.IntervalSeconds(0, whole, int64(rest)), ok, ok
+	}
 	days, n := number.Prefix(cell, '.')
 	clock, found := bytes.CutPrefix(cell[n:], []byte(" day"))
 	if n == 0 || !found || days != math.Trunc(days) || math.Abs(days) > 1e9 {
