@@ -28,6 +28,8 @@ type CollectOptions struct {
 	// Like and ColumnSummaries are as for a single sketch, in the package analysis.
 	Like            *source.Source
 	ColumnSummaries bool
+	// AllowRepeats adds all the rows of files to a folder of windows, even those that it seems to hold already.
+	AllowRepeats bool
 	// Follow waits for a topic's new records until the context ends, which is then no error.
 	Follow bool
 	// Checkpoint is the interval at which a topic's rows and offsets are saved. 0 means ten seconds.
@@ -67,7 +69,7 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 	if err != nil {
 		return nil, err
 	}
-	opts.Checkpoint = cmp.Or(opts.Checkpoint, defaultCheckpoint)
+	opts.Checkpoint, r.Read = cmp.Or(opts.Checkpoint, defaultCheckpoint), row.Whole(r.Read)
 	switch c := (&collector{r, opts}); {
 	case topic == nil:
 		return c.sketchWindows(from)
@@ -82,6 +84,8 @@ func (o *CollectOptions) check(ctx context.Context, fromTopic bool) error {
 	switch windowed := o.Window != 0; {
 	case !fromTopic && (o.Follow || o.Checkpoint != 0):
 		return option.Errorf("Follow", "`Follow` and `Checkpoint` are for a kafka:// input")
+	case o.AllowRepeats && (fromTopic || !windowed):
+		return option.Errorf("AllowRepeats", "`AllowRepeats` is for files that are added to a folder of windows")
 	case o.Checkpoint < 0:
 		return option.Errorf("Checkpoint", "`Checkpoint` must be positive, such as 10s")
 	case !windowed && o.Read.TimeColumn != "":
@@ -144,11 +148,7 @@ func (c *collector) emptySketch(model *job.Input, layout dataset.Layout, firstPa
 		return nil, err
 	}
 	options.ColumnSummaries, options.Threads = options.ColumnSummaries || c.opts.ColumnSummaries, c.Threads
-	empty, err := streamsw.New(layout.Width, options)
-	if err == nil {
-		row.NoteReading(empty, layout, c.Read)
-	}
-	return empty, err
+	return row.New(layout, c.Read, options)
 }
 
 // readAlike makes the reading options agree with the model's rows, if there is a model.

@@ -1,14 +1,10 @@
 package monitor
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
+	"errors"
 	"fmt"
-	"hash"
-	"math"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
@@ -17,12 +13,6 @@ import (
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
-)
-
-const (
-	// noteRuns lists a digest of the rows of each recent run on files, so that repeating one does not count them twice.
-	noteRuns       = "window.runs"
-	rememberedRuns = 1000
 )
 
 func (c *collector) openWindows() (*window.Folder, error) {
@@ -49,36 +39,68 @@ func (c *collector) sketchWindows(from source.Source) (*CollectResult, error) {
 	if err := c.beginWindows(in, folder); err != nil {
 		return nil, err
 	}
-	digest := rowDigest{hash: sha256.New()}
+	known, err := c.addNewRows(in, folder)
+	if err == nil {
+		err = folder.Commit()
+	}
+	if errors.Is(err, window.ErrRepeated) {
+		return nil, fmt.Errorf("%s: %w; give only the new rows, or sketch all into a new folder, or if they are new after all, set `AllowRepeats`", in.Name, err)
+	} else if refused, ok := errors.AsType[*row.Error](err); ok {
+		return nil, fmt.Errorf("%s: %w", in.Name, refused)
+	} else if err != nil {
+		return nil, err
+	}
+	switch counts := folder.Counts(); {
+	case known > 0 && counts.Rows+counts.Skipped == 0:
+		c.Warn("an earlier run added exactly these rows to %s, so they are not added again", c.opts.Output)
+	case known > 0:
+		c.Note("an earlier run added %s of these to %s, so only the rest are added", show.Plural(known, "row"), c.opts.Output)
+	}
+	return c.added(folder), nil
+}
+
+// addNewRows buffers the rows that no earlier run has added, and counts the others.
+func (c *collector) addNewRows(in *job.Input, folder *window.Folder) (known int64, err error) {
+	ledger, err := window.ReadLedger(folder.Index())
+	if err != nil {
+		return 0, err
+	}
+	var oldRows int64
+	if old := folder.OldRuns(); old != nil && !c.opts.AllowRepeats {
+		if err := in.FirstPass(func(batch *dataset.Batch) error { old.Add(batch.Table); return nil }); err != nil {
+			return 0, err
+		}
+		oldRows = old.Rows
+	}
+	if c.opts.AllowRepeats {
+		ledger.Forgive()
+	}
+	folder.WatchOverlaps(!c.opts.AllowRepeats)
+	fileStart, timed := int64(0), false
 	err = in.Each(func(batch *dataset.Batch) error {
-		digest.Add(batch)
-		if err := eachRow(in, batch, folder.Add); err != nil {
+		if batch.PartStart != fileStart {
+			if err := ledger.EndFile(); err != nil {
+				return err
+			}
+			fileStart = batch.PartStart
+		}
+		t := batch.Table
+		first, err := ledger.FirstNew(t)
+		if err != nil {
 			return err
 		}
-		return folder.Spill()
+		first = max(first, int(min(oldRows-t.Positions[0]+1, int64(t.Rows))))
+		known, timed = known+int64(first), timed || slices.ContainsFunc(t.Times, func(moment time.Time) bool { return !moment.IsZero() })
+		return folder.AddTable(t, first)
 	})
-	if err != nil {
-		return nil, err
+	if err == nil {
+		err = ledger.EndFile()
 	}
-
-	counts := folder.Counts()
-	if counts.Rows == 0 {
-		return nil, fmt.Errorf("%s: %w are left, since each has a missing cell or no time", in.Name, dataset.ErrNoRows)
+	if err == nil && !timed {
+		err = fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
 	}
-	runs := strings.Fields(folder.Index().Note(noteRuns))
-	if slices.Contains(runs, digest.String()) {
-		c.Warn("an earlier run added exactly these rows to %s, so they are not added again", c.opts.Output)
-		return c.added(folder, window.Counts{}), nil
-	}
-	runs = append(runs, digest.String())
-	folder.Index().SetNote(noteRuns, strings.Join(runs[max(0, len(runs)-rememberedRuns):], " "))
-	if err := folder.Commit(); err != nil {
-		return nil, err
-	}
-	if counts.Skipped > 0 {
-		c.Warn("%s: skipped %s for missing or infinite cells; `Missing` error shows where", in.Name, show.Plural(counts.Skipped, "row"))
-	}
-	return c.added(folder, folder.Counts()), nil
+	ledger.Write(folder.Index())
+	return known, err
 }
 
 func (c *collector) beginWindows(in *job.Input, folder *window.Folder) error {
@@ -89,7 +111,6 @@ func (c *collector) beginWindows(in *job.Input, folder *window.Folder) error {
 	if err := c.readAlike(model); err != nil {
 		return err
 	}
-	in.Adjust = func(options *dataset.Options) { *options = row.KeepingGaps(*options) }
 	if model != nil {
 		err = in.Start(c.Read, new(model.Layout()))
 	} else {
@@ -99,9 +120,7 @@ func (c *collector) beginWindows(in *job.Input, folder *window.Folder) error {
 		return err
 	}
 	empty, err := c.emptySketch(model, in.Layout(), func(moments *streamsw.Sketch) error {
-		return in.FirstPass(func(batch *dataset.Batch) error {
-			return eachRow(in, batch, func(r row.Row) error { return r.AddTo(moments) })
-		})
+		return in.FirstPass(func(batch *dataset.Batch) error { return in.AddComplete(moments, batch) })
 	})
 	if err != nil {
 		return err
@@ -109,39 +128,10 @@ func (c *collector) beginWindows(in *job.Input, folder *window.Folder) error {
 	return folder.Begin(empty)
 }
 
-func eachRow(in *job.Input, batch *dataset.Batch, use func(row.Row) error) error {
-	for i := range batch.Rows {
-		if err := use(row.Of(batch, i)); err != nil {
-			return fmt.Errorf("%s: data row %d: %w", in.Name, batch.Positions[i], err)
-		}
-	}
-	return nil
-}
-
-func (c *collector) added(folder *window.Folder, counts window.Counts) *CollectResult {
+func (c *collector) added(folder *window.Folder) *CollectResult {
+	counts := folder.Counts()
 	return &CollectResult{
 		Output: c.opts.Output, Rows: counts.Rows, Skipped: counts.Skipped, NewWindows: &counts.Created,
 		Columns: job.SketchColumnNames(folder.Index()), Warnings: c.Warnings(),
 	}
 }
-
-// rowDigest identifies a sequence of rows, however it is cut into batches.
-type rowDigest struct {
-	hash    hash.Hash
-	encoded []byte
-}
-
-func (d *rowDigest) Add(batch *dataset.Batch) {
-	d.encoded = d.encoded[:0]
-	for i := range batch.Rows {
-		r := row.Of(batch, i)
-		d.encoded = binary.LittleEndian.AppendUint64(d.encoded, uint64(r.Time.UnixMicro()))
-		d.encoded = binary.LittleEndian.AppendUint64(d.encoded, math.Float64bits(r.Weight))
-		for _, value := range r.Values {
-			d.encoded = binary.LittleEndian.AppendUint64(d.encoded, math.Float64bits(value))
-		}
-	}
-	d.hash.Write(d.encoded)
-}
-
-func (d *rowDigest) String() string { return hex.EncodeToString(d.hash.Sum(nil)[:12]) }

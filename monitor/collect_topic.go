@@ -97,7 +97,7 @@ func (c *collector) consumeToWindows(address kafka.Address) (*CollectResult, err
 	if err := c.consume(address, folder); err != nil {
 		return nil, err
 	}
-	return c.added(folder, folder.Counts()), nil
+	return c.added(folder), nil
 }
 
 // consume adds a topic's records to a sink, from the position saved there.
@@ -159,7 +159,7 @@ func addNextRow(ctx context.Context, rows *kafka.Rows, add func(row.Row) error) 
 		if err := rows.Reject(err); err != nil {
 			return err
 		}
-		next.Skipped = true
+		next.Skipped, next.Table = true, nil
 		return add(next)
 	}
 	return nil

@@ -37,7 +37,7 @@ docs/scale.md has the settings for TLS and SASL.`,
   streamsw sketch kafka://localhost:9092/events --follow -o events.sws`,
 		Args: wantArgs(1, -1, "at least one input"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			if opts.Window != 0 || opts.Follow || opts.Checkpoint != 0 || opts.Read.TimeColumn != "" || slices.ContainsFunc(args, job.IsTopic) {
+			if opts.Window != 0 || opts.AllowRepeats || opts.Follow || opts.Checkpoint != 0 || opts.Read.TimeColumn != "" || slices.ContainsFunc(args, job.IsTopic) {
 				return a.collect(source.Path(args...), opts)
 			}
 			if err := a.checkSketchOutput(opts.Output); err != nil {
@@ -56,6 +56,7 @@ docs/scale.md has the settings for TLS and SASL.`,
 		"summarise each column too, as is done unasked for named columns and for up to 100")
 	windowVar(flags, &opts.Window, "add to one sketch for each `LENGTH` of time, such as 1h or 1d, in the folder -o")
 	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time (default a Kafka record's timestamp)")
+	flags.BoolVar(&opts.AllowRepeats, "allow-repeats", false, "add rows to the windows even if they seem to be there already")
 	flags.BoolVar(&opts.Follow, "follow", false, "wait for new Kafka records until interrupted")
 	flags.DurationVar(&opts.Checkpoint, "checkpoint", 0, "save the sketch and the Kafka offsets at this `INTERVAL`")
 	a.addSourceFlags(command, &opts.Options)

@@ -43,7 +43,7 @@ func writeParts(t *testing.T, folder string) map[string][]float64 {
 			at := int64(1700000000 + i%3*3600)
 			records = append(records, record{row[1], row[0], at})
 			fmt.Fprintf(&text, "%d,%v,%v\n", at, row[0], row[1])
-			name := window.Name(time.Unix(at, 0), time.Hour)
+			name := window.Name(at - at%3600)
 			byWindow[name] = append(byWindow[name], row...)
 		}
 		if path := filepath.Join(folder, fmt.Sprint("part-", part)); part%2 == 0 {

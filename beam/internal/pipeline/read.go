@@ -60,27 +60,26 @@ func (fn *sketchShard) sketchWhole(ctx context.Context, shard Shard, store store
 }
 
 func (fn *sketchShard) sketchWindows(ctx context.Context, shard Shard, store storeFunc) error {
-	buffer := window.NewBuffer(fn.Window)
-	create := func(string) (*streamsw.Sketch, error) { return fn.Sketch.CreateAccumulator() }
+	buffer := window.Buffer{
+		Load:  func(int64) (*streamsw.Sketch, error) { return fn.Sketch.CreateAccumulator() },
+		Store: func(start int64, sketch *streamsw.Sketch) error { return store(window.Name(start), sketch) },
+	}
 	for _, file := range shard.Files {
-		_, err := fn.read(ctx, file, row.KeepingGaps(fn.Input), func(batch *dataset.Batch) error {
-			for i := range batch.Rows {
-				if r := row.Of(batch, i); r.Time.IsZero() {
+		_, err := fn.read(ctx, file, row.Whole(fn.Input), func(batch *dataset.Batch) error {
+			for span := range window.ByTime(batch.Table, 0, fn.Window) {
+				if span.Window == window.Timeless {
 					timelessCounter.Inc(ctx, 1)
 				} else {
-					buffer.Add(r)
+					buffer.Add(span.Window, batch.Table, span.From, span.To)
 				}
 			}
-			if buffer.Full() {
-				return buffer.Drain(create, store)
-			}
-			return nil
+			return buffer.Spill()
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return buffer.Drain(create, store)
+	return buffer.Flush()
 }
 
 // read matches each file to the job's columns by itself, so that the result does not depend on how files are grouped.

@@ -134,7 +134,8 @@ func (r *Rows) parse(value []byte) (next row.Row, isRow bool, err error) {
 	if err := r.parser.Parse(value, &r.batch); err != nil || r.batch.Rows == 0 {
 		return next, false, err
 	}
-	if next = row.Of(&r.batch, 0); next.Skipped {
+	next = row.Of(&r.batch, 0)
+	if next.Table = r.batch.Table; next.Skipped {
 		err = errors.New("a cell is missing or infinite")
 	}
 	return next, true, err

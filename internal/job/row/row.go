@@ -3,6 +3,7 @@
 package row
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -17,6 +18,8 @@ type Row struct {
 	Weight  float64
 	Time    time.Time // zero if unknown
 	Skipped bool      // the row is counted, but its values are not used
+	// Table holds the row alone, with its text, if the reader gives tables.
+	Table *dataset.Table
 }
 
 // KeepingGaps returns options under which a reader delivers, as float64, the rows that it would have skipped.
@@ -59,6 +62,12 @@ func (r Row) CountMissing(counts []int64) []int64 {
 // AddTo adds the row to a sketch, or counts it there as skipped.
 func (r Row) AddTo(sketch *streamsw.Sketch) error {
 	switch {
+	case r.Table != nil:
+		err := Add(sketch, r.Table, 0, 1)
+		if refused, ok := errors.AsType[*Error](err); ok {
+			return errors.New(refused.Cause()) // the caller knows the place
+		}
+		return err
 	case r.Skipped:
 		return sketch.Skip(1, r.CountMissing(nil))
 	case r.Weight == 1:

@@ -1,89 +1,121 @@
 package window
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
 )
 
 const (
-	bufferBytes  = 16 << 20
-	pendingBytes = 256 // roughly what an empty pending and its map entry take
+	bufferBytes  = 8 << 20
+	pendingBytes = 512 // roughly what an empty table and its map entry take
 )
 
-// Buffer sorts rows into windows, so that each window's sketch can take many at once.
+// A Buffer sorts rows into windows, so that each window's sketch can take many at once. A window is any int64.
+//
+// One sketch is open at a time. That of the latest rows stays open, so rows that come in order cost each window one
+// Load and one Store.
 type Buffer struct {
-	length         time.Duration
-	pending        map[int64]*pending // by the window's start, in Unix seconds
+	// Load returns a window's sketch as it was last stored, or else an empty one.
+	Load  func(window int64) (*streamsw.Sketch, error)
+	Store func(window int64, sketch *streamsw.Sketch) error
+	// Inspect, if set, sees the rows that a sketch is about to take.
+	Inspect func(window int64, sketch *streamsw.Sketch, rows *dataset.Table) error
+
+	pending        map[int64]*gathered
+	spare          *gathered
 	size, capacity int
+	latest         int64
+	open           *streamsw.Sketch
+	opened         int64
 }
 
-type pending struct {
-	values, weights []float64
-	skipped         int64
-	missing         []int64
+// Add copies the rows of a table, from one up to another, to a window.
+func (b *Buffer) Add(window int64, t *dataset.Table, from, to int) {
+	b.size += b.gathered(window).add(t, from, to)
 }
 
-// NewBuffer returns an empty buffer for windows of the given length.
-func NewBuffer(length time.Duration) *Buffer {
-	return &Buffer{length: length, pending: map[int64]*pending{}, capacity: bufferBytes}
-}
+// Skip counts a row that cannot be used at all.
+func (b *Buffer) Skip(window int64) { b.gathered(window).unusable++ }
 
-// Add copies a row to the window that holds its time, or counts it there as skipped.
-func (b *Buffer) Add(r row.Row) {
-	p := b.window(r.Time)
-	if r.Skipped {
-		b.size -= 8 * len(p.missing)
-		p.skipped, p.missing = p.skipped+1, r.CountMissing(p.missing)
-		b.size += 8 * len(p.missing)
-		return
+func (b *Buffer) gathered(window int64) *gathered {
+	g := b.pending[window]
+	if b.latest = window; g == nil {
+		if b.pending == nil {
+			b.pending = map[int64]*gathered{}
+		}
+		g, b.spare = cmp.Or(b.spare, new(gathered)), nil
+		b.pending[window], b.size = g, b.size+pendingBytes
 	}
-	p.values, p.weights = append(p.values, r.Values...), append(p.weights, r.Weight)
-	b.size += 8 * (len(r.Values) + 1)
+	return g
 }
 
-func (b *Buffer) window(moment time.Time) *pending {
-	start := moment.Truncate(b.length).Unix()
-	p := b.pending[start]
-	if p == nil {
-		p = new(pending)
-		b.pending[start] = p
-		b.size += pendingBytes
+// Spill hands the rows to their sketches if there are many, or if they seem to come in order and are enough to be quick.
+func (b *Buffer) Spill() error {
+	const cached = 1 << 18
+	inOrder := len(b.pending) == 1 || len(b.pending) == 2 && b.open != nil && b.pending[b.opened] != nil && b.latest > b.opened
+	if b.size >= cmp.Or(b.capacity, bufferBytes) || inOrder && b.size >= cached {
+		return b.drain()
 	}
-	return p
+	return nil
 }
 
-// Full reports whether it is time to drain the buffer.
-func (b *Buffer) Full() bool { return b.size >= b.capacity }
+// Flush hands all rows to their sketches, and stores those.
+func (b *Buffer) Flush() error {
+	if err := b.drain(); err != nil {
+		return err
+	}
+	return b.close()
+}
 
-// Drain empties the buffer. For each window in turn it adds the rows to the sketch from load, and hands that to store.
-func (b *Buffer) Drain(load func(name string) (*streamsw.Sketch, error), store func(name string, sketch *streamsw.Sketch) error) error {
-	for _, start := range slices.Sorted(maps.Keys(b.pending)) {
-		name, p := Name(time.Unix(start, 0), b.length), b.pending[start]
-		sketch, err := load(name)
-		if err != nil {
+func (b *Buffer) drain() error {
+	turn := func(window int64) int {
+		if b.open != nil && window == b.opened {
+			return 0
+		} else if window == b.latest {
+			return 2
+		}
+		return 1
+	}
+	for _, window := range slices.SortedFunc(maps.Keys(b.pending), func(x, y int64) int { return cmp.Or(turn(x)-turn(y), cmp.Compare(x, y)) }) {
+		if err := b.hand(window, b.pending[window]); err != nil {
 			return err
 		}
-		if err := errors.Join(p.addTo(sketch), sketch.Skip(p.skipped, p.missing)); err != nil {
-			return fmt.Errorf("window %s: %w", name, err)
-		}
-		if err := store(name, sketch); err != nil {
-			return err
-		}
-		delete(b.pending, start)
+		b.spare = b.pending[window].emptied()
+		delete(b.pending, window)
 	}
 	b.size = 0
 	return nil
 }
 
-func (p *pending) addTo(sketch *streamsw.Sketch) error {
-	if slices.ContainsFunc(p.weights, func(weight float64) bool { return weight != 1 }) {
-		return sketch.AddWeighted(p.values, p.weights)
+func (b *Buffer) hand(window int64, rows *gathered) (err error) {
+	if b.open == nil || b.opened != window {
+		if err := b.close(); err != nil {
+			return err
+		}
+		if b.open, err = b.Load(window); err != nil {
+			return err
+		}
+		b.opened = window
 	}
-	return sketch.Add(p.values)
+	if b.Inspect != nil {
+		if err := b.Inspect(window, b.open, &rows.Table); err != nil {
+			return err
+		}
+	}
+	untimed := rows.Table // all have a time, which then need not be looked at
+	untimed.Times = nil
+	return cmp.Or(row.Add(b.open, &untimed, 0, rows.Rows), b.open.Skip(rows.unusable, nil))
+}
+
+func (b *Buffer) close() error {
+	sketch := b.open
+	if b.open = nil; sketch == nil {
+		return nil
+	}
+	return b.Store(b.opened, sketch)
 }

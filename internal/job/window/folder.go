@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
 )
 
@@ -26,14 +27,21 @@ const (
 // Folder is an open, locked folder of windows.
 type Folder struct {
 	journal *journal
+	length  time.Duration
 	index   *streamsw.Sketch
 	threads int
-	checker *streamsw.Sketch // refuses at once the rows that a window would refuse later
-	buffer  *Buffer
+	buffer  Buffer
 	counts  Counts
+
+	// held is what the open window held when it was loaded.
+	held Counts
+	// checker refuses at once the records that a window would refuse later.
+	checker *streamsw.Sketch
+	// overlaps is nil unless rows come from files.
+	overlaps map[int64]*overlap
 }
 
-// Counts says what has been done since the folder was opened.
+// Counts says what has been stored since the folder was opened.
 type Counts struct {
 	Rows, Skipped int64
 	Created       int // windows
@@ -45,7 +53,8 @@ func Open(path string, length time.Duration) (*Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{journal: journal, buffer: NewBuffer(length)}
+	f := &Folder{journal: journal, length: length}
+	f.buffer.Load, f.buffer.Store = f.load, f.store
 	if err := f.loadIndex(); err != nil {
 		return nil, errors.Join(err, journal.close())
 	}
@@ -57,15 +66,15 @@ func (f *Folder) loadIndex() error {
 	index, err := streamsw.Load(filepath.Join(root, indexName))
 	if errors.Is(err, fs.ErrNotExist) {
 		entries, err := os.ReadDir(root)
-		if slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return isWindowName(entry.Name()) }) {
+		if slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { _, ok := StartOf(entry.Name()); return ok }) {
 			return fmt.Errorf("%s has windows but no %s, which says what they hold; restore it or use a new folder", root, indexName)
 		}
 		return err
 	} else if err != nil {
 		return err
 	}
-	if stored := index.Note(lengthNote); stored != f.buffer.length.String() {
-		return fmt.Errorf("%s holds windows of %q, not %v; use another folder", root, stored, f.buffer.length)
+	if stored := index.Note(lengthNote); stored != f.length.String() {
+		return fmt.Errorf("%s holds windows of %q, not %v; use another folder", root, stored, f.length)
 	}
 	f.index = index
 	return nil
@@ -78,7 +87,7 @@ func (f *Folder) Close() error { return f.journal.close() }
 // Its notes are saved by Commit.
 func (f *Folder) Index() *streamsw.Sketch { return f.index }
 
-// Counts returns the totals so far.
+// Counts returns the totals up to the last Commit.
 func (f *Folder) Counts() Counts { return f.counts }
 
 // Begin must come before rows are added. A new folder takes its settings from the empty sketch that is given.
@@ -86,7 +95,7 @@ func (f *Folder) Begin(empty *streamsw.Sketch) (err error) {
 	options := empty.Options()
 	if f.index == nil {
 		f.index = empty
-		f.index.SetNote(lengthNote, f.buffer.length.String())
+		f.index.SetNote(lengthNote, f.length.String())
 	}
 	f.threads = options.Threads
 	f.checker, err = streamsw.New(empty.Dim(), streamsw.Options{
@@ -95,72 +104,89 @@ func (f *Folder) Begin(empty *streamsw.Sketch) (err error) {
 	return err
 }
 
-// Add buffers a row for the window that holds its time. A row without a time is counted in the index as skipped.
-// An error concerns that row only.
+// AddTable buffers the rows of a table, from one on, for the windows that hold their times.
+func (f *Folder) AddTable(t *dataset.Table, from int) error {
+	for span := range ByTime(t, from, f.length) {
+		if span.Window != Timeless {
+			f.buffer.Add(span.Window, t, span.From, span.To)
+		} else if err := f.skipTimeless(); err != nil {
+			return err
+		}
+	}
+	return f.Spill()
+}
+
+// Add buffers a single record. An error concerns that record only.
 func (f *Folder) Add(r row.Row) error {
-	if r.Time.IsZero() {
-		r.Skipped = true
-		f.counts.Skipped++
-		return r.AddTo(f.index)
+	window := r.Time.Truncate(f.length).Unix()
+	switch {
+	case r.Time.IsZero():
+		return f.skipTimeless()
+	case r.Table == nil:
+		f.buffer.Skip(window)
+		return nil
 	}
 	if err := r.AddTo(f.checker); err != nil {
 		return err
 	}
-	if r.Skipped {
-		f.counts.Skipped++
-	} else {
-		f.counts.Rows++
-	}
-	f.buffer.Add(r)
+	f.buffer.Add(window, r.Table, 0, 1)
 	return nil
 }
 
-// Spill writes the buffer to disk if it is full, without committing it. Call it between rows or batches.
-func (f *Folder) Spill() error {
-	if !f.buffer.Full() {
-		return nil
-	}
-	return f.stagePending()
+func (f *Folder) skipTimeless() error {
+	f.counts.Skipped++
+	return f.index.Skip(1, nil)
 }
+
+// Spill may write buffered rows to disk, without committing them. Call it between records.
+func (f *Folder) Spill() error { return f.buffer.Spill() }
 
 // Commit saves all rows so far and the index, as one step that a crash cannot divide.
 func (f *Folder) Commit() error {
-	if err := f.stagePending(); err != nil {
-		return err
-	}
-	if err := f.stage(indexName, f.index); err != nil {
+	if err := f.stageAll(); err != nil {
 		return err
 	}
 	return f.journal.commit()
 }
 
-func (f *Folder) stagePending() error {
+func (f *Folder) stageAll() error {
 	f.checker.Reset()
-	return f.buffer.Drain(f.load, f.stage)
+	if err := f.buffer.Flush(); err != nil {
+		return err
+	}
+	return f.stage(indexName, f.index)
 }
 
 // load returns a window's sketch, which is empty if the window is new.
-func (f *Folder) load(name string) (*streamsw.Sketch, error) {
-	options := f.index.Options()
-	options.Threads = f.threads
-	empty, err := streamsw.New(f.index.Dim(), options)
+func (f *Folder) load(window int64) (*streamsw.Sketch, error) {
+	sketch, err := row.Like(f.index)
 	if err != nil {
 		return nil, err
 	}
-	path := f.journal.latest(name)
-	sketch, err := streamsw.Load(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	path := f.journal.latest(Name(window))
+	switch stored, err := streamsw.Load(path); {
+	case errors.Is(err, fs.ErrNotExist):
 		f.counts.Created++
-		row.CopyNotes(empty, f.index)
-		return empty, nil
-	} else if err != nil {
+	case err != nil:
 		return nil, err
-	}
-	if err := sketch.Merge(empty); err != nil {
-		return nil, fmt.Errorf("%s was not made with the folder's settings: %w", path, err)
+	default:
+		if err := stored.Merge(sketch); err != nil {
+			return nil, fmt.Errorf("%s was not made with the folder's settings: %w", path, err)
+		}
+		sketch = stored
 	}
 	sketch.SetThreads(f.threads)
+	f.held = Counts{Rows: sketch.Rows(), Skipped: sketch.Skipped()}
 	return sketch, nil
+}
+
+func (f *Folder) store(window int64, sketch *streamsw.Sketch) error {
+	f.counts.Rows += sketch.Rows() - f.held.Rows
+	f.counts.Skipped += sketch.Skipped() - f.held.Skipped
+	if o := f.overlaps[window]; o != nil {
+		sketch.SetNote(sampleNote, o.String())
+	}
+	return f.stage(Name(window), sketch)
 }
 
 func (f *Folder) stage(name string, sketch *streamsw.Sketch) error {

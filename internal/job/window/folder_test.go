@@ -7,11 +7,13 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
 )
 
@@ -34,7 +36,8 @@ func begin(t *testing.T, path string) *Folder {
 }
 
 func inHour(hour int) row.Row {
-	return row.Row{Values: []float64{float64(hour), 1}, Weight: 1, Time: time.Unix(int64(hour)*3600+59, 0)}
+	table := &dataset.Table{Rows: 1, Values: []float64{float64(hour), 1}, Positions: []int64{1}}
+	return row.Row{Values: table.Values, Table: table, Time: time.Unix(int64(hour)*3600+59, 0)}
 }
 
 // rowsByHour reads the windows that a user would see, and checks that each holds only its own rows.
@@ -47,7 +50,7 @@ func rowsByHour(t *testing.T, path string) map[int]int64 {
 		sketch, err := streamsw.Load(file)
 		must(t, err)
 		hours := sketch.Columns()[0]
-		if hours.Min != hours.Max || Name(inHour(int(hours.Min)).Time, time.Hour) != filepath.Base(file) {
+		if hours.Min != hours.Max || Name(int64(hours.Min)*3600) != filepath.Base(file) {
 			t.Errorf("%s holds the hours %v to %v", file, hours.Min, hours.Max)
 		}
 		rows[int(hours.Min)] = sketch.Rows()
@@ -64,7 +67,7 @@ func TestRowsInAnyOrderReachTheirWindowsThroughASmallBuffer(t *testing.T) {
 			hour := random.IntN(12) - 3
 			want[hour]++
 			must(t, errors.Join(folder.Add(inHour(hour)), folder.Spill()))
-			if folder.buffer.Full() {
+			if folder.buffer.size >= folder.buffer.capacity {
 				t.Fatal("the buffer is over its capacity")
 			}
 		}
@@ -83,9 +86,9 @@ func TestCrashLeavesAllOfACommitOrNone(t *testing.T) {
 		folder.Index().SetNote("offset", "old")
 		must(t, errors.Join(folder.Add(inHour(0)), folder.Commit()))
 		folder.Index().SetNote("offset", "new")
-		must(t, errors.Join(folder.Add(inHour(0)), folder.Add(inHour(1)), folder.stagePending(), folder.stage(indexName, folder.index)))
+		must(t, errors.Join(folder.Add(inHour(0)), folder.Add(inHour(1)), folder.stageAll()))
 		renames := [][2]string{{stagingName, committedName}}
-		for _, name := range []string{indexName, Name(inHour(1).Time, time.Hour), Name(inHour(0).Time, time.Hour)} {
+		for _, name := range []string{indexName, Name(3600), Name(0)} {
 			renames = append(renames, [2]string{filepath.Join(committedName, name), name})
 		}
 		for _, rename := range renames[:min(steps, len(renames))] {
@@ -143,8 +146,11 @@ func TestLengthsAndNames(t *testing.T) {
 	for text, want := range map[string]string{
 		"30s": "2024-03-06T23-44-30Z.sws", "1h30m": "2024-03-06T22-30-00Z.sws", "1d": "2024-03-06T00-00-00Z.sws", "1w": "2024-03-04T00-00-00Z.sws",
 	} {
-		if length, err := ParseLength(text); err != nil || Name(moment, length) != want {
-			t.Errorf("%s gave %s, %v", text, Name(moment, length), err)
+		length, err := ParseLength(text)
+		must(t, err)
+		spans := slices.Collect(ByTime(&dataset.Table{Rows: 1, Times: []time.Time{moment}}, 0, length))
+		if len(spans) != 1 || Name(spans[0].Window) != want {
+			t.Errorf("%s gave %v, want %s", text, spans, want)
 		}
 	}
 	for _, text := range []string{"", "60", "0s", "-1h", "1500ms", "1.5d", "d", "99999999999w", "1mo"} {

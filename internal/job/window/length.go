@@ -2,10 +2,13 @@ package window
 
 import (
 	"fmt"
+	"iter"
+	"math"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
 )
 
@@ -41,12 +44,33 @@ func CheckLength(length time.Duration) error {
 	return nil
 }
 
-// Name returns the file name of the window that holds a moment. Days start at midnight UTC, and weeks on Monday.
-func Name(moment time.Time, length time.Duration) string {
-	return moment.Truncate(length).UTC().Format(nameLayout)
+// Timeless is the window of the rows that have no time.
+const Timeless = math.MinInt64
+
+// A Span is neighbouring rows of a table that belong to one window.
+type Span struct {
+	Window   int64
+	From, To int
 }
 
-func isWindowName(name string) bool {
-	_, err := time.Parse(nameLayout, name)
-	return err == nil
+// ByTime divides the rows of a table, from one on, into windows that are named by their start in Unix seconds. Days
+// start at midnight UTC, and weeks on Monday.
+func ByTime(t *dataset.Table, from int, length time.Duration) iter.Seq[Span] {
+	return func(yield func(Span) bool) {
+		for span := (Span{To: from}); span.To < t.Rows; {
+			span = Span{Timeless, span.To, span.To + 1}
+			if first := t.Times[span.From]; !first.IsZero() {
+				span.Window = first.Truncate(length).Unix()
+			}
+			for span.Window != Timeless && span.To < t.Rows && uint64(t.Times[span.To].Unix()-span.Window) < uint64(length/time.Second) {
+				span.To++
+			}
+			if !yield(span) {
+				return
+			}
+		}
+	}
 }
+
+// Name returns the name of a window's file.
+func Name(window int64) string { return time.Unix(window, 0).UTC().Format(nameLayout) }

@@ -1,0 +1,83 @@
+package monitor_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/monitor"
+	"github.com/streamsw/streamsw/source"
+)
+
+// events returns the lines of a log with a row a minute, some of them with a blank.
+func events(count int) []string {
+	random, lines := rand.New(rand.NewPCG(3, 4)), make([]string, count)
+	for i := range lines {
+		size := fmt.Sprint(random.Float64())
+		if i%10 == 3 {
+			size = ""
+		}
+		moment := time.Unix(int64(1_700_000_000+60*i), 0).UTC().Format(time.RFC3339)
+		lines[i] = fmt.Sprintf("%s,%v,%s,%s\n", moment, random.NormFloat64(), size, []string{"free", "paid"}[random.IntN(2)])
+	}
+	return lines
+}
+
+func TestWindowsCountNoRowTwice(t *testing.T) {
+	log := events(900)
+	reversed := slices.Clone(log[:600])
+	slices.Reverse(reversed)
+	edited := slices.Concat(log[:100], log[101:])
+	for name, c := range map[string]struct {
+		second  [][]string // files
+		repeats bool
+		want    int64 // or 0 for a refusal
+	}{
+		"the same file":             {second: [][]string{log[:600]}, want: 600},
+		"a file that has grown":     {second: [][]string{log}, want: 900},
+		"a new file beside it":      {second: [][]string{log[600:], log[:600]}, want: 900},
+		"the next rows alone":       {second: [][]string{log[600:]}, want: 900},
+		"an export that overlaps":   {second: [][]string{log[450:]}},
+		"the rows in another order": {second: [][]string{reversed}},
+		"a row taken out":           {second: [][]string{edited}},
+		"a file cut short":          {second: [][]string{log[:300]}},
+		"repeats that are wanted":   {second: [][]string{log[:600]}, repeats: true, want: 1200},
+	} {
+		t.Run(name, func(t *testing.T) {
+			opts := monitor.CollectOptions{Output: t.TempDir(), Window: time.Hour}
+			opts.Read.TimeColumn, opts.Projections = "time", 4
+			collect := func(files ...[]string) error {
+				folder := t.TempDir()
+				for i, lines := range files {
+					content := "time,latency,size,plan\n" + strings.Join(lines, "")
+					if err := os.WriteFile(filepath.Join(folder, fmt.Sprint(i, ".csv")), []byte(content), 0o600); err != nil {
+						t.Fatal(err)
+					}
+				}
+				_, err := monitor.Collect(t.Context(), source.Path(folder), opts)
+				return err
+			}
+			if err := collect(log[:600]); err != nil {
+				t.Fatal(err)
+			}
+			opts.AllowRepeats = c.repeats
+			err := collect(c.second...)
+			if refused := err != nil && strings.Contains(err.Error(), "count twice"); refused != (c.want == 0) || err != nil && !refused {
+				t.Fatalf("got the error %v", err)
+			}
+			held, err := analysis.Describe(t.Context(), source.Path(opts.Output), source.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if want := max(c.want, 600); held.Rows+held.Skipped != want || held.Skipped != want/10 {
+				t.Errorf("the folder holds %d rows and %d with a blank, want %d in all", held.Rows, held.Skipped, want)
+			}
+		})
+	}
+}
