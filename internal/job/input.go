@@ -14,6 +14,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/storage"
+	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -133,6 +134,9 @@ func (r *Run) List(from source.Source) (*Input, error) {
 		if err != nil {
 			return nil, err
 		}
+		if window.IsFolder(path) {
+			files = slices.DeleteFunc(files, r.isStray)
+		}
 		for _, file := range files {
 			if seen[file] {
 				r.Warn("%s is given more than once, and its rows count each time", file)
@@ -142,6 +146,15 @@ func (r *Run) List(from source.Source) (*Input, error) {
 		in.Files = append(in.Files, files...)
 	}
 	return in, nil
+}
+
+// isStray warns of a file in a folder of windows that is none of them. It may be their merge, which would count twice.
+func (r *Run) isStray(file string) bool {
+	_, isWindow := window.StartOf(file)
+	if !isWindow {
+		r.Warn("%s is left out, since it is not one of its folder's windows", file)
+	}
+	return !isWindow
 }
 
 // ErrTopic is a Kafka address where only data at rest will do.

@@ -15,6 +15,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/storage"
+	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -111,7 +112,7 @@ func checkFolderOf(path string) error {
 
 // CheckNoWindows refuses to put anything into a folder of windows, where it would be taken for one of them.
 func CheckNoWindows(folder, path string) error {
-	if isWindowFolder(folder) {
+	if window.IsFolder(folder) {
 		return fmt.Errorf("%s is inside a folder of windows, which must hold nothing else; write it elsewhere", path)
 	}
 	return nil
@@ -167,5 +168,3 @@ func statStream(path string, standard *os.File) (fs.FileInfo, error) {
 	}
 	return os.Stat(path)
 }
-
-func isWindowFolder(path string) bool { return IsRegular(filepath.Join(path, "_index")) }
