@@ -2,6 +2,7 @@ package streamsw
 
 import (
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
@@ -22,5 +23,9 @@ func add[T kernel.Float](s *Sketch, rows []T, weights []float64) error {
 	if err := requireMade(s); err != nil {
 		return err
 	}
-	return engine.Add(&s.stream, rows, weights)
+	weights, zeros := slice.WithoutZeros(rows, weights, s.Dim(), s.stream.Directions.Slicing())
+	if err := engine.Add(&s.stream, rows, weights); err != nil {
+		return err
+	}
+	return s.Skip(zeros, nil)
 }

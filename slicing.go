@@ -15,7 +15,7 @@ const (
 	// Linear projects the row on a line.
 	Linear Slicing = "linear"
 	// Spherical takes the row's angle on a great circle, in turns, and compares angles by the Wasserstein distance on
-	// the circle. A row's length does not count, and a row of zeros is an [ErrNonFinite].
+	// the circle. A row's length does not count, and a sketch counts a row of zeros as skipped.
 	Spherical Slicing = "spherical"
 	// Polynomial evaluates a homogeneous polynomial of odd degree at the row. It may have up to 10,000 monomials.
 	Polynomial Slicing = "polynomial"

@@ -98,7 +98,7 @@ func TestSlicingsRefuse(t *testing.T) {
 		opts options
 		bad  []float64
 	}{
-		{options{}, []float64{1e301, 0}}, {options{Slicing: streamsw.Spherical}, []float64{0, 0}}, {options{LatLon: true}, []float64{120, 30}},
+		{options{}, []float64{1e301, 0}}, {options{Slicing: streamsw.Spherical}, []float64{0, math.NaN()}}, {options{LatLon: true}, []float64{120, 30}},
 		{options{Slicing: streamsw.Polynomial}, []float64{1e101, 0}}, {options{Slicing: streamsw.Polynomial, Degree: 5}, []float64{1e61, 0}},
 	} {
 		s := slicedSketch(t, 2, c.opts, []float64{1, 2})
@@ -114,6 +114,16 @@ func TestSlicingsRefuse(t *testing.T) {
 			}
 		}
 		sketches = append(sketches, s)
+	}
+}
+
+func TestASphericalSketchSkipsZeros(t *testing.T) {
+	opts := streamsw.Options{Slicing: streamsw.Spherical}
+	s, weights := slicedSketch(t, 2, opts, []float64{0, 0, 1, 0, 0, 0}), []float64{2, 1}
+	err := s.AddWeighted([]float64{0, 0, 5, 0}, weights)
+	result, _ := streamsw.Distance(s, slicedSketch(t, 2, opts, []float64{1, 0}), 2)
+	if err != nil || s.Rows() != 2 || s.Skipped() != 3 || weights[0] != 2 || result.Distance > 1e-15 {
+		t.Errorf("%d rows, %d skipped, distance %v; %v", s.Rows(), s.Skipped(), result.Distance, err)
 	}
 }
 

@@ -82,6 +82,9 @@ func (l *cloudList) readStack(file cloudFile, model *job.Input, add func(knn.Clo
 		case padded:
 			l.run.Warn("%s: skipped the points that have a NaN or infinite coordinate", file.name)
 		}
+		if err := l.run.CheckLengths(file.name, &dataset.Batch{Rows: len(points) / file.dim, Values: points}); err != nil {
+			return err
+		}
 		if err := add(knn.Cloud{Name: name, Points: slices.Clone(points)}); err != nil {
 			return err
 		}

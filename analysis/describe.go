@@ -18,6 +18,9 @@ type Description struct {
 	K               *int                `json:"k"`
 	Projections     int                 `json:"projections"`
 	Scheme          streamsw.Scheme     `json:"scheme"`
+	Slicing         streamsw.Slicing    `json:"slicing"`
+	Degree          int                 `json:"degree,omitempty"`
+	LatLon          bool                `json:"lat_lon,omitempty"`
 	Seed            uint64              `json:"seed"`
 	Scale           source.Scale        `json:"scale"`
 	ColumnSummaries bool                `json:"column_summaries"`
@@ -43,7 +46,7 @@ type ColumnDescription struct {
 
 // Describe gives a sketch's settings and the statistics of its columns. Several are described as the one that they merge into.
 func Describe(ctx context.Context, sketch source.Source, opts source.Options) (*Description, error) {
-	r, err := job.Begin(ctx, opts)
+	r, err := job.BeginSliced(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +69,9 @@ func describeSketch(sketch *streamsw.Sketch) *Description {
 		Method:          options.Method,
 		Projections:     options.Directions.Len(),
 		Scheme:          options.Directions.Scheme(),
+		Slicing:         options.Slicing,
+		Degree:          options.Degree,
+		LatLon:          options.LatLon,
 		Seed:            options.Seed,
 		Scale:           job.ScaleOf(options),
 		ColumnSummaries: options.ColumnSummaries,

@@ -30,6 +30,8 @@ type DistanceResult struct {
 	Max         float64          `json:"max_distance"`
 	Order       float64          `json:"order"`
 	Projections int              `json:"projections"`
+	Slicing     streamsw.Slicing `json:"slicing"`
+	Degree      int              `json:"degree,omitempty"`
 	Scale       source.Scale     `json:"scale"`
 	Rows        [2]int64         `json:"rows"`
 	Skipped     [2]int64         `json:"skipped"`
@@ -46,7 +48,7 @@ func (r DistanceResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(
 // Distance measures how far apart two data sets are. Columns are matched by name, and rows that meet a sketch take
 // its settings.
 func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*DistanceResult, error) {
-	r, err := job.Begin(ctx, opts.Options)
+	r, err := job.BeginSliced(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -81,6 +83,7 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 		options := sketch.Options()
 		result.Rows[i], result.Skipped[i] = sketch.Rows(), sketch.Skipped()
 		result.Methods[i], result.K[i], result.Scale = options.Method, options.K, job.ScaleOf(options)
+		result.Slicing, result.Degree = options.Slicing, options.Degree
 	}
 	return result, nil
 }

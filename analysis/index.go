@@ -40,7 +40,7 @@ type IndexResult struct {
 
 // Index stores point clouds for [Nearest] to search.
 func Index(ctx context.Context, given Clouds, opts IndexOptions) (*IndexResult, error) {
-	r, err := job.Begin(ctx, opts.Options)
+	r, err := job.BeginSliced(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ type NearestResult struct {
 
 // Nearest searches the index in a file for each of the queries, and calls use with one match after another.
 func Nearest(ctx context.Context, indexFile string, queries Clouds, opts NearestOptions, use func(Match) error) (*NearestResult, error) {
-	r, err := job.Begin(ctx, opts.Options)
+	r, err := job.BeginSliced(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ type SketchResult struct {
 
 // Sketch summarises rows in a sketch, which then serves as a source in their place.
 func Sketch(ctx context.Context, rows source.Source, opts SketchOptions) (*SketchResult, error) {
-	r, err := job.Begin(ctx, opts.Options)
+	r, err := job.BeginSliced(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func Sketch(ctx context.Context, rows source.Source, opts SketchOptions) (*Sketc
 // Add adds rows to a sketch, reading them as its own were read. After an error, the sketch may hold the rows that came
 // before the fault.
 func Add(ctx context.Context, sketch *streamsw.Sketch, rows source.Source, opts source.Options) (*SketchResult, error) {
-	r, err := job.Begin(ctx, opts)
+	r, err := job.BeginSliced(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ type MergeOptions struct {
 
 // Merge joins sketches into a new one of all their rows, which has the first one's K.
 func Merge(ctx context.Context, sketches []source.Source, opts MergeOptions) (*SketchResult, error) {
-	r, err := job.Begin(ctx, opts.Options)
+	r, err := job.BeginSliced(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -62,6 +62,9 @@ func NewComparison(reference, current *streamsw.Sketch, opts Options) (*Comparis
 	if err := engine.Of(reference).Comparable(&engine.Of(current).Config); err != nil {
 		return nil, err
 	}
+	if slicing := reference.Options().Slicing; slicing != streamsw.Linear {
+		return nil, option.Errorf("Slicing", "the test works on straight lines through the columns, and the sketches' `Slicing` is %s; only their distance can be measured", slicing)
+	}
 	dim := reference.Dim()
 	opts.Alpha, opts.Order, opts.Block = cmp.Or(opts.Alpha, 0.05), cmp.Or(opts.Order, 2), cmp.Or(opts.Block, 1)
 	if err := opts.validate(dim); err != nil {

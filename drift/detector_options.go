@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
 // Rule says how a Detector decides.
@@ -71,6 +72,9 @@ func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 		Warmup: o.Warmup, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: cmp.Or(o.Method, streamsw.KLL), K: o.K,
 	}
 	directions := o.Directions
+	if directions != nil && !(*project.Directions)(directions).Slicing().IsLinear() {
+		return detectorSettings{}, option.Errorf("Directions", "a detector works on straight lines, and these `Directions` are of another slicing")
+	}
 	if directions == nil {
 		var err error
 		count := cmp.Or(o.Projections, min(max(3*dim+15, 16), 128)/16*16)

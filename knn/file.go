@@ -68,7 +68,7 @@ func (x *Index) MarshalBinary() ([]byte, error) {
 	// Growing a large file's buffer step by step would need several times its size.
 	room := 64 + len(settings)
 	for _, e := range x.clouds {
-		room += 16 + len(e.name) + len(e.label) + 8*(len(e.points)+len(e.weights))
+		room += 16 + len(e.name) + len(e.label) + len(e.coordinates) + 8*len(e.weights)
 		for _, function := range e.packed {
 			room += 4 + len(function)
 		}
@@ -85,25 +85,17 @@ func (x *Index) MarshalBinary() ([]byte, error) {
 func (e *entry) write(w *wire.Writer, dim int) {
 	w.Text(e.name)
 	w.Text(e.label)
-	switch {
-	case e.packed != nil:
+	if e.packed != nil {
 		w.Uint8(formPacked)
 		for _, function := range e.packed {
 			w.Count(len(function))
 			w.Data = append(w.Data, function...)
 		}
 		return
-	case slices.ContainsFunc(e.points, func(v float64) bool { return float64(float32(v)) != v }):
-		w.Uint8(formWhole64)
-		w.Count(len(e.points) / dim)
-		w.Float64(transposed(e.points, dim)...)
-	default:
-		w.Uint8(formWhole32)
-		w.Count(len(e.points) / dim)
-		for _, v := range transposed(e.points, dim) {
-			w.Float32(float32(v))
-		}
 	}
+	w.Uint8(e.form)
+	w.Count(e.values() / dim)
+	w.Data = append(w.Data, e.coordinates...)
 	w.Bool(e.weights != nil)
 	w.Float64(e.weights...)
 }
@@ -125,8 +117,9 @@ func decode(data []byte) (*Index, error) {
 		return nil, r.Err()
 	}
 	x := &Index{settings: settings, opts: settings.Options()}
+	checker := x.newProjector()
 	for count := r.Count(1); x.Len() < count && r.Err() == nil; {
-		x.clouds = append(x.clouds, readEntry(r, x.Dim(), x.opts.Directions.Len()))
+		x.clouds = append(x.clouds, readEntry(r, &checker))
 	}
 	if err := r.Close(); err != nil {
 		return nil, err
@@ -134,38 +127,26 @@ func decode(data []byte) (*Index, error) {
 	return x, nil
 }
 
-func readEntry(r *wire.Reader, dim, directions int) *entry {
-	e := &entry{name: r.Text(), label: r.Text()}
-	switch form := r.Uint8(); form {
-	case formPacked:
-		for len(e.packed) < directions && r.Err() == nil {
+func readEntry(r *wire.Reader, checker *projector) *entry {
+	e, dim := &entry{name: r.Text(), label: r.Text()}, checker.directions.Dim
+	form := r.Uint8()
+	if form == formPacked {
+		for len(e.packed) < checker.directions.Len() && r.Err() == nil {
 			function := r.Bytes()
 			r.Require(isPacked(function), "a quantile function is malformed")
 			e.packed = append(e.packed, function)
 		}
 		return e
-	case formWhole32:
-		e.points = make([]float64, dim*r.Count(4*dim))
-		for i := range e.points {
-			e.points[i] = float64(r.Float32())
-		}
-	default:
-		r.Require(form == formWhole64, "a cloud has an unknown form")
-		e.points = r.Floats64(dim * r.Count(8*dim))
 	}
-	e.points = transposed(e.points, len(e.points)/dim)
+	if !r.Require(form == formWhole32 || form == formWhole64, "a cloud has an unknown form") {
+		return e
+	}
+	e.form = form
+	e.coordinates = r.Records(dim * e.valueSize())
 	if r.Bool() {
-		e.weights = r.Floats64(len(e.points) / dim)
+		e.weights = r.Floats64(e.values() / dim)
 	}
-	r.Require(slice.Check(e.points, e.weights, slice.Directions{Dim: dim}) == nil, "a cloud is empty or out of range")
+	checker.reset(e)
+	r.Require(slice.Check(checker.block[0], e.weights, checker.directions) == nil, "a cloud is empty or out of range")
 	return e
-}
-
-// transposed turns rows of the given width into columns.
-func transposed(rows []float64, width int) []float64 {
-	columns := make([]float64, len(rows))
-	for i, v := range rows {
-		columns[i%width*(len(rows)/width)+i/width] = v
-	}
-	return columns
 }

@@ -12,7 +12,9 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 // A Cloud is an entry of an index, or a query. It has either Points or a Sketch.
@@ -37,15 +39,17 @@ type Index struct {
 	clouds   []*entry
 
 	preparing sync.Mutex
-	prepared  int // the number of clouds that have their binMeans
+	prepared  int       // the number of clouds that have their outlines
+	origins   []float64 // of the outlines: the first cloud's mean along each direction
 }
 
 // An entry is a cloud as the index keeps it: whole, or as packed quantile functions.
 type entry struct {
-	name, label     string
-	points, weights []float64 // whole: scaled coordinates, row-major
-	packed          [][]byte  // else: one function a direction
-	binMeans
+	name, label string
+	whole       // scaled
+	weights     []float64
+	packed      [][]byte // else: one function a direction
+	outline
 }
 
 // New returns an empty index of clouds with dim coordinates, summarised as opts say.
@@ -112,7 +116,8 @@ func (x *Index) Add(clouds ...Cloud) error {
 type reducer struct {
 	dim    int
 	opts   streamsw.Options
-	sketch *streamsw.Sketch // reused from cloud to cloud
+	sketch *streamsw.Sketch // reused from cloud to cloud, as is scaled
+	scaled []float64
 }
 
 func (x *Index) reducers(clouds int) []reducer {
@@ -144,18 +149,21 @@ func (r *reducer) fill(e *entry, cloud Cloud) (err error) {
 		e.packed, err = packSketch(cloud.Sketch, r.opts.Threads)
 		return err
 	}
-	if err := slice.Check(cloud.Points, cloud.Weights, slice.Directions{Dim: r.dim, Scale: r.opts.Scale}); err != nil {
+	directions := slice.Of((*project.Directions)(r.opts.Directions), r.opts.Scale)
+	cloud.Weights, _ = slice.WithoutZeros(cloud.Points, cloud.Weights, r.dim, directions.Slicing)
+	if err := slice.Check(cloud.Points, cloud.Weights, directions); err != nil {
 		return err
 	}
 	if r.opts.Method == streamsw.Exact || len(cloud.Points)/r.dim <= 3*r.opts.K {
-		e.points, e.weights = slices.Clone(cloud.Points), slices.Clone(cloud.Weights)
-		for i := range e.points {
+		r.scaled, e.weights = append(r.scaled[:0], cloud.Points...), slices.Clone(cloud.Weights)
+		for i := range r.scaled {
 			if e.weights != nil && e.weights[i/r.dim] == 0 {
-				e.points[i] = 0 // so that its size has no effect
+				r.scaled[i] = 0 // so that its size has no effect
 			} else if r.opts.Scale != nil {
-				e.points[i] /= r.opts.Scale[i%r.dim]
+				r.scaled[i] /= r.opts.Scale[i%r.dim]
 			}
 		}
+		e.whole = newWhole(r.scaled, r.dim)
 		return nil
 	}
 	if err := r.summarise(cloud.Points, cloud.Weights); err != nil {
@@ -172,20 +180,16 @@ func (r *reducer) summarise(points, weights []float64) (err error) {
 		}
 	}
 	r.sketch.Reset()
-	if weights == nil {
-		return r.sketch.Add(points)
-	}
 	return r.sketch.AddWeighted(points, weights)
 }
 
-// checkFits leaves it to Distance to say whether, and why, a sketch cannot be compared with the index's clouds.
+// checkFits says why a sketch cannot be compared with the index's clouds, if it cannot.
 func (r *reducer) checkFits(sketch *streamsw.Sketch) error {
 	if sketch.Rows() == 0 {
 		return streamsw.ErrEmpty
 	}
-	if err := r.summarise(make([]float64, r.dim), nil); err != nil {
+	if err := r.summarise(nil, nil); err != nil {
 		return err
 	}
-	_, err := streamsw.Distance(r.sketch, sketch, 2)
-	return err
+	return engine.Of(r.sketch).Comparable(&engine.Of(sketch).Config)
 }

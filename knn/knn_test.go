@@ -64,22 +64,33 @@ func TestSearchMatchesComparingEveryPair(t *testing.T) {
 		for _, units := range [][2]float64{{0, 1}, {1.7e9, 1}, {0, 1e-200}, {0, 1e200}} {
 			clouds, queries := someClouds(1, 24, units[0], units[1]), someClouds(2, 4, units[0], units[1])
 			x := indexOf(streamsw.Options{Method: method, K: 5, Projections: 6, Scale: []float64{1, 2}}, clouds)
-			var sketches []*streamsw.Sketch
-			for _, c := range clouds {
-				sketches = append(sketches, sketchOf(x, c))
+			checkSearch(t, fmt.Sprint(method, ", units ", units), x, clouds, queries)
+		}
+		for _, opts := range []streamsw.Options{{Slicing: streamsw.Spherical}, {LatLon: true}, {Slicing: streamsw.Polynomial, Scale: []float64{1, 2}}} {
+			opts.Method, opts.K, opts.Projections = method, 5, 6
+			clouds, queries := someClouds(1, 24, 0, 2), someClouds(2, 2, 0, 2)
+			clear(clouds[3].Points[:2])
+			x := indexOf(opts, clouds)
+			checkSearch(t, fmt.Sprint(method, ", ", opts.Slicing), must(decode(must(x.MarshalBinary()))), clouds, queries)
+		}
+	}
+}
+
+func checkSearch(t *testing.T, name string, x *Index, clouds, queries []Cloud) {
+	var sketches []*streamsw.Sketch
+	for _, c := range clouds {
+		sketches = append(sketches, sketchOf(x, c))
+	}
+	for _, p := range []float64{1, 1.5, 2, 3} {
+		for q, got := range must(x.Search(queries, 4, p)) {
+			query := sketchOf(x, queries[q])
+			var want []Neighbor
+			for i, c := range clouds {
+				want = append(want, Neighbor{i, c.Name, c.Label, must(streamsw.Distance(query, sketches[i], p)).Distance})
 			}
-			for _, p := range []float64{1, 1.5, 2, 3} {
-				for q, got := range must(x.Search(queries, 4, p)) {
-					query := sketchOf(x, queries[q])
-					var want []Neighbor
-					for i, c := range clouds {
-						want = append(want, Neighbor{i, c.Name, c.Label, must(streamsw.Distance(query, sketches[i], p)).Distance})
-					}
-					slices.SortStableFunc(want, func(a, b Neighbor) int { return cmp.Compare(a.Distance, b.Distance) })
-					if !slices.EqualFunc(got, want[:4], nearly) {
-						t.Errorf("%s, units %v, p=%v, query %d:\n got %v\nwant %v", method, units, p, q, got, want[:4])
-					}
-				}
+			slices.SortStableFunc(want, func(a, b Neighbor) int { return cmp.Compare(a.Distance, b.Distance) })
+			if !slices.EqualFunc(got, want[:4], nearly) {
+				t.Errorf("%s, p=%v, query %d:\n got %v\nwant %v", name, p, q, got, want[:4])
 			}
 		}
 	}

@@ -15,12 +15,11 @@ type projector struct {
 }
 
 func (x *Index) newProjector() projector {
-	vectors := (*project.Directions)(x.opts.Directions).Vectors()
-	return projector{directions: slice.Directions{Dim: x.Dim(), Vectors: vectors}}
+	return projector{directions: slice.Of((*project.Directions)(x.opts.Directions), nil)}
 }
 
 func (p *projector) reset(cloud *entry) {
-	p.cloud, p.block[0] = cloud, cloud.points
+	p.cloud, p.block[0] = cloud, cloud.points(p.block[0], p.directions.Dim)
 	p.slicer.Reset(slice.Cloud[float64]{Blocks: p.block[:], Weights: cloud.weights}, p.directions, slice.Batch[float64](p.directions))
 }
 

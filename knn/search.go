@@ -41,8 +41,9 @@ func (x *Index) Search(queries []Cloud, count int, p float64) ([][]Neighbor, err
 	reducers := x.reducers(len(queries))
 	searches := make([]search, len(reducers))
 	for i := range searches {
-		workers := slices.Repeat([]worker{{query: x.newProjector(), candidate: x.newProjector()}}, reducers[i].opts.Threads)
-		searches[i] = search{clouds: x.clouds, directions: x.opts.Directions.Len(), count: count, p: p, workers: workers}
+		metric := slice.Metric{Order: p, OnCircle: x.opts.Slicing == streamsw.Spherical}
+		workers := slices.Repeat([]worker{{query: x.newProjector(), candidate: x.newProjector(), metric: metric}}, reducers[i].opts.Threads)
+		searches[i] = search{clouds: x.clouds, origins: x.origins, directions: x.opts.Directions.Len(), count: count, p: p, workers: workers}
 	}
 	found, errs := make([][]Neighbor, len(queries)), make([]error, len(queries))
 	parallel.For(len(reducers), len(queries), func(worker, i int) {
@@ -78,11 +79,13 @@ func Vote(neighbors []Neighbor) string {
 // A search answers one query after another.
 type search struct {
 	clouds            []*entry
+	origins           []float64
 	directions, count int
 	p                 float64
 	workers           []worker
 
 	query       *entry
+	means       []float64          // of its outline
 	projections []slice.Projection // the query's; empty if they would take too much memory
 	candidates  []keysort.Entry    // each cloud's lower bound and position
 	sorter      keysort.Sorter
@@ -93,8 +96,9 @@ type search struct {
 
 // A worker is one goroutine's scratch memory.
 type worker struct {
-	query, candidate  projector
-	byDirection, rest []float64
+	query, candidate         projector
+	metric                   slice.Metric
+	means, byDirection, rest []float64
 }
 
 const (
@@ -107,8 +111,10 @@ const (
 func (s *search) run(query *entry) []Neighbor {
 	s.setQuery(query)
 	reuse.Resize(&s.candidates, len(s.clouds))
-	parallel.For(len(s.workers), len(s.clouds), func(_, i int) {
-		bound := lowerBound(query, s.clouds[i], 0, s.directions, s.p)
+	parallel.For(len(s.workers), len(s.clouds), func(worker, i int) {
+		w := &s.workers[worker]
+		w.means = s.clouds[i].widen(w.means)
+		bound := lowerBound(s.means, w.means, query.slack+s.clouds[i].slack, s.p)
 		s.candidates[i] = keysort.Entry{Key: bound, Payload: float64(i)}
 	})
 	// The likeliest neighbours come first, so that the limit is tight early.
@@ -130,10 +136,11 @@ func (s *search) setQuery(query *entry) {
 	c := &s.workers[0].query
 	c.reset(query)
 	s.query, s.projections = query, s.projections[:0]
-	if len(query.points)/c.directions.Dim <= projectionBudget/s.directions {
+	if query.values()/c.directions.Dim <= projectionBudget/s.directions {
 		reuse.Resize(&s.projections, s.directions)
 	}
-	c.setMeans(s.projections)
+	c.setOutline(s.origins, s.projections)
+	s.means = query.widen(s.means)
 }
 
 // limit is the distance beyond which a cloud cannot be among the nearest.
@@ -160,9 +167,11 @@ func (s *search) offer(n Neighbor) {
 func (s *search) distance(w *worker, cloud *entry, limit float64) (distance float64, within bool) {
 	reuse.Resize(&w.rest, s.directions+1)
 	reuse.Resize(&w.byDirection, s.directions)
-	w.rest[s.directions] = 0
+	w.rest[s.directions], w.means = 0, cloud.widen(w.means)
+	each := len(w.means) / s.directions
 	for l := s.directions - 1; l > 0; l-- {
-		w.rest[l] = w.rest[l+1] + relativePower(lowerBound(s.query, cloud, l, l+1, s.p), limit, s.p)
+		bound := lowerBound(s.means[l*each:][:each], w.means[l*each:][:each], s.query.slack+cloud.slack, s.p)
+		w.rest[l] = w.rest[l+1] + relativePower(bound, limit, s.p)
 	}
 	w.candidate.reset(cloud)
 	if len(s.projections) == 0 {
@@ -176,7 +185,7 @@ func (s *search) distance(w *worker, cloud *entry, limit float64) (distance floa
 		} else {
 			query = w.query.along(l)
 		}
-		along := (&slice.Metric{Order: s.p}).Distance(query, w.candidate.along(l))
+		along := w.metric.Distance(query, w.candidate.along(l))
 		if seen += relativePower(along, limit, s.p); seen+w.rest[l+1] > float64(s.directions) {
 			return 0, false
 		}

@@ -57,7 +57,7 @@ type collector struct {
 // Collect adds what is new in a topic to a sketch, or what is new in a topic or other rows to a folder of windows.
 // No row is lost or counted twice, even if the process is killed and the call repeated.
 func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*CollectResult, error) {
-	r, err := job.Begin(ctx, opts.Options)
+	r, err := job.BeginSliced(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}

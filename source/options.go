@@ -28,6 +28,11 @@ type Options struct {
 	Projections int
 	Scheme      streamsw.Scheme
 	Seed        *uint64
+	// Slicing and Degree are as there too. LatLon names the columns of latitude and longitude, in degrees; it reads only
+	// those, and makes the slicing spherical.
+	Slicing streamsw.Slicing
+	Degree  int
+	LatLon  []string
 	// Directions are the caller's own, one a row, in place of those that Scheme would draw.
 	Directions *Source
 	Scale      Scale

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -23,6 +24,14 @@ func (a *app) addSourceFlags(command *cobra.Command, opts *source.Options, omit 
 	set.IntVarP(&opts.Projections, "projections", "L", 0, "project on `N` directions")
 	set.Var(choice(&opts.Scheme, streamsw.Spread, streamsw.Random), "scheme", "how directions are drawn")
 	sourceVar(set, &opts.Directions, "directions", "use the directions in `FILE`, one a row")
+	set.Var(choice(&opts.Slicing, streamsw.Linear, streamsw.Spherical, streamsw.Polynomial), "slicing",
+		"the slices' `KIND`: linear, spherical for a row's angle on great circles, or polynomial")
+	set.IntVar(&opts.Degree, "degree", 0, "the polynomials' odd degree `N`")
+	set.StringSliceVar(&opts.LatLon, "lat-lon", nil, "read places on the sphere from the columns `LAT,LON`, in degrees")
+	for _, name := range []string{"slicing", "degree", "lat-lon"} {
+		// Elsewhere they are known, so that their refusal says why.
+		set.Lookup(name).Hidden = !slices.Contains([]string{"dist", "sketch", "index", "knn"}, command.Name())
+	}
 	set.Func("seed", "seed `N` for everything random (default 0)", func(text string) error {
 		seed, err := strconv.ParseUint(text, 0, 64)
 		opts.Seed = &seed
@@ -31,7 +40,7 @@ func (a *app) addSourceFlags(command *cobra.Command, opts *source.Options, omit 
 	set.Var(choice(&opts.Scale, source.None, source.Standard), "scale",
 		"standard divides each column by its standard deviation in the first input")
 	showDefaults(set, "method", "centroid", "size", strconv.Itoa(streamsw.DefaultK), "projections", strconv.Itoa(streamsw.DefaultProjections),
-		"scheme", "spread", "scale", "none")
+		"scheme", "spread", "slicing", "linear", "degree", strconv.Itoa(streamsw.DefaultDegree), "scale", "none")
 	addSection(command, sectionSketch, set, omit)
 	addReadFlags(command, &opts.Read, omit)
 }

@@ -31,6 +31,9 @@ func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
 		if err := bar.Update(rows, batch.Progress); err != nil {
 			return err
 		}
+		if err := in.run.CheckLengths(in.Name, batch); err != nil {
+			return err
+		}
 		return use(batch)
 	})
 	if err != nil {
@@ -93,6 +96,8 @@ func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 		return fmt.Errorf("%s: the sketch has %w of numbers, as its table has no numeric column", in.Name, dataset.ErrNoRows)
 	case sketch.Skipped() > 0 && in.Stored != nil:
 		return fmt.Errorf("%s: the sketch has %w without a missing cell", in.Name, dataset.ErrNoRows)
+	case in.Stored == nil && in.run.normalises:
+		return fmt.Errorf("%s: %w have a length and a weight above 0", in.Name, dataset.ErrNoRows)
 	case in.Stored == nil:
 		return fmt.Errorf("%s: %w have a weight above 0", in.Name, dataset.ErrNoRows)
 	}

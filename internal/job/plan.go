@@ -56,7 +56,7 @@ func (r *Run) SketchOptions(layout dataset.Layout) (options streamsw.Options, er
 	if r.Directions != nil {
 		options.Directions, err = r.readDirections(layout)
 	} else {
-		options.Directions, err = streamsw.NewDirections(layout.Width, cmp.Or(r.Projections, streamsw.DefaultProjections), r.Scheme, r.Read.Seed)
+		options.Directions, err = r.drawDirections(layout.Width)
 	}
 	return options, err
 }
@@ -104,7 +104,8 @@ func (r *Run) readDirections(layout dataset.Layout) (directions *streamsw.Direct
 // CheckAgainst refuses an option that contradicts a stored sketch.
 func (r *Run) CheckAgainst(in *Input) error {
 	stored := in.Stored.Options()
-	projected := in.Stored.Dim() > 1 // one column has one direction, whatever was asked
+	r.noteSlicing(in.Stored)
+	projected := in.Stored.Dim() > 1 && !(r.normalises && in.Stored.Dim() == 2) // else there is one direction, whatever was asked
 	for _, setting := range []struct {
 		name         string
 		given, found any
@@ -112,6 +113,8 @@ func (r *Run) CheckAgainst(in *Input) error {
 	}{
 		{"Method", r.Method, stored.Method, r.Method != ""},
 		{"K", r.K, stored.K, r.K != 0 && stored.Method != streamsw.Exact},
+		{"Slicing", r.Slicing, stored.Slicing, r.Slicing != ""},
+		{"Degree", r.Degree, stored.Degree, r.Degree != 0},
 		{"Projections", r.Projections, stored.Directions.Len(), r.Projections != 0 && projected},
 		{"Scheme", r.Scheme, stored.Directions.Scheme(), r.Scheme != "" && projected},
 		{"Seed", *cmp.Or(r.Seed, &stored.Seed), stored.Seed, true},
@@ -123,7 +126,7 @@ func (r *Run) CheckAgainst(in *Input) error {
 		}
 	}
 	if r.Directions == nil {
-		return nil
+		return r.checkLatLon(in)
 	}
 	directions, err := r.readDirections(in.Layout())
 	if err == nil && !directions.Equal(stored.Directions) {

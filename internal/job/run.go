@@ -21,6 +21,7 @@ type Run struct {
 	Context context.Context
 
 	stdinTaken bool
+	normalises bool // rows count by their direction alone
 	cleanups   []func()
 
 	mu   sync.Mutex
@@ -28,8 +29,8 @@ type Run struct {
 	kept []source.Warning
 }
 
-// Begin checks the options and starts a run, which the caller must close.
-func Begin(ctx context.Context, opts source.Options) (*Run, error) {
+// BeginSliced checks the options and starts a run, which the caller must close.
+func BeginSliced(ctx context.Context, opts source.Options) (*Run, error) {
 	switch {
 	case opts.K < 0 || opts.K == 1:
 		return nil, option.Errorf("K", "`K` must be at least 2, got %d", opts.K)
@@ -41,6 +42,9 @@ func Begin(ctx context.Context, opts source.Options) (*Run, error) {
 		return nil, option.Errorf("Scheme", "`Scheme` draws directions and `Directions` reads them; give only one")
 	case opts.Scale != "" && opts.Scale != source.None && opts.Scale != source.Standard:
 		return nil, option.Errorf("Scale", "`Scale` must be none or standard, not %q", opts.Scale)
+	}
+	if err := settleSlicing(&opts); err != nil {
+		return nil, err
 	}
 	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Table, opts.Read.Context = 0, false, false, false, ctx
 	opts.Read.Threads = opts.Threads

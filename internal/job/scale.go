@@ -18,7 +18,7 @@ func StandardScale(columns []streamsw.ColumnStats) []float64 {
 func (r *Run) WarnOfDominantColumn(sketches ...*streamsw.Sketch) {
 	const dominantShare = 0.9
 	options := sketches[0].Options()
-	if options.Scale != nil || options.Directions.Scheme() == streamsw.Custom {
+	if options.Scale != nil || options.Slicing == streamsw.Spherical || options.Directions.Scheme() == streamsw.Custom {
 		return
 	}
 	deviations := make([]float64, sketches[0].Dim())

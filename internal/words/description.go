@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
 // mostListedColumns keeps the description of an embedding on one screen.
@@ -38,6 +40,9 @@ func Description(info *analysis.Description) string {
 	}
 	out.add("method", "%s", method)
 	out.add("directions", "%s, %s, seed %d", show.Count(info.Projections), info.Scheme, info.Seed)
+	if info.Slicing != streamsw.Linear {
+		out.add("slicing", "%s", project.Slicing{Spherical: info.Slicing == streamsw.Spherical, LatLon: info.LatLon, Degree: info.Degree})
+	}
 	out.add("scale", "%s", info.Scale)
 	return out.String() + "\n" + columnTable(info)
 }

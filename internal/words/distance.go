@@ -20,7 +20,12 @@ func Distance(r *analysis.DistanceResult) string {
 	}
 	sliced := len(r.Columns) > 1
 	kind := "Wasserstein"
-	if sliced {
+	switch {
+	case r.Slicing == streamsw.Spherical:
+		kind, units = "spherical sliced Wasserstein", "in turns"
+	case r.Slicing == streamsw.Polynomial:
+		kind, units = "polynomial sliced Wasserstein", fmt.Sprintf("%s to the power %d", units, r.Degree)
+	case sliced:
 		kind = "sliced Wasserstein"
 	}
 	out.add("distance", "%s  (%s, p = %v, %s)", show.Number(r.Distance), kind, r.Order, units)

@@ -75,8 +75,11 @@ func (r *Reader) Count(size int) int {
 func (r *Reader) Text() string { return string(r.Bytes()) }
 
 // Bytes is Text without a copy.
-func (r *Reader) Bytes() []byte {
-	n := r.Count(1)
+func (r *Reader) Bytes() []byte { return r.Records(1) }
+
+// Records takes a count and that many records of size bytes, without a copy.
+func (r *Reader) Records(size int) []byte {
+	n := r.Count(size) * size
 	return r.take(n)[:n:n]
 }
 

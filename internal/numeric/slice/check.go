@@ -90,6 +90,26 @@ func CheckRows[T kernel.Float](rows []T, weights []float64, d Directions, limit 
 	return nil
 }
 
+// WithoutZeros gives weight 0 to the rows that have no angle under a slicing, in a copy of weights, and counts them.
+func WithoutZeros[T kernel.Float](rows []T, weights []float64, dim int, slicing project.Slicing) (_ []float64, zeros int64) {
+	n := len(rows) / dim
+	if !slicing.Spherical || slicing.LatLon || weights != nil && len(weights) != n {
+		return weights, 0
+	}
+	for i := range n {
+		if !IsZero(rows[i*dim:][:dim]) || weights != nil && !(weights[i] > 0) {
+			continue
+		}
+		if weights == nil {
+			weights = slices.Repeat([]float64{1}, n)
+		} else if zeros == 0 {
+			weights = slices.Clone(weights)
+		}
+		weights[i], zeros = 0, zeros+1
+	}
+	return weights, zeros
+}
+
 // IsZero reports whether a row has no direction.
 func IsZero[T kernel.Float](row []T) bool { return row[0] == 0 && kernel.MaxAbs(row) == 0 }
 

@@ -94,9 +94,9 @@ func (m *Metric) differentiate(a, b *Projection, slopesA, slopesB []float64) (di
 	return transport.Between(a.Function(), b.Function(), m.Order, slopesA, slopesB)
 }
 
-// Means sets each entry of dst to the mean of f over one of len(dst) equal intervals of rank.
-func Means(dst []float64, f []quantile.Piece) {
-	n := float64(len(dst))
+// Means sets each entry of dst to the mean over one of len(dst) equal intervals of rank. No value is larger than size.
+func (p *Projection) Means(dst []float64) (size float64) {
+	f, n := p.Function(), float64(len(dst))
 	i, start, from := 0, 0.0, 0.0
 	for r := range dst {
 		end := float64(r+1) / n
@@ -115,4 +115,5 @@ func Means(dst []float64, f []quantile.Piece) {
 		}
 		dst[r] = first + sum*n
 	}
+	return max(-f[0].Low, f[len(f)-1].High)
 }

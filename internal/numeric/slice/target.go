@@ -35,7 +35,7 @@ func (t *Target) along(dst *Projection, l int, points *Projection, order float64
 		return 0
 	}
 	if len(m.means) != n {
-		Means(reuse.Resize(&m.means, n), dst.Pieces)
+		dst.Means(reuse.Resize(&m.means, n))
 		steps := Projection{Values: m.means, Pieces: points.Pieces[:0]}
 		m.residual, _ = transport.Between(steps.Function(), dst.Pieces, 2, nil, nil)
 		points.Pieces = steps.Pieces[:0]

@@ -52,11 +52,6 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 
 // compare returns the distance along one direction, and its bounds.
 func compare(a, b *reading, p float64, allowance allowance) (value, lower, upper float64, err error) {
-	if a.metric.OnCircle {
-		for _, pieces := range [...][]quantile.Piece{a.pieces, a.anchor, b.pieces, b.anchor} {
-			clampToTurn(pieces)
-		}
-	}
 	fa, fb, err := functions(a.pieces, b.pieces)
 	if err != nil {
 		return 0, 0, 0, err

@@ -167,12 +167,16 @@ func (c *centroidSummary) clone() summary {
 	return &clone
 }
 
-func (c *centroidSummary) projection(_ *state, _ *Config, direction int, r *reading) {
+func (c *centroidSummary) projection(_ *state, o *Config, direction int, r *reading) {
 	lane := &c.lanes[direction]
 	r.pieces = accumulate(lane.AppendRamps(r.pieces[:0], &r.centroid))
 	r.entries = lane.AppendMeans(r.entries[:0])
 	r.means = appendSteps(r.means[:0], r.entries)
 	r.anchor, r.radius, r.maxOrder = r.means, lane.ErrorBound(), 2
+	if o.isSpherical() {
+		clampToTurn(r.pieces)
+		clampToTurn(r.means)
+	}
 }
 
 // column is answered by [rankedColumns].
