@@ -3,13 +3,17 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -21,10 +25,13 @@ type DriftOptions struct {
 	MinDistance float64
 	Block       int
 	Order       float64
+	// Ignore takes [Categories], [Missing] or [Schema] out of the verdict. With all three, it is that on the complete
+	// rows of all numeric columns.
+	Ignore []Change
 }
 
-func (o DriftOptions) test() (test drift.Options, err error) {
-	test = drift.Options{Alpha: cmp.Or(o.Alpha, 0.05), MinDistance: o.MinDistance, Block: cmp.Or(o.Block, 1)}
+func (o DriftOptions) test() (test driftTest, err error) {
+	test.Options = drift.Options{Alpha: cmp.Or(o.Alpha, 0.05), MinDistance: o.MinDistance, Block: cmp.Or(o.Block, 1)}
 	switch {
 	case !(test.Alpha > 0 && test.Alpha < 1):
 		return test, option.Errorf("Alpha", "`Alpha` must be between 0 and 1; got %v", o.Alpha)
@@ -33,12 +40,20 @@ func (o DriftOptions) test() (test drift.Options, err error) {
 	case test.Block < 1:
 		return test, option.Errorf("Block", "`Block` must be 1 or more; got %d", o.Block)
 	}
+	for _, change := range o.Ignore {
+		at := slices.Index(changes[:table.Values], change)
+		if at < 0 {
+			return test, option.Errorf("Ignore", "`Ignore` takes categories, missing and schema, not %q", change)
+		}
+		test.columns.Ignore[at] = true
+	}
+	test.columns.Block, test.ownUnits = test.Block, o.Scale == source.None
 	test.Order, err = orderOf(o.Order)
 	return test, err
 }
 
 // Drift tests whether the rows of current could come from the same source as those of reference, and says where they
-// differ.
+// differ: in their numbers, categories, blanks or columns.
 func Drift(ctx context.Context, reference, current source.Source, opts DriftOptions) (*DriftResult, error) {
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {
@@ -53,70 +68,81 @@ func Drift(ctx context.Context, reference, current source.Source, opts DriftOpti
 	if err != nil {
 		return nil, err
 	}
-	return compare(r, inputs, test)
-}
-
-func compare(r *job.Run, inputs []*job.Input, test drift.Options) (*DriftResult, error) {
-	model := job.FirstStored(inputs)
-	if model == nil {
-		r.Scale = cmp.Or(r.Scale, source.Standard)
-	}
-	options, err := r.Plan(inputs...)
+	r.Read.Table, r.EveryCell = !test.columns.OnlyJoint(), true
+	result, err := test.compare(r, inputs)
 	if err != nil {
 		return nil, err
 	}
-	// Column summaries serve only if both sides have them.
-	options.ColumnSummaries = options.ColumnSummaries || model == nil
-	var sketches [2]*streamsw.Sketch
-	for i, in := range inputs {
-		if in.Stored != nil {
-			sketches[i], err = in.Sketch(options)
-		} else {
-			sketches[i], err = streamsw.New(in.Layout().Width, options)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	if sketches[0] == sketches[1] {
-		sketches[1] = sketches[0].Clone()
-	}
-	test.Groups = sourceColumns(inputs)
-	if model != nil && options.Scale == nil && r.Scale == "" {
-		test.ColumnScale = job.StandardScale(model.Stored.Columns())
-	}
-	comparison, err := drift.NewComparison(sketches[0], sketches[1], test)
-	if err != nil {
-		return nil, job.ExplainMismatch(err, inputs[0].Name, inputs[1].Name)
-	}
-	if err := feedComparison(inputs[0], sketches[0], comparison.AddReference); err != nil {
-		return nil, err
-	}
-	if err := feedComparison(inputs[1], sketches[1], comparison.AddCurrent); err != nil {
-		return nil, err
-	}
-	found, err := comparison.Result()
-	if err != nil {
-		return nil, err
-	}
-	result := newDriftResult(found, test, sketches)
 	result.Names = [2]string{inputs[0].Name, inputs[1].Name}
+	if len(result.ByColumn) == 0 {
+		return nil, fmt.Errorf("%s and %s have no column that can be compared; left out: %s", inputs[0].Name, inputs[1].Name, result.LeftOutList())
+	}
 	result.warnOfLimits(r)
 	result.Warnings = r.Warnings()
 	return result, nil
 }
 
-// feedComparison passes the rows of an input, if it has any, to add, which also puts them into sketch.
+func (t driftTest) compare(r *job.Run, inputs []*job.Input) (*DriftResult, error) {
+	sketches, err := planComparison(r, inputs)
+	if err != nil {
+		return nil, err
+	}
+	explain := func(err error) error { return job.ExplainMismatch(err, inputs[0].Name, inputs[1].Name) }
+	joint, err := t.start(sketches, inputs[0].Layout(), inputs[1].Layout())
+	if err != nil {
+		return nil, explain(err)
+	}
+	for i, in := range inputs {
+		add := sketches[i].AddWeighted
+		if joint != nil {
+			add = [...]func(rows, weights []float64) error{joint.AddReference, joint.AddCurrent}[i]
+		}
+		if err := feedComparison(in, sketches[i], add); err != nil {
+			return nil, err
+		}
+	}
+	return t.finish(sketches, joint)
+}
+
+// planComparison returns the stored sketch of each input, or an empty one for its rows.
+func planComparison(r *job.Run, inputs []*job.Input) (sketches [2]*streamsw.Sketch, err error) {
+	model := job.FirstStored(inputs)
+	if model == nil {
+		r.Scale = cmp.Or(r.Scale, source.Standard)
+	}
+	var options streamsw.Options
+	if ref, cur := inputs[0].Stored, inputs[1].Stored; r.Read.Table && ref != nil && cur != nil && otherColumns(ref, cur) {
+		err = cmp.Or(inputs[0].CheckColumnOptions(r.Read, false), inputs[1].CheckColumnOptions(r.Read, false))
+	} else {
+		options, err = r.Plan(inputs...)
+	}
+	// Column summaries serve only if both sides have them.
+	options.ColumnSummaries = options.ColumnSummaries || model == nil
+	for i := 0; i < len(inputs) && err == nil; i++ {
+		if in := inputs[i]; in.Stored != nil {
+			sketches[i], err = in.Sketch(options)
+		} else {
+			sketches[i], err = streamsw.New(row.Projected(in.Layout()).Width, options)
+		}
+	}
+	return sketches, err
+}
+
+// feedComparison reads the rows of an input, if it has any. add takes the complete ones, and puts them into sketch.
 func feedComparison(in *job.Input, sketch *streamsw.Sketch, add func(rows, weights []float64) error) error {
 	if in.Stored != nil {
 		return nil
 	}
-	err := in.Feed(sketch, func(batch *dataset.Batch) error {
-		weights := batch.Weights
-		if len(weights) == 0 {
-			weights = nil
+	err := in.Feed(sketch, func(batch *dataset.Batch) (err error) {
+		switch {
+		case batch.Table != nil:
+			err = table.Add(sketch, table.Rows{Table: batch.Table, To: batch.Table.Rows}, add)
+		case len(batch.Weights) == 0:
+			err = add(batch.Values, nil)
+		default:
+			err = add(batch.Values, batch.Weights)
 		}
-		if add(batch.Values, weights) != nil {
+		if err != nil {
 			return in.Add(sketch, batch) // fails likewise, and names the row
 		}
 		return nil
@@ -125,19 +151,4 @@ func feedComparison(in *job.Input, sketch *streamsw.Sketch, add func(rows, weigh
 		return err
 	}
 	return in.RequireRows(sketch)
-}
-
-// sourceColumns names the source of each column, by the first input that has names.
-func sourceColumns(inputs []*job.Input) []string {
-	var sources []string
-	for _, in := range inputs {
-		for _, name := range in.Layout().Columns {
-			source, _ := dataset.SourceColumn(name)
-			sources = append(sources, source)
-		}
-		if sources != nil {
-			break
-		}
-	}
-	return sources
 }

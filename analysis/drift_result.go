@@ -1,7 +1,9 @@
 package analysis
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift"
@@ -20,17 +22,20 @@ type DriftResult struct {
 	Calibration drift.Calibration `json:"calibration"`
 	Block       int               `json:"block"`
 	// SuggestedBlock is nil unless rows depend on their neighbours more than Block allows for.
-	SuggestedBlock *int         `json:"suggested_block"`
-	Distance       float64      `json:"distance"`
-	Lower          float64      `json:"lower"`
-	Upper          float64      `json:"upper"`
-	MinDistance    float64      `json:"min_distance"`
-	Scale          source.Scale `json:"scale"`
-	Rows           [2]int64     `json:"rows"`
-	Skipped        [2]int64     `json:"skipped"`
-	// ByColumn lists every column, the furthest moved first.
+	SuggestedBlock *int `json:"suggested_block"`
+	// Distance is that between the complete rows of the numeric columns, or NaN if a side has none.
+	Distance    float64      `json:"distance"`
+	Lower       float64      `json:"lower"`
+	Upper       float64      `json:"upper"`
+	MinDistance float64      `json:"min_distance"`
+	Scale       source.Scale `json:"scale"`
+	// Rows are complete, and Skipped are not: those count column by column.
+	Rows    [2]int64 `json:"rows"`
+	Skipped [2]int64 `json:"skipped"`
+	// ByColumn lists every column that was compared or has changed, the furthest moved first.
 	ByColumn []ColumnDrift `json:"by_column"`
-	// Direction is nil unless PValue is at most Alpha.
+	LeftOut  []LeftOut     `json:"left_out"`
+	// Direction is nil unless PValue is at most Alpha, and the complete rows differ.
 	Direction *Direction       `json:"direction"`
 	Warnings  []source.Warning `json:"warnings"`
 
@@ -41,23 +46,13 @@ type DriftResult struct {
 	ColumnScale source.Scale `json:"-"`
 
 	leastPValue float64
+	// unmeasured names the ids and clocks that count in Distance, and ignoredBlanks the columns whose blanks changed
+	// without entering the verdict.
+	unmeasured, ignoredBlanks []string
 }
 
 // MarshalJSON writes what is unknown as null.
 func (r DriftResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) }
-
-// ColumnDrift says how one column has changed.
-type ColumnDrift struct {
-	Name     string  `json:"name"`
-	Distance float64 `json:"distance"`
-	// PValue allows for the number of columns.
-	PValue        float64    `json:"p_value"`
-	Moved         bool       `json:"moved"`
-	MissingRate   [2]float64 `json:"missing_rate"`
-	MissingPValue float64    `json:"missing_p_value"`
-	// Indices are the sketches' columns that stand for this one: several if it was read as Categorical.
-	Indices []int `json:"-"`
-}
 
 // Direction is the combination of columns along which the largest change was found. See [drift.Direction].
 type Direction struct {
@@ -77,29 +72,25 @@ type Loading struct {
 	Value float64 `json:"loading"`
 }
 
-func newDriftResult(found drift.Result, test drift.Options, sketches [2]*streamsw.Sketch) *DriftResult {
+// newDriftResult takes what the joint test found.
+func newDriftResult(found drift.Result, test driftTest, sketches [2]*streamsw.Sketch) *DriftResult {
 	ref, cur := sketches[0], sketches[1]
 	r := &DriftResult{
-		Drift: found.Drift, PValue: found.PValue, leastPValue: found.LeastPValue, Calibration: found.Calibration,
-		Alpha: test.Alpha, Block: test.Block, MinDistance: test.MinDistance, Scale: job.ScaleOf(ref.Options()),
+		Calibration: found.Calibration, Alpha: test.Alpha, Block: test.Block, MinDistance: test.MinDistance,
+		Scale: job.ScaleOf(ref.Options()), ColumnScale: test.columnScale(ref),
 		Distance: found.Distance.Distance, Lower: found.Distance.Lower, Upper: found.Distance.Upper,
 		Rows: [2]int64{ref.Rows(), cur.Rows()}, Skipped: [2]int64{ref.Skipped(), cur.Skipped()}, Sketches: sketches,
-	}
-	if r.ColumnScale = r.Scale; test.ColumnScale != nil {
-		r.ColumnScale = source.Standard
+		ByColumn: []ColumnDrift{}, LeftOut: []LeftOut{},
 	}
 	if found.SuggestedBlock > 0 {
 		r.SuggestedBlock = &found.SuggestedBlock
 	}
-	for _, column := range found.Columns {
-		r.ByColumn = append(r.ByColumn, ColumnDrift{
-			Name: column.Name, Distance: column.Distance, PValue: column.PValue, Indices: column.Indices,
-			Moved:       found.PValue <= test.Alpha && column.PValue <= test.Alpha,
-			MissingRate: [2]float64{column.ReferenceMissing, column.CurrentMissing}, MissingPValue: column.MissingPValue,
-		})
+	names := job.SketchColumnNames(ref)
+	for _, j := range slices.Sorted(maps.Keys(test.columns.Unmeasured)) {
+		r.unmeasured = append(r.unmeasured, names[j])
 	}
 	if d := found.Direction; d != nil {
-		r.Direction = &Direction{Distance: d.Distance, Columns: job.SketchColumnNames(ref), Vector: d.Vector, Along: [2]quantile.Func{d.Reference, d.Current}}
+		r.Direction = &Direction{Distance: d.Distance, Columns: names, Vector: d.Vector, Along: [2]quantile.Func{d.Reference, d.Current}}
 		rest := 1.0
 		for _, loading := range d.Main {
 			r.Direction.Main = append(r.Direction.Main, Loading(loading))
@@ -112,14 +103,12 @@ func newDriftResult(found drift.Result, test drift.Options, sketches [2]*streams
 
 // Moved names the columns that moved, the furthest first.
 func (r *DriftResult) Moved() []string {
-	return r.namesWhere(func(column ColumnDrift) bool { return column.Moved })
+	return namesOf(slices.DeleteFunc(slices.Clone(r.ByColumn), func(column ColumnDrift) bool { return !column.Moved }))
 }
 
-func (r *DriftResult) namesWhere(holds func(ColumnDrift) bool) (names []string) {
-	for _, column := range r.ByColumn {
-		if holds(column) {
-			names = append(names, column.Name)
-		}
+func namesOf(columns []ColumnDrift) (names []string) {
+	for _, column := range columns {
+		names = append(names, column.Name)
 	}
 	return names
 }

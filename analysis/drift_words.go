@@ -2,10 +2,13 @@ package analysis
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -27,6 +30,9 @@ func (r *DriftResult) Summary() string {
 		return "At this alpha, these rows could not have shown any change."
 	case r.PValue > r.Alpha:
 		return "The differences between the rows are no larger than chance could explain."
+	case r.hiddenChanges() != nil:
+		return fmt.Sprintf("The distance is below the minimum of %s, but %s alone moved by %s.",
+			show.Digits(r.MinDistance, 3), r.hiddenChanges()[0].Name, show.Digits(r.hiddenChanges()[0].size, 3))
 	case !r.Drift:
 		return fmt.Sprintf("The data changed, but by less than the minimum distance of %s.", show.Digits(r.MinDistance, 3))
 	case r.Moved() != nil:
@@ -60,13 +66,61 @@ func (r *DriftResult) warnOfLimits(run *job.Run) {
 		run.Doubt("no change could have been found: the least p-value within reach is about %s, and `Alpha` is %v; use more rows or a larger `Alpha`",
 			show.PValue(r.leastPValue), r.Alpha)
 	}
-	if names := r.namesWhere(func(column ColumnDrift) bool { return column.MissingPValue <= r.Alpha }); names != nil {
-		run.Doubt("the share of missing values changed in %s; the verdict is on complete rows only", show.Quoted(names))
+	if r.ignoredBlanks != nil {
+		run.Doubt("the share of missing values changed in %s, which `Ignore` keeps out of the verdict", show.Quoted(r.ignoredBlanks))
 	}
 	const manyDeviations = 5
-	if first := r.ByColumn[0]; r.Scale == source.Standard && first.Distance > manyDeviations && first.PValue > r.Alpha {
+	if len(r.ByColumn) > 0 && r.Scale == source.Standard && r.ByColumn[0].Distance > manyDeviations && r.ByColumn[0].PValue > r.Alpha {
 		run.Doubt("%q is %s deviations away, yet within chance: a few rare values inflate the distance; try `Order` 1, or `Scale` none if columns share a unit",
-			first.Name, show.Digits(first.Distance, 2))
+			r.ByColumn[0].Name, show.Digits(r.ByColumn[0].Distance, 2))
 	}
-	run.WarnOfDominantColumn(r.Sketches[:]...)
+	if large := r.hiddenChanges(); large != nil {
+		run.Doubt("`MinDistance` hides a change of %s in %s; a shift in one of d columns is 1/√d of itself in the distance",
+			show.Digits(large[0].size, 3), show.Quoted(namesOf(large)))
+	}
+	if r.Sketches[0] != nil {
+		r.warnOfSketches(run)
+	}
+}
+
+func (r *DriftResult) warnOfSketches(run *job.Run) {
+	ref, cur := r.Sketches[0], r.Sketches[1]
+	if _, lost := table.Unshared(ref, cur); lost {
+		older := r.Names[0]
+		if table.Of(cur) == nil {
+			older = r.Names[1]
+		}
+		run.Note("%s %s, so only complete rows of numbers, and their blanks, are compared; sketch its data again for the rest", older, job.OnlyNumbers)
+	}
+	switch {
+	case otherColumns(ref, cur):
+		run.Doubt("the sketches project different columns, so each column is compared alone, and there is no distance; "+
+			"to compare how columns vary together too, sketch the second's data with `Like` %s", r.Names[0])
+	case math.IsNaN(r.Distance):
+	case r.unmeasured != nil:
+		run.Note("the distance counts %s, though the verdict does not; `Exclude` leaves columns out of both", show.Quoted(r.unmeasured))
+	default:
+		run.WarnOfDominantColumn(ref, cur)
+	}
+}
+
+// hiddenChanges returns the columns that moved far, if MinDistance has kept that from counting as drift.
+func (r *DriftResult) hiddenChanges() (large []ColumnDrift) {
+	const halfDeviation = 0.5
+	for _, column := range r.ByColumn {
+		inDeviations := r.ColumnScale == source.Standard || !slices.Contains(column.Changes, Values)
+		if !r.Drift && column.Moved && (column.size >= r.MinDistance || inDeviations && r.Scale == source.None && column.size >= halfDeviation) {
+			large = append(large, column)
+		}
+	}
+	return large
+}
+
+// LeftOutList names the first few columns that were left out, with the reasons.
+func (r *DriftResult) LeftOutList() string {
+	var list []string
+	for _, column := range r.LeftOut {
+		list = append(list, fmt.Sprintf("%s (%s)", column.Name, column.Reason))
+	}
+	return show.Listed(list)
 }

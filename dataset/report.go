@@ -14,6 +14,8 @@ type Report struct {
 	Missing  []int64  // missing cells in each column
 	Notes    []string // choices made for the user, such as columns left out
 	Warnings []string // things that may spoil a result, such as skipped rows
+	// OfValues is filled under Options.Table. It has the remarks that concern only a batch's values, and not its Table.
+	OfValues []string
 }
 
 // tally gathers what goes into a Report.
@@ -39,14 +41,18 @@ func (r *Reader) Report() Report {
 	report := Report{Rows: r.delivered, Skipped: r.skipped, Missing: make([]int64, r.layout.Width)}
 	copy(report.Missing, r.missing)
 	if len(r.leftOut) > 0 && r.opts.Table {
-		report.Notes = []string{"columns left out of the distance: " + table.JoinSome(r.leftOut)}
+		report.OfValues = []string{"columns left out of the distance: " + table.JoinSome(r.leftOut)}
 	} else if len(r.leftOut) > 0 {
 		report.Notes = []string{"columns left out: " + table.JoinSome(r.leftOut)}
 	}
 	report.Notes = table.AppendNew(append(report.Notes, r.notes...), r.part.Remarks(r.part.origin.Notes)...)
+	ofValues := &report.Warnings
+	if r.opts.Table {
+		ofValues = &report.OfValues
+	}
 	for _, warning := range r.first.suspects() {
 		if !slices.Contains(r.suspectsSaid, warning) && len(r.opts.Columns) == 0 {
-			report.Warnings = append(report.Warnings, warning)
+			*ofValues = append(*ofValues, warning)
 		}
 	}
 	if len(r.unknown) > 0 {
@@ -54,7 +60,7 @@ func (r *Reader) Report() Report {
 	}
 	report.Warnings = table.AppendNew(append(report.Warnings, r.warnings...), r.part.Remarks(r.part.origin.Warnings)...)
 	if r.skipped > 0 && r.layout.Width > 0 {
-		report.Warnings = append(report.Warnings, fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s%s",
+		*ofValues = append(*ofValues, fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s%s",
 			r.name, r.skipped, table.Count(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
 	}
 	return report

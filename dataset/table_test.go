@@ -129,7 +129,7 @@ func TestWholeTablesMatch(t *testing.T) {
 func TestATableLeavesTheBatchAsItIs(t *testing.T) {
 	const data = "a,w,t,b\n1,2,x,3\n,1,y,\n4,,z,5\n6,0.5,x,7\n"
 	plain, both := mustDrain(t, mustOpen(t, "", data, Options{Weights: "w"})), mustDrain(t, mustOpen(t, "", data, Options{Weights: "w", Table: true}))
-	if a, b := fmt.Sprint(plain, plain.weights, plain.positions, plain.Warnings), fmt.Sprint(both, both.weights, both.positions, both.Warnings); a != b {
+	if a, b := fmt.Sprint(plain, plain.weights, plain.positions, plain.Warnings), fmt.Sprint(both, both.weights, both.positions, both.OfValues[1:]); a != b {
 		t.Errorf("%s became %s", a, b)
 	}
 	expectCells(t, mustOpen(t, "", data, Options{Weights: "w", Table: true}), "a number@0: 1 _ 4 6 | t text: 'x' 'y' 'z' 'x' | b number@1: 3 _ 5 7")

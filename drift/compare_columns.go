@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/internal/stats/summarytest"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -24,20 +24,19 @@ func (c *Comparison) scale() []float64 {
 	return slices.Repeat([]float64{1}, c.ref.Dim())
 }
 
-// columnPairs returns each column's distributions, or nil if a sketch does not keep them.
+// columnPairs returns each column's distributions in the complete rows, or nil if a sketch does not keep them.
 func (c *Comparison) columnPairs() ([]funcPair, error) {
+	if !engine.Of(c.ref).ColumnSummaries || !engine.Of(c.cur).ColumnSummaries {
+		return nil, nil
+	}
 	pairs := make([]funcPair, c.ref.Dim())
 	failures := make([]error, len(pairs))
 	parallel.For(c.ref.Options().Threads, len(pairs), func(_, j int) {
-		if pairs[j].Ref, failures[j] = c.ref.Column(j); failures[j] == nil {
-			pairs[j].Cur, failures[j] = c.cur.Column(j)
+		if pairs[j].Ref, failures[j] = engine.Of(c.ref).Column(j); failures[j] == nil {
+			pairs[j].Cur, failures[j] = engine.Of(c.cur).Column(j)
 		}
 	})
-	err := errors.Join(failures...)
-	if errors.Is(err, streamsw.ErrNoColumnSummaries) {
-		return nil, nil
-	}
-	return pairs, err
+	return pairs, errors.Join(failures...)
 }
 
 // columnChanges describes every column, in their order.

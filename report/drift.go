@@ -11,39 +11,52 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/internal/words"
 )
 
 const (
-	mostCards     = 6  // columns drawn
+	mostCards     = 9  // columns drawn
 	leastCards    = 3  // columns drawn when none moved
 	mostShares    = 8  // values or categories listed on a card
-	mostTableRows = 12 // columns listed before the table folds
+	mostTableRows = 12 // columns listed before a table folds
 )
 
 type driftBody struct {
 	Names              [2]string
 	Units, ColumnUnits string
+	Schema             []tableRow
 	AnyMoved           bool
 	WideCards          bool // two to a row, not three
 	Cards              []columnCard
 	Undrawn            int64 // columns that moved and have no card
 	Direction          *directionCard
-	Missing            []share
-	Table, Folded      []tableRow
+	Blanks             folding[share]
+	Table              folding[tableRow]
+	LeftOut            folding[analysis.LeftOut]
+}
+
+// folding is a list of which only the start is shown at first.
+type folding[T any] struct{ Shown, Folded []T }
+
+func fold[T any](list []T) folding[T] {
+	end := min(len(list), mostTableRows)
+	return folding[T]{list[:end], list[end:]}
 }
 
 // columnCard shows one column as a chart, or as the shares of a few values.
 type columnCard struct {
-	Name, Figures, Note string
-	Chart               template.HTML
-	Shares              []share
+	Name, Figures, Change, Note string
+	Chart                       template.HTML
+	Shares                      []share
 }
 
 // share is how often one value occurs on each side.
 type share struct {
 	Name               string
 	Reference, Current float64
+	Flag               string
+	Rest               bool // it stands for all values not listed
 }
 
 type directionCard struct {
@@ -54,115 +67,124 @@ type directionCard struct {
 }
 
 type tableRow struct {
-	Name, PValue, Mean, StdDev string
-	Distance, Bar              float64
-	Moved                      bool
+	Name, Change, Distance, PValue, Mean, StdDev string
+	Bar                                          float64
 }
 
 // comparison draws a result.
-type comparison struct{ *analysis.DriftResult }
+type comparison struct {
+	*analysis.DriftResult
+	pairs map[string]*table.Pair
+}
 
 // Drift writes a comparison as one HTML page.
 func Drift(w io.Writer, result *analysis.DriftResult) error {
 	if result == nil || result.Sketches[0] == nil || result.Sketches[1] == nil {
 		return errNoResult
 	}
-	d := comparison{result}
-	stats := [2][]streamsw.ColumnStats{d.Sketches[0].Columns(), d.Sketches[1].Columns()}
-	body := driftBody{Names: d.Names, Units: words.Units(d.Scale), ColumnUnits: words.Units(d.ColumnScale), Direction: d.directionCard()}
-	var moved []analysis.ColumnDrift
+	d := comparison{result, map[string]*table.Pair{}}
+	for _, pair := range table.Pairs(d.Sketches[0], d.Sketches[1]) {
+		d.pairs[pair.Name] = pair
+	}
+	body := driftBody{
+		Names: d.Names, Units: words.Units(d.Scale), ColumnUnits: words.Units(d.ColumnScale),
+		Direction: d.directionCard(), Blanks: fold(d.blanks()), Table: fold(d.tableRows()), LeftOut: fold(d.LeftOut),
+	}
 	for _, column := range d.ByColumn {
-		if column.MissingPValue <= d.Alpha {
-			body.Missing = append(body.Missing, share{column.Name, column.MissingRate[0], column.MissingRate[1]})
-		}
-		if column.Moved {
-			moved = append(moved, column)
+		if slices.Contains(column.Changes, analysis.Schema) {
+			body.Schema = append(body.Schema, tableRow{Name: column.Name, Change: column.Description})
 		}
 	}
-	drawn := moved[:min(len(moved), mostCards)]
-	body.AnyMoved, body.Undrawn = len(moved) > 0, int64(len(moved)-len(drawn))
-	movedFact := fact{Label: "Columns moved", Value: show.Count(len(moved)) + " of " + show.Count(len(d.ByColumn))}
-	if math.IsNaN(d.ByColumn[0].PValue) {
-		movedFact.Value = "not tested"
-	} else if !body.AnyMoved {
-		drawn = d.ByColumn[:min(len(d.ByColumn), leastCards)]
+	d.drawColumns(&body)
+	facts := []fact{{"p-value", show.PValue(d.PValue), fmt.Sprintf("alpha %s; %s", number(d.Alpha), words.Test(result))}}
+	if !math.IsNaN(d.Distance) {
+		facts = append(facts, fact{"Sliced Wasserstein distance", number(d.Distance), "in " + words.Units(d.Scale)})
+	}
+	for side, label := range []string{"Reference rows", "Current rows"} {
+		facts = append(facts, fact{label, show.Count(d.Rows[side] + d.Skipped[side]), words.Incomplete(result, side)})
+	}
+	return render(w, "drift.html", page{
+		Title:    fmt.Sprintf("%s compared with %s", d.Names[1], d.Names[0]),
+		Alert:    d.Drift,
+		Verdict:  d.Verdict(),
+		Summary:  d.Summary(),
+		Facts:    append(facts, fact{Label: "Columns moved", Value: show.Count(len(d.Moved())) + " of " + show.Count(len(d.ByColumn))}),
+		Warnings: d.Warnings,
+		Body:     body,
+	})
+}
+
+// drawColumns gives a card to the columns whose values or categories moved, or to the furthest if none moved at all.
+func (d comparison) drawColumns(body *driftBody) {
+	body.AnyMoved = d.Moved() != nil
+	drawn := slices.DeleteFunc(slices.Clone(d.ByColumn), func(column analysis.ColumnDrift) bool {
+		return math.IsNaN(column.Distance) ||
+			body.AnyMoved && !slices.Contains(column.Changes, analysis.Values) && !slices.Contains(column.Changes, analysis.Categories)
+	})
+	if body.AnyMoved {
+		body.Undrawn = int64(max(len(drawn)-mostCards, 0))
+		drawn = drawn[:min(len(drawn), mostCards)]
+	} else {
+		drawn = drawn[:min(len(drawn), leastCards)]
 	}
 	chartWidth := 310.0
 	if body.WideCards = len(drawn) <= 2 || len(drawn) == 4; body.WideCards {
 		chartWidth = 480
 	}
 	for _, column := range drawn {
-		body.Cards = append(body.Cards, d.columnCard(column, stats, chartWidth))
+		body.Cards = append(body.Cards, d.columnCard(column, chartWidth))
 	}
-	rows := d.tableRows(stats)
-	body.Table, body.Folded = rows[:min(len(rows), mostTableRows)], rows[min(len(rows), mostTableRows):]
-
-	return render(w, "drift.html", page{
-		Title:   fmt.Sprintf("%s compared with %s", d.Names[1], d.Names[0]),
-		Alert:   d.Drift,
-		Verdict: d.Verdict(),
-		Summary: d.Summary(),
-		Facts: []fact{
-			{"p-value", show.PValue(d.PValue), fmt.Sprintf("alpha %s; %s", number(d.Alpha), words.Test(result))},
-			{"Sliced Wasserstein distance", number(d.Distance), "in " + words.Units(d.Scale)},
-			rowsFact("Reference rows", d.Sketches[0]),
-			rowsFact("Current rows", d.Sketches[1]),
-			movedFact,
-		},
-		Warnings: d.Warnings,
-		Body:     body,
-	})
 }
 
-func rowsFact(label string, s *streamsw.Sketch) fact {
-	f := fact{Label: label, Value: show.Count(s.Rows())}
-	if s.Skipped() > 0 {
-		f.Note = show.Count(s.Skipped()) + " more skipped"
+// blanks lists the columns that have any, those where that changed first.
+func (d comparison) blanks() (shares []share) {
+	for _, column := range d.ByColumn {
+		if rates := column.MissingRate; rates[0]+rates[1] > 0 {
+			shares = append(shares, share{Name: column.Name, Reference: rates[0], Current: rates[1]})
+			if column.MissingPValue <= d.Alpha {
+				shares[len(shares)-1].Flag = "changed"
+			}
+		}
 	}
-	return f
+	slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.Flag, a.Flag) })
+	return shares
 }
 
-// categorical reports whether a column stands for the several that encode its categories.
-func categorical(column analysis.ColumnDrift) bool { return len(column.Indices) > 1 }
-
-func (d comparison) columnCard(column analysis.ColumnDrift, stats [2][]streamsw.ColumnStats, chartWidth float64) columnCard {
-	card := columnCard{Name: column.Name, Figures: "distance " + number(column.Distance)}
-	j := column.Indices[0]
-	ref, refErr := d.Sketches[0].Column(j)
-	cur, curErr := d.Sketches[1].Column(j)
-	if refErr != nil || curErr != nil {
-		return card
-	}
-	shares := valueShares(ref, cur)
-	if categorical(column) {
-		card.Shares, card.Note = categoryShares(shares), "Categories are numbered by their size in the reference; their names are not kept."
-		if shares == nil {
-			card.Note = "Too many categories to list."
+func (d comparison) columnCard(column analysis.ColumnDrift, chartWidth float64) columnCard {
+	card := columnCard{Name: column.Name, Figures: "distance " + number(column.Distance), Change: column.Description}
+	sides := d.pairs[column.Name].Sides
+	if column.Kind == analysis.Category {
+		if card.Shares = categoryShares(column.Categories); card.Shares == nil {
+			card.Note = "The names of its values are not kept."
 		}
 		return card
 	}
-	if shares != nil && len(shares) <= mostShares {
+	ref, cur := sides[0].Values(), sides[1].Values()
+	if ref.Len() == 0 || cur.Len() == 0 {
+		return card
+	}
+	if shares := valueShares(ref, cur); shares != nil && len(shares) <= mostShares {
 		card.Shares = shares
 		return card
 	}
-	a, b := stats[0][j], stats[1][j]
-	card.Note = fmt.Sprintf("range %s to %s → %s to %s", number(a.Min), number(a.Max), number(b.Min), number(b.Max))
+	card.Note = fmt.Sprintf("range %s to %s → %s to %s", number(ref.At(0)), number(ref.At(1)), number(cur.At(0)), number(cur.At(1)))
 	card.Chart = overlay("Distributions of "+column.Name, ref, cur, chartWidth, 150).SVG()
 	return card
 }
 
-// categoryShares names encoded categories by how common they were, and keeps those whose shares changed most.
-func categoryShares(shares []share) []share {
-	slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.Reference, a.Reference) })
-	for i := range shares {
-		shares[i].Name = fmt.Sprintf("no. %d", i+1)
-		if shares[i].Reference == 0 {
-			shares[i].Name = "new"
-		}
+// categoryShares lists the first few categories, and the others as one.
+func categoryShares(categories []analysis.CategoryShare) (shares []share) {
+	rest := share{Name: "all others", Reference: 1, Current: 1, Rest: true}
+	for _, c := range categories[:min(len(categories), mostShares)] {
+		shares = append(shares, share{Name: c.Value, Reference: c.Shares[0], Current: c.Shares[1]})
+		rest.Reference, rest.Current = rest.Reference-c.Shares[0], rest.Current-c.Shares[1]
 	}
-	change := func(s share) float64 { return math.Abs(s.Current - s.Reference) }
-	slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(change(b), change(a)) })
-	return shares[:min(len(shares), mostShares)]
+	const rounding = 1e-9
+	if shares == nil || max(rest.Reference, rest.Current) < rounding {
+		return shares
+	}
+	rest.Reference, rest.Current = math.Abs(math.Round(rest.Reference/rounding)*rounding), math.Abs(math.Round(rest.Current/rounding)*rounding)
+	return append(shares, rest)
 }
 
 func (d comparison) directionCard() *directionCard {
@@ -177,15 +199,23 @@ func (d comparison) directionCard() *directionCard {
 	}
 }
 
-func (d comparison) tableRows(stats [2][]streamsw.ColumnStats) []tableRow {
-	rows := make([]tableRow, len(d.ByColumn))
-	for i, column := range d.ByColumn {
-		rows[i] = tableRow{Name: column.Name, Distance: column.Distance, PValue: show.PValue(column.PValue), Moved: column.Moved}
-		if column.Distance > 0 {
-			rows[i].Bar = column.Distance / d.ByColumn[0].Distance
+func (d comparison) tableRows() []tableRow {
+	rows, furthest := make([]tableRow, len(d.ByColumn)), 0.0
+	for _, column := range d.ByColumn {
+		if column.Distance > furthest {
+			furthest = column.Distance
 		}
-		if !categorical(column) {
-			a, b := stats[0][column.Indices[0]], stats[1][column.Indices[0]]
+	}
+	for i, column := range d.ByColumn {
+		rows[i] = tableRow{Name: column.Name, PValue: show.PValue(column.PValue), Change: words.Changes(column)}
+		if math.IsNaN(column.Distance) {
+			continue
+		}
+		if rows[i].Distance = number(column.Distance); column.Distance > 0 {
+			rows[i].Bar = column.Distance / furthest
+		}
+		if sides := d.pairs[column.Name].Sides; column.Kind == analysis.Number {
+			a, b := sides[0].Stats(), sides[1].Stats()
 			rows[i].Mean = mean(a) + " → " + mean(b)
 			rows[i].StdDev = number(a.StdDev) + " → " + number(b.StdDev)
 		}

@@ -68,7 +68,7 @@ func TestDriftPageInBrowser(t *testing.T) {
 	}
 	wide := browse(t, shiftedPage(t, 784, 100, nil))
 	at := 0
-	for _, words := range []string{"Drift detected", "100 of 784", "Columns that moved", "94 more", "Direction of greatest", "772 more"} {
+	for _, words := range []string{"Drift detected", "100 of 784", "Columns that moved", "91 more", "Direction of greatest", "772 more"} {
 		next := strings.Index(wide.Text[at:], words)
 		if next < 0 {
 			t.Fatalf("784 columns: %q is missing or out of order in %s", words, wide.Text)
@@ -112,7 +112,7 @@ func TestHistogramOfOneValueHoldsIt(t *testing.T) {
 
 func TestValueSharesJoinRoundedValues(t *testing.T) {
 	got := valueShares(sampleFunc(t, 0.1, 0.1, 0.1, 2), sampleFunc(t, float64(float32(0.1)), 5))
-	if want := []share{{"0.1", 0.75, 0.5}, {"2", 0.25, 0}, {"5", 0, 0.5}}; !reflect.DeepEqual(got, want) {
+	if want := []share{{Name: "0.1", Reference: 0.75, Current: 0.5}, {Name: "2", Reference: 0.25}, {Name: "5", Current: 0.5}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -62,27 +63,11 @@ func binEdges(funcs ...quantile.Func) []float64 {
 	return edges
 }
 
-// steps returns the share of each value of a distribution, or nil if it is not made of steps alone.
-func steps(f quantile.Func) map[float64]float64 {
-	shares, before := map[float64]float64{}, 0.0
-	for i := range f.Len() {
-		piece := f.Piece(i)
-		if piece.Low != piece.High {
-			return nil
-		}
-		if piece.Rank > before {
-			shares[piece.Low] += piece.Rank - before
-			before = piece.Rank
-		}
-	}
-	return shares
-}
-
 // gridStep returns the usual gap between the values of step distributions, or 0.
 func gridStep(funcs []quantile.Func) float64 {
 	var gaps []float64
 	for _, f := range funcs {
-		values := slices.Sorted(maps.Keys(steps(f)))
+		values := slices.Sorted(maps.Keys(table.Steps(f)))
 		for i := 1; i < len(values); i++ {
 			gaps = append(gaps, values[i]-values[i-1])
 		}
@@ -96,7 +81,7 @@ func gridStep(funcs []quantile.Func) float64 {
 
 // valueShares lists the values of two distributions that are made of steps, or returns nil.
 func valueShares(ref, cur quantile.Func) []share {
-	sides := [2]map[float64]float64{steps(ref), steps(cur)}
+	sides := [2]map[float64]float64{table.Steps(ref), table.Steps(cur)}
 	if sides[0] == nil || sides[1] == nil {
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/show"
@@ -41,7 +42,16 @@ func render(w io.Writer, bodyFile string, p page) error {
 	if err != nil {
 		return fmt.Errorf("report template: %w", err)
 	}
-	return t.Execute(w, p)
+	var drawn, safe strings.Builder
+	if err := t.Execute(&drawn, p); err != nil {
+		return err
+	}
+	// Templates escape markup, but not the control characters in users' text.
+	for line := range strings.Lines(drawn.String()) {
+		safe.WriteString(show.Safe(strings.TrimRight(line, "\r\n")) + "\n")
+	}
+	_, err = io.WriteString(w, safe.String())
+	return err
 }
 
 // number formats x to three significant digits, and whole numbers of moderate size in full.

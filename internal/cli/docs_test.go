@@ -23,6 +23,7 @@ func readPage(t *testing.T, name string) string {
 
 // TestTranscripts replays the streamsw commands in the console blocks of a page, in one empty folder, and compares
 // what they print with what follows them there. Commands may be joined by &&, and a line "..." stands for any lines.
+// A page may leave notes out.
 func TestTranscripts(t *testing.T) {
 	consoleBlock := regexp.MustCompile("(?ms)^```console(\n.*?)^```")
 	for _, name := range []string{"README.md", "docs/commands.md", "docs/drift.md", "docs/watch.md"} {
@@ -70,6 +71,8 @@ func splitLines(text string) []string { return strings.Split(strings.TrimSpace(t
 
 func sameLines(got, want []string) bool {
 	switch {
+	case len(got) > 0 && strings.HasPrefix(got[0], "streamsw: note:") && (len(want) == 0 || !sameLine(got[0], want[0])):
+		return sameLines(got[1:], want)
 	case len(want) == 0:
 		return len(got) == 0
 	case want[0] == "...":
@@ -78,9 +81,9 @@ func sameLines(got, want []string) bool {
 	return len(got) > 0 && sameLine(got[0], want[0]) && sameLines(got[1:], want[1:])
 }
 
-var decimal = regexp.MustCompile(`\d+\.\d+`)
+var decimal = regexp.MustCompile(`\d+\.\d+|\d{3} kB`)
 
-// sameLine lets decimals differ a little, as they do between processors.
+// sameLine lets decimals and sizes differ a little, as they do between processors.
 func sameLine(got, want string) bool {
 	words := func(line string) string {
 		return strings.Join(strings.Fields(decimal.ReplaceAllString(line, "#")), " ")
@@ -90,8 +93,8 @@ func sameLine(got, want string) bool {
 		return false
 	}
 	for i := range numbers {
-		x, _ := strconv.ParseFloat(numbers[i], 64)
-		y, _ := strconv.ParseFloat(wanted[i], 64)
+		x, _ := strconv.ParseFloat(strings.TrimSuffix(numbers[i], " kB"), 64)
+		y, _ := strconv.ParseFloat(strings.TrimSuffix(wanted[i], " kB"), 64)
 		if math.Abs(x-y) > 0.005*y {
 			return false
 		}

@@ -22,10 +22,11 @@ func newExampleCommand(a *app) *cobra.Command {
 		Use:   "example DIR",
 		Short: "Write two small tables to try the other commands on",
 		Long: `Write before.csv and after.csv to a folder: simulated requests to a web service,
-before and after a release that made the cache miss more often. latency_ms and
-db_queries move; the other columns do not.`,
+before and after a release that made the cache miss more often, and broke the
+look-up of regions. cache, latency_ms and db_queries move, and region is blank
+more often; the other columns stay as they were.`,
 		Example: `  streamsw example demo
-  streamsw dist demo/before.csv demo/after.csv --scale standard`,
+  streamsw drift demo/before.csv demo/after.csv`,
 		Args: wantArgs(1, 1, "a folder to write to"),
 		RunE: func(_ *cobra.Command, args []string) error { return a.writeExample(args[0]) },
 		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
@@ -36,7 +37,7 @@ db_queries move; the other columns do not.`,
 
 func (a *app) writeExample(folder string) error {
 	paths := []string{filepath.Join(folder, "before.csv"), filepath.Join(folder, "after.csv")}
-	tables := [][]byte{simulateRequests(1, 0.15), simulateRequests(2, 0.40)}
+	tables := [][]byte{simulateRequests(1, 0.15, 0.01), simulateRequests(2, 0.40, 0.12)}
 	if err := job.CheckNoWindows(folder, paths[0]); err != nil {
 		return err
 	}
@@ -56,23 +57,27 @@ func (a *app) writeExample(folder string) error {
 	return a.print(map[string]any{"files": paths, "rows": exampleRows}, fmt.Sprintf("wrote %s and %s, %s each\n", show.Safe(paths[0]), show.Safe(paths[1]), show.Plural(exampleRows, "row")))
 }
 
-// simulateRequests returns a CSV table of requests, of which the share missRate miss the cache and go to a database.
-func simulateRequests(seed uint64, missRate float64) []byte {
-	random := rand.New(rand.NewPCG(seed, 0))
+// simulateRequests returns a CSV table of requests, of which the share missRate miss the cache and go to a database,
+// and the share blankRate have no region.
+func simulateRequests(seed uint64, missRate, blankRate float64) []byte {
+	random, place := rand.New(rand.NewPCG(seed, 0)), rand.New(rand.NewPCG(seed, 1))
 	logNormal := func(median, sigma float64) float64 { return median * math.Exp(sigma*random.NormFloat64()) }
-	table := []byte("latency_ms,db_queries,response_kb,cpu_percent,memory_mb\n")
+	table := []byte("latency_ms,db_queries,response_kb,cpu_percent,memory_mb,cache,region\n")
 	for range exampleRows {
 		load := random.NormFloat64()
 		cpu := 100 / (1 + math.Exp(0.3-0.5*load))
 		memory := 900 + 25*load + 30*random.NormFloat64()
 		response := logNormal(24, 0.5)
 		latency := logNormal(12+0.2*cpu+0.25*response, 0.2)
-		queries := 0
+		queries, cache, region := 0, "hit", []string{"NA", "NA", "NA", "EU", "EU", "APAC"}[place.IntN(6)]
+		if place.Float64() < blankRate {
+			region = ""
+		}
 		if random.Float64() < missRate {
-			queries = 1 + random.IntN(3) + random.IntN(2)
+			queries, cache = 1+random.IntN(3)+random.IntN(2), "miss"
 			latency += logNormal(14*float64(queries), 0.25)
 		}
-		table = fmt.Appendf(table, "%.1f,%d,%.1f,%.1f,%.0f\n", latency, queries, response, cpu, memory)
+		table = fmt.Appendf(table, "%.1f,%d,%.1f,%.1f,%.0f,%s,%s\n", latency, queries, response, cpu, memory, cache, region)
 	}
 	return table
 }

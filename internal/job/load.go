@@ -8,6 +8,8 @@ import (
 	"io"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/table"
 )
 
 func decodeSketch(stream io.Reader, name string) (sketch *streamsw.Sketch, err error) {
@@ -67,8 +69,18 @@ func (in *Input) loadSketches() error {
 	return nil
 }
 
+// OnlyNumbers says of a sketch that it has no profile.
+const OnlyNumbers = "is of version 1 or was filled with bare numbers"
+
 // Merge adds another sketch to the stored one. The names of the two are for messages.
 func (in *Input) Merge(other *streamsw.Sketch, name, otherName string) error {
+	if names, lost := table.Unshared(in.Stored, other); lost {
+		what := "the numbers in incomplete rows"
+		if names != nil {
+			what = "the columns " + show.Quoted(names) + ", and " + what
+		}
+		in.run.Note("one of the sketches %s, so their merger lacks %s", OnlyNumbers, what)
+	}
 	err := CheckSameColumns(in.Stored, other)
 	if err == nil {
 		err = in.Stored.Merge(other)

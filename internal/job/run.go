@@ -19,6 +19,8 @@ import (
 type Run struct {
 	source.Options
 	Context context.Context
+	// EveryCell says that the result uses incomplete rows and text too, so what the distance leaves out is no news.
+	EveryCell bool
 
 	stdinTaken bool
 	normalises bool // rows count by their direction alone
@@ -89,6 +91,11 @@ func (r *Run) Report(report dataset.Report) {
 	}
 	for _, text := range report.Warnings {
 		r.say(source.Reading, text)
+	}
+	for _, text := range report.OfValues {
+		if !r.EveryCell {
+			r.say(source.Note, text)
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package words
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/streamsw/streamsw/analysis"
@@ -12,8 +13,11 @@ import (
 func Drift(d *analysis.DriftResult) string {
 	var out fields
 	fmt.Fprintf(&out, "%s. %s\n\n", d.Verdict(), show.Safe(d.Summary()))
+	out.WriteString(driftChanges(d))
 	out.add("p-value", "%s  (alpha %v; %s)", show.PValue(d.PValue), d.Alpha, Test(d))
-	out.add("distance", "%s  (in %s)", show.Number(d.Distance), Units(d.Scale))
+	if !math.IsNaN(d.Distance) {
+		out.add("distance", "%s  (in %s)", show.Number(d.Distance), Units(d.Scale))
+	}
 	if d.Direction != nil && len(d.Direction.Vector) > 1 {
 		var terms []string
 		for _, loading := range d.Direction.Main {
@@ -24,38 +28,70 @@ func Drift(d *analysis.DriftResult) string {
 		}
 		out.add("direction", "%s  (distance %s along it)", strings.Join(terms, " "), show.Number(d.Direction.Distance))
 	}
-	out.add("data", "%s and %s, %s", Rows(d.Rows[0], d.Skipped[0]), Rows(d.Rows[1], d.Skipped[1]),
-		show.Plural(len(d.ByColumn), "column"))
-	return out.String() + "\n" + driftColumnTable(d) + missingRateTable(d)
+	out.add("data", "%s and %s, %s", driftRows(d, 0), driftRows(d, 1), show.Plural(len(d.ByColumn), "column"))
+	if len(d.LeftOut) > 0 {
+		out.add("left out", "%s", show.Safe(d.LeftOutList()))
+	}
+	return out.String() + "\n" + driftColumnTable(d)
+}
+
+const mostDriftColumns = 10
+
+// driftChanges has a line for each of the first columns that moved.
+func driftChanges(d *analysis.DriftResult) (text string) {
+	lines := 0
+	for _, column := range d.ByColumn {
+		if column.Moved && lines < mostDriftColumns {
+			text, lines = text+"  "+show.Safe(column.Name+": "+column.Description)+"\n", lines+1
+		}
+	}
+	if lines > 0 {
+		text += "\n"
+	}
+	return text
+}
+
+func driftRows(d *analysis.DriftResult, side int) string {
+	text := show.Plural(d.Rows[side]+d.Skipped[side], "row")
+	if note := Incomplete(d, side); note != "" {
+		text += " (" + note + ")"
+	}
+	return text
+}
+
+// Incomplete says how many rows of a side have no part in the distance, if there is one and some have none.
+func Incomplete(d *analysis.DriftResult, side int) string {
+	if d.Skipped[side] == 0 || math.IsNaN(d.Distance) {
+		return ""
+	}
+	return show.Count(d.Skipped[side]) + " incomplete"
 }
 
 // driftColumnTable lists the furthest columns, those that moved before those that did not.
 func driftColumnTable(d *analysis.DriftResult) string {
-	const most = 10
 	rows := [][]string{{"column", "distance", "p-value"}}
 	for _, moved := range []bool{true, false} {
 		for _, column := range d.ByColumn {
-			if column.Moved == moved && len(rows) <= most {
-				mark := map[bool]string{true: "moved"}[moved]
-				rows = append(rows, []string{column.Name, show.Digits(column.Distance, 3), show.PValue(column.PValue), mark})
+			if column.Moved == moved && len(rows) <= mostDriftColumns {
+				distance := show.Digits(column.Distance, 3)
+				if math.IsNaN(column.Distance) {
+					distance = "-"
+				}
+				rows = append(rows, []string{column.Name, distance, show.PValue(column.PValue), Changes(column)})
 			}
 		}
 	}
-	if rest := len(d.ByColumn) - most; rest > 0 {
+	if rest := len(d.ByColumn) - mostDriftColumns; rest > 0 {
 		return Table(rows) + fmt.Sprintf("and %s more; the JSON and the page list all\n", show.Count(rest))
 	}
 	return Table(rows)
 }
 
-func missingRateTable(d *analysis.DriftResult) string {
-	rows := [][]string{{"missing values", "reference", "current"}}
-	for _, column := range d.ByColumn {
-		if column.MissingPValue <= d.Alpha {
-			rows = append(rows, []string{column.Name, show.Digits(100*column.MissingRate[0], 3) + "%", show.Digits(100*column.MissingRate[1], 3) + "%"})
-		}
+// Changes lists the kinds of change in a column.
+func Changes(column analysis.ColumnDrift) string {
+	var list []string
+	for _, change := range column.Changes {
+		list = append(list, string(change))
 	}
-	if len(rows) == 1 {
-		return ""
-	}
-	return "\n" + Table(rows)
+	return strings.Join(list, ", ")
 }

@@ -101,6 +101,30 @@ func Percent(share float64) string {
 	return fmt.Sprintf("%.0f%%", 100*share)
 }
 
+// Shares shows two shares as percentages that can be told from each other, and from all or nothing.
+func Shares(a, b float64) (string, string) {
+	percent := func(share float64, digits int) string {
+		for share < 1 && digits < 15 && Digits(100*share, digits) == "100" {
+			digits++
+		}
+		return Digits(100*share, digits) + "%"
+	}
+	digits := 2
+	for digits < 6 && a != b && percent(a, digits) == percent(b, digits) {
+		digits++
+	}
+	return percent(a, digits), percent(b, digits)
+}
+
+// Apart shows two values with three digits, or as many more as it takes to show their difference.
+func Apart(a, b float64) (string, string) {
+	digits := 3
+	if size := max(math.Abs(a), math.Abs(b)); a != b {
+		digits = int(min(max(math.Floor(math.Log10(size/math.Abs(a-b)))+2, 3), 15))
+	}
+	return Digits(a, digits), Digits(b, digits)
+}
+
 // Quoted lists the first few names and counts the rest.
 func Quoted(names []string) string {
 	const most = 9

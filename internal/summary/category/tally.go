@@ -63,6 +63,9 @@ func (t Tally) Less(part Tally) Tally {
 	return rest
 }
 
+// Share is the weight of a part over that of its whole. It is NaN if the whole is empty.
+func Share(part, whole Tally) float64 { return min(part.Weight/whole.Weight, 1) }
+
 // Sum adds tallies up.
 func Sum(tallies ...Tally) (sum Tally) {
 	for _, t := range tallies {

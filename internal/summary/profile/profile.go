@@ -68,10 +68,11 @@ func (p *Profile) Find(name string) *Column {
 	if c := p.byName[name]; c != nil {
 		return c
 	}
-	return p.byName[folded(name)]
+	return p.byName[Folded(name)]
 }
 
-func folded(name string) string { return "\x00" + strings.ToLower(strings.TrimSpace(name)) }
+// Folded is equal for names that differ only in letter case and surrounding spaces, and is no name itself.
+func Folded(name string) string { return "\x00" + strings.ToLower(strings.TrimSpace(name)) }
 
 // Match returns the column for each of the names of one table. Those that it adds were blank in the rows so far.
 func (p *Profile) Match(names []string) []*Column {
@@ -96,7 +97,7 @@ func (p *Profile) Match(names []string) []*Column {
 
 func (p *Profile) insert(c *Column) *Column {
 	p.Columns, p.byName[c.Name] = append(p.Columns, c), c
-	if key := folded(c.Name); p.byName[key] == nil {
+	if key := Folded(c.Name); p.byName[key] == nil {
 		p.byName[key] = c
 	}
 	return c

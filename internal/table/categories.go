@@ -1,0 +1,126 @@
+package table
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/summary/category"
+)
+
+// A Category is one value of a text column.
+type Category struct {
+	Value string
+	// Shares are of the filled cells. Absent says that a side certainly has none.
+	Shares [2]float64
+	Absent [2]bool
+	// PValue tests this value alone, and does not allow for the others.
+	PValue float64
+
+	rows   sides
+	missed [2]float64
+}
+
+// categoriesOf lists the values that either side keeps, the most frequent first.
+func categoriesOf(ref, cur *Column, test shareTest) (list []Category) {
+	for i, c := range [2]*Column{ref, cur} {
+		for _, v := range c.Categories.Values() {
+			a, b := ref.Categories.Find(v.Text), cur.Categories.Find(v.Text)
+			if i == 1 && a.Rows > 0 {
+				continue
+			}
+			rows := sides{a.Tally, b.Tally}
+			list = append(list, Category{
+				Value: v.Text, Shares: test.shares(rows), Absent: [2]bool{a.Weight+a.Missed == 0, b.Weight+b.Missed == 0},
+				PValue: 1, rows: rows, missed: [2]float64{a.Missed, b.Missed},
+			})
+		}
+	}
+	// The order must not depend on which side a value is on, or pooling would gather one side's rare values.
+	slices.SortFunc(list, func(a, b Category) int {
+		return cmp.Or(cmp.Compare(b.Shares[0]+b.Shares[1], a.Shares[0]+a.Shares[1]), cmp.Compare(a.Value, b.Value))
+	})
+	return list
+}
+
+// testCategories tests the shares of all values together, of each frequent one, and of the rare ones as a group, which
+// is how many new values show. It sets each value's PValue.
+func testCategories(ref, cur *Column, list []Category, test shareTest) (found Test) {
+	var parts []sides
+	var single []float64
+	var rare sides
+	for i := range list {
+		c := &list[i]
+		if parts = append(parts, c.rows); test.isTestable(c.rows) {
+			c.PValue = test.one(c.rows, c.missed)
+			single = append(single, c.PValue)
+		}
+		if c.rows[0].Rows+c.rows[1].Rows <= 2 {
+			rare = plus(rare, c.rows)
+		}
+	}
+	if len(list) == 2 && len(single) == 2 {
+		single = single[:1]
+	}
+	if !ref.Categories.IsExact() || !cur.Categories.IsExact() {
+		parts = parts[:0]
+		other := cur.Categories.ByBucket()
+		for i, own := range ref.Categories.ByBucket() {
+			parts = append(parts, sides{own, other[i]})
+		}
+	} else if test.isTestable(rare) {
+		single = append(single, test.one(rare, [2]float64{}))
+	}
+	each := math.NaN()
+	if single != nil {
+		each = stats.Simes(single)
+	}
+	// Many rare values would make equal columns look far apart.
+	groups := test.pool(parts)
+	if len(groups) < 2 || len(parts) <= 20 {
+		groups = parts
+	}
+	p := stats.CombineEqually([]float64{each, test.all(parts)})
+	return Test{Made: !math.IsNaN(p), PValue: p, Distance: test.distance(groups...)}
+}
+
+const batchLabel = "a batch's label"
+
+var idName = regexp.MustCompile(`(?i:(^|[^a-z])(id|uuid|guid)$)|[a-z]I[dD]$`)
+
+// whyNoCategory says why the values of two text columns are not to be compared, or returns "".
+func whyNoCategory(ref, cur *Column, list []Category) string {
+	const many = 100
+	var shared [2]float64
+	heaviest := 0.0
+	for _, c := range list {
+		if c.rows[0].Rows > 0 && c.rows[1].Rows > 0 {
+			shared = [2]float64{shared[0] + c.Shares[0], shared[1] + c.Shares[1]}
+		}
+		heaviest = max(heaviest, c.Shares[0], c.Shares[1])
+	}
+	var both category.Counts
+	both.Merge(ref.Categories)
+	both.Merge(cur.Categories)
+	a, b, all := ref.Categories.Distinct(), cur.Categories.Distinct(), both.Distinct()
+	rowsA, rowsB := float64(ref.Texts.Rows), float64(cur.Texts.Rows)
+	uniqueness, exact := min(a/rowsA, b/rowsB), ref.Categories.IsExact() && cur.Categories.IsExact()
+	switch {
+	case ref.Encoded || cur.Encoded:
+		return ""
+	case shared[0] == 0 && (ref.Partition || cur.Partition || a == 1 && b == 1):
+		return batchLabel
+	case ref.Partition || cur.Partition:
+		return ""
+	case uniqueness > 0.5 && all > (rowsA+rowsB)/2, uniqueness > 0.8 && min(a, b) >= 20:
+		return "ids or free text"
+	case min(a, b) < many || heaviest > 0.05:
+		return ""
+	// Such as those of sessions, each of which has several rows.
+	case idName.MatchString(ref.Name), exact && max(shared[0], shared[1]) < 0.1, !exact && all > 0.85*(a+b) && 4*min(a, b) > max(a, b):
+		return "ids"
+	}
+	return ""
+}
