@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
@@ -55,6 +56,9 @@ func drawDirections(dim, count int, scheme Scheme, seed uint64, slicing project.
 	}
 	if scheme = cmp.Or(scheme, Spread); scheme != Spread && scheme != Random && scheme != Hadamard {
 		return nil, option.Errorf("Scheme", "`Scheme` is %q, and must be spread, random or hadamard", scheme)
+	}
+	if need := 20 * float64(slicing.Width(dim)*count); !memory.Fits(need) {
+		return nil, memory.Refuse("Projections", fmt.Sprintf("`Projections` %d in %d columns", count, dim), need, "take fewer directions")
 	}
 	return (*Directions)(project.DrawSliced(dim, count, string(scheme), seed, slicing)), nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
@@ -35,6 +36,13 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 	o := &target.stream.Config
 	if slicing := o.Directions.Slicing(); !slicing.IsLinear() {
 		return nil, option.Errorf("Slicing", "there is a gradient for linear slices only, and the target's `Slicing` is %s", slicing)
+	}
+	pieces := target.Rows()
+	if o.Method != string(Exact) {
+		pieces = min(pieces, 2*int64(o.K))
+	}
+	if need := 56 * float64(pieces) * float64(o.Projections); !memory.Fits(need) {
+		return nil, memory.Refuse("Projections", fmt.Sprintf("the target's quantiles along `Projections` %d", o.Projections), need, "take fewer directions")
 	}
 	functions, errs := make([][]quantile.Piece, o.Projections), make([]error, o.Projections)
 	parallel.For(o.Threads, o.Projections, func(_, l int) {

@@ -98,6 +98,9 @@ type DetectorReference struct {
 // NewDetector returns a Detector for rows of dim columns.
 func NewDetector(dim int, opts DetectorOptions) (*Detector, error) {
 	settings, err := opts.resolve(dim)
+	if err == nil && settings.Warmup > 0 {
+		err = settings.checkMemory(settings.Warmup)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -163,6 +166,9 @@ const provisionalCaution = 4
 func (d *Detector) calibrate() error {
 	s := &d.state
 	rows, settings := s.Pool.Rows, s.Settings
+	if err := settings.checkMemory(len(rows) / d.Dim()); err != nil {
+		return err
+	}
 	provisional := s.Next > 0 && s.Pool.Seen < s.Goal
 	m := &detectorModel{Rows: s.Pool.Seen, Used: len(rows) / d.Dim()}
 	m.Frame = scan.NewFrame(rows, settings.Scale, settings.Directions)

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
@@ -100,6 +101,9 @@ func (x *Index) Add(clouds ...Cloud) error {
 	if err := x.check(); err != nil {
 		return err
 	}
+	if err := x.checkMemory(clouds); err != nil {
+		return err
+	}
 	entries, errs := make([]*entry, len(clouds)), make([]error, len(clouds))
 	reducers := x.reducers(len(clouds))
 	parallel.For(len(reducers), len(clouds), func(worker, i int) {
@@ -110,6 +114,22 @@ func (x *Index) Add(clouds ...Cloud) error {
 	}
 	x.clouds = append(x.clouds, entries...)
 	return nil
+}
+
+// checkMemory refuses clouds whose summaries would not fit twice, as they must for the index to be saved.
+func (x *Index) checkMemory(clouds []Cloud) error {
+	const bytesPerCluster = 13
+	directions, need := x.opts.Directions.Len(), 0.0
+	for _, cloud := range clouds {
+		if cloud.Sketch != nil || x.opts.Method != streamsw.Exact && len(cloud.Points)/x.Dim() > 3*x.opts.K {
+			need += 2 * bytesPerCluster * float64(directions) * float64(x.opts.K)
+		}
+	}
+	if memory.Fits(need) {
+		return nil
+	}
+	what := fmt.Sprintf("%d more clouds at `Projections` %d and `K` %d", len(clouds), directions, x.opts.K)
+	return memory.Refuse("Projections", what, need, "lower either")
 }
 
 // A reducer turns clouds into entries, on one goroutine's share of the threads.

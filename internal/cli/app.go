@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
 	"runtime"
@@ -15,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/source"
@@ -65,6 +67,13 @@ func (a *app) endOnSignal() {
 func collectEagerly() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
+	}
+}
+
+// collectNearLimit keeps garbage from taking the process past what it can have.
+func collectNearLimit() {
+	if most := memory.Most().Bytes; os.Getenv("GOMEMLIMIT") == "" && most < math.MaxInt64 {
+		debug.SetMemoryLimit(int64(0.9 * most))
 	}
 }
 

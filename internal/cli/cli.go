@@ -57,6 +57,7 @@ func init() { cobra.EnableCommandSorting = false }
 // Main runs the command line of this process and returns its exit status.
 // An empty version stands for the one that the Go toolchain recorded.
 func Main(version string) int {
+	collectNearLimit()
 	a := &app{stdout: os.Stdout, stderr: os.Stderr}
 	return a.run(version, os.Args[1:])
 }

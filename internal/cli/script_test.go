@@ -8,6 +8,8 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -24,11 +26,20 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
+		Condition:           scriptCondition,
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": scriptStatus,
 			"field":  scriptField,
 		},
 	})
+}
+
+// scriptCondition knows [instrumented], for a build with the race detector.
+func scriptCondition(name string) (bool, error) {
+	if info, ok := debug.ReadBuildInfo(); ok && name == "instrumented" {
+		return slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}), nil
+	}
+	return false, fmt.Errorf("unknown condition %q", name)
 }
 
 // scriptStatus is "status N PROGRAM ARG...": exec that wants the exit status N, and no panic.

@@ -1,10 +1,12 @@
 package job
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/table"
 )
@@ -118,8 +120,8 @@ func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 // AddComplete is Add for the batch's own rows, without its Table.
 func (in *Input) AddComplete(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 	err := AddRows(sketch, batch, 0, batch.Rows)
-	if err == nil {
-		return nil
+	if err == nil || errors.Is(err, memory.ErrShort) {
+		return err
 	}
 	// The sketch counts rows from the start of a call, so find the one that it refuses.
 	trial := sketch.Clone()

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/job/row"
 )
 
@@ -160,7 +161,7 @@ func (r *Rows) nextUnwrapped(ctx context.Context) (Record, error) {
 // Reject applies the rule for missing cells to the last row returned, which cannot be used for the reason given. It
 // returns an error if the run must stop. Otherwise it warns, ever more rarely, and the caller counts the row as skipped.
 func (r *Rows) Reject(reason error) error {
-	if r.parsing.Missing == dataset.MissingError {
+	if r.parsing.Missing == dataset.MissingError || errors.Is(reason, memory.ErrShort) {
 		r.refused = true
 		return fmt.Errorf("%s: %v: %s", r.name(), r.last, r.withoutName(reason))
 	}

@@ -1,11 +1,13 @@
 package row
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/table"
 )
 
@@ -60,8 +62,8 @@ func add(sketch *streamsw.Sketch, rows table.Rows) error {
 		return nil
 	}
 	err := table.Add(sketch, rows, nil)
-	if err == nil {
-		return nil
+	if err == nil || errors.Is(err, memory.ErrShort) {
+		return err
 	}
 	trial := sketch.Clone()
 	for i := range rows.Len() {

@@ -21,6 +21,7 @@ type Stream struct {
 	// inheritedError is the weight by which KLL parts of a smaller k may have misplaced a rank.
 	inheritedError float64
 
+	room int64 // the rows for which there is known to be memory
 	view *view // of state and pending; replaced after a change
 }
 
@@ -39,6 +40,9 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 		return err
 	}
 	sum, err := s.plusRows(count, weights, s.Method)
+	if err == nil {
+		err = s.makeRoom(sum.rows)
+	}
 	if err != nil {
 		return err
 	}
