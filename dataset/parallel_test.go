@@ -1,6 +1,8 @@
 package dataset
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"math/rand/v2"
@@ -30,6 +32,7 @@ func transcript(t *testing.T, data string, opts Options) string {
 	var out []byte
 	err := r.Each(func(b *Batch) error {
 		out = append(append(out, number.BytesOf(b.Values)...), number.BytesOf(b.Weights)...)
+		out = fmt.Append(out, b.Times)
 		for _, p := range b.Positions {
 			out = strconv.AppendInt(out, p, 10)
 		}
@@ -44,17 +47,50 @@ func transcript(t *testing.T, data string, opts Options) string {
 }
 
 func TestThreadsChangeNothing(t *testing.T) {
-	csv := "t,a,w,late,day\n" + awkwardLines(func(i int) string { return fmt.Sprintf("t%d,%d,%d,,2025-01-01", i%7, i*i%1000, i%3) },
-		"", "# note", ",,,,", "\"two\nx,1,2,,\nlines\",1,2,,", "x,1.5,1,,", "t,a,w,late,day", "x,,1,3,", "Total,1,1,,", "NA,NA,1,,")
-	json := awkwardLines(func(i int) string { return fmt.Sprintf(`{"t":"t%d","a":%d,"w":%d,"e":[1,true]}`, i%7, i*i%1000, i%3) },
-		"", "// note", `{"w":1}`, `{"a":"1.5","w":2,"e":null,"new":4}`, `{"A":3,"w":1,"e":[3,4],"u":"x","l":[{}]}`)
-	for _, data := range []string{csv, csv + "x,oops,1,,\n", csv + "x,1\n", json, json + `{"a":1,"a":2}` + "\n", json + `{"e":[1]}` + "\n"} {
-		for _, opts := range []Options{{Weights: "w"}, {Table: true}} {
+	csv := "t,a,w,late,day,e,ok\n" + awkwardLines(func(i int) string {
+		return fmt.Sprintf("t%d,%d,%d,,2025-01-%02d,[%d 1],True", i%7, i*i%1000, i%3, 1+i%28, i)
+	},
+		"", "# note", ",,,,,,", "\"two\nx,1,2,,,,\nlines\",1,2,,,,", "x,1.5,1,,1738333800,[],NaN", "t,a,w,late,day,e,ok", "x,,1,3,,,", "Total,1,1,,,,", "NA,NA,1,,,,")
+	json := awkwardLines(func(i int) string {
+		return fmt.Sprintf(`{"t":"t%d","a":%d,"w":%d,"e":[1,true],"day":"2025-01-%02d"}`, i%7, i*i%1000, i%3, 1+i%28)
+	}, "", "// note", `{"w":1}`, `{"a":"1.5","w":2,"e":null,"new":4}`, `{"A":3,"w":1,"e":[3,4],"u":"x","l":[{}]}`)
+	for _, data := range []string{csv + "x,oops,1,,,,\nx,1\n", json + `{"e":[1]}` + "\n", json + `{"a":1,"a":2}` + "\n"} {
+		for _, opts := range []Options{{Weights: "w", TimeColumn: "day"}, {Table: true}} {
 			opts.Threads = 1
 			serial := transcript(t, data, opts)
 			if opts.Threads = 3; transcript(t, data, opts) != serial {
 				t.Errorf("%q: one thread gives %s\nthree give %s", data[len(data)-20:], serial, transcript(t, data, opts))
 			}
+		}
+	}
+}
+
+// BenchmarkThreads reads 100,000 rows of 16 numbers from text in memory.
+func BenchmarkThreads(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var csv, json []byte
+	for range 100_000 {
+		json = append(json, '{')
+		for j := range 16 {
+			v := rng.NormFloat64()
+			csv, json = fmt.Appendf(csv, "%.5f,", v), fmt.Appendf(json, `"c%d":%.5f,`, j, v)
+		}
+		csv[len(csv)-1], json = '\n', append(json[:len(json)-1], "}\n"...)
+	}
+	for format, data := range map[string][]byte{"csv": csv, "jsonl": json} {
+		for _, threads := range []int{1, 2} {
+			b.Run(fmt.Sprintf("%s/threads=%d", format, threads), func(b *testing.B) {
+				b.SetBytes(int64(len(data)))
+				for b.Loop() {
+					r, err := NewReader(bytes.NewReader(data), "", Options{Threads: threads})
+					if err != nil {
+						b.Fatal(err)
+					}
+					if err := errors.Join(r.Each(func(*Batch) error { return nil }), r.Close()); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
 		}
 	}
 }

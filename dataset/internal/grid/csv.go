@@ -20,7 +20,7 @@ type CSV struct {
 	tagsAreRows bool
 	// runs holds, for each column, how many from it on are values in a row with one decimal mark.
 	runs      []int
-	parsers   []number.Run // one for each goroutine
+	parsers   []cellParsers // one for each goroutine
 	preparser table.Preparser
 }
 
@@ -106,7 +106,7 @@ func (s *CSV) Read(b *table.Block) (err error) {
 	s.findRuns(b.Targets)
 	s.preparser.Reset()
 	if s.parsers == nil {
-		s.parsers, s.preparser.Parse = make([]number.Run, s.Opts.Workers()), s.readPlain
+		s.parsers, s.preparser.Parse = make([]cellParsers, s.Opts.Workers()), s.readPlain
 	}
 	for !b.Full() && err == nil {
 		if !s.again {

@@ -14,6 +14,11 @@ import (
 // shortestRun is the fewest numbers that are worth parsing together.
 const shortestRun = 2
 
+type cellParsers struct {
+	numbers number.Run
+	times   table.TimeParser
+}
+
 // readPlain is the fast path, for a line of plain numbers, blanks and text. It reports false for
 // any other line, and never decides differently from take.
 func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
@@ -29,16 +34,15 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 		case t.OnlyValue() && marks[j] != delimiter:
 			count := 0
 			if inRuns && s.runs[j] >= shortestRun {
-				count, n = s.parsers[worker].Parse(row[t.Offset:][:s.runs[j]], line, delimiter, mark)
+				count, n = s.parsers[worker].numbers.Parse(row[t.Offset:][:s.runs[j]], line, delimiter, mark)
 				inRuns = count >= shortestRun
 			}
 			if count > 0 {
 				j += count - 1
 			} else if row[t.Offset], n = number.Prefix(line, mark); n == 0 {
-				if delimiter == ' ' || len(line) > 0 && line[0] != delimiter {
+				if row[t.Offset], n = s.plainWord(line); n < 0 {
 					return false
 				}
-				row[t.Offset] = math.NaN()
 				break
 			}
 			numbers++
@@ -55,6 +59,12 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 					cell = cell[1 : n-1]
 				}
 				s.KeepText(b, b.Rows, t, table.TrimCell(cell))
+			}
+		case t.Role == table.AsTime:
+			var ok bool
+			n = s.cellLength(line)
+			if b.Times[b.Rows], ok = s.PlainTime(&s.parsers[worker].times, line[:n]); !ok {
+				return false
 			}
 		case t.Role == table.AsList:
 			if n = s.plainCellLength(line); n < 0 || b.SetList(b.Rows, t.List, bytes.Trim(line[:n], `"`)) != len(t.List.Elements) {
@@ -81,6 +91,16 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 		line = line[n+1:]
 	}
 	return len(line) == 0 && numbers > 0
+}
+
+// plainWord reads the first cell if it is empty or a word such as True or NaN. The length is otherwise -1.
+func (s *CSV) plainWord(line []byte) (v float64, n int) {
+	if n = s.cellLength(line); n == 0 && s.delimiter != ' ' {
+		return math.NaN(), 0
+	} else if v, ok := table.NumberWord(line[:n]); ok && !input.IsComment(line) && len(s.Opts.NA) == 0 {
+		return v, n
+	}
+	return 0, -1
 }
 
 func (s *CSV) findRuns(targets []table.Target) {

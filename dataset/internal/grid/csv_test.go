@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +16,7 @@ func FuzzFastPath(f *testing.F) {
 		f.Add(line, uint8(i))
 	}
 	f.Add("-1.25,2.,3e2,4", uint8(8))
+	f.Add("True,,nan,4", uint8(8))
 	f.Fuzz(func(t *testing.T, line string, choice uint8) {
 		if strings.ContainsAny(line, "\r\n") {
 			return
@@ -46,7 +48,7 @@ func FuzzFastPath(f *testing.F) {
 			s.record.place = 2
 			_, err = s.take(b, &s.record)
 		}
-		if err != nil || b.Rows != 1 || !slices.Equal(fast, b.Values[:b.Width]) {
+		if err != nil || b.Rows != 1 || fmt.Sprint(fast) != fmt.Sprint(b.Values[:b.Width]) {
 			t.Fatalf("%q is %v by the fast path, but %d rows %v, %v", line, fast, b.Rows, b.Values[:b.Width], err)
 		}
 	})

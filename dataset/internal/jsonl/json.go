@@ -232,7 +232,7 @@ func (s *Source) scalar(n *jsonNode, text []byte, isString bool) error {
 		return nil
 	}
 	b := s.block
-	if t := b.Targets[n.column]; t.Role >= table.AsValue && t.Keep < table.KeepText && !isString {
+	if t := b.Targets[n.column]; t.Role >= table.AsValue && t.Role != table.AsList && t.Keep < table.KeepText && !isString {
 		if v, used := number.Prefix(text, '.'); used == len(text) && used > 0 {
 			b.SetNumber(b.Rows, t, v)
 			return nil

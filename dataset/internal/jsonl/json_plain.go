@@ -14,6 +14,7 @@ type plainReader struct {
 	source  *Source
 	scanner jsonScanner
 	block   *table.Block
+	times   table.TimeParser
 }
 
 // takePlain adds the next line to the block if other goroutines could parse it.
@@ -57,7 +58,12 @@ func (r *plainReader) scalar(n *jsonNode, text []byte, isString bool) error {
 	case t.Role == table.Ignored:
 	case t.OnlyText():
 		r.source.KeepText(b, b.Rows, t, table.TrimCell(text))
-	case t.Role < table.AsValue || t.Keep > table.KeepNumbers || isString:
+	case t.Role == table.AsTime && isString:
+		var ok bool
+		if b.Times[b.Rows], ok = r.source.PlainTime(&r.times, text); !ok {
+			return errNotPlain
+		}
+	case t.Role < table.AsValue || t.Role == table.AsList || t.Keep > table.KeepNumbers || isString:
 		return errNotPlain
 	default:
 		v, used := number.Prefix(text, '.')

@@ -20,6 +20,7 @@ type parquetSource struct {
 	file   *pq.File
 	fields []parquetField
 	next   int64 // row
+	held   int   // bytes, by the cursors that have sampled
 }
 
 // A parquetField is a column of the file, which for a list is several columns of the table.
@@ -57,14 +58,14 @@ func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 }
 
 func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
-	c, width := table.Column{Name: leaf.Name}, 1
+	c, width, cursor := table.Column{Name: leaf.Name}, 1, s.file.Cursor(leaf)
 	switch n := len(s.Columns); {
 	case leaf.Tangled && n > 0 && s.Columns[n-1].Name == leaf.Name:
 		return nil // a further part of the same map or list
 	case leaf.Tangled || leaf.IsList && leaf.Meaning != pq.Number:
 		c.Kind = table.Nested
 	case leaf.Meaning == pq.Text:
-		s.sampleText(leaf, &c)
+		s.sampleText(cursor, &c)
 	case leaf.Meaning != pq.Number:
 		c.Kind = table.Date
 	case leaf.IsIndex || table.IsIndexName(leaf.Name):
@@ -72,14 +73,18 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 	case slices.ContainsFunc(s.Opts.Exclude, func(name string) bool { return table.Fold(name) == table.Fold(leaf.Name) }):
 		// Not sampled, so that a damaged column can be left out.
 	default:
-		if width, err = s.sample(leaf, &c); err != nil {
+		if width, err = s.sample(leaf, cursor, &c); err != nil {
 			return err
 		}
 	}
 	if len(s.Columns)+width > table.MaxColumns {
 		return table.ErrTooWide
 	}
-	s.fields = append(s.fields, parquetField{Leaf: leaf, first: len(s.Columns), width: width})
+	// The page that was sampled need not be decompressed again, but a column that is not read should cost no memory.
+	if s.held += cursor.Held(); s.held > maxHeldBytes || !cursor.Rewind() {
+		cursor = nil
+	}
+	s.fields = append(s.fields, parquetField{Leaf: leaf, first: len(s.Columns), width: width, cursor: cursor})
 	if !leaf.IsList || c.Kind != table.Numeric {
 		s.Columns = append(s.Columns, c)
 		return nil
@@ -92,8 +97,7 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 
 // sample reads the first rows of a numeric column, and on until it meets a value, to set its kind
 // and find how many values a row has.
-func (s *parquetSource) sample(leaf *pq.Leaf, c *table.Column) (width int, err error) {
-	cursor := s.file.Cursor(leaf)
+func (s *parquetSource) sample(leaf *pq.Leaf, cursor *pq.Cursor, c *table.Column) (width int, err error) {
 	var seen table.Trend
 	for row := int64(0); row < s.file.Rows && (row < table.SampleRows && seen.Count < table.SampleBytes/8 || seen.Count == 0); row++ {
 		length, blank := 0, true
@@ -132,8 +136,7 @@ func (s *parquetSource) sample(leaf *pq.Leaf, c *table.Column) (width int, err e
 }
 
 // sampleText judges strings as it would cells of a CSV file. A damaged column is a fault only if it is read.
-func (s *parquetSource) sampleText(leaf *pq.Leaf, c *table.Column) {
-	cursor := s.file.Cursor(leaf)
+func (s *parquetSource) sampleText(cursor *pq.Cursor, c *table.Column) {
 	var p table.Profile
 	for row, size := int64(0), 0; row < s.file.Rows && (row < table.SampleRows && size < table.SampleBytes || size == 0); row++ {
 		value, err := cursor.Next()
@@ -160,6 +163,7 @@ func (s *parquetSource) Read(b *table.Block) error {
 		for i := range s.fields {
 			f := &s.fields[i]
 			if !slices.ContainsFunc(b.Targets[f.first:][:f.width], func(t table.Target) bool { return t.Role >= table.AsValue }) {
+				f.cursor = nil
 				continue
 			}
 			if f.cursor == nil {
@@ -175,7 +179,10 @@ func (s *parquetSource) Read(b *table.Block) error {
 	return fault
 }
 
-const tileValues = 4096
+const (
+	tileValues   = 4096
+	maxHeldBytes = 64 << 20
+)
 
 // readField returns the row at which it fails.
 func (s *parquetSource) readField(b *table.Block, f *parquetField, start, end int) (int, error) {

@@ -43,11 +43,25 @@ type Cursor struct {
 	decoder                        decoder
 	repetitionRuns, definitionRuns runs
 
+	pages   int          // of data, so far
+	restart func() error // goes back to the start of the first
+
 	entries, entry, value int // among those decoded: how many, and the next of each
 }
 
 // Cursor returns a cursor before the first row of a column. Cursors of one file must not be used concurrently.
 func (f *File) Cursor(leaf *Leaf) *Cursor { return &Cursor{file: f, leaf: leaf} }
+
+// Rewind goes back to the first row, if that is on the page at hand, and reports whether it has.
+func (c *Cursor) Rewind() bool {
+	c.entries, c.entry = 0, 0
+	return c.restart != nil && c.restart() == nil
+}
+
+// Held is about how many bytes the cursor keeps.
+func (c *Cursor) Held() int {
+	return cap(c.page) + cap(c.dictPage) + cap(c.dictionary.buffer) + 8*cap(c.definitions)
+}
 
 // Next returns the bytes of the next entry's value, nil if it has none, or io.EOF after the last.
 // They are valid until the cursor is next used.
@@ -92,6 +106,9 @@ func (c *Cursor) advance() (err error) {
 	defer func() {
 		if recover() != nil { // a decoder has met data that the checks let through
 			err = errPage
+		}
+		if err != nil {
+			c.restart = nil
 		}
 	}()
 	for c.entry, c.entries, c.value = 0, 0, 0; c.entries == 0 && err == nil; {
@@ -228,6 +245,18 @@ func (c *Cursor) decodeV2(h *format.DataPageHeaderV2, stored []byte, size int) e
 func (c *Cursor) startPage(entries int, repetitions, definitions []byte, encoding format.Encoding, data []byte) error {
 	if entries < 0 || int64(entries) > c.unread {
 		return errPage
+	}
+	if c.pages++; c.pages == 1 {
+		group, rows, unread := c.group, c.rows, c.unread
+		c.restart = func() error {
+			if c.group != group {
+				return io.EOF
+			}
+			c.pages, c.rows, c.unread = 0, rows, unread
+			return c.startPage(entries, repetitions, definitions, encoding, data)
+		}
+	} else {
+		c.restart = nil
 	}
 	c.repetitionRuns, c.definitionRuns = newRuns(repetitions, bits.Len8(c.leaf.repetition)), newRuns(definitions, bits.Len8(c.leaf.definition))
 	if err := c.decoder.start(c.leaf, encoding, data); err != nil {

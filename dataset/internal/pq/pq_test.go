@@ -148,6 +148,52 @@ func TestLongPagesOfInterleavedColumns(t *testing.T) {
 	}
 }
 
+// Neither reading in bulk nor an earlier look at the first page may change a column, whatever its pages and groups.
+func TestBulkAfterRewindEqualsOneByOne(t *testing.T) {
+	type row struct {
+		Plain   *float64 `parquet:"plain,optional"`
+		Indexed *float64 `parquet:"indexed,optional,dict"`
+		Narrow  float32  `parquet:"narrow"`
+		Whole   *int32   `parquet:"whole,optional,dict"`
+		Flag    bool     `parquet:"flag"`
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	rows := make([]row, 2*decodedEntries+7)
+	for i := range rows {
+		if rows[i] = (row{Narrow: random.Float32(), Flag: i%3 == 0}); random.IntN(4) > 0 && i/500 != 3 {
+			rows[i].Plain, rows[i].Indexed, rows[i].Whole = new(random.Float64()), new(float64(i%9)/7), new(int32(i%300-9))
+		}
+	}
+	rewound := 0
+	for _, layout := range []parquet.WriterOption{parquet.PageBufferSize(1 << 20), parquet.PageBufferSize(999), parquet.MaxRowsPerRowGroup(600)} {
+		var stored bytes.Buffer
+		if err := parquet.Write(&stored, rows, layout); err != nil {
+			t.Fatal(err)
+		}
+		f := open(t, stored.Bytes())
+		for _, leaf := range f.Leaves {
+			cursor, got := f.Cursor(leaf), make([]float64, len(rows))
+			if _, err := ReadNumbers(cursor, got, 1, random.IntN(len(rows))); err == nil && cursor.Rewind() {
+				rewound++
+			} else {
+				cursor = f.Cursor(leaf)
+			}
+			for done := 0; done < len(rows); {
+				n, err := ReadNumbers(cursor, got[done:], 1, min(len(rows)-done, random.IntN(900)))
+				if done += n; err != nil {
+					t.Fatal(err)
+				}
+			}
+			if _, err := cursor.Next(); !errors.Is(err, io.EOF) || slices.Compare(got, numbersOf(t, f, leaf)) != 0 {
+				t.Errorf("column %s differs, and ends in %v", leaf.Name, err)
+			}
+		}
+	}
+	if rewound == 0 {
+		t.Error("no cursor could be rewound")
+	}
+}
+
 func TestPagesMustHoldTheFootersRows(t *testing.T) {
 	var stored bytes.Buffer
 	if err := parquet.Write(&stored, make([]struct{ A int32 }, 10)); err != nil {

@@ -60,12 +60,13 @@ func readRuns[T byte | int32](r *runs, dst []T) bool {
 			r.startRun()
 		}
 		part := dst[:min(r.left, uint64(len(dst)))]
-		if r.repeats {
-			for i := range part {
-				part[i] = T(r.repeated)
-			}
-		} else {
+		if !r.repeats {
 			unpack(&r.packed, part)
+		} else if len(part) > 0 {
+			part[0] = T(r.repeated)
+			for filled := 1; filled < len(part); filled *= 2 {
+				copy(part[filled:], part[:filled])
+			}
 		}
 		dst, r.left = dst[len(part):], r.left-uint64(len(part))
 	}

@@ -23,7 +23,7 @@ type CellRules struct {
 	NewMark         bool   // a column has shown its mark since the source last cleared this
 	MixesTypes      bool   // true numbers, spelled with a point, stand among the text
 	Semicolons      bool   // the delimiter is that of countries with decimal commas
-	times           timeParser
+	times           TimeParser
 	mended, unified []byte
 	strayText       []int // the columns that have been warned of
 }
@@ -94,6 +94,13 @@ func (r Reading) IsNumber() bool { return r >= Whole }
 func (c *CellRules) Classify(cell []byte) (float64, Reading) {
 	if c.IsAbsent(cell) {
 		return math.NaN(), absent
+	}
+	if v, n := number.Prefix(cell, '.'); n == len(cell) { // most cells, and the sample has many
+		if _, fraction, hasPoint := bytes.Cut(cell, []byte(".")); !hasPoint {
+			return v, Whole
+		} else if len(fraction) < 3 || len(fraction) > 3 && fraction[3]-'0' <= 9 {
+			return v, withPoint
+		}
 	}
 	point, pointOK := number.Written(cell, '.')
 	comma, commaOK := number.Written(cell, ',')

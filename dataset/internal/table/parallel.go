@@ -46,13 +46,7 @@ func (p *Preparser) Start(b *Block, workers int, text []byte, last int64) {
 		lines, text = lines+bytes.Count(text[:n], []byte("\n")), text[n:]
 	}
 	reuse.Resize(&p.plain, lines)
-	for _, t := range b.Targets { // so that no goroutine has to
-		if t.Keep == KeepText || t.Keep == KeepFilled {
-			b.Text(t)
-		} else if t.Role == AsCells {
-			b.Numbers(t)
-		}
-	}
+	b.allotCells(b.Targets)
 	for len(b.Arenas) < workers {
 		b.Arenas = append(b.Arenas, nil)
 	}
@@ -66,6 +60,19 @@ func (p *Preparser) Start(b *Block, workers int, text []byte, last int64) {
 	p.group.For(workers, len(p.tasks), p.work)
 	for w := range p.blocks {
 		b.Arenas[w] = p.blocks[w].Arena
+	}
+}
+
+// allotCells makes the slices that plain lines write to, so that no goroutine has to.
+func (b *Block) allotCells(targets []Target) {
+	for _, t := range targets {
+		if t.Role == AsList {
+			b.allotCells(t.List.Elements)
+		} else if t.Keep == KeepText || t.Keep == KeepFilled {
+			b.Text(t)
+		} else if t.Role == AsCells {
+			b.Numbers(t)
+		}
 	}
 }
 

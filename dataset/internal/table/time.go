@@ -34,10 +34,10 @@ var timeLayouts = []string{
 	time.RFC1123Z, "Mon, 02 Jan 2006 15:04:05 GMT",
 }
 
-// A timeParser reads times whose year comes first. One without a zone is in UTC.
-type timeParser struct{ latest int } // the layout that fitted last
+// A TimeParser reads times whose year comes first. One without a zone is in UTC.
+type TimeParser struct{ latest int } // the layout that fitted last
 
-func (p *timeParser) parse(cell []byte) (time.Time, bool) {
+func (p *TimeParser) parse(cell []byte) (time.Time, bool) {
 	s := string(cell)
 	for i := range timeLayouts {
 		layout := (p.latest + i) % len(timeLayouts)
@@ -47,6 +47,18 @@ func (p *timeParser) parse(cell []byte) (time.Time, bool) {
 		}
 	}
 	return time.Time{}, false
+}
+
+// PlainTime reads a trimmed cell that is surely a time, such as 2025-01-31T14:30:00Z or 1738333800, without
+// changing the rules. It reports false for any other.
+func (c *CellRules) PlainTime(p *TimeParser, cell []byte) (time.Time, bool) {
+	if len(cell) < len("2025-01-31") || c.IsAbsent(cell) {
+		return time.Time{}, false
+	} else if cell[4] == '-' && cell[7] == '-' {
+		return p.parse(cell)
+	}
+	v, n := number.Prefix(cell, '\n') // no cell has that mark
+	return unixTime(v), n == len(cell)
 }
 
 // parseDuration gives the seconds of a duration as pandas writes it: "3 days", "-1 days +23:59:58.5" or, in JSON, "P1DT2H0M3.5S".
