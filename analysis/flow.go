@@ -30,11 +30,13 @@ type FlowOptions struct {
 
 // FlowResult is the end of a flow. Steps counts those that moved the points.
 type FlowResult struct {
-	Rows          int              `json:"rows"`
-	Steps         int              `json:"steps"`
-	StartDistance float64          `json:"start_distance"`
-	Distance      float64          `json:"distance"`
-	Warnings      []source.Warning `json:"warnings"`
+	Rows          int     `json:"rows"`
+	Steps         int     `json:"steps"`
+	StartDistance float64 `json:"start_distance"`
+	Distance      float64 `json:"distance"`
+	// HeldOut says that both distances are on directions that the flow did not fit. A summary has none to spare.
+	HeldOut  bool             `json:"held_out"`
+	Warnings []source.Warning `json:"warnings"`
 	// Points are the moved rows, flat and in their own order, with the columns of Layout. Weights, without which the
 	// rows would be another distribution, are kept as the last.
 	Points []float64      `json:"-"`
@@ -77,18 +79,18 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 	if err != nil {
 		return nil, err
 	}
-	f, scale, err := startFlow(r, inputs[0], inputs[1], &settings)
+	m, err := startFlow(r, inputs[0], inputs[1], &settings)
 	if err != nil {
 		return nil, err
 	}
-	result := &FlowResult{StartDistance: f.Distance(), Layout: inputs[0].Layout()}
-	if err := result.move(r, f, steps, opts.StepSize > 0, scale); err != nil {
+	result := &FlowResult{Layout: inputs[0].Layout(), HeldOut: m.heldOut}
+	if err := result.move(r, m, steps, opts.StepSize > 0); err != nil {
 		return nil, err
 	}
-	result.Points, result.Distance = f.Points(), f.Distance()
+	result.Points, result.StartDistance, result.Distance = m.Points(), result.Snapshots[0].Distance, result.Snapshots[len(result.Snapshots)-1].Distance
 	result.Rows = len(result.Points) / result.Layout.Width
 	result.appendWeights(settings.Weights, r.Read.Weights)
-	if result.Distance > result.StartDistance {
+	if result.Distance > result.StartDistance && opts.StepSize > 0 {
 		r.Doubt("the distance rose; try a smaller `StepSize`, or leave it out")
 	}
 	result.Warnings = r.Warnings()
@@ -98,17 +100,25 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 	return result, err
 }
 
+// A measuredFlow is a flow with the means to judge it.
+type measuredFlow struct {
+	*flow.Flow
+	measure func(points []float64, fitted float64) (float64, error)
+	heldOut bool
+	scale   []float64
+}
+
 // startFlow reads the rows whole, with their weights, and sketches the target.
-func startFlow(r *job.Run, from, target *job.Input, settings *flow.Options) (f *flow.Flow, scale []float64, err error) {
+func startFlow(r *job.Run, from, target *job.Input, settings *flow.Options) (*measuredFlow, error) {
 	if from.Stored != nil {
-		return nil, nil, fmt.Errorf("%s is a sketch, which has no rows to move; only the target may be one", from.Name)
+		return nil, fmt.Errorf("%s is a sketch, which has no rows to move; only the target may be one", from.Name)
 	}
 	options, err := r.Plan(from, target)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if slices.ContainsFunc(options.Columns, job.IsCategory) {
-		return nil, nil, fmt.Errorf("%s has categorical columns, and categories cannot move; sketch the data without them", target.Name)
+		return nil, fmt.Errorf("%s has categorical columns, and categories cannot move; sketch the data without them", target.Name)
 	}
 	var points []float64
 	err = from.Each(func(batch *dataset.Batch) error {
@@ -116,21 +126,22 @@ func startFlow(r *job.Run, from, target *job.Input, settings *flow.Options) (f *
 		return nil
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	options.ColumnSummaries = false
-	sketch, err := target.Sketch(options)
+	t, err := readFlowTarget(r, target, options, len(points)/from.Layout().Width, settings.StepSize == 0)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	r.WarnOfDominantColumn(sketch)
-	if f, err = flow.New(points, sketch, *settings); err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", from.Name, err)
+	m := &measuredFlow{heldOut: t.judge != nil, scale: options.Scale}
+	if m.Flow, err = flow.New(points, t.fitted, *settings); err != nil {
+		return nil, fmt.Errorf("%s and %s: %w", from.Name, target.Name, err)
 	}
-	return f, options.Scale, nil
+	r.WarnOfDominantColumn(t.fitted)
+	m.measure, err = t.measurer(settings.Weights, settings.Order)
+	return m, err
 }
 
-func (result *FlowResult) move(r *job.Run, f *flow.Flow, most int, fixed bool, scale []float64) error {
+func (result *FlowResult) move(r *job.Run, f *measuredFlow, most int, fixed bool) error {
 	bar := r.Progress("", "steps")
 	defer bar.End()
 	// Automatic steps do most of their work at once, and fixed ones evenly.
@@ -140,7 +151,9 @@ func (result *FlowResult) move(r *job.Run, f *flow.Flow, most int, fixed bool, s
 	}
 	for ; result.Steps < most; result.Steps++ {
 		if slices.Contains(shown, result.Steps) {
-			result.snapshot(f, scale)
+			if err := result.snapshot(f); err != nil {
+				return err
+			}
 		}
 		if moved, err := f.Step(); err != nil {
 			return err
@@ -153,24 +166,26 @@ func (result *FlowResult) move(r *job.Run, f *flow.Flow, most int, fixed bool, s
 		}
 	}
 	if len(result.Snapshots) == 0 || result.Snapshots[len(result.Snapshots)-1].Step < result.Steps {
-		result.snapshot(f, scale)
+		return result.snapshot(f)
 	}
 	return nil
 }
 
-func (result *FlowResult) snapshot(f *flow.Flow, scale []float64) {
+func (result *FlowResult) snapshot(f *measuredFlow) error {
 	const most = 2500
 	points, dim := f.Points(), result.Layout.Width
 	n := len(points) / dim
-	s := Snapshot{Step: result.Steps, Distance: f.Distance(), Points: make([][]float64, min(n, most))}
+	distance, err := f.measure(points, f.Distance())
+	s := Snapshot{Step: result.Steps, Distance: distance, Points: make([][]float64, min(n, most))}
 	for i := range s.Points {
 		row := int(int64(i) * int64(n) / int64(len(s.Points)))
 		s.Points[i] = slices.Clone(points[row*dim:][:min(dim, 3)])
-		for j := range min(len(scale), 3) {
-			s.Points[i][j] /= scale[j]
+		for j := range min(len(f.scale), 3) {
+			s.Points[i][j] /= f.scale[j]
 		}
 	}
 	result.Snapshots = append(result.Snapshots, s)
+	return err
 }
 
 func (result *FlowResult) appendWeights(weights []float64, name string) {

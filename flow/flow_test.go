@@ -158,3 +158,22 @@ func TestTheZeroFlowStaysPut(t *testing.T) {
 		t.Errorf("moved %v, error %v", moved, err)
 	}
 }
+
+func TestFreshDirectionsArriveInManyColumns(t *testing.T) {
+	const dim = 40
+	source, rows := normal(1, 30*dim, 0, 1), normal(2, 30*dim, 1, 0.3)
+	others, _ := streamsw.NewDirections(dim, 200, "", 99)
+	left := func(points []float64) float64 {
+		distance, _ := streamsw.ExactDistance(streamsw.Cloud[float64]{Points: points}, streamsw.Cloud[float64]{Points: rows}, others, streamsw.ExactOptions{})
+		return distance / 1.2
+	}
+	for _, p := range []float64{1, 2, 3} {
+		f := start(t, dim, source, rows, streamsw.Options{Method: streamsw.Exact, Projections: 16}, Options{Order: p})
+		for range 60 {
+			step(t, f)
+		}
+		if got := left(f.Points()); !(got < 0.15) || f.Distance() < got/3 {
+			t.Errorf("p=%v: %v of the way is left, and the flow says %v", p, got, f.Distance())
+		}
+	}
+}

@@ -20,7 +20,9 @@ func newFlowCommand(a *app) *cobra.Command {
 TARGET, and write them in their own order, with their column names.
 
 SOURCE is held in memory. TARGET is read once, and may be a stream or a sketch.
-Steps are sized automatically, and end early when none helps any more.`,
+Steps are sized automatically, and end early when none helps any more. The
+distances that it prints are on directions that it did not fit, unless TARGET
+is a sketch, which has no others.`,
 		Example: `  streamsw flow sphere.ply chair.ply -o moved.csv --svg steps.svg
   streamsw flow synthetic.csv real.sws -o adjusted.csv
   streamsw flow a.npy b.npy -o moved.npy --steps 5000 --step-size 0.001`,

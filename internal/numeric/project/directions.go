@@ -154,3 +154,6 @@ func (d *Directions) MeanError(values []float64) float64 {
 	}
 	return sphere.SpreadError(terms, values)
 }
+
+// AreSparse reports whether the directions were drawn in so many columns that no practical number covers the sphere.
+func (d *Directions) AreSparse() bool { return d.scheme != Custom && d.dim > 3 }

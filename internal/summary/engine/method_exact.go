@@ -39,16 +39,29 @@ func (s *exactSummary) column(of *state, column int, r *reading) {
 // sorted projects the rows, less origin, on one of the directions.
 func (s *exactSummary) sorted(origin []float64, directions slice.Directions, l int, r *reading) *slice.Projection {
 	if batch := max(1, r.batch); l%batch == 0 {
-		cloud, weighted := slice.Cloud[float64]{Origin: origin}, s.isWeighted()
-		for _, b := range s.blocks {
-			if cloud.Blocks = append(cloud.Blocks, b.values); weighted {
-				b.padWeights()
-				cloud.Weights = append(cloud.Weights, b.weights...)
-			}
-		}
-		r.slicer.Reset(cloud, directions, batch)
+		r.slicer.Reset(s.cloud(origin), directions, batch)
 	}
 	return r.slicer.Sorted(l)
+}
+
+func (s *exactSummary) cloud(origin []float64) slice.Cloud[float64] {
+	cloud, weighted := slice.Cloud[float64]{Origin: origin}, s.isWeighted()
+	for _, b := range s.blocks {
+		if cloud.Blocks = append(cloud.Blocks, b.values); weighted {
+			b.padWeights()
+			cloud.Weights = append(cloud.Weights, b.weights...)
+		}
+	}
+	return cloud
+}
+
+// ExactRows returns a copy of the rows, with their weights unless those are all 1. The method must be Exact.
+func (s *Stream) ExactRows() (rows, weights []float64) {
+	if s.rows == 0 {
+		return nil, nil
+	}
+	cloud := s.settled().summary.(*exactSummary).cloud(nil)
+	return slices.Concat(cloud.Blocks...), cloud.Weights
 }
 
 func (s *exactSummary) isWeighted() bool {
