@@ -6,6 +6,9 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/profile"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -26,6 +29,8 @@ type Description struct {
 	ColumnSummaries bool                `json:"column_summaries"`
 	Columns         []string            `json:"columns"`
 	ByColumn        []ColumnDescription `json:"by_column"`
+	// OtherColumns are those of its table that are not among the Columns, such as text.
+	OtherColumns []OtherColumn `json:"other_columns"`
 	// Files is the number of sketches that were merged.
 	Files int `json:"-"`
 }
@@ -42,6 +47,28 @@ type ColumnDescription struct {
 	Min     float64 `json:"min"`
 	Max     float64 `json:"max"`
 	Divisor float64 `json:"divisor"`
+}
+
+// OtherColumn describes a column that has no part in the distance.
+type OtherColumn struct {
+	Name string `json:"name"`
+	// Holds is "text", "numbers", "nothing", or another word such as "times".
+	Holds   string `json:"holds"`
+	Missing int64  `json:"missing"`
+	// Distinct is the number of different texts, which is an estimate above a thousand. Commonest is the most frequent
+	// of them, and Share its share of all.
+	Distinct  int64   `json:"distinct,omitempty"`
+	Commonest string  `json:"commonest,omitempty"`
+	Share     float64 `json:"share,omitempty"`
+}
+
+func describeOther(c *table.Column) OtherColumn {
+	holds := [...]string{profile.Blank: "nothing", profile.Number: "numbers", profile.Text: "text", profile.Other: c.Reason}[c.Kind]
+	other := OtherColumn{Name: c.Name, Holds: holds, Missing: c.Blanks.Rows, Distinct: int64(c.Categories.Distinct())}
+	if values := c.Categories.Values(); len(values) > 0 && values[0].Rows > 1 {
+		other.Commonest, other.Share = values[0].Text, category.Share(values[0].Tally, c.Texts)
+	}
+	return other
 }
 
 // Describe gives a sketch's settings and the statistics of its columns. Several are described as the one that they merge into.
@@ -76,11 +103,13 @@ func describeSketch(sketch *streamsw.Sketch) *Description {
 		Scale:           job.ScaleOf(options),
 		ColumnSummaries: options.ColumnSummaries,
 		Columns:         job.SketchColumnNames(sketch),
+		ByColumn:        []ColumnDescription{},
+		OtherColumns:    []OtherColumn{},
 	}
 	if options.Method != streamsw.Exact {
 		info.K = &options.K
 	}
-	for j, stats := range sketch.Columns() {
+	for j, stats := range sketch.Columns()[:len(info.Columns)] {
 		column := ColumnDescription{
 			Name: info.Columns[j], Missing: stats.Missing, Divisor: 1,
 			Mean: stats.Mean, StdDev: stats.StdDev, Min: stats.Min, Max: stats.Max,
@@ -89,6 +118,11 @@ func describeSketch(sketch *streamsw.Sketch) *Description {
 			column.Divisor = options.Scale[j]
 		}
 		info.ByColumn = append(info.ByColumn, column)
+	}
+	for _, column := range table.Columns(sketch) {
+		if column.Indices == nil {
+			info.OtherColumns = append(info.OtherColumns, describeOther(column))
+		}
 	}
 	return info
 }

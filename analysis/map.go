@@ -6,10 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
-	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/quantile"
@@ -95,18 +93,22 @@ func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, er
 	if in.Stored != nil {
 		return before, after, fmt.Errorf("%s is a sketch and has no rows to map; give the data as the third input", in.Name)
 	}
-	in.Adjust = func(options *dataset.Options) { *options = row.KeepingGaps(*options) }
 	layout, err := c.alignColumns(from, to)
 	if err != nil {
 		return before, after, err
 	}
 	if in == from {
-		before, err = c.summariseAndKeep(from)
+		before, err = c.summarise(from, layout, from.FirstPass)
 	} else if err = c.startValues(in, from, layout); err == nil {
-		before, err = c.summarise(from, layout)
+		before, err = c.summarise(from, layout, from.Each)
 	}
 	if err == nil {
-		after, err = c.summarise(to, layout)
+		after, err = c.summarise(to, layout, to.Each)
+	}
+	for i, end := range []marginals{before, after} {
+		if j := slices.IndexFunc(end.funcs, func(f quantile.Func) bool { return f.Len() == 0 }); j >= 0 && err == nil {
+			err = fmt.Errorf("%s: %w have a number in column %q; `Exclude` leaves it out", []string{from.Name, to.Name}[i], dataset.ErrNoRows, job.ColumnNames(layout)[j])
+		}
 	}
 	return before, after, err
 }
@@ -126,43 +128,4 @@ func (c byColumn) startValues(in, from *job.Input, layout dataset.Layout) error 
 		layout.Subset = layout.Subset || from.Stored.Note(row.NoteWeights) != ""
 	}
 	return in.Start(read, &layout)
-}
-
-// summariseAndKeep summarises the complete rows of an input that is then read again, incomplete ones included.
-func (c byColumn) summariseAndKeep(in *job.Input) (marginals, error) {
-	layout := in.Layout()
-	sketch, err := streamsw.New(layout.Width, c.cheapOptions(layout))
-	if err != nil {
-		return marginals{}, err
-	}
-	var complete dataset.Batch
-	incomplete := 0
-	err = in.FirstPass(func(batch *dataset.Batch) error {
-		copyCompleteRows(&complete, batch, layout.Width)
-		incomplete += batch.Rows - complete.Rows
-		return in.Add(sketch, &complete)
-	})
-	if err != nil {
-		return marginals{}, err
-	}
-	if sketch.Rows() == 0 {
-		return marginals{}, fmt.Errorf("%s: %w are complete and have a weight above 0", in.Name, dataset.ErrNoRows)
-	}
-	if incomplete > 0 {
-		c.Warn("%s: skipped %s with missing cells in learning the map; all rows are mapped", in.Name, show.Plural(incomplete, "row"))
-	}
-	return marginalsOf(sketch, nil)
-}
-
-func copyCompleteRows(to, from *dataset.Batch, width int) {
-	to.Values, to.Weights, to.Positions = to.Values[:0], to.Weights[:0], to.Positions[:0]
-	for i := range from.Rows {
-		row := from.Values[i*width : (i+1)*width]
-		weight := from.Weights[min(i, len(from.Weights)):min(i+1, len(from.Weights))]
-		if !slices.ContainsFunc(row, math.IsNaN) && !slices.ContainsFunc(weight, math.IsNaN) {
-			to.Values, to.Weights = append(to.Values, row...), append(to.Weights, weight...)
-			to.Positions = append(to.Positions, from.Positions[i])
-		}
-	}
-	to.Rows = len(to.Positions)
 }

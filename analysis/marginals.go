@@ -9,6 +9,8 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -19,12 +21,13 @@ type byColumn struct{ *job.Run }
 // marginals are the distributions of an input's columns.
 type marginals struct {
 	sketch  *streamsw.Sketch
-	columns []int // of the sketch, in the order wanted
-	funcs   []quantile.Func
+	columns []int           // of the sketch, in the order wanted
+	funcs   []quantile.Func // empty for a column without a number
 }
 
 // alignColumns gives one or two inputs the same columns, and returns those.
 func (c byColumn) alignColumns(inputs ...*job.Input) (dataset.Layout, error) {
+	c.Read, c.EveryCell = row.KeepingGaps(c.Read), true
 	model := job.FirstStored(inputs)
 	if model == nil {
 		if err := c.Align(inputs...); err != nil {
@@ -52,7 +55,7 @@ func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, e
 	}
 	names := job.ColumnNames(layout)
 	selectors := c.Read.Columns
-	if len(selectors) == 0 {
+	if len(selectors) == 0 && layout.Width > 0 {
 		selectors = []string{fmt.Sprintf("1-%d", layout.Width)}
 	}
 	for _, selector := range selectors {
@@ -121,39 +124,48 @@ func (c byColumn) cheapOptions(layout dataset.Layout) streamsw.Options {
 	}
 }
 
-// summarise returns the distributions of the columns that alignColumns has settled on.
-func (c byColumn) summarise(in *job.Input, layout dataset.Layout) (marginals, error) {
-	var columns []int
-	if in.Stored != nil {
-		var err error
-		if columns, err = c.storedColumns(in, layout); err != nil {
-			return marginals{}, err
+// summarise returns the distributions of the columns that alignColumns has settled on. Each has all its filled cells.
+// pass is [job.Input.Each], or FirstPass if the rows are to be read again.
+func (c byColumn) summarise(in *job.Input, layout dataset.Layout, pass func(use func(*dataset.Batch) error) error) (m marginals, err error) {
+	if m.sketch = in.Stored; in.Stored != nil {
+		m.columns, err = c.storedColumns(in, layout)
+	} else {
+		m.sketch, err = c.sketchCells(in, layout, pass)
+		for j := range layout.Width {
+			m.columns = append(m.columns, j)
 		}
 	}
-	sketch, err := in.Sketch(c.cheapOptions(layout))
+	if err == nil {
+		err = in.RequireRows(m.sketch)
+	}
 	if err != nil {
-		return marginals{}, err
+		return m, err
 	}
-	m, err := marginalsOf(sketch, columns)
-	if errors.Is(err, streamsw.ErrNoColumnSummaries) {
-		err = fmt.Errorf("%s has no summaries of its columns; sketch the data again with `ColumnSummaries`", in.Name)
-	}
-	return m, err
-}
-
-// marginalsOf takes the given columns of a sketch, or all if columns is nil.
-func marginalsOf(sketch *streamsw.Sketch, columns []int) (marginals, error) {
-	if columns == nil {
-		for j := range sketch.Dim() {
-			columns = append(columns, j)
+	m.funcs = make([]quantile.Func, len(m.columns))
+	for i, j := range m.columns {
+		if m.funcs[i], err = m.sketch.Column(j); errors.Is(err, streamsw.ErrNoColumnSummaries) {
+			return m, fmt.Errorf("%s has no summaries of its columns; sketch the data again with `ColumnSummaries`", in.Name)
+		} else if err != nil && !errors.Is(err, streamsw.ErrEmpty) {
+			return m, err
 		}
 	}
-	m := marginals{sketch: sketch, columns: columns, funcs: make([]quantile.Func, len(columns))}
-	for i, j := range columns {
-		var err error
-		if m.funcs[i], err = sketch.Column(j); err != nil {
-			return marginals{}, err
-		}
+	if m.sketch.Skipped() > 0 && table.Of(m.sketch) == nil {
+		c.Note("%s %s, so it lacks the numbers in its %s", in.Name, job.OnlyNumbers, show.Plural(m.sketch.Skipped(), "incomplete row"))
 	}
 	return m, nil
+}
+
+func (c byColumn) sketchCells(in *job.Input, layout dataset.Layout, pass func(use func(*dataset.Batch) error) error) (*streamsw.Sketch, error) {
+	sketch, err := streamsw.New(layout.Width, c.cheapOptions(layout))
+	if err != nil {
+		return nil, err
+	}
+	names := job.ColumnNames(layout)
+	err = pass(func(batch *dataset.Batch) error {
+		return in.Add(sketch, &dataset.Batch{Table: table.OfValues(batch, names)})
+	})
+	if err == nil && sketch.Skipped() > 0 {
+		c.Note("%s has missing cells in %s; each column counts the cells that it has", in.Name, show.Plural(sketch.Skipped(), "row"))
+	}
+	return sketch, err
 }

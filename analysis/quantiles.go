@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/quantile"
 	"github.com/streamsw/streamsw/source"
 )
@@ -20,7 +21,8 @@ type QuantileOptions struct {
 	CDF []float64
 }
 
-// QuantileResult has, for each of its Columns, one of its Values for each rank or value in At.
+// QuantileResult has, for each of its Columns, one of its Values for each rank or value in At. They come from all
+// the filled cells of a column, also those in the Skipped rows, which are incomplete; without any they are NaN.
 type QuantileResult struct {
 	Columns  []string         `json:"columns"`
 	At       []float64        `json:"at"`
@@ -55,7 +57,7 @@ func Quantiles(ctx context.Context, from source.Source, opts QuantileOptions) (*
 	if err != nil {
 		return nil, err
 	}
-	m, err := byColumn{r}.summarise(in, layout)
+	m, err := byColumn{r}.summarise(in, layout, in.Each)
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +65,14 @@ func Quantiles(ctx context.Context, from source.Source, opts QuantileOptions) (*
 		Columns: pick(job.SketchColumnNames(m.sketch), m.columns), At: at, Funcs: m.funcs,
 		Rows: m.sketch.Rows(), Skipped: m.sketch.Skipped(), Warnings: r.Warnings(),
 	}
-	for _, stats := range pick(m.sketch.Columns(), m.columns) {
-		result.StdDev = append(result.StdDev, stats.StdDev)
+	byOffset := make([]*table.Column, m.sketch.Dim())
+	for _, column := range table.Columns(m.sketch) {
+		if column.Offset >= 0 {
+			byOffset[column.Offset] = column
+		}
+	}
+	for _, column := range pick(byOffset, m.columns) {
+		result.StdDev = append(result.StdDev, column.Stats().StdDev)
 	}
 	for _, f := range m.funcs {
 		values := make([]float64, len(at))

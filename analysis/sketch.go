@@ -3,9 +3,13 @@ package analysis
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -51,10 +55,27 @@ func Sketch(ctx context.Context, rows source.Source, opts SketchOptions) (*Sketc
 	if err != nil {
 		return nil, err
 	}
-	if opts.Like == nil {
+	if sketch.Rows() == 0 && table.HasNumbers(sketch) {
+		warnOfNoCompleteRow(r, sketch, in.Name)
+	} else if opts.Like == nil {
 		r.WarnOfDominantColumn(sketch)
 	}
 	return keep(r, sketch, opts.Output)
+}
+
+func warnOfNoCompleteRow(r *job.Run, sketch *streamsw.Sketch, name string) {
+	var lacking []string
+	names := job.SketchColumnNames(sketch)
+	for j, column := range sketch.Columns() {
+		if source, _ := dataset.SourceColumn(names[j]); column.Missing == sketch.Skipped() {
+			lacking = append(lacking, source)
+		}
+	}
+	cause := ""
+	if lacking != nil {
+		cause = ", since none has a number in " + show.Quoted(slices.Compact(lacking))
+	}
+	r.Warn("%s: no row is complete%s; the sketch can be tested for drift, but gives no distance", name, cause)
 }
 
 // Add adds rows to a sketch, reading them as its own were read. After an error, the sketch may hold the rows that came

@@ -114,7 +114,7 @@ func (a *app) printSketch(r *analysis.SketchResult, err error) error {
 	if err != nil || job.IsStandardOutput(r.Output) {
 		return err
 	}
-	return a.print(r, words.Written(r.Output, r.Rows, r.Skipped, len(r.Columns), r.Bytes))
+	return a.print(r, words.Sketched(r))
 }
 
 func newInfoCommand(a *app) *cobra.Command {

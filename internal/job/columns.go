@@ -32,7 +32,7 @@ func ColumnNames(layout dataset.Layout) []string {
 
 // SketchColumnNames is ColumnNames for a sketch.
 func SketchColumnNames(sketch *streamsw.Sketch) []string {
-	return ColumnNames(dataset.Layout{Columns: sketch.Options().Columns, Width: sketch.Dim()})
+	return ColumnNames(row.LayoutOf(sketch, ""))
 }
 
 // Start opens the reader of an input of rows. If want is not nil, the rows get its columns.

@@ -92,7 +92,7 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 // RequireRows refuses an empty sketch of the input. Where whole tables are read, incomplete rows will do.
 func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 	switch profile := table.Of(sketch); {
-	case sketch.Rows() > 0, in.run.Read.Table && profile != nil && profile.Rows.Rows > 0:
+	case sketch.Rows() > 0, (in.run.Read.Table || in.run.EveryCell) && profile != nil && profile.Rows.Rows > 0:
 		return nil
 	case !table.HasNumbers(sketch) && in.Stored != nil:
 		return fmt.Errorf("%s: the sketch has %w of numbers, as its table has no numeric column", in.Name, dataset.ErrNoRows)

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw"
@@ -67,4 +68,20 @@ func Fields(sketch *streamsw.Sketch) []dataset.Field {
 		fields[i] = dataset.Field{Name: c.Name, Number: i + 1, Kind: kinds[c.Kind], Offset: c.Offset, Reason: c.Reason, Partition: c.Partition}
 	}
 	return fields
+}
+
+// OfValues returns a batch that was read with its gaps as a table of numbers alone, which shares its memory.
+func OfValues(batch *dataset.Batch, names []string) *dataset.Table {
+	t := &dataset.Table{Rows: batch.Rows, Values: batch.Values, Positions: batch.Positions, Cells: make([]dataset.Cells, len(names))}
+	t.Complete = !slices.ContainsFunc(batch.Values, math.IsNaN)
+	for j, name := range names {
+		t.Fields = append(t.Fields, dataset.Field{Name: name, Kind: dataset.KindNumber, Offset: j})
+	}
+	for _, weight := range batch.Weights {
+		if math.IsNaN(weight) || math.IsInf(weight, 0) {
+			weight = 0
+		}
+		t.Weights = append(t.Weights, weight)
+	}
+	return t
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/table"
 )
 
 // mostListedColumns keeps the description of an embedding on one screen.
@@ -19,14 +20,32 @@ func Written(path string, rows, skipped int64, columns, bytes int) string {
 	return fmt.Sprintf("wrote %s: %s, %s, %s\n", show.Safe(path), Rows(rows, skipped), show.Plural(columns, "column"), show.Bytes(int64(bytes)))
 }
 
+// Sketched is Written for a sketch at hand, which may hold more of a table than its complete rows.
+func Sketched(r *analysis.SketchResult) string {
+	if table.Of(r.Sketch) == nil {
+		return Written(r.Output, r.Rows, r.Skipped, len(r.Columns), r.Bytes)
+	}
+	return fmt.Sprintf("wrote %s: %s, %s, %s\n", show.Safe(r.Output), allRows(r.Rows, r.Skipped, len(r.Columns) > 0),
+		show.Plural(len(table.Columns(r.Sketch)), "column"), show.Bytes(int64(r.Bytes)))
+}
+
+// allRows counts complete and incomplete rows, and tells them apart if that matters.
+func allRows(complete, incomplete int64, apart bool) string {
+	text := show.Plural(complete+incomplete, "row")
+	if apart && incomplete > 0 {
+		text += " (" + show.Count(incomplete) + " incomplete)"
+	}
+	return text
+}
+
 // Description describes a sketch.
 func Description(info *analysis.Description) string {
 	var out fields
-	data := Rows(info.Rows, info.Skipped)
+	data := allRows(info.Rows, info.Skipped, len(info.Columns) > 0)
 	if info.Weight != float64(info.Rows) {
 		data += " of total weight " + show.Digits(info.Weight, 6)
 	}
-	data += ", " + show.Plural(len(info.Columns), "column")
+	data += ", " + show.Plural(len(info.Columns)+len(info.OtherColumns), "column")
 	if info.Files > 1 {
 		data += ", in " + show.Plural(info.Files, "sketch")
 	}
@@ -44,7 +63,7 @@ func Description(info *analysis.Description) string {
 		out.add("slicing", "%s", project.Slicing{Spherical: info.Slicing == streamsw.Spherical, LatLon: info.LatLon, Degree: info.Degree})
 	}
 	out.add("scale", "%s", info.Scale)
-	return out.String() + "\n" + columnTable(info)
+	return out.String() + columnTable(info) + otherColumnTable(info)
 }
 
 func columnTable(info *analysis.Description) string {
@@ -58,8 +77,31 @@ func columnTable(info *analysis.Description) string {
 				within(column.Min), within(column.Max), show.Count(column.Missing)})
 		}
 	}
-	if more := len(rows) - 1 - mostListedColumns; more > 0 {
-		return Table(rows[:1+mostListedColumns]) + fmt.Sprintf("and %s more, which the JSON lists\n", show.Count(more))
+	return listColumns(rows)
+}
+
+func otherColumnTable(info *analysis.Description) string {
+	rows := [][]string{{"not in the distance", "holds", "missing", "values", "commonest"}}
+	for _, c := range info.OtherColumns {
+		row := []string{c.Name, c.Holds, show.Count(c.Missing), "", ""}
+		if c.Distinct > 0 {
+			row[3] = show.Count(c.Distinct)
+		}
+		if c.Commonest != "" {
+			row[4] = fmt.Sprintf("%.30s (%s)", c.Commonest, show.Percent(c.Share))
+		}
+		rows = append(rows, row)
 	}
-	return Table(rows)
+	return listColumns(rows)
+}
+
+// listColumns lays out the first rows of a table after an empty line, unless it has only its head.
+func listColumns(rows [][]string) string {
+	switch more := len(rows) - 1 - mostListedColumns; {
+	case len(rows) == 1:
+		return ""
+	case more > 0:
+		return "\n" + Table(rows[:1+mostListedColumns]) + fmt.Sprintf("and %s more, which the JSON lists\n", show.Count(more))
+	}
+	return "\n" + Table(rows)
 }

@@ -52,11 +52,7 @@ func driftChanges(d *analysis.DriftResult) (text string) {
 }
 
 func driftRows(d *analysis.DriftResult, side int) string {
-	text := show.Plural(d.Rows[side]+d.Skipped[side], "row")
-	if note := Incomplete(d, side); note != "" {
-		text += " (" + note + ")"
-	}
-	return text
+	return allRows(d.Rows[side], d.Skipped[side], !math.IsNaN(d.Distance))
 }
 
 // Incomplete says how many rows of a side have no part in the distance, if there is one and some have none.

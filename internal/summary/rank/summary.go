@@ -185,12 +185,16 @@ func FromPieces(k int, pieces []quantile.Piece, weight float64) Summary {
 		if len(s.knots) == 0 || s.knots[len(s.knots)-1].value < p.Low {
 			s.knots = append(s.knots, knot{value: p.Low})
 		}
-		if mass := (p.Rank - start) * weight; p.Low == p.High {
+		end := p.Rank * weight
+		if whole := math.Round(end); math.Abs(end-whole) <= 0x1p-50*end {
+			end = whole // a count of rows, which a share only approximates
+		}
+		if mass := max(end-start, 0); p.Low == p.High {
 			s.knots[len(s.knots)-1].weights[at] += mass
 		} else {
 			s.knots = append(s.knots, knot{value: p.High, weights: [2]float64{gap: mass}})
 		}
-		start = p.Rank
+		start = end
 	}
 	s.knots = append(s.knots, knot{value: math.Inf(1)})
 	return s
