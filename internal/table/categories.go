@@ -38,9 +38,9 @@ func categoriesOf(ref, cur *Column, test shareTest) (list []Category) {
 			})
 		}
 	}
-	// The order must not depend on which side a value is on, or pooling would gather one side's rare values.
+	// Shares would tell which side a rare value is on, and pooling in their order would gather one side's.
 	slices.SortFunc(list, func(a, b Category) int {
-		return cmp.Or(cmp.Compare(b.Shares[0]+b.Shares[1], a.Shares[0]+a.Shares[1]), cmp.Compare(a.Value, b.Value))
+		return cmp.Or(cmp.Compare(rowsOf(b.rows), rowsOf(a.rows)), cmp.Compare(a.Value, b.Value))
 	})
 	return list
 }
@@ -57,7 +57,7 @@ func testCategories(ref, cur *Column, list []Category, test shareTest) (found Te
 			c.PValue = test.one(c.rows, c.missed)
 			single = append(single, c.PValue)
 		}
-		if c.rows[0].Rows+c.rows[1].Rows <= 2 {
+		if rowsOf(c.rows) <= 2 {
 			rare = plus(rare, c.rows)
 		}
 	}

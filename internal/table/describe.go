@@ -79,7 +79,9 @@ func (p *Pair) MostChanged(most int) []Category {
 		}
 		return math.Abs(math.Sqrt(c.Shares[1]) - math.Sqrt(c.Shares[0]))
 	}
-	slices.SortStableFunc(list, func(a, b Category) int { return cmp.Compare(gap(b), gap(a)) })
+	slices.SortStableFunc(list, func(a, b Category) int {
+		return cmp.Or(cmp.Compare(gap(b), gap(a)), cmp.Compare(b.Shares[0]+b.Shares[1], a.Shares[0]+a.Shares[1]))
+	})
 	return list[:min(len(list), most)]
 }
 

@@ -67,7 +67,7 @@ func (t shareTest) pool(parts []sides) (groups []sides) {
 		return sizes.Pool(shares[0], shares[1]) * min(sizes.Ref, sizes.Cur)
 	}
 	parts = slices.Clone(parts)
-	slices.SortStableFunc(parts, func(a, b sides) int { return cmp.Compare(expected(a), expected(b)) })
+	slices.SortStableFunc(parts, func(a, b sides) int { return cmp.Compare(rowsOf(a), rowsOf(b)) })
 	for _, part := range parts {
 		if last := len(groups) - 1; last >= 0 && expected(groups[last]) < fewest {
 			groups[last] = plus(groups[last], part)
@@ -80,6 +80,8 @@ func (t shareTest) pool(parts []sides) (groups []sides) {
 	}
 	return groups
 }
+
+func rowsOf(part sides) int64 { return part[0].Rows + part[1].Rows }
 
 func plus(a, b sides) sides { return sides{category.Sum(a[0], b[0]), category.Sum(a[1], b[1])} }
 
