@@ -9,8 +9,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/base/option"
-	"github.com/streamsw/streamsw/internal/stats"
-	"github.com/streamsw/streamsw/internal/stats/summarytest"
+	"github.com/streamsw/streamsw/internal/numeric/serial"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
@@ -31,12 +30,14 @@ type Options struct {
 	// Groups optionally names the source of each column. Columns of one source, such as the encoding of a
 	// categorical variable, are reported together.
 	Groups []string
+	// Untested lists columns, counted from 0, that are expected to change, such as ids and clocks. They count in the
+	// distance but not in the test. The sketches' directions mix them in, so the test does without those.
+	Untested []int
 }
 
 // A Comparison is a two-sample test of a current data set against a reference.
 //
-// Beside the two sketches it keeps exact counts along its own slices of the data and a bounded sample of rows, so
-// the sketches' error does not enter the p-value. It is not safe for concurrent use.
+// Beside the two sketches it keeps a bounded sample of the rows. It is not safe for concurrent use.
 type Comparison struct {
 	opts     Options
 	ref, cur *streamsw.Sketch
@@ -71,8 +72,8 @@ func NewComparison(reference, current *streamsw.Sketch, opts Options) (*Comparis
 		return nil, err
 	}
 	opts.ColumnScale, opts.Groups = slices.Clone(opts.ColumnScale), slices.Clone(opts.Groups)
-	rows := rowtest.New(dim, opts.Block, reference.Options().Threads)
-	rows.OnlyHold = reference.Rows() > 0 || current.Rows() > 0
+	opts.Untested = slices.Clone(opts.Untested)
+	rows := rowtest.New(dim, opts.Block, opts.Untested, reference.Options().Threads)
 	return &Comparison{opts: opts, ref: reference, cur: current, rows: rows}, nil
 }
 
@@ -90,6 +91,8 @@ func (o Options) validate(dim int) error {
 		return option.Errorf("ColumnScale", "`ColumnScale` must hold %d positive numbers", dim)
 	case o.Groups != nil && len(o.Groups) != dim:
 		return option.Errorf("Groups", "`Groups` has %d names for %d columns", len(o.Groups), dim)
+	case slices.ContainsFunc(o.Untested, func(j int) bool { return j < 0 || j >= dim }):
+		return option.Errorf("Untested", "`Untested` must hold columns from 0 to %d, not %v", dim-1, o.Untested)
 	}
 	return nil
 }
@@ -115,7 +118,7 @@ func (c *Comparison) add(sketch *streamsw.Sketch, rows, weights []float64) (err 
 		err = sketch.AddWeighted(rows, weights)
 	}
 	if err == nil {
-		c.rows.Add(side, rows, weights)
+		side.Add(rows, weights)
 	}
 	return err
 }
@@ -134,44 +137,37 @@ func (c *Comparison) Result() (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	var found stats.Evidence
-	stored, span := summarytest.New(c.ref, c.cur, c.opts.Block), c.rows.SerialSpan()
-	if c.sawAllRows() {
-		found = c.rows.Run(c.opts.Alpha)
-	} else {
-		found, span = stored.Run(columns), max(span, stored.SerialSpan())
-	}
+	found := c.test(columns)
 	result := Result{
 		Drift:          found.P <= c.opts.Alpha && distance.Distance >= c.opts.MinDistance,
 		PValue:         found.P,
-		LeastPValue:    found.Least,
-		Calibration:    Calibration(found.Calibration),
+		LeastPValue:    min(found.Least, found.P),
+		Calibration:    found.calibration,
 		Distance:       distance,
-		SuggestedBlock: c.suggestBlock(span),
+		SuggestedBlock: c.suggestBlock(found.summaries.Serial),
 	}
 	changes := c.columnChanges(columns, found.ByColumn)
 	result.Columns = groupChanges(changes, c.opts.Groups)
-	if found.P <= c.opts.Alpha {
-		if result.Direction, err = c.greatestChange(stored, distance.ByDirection, changes, columns); err != nil {
-			return Result{}, err
-		}
+	if found.P > c.opts.Alpha {
+		return result, nil
+	}
+	result.Pair = c.clearestPair(found.pairs, changes)
+	if result.Direction, err = c.greatestChange(found, distance.ByDirection, changes, columns); err != nil {
+		return Result{}, err
+	}
+	if result.Direction != nil {
 		result.Direction.Main = mainLoadings(result.Direction.Vector, result.Columns)
 	}
 	return result, nil
 }
 
-// sawAllRows reports whether every row in the sketches came through the Comparison.
-func (c *Comparison) sawAllRows() bool {
-	return !c.rows.OnlyHold && c.rows.Ref.Offered() == c.ref.Rows() && c.rows.Cur.Offered() == c.cur.Rows()
-}
-
 // suggestBlock returns a block length if the rows depend on each other over more than the block in use allows for.
-func (c *Comparison) suggestBlock(span float64) int {
+func (c *Comparison) suggestBlock(found serial.Estimate) int {
 	// Blocks miss the dependence across their borders: a share of about span/(2·block) of the variance.
 	const tolerated, suggested = 10, 20
-	if span <= 1 || float64(c.opts.Block) >= tolerated*span {
+	if !found.Dependent() || float64(c.opts.Block) >= tolerated*found.Span {
 		return 0
 	}
-	round := math.Pow(10, math.Floor(math.Log10(suggested*span)))
-	return int(math.Ceil(suggested*span/round) * round)
+	round := math.Pow(10, math.Floor(math.Log10(suggested*found.Span)))
+	return int(min(math.Ceil(suggested*found.Span/round)*round, 1e9))
 }

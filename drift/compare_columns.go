@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/internal/stats/summarytest"
@@ -26,17 +27,37 @@ func (c *Comparison) scale() []float64 {
 
 // columnPairs returns each column's distributions in the complete rows, or nil if a sketch does not keep them.
 func (c *Comparison) columnPairs() ([]funcPair, error) {
-	if !engine.Of(c.ref).ColumnSummaries || !engine.Of(c.cur).ColumnSummaries {
+	ref, cur := engine.Of(c.ref), engine.Of(c.cur)
+	if !ref.ColumnSummaries || !cur.ColumnSummaries {
 		return nil, nil
 	}
-	pairs := make([]funcPair, c.ref.Dim())
+	pairs := make([]funcPair, ref.Dim())
 	failures := make([]error, len(pairs))
-	parallel.For(c.ref.Options().Threads, len(pairs), func(_, j int) {
-		if pairs[j].Ref, failures[j] = engine.Of(c.ref).Column(j); failures[j] == nil {
-			pairs[j].Cur, failures[j] = engine.Of(c.cur).Column(j)
-		}
+	parallel.For(ref.Threads, len(pairs), func(_, j int) {
+		pairs[j], failures[j] = bothFuncs(ref, cur, func(s *engine.Stream) (quantile.Func, error) { return s.Column(j) })
 	})
 	return pairs, errors.Join(failures...)
+}
+
+// column returns the distributions of column j, from the sketches' summaries or else from rows that are all held.
+func (c *Comparison) column(pairs []funcPair, j int) (pair funcPair, known bool) {
+	if pairs != nil {
+		return pairs[j], true
+	}
+	if !c.holdsAllRows() || slices.Contains(c.opts.Untested, j) {
+		return pair, false
+	}
+	pair, err := c.heldFuncs(func(row []float64) float64 { return row[j] })
+	return pair, err == nil
+}
+
+func (c *Comparison) holdsAllRows() bool {
+	return c.sawAllRows() && c.rows.Ref.Whole() && c.rows.Cur.Whole()
+}
+
+// heldFuncs returns the distributions of one number for each held row.
+func (c *Comparison) heldFuncs(value func(row []float64) float64) (funcPair, error) {
+	return bothFuncs(c.rows.Ref, c.rows.Cur, func(s *rowtest.Side) (quantile.Func, error) { return s.Distribution(value) })
 }
 
 // columnChanges describes every column, in their order.
@@ -49,11 +70,11 @@ func (c *Comparison) columnChanges(pairs []funcPair, pValues []float64) []Column
 	curRows := float64(c.cur.Rows() + c.cur.Skipped())
 	missing := stats.Shares{Ref: max(refRows/float64(c.opts.Block), 1), Cur: max(curRows/float64(c.opts.Block), 1)}
 	changes := make([]ColumnChange, len(ref))
-	for j := range changes {
+	parallel.For(c.ref.Options().Threads, len(changes), func(_, j int) {
 		// No distributions with these means and deviations are closer in the 2-Wasserstein distance.
 		distance := math.Hypot(ref[j].Mean-cur[j].Mean, ref[j].StdDev-cur[j].StdDev)
-		if pairs != nil {
-			distance = quantile.Wasserstein(pairs[j].Ref, pairs[j].Cur, c.opts.Order)
+		if pair, ok := c.column(pairs, j); ok {
+			distance = quantile.Wasserstein(pair.Ref, pair.Cur, c.opts.Order)
 		}
 		a, b := min(float64(ref[j].Missing)/refRows, 1), min(float64(cur[j].Missing)/curRows, 1)
 		changes[j] = ColumnChange{
@@ -65,8 +86,19 @@ func (c *Comparison) columnChanges(pairs []funcPair, pValues []float64) []Column
 			CurrentMissing:   b,
 			MissingPValue:    min(missing.Region(stats.Known(a), stats.Known(b))*float64(len(changes)), 1),
 		}
-	}
+	})
 	return changes
+}
+
+// clearestPair returns the first pair whose change is not explained by one of its columns, or nil.
+func (c *Comparison) clearestPair(pairs []summarytest.Pair, changes []ColumnChange) *PairChange {
+	for _, pair := range pairs {
+		a, b := changes[pair.Columns[0]], changes[pair.Columns[1]]
+		if min(a.PValue, b.PValue) > c.opts.Alpha && !math.IsNaN(pair.Correlation[0]+pair.Correlation[1]) {
+			return &PairChange{[2]string{a.Name, b.Name}, pair.Correlation, pair.P}
+		}
+	}
+	return nil
 }
 
 // groupChanges joins the columns of each group and sorts the result, the furthest first.

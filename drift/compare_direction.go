@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/internal/stats/summarytest"
 	"github.com/streamsw/streamsw/quantile"
@@ -23,8 +22,8 @@ const (
 )
 
 // greatestChange returns the furthest of a few candidates, simplest first: the column that moved most, directions
-// fitted to the changes in means and covariances, and the best of the sketches' own.
-func (c *Comparison) greatestChange(test *summarytest.Test, byDirection []float64, changes []ColumnChange, columns []funcPair) (*Direction, error) {
+// fitted to the changes in means and covariances, and the best of the sketches' own. It is nil if there is none.
+func (c *Comparison) greatestChange(found evidence, byDirection []float64, changes []ColumnChange, columns []funcPair) (*Direction, error) {
 	var best *Direction
 	consider := func(vector []float64, pair funcPair) {
 		distance := quantile.Wasserstein(pair.Ref, pair.Cur, c.opts.Order)
@@ -36,38 +35,35 @@ func (c *Comparison) greatestChange(test *summarytest.Test, byDirection []float6
 		}
 	}
 	scale := c.scale()
-	if j := furthestMoved(changes, c.opts.Alpha); j >= 0 && columns != nil {
-		pair, err := rescaled(columns[j], 0, scale[j])
-		if err != nil {
-			return nil, err
+	considerHeld := func(vector []float64) {
+		if pair, ok := c.heldAlong(vector, scale); ok {
+			consider(vector, pair)
 		}
+	}
+	if j := furthestMoved(changes, c.opts.Alpha); j >= 0 {
 		axis := make([]float64, len(scale))
 		axis[j] = 1
-		consider(axis, pair)
-	}
-	if c.sawAllRows() {
-		ref, refWhole := c.rows.Ref.Held()
-		cur, curWhole := c.rows.Cur.Held()
-		// Along a direction whose change a sample is too small to show, the sample's distance would be noise.
-		whole := refWhole && curWhole
-		plain := func(pair funcPair) bool {
-			n, m := float64(ref), float64(cur)
-			return summarytest.Column(summarytest.FromFunc(pair.Ref, n, n), summarytest.FromFunc(pair.Cur, m, m)) <= plainInSample
-		}
-		moved := func(j int) float64 { return changes[j].Distance }
-		for _, vector := range c.rows.FittedDirections(c.ref.Columns(), c.cur.Columns(), scale, moved) {
-			along := func(s *rowtest.Side) (quantile.Func, error) { return s.Along(vector, scale) }
-			// Values too large to project leave the other candidates.
-			if pair, err := bothFuncs(c.rows.Ref, c.rows.Cur, along); err == nil && (whole || plain(pair)) {
-				consider(vector, pair)
+		if pair, ok := c.column(columns, j); ok {
+			if pair, err := rescaled(pair, 0, scale[j]); err == nil {
+				consider(axis, pair)
 			}
+		} else if found.pool != nil {
+			considerHeld(axis)
 		}
+	}
+	if found.pool != nil {
+		for _, vector := range found.pool.FittedDirections(c.ref, c.cur, scale) {
+			considerHeld(vector)
+		}
+	}
+	if !found.summaries.TestsDirections() {
+		return best, nil
 	}
 	// The furthest direction may owe its distance to chance in a heavy tail, or in a column of large units.
 	directions := c.ref.Options().Directions
 	order := stats.Descending(len(byDirection), func(l int) float64 { return byDirection[l] })
 	order = order[:min(len(order), mostDirectionsTried)]
-	at := slices.IndexFunc(order, func(l int) bool { return test.Direction(l)*float64(len(byDirection)) <= c.opts.Alpha })
+	at := slices.IndexFunc(order, func(l int) bool { return found.summaries.Direction(l)*float64(len(byDirection)) <= c.opts.Alpha })
 	if at < 0 && best != nil {
 		return best, nil
 	}
@@ -77,6 +73,21 @@ func (c *Comparison) greatestChange(test *summarytest.Test, byDirection []float6
 		consider(directions.Vector(l), pair)
 	}
 	return best, err
+}
+
+// heldAlong returns the held rows along a vector. If they are a sample too small to show its change, their distance
+// would be noise, and they are of no use. Nor are values too large to project.
+func (c *Comparison) heldAlong(vector, scale []float64) (pair funcPair, useful bool) {
+	factors := make([]float64, len(vector))
+	for j := range factors {
+		factors[j] = vector[j] / scale[j]
+	}
+	pair, err := c.heldFuncs(func(row []float64) float64 { return stats.Dot(row, factors) })
+	if err != nil || c.holdsAllRows() {
+		return pair, err == nil
+	}
+	n, m := float64(c.rows.Ref.Held()), float64(c.rows.Cur.Held())
+	return pair, summarytest.Column(summarytest.FromFunc(pair.Ref, n, n), summarytest.FromFunc(pair.Cur, m, m)) <= plainInSample
 }
 
 // furthestMoved returns the position of the furthest column among those that moved significantly, or -1.

@@ -13,7 +13,7 @@ import (
 func TestPermutationMatchesEnumeration(t *testing.T) {
 	// Of the 20 ways to split six values in two, 2 are as extreme as this one.
 	result := compareTables(t, synth.Table{Dim: 1, Rows: []float64{1, 2, 3}}, synth.Table{Dim: 1, Rows: []float64{4, 5, 6}}, Options{})
-	if want := 0.1 / 0.95; math.Abs(result.LeastPValue-want) > 1e-9 || result.PValue < 0.8*want || result.PValue > 0.35 {
+	if want := 0.1; math.Abs(result.LeastPValue-want) > 1e-9 || result.PValue < 0.8*want || result.PValue > 0.35 {
 		t.Errorf("p = %v, least %v", result.PValue, result.LeastPValue)
 	}
 }

@@ -21,8 +21,11 @@ type Result struct {
 	Distance streamsw.Result
 	// Columns lists every column, or group of columns, the furthest moved first.
 	Columns []ColumnChange
-	// Direction is nil unless PValue is at most Alpha.
+	// Direction is nil unless PValue is at most Alpha. With Options.Untested it may be nil even then.
 	Direction *Direction
+	// Pair is the clearest change in how two columns follow each other, if PValue is at most Alpha and there is one
+	// that neither column explains. It needs column summaries, and at most 128 columns.
+	Pair *PairChange
 	// SuggestedBlock is 0 unless rows look serially dependent beyond what Options.Block allows for. PValue is then
 	// too small, and this is the Block to use.
 	SuggestedBlock int
@@ -32,17 +35,29 @@ type Result struct {
 type Calibration string
 
 const (
-	// Permutation shuffles all rows, or blocks, between the sides. It is exact at any sizes.
+	// Permutation rests mainly on shuffling all rows, or blocks, between the sides.
 	Permutation Calibration = "permutation"
-	// Scaled measures the difference on all rows, and scales shuffles of a sample to the true sizes.
-	Scaled Calibration = "scaled"
-	// Multiplier gives weighted rows, or blocks, random signs. It is approximate for a few dozen rows or less.
+	// Multiplier rests mainly on giving all weighted rows, or blocks, random signs. It is approximate for a few dozen
+	// rows or less.
 	Multiplier Calibration = "multiplier"
-	// Summary works from the sketches alone, and finds nearly all that their rows would show.
+	// Summary works from the sketches, and finds nearly all that their rows would show. It is used if a side was
+	// stored, or has more rows than a Comparison holds. In the second case a sample of them is shuffled too.
 	Summary Calibration = "summary"
-	// Bound was the conservative test from sketches that Summary replaces. No result has it.
+
+	// Scaled is in no result: Summary has taken its place.
+	Scaled Calibration = "scaled"
+	// Bound is in no result: Summary has taken its place.
 	Bound Calibration = "bound"
 )
+
+// PairChange is a change in the correlation of two columns.
+type PairChange struct {
+	Names [2]string `json:"names"`
+	// Correlation is that in the reference, and that in the current data.
+	Correlation [2]float64 `json:"correlation"`
+	// PValue allows for the number of pairs.
+	PValue float64 `json:"p_value"`
+}
 
 // ColumnChange says how one column, or one group of columns, has changed.
 type ColumnChange struct {
@@ -54,7 +69,7 @@ type ColumnChange struct {
 	// root of the sum of its columns' squared distances.
 	Distance float64
 	// PValue tests this column alone and allows for the number of columns. For a stored sketch without column
-	// summaries it rests on the mean and the deviation.
+	// summaries it rests on the mean and the deviation. It is NaN for a column in Options.Untested.
 	PValue float64
 	// ReferenceMissing and CurrentMissing are the shares of rows without a value here, as told to
 	// [streamsw.Sketch.Skip].

@@ -12,6 +12,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/synth"
+	"github.com/streamsw/streamsw/internal/stats"
 )
 
 func TestIdenticalDataGivesPOne(t *testing.T) {
@@ -82,13 +83,13 @@ func TestRowsBeyondTheSampleAddPowerButNoMemory(t *testing.T) {
 	} {
 		c := emptyComparison(t, 1, fewDirections, Options{}).fill(t, synth.Draw(r, n, 1, nil), synth.Draw(r, n, 1, alter))
 		result := orFatal(c.Result())(t)
-		if result.PValue > 0.005 || result.Calibration != Scaled {
+		if result.PValue > 0.005 || result.Calibration != Summary {
 			t.Errorf("%s: p = %v by %s", name, result.PValue, result.Calibration)
 		}
 		if along := result.Direction; math.Abs(along.Reference.Mean()) > 1e-9 || name == "small shift" && along.Distance > 0.025 {
 			t.Errorf("%s: distance %v about %v", name, along.Distance, along.Reference.Mean())
 		}
-		if held, _ := c.rows.Cur.Held(); held != 8192 {
+		if held := c.rows.Cur.Held(); held != 8192 {
 			t.Errorf("%s: %d rows held", name, held)
 		}
 	}
@@ -109,6 +110,76 @@ func TestCorrelationInTwoOfFiftyColumnsIsExplained(t *testing.T) {
 	// The difference of the two columns narrows from deviation 1 to sqrt(1 - 0.8).
 	if want := 1 - math.Sqrt(0.2); !slices.Equal(names, []string{"column 31", "column 7"}) || math.Abs(result.Direction.Distance-want) > 0.06 {
 		t.Errorf("direction %+v at distance %v, want %v", result.Direction.Main, result.Direction.Distance, want)
+	}
+}
+
+func TestStoredSketchesNameAChangedCorrelation(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 3))
+	cur := synth.Draw(r, 2000, 50, func(row []float64) { row[30] = 0.6*row[6] + 0.8*row[30] })
+	pair := compareStored(t, synth.Draw(r, 2000, 50, nil), cur, fewDirections).Pair
+	if pair == nil || pair.Names != [2]string{"column 7", "column 31"} || math.Abs(pair.Correlation[0]) > 0.07 || math.Abs(pair.Correlation[1]-0.6) > 0.05 {
+		t.Errorf("pair %+v", pair)
+	}
+}
+
+func TestAColumnThatIsConstantAtFirstIsStillTested(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 2))
+	late := func(level float64) synth.Table {
+		table := synth.Draw(r, 14_000, 2, func(row []float64) { row[0] = level + 1e5*row[0] })
+		for i := range 10_000 {
+			table.Rows[2*i] = 0
+		}
+		return table
+	}
+	if result := compareTables(t, late(1e6), late(1.3e6), Options{}); result.Columns[0].Name != "column 1" || result.Columns[0].PValue > 1e-6 {
+		t.Errorf("p = %v, columns %+v", result.PValue, result.Columns)
+	}
+}
+
+func TestRoundingIsNotDrift(t *testing.T) {
+	r := rand.New(rand.NewPCG(10, 2))
+	prices := synth.Draw(r, 3000, 3, func(row []float64) {
+		row[0], row[1], row[2] = 0.1*math.Round(row[0])+0.7, 0.1, 1e4+0.1*math.Round(row[2])
+	})
+	for name, round := range map[string]func(float64) float64{
+		"float32": stats.ToSingle,
+		"float32 printed in 12 digits": func(x float64) float64 {
+			if x == 0.1 || x > 10 {
+				return x
+			}
+			return math.Round(stats.ToSingle(x)*1e12) / 1e12
+		},
+	} {
+		rounded := synth.Table{Dim: 3, Rows: slices.Clone(prices.Rows)}
+		synth.EachValue(round)(rounded.Rows)
+		for _, result := range []Result{
+			compareTables(t, prices, rounded, Options{}),
+			compareStored(t, rounded, prices, fewDirections),
+			compareStored(t, prices, rounded, streamsw.Options{Method: streamsw.Exact, Projections: 8}),
+			compareStored(t, prices, rounded, streamsw.Options{Projections: 8}),
+		} {
+			if result.PValue < 0.5 {
+				t.Errorf("%s, %s: p = %v, columns %+v", name, result.Calibration, result.PValue, result.Columns)
+			}
+		}
+	}
+}
+
+func TestUntestedColumnsCountInTheDistanceAlone(t *testing.T) {
+	r, id := rand.New(rand.NewPCG(11, 2)), 0.0
+	numbered := func(shift float64) synth.Table {
+		return synth.Draw(r, 1000, 3, func(row []float64) { id++; row[1], row[2] = id, row[2]+shift })
+	}
+	opts := Options{Untested: []int{1}}
+	for _, shift := range []float64{0, 0.4} {
+		c := emptyComparison(t, 3, fewDirections, opts).fill(t, numbered(0), numbered(shift))
+		for _, c := range []*Comparison{c, orFatal(NewComparison(c.ref, c.cur, opts))(t)} {
+			result := orFatal(c.Result())(t)
+			if result.Drift != (shift > 0) || result.SuggestedBlock != 0 || result.Distance.Distance < 100 || !math.IsNaN(result.Columns[0].PValue) ||
+				result.Drift && result.Direction.Vector[1] != 0 {
+				t.Errorf("shift %v: %+v", shift, result)
+			}
+		}
 	}
 }
 
@@ -164,7 +235,7 @@ func TestComparisonRefusesBadInput(t *testing.T) {
 	a := orFatal(streamsw.New(2, fewDirections))(t)
 	for _, opts := range []Options{
 		{Alpha: 1}, {Alpha: math.NaN()}, {MinDistance: -1}, {Order: 0.5}, {Block: -1}, {Groups: []string{"x"}},
-		{ColumnScale: []float64{1, 0}},
+		{ColumnScale: []float64{1, 0}}, {Untested: []int{2}},
 	} {
 		if _, err := NewComparison(a, a.Clone(), opts); !errors.Is(err, streamsw.ErrOption) {
 			t.Errorf("%+v: %v", opts, err)

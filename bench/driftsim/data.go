@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // source fills one row, which still holds the row before, and returns its weight.
@@ -74,12 +75,16 @@ func autoregressive(phi float64) source {
 	}
 }
 
+// draw returns no weights if they are all 1.
 func (s source) draw(r *rand.Rand, n, dim int) (rows, weights []float64) {
-	row := make([]float64, dim)
+	row, rows := make([]float64, dim), make([]float64, 0, n*dim)
 	gaussian(r, row)
 	for range n {
 		weights = append(weights, s(r, row))
 		rows = append(rows, row...)
+	}
+	if slices.Min(weights) == 1 && slices.Max(weights) == 1 {
+		return rows, nil
 	}
 	return rows, weights
 }

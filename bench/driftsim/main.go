@@ -15,69 +15,11 @@ import (
 	"github.com/streamsw/streamsw/drift"
 )
 
-type scenario struct {
-	name      string
-	ref, cur  source
-	dim, n, m int
-	trials    int
-	setting   setting
-}
-
-// A setting is what differs from the defaults.
-type setting struct {
-	block  int
-	method streamsw.Method
-}
-
 var (
-	plain   = setting{}
-	kll     = setting{method: streamsw.KLL}
-	blocked = setting{block: 200}
-	ar      = autoregressive(0.8)
-	topics  = embeddings(384, 0)
-)
-
-var unchanged = []scenario{
-	{"Gaussian", gaussian, gaussian, 4, 500, 500, 400, plain},
-	{"Gaussian", gaussian, gaussian, 3, 6, 6, 400, plain},
-	{"Log-normal", logNormal, logNormal, 4, 3000, 20, 400, plain},
-	{"Cauchy", cauchy, cauchy, 3, 1000, 200, 400, plain},
-	{"Counts", counts, counts, 3, 1000, 300, 400, plain},
-	{"Joint t, 3 degrees of freedom", jointT, jointT, 20, 1000, 100, 200, plain},
-	{"Log-normal, scaled", logNormal, logNormal, 3, 30_000, 20_000, 200, plain},
-	{"Log-normal, scaled", logNormal, logNormal, 3, 30_000, 20, 200, plain},
-	{"Binary with 0.2% ones, scaled", binary(0.002), binary(0.002), 3, 30_000, 30_000, 200, plain},
-	{"Gaussian, scaled", gaussian, gaussian, 50, 9000, 9000, 100, plain},
-	{"Embeddings", topics, topics, 384, 500, 500, 200, plain},
-	{"Gaussian, KLL", gaussian, gaussian, 4, 5000, 5000, 200, kll},
-	{"Importance weights on one side", reweighted, gaussian, 3, 1000, 500, 400, plain},
-	{"AR(1) 0.8, `--block 200`", ar, ar, 3, 4000, 4000, 400, blocked},
-	{"AR(1) 0.8, dependence ignored", ar, ar, 3, 4000, 4000, 20, plain},
-}
-
-var changes = []scenario{
-	{"One mean +0.15", gaussian, shifted(0.15), 8, 2000, 2000, 100, plain},
-	{"One mean +1", gaussian, shifted(1), 8, 20_000, 20, 100, plain},
-	{"One deviation ×1.1", gaussian, widened(1.1), 8, 2000, 2000, 100, plain},
-	{"All correlations 0.05", gaussian, correlated(8, 0.05), 8, 2000, 2000, 100, plain},
-	{"All correlations 0.2", gaussian, correlated(8, 0.2), 8, 2000, 2000, 40, plain},
-	{"One correlation 0.6", gaussian, correlated(2, 0.6), 50, 2000, 2000, 40, plain},
-	{"One correlation 0.17", gaussian, correlated(2, 0.17), 20, 2000, 2000, 100, plain},
-	{"One mean +0.007", gaussian, shifted(0.007), 2, 1_000_000, 1_000_000, 20, plain},
-	{"One row in 10,000 far out", gaussian, outliers(1e-4), 2, 500_000, 500_000, 20, plain},
-	{"Embeddings, 15% on a new topic", topics, embeddings(384, 0.15), 384, 1000, 1000, 50, plain},
-	{"All means +0.035", gaussian, allChanged(0.035, 1), 384, 500, 500, 50, plain},
-	{"All deviations ×1.02", gaussian, allChanged(0, 1.02), 384, 500, 500, 50, plain},
-	{"One mean +0.15, KLL", gaussian, shifted(0.15), 8, 2000, 2000, 100, kll},
-	{"One mean +0.2, random weights", randomWeights, shifted(0.2), 8, 2000, 2000, 100, plain},
-	{"AR(1) 0.8, one mean +0.3, `--block 200`", ar, ar.shiftedBy(0.3), 3, 4000, 4000, 100, blocked},
-}
-
-var (
+	table  = flag.String("table", "", "print only this table: unchanged, changes or tail")
 	only   = flag.String("only", "", "run the scenarios whose names match this regular expression")
 	effort = flag.Float64("effort", 1, "multiply the number of trials by this")
 	seed   = flag.Uint64("seed", 1, "random seed")
-	alpha  = flag.Float64("alpha", 0.05, "the level of the tests")
 	rows   = flag.Bool("rows", true, "also test from rows, which takes most of the time")
 )
 
@@ -87,71 +29,108 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for i, table := range [][]scenario{unchanged, changes} {
-		fmt.Printf("\n| %s | Columns | Rows | Trials | From rows | From sketches |\n|---|--:|--:|--:|--:|--:|\n",
-			[]string{"Unchanged data", "Change"}[i])
-		for j, s := range table {
+	for i, t := range []struct {
+		name, title, figures string
+		scenarios            []scenario
+		measure              func(scenario, *rand.Rand) (string, error)
+	}{
+		{"unchanged", "Unchanged data", "From rows | From sketches |\n|---|--:|--:|--:|--:|--:|", unchanged, scenario.rejections},
+		{"changes", "Change", "From rows | From sketches |\n|---|--:|--:|--:|--:|--:|", changes, scenario.rejections},
+		{"tail", "Unchanged data", "p ≤ 0.01 | p ≤ 0.001 | p ≤ 0.0001 | Least p |\n|---|--:|--:|--:|--:|--:|--:|--:|", windows, scenario.tail},
+	} {
+		if *table != "" && *table != t.name {
+			continue
+		}
+		fmt.Printf("\n| %s | Columns | Rows | Trials | %s\n", t.title, t.figures)
+		for j, s := range t.scenarios {
 			if !wanted.MatchString(s.name) {
 				continue
 			}
 			s.trials = max(int(*effort*float64(s.trials)), 1)
-			if err := s.printRow(rand.New(rand.NewPCG(*seed, uint64(100*i+j)))); err != nil {
-				log.Fatal(err)
+			figures, err := t.measure(s, rand.New(rand.NewPCG(*seed, uint64(100*i+j))))
+			if err != nil {
+				log.Fatalf("%s: %v", s.name, err)
 			}
+			fmt.Printf("| %s | %d | %d, %d | %d | %s |\n", s.name, s.dim, s.n, s.m, s.trials, figures)
 		}
 	}
 }
 
-func (s scenario) printRow(r *rand.Rand) error {
+// rejections tests each pair of samples at the level 0.05 from their rows, and again from their sketches alone.
+func (s scenario) rejections(r *rand.Rand) (string, error) {
 	var found [2]float64
 	for range s.trials {
-		results, err := s.trial(r)
-		if err != nil {
-			return err
+		ref, refErr := s.newSketch()
+		cur, curErr := s.newSketch()
+		if err := cmp.Or(refErr, curErr); err != nil {
+			return "", err
 		}
-		for i, result := range results {
+		for i := range found {
+			c, err := drift.NewComparison(ref, cur, drift.Options{Block: s.block})
+			if err == nil && i == 0 {
+				err = errors.Join(c.AddReference(s.ref.draw(r, s.n, s.dim)), c.AddCurrent(s.cur.draw(r, s.m, s.dim)))
+			}
+			var result drift.Result
+			if err == nil && (i == 1 || *rows) {
+				result, err = c.Result()
+			}
+			if err != nil {
+				return "", err
+			}
 			if result.Drift {
 				found[i] += 100 / float64(s.trials)
 			}
 		}
 	}
-	fromRows := ""
-	if *rows {
-		fromRows = fmt.Sprintf("%.1f%%", found[0])
+	if !*rows {
+		return fmt.Sprintf("| %.1f%%", found[1]), nil
 	}
-	fmt.Printf("| %s | %d | %d, %d | %d | %s | %.1f%% |\n", s.name, s.dim, s.n, s.m, s.trials, fromRows, found[1])
-	return nil
+	return fmt.Sprintf("%.1f%% | %.1f%%", found[0], found[1]), nil
 }
 
-// trial tests one pair of samples from their rows, and again from their sketches alone.
-func (s scenario) trial(r *rand.Rand) (results [2]drift.Result, err error) {
-	refRows, refWeights := s.ref.draw(r, s.n, s.dim)
-	curRows, curWeights := s.cur.draw(r, s.m, s.dim)
-	// Few directions in few columns keep this quick. As in the command, wide rows get no summaries of their columns.
-	opts := streamsw.Options{Method: s.setting.method, ColumnSummaries: s.dim <= 100, Projections: min(8*s.dim, 256), Threads: 1}
-	ref, refErr := streamsw.New(s.dim, opts)
-	cur, curErr := streamsw.New(s.dim, opts)
-	if err := cmp.Or(refErr, curErr); err != nil {
-		return results, err
-	}
-	for i := range results {
-		c, err := drift.NewComparison(ref, cur, drift.Options{Alpha: *alpha, Block: s.setting.block})
-		if err == nil && i == 0 {
-			err = errors.Join(c.AddReference(refRows, unlessEqual(refWeights)), c.AddCurrent(curRows, unlessEqual(curWeights)))
+// tail counts the small p-values from sketches. As in a timeline, one reference serves several windows.
+func (s scenario) tail(r *rand.Rand) (figures string, err error) {
+	const windowsPerReference = 20
+	var ref *streamsw.Sketch
+	pValues := make([]float64, s.trials)
+	for i := range pValues {
+		if i%windowsPerReference == 0 {
+			if ref, err = s.sketch(s.ref.draw(r, s.n, s.dim)); err != nil {
+				return "", err
+			}
 		}
-		if err == nil && (i == 1 || *rows) {
-			results[i], err = c.Result()
-		}
+		cur, err := s.sketch(s.cur.draw(r, s.m, s.dim))
 		if err != nil {
-			return results, err
+			return "", err
 		}
+		c, err := drift.NewComparison(ref, cur, drift.Options{Block: s.block})
+		if err != nil {
+			return "", err
+		}
+		result, err := c.Result()
+		if err != nil {
+			return "", err
+		}
+		pValues[i] = result.PValue
 	}
-	return results, nil
+	slices.Sort(pValues)
+	for _, level := range []float64{1e-2, 1e-3, 1e-4} {
+		count, _ := slices.BinarySearch(pValues, level)
+		figures += fmt.Sprintf("%d | ", count)
+	}
+	return figures + fmt.Sprintf("%.0e", pValues[0]), nil
 }
 
-func unlessEqual(weights []float64) []float64 {
-	if slices.Min(weights) == slices.Max(weights) {
-		return nil
+// newSketch has few directions in few columns, to be quick. As in the command, wide rows get no summaries of columns.
+func (s scenario) newSketch() (*streamsw.Sketch, error) {
+	directions := cmp.Or(s.directions, min(8*s.dim, 256))
+	return streamsw.New(s.dim, streamsw.Options{Method: s.method, ColumnSummaries: s.dim <= 100, Projections: directions, Threads: 1})
+}
+
+func (s scenario) sketch(rows, weights []float64) (*streamsw.Sketch, error) {
+	sketch, err := s.newSketch()
+	if err != nil {
+		return nil, err
 	}
-	return weights
+	return sketch, sketch.AddWeighted(rows, weights)
 }

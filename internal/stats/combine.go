@@ -29,6 +29,15 @@ func CombineEqually(pValues []float64) float64 {
 	return Combine(pValues, slices.Repeat([]float64{1}, len(pValues)))
 }
 
+// Simes combines positively related p-values into one (Simes, 1986).
+func Simes(values []float64) float64 {
+	p := 1.0
+	for i, value := range slices.Sorted(slices.Values(values)) {
+		p = min(p, value*float64(len(values))/float64(i+1))
+	}
+	return p
+}
+
 // TwoSided is the chance that a standard normal value is further from 0 than z.
 func TwoSided(z float64) float64 { return math.Erfc(math.Abs(z) / math.Sqrt2) }
 

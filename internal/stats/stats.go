@@ -13,8 +13,6 @@ type Evidence struct {
 	P, Least float64
 	// ByColumn holds p-values that allow for the number of columns.
 	ByColumn []float64
-	// Calibration is a value of drift.Calibration.
-	Calibration string
 }
 
 // Descending returns the numbers below n, those with the largest keys first.

@@ -13,14 +13,11 @@ import (
 func Test(r *analysis.DriftResult) string {
 	method := map[drift.Calibration]string{
 		drift.Permutation: "permutation test",
-		drift.Scaled:      "scaled permutation test",
 		drift.Multiplier:  "multiplier test for weighted rows",
 		drift.Summary:     "test from sketches",
 	}[r.Calibration]
 	if r.Block > 1 {
 		method += ", in blocks of " + show.Count(r.Block)
-	} else if r.PValue < 1e-3 && (r.Calibration == drift.Permutation || r.Calibration == drift.Scaled) {
-		method += " and tail bound" // shuffles alone seldom reach so far
 	}
 	return method
 }

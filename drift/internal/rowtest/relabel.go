@@ -9,56 +9,44 @@ import (
 	"github.com/streamsw/streamsw/internal/stats"
 )
 
-// The values of stats.Evidence.Calibration.
-const (
-	permutation = "permutation"
-	scaled      = "scaled"
-	multiplier  = "multiplier"
-)
-
-// relabelling simulates the gaps that chance alone would leave between two samples of the true sizes. Each draw
+// relabelling simulates the gaps that chance alone would leave between the two samples. Each draw
 // marks some blocks of the held rows, and a gap follows from the marked mass below its cut.
 //
 // Many draws are summed at once: a row's marks are the lanes of one cache line, which plain additions of 64-bit
 // words add lane by lane.
 type relabelling struct {
-	calibration string
-	held        []heldRow
-	blocks      int
-	marked      int      // blocks that a shuffle marks
-	mass        []uint64 // of each held row
-	total       float64
-	laneBits    int
-	laneRun     int     // rows that can be added before a lane could overflow
-	gain        float64 // turns marked mass into gaps, in units of stats.Shares.deviation
+	signed   bool // blocks get random signs, and are not shuffled
+	held     []heldRow
+	blocks   int
+	marked   int      // blocks that a shuffle marks
+	mass     []uint64 // of each held row
+	total    float64
+	laneBits int
+	laneRun  int     // rows that can be added before a lane could overflow
+	gain     float64 // turns marked mass into gaps, in units of stats.Shares.Deviation
 }
 
 type markLanes [8]uint64
 
-func newRelabelling(ref, cur *Side, held []heldRow) *relabelling {
+func newRelabelling(p *Pool) *relabelling {
+	ref, cur := p.test.Ref, p.test.Cur
 	r := &relabelling{
-		calibration: permutation,
-		held:        held,
-		blocks:      len(ref.held.blocks) + len(cur.held.blocks),
-		marked:      min(len(ref.held.blocks), len(cur.held.blocks)),
-		mass:        make([]uint64, len(held)),
+		held:   p.rows,
+		blocks: len(ref.blocks) + len(cur.blocks),
+		marked: min(len(ref.blocks), len(cur.blocks)),
+		mass:   make([]uint64, len(p.rows)),
 	}
-	refRows := slices.IndexFunc(held, func(row heldRow) bool { return row.block == len(ref.held.blocks) })
-	if ref.weighted || cur.weighted {
-		r.weigh(append(influences(held[:refRows], ref.size()), influences(held[refRows:], cur.size())...))
+	if p.Weighted() {
+		r.weigh(append(influences(p.rows[:p.refRows], p.sizes.Ref), influences(p.rows[p.refRows:], p.sizes.Cur)...))
 		// Gaps are centred on the pooled rows, which takes one block's worth of their variance.
-		blocks := max((ref.size()+cur.size())/float64(ref.held.blockRows), 2)
-		r.gain *= math.Sqrt(blocks/(blocks-1)) / stats.Shares{Ref: ref.size(), Cur: cur.size()}.Deviation()
+		blocks := max((p.sizes.Ref+p.sizes.Cur)/float64(ref.blockRows), 2)
+		r.gain *= math.Sqrt(blocks/(blocks-1)) / p.sizes.Deviation()
 		return r
-	}
-	if !ref.held.complete() || !cur.held.complete() {
-		r.calibration = scaled
 	}
 	for i := range r.mass {
 		r.mass[i] = 1
 	}
-	r.total, r.laneBits, r.laneRun = float64(len(held)), 8, math.MaxUint8
-	r.gain = 1 / stats.Shares{Ref: float64(refRows), Cur: float64(len(held) - refRows)}.Deviation()
+	r.total, r.laneBits, r.laneRun, r.gain = float64(len(p.rows)), 8, math.MaxUint8, 1/p.sizes.Deviation()
 	return r
 }
 
@@ -86,12 +74,12 @@ func (r *relabelling) weigh(influences []float64) {
 		r.mass[i] = uint64(math.Round(influence / unit))
 		r.total += float64(r.mass[i])
 	}
-	r.calibration, r.laneBits, r.laneRun, r.gain = multiplier, 32, math.MaxInt32, 2*unit
+	r.signed, r.laneBits, r.laneRun, r.gain = true, 32, math.MaxInt32, 2*unit
 }
 
 // rarestDraw is the chance that a draw repeats the data's own split or its mirror image.
 func (r *relabelling) rarestDraw() float64 {
-	if r.calibration == multiplier {
+	if r.signed {
 		return math.Pow(2, float64(1-r.blocks))
 	}
 	chance := 1.0
@@ -135,13 +123,13 @@ func (r *relabelling) simulate(sliced []rowSlice, dim, from, to, threads int) []
 type cutCentre struct{ share, offset float64 }
 
 func (r *relabelling) centres(s *rowSlice) []cutCentre {
-	centres, below := make([]cutCentre, len(s.cells)), 0.0
-	for q, cell := range s.cells {
-		for _, row := range cell {
+	centres, below := make([]cutCentre, len(s.ends)), 0.0
+	for q := range s.ends {
+		for _, row := range s.cell(q) {
 			below += float64(r.mass[row])
 		}
 		centres[q] = cutCentre{share: below / r.total}
-		if r.calibration == multiplier {
+		if r.signed {
 			centres[q] = cutCentre{s.ranks[q], (below - s.ranks[q]*r.total) / 2}
 		}
 	}
@@ -161,7 +149,7 @@ func (r *relabelling) draw(marks []markLanes, random *rand.Rand) *drawnBatch {
 	}
 	for lane := range r.lanes() {
 		word, bit := lane%len(markLanes{}), lane/len(markLanes{})*r.laneBits
-		if r.calibration == multiplier {
+		if r.signed {
 			for b := range byBlock {
 				byBlock[b][word] |= random.Uint64() & 1 << bit
 			}
@@ -183,7 +171,7 @@ func (r *relabelling) draw(marks []markLanes, random *rand.Rand) *drawnBatch {
 	r.addMarks(&drawn.mass, marks, all)
 	for lane, mass := range drawn.mass[:r.lanes()] {
 		drawn.gain[lane] = r.gain
-		if r.calibration != multiplier {
+		if !r.signed {
 			drawn.gain[lane] *= 1/mass + 1/(r.total-mass)
 		}
 	}
@@ -223,8 +211,8 @@ func sumMarks(marks []markLanes, rows []int32) markLanes {
 // score includes one slice in the statistics of each draw of a batch.
 func (r *relabelling) score(draws []statistics, drawn *drawnBatch, s *rowSlice, centres []cutCentre, isColumn bool) {
 	var below, shape, spread [64]float64
-	for q, cell := range s.cells {
-		r.addMarks(&below, drawn.marks, cell)
+	for q := range s.ends {
+		r.addMarks(&below, drawn.marks, s.cell(q))
 		centre, shapeWeight, spreadWeight := centres[q], s.shape[q], s.spread[q]
 		for lane, mass := range below[:len(draws)] {
 			gap := mass - centre.share*drawn.mass[lane] - centre.offset
@@ -233,6 +221,6 @@ func (r *relabelling) score(draws []statistics, drawn *drawnBatch, s *rowSlice, 
 		}
 	}
 	for lane, gain := range drawn.gain[:len(draws)] {
-		draws[lane].include(&s.cuts, isColumn, shape[lane]*gain*gain, spread[lane]*gain)
+		draws[lane].include(&s.cuts, isColumn, shape[lane]*gain*gain, spread[lane]*spread[lane]*gain*gain)
 	}
 }

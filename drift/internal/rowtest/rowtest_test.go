@@ -9,10 +9,10 @@ import (
 	"github.com/streamsw/streamsw/internal/stats"
 )
 
-func (t *Test) fill(ref, cur synth.Table) *Test {
-	t.Add(t.Ref, ref.Rows, ref.Weights)
-	t.Add(t.Cur, cur.Rows, cur.Weights)
-	return t
+func (t *Test) fill(ref, cur synth.Table) *Pool {
+	t.Ref.Add(ref.Rows, ref.Weights)
+	t.Cur.Add(cur.Rows, cur.Weights)
+	return t.Pool()
 }
 
 // Under no change p-values are uniform, which shows in few trials: too small and too large ones both fail.
@@ -27,37 +27,33 @@ func TestPValuesAreUniformWhenNothingChanged(t *testing.T) {
 		name        string
 		draw        func() (ref, cur synth.Table)
 		block, held int
-		calibration string
 	}{
-		{"heavy tails, unequal sizes", pair(300, 8, 2, heavy), 1, 0, permutation},
-		{"ties", pair(150, 100, 1, synth.EachValue(math.Round)), 1, 0, permutation},
-		{"more rows than are held", pair(3000, 2000, 1, heavy), 1, 300, scaled},
-		{"few rows against more than are held", pair(3000, 10, 1, nil), 1, 300, scaled},
+		{"heavy tails, unequal sizes", pair(300, 8, 2, heavy), 1, 0},
+		{"ties", pair(150, 100, 1, synth.EachValue(math.Round)), 1, 0},
+		{"more rows than are held", pair(3000, 2000, 1, heavy), 1, 300},
+		{"few rows against more than are held", pair(3000, 10, 1, nil), 1, 300},
 		{"importance weights", func() (ref, cur synth.Table) {
 			ref = synth.Draw(r, 600, 1, func(row []float64) { row[0] += 0.7 })
 			for _, x := range ref.Rows {
 				ref.Weights = append(ref.Weights, 1e6*math.Exp(-0.7*x))
 			}
 			return ref, synth.Draw(r, 200, 1, nil)
-		}, 1, 300, multiplier},
+		}, 1, 300},
 		{"blocks", func() (ref, cur synth.Table) {
 			return synth.Draw(r, 1000, 1, synth.CarriedOver(0.7)), synth.Draw(r, 730, 1, synth.CarriedOver(0.7))
-		}, 60, 0, permutation},
+		}, 60, 0},
 		{"thinned blocks", func() (ref, cur synth.Table) {
 			return synth.Draw(r, 3000, 1, synth.CarriedOver(0.9)), synth.Draw(r, 3000, 1, synth.CarriedOver(0.9))
-		}, 300, 0, permutation},
+		}, 300, 0},
 	} {
 		mean, rejected := 0.0, 0
 		for range trials {
 			ref, cur := c.draw()
-			comparison := New(ref.Dim, c.block, 1)
+			comparison := New(ref.Dim, c.block, nil, 1)
 			if c.held > 0 {
-				comparison.Ref.held.capacity, comparison.Cur.held.capacity = c.held, c.held
+				comparison.Ref.capacity, comparison.Cur.capacity = c.held, c.held
 			}
-			found := comparison.fill(ref, cur).Run(0.05)
-			if found.Calibration != c.calibration {
-				t.Fatalf("%s: calibration %s, want %s", c.name, found.Calibration, c.calibration)
-			}
+			found := comparison.fill(ref, cur).Permute(0.05, 0.25)
 			mean += found.P / trials
 			if found.P <= 0.05 {
 				rejected++
@@ -69,21 +65,29 @@ func TestPValuesAreUniformWhenNothingChanged(t *testing.T) {
 	}
 }
 
-// Among many columns some pairs are correlated by chance, and only in the rows that were used to choose them.
+// Among many columns some pairs are correlated by chance, and alike on both sides.
 func TestChoosingPairsDoesNotInventDrift(t *testing.T) {
 	const trials, dim = 4, 60
 	r := rand.New(rand.NewPCG(5, 1))
 	mean := 0.0
 	for range trials {
-		c := New(dim, 1, 1)
-		c.Ref.held.capacity = 300
-		c.fill(synth.Draw(r, 400, dim, nil), synth.Draw(r, 2000, dim, nil))
-		for _, pair := range c.slice(pooledRows(c.Ref, c.Cur))[dim:][:c.slicer.pairs] {
-			mean += math.Pow(stats.Dot(pair.spread, pair.gaps), 2) / float64(trials*c.slicer.pairs)
+		pool := New(dim, 1, nil, 1).fill(synth.Draw(r, 300, dim, nil), synth.Draw(r, 2000, dim, nil))
+		for _, pair := range pool.slice()[dim:][:dim-1] {
+			mean += math.Pow(stats.Dot(pair.spread, pair.gaps), 2) / (trials * (dim - 1))
 		}
 	}
 	if math.Abs(mean-1) > 0.25 {
 		t.Errorf("the pairs' spread scores have mean %.2f, want 1", mean)
+	}
+}
+
+func TestHeldValuesDoNotGrowWithWidthOrBlock(t *testing.T) {
+	for _, dim := range []int{1, 768, 20_000} {
+		for _, block := range []int{1, 7, 256, 100_000} {
+			if s := newSide(dim, block, nil); s.capacity*s.blockRows*dim > 2*heldValues || s.capacity < leastBlocks {
+				t.Errorf("%d columns in blocks of %d: %d blocks of %d rows are held", dim, block, s.capacity, s.blockRows)
+			}
+		}
 	}
 }
 

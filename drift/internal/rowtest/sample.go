@@ -5,153 +5,162 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/numeric/serial"
+	"github.com/streamsw/streamsw/quantile"
 )
 
 const (
-	// A side holds heldValues numbers, but between leastHeld and mostHeld rows and at least leastBlocks blocks.
+	// A side holds heldValues numbers, but between leastHeld and mostHeld rows. For leastBlocks blocks it holds up to
+	// twice as many, and longer blocks are thinned.
 	heldValues  = 1 << 21
-	leastHeld   = 2048
+	leastHeld   = 64
 	mostHeld    = 8192
 	leastBlocks = 64
-	// Longer blocks are thinned to this many rows, so that memory does not grow with the block.
-	longestBlock = 256
-	// mostRelativeWeight keeps sums of squared weights finite.
-	mostRelativeWeight = 1e100
+	// Without blocks, dependence is sought in the first serialValues numbers, but in at least serialRows rows.
+	serialValues, serialRows = 1 << 17, 512
 )
 
-// Side is all that a Test knows about one data set.
+// A Side is a uniform sample of the blocks of one data set: all of them, in order, until it is full.
 type Side struct {
-	held  heldRows
-	tally *tally
+	dim, blockRows, capacity int
+	untested                 []int
+	blocks                   [][]float64 // each row is followed by its weight
+	filling                  int         // the block that the current rows go to, or -1
 
-	offered      int64 // rows that came through Add
-	stride, pick int64 // of each stride rows, the one at pick is observed
-	random       *rand.Rand
+	offered, seen int64 // rows with weight, and those of them that survived thinning
+	stride, pick  int64 // of each stride rows, the one at pick survives
+	random        *rand.Rand
 
-	firstWeight       float64 // weights are kept relative to it
-	weighted          bool    // not all weights are equal
-	weight, weightSqs float64
-	headSpan          float64 // serial.Span of the first rows, taken before sampling breaks them up
+	first serial.Estimate // of the first rows, taken before sampling breaks them up
 }
 
-func newSide(dim, block int, seed uint64) *Side {
-	stride := (block-1)/longestBlock + 1
-	block = (block-1)/stride + 1
+func newSide(dim, block int, untested []int) *Side {
 	capacity := min(max(heldValues/dim, leastHeld), mostHeld)
+	stride := (block-1)/(2*capacity/leastBlocks) + 1
+	block = (block-1)/stride + 1
 	return &Side{
-		held: heldRows{
-			dim: dim, blockRows: block, capacity: max(capacity/block, leastBlocks),
-			random: rand.New(rand.NewPCG(seed, 1)),
-		},
-		stride: int64(stride),
-		random: rand.New(rand.NewPCG(0, 2)), // both sides thin alike, so identical data stays identical
+		dim: dim, blockRows: block, capacity: max(capacity/block, leastBlocks), untested: untested, stride: int64(stride),
+		random: rand.New(rand.NewPCG(0, 2)), // both sides sample alike, so identical data stays identical
+	}
+}
+
+// Add takes finite rows. Weights may be nil.
+func (s *Side) Add(rows, weights []float64) {
+	for i := range len(rows) / s.dim {
+		weight := 1.0
+		if weights != nil {
+			weight = weights[i]
+		}
+		if weight > 0 && s.survivesThinning() {
+			s.offer(rows[i*s.dim:][:s.dim], weight)
+		}
 	}
 }
 
 // Offered is the number of rows with weight that were added.
 func (s *Side) Offered() int64 { return s.offered }
 
-// Held returns the number of rows in the sample, and whether it lacks none.
-func (s *Side) Held() (rows int, complete bool) { return len(s.held.rows()), s.held.complete() }
+// Held is the number of rows in the sample.
+func (s *Side) Held() (rows int) {
+	for _, block := range s.blocks {
+		rows += len(block) / (s.dim + 1)
+	}
+	return rows
+}
 
-// admit reports whether the next row survives thinning. The pick is random so as not to fall in step with a cycle.
-func (s *Side) admit() bool {
-	at := s.offered % s.stride
-	if at == 0 && s.offered > 0 && s.stride > 1 {
+// Whole reports whether the sample lacks no row at all.
+func (s *Side) Whole() bool { return s.complete() && s.stride == 1 }
+
+func (s *Side) complete() bool { return s.seen <= int64(s.capacity*s.blockRows) }
+
+// survivesThinning counts the next row. The pick is random so as not to fall in step with a cycle.
+func (s *Side) survivesThinning() bool {
+	if s.offered++; s.stride == 1 {
+		return true
+	}
+	at := (s.offered - 1) % s.stride
+	if at == 0 && s.offered > 1 {
 		s.pick = s.random.Int64N(s.stride)
 	}
-	s.offered++
 	return at == s.pick
 }
 
-// hold offers a row to the sample and returns its relative weight.
-func (s *Side) hold(row []float64, weight float64) float64 {
-	if s.held.seen == 0 {
-		s.firstWeight = weight
+func (s *Side) offer(row []float64, weight float64) {
+	if s.seen%int64(s.blockRows) == 0 {
+		s.beginBlock()
 	}
-	if s.held.full() && s.headSpan == 0 {
-		s.headSpan = s.dependence()
+	if s.seen++; s.filling >= 0 {
+		block := append(append(s.blocks[s.filling], row...), weight)
+		for _, j := range s.untested {
+			block[len(block)-1-s.dim+j] = 0
+		}
+		s.blocks[s.filling] = block
 	}
-	weight = min(weight/s.firstWeight, mostRelativeWeight)
-	s.weighted = s.weighted || weight != 1
-	s.weight += weight
-	s.weightSqs += weight * weight
-	s.held.offer(row, weight)
-	return weight
 }
 
-// size is the number of equally weighted rows that would be as informative as those observed.
-func (s *Side) size() float64 { return s.weight * (s.weight / s.weightSqs) }
-
-// dependence is the number of consecutive rows that are worth one independent row.
-func (s *Side) dependence() float64 {
-	if s.headSpan > 0 {
-		return s.headSpan
+func (s *Side) beginBlock() {
+	if s.filling = len(s.blocks); s.filling < s.capacity {
+		s.blocks = append(s.blocks, make([]float64, 0, s.blockRows*(s.dim+1)))
+		return
 	}
-	var flat []float64
-	for _, row := range s.held.rows() {
+	s.first, s.filling = s.serial(), -1
+	if slot := s.random.Int64N(s.seen/int64(s.blockRows) + 1); slot < int64(s.capacity) {
+		s.filling, s.blocks[slot] = int(slot), s.blocks[slot][:0]
+	}
+}
+
+func (s *Side) serial() serial.Estimate {
+	if s.first.Rows > 0 || s.seen == 0 {
+		return s.first
+	}
+	rows, blocked := s.rows(), s.blockRows > 1 || s.stride > 1
+	if !blocked {
+		rows = rows[:min(len(rows), max(serialValues/s.dim, serialRows))]
+	}
+	flat := make([]float64, 0, len(rows)*s.dim)
+	for _, row := range rows {
 		flat = append(flat, row.values...)
 	}
-	if span := serial.Span(flat, s.held.dim); span > 1 {
-		return span * float64(s.stride)
+	if !blocked {
+		span := serial.Span(flat, s.dim)
+		return serial.Estimate{Rows: float64(len(rows)), Span: span, Longest: span}
 	}
-	return 1
-}
-
-// heldRows is a uniform sample of the blocks of a stream: all of them, in order, until it is full.
-type heldRows struct {
-	dim, blockRows, capacity int
-	blocks                   [][]float64 // each row is followed by its weight
-	filling                  int         // the block that the current rows go to, or -1
-	seen                     int64
-	random                   *rand.Rand
+	var worst serial.Estimate
+	for _, e := range serial.Measure(flat, s.dim) {
+		worst = worst.Worst(e)
+	}
+	// Thinning hides any dependence that is shorter than the stride.
+	stride := float64(s.stride)
+	if worst.Rows, worst.Longest = worst.Rows*stride, worst.Longest*stride; worst.Span > 1 {
+		worst.Span *= stride
+	}
+	return worst
 }
 
 type heldRow struct {
 	values []float64
-	weight float64
+	weight float64 // as a part of the side's heaviest
 	block  int
 }
 
-// full reports whether another row would not fit.
-func (h *heldRows) full() bool { return h.seen >= int64(h.capacity*h.blockRows) }
-
-// complete reports whether no row has been left out.
-func (h *heldRows) complete() bool { return h.seen <= int64(h.capacity*h.blockRows) }
-
-func (h *heldRows) offer(row []float64, weight float64) {
-	if h.seen%int64(h.blockRows) == 0 {
-		h.filling = -1
-		if len(h.blocks) < h.capacity {
-			h.filling = len(h.blocks)
-			h.blocks = append(h.blocks, make([]float64, 0, h.blockRows*(h.dim+1)))
-		} else if slot := h.random.Int64N(h.seen/int64(h.blockRows) + 1); slot < int64(h.capacity) {
-			h.filling = int(slot)
-			h.blocks[slot] = h.blocks[slot][:0]
+func (s *Side) rows() []heldRow {
+	rows, heaviest := make([]heldRow, 0, len(s.blocks)*s.blockRows), 0.0
+	for b, block := range s.blocks {
+		for row := range slices.Chunk(block, s.dim+1) {
+			rows, heaviest = append(rows, heldRow{row[:s.dim], row[s.dim], b}), max(heaviest, row[s.dim])
 		}
 	}
-	h.seen++
-	if h.filling >= 0 {
-		h.blocks[h.filling] = append(append(h.blocks[h.filling], row...), weight)
-	}
-}
-
-func (h *heldRows) rows() []heldRow {
-	rows := make([]heldRow, 0, len(h.blocks)*h.blockRows)
-	for b, block := range h.blocks {
-		for row := range slices.Chunk(block, h.dim+1) {
-			rows = append(rows, heldRow{row[:h.dim], row[h.dim], b})
-		}
+	for i := range rows {
+		rows[i].weight /= heaviest
 	}
 	return rows
 }
 
-// pooledRows lists the held rows of ref and then of cur, with blocks numbered throughout.
-func pooledRows(ref, cur *Side) []heldRow {
-	rows := ref.held.rows()
-	for _, row := range cur.held.rows() {
-		row.block += len(ref.held.blocks)
-		rows = append(rows, row)
+// Distribution returns that of one number for each held row.
+func (s *Side) Distribution(value func(row []float64) float64) (quantile.Func, error) {
+	rows := s.rows()
+	values, weights := make([]float64, len(rows)), make([]float64, len(rows))
+	for i, row := range rows {
+		values[i], weights[i] = value(row.values), row.weight
 	}
-	return rows
+	return quantile.FromSample(values, weights)
 }

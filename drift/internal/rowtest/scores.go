@@ -98,10 +98,19 @@ func (c *cuts) weighSpread() {
 	}
 }
 
+// spreadSkew is the skew of the spread score, which has one degree of freedom.
+const spreadSkew = 2.0 / 9
+
 // peak puts the two scores of a slice on one nearly normal scale (Wilson and Hilferty, 1931) and returns the larger.
 func (c *cuts) peak(shape, spread float64) float64 {
 	normal := func(score, skew float64) float64 { return (math.Cbrt(score) - 1 + skew) / math.Sqrt(skew) }
-	return max(normal(shape, c.skew), normal(spread, 2.0/9))
+	return max(normal(shape, c.skew), normal(spread, spreadSkew))
+}
+
+// exceeds reports whether the peak is above level, without the cost of cube roots.
+func (c *cuts) exceeds(shape, spread, level float64) bool {
+	cubed := func(x float64) float64 { return x * x * x }
+	return shape > cubed(level*math.Sqrt(c.skew)+1-c.skew) || spread > cubed(level*math.Sqrt(spreadSkew)+1-spreadSkew)
 }
 
 // The statistics of the test. Sums find changes that are spread thinly over many slices, peaks those in a few.
@@ -117,17 +126,17 @@ type statistics [statisticCount]float64
 
 func newStatistics() statistics { return statistics{columnPeak: math.Inf(-1), mixPeak: math.Inf(-1)} }
 
-// include adds one slice's scores, and returns its peak.
-func (s *statistics) include(c *cuts, isColumn bool, shape, spreadRoot float64) float64 {
-	spread := spreadRoot * spreadRoot
+// include adds one slice's scores.
+func (s *statistics) include(c *cuts, isColumn bool, shape, spread float64) {
 	s[shapeSum] += shape
 	s[spreadSum] += spread
-	which, peak := mixPeak, c.peak(shape, spread)
+	which := mixPeak
 	if isColumn {
 		which = columnPeak
 	}
-	s[which] = max(s[which], peak)
-	return peak
+	if c.exceeds(shape, spread, s[which]) {
+		s[which] = c.peak(shape, spread)
+	}
 }
 
 // shareAtLeast returns the share of sorted values that reach value. Values that differ only by rounding are ties.

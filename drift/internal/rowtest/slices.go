@@ -1,12 +1,12 @@
 package rowtest
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/stats"
 )
 
@@ -16,48 +16,138 @@ const (
 	mixWidth       = 8
 	mixesPerColumn = 12
 	mostMixes      = 256
+	mostPairs      = 64
 	sliceBins      = 1024
-	tileValues     = 1 << 16 // rows are counted in tiles of about this many numbers
-	// farthest is the largest standardised value: a mix of such values still falls in a bin.
-	farthest = 5000
+	// rarestHeld is how many rows a cut needs on either side for the simulation to know its variance.
+	rarestHeld = 10
 )
 
-// slicer sorts rows into fixed fine bins along each column and along mixes of columns. Columns are first
-// standardised robustly, so the test depends neither on their units nor on a few extreme values.
-type slicer struct {
-	centre, spread []float64
-	mixes          []mix // the columns themselves, then pairs of them, then random ones
-	pairs          int
-	threads        int
-}
-
+// A mix is a weighted sum of a few standardised columns.
 type mix struct {
 	columns  [mixWidth]int
 	loadings [mixWidth]float32
 }
 
-func newSlicer(rows, pairing []heldRow, threads int) *slicer {
-	dim := len(rows[0].values)
-	s := &slicer{centre: make([]float64, dim), spread: make([]float64, dim), threads: threads}
-	var varying []int
-	for j, column := range stats.Describe(len(rows), dim, threads, func(i, j int) float64 { return rows[i].values[j] }) {
-		s.mixes = append(s.mixes, mix{columns: [mixWidth]int{j}, loadings: [mixWidth]float32{1}})
-		if column.Spread > 0 {
-			varying = append(varying, j)
-		}
-		s.centre[j], s.spread[j] = column.Median, cmp.Or(column.Spread, math.Abs(column.Median), 1)
+// rowSlice is the rows along one mix, ready to be scored.
+type rowSlice struct {
+	cuts
+	gaps []float64 // between the sides' distribution functions at each cut, in units of stats.Shares.Deviation
+	// order lists the rows by their cells, and ends says where each cell, which lies below a cut, ends in it.
+	order, ends []int32
+}
+
+// slice cuts the rows along each column, then along pairs of columns, then along random mixes.
+func (p *Pool) slice() []rowSlice {
+	mixes := make([]mix, len(p.columns))
+	for j := range mixes {
+		mixes[j] = mix{columns: [mixWidth]int{j}, loadings: [mixWidth]float32{1}}
 	}
-	if len(varying) > 1 {
-		pairs := s.pairMixes(pairing, varying)
-		s.mixes, s.pairs = slices.Concat(s.mixes, pairs, randomMixes(varying)), len(pairs)
+	if len(p.varying) > 1 {
+		mixes = slices.Concat(mixes, p.pairMixes(), randomMixes(p.varying))
 	}
+	sliced, bins := make([]rowSlice, len(mixes)), make([][]uint16, parallel.Workers(p.test.threads, len(mixes)))
+	parallel.For(len(bins), len(mixes), func(worker, m int) {
+		mixes[m].bin(reuse.Resize(&bins[worker], len(p.rows)), p)
+		sliced[m] = p.cut(bins[worker])
+	})
+	return sliced
+}
+
+// cut makes a slice of rows that fall in the given bins.
+func (p *Pool) cut(bins []uint16) rowSlice {
+	var ref, cur, pooled [sliceBins]float64
+	sharesBelow(&ref, bins[:p.refRows], p.rows[:p.refRows])
+	sharesBelow(&cur, bins[p.refRows:], p.rows[p.refRows:])
+	part := p.sizes.Pool(0, 1)
+	for b := range pooled {
+		pooled[b] = ref[b] + part*(cur[b]-ref[b])
+	}
+	// In tails that the smaller side cannot reach, gaps are only noise.
+	rarest := min(max(rarestHeld/float64(len(p.rows)), 0.5/min(p.sizes.Ref, p.sizes.Cur)), 0.05)
+	s := rowSlice{cuts: newCuts(pooled[:], rarest)}
+	for _, b := range s.bins {
+		s.gaps = append(s.gaps, (ref[b]-cur[b])/p.sizes.Deviation())
+	}
+	s.order, s.ends = sortIntoCells(bins, s.bins)
 	return s
 }
 
-func (s *slicer) isPair(m int) bool { return m >= len(s.centre) && m < len(s.centre)+s.pairs }
+// sharesBelow finds the share of the weight in and below each bin.
+func sharesBelow(shares *[sliceBins]float64, bins []uint16, rows []heldRow) {
+	for i, b := range bins {
+		shares[b%sliceBins] += rows[i].weight
+	}
+	total := 0.0
+	for b, weight := range shares {
+		total += weight
+		shares[b] = total
+	}
+	for b := range shares {
+		shares[b] /= total
+	}
+}
 
-func randomMixes(columns []int) []mix {
-	random := rand.New(rand.NewPCG(0, 3))
+// sortIntoCells lists the rows up to each border in turn.
+func sortIntoCells(bins []uint16, borders []int) (order, ends []int32) {
+	var cellOf [sliceBins]uint8
+	for cell, border := range borders {
+		for b := border + 1; b < sliceBins && (cell+1 == len(borders) || b <= borders[cell+1]); b++ {
+			cellOf[b] = uint8(cell + 1)
+		}
+	}
+	order, ends = make([]int32, len(bins)), make([]int32, len(borders)+2)
+	for _, b := range bins {
+		ends[cellOf[b]+1]++
+	}
+	for cell := range ends[1:] {
+		ends[cell+1] += ends[cell]
+	}
+	for row, b := range bins {
+		next := &ends[cellOf[b]]
+		order[*next] = int32(row)
+		*next++
+	}
+	return order, ends[:len(borders)]
+}
+
+// cell returns the rows between a cut and the one before.
+func (s *rowSlice) cell(q int) []int32 {
+	if q == 0 {
+		return s.order[:s.ends[0]]
+	}
+	return s.order[s.ends[q-1]:s.ends[q]]
+}
+
+// pairMixes returns the differences of the most correlated pairs of columns. Random mixes seldom isolate one pair
+// among many, and a correlation on either side shows in the pooled rows.
+func (p *Pool) pairMixes() []mix {
+	if p.Ref.Dim() == 0 {
+		return nil
+	}
+	pooled := p.Ref.Clone()
+	pooled.Merge(&p.Cur)
+	// Each column pairs with one before it, so no pair comes twice and no column takes every place.
+	partners := make([]matrixEntry, len(p.varying)-1)
+	for i, j := range p.varying[1:] {
+		for _, k := range p.varying[:i+1] {
+			if correlation := pooled.Correlation(j, k); math.Abs(correlation) >= math.Abs(partners[i].value) {
+				partners[i] = matrixEntry{j, k, correlation}
+			}
+		}
+	}
+	var mixes []mix
+	for _, i := range stats.Descending(len(partners), func(i int) float64 { return math.Abs(partners[i].value) }) {
+		pair := partners[i]
+		mixes = append(mixes, mix{
+			columns:  [mixWidth]int{pair.j, pair.k},
+			loadings: [mixWidth]float32{math.Sqrt2 / 2, float32(math.Copysign(math.Sqrt2/2, -pair.value))},
+		})
+	}
+	return mixes[:min(len(mixes), mostPairs)]
+}
+
+func randomMixes(varying []int) []mix {
+	columns, random := slices.Clone(varying), rand.New(rand.NewPCG(0, 3))
 	mixes := make([]mix, min(mostMixes, mixesPerColumn*len(columns)))
 	width := min(mixWidth, len(columns))
 	for m := range mixes {
@@ -82,16 +172,9 @@ func drawToFront(random *rand.Rand, items []int, count int) {
 	}
 }
 
-// standardise writes a row into a column-major tile of the given height.
-func (s *slicer) standardise(tile []float32, height, at int, row []float64) {
-	for j, value := range row {
-		tile[j*height+at] = float32(min(max((value-s.centre[j])/s.spread[j], -farthest), farthest))
-	}
-}
-
-// bin finds the bins of the first len(bins) rows of a tile.
-func (m *mix) bin(bins []uint16, tile []float32, height int) {
-	column := func(k int) []float32 { return tile[m.columns[k]*height:][:len(bins)] }
+// bin finds the bin of each row.
+func (m *mix) bin(bins []uint16, p *Pool) {
+	column := func(k int) []float32 { return p.column(m.columns[k])[:len(bins)] }
 	a, b, c, d, e, f, g, h := column(0), column(1), column(2), column(3), column(4), column(5), column(6), column(7)
 	w := m.loadings
 	for i := range bins {
@@ -108,66 +191,4 @@ func binOf(x float32) uint16 {
 	steps := int32(math.Float32bits(size+0.25)-quarter+(1<<dropped-1)) >> dropped
 	sign := int32(bits) >> 31
 	return uint16(sliceBins/2 + (steps ^ sign) - sign)
-}
-
-// tally is the exact weight of one side's rows in every bin of every slice.
-type tally struct {
-	slicer   *slicer
-	counts   [][sliceBins]float64
-	tile     []float32
-	weights  []float64 // of the rows waiting in the tile
-	bins     [][]uint16
-	unpaired int // rows that are not counted along the pairs
-}
-
-func (s *slicer) newTally() *tally {
-	height := min(max(tileValues/len(s.centre), 500), 4000) // no power of two, or columns would share cache sets
-	t := &tally{
-		slicer:  s,
-		counts:  make([][sliceBins]float64, len(s.mixes)),
-		tile:    make([]float32, height*len(s.centre)),
-		weights: make([]float64, 0, height),
-	}
-	for range parallel.Workers(s.threads, len(s.mixes)) {
-		t.bins = append(t.bins, make([]uint16, height))
-	}
-	return t
-}
-
-func (t *tally) add(row []float64, weight float64) {
-	t.slicer.standardise(t.tile, cap(t.weights), len(t.weights), row)
-	if t.weights = append(t.weights, weight); len(t.weights) == cap(t.weights) {
-		t.flush()
-	}
-}
-
-func (t *tally) flush() {
-	parallel.For(len(t.bins), len(t.counts), func(worker, m int) {
-		bins, counts := t.bins[worker][:len(t.weights)], &t.counts[m]
-		t.slicer.mixes[m].bin(bins, t.tile, cap(t.weights))
-		for i, weight := range t.weights {
-			counts[bins[i]%sliceBins] += weight
-		}
-	})
-	t.weights = t.weights[:0]
-}
-
-// restartPairs forgets, along the pairs only, the given number of rows that have been added so far.
-func (t *tally) restartPairs(rows int) {
-	t.flush()
-	clear(t.counts[len(t.slicer.centre):][:t.slicer.pairs])
-	t.unpaired = rows
-}
-
-// shares returns the share of the weight in and below each bin of slice m. The tally must be flushed.
-func (t *tally) shares(m int) []float64 {
-	shares, total := make([]float64, sliceBins), 0.0
-	for b, count := range t.counts[m] {
-		total += count
-		shares[b] = total
-	}
-	for b := range shares {
-		shares[b] /= total
-	}
-	return shares
 }

@@ -17,39 +17,47 @@ const (
 	leastSerialCorrelation = 0.05
 )
 
-// An Estimate says how many consecutive rows are worth one independent row.
+// An Estimate says how many consecutive rows are worth one independent row. The zero value knows nothing.
 type Estimate struct {
 	// Rows is the length of the series that was measured.
-	Rows int
-	// Span is that of [Span], and is above 1 only if the rows plainly depend on each other.
+	Rows float64
+	// Span is the integrated autocorrelation time of the ranks. It is above 1 only if the rows plainly depend on each other.
 	Span float64
 	// Longest errs on the high side. It also counts slow wander, and spells of quiet and wild values.
 	Longest float64
 }
 
-// Worst joins the estimates of two parts of a stream.
+// Worst joins the estimates of two columns, or of two samples of one source.
 func (e Estimate) Worst(other Estimate) Estimate {
 	return Estimate{max(e.Rows, other.Rows), max(e.Span, other.Span), max(e.Longest, other.Longest)}
 }
 
-// Measure estimates the dependence of the most dependent column.
-func Measure(rows []float64, dim int) Estimate {
-	e, ranker := Estimate{len(rows) / dim, 1, 1}, new(ranker)
-	for j := range dim {
+// Mix joins the estimates of two parts of a stream, of which other has the given share of the rows.
+func (e Estimate) Mix(other Estimate, share float64) Estimate {
+	mix := func(a, b float64) float64 { return a + share*(b-a) }
+	return Estimate{mix(e.Rows, other.Rows), mix(e.Span, other.Span), mix(e.Longest, other.Longest)}
+}
+
+// Dependent reports whether the span is more than a rare false finding, mixed with other parts, would leave.
+func (e Estimate) Dependent() bool { return e.Span > 1+2*leastSerialCorrelation }
+
+// Measure estimates the dependence of each column.
+func Measure(rows []float64, dim int) []Estimate {
+	estimates, ranker := make([]Estimate, dim), new(ranker)
+	for j := range estimates {
 		ranks := ranker.midRanks(rows, dim, j)
-		e.Span = max(e.Span, span(ranks, dim))
+		plain := span(ranks, dim)
 		_, level := CorrelationTime(ranks, 1)
 		for i, rank := range ranks {
 			ranks[i] = max(rank, -rank)
 		}
 		_, spread := CorrelationTime(ranks, 1)
-		e.Longest = max(e.Longest, e.Span, level, spread)
+		estimates[j] = Estimate{float64(len(ranks)), plain, max(plain, level, spread)}
 	}
-	return e
+	return estimates
 }
 
-// Span is the integrated autocorrelation time of the ranks of the most dependent column. It is 1 when the rows look
-// independent.
+// Span is the greatest [Estimate.Span] of any column, for a third of the work of [Measure].
 func Span(rows []float64, dim int) float64 {
 	longest, ranker := 1.0, new(ranker)
 	for j := range dim {

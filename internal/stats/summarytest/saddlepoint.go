@@ -34,11 +34,8 @@ func (t *tester) tail(z, n, m, lowest, highest float64) float64 {
 	}
 	rows := n + m
 	exponent := rows * divergence(points, m/rows, z*math.Sqrt(n*m/(rows-1))/rows)
-	// With a handful of rows the splits themselves are few, and none is rarer than one among them all.
-	all, _ := math.Lgamma(rows + 1)
-	first, _ := math.Lgamma(n + 1)
-	second, _ := math.Lgamma(m + 1)
-	return min(math.Erfc(math.Sqrt(exponent))+2*math.Exp(first+second-all), stats.TwoSided(normalReach))
+	// With a handful of rows the splits themselves are few.
+	return min(math.Erfc(math.Sqrt(exponent))+rarestSplit(n, m), stats.TwoSided(normalReach))
 }
 
 // divergence is the saddlepoint exponent, for each row, of a split in which the smaller side has the given share of

@@ -6,8 +6,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/numeric/serial"
 	"github.com/streamsw/streamsw/internal/stats"
-	"github.com/streamsw/streamsw/internal/summary/comoment"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -18,62 +18,106 @@ const columnShare, directionShare, pairShare, sumShare = 0.375, 0.375, 0.25, 0.3
 // Funcs are the two sides' distributions along one slice.
 type Funcs struct{ Ref, Cur quantile.Func }
 
+// Options say what is known beside the sketches.
+type Options struct {
+	// Block is the most neighbours that a row depends on.
+	Block int
+	// Tested lists the columns to test. Directions are tested only if it has them all.
+	Tested []int
+	// Columns holds each column's distributions, or is nil.
+	Columns []Funcs
+	// Serial is what the rows themselves showed, if any were seen.
+	Serial serial.Estimate
+}
+
 // A side is one sketch.
 type side struct {
 	*engine.Stream
 	Size
-	dependence engine.Dependence
+	dependence *engine.Dependence
 	columns    []engine.Moments
 	offsets    []float64 // of its projections from the reference's
 }
 
 // A Test compares two sketches that have rows and match.
 type Test struct {
+	Options
 	ref, cur *side
-	// rounding bounds the error of a projection.
-	rounding float64
-	// span is the number of rows that count as one, and block the most that it could be.
-	span, block float64
+	// rounding bounds the error of a projection, and columnRounding that of each column's values.
+	rounding       float64
+	columnRounding []float64
+	// span is the number of rows that count as one.
+	span float64
 }
 
-// New prepares to compare two sketches, in which rows depend on no more than a block of their neighbours.
-func New(ref, cur *streamsw.Sketch, block int) *Test {
+// New prepares to compare two sketches.
+func New(ref, cur *streamsw.Sketch, o Options) *Test {
 	origin := engine.Of(ref)
 	newSide := func(s *engine.Stream) *side {
 		return &side{Stream: s, dependence: s.Dependence(), columns: s.Moments(), offsets: s.Offsets(origin)}
 	}
-	t := &Test{ref: newSide(origin), cur: newSide(engine.Of(cur)), span: float64(block), block: float64(block)}
+	t := &Test{Options: o, ref: newSide(origin), cur: newSide(engine.Of(cur)), span: float64(o.Block)}
+	for _, s := range t.sides() {
+		for _, j := range o.Tested {
+			if s.dependence.Serial != nil {
+				t.Serial = t.Serial.Worst(s.dependence.Serial[j])
+			}
+		}
+	}
 	// Rows that were watched over several blocks show how much less than a block the dependence lasts.
-	const leastBlocks, caution = 4, 1.5
-	if a, b := t.ref.dependence.Serial, t.cur.dependence.Serial; min(a.Rows, b.Rows) >= leastBlocks*block {
-		t.span = min(t.span, caution*a.Worst(b).Longest)
+	const leastBlocks, caution = 4, 1.2
+	if t.Serial.Rows >= leastBlocks*t.span {
+		t.span = min(t.span, caution*t.Serial.Longest)
 	}
-	for _, s := range []*side{t.ref, t.cur} {
+	for _, s := range t.sides() {
 		s.Size = SizeOf(float64(s.Rows())/t.span, s.EffectiveRows()/t.span)
+		s.tilt = s.measuredTilt(o.Tested)
 	}
-	for j, a := range t.ref.columns {
-		b := t.cur.columns[j]
-		t.rounding = math.Hypot(t.rounding, (projectionRounding*max(a.Deviation, b.Deviation)+singleRounding(a, b))/origin.Divisor(j))
-	}
+	t.boundRounding()
 	return t
 }
 
-// SerialSpan is the number of rows that the sketches saw to be worth one independent row, or 1.
-func (t *Test) SerialSpan() float64 {
-	return max(t.ref.dependence.Serial.Span, t.cur.dependence.Serial.Span, 1)
+func (t *Test) sides() [2]*side { return [2]*side{t.ref, t.cur} }
+
+// measuredTilt narrows the tilt to what the columns show: how far squaring the weights moves their means and variances.
+func (s *side) measuredTilt(columns []int) float64 {
+	if s.dependence.Heavy == nil || s.tilt == 0 {
+		return s.tilt
+	}
+	seen := 0.0
+	for _, j := range columns {
+		if plain, heavy := s.columns[j], s.dependence.Heavy[j]; plain.Deviation > 0 {
+			shift, ratio := (heavy.Mean-plain.Mean)/plain.Deviation, heavy.Deviation/plain.Deviation
+			seen += shift*shift + math.Pow(ratio*ratio+shift*shift-1, 2)/2
+		}
+	}
+	const unseen = 0.1 // the part of the weights' variation that is still taken to depend on the rows
+	return min(s.tilt, math.Sqrt(seen)+unseen*s.tilt)
 }
 
-// projectionRounding, times the deviation of the rows, covers their projection in float32. Without it a repeated row
-// could seem to have moved.
+// projectionRounding, times the width of the rows, covers their projection in float32. Without it a repeated row could
+// seem to have moved.
 const projectionRounding = 1e-6
 
-// singleRounding bounds the difference that saving a column as float32 makes, if that seems to have happened to one side.
-func singleRounding(a, b engine.Moments) float64 {
-	size := max(math.Abs(a.Mean)+a.Deviation, math.Abs(b.Mean)+b.Deviation)
-	if (isSingle(a.Min) && isSingle(a.Max)) != (isSingle(b.Min) && isSingle(b.Max)) {
-		return 0x1p-23 * size
+// boundRounding allows for projecting, and for a side that seems to have been saved as float32.
+func (t *Test) boundRounding() {
+	t.columnRounding = make([]float64, t.ref.Dim())
+	for j, a := range t.ref.columns {
+		b := t.cur.columns[j]
+		e := extent{max(math.Abs(a.Mean), math.Abs(b.Mean)), max(a.Deviation, b.Deviation)}
+		if t.Columns != nil {
+			// A few wild rows are rounded coarsely, but the scores are flat out there.
+			if bulk := extentOf(t.Columns[j].Ref); bulk.width > 0 && bulk.width < e.width {
+				e = bulk
+			}
+		}
+		precision := 0x1p-48
+		if (stats.IsSingle(a.Min) && stats.IsSingle(a.Max)) != (stats.IsSingle(b.Min) && stats.IsSingle(b.Max)) {
+			precision = 0x1p-23
+		}
+		t.columnRounding[j] = precision * (math.Abs(e.centre) + e.width)
+		t.rounding = math.Hypot(t.rounding, (projectionRounding*e.width+t.columnRounding[j])/t.ref.Divisor(j))
 	}
-	return 0x1p-48 * size
 }
 
 // Direction returns the p-value of one of the sketches' directions alone, or NaN if all rows lie at one point of it.
@@ -86,23 +130,22 @@ type worker struct {
 
 func (t *Test) direction(w *worker, l int) outcome {
 	var summaries [2]Summary
-	for i, s := range []*side{t.ref, t.cur} {
+	for i, s := range t.sides() {
 		w.clusters[i] = s.AppendClusters(w.clusters[i][:0], l, s.offsets[l])
-		summaries[i] = Summary{Size: s.Size, clusters: w.clusters[i], rankNoise: s.RankNoise(), rounding: t.rounding / 2}
+		summaries[i] = Summary{Size: s.Size, clusters: thin(w.clusters[i]), rankNoise: s.RankNoise(), rounding: t.rounding / 2}
 	}
 	return w.slice(summaries[0], summaries[1])
 }
 
 // column returns the p-value of column j from its two distributions, or NaN if it is one constant.
-func (t *Test) column(w *worker, j int, funcs Funcs) float64 {
-	var summaries [2]Summary
-	for i, s := range []*side{t.ref, t.cur} {
-		summaries[i] = FromFunc([]quantile.Func{funcs.Ref, funcs.Cur}[i], 1, 1)
-		summaries[i].Size, summaries[i].rankNoise = s.Size, s.RankNoise()
-		summaries[i].rounding = 0x1p-48 * (math.Abs(s.columns[j].Mean) + s.columns[j].Deviation)
+func (t *Test) column(w *worker, j int) float64 {
+	summaries := [2]Summary{FromFunc(t.Columns[j].Ref, 1, 1), FromFunc(t.Columns[j].Cur, 1, 1)}
+	for i, s := range t.sides() {
+		c := &summaries[i]
+		c.Size, c.rankNoise, c.rounding = s.Size, s.RankNoise(), 0x1p-48*(math.Abs(c.extent.centre)+c.extent.width)
 		if s.dependence.Unknown && s.Method == engine.Centroid && s.Rows() > int64(s.K) {
 			// Version 1 kept clusters of a column, and those are about this wide where its rows are dense.
-			summaries[i].resolution = 2 * s.columns[j].Deviation / float64(s.K)
+			c.resolution = 2 * s.columns[j].Deviation / float64(s.K)
 		}
 	}
 	return w.column(summaries[0], summaries[1])
@@ -112,11 +155,11 @@ func (t *Test) column(w *worker, j int, funcs Funcs) float64 {
 func (t *Test) columnByMoments(j int) float64 {
 	a, b := t.ref.columns[j], t.cur.columns[j]
 	centre, unit := (a.Mean*t.ref.rows+b.Mean*t.cur.rows)/(t.ref.rows+t.cur.rows), max(a.Max, b.Max)-min(a.Min, b.Min)
-	if unit <= 2*singleRounding(a, b) {
+	if unit <= 2*t.columnRounding[j] {
 		return math.NaN()
 	}
 	var means, squares [2]stats.Mean
-	for i, s := range []*side{t.ref, t.cur} {
+	for i, s := range t.sides() {
 		c := s.columns[j]
 		mean, deviation, reach := (c.Mean-centre)/unit, c.Deviation/unit, max(c.Max-centre, centre-c.Min)/unit
 		square := mean*mean + deviation*deviation
@@ -129,58 +172,48 @@ func (t *Test) columnByMoments(j int) float64 {
 // The kurtosis of a Gaussian value, and of the product of two.
 const gaussianKurtosis, productKurtosis = 3, 9
 
-// Run tests every direction, column and pair of columns. columns holds each one's two distributions, or is nil.
-func (t *Test) Run(columns []Funcs) stats.Evidence {
-	ref, cur, dim := t.ref, t.cur, t.ref.Dim()
-	directions, byColumn := make([]outcome, ref.Projections), make([]float64, dim)
-	if dim == 1 && columns != nil && ref.Method != engine.Centroid {
-		directions = nil // the one direction is the column, and knows no more
+// TestsDirections reports whether the sketches' directions are free of untested columns.
+func (t *Test) TestsDirections() bool { return len(t.Tested) == t.ref.Dim() }
+
+// Run tests every direction, column and pair of columns. It also returns the pairs that changed by more than chance
+// at the level alpha, the clearest first.
+func (t *Test) Run(alpha float64) (stats.Evidence, []Pair) {
+	ref, cur, dim := t.ref, t.cur, len(t.Tested)
+	var directions []outcome
+	// With one column, the one direction knows more than it only by its clusters' means.
+	if t.TestsDirections() && (dim > 1 || ref.Method == engine.Centroid) {
+		directions = make([]outcome, ref.Projections)
 	}
+	byColumn, byDirection := make([]float64, dim), make([]float64, len(directions))
 	workers := make([]worker, parallel.Workers(ref.Threads, dim+len(directions)))
 	parallel.For(len(workers), dim+len(directions), func(w, i int) {
-		switch {
-		case i >= dim:
-			directions[i-dim] = t.direction(&workers[w], i-dim)
-		case columns != nil:
-			byColumn[i] = t.column(&workers[w], i, columns[i])
+		switch l := i - dim; {
+		case l >= 0:
+			directions[l] = t.direction(&workers[w], l)
+			byDirection[l] = directions[l].p
+		case t.Columns != nil:
+			byColumn[i] = t.column(&workers[w], t.Tested[i])
 		default:
-			byColumn[i] = t.columnByMoments(i)
+			byColumn[i] = t.columnByMoments(t.Tested[i])
 		}
 	})
-	byDirection := make([]float64, len(directions))
-	for l, o := range directions {
-		byDirection[l] = o.p
-	}
 	sums := math.NaN()
 	// A sum is too narrowly spread to rest on an estimate of dependence.
-	if t.span == t.block && dim >= leastSummedColumns && len(directions) >= leastSummedDirections && ref.Directions.Scheme() != project.Custom {
-		sums = testSums(ref, cur, directions)
+	if t.span == float64(t.Block) && dim >= leastSummedColumns && len(directions) >= leastSummedDirections && ref.Directions.Scheme() != project.Custom {
+		sums = t.sums(directions)
 	}
-	found := stats.Evidence{ByColumn: byColumn, Least: stats.Shares{Ref: ref.rows, Cur: cur.rows}.Least(), Calibration: "summary"}
-	found.P = orOne(stats.Combine(
-		[]float64{stats.CombineEqually(byColumn), stats.CombineEqually(byDirection), Pairs(&ref.dependence.Pairs, &cur.dependence.Pairs, ref.Size, cur.Size, t.span), sums},
-		[]float64{columnShare, directionShare, pairShare, sumShare}))
-	found.Least = min(found.Least, found.P)
-	for j, p := range byColumn {
-		byColumn[j] = min(orOne(p)*float64(dim), 1)
+	byPairs, changed := t.Pairs(&ref.dependence.Pairs, &cur.dependence.Pairs, alpha)
+	found := stats.Evidence{ByColumn: make([]float64, ref.Dim()), Least: rarestSplit(ref.rows, cur.rows)}
+	found.P = max(found.Least, orOne(stats.Combine(
+		[]float64{stats.CombineEqually(byColumn), stats.CombineEqually(byDirection), byPairs, sums},
+		[]float64{columnShare, directionShare, pairShare, sumShare})))
+	for j := range found.ByColumn {
+		found.ByColumn[j] = math.NaN()
 	}
-	return found
-}
-
-// Pairs tests the covariance of every pair of columns, in rows of which span count as one. The sizes give the weights'
-// dispersion. It returns NaN if there is no pair.
-func Pairs(ref, cur *comoment.Moments, refSize, curSize Size, span float64) float64 {
-	if ref.Dim() == 0 || cur.Dim() == 0 {
-		return math.NaN()
+	for i, j := range t.Tested {
+		found.ByColumn[j] = min(orOne(byColumn[i])*float64(dim), 1)
 	}
-	n, m := ref.EffectiveRows()/span, cur.EffectiveRows()/span
-	var pValues []float64
-	comoment.Pairs(ref, cur, m/(n+m), func(_, _ int, a, b comoment.Product) {
-		pValues = append(pValues, stats.CompareMeans(
-			stats.Mean{Value: a.Mean, Variance: a.Variance, Rows: n, Inflation: refSize.inflation(productKurtosis)},
-			stats.Mean{Value: b.Mean, Variance: b.Variance, Rows: m, Inflation: curSize.inflation(productKurtosis)}))
-	})
-	return stats.CombineEqually(pValues)
+	return found, changed
 }
 
 // orOne gives 1 for a test that could not be made.

@@ -41,8 +41,9 @@ func (w width) concentration(deviation func(shape) float64) float64 {
 	return min(max((second+2*math.Sqrt(max(fourth-second*second, 0)/count))/2-1/w.rows, 0), 1)
 }
 
-// testSums adds up evidence that is spread thinly over many directions or columns, as in embeddings.
-func testSums(ref, cur *side, directions []outcome) float64 {
+// sums adds up evidence that is spread thinly over many directions or columns, as in embeddings.
+func (t *Test) sums(directions []outcome) float64 {
+	ref, cur := t.ref, t.cur
 	count, dim := float64(len(directions)), float64(ref.Dim())
 	w := width{overlap: overlap(ref.Directions), rank: min(count, dim), directions: directions, rows: ref.rows + cur.rows}
 	var sums, squares, kurtosis [2]float64
@@ -70,19 +71,20 @@ func testSums(ref, cur *side, directions []outcome) float64 {
 	wider := max(math.Abs(sums[spread])-reach*math.Sqrt(lopsided), 0) / math.Sqrt(common)
 	return stats.Combine([]float64{
 		squared(squares[location], kurtosis[location]),
-		testMeans(ref, cur, w, lopsided),
+		t.means(w, lopsided),
 		squared(squares[spread]-sums[spread]*sums[spread], kurtosis[spread]),
 		stats.TwoSided(wider),
 	}, []float64{0.35, 0.35, 0.15, 0.15})
 }
 
-// testMeans tests the distance between the sides' mean rows, which a sketch knows in every column (Bai and Saranadasa,
+// means tests the distance between the sides' mean rows, which a sketch knows in every column (Bai and Saranadasa,
 // 1996). Means are not bounded, so the furthest row is discounted.
-func testMeans(ref, cur *side, w width, lopsided float64) float64 {
+func (t *Test) means(w width, lopsided float64) float64 {
+	ref, cur := t.ref, t.cur
 	var distance, deviation float64
 	for j := range ref.Dim() {
 		a, b, unit := ref.columns[j], cur.columns[j], ref.Divisor(j)
-		gap := max(math.Abs(a.Mean-b.Mean)-singleRounding(a, b), 0) / unit
+		gap := max(math.Abs(a.Mean-b.Mean)-t.columnRounding[j], 0) / unit
 		within := math.Hypot(a.Deviation*math.Sqrt(ref.rows/w.rows), b.Deviation*math.Sqrt(cur.rows/w.rows)) / unit
 		distance, deviation = math.Hypot(distance, gap), math.Hypot(deviation, math.Hypot(within, gap*math.Sqrt(ref.rows*cur.rows)/w.rows))
 	}

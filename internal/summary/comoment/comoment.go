@@ -108,23 +108,39 @@ func (v view) at(i, j int) (moved entry, m12 float64) {
 // A Product describes cᵢcⱼ in one set of rows.
 type Product struct{ Mean, Variance float64 }
 
-// Pairs calls yield for each pair of columns that vary, with their product in a and in b. Both are taken about the
-// point that lies the given part of the way from a's mean to b's.
-func Pairs(a, b *Moments, part float64, yield func(i, j int, inA, inB Product)) {
+// Aligned holds two sets of moments about one centre and in the same units.
+type Aligned struct {
+	a, b          *Moments
+	first, second view
+}
+
+// Align centres both on the point that lies the given part of the way from a's mean to b's.
+func Align(a, b *Moments, part float64) Aligned {
 	first, second := new(workspace).align(a, b, part)
-	varies := func(j int) bool { return a.unit[j] > 0 || b.unit[j] > 0 }
-	product := func(v view, i, j int) Product {
-		const rounding = 1e-5 // of sums in float32
-		e, _ := v.at(i, j)
-		return Product{e.m11, max(e.m22-e.m11*e.m11, rounding*math.Abs(e.m22))}
-	}
-	for i := range a.Dim() {
-		for j := range i {
-			if varies(i) && varies(j) {
-				yield(i, j, product(first, i, j), product(second, i, j))
-			}
-		}
-	}
+	return Aligned{a, b, first, second}
+}
+
+// Varies reports whether a column has more than one value on either side.
+func (p Aligned) Varies(j int) bool { return p.a.unit[j] > 0 || p.b.unit[j] > 0 }
+
+// Unit is what a column is divided by.
+func (p Aligned) Unit(j int) float64 { return p.first.columns[j].unit }
+
+// At returns the product of two columns on each side.
+func (p Aligned) At(i, j int) (inA, inB Product) {
+	return p.first.product(i, j), p.second.product(i, j)
+}
+
+func (v view) product(i, j int) Product {
+	const rounding = 1e-5 // of sums in float32
+	e, _ := v.at(i, j)
+	return Product{e.m11, max(e.m22-e.m11*e.m11, rounding*math.Abs(e.m22))}
+}
+
+// Correlation is that of two columns, or NaN if one is constant.
+func (m *Moments) Correlation(i, j int) float64 {
+	dim := m.Dim()
+	return min(max(m.entries[i*dim+j].m11/math.Sqrt(m.entries[i*dim+i].m11*m.entries[j*dim+j].m11), -1), 1)
 }
 
 // Encode writes moments that have rows, as docs/format.md describes.

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
@@ -13,39 +14,91 @@ import (
 )
 
 const (
-	// In fewer columns the directions show every correlation.
-	leastPairedColumns = 4
-	// Serial dependence is measured on the first serialValues values, but at least serialRows rows.
-	serialValues, serialRows = 1 << 15, 1024
+	// Serial dependence is sought in the first serialRows rows. Only if it is found are more measured.
+	serialRows = 1024
 	// The co-moments take every row at first. Each further thinningRows rows lengthen their stride by one.
 	thinningRows = 4096
 )
 
-// Dependence is how a stream's columns, and its neighbouring rows, depend on each other. It is kept beside the
-// summaries of columns, for the test from summaries.
+// Dependence is how a stream's columns, its neighbouring rows and its weights depend on each other. It is kept beside
+// the summaries of up to [comoment.MostColumns] columns, for the test from summaries.
 type Dependence struct {
-	// Pairs has no rows if there are too few or too many columns.
+	// Pairs has no rows if there is one column.
 	Pairs comoment.Moments
-	// Serial is the worst that any part showed in its first rows.
-	Serial serial.Estimate
+	// Serial is what each column showed in the first rows of the stream's parts.
+	Serial []serial.Estimate
+	// Heavy describes each column with the weights squared. Those say which rows the noise of a mean comes from.
+	Heavy []Moments
 	// Unknown says that some rows came from a version 1 file. Nothing else is then set.
 	Unknown bool
 
 	rows int64
+	// norm is the root of the sum of the squared weights.
+	norm float64
 }
 
+func (o *Config) keepsDependence() bool { return o.ColumnSummaries && o.Dim() <= comoment.MostColumns }
+
 func (d *Dependence) add(b block, o *Config) {
-	dim := o.Dim()
-	if d.Unknown || !o.ColumnSummaries || dim > comoment.MostColumns || b.count == 0 {
+	if d.Unknown || !o.keepsDependence() || b.count == 0 {
 		return
 	}
-	if rows := min(b.count, max(serialValues/dim, serialRows)); d.Serial.Rows < min(rows, serialRows) || d.rows == 0 {
-		d.Serial = d.Serial.Worst(serial.Measure(b.values[:rows*dim], dim))
+	if d.rows < serialRows {
+		d.mixSerial(measureSerial(b, o.Dim()), int64(b.count))
 	}
-	if dim >= leastPairedColumns {
-		d.addPairs(b, dim, int(min(1+d.rows/thinningRows, longestStride(o))))
+	if o.Dim() > 1 {
+		d.addPairs(b, o.Dim(), int(min(1+d.rows/thinningRows, longestStride(o))))
 	}
+	d.addHeavy(b, o)
 	d.rows += int64(b.count)
+}
+
+func measureSerial(b block, dim int) []serial.Estimate {
+	first := serial.Measure(b.values[:min(b.count, serialRows)*dim], dim)
+	// More rows tell nothing new of an index or a trend.
+	const trend = serialRows / 4
+	if b.count > serialRows && slices.ContainsFunc(first, func(e serial.Estimate) bool { return e.Longest > 1 && e.Longest < trend }) {
+		return serial.Measure(b.values, dim)
+	}
+	return first
+}
+
+func (d *Dependence) mixSerial(other []serial.Estimate, rows int64) {
+	for j := range d.Serial {
+		d.Serial[j] = d.Serial[j].Mix(other[j], float64(rows)/float64(d.rows+rows))
+	}
+	if d.Serial == nil {
+		d.Serial = slices.Clone(other)
+	}
+}
+
+func (d *Dependence) addHeavy(b block, o *Config) {
+	largest := 1.0
+	if len(b.weights) > 0 {
+		squared := samples.Get().(*block)
+		defer samples.Put(squared)
+		largest = slices.Max(b.weights)
+		squared.reset()
+		for _, weight := range b.weights {
+			squared.weights = append(squared.weights, (weight/largest)*(weight/largest))
+		}
+		b.weights = squared.weights
+	}
+	w := borrowWorkspace(nil, o)
+	defer w.release()
+	w.take(b)
+	d.mixHeavy(w.moments, largest*math.Sqrt(w.weight))
+}
+
+func (d *Dependence) mixHeavy(other []Moments, norm float64) {
+	total := math.Hypot(d.norm, norm)
+	own, others := d.norm/total, norm/total
+	for j := range d.Heavy {
+		d.Heavy[j].combine(other[j], own*own, others*others)
+	}
+	if d.norm = total; d.Heavy == nil {
+		d.Heavy = slices.Clone(other)
+	}
 }
 
 // longestStride holds the co-moments to about a tenth of the work on the directions. The costs are in nanoseconds a row.
@@ -76,59 +129,86 @@ func (d *Dependence) addPairs(b block, dim, stride int) {
 	d.Pairs.Add(sample.values, dim, sample.weightsOf(0, sample.count), b.weight())
 }
 
-func (d *Dependence) merge(other Dependence) {
-	if d.Unknown || other.Unknown {
+func (d *Dependence) merge(other *Dependence) {
+	switch {
+	case d.Unknown || other.Unknown:
 		*d = Dependence{Unknown: true}
-		return
+	case other.rows > 0:
+		if other.Pairs.Dim() > 0 {
+			d.Pairs.Merge(&other.Pairs)
+		}
+		d.mixSerial(other.Serial, other.rows)
+		d.mixHeavy(other.Heavy, other.norm)
+		d.rows += other.rows
 	}
-	if other.Pairs.Dim() > 0 {
-		d.Pairs.Merge(&other.Pairs)
-	}
-	d.Serial, d.rows = d.Serial.Worst(other.Serial), d.rows+other.rows
 }
 
 func (d Dependence) clone() Dependence {
-	d.Pairs = d.Pairs.Clone()
+	d.Pairs, d.Serial, d.Heavy = d.Pairs.Clone(), slices.Clone(d.Serial), slices.Clone(d.Heavy)
 	return d
 }
 
-// Dependence returns a copy that includes the unfinished block.
-func (s *Stream) Dependence() Dependence {
-	d := s.dependence.clone()
-	d.add(s.pending, &s.Config)
-	return d
+// Dependence describes a stream with rows, those of the unfinished block too. The caller must not change it.
+func (s *Stream) Dependence() *Dependence {
+	s.view.dependenceOnce.Do(func() {
+		d := s.dependence.clone()
+		d.add(s.pending, &s.Config)
+		s.view.dependence = &d
+	})
+	return s.view.dependence
 }
+
+// isWeighted reports whether any weight may be other than 1.
+func (s *Stream) isWeighted() bool { return s.whole != uint64(s.rows) }
 
 // EncodeForTest writes the sections that only the test from summaries needs, as docs/format.md describes.
 func (s *Stream) EncodeForTest(w *wire.Writer) {
-	if d := s.Dependence(); s.rows > 0 && s.ColumnSummaries && !d.Unknown {
-		w.Section("pair", func(w *wire.Writer) {
-			w.Uint32(uint32(d.Serial.Rows))
-			w.Float64(d.Serial.Span, d.Serial.Longest)
-			if w.Bool(d.Pairs.Dim() > 0); d.Pairs.Dim() > 0 {
-				d.Pairs.Encode(w)
-			}
-		})
+	if s.rows > 0 && s.Dependence().rows > 0 {
+		w.Section("pair", func(w *wire.Writer) { s.Dependence().encode(w, s.isWeighted()) })
 	}
 	if s.inheritedError > 0 {
 		w.Section("kerr", func(w *wire.Writer) { w.Float64(s.inheritedError) })
 	}
 }
 
-// DecodeForTest reads them, after DecodeTotals.
+func (d *Dependence) encode(w *wire.Writer, weighted bool) {
+	for j, e := range d.Serial {
+		for _, value := range [...]float64{e.Rows, e.Span, e.Longest} {
+			w.Float32(float32(value))
+		}
+		if weighted {
+			w.Float64(d.Heavy[j].Mean, d.Heavy[j].Deviation)
+		}
+	}
+	if d.Pairs.Dim() > 0 {
+		d.Pairs.Encode(w)
+	}
+}
+
+// DecodeForTest reads them, after DecodeState.
 func (s *Stream) DecodeForTest(r *wire.Reader) {
-	d := &s.dependence
-	if d.Unknown = s.rows > 0 && s.ColumnSummaries; d.Unknown {
-		r.Section("pair", func(r *wire.Reader) {
-			*d = Dependence{Serial: serial.Estimate{Rows: int(r.Uint32()), Span: r.Float64(), Longest: r.Float64()}, rows: s.rows}
-			r.Require(d.Serial.Span >= 0 && d.Serial.Longest >= d.Serial.Span && d.Serial.Longest <= 1e9, "the serial dependence is out of range")
-			if r.Bool() {
-				d.Pairs = comoment.Decode(r, s.Dim(), MaxValue)
-			}
-		})
+	if s.dependence.Unknown = s.rows > 0 && s.keepsDependence() && r.Err() == nil; s.dependence.Unknown {
+		r.Section("pair", s.decodeDependence)
 	}
 	r.Section("kerr", func(r *wire.Reader) {
 		s.inheritedError = r.Float64()
 		r.Require(s.inheritedError >= 0 && s.inheritedError <= s.weight, "the error of merged parts is out of range")
 	})
+}
+
+func (s *Stream) decodeDependence(r *wire.Reader) {
+	d := Dependence{Heavy: slices.Clone(s.state.columns), rows: s.rows, norm: s.weight * math.Sqrt(s.state.concentration)}
+	for j := range d.Heavy {
+		e := serial.Estimate{Rows: float64(r.Float32()), Span: float64(r.Float32()), Longest: float64(r.Float32())}
+		r.Require(e.Rows >= 1 && e.Span >= 1 && e.Longest >= 1 && max(e.Span, e.Longest) <= 1e9, "the serial dependence is out of range")
+		if d.Serial = append(d.Serial, e); s.isWeighted() {
+			m := &d.Heavy[j]
+			m.Mean, m.Deviation = r.Float64(), r.Float64()
+			r.Require(math.Abs(m.Mean) <= 2*MaxValue && m.Deviation >= 0 && m.Deviation <= 4*MaxValue, "a moment under squared weights is out of range")
+		}
+	}
+	if s.Dim() > 1 {
+		d.Pairs = comoment.Decode(r, s.Dim(), MaxValue)
+	}
+	s.dependence = d
 }

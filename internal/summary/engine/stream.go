@@ -121,11 +121,14 @@ func (s *Stream) Reset() {
 type view struct {
 	once  sync.Once
 	state *state
+
+	dependenceOnce sync.Once
+	dependence     *Dependence
 }
 
 // outdated returns a view that is yet to be made.
 func (v *view) outdated() *view {
-	if v == nil || v.state != nil {
+	if v == nil || v.state != nil || v.dependence != nil {
 		return new(view)
 	}
 	return v
