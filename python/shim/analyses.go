@@ -1,0 +1,66 @@
+package main
+
+import (
+	"context"
+	"io"
+
+	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/words"
+	"github.com/streamsw/streamsw/report"
+	"github.com/streamsw/streamsw/source"
+)
+
+// pair is the operation for an analysis of two inputs.
+func pair[Options, Result any](
+	analyse func(context.Context, source.Source, source.Source, Options) (Result, error),
+	tell func(Result) string, draw func(io.Writer, Result) error,
+) operation {
+	return func(r *request) (any, error) {
+		in, opts, err := arguments[Options](r)
+		if err != nil {
+			return nil, err
+		}
+		result, err := analyse(r.ctx, in[0], in[len(in)-1], opts)
+		if err != nil {
+			return nil, err
+		}
+		return present(result, tell, draw)
+	}
+}
+
+// single is the operation for an analysis of one input.
+func single[Options, Result any](
+	analyse func(context.Context, source.Source, Options) (Result, error),
+	tell func(Result) string, draw func(io.Writer, Result) error,
+) operation {
+	return pair(func(ctx context.Context, in, _ source.Source, opts Options) (Result, error) {
+		return analyse(ctx, in, opts)
+	}, tell, draw)
+}
+
+func quantiles(r *request) (any, error) {
+	in, opts, err := arguments[analysis.QuantileOptions](r)
+	if err != nil {
+		return nil, err
+	}
+	result, err := analysis.Quantiles(r.ctx, in[0], opts)
+	if err != nil {
+		return nil, err
+	}
+	return reported{Fields: result, Text: words.Quantiles(result, opts.CDF != nil)}, nil
+}
+
+func flow(r *request) (any, error) {
+	in, opts, err := arguments[analysis.FlowOptions](r)
+	if err != nil {
+		return nil, err
+	}
+	result, err := analysis.Flow(r.ctx, in[0], in[1], opts)
+	if err != nil {
+		return nil, err
+	}
+	out, err := present(result, words.Flow, report.Flow)
+	out.Columns, r.output = job.ColumnNames(result.Layout), asBytes(result.Points)
+	return out, err
+}

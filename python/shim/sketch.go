@@ -1,0 +1,146 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/source"
+)
+
+// A liveSketch is a Python Sketch. A long analysis borrows its sketch without holding the lock, and a change
+// meanwhile goes to a copy, so neither waits for the other.
+type liveSketch struct {
+	sketch    *streamsw.Sketch // nil until rows settle the columns
+	borrowers *atomic.Int64
+
+	gradient *streamsw.Gradient // kept from step to step, for this order
+	order    float64
+}
+
+func (s *liveSketch) replace(sketch *streamsw.Sketch) {
+	*s = liveSketch{sketch: sketch, borrowers: new(atomic.Int64)}
+}
+
+// own returns the sketch for changing.
+func (s *liveSketch) own() *streamsw.Sketch {
+	if s.borrowers.Load() > 0 {
+		s.replace(s.sketch.Clone())
+	}
+	s.gradient = nil
+	return s.sketch
+}
+
+var errNoColumns = errors.New("the sketch has no rows")
+
+func (r *request) borrowSketch(id int64) (*streamsw.Sketch, error) {
+	return reading(id, func(s *liveSketch) (*streamsw.Sketch, error) {
+		if s.sketch == nil {
+			return nil, errNoColumns
+		}
+		borrowers := s.borrowers
+		borrowers.Add(1)
+		r.returns = append(r.returns, func() { borrowers.Add(-1) })
+		return s.sketch, nil
+	})
+}
+
+func newSketch(r *request) (any, error) {
+	return nil, keepEmpty[analysis.SketchOptions](r, new(liveSketch))
+}
+
+// add reports whether the sketch now has its columns. A batch without rows, as a partition may be, is no error.
+func add(r *request) (any, error) {
+	in, opts, err := arguments[analysis.SketchOptions](r)
+	if err != nil {
+		return nil, err
+	}
+	added, err := changing(r, func(s *liveSketch) (bool, error) {
+		if s.sketch == nil {
+			return false, nil
+		}
+		_, err := analysis.Add(r.ctx, s.own(), in[0], opts.Options)
+		return true, err
+	})
+	if !added && err == nil {
+		var first *analysis.SketchResult
+		if first, err = analysis.Sketch(r.ctx, in[0], opts); err == nil { // unlocked, as it may run Python's iterator
+			added, err = true, r.absorb(source.Source{Name: in[0].Name, Sketch: first.Sketch})
+		}
+	}
+	if errors.Is(err, dataset.ErrNoRows) && in[0].Paths == nil {
+		err = nil
+	}
+	return added, err
+}
+
+func merge(r *request) (any, error) {
+	var others []source.Source
+	for _, in := range r.Inputs {
+		if other, err := r.source(in); err == nil {
+			others = append(others, other)
+		} else if !errors.Is(err, errNoColumns) {
+			return nil, err
+		}
+	}
+	return nil, r.absorb(others...)
+}
+
+// absorb merges sketches into the request's object: all of them, or after an error none.
+func (r *request) absorb(others ...source.Source) error {
+	_, err := changing(r, func(s *liveSketch) (any, error) {
+		if len(others) == 0 {
+			return nil, nil
+		}
+		if s.sketch != nil {
+			others = slices.Insert(others, 0, source.Source{Name: "this sketch", Sketch: s.sketch})
+		}
+		merged, err := analysis.Merge(r.ctx, others, analysis.MergeOptions{Options: source.Options{OnWarning: r.warn}})
+		if err == nil {
+			s.replace(merged.Sketch)
+		}
+		return nil, err
+	})
+	return err
+}
+
+func count(r *request) (any, error) {
+	return reading(r.Object, func(s *liveSketch) (any, error) {
+		if s.sketch == nil {
+			return map[string]any{"rows": 0, "skipped": 0, "columns": []string{}}, nil
+		}
+		columns := append([]string{}, job.SketchColumnNames(s.sketch)...)
+		return map[string]any{"rows": s.sketch.Rows(), "skipped": s.sketch.Skipped(), "columns": columns}, nil
+	})
+}
+
+// gradient returns the distance from points, followed by their weights, to the sketch, and outputs its gradient.
+func gradient(r *request) (any, error) {
+	var opts struct{ Order float64 }
+	if err := r.setOptions(&opts); err != nil {
+		return nil, err
+	}
+	return changing(r, func(s *liveSketch) (distance float64, err error) {
+		if s.sketch == nil {
+			return 0, errNoColumns
+		}
+		if r.Width != s.sketch.Dim() {
+			return 0, fmt.Errorf("the points have %d columns, and the sketch has %d", r.Width, s.sketch.Dim())
+		}
+		if s.gradient == nil || s.order != opts.Order {
+			if s.gradient, err = streamsw.NewGradient(s.sketch, opts.Order); err != nil {
+				return 0, err
+			}
+			s.order = opts.Order
+		}
+		points := r.floats(r.Arrays[0])
+		derivatives := make([]float64, len(points))
+		r.output = asBytes(derivatives)
+		return s.gradient.Compute(derivatives, points, r.floats(r.Arrays[1]))
+	})
+}

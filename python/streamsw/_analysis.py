@@ -1,0 +1,113 @@
+"""One function for each question. Options have the names of the command's flags, with `_` for `-`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._call import call
+from ._options import Options, encode
+from ._results import Distance, Drift, Flow, Quantiles, Segment, Segments, Timeline, Window
+from ._sources import Data, index_name, source
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def distance(
+    a: Data, b: Data, *, p: float | None = None, exact: str | None = None, **options: Unpack[Options]
+) -> Distance:
+    """Return the sliced Wasserstein distance of order `p` (2 unless given) between two data sets, with its bounds.
+
+    `exact`, "a" or "b", holds that side whole and sketches only the other; `method="exact"` holds both.
+    """
+    inputs = [source(a, "a"), source(b, "b")]
+    return Distance(call("distance", inputs=inputs, options=encode(options, p=p, exact=exact))[0])
+
+
+def drift(
+    ref: Data,
+    cur: Data,
+    *,
+    alpha: float | None = None,
+    min_distance: float | None = None,
+    block: int | None = None,
+    ignore: str | Sequence[str] | None = None,
+    p: float | None = None,
+    **options: Unpack[Options],
+) -> Drift:
+    """Test whether `cur` differs from `ref` by more than chance, at the rate of false alarms `alpha` (0.05).
+
+    A change smaller than `min_distance` does not count. `block` takes so many neighbouring rows as one observation.
+    `ignore` leaves any of "categories", "missing" and "schema" out of the verdict.
+    """
+    given = encode(options, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, p=p)
+    return Drift(call("drift", inputs=[source(ref, "reference"), source(cur, "current")], options=given)[0])
+
+
+def timeline(
+    data: Data,
+    *,
+    window: str | timedelta | None = None,
+    every: int | None = None,
+    ref: Data = None,
+    alpha: float | None = None,
+    min_distance: float | None = None,
+    block: int | None = None,
+    ignore: str | Sequence[str] | None = None,
+    p: float | None = None,
+    **options: Unpack[Options],
+) -> Timeline:
+    """Test each window of `data` against `ref`, or else the first. `alpha` holds for all windows together.
+
+    Windows are `every` so many rows, or a `window` of time such as "1d" in `time_column`, for which a pandas index
+    of times serves; or `data` is a folder of windows. The other options are as for `drift`.
+    """
+    if window is not None and "time_column" not in options and (index := index_name(data)):
+        options["time_column"] = index
+    given = encode(options, window=window, every=every, ref=ref)
+    given |= encode({}, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, p=p)
+    reply = call("timeline", inputs=[source(data, "data", options.get("time_column"))], options=given)[0]
+    return Timeline(reply, "windows", Window)
+
+
+def segment(data: Data, *, changes: int | None = None, **options: Unpack[Options]) -> Segments:
+    """Cut a recorded series where it changes. `changes` gives the number of cuts, if it is known."""
+    inputs = [source(data, "data", options.get("time_column"))]
+    reply = call("segment", inputs=inputs, options=encode(options, changes=changes))[0]
+    return Segments(reply, "segments", Segment)
+
+
+def quantiles(
+    data: Data,
+    q: float | Sequence[float] | None = None,
+    *,
+    cdf: float | Sequence[float] | None = None,
+    **options: Unpack[Options],
+) -> Quantiles:
+    """Estimate each column's quantiles at the ranks `q`, or the share of its rows at or below each value of `cdf`."""
+    return Quantiles(call("quantiles", inputs=[source(data, "data")], options=encode(options, quantiles=q, cdf=cdf))[0])
+
+
+def flow(
+    points: Data,
+    target: Data,
+    *,
+    steps: int | None = None,
+    step_size: float | None = None,
+    p: float | None = None,
+    **options: Unpack[Options],
+) -> Flow:
+    """Move a copy of `points` until it is distributed like `target`, in at most `steps` steps (300).
+
+    `step_size` takes the paper's Euler steps in place of automatic ones.
+    """
+    given = encode(options, steps=steps, step_size=step_size, p=p)
+    reply, data = call("flow", inputs=[source(points, "points"), source(target, "target")], options=given)
+    result = Flow(reply)
+    result.points = np.frombuffer(data).reshape(result.rows, -1).copy()
+    result.columns = reply["columns"]
+    return result

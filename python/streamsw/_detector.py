@@ -1,0 +1,95 @@
+"""The online detector."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from ._call import Handle, call
+from ._options import Options, encode
+from ._results import Alarm, Page, Result
+from ._sources import Data, in_parts, is_a, source
+from ._stored import Stored
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Status(Result):
+    """How far a detector has come. While `watching`, a `statistic` above `threshold` raises an alarm."""
+
+    _headline = "rows", "alarms", "watching", "statistic", "threshold"
+    rows: int
+    skipped: int
+    alarms: int
+    watching: bool
+    statistic: float | None
+    threshold: float | None
+
+
+class Detector(Stored, Page):
+    """Raises an alarm when a stream stops resembling `ref`, with one false alarm in `arl` rows (10,000).
+
+    `ref` is rows in the order in which they were recorded; without it, the first `warmup` rows of the stream serve.
+    The options are those of `streamsw watch`, and the file is its state.
+    """
+
+    _kind = "detector"
+    _width = 0  # of a row, once it is known
+
+    def __init__(
+        self,
+        ref: Data = None,
+        *,
+        arl: float | None = None,
+        warmup: int | None = None,
+        rule: Literal["calibrated", "adjacent", "cumulative"] | None = None,
+        period: int | None = None,
+        on_alarm: Literal["rebase", "reset", "stop"] | None = None,
+        alpha: float | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        given = encode(
+            options, ref=ref, arl=arl, warmup=warmup, rule=rule, period=period, on_alarm=on_alarm, alpha=alpha
+        )
+        self._options = {name: value for name, value in given.items() if name != "ref"}
+        self._handle = Handle(self._kind, options=self._options)
+        self._handle.make("new_detector", options=given)
+
+    def observe(self, rows: Data) -> list[Alarm]:
+        """Take the stream's next rows, and return the alarms that they raise.
+
+        A vector is one row, unless the stream has one column. So is a dict of numbers. If the call fails, the alarms
+        of the rows before the fault come with the next.
+        """
+        reply = {"alarmed": False}
+        for part in in_parts(source(self._as_rows(rows), "the stream")):
+            reply = self._handle.change("observe", inputs=[part])
+            if reply["stopped"]:
+                break
+        return [Alarm(alarm) for alarm in self._handle.change("take_alarms") or ()] if reply["alarmed"] else []
+
+    def _as_rows(self, rows: Any) -> Any:
+        flat = isinstance(rows, list | tuple) and all(isinstance(cell, int | float | np.number | None) for cell in rows)
+        if not (flat or getattr(rows, "ndim", 2) < 2 or isinstance(rows, int | float)):
+            return rows
+        if isinstance(rows, np.ndarray | np.void) and rows.dtype.names:
+            return np.atleast_1d(rows)
+        if is_a(rows, "pandas", "Series") and all(isinstance(name, str) for name in rows.index):
+            return [rows.to_dict()]
+        self._width = self._width or len(self._status()["columns"] or ())
+        return np.reshape(rows, (-1, 1) if self._width == 1 or np.size(rows) == 0 else (1, -1))
+
+    def _status(self, **arguments: Any) -> Any:
+        return call("status", object=self._handle, **arguments)[0]
+
+    @property
+    def status(self) -> Status:
+        return Status(self._status())
+
+    def _page(self) -> str:
+        return str(self._status(kind="page")["page"])
+
+    def __repr__(self) -> str:
+        return f"<streamsw.Detector: {self._status()['text']}>"

@@ -1,0 +1,99 @@
+"""Sketches a Spark or Dask data frame where its partitions are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ._errors import InputError
+from ._options import Options
+from ._sketch import Sketch
+from ._sources import Data, are_paths
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_SAMPLE_ROWS = 10_000
+_FAN_IN = 16  # sketches that one task merges
+
+
+def sketch_partitions(frame: Any, *, like: Data = None, **options: Unpack[Options]) -> Sketch:
+    """Return the sketch of a Spark or Dask data frame, or of a Dask array. Only sketches leave the workers.
+
+    The first 10,000 rows settle the columns and the scale for all partitions, unless `like` does.
+    The workers need streamsw installed.
+    """
+    on_spark = hasattr(frame, "mapInArrow")
+    if not on_spark and not hasattr(frame, "to_delayed"):
+        raise InputError(f"a {type(frame).__name__} is no Spark or Dask data frame; give it to Sketch itself")
+    if like is None:
+        like = Sketch(_first_rows(frame, on_spark), **options)
+        if like.rows + like.skipped == 0:
+            return like
+    elif are_paths(like):  # the workers may not see the file
+        like = Sketch().merge(like)
+    options.pop("directions", None)
+    empty = Sketch(like=like, **options)
+    return empty.merge(*(_on_spark if on_spark else _on_dask)(frame, empty))
+
+
+def _first_rows(frame: Any, on_spark: bool) -> Any:
+    if on_spark:
+        head = frame.limit(_SAMPLE_ROWS)
+        return head.toArrow() if hasattr(head, "toArrow") else head.toPandas()
+
+    def parts(wanted: int) -> Iterator[Any]:
+        for part in _dask_parts(frame):
+            yield (rows := part[:wanted].compute() if hasattr(frame, "chunks") else part.head(wanted).compute())
+            if (wanted := wanted - len(rows)) == 0:
+                return
+
+    return parts(_SAMPLE_ROWS)
+
+
+def _dask_parts(frame: Any) -> list[Any]:
+    if hasattr(frame, "chunks"):
+        return list(frame.rechunk(dict.fromkeys(range(1, frame.ndim), -1)).to_delayed().ravel())
+    return list(frame.to_delayed())
+
+
+def _sketch(empty: Sketch, rows: Data) -> Sketch:
+    return empty.copy().add(rows)
+
+
+def _merge(*sketches: Sketch) -> Sketch:
+    return Sketch().merge(*sketches)
+
+
+def _on_dask(frame: Any, empty: Sketch) -> list[Sketch]:
+    from dask.delayed import delayed
+
+    level = [delayed(partial(_sketch, empty), name="sketch")(part) for part in _dask_parts(frame)]
+    while len(level) > 1:
+        level = [delayed(_merge)(*level[i : i + _FAN_IN]) for i in range(0, len(level), _FAN_IN)]
+    return [level[0].compute()]
+
+
+def _as_batch(sketch: Sketch) -> Iterator[Any]:
+    import pyarrow
+
+    if content := sketch.to_bytes():
+        yield pyarrow.record_batch([[content]], ["sketch"])
+
+
+def _sketch_batches(empty: Sketch, batches: Iterable[Any]) -> Iterator[Any]:
+    return _as_batch(_sketch(empty, batches))
+
+
+def _merge_batches(batches: Iterable[Any]) -> Iterator[Any]:
+    total = Sketch()
+    for batch in batches:
+        total.merge(*map(Sketch.from_bytes, batch.column(0).to_pylist()))
+    return _as_batch(total)
+
+
+def _on_spark(frame: Any, empty: Sketch) -> list[Sketch]:
+    sketches = frame.mapInArrow(partial(_sketch_batches, empty), "sketch binary")
+    merged = sketches.repartition(_FAN_IN).mapInArrow(_merge_batches, "sketch binary")
+    return [Sketch.from_bytes(row.sketch) for row in merged.collect()]

@@ -1,0 +1,102 @@
+"""The sketch: a small, mergeable stand-in for a data set."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._call import Handle, call
+from ._errors import InputError, OptionError
+from ._exact import real
+from ._options import Options, encode
+from ._results import Result
+from ._sources import Data, in_parts, source
+from ._stored import Stored
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+_SETTLED = "like", "directions"  # the sketch holds what it needs of them once it has columns
+
+
+class Description(Result):
+    """What `streamsw info` says of a sketch."""
+
+    _headline = "rows", "columns", "method", "k", "projections", "scale"
+
+
+class Sketch(Stored):
+    """A summary of any number of rows in about a megabyte, which serves wherever data does.
+
+    The first rows that are added settle the columns, and with `scale="standard"` the scale. `like`, another sketch or
+    its file, settles them beforehand, so that the two can be compared and merged.
+    """
+
+    _kind = "sketch"
+
+    def __init__(
+        self, data: Data = None, *, like: Data = None, column_summaries: bool | None = None, **options: Unpack[Options]
+    ) -> None:
+        self._options = encode(options, like=like, column_summaries=column_summaries)
+        self._handle = Handle(self._kind)
+        self._handle.make("new_sketch", options=self._options)
+        if data is not None:
+            self.add(data)
+
+    def add(self, data: Data, weights: Any = None) -> Sketch:
+        """Add rows, and return the sketch. `weights` is a column's name, or an array with an entry for each row.
+
+        After an error or Ctrl-C the sketch is sound, and may hold some of the rows.
+        """
+        rows, options = source(data, "data"), self._options
+        if isinstance(weights, str):
+            options = options | {"weights": weights}
+        elif weights is not None:
+            if "frame" not in rows:
+                raise OptionError("an array of `weights` needs rows in memory; name a column, or add batch by batch")
+            rows["frame"]["weights"] = real(weights, "weights").astype(np.float64, copy=False)
+            if rows["frame"]["weights"].ndim != 1:
+                raise InputError("`weights` needs one entry for each row")
+        # A new sketch takes a whole stream, since that may have to be measured for the scale first.
+        for part in in_parts(rows) if "stream" in rows and self.columns else [rows]:
+            if self._handle.change("add", inputs=[part], options=options):
+                self._options = {name: value for name, value in self._options.items() if name not in _SETTLED}
+        return self
+
+    def merge(self, *others: Sketch) -> Sketch:
+        """Add all that the other sketches have seen, and return this one. They are not changed."""
+        self._handle.change("merge", inputs=[source(other, "the other sketch") for other in others])
+        return self
+
+    def __add__(self, other: Sketch) -> Sketch:
+        if not isinstance(other, Sketch):
+            return NotImplemented
+        return self._from(b"", self._options).merge(self, other)
+
+    def _counts(self) -> Any:
+        return call("count", object=self._handle)[0]
+
+    @property
+    def rows(self) -> int:
+        """The number of rows summarised."""
+        return int(self._counts()["rows"])
+
+    @property
+    def skipped(self) -> int:
+        """The number of rows left out of distances for a missing cell."""
+        return int(self._counts()["skipped"])
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns that are projected, in their order."""
+        return list(self._counts()["columns"])
+
+    def info(self) -> Description:
+        """Return the settings, and each column's mean, deviation and extremes."""
+        return Description(call("describe", inputs=[source(self, "the sketch")])[0])
+
+    def __repr__(self) -> str:
+        counts = self._counts()
+        return f"<streamsw.Sketch of {counts['rows']:,} rows in {len(counts['columns']):,} columns>"
