@@ -45,10 +45,8 @@ func (c *collector) sketchWindows(from source.Source) (*CollectResult, error) {
 	}
 	if errors.Is(err, window.ErrRepeated) {
 		return nil, fmt.Errorf("%s: %w; give only the new rows, or sketch all into a new folder, or if they are new after all, set `AllowRepeats`", in.Name, err)
-	} else if refused, ok := errors.AsType[*row.Error](err); ok {
-		return nil, fmt.Errorf("%s: %w", in.Name, refused)
 	} else if err != nil {
-		return nil, err
+		return nil, row.Locate(in.Name, err)
 	}
 	switch counts := folder.Counts(); {
 	case known > 0 && counts.Rows+counts.Skipped == 0:

@@ -1,21 +1,28 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html"
 	"html/template"
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/streamsw/streamsw/internal/base/show"
 )
 
-// chart is a line chart. It scales to its container; Width and Height set its shape and the relative size of its text.
+const characterWidth = 6.5
+
+// chart draws lines and boxes. It scales to its container; Width and Height set its shape and the relative size of its text.
 type chart struct {
 	Label         string // for screen readers
 	Width, Height float64
+	Left          float64 // the margin for the labels of Y, if not the usual one
+	Unruled       bool
 	X, Y          axis
+	Boxes         []box
 	Series        []series
 	Marks         []mark
 }
@@ -24,7 +31,8 @@ type chart struct {
 type axis struct {
 	Min, Max float64
 	Title    string
-	Hidden   bool // no ticks
+	Hidden   bool   // no ticks
+	Ticks    []tick // in place of round values
 }
 
 // series is a line through points. Class holds a colour (reference, current, alarm, muted) and perhaps "dashed".
@@ -47,7 +55,7 @@ type plotArea struct{ left, right, top, bottom float64 }
 func (c chart) SVG() template.HTML {
 	area := plotArea{left: 14, right: c.Width - 14, top: 8, bottom: c.Height - 20}
 	if !c.Y.Hidden {
-		area.left = 52
+		area.left = cmp.Or(c.Left, 52)
 	}
 	if c.X.Title != "" {
 		area.bottom -= 16
@@ -55,9 +63,13 @@ func (c chart) SVG() template.HTML {
 	if c.Y.Title != "" {
 		area.top += 16
 	}
+	for _, t := range c.Y.ticks((area.bottom - area.top) / 40) {
+		area.left = max(area.left, characterWidth*float64(utf8.RuneCountInString(t.label))+6)
+	}
 	var b strings.Builder
 	fmt.Fprintf(&b, `<svg viewBox="0 0 %g %g" role="img" aria-label="%s">`, c.Width, c.Height, html.EscapeString(c.Label))
 	c.drawAxes(&b, area)
+	c.drawBoxes(&b, area)
 	for _, s := range c.Series {
 		c.drawSeries(&b, area, s)
 	}
@@ -70,7 +82,6 @@ func (c chart) SVG() template.HTML {
 }
 
 func (c chart) drawAxes(b *strings.Builder, area plotArea) {
-	const characterWidth = 6.5
 	text := func(x, y float64, anchor, words string) {
 		if words != "" {
 			fmt.Fprintf(b, `<text x="%.1f" y="%.1f" text-anchor="%s">%s</text>`, x, y, anchor, html.EscapeString(words))
@@ -89,7 +100,9 @@ func (c chart) drawAxes(b *strings.Builder, area plotArea) {
 	}
 	for _, t := range c.Y.ticks((area.bottom - area.top) / 40) {
 		y := c.Y.place(t.value, area.bottom, area.top)
-		across(y)
+		if !c.Unruled {
+			across(y)
+		}
 		text(area.left-6, y+4, "end", t.label)
 	}
 	across(area.bottom)
@@ -130,6 +143,9 @@ type tick struct {
 
 // ticks returns roughly the wanted number of round values, with enough digits to tell them apart.
 func (a axis) ticks(wanted float64) []tick {
+	if a.Ticks != nil {
+		return a.Ticks
+	}
 	rough := (a.Max - a.Min) / max(wanted, 2)
 	if a.Hidden || !(rough > 0) || math.IsInf(rough, 0) {
 		return nil

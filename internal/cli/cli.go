@@ -45,7 +45,7 @@ const (
 
 // commands are in the order in which the help lists them.
 var commands = []func(*app) *cobra.Command{
-	newDistCommand, newDriftCommand, newWatchCommand, newSegmentCommand,
+	newDistCommand, newDriftCommand, newTimelineCommand, newWatchCommand, newSegmentCommand,
 	newSketchCommand, newMergeCommand, newInfoCommand,
 	newQuantileCommand, newMapCommand,
 	newIndexCommand, newKNNCommand, newFlowCommand,

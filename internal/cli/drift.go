@@ -33,16 +33,20 @@ one must be to count. Either side may be a sketch. For a time series, use --bloc
 			return a.drift(source.Path(args[0]), source.Path(args[1]), opts, html)
 		},
 	}
+	a.addDriftFlags(command, &opts, &html)
+	return command
+}
+
+func (a *app) addDriftFlags(command *cobra.Command, opts *analysis.DriftOptions, html *string) {
 	flags := command.Flags()
 	flags.Float64Var(&opts.Alpha, "alpha", 0, "accept a chance `A` of reporting drift in unchanged data")
 	flags.Float64Var(&opts.MinDistance, "min-distance", 0, "count a change as drift only from distance `D` on")
 	flags.IntVar(&opts.Block, "block", 0, "treat runs of `N` rows as one observation, for rows that depend on their neighbours")
 	addIgnoreFlag(command, &opts.Ignore)
-	flags.StringVar(&html, "html", "", "write a self-contained report to `FILE`")
+	flags.StringVar(html, "html", "", "write a self-contained report to `FILE`")
 	addOrderFlag(command, &opts.Order)
 	a.addSourceFlags(command, &opts.Options)
 	showDefaults(flags, "alpha", "0.05", "block", "1", "scale", "standard")
-	return command
 }
 
 func addIgnoreFlag(command *cobra.Command, ignore *[]analysis.Change) {

@@ -8,6 +8,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/table"
 )
 
 // Layout returns the columns of a stored sketch or an opened reader.
@@ -74,8 +75,37 @@ func (r *Run) Align(inputs ...*Input) error {
 			}
 		}
 	}
+	if r.OnlyMeasurements {
+		if err := projectMeasurements(inputs); err != nil {
+			return err
+		}
+	}
 	if inputs[0].Layout().Width == 0 && !inputs[0].Options.Table {
 		return inputs[0].Reader.Read(new(dataset.Batch)) // fails with the reason
+	}
+	return nil
+}
+
+// projectMeasurements takes ids and clocks out of the rows' values. They remain fields of their tables.
+func projectMeasurements(inputs []*Input) error {
+	var layouts []dataset.Layout
+	for _, in := range inputs {
+		layouts = append(layouts, in.Layout())
+	}
+	want, unmeasured := layouts[0], table.Unmeasured(layouts...)
+	want.Columns, want.Fields, want.Subset = nil, nil, true
+	for j, name := range layouts[0].Columns {
+		if unmeasured[j] == "" {
+			want.Columns = append(want.Columns, name)
+		}
+	}
+	if want.Width = len(want.Columns); want.Width == 0 || len(unmeasured) == 0 {
+		return nil
+	}
+	for _, in := range inputs {
+		if err := in.Reader.Conform(want); err != nil {
+			return err
+		}
 	}
 	return nil
 }

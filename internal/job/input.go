@@ -43,11 +43,16 @@ func (r *Run) Model(name string, sketch *streamsw.Sketch) *Input {
 // Open finds out what a source is, and loads it if it is sketches.
 func (r *Run) Open(from source.Source) (*Input, error) {
 	in, err := r.List(from)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case from.Reader != nil || len(in.Files) == 1 && !IsRegular(in.Files[0]):
-		return in, in.openPipe()
+	}
+	return in, in.Open()
+}
+
+// Open is the rest of [Run.Open] for an input from [Run.List].
+func (in *Input) Open() error {
+	if in.source.Reader != nil || len(in.Files) == 1 && !IsRegular(in.Files[0]) {
+		return in.openPipe()
 	}
 	// A pipe among other files cannot be looked at without using it up, and goes with them.
 	var sketches, data []string
@@ -57,10 +62,10 @@ func (r *Run) Open(from source.Source) (*Input, error) {
 		}
 		var prefix []byte
 		if len(data) == 0 || !storage.IsRemote(file) { // a look at each of many objects would be slow
-			prefix = r.prefixOf(file)
+			prefix = in.run.prefixOf(file)
 		}
 		if err := checkNotMistaken(file, prefix); err != nil {
-			return nil, err
+			return err
 		}
 		// The extension counts too, so that a damaged sketch is reported as one and is never read as text.
 		if streamsw.IsSketch(prefix) || HasExtension(file, ".sws") {
@@ -71,12 +76,12 @@ func (r *Run) Open(from source.Source) (*Input, error) {
 	}
 	switch {
 	case len(sketches) == 0:
-		return in, nil
+		return nil
 	case len(data) > 0:
-		return nil, fmt.Errorf("%s is a sketch and %s is not, so they cannot be one input; choose one kind, as with the glob '*.sws'",
+		return fmt.Errorf("%s is a sketch and %s is not, so they cannot be one input; choose one kind, as with the glob '*.sws'",
 			sketches[0], data[0])
 	}
-	return in, in.loadSketches()
+	return in.loadSketches()
 }
 
 // OpenEach opens each source as an input of its own.

@@ -21,6 +21,8 @@ type Run struct {
 	Context context.Context
 	// EveryCell says that the result uses incomplete rows and text too, so what the distance leaves out is no news.
 	EveryCell bool
+	// OnlyMeasurements keeps ids and clocks out of the distance between tables of rows.
+	OnlyMeasurements bool
 
 	stdinTaken bool
 	normalises bool // rows count by their direction alone

@@ -119,6 +119,8 @@ func testSplit(part, rest sides, block float64) Test {
 // testPresence is for a column that the other side lacks. A key that JSON seldom has may be absent by chance.
 func (p *Pair) testPresence(c *Column, other *streamsw.Sketch, opts Options) {
 	switch p.LeftOut = "on one side only"; {
+	case strings.EqualFold(c.Name, strings.TrimSpace(other.Note(NoteTime))):
+		p.LeftOut = "the windows' times"
 	case c.Partition:
 		p.LeftOut = batchLabel
 	case c.Kind == profile.Blank:

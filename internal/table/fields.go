@@ -12,6 +12,9 @@ import (
 // NoNumbers names the one column, never filled, of the sketch of a table that has no numeric column.
 const NoNumbers = "(no numeric column)"
 
+// NoteTime is the note of a sketch that names the column by whose times its rows were chosen. It is not in the profile.
+const NoteTime = "read.time"
+
 // HasNumbers is false for the sketch of a table without a numeric column.
 func HasNumbers(sketch *streamsw.Sketch) bool {
 	return sketch.Dim() != 1 || !slices.Equal(sketch.Options().Columns, []string{NoNumbers})

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 )
 
@@ -39,7 +40,8 @@ func (e *encoder) value(v reflect.Value) {
 			e.value(v.Index(i))
 		}
 		e.WriteByte(']')
-	case kind == reflect.Struct && !v.Type().Implements(reflect.TypeFor[encoding.TextMarshaler]()):
+	case kind == reflect.Struct && !v.Type().Implements(reflect.TypeFor[encoding.TextMarshaler]()) &&
+		(e.Len() == 0 || !v.Type().Implements(reflect.TypeFor[json.Marshaler]())): // the outermost one's method may be our caller
 		e.WriteByte('{')
 		e.fields(v)
 		e.WriteByte('}')
@@ -52,7 +54,8 @@ func (e *encoder) value(v reflect.Value) {
 	}
 }
 
-func (e *encoder) fields(v reflect.Value) {
+// fields leaves out those of an embedded struct whose names are taken by fields before it.
+func (e *encoder) fields(v reflect.Value, taken ...string) {
 	for field, value := range v.Fields() {
 		name, flags, _ := strings.Cut(field.Tag.Get("json"), ",")
 		switch {
@@ -60,12 +63,16 @@ func (e *encoder) fields(v reflect.Value) {
 			continue
 		case name == "" && field.Anonymous:
 			if inner := reflect.Indirect(value); inner.IsValid() {
-				e.fields(inner)
+				e.fields(inner, taken...)
 			}
 			continue
 		case name == "":
 			name = field.Name
 		}
+		if slices.Contains(taken, name) {
+			continue
+		}
+		taken = append(taken, name)
 		e.separate()
 		e.WriteString(`"` + name + `":`)
 		e.value(value)

@@ -23,6 +23,7 @@ func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset
 		sketch.SetNote(NoteSubset, "true")
 	}
 	sketch.SetNote(NoteWeights, options.Weights)
+	sketch.SetNote(table.NoteTime, options.TimeColumn)
 	if len(options.NA) > 0 {
 		markers, _ := json.Marshal(options.NA) // strings always encode
 		sketch.SetNote(NoteNA, string(markers))
@@ -37,7 +38,7 @@ type Noted interface {
 
 // CopyNotes records that rows were read for one as for the other.
 func CopyNotes(to, from Noted) {
-	for _, key := range []string{NoteSubset, NoteWeights, NoteNA} {
+	for _, key := range []string{NoteSubset, NoteWeights, NoteNA, table.NoteTime} {
 		to.SetNote(key, from.Note(key))
 	}
 }

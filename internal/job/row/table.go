@@ -82,6 +82,14 @@ type Error struct {
 	Err      error
 }
 
+// Locate names the input in an error that is about one of its rows.
+func Locate(input string, err error) error {
+	if _, ok := errors.AsType[*Error](err); ok {
+		return fmt.Errorf("%s: %w", input, err)
+	}
+	return err
+}
+
 func (e *Error) Error() string { return fmt.Sprintf("data row %d: %s", e.Position, e.Cause()) }
 
 // Cause is the message without the row's place.

@@ -25,13 +25,15 @@ type Buffer struct {
 	Store func(window int64, sketch *streamsw.Sketch) error
 	// Inspect, if set, sees the rows that a sketch is about to take.
 	Inspect func(window int64, sketch *streamsw.Sketch, rows *dataset.Table) error
+	// Capacity is the bytes of rows that may wait, if not 8 MB.
+	Capacity int
 
-	pending        map[int64]*gathered
-	spare          *gathered
-	size, capacity int
-	latest         int64
-	open           *streamsw.Sketch
-	opened         int64
+	pending map[int64]*gathered
+	spare   *gathered
+	size    int
+	latest  int64
+	open    *streamsw.Sketch
+	opened  int64
 }
 
 // Add copies the rows of a table, from one up to another, to a window.
@@ -58,7 +60,7 @@ func (b *Buffer) gathered(window int64) *gathered {
 func (b *Buffer) Spill() error {
 	const cached = 1 << 18
 	inOrder := len(b.pending) == 1 || len(b.pending) == 2 && b.open != nil && b.pending[b.opened] != nil && b.latest > b.opened
-	if b.size >= cmp.Or(b.capacity, bufferBytes) || inOrder && b.size >= cached {
+	if b.size >= cmp.Or(b.Capacity, bufferBytes) || inOrder && b.size >= cached {
 		return b.drain()
 	}
 	return nil

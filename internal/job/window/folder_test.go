@@ -62,12 +62,12 @@ func TestRowsInAnyOrderReachTheirWindowsThroughASmallBuffer(t *testing.T) {
 	path, random, want := t.TempDir(), rand.New(rand.NewPCG(1, 2)), map[int]int64{}
 	for range 2 { // the second run's rows are late
 		folder := begin(t, path)
-		folder.buffer.capacity = 8000
+		folder.buffer.Capacity = 8000
 		for range 500 {
 			hour := random.IntN(12) - 3
 			want[hour]++
 			must(t, errors.Join(folder.Add(inHour(hour)), folder.Spill()))
-			if folder.buffer.size >= folder.buffer.capacity {
+			if folder.buffer.size >= folder.buffer.Capacity {
 				t.Fatal("the buffer is over its capacity")
 			}
 		}

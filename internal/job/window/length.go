@@ -72,5 +72,18 @@ func ByTime(t *dataset.Table, from int, length time.Duration) iter.Seq[Span] {
 	}
 }
 
+// ByCount divides the rows of a table into windows of so many, which are named by the position of their first row.
+func ByCount(t *dataset.Table, count int64) iter.Seq[Span] {
+	return func(yield func(Span) bool) {
+		for span := (Span{}); span.To < t.Rows; {
+			before := (t.Positions[span.To] - 1) % count
+			span = Span{t.Positions[span.To] - before, span.To, span.To + int(min(count-before, int64(t.Rows-span.To)))}
+			if !yield(span) {
+				return
+			}
+		}
+	}
+}
+
 // Name returns the name of a window's file.
 func Name(window int64) string { return time.Unix(window, 0).UTC().Format(nameLayout) }
