@@ -19,6 +19,8 @@ func align(a, b *Reader) {
 			return
 		}
 	}
+	x.widenNullLists(y.names())
+	y.widenNullLists(x.names())
 	theirs, _ := b.describe(y)
 	a.setPeer(theirs)
 	for key, f := range a.peer {
@@ -54,6 +56,18 @@ func align(a, b *Reader) {
 	x.leftOut = nil
 	x.setPicks(left)
 	y.setPicks(right)
+}
+
+// widenNullLists gives a column that is null throughout the elements that it has elsewhere, so
+// that they count as blank and not as gone.
+func (s *selection) widenNullLists(names []string) {
+	var lists []int
+	for _, name := range names {
+		if list := s.nullList(name); list >= 0 && s.byName(name) < 0 && slices.Contains(s.leftOut, list) {
+			s.leftOut, lists = append(s.leftOut, s.add(table.Column{Name: name, List: s.Columns[list].Name, Kind: table.Empty})), append(lists, list)
+		}
+	}
+	s.leftOut = slices.DeleteFunc(s.leftOut, func(j int) bool { return slices.Contains(lists, j) })
 }
 
 func (r *Reader) canBeValue(f Field, j int) bool {
@@ -110,6 +124,7 @@ func (r *Reader) conformTable(want Layout, first *selection) error {
 			return err
 		}
 	}
+	s.widenNullLists(want.Columns)
 	picks := make([]pick, len(wanted))
 	for i, f := range wanted {
 		j := s.byName(f.Name)
@@ -120,9 +135,6 @@ func (r *Reader) conformTable(want Layout, first *selection) error {
 		}
 		if j >= 0 && (j == s.weights || j == s.time) {
 			return s.usedTwice(j, want)
-		}
-		if list := s.nullList(f.Name); j < 0 && list >= 0 {
-			s.leftOut = slices.DeleteFunc(s.leftOut, func(k int) bool { return k == list })
 		}
 		if j < 0 || !r.holdsValues(j, f) {
 			j = s.add(table.Column{Name: f.Name, Kind: table.Empty})

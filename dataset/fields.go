@@ -36,7 +36,7 @@ func (s *selection) fieldColumns() []int {
 	}
 	slices.Sort(columns)
 	return slices.DeleteFunc(columns, func(j int) bool {
-		return s.Columns[j].Kind == table.Padding || j >= s.stored && s.Columns[j].Kind == table.Empty
+		return s.Columns[j].Kind == table.Padding || j >= s.stored && s.Columns[j].Kind == table.Empty && s.Columns[j].List == ""
 	})
 }
 

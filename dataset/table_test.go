@@ -205,3 +205,13 @@ func TestBatchesNameTheirFile(t *testing.T) {
 		t.Error(got, err)
 	}
 }
+
+func TestANullEmbeddingIsBlankNotGone(t *testing.T) {
+	const filled, null = `{"x":1,"e":[2,3]}`, "x,e\n1,\n"
+	a, b, like := mustOpen(t, "", filled, whole), mustOpen(t, "", null, whole), mustOpen(t, "", null, whole)
+	if err := errors.Join(like.Conform(a.Layout()), Match(a, b)); err != nil {
+		t.Fatal(err)
+	}
+	expectCells(t, b, "x number@0: 1 | e[0] number: _ | e[1] number: _")
+	expectCells(t, like, "x number@0: 1 | e[0] number@1: _ | e[1] number@2: _")
+}

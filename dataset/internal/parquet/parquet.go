@@ -131,6 +131,8 @@ func (s *parquetSource) sample(leaf *pq.Leaf, cursor *pq.Cursor, c *table.Column
 	}
 	if seen.Describe(c); leaf.IsDuration {
 		s.NoteDurations()
+	} else if leaf.IsPeriod {
+		c.Suspect = "a clock"
 	}
 	return width, nil
 }

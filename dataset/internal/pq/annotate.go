@@ -56,13 +56,14 @@ func (f *File) applyPandas(notes []byte) {
 		}
 	}
 	_ = json.Unmarshal(notes, &pandas) // what cannot be read says nothing
-	durations := map[string]bool{}
+	types := map[string]string{}
 	for _, column := range pandas.Columns {
-		durations[column.Name] = strings.HasPrefix(column.Type, "timedelta")
+		types[column.Name] = column.Type
 	}
 	index := table.PandasIndex(notes)
 	for _, leaf := range f.Leaves {
-		if leaf.IsIndex = index[leaf.Name]; leaf.Meaning == TimeOfDay && durations[leaf.Name] { // as fastparquet writes them
+		leaf.IsIndex, leaf.IsPeriod = index[leaf.Name], strings.HasPrefix(types[leaf.Name], "period[")
+		if leaf.Meaning == TimeOfDay && strings.HasPrefix(types[leaf.Name], "timedelta") { // as fastparquet writes them
 			leaf.Meaning, leaf.IsDuration = Number, true
 		}
 	}

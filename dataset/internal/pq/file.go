@@ -45,6 +45,7 @@ type Leaf struct {
 	Tangled    bool // part of a map, a list of lists or a list of structs
 	IsIndex    bool // pandas saved it as its index
 	IsDuration bool
+	IsPeriod   bool // pandas saved its months, weeks or the like as a count
 
 	index      int
 	physical   format.Type
