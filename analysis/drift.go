@@ -116,8 +116,6 @@ func planComparison(r *job.Run, inputs []*job.Input) (sketches [2]*streamsw.Sket
 	} else {
 		options, err = r.Plan(inputs...)
 	}
-	// Column summaries serve only if both sides have them.
-	options.ColumnSummaries = options.ColumnSummaries || model == nil
 	for i := 0; i < len(inputs) && err == nil; i++ {
 		if in := inputs[i]; in.Stored != nil {
 			sketches[i], err = in.Sketch(options)

@@ -36,8 +36,10 @@ type DriftResult struct {
 	ByColumn []ColumnDrift `json:"by_column"`
 	LeftOut  []LeftOut     `json:"left_out"`
 	// Direction is nil unless PValue is at most Alpha, and the complete rows differ.
-	Direction *Direction       `json:"direction"`
-	Warnings  []source.Warning `json:"warnings"`
+	Direction *Direction `json:"direction"`
+	// Pair is nil unless PValue is at most Alpha, and the correlation of two columns that did not move has changed.
+	Pair     *drift.PairChange `json:"pair"`
+	Warnings []source.Warning  `json:"warnings"`
 
 	// Names and Sketches are those of the two sides.
 	Names    [2]string           `json:"-"`
@@ -80,7 +82,7 @@ func newDriftResult(found drift.Result, test driftTest, sketches [2]*streamsw.Sk
 		Scale: job.ScaleOf(ref.Options()), ColumnScale: test.columnScale(ref),
 		Distance: found.Distance.Distance, Lower: found.Distance.Lower, Upper: found.Distance.Upper,
 		Rows: [2]int64{ref.Rows(), cur.Rows()}, Skipped: [2]int64{ref.Skipped(), cur.Skipped()}, Sketches: sketches,
-		ByColumn: []ColumnDrift{}, LeftOut: []LeftOut{},
+		ByColumn: []ColumnDrift{}, LeftOut: []LeftOut{}, Pair: found.Pair,
 	}
 	if found.SuggestedBlock > 0 {
 		r.SuggestedBlock = &found.SuggestedBlock

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -52,7 +53,7 @@ func (t *driftTest) start(sketches [2]*streamsw.Sketch, layouts ...dataset.Layou
 		cur = ref.Clone()
 	}
 	joint := t.Options
-	joint.Groups = sourceColumns(ref, cur)
+	joint.Groups, joint.Untested = sourceColumns(ref, cur), slices.Collect(maps.Keys(t.columns.Unmeasured))
 	if ref.Options().Scale == nil && !t.ownUnits {
 		model := ref
 		if ref.Rows() == 0 {
@@ -80,7 +81,7 @@ func sourceColumns(ref, cur *streamsw.Sketch) (sources []string) {
 func (t driftTest) finish(sketches [2]*streamsw.Sketch, joint *drift.Comparison) (_ *DriftResult, err error) {
 	ref, cur, unknown := sketches[0], sketches[1], math.NaN()
 	found := drift.Result{PValue: 1, Calibration: drift.Summary, Distance: streamsw.Result{Distance: unknown, Lower: unknown, Upper: unknown}}
-	if complete := joint != nil && ref.Rows() > 0 && cur.Rows() > 0; complete && len(t.columns.Unmeasured) == 0 {
+	if complete := joint != nil && ref.Rows() > 0 && cur.Rows() > 0; complete && len(t.columns.Unmeasured) < ref.Dim() {
 		t.columns.Joint = true
 		found, err = joint.Result()
 	} else if complete {
@@ -102,7 +103,7 @@ func (t driftTest) finish(sketches [2]*streamsw.Sketch, joint *drift.Comparison)
 		r.PValue = 1
 	}
 	if r.PValue > r.Alpha {
-		r.Direction = nil
+		r.Direction, r.Pair = nil, nil
 	}
 	for _, pair := range pairs {
 		r.addColumn(t, pair, distances)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
@@ -37,6 +38,9 @@ func (r *DriftResult) Summary() string {
 		return fmt.Sprintf("The data changed, but by less than the minimum distance of %s.", show.Digits(r.MinDistance, 3))
 	case r.Moved() != nil:
 		return fmt.Sprintf("Moved: %s.", show.Listed(r.Moved()))
+	case r.Pair != nil:
+		return fmt.Sprintf("No column stands out alone; the correlation of %s went from %s to %s.",
+			show.Listed(r.Pair.Names[:]), hundredths(r.Pair.Correlation[0]), hundredths(r.Pair.Correlation[1]))
 	case r.Direction == nil || r.Direction.Rest > 0.5:
 		return "No column stands out alone; the change is spread over many."
 	}
@@ -49,6 +53,8 @@ func (r *DriftResult) Summary() string {
 	}
 	return fmt.Sprintf("No column stands out alone; the change is greatest in a combination of %s.", show.Listed(main))
 }
+
+func hundredths(x float64) string { return strings.Replace(fmt.Sprintf("%.2f", x), "-0.00", "0.00", 1) }
 
 // warnOfLimits says what the verdict does not cover, or why it may be wrong.
 func (r *DriftResult) warnOfLimits(run *job.Run) {

@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/stats/summarytest"
 	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
@@ -159,13 +160,17 @@ func (p *Pair) testNumbers(opts Options) {
 		return
 	}
 	var summaries [2]summarytest.Summary
+	// Without summaries of columns, the joint test has the complete rows, and this the others.
+	onlyPartial := ref.Values().Len() == 0 || cur.Values().Len() == 0
 	for i, c := range p.Sides {
-		f := c.Values()
+		f, size, block := c.Values(), c.Numbers, float64(opts.Block)
+		if onlyPartial {
+			f, size = c.partialValues(), c.Partial
+		}
 		if f.Len() == 0 {
 			return
 		}
-		block := float64(opts.Block)
-		summaries[i] = summarytest.FromFunc(f, max(float64(c.Numbers.Rows)/block, 1), max(c.Numbers.Effective()/block, 1))
+		summaries[i] = summarytest.FromFunc(f, max(float64(size.Rows)/block, 1), max(size.Effective()/block, 1)).WithNoise(engine.Of(c.sketch).RankNoise())
 	}
 	p.Tests[Values] = Test{Made: true, PValue: summarytest.Column(summaries[0], summaries[1])}
 }

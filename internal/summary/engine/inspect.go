@@ -47,7 +47,9 @@ func (s *Stream) AppendClusters(dst []Cluster, direction int, offset float64) []
 const kllNoise = 0.6
 
 // RankNoise is the standard deviation of the error of a rank in a KLL sketch, and 0 for the other methods.
-func (s *Stream) RankNoise() float64 { return math.Hypot(s.ownError(), s.inheritedError) / s.weight }
+func (s *Stream) RankNoise() float64 {
+	return math.Hypot(s.ownError(), s.inheritedError) / max(s.weight, minWeight)
+}
 
 func (s *Stream) ownError() float64 {
 	if s.Method != KLL || s.whole <= uint64(s.K) {
