@@ -1,6 +1,7 @@
 package monitor_test
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -79,5 +80,25 @@ func TestWindowsCountNoRowTwice(t *testing.T) {
 				t.Errorf("the folder holds %d rows and %d with a blank, want %d in all", held.Rows, held.Skipped, want)
 			}
 		})
+	}
+}
+
+// testdata/windows.v1 is what version 1 made of testdata/windows.csv.
+func TestFolderOfVersion1TakesOnlyTheNewRowsOfAGrownFile(t *testing.T) {
+	opts := monitor.CollectOptions{Output: filepath.Join(t.TempDir(), "windows"), Window: time.Hour}
+	opts.Read.TimeColumn = "time"
+	content, err := os.ReadFile("testdata/windows.csv")
+	if err := errors.Join(err, os.CopyFS(opts.Output, os.DirFS("testdata/windows.v1"))); err != nil {
+		t.Fatal(err)
+	}
+	grown := string(content) + "2026-03-02T10:40:00Z,7,25,free\n2026-03-02T11:00:00Z,8,20,paid\n"
+	for _, want := range []int64{2, 0} {
+		added, err := monitor.Collect(t.Context(), source.Source{Reader: strings.NewReader(grown)}, opts)
+		if err != nil || added.Rows != want || added.Skipped != 0 {
+			t.Fatalf("added %+v, %v; want %d rows", added, err, want)
+		}
+	}
+	if held, err := analysis.Describe(t.Context(), source.Path(opts.Output), source.Options{}); err != nil || held.Rows != 4 || held.Skipped != 1 {
+		t.Errorf("the folder holds %+v, %v", held, err)
 	}
 }
