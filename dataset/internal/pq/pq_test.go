@@ -108,6 +108,13 @@ func TestColumnsFromOtherWriters(t *testing.T) {
 	}
 }
 
+func TestAnIntervalsFieldsAreUnsigned(t *testing.T) {
+	const days = 30 // whose milliseconds need all 32 bits
+	if got := (&Leaf{interval: true}).Number(binary.LittleEndian.AppendUint32(make([]byte, 8), days*86_400_000)); got != days*86_400 {
+		t.Error(got)
+	}
+}
+
 // A page of any size is decoded in bounded pieces, across which rows, nulls and shared prefixes must carry on.
 func TestLongPagesOfInterleavedColumns(t *testing.T) {
 	type row struct {

@@ -25,7 +25,8 @@ func (l *Leaf) Number(value []byte) float64 {
 	case l.decimal:
 		return number.WideDecimal(value, l.scale)
 	case l.interval:
-		return number.IntervalSeconds(integer(value[:4]), integer(value[4:8]), integer(value[8:])*1e6)
+		le := binary.LittleEndian // months, days and milliseconds, all unsigned
+		return number.IntervalSeconds(int64(le.Uint32(value)), int64(le.Uint32(value[4:])), int64(le.Uint32(value[8:]))*1e6)
 	case l.half:
 		return number.Half(binary.LittleEndian.Uint16(value))
 	case l.physical == format.Boolean:

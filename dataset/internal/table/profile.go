@@ -6,7 +6,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 	"sync"
 )
 
@@ -190,47 +189,6 @@ func (c *CellRules) doubtPoints(j int, p *Profile, pointsProven bool) {
 	}
 }
 
-// A Trend follows the sampled numbers of a column, to tell ids and clocks from measurements.
-type Trend struct {
-	Count, Rises, UnitSteps, falls, Fractions int32
-	Huge                                      bool // an integer was too long for a float64
-	First, Last                               float64
-}
-
-func (t *Trend) Follow(v float64) {
-	switch {
-	case t.Count == 0:
-		t.First = v
-	case v == t.Last+1:
-		t.UnitSteps++
-		t.Rises++
-	case v > t.Last:
-		t.Rises++
-	case v < t.Last:
-		t.falls++
-	}
-	if v != math.Trunc(v) {
-		t.Fractions++
-	}
-	t.Last = v
-	t.Count++
-}
-
-var (
-	idName = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?i:(^|[^a-z])(id|uid|idx)$|^(index|level_\d|key|row|serial|seq)$)|[a-z]I[dD]$`)
-	})
-	clockName = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?i)(^|[^a-z])(t|ts|time|date|datetime|day|epoch|step|frame|at)($|[^a-z])`)
-	})
-)
-
-// Describe says what a numeric column resembles.
-func (t *Trend) Describe(c *Column) {
-	c.Suspect = t.suspect(c.Name)
-	c.Codes = t.Huge && t.Fractions == 0 && c.Suspect == ""
-}
-
 // JudgeStrings describes a column that its format declares to be text.
 func (c *CellRules) JudgeStrings(p *Profile, column *Column) {
 	switch column.Kind = p.Kind(); {
@@ -243,25 +201,4 @@ func (c *CellRules) JudgeStrings(p *Profile, column *Column) {
 		column.Kind, column.Suspect = NumberText, p.suspect(column.Name)
 	}
 	c.judgeSpelled(p, column)
-}
-
-// suspect returns what the column resembles if that is not a measurement.
-func (t *Trend) suspect(name string) string {
-	const enough = 20 // rows, for a pattern to count without a telling name
-	rising := t.falls == 0 && t.Rises > 0
-	isEpoch := func(v float64) bool {
-		year := unixTime(v).Year()
-		return year >= 2001 && year < 2050
-	}
-	switch {
-	case t.Count < 2:
-		return ""
-	case strings.Contains(strings.ToLower(name), "timestamp"),
-		rising && t.Count >= enough && isEpoch(t.First) && isEpoch(t.Last),
-		(rising || isEpoch(t.First) && isEpoch(t.Last)) && clockName().MatchString(name):
-		return "a clock"
-	case t.Fractions == 0 && (t.Count >= enough && t.UnitSteps == t.Count-1 || idName().MatchString(name)):
-		return "an id"
-	}
-	return ""
 }
