@@ -8,7 +8,6 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/scan"
-	"github.com/streamsw/streamsw/internal/base/nulljson"
 )
 
 // A Detector watches a stream row by row and raises an Alarm when it stops resembling a reference.
@@ -20,6 +19,7 @@ import (
 type Detector struct {
 	state   detectorState
 	threads int
+	row     []float64 // the latest, with its gaps marked
 }
 
 // detectorState is everything that is saved.
@@ -34,65 +34,13 @@ type detectorState struct {
 	Goal int64     `json:"goal"` // its size at the last
 
 	Model *detectorModel `json:"model"` // nil until calibrated
-}
 
-// detectorModel is what one calibration yields, and the state of its rule.
-type detectorModel struct {
-	Rows       int64           `json:"rows"`
-	Used       int             `json:"used"`
-	Frame      *scan.Frame     `json:"frame"`
-	History    scan.History    `json:"history"`
-	Scanner    *scan.Scanner   `json:"scanner,omitempty"`
-	Cumulative *cumulativeRule `json:"cumulative,omitempty"`
-}
-
-// An Alarm reports a change. Rows are counted from 1, skipped ones and a warm-up included.
-type Alarm struct {
-	Row       int64 // the row that raised it
-	ChangeRow int64 // an estimate of the first changed row
-	Window    int64 // the number of rows that were compared with the reference
-
-	Statistic, Threshold float64 // as in DetectorStatus
-
-	Columns []AlarmColumn // all columns, the most moved first
-}
-
-// AlarmColumn compares a column's rows from Alarm.ChangeRow on with the reference.
-type AlarmColumn struct {
-	Index int
-	// Distance is the root of the summed squared changes in mean and standard deviation, over the column's scale.
-	// It is a lower bound on the Wasserstein distance, and equals it for a shift or a stretch.
-	Distance                float64
-	Mean, ReferenceMean     float64
-	StdDev, ReferenceStdDev float64
-}
-
-// DetectorStatus describes a Detector after its latest row.
-type DetectorStatus struct {
-	Row      int64 // rows observed or skipped
-	Watching bool  // false while the reference is still being learnt
-	// An alarm is raised when Statistic exceeds Threshold. For the cumulative rule they are sliced Wasserstein
-	// distances. For the calibrated rule Statistic is the greatest ratio of a window's distance to that window's
-	// threshold, and Threshold is 1. Both are NaN unless Watching.
-	Statistic, Threshold float64
-	Calibrations         int64 // rises whenever Reference changes
-}
-
-// MarshalJSON writes null for a NaN.
-func (s DetectorStatus) MarshalJSON() ([]byte, error) { return nulljson.Marshal(s) }
-
-// DetectorReference describes the reference that a Detector is calibrated on.
-type DetectorReference struct {
-	Rows int64 // rows learnt
-	Used int   // rows kept of them; at most 65,536
-	// Needed is the number of rows that would support the rate of false alarms asked for. With fewer the true rate
-	// may be several times higher or lower. It is 0 for the cumulative rule.
-	Needed int64
-	// Dependence is the number of rows that are worth one independent row: 1 unless rows follow their neighbours.
-	Dependence    float64
-	LongestWindow int   // 0 for the cumulative rule
-	Constant      []int // columns that never vary
-	Provisional   bool  // more rows are being learnt, after Rebase
+	Blanks *scan.Blanks `json:"blanks,omitempty"` // nil unless they are allowed
+	Lag    scan.Lag     `json:"lag"`
+	Cycle  int          `json:"cycle,omitempty"`
+	// Echoes are the first and last rows at which the adjacent rule will see the changes of the latest period again.
+	Echoes     [][2]int64 `json:"echoes,omitempty"`
+	BlankAlarm bool       `json:"blank_alarm,omitempty"` // at the latest row
 }
 
 // NewDetector returns a Detector for rows of dim columns.
@@ -104,7 +52,7 @@ func NewDetector(dim int, opts DetectorOptions) (*Detector, error) {
 	if err != nil {
 		return nil, err
 	}
-	warmup := int64(settings.Warmup)
+	warmup := settings.warmup()
 	return &Detector{state: detectorState{Settings: settings, Next: warmup, Goal: warmup}, threads: opts.Threads}, nil
 }
 
@@ -114,33 +62,83 @@ func (d *Detector) Dim() int { return len(d.state.Settings.Scale) }
 // SetThreads sets the number of threads for later calibrations; 0 means all cores.
 func (d *Detector) SetThreads(n int) { d.threads = n }
 
+// AllowBlanks has Learn and Observe take NaN, infinities and values beyond ±1e300 as blank cells, where they would
+// refuse them. An alarm is then also raised when a column's share of blanks departs from the reference's. Call it
+// before Learn; a detector that is watching already must judge that share by the rows that it was told to Skip.
+func (d *Detector) AllowBlanks() {
+	s := &d.state
+	if s.Blanks != nil {
+		return
+	}
+	var rows, skipped int64
+	if s.Model != nil {
+		rows, skipped = s.Model.History.Span(s.Row)
+	}
+	s.Blanks = scan.NewBlanks(d.Dim(), rows, skipped, s.Settings.ARL)
+}
+
 // Learn adds rows, flat and row-major, to the reference. Give them in the order in which they were recorded, in any
 // number of calls before the first Observe. On an error no row is added.
 func (d *Detector) Learn(rows []float64) error {
-	if d.state.Model != nil || d.state.Row > 0 {
+	s := &d.state
+	if s.Model != nil || s.Row > 0 {
 		return fmt.Errorf("%w: Learn after the detector has started", streamsw.ErrOption)
 	}
 	if err := d.checkRows(rows, len(rows)/max(1, d.Dim())); err != nil {
 		return err
 	}
 	for row := range slices.Chunk(rows, d.Dim()) {
-		d.state.Pool.Add(row, d.state.Settings.Seed)
-		d.state.Next = 0
+		if d.mark(row); s.subtract(d.row) {
+			s.learn(d.row)
+		}
+		s.Next = 0
 	}
 	return nil
 }
+
+func isBlank(x float64) bool { return !(math.Abs(x) <= 1e300) }
 
 func (d *Detector) checkRows(values []float64, rows int) error {
 	dim := d.Dim()
 	if dim == 0 || len(values) != rows*dim {
 		return fmt.Errorf("%w: %d values for rows of %d columns", streamsw.ErrWidth, len(values), dim)
 	}
-	for i, x := range values {
-		if !(math.Abs(x) <= 1e300) {
-			return fmt.Errorf("%w: %g in column %d", streamsw.ErrNonFinite, x, i%dim+1)
-		}
+	if d.state.Blanks != nil {
+		return nil
+	}
+	if i := slices.IndexFunc(values, isBlank); i >= 0 {
+		return fmt.Errorf("%w: %g in column %d", streamsw.ErrNonFinite, values[i], i%dim+1)
 	}
 	return nil
+}
+
+// mark copies a row and marks its blanks.
+func (d *Detector) mark(row []float64) (complete bool) {
+	d.row, complete = append(d.row[:0], row...), true
+	for j, x := range row {
+		if isBlank(x) {
+			d.row[j], complete = scan.Blank, false
+		}
+	}
+	return complete
+}
+
+// subtract takes the cycle out of a row, and reports false if that cannot be done yet.
+func (s *detectorState) subtract(row []float64) bool {
+	return s.Settings.Period == 0 || s.Lag.Subtract(row, s.Settings.Period)
+}
+
+func (s *detectorState) learn(row []float64) {
+	if s.Pool.Seen == int64(scan.PoolRows(len(row))) { // from here on the pool may have breaks
+		s.findCycle()
+	}
+	s.Pool.Add(row, s.Settings.Seed, s.Settings.Rule == AdjacentRule)
+}
+
+func (s *detectorState) findCycle() {
+	if s.Settings.Period == 0 {
+		s.Cycle = scan.FindCycle(s.Pool.Rows, len(s.Settings.Scale))
+	}
 }
 
 // Calibrate sets the thresholds from the rows given to Learn, which takes up to a few seconds. The first Observe
@@ -150,11 +148,13 @@ func (d *Detector) Calibrate() error {
 	if s.Model != nil || s.Next > 0 {
 		return nil
 	}
-	if s.Pool.Seen < leastReferenceRows {
-		return fmt.Errorf("%w: the reference has %d rows, and at least %d are needed",
-			streamsw.ErrEmpty, s.Pool.Seen, leastReferenceRows)
+	if period := s.Settings.Period; s.Pool.Seen < leastReferenceRows && period > 0 {
+		return fmt.Errorf("%w: the reference has %d rows, and with `Period` %d at least %d are needed",
+			streamsw.ErrEmpty, s.Pool.Seen+int64(len(s.Lag.Rows)/d.Dim()), period, int64(period)+leastReferenceRows)
+	} else if s.Pool.Seen < leastReferenceRows {
+		return fmt.Errorf("%w: the reference has %d rows, and at least %d are needed", streamsw.ErrEmpty, s.Pool.Seen, leastReferenceRows)
 	}
-	s.Goal = cmp.Or(int64(s.Settings.Warmup), min(s.Pool.Seen, int64(scan.PoolRows(d.Dim()))))
+	s.Goal = cmp.Or(s.Settings.warmup(), min(s.Pool.Seen, int64(scan.PoolRows(d.Dim()))))
 	return d.calibrate()
 }
 
@@ -165,32 +165,35 @@ const provisionalCaution = 4
 // calibrate makes a model from the pool, and plans the next if the reference is still growing.
 func (d *Detector) calibrate() error {
 	s := &d.state
-	rows, settings := s.Pool.Rows, s.Settings
-	if err := settings.checkMemory(len(rows) / d.Dim()); err != nil {
+	if err := s.Settings.checkMemory(len(s.Pool.Rows) / d.Dim()); err != nil {
 		return err
 	}
-	provisional := s.Next > 0 && s.Pool.Seen < s.Goal
-	m := &detectorModel{Rows: s.Pool.Seen, Used: len(rows) / d.Dim()}
-	m.Frame = scan.NewFrame(rows, settings.Scale, settings.Directions)
-	if settings.Rule == CumulativeRule {
-		var err error
-		if m.Cumulative, err = newCumulativeRule(m.Frame, rows, settings, d.threads); err != nil {
+	plan := scan.Plan{ARL: s.Settings.ARL, Seed: s.Settings.Seed, Threads: d.threads, Rough: s.Next > 0 && s.Pool.Seen < s.Goal}
+	if plan.Rough {
+		plan.ARL *= provisionalCaution
+	}
+	if !plan.Rough || s.Settings.Rule != AdjacentRule { // whose thresholds serve until there are better ones
+		m, err := newDetectorModel(&s.Pool, s.Settings, plan)
+		if err != nil {
 			return err
 		}
-	} else {
-		plan := scan.Plan{ARL: settings.ARL, Seed: settings.Seed, Threads: d.threads, Rough: provisional}
-		if provisional {
-			plan.ARL *= provisionalCaution
+		if m.Adjacent != nil && s.Next > 0 {
+			m.Adjacent.Resume(m.Frame, s.Pool.Rows, s.Row)
 		}
-		m.Scanner = scan.Calibrate(m.Frame, rows, plan)
+		s.Model, s.Statistic = m, 0
+		s.Calibrations++
 	}
-	s.Model, s.Statistic = m, 0
-	s.Calibrations++
-	if provisional {
+	if s.Blanks != nil {
+		s.Blanks.Learn(s.Pool.Rows, s.Settings.ARL, plan.Rough)
+	}
+	if plan.Rough {
 		s.plan(4 * s.Pool.Seen)
-	} else {
-		s.Pool, s.Next = scan.Pool{}, 0
+		return nil
 	}
+	if s.Model.dependence().Found && s.Pool.Seen <= int64(scan.PoolRows(d.Dim())) {
+		s.findCycle()
+	}
+	s.Pool, s.Next = scan.Pool{}, 0
 	return nil
 }
 
@@ -211,88 +214,101 @@ func (d *Detector) Observe(row []float64) (*Alarm, error) {
 	}
 	s := &d.state
 	s.Row++
-	if s.Model != nil {
-		if alarm, err := d.test(row); alarm != nil || err != nil {
+	blanks, complete := 0.0, d.mark(row)
+	if s.Blanks != nil && s.Calibrations > 0 {
+		blanks = s.Blanks.Push(d.row, complete)
+	}
+	usable := s.subtract(d.row)
+	if s.BlankAlarm = blanks > 1; s.BlankAlarm {
+		s.Statistic = blanks * s.threshold()
+		return blankAlarm(s.Blanks, s.Row, blanks), nil
+	}
+	if usable && s.Model != nil {
+		if alarm, err := s.test(d.row); alarm != nil || err != nil {
 			return alarm, err
 		}
 	}
-	if s.Next > 0 {
-		if s.Pool.Add(row, s.Settings.Seed); s.Pool.Seen >= s.Next {
+	if usable && s.Next > 0 {
+		if s.learn(d.row); s.Pool.Seen >= s.Next {
 			return nil, d.calibrate()
 		}
 	}
 	return nil, nil
 }
 
-func (d *Detector) test(row []float64) (alarm *Alarm, err error) {
-	s, m := &d.state, d.state.Model
-	point, features := m.Frame.Project(row)
-	m.History.Push(s.Row, features)
-	var window int64
-	if m.Scanner != nil {
-		s.Statistic, window = m.Scanner.Push(point)
-	} else if s.Statistic, window, err = m.Cumulative.push(features[:len(row)]); err != nil {
+func (s *detectorState) test(row []float64) (*Alarm, error) {
+	statistic, window, err := s.Model.push(s.Row, row)
+	if window == 0 || err != nil {
 		return nil, err
 	}
-	if s.Statistic <= m.threshold() {
+	if s.Statistic = statistic; statistic <= s.threshold() {
 		return nil, nil
 	}
-
-	// A short window can be the first to notice a weak change that began well before it.
-	since := m.History.Change(m.Frame, max(4*window, 64), m.dependence())
-	alarm = &Alarm{Row: s.Row, ChangeRow: since.First, Window: window, Statistic: s.Statistic, Threshold: m.threshold()}
-	for j := range row {
-		distance, mean, spread := m.Frame.Moved(since, j)
-		alarm.Columns = append(alarm.Columns, AlarmColumn{
-			Index: j, Distance: distance,
-			ReferenceMean: mean[0], Mean: mean[1], ReferenceStdDev: spread[0], StdDev: spread[1],
-		})
+	s.Echoes = slices.DeleteFunc(s.Echoes, func(echo [2]int64) bool { return echo[1] < s.Row })
+	if len(s.Echoes) > 0 && s.Echoes[0][0] <= s.Row {
+		s.Model.clear()
+		s.relearn()
+		return nil, nil
 	}
-	slices.SortStableFunc(alarm.Columns, func(a, b AlarmColumn) int { return cmp.Compare(b.Distance, a.Distance) })
+	alarm := &Alarm{Row: s.Row, Window: window, Statistic: statistic, Threshold: s.threshold()}
+	s.Model.explain(alarm)
 	return alarm, nil
 }
 
-func (m *detectorModel) threshold() float64 {
-	if m.Scanner != nil {
-		return 1
+func (s *detectorState) threshold() float64 {
+	if s.Model != nil && s.Model.Cumulative != nil {
+		return s.Model.Cumulative.Threshold
 	}
-	return m.Cumulative.Threshold
+	return 1
 }
 
-func (m *detectorModel) dependence() float64 {
-	if m.Scanner != nil {
-		return m.Scanner.Dependence.Time
+// Skip counts rows that the caller left out, so that alarms number rows as the source does, and a Period keeps in step.
+func (d *Detector) Skip(rows int64) {
+	s := &d.state
+	s.Row += max(0, rows)
+	for range min(rows, int64(s.Settings.Period)) {
+		s.subtract(slices.Repeat([]float64{scan.Blank}, d.Dim()))
 	}
-	return m.Cumulative.Dependence.Time
 }
 
-// Skip counts rows that the caller left out, so that alarms number rows as the source does.
-func (d *Detector) Skip(rows int64) { d.state.Row += max(0, rows) }
+// Reset keeps the reference and forgets the rows seen since. A lasting change then raises another alarm. The adjacent
+// rule forgets only the rows before the change, and so does not report it again.
+func (d *Detector) Reset() { d.state.clear(false) }
 
-// Reset keeps the reference and forgets the rows seen since. A lasting change then raises another alarm.
-func (d *Detector) Reset() {
-	m := d.state.Model
-	if m == nil {
-		return
+func (s *detectorState) clear(adopt bool) {
+	if s.BlankAlarm {
+		s.Blanks.Clear(adopt, s.Settings.ARL)
 	}
-	d.state.Statistic = 0
-	m.History.Clear()
-	if m.Scanner != nil {
-		m.Scanner.Clear()
-	} else {
-		m.Cumulative.clear()
+	if s.Statistic, s.BlankAlarm = 0, false; s.Model != nil {
+		s.Model.clear()
 	}
 }
 
 // Rebase drops the reference and learns a new one from the rows that follow. Watching resumes after 256 rows, or more
-// if rows were dependent, and the thresholds are set anew as the reference grows to its full length.
+// if rows were dependent, and the thresholds are set anew as the reference grows to its full length. With a Period,
+// one passes first, in which rows would still be compared with the old regime. Blanks are watched throughout.
+//
+// The adjacent rule goes on at once, with its old thresholds until the new reference is whole.
 func (d *Detector) Rebase() {
 	s := &d.state
-	if s.Model == nil {
+	m, period := s.Model, int64(s.Settings.Period)
+	if m == nil && !s.BlankAlarm {
 		return
 	}
-	s.plan(int64(max(256, min(20*s.Model.dependence(), float64(s.Goal)))))
-	s.Pool, s.Model, s.Statistic = scan.Pool{}, nil, 0
+	if m != nil && m.Adjacent != nil && period > 0 && s.Statistic > 1 && !s.BlankAlarm {
+		s.Echoes = append(s.Echoes, [2]int64{m.Adjacent.Change().First + period, s.Row + period + int64(m.Adjacent.Longest())})
+	}
+	s.clear(true)
+	if s.relearn(); s.Settings.Rule != AdjacentRule {
+		s.Model, s.Lag = nil, scan.Lag{}
+	}
+}
+
+func (s *detectorState) relearn() {
+	if s.Model != nil {
+		s.plan(int64(max(256, min(20*s.Model.dependence().Time, float64(s.Goal)))))
+	}
+	s.Pool, s.Cycle, s.Statistic = scan.Pool{}, 0, 0
 }
 
 // Status describes the detector after its latest row. It is cheap enough to call for every row.
@@ -300,25 +316,18 @@ func (d *Detector) Status() DetectorStatus {
 	s := &d.state
 	status := DetectorStatus{Row: s.Row, Statistic: math.NaN(), Threshold: math.NaN(), Calibrations: s.Calibrations}
 	if s.Model != nil {
-		status.Watching, status.Statistic, status.Threshold = true, s.Statistic, s.Model.threshold()
+		status.Watching, status.Statistic, status.Threshold = true, s.Statistic, s.threshold()
 	}
 	return status
 }
 
 // Reference describes the current reference. Until the detector is watching, only Rows is set.
 func (d *Detector) Reference() DetectorReference {
-	m := d.state.Model
-	if m == nil {
-		return DetectorReference{Rows: d.state.Pool.Seen}
+	s := &d.state
+	if s.Model == nil {
+		return DetectorReference{Rows: s.Pool.Seen}
 	}
-	r := DetectorReference{Rows: m.Rows, Used: m.Used, Dependence: m.dependence(), Provisional: d.state.Next > 0}
-	if m.Scanner != nil {
-		r.LongestWindow, r.Needed = m.Scanner.Longest(), m.Scanner.Dependence.RowsNeeded(d.state.Settings.ARL)
-	}
-	for j, spread := range m.Frame.Spread[:d.Dim()] {
-		if spread == 0 {
-			r.Constant = append(r.Constant, j)
-		}
-	}
+	r := s.Model.describe(s.Settings.ARL)
+	r.Provisional, r.Cycle = s.Next > 0, s.Cycle
 	return r
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // The body is one text field: detectorState as JSON. docs/watch.md specifies it.
-var detectorFormat = wire.Format{Magic: "\x89SWD\r\n\x1a\n", Version: 1}
+var detectorFormat = wire.Format{Magic: "\x89SWD\r\n\x1a\n", Version: 2}
 
 type storedFloats = scan.Floats[float64]
 
@@ -59,21 +59,15 @@ func (s *detectorState) restore(threads int) error {
 	if s.Row < 0 || s.Next != 0 && s.Next < leastReferenceRows || started && s.Goal < max(s.Next, leastReferenceRows) {
 		return errors.New("the counts of rows do not fit together")
 	}
-	if err := s.Pool.Check(dim); err != nil || m == nil {
+	if s.Blanks != nil {
+		if err := s.Blanks.Check(dim); err != nil {
+			return err
+		}
+	} else if s.BlankAlarm {
+		return errors.New("an alarm about blanks has no test")
+	}
+	if err := errors.Join(s.Pool.Check(dim), s.Lag.Check(dim, s.Settings.Period)); err != nil || m == nil {
 		return err
 	}
-	cumulative := s.Settings.Rule == CumulativeRule
-	if m.Frame == nil || (m.Cumulative != nil) != cumulative || (m.Scanner != nil) == cumulative {
-		return errors.New("the calibration does not fit the rule")
-	}
-	if err := m.Frame.Restore(dim, s.Settings.Directions); err != nil {
-		return err
-	}
-	if err := m.History.Check(m.Frame); err != nil {
-		return err
-	}
-	if cumulative {
-		return m.Cumulative.restore(m.Frame, s.Settings, threads)
-	}
-	return m.Scanner.Check(m.Frame.Width())
+	return m.restore(s.Settings, threads)
 }

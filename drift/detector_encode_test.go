@@ -1,9 +1,10 @@
 package drift
 
 import (
+	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
-	"reflect"
 	"regexp"
 	"slices"
 	"testing"
@@ -25,6 +26,9 @@ func reloaded(t *testing.T, d *Detector) *Detector {
 func TestSavedDetectorContinuesExactly(t *testing.T) {
 	for name, opts := range map[string]DetectorOptions{
 		"calibrated":          {ARL: 200, Warmup: 520},
+		"calibrated, period":  {ARL: 200, Warmup: 200, Period: 7},
+		"adjacent":            {Rule: AdjacentRule, ARL: 200, Warmup: 130},
+		"adjacent, period":    {Rule: AdjacentRule, ARL: 200, Warmup: 130, Period: 40},
 		"cumulative centroid": {Rule: CumulativeRule, Warmup: 60, K: 8, Projections: 3, Method: streamsw.Centroid},
 		"cumulative KLL":      {Rule: CumulativeRule, Warmup: 60, K: 30, Projections: 3},
 	} {
@@ -33,13 +37,20 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 			r := rand.New(rand.NewPCG(21, 22))
 			stream := slices.Concat(synth.Draw(r, opts.Warmup+300, 2, nil).Rows, synth.Draw(r, opts.Warmup+150, 2, shiftedBy(1, 5)).Rows)
 			whole, resumed := orFatal(NewDetector(2, opts))(t), orFatal(NewDetector(2, opts))(t)
+			for i := range stream { // one column is mostly blank, and at last dies
+				if i%2 == 0 && (r.IntN(5) < 3 || i > len(stream)-200) {
+					stream[i] = math.NaN()
+				}
+			}
+			whole.AllowBlanks()
+			resumed.AllowBlanks()
 			want := observeAll(t, whole, stream, (*Detector).Rebase)
 			var got []Alarm
 			for part := range slices.Chunk(stream, 2*67) {
 				got = append(got, observeAll(t, resumed, part, (*Detector).Rebase)...)
 				resumed = reloaded(t, resumed)
 			}
-			if want == nil || !reflect.DeepEqual(got, want) {
+			if want == nil || fmt.Sprint(got) != fmt.Sprint(want) {
 				t.Errorf("alarms %+v, want %+v", got, want)
 			}
 			if !slices.Equal(orFatal(resumed.MarshalBinary())(t), orFatal(whole.MarshalBinary())(t)) {
@@ -73,29 +84,45 @@ func exercise(t *testing.T, body []byte) {
 	if d.UnmarshalBinary(detectorFormat.Append(nil, func(w *wire.Writer) { w.Text(string(body)) })) != nil {
 		return
 	}
+	d.AllowBlanks()
+	_, _ = d.Observe(slices.Repeat([]float64{math.NaN()}, d.Dim()))
 	for i := range 12 {
 		if alarm, _ := d.Observe(slices.Repeat([]float64{float64(i * i)}, d.Dim())); alarm != nil {
 			d.Reset()
 		}
 	}
-	if d.Reference(); d.Status().Watching && d.Status().Threshold != d.state.Model.threshold() {
+	if d.Reference(); d.Status().Watching && d.Status().Threshold != d.state.threshold() {
 		t.Errorf("the threshold is %g", d.Status().Threshold)
 	}
 }
 
-func frozenBody(t testing.TB, path string) []byte {
-	file, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
+// sampleBodies returns those of the frozen detectors, and of some with the parts that came later.
+func sampleBodies(t testing.TB) (bodies [][]byte) {
+	add := func(file []byte, err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		bodies = append(bodies, file[24:len(file)-4])
 	}
-	return file[24 : len(file)-4]
+	for _, path := range frozenDetectors {
+		add(os.ReadFile(path))
+	}
+	for _, rule := range []Rule{CalibratedRule, AdjacentRule} {
+		d, _ := NewDetector(2, DetectorOptions{Rule: rule, ARL: 20, Period: 3, Warmup: 40})
+		d.AllowBlanks()
+		for i := range 60 {
+			_, _ = d.Observe([]float64{float64(i % 7), 1 / float64(i%2)})
+		}
+		add(d.MarshalBinary())
+	}
+	return bodies
 }
 
 func TestDetectorWithAnyFieldSpoiltNeverPanics(t *testing.T) {
 	t.Parallel()
 	field := regexp.MustCompile(`("\w+"):("[^"]*"|[-+.\w]+|)`)
-	for _, path := range frozenDetectors {
-		body, seen := frozenBody(t, path), map[string]int{}
+	for _, body := range sampleBodies(t) {
+		seen := map[string]int{}
 		for _, at := range field.FindAllSubmatchIndex(body, -1) {
 			name := string(body[at[2]:at[3]])
 			if seen[name]++; seen[name] > 2 {
@@ -113,8 +140,8 @@ func TestDetectorWithAnyFieldSpoiltNeverPanics(t *testing.T) {
 }
 
 func FuzzDetectorDecode(f *testing.F) {
-	for _, path := range frozenDetectors {
-		f.Add(frozenBody(f, path))
+	for _, body := range sampleBodies(f) {
+		f.Add(body)
 	}
 	f.Fuzz(exercise)
 }

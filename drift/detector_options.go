@@ -21,6 +21,9 @@ const (
 	// CumulativeRule is the rule of Nguyen's paper. It compares 100 rows of the reference with those rows plus all seen
 	// since, against a bootstrap threshold. The longer a quiet spell lasts, the later it finds a change.
 	CumulativeRule Rule = "cumulative"
+	// AdjacentRule compares the latest 4 to 32 rows with those just before them, so a slow wander raises no alarm and a step
+	// raises one at once. The reference only sets the thresholds.
+	AdjacentRule Rule = "adjacent"
 )
 
 const (
@@ -31,7 +34,7 @@ const (
 // DetectorOptions configure a Detector. The zero value is the calibrated rule with one false alarm in 10,000 rows.
 type DetectorOptions struct {
 	Rule Rule
-	// ARL is the calibrated rule's mean number of rows between false alarms, from 20 to 1e12.
+	// ARL is the mean number of rows between false alarms, from 20 to 1e12. The cumulative rule has Alpha instead.
 	ARL float64
 	// Alpha is the cumulative rule's chance that two samples of the reference differ by more than its threshold,
 	// from 0.0001 to 0.5; 0 means 0.05. It is not a rate for the stream.
@@ -39,7 +42,11 @@ type DetectorOptions struct {
 	// Warmup is the number of rows that are learnt from the stream: at its start if Learn was not called, and after
 	// Rebase. With 0, Rebase learns as many as the first reference had.
 	Warmup int
+	// Period takes a cycle of so many rows out: each row is watched less the one a period earlier. The stream must then
+	// follow the reference without a break. The first period of a reference or a warm-up has no differences to learn.
+	Period int
 	// Scale holds each column's divisor. Nil or 0 means the reference's standard deviation, or 1 for a constant column.
+	// For the adjacent rule it means the distance between neighbouring windows there.
 	Scale []float64
 
 	Projections int // 0 chooses 16 to 128, by the number of columns
@@ -59,6 +66,7 @@ type detectorSettings struct {
 	ARL        float64         `json:"arl"`
 	Alpha      float64         `json:"alpha"`
 	Warmup     int             `json:"warmup"`
+	Period     int             `json:"period,omitempty"`
 	Scale      storedFloats    `json:"scale"`
 	Directions storedFloats    `json:"directions"`
 	Seed       uint64          `json:"seed"`
@@ -69,7 +77,7 @@ type detectorSettings struct {
 func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 	s := detectorSettings{
 		Rule: cmp.Or(o.Rule, CalibratedRule), ARL: cmp.Or(o.ARL, defaultARL), Alpha: cmp.Or(o.Alpha, 0.05),
-		Warmup: o.Warmup, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: cmp.Or(o.Method, streamsw.KLL), K: o.K,
+		Warmup: o.Warmup, Period: o.Period, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: cmp.Or(o.Method, streamsw.KLL), K: o.K,
 	}
 	directions := o.Directions
 	if directions != nil && !(*project.Directions)(directions).Slicing().IsLinear() {
@@ -95,16 +103,21 @@ func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 	return s, s.check()
 }
 
+// warmup is the number of rows that a warm-up gives to learn from.
+func (s detectorSettings) warmup() int64 { return int64(max(0, s.Warmup-s.Period)) }
+
 func (s detectorSettings) check() error {
 	switch {
-	case s.Rule != CalibratedRule && s.Rule != CumulativeRule:
-		return option.Errorf("Rule", "`Rule` is %q; use %s or %s", s.Rule, CalibratedRule, CumulativeRule)
+	case s.Rule != CalibratedRule && s.Rule != CumulativeRule && s.Rule != AdjacentRule:
+		return option.Errorf("Rule", "`Rule` is %q; use %s, %s or %s", s.Rule, CalibratedRule, AdjacentRule, CumulativeRule)
 	case !(s.ARL >= 20 && s.ARL <= 1e12):
 		return option.Errorf("ARL", "`ARL` is %g; use 20 to 1e12 rows", s.ARL)
 	case !(s.Alpha >= 1e-4 && s.Alpha <= 0.5):
 		return option.Errorf("Alpha", "`Alpha` is %g; use 0.0001 to 0.5", s.Alpha)
-	case s.Warmup != 0 && s.Warmup < leastReferenceRows:
-		return option.Errorf("Warmup", "`Warmup` is %d rows; use at least %d", s.Warmup, leastReferenceRows)
+	case s.Period < 0 || s.Period > 1e9:
+		return option.Errorf("Period", "`Period` is %d; use the length of a cycle, 1 to 1e9 rows", s.Period)
+	case s.Warmup != 0 && s.Warmup < s.Period+leastReferenceRows:
+		return option.Errorf("Warmup", "`Warmup` is %d rows; use at least %d", s.Warmup, s.Period+leastReferenceRows)
 	case slices.ContainsFunc(s.Scale, func(x float64) bool { return !(x >= 0 && x <= math.MaxFloat64) }):
 		return option.Errorf("Scale", "`Scale` holds a number that is negative or not finite")
 	case len(s.Scale) == 0 || len(s.Directions) == 0 || len(s.Directions)%len(s.Scale) != 0:

@@ -78,6 +78,7 @@ func TestDetectorFindsPlacesAndExplainsChanges(t *testing.T) {
 	}{
 		"a large shift":         {shiftedBy(2, 1e6), 4, 1, 2},
 		"a wider column":        {func(row []float64) { row[0] *= 3 }, 40, 15, 0},
+		"a shrinking spread":    {synth.EachValue(func(x float64) float64 { return x / 3 }), 20, 10, -1},
 		"a stuck column":        {func(row []float64) { row[1] = 0 }, 200, 60, 1},
 		"a small lasting shift": {shiftedBy(1, 0.3), 900, 300, 1},
 		"correlation alone":     {func(row []float64) { row[1] = row[0] }, 130, 50, -1},
@@ -205,6 +206,7 @@ func TestCumulativeRuleIsThePapers(t *testing.T) {
 func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 	for name, opts := range map[string]DetectorOptions{
 		"rule": {Rule: "other"}, "ARL": {ARL: math.NaN()}, "alpha": {Alpha: 1}, "warm-up": {Warmup: -1}, "method": {Method: "other"},
+		"period": {Period: -1}, "warm-up within the period": {Period: 100, Warmup: 100},
 		"scales": {Scale: []float64{1}}, "scale": {Scale: []float64{1, -1}}, "projections": {Projections: -1},
 	} {
 		if _, err := NewDetector(2, opts); !errors.Is(err, streamsw.ErrOption) {
@@ -238,6 +240,7 @@ func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 func TestDetectorMemoryGrowsWithTheLogarithm(t *testing.T) {
 	d := learnt(t, synth.Draw(rand.New(rand.NewPCG(1, 1)), 50, 1, nil), DetectorOptions{ARL: 20})
 	d.state.Model.Scanner.Thresholds = slices.Repeat([]float64{math.MaxFloat32}, len(d.state.Model.Scanner.Thresholds))
+	d.state.Model.Scanner.Shrink.Threshold = math.MaxFloat32
 	size := func(rows int) int {
 		observeAll(t, d, make([]float64, rows), nil)
 		return len(orFatal(d.MarshalBinary())(t))

@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -83,6 +84,7 @@ func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(
 func (w *Watcher) prepare() error {
 	defer w.run.Scope()()
 	if w.detector != nil {
+		w.detector.AllowBlanks() // a state of version 1 did not
 		return w.checkResumable()
 	}
 	if err := w.settleRule(); err != nil || w.opts.Ref == nil {
@@ -141,21 +143,24 @@ func (w *Watcher) openReference(want *dataset.Layout) (*job.Input, error) {
 	case ref.Stored != nil:
 		return nil, fmt.Errorf("%s is a sketch, which cannot set the thresholds: they depend on whole rows and their order. "+
 			"Give the data as `Ref`, learn from the stream with `Warmup`, or test batches against the sketch for drift", ref.Name)
-	case want != nil:
+	}
+	ref.Adjust = func(read *dataset.Options) { *read = row.KeepingGaps(*read) }
+	if want != nil {
 		return ref, ref.Start(w.run.Read, want)
 	}
 	return ref, w.run.Align(ref)
 }
 
-// readReference hands the rows to learn and returns their checksum.
+// readReference hands the rows to learn and returns the checksum of the complete ones.
 func readReference(ref *job.Input, learn func([]float64) error) (sum uint32, err error) {
 	var summer rowSummer
 	err = ref.Each(func(batch *dataset.Batch) error {
-		sum = summer.update(sum, batch.Values)
-		if err := learn(batch.Values); err != nil {
-			return fmt.Errorf("%s: data rows %d to %d: %w", ref.Name, batch.Positions[0], batch.Positions[batch.Rows-1], err)
+		for i := range batch.Rows {
+			if r := row.Of(batch, i); !r.Skipped {
+				sum = summer.update(sum, r.Values)
+			}
 		}
-		return nil
+		return learn(batch.Values)
 	})
 	return sum, err
 }
@@ -175,7 +180,10 @@ func (w *Watcher) newDetector(layout dataset.Layout) (err error) {
 			options.Scale[j] = 1
 		}
 	}
-	w.detector, err = drift.NewDetector(layout.Width, options)
+	if w.detector, err = drift.NewDetector(layout.Width, options); err != nil {
+		return err
+	}
+	w.detector.AllowBlanks()
 	w.state.Columns, w.state.Width, w.state.Subset, w.state.Seed = layout.Columns, layout.Width, layout.Subset, layout.Seed
-	return err
+	return nil
 }

@@ -29,7 +29,11 @@ type Alarm struct {
 	Statistic float64       `json:"statistic"`
 	Threshold float64       `json:"threshold"`
 	ByColumn  []AlarmColumn `json:"by_column"`
-	Repeated  bool          `json:"repeated,omitempty"`
+	// Cause is "values", or "missing" if the share of blanks changed.
+	Cause string `json:"cause"`
+	// Period, if not 0, says that the means and deviations are those of differences over so many rows.
+	Period   int  `json:"period,omitempty"`
+	Repeated bool `json:"repeated,omitempty"`
 }
 
 // MarshalJSON writes what is not finite as null.
@@ -49,12 +53,13 @@ func (a Alarm) String() string {
 }
 
 // An AlarmColumn is a column that moved. Each pair has the reference's figure and then the stream's, and a categorical
-// column has none.
+// column has no Mean or StdDev. In an alarm about blanks no column has, and those that changed have Missing, their shares.
 type AlarmColumn struct {
 	Name     string      `json:"name"`
 	Distance float64     `json:"distance"`
 	Mean     *[2]float64 `json:"mean"`
 	StdDev   *[2]float64 `json:"stddev"`
+	Missing  *[2]float64 `json:"missing,omitempty"`
 }
 
 // record queues an alarm for delivery, and keeps it for the page and the metrics.
@@ -62,7 +67,10 @@ func (w *Watcher) record(alarm *drift.Alarm) {
 	event := Alarm{
 		Event: "alarm", Row: alarm.Row, ChangeRow: alarm.ChangeRow, Window: alarm.Window,
 		Statistic: alarm.Statistic, Threshold: alarm.Threshold,
-		ByColumn: alarmColumns(alarm, job.ColumnNames(w.state.layout())),
+		ByColumn: alarmColumns(alarm, job.ColumnNames(w.state.layout())), Cause: "values", Period: w.opts.Period,
+	}
+	if alarm.Blanks {
+		event.Cause, event.Period = "missing", 0
 	}
 	s := &w.state
 	s.Alarms++
@@ -76,14 +84,20 @@ func alarmColumns(alarm *drift.Alarm, names []string) (columns []AlarmColumn) {
 	for _, moved := range alarm.Columns {
 		name, categorical := dataset.SourceColumn(names[moved.Index])
 		column := AlarmColumn{Name: name, Distance: moved.Distance}
-		if !categorical {
+		if i, seen := categories[name]; seen {
+			if !alarm.Blanks {
+				columns[i].Distance = math.Hypot(columns[i].Distance, moved.Distance)
+			}
+			continue
+		}
+		if categorical {
+			categories[name] = len(columns)
+		} else if !math.IsNaN(moved.Mean) {
 			column.Mean = &[2]float64{moved.ReferenceMean, moved.Mean}
 			column.StdDev = &[2]float64{moved.ReferenceStdDev, moved.StdDev}
-		} else if i, seen := categories[name]; seen {
-			columns[i].Distance = math.Hypot(columns[i].Distance, moved.Distance)
-			continue
-		} else {
-			categories[name] = len(columns)
+		}
+		if alarm.Blanks && moved.Distance > 0 {
+			column.Missing = &[2]float64{moved.ReferenceBlankShare, moved.BlankShare}
 		}
 		columns = append(columns, column)
 	}
@@ -97,20 +111,26 @@ func (a Alarm) brief() RecentAlarm {
 	for _, column := range a.ByColumn[:min(len(a.ByColumn), namedColumns)] {
 		if column.Distance >= a.ByColumn[0].Distance/2 {
 			distance := min(column.Distance, math.MaxFloat64)
-			alarm.Columns = append(alarm.Columns, MovedColumn{Name: column.Name, Distance: distance, Change: column.change(a.Row > a.ChangeRow)})
+			alarm.Columns = append(alarm.Columns, MovedColumn{Name: column.Name, Distance: distance, Change: a.change(column)})
 		}
 	}
 	return alarm
 }
 
-// change says how the column moved: in its mean, or in its spread if that says more. One row has no spread.
-func (c AlarmColumn) change(severalRows bool) string {
+// change says how a column moved: in its blanks, in its mean, or in its spread if that says more. One row has no spread.
+func (a Alarm) change(c AlarmColumn) string {
+	if c.Missing != nil {
+		return fmt.Sprintf("blank in %s of rows, was %s", show.Percent(c.Missing[1]), show.Percent(c.Missing[0]))
+	}
 	if c.Mean == nil || c.StdDev == nil {
 		return "other categories"
 	}
-	mean, spread := *c.Mean, *c.StdDev
-	if severalRows && math.Abs(spread[1]-spread[0]) > math.Abs(mean[1]-mean[0]) {
-		return fmt.Sprintf("deviation %s to %s", show.Digits(spread[0], 3), show.Digits(spread[1], 3))
+	mean, spread, of := *c.Mean, *c.StdDev, ""
+	if a.Period > 0 {
+		of = " of the differences"
 	}
-	return fmt.Sprintf("mean %s to %s", show.Within(mean[0], spread[0]), show.Within(mean[1], spread[0]))
+	if a.Row > a.ChangeRow && math.Abs(spread[1]-spread[0]) > math.Abs(mean[1]-mean[0]) {
+		return fmt.Sprintf("deviation%s %s to %s", of, show.Digits(spread[0], 3), show.Digits(spread[1], 3))
+	}
+	return fmt.Sprintf("mean%s %s to %s", of, show.Within(mean[0], spread[0]), show.Within(mean[1], spread[0]))
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -90,10 +91,15 @@ func (l *watchLoop) follow(ctx context.Context) error {
 	}
 }
 
-// take gives the detector one row, or counts it as skipped.
+// take gives the detector one row. One that could not be read is blank throughout, so that a broken feed is noticed.
 func (l *watchLoop) take(values []float64) (alarmed bool, err error) {
-	if j := slices.IndexFunc(values, isUnwatchable); j >= 0 || values == nil {
-		return false, l.skip(j)
+	if values == nil {
+		values = slices.Repeat([]float64{math.NaN()}, l.state.Width)
+		l.state.Skipped++
+	} else if j := slices.IndexFunc(values, isBlank); j >= 0 {
+		if err := l.countBlank(j); err != nil {
+			return false, err
+		}
 	}
 	alarm, err := l.detector.Observe(values)
 	if err != nil {
@@ -118,20 +124,19 @@ func (l *watchLoop) take(values []float64) (alarmed bool, err error) {
 	return true, nil
 }
 
-// skip counts a row whose column, if known, cannot be used.
-func (l *watchLoop) skip(column int) error {
-	l.detector.Skip(1)
+func isBlank(x float64) bool { return !(math.Abs(x) <= 1e300) }
+
+// countBlank counts the next row, which has a blank in that column, or refuses it.
+func (l *watchLoop) countBlank(column int) error {
 	l.state.Skipped++
-	if column < 0 {
-		return nil
-	}
 	if strict := l.run.Read.Missing == dataset.MissingError; strict || l.state.Skipped == 1 {
 		name, _ := dataset.SourceColumn(job.ColumnNames(l.state.layout())[column])
-		problem := fmt.Sprintf("%s: row %d has a missing, infinite or huge value in %q", l.stream, l.detector.Status().Row, name)
+		problem := fmt.Sprintf("%s: row %d has a missing, infinite or huge value in %q", l.stream, l.detector.Status().Row+1, name)
 		if strict {
+			l.detector.Skip(1)
 			return errors.New(problem)
 		}
-		l.run.Warn("%s; such rows are skipped, and raise no alarm", problem)
+		l.run.Warn("%s; blanks raise an alarm only if a column's share of them changes", problem)
 	}
 	return nil
 }
@@ -192,6 +197,6 @@ func (l *watchLoop) deliver(alarm Alarm) error {
 
 func (l *watchLoop) warnAtEnd() {
 	if l.state.Skipped > 1 {
-		l.run.Warn("skipped %s of %s", show.Count(l.state.Skipped), show.Plural(l.detector.Status().Row, "row"))
+		l.run.Warn("%s of %s had a blank or could not be read", show.Count(l.state.Skipped), show.Plural(l.detector.Status().Row, "row"))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/streamsw/streamsw/drift"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // Metrics serves a watcher's progress in the format of Prometheus. docs/watch.md lists the metrics. The zero value is
@@ -66,7 +67,7 @@ func (m scrape) Collect(out chan<- prometheus.Metric) {
 		return
 	}
 	send("rows_total", "Rows read, skipped ones included.", float64(s.status.Row))
-	send("skipped_rows_total", "Rows that could not be used.", float64(s.skipped))
+	send("skipped_rows_total", "Rows that had a blank or could not be read.", float64(s.skipped))
 	send("alarms_total", "Alarms raised.", float64(s.alarms))
 	if s.alarms == 0 {
 		return
@@ -77,7 +78,7 @@ func (m scrape) Collect(out chan<- prometheus.Metric) {
 		Name: prefix + "last_alarm_column_distance", Help: "How far the columns that moved most had moved at the latest alarm.",
 	}, []string{"column"})
 	for _, column := range s.last.Columns {
-		moved.WithLabelValues(strings.ToValidUTF8(column.Name, "\uFFFD")).Set(column.Distance)
+		moved.WithLabelValues(show.Safe(column.Name)).Set(column.Distance)
 	}
 	moved.Collect(out)
 }

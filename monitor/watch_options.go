@@ -42,11 +42,12 @@ type WatchOptions struct {
 	source.Options
 	// Ref is rows, in their order, that show how the stream should look.
 	Ref *source.Source
-	// Rule, ARL, Alpha and Warmup are as in [drift.DetectorOptions]. Without Ref, Warmup must be set.
+	// Rule, ARL, Alpha, Warmup and Period are as in [drift.DetectorOptions]. Without Ref, Warmup must be set.
 	Rule   drift.Rule
 	ARL    float64
 	Alpha  float64
 	Warmup int
+	Period int
 	// OnAlarm is Rebase if empty.
 	OnAlarm Action
 
@@ -98,6 +99,7 @@ func (w *Watcher) settings() []setting {
 		{"arl", "ARL", &o.ARL, "10000", false},
 		{"alpha", "Alpha", &o.Alpha, "0.05", false},
 		{"warmup", "Warmup", &o.Warmup, "0", false},
+		{"period", "Period", &o.Period, "0", false},
 		{"method", "Method", &r.Method, string(streamsw.KLL), false},
 		{"size", "K", &r.K, strconv.Itoa(streamsw.DefaultK), false},
 		{"projections", "Projections", &r.Projections, "0", false},
@@ -158,7 +160,7 @@ func (w *Watcher) settleRule() error {
 	}
 	for _, name := range unused {
 		if given[name] {
-			return option.Errorf(name, "`%s` has no effect on `Rule` %s; the calibrated rule takes `ARL`, and the cumulative one `Alpha`, `Method` and `K`",
+			return option.Errorf(name, "`%s` has no effect on `Rule` %s; the calibrated and adjacent rules take `ARL`, and the cumulative one `Alpha`, `Method` and `K`",
 				name, w.opts.Rule)
 		}
 	}
@@ -169,7 +171,7 @@ func (w *Watcher) settleRule() error {
 func (w *Watcher) detectorOptions() drift.DetectorOptions {
 	o, r := &w.opts, w.run
 	return drift.DetectorOptions{
-		Rule: o.Rule, ARL: o.ARL, Alpha: o.Alpha, Warmup: o.Warmup,
+		Rule: o.Rule, ARL: o.ARL, Alpha: o.Alpha, Warmup: o.Warmup, Period: o.Period,
 		Method: r.Method, K: r.K, Scheme: r.Scheme, Seed: r.Read.Seed, Threads: r.Threads,
 	}
 }

@@ -16,7 +16,10 @@ func (w *Watcher) observeCalibration() {
 		return
 	}
 	w.described = true
-	if int64(ref.Used) < ref.Rows {
+	adjacent := w.opts.Rule == drift.AdjacentRule
+	if int64(ref.Used) < ref.Rows && adjacent {
+		w.run.Note("the reference is the last %s of %s", show.Plural(ref.Used, "row"), show.Count(ref.Rows))
+	} else if int64(ref.Used) < ref.Rows {
 		w.run.Note("the reference is %s sampled, in runs, from %s", show.Plural(ref.Used, "row"), show.Count(ref.Rows))
 	}
 	if len(ref.Constant) > 0 {
@@ -25,14 +28,21 @@ func (w *Watcher) observeCalibration() {
 			name, _ := dataset.SourceColumn(job.ColumnNames(w.state.layout())[j])
 			names = append(names, name)
 		}
-		w.run.Note("constant in the reference, so a move counts in the column's own units: %s", show.Quoted(slices.Compact(names)))
+		effect := "a move counts in the column's own units"
+		if adjacent {
+			effect = "any move raises an alarm"
+		}
+		w.run.Note("constant in the reference, so %s: %s", effect, show.Quoted(slices.Compact(names)))
 	}
 	switch dependent := ref.Dependence >= 1.5; {
+	case ref.Cycle > 0:
+		w.run.Doubt("the reference repeats itself every %s, which hides changes; `Period` %d takes that cycle out", show.Plural(ref.Cycle, "row"), ref.Cycle)
+	case adjacent:
 	case dependent && w.opts.Rule == drift.CumulativeRule:
 		w.run.Doubt("rows resemble their neighbours, which the cumulative rule does not allow for; expect false alarms, or use `Rule` calibrated")
-	case ref.Dependence > float64(ref.Used)/10:
+	case ref.Wanders || ref.Dependence > float64(ref.Used)/10:
 		w.run.Doubt("the reference wanders or trends throughout, so false alarms are likely; " +
-			"`Exclude` any time, index or counter, or watch its differences")
+			"`Rule` adjacent alarms only on steps, and `Exclude` leaves out a time, an index or a counter")
 	case dependent:
 		w.run.Note("rows resemble their neighbours, about %.0f being worth one independent row; the thresholds allow for that", ref.Dependence)
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // The body is two text fields: watchState as JSON, and the detector. docs/watch.md specifies it.
-var watchStateFormat = wire.Format{Magic: "\x89SWW\r\n\x1a\n", Version: 1}
+var watchStateFormat = wire.Format{Magic: "\x89SWW\r\n\x1a\n", Version: 2}
 
 // deliveredMark follows the checksum once the state's alarms have been delivered.
 var deliveredMark = []byte{'\n'}

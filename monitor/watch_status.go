@@ -17,8 +17,9 @@ type Status struct {
 	Reference             drift.DetectorReference
 	// Columns are the names of the values in a row, once those are known.
 	Columns []string
-	// Options has the Rule, ARL, Alpha, Warmup and OnAlarm in force.
-	Options         WatchOptions `json:"-"`
+	// Options has the Rule, ARL, Alpha, Warmup, Period and OnAlarm in force.
+	Options WatchOptions `json:"-"`
+	// Skipped counts the rows that had a blank or could not be read.
 	Skipped, Alarms int64
 	// Recent lists the latest alarms, oldest first.
 	Recent   []RecentAlarm

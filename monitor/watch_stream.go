@@ -23,8 +23,8 @@ var errIdle = errors.New("no row yet")
 // A rowStream is the stream that watch reads.
 type rowStream interface {
 	Layout() dataset.Layout
-	// Next returns a row that is valid until the next call, or errIdle, io.EOF or ctx's error. A row that cannot be
-	// used has a NaN in it, or is nil if the source has warned of it.
+	// Next returns a row that is valid until the next call, or errIdle, io.EOF or ctx's error. A blank is NaN,
+	// and a row that could not be read is nil, once the source has warned of it.
 	Next(ctx context.Context) ([]float64, error)
 	// Position says where a later run should go on, after exactly the rows returned. It is saved with the detector.
 	Position() string

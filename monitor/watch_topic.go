@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset"
@@ -13,13 +12,16 @@ import (
 )
 
 // topicRows is the rowStream of a Kafka topic.
-type topicRows struct{ *kafka.Rows }
+type topicRows struct {
+	*kafka.Rows
+	strict bool // a blank stops the run
+}
 
 func (w *Watcher) openWatchedTopic(address kafka.Address, want *dataset.Layout) (stream rowStream, err error) {
 	if w.opts.Resume != "" {
 		return nil, option.Errorf("Resume", "`Resume` is for files and pipes; a topic goes on from the offsets in `State`")
 	}
-	options := kafka.RowOptions{Input: w.run.Read, Like: want, Options: kafka.Options{Follow: true}}
+	options := kafka.RowOptions{Input: w.run.Read, Like: want, KeepBlanks: true, Options: kafka.Options{Follow: true}}
 	if options.From, err = kafka.ParsePosition(w.state.Position); err != nil {
 		return nil, fmt.Errorf("%s: %w", w.opts.State, err)
 	}
@@ -31,7 +33,7 @@ func (w *Watcher) openWatchedTopic(address kafka.Address, want *dataset.Layout) 
 		return nil, err
 	}
 	w.run.Report(rows.Report())
-	return topicRows{rows}, nil
+	return topicRows{rows, w.run.Read.Missing == dataset.MissingError}, nil
 }
 
 func (r topicRows) Position() string { return r.Rows.Position().String() }
@@ -41,12 +43,10 @@ func (r topicRows) Next(ctx context.Context) ([]float64, error) {
 	switch {
 	case errors.Is(err, kafka.ErrIdle):
 		return nil, errIdle
-	case err != nil || next.Skipped:
+	case err != nil:
 		return nil, err
-	case slices.ContainsFunc(next.Values, isUnwatchable):
+	case r.strict && slices.ContainsFunc(next.Values, isBlank):
 		return nil, r.Reject(errors.New("a value is above 1e300 in size"))
 	}
 	return next.Values, nil
 }
-
-func isUnwatchable(x float64) bool { return !(math.Abs(x) <= 1e300) }

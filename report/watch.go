@@ -13,11 +13,12 @@ import (
 )
 
 type watchBody struct {
-	Chart      template.HTML
-	Cumulative bool
-	Step       int64
-	Alarms     []monitor.RecentAlarm // latest first
-	Older      int64
+	Chart  template.HTML
+	Rule   drift.Rule
+	Period int64
+	Step   int64
+	Alarms []monitor.RecentAlarm // latest first
+	Older  int64
 }
 
 // watched draws a status.
@@ -31,7 +32,7 @@ func (w watched) summary() string {
 	text := fmt.Sprintf("The latest came at row %s, for a change from about row %s", show.Count(last.Row), show.Count(last.ChangeRow))
 	var names []string
 	for _, column := range last.Columns {
-		names = append(names, column.Name)
+		names = append(names, show.Safe(column.Name))
 	}
 	if names != nil {
 		text += ", most of all in " + show.Listed(names)
@@ -43,7 +44,7 @@ func (w watched) facts() []fact {
 	status, ref := w.DetectorStatus, w.Reference
 	rows := fact{Label: "Rows read", Value: show.Count(status.Row)}
 	if w.Skipped > 0 {
-		rows.Note = show.Count(w.Skipped) + " skipped"
+		rows.Note = show.Count(w.Skipped) + " with blanks or unreadable"
 	}
 	reference := fact{Label: "Reference rows", Value: show.Count(ref.Rows)}
 	switch {
@@ -52,7 +53,7 @@ func (w watched) facts() []fact {
 	case status.Calibrations > 1:
 		reference.Note = "learnt after an alarm"
 	}
-	rate := fact{"False alarms accepted", "1 in " + number(w.Options.ARL) + " rows", "calibrated rule"}
+	rate := fact{"False alarms accepted", "1 in " + number(w.Options.ARL) + " rows", string(w.Options.Rule) + " rule"}
 	if w.Options.Rule == drift.CumulativeRule {
 		rate = fact{"Alpha", number(w.Options.Alpha), "cumulative rule"}
 	}
@@ -93,10 +94,16 @@ func Watch(out io.Writer, status *monitor.Status) error {
 	}
 	w := watched{status}
 	body := watchBody{
-		Chart: w.chart().SVG(), Cumulative: w.Options.Rule == drift.CumulativeRule, Step: 1 << w.Trace.Shift,
+		Chart: w.chart().SVG(), Rule: w.Options.Rule, Period: int64(w.Options.Period), Step: 1 << w.Trace.Shift,
 		Alarms: slices.Clone(w.Recent), Older: w.Alarms - int64(len(w.Recent)),
 	}
 	slices.Reverse(body.Alarms)
+	for i, alarm := range body.Alarms {
+		body.Alarms[i].Columns = slices.Clone(alarm.Columns)
+		for k, column := range alarm.Columns {
+			body.Alarms[i].Columns[k].Name = show.Safe(column.Name)
+		}
+	}
 	return render(out, "watch.html", page{
 		Title: fmt.Sprintf("%s watched against %s", w.Stream, w.ReferenceName), Alert: w.Alarms > 0,
 		Verdict: w.Verdict(), Summary: w.summary(), Facts: w.facts(), Warnings: w.Warnings, Body: body,

@@ -29,8 +29,13 @@ began and the columns that moved. The exit status is 1 after an alarm, else 0.
 
 The latest 1, 2, 4 ... rows are compared with REF, so a large change is found in
 a few rows and a small one later. Thresholds are set from REF for one false
-alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.`,
+alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.
+A column that goes blank more or less often than in REF raises an alarm too.
+
+For sensors that wander use --rule adjacent, which compares the latest rows with
+those just before. For a daily or other cycle use --period.`,
 		Example: `  streamsw watch --ref before.csv after.csv --html watch.html
+  streamsw watch --ref monday.csv tuesday.csv --rule adjacent
   tail -f readings.csv | streamsw watch --warmup 5000 --json
   sensor | streamsw watch --ref normal.csv --state watch.state --metrics :9464
   streamsw watch --ref normal.csv kafka://localhost:9092/events --state watch.state`,
@@ -45,8 +50,9 @@ alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.
 	flags.Float64Var(&opts.ARL, "arl", 0, "accept one false alarm in `N` rows on average")
 	flags.Var(choice(&opts.OnAlarm, monitor.Rebase, monitor.Reset, monitor.Stop), "on-alarm",
 		"`WHAT` follows an alarm: rebase (learn the new regime), reset (keep the reference) or stop")
-	flags.Var(choice(&opts.Rule, drift.CalibratedRule, drift.CumulativeRule), "rule",
-		"the `RULE`: calibrated, or cumulative (the paper's, which takes --alpha, --method and -k)")
+	flags.Var(choice(&opts.Rule, drift.CalibratedRule, drift.AdjacentRule, drift.CumulativeRule), "rule",
+		"the `RULE`: calibrated, adjacent (for sensors that wander) or cumulative (the paper's, which takes --alpha, --method and -k)")
+	flags.IntVar(&opts.Period, "period", 0, "watch each row less the one `N` rows earlier; IN must follow REF without a break")
 	flags.Float64Var(&opts.Alpha, "alpha", 0, "the cumulative rule's chance `A` of a false alarm in one comparison")
 	flags.StringVar(&opts.State, "state", "", "save progress to `FILE`, and go on from it if it exists")
 	flags.DurationVar(&opts.Checkpoint, "checkpoint", 0, "save --state and --html at this `INTERVAL`, and at each alarm")
@@ -101,7 +107,7 @@ func (a *app) watch(input string, opts monitor.WatchOptions, html, metrics strin
 		return err
 	case err == nil && opts.State == "" && status.Calibrations == 0:
 		return fmt.Errorf("%s ended after %s of the %s of --warmup, so nothing was watched",
-			status.Stream, show.Count(status.Reference.Rows), show.Plural(opts.Warmup, "row"))
+			status.Stream, show.Count(status.Row), show.Plural(opts.Warmup, "row"))
 	case a.json:
 		return outcome
 	default:

@@ -23,7 +23,7 @@ import (
 	"github.com/streamsw/streamsw/monitor"
 )
 
-const watchHeader = "level,\"<b>\"\"flow\\\"\n"
+const watchHeader = "level,\"<b>\"\"fl\x1bow\\\"\n"
 
 // watchRun is a folder with a reference, and a stream whose second column jumps for 3 rows in every 100.
 type watchRun struct {
@@ -183,7 +183,7 @@ func TestWatchServesMetrics(t *testing.T) {
 	body, _ := io.ReadAll(response.Body)
 	for _, want := range []string{
 		fmt.Sprintf("rows_total %d\n", row), fmt.Sprintf("last_alarm_row %d\n", row), "alarms_total 1\n",
-		"skipped_rows_total 1\n", "watching 1\n", "threshold 1\n", `last_alarm_column_distance{column="<b>\"flow\\"} `,
+		"skipped_rows_total 1\n", "watching 1\n", "threshold 1\n", `last_alarm_column_distance{column="<b>\"fl\\x1bow\\"} `,
 	} {
 		if !strings.Contains(string(body), "\nstreamsw_watch_"+want) {
 			t.Errorf("no %q in\n%s", want, body)

@@ -13,9 +13,8 @@ const (
 	trials          = 4    // fixed, so that the number of threads cannot change a threshold
 	simulatedAlarms = 200  // sets the rate to about 7%
 	longestRun      = 2000 // the longest mean run that is simulated; thresholds for longer ones are extended from it
-	mostClippedRows = 10
-	trustedValues   = 20 // simulated values that must lie beyond a quantile for it to be read off
-	trustedEpisodes = 5  // the same, in separate episodes of a dependent reference
+	trustedValues   = 20   // simulated values that must lie beyond a quantile for it to be read off
+	trustedEpisodes = 5    // the same, in separate episodes of a dependent reference
 )
 
 // Plan says what to calibrate for.
@@ -33,7 +32,9 @@ type Plan struct {
 func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	// The rarer the alarms against the reference's length, the better the share of clipped rows must be known.
 	n := len(rows) / len(f.Centre)
-	clippedRows := max(1, int(min(5*plan.ARL/float64(n), mostClippedRows, float64(n)/25)))
+	// They must stay few enough for two in a row to count as evidence.
+	reach := plan.ARL / float64(n)
+	clippedRows := max(1, int(min(25*reach*reach, max(10, float64(n)/4/math.Sqrt(plan.ARL)), float64(n)/25)))
 	wide, tight := f.limits(rows, clippedRows)
 	f.Limit = tight
 	cloud := f.Cloud(rows)
@@ -54,6 +55,7 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	levels := min(maxLevels, bits.Len(uint(n/4)))
 	c := calibration{rows: float64(n), clipped: float64(clippedRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
 	s := &Scanner{Windows: newWindows(cloud.Width, levels, dependence.overlap()), Ratios: make([]float64, levels), Dependence: dependence}
+	s.Shrink = newShrink(cloud, plan.ARL, dependence)
 	s.Targets = targets(cloud, levels, rand.New(rand.NewPCG(plan.Seed, trials)))
 	parallel.For(plan.Threads, trials, func(_, i int) {
 		stream := shuffled(cloud, max(int(simulatedAlarms*run)/trials, n), rand.New(rand.NewPCG(plan.Seed, uint64(i))))
@@ -63,13 +65,13 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 		c.trials[i] = runTrial(stream, s.Targets, dependence.overlap())
 	})
 	c.fitTails(levels)
-	p := c.rarer(c.probability(run), run, plan.ARL)
+	p := c.rarer(c.probability(run), run, plan.ARL*dependence.caution(min(reach, 1)))
 	for level := range levels {
 		s.Thresholds = append(s.Thresholds, c.threshold(level, share(level, p)))
 	}
 	// With very few rows the thresholds can lie beyond the clipping radius, and no change at all would be found.
-	reach := float64(items(levels-1)) * stats.Dot(f.panels, f.panels) / float64(len(f.Centre))
-	f.Limit = min(unlimited, max(f.Limit, math.Sqrt(2*s.Thresholds[levels-1]/reach)))
+	perRadius := float64(items(levels-1)) * stats.Dot(f.panels, f.panels) / float64(len(f.Centre))
+	f.Limit = min(unlimited, max(f.Limit, math.Sqrt(2*s.Thresholds[levels-1]/perRadius)))
 	return s
 }
 

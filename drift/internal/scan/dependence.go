@@ -11,6 +11,8 @@ import (
 type Dependence struct {
 	Found bool    `json:"found"`
 	Time  float64 `json:"time"` // rows that are worth one independent row
+	// Wanders says that the level drifts over much of the reference.
+	Wanders bool `json:"wanders,omitempty"`
 }
 
 // pause is the number of rows left untested after an alarm, so that one excursion raises one alarm.
@@ -23,17 +25,55 @@ func (d Dependence) overlap() overlap {
 	return plainOverlap
 }
 
+// caution is the factor by which to lengthen the run aimed for, when that is such a share of the reference's length.
+// Thresholds then err, and those that fall too low add more alarms than those that fall too high save.
+func (d Dependence) caution(share float64) float64 {
+	switch {
+	case d.Wanders: // no threshold mends that
+		return 1
+	case d.Found:
+		return 1 + share
+	}
+	return 1 + share/3
+}
+
 // MeasureDependence looks for dependence in the projections and, since quiet and wild spells can alternate around a
 // steady mean, in the rows' distances from the centre.
 func MeasureDependence(c Cloud) Dependence {
 	n := c.Len()
 	radii := make([]float32, n)
 	for i := range radii {
-		radii[i] = float32(math.Sqrt(stats.Dot(c.at(i), c.at(i))))
+		radii[i] = float32(radius(c.at(i)))
 	}
 	scale, time := serial.CorrelationTime(c.Points, c.Width)
 	radialScale, radialTime := serial.CorrelationTime(radii, 1)
-	return Dependence{Found: scale+radialScale > 0, Time: max(time, radialTime)}
+	found := scale+radialScale > 0
+	return Dependence{Found: found, Time: max(time, radialTime), Wanders: found && wanders(c)}
+}
+
+func radius(point []float32) float64 { return math.Sqrt(stats.Dot(point, point)) }
+
+// wanders reports whether the means of the cloud's quarters differ far more than those of neighbouring short blocks do.
+// Dependence that dies out within a block leaves the two alike.
+func wanders(c Cloud) bool {
+	contrast := func(blocks int) (squares float64) {
+		rows := c.Len() / blocks
+		before := make([]float64, c.Width)
+		for block := range blocks {
+			for l := range before {
+				sum := 0.0
+				for i := range rows {
+					sum += float64(c.at(block*rows + i)[l])
+				}
+				if block > 0 {
+					squares += (sum - before[l]) * (sum - before[l]) / float64(rows*(blocks-1))
+				}
+				before[l] = sum
+			}
+		}
+		return squares
+	}
+	return contrast(4) > 8*contrast(min(64, c.Len()/2))
 }
 
 // RowsNeeded returns the length of a reference that supports a mean run between false alarms. Independent rows can be

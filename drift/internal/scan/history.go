@@ -2,6 +2,7 @@ package scan
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 )
@@ -15,6 +16,7 @@ type Bucket struct {
 	Rows    int64           `json:"rows"`
 	Sums    Floats[float64] `json:"sums"`
 	Squares Floats[float64] `json:"squares"`
+	Gaps    map[int]int64   `json:"gaps,omitempty"` // by column; each counts as 0 in the sums
 }
 
 func newBucket(features int) *Bucket {
@@ -36,6 +38,16 @@ func (b *Bucket) join(other *Bucket) {
 		b.Sums[i] += sum
 		b.Squares[i] += other.Squares[i]
 	}
+	for j, gaps := range other.Gaps {
+		b.addGaps(j, gaps)
+	}
+}
+
+func (b *Bucket) addGaps(column int, gaps int64) {
+	if b.Gaps == nil {
+		b.Gaps = map[int]int64{}
+	}
+	b.Gaps[column] += gaps
 }
 
 func (b *Bucket) moments(feature int) (mean, spread float64) {
@@ -50,18 +62,22 @@ type History struct {
 	spare []*Bucket
 }
 
-// Push adds the features of the stream's row of that number.
-func (h *History) Push(row int64, features []float64) {
+// Push adds the features of the stream's row of that number, in which some columns were filled in.
+func (h *History) Push(row int64, features []float64, gaps []int) {
 	var b *Bucket
 	if last := len(h.spare) - 1; last >= 0 {
 		b, h.spare = h.spare[last], h.spare[:last]
 		clear(b.Sums)
 		clear(b.Squares)
+		clear(b.Gaps)
 	} else {
 		b = newBucket(len(features))
 	}
 	b.First, b.Rows = row, 0
 	b.add(features)
+	for _, j := range gaps {
+		b.addGaps(j, 1)
+	}
 	for size := 0; ; size++ {
 		if size == len(h.Sizes) {
 			h.Sizes = append(h.Sizes, nil)
@@ -83,6 +99,16 @@ func (h *History) Clear() {
 		h.spare = append(h.spare, list...)
 	}
 	h.Sizes = nil
+}
+
+// Span returns the number of the stream's rows from the first that is remembered to the last given, and how many of them
+// were not pushed.
+func (h *History) Span(last int64) (rows, skipped int64) {
+	pushed := int64(0)
+	for _, b := range slices.Concat(h.Sizes...) {
+		rows, pushed = max(rows, last-b.First+1), pushed+b.Rows
+	}
+	return rows, min(max(0, rows-pushed), rows)
 }
 
 // Check reports whether a decoded History fits the frame.
@@ -108,7 +134,7 @@ func (h *History) Change(f *Frame, limit int64, time float64) *Bucket {
 			since.join(b)
 			rows := float64(since.Rows)
 			if score := f.departure(since) * (rows + time - 1) / time; score > bestScore {
-				bestScore, best.First, best.Rows = score, b.First, since.Rows
+				bestScore, best.First, best.Rows, best.Gaps = score, b.First, since.Rows, maps.Clone(since.Gaps)
 				copy(best.Sums, since.Sums)
 				copy(best.Squares, since.Squares)
 			}
@@ -130,11 +156,42 @@ func (f *Frame) departure(b *Bucket) float64 {
 	return sum
 }
 
-// Moved compares a column over a bucket's rows with the reference. The distance is in scaled units, and the means and
-// standard deviations in the column's own.
-func (f *Frame) Moved(b *Bucket, column int) (distance float64, mean, spread [2]float64) {
-	m, s := b.moments(column)
-	centre, unit := f.Centre[column], f.Scale[column]*f.Unit
-	return math.Hypot(m-f.Mean[column], s-f.Spread[column]) * f.Unit,
-		[2]float64{centre + f.Mean[column]*unit, centre + m*unit}, [2]float64{f.Spread[column] * unit, s * unit}
+// A Move is how a column changed. The distance is in scaled units, and the pairs, before and after, in the column's own.
+type Move struct {
+	Distance     float64
+	Mean, Spread [2]float64
+}
+
+// Moved compares a column over a bucket's rows with the reference, whose shares of real values are those of [Complete].
+func (f *Frame) Moved(b *Bucket, column int, filled []float64) (m Move) {
+	m.Mean[0], m.Spread[0] = f.Mean[column], f.Spread[column]
+	m.Mean[1], m.Spread[1] = b.moments(column)
+	m.Distance = math.Hypot(m.Mean[1]-m.Mean[0], m.Spread[1]-m.Spread[0]) * f.Unit
+	if filled != nil && filled[column] < 1 { // the figures should be those of the real values
+		for i, share := range []float64{filled[column], 1 - float64(b.Gaps[column])/float64(b.Rows)} {
+			if share == 0 {
+				share, m.Distance = math.NaN(), 0
+			}
+			squares := (m.Spread[i]*m.Spread[i] + m.Mean[i]*m.Mean[i]) / share
+			m.Mean[i] /= share
+			m.Spread[i] = math.Sqrt(max(0, squares-m.Mean[i]*m.Mean[i]))
+		}
+	}
+	return f.inOwnUnits(m, column)
+}
+
+// MovedAcross compares a column's rows on the two sides of a split.
+func (f *Frame) MovedAcross(s Split, column int) (m Move) {
+	m.Distance = s.Distance(column)
+	m.Mean[0], m.Spread[0] = s.Before.moments(column)
+	m.Mean[1], m.Spread[1] = s.After.moments(column)
+	return f.inOwnUnits(m, column)
+}
+
+func (f *Frame) inOwnUnits(m Move, column int) Move {
+	unit := f.Scale[column] * f.Unit
+	for i := range m.Mean {
+		m.Mean[i], m.Spread[i] = f.Centre[column]+m.Mean[i]*unit, m.Spread[i]*unit
+	}
+	return m
 }

@@ -21,11 +21,14 @@ type Pool struct {
 	Passing bool            `json:"passing"` // the current segment is not kept
 }
 
-// Add offers one row.
-func (p *Pool) Add(row []float64, seed uint64) {
+// Add offers one row. If unbroken is set, the latest segments are kept in place of a sample.
+func (p *Pool) Add(row []float64, seed uint64, unbroken bool) {
 	length := PoolRows(len(row)) / poolSegments
 	if segment := p.Seen / int64(length); p.Seen%int64(length) == 0 && segment >= poolSegments {
 		replaced := rand.New(rand.NewPCG(seed, uint64(segment))).Int64N(segment + 1)
+		if unbroken {
+			replaced = 0
+		}
 		if p.Passing = replaced >= poolSegments; !p.Passing {
 			size := length * len(row)
 			p.Rows = slices.Delete(p.Rows, int(replaced)*size, int(replaced+1)*size)

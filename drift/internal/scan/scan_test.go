@@ -144,7 +144,7 @@ func TestPoolKeepsRunsFromAllOfALongReference(t *testing.T) {
 	var p Pool
 	const rows = 1_000_003
 	for i := range rows {
-		if p.Add([]float64{float64(i)}, 1); i%9973 == 0 && p.Check(1) != nil {
+		if p.Add([]float64{float64(i)}, 1, false); i%9973 == 0 && p.Check(1) != nil {
 			t.Fatalf("after %d rows the pool fails its own check", i+1)
 		}
 	}

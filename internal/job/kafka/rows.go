@@ -21,6 +21,8 @@ type RowOptions struct {
 	Options
 	Input dataset.Options
 	Like  *dataset.Layout // the columns that rows must have, or nil to take the records' own
+	// KeepBlanks says that the caller uses rows with missing cells, so that they are not warned of.
+	KeepBlanks bool
 }
 
 // namesPayload reports whether columns are asked for by their names in Kafka Connect's envelope, which must then stay.
@@ -136,7 +138,7 @@ func (r *Rows) parse(value []byte) (next row.Row, isRow bool, err error) {
 		return next, false, err
 	}
 	next = row.Of(&r.batch, 0)
-	if next.Table = r.batch.Table; next.Skipped {
+	if next.Table = r.batch.Table; next.Skipped && !r.options.KeepBlanks {
 		err = errors.New("a cell is missing or infinite")
 	}
 	return next, true, err
