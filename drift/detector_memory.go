@@ -14,7 +14,7 @@ func (s detectorSettings) checkMemory(rows int) error {
 	const windowBytes = 45_000
 	dim := len(s.Scale)
 	rows, directions := min(rows, scan.PoolRows(dim)), len(s.Directions)/dim
-	if need := float64(directions) * (8*float64(rows) + windowBytes); s.Rule != CumulativeRule && !memory.Fits(need) {
+	if need := float64(directions) * (8*float64(rows) + windowBytes); !memory.Fits(need) {
 		what := fmt.Sprintf("`Projections` %d and a reference of %s", directions, show.Plural(rows, "row"))
 		return memory.Refuse("Projections", what, need, "take fewer directions")
 	}

@@ -18,22 +18,26 @@ func limits() (found []Limit) {
 		swap = float64(system.Totalswap) * float64(system.Unit)
 		found = append(found, Limit{float64(system.Totalram)*float64(system.Unit) + swap, "this machine"})
 	}
-	var data, addresses syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_DATA, &data) == nil {
-		found = append(found, Limit{float64(data.Cur), "ulimit -d"})
-	}
-	if syscall.Getrlimit(syscall.RLIMIT_AS, &addresses) == nil && addresses.Cur < math.MaxInt64 {
-		found = append(found, Limit{float64(addresses.Cur) - reservedAddresses(), "ulimit -v"})
+	for _, r := range []struct {
+		resource, field int
+		source          string
+	}{{syscall.RLIMIT_DATA, 5, "ulimit -d"}, {syscall.RLIMIT_AS, 0, "ulimit -v"}} {
+		var limit syscall.Rlimit
+		if syscall.Getrlimit(r.resource, &limit) == nil && limit.Cur < math.MaxInt64 {
+			found = append(found, Limit{max(Slight, float64(limit.Cur)-reserved(r.field)), r.source})
+		}
 	}
 	return append(found, Limit{groupLimit(os.DirFS("/")) + swap, "the container"})
 }
 
-// reservedAddresses is what the runtime has set aside without using it, which counts against a limit on addresses.
-func reservedAddresses() float64 {
-	sizes, _ := os.ReadFile("/proc/self/statm")
-	first, _, _ := strings.Cut(string(sizes), " ")
-	pages, _ := strconv.ParseFloat(first, 64)
-	return max(0, pages*float64(os.Getpagesize())-inUse())
+// reserved is what counts against a limit without being in use: by one of the sizes in statm, and for threads to come.
+func reserved(field int) float64 {
+	text, _ := os.ReadFile("/proc/self/statm")
+	pages := 0.0
+	if sizes := strings.Fields(string(text)); field < len(sizes) {
+		pages, _ = strconv.ParseFloat(sizes[field], 64)
+	}
+	return max(0, pages*float64(os.Getpagesize())-inUse()) + Slight
 }
 
 // groupLimit returns the lowest limit of the process's control group and of those above it, in either version.

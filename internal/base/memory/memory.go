@@ -3,13 +3,13 @@ package memory
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"runtime"
 	"runtime/metrics"
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // ErrShort is what every refusal matches. It is never the fault of one row.
@@ -35,24 +35,26 @@ var Most = sync.OnceValue(func() Limit {
 	return lowest
 })
 
-// Fits reports whether the process can have so many bytes beside those that it uses.
+// Spare returns the bytes that the process can have beside those that it uses.
+func Spare() float64 { return Most().Bytes - inUse() }
+
+// Fits reports whether the process can have so many more bytes, once its garbage is collected.
 func Fits(bytes float64) bool {
-	if bytes <= Slight || bytes <= Most().Bytes-inUse() {
+	if bytes <= Slight || bytes <= Spare() {
 		return true
 	}
 	runtime.GC()
-	return bytes <= Most().Bytes-inUse()
+	return bytes <= Spare()
 }
 
 // Refuse returns the error for work that does not fit. The name is of the option most to blame, and what is a plural
 // that names the settings, such as "`Projections` 9 and `K` 8".
 func Refuse(name, what string, bytes float64, remedy string) error {
-	limit := Most()
-	return option.Errorf(name, "%w: %s need about %s, and %s allows %s in all; %s",
-		ErrShort, what, gigabytes(bytes), limit.Source, gigabytes(limit.Bytes), remedy)
+	return option.Errorf(name, "%w: %s need about %s, and %s leaves %s; %s",
+		ErrShort, what, gigabytes(bytes), Most().Source, gigabytes(max(0, Spare())), remedy)
 }
 
-func gigabytes(bytes float64) string { return fmt.Sprintf("%.1f GB", bytes/1e9) }
+func gigabytes(bytes float64) string { return show.Digits(bytes/1e9, 3) + " GB" }
 
 func inUse() float64 {
 	samples := []metrics.Sample{

@@ -26,13 +26,15 @@ func (s *Stream) makeRoom(rows int64) error {
 	if rows <= s.room {
 		return nil
 	}
-	const heldShare = 0.75 // of the peak, before encoding
 	room := rows + min(rows/16, math.MaxInt64-rows)
-	need, most := s.peakBytes(room), s.peakBytes(math.MaxInt64)
-	switch more := need - heldShare*s.peakBytes(s.room); {
+	before, need, most := s.peakBytes(s.room), s.peakBytes(room), s.peakBytes(math.MaxInt64)
+	if before <= memory.Slight && need > memory.Slight && memory.Fits(need-before) {
+		s.budget = memory.Spare() + before
+	}
+	switch {
 	case most <= memory.Slight:
 		s.room = math.MaxInt64
-	case need == s.peakBytes(s.room) || memory.Fits(more):
+	case need <= max(s.budget, memory.Slight) && memory.Fits(need-before):
 		s.room = room
 	case s.Method == Exact:
 		return memory.Refuse("Method", fmt.Sprintf("the %s that `Method` exact keeps so far", show.Plural(rows, "row")), need, "the other methods keep none")

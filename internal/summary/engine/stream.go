@@ -21,8 +21,9 @@ type Stream struct {
 	// inheritedError is the weight by which KLL parts of a smaller k may have misplaced a rank.
 	inheritedError float64
 
-	room int64 // the rows for which there is known to be memory
-	view *view // of state and pending; replaced after a change
+	budget float64 // the memory that was spare when the sketch began to need much
+	room   int64   // the rows for which there is known to be memory
+	view   *view   // of state and pending; replaced after a change
 }
 
 // Add checks rows and takes them. weights is nil, or has one for each row. On an error no row is added.
