@@ -16,12 +16,15 @@ import (
 
 	"github.com/streamsw/streamsw/beam/internal/pipeline"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/option"
+	_ "github.com/streamsw/streamsw/s3" // makes s3:// a path, also on workers
 )
 
 const usage = `Usage: streamsw-beam IN... -o OUT [flags]
 
 Sketches data files, folders or quoted globs on an Apache Beam runner. Workers
-must see the inputs and the output at the same paths.
+must see the inputs and the output at the same paths: on a shared disk, or at
+s3://BUCKET/KEY with the AWS variables set where they run.
 
 Without --endpoint the job runs on the embedded Prism, which listens on every
 network interface with no authentication while it runs.
@@ -43,9 +46,14 @@ var runnerFlags = map[string]string{
 
 func main() {
 	if err := run(os.Args[1:]); err != nil {
-		fmt.Fprintln(os.Stderr, "streamsw-beam: error:", err)
+		fmt.Fprintln(os.Stderr, "streamsw-beam: error:", withFlags(err.Error()))
 		os.Exit(2)
 	}
+}
+
+// withFlags spells the options that a message of the library names as flags.
+func withFlags(message string) string {
+	return option.Respell(message, func(name string) string { return "--" + option.Words(name, "-") })
 }
 
 func run(args []string) error {
@@ -61,7 +69,8 @@ func run(args []string) error {
 		slog.SetLogLoggerLevel(slog.LevelWarn)
 	}
 	request.inputs = flags.Args()
-	job, err := request.plan()
+	ctx := context.Background()
+	job, err := request.plan(ctx)
 	if err != nil {
 		return err
 	}
@@ -71,11 +80,11 @@ func run(args []string) error {
 	}
 	p, scope := beam.NewPipelineWithRoot()
 	job.Build(scope)
-	result, err := beam.Run(context.Background(), "prism", p) // submits to the endpoint, if there is one
+	result, err := beam.Run(ctx, "prism", p) // submits to the endpoint, if there is one
 	if err != nil {
 		return err
 	}
-	return request.report(pipeline.ReadTotals(result))
+	return request.finish(ctx, pipeline.ReadTotals(result))
 }
 
 func newFlags(r *request) *pflag.FlagSet {

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"encoding/json"
+	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/beam/internal/pipeline"
@@ -25,7 +23,7 @@ type request struct {
 }
 
 // plan finds every fault that it can before a cluster is put to work.
-func (r *request) plan() (job pipeline.Job, err error) {
+func (r *request) plan(ctx context.Context) (job pipeline.Job, err error) {
 	switch {
 	case len(r.inputs) == 0 || r.output == "" || r.output == "-":
 		return job, errors.New("give inputs, and a path with -o; --help says more")
@@ -40,27 +38,27 @@ func (r *request) plan() (job pipeline.Job, err error) {
 			return job, err
 		}
 	}
-	if job.Shards, err = pipeline.Plan(r.inputs); err != nil {
+	if job.Shards, err = pipeline.Plan(ctx, r.inputs); err != nil {
 		return job, err
 	}
-	if job.Output, err = filepath.Abs(r.output); err != nil {
+	if job.Output, err = pipeline.Absolute(r.output); err != nil {
 		return job, err
 	}
 	if err := r.settle(&job); err != nil {
 		return job, err
 	}
-	return job, r.prepareOutput(job)
+	return job, r.prepareOutput(ctx)
 }
 
 // settle fixes the columns and the sketch's settings, from --like or the first file, so that all workers agree.
 func (r *request) settle(job *pipeline.Job) (err error) {
 	var like *streamsw.Sketch
-	job.Input = r.read
+	job.Input = row.Whole(r.read)
 	if r.like != "" {
 		if like, err = streamsw.Load(r.like); err != nil {
 			return err
 		}
-		if job.Input, err = row.ReadLike(like, r.read); err != nil {
+		if job.Input, err = row.ReadLike(like, job.Input); err != nil {
 			return err
 		}
 	}
@@ -78,7 +76,7 @@ func (r *request) settle(job *pipeline.Job) (err error) {
 		return fmt.Errorf("no usable row: %w", err)
 	}
 	for _, note := range first.Report().Notes {
-		fmt.Fprintln(os.Stderr, "streamsw-beam: note:", note)
+		fmt.Fprintln(os.Stderr, "streamsw-beam: note:", withFlags(note))
 	}
 
 	job.Layout = first.Layout()
@@ -86,40 +84,11 @@ func (r *request) settle(job *pipeline.Job) (err error) {
 	if like != nil {
 		options = like.Options()
 	}
-	empty, err := streamsw.New(job.Layout.Width, options)
+	empty, err := row.New(job.Layout, job.Input, options)
 	if err != nil {
 		return err
 	}
-	row.NoteReading(empty, job.Layout, job.Input)
 	job.Sketch = new(swbeam.CombineFn)
 	job.Sketch.Empty, err = empty.MarshalBinary()
-	return err
-}
-
-func (r *request) prepareOutput(job pipeline.Job) error {
-	if job.Window > 0 {
-		if entries, _ := os.ReadDir(job.Output); len(entries) > 0 {
-			return fmt.Errorf("%s is not empty, and its windows would be replaced, not added to; use a new folder", r.output)
-		}
-		return os.MkdirAll(job.Output, 0o777)
-	}
-	if folder, err := os.Stat(filepath.Dir(job.Output)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("-o %s: there is no folder %s", r.output, filepath.Dir(r.output))
-	}
-	if _, err := streamsw.Load(job.Output); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("-o %s would overwrite something that is not a sketch; remove it first, or write to another name", r.output)
-	}
-	return nil
-}
-
-func (r *request) report(totals pipeline.Totals) error {
-	if totals.Files == 0 {
-		return errors.New("the runner reports that nothing was written; was the job cancelled?")
-	}
-	if r.json {
-		return json.NewEncoder(os.Stdout).Encode(totals)
-	}
-	_, err := fmt.Printf("%s: %d rows, %d skipped; sketches written: %d; bytes shuffled: %d\n",
-		r.output, totals.Rows, totals.Skipped, totals.Files, totals.ShuffledBytes)
 	return err
 }

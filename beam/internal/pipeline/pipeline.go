@@ -8,7 +8,6 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -18,7 +17,7 @@ import (
 
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
 // fanIn bounds how many shards' sketches of an output meet on one worker.
@@ -77,8 +76,11 @@ func (*regroup) ProcessElement(ctx context.Context, key string, sketch []byte) (
 type write struct{ Output string }
 
 func (fn *write) ProcessElement(ctx context.Context, key string, sketch []byte) error {
-	_, name := splitKey(key)
-	if err := atomicfile.WriteBytes(filepath.Join(fn.Output, name), sketch); err != nil {
+	path := fn.Output
+	if _, name := splitKey(key); name != "" {
+		path = storage.Join(path, name)
+	}
+	if err := storage.WriteBytes(ctx, path, sketch); err != nil {
 		return err
 	}
 	return countOutput(ctx, sketch)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -57,7 +58,7 @@ func writeParts(t *testing.T, folder string) map[string][]float64 {
 }
 
 func newJob(t *testing.T, folder string) Job {
-	shards, err := Plan([]string{folder})
+	shards, err := Plan(t.Context(), []string{folder})
 	must(t, err)
 	columns := []string{"x", "y"}
 	sketch, err := swbeam.NewCombineFn(2, streamsw.Options{Projections: 8, Columns: columns})
@@ -101,7 +102,7 @@ func TestBadFileFailsTheJobOnARunner(t *testing.T) {
 	beamtest.NeedIsolation(t)
 	folder := t.TempDir()
 	must(t, os.WriteFile(filepath.Join(folder, "good.csv"), []byte("x,y\n1,2\n"), 0o600))
-	must(t, os.WriteFile(filepath.Join(folder, "other.csv"), []byte("x,z\n1,2\n"), 0o600))
+	must(t, os.WriteFile(filepath.Join(folder, "other.csv"), []byte("x,y\n1,2\n1,\"2\n"), 0o600))
 	job := newJob(t, folder)
 	job.Output = filepath.Join(job.Output, "all.sws")
 	p, s := beam.NewPipelineWithRoot()
@@ -120,16 +121,16 @@ func TestShardsCoverEveryFileOnce(t *testing.T) {
 		size   int64
 		shards int
 	}{{1, 0, 1}, {5, 100, 5}, {6400, 1 << 10, fewestShards}, {4000, shardBytes / 4, 1000}} {
-		files := make([]string, c.files)
+		files := make([]dataset.Part, c.files)
 		for i := range files {
-			files[i] = fmt.Sprint(i)
+			files[i].Path = fmt.Sprint(i)
 		}
 		shards := group(files, slices.Repeat([]int64{c.size}, c.files))
-		var covered []string
+		var covered []dataset.Part
 		for _, shard := range shards {
 			covered = append(covered, shard.Files...)
 		}
-		if len(shards) != c.shards || !slices.Equal(covered, files) {
+		if len(shards) != c.shards || !reflect.DeepEqual(covered, files) {
 			t.Errorf("%+v gave %d shards of %d files", c, len(shards), len(covered))
 		}
 	}

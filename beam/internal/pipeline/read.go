@@ -44,17 +44,8 @@ func (fn *sketchShard) sketchWhole(ctx context.Context, shard Shard, store store
 	if err != nil {
 		return err
 	}
-	for _, file := range shard.Files {
-		report, err := fn.read(ctx, file, fn.Input, func(batch *dataset.Batch) error {
-			_, err := fn.Sketch.AddInput(sketch, swbeam.Batch{Rows: batch.Values, Weights: batch.Weights})
-			if err != nil {
-				return fmt.Errorf("%s: %w", file, err)
-			}
-			return nil
-		})
-		if err := errors.Join(err, sketch.Skip(report.Skipped, report.Missing)); err != nil {
-			return err
-		}
+	if err := fn.read(ctx, shard, func(t *dataset.Table) error { return row.Add(sketch, t, 0, t.Rows) }); err != nil {
+		return err
 	}
 	return store("", sketch)
 }
@@ -64,42 +55,51 @@ func (fn *sketchShard) sketchWindows(ctx context.Context, shard Shard, store sto
 		Load:  func(int64) (*streamsw.Sketch, error) { return fn.Sketch.CreateAccumulator() },
 		Store: func(start int64, sketch *streamsw.Sketch) error { return store(window.Name(start), sketch) },
 	}
-	for _, file := range shard.Files {
-		_, err := fn.read(ctx, file, row.Whole(fn.Input), func(batch *dataset.Batch) error {
-			for span := range window.ByTime(batch.Table, 0, fn.Window) {
-				if span.Window == window.Timeless {
-					timelessCounter.Inc(ctx, 1)
-				} else {
-					buffer.Add(span.Window, batch.Table, span.From, span.To)
-				}
+	err := fn.read(ctx, shard, func(t *dataset.Table) error {
+		for span := range window.ByTime(t, 0, fn.Window) {
+			if span.Window == window.Timeless {
+				timelessCounter.Inc(ctx, 1)
+			} else {
+				buffer.Add(span.Window, t, span.From, span.To)
 			}
-			return buffer.Spill()
-		})
-		if err != nil {
-			return err
 		}
+		return buffer.Spill()
+	})
+	if err != nil {
+		return err
 	}
 	return buffer.Flush()
 }
 
-// read matches each file to the job's columns by itself, so that the result does not depend on how files are grouped.
-func (fn *sketchShard) read(ctx context.Context, file string, options dataset.Options, use func(*dataset.Batch) error) (dataset.Report, error) {
-	reader, err := dataset.Open(file, options)
-	if errors.Is(err, dataset.ErrNoRows) {
-		return dataset.Report{}, nil
-	} else if err != nil {
-		return dataset.Report{}, err
+func (fn *sketchShard) read(ctx context.Context, shard Shard, use func(*dataset.Table) error) error {
+	for _, file := range shard.Files {
+		if err := fn.readFile(ctx, file, use); err != nil && !errors.Is(err, dataset.ErrNoRows) {
+			return err
+		}
+	}
+	return nil
+}
+
+// readFile matches each file to the job's columns by itself, so that the result does not depend on how files are grouped.
+func (fn *sketchShard) readFile(ctx context.Context, file dataset.Part, use func(*dataset.Table) error) error {
+	options := row.Whole(fn.Input)
+	options.Context, options.Threads = ctx, 1 // the runner keeps the cores busy
+	reader, err := file.Open(options)
+	if err != nil {
+		return err
 	}
 	defer reader.Close()
 	if err := reader.Conform(fn.Layout); err != nil {
-		return dataset.Report{}, err
+		return err
 	}
-	if err := reader.Each(use); err != nil {
-		return dataset.Report{}, err
-	}
-	report := reader.Report()
-	for _, warning := range report.Warnings {
+	err = reader.Each(func(batch *dataset.Batch) error {
+		if err := use(batch.Table); err != nil {
+			return fmt.Errorf("%s: %w", file.Path, err)
+		}
+		return nil
+	})
+	for _, warning := range reader.Report().Warnings {
 		log.Warn(ctx, warning)
 	}
-	return report, nil
+	return err
 }

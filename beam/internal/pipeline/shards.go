@@ -1,11 +1,14 @@
 package pipeline
 
 import (
+	"cmp"
+	"context"
 	"fmt"
-	"os"
 	"path/filepath"
+	"sync"
 
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
 const (
@@ -13,38 +16,59 @@ const (
 	shardBytes = 1 << 30
 	// Smaller jobs are cut finer, to keep some workers busy.
 	fewestShards = 64
+	// An object store takes a round trip to tell each size.
+	requestsAtOnce = 32
 )
 
 // Shard is the files that one task reads. A file is never split.
 type Shard struct {
 	Index int
-	Files []string
+	Files []dataset.Part
 }
 
 // Plan lists the files of the inputs, and groups neighbours into shards of similar size.
-func Plan(inputs []string) ([]Shard, error) {
-	var files []string
-	var sizes []int64
+func Plan(ctx context.Context, inputs []string) ([]Shard, error) {
+	var files []dataset.Part
 	for _, input := range inputs {
-		found, err := dataset.Files(input)
+		found, err := dataset.Parts(ctx, input)
 		if err != nil {
 			return nil, err
 		}
-		for _, file := range found {
-			info, err := os.Stat(file)
-			if err != nil || !info.Mode().IsRegular() {
-				return nil, fmt.Errorf("%s is not a file that workers can open", file)
-			}
-			if file, err = filepath.Abs(file); err != nil {
-				return nil, err
-			}
-			files, sizes = append(files, file), append(sizes, info.Size())
-		}
+		files = append(files, found...)
 	}
-	return group(files, sizes), nil
+	sizes, errs := make([]int64, len(files)), make([]error, len(files))
+	var requests sync.WaitGroup
+	for first := range min(requestsAtOnce, len(files)) {
+		requests.Go(func() {
+			for i := first; i < len(files); i += requestsAtOnce {
+				sizes[i], errs[i] = locate(ctx, &files[i])
+			}
+		})
+	}
+	requests.Wait()
+	return group(files, sizes), cmp.Or(errs...)
 }
 
-func group(files []string, sizes []int64) []Shard {
+// locate gives a file the path by which workers find it.
+func locate(ctx context.Context, file *dataset.Part) (size int64, err error) {
+	entry, err := storage.Stat(ctx, file.Path)
+	if file.Path == "-" || err == nil && !entry.Regular {
+		return 0, fmt.Errorf("%s is not a file that workers can open", file.Path)
+	} else if err == nil {
+		file.Path, err = Absolute(file.Path)
+	}
+	return entry.Size, err
+}
+
+// Absolute returns a path that does not depend on the working folder.
+func Absolute(path string) (string, error) {
+	if storage.IsRemote(path) {
+		return path, nil
+	}
+	return filepath.Abs(path)
+}
+
+func group(files []dataset.Part, sizes []int64) []Shard {
 	var total, filled int64
 	for _, size := range sizes {
 		total += size

@@ -24,6 +24,8 @@ func (l *lister) addManaged(f *folder, entries []storage.Entry) (managed bool, e
 		return true, refuseTable(f.path, "Hudi")
 	case has("metadata") && l.isIceberg(f.path):
 		return true, refuseTable(f.path, "Iceberg")
+	case has(storage.StartMark) && !has(storage.SuccessMark):
+		return true, fmt.Errorf("%s: the job that writes these windows has not finished, since there is no %s; a glob reads those that are there", f.path, storage.SuccessMark)
 	case has("dataset_dict.json"):
 		return true, l.addSplits(f)
 	case has("dataset_info.json") && slices.ContainsFunc(entries, isArrowShard):

@@ -16,6 +16,12 @@ import (
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
+// The empty files by which a job marks a folder that it fills file by file. The second is Hadoop's, which schedulers know.
+const (
+	StartMark   = "_STREAMSW_STARTED"
+	SuccessMark = "_SUCCESS"
+)
+
 // An Entry is a file or a folder. A link counts as what it leads to.
 type Entry struct {
 	Name    string // relative to the folder that was listed
