@@ -65,7 +65,7 @@ func TestExactDistanceRefusesBadInput(t *testing.T) {
 }
 
 func BenchmarkClouds(b *testing.B) {
-	for _, size := range [][3]int{{100, 3, 50}, {1000, 3, 50}, {2048, 3, 256}, {10_000, 3, 64}, {10_000, 128, 64}, {100_000, 16, 16}} {
+	for _, size := range [][3]int{{100, 3, 50}, {1000, 3, 50}, {2048, 3, 256}, {10_000, 3, 64}, {100, 128, 256}, {10_000, 128, 64}, {100_000, 16, 16}} {
 		n, dim, count := size[0], size[1], size[2]
 		directions, _ := streamsw.NewDirections(dim, count, streamsw.Random, 1)
 		x, y := gradientCloud(1, n*dim, 0, 1), gradientCloud(2, n*dim, 0, 1)

@@ -9,20 +9,23 @@ import (
 const (
 	// slopeBudget is the number of slopes that a thread holds at once: enough to stay in its cache.
 	slopeBudget = 1 << 15
-	// sumPoints is the number of points in a task of summing.
-	sumPoints = 256
+	// sumPoints is the number of points in a task of summing: whole tiles of the kernel's.
+	sumPoints = 96
 )
 
 // startSums makes room for the gradients, and returns the number of directions in a block.
 func (c *Comparer[T]) startSums() (block int) {
 	batches := max(1, slopeBudget/(c.batch*(c.sides[0].n+c.sides[1].n)))
 	block = min(len(c.distances), c.batch*batches*len(c.workers))
-	reuse.Resize(&c.factors, 2*len(c.distances))
+	if c.width = c.Dim; c.Directions != nil {
+		c.width = reuse.RoundUp(c.Dim, kernel.Lanes[T]())
+		reuse.Resize(&c.panels, block*c.width)
+	}
 	for i := range c.clouds() {
 		s := &c.sides[i]
 		if s.Gradient != nil {
 			reuse.Resize(&s.slopes, block*s.n)
-			clear(reuse.Resize(&s.sums, len(s.Points)))
+			clear(reuse.Resize(&s.sums, s.n*c.width))
 		}
 		if s.WeightGradient != nil {
 			reuse.Resize(&s.potentials, block*s.n)
@@ -32,14 +35,24 @@ func (c *Comparer[T]) startSums() (block int) {
 	return block
 }
 
-// keepSlopes puts one direction's slopes back in the order of the points, and notes what they count for.
-func (c *Comparer[T]) keepSlopes(w *worker[T], l int, sorted [2]*Projection, factor float64) {
-	distance := c.distances[l]
-	share := transport.Power(distance/c.unit, c.Order-1)
+// share is what the derivative of the distance along direction l counts for.
+func (c *Comparer[T]) share(l int) float64 {
+	share := transport.Power(c.distances[l]/c.unit, c.Order-1)
 	if c.Mix != nil {
 		share *= c.Mix[l] * c.Order
 	}
-	c.factors[l], c.factors[len(c.distances)+l] = share*factor, share*distance/c.Order
+	return share
+}
+
+// batchSlopes is a side's slopes for the batch from first.
+func (c *Comparer[T]) batchSlopes(side, first int) []T {
+	return c.sides[side].slopes[(first-c.first)*c.sides[side].n:]
+}
+
+// keepSlopes puts one direction's slopes back in the order of the points. They replace the slicer's values, which are
+// still in the cache.
+func (c *Comparer[T]) keepSlopes(w *worker[T], l int, sorted [2]*Projection, factor float64) {
+	distance, share := c.distances[l], c.share(l)
 	if c.wantsPotentials() {
 		i, j := c.heavier, 1-c.heavier
 		a, b := sorted[i].Function(), sorted[j].Function()
@@ -48,43 +61,74 @@ func (c *Comparer[T]) keepSlopes(w *worker[T], l int, sorted [2]*Projection, fac
 	for i := range c.clouds() {
 		s := &c.sides[i]
 		if s.Gradient != nil {
-			scatter(s.slopes[(l-c.first)*s.n:], w.slopes[i], sorted[i].Order)
+			scatter(w.slicers[i].Values(l), w.slopes[i], sorted[i].Order, share*factor)
 		}
 		if s.WeightGradient != nil {
-			scatter(s.potentials[(l-c.first)*s.n:], w.potentials[i], sorted[i].Order)
+			scatter(s.potentials[(l-c.first)*s.n:], w.potentials[i], sorted[i].Order, share*distance/c.Order)
 		}
 	}
 }
 
 //go:noinline
-func scatter(dst, values []float64, order []uint32) {
+func scatter(dst, values []float64, order []uint32, factor float64) {
 	for r, i := range order[:len(values)] {
-		dst[i] = values[r]
+		dst[i] = values[r] * factor
 	}
 }
 
-// sumSlopes adds the block's slopes times their directions to some points' sums, in the order of the directions.
-func (c *Comparer[T]) sumSlopes(worker, task int) {
-	factors, start := reuse.Resize(&c.workers[worker].factors, c.count), task*sumPoints
-	for i := range c.clouds() {
-		s := &c.sides[i]
-		end := min(start+sumPoints, s.n)
-		switch {
-		case start >= end || s.Gradient == nil:
-		case c.Directions == nil:
-			for j := c.first; j < c.first+c.count; j++ {
-				kernel.Combine(s.sums[j*s.n:][start:end], s.slopes[(j-c.first)*s.n+start:], 0, c.factors[j:j+1])
-			}
-		default:
-			for j := range c.Dim {
-				for l := range factors {
-					factors[l] = c.factors[c.first+l] * c.Directions[(c.first+l)*c.Dim+j]
-				}
-				kernel.Combine(s.sums[j*s.n:][start:end], s.slopes[start:], s.n, factors)
+// interleave turns runs of n values, one after another, into n rows.
+//
+//go:noinline
+func interleave[T kernel.Float](dst []T, runs []float64, n int) {
+	const band = 128 // rows that stay in the nearest cache
+	count := len(runs) / n
+	for start := 0; start < n; start += band {
+		for l := range count {
+			rows := dst[start*count+l:]
+			for i, v := range runs[l*n:][start:min(start+band, n)] {
+				rows[i*count] = T(v)
 			}
 		}
-		if start < end && s.WeightGradient != nil {
-			kernel.Combine(s.weightSum[start:end], s.potentials[start:], s.n, c.factors[len(c.distances)+c.first:][:c.count])
+	}
+}
+
+// packOpposites lays out a batch's directions, negated, for its slopes to be multiplied by.
+func (c *Comparer[T]) packOpposites(first, last int) {
+	lanes, count := kernel.Lanes[T](), last-first
+	panels := c.panels[(first-c.first)*c.width:][:count*c.width]
+	clear(panels[count*(c.width-lanes):])
+	for l := range count {
+		for j := 0; j < c.Dim; j += lanes {
+			item := panels[j*count+l*lanes:][:lanes]
+			for lane, v := range c.Directions[(first+l)*c.Dim:][j:min(j+lanes, c.Dim)] {
+				item[lane] = T(-v)
+			}
+		}
+	}
+}
+
+// sumSlopes adds the block's slopes times their directions to some points' sums, batch after batch.
+func (c *Comparer[T]) sumSlopes(worker, task int) {
+	for i := range c.clouds() {
+		s, start := &c.sides[i], task*sumPoints
+		end := min(start+sumPoints, s.n)
+		for first := c.first; start < end && s.Gradient != nil && first < c.first+c.count; first += c.batch {
+			count := min(c.batch, c.first+c.count-first)
+			slopes, sums := c.batchSlopes(i, first)[start*count:end*count], s.sums[start*c.width:end*c.width]
+			if c.Directions == nil {
+				for r := range end - start {
+					copy(sums[r*c.width+first:], slopes[r*count:][:count])
+				}
+				continue
+			}
+			product := reuse.Resize(&c.workers[worker].scratch, len(sums))
+			kernel.Project(product, slopes, c.panels[(first-c.first)*c.width:][:count*c.width], count)
+			kernel.Subtract(sums, sums, product)
+		}
+		for l := 0; start < end && s.WeightGradient != nil && l < c.count; l++ {
+			for r, potential := range s.potentials[l*s.n:][start:end] {
+				s.weightSum[start+r] += potential
+			}
 		}
 	}
 }
@@ -99,20 +143,23 @@ func (c *Comparer[T]) storeGradients(distance float64) {
 	}
 	for i := range c.clouds() {
 		s := &c.sides[i]
-		for start := 0; s.Gradient != nil && start < s.n; start += sumPoints / 4 {
-			for j := range c.Dim {
-				factor := factor
-				if c.Scale != nil {
-					factor /= c.Scale[j]
-				}
-				for r, sum := range s.sums[j*s.n:][start:min(start+sumPoints/4, s.n)] {
-					s.Gradient[(start+r)*c.Dim+j] = T(sum * factor)
-				}
-			}
+		for r := range len(s.Gradient) / c.Dim {
+			scaleRow(s.Gradient[r*c.Dim:][:c.Dim], s.sums[r*c.width:], factor, c.Scale)
 		}
 		if s.WeightGradient != nil {
 			c.storeWeightGradient(s, factor/c.mass)
 		}
+	}
+}
+
+func scaleRow[T kernel.Float](dst, sums []T, factor float64, scale []float64) {
+	if narrow := T(factor); scale == nil {
+		for j, sum := range sums[:len(dst)] {
+			dst[j] = sum * narrow
+		}
+	}
+	for j, divisor := range scale {
+		dst[j] = T(float64(sums[j]) * factor / divisor)
 	}
 }
 

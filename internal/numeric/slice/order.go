@@ -17,8 +17,7 @@ const keyLanes = kernel.PanelWidth / 2
 
 // order fills sorted with the values of the batch's direction at index, and order with their positions. Ties go by position.
 func (s *Slicer[T]) order(sorted []float64, order []uint32, index int) {
-	// No position fills the mask, or a negative key could become −0 and tie with +0.
-	values, mask := s.values[index*s.n:][:s.n], uint64(1)<<bits.Len(uint(s.n))-1
+	values, mask := s.values[index*s.n:][:s.n], s.mask()
 	if !s.inNetwork(keyLanes) {
 		tag(reuse.Resize(&s.keys, s.n), 1, values, mask)
 		s.sorter.SortKeys(s.keys)
@@ -36,14 +35,24 @@ func (s *Slicer[T]) order(sorted []float64, order []uint32, index int) {
 	untag(sorted, order, s.keys[index%keyLanes:], keyLanes, values, mask)
 }
 
-// position turns a position into a key's last bits and back. Those of a negative key count down.
-func position(key, bits, mask uint64) uint64 { return (bits ^ uint64(int64(key)>>63)) & mask }
+// mask covers a position. None fills it, or a negative key could become −0 and tie with +0.
+func (s *Slicer[T]) mask() uint64 { return 1<<bits.Len(uint(s.n)) - 1 }
+
+// keyOf puts a position in a value's last bits. Those of a negative key count down.
+func keyOf(value float64, position int, mask uint64) float64 {
+	key := math.Float64bits(value + 0) // no −0
+	return math.Float64frombits(key&^mask | (uint64(position)^uint64(int64(key)>>63))&mask)
+}
+
+func positionOf(key float64, mask uint64) int {
+	word := math.Float64bits(key)
+	return int((word ^ uint64(int64(word)>>63)) & mask)
+}
 
 //go:noinline
 func tag(keys []float64, stride int, values []float64, mask uint64) {
 	for i, v := range values {
-		key := math.Float64bits(v + 0) // no −0
-		keys[i*stride] = math.Float64frombits(key&^mask | position(key, uint64(i), mask))
+		keys[i*stride] = keyOf(v, i, mask)
 	}
 }
 
@@ -75,8 +84,7 @@ func gather(sorted []float64, order []uint32, keys []float64, stride int, values
 	rising, top := true, math.Inf(-1)
 	order = order[:len(sorted)]
 	for r := range sorted {
-		key := math.Float64bits(keys[r*stride])
-		i := position(key, key, mask)
+		i := positionOf(keys[r*stride], mask)
 		v := values[i]
 		if v < top {
 			rising = false

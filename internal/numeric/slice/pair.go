@@ -82,7 +82,8 @@ type Comparer[T kernel.Float] struct {
 	// Directions are taken in blocks. Threads share out a block's batches, and then the points to sum the gradients.
 	first, count, batch int
 	unit                float64 // a direction counts in the gradients as (its distance/unit)^(p−1)
-	factors             []float64
+	width               int     // of a point's sums: its columns, padded
+	panels              []T     // see packOpposites
 
 	workers            []worker[T]
 	group              parallel.Group
@@ -91,19 +92,18 @@ type Comparer[T kernel.Float] struct {
 
 type side[T kernel.Float] struct {
 	Side[T]
-	block [1][]T
-	n     int
-	// For the gradients: [direction of the block][point], and their sums over directions, [column][point].
-	slopes, sums          []float64
-	potentials, weightSum []float64
+	block                 [1][]T
+	n                     int
+	slopes, sums          []T       // [batch of the block][point][direction], and [point][column]
+	potentials, weightSum []float64 // [direction of the block][point], and [point]
 }
 
 type worker[T kernel.Float] struct {
 	slicers            [2]Slicer[T]
 	slopes, potentials [2][]float64 // in sorted order
-	target             Projection
+	target, means      Projection
 	metric             Metric
-	factors            []float64
+	scratch            []T
 	stopped            bool
 }
 
@@ -125,8 +125,11 @@ func (c *Comparer[T]) Compare(pair Pair[T]) (float64, error) {
 	}
 	distance := transport.PowerMean(c.distances, c.Order)
 	if c.wantsGradient() {
-		widest := slices.Max(c.distances)
-		if share := transport.Power(widest, c.Order); c.Mix == nil && widest > 0 && !(share > 1e-100 && share < 1e100) {
+		widest, room := slices.Max(c.distances), 1e100
+		if kernel.Lanes[T]() == kernel.PanelWidth {
+			room = 1e20
+		}
+		if share := transport.Power(widest, c.Order); c.Mix == nil && widest > 0 && !(share > 1/room && share < room) {
 			c.unit = widest
 			if err := c.run(); err != nil {
 				return 0, err
@@ -298,32 +301,20 @@ func (c *Comparer[T]) compareBatch(worker, task int) {
 	w.metric.Order, w.metric.OnCircle = c.Order, c.Slicing.Spherical
 	first := c.first + task*c.batch
 	last := min(first+c.batch, c.first+c.count)
-	if c.compareInLanes(w, first, last) {
+	if c.Directions != nil && c.wantsGradient() {
+		c.packOpposites(first, last)
+	}
+	if c.fitsLanes() && c.compareInLanes(w, first, last) {
 		return
 	}
 	for l := first; l < last; l++ {
 		c.compareAlong(w, l)
 	}
-}
-
-// compareInLanes does the commonest job without taking the sorted directions apart, and reports whether it could.
-func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
-	n, lanes := c.sides[0].n, kernel.Lanes[T]()
-	if c.Order != 2 || c.Target != nil || n != c.sides[1].n || !w.slicers[0].sortsItems() || !w.slicers[1].sortsItems() {
-		return false
-	}
-	var sums [kernel.PanelWidth]T
-	for l := first; l < last; l += lanes {
-		count := min(lanes, last-l)
-		kernel.SquaredDistances(sums[:lanes], w.slicers[0].sortedItems(l, count), w.slicers[1].sortedItems(l, count))
-		for lane, sum := range sums[:count] {
-			if !(sum > 1e-25 && sum < 1e35) {
-				return false // the squares may have left the range of T
-			}
-			c.distances[l+lane] = math.Sqrt(float64(sum) / float64(n))
+	for i := range c.clouds() {
+		if c.sides[i].Gradient != nil {
+			interleave(c.batchSlopes(i, first), w.slicers[i].values, c.sides[i].n)
 		}
 	}
-	return true
 }
 
 func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
@@ -334,10 +325,13 @@ func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
 		}
 	}
 	sorted, residual := [2]*Projection{w.slicers[0].Sorted(l), &w.target}, 0.0
-	if c.Target != nil {
-		residual = c.Target.along(&w.target, l, sorted[0], c.Order)
-	} else {
+	switch w.target = (Projection{}); {
+	case c.Target == nil:
 		sorted[1] = w.slicers[1].Sorted(l)
+	case c.Order == 2 && sorted[0].isEven() && !c.wantsPotentials():
+		w.target.Values, residual = c.Target.match(l, c.sides[0].n, &w.means)
+	default:
+		w.target.Pieces = c.Target.functions[l]
 	}
 	distance, factor := w.metric.differentiate(sorted[0], sorted[1], slopes[0], slopes[1])
 	if c.distances[l] = distance; residual > 0 {

@@ -131,6 +131,35 @@ func checkPair(t *testing.T, pair Pair[float64]) {
 	}
 }
 
+// Weights of 1 take a pair out of the lanes.
+func TestLanesAgreeWithOneDirectionAtATime(t *testing.T) {
+	for _, dim := range []int{1, 3, 70} {
+		for _, others := range []int{1, 150, 333} {
+			checkLanes[float32](t, dim, others, 1e-5)
+			checkLanes[float64](t, dim, others, 1e-13)
+		}
+	}
+}
+
+func checkLanes[T float32 | float64](t *testing.T, dim, others int, tolerance float64) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	pair := Pair[T]{Dim: dim, Directions: normals(rng, 75*dim), Order: 2}
+	for k, side := range []*Side[T]{&pair.A, &pair.B} {
+		for i, v := range normals(rng, []int{150, others}[k]*dim) {
+			side.Points = append(side.Points, T(math.Round(4*v)+float64(i%2)*0x1p-48)) // ties, and values that keys cannot tell apart
+		}
+	}
+	var results [2][]T
+	for i := range results {
+		pair.A.Gradient, pair.B.Gradient = make([]T, len(pair.A.Points)), make([]T, len(pair.B.Points))
+		distance, _ := Compare(pair)
+		results[i], pair.A.Weights = slices.Concat([]T{T(distance)}, pair.A.Gradient, pair.B.Gradient), slices.Repeat([]float64{1}, 150)
+	}
+	if results[0][0] == 0 || !slices.EqualFunc(results[0], results[1], func(a, b T) bool { return math.Abs(float64(a-b)) <= tolerance*(0.1+math.Abs(float64(a))) }) {
+		t.Errorf("%T, %d columns, %d others: the results differ", results[0], dim, others)
+	}
+}
+
 func TestCompareIsTheSameOnAnyThreadsAndAllocatesNothing(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	pair := Pair[float64]{A: someSide(rng, 2000, 3, false), B: someSide(rng, 1500, 3, true), Dim: 3, Directions: normals(rng, 3*43), Order: 2, Threads: 3}

@@ -83,13 +83,18 @@ func (m *Metric) Turn() float64 {
 
 // differentiate also gives slopes, as package transport does.
 func (m *Metric) differentiate(a, b *Projection, slopesA, slopesB []float64) (distance, factor float64) {
-	switch matched := a.isEven() && b.isEven() && len(a.Values) == len(b.Values); {
+	even := a.isEven() && b.isEven()
+	switch matched := even && len(a.Values) == len(b.Values); {
 	case matched && m.OnCircle:
 		return m.circle.Matched(a.Values, b.Values, m.Order, slopesA, slopesB)
 	case matched:
 		return transport.Matched(a.Values, b.Values, m.Order, slopesA, slopesB)
 	case m.OnCircle:
 		return m.circle.Between(a.Function(), b.Function(), m.Order, slopesA, slopesB)
+	case even && m.Order == 2:
+		if distance, factor = transport.Euclidean(a.Values, b.Values, slopesA, slopesB); distance > 0 {
+			return distance, factor
+		}
 	}
 	return transport.Between(a.Function(), b.Function(), m.Order, slopesA, slopesB)
 }
@@ -98,11 +103,20 @@ func (m *Metric) differentiate(a, b *Projection, slopesA, slopesB []float64) (di
 func (p *Projection) Means(dst []float64) (size float64) {
 	f, n := p.Function(), float64(len(dst))
 	i, start, from := 0, 0.0, 0.0
-	for r := range dst {
-		end := float64(r+1) / n
+	for r := 0; r < len(dst); r++ {
 		for f[i].Rank <= from {
 			start, i = f[i].Rank, i+1
 		}
+		// Within a piece, the means rise by equal steps.
+		if within := min(int(f[i].Rank*n), len(dst)) - r - 1; within > 1 {
+			first, rise := transport.At(f[i], start, (float64(r)+0.5)/n), (f[i].High-f[i].Low)/((f[i].Rank-start)*n)
+			for k := range dst[r : r+within] {
+				dst[r+k] = first + float64(k)*rise
+			}
+			r += within
+			from = float64(r) / n
+		}
+		end := float64(r+1) / n
 		// Sums about the first value are exact for an interval with one value, however far that lies from zero.
 		first, sum := transport.At(f[i], start, from), 0.0
 		for {

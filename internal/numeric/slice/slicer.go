@@ -84,7 +84,8 @@ type Slicer[T kernel.Float] struct {
 	first, count    int       // the directions in values
 	values          []float64 // [direction][point]
 	origins, panels []T       // the origin once for each row of a chunk; the directions
-	centred, items  []T
+	centred, tile   []T
+	items           []T // [group of directions][point][lane]
 	starts          []int
 	keys            []float64
 	keyed           int // the first of the directions whose sorted keys lie side by side in keys, or -1
@@ -180,34 +181,24 @@ func (s *Slicer[T]) project(first int) {
 	case s.directions.Slicing.Spherical:
 		width := s.pack(2*first, 2*s.count)
 		s.eachChunk(func(rows []T, start, count int) {
-			kernel.Project(reuse.Resize(&s.items, count*width), rows, s.panels, s.directions.terms())
+			kernel.Project(reuse.Resize(&s.tile, count*width), rows, s.panels, s.directions.terms())
 			for l := range s.count {
-				angles(s.values[l*s.n+start:][:count], s.items[2*l:], width)
+				angles(s.values[l*s.n+start:][:count], s.tile[2*l:], width)
 			}
 		})
 	case s.sortsItems():
+		s.projectItems(first, s.count)
 		for l := 0; l < s.count; l += lanes {
-			count := min(lanes, s.count-l)
-			transpose(s.values[l*s.n:], s.n, s.sortedItems(first+l, count), lanes, count, s.n)
+			kernel.Sort(s.group(l / lanes))
+			transpose(s.values[l*s.n:], s.n, s.group(l/lanes), lanes, min(lanes, s.count-l), s.n)
 		}
 	default:
 		width := s.pack(first, s.count)
 		s.eachChunk(func(rows []T, start, count int) {
-			kernel.Project(reuse.Resize(&s.items, count*width), rows, s.panels, s.directions.terms())
-			transpose(s.values[start:], s.n, s.items, width, s.count, count)
+			kernel.Project(reuse.Resize(&s.tile, count*width), rows, s.panels, s.directions.terms())
+			transpose(s.values[start:], s.n, s.tile, width, s.count, count)
 		})
 	}
-}
-
-// sortedItems returns the sorted projections on up to an item's worth of directions, side by side.
-func (s *Slicer[T]) sortedItems(first, count int) []T {
-	lanes := s.pack(first, count)
-	items := reuse.Resize(&s.items, s.n*lanes)
-	s.eachChunk(func(rows []T, start, _ int) {
-		kernel.Project(items[start*lanes:], rows, s.panels, s.directions.terms())
-	})
-	kernel.Sort(items)
-	return items
 }
 
 // pack lays vectors out in s.panels, and returns their number with the padding.

@@ -15,31 +15,33 @@ type Target struct {
 // A match is what a function looks like to n points of equal weight when p is 2. Their squared distance is then that
 // to its means over n equal intervals of rank, plus the square of a residual that no move can change.
 type match struct {
-	means    []float64
+	n        int
+	means    []float64 // nil beyond the budget
 	residual float64
 }
 
-// matchBudget caps the number of means that are kept, at 128 MB.
-const matchBudget = 1 << 24
+// matchBudget caps the number of means that are kept, at 32 MB. More are made faster than they are fetched.
+const matchBudget = 1 << 22
 
 // NewTarget keeps functions.
 func NewTarget(functions [][]quantile.Piece) *Target {
 	return &Target{functions, make([]match, len(functions))}
 }
 
-// along sets dst to what the points are to be compared with along direction l, and returns any residual.
-func (t *Target) along(dst *Projection, l int, points *Projection, order float64) (residual float64) {
-	n, m := len(points.Values), &t.matches[l]
-	*dst = Projection{Pieces: t.functions[l]}
-	if order != 2 || !points.isEven() || l >= matchBudget/n {
-		return 0
+// match returns the means and the residual along direction l. The means may be in scratch.
+func (t *Target) match(l, n int, scratch *Projection) (means []float64, residual float64) {
+	m := &t.matches[l]
+	if m.n == n && m.means != nil {
+		return m.means, m.residual
 	}
-	if len(m.means) != n {
-		dst.Means(reuse.Resize(&m.means, n))
-		steps := Projection{Values: m.means, Pieces: points.Pieces[:0]}
-		m.residual, _ = transport.Between(steps.Function(), dst.Pieces, 2, nil, nil)
-		points.Pieces = steps.Pieces[:0]
+	means = reuse.Resize(&scratch.Values, n)
+	(&Projection{Pieces: t.functions[l]}).Means(means)
+	if m.n != n {
+		scratch.Pieces = scratch.Pieces[:0]
+		*m = match{n: n}
+		if m.residual, _ = transport.Between(scratch.Function(), t.functions[l], 2, nil, nil); l < matchBudget/n {
+			m.means = append(m.means, means...)
+		}
 	}
-	*dst = Projection{Values: m.means}
-	return m.residual
+	return means, m.residual
 }

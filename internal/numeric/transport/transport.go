@@ -26,11 +26,8 @@ func Between[P ~Piece](a, b []P, p float64, slopesA, slopesB []float64) (distanc
 func Matched(a, b []float64, p float64, slopesA, slopesB []float64) (distance, factor float64) {
 	n := float64(len(a))
 	if p == 2 {
-		if sum := kernel.SquaredDistance(a, b); sum > leastCost && sum < mostCost {
-			kernel.Subtract(slopesA, a, b)
-			kernel.Subtract(slopesB, b, a)
-			distance = math.Sqrt(sum / n)
-			return distance, 1 / (distance * n)
+		if distance, factor = Euclidean(a, b, slopesA, slopesB); distance > 0 {
+			return distance, factor
 		}
 	}
 	distance, factor = inUnits(max(a[len(a)-1]-b[0], b[len(b)-1]-a[0]), p, func(perUnit float64) (cost, widest float64) {
