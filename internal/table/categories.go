@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/internal/summary/category"
@@ -38,9 +39,9 @@ func categoriesOf(ref, cur *Column, test shareTest) (list []Category) {
 			})
 		}
 	}
-	// Shares would tell which side a rare value is on, and pooling in their order would gather one side's.
+	// Shares, or the names of ids, would tell which side a rare value is on, and pooling would then gather one side's.
 	slices.SortFunc(list, func(a, b Category) int {
-		return cmp.Or(cmp.Compare(rowsOf(b.rows), rowsOf(a.rows)), cmp.Compare(a.Value, b.Value))
+		return cmp.Or(cmp.Compare(rowsOf(b.rows), rowsOf(a.rows)), cmp.Compare(category.Hash(a.Value), category.Hash(b.Value)))
 	})
 	return list
 }
@@ -88,38 +89,46 @@ func testCategories(ref, cur *Column, list []Category, test shareTest) (found Te
 
 const batchLabel = "a batch's label"
 
-var idName = regexp.MustCompile(`(?i:(^|[^a-z])(id|uuid|guid)$)|[a-z]I[dD]$`)
+// idName matches the names of columns whose values come and go.
+var idName = regexp.MustCompile(`(?i:(^|[^a-z])(id|uu?id|guid|key|token|hash|ip|url|e-?mail|user|username|customer|visitor|account|device|session|order|ticket)$)|[a-z]I[dD]$`)
 
-// whyNoCategory says why the values of two text columns are not to be compared, or returns "".
+// whyNoCategory says why the values of two text columns are not to be compared, or returns "". A column in which one
+// value is common on either side is always compared, as ids that turn into "unknown" are a change.
 func whyNoCategory(ref, cur *Column, list []Category) string {
-	const many = 100
-	var shared [2]float64
-	heaviest := 0.0
+	const several, many, commonShare, commonRows = 20, 100, 0.05, 10
+	var shared float64
+	common, coded := false, 0
 	for _, c := range list {
 		if c.rows[0].Rows > 0 && c.rows[1].Rows > 0 {
-			shared = [2]float64{shared[0] + c.Shares[0], shared[1] + c.Shares[1]}
+			shared += (c.Shares[0] + c.Shares[1]) / 2
 		}
-		heaviest = max(heaviest, c.Shares[0], c.Shares[1])
+		for i, share := range c.Shares {
+			common = common || share > commonShare && c.rows[i].Rows >= commonRows
+		}
+		if strings.ContainsAny(c.Value, "0123456789") {
+			coded++
+		}
 	}
 	var both category.Counts
 	both.Merge(ref.Categories)
 	both.Merge(cur.Categories)
 	a, b, all := ref.Categories.Distinct(), cur.Categories.Distinct(), both.Distinct()
 	rowsA, rowsB := float64(ref.Texts.Rows), float64(cur.Texts.Rows)
-	uniqueness, exact := min(a/rowsA, b/rowsB), ref.Categories.IsExact() && cur.Categories.IsExact()
+	uniqueness, disjoint := min(a/rowsA, b/rowsB), shared < 0.1
+	if !ref.Categories.IsExact() || !cur.Categories.IsExact() {
+		disjoint = all > 0.85*(a+b) && 4*min(a, b) > max(a, b)
+	}
 	switch {
 	case ref.Encoded || cur.Encoded:
 		return ""
-	case shared[0] == 0 && (ref.Partition || cur.Partition || a == 1 && b == 1):
+	case shared == 0 && (ref.Partition || cur.Partition || a == 1 && b == 1):
 		return batchLabel
-	case ref.Partition || cur.Partition:
+	case ref.Partition || cur.Partition || common:
 		return ""
-	case uniqueness > 0.5 && all > (rowsA+rowsB)/2, uniqueness > 0.8 && min(a, b) >= 20:
+	case uniqueness > 0.5 && all > (rowsA+rowsB)/2, uniqueness > 0.8 && min(a, b) >= several:
 		return "ids or free text"
-	case min(a, b) < many || heaviest > 0.05:
-		return ""
-	// Such as those of sessions, each of which has several rows.
-	case idName.MatchString(ref.Name), exact && max(shared[0], shared[1]) < 0.1, !exact && all > 0.85*(a+b) && 4*min(a, b) > max(a, b):
+	// Such as those of sessions, each of which has several rows. Names that were all respelt are a change.
+	case max(a, b) >= many && idName.MatchString(ref.Name), disjoint && min(a, b) >= several && (2*coded > len(list) || uniqueness > 0.2):
 		return "ids"
 	}
 	return ""

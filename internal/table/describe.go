@@ -87,7 +87,8 @@ func (p *Pair) MostChanged(most int) []Category {
 
 func (p *Pair) describeCategories() string {
 	var best Category
-	bestGap, fresh, freshShare := 0.0, 0, 0.0
+	var fresh []Category
+	bestGap, freshShare, goneShare := 0.0, 0.0, 0.0
 	for _, c := range p.Categories {
 		// Of two values that trade places, the one that grows is the news.
 		gap := math.Sqrt(c.Shares[1]) - math.Sqrt(c.Shares[0])
@@ -95,20 +96,17 @@ func (p *Pair) describeCategories() string {
 			best, bestGap = c, gap
 		}
 		if c.Absent[0] {
-			fresh, freshShare = fresh+1, freshShare+c.Shares[1]
-		}
-	}
-	was, now := show.Shares(best.Shares[0], best.Shares[1])
-	goneShare := 0.0
-	for _, c := range p.Categories {
-		if c.Absent[1] {
+			fresh, freshShare = append(fresh, c), freshShare+c.Shares[1]
+		} else if c.Absent[1] {
 			goneShare += c.Shares[0]
 		}
 	}
-	switch {
-	case fresh > 1 && freshShare > 2*goneShare && freshShare > 1.5*math.Abs(best.Shares[1]-best.Shares[0]):
-		_, share := show.Shares(0, min(freshShare, 1))
-		return fmt.Sprintf("%s make up %s", show.Plural(fresh, "new value"), share)
+	was, now := show.Shares(best.Shares[0], best.Shares[1])
+	// Rare values come and go by chance, as many one way as the other.
+	switch gain := best.Shares[1] - best.Shares[0]; {
+	case len(fresh) > 1 && (freshShare > 2*goneShare || freshShare > 0.9) && freshShare > max(1.5*gain, -gain/2):
+		_, share := show.Shares(0, min(freshShare+1e-12, 1))
+		return fmt.Sprintf("%s, such as %s, make up %s", show.Plural(len(fresh), "new value"), quoted(fresh[0].Value), share)
 	case bestGap == 0 || best.PValue*float64(len(p.Categories)) > 0.5:
 		return "the shares of its values changed"
 	case best.Absent[0]:
@@ -124,7 +122,7 @@ func (p *Pair) describeValues() string {
 	ref, cur := p.Sides[0].Values(), p.Sides[1].Values()
 	a, b := p.Sides[0].Stats(), p.Sides[1].Stats()
 	if steps := Steps(ref); ref.Len() > 0 && cur.Len() > 0 && (steps == nil || len(steps) > fewValues) {
-		if words := describeQuantiles(ref, cur); words != "" {
+		if words := describeQuantiles(ref, cur, float64(min(p.Sides[0].Numbers.Rows, p.Sides[1].Numbers.Rows))); words != "" {
 			return words
 		}
 	}
@@ -143,7 +141,8 @@ func figures(name string, before, after float64) string {
 }
 
 // describeQuantiles names the quantile that moved most beside what chance would do, and prefers the median.
-func describeQuantiles(ref, cur quantile.Func) string {
+func describeQuantiles(ref, cur quantile.Func, rows float64) string {
+	const fewestRows, plainShift = 10, 0.3
 	type candidate struct {
 		name         string
 		rank, favour float64
@@ -151,7 +150,7 @@ func describeQuantiles(ref, cur quantile.Func) string {
 	moved := func(rank float64) float64 {
 		a, b := ref.At(rank), cur.At(rank)
 		between := a/2 + b/2
-		if a == b {
+		if a == b || rank != 0.5 && min(rank, 1-rank)*rows < fewestRows {
 			return 0
 		}
 		return (ref.CDF(between) - cur.CDF(between)) / math.Sqrt(rank*(1-rank))
@@ -159,11 +158,13 @@ func describeQuantiles(ref, cur quantile.Func) string {
 	score := func(c candidate) float64 { return math.Abs(moved(c.rank)) * c.favour }
 	best := slices.MaxFunc([]candidate{
 		{"median", 0.5, 2}, {"90th percentile", 0.9, 1}, {"10th percentile", 0.1, 1}, {"upper quartile", 0.75, 0.9}, {"lower quartile", 0.25, 0.9},
-		{"99th percentile", 0.99, 0.7}, {"1st percentile", 0.01, 0.7}, {"99.9th percentile", 0.999, 0.5}, {"0.1st percentile", 0.001, 0.5},
+		{"99th percentile", 0.99, 0.7}, {"1st percentile", 0.01, 0.7}, {"99.9th percentile", 0.999, 0.5},
 	}, func(a, b candidate) int { return cmp.Compare(score(a), score(b)) })
 	switch low, high := moved(0.1), moved(0.9); {
 	case score(best) == 0:
 		return ""
+	case math.Abs(moved(0.5)) > max(plainShift, 6/math.Sqrt(rows)):
+		return figures("median", ref.At(0.5), cur.At(0.5))
 	case best.rank != 0.5 && low*high < 0 && min(math.Abs(low), math.Abs(high)) > score(best)/3:
 		lowWas, lowNow := show.Apart(ref.At(0.1), cur.At(0.1))
 		highWas, highNow := show.Apart(ref.At(0.9), cur.At(0.9))

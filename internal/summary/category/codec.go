@@ -8,6 +8,7 @@ func (c *Counts) Encode(w *wire.Writer) {
 		c = new(c.Clone())
 		c.keep(mostStored)
 	}
+	w.Weight(float64(c.repeats))
 	w.Count(len(c.values))
 	for _, v := range c.Values() {
 		w.Text(v.Text)
@@ -25,6 +26,7 @@ func (c *Counts) Encode(w *wire.Writer) {
 
 // Decode reads what Encode wrote. A failure is left in r.
 func Decode(r *wire.Reader) (c Counts) {
+	c.repeats = int64(min(r.Weight(), 1<<53))
 	for range r.Count(8) {
 		v := Value{r.Text(), DecodeTally(r), r.Weight()}
 		_, repeated := c.places[v.Text]

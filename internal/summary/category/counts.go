@@ -35,6 +35,9 @@ type Counts struct {
 	// buckets is nil until a value is dropped.
 	buckets *[Buckets]bucket
 	slack   float64
+	// repeats counts the rows that have the value of the row before, whose place is previous-1.
+	repeats  int64
+	previous int
 }
 
 // A Value is one value and its rows.
@@ -64,6 +67,10 @@ func (c *Counts) Add(text []byte, weight float64) {
 		place = c.insert(Value{Text: string(text), Missed: c.slack})
 	}
 	c.values[place].Count(weight)
+	if c.previous == place+1 {
+		c.repeats++
+	}
+	c.previous = place + 1
 }
 
 func shorten(text []byte) []byte {
@@ -97,7 +104,7 @@ func (c *Counts) keep(most int) {
 	}
 	slices.Sort(bounds)
 	limit, all := bounds[len(bounds)-most-1], c.values
-	c.values, c.slack = c.values[:0], max(c.slack, limit)
+	c.values, c.slack, c.previous = c.values[:0], max(c.slack, limit), 0
 	clear(c.places)
 	for _, v := range all {
 		if v.Weight+v.Missed > limit {
@@ -141,7 +148,7 @@ func (c *Counts) Merge(other *Counts) {
 		c.values[place].Add(v.Tally)
 		c.values[place].Missed += v.Missed
 	}
-	c.slack += other.slack
+	c.slack, c.repeats = c.slack+other.slack, c.repeats+other.repeats
 	if other.buckets != nil {
 		c.buckets = cmp.Or(c.buckets, new([Buckets]bucket))
 		for i, b := range other.buckets {
@@ -154,7 +161,8 @@ func (c *Counts) Merge(other *Counts) {
 
 // Clone returns an independent copy.
 func (c *Counts) Clone() Counts {
-	clone := Counts{slices.Clone(c.values), maps.Clone(c.places), nil, c.slack}
+	clone := *c
+	clone.values, clone.places = slices.Clone(c.values), maps.Clone(c.places)
 	if c.buckets != nil {
 		clone.buckets = new(*c.buckets)
 	}
@@ -178,6 +186,24 @@ func (c *Counts) Find(text string) Value {
 	}
 	return Value{Text: text, Missed: c.slack}
 }
+
+// Span estimates how many consecutive rows are worth one independent row, from how much more often than by chance a
+// value follows itself. It is 1 unless that is plain.
+func (c *Counts) Span() float64 {
+	const plain = 5 // standard errors
+	rows, chance := float64(Sum(c.ByBucket()...).Rows), 0.0
+	for _, v := range c.values {
+		chance += float64(v.Rows) / rows * (float64(v.Rows) / rows)
+	}
+	correlation := (float64(c.repeats)/rows - chance) / (1 - chance)
+	if !(correlation > max(plain/math.Sqrt(rows), 0.05)) {
+		return 1
+	}
+	return min((1+correlation)/max(1-correlation, 0), rows)
+}
+
+// Hash is a function of a value that looks random.
+func Hash(text string) uint64 { return hash(text) }
 
 // ByBucket returns the exact rows of each of the [Buckets].
 func (c *Counts) ByBucket() []Tally {
