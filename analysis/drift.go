@@ -48,6 +48,7 @@ func (o DriftOptions) test() (test driftTest, err error) {
 		test.columns.Ignore[at] = true
 	}
 	test.columns.Block, test.ownUnits = test.Block, o.Scale == source.None
+	test.columns.Excluded = func(name string) bool { return job.Excludes(o.Read, name) }
 	test.Order, err = orderOf(o.Order)
 	return test, err
 }
@@ -109,6 +110,9 @@ func planComparison(r *job.Run, inputs []*job.Input) (sketches [2]*streamsw.Sket
 	model := job.FirstStored(inputs)
 	if model == nil {
 		r.Scale = cmp.Or(r.Scale, source.Standard)
+	}
+	if r.Read.Table {
+		r.ReadProjected(inputs...)
 	}
 	var options streamsw.Options
 	if ref, cur := inputs[0].Stored, inputs[1].Stored; r.Read.Table && ref != nil && cur != nil && otherColumns(ref, cur) {

@@ -121,8 +121,20 @@ func (r *DriftResult) addColumn(t driftTest, p *table.Pair, distances map[int]fl
 	if p.LeftOut == "" || c.Moved {
 		r.ByColumn = append(r.ByColumn, c)
 	}
+	if slices.Contains(c.Changes, Categories) {
+		r.allowForRuns(max(p.Sides[0].Categories.Span(), p.Sides[1].Categories.Span()))
+	}
 	if t.columns.Ignore[table.Missing] && c.MissingPValue <= r.Alpha {
 		r.ignoredBlanks = append(r.ignoredBlanks, p.Name)
+	}
+}
+
+// allowForRuns suggests a block for categories of which span rows in a run are worth one.
+func (r *DriftResult) allowForRuns(span float64) {
+	const negligible = 1.2
+	round := math.Pow(10, math.Floor(math.Log10(span)))
+	if block := int(math.Ceil(span/round) * round); span > negligible*float64(r.Block) && (r.SuggestedBlock == nil || *r.SuggestedBlock < block) {
+		r.SuggestedBlock = &block
 	}
 }
 

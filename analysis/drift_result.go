@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/job"
@@ -89,7 +90,8 @@ func newDriftResult(found drift.Result, test driftTest, sketches [2]*streamsw.Sk
 	}
 	names := job.SketchColumnNames(ref)
 	for _, j := range slices.Sorted(maps.Keys(test.columns.Unmeasured)) {
-		r.unmeasured = append(r.unmeasured, names[j])
+		source, _ := dataset.SourceColumn(names[j])
+		r.unmeasured = slices.Compact(append(r.unmeasured, source))
 	}
 	if d := found.Direction; d != nil {
 		r.Direction = &Direction{Distance: d.Distance, Columns: names, Vector: d.Vector, Along: [2]quantile.Func{d.Reference, d.Current}}

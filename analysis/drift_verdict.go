@@ -47,7 +47,7 @@ func (t *driftTest) start(sketches [2]*streamsw.Sketch, layouts ...dataset.Layou
 		return nil, nil
 	}
 	if !t.columns.OnlyJoint() {
-		t.columns.Unmeasured = table.Unmeasured(layouts...)
+		t.columns.Unmeasured = table.Unmeasured(t.columns.Excluded, layouts...)
 	}
 	if ref == cur {
 		cur = ref.Clone()

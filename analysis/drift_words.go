@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/table"
@@ -98,13 +99,20 @@ func (r *DriftResult) warnOfSketches(run *job.Run) {
 		}
 		run.Note("%s %s, so only complete rows of numbers, and their blanks, are compared; sketch its data again for the rest", older, job.OnlyNumbers)
 	}
+	if looksCounted := func(s *streamsw.Sketch) bool {
+		return s.Weight() >= 2*float64(s.Rows()) && s.Weight() == math.Floor(s.Weight())
+	}; !r.Drift &&
+		ref.Rows() > 0 && looksCounted(ref) && looksCounted(cur) {
+		run.Doubt("each row is one observation whatever its weight; if the weights count repeated rows, as in a histogram, the test misses changes that those rows would show")
+	}
 	switch {
 	case otherColumns(ref, cur):
 		run.Doubt("the sketches project different columns, so each column is compared alone, and there is no distance; "+
 			"to compare how columns vary together too, sketch the second's data with `Like` %s", r.Names[0])
 	case math.IsNaN(r.Distance):
 	case r.unmeasured != nil:
-		run.Note("the distance counts %s, though the verdict does not; `Exclude` leaves columns out of both", show.Quoted(r.unmeasured))
+		run.Note("the distance takes %s for measurements, which the verdict does not; `Exclude` leaves columns out of it where rows are read or sketched",
+			show.Quoted(r.unmeasured))
 	default:
 		run.WarnOfDominantColumn(ref, cur)
 	}

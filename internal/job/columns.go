@@ -92,7 +92,7 @@ func projectMeasurements(inputs []*Input) error {
 	for _, in := range inputs {
 		layouts = append(layouts, in.Layout())
 	}
-	want, unmeasured := layouts[0], table.Unmeasured(layouts...)
+	want, unmeasured := layouts[0], table.Unmeasured(nil, layouts...)
 	want.Columns, want.Fields, want.Subset = nil, nil, true
 	for j, name := range layouts[0].Columns {
 		if unmeasured[j] == "" {
@@ -119,6 +119,32 @@ func selects(selector, name string, j int, byPosition bool) bool {
 	}
 	first, last, ok := positions(selector)
 	return byPosition && ok && first <= j+1 && j+1 <= last
+}
+
+// Excludes reports whether options leave out the column of that name. Columns that they give by number are not known here.
+func Excludes(read dataset.Options, name string) bool {
+	picks := func(selector string) bool { return selects(selector, name, 0, false) }
+	chosen := slices.Concat(read.Columns, read.Categorical)
+	return slices.ContainsFunc(read.Exclude, picks) ||
+		len(read.Columns) > 0 && !slices.ContainsFunc(chosen, IsPositions) && !slices.ContainsFunc(chosen, picks)
+}
+
+// ReadProjected changes the run's options so that rows keep the columns that stored sketches project, even if those are
+// excluded by name. The caller then passes over them itself.
+func (r *Run) ReadProjected(inputs ...*Input) {
+	for _, in := range inputs {
+		if in.Stored == nil {
+			continue
+		}
+		for _, name := range in.Layout().Columns {
+			if source, _ := dataset.SourceColumn(name); Excludes(r.Read, source) {
+				r.Read.Exclude = slices.DeleteFunc(slices.Clone(r.Read.Exclude), func(selector string) bool { return selects(selector, source, 0, false) })
+				if Excludes(r.Read, source) {
+					r.Read.Columns = append(slices.Clip(r.Read.Columns), source)
+				}
+			}
+		}
+	}
 }
 
 // Selected returns the columns of a sketch that an entry of Columns or Exclude stands for.

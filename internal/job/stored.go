@@ -96,7 +96,8 @@ func (in *Input) CheckColumnOptions(read dataset.Options, besideRows bool) error
 	}
 	if layout.Columns != nil || !besideRows {
 		for _, selector := range read.Columns {
-			if (!besideRows || !IsPositions(selector)) && len(Selected(selector, names)) == 0 {
+			inTable := read.Table && slices.ContainsFunc(layout.Fields, func(f dataset.Field) bool { return SameName(f.Name, selector) })
+			if (!besideRows || !IsPositions(selector)) && len(Selected(selector, names)) == 0 && !inTable {
 				return NoSuchColumn(in, selector)
 			}
 		}

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/streamsw/streamsw"
@@ -44,6 +45,8 @@ type Options struct {
 	Block int
 	// Ignore says which changes stay out of the verdict. They are tested all the same.
 	Ignore [changes]bool
+	// Excluded reports whether the user has left a column out. It may be nil.
+	Excluded func(name string) bool
 	// Unmeasured is the result of [Unmeasured].
 	Unmeasured map[int]string
 	// Joint says that the sketches' complete rows are tested together, but for the unmeasured columns.
@@ -63,7 +66,7 @@ func (o Options) InJoint(p *Pair) bool {
 // Compare tests each column of two sketches' tables alone. Numbers are tested only where the joint test does not see
 // all of them.
 func Compare(ref, cur *streamsw.Sketch, opts Options) []*Pair {
-	pairs := Pairs(ref, cur)
+	pairs := slices.DeleteFunc(Pairs(ref, cur), func(p *Pair) bool { return opts.Excluded != nil && !opts.InJoint(p) && opts.Excluded(p.Name) })
 	parallel.For(ref.Options().Threads, len(pairs), func(_, i int) {
 		switch p := pairs[i]; {
 		case p.Sides[0] == nil:

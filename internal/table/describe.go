@@ -104,7 +104,7 @@ func (p *Pair) describeCategories() string {
 	was, now := show.Shares(best.Shares[0], best.Shares[1])
 	// Rare values come and go by chance, as many one way as the other.
 	switch gain := best.Shares[1] - best.Shares[0]; {
-	case len(fresh) > 1 && (freshShare > 2*goneShare || freshShare > 0.9) && freshShare > max(1.5*gain, -gain/2):
+	case len(fresh) > 1 && fresh[0].Shares[1] < 10*fresh[1].Shares[1] && (freshShare > 2*goneShare || freshShare > 0.9) && freshShare > max(gain, -gain/2):
 		_, share := show.Shares(0, min(freshShare+1e-12, 1))
 		return fmt.Sprintf("%s, such as %s, make up %s", show.Plural(len(fresh), "new value"), quoted(fresh[0].Value), share)
 	case bestGap == 0 || best.PValue*float64(len(p.Categories)) > 0.5:

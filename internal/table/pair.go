@@ -68,12 +68,16 @@ func Pairs(ref, cur *streamsw.Sketch) (pairs []*Pair) {
 }
 
 // Unmeasured returns, by their place among the values, the columns that either of two matched layouts takes for an id
-// or a clock, and the reasons. It finds none if nothing else would be left.
-func Unmeasured(layouts ...dataset.Layout) map[int]string {
+// or a clock, and the reasons. It is nil if nothing else would be left. It also has those that are excluded, if that
+// function is not nil.
+func Unmeasured(excluded func(name string) bool, layouts ...dataset.Layout) map[int]string {
 	reasons, others := map[int]string{}, false
 	for _, layout := range layouts {
 		places := make(map[string]int, len(layout.Columns))
 		for j, name := range layout.Columns {
+			if source, _ := dataset.SourceColumn(name); excluded != nil && excluded(source) {
+				reasons[j], others = "excluded", true
+			}
 			places[name] = j
 		}
 		for _, f := range layout.Fields {

@@ -1,0 +1,201 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/source"
+)
+
+// cells gives each column's cell in a row. A nil function takes the column out.
+type cells map[string]func(r *rand.Rand, row int) any
+
+func oneOf(values ...any) func(*rand.Rand, int) any {
+	return func(r *rand.Rand, _ int) any { return values[r.IntN(len(values))] }
+}
+
+func normal(mean float64) func(*rand.Rand, int) any {
+	return func(r *rand.Rand, _ int) any { return math.Round(1000*(mean+r.NormFloat64())) / 1000 }
+}
+
+// every replaces each n-th cell.
+func every(n int, cell any, others func(*rand.Rand, int) any) func(*rand.Rand, int) any {
+	return func(r *rand.Rand, row int) any {
+		if row%n == 0 {
+			return cell
+		}
+		return others(r, row)
+	}
+}
+
+func serial(format string, repeats int) func(*rand.Rand, int) any {
+	return func(_ *rand.Rand, row int) any { return fmt.Sprintf(format, row/repeats) }
+}
+
+const orderRows = 600
+
+// orders returns the CSV of a day's orders, with some columns replaced.
+func orders(day int, replaced cells) func() source.Source {
+	columns := cells{
+		"id": serial("%d", 1), "order": serial("ord-%06d", 1), "session": serial("s%d", 10), "batch": oneOf(fmt.Sprint("day ", day)),
+		"placed": oneOf(fmt.Sprintf("2025-01-%02d", day+1)), "region": oneOf("EU", "NA", "APAC"), "price": every(10, "", normal(20)), "mass": normal(10),
+	}
+	var names []string
+	for name, cell := range replaced {
+		columns[name] = cell
+	}
+	for name, cell := range columns {
+		if cell != nil {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	text := strings.Join(names, ",") + "\n"
+	r := rand.New(rand.NewPCG(uint64(day), 1))
+	for row := range orderRows {
+		var line []string
+		for _, name := range names {
+			line = append(line, fmt.Sprint(columns[name](r, day*orderRows+row)))
+		}
+		text += strings.Join(line, ",") + "\n"
+	}
+	return func() source.Source { return source.Source{Name: "orders.csv", Reader: strings.NewReader(text)} }
+}
+
+var fewDirections = source.Options{Projections: 4}
+
+func stored(t *testing.T, rows source.Source, like *source.Source) source.Source {
+	t.Helper()
+	made, err := Sketch(t.Context(), rows, SketchOptions{Options: fewDirections, Like: like})
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := made.Sketch.MarshalBinary()
+	sketch := new(streamsw.Sketch)
+	if err != nil || sketch.UnmarshalBinary(data) != nil {
+		t.Fatal("the sketch does not survive its file", err)
+	}
+	return source.Source{Sketch: sketch}
+}
+
+func mustDrift(t *testing.T, ref, cur source.Source, opts DriftOptions) *DriftResult {
+	t.Helper()
+	opts.Projections, opts.Alpha = fewDirections.Projections, 0.01
+	result, err := Drift(t.Context(), ref, cur, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func findings(r *DriftResult) (text string) {
+	for _, c := range r.ByColumn {
+		if c.Moved {
+			text += fmt.Sprintf("%s %v %s\n", c.Name, c.Changes, c.Description)
+		}
+	}
+	return text
+}
+
+func TestVerdictOnTables(t *testing.T) {
+	before := orders(0, nil)
+	ref := stored(t, before(), nil)
+	for want, replaced := range map[string]cells{
+		"": nil,
+		"price [missing] blank in 100% of rows, was 10%":             {"price": oneOf("")},
+		"mass [missing] blank in 25% of rows, was 0%":                {"mass": every(4, "?", normal(10))},
+		"placed [missing] blank in 100% of rows":                     {"placed": oneOf("")},
+		"price [values] median 2":                                    {"price": every(10, "", normal(21))},
+		`mass [schema] now text such as "9 kg", was numbers`:         {"mass": oneOf("9 kg", "9 kg", "10 kg")},
+		`mass [schema] text such as "heavy" in 20% of cells, was 0%`: {"mass": every(5, "heavy", normal(10))},
+		"mass [schema] the column is gone":                           {"mass": nil},
+		"tax [schema] a new column":                                  {"tax": normal(0)},
+		`region [categories] "NA" makes up`:                          {"region": oneOf("EU", "NA", "NA", "NA", "APAC")},
+		`region [categories] the new value "SA" makes up 10%`:        {"region": every(10, "SA", oneOf("EU", "NA", "APAC"))},
+		`region [categories] 3 new values, such as`:                  {"region": oneOf("eu", "na", "apac")},
+		`"unknown" makes up 50%`:                                     {"order": every(2, "unknown", serial("ord-%06d", 1))},
+	} {
+		after := orders(1, replaced)
+		for how, sides := range map[string][2]source.Source{
+			"rows": {before(), after()}, "mixed": {ref, after()}, "sketches": {ref, stored(t, after(), &ref)}, "unlike sketches": {ref, stored(t, after(), nil)},
+		} {
+			result := mustDrift(t, sides[0], sides[1], DriftOptions{})
+			if got := findings(result); result.Drift != (want != "") || !strings.Contains(got, want) || len(result.Moved()) > 1 {
+				t.Errorf("from %s: drift %v with %q, want %q", how, result.Drift, got, want)
+			}
+			const leftOut = "batch (a batch's label), id (an id), order (ids or free text), placed (times) and session (ids)"
+			if want == "" && result.LeftOutList() != leftOut {
+				t.Errorf("from %s: left out %s", how, result.LeftOutList())
+			}
+		}
+	}
+}
+
+func TestIgnoreExcludeAndMinDistance(t *testing.T) {
+	plain := cells{"id": nil}
+	ref := stored(t, orders(0, plain)(), nil)
+	exclude := func(names ...string) source.Options { return source.Options{Read: dataset.Options{Exclude: names}} }
+	for name, c := range map[string]struct {
+		replaced cells
+		opts     DriftOptions
+		drift    bool
+		says     string
+	}{
+		"blanks ignored":     {cells{"price": every(2, "", normal(20))}, DriftOptions{Ignore: []Change{Missing}}, false, `changed in "price"`},
+		"categories ignored": {cells{"region": oneOf("EU")}, DriftOptions{Ignore: []Change{Categories}}, false, ""},
+		"schema ignored":     {cells{"mass": nil}, DriftOptions{Ignore: []Change{Schema}}, false, ""},
+		"another ignored":    {cells{"mass": nil}, DriftOptions{Ignore: []Change{Missing, Categories}}, true, ""},
+		"text excluded":      {cells{"region": oneOf("EU")}, DriftOptions{Options: exclude("region")}, false, ""},
+		"number excluded":    {cells{"mass": normal(12)}, DriftOptions{Options: exclude("MASS")}, false, ""},
+		"text chosen":        {cells{"mass": normal(12)}, DriftOptions{Options: source.Options{Read: dataset.Options{Columns: []string{"region", "price"}}}}, false, ""},
+		"a shift hidden":     {cells{"mass": normal(11)}, DriftOptions{MinDistance: 0.85}, false, `hides a change of`},
+		"small categories":   {cells{"region": oneOf("EU", "NA", "NA", "APAC")}, DriftOptions{MinDistance: 0.85}, false, ""},
+		"large blanks":       {cells{"price": every(2, "", normal(20))}, DriftOptions{MinDistance: 0.85}, true, ""},
+		"runs of a category": {cells{"region": func(_ *rand.Rand, row int) any { return []string{"EU", "NA"}[row/100%2] }}, DriftOptions{}, true, "resemble their neighbours"},
+	} {
+		c.replaced["id"] = nil
+		for _, before := range []source.Source{ref, orders(0, plain)()} {
+			result := mustDrift(t, before, orders(1, c.replaced)(), c.opts)
+			if result.Drift != c.drift || !strings.Contains(fmt.Sprint(result.Warnings), c.says) {
+				t.Errorf("%s, from a sketch %v: drift %v with %q and %q", name, before.Sketch != nil, result.Drift, findings(result), result.Warnings)
+			}
+		}
+	}
+}
+
+func TestTextAlone(t *testing.T) {
+	text := cells{"id": nil, "price": nil, "mass": nil}
+	ref := stored(t, orders(0, text)(), nil)
+	text["region"] = oneOf("EU", "NA")
+	for _, before := range []source.Source{ref, orders(0, cells{"id": nil, "price": nil, "mass": nil})()} {
+		if result := mustDrift(t, before, orders(1, text)(), DriftOptions{}); !math.IsNaN(result.Distance) || !strings.Contains(findings(result), `"APAC" no longer occurs`) {
+			t.Errorf("distance %v with %q", result.Distance, findings(result))
+		}
+	}
+}
+
+func TestSketchOfBareNumbersMeetsATable(t *testing.T) {
+	text := cells{"id": nil}
+	whole := stored(t, orders(0, text)(), nil)
+	bare, _ := streamsw.New(2, whole.Sketch.Options())
+	r := rand.New(rand.NewPCG(5, 5))
+	for range 540 {
+		_ = bare.Add([]float64{10 + r.NormFloat64(), 20 + r.NormFloat64()})
+	}
+	_ = bare.Skip(60, []int64{0, 60})
+	older := source.Source{Name: "old.sws", Sketch: bare}
+	result := mustDrift(t, older, whole, DriftOptions{})
+	if result.Drift || len(result.ByColumn) != 2 || len(result.LeftOut) != 5 || !strings.Contains(fmt.Sprint(result.Warnings), "old.sws is of version 1") {
+		t.Errorf("drift %v, left out %v, %q", result.Drift, result.LeftOut, result.Warnings)
+	}
+	merged, err := Merge(t.Context(), []source.Source{whole, older}, MergeOptions{})
+	if err != nil || merged.Rows != 1080 || merged.Skipped != 120 || !strings.Contains(fmt.Sprint(merged.Warnings), `"region"`) {
+		t.Errorf("%+v, %v", merged, err)
+	}
+}
