@@ -32,6 +32,7 @@ var spelledCases = []readCase{
 	{name: "durations", data: "w\n0 days 00:01:30.250000\n-1 days +23:59:59\n2 days\n", want: "w | 90.25; -1; 172800", says: "in seconds"},
 	{name: "ISO durations", data: "w\nP1DT0H1M0.5S\nP-1DT23H59M59S\n", want: "w | 86460.5; -1", says: "in seconds"},
 	{name: "codes that are mostly numbers", data: "t,n\n" + strings.Repeat("11,1\n", 5) + "A 1,1\nA 2,1\nB 1,1\nC,1\n", want: "n | 1" + strings.Repeat("; 1", 8), says: `"t" (text)`},
+	{name: "text among durations", data: "w\n" + strings.Repeat("1 day 00:00:01\n", 30) + "00:00:02\nsoon\n", says: `line 33, column "w": "soon"`},
 	{name: "whole days", data: "w,n\n30 days,1\n", want: "n | 1", says: "numbers stored as text"},
 	{name: "days among numbers", data: "w\n1\n2\n3\n0 days 00:00:04\n", says: "not a number"},
 	{name: "unnamed levels", data: ",,,x\n0,a,0,1.5\n0,b,1,2.5\n", want: "x | 1.5; 2.5", says: "saved index"},

@@ -139,6 +139,8 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 	case reading == Words && c.Columns[j].Duration:
 		if seconds, _, ok := parseDuration(cell); ok {
 			return seconds, nil
+		} else if seconds, hasClock, _ := parseDuration(append([]byte("0 days "), cell...)); hasClock { // as SQL writes a short one
+			return seconds, nil
 		}
 		fallthrough
 	case reading == Words:

@@ -50,7 +50,7 @@ func (c *CellRules) judgeSpelled(p *Profile, column *Column) {
 		column.Kind = Abridged
 	case 2*s.lists > filled && s.length >= 2:
 		column.Kind, column.Length = Text, int(s.length)
-	case s.durations > 0 && s.durations == filled:
+	case 10*s.durations > 9*filled && p.Count == 0:
 		// Whole days alone may as well be categories, such as the lengths of plans.
 		if column.Kind, column.Duration = NumberText, true; s.hasClock {
 			column.Kind = Numeric
