@@ -14,7 +14,7 @@ import (
 // A Sketch summarises one stream of rows. Make one with [New], or decode one into the zero value.
 //
 // Queries, encoding and being merged into another sketch never change it, and may run at the same time. Add, Merge,
-// Reset and the setters need it to themselves.
+// Compact, Reset and the setters need it to themselves.
 //
 // Rows are summarised in blocks of a few thousand, so the result does not depend on how they are batched. The first
 // query after a change summarises a copy of the unfinished block, which costs as much as adding many thousands of
@@ -149,6 +149,11 @@ func (s *Sketch) isEmpty() bool { return s.Rows() == 0 && s.skipped == 0 }
 func (s *Sketch) Clone() *Sketch {
 	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone()}
 }
+
+// Compact gives back the working memory of a sketch that will be idle for a while, which then takes about 1.5 times the
+// size of its file. It costs as much as a query. More rows may follow; the sketch then stays within its error bounds,
+// but is not bit for bit the one that was never compacted.
+func (s *Sketch) Compact() { s.stream.Compact() }
 
 // Reset forgets all rows, counts and notes, and keeps the settings.
 func (s *Sketch) Reset() {

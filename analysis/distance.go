@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -116,6 +117,9 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 		}
 		if sketches[i], err = in.Sketch(side); err != nil {
 			return sketches, err
+		}
+		if in.Stored == nil && r.Method == "" && r.K == 0 {
+			engine.Of(sketches[i]).PrefersRows = true
 		}
 	}
 	return sketches, nil

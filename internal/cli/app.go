@@ -63,10 +63,12 @@ func (a *app) endOnSignal() {
 }
 
 // collectEagerly keeps the peak memory near what is in use, where Go would let it reach twice that. Sketches and
-// batches are large arrays without pointers, so a collection costs little.
+// batches are large arrays without pointers, so a collection costs little. But it would be much of a short run, so
+// the first waits for a heap of 16 MB.
 func collectEagerly() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25)
+		debug.SetGCPercent(400)
+		runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, 25)
 	}
 }
 

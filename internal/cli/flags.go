@@ -22,7 +22,7 @@ func (a *app) addSourceFlags(command *cobra.Command, opts *source.Options, omit 
 		"the summary's `KIND`: centroid, kll as in the paper, or exact, which holds all rows")
 	set.IntVarP(&opts.K, "size", "k", 0, "size `N` of each summary, from 2; larger is more accurate")
 	set.IntVarP(&opts.Projections, "projections", "L", 0, "project on `N` directions")
-	set.Var(choice(&opts.Scheme, streamsw.Spread, streamsw.Random), "scheme", "how directions are drawn")
+	set.Var(choice(&opts.Scheme, streamsw.Spread, streamsw.Random, streamsw.Hadamard), "scheme", "how directions are drawn")
 	sourceVar(set, &opts.Directions, "directions", "use the directions in `FILE`, one a row")
 	set.Var(choice(&opts.Slicing, streamsw.Linear, streamsw.Spherical, streamsw.Polynomial), "slicing",
 		"the slices' `KIND`: linear, spherical for a row's angle on great circles, or polynomial")

@@ -67,7 +67,7 @@ func BenchmarkRows(b *testing.B) {
 		x, y, origin := make([]float64, dim), make([]float64, dim), sample[float64](dim)
 		run := func(name string, call func()) { measure(b, fmt.Sprintf("%s/dim=%d", name, dim), n, "value", call) }
 		run("Extremes", func() { Extremes(x, y, rows) })
-		run("Moments", func() { Moments(x, y, rows, origin, origin) })
+		run("Moments", func() { Moments(x, y, x, y, rows, origin, origin) })
 		run("Narrow", func() { Narrow(narrow, rows, origin, origin) })
 		run("Pack", func() { Pack(panels, narrow, dim) })
 		run("Widen", func() { Widen(rows, narrow) })

@@ -89,37 +89,48 @@ func updateExtremes(low, high, rows []float64) {
 	}
 }
 
-// Moments sets sum and squares to Σy and Σy² for each column of the row-major rows, where y = (x-origin)·factor.
-func Moments(sum, squares, rows, origin, factor []float64) {
+// Moments is Extremes, and also sets sum and squares to Σy and Σy² for each column, where y = (x-origin)·factor.
+// Rows of float32 give the same bits as their float64 copy.
+func Moments[T Float](low, high, sum, squares []float64, rows []T, origin, factor []float64) {
 	dim := len(sum)
-	require(dim > 0 && len(squares) == dim && len(origin) == dim && len(factor) == dim && len(rows)%dim == 0,
-		"Moments: lengths differ")
-	clear(sum)
-	clear(squares)
+	require(dim > 0 && len(low) == dim && len(high) == dim && len(squares) == dim && len(origin) == dim && len(factor) == dim &&
+		len(rows) > 0 && len(rows)%dim == 0, "Moments: lengths differ")
+	for j, x := range rows[:dim] {
+		low[j], high[j], sum[j], squares[j] = float64(x), float64(x), 0, 0
+	}
 	n := foldable(len(rows), dim)
 	if n > 0 {
-		var sums, allSquares, origins, factors folded
-		addMoments(sums[:], allSquares[:], rows[:n], origins.repeat(origin), factors.repeat(factor))
-		for i := range foldRows {
-			for j := range dim {
-				sum[j] += sums[i*dim+j]
-				squares[j] += allSquares[i*dim+j]
-			}
+		var lows, highs, sums, allSquares, origins, factors folded
+		addMoments(lows.repeat(low), highs.repeat(high), sums[:], allSquares[:], rows[:n], origins.repeat(origin), factors.repeat(factor))
+		for i := range foldRows * dim {
+			j := i % dim
+			low[j], high[j], sum[j], squares[j] = min(low[j], lows[i]), max(high[j], highs[i]), sum[j]+sums[i], squares[j]+allSquares[i]
 		}
 	}
-	addMoments(sum, squares, rows[n:], origin, factor)
+	addMoments(low, high, sum, squares, rows[n:], origin, factor)
+	for j := range low {
+		low[j], high[j] = low[j]+0, high[j]+0
+	}
 }
 
-func addMoments(sum, squares, rows, origin, factor []float64) {
+func addMoments[T Float](low, high, sum, squares []float64, rows []T, origin, factor []float64) {
 	dim := len(origin)
 	for b := range bands(len(rows), dim) {
-		if b.strips > 0 {
-			momentsStrips(at(sum, 0), at(squares, 0), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
+		if b.strips > 0 && is32[T]() {
+			momentsStripsF32(at(low, 0), at(high, 0), at(sum, 0), at(squares, 0), at(rows, b.start), at(origin, 0), at(factor, 0), 4*dim, b.rows, b.strips)
+		} else if b.strips > 0 {
+			momentsStripsF64(at(low, 0), at(high, 0), at(sum, 0), at(squares, 0), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
 		}
 		for j := b.strips * stripWidth; j < dim; j++ {
 			s, q, o, f := sum[j], squares[j], origin[j], factor[j]
 			for i := b.start + j; i < b.end; i += dim {
-				y := float64((rows[i] - o) * f) // the conversions forbid fusing
+				x := float64(rows[i])
+				if x < low[j] {
+					low[j] = x
+				} else if x > high[j] {
+					high[j] = x
+				}
+				y := float64((x - o) * f) // the conversions forbid fusing
 				s, q = s+y, q+float64(y*y)
 			}
 			sum[j], squares[j] = s, q
@@ -127,8 +138,8 @@ func addMoments(sum, squares, rows, origin, factor []float64) {
 	}
 }
 
-// Narrow sets the start of dst to float32((x-origin)·factor) for each value x of the row-major rows.
-func Narrow(dst []float32, rows, origin, factor []float64) {
+// Narrow sets the start of dst to float32((x-origin)·factor), computed in float64, for each value x of the row-major rows.
+func Narrow[T Float](dst []float32, rows []T, origin, factor []float64) {
 	dim := len(origin)
 	require(dim > 0 && len(factor) == dim && len(rows)%dim == 0 && len(dst) >= len(rows), "Narrow: lengths differ")
 	n := foldable(len(rows), dim)
@@ -139,16 +150,18 @@ func Narrow(dst []float32, rows, origin, factor []float64) {
 	narrow(dst[n:], rows[n:], origin, factor)
 }
 
-func narrow(dst []float32, rows, origin, factor []float64) {
+func narrow[T Float](dst []float32, rows []T, origin, factor []float64) {
 	dim := len(origin)
 	for b := range bands(len(rows), dim) {
-		if b.strips > 0 {
-			narrowStrips(at(dst, b.start), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
+		if b.strips > 0 && is32[T]() {
+			narrowStripsF32(at(dst, b.start), at(rows, b.start), at(origin, 0), at(factor, 0), 4*dim, b.rows, b.strips)
+		} else if b.strips > 0 {
+			narrowStripsF64(at(dst, b.start), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
 		}
 		for j := b.strips * stripWidth; j < dim; j++ {
 			o, f := origin[j], factor[j]
 			for i := b.start + j; i < b.end; i += dim {
-				dst[i] = float32((rows[i] - o) * f)
+				dst[i] = float32((float64(rows[i]) - o) * f)
 			}
 		}
 	}

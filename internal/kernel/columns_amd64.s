@@ -227,11 +227,11 @@ avx2_loop1:
 
 avx2_loop2:
 	VMOVUPS (DI), Y4
-	VMOVUPS 32(DI), Y5
 	VMINPD  Y4, Y0, Y0
 	VMAXPD  Y4, Y2, Y2
-	VMINPD  Y5, Y1, Y1
-	VMAXPD  Y5, Y3, Y3
+	VMOVUPS 32(DI), Y4
+	VMINPD  Y4, Y1, Y1
+	VMAXPD  Y4, Y3, Y3
 	ADDQ    BX, DI
 	DECQ    R8
 	JNE     avx2_loop2
@@ -277,18 +277,20 @@ avx512_loop2:
 	VZEROUPPER
 	RET
 
-// func momentsStrips(sum uintptr, squares uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
+// func momentsStripsF32(low uintptr, high uintptr, sum uintptr, squares uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
 // Requires: AVX, AVX512F
-TEXT ·momentsStrips(SB), NOSPLIT, $0-64
+TEXT ·momentsStripsF32(SB), NOSPLIT, $0-80
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
-	MOVQ rows+16(FP), AX
-	MOVQ stride+40(FP), BX
-	MOVQ sum+0(FP), CX
-	MOVQ squares+8(FP), DX
-	MOVQ origin+24(FP), SI
-	MOVQ factor+32(FP), DI
-	MOVQ strips+56(FP), R8
+	MOVQ rows+32(FP), AX
+	MOVQ stride+56(FP), BX
+	MOVQ low+0(FP), CX
+	MOVQ high+8(FP), DX
+	MOVQ sum+16(FP), SI
+	MOVQ squares+24(FP), DI
+	MOVQ origin+40(FP), R8
+	MOVQ factor+48(FP), R9
+	MOVQ strips+72(FP), R10
 
 avx2_loop1:
 	VMOVUPS (CX), Y0
@@ -299,24 +301,152 @@ avx2_loop1:
 	VMOVUPS 32(SI), Y5
 	VMOVUPS (DI), Y6
 	VMOVUPS 32(DI), Y7
-	MOVQ    AX, R9
-	MOVQ    count+48(FP), R10
+	VMOVUPS (R8), Y8
+	VMOVUPS 32(R8), Y9
+	VMOVUPS (R9), Y10
+	VMOVUPS 32(R9), Y11
+	MOVQ    AX, R11
+	MOVQ    count+64(FP), R12
 
 avx2_loop2:
-	VMOVUPS (R9), Y8
-	VMOVUPS 32(R9), Y9
-	VSUBPD  Y4, Y8, Y8
-	VMULPD  Y6, Y8, Y8
-	VADDPD  Y8, Y0, Y0
-	VMULPD  Y8, Y8, Y8
-	VADDPD  Y8, Y2, Y2
-	VSUBPD  Y5, Y9, Y9
-	VMULPD  Y7, Y9, Y9
-	VADDPD  Y9, Y1, Y1
-	VMULPD  Y9, Y9, Y9
-	VADDPD  Y9, Y3, Y3
-	ADDQ    BX, R9
-	DECQ    R10
+	VCVTPS2PD (R11), Y12
+	VMINPD    Y12, Y0, Y0
+	VMAXPD    Y12, Y2, Y2
+	VSUBPD    Y8, Y12, Y12
+	VMULPD    Y10, Y12, Y12
+	VADDPD    Y12, Y4, Y4
+	VMULPD    Y12, Y12, Y12
+	VADDPD    Y12, Y6, Y6
+	VCVTPS2PD 16(R11), Y12
+	VMINPD    Y12, Y1, Y1
+	VMAXPD    Y12, Y3, Y3
+	VSUBPD    Y9, Y12, Y12
+	VMULPD    Y11, Y12, Y12
+	VADDPD    Y12, Y5, Y5
+	VMULPD    Y12, Y12, Y12
+	VADDPD    Y12, Y7, Y7
+	ADDQ      BX, R11
+	DECQ      R12
+	JNE       avx2_loop2
+	VMOVUPS   Y0, (CX)
+	VMOVUPS   Y1, 32(CX)
+	ADDQ      $+64, CX
+	VMOVUPS   Y2, (DX)
+	VMOVUPS   Y3, 32(DX)
+	ADDQ      $+64, DX
+	VMOVUPS   Y4, (SI)
+	VMOVUPS   Y5, 32(SI)
+	ADDQ      $+64, SI
+	VMOVUPS   Y6, (DI)
+	VMOVUPS   Y7, 32(DI)
+	ADDQ      $+64, DI
+	ADDQ      $+64, R8
+	ADDQ      $+64, R9
+	ADDQ      $+32, AX
+	DECQ      R10
+	JNE       avx2_loop1
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ rows+32(FP), AX
+	MOVQ stride+56(FP), BX
+	MOVQ low+0(FP), CX
+	MOVQ high+8(FP), DX
+	MOVQ sum+16(FP), SI
+	MOVQ squares+24(FP), DI
+	MOVQ origin+40(FP), R8
+	MOVQ factor+48(FP), R9
+	MOVQ strips+72(FP), R10
+
+avx512_loop1:
+	VMOVUPS (CX), Z0
+	VMOVUPS (DX), Z1
+	VMOVUPS (SI), Z2
+	VMOVUPS (DI), Z3
+	VMOVUPS (R8), Z4
+	VMOVUPS (R9), Z5
+	MOVQ    AX, R11
+	MOVQ    count+64(FP), R12
+
+avx512_loop2:
+	VCVTPS2PD (R11), Z6
+	VMINPD    Z6, Z0, Z0
+	VMAXPD    Z6, Z1, Z1
+	VSUBPD    Z4, Z6, Z6
+	VMULPD    Z5, Z6, Z6
+	VADDPD    Z6, Z2, Z2
+	VMULPD    Z6, Z6, Z6
+	VADDPD    Z6, Z3, Z3
+	ADDQ      BX, R11
+	DECQ      R12
+	JNE       avx512_loop2
+	VMOVUPS   Z0, (CX)
+	ADDQ      $+64, CX
+	VMOVUPS   Z1, (DX)
+	ADDQ      $+64, DX
+	VMOVUPS   Z2, (SI)
+	ADDQ      $+64, SI
+	VMOVUPS   Z3, (DI)
+	ADDQ      $+64, DI
+	ADDQ      $+64, R8
+	ADDQ      $+64, R9
+	ADDQ      $+32, AX
+	DECQ      R10
+	JNE       avx512_loop1
+	VZEROUPPER
+	RET
+
+// func momentsStripsF64(low uintptr, high uintptr, sum uintptr, squares uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
+// Requires: AVX, AVX512F
+TEXT ·momentsStripsF64(SB), NOSPLIT, $0-80
+	CMPB ·active+0(SB), $0x02
+	JEQ  avx512
+	MOVQ rows+32(FP), AX
+	MOVQ stride+56(FP), BX
+	MOVQ low+0(FP), CX
+	MOVQ high+8(FP), DX
+	MOVQ sum+16(FP), SI
+	MOVQ squares+24(FP), DI
+	MOVQ origin+40(FP), R8
+	MOVQ factor+48(FP), R9
+	MOVQ strips+72(FP), R10
+
+avx2_loop1:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS (DX), Y2
+	VMOVUPS 32(DX), Y3
+	VMOVUPS (SI), Y4
+	VMOVUPS 32(SI), Y5
+	VMOVUPS (DI), Y6
+	VMOVUPS 32(DI), Y7
+	VMOVUPS (R8), Y8
+	VMOVUPS 32(R8), Y9
+	VMOVUPS (R9), Y10
+	VMOVUPS 32(R9), Y11
+	MOVQ    AX, R11
+	MOVQ    count+64(FP), R12
+
+avx2_loop2:
+	VMOVUPS (R11), Y12
+	VMINPD  Y12, Y0, Y0
+	VMAXPD  Y12, Y2, Y2
+	VSUBPD  Y8, Y12, Y12
+	VMULPD  Y10, Y12, Y12
+	VADDPD  Y12, Y4, Y4
+	VMULPD  Y12, Y12, Y12
+	VADDPD  Y12, Y6, Y6
+	VMOVUPS 32(R11), Y12
+	VMINPD  Y12, Y1, Y1
+	VMAXPD  Y12, Y3, Y3
+	VSUBPD  Y9, Y12, Y12
+	VMULPD  Y11, Y12, Y12
+	VADDPD  Y12, Y5, Y5
+	VMULPD  Y12, Y12, Y12
+	VADDPD  Y12, Y7, Y7
+	ADDQ    BX, R11
+	DECQ    R12
 	JNE     avx2_loop2
 	VMOVUPS Y0, (CX)
 	VMOVUPS Y1, 32(CX)
@@ -324,56 +454,155 @@ avx2_loop2:
 	VMOVUPS Y2, (DX)
 	VMOVUPS Y3, 32(DX)
 	ADDQ    $+64, DX
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
 	ADDQ    $+64, SI
+	VMOVUPS Y6, (DI)
+	VMOVUPS Y7, 32(DI)
 	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	ADDQ    $+64, R9
 	ADDQ    $+64, AX
-	DECQ    R8
+	DECQ    R10
 	JNE     avx2_loop1
 	VZEROUPPER
 	RET
 
 avx512:
-	MOVQ rows+16(FP), AX
-	MOVQ stride+40(FP), BX
-	MOVQ sum+0(FP), CX
-	MOVQ squares+8(FP), DX
-	MOVQ origin+24(FP), SI
-	MOVQ factor+32(FP), DI
-	MOVQ strips+56(FP), R8
+	MOVQ rows+32(FP), AX
+	MOVQ stride+56(FP), BX
+	MOVQ low+0(FP), CX
+	MOVQ high+8(FP), DX
+	MOVQ sum+16(FP), SI
+	MOVQ squares+24(FP), DI
+	MOVQ origin+40(FP), R8
+	MOVQ factor+48(FP), R9
+	MOVQ strips+72(FP), R10
 
 avx512_loop1:
 	VMOVUPS (CX), Z0
 	VMOVUPS (DX), Z1
 	VMOVUPS (SI), Z2
 	VMOVUPS (DI), Z3
-	MOVQ    AX, R9
-	MOVQ    count+48(FP), R10
+	VMOVUPS (R8), Z4
+	VMOVUPS (R9), Z5
+	MOVQ    AX, R11
+	MOVQ    count+64(FP), R12
 
 avx512_loop2:
-	VMOVUPS (R9), Z4
-	VSUBPD  Z2, Z4, Z4
-	VMULPD  Z3, Z4, Z4
-	VADDPD  Z4, Z0, Z0
-	VMULPD  Z4, Z4, Z4
-	VADDPD  Z4, Z1, Z1
-	ADDQ    BX, R9
-	DECQ    R10
+	VMOVUPS (R11), Z6
+	VMINPD  Z6, Z0, Z0
+	VMAXPD  Z6, Z1, Z1
+	VSUBPD  Z4, Z6, Z6
+	VMULPD  Z5, Z6, Z6
+	VADDPD  Z6, Z2, Z2
+	VMULPD  Z6, Z6, Z6
+	VADDPD  Z6, Z3, Z3
+	ADDQ    BX, R11
+	DECQ    R12
 	JNE     avx512_loop2
 	VMOVUPS Z0, (CX)
 	ADDQ    $+64, CX
 	VMOVUPS Z1, (DX)
 	ADDQ    $+64, DX
+	VMOVUPS Z2, (SI)
 	ADDQ    $+64, SI
+	VMOVUPS Z3, (DI)
 	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	ADDQ    $+64, R9
 	ADDQ    $+64, AX
-	DECQ    R8
+	DECQ    R10
 	JNE     avx512_loop1
 	VZEROUPPER
 	RET
 
-// func narrowStrips(dst uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
+// func narrowStripsF32(dst uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
 // Requires: AVX, AVX512F
-TEXT ·narrowStrips(SB), NOSPLIT, $0-56
+TEXT ·narrowStripsF32(SB), NOSPLIT, $0-56
+	CMPB ·active+0(SB), $0x02
+	JEQ  avx512
+	MOVQ dst+0(FP), AX
+	MOVQ stride+32(FP), BX
+	MOVQ AX, CX
+	MOVQ rows+8(FP), DX
+	MOVQ stride+32(FP), SI
+	MOVQ origin+16(FP), DI
+	MOVQ factor+24(FP), R8
+	MOVQ strips+48(FP), R9
+
+avx2_loop1:
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	VMOVUPS (R8), Y2
+	VMOVUPS 32(R8), Y3
+	MOVQ    DX, R10
+	MOVQ    count+40(FP), R11
+
+avx2_loop2:
+	VCVTPS2PD  (R10), Y4
+	VSUBPD     Y0, Y4, Y4
+	VMULPD     Y2, Y4, Y4
+	VCVTPD2PSY Y4, X4
+	VMOVUPS    X4, (CX)
+	VCVTPS2PD  16(R10), Y4
+	VSUBPD     Y1, Y4, Y4
+	VMULPD     Y3, Y4, Y4
+	VCVTPD2PSY Y4, X4
+	VMOVUPS    X4, 16(CX)
+	ADDQ       SI, R10
+	ADDQ       BX, CX
+	DECQ       R11
+	JNE        avx2_loop2
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+32, DX
+	ADDQ       $+32, AX
+	MOVQ       AX, CX
+	DECQ       R9
+	JNE        avx2_loop1
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ dst+0(FP), AX
+	MOVQ stride+32(FP), BX
+	MOVQ AX, CX
+	MOVQ rows+8(FP), DX
+	MOVQ stride+32(FP), SI
+	MOVQ origin+16(FP), DI
+	MOVQ factor+24(FP), R8
+	MOVQ strips+48(FP), R9
+
+avx512_loop1:
+	VMOVUPS (DI), Z0
+	VMOVUPS (R8), Z1
+	MOVQ    DX, R10
+	MOVQ    count+40(FP), R11
+
+avx512_loop2:
+	VCVTPS2PD (R10), Z2
+	VSUBPD    Z0, Z2, Z2
+	VMULPD    Z1, Z2, Z2
+	VCVTPD2PS Z2, Y2
+	VMOVUPS   Y2, (CX)
+	ADDQ      SI, R10
+	ADDQ      BX, CX
+	DECQ      R11
+	JNE       avx512_loop2
+	ADDQ      $+64, DI
+	ADDQ      $+64, R8
+	ADDQ      $+32, DX
+	ADDQ      $+32, AX
+	MOVQ      AX, CX
+	DECQ      R9
+	JNE       avx512_loop1
+	VZEROUPPER
+	RET
+
+// func narrowStripsF64(dst uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
+// Requires: AVX, AVX512F
+TEXT ·narrowStripsF64(SB), NOSPLIT, $0-56
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
 	MOVQ dst+0(FP), AX
@@ -396,15 +625,15 @@ avx2_loop1:
 
 avx2_loop2:
 	VMOVUPS    (R10), Y4
-	VMOVUPS    32(R10), Y5
 	VSUBPD     Y0, Y4, Y4
 	VMULPD     Y2, Y4, Y4
 	VCVTPD2PSY Y4, X4
 	VMOVUPS    X4, (CX)
-	VSUBPD     Y1, Y5, Y5
-	VMULPD     Y3, Y5, Y5
-	VCVTPD2PSY Y5, X5
-	VMOVUPS    X5, 16(CX)
+	VMOVUPS    32(R10), Y4
+	VSUBPD     Y1, Y4, Y4
+	VMULPD     Y3, Y4, Y4
+	VCVTPD2PSY Y4, X4
+	VMOVUPS    X4, 16(CX)
 	ADDQ       SI, R10
 	ADDQ       BX, CX
 	DECQ       R11

@@ -209,17 +209,17 @@ neon_loop1:
 
 neon_loop2:
 	FMOVQ 0(R6), F8
-	FMOVQ 16(R6), F9
-	FMOVQ 32(R6), F10
-	FMOVQ 48(R6), F11
 	WORD $0x4ee8f400 // fmin.2d v0, v0, v8
 	WORD $0x4e68f484 // fmax.2d v4, v4, v8
-	WORD $0x4ee9f421 // fmin.2d v1, v1, v9
-	WORD $0x4e69f4a5 // fmax.2d v5, v5, v9
-	WORD $0x4eeaf442 // fmin.2d v2, v2, v10
-	WORD $0x4e6af4c6 // fmax.2d v6, v6, v10
-	WORD $0x4eebf463 // fmin.2d v3, v3, v11
-	WORD $0x4e6bf4e7 // fmax.2d v7, v7, v11
+	FMOVQ 16(R6), F8
+	WORD $0x4ee8f421 // fmin.2d v1, v1, v8
+	WORD $0x4e68f4a5 // fmax.2d v5, v5, v8
+	FMOVQ 32(R6), F8
+	WORD $0x4ee8f442 // fmin.2d v2, v2, v8
+	WORD $0x4e68f4c6 // fmax.2d v6, v6, v8
+	FMOVQ 48(R6), F8
+	WORD $0x4ee8f463 // fmin.2d v3, v3, v8
+	WORD $0x4e68f4e7 // fmax.2d v7, v7, v8
 	ADD R2<<0, R6, R6
 	SUBS $1, R7
 	BNE neon_loop2
@@ -238,15 +238,17 @@ neon_loop2:
 	BNE neon_loop1
 	RET
 
-// func momentsStrips(sum, squares, rows, origin, factor uintptr, stride, count, strips int)
-TEXT ·momentsStrips(SB), NOSPLIT, $0-64
-	MOVD rows+16(FP), R1
-	MOVD stride+40(FP), R2
-	MOVD sum+0(FP), R3
-	MOVD squares+8(FP), R4
-	MOVD origin+24(FP), R5
-	MOVD factor+32(FP), R6
-	MOVD strips+56(FP), R7
+// func momentsStripsF32(low, high, sum, squares, rows, origin, factor uintptr, stride, count, strips int)
+TEXT ·momentsStripsF32(SB), NOSPLIT, $0-80
+	MOVD rows+32(FP), R1
+	MOVD stride+56(FP), R2
+	MOVD low+0(FP), R3
+	MOVD high+8(FP), R4
+	MOVD sum+16(FP), R5
+	MOVD squares+24(FP), R6
+	MOVD origin+40(FP), R7
+	MOVD factor+48(FP), R8
+	MOVD strips+72(FP), R9
 
 neon_loop1:
 	FMOVQ 0(R3), F0
@@ -265,36 +267,56 @@ neon_loop1:
 	FMOVQ 16(R6), F13
 	FMOVQ 32(R6), F14
 	FMOVQ 48(R6), F15
-	ADD $0, R1, R8
-	MOVD count+48(FP), R9
+	FMOVQ 0(R7), F16
+	FMOVQ 16(R7), F17
+	FMOVQ 32(R7), F18
+	FMOVQ 48(R7), F19
+	FMOVQ 0(R8), F20
+	FMOVQ 16(R8), F21
+	FMOVQ 32(R8), F22
+	FMOVQ 48(R8), F23
+	ADD $0, R1, R10
+	MOVD count+64(FP), R11
 
 neon_loop2:
-	FMOVQ 0(R8), F16
-	FMOVQ 16(R8), F17
-	FMOVQ 32(R8), F18
-	FMOVQ 48(R8), F19
-	WORD $0x4ee8d610 // fsub.2d v16, v16, v8
-	WORD $0x6e6cde10 // fmul.2d v16, v16, v12
-	WORD $0x4e70d400 // fadd.2d v0, v0, v16
-	WORD $0x6e70de10 // fmul.2d v16, v16, v16
-	WORD $0x4e70d484 // fadd.2d v4, v4, v16
-	WORD $0x4ee9d631 // fsub.2d v17, v17, v9
-	WORD $0x6e6dde31 // fmul.2d v17, v17, v13
-	WORD $0x4e71d421 // fadd.2d v1, v1, v17
-	WORD $0x6e71de31 // fmul.2d v17, v17, v17
-	WORD $0x4e71d4a5 // fadd.2d v5, v5, v17
-	WORD $0x4eead652 // fsub.2d v18, v18, v10
-	WORD $0x6e6ede52 // fmul.2d v18, v18, v14
-	WORD $0x4e72d442 // fadd.2d v2, v2, v18
-	WORD $0x6e72de52 // fmul.2d v18, v18, v18
-	WORD $0x4e72d4c6 // fadd.2d v6, v6, v18
-	WORD $0x4eebd673 // fsub.2d v19, v19, v11
-	WORD $0x6e6fde73 // fmul.2d v19, v19, v15
-	WORD $0x4e73d463 // fadd.2d v3, v3, v19
-	WORD $0x6e73de73 // fmul.2d v19, v19, v19
-	WORD $0x4e73d4e7 // fadd.2d v7, v7, v19
-	ADD R2<<0, R8, R8
-	SUBS $1, R9
+	FMOVD 0(R10), F24
+	WORD $0x0e617b18 // fcvtl.2d v24, v24
+	WORD $0x4ef8f400 // fmin.2d v0, v0, v24
+	WORD $0x4e78f484 // fmax.2d v4, v4, v24
+	WORD $0x4ef0d718 // fsub.2d v24, v24, v16
+	WORD $0x6e74df18 // fmul.2d v24, v24, v20
+	WORD $0x4e78d508 // fadd.2d v8, v8, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d58c // fadd.2d v12, v12, v24
+	FMOVD 8(R10), F24
+	WORD $0x0e617b18 // fcvtl.2d v24, v24
+	WORD $0x4ef8f421 // fmin.2d v1, v1, v24
+	WORD $0x4e78f4a5 // fmax.2d v5, v5, v24
+	WORD $0x4ef1d718 // fsub.2d v24, v24, v17
+	WORD $0x6e75df18 // fmul.2d v24, v24, v21
+	WORD $0x4e78d529 // fadd.2d v9, v9, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d5ad // fadd.2d v13, v13, v24
+	FMOVD 16(R10), F24
+	WORD $0x0e617b18 // fcvtl.2d v24, v24
+	WORD $0x4ef8f442 // fmin.2d v2, v2, v24
+	WORD $0x4e78f4c6 // fmax.2d v6, v6, v24
+	WORD $0x4ef2d718 // fsub.2d v24, v24, v18
+	WORD $0x6e76df18 // fmul.2d v24, v24, v22
+	WORD $0x4e78d54a // fadd.2d v10, v10, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d5ce // fadd.2d v14, v14, v24
+	FMOVD 24(R10), F24
+	WORD $0x0e617b18 // fcvtl.2d v24, v24
+	WORD $0x4ef8f463 // fmin.2d v3, v3, v24
+	WORD $0x4e78f4e7 // fmax.2d v7, v7, v24
+	WORD $0x4ef3d718 // fsub.2d v24, v24, v19
+	WORD $0x6e77df18 // fmul.2d v24, v24, v23
+	WORD $0x4e78d56b // fadd.2d v11, v11, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d5ef // fadd.2d v15, v15, v24
+	ADD R2<<0, R10, R10
+	SUBS $1, R11
 	BNE neon_loop2
 	FMOVQ F0, 0(R3)
 	FMOVQ F1, 16(R3)
@@ -306,15 +328,189 @@ neon_loop2:
 	FMOVQ F6, 32(R4)
 	FMOVQ F7, 48(R4)
 	ADD $64, R4, R4
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
 	ADD $64, R5, R5
+	FMOVQ F12, 0(R6)
+	FMOVQ F13, 16(R6)
+	FMOVQ F14, 32(R6)
+	FMOVQ F15, 48(R6)
 	ADD $64, R6, R6
-	ADD $64, R1, R1
-	SUBS $1, R7
+	ADD $64, R7, R7
+	ADD $64, R8, R8
+	ADD $32, R1, R1
+	SUBS $1, R9
 	BNE neon_loop1
 	RET
 
-// func narrowStrips(dst, rows, origin, factor uintptr, stride, count, strips int)
-TEXT ·narrowStrips(SB), NOSPLIT, $0-56
+// func momentsStripsF64(low, high, sum, squares, rows, origin, factor uintptr, stride, count, strips int)
+TEXT ·momentsStripsF64(SB), NOSPLIT, $0-80
+	MOVD rows+32(FP), R1
+	MOVD stride+56(FP), R2
+	MOVD low+0(FP), R3
+	MOVD high+8(FP), R4
+	MOVD sum+16(FP), R5
+	MOVD squares+24(FP), R6
+	MOVD origin+40(FP), R7
+	MOVD factor+48(FP), R8
+	MOVD strips+72(FP), R9
+
+neon_loop1:
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 48(R3), F3
+	FMOVQ 0(R4), F4
+	FMOVQ 16(R4), F5
+	FMOVQ 32(R4), F6
+	FMOVQ 48(R4), F7
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	FMOVQ 32(R5), F10
+	FMOVQ 48(R5), F11
+	FMOVQ 0(R6), F12
+	FMOVQ 16(R6), F13
+	FMOVQ 32(R6), F14
+	FMOVQ 48(R6), F15
+	FMOVQ 0(R7), F16
+	FMOVQ 16(R7), F17
+	FMOVQ 32(R7), F18
+	FMOVQ 48(R7), F19
+	FMOVQ 0(R8), F20
+	FMOVQ 16(R8), F21
+	FMOVQ 32(R8), F22
+	FMOVQ 48(R8), F23
+	ADD $0, R1, R10
+	MOVD count+64(FP), R11
+
+neon_loop2:
+	FMOVQ 0(R10), F24
+	WORD $0x4ef8f400 // fmin.2d v0, v0, v24
+	WORD $0x4e78f484 // fmax.2d v4, v4, v24
+	WORD $0x4ef0d718 // fsub.2d v24, v24, v16
+	WORD $0x6e74df18 // fmul.2d v24, v24, v20
+	WORD $0x4e78d508 // fadd.2d v8, v8, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d58c // fadd.2d v12, v12, v24
+	FMOVQ 16(R10), F24
+	WORD $0x4ef8f421 // fmin.2d v1, v1, v24
+	WORD $0x4e78f4a5 // fmax.2d v5, v5, v24
+	WORD $0x4ef1d718 // fsub.2d v24, v24, v17
+	WORD $0x6e75df18 // fmul.2d v24, v24, v21
+	WORD $0x4e78d529 // fadd.2d v9, v9, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d5ad // fadd.2d v13, v13, v24
+	FMOVQ 32(R10), F24
+	WORD $0x4ef8f442 // fmin.2d v2, v2, v24
+	WORD $0x4e78f4c6 // fmax.2d v6, v6, v24
+	WORD $0x4ef2d718 // fsub.2d v24, v24, v18
+	WORD $0x6e76df18 // fmul.2d v24, v24, v22
+	WORD $0x4e78d54a // fadd.2d v10, v10, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d5ce // fadd.2d v14, v14, v24
+	FMOVQ 48(R10), F24
+	WORD $0x4ef8f463 // fmin.2d v3, v3, v24
+	WORD $0x4e78f4e7 // fmax.2d v7, v7, v24
+	WORD $0x4ef3d718 // fsub.2d v24, v24, v19
+	WORD $0x6e77df18 // fmul.2d v24, v24, v23
+	WORD $0x4e78d56b // fadd.2d v11, v11, v24
+	WORD $0x6e78df18 // fmul.2d v24, v24, v24
+	WORD $0x4e78d5ef // fadd.2d v15, v15, v24
+	ADD R2<<0, R10, R10
+	SUBS $1, R11
+	BNE neon_loop2
+	FMOVQ F0, 0(R3)
+	FMOVQ F1, 16(R3)
+	FMOVQ F2, 32(R3)
+	FMOVQ F3, 48(R3)
+	ADD $64, R3, R3
+	FMOVQ F4, 0(R4)
+	FMOVQ F5, 16(R4)
+	FMOVQ F6, 32(R4)
+	FMOVQ F7, 48(R4)
+	ADD $64, R4, R4
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
+	ADD $64, R5, R5
+	FMOVQ F12, 0(R6)
+	FMOVQ F13, 16(R6)
+	FMOVQ F14, 32(R6)
+	FMOVQ F15, 48(R6)
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	ADD $64, R8, R8
+	ADD $64, R1, R1
+	SUBS $1, R9
+	BNE neon_loop1
+	RET
+
+// func narrowStripsF32(dst, rows, origin, factor uintptr, stride, count, strips int)
+TEXT ·narrowStripsF32(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R1
+	MOVD stride+32(FP), R2
+	ADD $0, R1, R3
+	MOVD rows+8(FP), R4
+	MOVD stride+32(FP), R5
+	MOVD origin+16(FP), R6
+	MOVD factor+24(FP), R7
+	MOVD strips+48(FP), R8
+
+neon_loop1:
+	FMOVQ 0(R6), F0
+	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
+	FMOVQ 48(R6), F3
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
+	FMOVQ 32(R7), F6
+	FMOVQ 48(R7), F7
+	ADD $0, R4, R9
+	MOVD count+40(FP), R10
+
+neon_loop2:
+	FMOVD 0(R9), F8
+	WORD $0x0e617908 // fcvtl.2d v8, v8
+	WORD $0x4ee0d508 // fsub.2d v8, v8, v0
+	WORD $0x6e64dd08 // fmul.2d v8, v8, v4
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 0(R3)
+	FMOVD 8(R9), F8
+	WORD $0x0e617908 // fcvtl.2d v8, v8
+	WORD $0x4ee1d508 // fsub.2d v8, v8, v1
+	WORD $0x6e65dd08 // fmul.2d v8, v8, v5
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 8(R3)
+	FMOVD 16(R9), F8
+	WORD $0x0e617908 // fcvtl.2d v8, v8
+	WORD $0x4ee2d508 // fsub.2d v8, v8, v2
+	WORD $0x6e66dd08 // fmul.2d v8, v8, v6
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 16(R3)
+	FMOVD 24(R9), F8
+	WORD $0x0e617908 // fcvtl.2d v8, v8
+	WORD $0x4ee3d508 // fsub.2d v8, v8, v3
+	WORD $0x6e67dd08 // fmul.2d v8, v8, v7
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 24(R3)
+	ADD R5<<0, R9, R9
+	ADD R2<<0, R3, R3
+	SUBS $1, R10
+	BNE neon_loop2
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	ADD $32, R4, R4
+	ADD $32, R1, R1
+	ADD $0, R1, R3
+	SUBS $1, R8
+	BNE neon_loop1
+	RET
+
+// func narrowStripsF64(dst, rows, origin, factor uintptr, stride, count, strips int)
+TEXT ·narrowStripsF64(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R1
 	MOVD stride+32(FP), R2
 	LSR $1, R2
@@ -339,25 +535,25 @@ neon_loop1:
 
 neon_loop2:
 	FMOVQ 0(R9), F8
-	FMOVQ 16(R9), F9
-	FMOVQ 32(R9), F10
-	FMOVQ 48(R9), F11
 	WORD $0x4ee0d508 // fsub.2d v8, v8, v0
 	WORD $0x6e64dd08 // fmul.2d v8, v8, v4
 	WORD $0x0e616908 // fcvtn.2s v8, v8
 	FMOVD F8, 0(R3)
-	WORD $0x4ee1d529 // fsub.2d v9, v9, v1
-	WORD $0x6e65dd29 // fmul.2d v9, v9, v5
-	WORD $0x0e616929 // fcvtn.2s v9, v9
-	FMOVD F9, 8(R3)
-	WORD $0x4ee2d54a // fsub.2d v10, v10, v2
-	WORD $0x6e66dd4a // fmul.2d v10, v10, v6
-	WORD $0x0e61694a // fcvtn.2s v10, v10
-	FMOVD F10, 16(R3)
-	WORD $0x4ee3d56b // fsub.2d v11, v11, v3
-	WORD $0x6e67dd6b // fmul.2d v11, v11, v7
-	WORD $0x0e61696b // fcvtn.2s v11, v11
-	FMOVD F11, 24(R3)
+	FMOVQ 16(R9), F8
+	WORD $0x4ee1d508 // fsub.2d v8, v8, v1
+	WORD $0x6e65dd08 // fmul.2d v8, v8, v5
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 8(R3)
+	FMOVQ 32(R9), F8
+	WORD $0x4ee2d508 // fsub.2d v8, v8, v2
+	WORD $0x6e66dd08 // fmul.2d v8, v8, v6
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 16(R3)
+	FMOVQ 48(R9), F8
+	WORD $0x4ee3d508 // fsub.2d v8, v8, v3
+	WORD $0x6e67dd08 // fmul.2d v8, v8, v7
+	WORD $0x0e616908 // fcvtn.2s v8, v8
+	FMOVD F8, 24(R3)
 	ADD R5<<0, R9, R9
 	ADD R2<<0, R3, R3
 	SUBS $1, R10

@@ -8,6 +8,11 @@ import (
 
 func checkColumns(r *trial, count, dim int) {
 	rows, origin, factor := normal[float64](r.rng, count*dim), normal[float64](r.rng, dim), normal[float64](r.rng, dim)
+	singles := make([]float32, len(rows))
+	for i, x := range rows {
+		singles[i] = float32(x)
+		rows[i] = float64(singles[i])
+	}
 	low, high := slices.Clone(rows[:dim]), slices.Clone(rows[:dim])
 	sum, squares, narrowed := make([]float64, dim), make([]float64, dim), make([]float32, len(rows))
 	for i, x := range rows {
@@ -26,20 +31,34 @@ func checkColumns(r *trial, count, dim int) {
 		got := blank[float32](r, len(rows))
 		Narrow(got, readOnly(r, rows), readOnly(r, origin), readOnly(r, factor))
 		expect(r, got, narrowed)
+		got = blank[float32](r, len(rows))
+		Narrow(got, readOnly(r, singles), readOnly(r, origin), readOnly(r, factor))
+		expect(r, got, narrowed)
 	}, "Narrow", count, dim)
-	r.run(func() {
-		gotSum, gotSquares := blank[float64](r, dim), blank[float64](r, dim)
-		Moments(gotSum, gotSquares, readOnly(r, rows), readOnly(r, origin), readOnly(r, factor))
-		for j := range dim {
-			if miss := math.Abs(gotSum[j]-sum[j]) + math.Abs(gotSquares[j]-squares[j]); !(miss < 1e-11*(1+squares[j])) {
-				r.t.Fatalf("%scolumn %d is off by %g", r.name, j, miss)
-			}
+	plainSum, plainSquares := make([]float64, dim), make([]float64, dim)
+	restore := Use("go")
+	Moments(make([]float64, dim), make([]float64, dim), plainSum, plainSquares, rows, origin, factor)
+	restore()
+	for j := range dim {
+		if miss := math.Abs(plainSum[j]-sum[j]) + math.Abs(plainSquares[j]-squares[j]); !(miss < 1e-11*(1+squares[j])) {
+			r.t.Fatalf("column %d of %d × %d is off by %g", j, count, dim, miss)
 		}
-		defer Use("go")()
-		Moments(sum, squares, rows, origin, factor)
-		expect(r, gotSum, sum)
-		expect(r, gotSquares, squares)
-	}, "Moments", count, dim)
+	}
+	checkMoments(r, rows, origin, factor, [4][]float64{low, high, plainSum, plainSquares})
+	checkMoments(r, singles, origin, factor, [4][]float64{low, high, plainSum, plainSquares})
+}
+
+func checkMoments[T Float](r *trial, rows []T, origin, factor []float64, want [4][]float64) {
+	r.run(func() {
+		var got [4][]float64
+		for i := range got {
+			got[i] = blank[float64](r, len(origin))
+		}
+		Moments(got[0], got[1], got[2], got[3], readOnly(r, rows), readOnly(r, origin), readOnly(r, factor))
+		for i := range got {
+			expect(r, got[i], want[i])
+		}
+	}, "Moments", len(rows), len(origin))
 }
 
 func TestColumns(t *testing.T) {

@@ -15,7 +15,7 @@ const (
 )
 
 var (
-	arenas [6][]byte
+	arenas [8][]byte
 	fence  = bytes.Repeat([]byte{0xff}, fenceBytes) // NaN as either float
 )
 

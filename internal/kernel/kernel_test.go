@@ -52,7 +52,7 @@ func TestWrongLengthsPanic(t *testing.T) {
 		"Count":    func() { Count(nil, nil, new([256]uint64), f, 1, 0, f[:511]) },
 		"Widen":    func() { Widen(d[:511], f) },
 		"Extremes": func() { Extremes(d[:2], d[:2], nil) },
-		"Moments":  func() { Moments(d[:2], d[:2], d[:3], d[:2], d[:2]) },
+		"Moments":  func() { Moments(d[:2], d[:2], d[:2], d[:2], d[:3], d[:2], d[:2]) },
 		"Narrow":   func() { Narrow(f[:511], d, d[:2], d[:2]) },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -86,7 +86,7 @@ func TestNothingAllocates(t *testing.T) {
 			MaxAbs(f[:])
 			Widen(d[:], f[:512])
 			Extremes(x[:], y[:], d[:])
-			Moments(x[:], y[:], d[:], d[:2], d[:2])
+			Moments(x[:], y[:], x[:], y[:], d[:], d[:2], d[:2])
 			Narrow(f[:], d[:], x[:], y[:])
 		})
 		if allocations != 0 {

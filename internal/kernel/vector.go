@@ -180,12 +180,22 @@ func widenItems(dst, src unsafe.Pointer, count int)
 //go:noescape
 func extremesStrips(low, high, rows unsafe.Pointer, stride, count, strips int)
 
-// momentsStrips adds to sum and squares for the first 8·strips columns of count rows, stride bytes apart.
+// momentsStripsF32 updates low, high, sum and squares for the first 8·strips columns of count rows, stride bytes apart.
 //
 //go:noescape
-func momentsStrips(sum, squares, rows, origin, factor unsafe.Pointer, stride, count, strips int)
+func momentsStripsF32(low, high, sum, squares, rows, origin, factor unsafe.Pointer, stride, count, strips int)
 
-// narrowStrips is Narrow for the first 8·strips columns of count rows, stride bytes apart.
+// momentsStripsF64 updates low, high, sum and squares for the first 8·strips columns of count rows, stride bytes apart.
 //
 //go:noescape
-func narrowStrips(dst, rows, origin, factor unsafe.Pointer, stride, count, strips int)
+func momentsStripsF64(low, high, sum, squares, rows, origin, factor unsafe.Pointer, stride, count, strips int)
+
+// narrowStripsF32 is Narrow for the first 8·strips columns of count rows, stride bytes apart.
+//
+//go:noescape
+func narrowStripsF32(dst, rows, origin, factor unsafe.Pointer, stride, count, strips int)
+
+// narrowStripsF64 is Narrow for the first 8·strips columns of count rows, stride bytes apart.
+//
+//go:noescape
+func narrowStripsF64(dst, rows, origin, factor unsafe.Pointer, stride, count, strips int)

@@ -130,12 +130,22 @@ func widenItems(dst, src unsafe.Pointer, count int) { panic("unreachable") }
 // extremesStrips updates low and high for the first 8·strips columns of count rows, stride bytes apart.
 func extremesStrips(low, high, rows unsafe.Pointer, stride, count, strips int) { panic("unreachable") }
 
-// momentsStrips adds to sum and squares for the first 8·strips columns of count rows, stride bytes apart.
-func momentsStrips(sum, squares, rows, origin, factor unsafe.Pointer, stride, count, strips int) {
+// momentsStripsF32 updates low, high, sum and squares for the first 8·strips columns of count rows, stride bytes apart.
+func momentsStripsF32(low, high, sum, squares, rows, origin, factor unsafe.Pointer, stride, count, strips int) {
 	panic("unreachable")
 }
 
-// narrowStrips is Narrow for the first 8·strips columns of count rows, stride bytes apart.
-func narrowStrips(dst, rows, origin, factor unsafe.Pointer, stride, count, strips int) {
+// momentsStripsF64 updates low, high, sum and squares for the first 8·strips columns of count rows, stride bytes apart.
+func momentsStripsF64(low, high, sum, squares, rows, origin, factor unsafe.Pointer, stride, count, strips int) {
+	panic("unreachable")
+}
+
+// narrowStripsF32 is Narrow for the first 8·strips columns of count rows, stride bytes apart.
+func narrowStripsF32(dst, rows, origin, factor unsafe.Pointer, stride, count, strips int) {
+	panic("unreachable")
+}
+
+// narrowStripsF64 is Narrow for the first 8·strips columns of count rows, stride bytes apart.
+func narrowStripsF64(dst, rows, origin, factor unsafe.Pointer, stride, count, strips int) {
 	panic("unreachable")
 }

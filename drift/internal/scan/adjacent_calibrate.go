@@ -128,11 +128,12 @@ func (l *adjacentLevel) setUnits(rows []float64, steps []stepSizes, scale []floa
 // windows far beyond the rest count for less, so that one glitch does not leave a column deaf.
 func usualDistances(rows []float64, dim, w int) []float64 {
 	ones, distances := slices.Repeat([]float64{1}, dim), make([][]float64, dim)
+	low, high := make([]float64, dim), make([]float64, dim)
 	s := Split{Before: newBucket(dim), After: newBucket(dim), Factors: ones}
 	s.Before.Rows, s.After.Rows = int64(2*w), int64(w)
 	for ; len(rows) >= 3*w*dim; rows = rows[w/2*dim:] {
-		kernel.Moments(s.Before.Sums, s.Before.Squares, rows[:2*w*dim], rows[:dim], ones)
-		kernel.Moments(s.After.Sums, s.After.Squares, rows[2*w*dim:3*w*dim], rows[:dim], ones)
+		kernel.Moments(low, high, s.Before.Sums, s.Before.Squares, rows[:2*w*dim], rows[:dim], ones)
+		kernel.Moments(low, high, s.After.Sums, s.After.Squares, rows[2*w*dim:3*w*dim], rows[:dim], ones)
 		for j := range dim {
 			distances[j] = append(distances[j], s.Distance(j))
 		}

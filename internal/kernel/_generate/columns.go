@@ -56,9 +56,10 @@ const (
 	stripDoc  = " for the first 8·strips columns of count rows, stride bytes apart."
 )
 
-// overStrips walks down each strip of 8 columns. It holds the strip's part of the per-column arguments in
-// registers, and writes the first few of them back. visit sees one vector of a row, and the same columns of those.
-func overStrips(c *coder, columns []string, written int, visit func(part int, x vec, held []vec), rowDone, stripDone func()) {
+// overStrips walks down each strip of 8 columns, whose values have size s. It holds the strip's part of the per-column
+// arguments in registers, and writes the first few of them back. visit sees one vector of a row as float64, and the
+// same columns of those.
+func overStrips(c *coder, s size, columns []string, written int, visit func(part int, x vec, held []vec), rowDone, stripDone func()) {
 	rows, stride := c.arg("rows"), c.arg("stride")
 	pointers, items := make([]gpr, len(columns)), make([][]vec, len(columns))
 	for i, name := range columns {
@@ -70,7 +71,9 @@ func overStrips(c *coder, columns []string, written int, visit func(part int, x 
 		}
 		row := c.copyOf(rows)
 		c.repeat(c.arg("count"), func() {
-			for part, x := range c.loadAll(c.vecList(c.parts()), row) {
+			x := c.vec()
+			for part := range c.parts() {
+				pick(s == f64, c.load, c.loadWidened)(x, at(row, part*c.width()*int(s)/int(f64)))
 				var held []vec
 				for _, item := range items {
 					held = append(held, item[part])
@@ -86,7 +89,7 @@ func overStrips(c *coder, columns []string, written int, visit func(part int, x 
 			}
 			c.advance(p, itemBytes)
 		}
-		c.advance(rows, itemBytes)
+		c.advance(rows, 8*int(s))
 		stripDone()
 	})
 }
@@ -98,7 +101,7 @@ func extremes() routine {
 		name: "extremesStrips", doc: "updates low and high" + stripDoc,
 		pointers: "low, high, rows", ints: stripInts,
 		emit: func(c *coder) {
-			overStrips(c, []string{"low", "high"}, 2, func(_ int, x vec, held []vec) {
+			overStrips(c, f64, []string{"low", "high"}, 2, func(_ int, x vec, held []vec) {
 				c.apply(minimum, f64, held[0], held[0], x)
 				c.apply(maximum, f64, held[1], held[1], x)
 			}, nothing, nothing)
@@ -112,30 +115,34 @@ func (c *coder) standardize(x, origin, factor vec) {
 }
 
 // moments does not fuse, so that it gives the same bits as the Go path.
-func moments() routine {
+func moments(s size) routine {
 	return routine{
-		name: "momentsStrips", doc: "adds to sum and squares" + stripDoc,
-		pointers: "sum, squares, rows, origin, factor", ints: stripInts,
+		name: "momentsStrips" + s.String(), doc: "updates low, high, sum and squares" + stripDoc,
+		pointers: "low, high, sum, squares, rows, origin, factor", ints: stripInts,
 		emit: func(c *coder) {
-			overStrips(c, []string{"sum", "squares", "origin", "factor"}, 2, func(_ int, x vec, held []vec) {
-				c.standardize(x, held[2], held[3])
-				c.apply(add, f64, held[0], held[0], x)
+			overStrips(c, s, []string{"low", "high", "sum", "squares", "origin", "factor"}, 4, func(_ int, x vec, held []vec) {
+				c.apply(minimum, f64, held[0], held[0], x)
+				c.apply(maximum, f64, held[1], held[1], x)
+				c.standardize(x, held[4], held[5])
+				c.apply(add, f64, held[2], held[2], x)
 				c.apply(mul, f64, x, x, x)
-				c.apply(add, f64, held[1], held[1], x)
+				c.apply(add, f64, held[3], held[3], x)
 			}, nothing, nothing)
 		},
 	}
 }
 
-func narrow() routine {
+func narrow(s size) routine {
 	return routine{
-		name: "narrowStrips", doc: "is Narrow" + stripDoc,
+		name: "narrowStrips" + s.String(), doc: "is Narrow" + stripDoc,
 		pointers: "dst, rows, origin, factor", ints: stripInts,
 		emit: func(c *coder) {
 			dst, dstStride := c.arg("dst"), c.arg("stride")
-			c.shiftRight(dstStride, 1)
+			if s == f64 {
+				c.shiftRight(dstStride, 1)
+			}
 			out := c.copyOf(dst)
-			overStrips(c, []string{"origin", "factor"}, 0, func(part int, x vec, held []vec) {
+			overStrips(c, s, []string{"origin", "factor"}, 0, func(part int, x vec, held []vec) {
 				c.standardize(x, held[0], held[1])
 				c.storeNarrowed(at(out, part*c.width()/2), x)
 			}, func() {

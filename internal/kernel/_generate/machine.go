@@ -97,6 +97,8 @@ type machine interface {
 	quantize(v, scale, bias vec)
 	// testBits makes mask true in the uint32 lanes where word has the one bit set in bit.
 	testBits(mask, word, bit vec)
-	blend(dst, src, mask vec)      // takes src where mask is true
-	transpose(dst, src [4]address) // a 4×4 block of float32; destroys the first 8 vectors
+	blend(dst, src, mask vec) // takes src where mask is true
+	// transpose takes 4 float32 from each of a vector's worth of rows, and stores a vector for each of those columns.
+	// It destroys the first 8 vectors.
+	transpose(dst [4]address, rows []address)
 }

@@ -58,7 +58,7 @@ func generate(folder string) error {
 		{"cloud", []routine{combine(), subtract(f32), subtract(f64)}},
 		{"count", []routine{count(), orWords(), weigh()}},
 		{"hadamard", []routine{butterflies(false), butterflies(true), scaleItems()}},
-		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(), narrow()}},
+		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(f32), moments(f64), narrow(f32), narrow(f64)}},
 	}
 	files := map[string][]byte{}
 	var all []routine

@@ -217,8 +217,8 @@ func (n neon) quantize(v, scale, bias vec) {
 func (n neon) testBits(mask, word, bit vec) { n.named("VCMTST", "S4", mask, word, bit) }
 func (n neon) blend(dst, src, mask vec)     { n.named("VBIT", "B16", dst, src, mask) }
 
-func (n neon) transpose(dst, src [4]address) {
-	for i, a := range src {
+func (n neon) transpose(dst [4]address, rows []address) {
+	for i, a := range rows {
 		n.load(vec(i), a)
 	}
 	for i := range vec(4) {

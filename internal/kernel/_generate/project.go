@@ -152,10 +152,14 @@ func pack() routine {
 			panel, rows := c.arg("panel"), c.ladder(16, c.arg("stride"))
 			c.place(rows, at(c.arg("rows"), 0))
 			c.repeat(c.arg("quads"), func() {
-				for first := 0; first < 16; first += 4 {
-					var dst, src [4]address
-					for i := range 4 {
-						dst[i], src[i] = at(panel, i*itemBytes+first*int(f32)), rows.rung(first+i)
+				for first, each := 0, c.width()/int(f32); first < 16; first += each {
+					var dst [4]address
+					for i := range dst {
+						dst[i] = at(panel, i*itemBytes+first*int(f32))
+					}
+					src := make([]address, each)
+					for i := range src {
+						src[i] = rows.rung(first + i)
 					}
 					c.transpose(dst, src)
 				}

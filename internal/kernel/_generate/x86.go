@@ -272,15 +272,23 @@ func (x x86) blend(dst, src, mask vec) {
 	x.ctx.VBLENDVPS(x.full(mask), x.full(src), x.full(dst), x.full(dst))
 }
 
-func (x x86) transpose(dst, src [4]address) {
-	for i, a := range src {
-		x.ctx.VMOVUPS(mem(a), xmm(vec(i)))
+// transpose puts every fourth row in one vector as it loads them, so that the shuffles stay within 16 bytes.
+func (x x86) transpose(dst [4]address, rows []address) {
+	for i, a := range rows {
+		switch v, part := vec(i%4), operand.U8(i/4); {
+		case part == 0:
+			x.ctx.VMOVUPS(mem(a), xmm(v))
+		case x.wide:
+			x.ctx.VINSERTF32X4(part, mem(a), x.full(v), x.full(v))
+		default:
+			x.ctx.VINSERTF128(part, mem(a), x.full(v), x.full(v))
+		}
 	}
 	for i := range vec(4) {
-		pick(i < 2, x.ctx.VUNPCKLPS, x.ctx.VUNPCKHPS)(xmm(i%2*2+1), xmm(i%2*2), xmm(4+i))
+		pick(i < 2, x.ctx.VUNPCKLPS, x.ctx.VUNPCKHPS)(x.full(i%2*2+1), x.full(i%2*2), x.full(4+i))
 	}
 	for i := range vec(4) {
-		pick(i%2 == 0, x.ctx.VUNPCKLPD, x.ctx.VUNPCKHPD)(xmm(4+i/2*2+1), xmm(4+i/2*2), xmm(i))
-		x.ctx.VMOVUPS(xmm(i), mem(dst[i]))
+		pick(i%2 == 0, x.ctx.VUNPCKLPD, x.ctx.VUNPCKHPD)(x.full(4+i/2*2+1), x.full(4+i/2*2), x.full(i))
+		x.store(dst[i], i)
 	}
 }

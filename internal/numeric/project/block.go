@@ -23,31 +23,43 @@ const partValues = 1 << 16
 // A Block is rows made ready for projecting in float32. The zero value is ready to use, and keeps its memory. Each
 // projection depends only on its row and direction.
 type Block struct {
-	directions            *Directions
-	transform             *transform
-	layout                Layout
-	rows, centre, factors []float64
-	count, stride         int // rows, and those padded to whole panels
-	// data is the projections themselves if there is a transform, and else the rounded rows.
-	data []float32
+	directions      *Directions
+	transform       *transform
+	layout          Layout
+	rows            Rows
+	centre, factors []float64
+	count, stride   int // rows, and those padded to whole panels
+	// data is the projections themselves if isProjected, and else the rounded rows.
+	data        []float32
+	isProjected bool
 }
 
-// Scratch is working memory, for one goroutine at a time. Projections in it last until its next use.
-type Scratch struct{ tile, group []float32 }
+// Rows are row-major values, in one of two precisions. Both give the same results.
+type Rows struct {
+	Values  []float64
+	Singles []float32
+}
 
-// Load takes row-major rows, of which (row − centre)·factors will be projected. Those must have lengths below 2^100.
-func (b *Block) Load(d *Directions, layout Layout, rows, centre, factors []float64, scratch *Scratch) {
-	for part := range b.Reset(d, layout, rows, centre, factors) {
-		b.Prepare(part, scratch)
+// Narrow is [kernel.Narrow] for the rows from start up to end.
+func (r Rows) Narrow(dst []float32, start, end int, centre, factors []float64) {
+	if dim := len(centre); len(r.Singles) > 0 {
+		kernel.Narrow(dst, r.Singles[start*dim:end*dim], centre, factors)
+	} else {
+		kernel.Narrow(dst, r.Values[start*dim:end*dim], centre, factors)
 	}
 }
 
-// Reset is Load for several threads: it returns a number of parts, and each must then be given to [Block.Prepare].
-func (b *Block) Reset(d *Directions, layout Layout, rows, centre, factors []float64) (parts int) {
-	count, columns := len(rows)/d.dim, d.dim
-	*b = Block{d, d.transform(), layout, rows, centre, factors, count, reuse.RoundUp(count, width), b.data}
-	if b.transform != nil {
-		columns = len(b.transform.scales)
+// Scratch is working memory, for one goroutine at a time. Projections in it last until its next use.
+type Scratch struct{ tile, group, product []float32 }
+
+// Reset takes rows, of which (row − centre)·factors will be projected. Those must have lengths below 2^100. It returns
+// a number of parts, each of which must then be given to [Block.Prepare], on any thread.
+func (b *Block) Reset(d *Directions, layout Layout, rows Rows, centre, factors []float64) (parts int) {
+	count, columns := (len(rows.Values)+len(rows.Singles))/d.dim, d.dim
+	*b = Block{d, d.transform(), layout, rows, centre, factors, count, reuse.RoundUp(count, width), b.data, false}
+	// Wide rows are best projected on all directions while a part of them is in the cache, if it fits.
+	if b.isProjected = b.transform != nil || layout == ByDirection && d.dim >= 96 && d.dim <= 2048 && d.count <= 2*d.dim; b.isProjected {
+		columns = reuse.RoundUp(d.count, width)
 	}
 	reuse.Resize(&b.data, b.stride*columns)
 	return (count + b.partRows() - 1) / b.partRows()
@@ -56,25 +68,42 @@ func (b *Block) Reset(d *Directions, layout Layout, rows, centre, factors []floa
 // Release forgets the rows and directions, and keeps the memory.
 func (b *Block) Release() { *b = Block{data: b.data} }
 
-func (b *Block) partRows() int { return reuse.RoundUp(1+partValues/b.directions.dim, width) }
+// partRows is whole tiles of the kernel's.
+func (b *Block) partRows() int {
+	return max(1, partValues/b.directions.dim/(4*width)) * 4 * width
+}
 
 // Prepare rounds and arranges one part of the rows.
 func (b *Block) Prepare(part int, scratch *Scratch) {
-	dim, start, end := b.directions.dim, part*b.partRows(), min((part+1)*b.partRows(), b.count)
+	dim, first, end := b.directions.dim, part*b.partRows(), min((part+1)*b.partRows(), b.count)
 	if b.layout == ByRow && b.transform == nil {
-		kernel.Narrow(b.data[start*dim:], b.rows[start*dim:end*dim], b.centre, b.factors)
+		b.rows.Narrow(b.data[first*dim:], first, end, b.centre, b.factors)
 		return
 	}
+	padded := reuse.RoundUp(end-first, width)
+	var panels []float32
+	if !b.isProjected {
+		panels = b.data[first*dim:]
+	} else if b.transform == nil {
+		panels = reuse.Resize(&scratch.group, padded*dim)
+	}
 	// A few panels at a time are packed while they are still in the nearest cache.
-	for step := reuse.RoundUp(1+2048/dim, width); start < end; start += step {
+	for start, step := first, reuse.RoundUp(1+2048/dim, width); start < end; start += step {
 		rows := reuse.Resize(&scratch.tile, min(step, end-start)*dim)
-		kernel.Narrow(rows, b.rows[start*dim:][:len(rows)], b.centre, b.factors)
+		b.rows.Narrow(rows, start, min(start+step, end), b.centre, b.factors)
 		if b.transform == nil {
-			kernel.Pack(b.data[start*dim:], rows, dim)
+			kernel.Pack(panels[(start-first)*dim:], rows, dim)
 			continue
 		}
 		for i := 0; i*dim < len(rows); i += width {
 			b.transformPanel(start+i, rows[i*dim:min((i+width)*dim, len(rows))], scratch)
+		}
+	}
+	if b.isProjected && b.transform == nil {
+		product := reuse.Resize(&scratch.product, b.directions.count*padded)
+		kernel.Project(product, b.directions.Narrow(), panels, dim)
+		for l := range b.directions.count {
+			copy(b.data[l*b.stride+first:], product[l*padded:][:padded])
 		}
 	}
 }
@@ -100,7 +129,7 @@ func Together(dim int) int { return 6 * min(1+dim/32, 8) }
 // Along returns the projections on the directions from first up to last. That of row i on direction l is
 // values[(l−first)·stride+i]. The caller may change them, but must then not ask for them again.
 func (b *Block) Along(first, last int, scratch *Scratch) (values []float32, stride int) {
-	if b.transform != nil {
+	if b.isProjected {
 		return b.data[first*b.stride : last*b.stride], b.stride
 	}
 	dim := b.directions.dim

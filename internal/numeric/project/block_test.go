@@ -39,12 +39,17 @@ func TestBlocksProjectWithinTheirRoundoff(t *testing.T) {
 		}
 		var block Block
 		var scratch Scratch
-		block.Load(d, ByDirection, rows, centre, factors, &scratch)
+		load := func(layout Layout) {
+			for part := range block.Reset(d, layout, Rows{Values: rows}, centre, factors) {
+				block.Prepare(part, &scratch)
+			}
+		}
+		load(ByDirection)
 		values, stride := block.Along(2, c.count, &scratch)
 		for at := range (c.count - 2) * count {
 			check(2+at/count, at%count, values[at/count*stride+at%count])
 		}
-		block.Load(d, ByRow, rows, centre, factors, &scratch)
+		load(ByRow)
 		block.Lanes(0, (c.count+width-1)/width, 5, count, &scratch, func(group int, items []float32) {
 			for at, got := range items {
 				if l := group*width + at%width; l < c.count {

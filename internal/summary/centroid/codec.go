@@ -13,8 +13,8 @@ const EncodedSize = 28 + clusterSize
 
 const clusterSize = 16
 
-// Encode writes a settled summary, as docs/format.md describes. A cluster of equal values keeps all its digits; any
-// other is stored as float32 relative to the median, and what that moves is added to the slack.
+// Encode writes a settled summary, as docs/format.md describes. A cluster is stored as float32 relative to the median, or
+// as one value with all its digits if that moves it less. What is moved is added to the slack.
 func (s *Summary) Encode(w *wire.Writer) {
 	median, extent := s.median(), 0.0
 	for _, c := range s.clusters {
@@ -28,19 +28,20 @@ func (s *Summary) Encode(w *wire.Writer) {
 	w.Count(len(s.clusters))
 	moved := 0.0
 	for _, c := range s.clusters {
-		if c.variance == 0 {
-			w.Float64(c.weight, math.Ldexp(c.mean, s.exponent))
-			continue
-		}
 		deviation := math.Sqrt(c.variance)
 		storedMean, storedDeviation := float32((c.mean-median)/unit), float32(deviation/unit)
-		w.Float64(-c.weight)
-		w.Float32(storedMean)
-		w.Float32(storedDeviation)
 		gap := math.Abs(median+float64(storedMean)*unit-c.mean) + math.Abs(float64(storedDeviation)*unit-deviation)
+		if deviation <= gap {
+			w.Float64(c.weight, math.Ldexp(c.mean, s.exponent))
+			gap = deviation
+		} else {
+			w.Float64(-c.weight)
+			w.Float32(storedMean)
+			w.Float32(storedDeviation)
+		}
 		moved += c.weight / s.weight * gap * gap
 	}
-	w.Float64(math.Ldexp(s.slack+math.Sqrt(moved), s.exponent))
+	w.Float64(math.Ldexp(s.slack+s.stepSlack+math.Sqrt(moved), s.exponent))
 }
 
 func (s *Summary) median() float64 {

@@ -11,7 +11,7 @@ import (
 func (s *Summary) gather(values, weights []float64, to affine, scratch *Scratch) {
 	cells, table := scratch.cells[:0], scratch.table(len(values))
 	for i, v := range values {
-		point := cluster{weight: weightAt(weights, i), mean: to.apply(v)}
+		point := cluster{weightAt(weights, i), to.apply(v), to.variance}
 		key := point.mean
 		if bin := key / s.grid.width; math.Abs(bin) < 0x1p52 {
 			key = math.Floor(bin) * s.grid.width
@@ -41,7 +41,7 @@ func (s *Summary) gatherEqual(values, weights []float64, to affine, scratch *Scr
 		}
 	}
 	for i := range reuse.Resize(&scratch.cells, distinct) {
-		scratch.cells[i] = cluster{weight: sums[i], mean: to.apply(table.keys[i])}
+		scratch.cells[i] = cluster{sums[i], to.apply(table.keys[i]), to.variance}
 	}
 	s.absorb(scratch)
 	return taken

@@ -2,14 +2,14 @@ package centroid
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
 )
 
-// A bin is one word, so that tallying a value is one addition. A value is placed on one of 256 steps in its bin:
+// A value is placed on one of 256 steps in its bin. Without weights a bin is one word, so that counting a value is one
+// addition:
 //
 //	bits 50-63  the number of values
 //	bits 28-49  the sum of their steps s
@@ -28,9 +28,27 @@ var increments = func() (table [steps]uint64) {
 	return table
 }()
 
+// A weightedBin holds weighted sums of 1, of the distance from the bin's middle, of its square, and of the values' own
+// variance. The unit is the bin's width.
+type weightedBin = [4]float64
+
+// weighing is what a value of weight 1 adds to a weightedBin, for each step.
+type weighing [steps]weightedBin
+
+func (w *weighing) withVariance(variance float64) *[steps]weightedBin {
+	if w[0][0] == 0 || w[0][3] != variance {
+		for s := range w {
+			place := (float64(s)+0.5)/steps - 0.5
+			w[s] = weightedBin{1, place, place * place, variance}
+		}
+	}
+	return (*[steps]weightedBin)(w)
+}
+
 // A grid is a window of adjacent bins.
 type grid struct {
 	bins    []uint64
+	sums    []weightedBin // in place of bins, from the first values with weights
 	start   float64
 	width   float64 // a power of two, so that bins of different times and shards nest; 0 while the summary is exact
 	placed  bool    // whether start is set, and the bins may hold values
@@ -38,133 +56,181 @@ type grid struct {
 	review  float64 // the total weight at which to check the width again
 }
 
-// resize suits the width of an empty grid to the error that k clusters are expected to have.
-func (g *grid) resize(deviation, weight float64) {
-	g.width, g.review = 0, 4*weight
-	if deviation > 0 {
-		_, exponent := math.Frexp(1.3 * deviation)
-		g.width = math.Ldexp(0.5, exponent)
+func (g *grid) size() int { return len(g.bins) + len(g.sums) }
+
+// weight is what bin i holds.
+func (g *grid) weight(i int) float64 {
+	if i < len(g.bins) {
+		return float64(int64(g.bins[i] >> countShift))
 	}
+	return g.sums[i][0]
 }
 
-// tally counts values in the grid and returns those that lie outside it.
-func tally[T kernel.Float](s *Summary, values []T, to affine, next *Summary, scratch *Scratch) []T {
-	g := &s.grid
-	if g.placed && g.fullest >= fullBin {
-		if g.fullest = int(kernel.Or(g.bins) >> countShift); g.fullest >= fullBin {
-			scratch.cells, g.fullest = s.drain(scratch.cells[:0], fullBin/2), fullBin/2
-			s.absorb(scratch)
-		}
-	}
-	s.place(scratch)
-	if !g.placed {
-		return values
-	}
-	g.fullest += len(values)
-	var nextBins []uint64
-	if next != nil {
-		nextBins = next.grid.bins
-	}
-	if narrow, ok := any(values).([]float32); ok {
-		return any(g.count32(narrow, to, nextBins, scratch)).([]T)
-	}
-	return any(g.count64(any(values).([]float64), to, nextBins, scratch)).([]T)
-}
+// suits reports whether there are bins, and a batch's values are not far wider than they.
+func (g *grid) suits(to affine) bool { return g.width > 0 && to.variance <= 256*g.width*g.width }
 
-func (g *grid) count32(values []float32, to affine, nextBins []uint64, scratch *Scratch) (outside []float32) {
-	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
-	if !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
-		return values
-	}
-	outside = reuse.Resize(&scratch.rest32, len(values))
-	return outside[:kernel.Count(g.bins, nextBins, &increments, values, float32(scale), float32(bias), outside)]
-}
-
-// count64 takes positions in the window to float32, where they have digits enough. What lies outside keeps all of its own.
-func (g *grid) count64(values []float64, to affine, nextBins []uint64, scratch *Scratch) (outside []float64) {
-	positions := reuse.Resize(&scratch.positions, len(values))
-	kernel.Narrow(positions, values, []float64{(g.start - to.offset) / to.factor}, []float64{to.factor * steps / g.width})
-	missed := reuse.Resize(&scratch.rest32, len(values))
-	missed = missed[:kernel.Count(g.bins, nextBins, &increments, positions, 1, 0, missed)]
-	outside = reuse.Resize(&scratch.rest64, len(missed))[:0]
-	for i := 0; len(outside) < len(missed); i++ {
-		if math.Float32bits(positions[i]) == math.Float32bits(missed[len(outside)]) {
-			outside = append(outside, values[i])
-		}
-	}
-	return outside
-}
-
-// gridSize is enough bins for a normal distribution.
-func (s *Summary) gridSize() int { return 8*s.resolution() + 64 }
-
-// place puts the window over most of the recent values, if it has no place yet or that would catch many more.
-func (s *Summary) place(scratch *Scratch) {
-	g, size, sample := &s.grid, s.gridSize(), scratch.recent
-	span := float64(size) * g.width
-	inside := 0
-	for _, v := range sample {
-		if g.placed && v >= g.start && v < g.start+span {
-			inside++
-		}
-	}
-	const worthMoving = 6
-	if inside+worthMoving > len(sample) {
+// open puts an empty window of so many bins about middle, unless float64 could not resolve them out there.
+func (g *grid) open(middle float64, size int, weighted bool) {
+	if g.placed = g.width > 0 && math.Abs(middle) < 0x1p50*g.width; !g.placed {
 		return
 	}
-	slices.Sort(sample[:])
-	most, middle := 0, 0.0
-	for first, last := 0, 0; last < len(sample); last++ {
-		for first < last && sample[last]-sample[first] > 0.9*span {
-			first++
-		}
-		if last-first+1 > most {
-			most, middle = last-first+1, (sample[first]+sample[last])/2
-		}
+	if weighted {
+		g.bins = nil
+		clear(reuse.Resize(&g.sums, size))
+	} else {
+		g.sums = g.sums[:0]
+		clear(reuse.Resize(&g.bins, size))
 	}
-	if g.placed {
-		if most < inside+worthMoving {
-			return
-		}
-		scratch.cells = s.drain(scratch.cells[:0], 1)
-		s.absorb(scratch)
+	g.start, g.fullest = (math.Floor(middle/g.width)-float64(size/2))*g.width, 0
+}
+
+// extend adds empty bins at both ends, up to size.
+func (g *grid) extend(size int) {
+	more := size - g.size()
+	if !g.placed || more <= 0 {
+		return
 	}
-	// A grid far finer than float64 can resolve out there would only round.
-	if g.width > 0 && math.Abs(middle) < 0x1p50*g.width {
-		reuse.Resize(&g.bins, size)
-		clear(g.bins)
-		g.fullest = 0
-		g.start, g.placed = (math.Floor(middle/g.width)-float64(size/2))*g.width, true
+	if g.start -= float64(more/2) * g.width; len(g.sums) > 0 {
+		g.sums = padded(g.sums, more/2, size)
+	} else {
+		g.bins = padded(g.bins, more/2, size)
 	}
 }
 
-// drain empties the bins that hold at least the given count, and appends them to dst as clusters.
+func padded[Bin any](bins []Bin, before, size int) []Bin {
+	all := bins[:cap(bins)]
+	if len(all) < size {
+		all = make([]Bin, size)
+	}
+	copy(all[before:], bins)
+	clear(all[:before])
+	clear(all[before+len(bins) : size])
+	return all[:size]
+}
+
+// count adds values to the bins, and returns those that lie outside the window. next is as for [kernel.Count].
+func count[T kernel.Float](g *grid, values []T, weights []float64, to affine, next []uint64, scratch *Scratch) (rest, restWeights []float64) {
+	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
+	positions, isNarrow := any(values).([]float32)
+	if !g.placed || !g.suits(to) || isNarrow && !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
+		return widen(values, scratch), weights
+	}
+	if !isNarrow {
+		// Positions in the window have digits enough in float32. What lies outside keeps all of its own.
+		positions = reuse.Resize(&scratch.positions, len(values))
+		kernel.Narrow(positions, any(values).([]float64), []float64{(g.start - to.offset) / to.factor}, []float64{scale})
+		scale, bias = 1, 0
+	}
+	rest = scratch.rest64[:0]
+	if len(g.sums) > 0 {
+		if weights == nil {
+			weights = scratch.unitWeights(len(values))
+		}
+		table := scratch.weighing.withVariance(to.variance / g.width / g.width)
+		scratch.missed = kernel.Weigh(g.sums, table, positions, weights, float32(scale), float32(bias), scratch.missed[:0])
+		restWeights = scratch.restWeights[:0]
+		for _, i := range scratch.missed {
+			rest, restWeights = append(rest, float64(values[i])), append(restWeights, weights[i])
+		}
+		scratch.rest64, scratch.restWeights = rest, restWeights
+		return rest, restWeights
+	}
+	g.fullest += len(values)
+	missed := reuse.Resize(&scratch.rest32, len(values))
+	missed = missed[:kernel.Count(g.bins, next, &increments, positions, float32(scale), float32(bias), missed)]
+	if isNarrow {
+		return widen(missed, scratch), nil
+	}
+	for i := 0; len(rest) < len(missed); i++ {
+		if math.Float32bits(positions[i]) == math.Float32bits(missed[len(rest)]) {
+			rest = append(rest, float64(values[i]))
+		}
+	}
+	scratch.rest64 = rest
+	return rest, nil
+}
+
+func (scratch *Scratch) unitWeights(n int) []float64 {
+	for len(scratch.ones) < n {
+		scratch.ones = append(scratch.ones, 1)
+	}
+	return scratch.ones[:n]
+}
+
+// makeRoom empties the bins that could not take another batch.
+func (s *Summary) makeRoom(weighted bool, scratch *Scratch) {
+	g := &s.grid
+	if !g.placed || len(g.bins) == 0 {
+		return
+	}
+	if weighted {
+		scratch.cells = s.drain(scratch.cells[:0], 1)
+		s.absorb(scratch)
+		return
+	}
+	if g.fullest < fullBin {
+		return
+	}
+	if g.fullest = int(kernel.Or(g.bins) >> countShift); g.fullest < fullBin {
+		return
+	}
+	crowded, k := 0, s.resolution()
+	for _, bin := range g.bins {
+		crowded += oneIf(bin>>countShift >= fullBin/2)
+	}
+	if crowded > k/4 {
+		scratch.cells = scratch.cells[:0]
+		s.consolidate(k, 0, scratch)
+		g.placed, g.fullest = true, 0
+		return
+	}
+	scratch.cells, g.fullest = s.drain(scratch.cells[:0], fullBin/2), fullBin/2
+	s.absorb(scratch)
+}
+
+// drain appends the bins to dst as clusters, in order, and empties them. A least above 1 takes only bins of that count,
+// and leaves the window in place.
 func (s *Summary) drain(dst []cluster, least uint64) []cluster {
 	g := &s.grid
 	if !g.placed {
 		return dst
 	}
-	step, moved := g.width/steps, 0.0
-	for i, bin := range g.bins {
-		if bin>>countShift < least {
-			continue
+	first := len(dst)
+	dst = slices.Grow(dst, g.size())
+	taken, moved := g.drainCounts(dst[first:first+g.size()], least)
+	dst = dst[:first+taken]
+	for i := range g.sums {
+		if bin := &g.sums[i]; bin[0] > 0 {
+			place := bin[1] / bin[0]
+			variance := max(0, bin[2]/bin[0]-place*place) + bin[3]/bin[0]
+			dst = append(dst, cluster{bin[0], g.start + (float64(i)+0.5+place)*g.width, variance * g.width * g.width})
+			moved += bin[0]
+			*bin = weightedBin{}
 		}
-		g.bins[i] = 0
-		count := int64(bin >> countShift)
-		// Steps are counted in halves from the middle of the bin, which keeps these sums whole.
-		sum := 2*int64(bin>>sumShift&(1<<(countShift-sumShift)-1)) - (steps-1)*count
-		squares := 8*int64(bin&(1<<sumShift-1)) + count
-		halfStep := step / 2 / float64(count)
-		dst = append(dst, cluster{
-			weight:   float64(count),
-			mean:     g.start + ((float64(i)+0.5)*g.width + float64(sum)*halfStep),
-			variance: float64(squares*count-sum*sum) * halfStep * halfStep,
-		})
-		moved += float64(count)
 	}
 	g.placed = least > 1
 	s.noteBinned(moved)
 	return dst
+}
+
+func (g *grid) drainCounts(dst []cluster, least uint64) (taken int, weight float64) {
+	bins, start, width, halfStep, total := g.bins, g.start, g.width, g.width/steps/2, int64(0)
+	for i, bin := range bins {
+		if bin>>countShift < least {
+			continue
+		}
+		bins[i] = 0
+		count := int64(bin >> countShift)
+		// Steps are counted in halves from the middle of the bin, which keeps these sums whole.
+		sum := 2*int64(bin>>sumShift&(1<<(countShift-sumShift)-1)) - (steps-1)*count
+		squares := 8*int64(bin&(1<<sumShift-1)) + count
+		c, unit := &dst[taken], halfStep/float64(count)
+		c.weight = float64(count)
+		c.mean = start + ((float64(i)+0.5)*width + float64(sum)*unit)
+		c.variance = float64(squares*count-sum*sum) * unit * unit
+		taken, total = taken+1, total+count
+	}
+	return taken, float64(total)
 }
 
 // noteBinned accounts for values that passed through bins, which moved each by less than two steps, and by what
@@ -173,29 +239,3 @@ func (s *Summary) noteBinned(weight float64) {
 	move := (2.0/steps + 0x1p-23*float64(s.gridSize())) * s.grid.width
 	s.stepSlack = math.Hypot(s.stepSlack, move*math.Sqrt(weight/s.weight))
 }
-
-// review chooses a new width if the stream fills so few bins that they limit the accuracy, or so many that it spills.
-func (s *Summary) review(scratch *Scratch) {
-	g := &s.grid
-	if g.width == 0 || s.weight < g.review {
-		return
-	}
-	g.review = 4 * s.weight
-	// The least error of k clusters follows from the cube roots of the density (Panter and Dite, 1951).
-	roots, count := 0.0, 0.0
-	if g.placed {
-		for _, bin := range g.bins {
-			roots += cubeRoots[bits.Len64(bin>>countShift)]
-			count += float64(bin >> countShift)
-		}
-	}
-	k := float64(s.resolution())
-	// Weighted values are not in the window, so such a stream is joined at every review.
-	if errorInWidths := math.Sqrt(roots*roots*roots/(12*count+1)) / k; errorInWidths < 0.5 || errorInWidths > 2 {
-		scratch.cells = scratch.cells[:0]
-		s.refresh(scratch)
-	}
-}
-
-// cubeRoots[n] is about the cube root of a count of n bits.
-var cubeRoots = [...]float64{0, 1, 1.35, 1.75, 2.25, 2.85, 3.6, 4.5, 5.7, 7.2, 9.1, 11.4, 14.4, 18.1, 22.8}

@@ -6,7 +6,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
-// pages are bins for what the window cannot take in bulk: weighted values, and modes far from the main one. Short
+// pages are bins for what the window cannot take in bulk, such as modes far from the main one. Short
 // runs of bins are handed out as values arrive, and found again by hashing.
 type pages struct {
 	slots []pageSlot // a power of two of them, by linear probing
@@ -40,13 +40,12 @@ func (s *Summary) page(values, weights []float64, to affine, scratch *Scratch) (
 		if !(math.Abs(middle) < 0x1p48*width) {
 			return values, weights
 		}
-		size := s.gridSize()
-		clear(reuse.Resize(&p.slots, powerOfTwoAbove(4*size/pageSize)))
-		p.bins, p.start = reuse.Resize(&p.bins, size)[:0], (math.Floor(middle/width)-pageReach)*width
+		clear(reuse.Resize(&p.slots, powerOfTwoAbove(2*s.gridSize()/pageSize)))
+		p.start = (math.Floor(middle/width) - pageReach) * width
 	}
 	rest, restWeights = reuse.Resize(&scratch.rest64, len(values))[:0], reuse.Resize(&scratch.restWeights, len(weights))[:0]
 	scratch.warmed = p.warm()
-	toBins, room := affine{to.factor / width, (to.offset - p.start) / width}, s.gridSize()-pageSize
+	toBins, room := affine{to.factor / width, (to.offset - p.start) / width, to.variance / width / width}, s.gridSize()-pageSize
 	for {
 		counted := p.fill(values, weights, toBins)
 		values, weights = values[counted:], after(weights, counted)
@@ -55,6 +54,9 @@ func (s *Summary) page(values, weights []float64, to affine, scratch *Scratch) (
 		}
 		if position := toBins.apply(values[0]); position >= 0 && position < 2*pageReach && len(p.bins) <= room {
 			number := int32(int64(position) >> pageShift)
+			if len(p.bins) == cap(p.bins) {
+				p.bins = append(make([]wideBin, 0, len(p.bins)+reuse.RoundUp(room/4, pageSize)), p.bins...)
+			}
 			p.bins = append(p.bins, make([]wideBin, pageSize)...)
 			*p.find(number) = pageSlot{number, int32(len(p.bins))}
 			continue
@@ -100,7 +102,7 @@ func (p *pages) fill(values, weights []float64, toBins affine) int {
 		b, place, weight := &p.bins[end-pageSize+int(bin&(pageSize-1))], position-float64(bin), weightAt(weights, i)
 		b.weight += weight
 		b.sum += weight * place
-		b.squares += weight * place * place
+		b.squares += weight * (place*place + toBins.variance)
 	}
 	return len(values)
 }

@@ -19,44 +19,76 @@ func (s *Summary) AppendMeans(dst []keysort.Entry) []keysort.Entry {
 }
 
 // AppendRamps reads each cluster of a settled summary as a uniform distribution of the same mean and variance, and
-// appends the pieces of their mixture. A piece's Rank is its own weight, for the caller to accumulate.
+// appends the quantile function of their mixture. Between clusters that do not overlap, a rank is a plain sum of their
+// weights: an error in its last digit would carry weight across the gap, however wide.
 func (s *Summary) AppendRamps(dst []quantile.Piece, scratch *Scratch) []quantile.Piece {
-	ends := scratch.entries[:0]
+	ends := reuse.Resize(&scratch.entries, 2*len(s.clusters))
 	for i, c := range s.clusters {
 		radius := math.Sqrt(3 * c.variance)
-		ends = append(ends,
-			keysort.Entry{Key: c.mean - radius, Payload: float64(2 * i)},
-			keysort.Entry{Key: c.mean + radius, Payload: float64(2*i + 1)})
+		ends[2*i] = keysort.Entry{Key: c.mean - radius, Payload: float64(2 * i)}
+		ends[2*i+1] = keysort.Entry{Key: c.mean + radius, Payload: float64(2*i + 1)}
 	}
-	scratch.entries = ends
-	scratch.sorter.Sort(ends)
-	borders, borderOf := scratch.sample[:0], reuse.Resize(&scratch.slots, len(ends))
+	scratch.sortNearlySorted(ends)
+	knots, knotOf, last := reuse.Resize(&scratch.knots, len(ends)), reuse.Resize(&scratch.slots, len(ends)), -1
 	for i, e := range ends {
 		if i == 0 || e.Key != ends[i-1].Key {
-			borders = append(borders, e.Key)
+			last++
+			knots[last] = knot{value: e.Key}
 		}
-		borderOf[int(e.Payload)] = int32(len(borders) - 1)
+		knotOf[int(e.Payload)] = int32(last)
 	}
-	scratch.sample = borders
-
-	// masses[2b] lies on border b, and masses[2b+1] between it and the next. Clusters may overlap.
-	masses := reuse.Resize(&scratch.costs, 2*len(borders))
-	clear(masses)
+	knots = knots[:last+1]
 	for i, c := range s.clusters {
-		first, last := borderOf[2*i], borderOf[2*i+1]
-		if first == last {
-			masses[2*first] += c.weight
+		span := knots[knotOf[2*i] : knotOf[2*i+1]+1]
+		low, high := &span[0], &span[len(span)-1]
+		if low == high {
+			low.atom += c.weight
+			continue
 		}
-		for b := first; b < last; b++ {
-			masses[2*b+1] += c.weight * ((borders[b+1] - borders[b]) / (borders[last] - borders[first]))
+		high.ended += c.weight
+		for at := 1; at < len(span)-1; at++ {
+			span[at].partial += c.weight * ((span[at].value - low.value) / (high.value - low.value))
 		}
 	}
-	unit := math.Ldexp(1, s.exponent)
-	dst = slices.Grow(dst, len(borders))
-	for i, mass := range masses {
-		if mass > 0 {
-			dst = append(dst, quantile.Piece{Rank: mass, Low: borders[i/2] * unit, High: borders[(i+1)/2] * unit})
+
+	unit, first := math.Ldexp(1, s.exponent), len(dst)
+	dst = slices.Grow(dst, len(knots))
+	whole, rank, low := 0.0, 0.0, 0.0
+	for i := range knots {
+		k := &knots[i]
+		value := k.value * unit
+		if whole += k.ended; whole+k.partial > rank {
+			rank = whole + k.partial
+			dst = append(dst, quantile.Piece{Rank: rank, Low: low, High: value})
 		}
+		if whole += k.atom; whole+k.partial > rank {
+			rank = whole + k.partial
+			dst = append(dst, quantile.Piece{Rank: rank, Low: value, High: value})
+		}
+		low = value
+	}
+	for i := first; i < len(dst); i++ {
+		dst[i].Rank /= rank
 	}
 	return dst
+}
+
+// A knot is a value at which ramps start or end. It has the weight of those that end there, of those that have no
+// width, and of the lower parts of those that pass it.
+type knot struct{ value, ended, atom, partial float64 }
+
+// sortNearlySorted inserts entries one by one, for as long as they move only a few places.
+func (scratch *Scratch) sortNearlySorted(entries []keysort.Entry) {
+	moves := 0
+	for i, e := range entries {
+		j := i
+		for ; j > 0 && e.Key < entries[j-1].Key; j-- {
+			entries[j] = entries[j-1]
+		}
+		entries[j] = e
+		if moves += i - j; moves > 8*len(entries) {
+			scratch.sorter.Sort(entries)
+			return
+		}
+	}
 }

@@ -41,6 +41,19 @@ func (scratch *Scratch) sortCells() []cluster {
 	return sorted
 }
 
+// mergeSorted appends more to sorted, and keeps the order of their means.
+func mergeSorted(sorted, more []cluster) []cluster {
+	i := len(sorted) - 1
+	sorted = append(sorted, more...)
+	for j := len(more) - 1; j >= 0; j-- {
+		for ; i >= 0 && sorted[i].mean > more[j].mean; i-- {
+			sorted[i+j+1] = sorted[i]
+		}
+		sorted[i+j+1] = more[j]
+	}
+	return sorted
+}
+
 // reduce joins neighbours among sorted clusters until between target and target+leeway remain. It follows Ward's
 // rule, least added squared error first, but takes a batch of the cheapest pairs in each sweep and needs no heap.
 func reduce(clusters []cluster, target, leeway int, total float64, scratch *Scratch) []cluster {

@@ -45,10 +45,15 @@ type Scratch struct {
 	slots         []int32
 	costs, sample []float64
 	entries       []keysort.Entry
+	knots         []knot
 	sorter        keysort.Sorter
 	// What finds no bin is passed on in these. Each stage writes behind where it reads.
 	rest32, positions   []float32
 	rest64, restWeights []float64
+	missed              []int32
+	ones                []float64
+	trial               grid
+	weighing            weighing
 	warmed              float64 // what warm read, so that the compiler keeps the reads
 	// recent is a sample of the batch being added.
 	recent    [31]float64
@@ -62,9 +67,11 @@ type Batch[T kernel.Float] struct {
 	Weight   float64   // their sum
 	Offset   float64
 	Exponent int
-	Reach    float64  // nothing that a value stands for is larger in size
-	Slack    float64  // bounds the root mean square rounding error already in the values
-	Next     *Summary // nil, or the summary that this goroutine adds to next, whose memory is fetched meanwhile
+	// Deviation is for weighted values that are each the mean of several: the root mean square distance of those from it.
+	Deviation float64
+	Reach     float64  // nothing that a value stands for is larger in size
+	Slack     float64  // bounds the root mean square rounding error already in the values
+	Next      *Summary // nil, or the summary that this goroutine adds to next, whose memory is fetched meanwhile
 }
 
 // New returns an empty summary of k clusters.
@@ -72,10 +79,11 @@ func New(k int) Summary { return Summary{k: k} }
 
 // Set makes s a copy of other, in the memory that s already has.
 func (s *Summary) Set(other *Summary) {
-	clusters, bins, pages := s.clusters[:0], s.grid.bins[:0], s.pages
+	clusters, bins, sums, pages := s.clusters[:0], s.grid.bins[:0], s.grid.sums[:0], s.pages
 	pages.set(&other.pages)
 	*s = *other
-	s.clusters, s.grid.bins, s.pages = append(clusters, other.clusters...), append(bins, other.grid.bins...), pages
+	s.clusters, s.pages = append(clusters, other.clusters...), pages
+	s.grid.bins, s.grid.sums = append(bins, other.grid.bins...), append(sums, other.grid.sums...)
 }
 
 // resolution is the k that working memory is sized for; a tiny k would otherwise join at every few values.
@@ -85,21 +93,14 @@ func (s *Summary) resolution() int { return max(s.k, 32) }
 func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 	s.fit(b.Reach)
 	s.admit(b.Weight, math.Ldexp(b.Slack, -s.exponent))
-	to := affine{math.Ldexp(1, b.Exponent-s.exponent), math.Ldexp(b.Offset, -s.exponent)}
-	values, weights := b.Values, b.Weights
+	deviation := math.Ldexp(b.Deviation, -s.exponent)
+	to := affine{math.Ldexp(1, b.Exponent-s.exponent), math.Ldexp(b.Offset, -s.exponent), deviation * deviation}
 	for i := range scratch.recent {
-		scratch.recent[i] = to.apply(float64(values[i*len(values)/len(scratch.recent)]))
+		scratch.recent[i] = to.apply(float64(b.Values[i*len(b.Values)/len(scratch.recent)]))
 	}
 	scratch.hasRecent = true
-	if s.grid.width == 0 {
-		taken := s.gatherEqual(widen(values, scratch), weights, to, scratch)
-		values, weights = values[taken:], after(weights, taken)
-	}
-	if len(values) > 0 && weights == nil {
-		values = tally(s, values, to, b.Next, scratch)
-	}
-	rest := widen(values, scratch)
-	if len(rest) > worthPaging && s.grid.width > 0 {
+	rest, weights := bin(s, b, to, scratch)
+	if len(rest) > worthPaging && s.grid.suits(to) {
 		rest, weights = s.page(rest, weights, to, scratch)
 	}
 	if len(rest) > 0 {
@@ -107,6 +108,31 @@ func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 	}
 	s.review(scratch)
 	scratch.hasRecent = false
+}
+
+// bin counts a batch in the window, and returns what lies outside it.
+func bin[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scratch) (rest, restWeights []float64) {
+	values, weights := b.Values, b.Weights
+	if s.grid.width == 0 {
+		if rest, restWeights, ok := guessGrid(s, b, to, scratch); ok {
+			return rest, restWeights
+		}
+		taken := s.gatherEqual(widen(values, scratch), weights, to, scratch)
+		if values, weights = values[taken:], after(weights, taken); len(values) == 0 {
+			return nil, nil
+		}
+	}
+	s.makeRoom(weights != nil, scratch)
+	s.place(weights != nil, scratch)
+	var next []uint64
+	if b.Next != nil {
+		next = b.Next.grid.bins
+	}
+	rest, restWeights = count(&s.grid, values, weights, to, next, scratch)
+	if len(rest) > 2+len(values)/256 {
+		s.grid.extend(s.gridSize())
+	}
+	return rest, restWeights
 }
 
 // widen gives the scalar paths float64 values: converting one at a time would chain their iterations together.
@@ -118,8 +144,8 @@ func widen[T kernel.Float](values []T, scratch *Scratch) []float64 {
 	return any(values).([]float64)
 }
 
-// An affine turns a batch's values into the summary's.
-type affine struct{ factor, offset float64 }
+// An affine turns a batch's values into the summary's, each with the same variance.
+type affine struct{ factor, offset, variance float64 }
 
 func (a affine) apply(v float64) float64 { return float64(v*a.factor) + a.offset }
 
@@ -127,8 +153,8 @@ func (a affine) apply(v float64) float64 { return float64(v*a.factor) + a.offset
 func (s *Summary) Merge(other *Summary, shift, slack float64, scratch *Scratch) {
 	s.fit(max(other.reach+math.Abs(shift), slack))
 	ratio := math.Ldexp(1, other.exponent-s.exponent)
-	s.admit(other.weight, other.slack*ratio+math.Ldexp(slack, -s.exponent))
-	to := affine{ratio, math.Ldexp(shift, -s.exponent)}
+	s.admit(other.weight, (other.slack+other.stepSlack)*ratio+math.Ldexp(slack, -s.exponent))
+	to := affine{factor: ratio, offset: math.Ldexp(shift, -s.exponent)}
 	scratch.cells = scratch.cells[:0]
 	for _, c := range other.clusters {
 		scratch.cells = append(scratch.cells, cluster{c.weight, to.apply(c.mean), c.variance * ratio * ratio})
@@ -153,8 +179,7 @@ func (s *Summary) Settle(scratch *Scratch) Summary {
 	scratch.cells = scratch.cells[:0]
 	s.consolidate(s.k, 0, scratch)
 	settled := *s
-	settled.clusters, settled.grid, settled.pages = slices.Clone(s.clusters), grid{}, pages{}
-	settled.slack, settled.stepSlack = s.slack+s.stepSlack, 0
+	settled.clusters, settled.grid, settled.pages = slices.Clone(s.clusters), grid{width: s.grid.width, review: s.grid.review}, pages{}
 	return settled
 }
 
@@ -189,27 +214,27 @@ func (s *Summary) fit(reach float64) {
 
 // absorb keeps scratch.cells, and makes room if they do not fit.
 func (s *Summary) absorb(scratch *Scratch) {
-	if len(s.clusters)+len(scratch.cells) > 3*s.resolution() {
+	if len(s.clusters)+len(scratch.cells) > 3*s.resolution()/2 {
 		s.refresh(scratch)
 		return
 	}
-	s.clusters = append(s.clusters, scratch.cells...)
+	s.keep(scratch.cells)
 }
 
-// refresh joins all there is, scratch.cells too, into about twice the final number of clusters, and suits the
+// keep appends clusters. Their memory grows in small steps, as a sketch has hundreds of summaries.
+func (s *Summary) keep(clusters []cluster) {
+	if size := len(s.clusters) + len(clusters); size > cap(s.clusters) {
+		s.clusters = append(make([]cluster, 0, size+s.resolution()/8), s.clusters...)
+	}
+	s.clusters = append(s.clusters, clusters...)
+}
+
+// refresh joins all there is, scratch.cells too, into about the final number of clusters, and suits the
 // width of the bins to their error.
 func (s *Summary) refresh(scratch *Scratch) {
 	k := s.resolution()
-	s.consolidate(2*k, k/4, scratch)
-	if cap(s.clusters) < 3*k {
-		s.clusters = append(make([]cluster, 0, 3*k), s.clusters...)
-	}
+	s.consolidate(k, k/16, scratch)
 	deviation := s.deviation()
-	if excess := len(s.clusters) - k; deviation > 0 && excess > 0 {
-		// Settling will make that many more joins, each costing about what the median one would now.
-		costs := scratch.joinCosts(s.clusters, s.held())[:len(s.clusters)-1]
-		deviation = math.Sqrt(deviation*deviation + float64(excess)*nth(costs, len(costs)/2))
-	}
 	if scratch.hasRecent {
 		// A stream whose scale grows lands in clusters much wider than the average one.
 		deviation = max(deviation, 2*s.deviationNear(scratch.recent[:]))
@@ -229,40 +254,54 @@ func (s *Summary) deviationNear(values []float64) float64 {
 
 // consolidate sorts the clusters, the bins and scratch.cells together, and leaves at most target+leeway clusters.
 func (s *Summary) consolidate(target, leeway int, scratch *Scratch) {
-	scratch.cells = s.drainPages(s.drain(append(scratch.cells, s.clusters...), 1))
-	reduced := reduce(scratch.sortCells(), target, leeway, s.weight, scratch)
-	s.clusters = append(s.clusters[:0], reduced...)
-	if s.deviation() > 0 {
+	scratch.cells = s.drainPages(append(scratch.cells, s.clusters...))
+	others := scratch.sortCells()
+	below := sort.Search(len(others), func(i int) bool { return others[i].mean >= s.grid.start })
+	// The bins come in order, and as a rule the others lie beyond them.
+	scratch.cells = mergeSorted(s.drain(append(scratch.cells[:0], others[:below]...), 1), others[below:])
+	reduced, done := scratch.cells, false
+	if weightOf(others) <= s.weight/8 {
+		reduced, done = compand(reduced, target, s.weight, scratch)
+	}
+	if !done {
+		reduced = reduce(scratch.cells, target, leeway, s.weight, scratch)
+	}
+	s.clusters = s.clusters[:0]
+	s.keep(reduced)
+	if variance, square := s.meanSquares(); variance > 0 {
 		// Each join rounds a mean, and a value passes through at most a batch's and a reduction's worth of them.
-		s.slack += 4 * MaxBatch * epsilon * s.rootMean(func(c cluster) float64 { return c.mean*c.mean + c.variance })
+		s.slack += 4 * MaxBatch * epsilon * math.Sqrt(square+variance)
 	}
 }
 
 // deviation is the root mean square distance from the clusters' values to their means.
 func (s *Summary) deviation() float64 {
-	return s.rootMean(func(c cluster) float64 { return c.variance })
+	variance, _ := s.meanSquares()
+	return math.Sqrt(variance)
 }
 
-func (s *Summary) rootMean(square func(cluster) float64) float64 {
-	sum, share := 0.0, 1/s.held()
+// meanSquares averages the clusters' variances, and the squares of their means. In the middle of a batch the clusters
+// weigh less than s.weight.
+func (s *Summary) meanSquares() (variance, square float64) {
+	share := 1 / weightOf(s.clusters)
 	for _, c := range s.clusters {
-		sum += c.weight * share * square(c)
+		variance += c.weight * share * c.variance
+		square += c.weight * share * c.mean * c.mean
 	}
-	return math.Sqrt(sum)
+	return variance, square
 }
 
-// held is the weight of the clusters, which in the middle of a batch is less than s.weight.
-func (s *Summary) held() float64 {
+func weightOf(clusters []cluster) float64 {
 	sum := 0.0
-	for _, c := range s.clusters {
-		sum += c.weight
+	for i := range clusters {
+		sum += clusters[i].weight
 	}
 	return sum
 }
 
 // ErrorBound bounds the 2-Wasserstein distance between the stream and the means of a settled summary.
 func (s *Summary) ErrorBound() float64 {
-	return math.Ldexp(s.deviation()+s.slack, s.exponent)
+	return math.Ldexp(s.deviation()+s.slack+s.stepSlack, s.exponent)
 }
 
 // Weight is the total weight.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
@@ -11,8 +12,32 @@ import (
 type block struct {
 	count  int
 	values []float64
+	// singles stands in for values while all rows have come as float32, if the config [Config.keepsSingles].
+	singles []float32
 	// weights is empty while every weight is 1, which keeps such rows on the fast path.
 	weights []float64
+}
+
+// keepsSingles reports whether the rows are only projected, and wide enough for that to gain from half the bytes.
+func (o *Config) keepsSingles() bool { return !o.ColumnSummaries && o.isLinear() && o.Dim() >= 8 }
+
+func (b *block) rows() project.Rows { return project.Rows{Values: b.values, Singles: b.singles} }
+
+func (b *block) value(i int) float64 {
+	if i < len(b.singles) {
+		return float64(b.singles[i])
+	}
+	return b.values[i]
+}
+
+// row returns row i, in buffer if it has to be converted.
+func (b *block) row(i int, buffer []float64) []float64 {
+	dim := len(buffer)
+	if len(b.singles) == 0 {
+		return b.values[i*dim:][:dim]
+	}
+	kernel.Widen(buffer, b.singles[i*dim:][:dim])
+	return buffer
 }
 
 // blockRows is the size of a full block: long enough to spread the cost of visiting each direction's summary, and
@@ -26,18 +51,44 @@ func blockRows(o *Config) int {
 	return rows
 }
 
-// appendRows adds count rows, after any weights of theirs. The block never needs more than limit values.
-func appendRows[T kernel.Float](b *block, rows []T, count, limit int) {
-	start, end := len(b.values), len(b.values)+len(rows)
-	if end > cap(b.values) {
-		b.values = append(make([]float64, 0, min(4*end, limit)), b.values...)
+// firstBlockRows is longer if rows are narrow, so that more data sets fit one block and need no bins of their own. In
+// the plane it lasts until cells would pay.
+func firstBlockRows(o *Config) int {
+	switch rows := blockRows(o); {
+	case o.Method != Centroid || !o.isLinear() || o.Dim() > 32:
+		return rows
+	case o.Dim() == 2:
+		return 6 * rows
+	default:
+		return 2 * rows
 	}
-	b.values = b.values[:end]
+}
+
+// extend makes room for more values, and returns it. The slice never needs more than limit.
+func extend[T kernel.Float](values *[]T, more, limit int) []T {
+	start, end := len(*values), len(*values)+more
+	if end > cap(*values) {
+		*values = append(make([]T, 0, min(4*end, limit)), *values...)
+	}
+	*values = (*values)[:end]
+	return (*values)[start:]
+}
+
+// appendRows adds count rows, after any weights of theirs. The block never needs more than limit values.
+func appendRows[T kernel.Float](b *block, rows []T, count, limit int, keepSingles bool) {
 	switch rows := any(rows).(type) {
 	case []float64:
-		copy(b.values[start:], rows)
+		if len(b.singles) > 0 {
+			kernel.Widen(extend(&b.values, len(b.singles), limit), b.singles)
+			b.singles = nil
+		}
+		copy(extend(&b.values, len(rows), limit), rows)
 	case []float32:
-		kernel.Widen(b.values[start:], rows)
+		if keepSingles && len(b.values) == 0 {
+			copy(extend(&b.singles, len(rows), limit), rows)
+		} else {
+			kernel.Widen(extend(&b.values, len(rows), limit), rows)
+		}
 	}
 	b.count += count
 	if len(b.weights) > 0 {
@@ -66,6 +117,14 @@ func (b *block) weightsOf(start, end int) []float64 {
 	return b.weights[start:end]
 }
 
+// appendRowOf adds row i of other, whose values are given.
+func (b *block) appendRowOf(other *block, i int, row []float64) {
+	b.values, b.count = append(b.values, row...), b.count+1
+	if len(other.weights) > 0 {
+		b.weights = append(b.weights, other.weights[i])
+	}
+}
+
 func (b *block) weight() float64 {
 	if len(b.weights) == 0 {
 		return float64(b.count)
@@ -90,11 +149,11 @@ func (b *block) concentration(total float64) float64 {
 }
 
 func (b *block) clone() block {
-	return block{b.count, slices.Clone(b.values), slices.Clone(b.weights)}
+	return block{b.count, slices.Clone(b.values), slices.Clone(b.singles), slices.Clone(b.weights)}
 }
 
 func (b *block) reset() {
-	*b = block{values: b.values[:0], weights: b.weights[:0]}
+	*b = block{values: b.values[:0], singles: b.singles[:0], weights: b.weights[:0]}
 }
 
 // copyColumns fills dst with the columns from first up to last, one after another.
@@ -118,7 +177,7 @@ func (b *block) median(dst []float64) {
 	sample := buffer[:min(len(buffer), b.count)]
 	for j := range dst {
 		for i := range sample {
-			sample[i] = b.values[i*b.count/len(sample)*len(dst)+j]
+			sample[i] = b.value(i*b.count/len(sample)*len(dst) + j)
 		}
 		slices.Sort(sample)
 		dst[j] = sample[len(sample)/2]

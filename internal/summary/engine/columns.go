@@ -103,7 +103,7 @@ func decodeClusters(r *wire.Reader, k int, m Moments) rank.Summary {
 	if r.Err() != nil {
 		return rank.New(k)
 	}
-	pieces := accumulate(lane.AppendRamps(nil, new(centroid.Scratch)))
+	pieces := lane.AppendRamps(nil, new(centroid.Scratch))
 	// A ramp can reach past the values that it stands for.
 	for i, p := range pieces {
 		pieces[i].Low, pieces[i].High = min(max(p.Low, m.Min), m.Max), min(max(p.High, m.Min), m.Max)

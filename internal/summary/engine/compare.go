@@ -13,6 +13,9 @@ import (
 // Compare returns the distance of order p along each direction, and its bounds. Both streams have rows, and their
 // Configs are [Config.Comparable].
 func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error) {
+	if values, lower, upper = compareRows(a, b, p); values != nil {
+		return values, lower, upper, nil
+	}
 	o := &a.Config
 	viewA, viewB := a.settled(), b.settled()
 	shift := o.displacement(nil, viewA.origin, viewB.origin)

@@ -8,24 +8,44 @@ import (
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/summary/cell"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
 type centroidSummary struct {
-	lanes      []centroid.Summary
-	directions int
+	lanes []centroid.Summary // one for each direction
 
 	// Rows are projected in float32 about centre, which follows the stream. offsets is its own projection.
 	centre, offsets []float64
 	exponent        int
 
-	// For the block at work. If target is set, it receives the lanes settled, and they themselves stay as they are.
-	reach, slack float64
-	target       []centroid.Summary
+	plane plane
+	// If target is set, it receives the lanes settled, and they themselves stay as they are.
+	target []centroid.Summary
+}
+
+// projected describes the rows in a workspace's project.Block, which are near rows or cells.
+type projected struct {
+	// batches has each run of rows that a lane takes at once, without its values.
+	batches []centroid.Batch[float32]
+	count   int
+	offsets []float64
+	cells   *cell.Table // if the rows are its means
+}
+
+// set describes the rows of b, where like has what all batches share.
+func (p *projected) set(b *block, like centroid.Batch[float32], offsets []float64) {
+	*p = projected{batches: p.batches[:0], count: b.count, offsets: offsets}
+	for start := 0; start < b.count; start += centroid.MaxBatch {
+		end := min(start+centroid.MaxBatch, b.count)
+		part := block{count: end - start, weights: b.weightsOf(start, end)}
+		like.Weights, like.Weight = part.weights, part.weight()
+		p.batches = append(p.batches, like)
+	}
 }
 
 func newCentroidSummary(o *Config) *centroidSummary {
-	c := &centroidSummary{lanes: make([]centroid.Summary, o.Projections), directions: o.Projections}
+	c := &centroidSummary{lanes: make([]centroid.Summary, o.Projections)}
 	for i := range c.lanes {
 		c.lanes[i] = centroid.New(o.K)
 	}
@@ -33,10 +53,23 @@ func newCentroidSummary(o *Config) *centroidSummary {
 }
 
 func (c *centroidSummary) add(w *workspace) {
-	if w.block.count > 0 && w.config.isLinear() {
-		c.prepare(w)
+	if w.block.count == 0 || !w.config.isLinear() {
+		w.run(c, directionTasks(w.config))
+		return
 	}
-	w.run(c, directionTasks(w.config))
+	all, weight := w.block, w.weight
+	c.follow(w)
+	reach := 1.1 * (w.config.reach(w.moments, w.state.origin) + w.config.Directions.Roundoff()*w.config.reach(w.moments, c.centre))
+	w.setAsideFarRows(c.centre)
+	if c.target != nil || !c.addToCells(w) {
+		c.project(w, reach)
+	}
+	if w.projected.count+w.far.count > 0 {
+		w.packFarRows()
+		w.run(c, directionTasks(w.config))
+	}
+	w.block, w.weight = all, weight
+	w.forgetRows()
 }
 
 func directionTasks(o *Config) int {
@@ -45,46 +78,56 @@ func directionTasks(o *Config) int {
 
 func (c *centroidSummary) settle(w *workspace) summary {
 	reader := *c
+	if c.plane.cells != nil {
+		reader = *c.clone().(*centroidSummary)
+		if w.block.count > 0 {
+			reader.add(w)
+		}
+		reader.flushCells(w)
+		return &centroidSummary{lanes: reader.lanes}
+	}
 	reader.target = make([]centroid.Summary, len(c.lanes))
 	reader.add(w)
-	return &centroidSummary{lanes: reader.target, directions: c.directions}
+	return &centroidSummary{lanes: reader.target}
 }
 
-// prepare turns the block into float32 panels, and bounds what that and projecting them will round away.
-func (c *centroidSummary) prepare(w *workspace) {
+// follow moves the centre to the block, if the stream has left it behind.
+func (c *centroidSummary) follow(w *workspace) {
 	o := w.config
 	if c.centre == nil {
 		c.recentre(w.state.origin, w)
 	}
-	distance := func(j int) float64 {
-		m := &w.moments[j]
-		return math.Abs(m.Mean-c.centre[j]) + 0x1p-52*math.Abs(m.Mean)
-	}
-	spread := o.length(func(j int) float64 { return w.moments[j].Deviation })
-	if o.length(func(j int) float64 { return w.moments[j].Mean - c.centre[j] }) > 64*spread {
+	if o.length(func(j int) float64 { return w.moments[j].Mean - c.centre[j] }) > 64*w.spread() {
 		centre := make([]float64, o.Dim())
 		w.block.median(centre)
 		c.recentre(centre, w)
 	}
+}
+
+// project turns the block into float32 panels, and bounds what that and projecting them will round away.
+func (c *centroidSummary) project(w *workspace, laneReach float64) {
+	o := w.config
 	reach := o.reach(w.moments, c.centre)
 	c.exponent = o.fitExponent(c.exponent, reach)
-	c.reach = 1.1 * (o.reach(w.moments, w.state.origin) + o.Directions.Roundoff()*reach)
-	underflow := math.Ldexp(1, c.exponent-120)
-	c.slack = o.Directions.Roundoff()*min(reach, math.Hypot(spread, o.length(distance))) + min(reach, underflow)
-
+	slack := o.Directions.Roundoff()*min(reach, w.distanceFrom(c.centre)) + min(reach, math.Ldexp(1, c.exponent-underflowBits))
 	w.load(c.centre, c.exponent, project.ByDirection)
+	w.projected.set(&w.block, centroid.Batch[float32]{Exponent: c.exponent, Reach: laneReach, Slack: slack}, c.offsets)
 }
 
 // recentre replaces the slices, as copies of the summary share them.
 func (c *centroidSummary) recentre(centre []float64, w *workspace) {
-	c.centre, c.offsets = centre, make([]float64, c.directions)
-	shift := w.config.displacement(nil, w.state.origin, centre)
-	if kernel.MaxAbs(shift) == 0 {
-		return
+	c.centre, c.offsets = centre, w.offsetsOf(centre)
+}
+
+// offsetsOf returns the projections of a point, relative to the origin.
+func (w *workspace) offsetsOf(point []float64) []float64 {
+	offsets, shift := make([]float64, w.config.Projections), w.config.displacement(nil, w.state.origin, point)
+	if kernel.MaxAbs(shift) > 0 {
+		for l := range offsets {
+			offsets[l] = w.config.Directions.Along(l, shift)
+		}
 	}
-	for l := range c.offsets {
-		c.offsets[l] = w.config.Directions.Along(l, shift)
-	}
+	return offsets
 }
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
@@ -96,39 +139,54 @@ func (c *centroidSummary) task(index int, w *workspace, own *worker) {
 }
 
 func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
-	count, dim := w.block.count, w.config.Dim()
-	weights := w.block.weightsOf(0, count)
-	last := min(first+project.Together(dim), c.directions)
+	p, last := &w.projected, min(first+w.config.together(), len(c.lanes))
 	var tile []float32
 	var stride int
-	if count > 0 {
+	if p.count > 0 && p.cells == nil {
 		tile, stride = w.rows.Along(first, last, &own.projecting)
 	}
+	far, farValues := w.projectFarRows(first, last, own)
 	for l := first; l < last; l++ {
-		batch := centroid.Batch[float32]{Values: tile[(l-first)*stride:][:count], Weights: weights, Weight: w.weight}
-		if count > 0 {
-			batch.Offset, batch.Exponent, batch.Reach, batch.Slack = c.offsets[l], c.exponent, c.reach, c.slack
+		lane, values, deviation := c.begin(l, own), tile[(l-first)*stride:], 0.0
+		if p.cells != nil {
+			// Cells are too many for the cache to hold their projections on several directions.
+			values, _ = w.rows.Along(l, l+1, &own.projecting)
+			deviation = p.cells.Deviation(w.config.onRawRows(l))
 		}
-		addToLane(c, l, last, batch, own)
+		for i, batch := range p.batches {
+			batch.Values = values[i*centroid.MaxBatch : min((i+1)*centroid.MaxBatch, p.count)]
+			batch.Offset, batch.Deviation, batch.Next = p.offsets[l], deviation, c.after(l, last)
+			centroid.Add(lane, batch, &own.centroid)
+		}
+		if w.far.count > 0 {
+			far.Values = farValues[(l-first)*len(farValues)/(last-first):][:w.far.count]
+			centroid.Add(lane, far, &own.centroid)
+		}
+		c.end(l, own)
 	}
 }
 
-// addToLane adds to one lane of a task whose lanes stop before end.
-func addToLane[T kernel.Float](c *centroidSummary, index, end int, batch centroid.Batch[T], own *worker) {
-	lane := &c.lanes[index]
-	if index+1 < end {
-		batch.Next = &c.lanes[index+1]
+// begin returns what to add a lane's values to, and end must follow.
+func (c *centroidSummary) begin(l int, own *worker) *centroid.Summary {
+	if c.target == nil {
+		return &c.lanes[l]
 	}
+	own.copied.Set(&c.lanes[l])
+	return &own.copied
+}
+
+func (c *centroidSummary) end(l int, own *worker) {
 	if c.target != nil {
-		own.copied.Set(lane)
-		lane = &own.copied
+		c.target[l] = own.copied.Settle(&own.centroid)
 	}
-	if len(batch.Values) > 0 {
-		centroid.Add(lane, batch, &own.centroid)
+}
+
+// after is the lane that follows l in a task that stops before last, or nil.
+func (c *centroidSummary) after(l, last int) *centroid.Summary {
+	if l+1 == last {
+		return nil
 	}
-	if c.target != nil {
-		c.target[index] = lane.Settle(&own.centroid)
-	}
+	return &c.lanes[l+1]
 }
 
 // shiftSlack bounds the rounding in moving any row's projection to w.state's origin from another among the data.
@@ -138,7 +196,7 @@ func shiftSlack(w *workspace) float64 {
 
 func (c *centroidSummary) rebase(shift []float64, w *workspace) {
 	slack := shiftSlack(w)
-	for l := range c.directions {
+	for l := range c.lanes {
 		c.lanes[l].Shift(w.config.Directions.Along(l, shift), slack)
 	}
 	c.centre = nil
@@ -160,7 +218,7 @@ func (m *centroidMerge) task(lane int, w *workspace, own *worker) {
 
 func (c *centroidSummary) clone() summary {
 	clone := *c
-	clone.lanes = make([]centroid.Summary, len(c.lanes))
+	clone.lanes, clone.plane.cells = make([]centroid.Summary, len(c.lanes)), c.plane.cells.Clone()
 	for i := range c.lanes {
 		clone.lanes[i].Set(&c.lanes[i])
 	}
@@ -169,7 +227,7 @@ func (c *centroidSummary) clone() summary {
 
 func (c *centroidSummary) projection(_ *state, o *Config, direction int, r *reading) {
 	lane := &c.lanes[direction]
-	r.pieces = accumulate(lane.AppendRamps(r.pieces[:0], &r.centroid))
+	r.pieces = lane.AppendRamps(r.pieces[:0], &r.centroid)
 	r.entries = lane.AppendMeans(r.entries[:0])
 	r.means = appendSteps(r.means[:0], r.entries)
 	r.anchor, r.radius, r.maxOrder = r.means, lane.ErrorBound(), 2

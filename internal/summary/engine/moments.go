@@ -30,22 +30,34 @@ func (m *Moments) reach(centre float64) float64 { return max(m.Max-centre, centr
 func (w *workspace) take(rows block) {
 	w.block, w.weight = rows, rows.weight()
 	b, dim := &w.block, w.config.Dim()
-	numbers := reuse.Resize(&w.numbers, 5*dim)
-	low, high, factor, sums, squares := numbers[:dim], numbers[dim:2*dim], numbers[2*dim:3*dim], numbers[3*dim:4*dim], numbers[4*dim:]
-	kernel.Extremes(low, high, b.values)
+	numbers := reuse.Resize(&w.numbers, 7*dim)
+	each := func(i int) []float64 { return numbers[i*dim:][:dim] }
+	low, high, factor, sums, squares := each(0), each(1), each(2), each(3), each(4)
+	// Sums about the heaviest row lose few digits: without weights, none is over √count deviations from the mean.
+	centre := b.row(b.heaviest(), each(5))
+	measure := func() {
+		if len(b.singles) > 0 {
+			kernel.Moments(low, high, sums, squares, b.singles, centre, factor)
+		} else {
+			kernel.Moments(low, high, sums, squares, b.values, centre, factor)
+		}
+	}
 	for j := range factor {
-		factor[j] = 1 / max(high[j]-low[j], 0x1p-1000)
+		factor[j] = 1
 	}
-	// Sums about one of the rows lose few digits: without weights, none is over √count deviations from the mean.
-	centre := b.values[:dim]
-	if len(b.weights) == 0 {
-		kernel.Moments(sums, squares, b.values, centre, factor)
-	} else {
-		centre = b.weightedMoments(sums, squares, factor, w.weight)
+	measure()
+	isExtreme := false
+	for j := range factor {
+		if span := high[j] - low[j]; span > 0 && (span < 1e-100 || span > 1e100 || len(b.weights) > 0) {
+			factor[j], isExtreme = 1/max(span, 0x1p-1000), true
+		}
 	}
-	share := 1.0
-	if len(b.weights) == 0 {
-		share /= w.weight
+	share := 1 / w.weight
+	if len(b.weights) > 0 {
+		b.weightedMoments(sums, squares, centre, factor, each(6), w.weight)
+		share = 1
+	} else if isExtreme {
+		measure() // in units whose squares neither overflow nor vanish
 	}
 	for j := range reuse.Resize(&w.moments, dim) {
 		offset := sums[j] * share
@@ -54,26 +66,39 @@ func (w *workspace) take(rows block) {
 	}
 }
 
-// weightedMoments is kernel.Moments with weights as shares of total, about the heaviest row, which it returns.
-func (b *block) weightedMoments(sums, squares, factor []float64, total float64) []float64 {
-	heaviest, dim := 0, len(sums)
+func (b *block) heaviest() (row int) {
 	for i, weight := range b.weights {
-		if weight > b.weights[heaviest] {
-			heaviest = i
+		if weight > b.weights[row] {
+			row = i
 		}
 	}
-	centre := b.values[heaviest*dim:][:dim]
+	return row
+}
+
+// weightedMoments is the sums of [kernel.Moments], with weights as shares of total.
+func (b *block) weightedMoments(sums, squares, centre, factor, buffer []float64, total float64) {
 	clear(sums)
 	clear(squares)
 	for i, weight := range b.weights {
 		share := weight / total
-		for j, v := range b.values[i*dim:][:dim] {
+		for j, v := range b.row(i, buffer) {
 			y := (v - centre[j]) * factor[j]
 			sums[j] += share * y
 			squares[j] += share * y * y
 		}
 	}
-	return centre
+}
+
+// spread is the root mean square distance, after scaling, of the block's rows from their mean.
+func (w *workspace) spread() float64 {
+	return w.config.length(func(j int) float64 { return w.moments[j].Deviation })
+}
+
+// distanceFrom bounds the same from a point.
+func (w *workspace) distanceFrom(point []float64) float64 {
+	return math.Hypot(w.spread(), w.config.length(func(j int) float64 {
+		return math.Abs(w.moments[j].Mean-point[j]) + 0x1p-52*math.Abs(w.moments[j].Mean)
+	}))
 }
 
 // length is the Euclidean length, after scaling, of the vector whose components size gives.

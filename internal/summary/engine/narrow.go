@@ -9,16 +9,24 @@ import (
 
 // load makes w.rows the block's rows, less centre, scaled and divided by 2^exponent.
 func (w *workspace) load(centre []float64, exponent int, layout project.Layout) {
-	factors := reuse.Resize(&w.numbers, len(centre))
+	w.run(loading{}, w.rows.Reset(w.config.Directions, layout, w.block.rows(), centre, w.factors(exponent)))
+}
+
+// factors scale each column, and divide it by 2^exponent.
+func (w *workspace) factors(exponent int) []float64 {
+	factors := reuse.Resize(&w.numbers, w.config.Dim())
 	for j := range factors {
 		factors[j] = math.Ldexp(1/w.config.Divisor(j), -exponent)
 	}
-	w.run(loading{}, w.rows.Reset(w.config.Directions, layout, w.block.values, centre, factors))
+	return factors
 }
 
 type loading struct{}
 
 func (loading) task(part int, w *workspace, own *worker) { w.rows.Prepare(part, &own.projecting) }
+
+// underflowBits says that float32 loses nothing above 2^-underflowBits to underflow, in all of a projection.
+const underflowBits = 120
 
 // fitExponent returns a power of two to divide by, so that lengths up to reach suit float32. It keeps the current
 // one if it can.

@@ -103,19 +103,6 @@ func appendSteps(dst []quantile.Piece, sorted []keysort.Entry) []quantile.Piece 
 	return dst[:last+1]
 }
 
-// accumulate turns each piece's own weight, held in Rank, into its rank.
-func accumulate(pieces []quantile.Piece) []quantile.Piece {
-	total := 0.0
-	for i := range pieces {
-		total += pieces[i].Rank
-		pieces[i].Rank = total
-	}
-	for i := range pieces {
-		pieces[i].Rank /= total
-	}
-	return pieces
-}
-
 // function checks pieces, which only a forged file could put out of order.
 func function(pieces []quantile.Piece) (quantile.Func, error) {
 	f, err := quantile.New(pieces)

@@ -47,12 +47,15 @@ func (w *workspace) eachSlice(first, last int, own *worker, visit func(l int, va
 }
 
 func (c *centroidSummary) addSlices(first int, w *workspace, own *worker) {
-	last := min(first+w.config.together(), c.directions)
+	last := min(first+w.config.together(), len(c.lanes))
 	batch := centroid.Batch[float64]{Weights: w.block.weightsOf(0, w.block.count), Weight: w.weight}
 	batch.Reach = 1.1 * w.config.reach(w.state.columns, w.state.origin)
 	w.eachSlice(first, last, own, func(l int, values []float64) {
-		batch.Values = values
-		addToLane(c, l, last, batch, own)
+		lane := c.begin(l, own)
+		if batch.Values, batch.Next = values, c.after(l, last); len(values) > 0 {
+			centroid.Add(lane, batch, &own.centroid)
+		}
+		c.end(l, own)
 	})
 }
 

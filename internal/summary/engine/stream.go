@@ -28,8 +28,7 @@ type Stream struct {
 
 // Add checks rows and takes them. weights is nil, or has one for each row. On an error no row is added.
 func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
-	weighted, full := weights != nil, blockRows(&s.Config)
-	dim := s.Dim()
+	weighted, dim := weights != nil, s.Dim()
 	count := len(rows) / dim
 	if count*dim != len(rows) {
 		return fmt.Errorf("%w: %d values are not whole rows of %d columns", fault.ErrWidth, len(rows), dim)
@@ -49,6 +48,12 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 	}
 	s.totals, s.view = sum, s.view.outdated()
 	for len(rows) > 0 {
+		full, isFirst := blockRows(&s.Config), s.state.summary == nil
+		if isFirst {
+			full = firstBlockRows(&s.Config)
+		}
+		// A merge can end the first block's longer term, and leave it overfull.
+		full = max(full, s.pending.count+1)
 		take := min(len(rows)/dim, full-s.pending.count)
 		if weighted {
 			if zero := slices.Index(weights[:take], 0); zero == 0 {
@@ -60,12 +65,14 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 			s.pending.appendWeights(weights[:take])
 			weights = weights[take:]
 		}
-		appendRows(&s.pending, rows[:take*dim], take, full*dim)
+		appendRows(&s.pending, rows[:take*dim], take, full*dim, s.keepsSingles())
 		rows = rows[take*dim:]
 		if s.pending.count == full {
 			s.state.add(s.pending, &s.Config)
 			s.dependence.add(s.pending, &s.Config)
-			s.pending.reset()
+			if s.pending.reset(); full > blockRows(&s.Config) {
+				s.pending = block{}
+			}
 		}
 	}
 	return nil
@@ -108,6 +115,19 @@ func (s *Stream) Clone() Stream {
 	return Stream{
 		Config: s.Config, totals: s.totals, view: new(view), pending: s.pending.clone(), state: *s.state.clone(),
 		dependence: s.dependence.clone(), inheritedError: s.inheritedError,
+	}
+}
+
+// Compact gives back all memory but that of the summaries in their final form, or of the rows if those take less.
+func (s *Stream) Compact() {
+	switch {
+	case s.rows == 0:
+		s.pending = block{}
+	case s.state.summary == nil && s.pending.count*s.Dim() <= s.K*s.Projections:
+		s.pending, s.view = s.pending.clone(), new(view)
+	default:
+		s.dependence, s.state = *s.Dependence(), *s.settled()
+		s.pending, s.view = block{}, new(view)
 	}
 }
 

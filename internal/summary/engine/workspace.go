@@ -21,6 +21,12 @@ type workspace struct {
 	numbers []float64
 	rows    project.Block // see load
 
+	// For the centroid method.
+	projected projected
+	near, far block     // see setAsideFarRows
+	farPanels []float64 // far, packed for the kernel
+	cells     block
+
 	workers []*worker
 	group   parallel.Group
 	job     job
@@ -59,7 +65,15 @@ func borrowWorkspace(s *state, o *Config) *workspace {
 func (w *workspace) release() {
 	w.state, w.config, w.block, w.job = nil, nil, block{}, nil
 	w.rows.Release()
+	w.forgetRows()
 	workspaces.Put(w)
+}
+
+// forgetRows leaves the lanes nothing to take.
+func (w *workspace) forgetRows() {
+	clear(w.projected.batches)
+	w.projected = projected{batches: w.projected.batches[:0]}
+	w.far.reset()
 }
 
 func (w *workspace) run(j job, tasks int) {
