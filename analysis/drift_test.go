@@ -169,6 +169,30 @@ func TestIgnoreExcludeAndMinDistance(t *testing.T) {
 	}
 }
 
+func TestValuesWithoutACompleteRow(t *testing.T) {
+	gappy := func(day int, mass float64) source.Source {
+		return orders(day, cells{"price": every(2, "", normal(20)), "mass": func(r *rand.Rand, row int) any { return every(2, "", normal(mass))(r, row+1) }})()
+	}
+	result := mustDrift(t, gappy(0, 10), gappy(1, 10.6), DriftOptions{})
+	if !strings.HasPrefix(findings(result), "mass [values] median 10.") || result.Rows != [2]int64{} || math.Abs(result.ByColumn[0].Distance-0.6) > 0.2 {
+		t.Errorf("%v complete rows, %q, %+v", result.Rows, findings(result), result.ByColumn[0])
+	}
+}
+
+func TestBlanksOfAWholeEmbedding(t *testing.T) {
+	const width = 200
+	side := func(blank int) source.Source {
+		r, values := rand.New(rand.NewPCG(uint64(blank), 2)), slices.Repeat([]float64{math.NaN()}, blank*width)
+		for len(values) < 60*width {
+			values = append(values, r.NormFloat64())
+		}
+		return source.Rows(values, width)
+	}
+	if result := mustDrift(t, side(0), side(13), DriftOptions{}); len(result.Moved()) != width {
+		t.Errorf("p = %g, but %d columns moved", result.PValue, len(result.Moved()))
+	}
+}
+
 func TestTextAlone(t *testing.T) {
 	text := cells{"id": nil, "price": nil, "mass": nil}
 	ref := stored(t, orders(0, text)(), nil)

@@ -53,7 +53,7 @@ func (t *driftTest) start(sketches [2]*streamsw.Sketch, layouts ...dataset.Layou
 		cur = ref.Clone()
 	}
 	joint := t.Options
-	joint.Groups, joint.Untested = sourceColumns(ref, cur), slices.Collect(maps.Keys(t.columns.Unmeasured))
+	joint.Groups, joint.Untested = sourceColumns(layouts), slices.Collect(maps.Keys(t.columns.Unmeasured))
 	if ref.Options().Scale == nil && !t.ownUnits {
 		model := ref
 		if ref.Rows() == 0 {
@@ -64,12 +64,10 @@ func (t *driftTest) start(sketches [2]*streamsw.Sketch, layouts ...dataset.Layou
 	return drift.NewComparison(ref, cur, joint)
 }
 
-// sourceColumns names the source of each column, by the first sketch that has names.
-func sourceColumns(ref, cur *streamsw.Sketch) (sources []string) {
-	names := ref.Options().Columns
-	if names == nil {
-		names = cur.Options().Columns
-	}
+// sourceColumns names the source of each column, by the first layout that has names.
+func sourceColumns(layouts []dataset.Layout) (sources []string) {
+	named := max(slices.IndexFunc(layouts, func(layout dataset.Layout) bool { return layout.Columns != nil }), 0)
+	names := job.ColumnNames(row.Projected(layouts[named]))
 	for _, name := range names {
 		source, _ := dataset.SourceColumn(name)
 		sources = append(sources, source)

@@ -99,10 +99,7 @@ func (r *DriftResult) warnOfSketches(run *job.Run) {
 		}
 		run.Note("%s %s, so only complete rows of numbers, and their blanks, are compared; sketch its data again for the rest", older, job.OnlyNumbers)
 	}
-	if looksCounted := func(s *streamsw.Sketch) bool {
-		return s.Weight() >= 2*float64(s.Rows()) && s.Weight() == math.Floor(s.Weight())
-	}; !r.Drift &&
-		ref.Rows() > 0 && looksCounted(ref) && looksCounted(cur) {
+	if !r.Drift && looksCounted(ref) && looksCounted(cur) {
 		run.Doubt("each row is one observation whatever its weight; if the weights count repeated rows, as in a histogram, the test misses changes that those rows would show")
 	}
 	switch {
@@ -116,6 +113,10 @@ func (r *DriftResult) warnOfSketches(run *job.Run) {
 	default:
 		run.WarnOfDominantColumn(ref, cur)
 	}
+}
+
+func looksCounted(s *streamsw.Sketch) bool {
+	return s.Rows() > 0 && s.Weight() >= 2*float64(s.Rows()) && s.Weight() == math.Floor(s.Weight())
 }
 
 // hiddenChanges returns the columns that moved far, if MinDistance has kept that from counting as drift.

@@ -54,11 +54,10 @@ func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, e
 		return layout, nil, err
 	}
 	names := job.ColumnNames(layout)
-	selectors := c.Read.Columns
-	if len(selectors) == 0 && layout.Width > 0 {
-		selectors = []string{fmt.Sprintf("1-%d", layout.Width)}
+	for j := 0; j < layout.Width && len(c.Read.Columns) == 0; j++ {
+		columns = append(columns, j)
 	}
-	for _, selector := range selectors {
+	for _, selector := range c.Read.Columns {
 		found := job.Selected(selector, names)
 		if len(found) == 0 {
 			return layout, nil, job.NoSuchColumn(in, selector)
@@ -74,7 +73,7 @@ func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, e
 		return layout, nil, fmt.Errorf("%s: no numeric column is left", in.Name)
 	}
 	layout.Subset = layout.Subset || len(columns) < layout.Width
-	layout.Width = len(columns)
+	layout.Width, layout.Fields = len(columns), nil
 	if layout.Columns != nil {
 		layout.Columns = pick(names, columns)
 	}

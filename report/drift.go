@@ -56,7 +56,8 @@ type share struct {
 	Name               string
 	Reference, Current float64
 	Flag               string
-	Rest               bool // it stands for all values not listed
+	// Full is the share that would fill a bar, if that is not 1.
+	Full float64
 }
 
 type directionCard struct {
@@ -154,9 +155,7 @@ func (d comparison) columnCard(column analysis.ColumnDrift, chartWidth float64) 
 	card := columnCard{Name: column.Name, Figures: "distance " + number(column.Distance), Change: column.Description}
 	sides := d.pairs[column.Name].Sides
 	if column.Kind == analysis.Category {
-		if card.Shares = categoryShares(column.Categories); card.Shares == nil {
-			card.Note = "The names of its values are not kept."
-		}
+		card.Shares, card.Note = categoryShares(column.Categories)
 		return card
 	}
 	ref, cur := sides[0].Values(), sides[1].Values()
@@ -172,19 +171,36 @@ func (d comparison) columnCard(column analysis.ColumnDrift, chartWidth float64) 
 	return card
 }
 
-// categoryShares lists the first few categories, and the others as one.
-func categoryShares(categories []analysis.CategoryShare) (shares []share) {
-	rest := share{Name: "all others", Reference: 1, Current: 1, Rest: true}
+// Bars returns the lengths of the two bars.
+func (s share) Bars() [2]float64 {
+	return [2]float64{s.Reference / cmp.Or(s.Full, 1), s.Current / cmp.Or(s.Full, 1)}
+}
+
+// Figures puts the two shares in words.
+func (s share) Figures() string {
+	was, now := show.Shares(s.Reference, s.Current)
+	return was + " → " + now
+}
+
+// categoryShares lists the first few categories, and says what is left for the others.
+func categoryShares(categories []analysis.CategoryShare) (shares []share, note string) {
+	if categories == nil {
+		return nil, "The names of its values are not kept."
+	}
+	rest, largest := share{Reference: 1, Current: 1}, 0.0
 	for _, c := range categories[:min(len(categories), mostShares)] {
 		shares = append(shares, share{Name: c.Value, Reference: c.Shares[0], Current: c.Shares[1]})
-		rest.Reference, rest.Current = rest.Reference-c.Shares[0], rest.Current-c.Shares[1]
+		rest.Reference, rest.Current, largest = rest.Reference-c.Shares[0], rest.Current-c.Shares[1], max(largest, c.Shares[0], c.Shares[1])
+	}
+	for i := range shares {
+		shares[i].Full = largest
 	}
 	const rounding = 1e-9
-	if shares == nil || max(rest.Reference, rest.Current) < rounding {
-		return shares
-	}
 	rest.Reference, rest.Current = math.Abs(math.Round(rest.Reference/rounding)*rounding), math.Abs(math.Round(rest.Current/rounding)*rounding)
-	return append(shares, rest)
+	if rest.Reference+rest.Current > 0 {
+		note = "all other values: " + rest.Figures()
+	}
+	return shares, note
 }
 
 func (d comparison) directionCard() *directionCard {

@@ -80,6 +80,28 @@ func TestDriftPageInBrowser(t *testing.T) {
 	}
 }
 
+func TestDriftPageOfATable(t *testing.T) {
+	side := func(head, row string) source.Source {
+		return source.Source{Reader: strings.NewReader(head + strings.Repeat("2025-01-01,a,1,2\n"+row, 100))}
+	}
+	result, err := analysis.Drift(t.Context(), side("day,kind,x,old\n", "2025-01-02,b,2,3\n"),
+		side("day,kind,x,new\n", "2025-01-03,<i>\x1b[1m\u202e,,3\n"), analysis.DriftOptions{Options: source.Options{Projections: 2}})
+	var page bytes.Buffer
+	if err != nil || Drift(&page, result) != nil {
+		t.Fatal(err)
+	}
+	rest := page.String()
+	if strings.ContainsAny(rest, "\x1b\u202e") || strings.Contains(rest, "<i>") || strings.Contains(rest, "NaN") {
+		t.Error("markup, a control character or NaN reached the page")
+	}
+	for _, words := range []string{"the column is gone", `<td>&lt;i&gt;\x1b[1m\u202e</td>`, "Blank cells", "0% → 50%", "Left out", "<td>day</td><td>times"} {
+		var found bool
+		if _, rest, found = strings.Cut(rest, words); !found {
+			t.Fatalf("%q is missing or out of order", words)
+		}
+	}
+}
+
 func sampleFunc(t *testing.T, values ...float64) quantile.Func {
 	t.Helper()
 	f, err := quantile.FromSample(values, nil)

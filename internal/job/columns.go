@@ -19,14 +19,23 @@ func (in *Input) Layout() dataset.Layout {
 	return row.LayoutOf(in.Stored, in.Name)
 }
 
-// ColumnNames returns a name for each column, making up "column 1" and so on where there are none.
+const unnamed = "column "
+
+// ColumnNames returns a name for each column. Without any they are "column 1" and so on, by their places in the file.
 func ColumnNames(layout dataset.Layout) []string {
 	if layout.Columns != nil {
 		return layout.Columns
 	}
 	names := make([]string, layout.Width)
 	for j := range names {
-		names[j] = "column " + strconv.Itoa(j+1)
+		if names[j] = unnamed + strconv.Itoa(j+1); len(layout.Numbers) == len(names) {
+			names[j] = unnamed + strconv.Itoa(layout.Numbers[j])
+		}
+	}
+	for _, f := range layout.Fields {
+		if f.Offset >= 0 && f.Offset < len(names) {
+			names[f.Offset] = f.Name
+		}
 	}
 	return names
 }
@@ -118,7 +127,11 @@ func selects(selector, name string, j int, byPosition bool) bool {
 		return true
 	}
 	first, last, ok := positions(selector)
-	return byPosition && ok && first <= j+1 && j+1 <= last
+	place := j + 1
+	if number, err := strconv.Atoi(strings.TrimPrefix(name, unnamed)); err == nil && strings.HasPrefix(name, unnamed) {
+		place = number
+	}
+	return byPosition && ok && first <= place && place <= last
 }
 
 // Excludes reports whether options leave out the column of that name. Columns that they give by number are not known here.

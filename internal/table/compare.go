@@ -173,7 +173,10 @@ func (p *Pair) testNumbers(opts Options) {
 		if f.Len() == 0 {
 			return
 		}
-		summaries[i] = summarytest.FromFunc(f, max(float64(size.Rows)/block, 1), max(size.Effective()/block, 1)).WithNoise(engine.Of(c.sketch).RankNoise())
+		summaries[i] = summarytest.FromFunc(f, max(float64(size.Rows)/block, 1), max(size.Effective()/block, 1))
+		if size.Rows > c.Partial.Rows {
+			summaries[i] = summaries[i].WithNoise(engine.Of(c.sketch).RankNoise())
+		}
 	}
 	p.Tests[Values] = Test{Made: true, PValue: summarytest.Column(summaries[0], summaries[1])}
 }

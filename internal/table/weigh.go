@@ -51,6 +51,12 @@ func Weigh(pairs []*Pair, joint Joint, opts Options) (p, least float64) {
 		}
 	}
 
+	// Columns that are blank together, as those of an embedding are, repeat one test.
+	repeats := map[Test]float64{}
+	for _, pair := range pairs {
+		repeats[pair.Tests[Missing]]++
+	}
+
 	var pValues, weights []float64
 	least = 1
 	if jointWeight > 0 {
@@ -69,6 +75,9 @@ func Weigh(pairs []*Pair, joint Joint, opts Options) (p, least float64) {
 			if !opts.Ignore[change] {
 				pValues, weights = append(pValues, test.PValue), append(weights, weight)
 				least = min(least, pair.leastPValue(opts.Block)/weight)
+			}
+			if change == Missing {
+				weight *= repeats[*test]
 			}
 			test.PValue = min(test.PValue/weight, 1)
 		}
