@@ -12,6 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -67,8 +68,20 @@ func threeColumns(t *testing.T) (file []byte, b []float64) {
 	return stored.Bytes(), b
 }
 
-// checkStore holds for the mock and for a real server. The prefix has many more parts than a page of a listing.
-func checkStore(t *testing.T, parts int) {
+// checkStore holds for the mock and for a real server. Hidden objects push some parts past the first page of a listing.
+func checkStore(t *testing.T, pageKeys int) {
+	const parts, writers = 14, 20
+	var padding sync.WaitGroup
+	for first := range writers {
+		padding.Go(func() {
+			for i := first; i < pageKeys; i += writers {
+				if err := storage.WriteBytes(t.Context(), fmt.Sprint("s3://lake/t/day=1/_", i), nil); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	padding.Wait()
 	put := func(key, content string) { must(t, storage.WriteBytes(t.Context(), "s3://lake/"+key, []byte(content))) }
 	var all []float64
 	for i := range parts {
@@ -104,7 +117,7 @@ func checkStore(t *testing.T, parts int) {
 	sketch, err := streamsw.New(1, streamsw.Options{})
 	must(t, err)
 	must(t, errors.Join(sketch.Add(all), sketch.Save("s3://lake/t.sws")))
-	if loaded, err := streamsw.Load("s3://lake/t.sws"); err != nil || loaded.Rows() != int64(parts) {
+	if loaded, err := streamsw.Load("s3://lake/t.sws"); err != nil || loaded.Rows() != parts {
 		t.Errorf("the saved sketch gives %v", err)
 	}
 
@@ -122,7 +135,7 @@ func checkStore(t *testing.T, parts int) {
 func TestFilesPrefixesAndGlobs(t *testing.T) {
 	server := s3test.Start(t)
 	server.Put("t/day=0/", nil)
-	checkStore(t, 14)
+	checkStore(t, 3)
 }
 
 // TestRealServer is run by .ci/s3, which starts the server.
@@ -137,7 +150,7 @@ func TestRealServer(t *testing.T) {
 	p, err := locate("s3://lake")
 	must(t, err)
 	must(t, p.call(t.Context(), func(c *minio.Core) error { return c.MakeBucket(t.Context(), "lake", minio.MakeBucketOptions{}) }))
-	checkStore(t, 1100)
+	checkStore(t, 1000)
 
 	large := noise(40 << 20) // sent in parts
 	must(t, storage.WriteBytes(t.Context(), "s3://lake/large", large))
