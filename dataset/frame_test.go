@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 	"testing"
 )
 
@@ -57,5 +58,13 @@ func TestFrames(t *testing.T) {
 	got := mustDrain(t, openFrames(t, Options{}, Frame{Width: 2, Values: values, Weights: []float64{7, 8, 9}}))
 	if s := fmt.Sprint(got, got.weights, values[2]); s != "| 1 2; 4 5 [7 9] +Inf" {
 		t.Error(s)
+	}
+}
+
+func TestALaterFrameThatDoesNotFitIsNamed(t *testing.T) {
+	wide := Frame{Width: 3, Values: []float64{1, 2, 3}}
+	_, err := drain(openFrames(t, Options{}, wide, wide, Frame{Width: 2, Values: []float64{1, 2}}))
+	if err == nil || !strings.Contains(err.Error(), "the first batch has 3 columns and batch 3 of") {
+		t.Error(err)
 	}
 }

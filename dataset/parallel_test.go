@@ -26,8 +26,7 @@ func awkwardLines(plain func(i int) string, others ...string) string {
 }
 
 // transcript is all that a reader gives.
-func transcript(t *testing.T, data string, opts Options) string {
-	r := mustOpen(t, "", data, opts)
+func transcript(r *Reader) string {
 	defer r.Close()
 	var out []byte
 	err := r.Each(func(b *Batch) error {
@@ -57,9 +56,9 @@ func TestThreadsChangeNothing(t *testing.T) {
 	for _, data := range []string{csv + "x,oops,1,,,,\nx,1\n", json + `{"e":[1]}` + "\n", json + `{"a":1,"a":2}` + "\n"} {
 		for _, opts := range []Options{{Weights: "w", TimeColumn: "day"}, {Table: true}} {
 			opts.Threads = 1
-			serial := transcript(t, data, opts)
-			if opts.Threads = 3; transcript(t, data, opts) != serial {
-				t.Errorf("%q: one thread gives %s\nthree give %s", data[len(data)-20:], serial, transcript(t, data, opts))
+			serial := transcript(mustOpen(t, "", data, opts))
+			if opts.Threads = 3; transcript(mustOpen(t, "", data, opts)) != serial {
+				t.Errorf("%q: one thread gives %s\nthree give %s", data[len(data)-20:], serial, transcript(mustOpen(t, "", data, opts)))
 			}
 		}
 	}
@@ -97,4 +96,35 @@ func BenchmarkThreads(b *testing.B) {
 
 func TestBlankRowsCountInATable(t *testing.T) {
 	expectCells(t, mustOpen(t, "", "a,t\n1,x\n,\n,\n2,y\n,\n", whole), "a number@0: 1 _ _ 2 | t text: 'x' _ _ 'y'")
+}
+
+// FuzzWholeTables matches any two texts, and requires that threads change neither's cells.
+func FuzzWholeTables(f *testing.F) {
+	seeds := append(dataOf(spelledCases, jsonCases), "a,t,w\n1,x,\n,,\n?,NA,2\n\n3,\"y\nz\",4\nTotal,,\n")
+	for i, seed := range seeds {
+		if next := seeds[(i+1)%len(seeds)]; len(seed)+len(next) < 400 {
+			f.Add(seed, next)
+		}
+	}
+	f.Fuzz(func(t *testing.T, first, second string) {
+		read := func(threads int) (all string) {
+			opts := Options{Table: true, Threads: threads}
+			a, errA := NewReader(strings.NewReader(first), "", opts)
+			b, errB := NewReader(strings.NewReader(second), "", opts)
+			like, _ := NewReader(strings.NewReader(second), "", opts)
+			if errA != nil || errB != nil {
+				return ""
+			}
+			if like.Conform(a.Layout()) == nil {
+				all = transcript(like)
+			}
+			if Match(a, b) == nil {
+				all += transcript(a) + transcript(b)
+			}
+			return all
+		}
+		if one, three := read(1), read(3); one != three {
+			t.Errorf("one thread gives %s\nthree give %s", one, three)
+		}
+	})
 }

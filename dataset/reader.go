@@ -127,7 +127,8 @@ func (r *Reader) openNextPart() error {
 		if err != nil {
 			return nameError(r.part.Name, err)
 		}
-		return r.adopt(rest, r.part.Name)
+		defer func() { r.part.Name = r.name }()
+		return r.adopt(rest, fmt.Sprintf("batch %d of %s", rest.Frames, r.name))
 	}
 	for len(r.pending) > 0 {
 		part := r.pending[0]
@@ -177,7 +178,9 @@ func (r *Reader) adopt(src table.Source, name string) error {
 	r.keepRemarks()
 	r.source, r.part = src, part
 	want := r.layout
-	want.Name = r.first.Name
+	if want.Name = r.first.Name; r.inMemory {
+		want.Name = "the first batch"
+	}
 	if err := r.conformPart(want, r.first); err != nil {
 		return err
 	}

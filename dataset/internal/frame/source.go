@@ -18,6 +18,7 @@ type Source struct {
 	frame     Frame
 	rows, row int   // of the frame
 	place     int64 // rows read, of all frames
+	Frames    int   // taken so far
 	changed   bool  // frame has other columns
 }
 
@@ -38,7 +39,7 @@ func (s *Source) Rest() (*Source, error) {
 	if !s.changed {
 		return nil, io.EOF
 	}
-	rest := &Source{next: s.next, frame: s.frame, rows: s.rows, place: s.place}
+	rest := &Source{next: s.next, frame: s.frame, rows: s.rows, place: s.place, Frames: s.Frames}
 	rest.Opts = s.Opts
 	return rest, rest.describe()
 }
@@ -46,6 +47,7 @@ func (s *Source) Rest() (*Source, error) {
 func (s *Source) advance() (err error) {
 	for s.row, s.rows = 0, 0; s.rows == 0 && err == nil; {
 		if s.frame, err = s.next(); err == nil {
+			s.Frames++
 			s.rows, err = s.frame.normalize()
 		}
 	}
