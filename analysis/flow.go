@@ -83,7 +83,7 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 	if err != nil {
 		return nil, err
 	}
-	result := &FlowResult{Layout: inputs[0].Layout(), HeldOut: m.heldOut}
+	result := &FlowResult{Layout: inputs[0].Layout(), HeldOut: m.target.judge != nil}
 	if err := result.move(r, m, steps, opts.StepSize > 0); err != nil {
 		return nil, err
 	}
@@ -103,9 +103,9 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 // A measuredFlow is a flow with the means to judge it.
 type measuredFlow struct {
 	*flow.Flow
-	measure func(points []float64, fitted float64) (float64, error)
-	heldOut bool
-	scale   []float64
+	flow.Options
+	target flowTarget
+	scale  []float64
 }
 
 // startFlow reads the rows whole, with their weights, and sketches the target.
@@ -132,13 +132,12 @@ func startFlow(r *job.Run, from, target *job.Input, settings *flow.Options) (*me
 	if err != nil {
 		return nil, err
 	}
-	m := &measuredFlow{heldOut: t.judge != nil, scale: options.Scale}
+	m := &measuredFlow{Options: *settings, target: t, scale: options.Scale}
 	if m.Flow, err = flow.New(points, t.fitted, *settings); err != nil {
 		return nil, fmt.Errorf("%s and %s: %w", from.Name, target.Name, err)
 	}
 	r.WarnOfDominantColumn(t.fitted)
-	m.measure, err = t.measurer(settings.Weights, settings.Order)
-	return m, err
+	return m, nil
 }
 
 func (result *FlowResult) move(r *job.Run, f *measuredFlow, most int, fixed bool) error {
@@ -175,7 +174,7 @@ func (result *FlowResult) snapshot(f *measuredFlow) error {
 	const most = 2500
 	points, dim := f.Points(), result.Layout.Width
 	n := len(points) / dim
-	distance, err := f.measure(points, f.Distance())
+	distance, err := f.target.distance(points, f.Weights, f.Order, f.Distance())
 	s := Snapshot{Step: result.Steps, Distance: distance, Points: make([][]float64, min(n, most))}
 	for i := range s.Points {
 		row := int(int64(i) * int64(n) / int64(len(s.Points)))

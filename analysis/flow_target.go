@@ -79,10 +79,9 @@ func (t *flowTarget) readSample(in *job.Input, options streamsw.Options, size in
 		return err
 	}
 	options.Method = streamsw.Exact
-	if t.fitted, err = streamsw.New(t.judge.Dim(), options); err != nil {
-		return err
-	}
-	return t.fitted.AddWeighted(sample.Rows())
+	rows, weights := sample.Rows()
+	t.fitted, err = sketchPoints(rows, weights, t.judge.Dim(), options)
+	return err
 }
 
 func warnOfFewDirections(r *job.Run, target *job.Input, directions *streamsw.Directions) {
@@ -97,18 +96,26 @@ func warnOfFewDirections(r *job.Run, target *job.Input, directions *streamsw.Dir
 	}
 }
 
-// measurer returns how to tell the distance from points to the target, given that on the fitted directions.
-func (t *flowTarget) measurer(weights []float64, p float64) (func(points []float64, fitted float64) (float64, error), error) {
+// distance is that from the points to the target, given that on the fitted directions.
+func (t *flowTarget) distance(points, weights []float64, p, fitted float64) (float64, error) {
 	if t.judge == nil {
-		return func(points []float64, fitted float64) (float64, error) {
-			least, err := leastDistance(points, weights, t.fitted, p)
-			return max(fitted, least), err
-		}, nil
+		least, err := leastDistance(points, weights, t.fitted, p)
+		return max(fitted, least), err
 	}
-	gradient, err := streamsw.NewGradient(t.judge, p)
-	return func(points []float64, _ float64) (float64, error) {
-		return gradient.Compute(make([]float64, len(points)), points, weights)
-	}, err
+	own, err := sketchPoints(points, weights, t.judge.Dim(), t.judge.Options())
+	if err != nil {
+		return 0, err
+	}
+	result, err := streamsw.Distance(own, t.judge, p)
+	return result.Distance, err
+}
+
+func sketchPoints(points, weights []float64, dim int, options streamsw.Options) (*streamsw.Sketch, error) {
+	sketch, err := streamsw.New(dim, options)
+	if err != nil {
+		return nil, err
+	}
+	return sketch, sketch.AddWeighted(points, weights)
 }
 
 // leastDistance is what the columns' means and deviations prove of the distance over all directions. It is 0 unless
@@ -118,10 +125,7 @@ func leastDistance(points, weights []float64, target *streamsw.Sketch, p float64
 	if options.Projections >= dim {
 		return 0, nil
 	}
-	own, err := streamsw.New(dim, streamsw.Options{Projections: 1})
-	if err == nil {
-		err = own.AddWeighted(points, weights)
-	}
+	own, err := sketchPoints(points, weights, dim, streamsw.Options{Projections: 1})
 	if err != nil {
 		return 0, err
 	}

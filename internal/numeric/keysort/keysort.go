@@ -26,9 +26,9 @@ type Sorter struct {
 	ends  [maxDepth][]int
 
 	// For SortKeys.
-	places, buckets []uint32
-	crowded         [maxDepth][]span
-	grid            []float64
+	cells, places    []uint32
+	crowded          [maxDepth][]span
+	scattered, group []float64
 }
 
 // Sort orders entries by key. Equal keys keep their order.

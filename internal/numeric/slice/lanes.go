@@ -11,11 +11,12 @@ import (
 // The commonest job is p = 2 on small clouds with equal weights. Its directions stay side by side, in the lanes of
 // items, from the projection through the sort to the gradient.
 
-// laneRows is the most points for which that beats taking one direction at a time.
-const laneRows = 1 << 14
-
 func (c *Comparer[T]) fitsLanes() bool {
-	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && max(c.sides[0].n, c.sides[1].n) <= laneRows &&
+	lanes := kernel.Lanes[T]()
+	if c.wantsGradient() {
+		lanes = keyLanes
+	}
+	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && max(c.sides[0].n, c.sides[1].n) <= networkRows*lanes*lanes &&
 		c.Directions != nil && !c.Slicing.Spherical && !c.wantsPotentials() && len(c.distances) >= keyLanes/2 && kernel.Name() != "go"
 }
 

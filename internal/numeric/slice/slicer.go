@@ -56,7 +56,7 @@ func (d *Directions) check() error {
 // Batch is how many directions to project at once. Wide rows then make a matrix product, which is smaller than they are.
 // Other terms than the columns are made anew for each batch, so they too go with many directions.
 func Batch[T kernel.Float](d Directions) int {
-	items := 1 + d.Dim/32
+	items := 1 + (d.Dim+24)/32
 	if d.hasOwnTerms() {
 		items = 2 + d.terms()/16
 	}
