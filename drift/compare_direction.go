@@ -52,7 +52,7 @@ func (c *Comparison) greatestChange(found evidence, byDirection []float64, chang
 		}
 	}
 	if found.pool != nil {
-		for _, vector := range found.pool.FittedDirections(c.ref, c.cur, scale) {
+		for _, vector := range found.pool().FittedDirections(c.ref, c.cur, scale) {
 			considerHeld(vector)
 		}
 	}

@@ -3,10 +3,12 @@ package drift
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/internal/stats/summarytest"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 const (
@@ -15,8 +17,6 @@ const (
 	leastHeldShare, mostHeldShare = 0.1, 0.88
 	// heldPairShare is the part of that which goes to the covariances of pairs.
 	heldPairShare = 0.25
-	// settled, times alpha, is a p-value from the sketches to which a small sample has nothing to add.
-	settled = 1e-3
 )
 
 // evidence is the outcome of the test, and what its explanation can use again.
@@ -25,7 +25,7 @@ type evidence struct {
 	calibration Calibration
 	pairs       []summarytest.Pair
 	summaries   *summarytest.Test
-	pool        *rowtest.Pool // nil if a side was stored
+	pool        func() *rowtest.Pool // nil if a side was stored
 }
 
 // test tests the sketches and, if it has seen their rows, those that it holds.
@@ -42,22 +42,35 @@ func (c *Comparison) test(columns []funcPair) evidence {
 	if !c.sawAllRows() {
 		return found
 	}
-	found.pool = c.rows.Pool()
-	if information := c.rows.Information(); information > 0.5 || found.P > settled*c.opts.Alpha {
+	found.pool = sync.OnceValue(c.rows.Pool)
+	if information := c.rows.Information(); c.sampleCanAdd(information, found.P) {
 		found.addHeldRows(c.opts.Alpha, leastHeldShare+information*(mostHeldShare-leastHeldShare))
 	}
 	if c.rows.Complete() {
-		if found.calibration = Permutation; found.pool.Weighted() {
+		if found.calibration = Permutation; found.pool().Weighted() {
 			found.calibration = Multiplier
 		}
 	}
 	return found
 }
 
+// sampleCanAdd reports whether the held rows are worth testing. A minor sample cannot overturn a plain verdict, and a
+// slight one knows nothing that the sketches lack, unless they lack the pairs or must guess how blocks depend.
+func (c *Comparison) sampleCanAdd(information, fromSketches float64) bool {
+	const minor, slight, plain = 0.5, 0.05, 1e-3
+	switch {
+	case information < minor && fromSketches < plain*c.opts.Alpha:
+		return false
+	case information < slight:
+		return c.opts.Block > 1 || engine.Of(c.ref).Dependence().Serial == nil || engine.Of(c.cur).Dependence().Serial == nil
+	}
+	return true
+}
+
 func (e *evidence) addHeldRows(alpha, share float64) {
 	weights := []float64{1 - share, share * (1 - heldPairShare), share * heldPairShare}
-	permuted := e.pool.Permute(alpha, weights[1])
-	byPairs, _ := e.summaries.Pairs(&e.pool.Ref, &e.pool.Cur, 0)
+	permuted := e.pool().Permute(alpha, weights[1])
+	byPairs, _ := e.summaries.Pairs(&e.pool().Ref, &e.pool().Cur, 0)
 	if math.IsNaN(byPairs) {
 		weights[1] = share
 	}

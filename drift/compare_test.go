@@ -142,13 +142,9 @@ func TestRoundingIsNotDrift(t *testing.T) {
 		row[0], row[1], row[2] = 0.1*math.Round(row[0])+0.7, 0.1, 1e4+0.1*math.Round(row[2])
 	})
 	for name, round := range map[string]func(float64) float64{
-		"float32": stats.ToSingle,
-		"float32 printed in 12 digits": func(x float64) float64 {
-			if x == 0.1 || x > 10 {
-				return x
-			}
-			return math.Round(stats.ToSingle(x)*1e12) / 1e12
-		},
+		"float32":                stats.ToSingle,
+		"float32 in 10 decimals": func(x float64) float64 { return math.Round(stats.ToSingle(x)*1e10) / 1e10 },
+		"the last bit":           func(x float64) float64 { return math.Nextafter(x, 1e9) },
 	} {
 		rounded := synth.Table{Dim: 3, Rows: slices.Clone(prices.Rows)}
 		synth.EachValue(round)(rounded.Rows)

@@ -2,9 +2,6 @@ package stats
 
 import "math"
 
-// IsSingle reports whether x is a float32.
-func IsSingle(x float64) bool { return float64(float32(x)) == x }
-
 // ToSingle rounds x to float32, if it is in range.
 func ToSingle(x float64) float64 {
 	if math.Abs(x) > math.MaxFloat32 {
@@ -13,8 +10,14 @@ func ToSingle(x float64) float64 {
 	return float64(float32(x))
 }
 
+// LooksSingle reports whether x is a float32, or a fraction that may be one printed in ten digits or more.
+func LooksSingle(x float64) bool {
+	gap := math.Abs(float64(float32(x)) - x)
+	return gap == 0 || gap <= 0x1p-30*math.Abs(x) && x != math.Trunc(x)
+}
+
 // CompareInSingle reports whether to round both sides of a column to float32, so that a repeated value does not seem to
-// move when it is saved as one. That is so if only one side is in float32, or if the column is too wide to feel it.
-func CompareInSingle(refSingle, curSingle bool, centre, width float64) bool {
-	return refSingle != curSingle || width > max(math.Abs(centre)*0x1p-10, 1e-25)
+// move when it is saved as one. That is so if all values of a side look single, or the column is too wide to feel it.
+func CompareInSingle(looksSingle bool, centre, width float64) bool {
+	return looksSingle || width > max(math.Abs(centre)*0x1p-10, 1e-25)
 }

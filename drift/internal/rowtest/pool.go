@@ -1,8 +1,11 @@
 package rowtest
 
 import (
+	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/stats"
 	"github.com/streamsw/streamsw/internal/summary/comoment"
 )
@@ -38,7 +41,7 @@ func (t *Test) Pool() *Pool {
 		cur[i].block += len(t.Ref.blocks)
 	}
 	p := &Pool{test: t, rows: slices.Concat(ref, cur), refRows: len(ref), sizes: stats.Shares{Ref: size(ref), Cur: size(cur)}}
-	p.standardise(singleColumns(ref), singleColumns(cur))
+	p.standardise()
 	if dim := len(p.columns); len(p.varying) > 1 && dim <= mostCovarying {
 		stride := 1 + int(float64(len(p.rows)*dim)*float64(dim)/covarianceWork)
 		p.addMoments(&p.Ref, 0, p.refRows, stride)
@@ -55,41 +58,56 @@ func size(rows []heldRow) float64 {
 	return sum * sum / squares
 }
 
-// singleColumns says of each column whether all its values are float32.
-func singleColumns(rows []heldRow) []bool {
-	single := slices.Repeat([]bool{true}, len(rows[0].values))
-	for _, row := range rows {
-		for j, value := range row.values {
-			single[j] = single[j] && stats.IsSingle(value)
+func (p *Pool) standardise() {
+	const band = 8 // columns in a cache line of a row
+	count, dim := len(p.rows), p.test.Ref.dim
+	p.columns, p.values = make([]stats.Column, dim), make([]float32, count*dim)
+	bands := (dim + band - 1) / band
+	workers := make([]struct {
+		stats.Describer
+		values []float64
+	}, parallel.Workers(p.test.threads, bands))
+	parallel.For(len(workers), bands, func(worker, b int) {
+		w, first, end := &workers[worker], b*band, min((b+1)*band, dim)
+		values := reuse.Resize(&w.values, band*count)
+		for i, row := range p.rows {
+			for k, value := range row.values[first:end] {
+				values[k*count+i] = value
+			}
+		}
+		for j := first; j < end; j++ {
+			p.standardiseColumn(j, values[(j-first)*count:][:count], &w.Describer)
+		}
+	})
+	for j, column := range p.columns {
+		if column.Spread > 0 {
+			p.varying = append(p.varying, j)
 		}
 	}
-	return single
 }
 
-func (p *Pool) standardise(refSingle, curSingle []bool) {
-	p.columns = stats.Describe(len(p.rows), len(refSingle), p.test.threads, func(i, j int) float64 {
-		if refSingle[j] != curSingle[j] {
-			return stats.ToSingle(p.rows[i].values[j])
+// standardiseColumn may round the values. It leaves zeros if they are equal but for the last bits of a float64.
+func (p *Pool) standardiseColumn(j int, values []float64, d *stats.Describer) {
+	column := d.Describe(values)
+	if stats.CompareInSingle(lookSingle(values[:p.refRows]) || lookSingle(values[p.refRows:]), column.Median, column.Spread) {
+		for i, value := range values {
+			values[i] = stats.ToSingle(value)
 		}
-		return p.rows[i].values[j]
-	})
-	p.values = make([]float32, len(p.rows)*len(p.columns))
-	for j, column := range p.columns {
-		if column.Spread == 0 {
-			continue
-		}
-		rounded, into := stats.CompareInSingle(refSingle[j], curSingle[j], column.Median, column.Spread), p.column(j)
-		if p.varying = append(p.varying, j); rounded {
-			column.Median = stats.ToSingle(column.Median)
-		}
-		for i := range into {
-			value := p.rows[i].values[j]
-			if rounded {
-				value = stats.ToSingle(value)
-			}
-			into[i] = float32(clip((value-column.Median)/column.Spread, farthest))
+		if column.Median = stats.ToSingle(column.Median); column.Spread < 0x1p-20*math.Abs(column.Median) {
+			column = d.Describe(values)
 		}
 	}
+	if column.Spread <= 0x1p-50*math.Abs(column.Median) {
+		return
+	}
+	p.columns[j] = column
+	for i, into := 0, p.column(j); i < len(into); i++ {
+		into[i] = float32(clip((values[i]-column.Median)/column.Spread, farthest))
+	}
+}
+
+func lookSingle(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !stats.LooksSingle(x) })
 }
 
 // clip is quicker than min and max, which must look for NaN.
@@ -106,7 +124,8 @@ func clip(x, limit float64) float64 {
 func (p *Pool) column(j int) []float32 { return p.values[j*len(p.rows):][:len(p.rows)] }
 
 func (p *Pool) addMoments(into *comoment.Moments, first, end, stride int) {
-	var rows, weights []float64
+	count := (end-first-1)/stride + 1
+	rows, weights := make([]float64, 0, count*len(p.columns)), make([]float64, 0, count)
 	for i := first; i < end; i += stride {
 		for j := range p.columns {
 			rows = append(rows, clip(float64(p.values[j*len(p.rows)+i]), clippedAt))

@@ -35,7 +35,6 @@ func (s score) at(u float64) float64 {
 }
 
 const (
-	gaussianDecileRange = 2.563
 	// farthest bounds a standardised value. Every score is flat long before.
 	farthest = 1e6
 	// Up to normalReach deviations the normal law serves; beyond, a score's own distribution decides.
@@ -123,7 +122,7 @@ func (t *tester) standardise(rounding, resolution float64) shape {
 		return shape{}
 	}
 	// In units of the extent, so that powers stay finite.
-	deciles := (t.atRank(0.9).Mean - t.atRank(0.1).Mean) / gaussianDecileRange / extent
+	deciles := (t.atRank(0.9).Mean - t.atRank(0.1).Mean) / stats.GaussianDecileRange / extent
 	var second, fourth, coarse float64
 	for _, c := range t.pooled {
 		x, h := (c.Mean-median.Mean)/extent, c.Deviation/extent

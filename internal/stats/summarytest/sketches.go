@@ -112,12 +112,19 @@ func (t *Test) boundRounding() {
 			}
 		}
 		precision := 0x1p-48
-		if (stats.IsSingle(a.Min) && stats.IsSingle(a.Max)) != (stats.IsSingle(b.Min) && stats.IsSingle(b.Max)) {
+		if roundedApart(a, b) {
 			precision = 0x1p-23
 		}
 		t.columnRounding[j] = precision * (math.Abs(e.centre) + e.width)
 		t.rounding = math.Hypot(t.rounding, (projectionRounding*e.width+t.columnRounding[j])/t.ref.Divisor(j))
 	}
+}
+
+// roundedApart reports whether a column seems to have been saved as float32, but not exactly so on both sides.
+func roundedApart(a, b engine.Moments) bool {
+	looksSingle := func(m engine.Moments) bool { return stats.LooksSingle(m.Min) && stats.LooksSingle(m.Max) }
+	isSingle := func(m engine.Moments) bool { return stats.ToSingle(m.Min) == m.Min && stats.ToSingle(m.Max) == m.Max }
+	return (looksSingle(a) || looksSingle(b)) && (!isSingle(a) || !isSingle(b))
 }
 
 // Direction returns the p-value of one of the sketches' directions alone, or NaN if all rows lie at one point of it.

@@ -19,7 +19,7 @@ type Summary struct {
 	clusters []engine.Cluster // in order of their means, with weights that sum to 1
 	// ranked says that a cluster's mean is not known, only that its rows lie within its ramp.
 	ranked bool
-	// single says that every value known is a float32.
+	// single says that every value known looks like a float32.
 	single bool
 	extent extent
 	// rankNoise is the standard deviation of the error of a rank, and rounding bounds that of a value.
@@ -65,7 +65,7 @@ func FromFunc(f quantile.Func, rows, effectiveRows float64) Summary {
 	below := 0.0
 	for i := range f.Len() {
 		piece := f.Piece(i)
-		s.single = s.single && stats.IsSingle(piece.Low) && stats.IsSingle(piece.High)
+		s.single = s.single && stats.LooksSingle(piece.Low) && stats.LooksSingle(piece.High)
 		if radius := (piece.High - piece.Low) / 2; piece.Rank > below {
 			s.clusters = append(s.clusters, engine.Cluster{Weight: piece.Rank - below, Mean: piece.Low + radius, Deviation: radius / sqrt3})
 		}
@@ -140,7 +140,7 @@ func (t *tester) column(ref, cur Summary) float64 {
 	if len(ref.clusters) == 0 || len(cur.clusters) == 0 {
 		return math.NaN()
 	}
-	if stats.CompareInSingle(ref.single, cur.single, ref.extent.centre, ref.extent.width) {
+	if stats.CompareInSingle(ref.single || cur.single, ref.extent.centre, ref.extent.width) {
 		ref, cur = ref.inSingle(), cur.inSingle()
 	}
 	byValue := t.slice(ref, cur).p

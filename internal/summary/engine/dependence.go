@@ -28,6 +28,7 @@ type Dependence struct {
 	// Serial is what each column showed in the first rows of the stream's parts.
 	Serial []serial.Estimate
 	// Heavy describes each column with the weights squared. Those say which rows the noise of a mean comes from.
+	// It is nil while all weights are 1.
 	Heavy []Moments
 	// Unknown says that some rows came from a version 1 file. Nothing else is then set.
 	Unknown bool
@@ -39,7 +40,8 @@ type Dependence struct {
 
 func (o *Config) keepsDependence() bool { return o.ColumnSummaries && o.Dim() <= comoment.MostColumns }
 
-func (d *Dependence) add(b block, o *Config) {
+// add takes a block that follows rows with the given columns.
+func (d *Dependence) add(b block, columns []Moments, o *Config) {
 	if d.Unknown || !o.keepsDependence() || b.count == 0 {
 		return
 	}
@@ -49,7 +51,10 @@ func (d *Dependence) add(b block, o *Config) {
 	if o.Dim() > 1 {
 		d.addPairs(b, o.Dim(), int(min(1+d.rows/thinningRows, longestStride(o))))
 	}
-	d.addHeavy(b, o)
+	if len(b.weights) > 0 || d.Heavy != nil {
+		d.beginHeavy(columns)
+		d.addHeavy(b, o)
+	}
 	d.rows += int64(b.count)
 }
 
@@ -69,6 +74,13 @@ func (d *Dependence) mixSerial(other []serial.Estimate, rows int64) {
 	}
 	if d.Serial == nil {
 		d.Serial = slices.Clone(other)
+	}
+}
+
+// beginHeavy fills Heavy if the rows so far, which have the given columns, had no weights.
+func (d *Dependence) beginHeavy(columns []Moments) {
+	if d.Heavy == nil && d.rows > 0 {
+		d.Heavy, d.norm = slices.Clone(columns), math.Sqrt(float64(d.rows))
 	}
 }
 
@@ -129,7 +141,7 @@ func (d *Dependence) addPairs(b block, dim, stride int) {
 	d.Pairs.Add(sample.values, dim, sample.weightsOf(0, sample.count), b.weight())
 }
 
-func (d *Dependence) merge(other *Dependence) {
+func (d *Dependence) merge(other Dependence, columns, otherColumns []Moments) {
 	switch {
 	case d.Unknown || other.Unknown:
 		*d = Dependence{Unknown: true}
@@ -138,7 +150,11 @@ func (d *Dependence) merge(other *Dependence) {
 			d.Pairs.Merge(&other.Pairs)
 		}
 		d.mixSerial(other.Serial, other.rows)
-		d.mixHeavy(other.Heavy, other.norm)
+		if d.Heavy != nil || other.Heavy != nil {
+			d.beginHeavy(columns)
+			other.beginHeavy(otherColumns)
+			d.mixHeavy(other.Heavy, other.norm)
+		}
 		d.rows += other.rows
 	}
 }
@@ -152,31 +168,29 @@ func (d Dependence) clone() Dependence {
 func (s *Stream) Dependence() *Dependence {
 	s.view.dependenceOnce.Do(func() {
 		d := s.dependence.clone()
-		d.add(s.pending, &s.Config)
+		d.add(s.pending, s.state.columns, &s.Config)
 		s.view.dependence = &d
 	})
 	return s.view.dependence
 }
 
-// isWeighted reports whether any weight may be other than 1.
-func (s *Stream) isWeighted() bool { return s.whole != uint64(s.rows) }
-
 // EncodeForTest writes the sections that only the test from summaries needs, as docs/format.md describes.
 func (s *Stream) EncodeForTest(w *wire.Writer) {
 	if s.rows > 0 && s.Dependence().rows > 0 {
-		w.Section("pair", func(w *wire.Writer) { s.Dependence().encode(w, s.isWeighted()) })
+		w.Section("pair", s.Dependence().encode)
 	}
 	if s.inheritedError > 0 {
 		w.Section("kerr", func(w *wire.Writer) { w.Float64(s.inheritedError) })
 	}
 }
 
-func (d *Dependence) encode(w *wire.Writer, weighted bool) {
+func (d *Dependence) encode(w *wire.Writer) {
+	w.Bool(d.Heavy != nil)
 	for j, e := range d.Serial {
 		for _, value := range [...]float64{e.Rows, e.Span, e.Longest} {
 			w.Float32(float32(value))
 		}
-		if weighted {
+		if d.Heavy != nil {
 			w.Float64(d.Heavy[j].Mean, d.Heavy[j].Deviation)
 		}
 	}
@@ -197,11 +211,14 @@ func (s *Stream) DecodeForTest(r *wire.Reader) {
 }
 
 func (s *Stream) decodeDependence(r *wire.Reader) {
-	d := Dependence{Heavy: slices.Clone(s.state.columns), rows: s.rows, norm: s.weight * math.Sqrt(s.state.concentration)}
-	for j := range d.Heavy {
+	d := Dependence{rows: s.rows}
+	if r.Bool() {
+		d.Heavy, d.norm = slices.Clone(s.state.columns), s.weight*math.Sqrt(s.state.concentration)
+	}
+	for j := range s.Dim() {
 		e := serial.Estimate{Rows: float64(r.Float32()), Span: float64(r.Float32()), Longest: float64(r.Float32())}
 		r.Require(e.Rows >= 1 && e.Span >= 1 && e.Longest >= 1 && max(e.Span, e.Longest) <= 1e9, "the serial dependence is out of range")
-		if d.Serial = append(d.Serial, e); s.isWeighted() {
+		if d.Serial = append(d.Serial, e); d.Heavy != nil {
 			m := &d.Heavy[j]
 			m.Mean, m.Deviation = r.Float64(), r.Float64()
 			r.Require(math.Abs(m.Mean) <= 2*MaxValue && m.Deviation >= 0 && m.Deviation <= 4*MaxValue, "a moment under squared weights is out of range")

@@ -68,8 +68,8 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 		appendRows(&s.pending, rows[:take*dim], take, full*dim, s.keepsSingles())
 		rows = rows[take*dim:]
 		if s.pending.count == full {
+			s.dependence.add(s.pending, s.state.columns, &s.Config)
 			s.state.add(s.pending, &s.Config)
-			s.dependence.add(s.pending, &s.Config)
 			if s.pending.reset(); full > blockRows(&s.Config) {
 				s.pending = block{}
 			}
@@ -102,8 +102,8 @@ func (s *Stream) Merge(other *Stream) error {
 		if from == &s.state {
 			from = from.clone()
 		}
+		s.dependence.merge(*other.Dependence(), s.state.columns, from.columns)
 		s.state.merge(from, &s.Config)
-		s.dependence.merge(other.Dependence())
 		s.inheritError(other)
 	}
 	s.totals, s.view = sum, s.view.outdated()
