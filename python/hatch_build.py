@@ -1,6 +1,6 @@
 """Compiles the Go library and the command into the wheel.
 
-STREAMSW_VERSION and STREAMSW_WHEEL_PLATFORM are for scripts/release, which also sets GOARCH and CC.
+STREAMSW_VERSION, STREAMSW_NOTICES and STREAMSW_WHEEL_PLATFORM are for scripts/release, which also sets GOARCH and CC.
 """
 
 import os
@@ -13,9 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from packaging.version import InvalidVersion, Version
 
 RELEASE = os.environ.get("STREAMSW_VERSION", "")
-VERSION = RELEASE.removeprefix("v") or "0.0.0"
+try:
+    VERSION = str(Version(RELEASE or "0.0.0"))
+except InvalidVersion:  # a suffix that Python has no meaning for, as in v1.2.0-nightly
+    VERSION = RELEASE.replace("-", ".dev0+", 1)
 LIBRARY = "libstreamsw.so"
 
 
@@ -40,7 +44,7 @@ def require_tools(root: Path) -> None:
         )
 
 
-class CompileGo(BuildHookInterface):  # type: ignore[misc]
+class CompileGo(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root)
         require_tools(root)
@@ -52,8 +56,8 @@ class CompileGo(BuildHookInterface):  # type: ignore[misc]
         # In a workspace the library gets the very dependencies that the command has.
         workspace = str(scratch / "go.work")
         go("work", "init", str(root), str(root / "python"), folder=root, GOWORK=workspace)
-        build = "build", "-mod=readonly", "-trimpath", "-buildvcs=false", f"-ldflags=-s -w -X main.version={RELEASE}"
-        build += ("-tags=netgo,osusergo",)
+        build = ["build", "-mod=readonly", "-trimpath", "-buildvcs=false", "-tags=netgo,osusergo"]
+        build.append(f"-ldflags=-s -w -X main.version={RELEASE}")
         # A position-independent command is linked from the packages that are compiled for the library anyway.
         go(
             *build,

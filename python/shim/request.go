@@ -39,6 +39,7 @@ type operation func(*request) (any, error)
 var operations = map[string]operation{
 	"distance": pair(analysis.Distance, words.Distance, nil),
 	"drift":    pair(analysis.Drift, words.Drift, report.Drift),
+	"timeline": single(analysis.Timeline, words.Timeline, report.Timeline),
 	"segment":  single(analysis.Segment, words.Segments, report.Segment),
 	"describe": single(analysis.Describe, words.Description, nil),
 

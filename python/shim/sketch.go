@@ -79,6 +79,7 @@ func add(r *request) (any, error) {
 	return added, err
 }
 
+// merge reports whether any of the others had columns.
 func merge(r *request) (any, error) {
 	var others []source.Source
 	for _, in := range r.Inputs {
@@ -88,7 +89,7 @@ func merge(r *request) (any, error) {
 			return nil, err
 		}
 	}
-	return nil, r.absorb(others...)
+	return len(others) > 0, r.absorb(others...)
 }
 
 // absorb merges sketches into the request's object: all of them, or after an error none.

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def distance(
-    a: Data, b: Data, *, p: float | None = None, exact: str | None = None, **options: Unpack[Options]
+    a: Data, b: Data, p: float | None = None, *, exact: str | None = None, **options: Unpack[Options]
 ) -> Distance:
     """Return the sliced Wasserstein distance of order `p` (2 unless given) between two data sets, with its bounds.
 
@@ -31,8 +31,8 @@ def distance(
 def drift(
     ref: Data,
     cur: Data,
-    *,
     alpha: float | None = None,
+    *,
     min_distance: float | None = None,
     block: int | None = None,
     ignore: str | Sequence[str] | None = None,
@@ -74,7 +74,7 @@ def timeline(
     return Timeline(reply, "windows", Window)
 
 
-def segment(data: Data, *, changes: int | None = None, **options: Unpack[Options]) -> Segments:
+def segment(data: Data, changes: int | None = None, **options: Unpack[Options]) -> Segments:
     """Cut a recorded series where it changes. `changes` gives the number of cuts, if it is known."""
     inputs = [source(data, "data", options.get("time_column"))]
     reply = call("segment", inputs=inputs, options=encode(options, changes=changes))[0]

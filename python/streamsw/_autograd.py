@@ -28,7 +28,7 @@ def _tensor(values: Array | None, like: Any) -> Any:
     return tensor if tensor.dtype is like.dtype and like.is_cpu else tensor.to(like)
 
 
-class _Known(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
+class _Known(torch.autograd.Function):
     """Attaches gradients, computed along with a value, to the inputs that they belong to."""
 
     @staticmethod
@@ -50,7 +50,7 @@ def _attach(value: Any, like: Any, *pairs: tuple[Any, Array | None]) -> Any:
     if not known:
         return result
     gradients = [_tensor(gradient, tensor) for tensor, gradient in known]
-    return _Known.apply((result, gradients), *[tensor for tensor, _ in known])  # type: ignore[no-untyped-call, unused-ignore]
+    return _Known.apply((result, gradients), *[tensor for tensor, _ in known])
 
 
 def _learns(tensor: Any) -> bool:
@@ -106,6 +106,10 @@ class Torch:
                 raise InputError(f"with tensors, `seed` is an int or a torch.Generator, not a {type(seed).__name__}")
         normal = torch.randn(shape, generator=generator, dtype=dtype, device=generator.device)
         return normal if like is None else normal.to(like.device)
+
+    @staticmethod
+    def unit(columns: Any) -> Any:
+        return columns.div_(torch.linalg.vector_norm(columns, dim=0))
 
     @staticmethod
     def orthonormal(frames: Any) -> Any:

@@ -1,6 +1,7 @@
 """Calls into the Go library, and the objects that live there. shim/main.go describes the other side."""
 
 import ctypes
+import functools
 import itertools
 import json
 import os
@@ -118,6 +119,11 @@ class Environment:
     """Stands for `os.environ` at the time of a call, so that no kept or pickled option holds a secret."""
 
 
+@functools.cache  # NumPy works the name out anew each time
+def _type_name(dtype: "np.dtype[Any]") -> str:
+    return dtype.name
+
+
 def _pack(content: Any, streams: list[Stream]) -> tuple[bytes, int, list[object]]:
     """Return the list of buffers for a message, its length, and what must stay alive while it is used."""
     arrays: list[NDArray[Any]] = []
@@ -127,11 +133,11 @@ def _pack(content: Any, streams: list[Stream]) -> tuple[bytes, int, list[object]
         if isinstance(value, bytes):
             value = np.frombuffer(value, np.uint8)
         if isinstance(value, np.ndarray):
-            arrays.append(np.require(value, requirements="CA"))
-            return {"buffer": len(arrays), "type": value.dtype.name}
-        if isinstance(value, Handle):
-            handles.append(value)
-            return value.resolve()
+            arrays.append(value if value.flags.c_contiguous and value.flags.aligned else value.copy())
+            return {"buffer": len(arrays), "type": _type_name(value.dtype)}
+        if isinstance(handle := getattr(value, "_handle", value), Handle):
+            handles.append(handle)
+            return handle.resolve()
         if isinstance(value, Stream):
             streams.append(value)
             return len(streams)

@@ -9,7 +9,7 @@ import numpy as np
 from ._call import Handle, call
 from ._options import Options, encode
 from ._results import Alarm, Page, Result
-from ._sources import Data, in_parts, is_a, source
+from ._sources import Data, in_parts, is_vector, one_row, source
 from ._stored import Stored
 
 if TYPE_CHECKING:
@@ -41,8 +41,8 @@ class Detector(Stored, Page):
     def __init__(
         self,
         ref: Data = None,
-        *,
         arl: float | None = None,
+        *,
         warmup: int | None = None,
         rule: Literal["calibrated", "adjacent", "cumulative"] | None = None,
         period: int | None = None,
@@ -71,15 +71,10 @@ class Detector(Stored, Page):
         return [Alarm(alarm) for alarm in self._handle.change("take_alarms") or ()] if reply["alarmed"] else []
 
     def _as_rows(self, rows: Any) -> Any:
-        flat = isinstance(rows, list | tuple) and all(isinstance(cell, int | float | np.number | None) for cell in rows)
-        if not (flat or getattr(rows, "ndim", 2) < 2 or isinstance(rows, int | float)):
+        if not is_vector(rows):
             return rows
-        if isinstance(rows, np.ndarray | np.void) and rows.dtype.names:
-            return np.atleast_1d(rows)
-        if is_a(rows, "pandas", "Series") and all(isinstance(name, str) for name in rows.index):
-            return [rows.to_dict()]
         self._width = self._width or len(self._status()["columns"] or ())
-        return np.reshape(rows, (-1, 1) if self._width == 1 or np.size(rows) == 0 else (1, -1))
+        return np.reshape(rows, (-1, 1)) if self._width == 1 else one_row(rows)
 
     def _status(self, **arguments: Any) -> Any:
         return call("status", object=self._handle, **arguments)[0]

@@ -28,9 +28,9 @@ def sketch_partitions(frame: Any, *, like: Data = None, **options: Unpack[Option
     if not on_spark and not hasattr(frame, "to_delayed"):
         raise InputError(f"a {type(frame).__name__} is no Spark or Dask data frame; give it to Sketch itself")
     if like is None:
-        like = Sketch(_first_rows(frame, on_spark), **options)
-        if like.rows + like.skipped == 0:
-            return like
+        like = model = Sketch(_first_rows(frame, on_spark), **options)
+        if model.rows + model.skipped == 0:
+            return model
     elif are_paths(like):  # the workers may not see the file
         like = Sketch().merge(like)
     options.pop("directions", None)

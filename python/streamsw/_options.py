@@ -55,7 +55,7 @@ def _plain(name: str, value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, timedelta):
-        return f"{value.total_seconds():f}s"
+        return f"{value.total_seconds():.15g}s"
     if isinstance(value, str):
         return value
     if isinstance(value, Iterable):
@@ -82,5 +82,5 @@ def encode(options: Mapping[str, Any], **more: Any) -> dict[str, Any]:
             continue
         if name in encoded:
             raise OptionError(f"`{name}` is given twice, under two names")
-        encoded[name] = source(value, name) if name in _DATA else _plain(name, value)
+        encoded[name] = source(value, name, options.get("time_column")) if name in _DATA else _plain(name, value)
     return encoded

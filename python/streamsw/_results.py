@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar, overload
 
 from ._call import Record, call
 from ._exact import Array
@@ -104,7 +104,6 @@ class Verdict(Result):
     p_value: float
     alpha: float
     distance: float | None
-    rows: list[int]
     by_column: list[Record]
     left_out: list[Record]
     direction: Record | None
@@ -122,12 +121,17 @@ class Verdict(Result):
 class Drift(Verdict, Page):
     """A `Verdict` with its report. It is true if there is drift."""
 
+    rows: list[int]
+
 
 class Window(Verdict):
     """One window of a timeline, and its `Verdict`."""
 
-    _headline = "start", *Verdict._headline
-    start: str | int
+    _headline = "start", "rows", *Verdict._headline
+    start: str | int | None
+    name: str
+    rows: int
+    reference: bool
 
 
 class Segment(Result):
@@ -154,6 +158,7 @@ class Alarm(Result):
     _headline = "row", "change_row", "moved"
     row: int
     change_row: int
+    cause: Literal["values", "missing"]
     window: int
     statistic: float
     threshold: float

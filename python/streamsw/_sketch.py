@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._call import Handle, call
-from ._errors import InputError, OptionError
+from ._errors import InputError, OptionError, warn
 from ._exact import real
 from ._options import Options, encode
 from ._results import Result
-from ._sources import Data, in_parts, source
+from ._sources import Data, Path, are_paths, frame, in_parts, is_vector, one_row, source
 from ._stored import Stored
 
 if TYPE_CHECKING:
@@ -19,6 +19,16 @@ if TYPE_CHECKING:
 
 
 _SETTLED = "like", "directions"  # the sketch holds what it needs of them once it has columns
+
+
+def _weighted(data: Data, weights: Any) -> dict[str, Any]:
+    rows = None if are_paths(data) else frame(data)
+    if rows is None:
+        raise OptionError("an array of `weights` needs rows in memory; name a column, or add batch by batch")
+    rows["weights"] = real(weights, "weights").astype(np.float64, copy=False)
+    if rows["weights"].ndim != 1:
+        raise InputError("`weights` needs one entry for each row")
+    return {"name": "data", "frame": rows}
 
 
 class Description(Result):
@@ -35,6 +45,7 @@ class Sketch(Stored):
     """
 
     _kind = "sketch"
+    _vector_length = 0  # of the last that was added; a loop over an array's rows repeats it
 
     def __init__(
         self, data: Data = None, *, like: Data = None, column_summaries: bool | None = None, **options: Unpack[Options]
@@ -48,27 +59,37 @@ class Sketch(Stored):
     def add(self, data: Data, weights: Any = None) -> Sketch:
         """Add rows, and return the sketch. `weights` is a column's name, or an array with an entry for each row.
 
-        After an error or Ctrl-C the sketch is sound, and may hold some of the rows.
+        A vector is one column, unless the sketch has several. After an error or Ctrl-C the sketch is sound, and may
+        hold some of the rows.
         """
-        rows, options = source(data, "data"), self._options
-        if isinstance(weights, str):
-            options = options | {"weights": weights}
-        elif weights is not None:
-            if "frame" not in rows:
-                raise OptionError("an array of `weights` needs rows in memory; name a column, or add batch by batch")
-            rows["frame"]["weights"] = real(weights, "weights").astype(np.float64, copy=False)
-            if rows["frame"]["weights"].ndim != 1:
-                raise InputError("`weights` needs one entry for each row")
+        data = self._as_rows(data) if is_vector(data) else data
+        options = self._options | {"weights": weights} if isinstance(weights, str) else self._options
+        rows = source(data, "data") if isinstance(weights, str | None) else _weighted(data, weights)
         # A new sketch takes a whole stream, since that may have to be measured for the scale first.
-        for part in in_parts(rows) if "stream" in rows and self.columns else [rows]:
-            if self._handle.change("add", inputs=[part], options=options):
-                self._options = {name: value for name, value in self._options.items() if name not in _SETTLED}
+        for part in in_parts(rows) if "stream" in rows and self.rows + self.skipped else [rows]:
+            self._change("add", inputs=[part], options=options)
         return self
 
-    def merge(self, *others: Sketch) -> Sketch:
-        """Add all that the other sketches have seen, and return this one. They are not changed."""
-        self._handle.change("merge", inputs=[source(other, "the other sketch") for other in others])
+    def _as_rows(self, vector: Any) -> Data:
+        if len(self.columns) > 1:
+            return one_row(vector)
+        if np.ndim(vector) == 0:
+            return [[vector]]
+        if len(vector) == self._vector_length > 1 and not hasattr(vector, "name"):
+            warn(
+                "each vector is added as many rows of one column; give x[None] for one row, or x[:, None] for a column"
+            )
+        self._vector_length = len(vector)
+        return vector
+
+    def merge(self, *others: Sketch | Path) -> Sketch:
+        """Add all that the other sketches, or their files, have seen, and return this one. They are not changed."""
+        self._change("merge", inputs=[source(other, "the other sketch") for other in others])
         return self
+
+    def _change(self, operation: str, **arguments: Any) -> None:
+        if self._handle.change(operation, **arguments):
+            self._options = {name: value for name, value in self._options.items() if name not in _SETTLED}
 
     def __add__(self, other: Sketch) -> Sketch:
         if not isinstance(other, Sketch):
@@ -80,7 +101,7 @@ class Sketch(Stored):
 
     @property
     def rows(self) -> int:
-        """The number of rows summarised."""
+        """The number of complete rows, on which distances rest."""
         return int(self._counts()["rows"])
 
     @property
@@ -99,4 +120,4 @@ class Sketch(Stored):
 
     def __repr__(self) -> str:
         counts = self._counts()
-        return f"<streamsw.Sketch of {counts['rows']:,} rows in {len(counts['columns']):,} columns>"
+        return f"<streamsw.Sketch rows={counts['rows']} skipped={counts['skipped']} columns={len(counts['columns'])}>"

@@ -68,7 +68,7 @@ def _array(data: Any) -> Any:
 def _block(data: Any) -> Frame:
     values = _array(data)
     if values.dtype.names:
-        return _table(((name, values[name]) for name in values.dtype.names), _columns.from_numpy)
+        return _table(((name, np.atleast_1d(values)[name]) for name in values.dtype.names), _columns.from_numpy)
     if values.ndim not in (1, 2):
         raise InputError(
             f"data needs a row for each observation, but has the shape {values.shape}"
@@ -83,6 +83,23 @@ def _block(data: Any) -> Frame:
     return {"values": real(values, "data"), "width": values.shape[1]}
 
 
+def is_vector(data: Any) -> bool:
+    """Whether `data` is numbers in one dimension, which could be a row or a column."""
+    if isinstance(data, list | tuple):
+        return len(data) > 0 and all(isinstance(cell, int | float | np.number | None) for cell in data)
+    is_table = getattr(getattr(data, "dtype", None), "names", None)
+    return not is_table and (
+        getattr(data, "ndim", 2) < 2 and len(_array(data).ravel()) > 0 or isinstance(data, int | float)
+    )
+
+
+def one_row(vector: Any) -> Data:
+    """Return a vector as a table of one row."""
+    if is_a(vector, "pandas", "Series") and all(isinstance(name, str) for name in vector.index):
+        return [vector.to_dict()]
+    return _array(vector).reshape(1, -1)
+
+
 def _holds_batch(value: Any) -> bool:
     """Whether `value` is a tuple of arrays, as a DataLoader gives."""
     return isinstance(value, list | tuple) and len(value) > 0 and getattr(value[0], "ndim", 0) > 1
@@ -90,7 +107,7 @@ def _holds_batch(value: Any) -> bool:
 
 def frame(data: Any, time_column: str | None = None) -> Frame | None:
     """Return rows that are in memory, or None if `data` is something else."""
-    if isinstance(data, np.ndarray):
+    if isinstance(data, np.ndarray | np.void):
         return _block(data)
     if is_a(data, "pandas", "DataFrame"):
         unnamed = list(data.columns) == list(range(data.shape[1]))
@@ -137,9 +154,11 @@ def _frames(batches: Iterable[Any], time_column: str | None) -> Iterator[Frame]:
             if len(batch) > 1:
                 raise InputError(f"batch {number} holds {len(batch)} arrays; pick one, as in (x for x, y in batches)")
             batch = batch[0]
+        if is_vector(batch) and not is_a(batch, "pandas", "Series") and _array(batch).size > 1:
+            raise InputError(f"batch {number} is a vector; give x[None] if it is one row, or x[:, None] if one column")
         rows = None if isinstance(batch, str | bytes) else frame(batch, time_column)
         if rows is None:
-            raise InputError(f"batch {number} is a {type(batch).__name__}, not an array or a table")
+            raise InputError(f"batch {number} is of type {type(batch).__name__}, not an array or a table")
         yield rows
 
 
@@ -170,7 +189,7 @@ def source(data: Data, name: str, time_column: str | None = None) -> dict[str, A
     if are_paths(data):
         return location(data)
     if isinstance(handle := getattr(data, "_handle", None), Handle) and handle.kind == "sketch":
-        return {"name": name, "sketch": handle}
+        return {"name": name, "sketch": data}
     if isinstance(data, np.ndarray) and data.size > _COPY_LIMIT and data.ndim == 2:
         if data.dtype not in (np.float32, np.float64) or not data.flags.forc:
             data = np.array_split(data, min(len(data), data.size >> 20))
@@ -184,5 +203,7 @@ def source(data: Data, name: str, time_column: str | None = None) -> dict[str, A
 
         data = pyarrow.RecordBatchReader.from_stream(data)
     if not isinstance(data, Iterable) or isinstance(data, bytes):
-        raise InputError(f"`{name}` is a {type(data).__name__}, not an array, a table, a path, batches or a Sketch")
+        raise InputError(
+            f"`{name}` is of type {type(data).__name__}, not an array, a table, a path, batches or a Sketch"
+        )
     return {"name": name, "stream": Stream(_frames(data, time_column))}

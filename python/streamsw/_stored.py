@@ -46,4 +46,4 @@ class Stored:
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         content, self._options = state
-        self._handle = Handle(self._kind, content, self._options)
+        self._handle = Handle(self._kind, content, self._options if self._kind == "detector" else None)

@@ -47,6 +47,10 @@ class _NumPy:
         return cls._generators.current.randn(*shape)
 
     @staticmethod
+    def unit(columns: Any) -> Any:
+        return columns / np.sqrt((columns * columns).sum(0))
+
+    @staticmethod
     def orthonormal(frames: Any) -> Any:
         return np.linalg.qr(frames)[0]
 
@@ -105,8 +109,8 @@ def get_random_projections(
     d: int, n_projections: int, seed: Any = None, backend: Any = None, type_as: Any = None
 ) -> Any:
     """Return uniform unit vectors as the columns of a (d, n_projections) array, or tensor if `type_as` is one."""
-    normal, _ = _draw((d, n_projections), seed, backend, type_as)
-    return normal / (normal * normal).sum(0) ** 0.5
+    normal, ours = _draw((d, n_projections), seed, backend, type_as)
+    return ours.unit(normal)
 
 
 def get_projections_sphere(
@@ -183,8 +187,10 @@ def max_sliced_wasserstein_distance(
         distance = costs.max() ** (1 / p)
         return (distance, {"projections": projections, "projected_emds": costs}) if log else distance
     # Only the furthest direction has a gradient.
-    arrays = (None if tensor is None else backend.array(tensor) for tensor in (x, y, a, b, projections))
-    furthest = int(_NumPy.compare(*arrays, p, False, True)[1].argmax())  # type: ignore[call-arg]
+    u, v, u_weights, v_weights, directions = (
+        None if t is None else backend.array(t) for t in (x, y, a, b, projections)
+    )
+    furthest = int(_NumPy.compare(u, v, u_weights, v_weights, directions, p, False, True)[1].argmax())
     return backend.compare(x, y, a, b, projections[:, furthest : furthest + 1], p, False, False)[0]
 
 

@@ -39,7 +39,7 @@ def sliced_wasserstein_loss(
     if isinstance(target, Sketch):
         if not (projections is None and generator is None and target_weights is None):
             raise OptionError("a sketch has its own directions and weights; give those options when making it")
-        return _autograd.to_sketch(points, weights, target._handle, p)  # type: ignore[no-any-return, unused-ignore]
+        return _autograd.to_sketch(points, weights, target._handle, p)  # type: ignore[no-any-return]
     target_weights = None if target_weights is None else convert(target_weights, "target_weights", points)
     a, b = (None if given is None else given / given.sum() for given in (weights, target_weights))
     if projections is None or isinstance(projections, int):
@@ -50,7 +50,7 @@ def sliced_wasserstein_loss(
     return distance
 
 
-class SlicedWassersteinLoss(torch.nn.Module):  # type: ignore[misc, unused-ignore]
+class SlicedWassersteinLoss(torch.nn.Module):
     """`sliced_wasserstein_loss` as a module: `loss(points, target)`, or `loss(points)` if `target` is given here."""
 
     def __init__(self, target: torch.Tensor | Sketch | None = None, **options: Any) -> None:

@@ -1,7 +1,9 @@
 """What the tests share. They need the package installed, with its command."""
 
+import contextlib
+import io
 import json
-import shutil
+import re
 import subprocess
 import sysconfig
 from collections.abc import Callable
@@ -15,6 +17,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Command: TypeAlias = Callable[..., Any]
+
+ROOT = Path(__file__).parents[2]
+COMMAND = Path(sysconfig.get_path("scripts"), "streamsw")
 
 
 @pytest.fixture(autouse=True)
@@ -40,11 +45,9 @@ def y(rng: np.random.Generator) -> Array:
 @pytest.fixture(scope="session")
 def command() -> Command:
     """Runs the command with --json, and returns its result, or a list if it prints several."""
-    path = shutil.which("streamsw", path=sysconfig.get_path("scripts"))
-    assert path, "the package did not install its command"
 
     def run(*arguments: object) -> Any:
-        done = subprocess.run([path, *map(str, arguments), "--json"], capture_output=True, text=True)
+        done = subprocess.run([COMMAND, *map(str, arguments), "--json"], capture_output=True, text=True)
         assert done.returncode in (0, 1), done.stderr
         try:
             return json.loads(done.stdout)
@@ -72,3 +75,21 @@ def orders(seed: int, rows: int = 1500) -> Any:
             "region": rng.choice(np.array(["EU", "US", "Asia", None], object), rows, p=[0.5, 0.3, 0.15, 0.05]),
         }
     )
+
+
+def run_examples(page: str, distributed: str = "", **names: Any) -> None:
+    """Run a page's Python blocks in order: those for one distributed engine, or else all the others.
+
+    A comment after a print is its output, in which "..." stands for any text.
+    """
+    subprocess.run([COMMAND, "example", "demo"], check=True, capture_output=True)
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+    chosen = [block for block in blocks if distributed in block and bool(distributed) == ("_partitions(" in block)]
+    assert chosen
+    for block in chosen:
+        with contextlib.redirect_stdout(io.StringIO()) as output:
+            exec(compile(block, page, "exec"), names)
+        for shown in re.findall(r"^ *print\(.*\) +# (.*)$", block, re.MULTILINE):
+            assert re.search("^" + re.escape(shown).replace(r"\.\.\.", ".*") + "$", output.getvalue(), re.MULTILINE), (
+                f"{page} shows {shown!r}, but the output is {output.getvalue()!r}"
+            )

@@ -1,13 +1,12 @@
 """The loss, against a batch and against a sketch."""
 
 import runpy
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
 import torch
-from conftest import Array
+from conftest import ROOT, Array
 
 import streamsw
 from streamsw.torch import SlicedWassersteinLoss, sliced_wasserstein_loss
@@ -77,5 +76,5 @@ def test_a_loader_s_workers_may_use_the_library(x: Array) -> None:
 
 
 def test_the_example_fits_its_stream() -> None:
-    before, after = runpy.run_path(str(Path(__file__).parents[1] / "examples/fit_generator.py"))["main"]()
+    before, after = runpy.run_path(str(ROOT / "python/examples/fit_generator.py"))["main"]()
     assert after < 0.1 * before

@@ -1,0 +1,79 @@
+"""Spark and Dask, each with two worker processes on loopback, against one machine."""
+
+import os
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pytest
+from conftest import orders, run_examples
+
+import streamsw
+
+
+@pytest.fixture(scope="module")
+def spark() -> Iterator[Any]:
+    from pyspark.sql import SparkSession
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+        patch.setenv("PYSPARK_PYTHON", sys.executable)
+        settings: dict[str, Any] = {
+            "spark.driver.bindAddress": "127.0.0.1",
+            "spark.driver.host": "127.0.0.1",
+            "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",  # starts in half the time
+            "spark.ui.enabled": "false",
+        }
+        with SparkSession.Builder().master("local[2]").config(map=settings).getOrCreate() as session:
+            yield session
+
+
+@pytest.fixture(scope="module")
+def dask_client() -> Iterator[Any]:
+    from dask.distributed import Client
+
+    on_loopback: dict[str, Any] = dict.fromkeys(["dashboard_address", "worker_dashboard_address"], "127.0.0.1:0")
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", **on_loopback) as client:
+        yield client
+
+
+@pytest.fixture
+def table() -> Any:
+    """Sorted, so that no partition resembles the whole."""
+    return orders(0, 24_000).sort_values("price", ignore_index=True)
+
+
+def assert_stands_for(sketch: streamsw.Sketch, table: Any) -> None:
+    local, other = streamsw.Sketch(table), orders(1).assign(weight=lambda t: t.weight + 1)
+    assert (sketch.rows, sketch.skipped, sketch.columns) == (local.rows, local.skipped, local.columns)
+    exact = streamsw.distance(table, other, method="exact").distance
+    assert streamsw.distance(sketch, other).distance == pytest.approx(exact, rel=0.01)
+    assert not streamsw.drift(sketch, table)
+    assert streamsw.drift(sketch, table.assign(region="EU")).moved == ["region"]
+
+
+def test_spark(spark: Any, table: Any) -> None:
+    table.to_parquet("orders.parquet", coerce_timestamps="us")
+    frame = spark.read.parquet(os.path.abspath("orders.parquet")).repartitionByRange(5, "price")
+    assert_stands_for(streamsw.sketch_partitions(frame), table)
+    model = streamsw.Sketch(table, scale="standard", projections=8)
+    few = streamsw.sketch_partitions(frame.where("price > 20"), like=model)  # most partitions are empty
+    assert few.rows + few.skipped == (table.price > 20).sum() and few.merge(model)
+    run_examples("docs/python.md", "spark", streamsw=streamsw, spark=spark)
+
+
+def test_dask(dask_client: Any, table: Any) -> None:
+    import dask.array
+    import dask.dataframe
+
+    frame = dask.dataframe.from_pandas(table, npartitions=20)
+    assert_stands_for(streamsw.sketch_partitions(frame), table)
+    few = streamsw.sketch_partitions(frame[frame.price > 20], scale="standard")
+    assert few.rows + few.skipped == (table.price > 20).sum()
+    rows = np.arange(6000.0).reshape(-1, 4)
+    sketch = streamsw.sketch_partitions(dask.array.from_array(rows, chunks=(400, 2)))
+    assert [column.mean for column in sketch.info().by_column] == pytest.approx(rows.mean(axis=0))
+    with pytest.raises(ValueError, match="sketch_partitions"):
+        streamsw.distance(frame, table)
+    run_examples("docs/python.md", "dask", streamsw=streamsw)

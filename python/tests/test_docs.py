@@ -1,0 +1,9 @@
+"""The manual's examples. Those for Spark and Dask run with the tests that start these."""
+
+import pytest
+from conftest import run_examples
+
+
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/migrating.md"])
+def test_examples(page: str) -> None:
+    run_examples(page)
