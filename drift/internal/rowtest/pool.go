@@ -89,7 +89,7 @@ func (p *Pool) standardise() {
 // standardiseColumn may round the values. It leaves zeros if they are equal but for the last bits of a float64.
 func (p *Pool) standardiseColumn(j int, values []float64, d *stats.Describer) {
 	column := d.Describe(values)
-	if stats.CompareInSingle(lookSingle(values[:p.refRows]) || lookSingle(values[p.refRows:]), column.Median, column.Spread) {
+	if stats.CompareInSingle(stats.LookSingle(values[:p.refRows]...) || stats.LookSingle(values[p.refRows:]...), column.Median, column.Spread) {
 		for i, value := range values {
 			values[i] = stats.ToSingle(value)
 		}
@@ -104,10 +104,6 @@ func (p *Pool) standardiseColumn(j int, values []float64, d *stats.Describer) {
 	for i, into := 0, p.column(j); i < len(into); i++ {
 		into[i] = float32(clip((values[i]-column.Median)/column.Spread, farthest))
 	}
-}
-
-func lookSingle(values []float64) bool {
-	return !slices.ContainsFunc(values, func(x float64) bool { return !stats.LooksSingle(x) })
 }
 
 // clip is quicker than min and max, which must look for NaN.

@@ -122,9 +122,8 @@ func (t *Test) boundRounding() {
 
 // roundedApart reports whether a column seems to have been saved as float32, but not exactly so on both sides.
 func roundedApart(a, b engine.Moments) bool {
-	looksSingle := func(m engine.Moments) bool { return stats.LooksSingle(m.Min) && stats.LooksSingle(m.Max) }
 	isSingle := func(m engine.Moments) bool { return stats.ToSingle(m.Min) == m.Min && stats.ToSingle(m.Max) == m.Max }
-	return (looksSingle(a) || looksSingle(b)) && (!isSingle(a) || !isSingle(b))
+	return (stats.LookSingle(a.Min, a.Max) || stats.LookSingle(b.Min, b.Max)) && (!isSingle(a) || !isSingle(b))
 }
 
 // Direction returns the p-value of one of the sketches' directions alone, or NaN if all rows lie at one point of it.

@@ -65,7 +65,7 @@ func FromFunc(f quantile.Func, rows, effectiveRows float64) Summary {
 	below := 0.0
 	for i := range f.Len() {
 		piece := f.Piece(i)
-		s.single = s.single && stats.LooksSingle(piece.Low) && stats.LooksSingle(piece.High)
+		s.single = s.single && stats.LookSingle(f.Piece(max(i-1, 0)).Low, piece.Low, piece.High)
 		if radius := (piece.High - piece.Low) / 2; piece.Rank > below {
 			s.clusters = append(s.clusters, engine.Cluster{Weight: piece.Rank - below, Mean: piece.Low + radius, Deviation: radius / sqrt3})
 		}
