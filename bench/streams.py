@@ -18,6 +18,13 @@ def gaussian(n: int, columns: int = 20) -> Rows:
     return RANDOM.normal(size=(n, columns))
 
 
+def autoregressive(n: int, phi: float, columns: int = 5) -> Rows:
+    rows = gaussian(n, columns)
+    for i in range(1, n):
+        rows[i] = phi * rows[i - 1] + (1 - phi**2) ** 0.5 * rows[i]
+    return rows
+
+
 CHANGES: dict[str, Source] = {
     "every mean +0.3": lambda n: gaussian(n) + 0.3,
     "one mean +1": lambda n: gaussian(n) + np.eye(20)[0],

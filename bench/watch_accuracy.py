@@ -8,17 +8,10 @@ import common  # before NumPy
 
 # isort: split
 import numpy as np
-from streams import CHANGES, Rows, Source, alarms, delays, episodes, gaussian, mean_with_error
+from streams import CHANGES, Rows, Source, alarms, autoregressive, delays, episodes, gaussian, mean_with_error
 
 Table = Iterator[list[str]]
 RESET = "--on-alarm", "reset"
-
-
-def autoregressive(n: int, phi: float) -> Rows:
-    rows = gaussian(n, 5)
-    for i in range(1, n):
-        rows[i] = phi * rows[i - 1] + (1 - phi**2) ** 0.5 * rows[i]
-    return rows
 
 
 SOURCES: dict[str, Source] = {

@@ -50,7 +50,8 @@ def _attach(value: Any, like: Any, *pairs: tuple[Any, Array | None]) -> Any:
     if not known:
         return result
     gradients = [_tensor(gradient, tensor) for tensor, gradient in known]
-    return _Known.apply((result, gradients), *[tensor for tensor, _ in known])
+    known_gradients: Any = _Known  # whether torch types `apply` depends on its version
+    return known_gradients.apply((result, gradients), *[tensor for tensor, _ in known])
 
 
 def _learns(tensor: Any) -> bool:

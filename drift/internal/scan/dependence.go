@@ -34,7 +34,7 @@ func (d Dependence) caution(share float64) float64 {
 	case d.Found:
 		return 1 + share
 	}
-	return 1 + share/3
+	return 1 + share/6
 }
 
 // MeasureDependence looks for dependence in the projections and, since quiet and wild spells can alternate around a
