@@ -39,6 +39,8 @@ const (
 	farthest = 1e6
 	// Up to normalReach deviations the normal law serves; beyond, a score's own distribution decides.
 	normalReach = 2
+	// mostSkew bounds a cluster's third moment over the cube of its deviation. Wide bins on a long tail come near it.
+	mostSkew = 4
 )
 
 // A tester keeps its buffers from one slice to the next.
@@ -158,7 +160,7 @@ func (t *tester) test(s score, sides [2]*Summary, unit float64) scored {
 		if h > 0 {
 			high = s.at(u + h)
 			near, half := max(math.Abs(u)-2*h, 0), c.Weight*(high-low)/2
-			bias += c.Weight * min(s.third/6*h*h*h/((1+near*near)*(1+near*near)), 1)
+			bias += c.Weight * min(mostSkew*s.third/6*h*h*h/((1+near*near)*(1+near*near)), 1)
 			unsure[c.side] += half * half
 		}
 		values[2*i], values[2*i+1] = low, high

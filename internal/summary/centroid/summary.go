@@ -91,10 +91,7 @@ func (s *Summary) resolution() int { return max(s.k, 32) }
 
 // Add takes up to MaxBatch values.
 func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
-	s.fit(b.Reach)
-	s.admit(b.Weight, math.Ldexp(b.Slack, -s.exponent))
-	deviation := math.Ldexp(b.Deviation, -s.exponent)
-	to := affine{math.Ldexp(1, b.Exponent-s.exponent), math.Ldexp(b.Offset, -s.exponent), deviation * deviation}
+	to := receive(s, &b)
 	for i := range scratch.recent {
 		scratch.recent[i] = to.apply(float64(b.Values[i*len(b.Values)/len(scratch.recent)]))
 	}
@@ -108,6 +105,19 @@ func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {
 	}
 	s.review(scratch)
 	scratch.hasRecent = false
+}
+
+// AddOutliers is Add for values that say nothing of where the stream lies. The bins keep their place and width.
+func AddOutliers(s *Summary, b Batch[float64], scratch *Scratch) {
+	s.gather(b.Values, b.Weights, receive(s, &b), scratch)
+}
+
+// receive accounts for a batch, and returns how to turn its values into the summary's.
+func receive[T kernel.Float](s *Summary, b *Batch[T]) affine {
+	s.fit(b.Reach)
+	s.admit(b.Weight, math.Ldexp(b.Slack, -s.exponent))
+	deviation := math.Ldexp(b.Deviation, -s.exponent)
+	return affine{math.Ldexp(1, b.Exponent-s.exponent), math.Ldexp(b.Offset, -s.exponent), deviation * deviation}
 }
 
 // bin counts a batch in the window, and returns what lies outside it.

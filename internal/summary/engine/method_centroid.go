@@ -160,7 +160,7 @@ func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
 		}
 		if w.far.count > 0 {
 			far.Values = farValues[(l-first)*len(farValues)/(last-first):][:w.far.count]
-			centroid.Add(lane, far, &own.centroid)
+			centroid.AddOutliers(lane, far, &own.centroid)
 		}
 		c.end(l, own)
 	}
