@@ -51,6 +51,26 @@ def streamsw(*args: object, kernel: str = "") -> str:
     return done.stdout
 
 
+def peak_megabytes(child: subprocess.Popen[bytes]) -> float:
+    """Waits for a process, and reads Linux's own figure; the one from wait() would start at this script's size."""
+    peak = 0
+    while child.poll() is None:
+        with open(f"/proc/{child.pid}/status") as status:
+            peak = next((int(line.split()[1]) for line in status if line.startswith("VmHWM")), peak)
+        time.sleep(0.002)
+    return peak / 1024
+
+
+def time_and_peak(*args: object) -> tuple[float, float]:
+    """Runs the command, and returns its seconds and megabytes."""
+    command, start = [str(build()), *map(str, args)], time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        peak = peak_megabytes(child)
+    if child.returncode not in (0, 1):
+        raise RuntimeError(f"streamsw {args[0]} exited {child.returncode}")
+    return time.perf_counter() - start, peak
+
+
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     """The least wall time of several runs, in seconds."""
     times = []

@@ -148,19 +148,10 @@ def piped(rows: int, dim: int, directions: int) -> list[str]:
         for _ in range(rows // len(chunk)):
             child.stdin.write(chunk.data)
         child.stdin.close()
-        peak = 0
-        while child.poll() is None:
-            peak = max(peak, peak_kilobytes(child.pid))
-            time.sleep(0.002)
+        peak = common.peak_megabytes(child)
     if child.returncode:
         raise RuntimeError(f"streamsw sketch exited {child.returncode}")
-    return [f"{rows:,}", str(dim), f"{directions:,}", f"{time.perf_counter() - start:.1f}", f"{peak / 1024:.0f}"]
-
-
-def peak_kilobytes(pid: int) -> int:
-    """Reads Linux's own figure; the one from wait() would start at this script's size."""
-    with open(f"/proc/{pid}/status") as status:
-        return next((int(line.split()[1]) for line in status if line.startswith("VmHWM")), 0)
+    return [f"{rows:,}", str(dim), f"{directions:,}", f"{time.perf_counter() - start:.1f}", f"{peak:.0f}"]
 
 
 def scaling() -> None:

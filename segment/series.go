@@ -34,7 +34,8 @@ type column struct {
 	centre, unit float64
 	blanks       int
 	varies       bool
-	wanders      bool
+	wanders      bool // over its whole length
+	sways        bool // its level moves all the time, if perhaps within bounds
 }
 
 func isBlank(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }

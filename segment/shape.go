@@ -148,10 +148,7 @@ func (f *shapeFit) bridge(a, b int) float64 {
 // abrupt reports whether a cut gains more than the wandering on its two sides would.
 func (f *shapeFit) abrupt(a, at, b int) bool {
 	left, right := float64(at-a), float64(b-at)
-	before, after := f.bridge(a, at), f.bridge(at, b)
-	both := (before + after) / (left*left + right*right - 2)
-	// A short side weighs most in the gain, so it must not borrow the calm of a long one.
-	noise := (max(both, before/(left*left-1))*right + max(both, after/(right*right-1))*left) / (left + right)
+	noise := (f.bridge(a, at) + f.bridge(at, b)) / (left*left + right*right - 2)
 	return f.gain(a, at, b) > abruptness*6*noise
 }
 

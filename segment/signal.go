@@ -109,7 +109,9 @@ func (s *series) findSteps() []*signal {
 	s.each(len(levels), func(t *track, i int) {
 		g := levels[i]
 		g.steps = s.load(t, g, 0, s.n).steps()
+		s.columns[g.column].sways = 2*t.wanderingRows > s.n
 		if t.wanders(g.steps) {
+			g.steps = t.withLeaps(g.steps)
 			s.columns[g.column].difference(t.buffer(s.n))
 		}
 	})
@@ -150,7 +152,7 @@ func (s *series) mergeSteps(signals []*signal) (cuts cutList) {
 		if min(step.row-start, end-step.row) < g.shortest() {
 			continue
 		}
-		if start > step.start || end < step.end {
+		if !step.leap && (start > step.start || end < step.end) {
 			start, end = max(start, step.start), min(end, step.end)
 			t := s.load(&s.tracks[0], g, start, end)
 			if step.strength = min(step.strength, t.standing(0, step.row-start, end-start)); step.strength <= 1 {
@@ -194,7 +196,7 @@ func (s *series) bestSplit(start, end int, shape *shapeFit) cut {
 	s.each(len(s.signals), func(t *track, i int) {
 		if g, n := s.signals[i], end-start; n >= 2*g.shortest() {
 			row := s.load(t, g, start, end).place(0, n)
-			offers[i] = cut{start + row, t.strength(0, row, n, 1), g}
+			offers[i] = cut{row: start + row, strength: t.strength(0, row, n, 1), signal: g}
 		}
 	})
 	middle := cut{row: (start + end) / 2}

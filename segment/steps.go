@@ -44,7 +44,8 @@ func (t *track) steps() (cuts cutList) {
 		}
 		cuts = found
 	}
-	return t.withoutWandering(t.prune(cuts))
+	t.wanderingRows = 0
+	return t.withoutWandering(t.prune(cuts), 0, t.n)
 }
 
 // scan slides a window over a segment, and appends a cut wherever its halves differ.

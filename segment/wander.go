@@ -5,28 +5,25 @@ import (
 	"slices"
 )
 
-// strongStep is the strength at which a step is no longer suspected of being part of a wander.
-const strongStep = 2
-
-// withoutWandering drops the weak steps if a level that moves all the time explains the rows better. A noisy random
-// walk or a slow wave is cut into a staircase, no one stair of which looks wrong by itself.
-//
-// The steps pay for their places, and a moving average for predicting each row from those before it.
-func (t *track) withoutWandering(cuts cutList) cutList {
-	strong := slices.DeleteFunc(slices.Clone(cuts), func(c cut) bool { return c.strength < strongStep })
-	var kept cutList
-	for i := range len(strong) + 1 {
-		start, end := strong.segment(i, t.n)
-		weak := cuts[cuts.index(start+1):cuts.index(end)]
-		if len(weak) > 0 {
-			weak = t.jumpsIfWandering(weak, start, end)
-		}
-		kept = append(append(kept, weak...), strong[i:min(i+1, len(strong))]...)
+// withoutWandering drops the steps among some rows, but for jumps, if a level that moves all the time explains the rows
+// better. A noisy random walk or a slow wave is cut into a staircase, no one stair of which looks wrong by itself.
+func (t *track) withoutWandering(cuts cutList, start, end int) cutList {
+	if len(cuts) < 2 {
+		return cuts
 	}
-	return kept
+	if memory := t.betterAverage(cuts, start, end); memory > 0 {
+		t.wanderingRows += end - start
+		return slices.DeleteFunc(slices.Clone(cuts), func(c cut) bool { return !t.jumps(c.row, start, end, memory) })
+	}
+	// One true step can outweigh the wandering on both of its sides. The middle is preferred, which bounds the depth.
+	middle := cuts[len(cuts)/8 : len(cuts)-len(cuts)/8]
+	i := cuts.index(slices.MaxFunc(middle, byStrength).row)
+	return slices.Concat(t.withoutWandering(cuts[:i], start, cuts[i].row), cuts[i:i+1], t.withoutWandering(cuts[i+1:], cuts[i].row, end))
 }
 
-func (t *track) jumpsIfWandering(cuts cutList, start, end int) cutList {
+// betterAverage returns the memory of a moving average that describes the rows more briefly than the steps do, or 0.
+// The steps pay for their places and heights, and the average for predicting each row from those before it.
+func (t *track) betterAverage(cuts cutList, start, end int) (memory int) {
 	segment := func(i int) (int, int) {
 		a, b := cuts.segment(i, end)
 		return max(a, start), b
@@ -47,22 +44,38 @@ func (t *track) jumpsIfWandering(cuts cutList, start, end int) cutList {
 		}
 	}
 	rows, steps := float64(end-start-1), float64(len(cuts))
-	stepError *= rows / (rows - steps) // for the rows at the cuts
-	smoothError, memory := math.Inf(1), 0
-	for length := 2; length < end-start; length *= 2 {
-		level, sum := (1-r)*(origin+t.mean(start, start+length)), 0.0
-		for row := start + 1; row < end; row++ {
+	least := stepError * rows / (rows - steps) * math.Exp(3*steps*math.Log(rows/steps)/rows)
+	for length := 2; length < end-start; length *= 3 {
+		level, sum, weight := (1-r)*(origin+t.mean(start, start+length)), 0.0, 1/float64(length)
+		for row := start + 1; row < end && sum < least; row++ {
 			miss := news(row) - level
-			sum, level = sum+miss*miss, level+miss/float64(length)
+			sum, level = sum+miss*miss, level+miss*weight
 		}
-		if sum < smoothError {
-			smoothError, memory = sum, length
+		if sum < least {
+			least, memory = sum, length
 		}
 	}
-	if rows*math.Log(smoothError/stepError) > 2*steps*math.Log(rows/steps) {
-		return cuts
+	return memory
+}
+
+// withLeaps adds the rows at which a wandering signal moves far more than it otherwise does, and stays there.
+func (t *track) withLeaps(cuts cutList) cutList {
+	sizes := make([]float64, t.n-1)
+	for i := range sizes {
+		sizes[i] = math.Abs(t.values[i+1] - t.values[i])
 	}
-	return slices.DeleteFunc(slices.Clone(cuts), func(c cut) bool { return !t.jumps(c.row, start, end, memory) })
+	sorted := sortedSample(sizes)
+	least := max(10*sorted[len(sorted)/2], 3*sorted[len(sorted)*49/50])
+	for row := shortestSegment; least > 0 && row <= t.n-shortestSegment; row++ {
+		if sizes[row-1] <= least {
+			continue
+		}
+		lasting := math.Abs(median(t.values[row:][:shortestSegment]) - median(t.values[row-shortestSegment:row]))
+		if start, end := cuts.segment(cuts.index(row), t.n); lasting > max(least, sizes[row-1])/2 && min(row-start, end-row) >= shortestSegment {
+			cuts = cuts.with(cut{row: row, strength: sizes[row-1] / least, signal: t.signal, leap: true})
+		}
+	}
+	return cuts
 }
 
 // jumps reports whether the blocks on the two sides of a row differ far more than neighbouring blocks do elsewhere.
