@@ -33,5 +33,5 @@ func ExampleDetector() {
 		}
 	}
 	// Output:
-	// row 2503: pressure has changed since row 2501
+	// row 2502: pressure has changed since row 2501
 }

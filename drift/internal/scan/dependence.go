@@ -26,15 +26,13 @@ func (d Dependence) overlap() overlap {
 }
 
 // caution is the factor by which to lengthen the run aimed for, when that is such a share of the reference's length.
-// Thresholds then err, and those that fall too low add more alarms than those that fall too high save.
+// Dependent rows show few excursions, so thresholds err, and those that fall too low add more alarms than those that
+// fall too high save. No threshold mends a reference that wanders.
 func (d Dependence) caution(share float64) float64 {
-	switch {
-	case d.Wanders: // no threshold mends that
-		return 1
-	case d.Found:
+	if d.Found && !d.Wanders {
 		return 1 + share
 	}
-	return 1 + share/6
+	return 1
 }
 
 // MeasureDependence looks for dependence in the projections and, since quiet and wild spells can alternate around a
