@@ -89,3 +89,25 @@ func TestSerialDependenceIsNoticed(t *testing.T) {
 		t.Errorf("block %d is still found too short: %d", block, again)
 	}
 }
+
+// A few far rows must not make the summaries of two samples of one source differ in their bulk.
+func TestStoredCauchyRowsKeepTheLevel(t *testing.T) {
+	const trials = 40
+	r, rejected := rand.New(rand.NewPCG(5, 1)), 0
+	cauchy := synth.EachValue(func(x float64) float64 { return x / r.NormFloat64() })
+	for range trials {
+		var sketches [2]*streamsw.Sketch
+		for i := range sketches {
+			sketches[i] = orFatal(streamsw.New(3, streamsw.Options{Projections: 24, ColumnSummaries: true}))(t)
+			if err := sketches[i].Add(synth.Draw(r, 20_000, 3, cauchy).Rows); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if orFatal(orFatal(NewComparison(sketches[0], sketches[1], Options{}))(t).Result())(t).Drift {
+			rejected++
+		}
+	}
+	if rejected > trials/8 {
+		t.Errorf("%d of %d pairs were rejected", rejected, trials)
+	}
+}

@@ -1,0 +1,244 @@
+package segment
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/streamsw/streamsw"
+)
+
+const testColumns = 3
+
+// draw makes standard normal rows, and lets alter change each, given the row before it.
+func draw(seed uint64, n int, alter func(i int, row, before []float64)) []float64 {
+	r := rand.New(rand.NewPCG(seed, 1))
+	rows := make([]float64, (n+1)*testColumns)
+	for i := range n {
+		row := rows[(i+1)*testColumns:][:testColumns]
+		for j := range row {
+			row[j] = r.NormFloat64()
+		}
+		alter(i, row, rows[i*testColumns:][:testColumns])
+	}
+	return rows[testColumns:]
+}
+
+func unaltered(int, []float64, []float64) {}
+
+// from alters the rows from one on.
+func from(first int, alter func(row, before []float64)) func(int, []float64, []float64) {
+	return func(i int, row, before []float64) {
+		if i >= first {
+			alter(row, before)
+		}
+	}
+}
+
+func find(t *testing.T, rows []float64, opts Options) *Result {
+	t.Helper()
+	result, err := Find(t.Context(), rows, testColumns, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	end := 0
+	for _, s := range result.Segments {
+		if s.Start != end || s.End <= s.Start {
+			t.Fatalf("segment from %d to %d follows row %d", s.Start, s.End, end)
+		}
+		end = s.End
+	}
+	if end != len(rows)/testColumns {
+		t.Fatalf("segments end at row %d of %d", end, len(rows)/testColumns)
+	}
+	return result
+}
+
+func (r *Result) cuts() (rows []int) {
+	for _, s := range r.Segments[1:] {
+		rows = append(rows, s.Start)
+	}
+	return rows
+}
+
+func TestEachKindOfChangeIsPlacedAndNamed(t *testing.T) {
+	const at = 1234
+	for _, c := range []struct {
+		change Change
+		within int
+		alter  func(row, before []float64)
+	}{
+		{Level, 0, func(row, _ []float64) { row[1] += 8 }},
+		{Spread, 10, func(row, _ []float64) { row[1] *= 3 }},
+		{Dependence, 30, func(row, _ []float64) { row[1] = 0.9*row[0] + math.Sqrt(0.19)*row[1] }},
+		{Dynamics, 30, func(row, before []float64) { row[1] = 0.8*before[1] + 0.6*row[1] }},
+		{Missing, 3, func(row, _ []float64) {
+			if row[1] > -1 {
+				row[1] = math.NaN()
+			}
+		}},
+	} {
+		result := find(t, draw(1, 3000, from(at, c.alter)), Options{})
+		if cuts := result.cuts(); len(cuts) != 1 || max(cuts[0]-at, at-cuts[0]) > c.within {
+			t.Errorf("%s: cuts at %v, want one within %d rows of %d", c.change, cuts, c.within, at)
+			continue
+		}
+		columns := result.Segments[1].Columns
+		if !slices.Contains(columns[1].Changes, c.change) || len(columns[2].Changes) > 0 {
+			t.Errorf("%s: the changed column shows %v and another %v", c.change, columns[1].Changes, columns[2].Changes)
+		}
+		if c.change == Dependence && columns[1].Partner != 0 {
+			t.Errorf("the partner is column %d, want 0", columns[1].Partner)
+		}
+	}
+}
+
+func TestAChangeOfFrequencyIsFound(t *testing.T) {
+	phase := 0.0
+	rows := draw(2, 3000, func(i int, row, _ []float64) {
+		phase += 2 * math.Pi / float64(20+10*(i/1500))
+		row[0] = math.Sin(phase) + row[0]/10
+	})
+	if cuts := find(t, rows, Options{}).cuts(); len(cuts) != 1 || math.Abs(float64(cuts[0]-1500)) > 30 {
+		t.Errorf("cuts at %v, want one near 1500", cuts)
+	}
+}
+
+func TestDenseStepsAreAllFound(t *testing.T) {
+	var want []int
+	rows := draw(3, 2000, func(i int, row, _ []float64) {
+		if row[0] += 10 * float64(i/50%2); i > 0 && i%50 == 0 {
+			want = append(want, i)
+		}
+	})
+	if cuts := find(t, rows, Options{}).cuts(); !slices.Equal(cuts, want) {
+		t.Errorf("cuts at %v, want one every 50 rows", cuts)
+	}
+}
+
+func TestSteadySeriesAreSeldomCut(t *testing.T) {
+	const trials = 20
+	for name, alter := range map[string]func(int, []float64, []float64){
+		"Gaussian":    unaltered,
+		"heavy tails": func(_ int, row, _ []float64) { row[0] = math.Exp(2 * row[0]) },
+		"dependent":   func(_ int, row, before []float64) { row[0] += 0.9 * before[0] },
+		"cycle":       func(i int, row, _ []float64) { row[0] += 3 * math.Sin(float64(i)/4) },
+	} {
+		cut := 0
+		for seed := range uint64(trials) {
+			cut += min(1, len(find(t, draw(seed, 400, alter), Options{}).cuts()))
+		}
+		if cut > trials/5 {
+			t.Errorf("%s: %d of %d unchanged series were cut", name, cut, trials)
+		}
+	}
+}
+
+func TestWanderingIsNamedAndOnlyItsJumpsAreCut(t *testing.T) {
+	for name, c := range map[string]struct {
+		alter func(int, []float64, []float64)
+		cuts  []int
+	}{
+		"walk":  {alter: func(_ int, row, before []float64) { row[1] += before[1] }},
+		"trend": {alter: func(i int, row, _ []float64) { row[1] += float64(i) / 200 }},
+		"walk with a jump": {func(i int, row, before []float64) {
+			if row[1] += before[1]; i == 700 {
+				row[1] += 40
+			}
+		}, []int{700}},
+	} {
+		result := find(t, draw(4, 2000, c.alter), Options{})
+		if !slices.Equal(result.Wandering, []int{1}) || !slices.Equal(result.cuts(), c.cuts) {
+			t.Errorf("%s: columns %v wander and cuts are at %v, want [1] and %v", name, result.Wandering, result.cuts(), c.cuts)
+		}
+	}
+}
+
+func TestChangesGivesTheNumberOfCuts(t *testing.T) {
+	rows := draw(5, 600, func(i int, row, _ []float64) { row[0] += []float64{0, 20, 26}[i/200] })
+	for _, changes := range []int{0, 1, 2, 7, 60} {
+		cuts := find(t, rows, Options{Changes: &changes}).cuts()
+		if len(cuts) != changes || slices.Contains(cuts, 200) != (changes > 0) || slices.Contains(cuts, 400) != (changes > 1) {
+			t.Errorf("for %d changes, cuts at %v", changes, cuts)
+		}
+	}
+}
+
+func TestUnitsAndThreadsChangeNothing(t *testing.T) {
+	rows := draw(6, 1000, from(400, func(row, _ []float64) { row[2] += 2 }))
+	want := find(t, rows, Options{Threads: 1})
+	if got := find(t, rows, Options{Threads: 5}); !reflect.DeepEqual(got, want) {
+		t.Errorf("five threads give %+v, and one %+v", got, want)
+	}
+	for _, unit := range []struct{ scale, offset float64 }{{1e-200, 0}, {1e200, 0}, {1, 1.7e12}} {
+		moved := slices.Clone(rows)
+		for i := range moved {
+			moved[i] = moved[i]*unit.scale + unit.offset
+		}
+		if cuts := find(t, moved, Options{}).cuts(); len(cuts) != 1 || !slices.Equal(cuts, want.cuts()) {
+			t.Errorf("in units %v, cuts at %v, want %v", unit, cuts, want.cuts())
+		}
+	}
+}
+
+func TestOddValuesAndLengthsAreSegmented(t *testing.T) {
+	odd := []float64{0, 0, 1, math.NaN(), math.Inf(1), math.MaxFloat64, -math.MaxFloat64, math.SmallestNonzeroFloat64}
+	r := rand.New(rand.NewPCG(7, 1))
+	for range 150 {
+		rows, value, hold := make([]float64, (10+r.IntN(200))*testColumns), 0.0, 1+r.IntN(200)
+		for i := range rows {
+			if r.IntN(hold) == 0 {
+				value = odd[r.IntN(len(odd))]
+			}
+			rows[i] = value
+		}
+		find(t, rows, Options{})
+		if changes := r.IntN(1 + len(rows)/testColumns/10); len(find(t, rows, Options{Changes: &changes}).cuts()) != changes {
+			t.Fatalf("not %d cuts in %v", changes, rows)
+		}
+	}
+}
+
+func TestErrors(t *testing.T) {
+	rows := draw(8, 100, unaltered)
+	if _, err := Find(t.Context(), rows[1:], testColumns, Options{}); !errors.Is(err, streamsw.ErrWidth) {
+		t.Errorf("a broken row: %v", err)
+	}
+	if _, err := Find(t.Context(), rows[:9*testColumns], testColumns, Options{}); !errors.Is(err, streamsw.ErrEmpty) {
+		t.Errorf("nine rows: %v", err)
+	}
+	for _, changes := range []int{-1, 11} {
+		if _, err := Find(t.Context(), rows, testColumns, Options{Changes: &changes}); err == nil {
+			t.Errorf("%d changes in 100 rows were accepted", changes)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Find(ctx, rows, testColumns, Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: %v", err)
+	}
+}
+
+func ExampleFind() {
+	random := rand.New(rand.NewPCG(1, 2))
+	var rows []float64
+	for i := range 1000 {
+		rows = append(rows, 20+random.NormFloat64(), 1000+50*float64(i/600)+5*random.NormFloat64())
+	}
+	result, err := Find(context.Background(), rows, 2, Options{})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	for _, s := range result.Segments {
+		fmt.Printf("rows %d to %d: mean %.0f %v\n", s.Start, s.End, s.Columns[1].Mean, s.Columns[1].Changes)
+	}
+	// Output:
+	// rows 0 to 600: mean 1000 []
+	// rows 600 to 1000: mean 1050 [level]
+}
