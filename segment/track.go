@@ -53,12 +53,26 @@ func (t *track) sum() {
 	const stretch = 40
 	var correlations []float64
 	for start := 0; start+stretch <= t.n; start += max(stretch, t.n/256) {
-		correlations = append(correlations, t.moments(start, start+stretch).correlation())
+		correlations = append(correlations, t.correlationBesideSteps(start, start+stretch))
 	}
 	if t.correlation = 0; len(correlations) > 1 {
 		slices.Sort(correlations)
 		t.correlation = max(0, correlations[(len(correlations)-1)/2])
 	}
+}
+
+// correlationBesideSteps is that of neighbouring rows in a stretch, or on the two sides of a step if that is all that
+// makes them alike. Steps that come every few dozen rows would else pass for dependence.
+func (t *track) correlationBesideSteps(start, end int) float64 {
+	const weak = 0.3
+	whole := t.moments(start, end)
+	if whole.correlation() > weak {
+		row := t.greatestGain(start, end, 1)
+		if sides := t.moments(start, row).plus(t.moments(row, end)); 2*sides.squares < whole.squares && sides.correlation() < weak {
+			return sides.correlation()
+		}
+	}
+	return whole.correlation()
 }
 
 func (t *track) mean(start, end int) float64 {
@@ -114,9 +128,10 @@ func (t *track) slopeGain(start, end int) float64 {
 	return 12 * moment * moment / (n * (n*n - 1))
 }
 
-// place returns the row of the greatest gain.
-func (t *track) place(start, end int) int {
-	shortest := t.signal.shortest()
+// place returns the best row for a cut.
+func (t *track) place(start, end int) int { return t.greatestGain(start, end, t.signal.shortest()) }
+
+func (t *track) greatestGain(start, end, shortest int) int {
 	best, most := (start+end)/2, 0.0
 	for row := start + shortest; row <= end-shortest; row++ {
 		if gain := t.gain(start, row, end); gain > most {
