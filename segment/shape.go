@@ -11,6 +11,7 @@ const (
 	leastShapeRows = 100
 	mostCells      = 640
 	contrastCells  = 4     // in each of the neighbouring blocks whose differences show the noise
+	endCells       = 12    // the fewest in the first and last segment: few contrasts see them, so their noise passes for change
 	ridge          = 0.003 // of the contrasts' total variance
 	shapePenalty   = 1.6   // what a cut must gain, in gains by chance
 	abruptness     = 2     // and in gains of the wandering beside it
@@ -106,7 +107,7 @@ func (f *shapeFit) partition() {
 		for a := range b {
 			fits.row(b)[a] = f.fit(a, b)
 		}
-		if total[b] = fits.at(b, 0); b < f.shortest() {
+		if total[b] = fits.at(b, 0); b < endCells {
 			total[b] = math.Inf(-1)
 		}
 	}
@@ -116,7 +117,11 @@ func (f *shapeFit) partition() {
 		last := make([]int, cells+1)
 		for b := cells; b >= 0; b-- {
 			total[b] = math.Inf(-1)
-			for a, fit := range fits.row(b)[:max(0, b-f.shortest()+1)] {
+			shortest := f.shortest()
+			if b == cells {
+				shortest = endCells
+			}
+			for a, fit := range fits.row(b)[:max(0, b-shortest+1)] {
 				if total[a]+fit > total[b] {
 					total[b], last[b] = total[a]+fit, a
 				}

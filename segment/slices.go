@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	sliceCount    = 128
+	sliceCount    = 256
 	octiles       = 7
 	longestFilter = 32
 	tileRows      = 1024
