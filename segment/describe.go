@@ -137,7 +137,7 @@ func (s *series) describe(cuts cutList) *Result {
 	clear := math.Sqrt(2 * math.Log(20*float64(8*s.dim+len(pairs))))
 	wandering := make([]bool, s.dim)
 	s.each(s.dim, func(t *track, j int) {
-		wandering[j] = s.columns[j].sways || s.columns[j].wanders && s.load(t, &signal{change: Level, column: j, raw: true}, 0, s.n).wanders(cuts)
+		wandering[j] = s.isWandering(t, j, cuts)
 		var before profile
 		for i, segment := range result.Segments {
 			p, described := s.profile(t, j, segment.Start, segment.End)

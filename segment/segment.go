@@ -96,7 +96,7 @@ type cut struct {
 	row      int
 	strength float64 // the evidence over what is asked of it, so above 1 for a cut that stands by itself
 	signal   *signal // what showed it, or nil for a change of shape
-	leap     bool    // it stands by one row's move, whatever lies around it
+	settled  bool    // it stands whatever cuts lie around it
 }
 
 // cutList is sorted by row.

@@ -121,6 +121,29 @@ func TestDenseStepsAreAllFound(t *testing.T) {
 	}
 }
 
+func TestASlowSensorCountsByItsReadings(t *testing.T) {
+	for name, between := range map[string]func(i int, row, before []float64){
+		"blank": func(_ int, row, _ []float64) {
+			if row[2] > -1.3 {
+				row[1] = math.NaN()
+			}
+		},
+		"repeated": func(i int, row, before []float64) {
+			if i%10 > 0 {
+				row[1] = before[1]
+			}
+		},
+	} {
+		result := find(t, draw(9, 3000, func(i int, row, before []float64) {
+			row[1] += 4 * float64(i/1500)
+			between(i, row, before)
+		}), Options{})
+		if cuts := result.cuts(); len(cuts) != 1 || math.Abs(float64(cuts[0]-1500)) > 50 || result.Wandering != nil {
+			t.Errorf("%s between readings: cuts at %v, and columns %v wander", name, cuts, result.Wandering)
+		}
+	}
+}
+
 func TestSteadySeriesAreSeldomCut(t *testing.T) {
 	const trials = 20
 	for name, alter := range map[string]func(int, []float64, []float64){

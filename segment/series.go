@@ -24,6 +24,7 @@ type series struct {
 	n, dim  int
 	columns []column
 	signals []*signal
+	rivals  int     // the searches like this one that could each find a step by chance
 	tracks  []track // one for each thread
 }
 
@@ -34,14 +35,15 @@ type column struct {
 	centre, unit float64
 	blanks       int
 	varies       bool
-	wanders      bool // over its whole length
-	sways        bool // its level moves all the time, if perhaps within bounds
+	readings     []int // the rows that count, if not all do
+	wanders      bool  // over its whole length
+	sways        bool  // its level moves all the time, if perhaps within bounds
 }
 
 func isBlank(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
 
 func newSeries(ctx context.Context, rows []float64, dim, threads int) *series {
-	s := &series{ctx: ctx, rows: rows, n: len(rows) / dim, dim: dim, columns: make([]column, dim)}
+	s := &series{ctx: ctx, rows: rows, n: len(rows) / dim, dim: dim, rivals: 1, columns: make([]column, dim)}
 	s.tracks = make([]track, parallel.Workers(threads, mostThreads))
 	s.each(dim, func(t *track, j int) {
 		s.columns[j] = s.newColumn(j, t.buffer(s.n))
@@ -82,6 +84,7 @@ func (s *series) newColumn(j int, buffer []float64) column {
 		buffer[i] = float64(c.values[i])
 	}
 	normalScores(c.scores, buffer)
+	c.readings = s.readings(j, c.values)
 	return c
 }
 

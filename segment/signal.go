@@ -77,7 +77,7 @@ func (s *series) pairs() (pairs [][2]int) {
 
 func (s *series) varying() (columns []int) {
 	for j, c := range s.columns {
-		if c.varies {
+		if c.varies && c.readings == nil {
 			columns = append(columns, j)
 		}
 	}
@@ -111,7 +111,7 @@ func (s *series) findSteps() []*signal {
 		g.steps = s.load(t, g, 0, s.n).steps()
 		s.columns[g.column].sways = 2*t.wanderingRows > s.n
 		if t.wanders(g.steps) {
-			g.steps = t.withLeaps(g.steps)
+			g.steps = t.withLeaps(slices.DeleteFunc(g.steps, func(c cut) bool { return c.strength < strongStep }))
 			s.columns[g.column].difference(t.buffer(s.n))
 		}
 	})
@@ -119,6 +119,11 @@ func (s *series) findSteps() []*signal {
 		g := s.signals[len(levels)+i]
 		g.steps = s.load(t, g, 0, s.n).steps()
 	})
+	for j, c := range s.columns {
+		if c.readings != nil {
+			s.signals = append(s.signals, s.sparseSteps(j))
+		}
+	}
 	return s.signals
 }
 
@@ -152,7 +157,7 @@ func (s *series) mergeSteps(signals []*signal) (cuts cutList) {
 		if min(step.row-start, end-step.row) < g.shortest() {
 			continue
 		}
-		if !step.leap && (start > step.start || end < step.end) {
+		if !step.settled && (start > step.start || end < step.end) {
 			start, end = max(start, step.start), min(end, step.end)
 			t := s.load(&s.tracks[0], g, start, end)
 			if step.strength = min(step.strength, t.standing(0, step.row-start, end-start)); step.strength <= 1 {

@@ -9,6 +9,8 @@ const (
 	chanceFactor = 300.0
 	// leastFreedom lets a jump count that is many times the wandering around it, however few independent rows it has.
 	leastFreedom = 8.0
+	// strongStep is the strength that a step needs in a column that wanders, where a stretch can look like one.
+	strongStep = 2
 	// quarters is the number of blocks in which a segment's steadiness is checked.
 	quarters = 4
 )

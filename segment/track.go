@@ -29,7 +29,7 @@ func (t *track) buffer(n int) []float64 {
 // load fills a track with a signal's rows from start to end, which it then counts from 0.
 func (s *series) load(t *track, g *signal, start, end int) *track {
 	s.fill(t.buffer(end-start), g, start)
-	t.signal, t.chances = g, math.Log(float64(len(s.signals))*float64(s.n)*chanceFactor)
+	t.signal, t.chances = g, math.Log(float64(s.rivals*len(s.signals))*float64(s.n)*chanceFactor)
 	t.sum()
 	return t
 }

@@ -72,7 +72,7 @@ func (t *track) withLeaps(cuts cutList) cutList {
 		}
 		lasting := math.Abs(median(t.values[row:][:shortestSegment]) - median(t.values[row-shortestSegment:row]))
 		if start, end := cuts.segment(cuts.index(row), t.n); lasting > max(least, sizes[row-1])/2 && min(row-start, end-row) >= shortestSegment {
-			cuts = cuts.with(cut{row: row, strength: sizes[row-1] / least, signal: t.signal, leap: true})
+			cuts = cuts.with(cut{row: row, strength: sizes[row-1] / least, signal: t.signal, settled: true})
 		}
 	}
 	return cuts
@@ -90,6 +90,12 @@ func (t *track) jumps(row, start, end, block int) bool {
 		}
 	}
 	return false
+}
+
+// isWandering reports whether a column has no steady level between the cuts.
+func (s *series) isWandering(t *track, j int, cuts cutList) bool {
+	c := s.columns[j]
+	return c.sways || c.wanders && s.load(t, &signal{change: Level, column: j, raw: true}, 0, s.n).wanders(cuts)
 }
 
 // wanders reports whether most rows lie in segments whose quarters differ far more than their short blocks foretell.
