@@ -12,7 +12,7 @@ from conftest import orders, run_examples
 import streamsw
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture  # for one test, so that Java starts in its folder
 def spark() -> Iterator[Any]:
     from pyspark.sql import SparkSession
 
