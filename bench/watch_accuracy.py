@@ -1,7 +1,7 @@
-"""Measures the false alarms and delays of watch: watch_accuracy.py false-alarms | delays | skab DIR | msrc DIR."""
+"""Measures the false alarms and delays of watch: watch_accuracy.py false-alarms | delays | healthy DIR | msrc DIR."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import common  # before NumPy
@@ -10,7 +10,6 @@ import common  # before NumPy
 import numpy as np
 from streams import CHANGES, Rows, Source, alarms, autoregressive, delays, episodes, gaussian, mean_with_error
 
-Table = Iterator[list[str]]
 RESET = "--on-alarm", "reset"
 
 
@@ -53,31 +52,11 @@ def delay_table() -> None:
     print(f"every mean +0.05 after 50,000 quiet rows, --arl 100000: {small}")
 
 
-def skab(folder: str) -> None:
-    """DIR is the data folder of SKAB. Each recording's first 400 rows are its reference, as in SKAB's own protocol."""
-
-    def read(path: Path) -> Rows:
-        return np.genfromtxt(path, delimiter=";", skip_header=1)[:, 1:]
-
-    recordings = [read(path) for path in sorted(Path(folder).glob("valve1/*.csv"))]
-    normal = read(Path(folder) / "anomaly-free/anomaly-free.csv")
-
-    def lines() -> Table:
-        for name, kept in (("All 8 sensors", list(range(8))), ("Without the 2 temperatures", [0, 1, 2, 3, 6, 7])):
-            early, waits = 0, []
-            for rows in recordings:
-                faulty = np.flatnonzero(rows[400:, 8])
-                found = alarms(rows[:400, kept], rows[400 : 401 + faulty[-1], kept], "--on-alarm", "stop")
-                if found and found[0] <= faulty[0]:
-                    early += 1
-                elif found:
-                    waits.append(found[0] - faulty[0])
-            missed = len(recordings) - early - len(waits)
-            false = len(alarms(normal[:2000, kept], normal[2000:, kept]))
-            delay = f"{np.median(waits):.0f}" if waits else "none"
-            yield [name, str(early), str(len(waits)), str(missed), delay, f"{false} in {len(normal) - 2000:,} rows"]
-
-    common.print_table(["Columns", "Early", "Found", "Missed", "Median delay", "Alarms without a fault"], lines())
+def healthy(folder: str) -> None:
+    """DIR is the data folder of SKAB. The first 2,000 rows of its recording without a fault are the reference."""
+    rows = np.genfromtxt(Path(folder) / "anomaly-free/anomaly-free.csv", delimiter=";", skip_header=1)[:, 1:]
+    for rule in ("calibrated", "adjacent"):
+        print(f"{rule}: {len(alarms(rows[:2000], rows[2000:], '--rule', rule))} alarms in {len(rows) - 2000:,} rows")
 
 
 def msrc(folder: str) -> None:
@@ -97,7 +76,7 @@ if __name__ == "__main__":
     tables: dict[str, Callable[..., None]] = {
         "false-alarms": false_alarms,
         "delays": delay_table,
-        "skab": skab,
+        "healthy": healthy,
         "msrc": msrc,
     }
     if len(sys.argv) < 2 or sys.argv[1] not in tables:
