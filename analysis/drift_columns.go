@@ -96,7 +96,7 @@ func (r *DriftResult) addColumn(t driftTest, p *table.Pair, distances map[int]fl
 	var words []string
 	for at, test := range p.Tests {
 		change := table.Change(at)
-		if !test.Made || t.columns.Ignore[at] && !(change == table.Categories && c.Indices != nil) {
+		if !test.Made || t.columns.Ignore[at] && (change != table.Categories || c.Indices == nil) {
 			continue
 		}
 		if c.PValue, c.sizes[at] = min(c.PValue, test.PValue), test.Distance; change >= table.Categories {

@@ -46,7 +46,7 @@ type FlowResult struct {
 }
 
 // MarshalJSON writes what is unknown as null.
-func (r FlowResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) }
+func (result FlowResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(result) }
 
 // A Snapshot holds a few thousand of the points after some steps: their first three columns at most, scaled.
 type Snapshot struct {

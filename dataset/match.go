@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A Layout is the columns that rows must have, such as those of a stored sketch.
@@ -287,7 +288,7 @@ func (s *selection) picksByPosition(want Layout) ([]pick, error) {
 		slices.Sort(columns)
 	}
 	if len(columns) != len(fields) || want.Columns == nil && s.width() != len(s.picks) {
-		problem := fmt.Sprintf("%s has %s and %s has %d", want.Name, table.Count(len(fields), "column"), s.Name, s.width())
+		problem := fmt.Sprintf("%s has %s and %s has %d", want.Name, show.Plural(len(fields), "column"), s.Name, s.width())
 		if len(s.leftOutReasons()) > 0 {
 			problem += " besides " + table.JoinSome(s.leftOutReasons())
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A Report says what a reader has done so far. Its messages quote all text that comes from the data.
@@ -61,7 +62,7 @@ func (r *Reader) Report() Report {
 	report.Warnings = table.AppendNew(append(report.Warnings, r.warnings...), r.part.Remarks(r.part.origin.Warnings)...)
 	if r.skipped > 0 && r.layout.Width > 0 {
 		*ofValues = append(*ofValues, fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s%s",
-			r.name, r.skipped, table.Count(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
+			r.name, r.skipped, show.Plural(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
 	}
 	return report
 }

@@ -105,7 +105,7 @@ func (r *Run) readDirections(layout dataset.Layout) (directions *streamsw.Direct
 func (r *Run) CheckAgainst(in *Input) error {
 	stored := in.Stored.Options()
 	r.noteSlicing(in.Stored)
-	projected := in.Stored.Dim() > 1 && !(r.normalises && in.Stored.Dim() == 2) // else there is one direction, whatever was asked
+	projected := in.Stored.Dim() > 1 && (!r.normalises || in.Stored.Dim() != 2) // else there is one direction, whatever was asked
 	for _, setting := range []struct {
 		name         string
 		given, found any

@@ -12,6 +12,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/ipc"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 type source struct {
@@ -173,7 +174,7 @@ func (s *source) readCells(b *table.Block, c column, row int, first, count int64
 		return nil
 	case count != int64(c.width) && count > 0:
 		return fmt.Errorf("row %d: %s has %s where earlier rows have %d; `Exclude` leaves it out",
-			place, table.Quote(c.name), table.Count(int(count), "value"), c.width)
+			place, table.Quote(c.name), show.Plural(int(count), "value"), c.width)
 	}
 	for k, t := range b.Targets[c.first:][:c.width] {
 		v, bits := c.number(first+int64(k), count)

@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A Frame is dataset.Frame.
@@ -57,9 +58,9 @@ func (c *Column) rows() (int, error) {
 	case c.Width < 0 || c.Width > table.MaxColumns || n%c.width() != 0 || c.Width > 1 && (c.isText() || c.Times != nil):
 		return 0, fmt.Errorf("its %d values do not make rows of %d numbers", n, c.Width)
 	case c.Blank != nil && len(c.Blank) != n/c.width():
-		return 0, fmt.Errorf("it has %s and %d marks of blanks", table.Count(n/c.width(), "row"), len(c.Blank))
+		return 0, fmt.Errorf("it has %s and %d marks of blanks", show.Plural(n/c.width(), "row"), len(c.Blank))
 	case len(c.Codes) > 0 && int(slices.Max(c.Codes)) >= len(c.Text):
-		return 0, fmt.Errorf("it has the code %d for %s", slices.Max(c.Codes), table.Count(len(c.Text), "text"))
+		return 0, fmt.Errorf("it has the code %d for %s", slices.Max(c.Codes), show.Plural(len(c.Text), "text"))
 	}
 	return n / c.width(), nil
 }
@@ -101,7 +102,7 @@ func (f *Frame) normalize() (rows int, err error) {
 	case len(f.Columns) > 0:
 		f.Columns, f.Width = slices.Clip(f.Columns), 0
 	case f.Names != nil && len(f.Names) != f.Width:
-		return 0, fmt.Errorf("a frame of width %d has %s", f.Width, table.Count(len(f.Names), "name"))
+		return 0, fmt.Errorf("a frame of width %d has %s", f.Width, show.Plural(len(f.Names), "name"))
 	case values > 0 && f.Width == 0:
 		return 0, errors.New("a frame of values needs a width or names")
 	default:
@@ -113,7 +114,7 @@ func (f *Frame) normalize() (rows int, err error) {
 	for j := range f.Columns {
 		n, err := f.Columns[j].rows()
 		if err == nil && j > 0 && n != rows {
-			err = fmt.Errorf("it has %s where the first has %d", table.Count(n, "row"), rows)
+			err = fmt.Errorf("it has %s where the first has %d", show.Plural(n, "row"), rows)
 		}
 		if rows = n; err != nil && f.Width > 0 && j == 0 {
 			return 0, fmt.Errorf("a frame: %w", err)

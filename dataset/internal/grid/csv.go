@@ -24,6 +24,7 @@ type CSV struct {
 	preparser table.Preparser
 }
 
+// OpenDelimited finds the dialect and the header of a text.
 func OpenDelimited(lines *input.Lines, isCloud bool, opts *table.Options) (table.Source, error) {
 	delimiter := opts.Delimiter
 	// Excel is told the delimiter by a first line such as "sep=;".
@@ -146,6 +147,7 @@ func (s *CSV) splitRow(line []byte) error {
 	return err
 }
 
+// ReadRecord adds one record to a block.
 func (s *CSV) ReadRecord(b *table.Block, text []byte, place int64) error {
 	if s.lines.Buffer = s.lines.Buffer[:0]; len(text) > table.MaxLineBytes {
 		return input.ErrLongLine

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A grid holds the rules that delimited text and sheets share for rows of cells.
@@ -175,7 +176,7 @@ func (g *grid) take(b *table.Block, r *record) (again bool, err error) {
 
 func (g *grid) storeRow(b *table.Block, r *record) error {
 	if r.len() < g.required || r.len() > len(g.Columns) && r.extent() > len(g.Columns) {
-		problem := fmt.Sprintf("%s %d has %s where the table has %d", g.Unit, r.place, table.Count(r.len(), "field"), g.required)
+		problem := fmt.Sprintf("%s %d has %s where the table has %d", g.Unit, r.place, show.Plural(r.len(), "field"), g.required)
 		if r.len() < g.required {
 			return errors.New(problem + "; the file may be cut short, or need `Delimiter` or `Decimal`")
 		}

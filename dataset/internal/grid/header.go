@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // headRows is how far down a table's header is looked for.
@@ -211,7 +212,7 @@ func (f *headingFinder) takeHeader(i int) error {
 func (f *headingFinder) notePreamble(end int) {
 	above := slices.DeleteFunc(slices.Clone(f.records[:end]), func(r *record) bool { return r.comment })
 	if len(above) > 0 {
-		f.notes = append(f.notes, fmt.Sprintf("passed over %s above the table, which starts at %s %d", table.Count(len(above), f.rules.Unit), f.rules.Unit, f.records[end].place))
+		f.notes = append(f.notes, fmt.Sprintf("passed over %s above the table, which starts at %s %d", show.Plural(len(above), f.rules.Unit), f.rules.Unit, f.records[end].place))
 	}
 }
 
@@ -336,5 +337,5 @@ func (f *headingFinder) fitHeader() error {
 
 func (f *headingFinder) misfit(r *record) error {
 	return fmt.Errorf("line %d has %s, but the rows below have %s; if it is a title, give `SkipLines` %d, "+
-		"and if the rows are split wrongly, give `Delimiter` or `Decimal` \",\"", r.place, table.Count(r.len(), "name"), table.Count(f.width, "field"), r.place)
+		"and if the rows are split wrongly, give `Delimiter` or `Decimal` \",\"", r.place, show.Plural(r.len(), "name"), show.Plural(f.width, "field"), r.place)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/xlsx"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // sheetSource reads one sheet of a workbook. Numbers are taken as stored, not as displayed.
@@ -152,7 +153,7 @@ func (s *sheetSource) Read(b *table.Block) error {
 			if err := s.nextRecord(); err != nil {
 				s.warnOfFormulas()
 				if s.hidden > 0 {
-					s.Warnings = append(s.Warnings, fmt.Sprintf("the sheet hides or filters out %s, and these are read too; copy the visible rows to a new sheet to use them alone", table.Count(s.hidden, "row")))
+					s.Warnings = append(s.Warnings, fmt.Sprintf("the sheet hides or filters out %s, and these are read too; copy the visible rows to a new sheet to use them alone", show.Plural(s.hidden, "row")))
 				}
 				return s.finish(err)
 			}

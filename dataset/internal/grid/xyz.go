@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // xyzSource reads an XYZ point cloud: delimited text whose first three numeric columns are the
@@ -34,7 +35,7 @@ func (s *CSV) asCloud(points int64, counted bool) table.Source {
 func (s *xyzSource) Read(b *table.Block) error {
 	err := s.CSV.Read(b)
 	if s.seen += int64(b.Rows); errors.Is(err, io.EOF) && s.seen < s.promised {
-		return fmt.Errorf("%w: it has %d of %s", table.ErrTruncated, s.seen, table.Count(s.promised, "point"))
+		return fmt.Errorf("%w: it has %d of %s", table.ErrTruncated, s.seen, show.Plural(s.promised, "point"))
 	}
 	return err
 }

@@ -57,8 +57,10 @@ func (c *countingReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// OnClose adds a step to Close.
 func (in *Input) OnClose(cleanup func() error) { in.cleanups = append(in.cleanups, cleanup) }
 
+// Close releases all that the input holds.
 func (in *Input) Close() error {
 	if in == nil {
 		return nil
@@ -105,6 +107,7 @@ func (in *Input) RandomAccess() (*io.SectionReader, error) {
 	return in.Spool(in.Buffered)
 }
 
+// Spool copies a stream to a temporary file, for a format that must seek.
 func (in *Input) Spool(stream io.Reader) (*io.SectionReader, error) {
 	f, discard, err := atomicfile.Scratch()
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
+// ErrLongLine reports a line that would take too much memory.
 var ErrLongLine = fmt.Errorf("longer than the limit of %d MiB", table.MaxLineBytes>>20)
 
 // firstBuffer is so much larger than a bufio.Reader's that reads bypass that.
@@ -29,6 +30,7 @@ func LinesOf(text []byte, linesBefore int64) *Lines {
 	return &Lines{Buffer: text, End: len(text), Line: linesBefore, Err: io.EOF}
 }
 
+// Unread returns the buffered bytes that no line has taken yet.
 func (l *Lines) Unread() []byte { return l.Buffer[l.Start:l.End] }
 
 // Fill reads once, which moves the unread bytes. It reports false if no more can come.

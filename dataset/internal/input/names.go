@@ -22,6 +22,7 @@ func isDataName(name string) bool {
 	return FormatByExtension[ext] != "" || ext == "sws" || strings.Trim(ext, "0123456789") == ""
 }
 
+// FormatByExtension names the format that a file's name suggests.
 var FormatByExtension = map[string]string{
 	"csv": "csv", "tsv": "csv", "tab": "csv", "psv": "csv", "txt": "csv", "dat": "csv", "data": "csv",
 	"jsonl": "jsonl", "ndjson": "jsonl", "json": "jsonl", "parquet": "parquet", "parq": "parquet", "pq": "parquet",
@@ -61,6 +62,7 @@ func compareNaturally(a, b string) int {
 	return strings.Compare(a, b)
 }
 
+// DisplayName is what messages call a path.
 func DisplayName(path string) string {
 	if path == "-" {
 		return "standard input"

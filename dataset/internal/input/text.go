@@ -13,6 +13,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/option"
 )
 
+// ByteOrderMark may start a text.
 const ByteOrderMark = "\ufeff"
 
 // FirstContent returns the start of the first line that is neither blank nor a comment.

@@ -12,6 +12,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // Source reads JSON Lines. Nested objects give columns such as "box.size", and arrays of fixed
@@ -38,6 +39,7 @@ type jsonRecord struct {
 	place int64
 }
 
+// Open reads the rows of a text whose first line has been taken.
 func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, error) {
 	framer, err := newJSONFramer(lines, first)
 	if err != nil {
@@ -125,7 +127,7 @@ func (s jsonSampler) array(n *jsonNode, length int) error {
 		n.length = length
 	}
 	if length > 0 && length != n.length && n == s.scanner.root {
-		return fmt.Errorf("the array has %s where the first has %d", table.Count(length, "value"), n.length)
+		return fmt.Errorf("the array has %s where the first has %d", show.Plural(length, "value"), n.length)
 	}
 	n.ragged = n.ragged || length > 0 && length != n.length
 	return nil
@@ -191,6 +193,7 @@ func (s *Source) Read(b *table.Block) error {
 	return nil
 }
 
+// ReadRecord adds one record to a block.
 func (s *Source) ReadRecord(b *table.Block, text []byte, place int64) error {
 	s.Unit = "record"
 	return s.readRow(b, table.TrimCell(text), place)
@@ -283,7 +286,7 @@ func (s *Source) array(n *jsonNode, length int) error {
 	case n.column >= 0:
 		return fmt.Errorf("%s is an array where a single value is expected", table.Quote(n.name))
 	case n == s.scanner.root:
-		return fmt.Errorf("the array has %s where the first has %d", table.Count(length, "value"), n.length)
+		return fmt.Errorf("the array has %s where the first has %d", show.Plural(length, "value"), n.length)
 	}
-	return fmt.Errorf("%s has %s where earlier records have %d; `Exclude` leaves it out", table.Quote(n.name), table.Count(length, "value"), n.length)
+	return fmt.Errorf("%s has %s where earlier records have %d; `Exclude` leaves it out", table.Quote(n.name), show.Plural(length, "value"), n.length)
 }

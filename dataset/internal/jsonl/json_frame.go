@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
+// Detect reports whether a first line looks like JSON.
 func Detect(line []byte) bool {
 	if len(line) == 0 || line[0] != '{' && line[0] != '[' {
 		return false

@@ -23,11 +23,13 @@ func cutOFFKeyword(line []byte) (rest []byte, ok bool) {
 	return bytes.TrimSpace(rest), ok
 }
 
+// LooksLikeOFF reports whether a first line is that of an OFF file.
 func LooksLikeOFF(line []byte) bool {
 	rest, ok := cutOFFKeyword(line)
 	return ok && len(bytes.Trim(rest, "0123456789 \t")) == 0
 }
 
+// OpenOFF reads the header of an OFF file.
 func OpenOFF(lines *input.Lines) (table.Source, error) {
 	s := &offSource{words: wordReader{lines: lines}}
 	s.Table = table.Table{Named: true, Unit: "line", Columns: []table.Column{{Name: "x"}, {Name: "y"}, {Name: "z"}}}

@@ -47,6 +47,7 @@ type plySource struct {
 	raw      [8]byte
 }
 
+// OpenPLY reads the header of a PLY file.
 func OpenPLY(in *input.Input, opts *table.Options) (table.Source, error) {
 	s := &plySource{stream: in.Buffered}
 	s.Named, s.Unit, s.Opts = true, "vertex", opts

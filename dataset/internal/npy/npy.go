@@ -143,6 +143,7 @@ type npySource struct {
 	live  bool
 }
 
+// Open reads the header of an array.
 func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 	a, err := OpenArray(in, func(h *Header) error {
 		if len(h.Shape) != 1 && len(h.Shape) != 2 {

@@ -15,6 +15,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
+// Magic starts every .npy file.
 const Magic = "\x93NUMPY"
 
 // Header is what precedes the numbers in NumPy's file format, versions 1 to 3.
@@ -92,6 +93,7 @@ func (h *Header) parse(dictionary string) error {
 	return nil
 }
 
+// ShapeText spells the shape for a message.
 func (h *Header) ShapeText() string {
 	return strings.NewReplacer("[", "(", " ", ", ", "]", ")").Replace(fmt.Sprint(h.Shape))
 }

@@ -16,6 +16,7 @@ type Scalar struct {
 
 var hostIsBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
+// Valid reports whether s is a type that can be decoded.
 func (s Scalar) Valid() bool {
 	switch s.Class {
 	case 'b':

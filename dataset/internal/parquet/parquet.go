@@ -12,6 +12,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // parquetSource reads the wanted columns of a Parquet file side by side, a page of each at a time.
@@ -30,6 +31,7 @@ type parquetField struct {
 	cursor       *pq.Cursor
 }
 
+// Open reads a file's metadata.
 func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 	data, err := in.RandomAccess()
 	if err != nil {
@@ -251,7 +253,7 @@ func (s *parquetSource) readCells(b *table.Block, f *parquetField, row int) erro
 		}
 	}
 	if length != f.width && (length > 1 || value != nil) {
-		return fmt.Errorf("row %d: %s has %s where earlier rows have %d; `Exclude` leaves it out", place, table.Quote(f.Name), table.Count(length, "value"), f.width)
+		return fmt.Errorf("row %d: %s has %s where earlier rows have %d; `Exclude` leaves it out", place, table.Quote(f.Name), show.Plural(length, "value"), f.width)
 	}
 	for ; length < f.width; length++ { // the list is null or empty
 		b.SetNumber(row, b.Targets[f.first+length], f.Number(nil))

@@ -103,13 +103,14 @@ func (b *Block) EndRows(rows int, last int64) {
 
 // SetNumber stores a number, or a missing cell if it is NaN.
 func (b *Block) SetNumber(row int, t Target, v float64) {
-	if t.Keep == KeepText {
+	switch t.Keep {
+	case KeepText:
 		start := len(b.Arena)
 		if IsFinite(v) {
 			b.Arena = strconv.AppendFloat(b.Arena, v+0, 'f', -1, 64)
 		}
 		b.setText(row, t, start)
-	} else if t.Keep == KeepFilled {
+	case KeepFilled:
 		b.setFilled(row, t, IsFinite(v))
 	}
 	b.setValue(row, t, v)

@@ -8,10 +8,13 @@ import (
 // Sketches store encoded categories, so nothing in this file may ever change its results.
 
 const (
+	// CategoryWidth is the number of columns that encode a category.
 	CategoryWidth = 8
-	CategoryMark  = "#category"
+	// CategoryMark is in their names.
+	CategoryMark = "#category"
 )
 
+// CategoryName names one of the columns that encode a category.
 func CategoryName(source string, i int) string { return source + CategoryMark + strconv.Itoa(i+1) }
 
 // EncodeNumber goes by value, so that 1 in a text file and 1.0 in a binary one are one category.
@@ -28,6 +31,7 @@ func EncodeNumber(dst []float64, seed uint64, v float64) {
 	drawUnitVector(dst, mix(mix(seed)^math.Float64bits(v)))
 }
 
+// EncodeText writes the encoding of a category's value.
 func EncodeText(dst []float64, seed uint64, cell []byte) {
 	state := mix(^seed)
 	for _, c := range cell {

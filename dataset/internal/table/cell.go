@@ -28,6 +28,7 @@ type CellRules struct {
 	strayText       []int // the columns that have been warned of
 }
 
+// TrimCell removes the space around a cell.
 func TrimCell(cell []byte) []byte {
 	if n := len(cell); n == 0 || cell[0]-'!' <= '~'-'!' && cell[n-1]-'!' <= '~'-'!' {
 		return cell
@@ -78,6 +79,7 @@ func NumberWord(cell []byte) (float64, bool) {
 // A Reading is what a cell can mean before its column's decimal mark is known.
 type Reading uint8
 
+// The readings.
 const (
 	absent       Reading = iota
 	Words                // no number
@@ -88,6 +90,7 @@ const (
 	commaOrGroup         // 1,234
 )
 
+// IsNumber reports whether some decimal mark makes the cell a number.
 func (r Reading) IsNumber() bool { return r >= Whole }
 
 // Classify reads a trimmed cell. The value of 1.234 or 1,234 is that with a decimal point.

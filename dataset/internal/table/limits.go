@@ -39,8 +39,10 @@ const (
 	BatchRows   = 4096
 )
 
+// ErrTooWide reports a row with too many cells.
 var ErrTooWide = errors.New("more than the limit of 200,000 columns")
 
+// ErrTruncated reports a file that ends too soon.
 var ErrTruncated = errors.New("the file is cut short")
 
 // Truncation turns the end of the input into errTruncated, for places where more must follow.

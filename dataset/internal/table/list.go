@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/dataset/internal/number"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A List says where the numbers of a column go whose cells spell lists, such as "[0.1, 0.2]".
@@ -117,7 +118,7 @@ func (c *CellRules) storeList(b *Block, row, j int, list *List, cell []byte, pla
 	}
 	problem := fmt.Errorf("%s is not a list of %d numbers, as in earlier rows; `Exclude` leaves the column out", Quote(string(cell)), len(list.Elements))
 	if length > 0 {
-		problem = fmt.Errorf("the list has %s where earlier rows have %d; `Exclude` leaves the column out", Count(length, "value"), len(list.Elements))
+		problem = fmt.Errorf("the list has %s where earlier rows have %d; `Exclude` leaves the column out", show.Plural(length, "value"), len(list.Elements))
 	}
 	if !c.Opts.Table {
 		return c.CellError(place, j, problem)

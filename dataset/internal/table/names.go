@@ -19,6 +19,7 @@ func Quote(s string) string {
 	return strconv.Quote(s)
 }
 
+// QuoteAll lists names for a message.
 func QuoteAll(names []string) string {
 	quoted := make([]string, len(names))
 	for i, name := range names {
@@ -36,17 +37,12 @@ func JoinSome(items []string) string {
 	return strings.Join(items, ", ")
 }
 
-func Count[N int | int64](n N, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
+// Fold is the form in which names are matched.
 func Fold(name string) string {
 	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
 }
 
+// ParsePositions reads a column's number, or a range such as 2-5.
 func ParsePositions(name string) (first, last int, ok bool) {
 	from, to, isRange := strings.Cut(strings.TrimSpace(name), "-")
 	if !isRange {

@@ -81,6 +81,7 @@ func (d *distinct) add(cell []byte) {
 	}
 }
 
+// Add takes one sampled cell.
 func (p *Profile) Add(c *CellRules, cell []byte) {
 	cell = TrimCell(cell)
 	v, reading := c.Classify(cell)

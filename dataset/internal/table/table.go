@@ -72,6 +72,7 @@ type Table struct {
 	Warnings  []string
 }
 
+// Describe lets a source that embeds a Table offer it.
 func (t *Table) Describe() *Table { return t }
 
 // Label names a column in a message.
@@ -82,6 +83,7 @@ func (t *Table) Label(j int) string {
 	return strconv.Itoa(j + 1)
 }
 
+// CellError adds a cell's place to an error.
 func (t *Table) CellError(place int64, j int, err error) error {
 	return fmt.Errorf("%s %d, column %s: %w", t.Unit, place, t.Label(j), err)
 }
@@ -105,6 +107,7 @@ func (t *Table) TidyNames() {
 	}
 }
 
+// IsFinite reports whether v is neither NaN nor infinite.
 func IsFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // A Field is a column of the input as a layout implies it.
@@ -113,6 +116,7 @@ type Field struct {
 	Categorical bool
 }
 
+// Remarks puts the source's name before each message.
 func (t *Table) Remarks(messages []string) []string {
 	var named []string
 	for _, message := range messages {

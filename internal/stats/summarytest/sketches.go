@@ -88,7 +88,8 @@ func (s *side) measuredTilt(columns []int) float64 {
 	for _, j := range columns {
 		if plain, heavy := s.columns[j], s.dependence.Heavy[j]; plain.Deviation > 0 {
 			shift, ratio := (heavy.Mean-plain.Mean)/plain.Deviation, heavy.Deviation/plain.Deviation
-			seen += shift*shift + math.Pow(ratio*ratio+shift*shift-1, 2)/2
+			stretch := ratio*ratio + shift*shift - 1
+			seen += shift*shift + stretch*stretch/2
 		}
 	}
 	const unseen = 0.1 // the part of the weights' variation that is still taken to depend on the rows

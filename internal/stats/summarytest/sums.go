@@ -92,7 +92,8 @@ func (t *Test) means(w width, lopsided float64) float64 {
 	squares := 1/dim + w.concentration(func(s shape) float64 { return s.deviation })
 	lengths := max(w.kurtosis/3-1, 0) + 2*squares // the variance of a row's squared length, over its mean squared
 	noise := (ref.inflation(1+lengths)/ref.rows + cur.inflation(1+lengths)/cur.rows) * w.rows / (w.rows - 1)
-	return meanSquareTail(math.Pow(distance/deviation, 2)/noise-lopsided*w.squaredReach, squares+lopsided*lengths/2, dim)
+	ratio := distance / deviation
+	return meanSquareTail(ratio*ratio/noise-lopsided*w.squaredReach, squares+lopsided*lengths/2, dim)
 }
 
 // overlap estimates the mean squared product of two different directions from a few of them.
