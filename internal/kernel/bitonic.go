@@ -38,10 +38,14 @@ func (s sequence) sort(n int) {
 	}
 }
 
-// clean sorts n items that first fall and then rise. Each pass splits blocks into up to 8 smaller ones, all of
-// them bitonic and in order among themselves.
-func (s sequence) clean(n int) {
-	for level := bits.Len(uint(n - 1)); level > 0; {
+// clean sorts n items that first fall and then rise.
+func (s sequence) clean(n int) { s.cleanBlocks(n, bits.Len(uint(n-1))) }
+
+// cleanBlocks sorts bitonic blocks of 2^level items. Each pass splits them into up to 8 smaller ones, all bitonic and
+// in order among themselves. Those of a long sequence are finished one by one, while they are in the cache.
+func (s sequence) cleanBlocks(n, level int) {
+	const cachedItems = 256
+	for level > 0 {
 		stages := min(level, 3)
 		if level == 4 {
 			stages = 2 // a last pass of one stage would do little but load and store
@@ -55,6 +59,14 @@ func (s sequence) clean(n int) {
 		wires, longer := rest>>level, rest&(gap-1)
 		s.pass(n-rest, gap, longer, 1, wires+1)
 		s.pass(n-rest+longer, gap, gap-longer, 1, wires)
+
+		if n > cachedItems {
+			piece := max(gap, cachedItems)
+			for start := 0; start < n; start += piece {
+				sequence{s.item(start), s.step, s.is32}.cleanBlocks(min(piece, n-start), level)
+			}
+			return
+		}
 	}
 }
 

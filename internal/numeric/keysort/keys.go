@@ -48,10 +48,11 @@ func (s *Sorter) sortKeys(keys []float64, depth int) {
 		return
 	}
 	cellBuckets := reuse.Resize(&s.cells, cells)
-	count(cellBuckets, keys, to)
+	keyCells := reuse.Resize(&s.keyCells, len(keys))
+	count(cellBuckets, keyCells, keys, to)
 	s.pack(cellBuckets, uint32(size))
 	scattered := reuse.Resize(&s.scattered, len(keys)+size)
-	scatter(scattered, s.places, cellBuckets, keys, to)
+	scatter(scattered, s.places, cellBuckets, keyCells, keys)
 	for i := range size {
 		scattered[len(keys)+i] = math.Inf(1)
 	}
@@ -92,22 +93,22 @@ func (s *Sorter) spreadOf(keys []float64, depth int) (low, high float64) {
 	return ends[0], ends[1]
 }
 
-// cell sends keys beyond the spread to the cells at its ends.
-func (to spread) cell(key float64, cells int) int {
-	position := (key - to.low) * to.scale
-	if !(position > 0) {
-		return 0
-	} else if position >= float64(cells) {
-		return cells - 1
-	}
-	return int(position)
-}
-
+// count finds each key's cell, and the cells' sizes. Keys beyond the spread go to the cells at its ends.
+//
 //go:noinline
-func count(sizes []uint32, keys []float64, to spread) {
+func count(sizes []uint32, cells []uint16, keys []float64, to spread) {
 	clear(sizes)
-	for _, key := range keys {
-		sizes[to.cell(key, len(sizes))]++
+	last := float64(len(sizes) - 1)
+	cells = cells[:len(keys)]
+	for i, key := range keys {
+		position := (key - to.low) * to.scale
+		if !(position > 0) {
+			position = 0
+		} else if position > last {
+			position = last
+		}
+		cells[i] = uint16(int(position))
+		sizes[cells[i]]++
 	}
 }
 
@@ -127,9 +128,10 @@ func (s *Sorter) pack(cells []uint32, bucketSize uint32) {
 // scatter leaves each bucket's place at its end.
 //
 //go:noinline
-func scatter(dst []float64, places, cellBuckets []uint32, keys []float64, to spread) {
-	for _, key := range keys {
-		place := &places[cellBuckets[to.cell(key, len(cellBuckets))]]
+func scatter(dst []float64, places, cellBuckets []uint32, cells []uint16, keys []float64) {
+	cells = cells[:len(keys)]
+	for i, key := range keys {
+		place := &places[cellBuckets[cells[i]]]
 		dst[*place] = key
 		*place++
 	}

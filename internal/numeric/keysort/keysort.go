@@ -26,6 +26,7 @@ type Sorter struct {
 	ends  [maxDepth][]int
 
 	// For SortKeys.
+	keyCells         []uint16
 	cells, places    []uint32
 	crowded          [maxDepth][]span
 	scattered, group []float64

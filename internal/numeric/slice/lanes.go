@@ -12,12 +12,8 @@ import (
 // items, from the projection through the sort to the gradient.
 
 func (c *Comparer[T]) fitsLanes() bool {
-	lanes := kernel.Lanes[T]()
-	if c.wantsGradient() {
-		lanes = keyLanes
-	}
-	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && max(c.sides[0].n, c.sides[1].n) <= networkRows*lanes*lanes &&
-		c.Directions != nil && !c.Slicing.Spherical && !c.wantsPotentials() && len(c.distances) >= keyLanes/2 && kernel.Name() != "go"
+	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && suitsNetwork(max(c.sides[0].n, c.sides[1].n), c.wantsGradient()) &&
+		c.Directions != nil && !c.Slicing.Spherical && !c.wantsPotentials() && len(c.distances) >= keyLanes/2
 }
 
 // compareInLanes does a batch, and reports whether it could.
@@ -78,8 +74,10 @@ func (s *Slicer[T]) projectItems(first, count int) {
 	lanes, width, terms := kernel.Lanes[T](), s.pack(first, count), s.directions.terms()
 	reuse.Resize(&s.items, s.n*width)
 	s.eachChunk(func(rows []T, start, count int) {
-		if width == lanes {
-			kernel.Project(s.items[start*lanes:], rows, s.panels, terms)
+		if width == lanes || terms <= 32 { // wider rows gain more from a wide product than its copy costs
+			for g := range width / lanes {
+				kernel.Project(s.group(g)[start*lanes:], rows, s.panels[g*lanes*terms:][:lanes*terms], terms)
+			}
 			return
 		}
 		kernel.Project(reuse.Resize(&s.tile, count*width), rows, s.panels, terms)

@@ -97,8 +97,9 @@ type Slicer[T kernel.Float] struct {
 const (
 	// chunkValues keeps a chunk of rows in the nearest cache, and chunkRows its projections.
 	chunkValues, chunkRows = 3072, 96
-	// Up to networkRows times the square of its lanes, a sorting network beats buckets on one direction at a time.
-	networkRows = 64
+	// Up to these many rows, a sorting network on directions side by side beats buckets on one at a time. Following an
+	// order in all lanes leaves the cache sooner.
+	networkRows, orderedNetworkRows = 1 << 15, 1 << 12
 )
 
 // Reset sets the cloud and the directions, which are not copied. Directions will be asked for in runs of batch, each
@@ -153,9 +154,14 @@ func (s *Slicer[T]) Sorted(l int) *Projection {
 	return p
 }
 
+// suitsNetwork reports whether so many rows are sorted along directions side by side.
+func suitsNetwork(rows int, ordered bool) bool {
+	return kernel.Name() != "go" && (rows <= orderedNetworkRows || !ordered && rows <= networkRows)
+}
+
 // inNetwork reports whether directions are sorted side by side, in items of so many lanes.
 func (s *Slicer[T]) inNetwork(lanes int) bool {
-	return s.n <= networkRows*lanes*lanes && min(s.batch, s.directions.Len()) >= lanes/2 && kernel.Name() != "go"
+	return suitsNetwork(s.n, s.cloud.Ordered) && min(s.batch, s.directions.Len()) >= lanes/2
 }
 
 // sortsItems reports whether project leaves the values sorted.
