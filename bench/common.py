@@ -5,6 +5,7 @@ Import it before NumPy, so that the peers run on one thread and with their best 
 
 import functools
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -85,6 +86,21 @@ def best_times(works: Sequence[Callable[[], object]], rounds: int = 7) -> list[f
     """best_time for works that are compared. They take turns, so that a busy spell slows all alike."""
     turns = [[best_time(work, 1) for work in works] for _ in range(rounds)]
     return [min(times) for times in zip(*turns, strict=True)]
+
+
+def least_times(works: Sequence[Callable[[], object]], rounds: int = 3) -> list[float]:
+    """best_times in processor time, that of child processes included."""
+
+    def now() -> float:
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
+
+    def taken(work: Callable[[], object]) -> float:
+        start = now()
+        work()
+        return now() - start
+
+    return [min(times) for times in zip(*([taken(work) for work in works] for _ in range(rounds)), strict=True)]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

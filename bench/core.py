@@ -81,24 +81,6 @@ def low_dimension() -> None:
     common.print_table(["", "Seconds", *(f"Against {name}" for name in peers)], starmap(row, seconds.items()))
 
 
-def embeddings() -> None:
-    count, dim = 300_000, 768
-    x = RANDOM.standard_normal(size=(count, dim), dtype=np.float32)
-    theta = RANDOM.standard_normal(size=(dim, 256), dtype=np.float32)
-    product = np.empty((count, 256), np.float32)
-    source, sketch = saved("embeddings", x), common.SCRATCH / "out.sws"
-    timers: dict[str, Callable[[], float]] = {
-        "OpenBLAS, the product alone": partial(common.best_time, lambda: np.matmul(x, theta, out=product))
-    }
-    for method in SUMMARIES:
-        timers[f"{method}, library"] = partial(library_time, "-dim", dim, "-rows", count, "-method", method)
-        args = "sketch", source, "-o", sketch, "--method", method, "--threads", 1
-        timers[f"{method}, command, from .npy"] = partial(command_time, *args)
-    times = np.min([[timer() for timer in timers.values()] for _ in range(3)], axis=0)
-    rows = ([name, f"{taken:.2f}", f"{taken / times[0]:.2f}"] for name, taken in zip(timers, times, strict=True))
-    common.print_table(["", "Seconds", "Times the product"], rows)
-
-
 def single_rows() -> None:
     def share(method: str, dim: int) -> str:
         args = "-dim", dim, "-rows", 500_000 if dim < 100 else 20_000, "-method", method
@@ -161,7 +143,7 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (low_dimension, embeddings, single_rows, awkward, scaling)}
+    tables = {table.__name__: table for table in (low_dimension, single_rows, awkward, scaling)}
     if unknown := set(sys.argv[1:]) - set(tables):
         sys.exit(f"no table {', '.join(sorted(unknown))}; there are {', '.join(tables)}")
     for chosen in sys.argv[1:] or tables:

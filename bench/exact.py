@@ -5,16 +5,14 @@
 Times are processor time on one thread.
 """
 
-import resource
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from common import SCRATCH, build, print_table, streamsw
+from common import SCRATCH, build, least_times, print_table, streamsw
 
 # isort: split
 import numpy as np
@@ -24,20 +22,6 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 DIRECTIONS = 256
 VALUES = 4_000_000  # projected in each timing
-
-
-def processor_time() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
-def least_times(works: Sequence[Callable[[], object]], rounds: int = 3) -> list[float]:
-    times = np.empty((rounds, len(works)))
-    for turn, i in np.ndindex(times.shape):
-        start = processor_time()
-        works[i]()
-        times[turn, i] = processor_time() - start
-    return [float(least) for least in times.min(axis=0)]
 
 
 def save(name: str, array: Array) -> Path:
@@ -71,7 +55,10 @@ def library(rng: np.random.Generator) -> Iterator[list[str]]:
                 x, y = rng.normal(size=(2, rows, dim)).astype(dtype)
                 theta = rng.normal(size=(DIRECTIONS, dim)).astype(dtype)
                 flags = f"-rows={rows} -others={rows} -dim={dim} -float32={dtype == 'f4'} -gradient={gradient}".split()
-                ours = [partial(subprocess.check_call, [build("bench/exact"), *flags, f"-calls={n}"]) for n in (1, 1 + calls)]
+                ours = [
+                    partial(subprocess.check_call, [build("bench/exact"), *flags, f"-calls={n}"])
+                    for n in (1, 1 + calls)
+                ]
                 peer, start, whole = least_times([partial(numpy_distance, x, y, theta, gradient, calls), *ours])
                 cells.append(f"{1000 * (whole - start) / calls:.3g} ms, {peer / (whole - start):.1f}×")
         yield cells
