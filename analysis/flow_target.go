@@ -102,7 +102,11 @@ func (t *flowTarget) distance(points, weights []float64, p, fitted float64) (flo
 		least, err := leastDistance(points, weights, t.fitted, p)
 		return max(fitted, least), err
 	}
-	own, err := sketchPoints(points, weights, t.judge.Dim(), t.judge.Options())
+	options := t.judge.Options()
+	if len(points) <= leastSampled*t.judge.Dim() { // so few are sorted faster than they are summarised
+		options.Method = streamsw.Exact
+	}
+	own, err := sketchPoints(points, weights, t.judge.Dim(), options)
 	if err != nil {
 		return 0, err
 	}

@@ -17,7 +17,7 @@ from exact import DIRECTIONS, Array, numpy_distance, save
 
 RANDOM = np.random.default_rng(1)
 ROWS = 1000, 10_000, 30_000, 100_000, 300_000, 1_000_000
-METHODS = {"centroid": "f4", "kll": "f4", "exact": "f8"}
+METHODS = {"default": "f4", "kll": "f4", "exact": "f8"}
 
 
 def command(*args: object) -> Callable[[], object]:
@@ -32,7 +32,7 @@ def pair(rows: int, columns: int, dtype: str) -> tuple[Array, Array, Array]:
 def against_numpy(rows: int, method: str) -> tuple[float, float]:
     """NumPy's time over the command's, with and without the time that the command takes to start."""
     x, y, theta = pair(rows, 16, METHODS[method])
-    ours = command("dist", save("x", x), save("y", y), "--method", method)
+    ours = command("dist", save("x", x), save("y", y), *(() if method == "default" else ("--method", method)))
     works = partial(numpy_distance, x, y, theta, False, 1), ours, partial(streamsw, "--version")
     peer, whole, start = least_times(works, max(2, min(30, 1_000_000 // rows)))
     return peer / whole, peer / (whole - start)
@@ -44,7 +44,7 @@ def rows() -> None:
         [f"{count:,}", *(f"{column[i][1]:.2g}× ({column[i][0]:.2g}×)" for column in ratios.values())]
         for i, count in enumerate(ROWS)
     )
-    print_table(["Rows a side", *(f"`{method}`" for method in METHODS)], lines)
+    print_table(["Rows a side", *METHODS], lines)
 
     figure, axes = plt.subplots(figsize=(7, 3.6), layout="constrained")
     for method, column in ratios.items():

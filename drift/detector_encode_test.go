@@ -62,9 +62,12 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 
 // The samples have seen a warm-up of 32 rows and 130 more, of one column that cycles through 0 to 6.
 // They are never regenerated.
-var frozenDetectors = []string{"testdata/calibrated.v1.swd", "testdata/cumulative.v1.swd"}
+var frozenDetectors = []string{
+"testdata/calibrated.v1.swd", "testdata/cumulative.v1.swd",
+"testdata/calibrated.v2.swd", "testdata/cumulative.v2.swd",
+}
 
-func TestVersion1DetectorsStillOpen(t *testing.T) {
+func TestFrozenDetectorsStillOpen(t *testing.T) {
 	for _, path := range frozenDetectors {
 		var d Detector
 		if err := d.UnmarshalBinary(orFatal(os.ReadFile(path))(t)); err != nil {

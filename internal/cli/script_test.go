@@ -22,16 +22,18 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"streamsw": func() { os.Exit(Main("")) }})
 }
 
-func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir:                 "testdata/script",
+func TestScripts(t *testing.T) { testscript.Run(t, scriptParams("testdata/script")) }
+
+func scriptParams(folder string) testscript.Params {
+	return testscript.Params{
+		Dir:                 folder,
 		RequireExplicitExec: true,
 		Condition:           scriptCondition,
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": scriptStatus,
 			"field":  scriptField,
 		},
-	})
+	}
 }
 
 // scriptCondition knows [instrumented], for a build with the race detector.

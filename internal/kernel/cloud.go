@@ -45,3 +45,33 @@ func Subtract[T Float](dst, a, b []T) {
 		dst[i] = a[i] - b[i]
 	}
 }
+
+// Key puts a position, which is below mask, in a finite value's last bits. Those of a negative key count down, so that
+// equal values sort by position.
+func Key(value float64, position int, mask uint64) float64 {
+	key := math.Float64bits(value + 0) // no −0
+	return math.Float64frombits(key&^mask | (uint64(position)^uint64(int64(key)>>63))&mask)
+}
+
+// Position is what [Key] put in a key.
+func Position(key float64, mask uint64) int {
+	word := math.Float64bits(key)
+	return int((word ^ uint64(int64(word)>>63)) & mask)
+}
+
+// Tag sets each item of keys to the [Key]s of the first lanes of an item of T, with that item's position.
+func Tag[T Float](keys []float64, items []T, mask uint64) {
+	lanes := Lanes[float64]()
+	count := len(keys) / lanes
+	require(len(keys) == count*lanes && (count == 0 || len(items) >= (count-1)*Lanes[T]()+lanes), "Tag: lengths differ")
+	switch {
+	case active == plain || count == 0:
+		for i := range keys {
+			keys[i] = Key(float64(items[i/lanes*Lanes[T]()+i%lanes]), i/lanes, mask)
+		}
+	case is32[T]():
+		tagItemsF32(at(keys, 0), at(items, 0), count, int(mask))
+	default:
+		tagItemsF64(at(keys, 0), at(items, 0), count, int(mask))
+	}
+}

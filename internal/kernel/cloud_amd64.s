@@ -198,3 +198,155 @@ avx512_loop1:
 	JNE     avx512_loop1
 	VZEROUPPER
 	RET
+
+// func tagItemsF32(keys uintptr, items uintptr, count int, mask int)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·tagItemsF32(SB), NOSPLIT, $0-32
+	CMPB         ·active+0(SB), $0x02
+	JEQ          avx512
+	MOVQ         keys+0(FP), AX
+	MOVQ         items+8(FP), BX
+	MOVQ         mask+24(FP), CX
+	VPXOR        Y0, Y0, Y0
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	NOTQ         CX
+	VMOVQ        CX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $+0, DX
+	MOVQ         count+16(FP), SI
+
+avx2_loop1:
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	VCVTPS2PD    (BX), Y4
+	VADDPD       Y0, Y4, Y4
+	VPAND        Y2, Y4, Y4
+	VPOR         Y3, Y4, Y4
+	VPXOR        Y1, Y4, Y5
+	VMAXPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VPOR         Y5, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VCVTPS2PD    16(BX), Y4
+	VADDPD       Y0, Y4, Y4
+	VPAND        Y2, Y4, Y4
+	VPOR         Y3, Y4, Y4
+	VPXOR        Y1, Y4, Y5
+	VMAXPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VPOR         Y5, Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	ADDQ         $+1, DX
+	DECQ         SI
+	JNE          avx2_loop1
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ         keys+0(FP), AX
+	MOVQ         items+8(FP), BX
+	MOVQ         mask+24(FP), CX
+	VPXORD       Z0, Z0, Z0
+	VPBROADCASTQ CX, Z1
+	NOTQ         CX
+	VPBROADCASTQ CX, Z2
+	MOVQ         $+0, DX
+	MOVQ         count+16(FP), SI
+
+avx512_loop1:
+	VPBROADCASTQ DX, Z3
+	VCVTPS2PD    (BX), Z4
+	VADDPD       Z0, Z4, Z4
+	VPANDQ       Z2, Z4, Z4
+	VPORQ        Z3, Z4, Z4
+	VPXORQ       Z1, Z4, Z5
+	VMAXPD       Z0, Z4, Z4
+	VMINPD       Z0, Z5, Z5
+	VPORQ        Z5, Z4, Z4
+	VMOVUPS      Z4, (AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	ADDQ         $+1, DX
+	DECQ         SI
+	JNE          avx512_loop1
+	VZEROUPPER
+	RET
+
+// func tagItemsF64(keys uintptr, items uintptr, count int, mask int)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·tagItemsF64(SB), NOSPLIT, $0-32
+	CMPB         ·active+0(SB), $0x02
+	JEQ          avx512
+	MOVQ         keys+0(FP), AX
+	MOVQ         items+8(FP), BX
+	MOVQ         mask+24(FP), CX
+	VPXOR        Y0, Y0, Y0
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	NOTQ         CX
+	VMOVQ        CX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $+0, DX
+	MOVQ         count+16(FP), SI
+
+avx2_loop1:
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	VMOVUPS      (BX), Y4
+	VADDPD       Y0, Y4, Y4
+	VPAND        Y2, Y4, Y4
+	VPOR         Y3, Y4, Y4
+	VPXOR        Y1, Y4, Y5
+	VMAXPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VPOR         Y5, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      32(BX), Y4
+	VADDPD       Y0, Y4, Y4
+	VPAND        Y2, Y4, Y4
+	VPOR         Y3, Y4, Y4
+	VPXOR        Y1, Y4, Y5
+	VMAXPD       Y0, Y4, Y4
+	VMINPD       Y0, Y5, Y5
+	VPOR         Y5, Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	ADDQ         $+1, DX
+	DECQ         SI
+	JNE          avx2_loop1
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ         keys+0(FP), AX
+	MOVQ         items+8(FP), BX
+	MOVQ         mask+24(FP), CX
+	VPXORD       Z0, Z0, Z0
+	VPBROADCASTQ CX, Z1
+	NOTQ         CX
+	VPBROADCASTQ CX, Z2
+	MOVQ         $+0, DX
+	MOVQ         count+16(FP), SI
+
+avx512_loop1:
+	VPBROADCASTQ DX, Z3
+	VMOVUPS      (BX), Z4
+	VADDPD       Z0, Z4, Z4
+	VPANDQ       Z2, Z4, Z4
+	VPORQ        Z3, Z4, Z4
+	VPXORQ       Z1, Z4, Z5
+	VMAXPD       Z0, Z4, Z4
+	VMINPD       Z0, Z5, Z5
+	VPORQ        Z5, Z4, Z4
+	VMOVUPS      Z4, (AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, BX
+	ADDQ         $+1, DX
+	DECQ         SI
+	JNE          avx512_loop1
+	VZEROUPPER
+	RET

@@ -154,3 +154,121 @@ neon_loop1:
 	SUBS $1, R4
 	BNE neon_loop1
 	RET
+
+// func tagItemsF32(keys, items uintptr, count, mask int)
+TEXT ·tagItemsF32(SB), NOSPLIT, $0-32
+	MOVD keys+0(FP), R1
+	MOVD items+8(FP), R2
+	MOVD mask+24(FP), R3
+	VEOR V0.B16, V0.B16, V0.B16
+	VDUP R3, V1.D2
+	MVN R3, R3
+	VDUP R3, V2.D2
+	MOVD $0, R4
+	MOVD count+16(FP), R5
+
+neon_loop1:
+	VDUP R4, V3.D2
+	FMOVD 0(R2), F4
+	WORD $0x0e617884 // fcvtl.2d v4, v4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 0(R1)
+	FMOVD 8(R2), F4
+	WORD $0x0e617884 // fcvtl.2d v4, v4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 16(R1)
+	FMOVD 16(R2), F4
+	WORD $0x0e617884 // fcvtl.2d v4, v4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 32(R1)
+	FMOVD 24(R2), F4
+	WORD $0x0e617884 // fcvtl.2d v4, v4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 48(R1)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $1, R4, R4
+	SUBS $1, R5
+	BNE neon_loop1
+	RET
+
+// func tagItemsF64(keys, items uintptr, count, mask int)
+TEXT ·tagItemsF64(SB), NOSPLIT, $0-32
+	MOVD keys+0(FP), R1
+	MOVD items+8(FP), R2
+	MOVD mask+24(FP), R3
+	VEOR V0.B16, V0.B16, V0.B16
+	VDUP R3, V1.D2
+	MVN R3, R3
+	VDUP R3, V2.D2
+	MOVD $0, R4
+	MOVD count+16(FP), R5
+
+neon_loop1:
+	VDUP R4, V3.D2
+	FMOVQ 0(R2), F4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 0(R1)
+	FMOVQ 16(R2), F4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 16(R1)
+	FMOVQ 32(R2), F4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 32(R1)
+	FMOVQ 48(R2), F4
+	WORD $0x4e60d484 // fadd.2d v4, v4, v0
+	VAND V2.B16, V4.B16, V4.B16
+	VORR V3.B16, V4.B16, V4.B16
+	VEOR V1.B16, V4.B16, V5.B16
+	WORD $0x4e60f484 // fmax.2d v4, v4, v0
+	WORD $0x4ee0f4a5 // fmin.2d v5, v5, v0
+	VORR V5.B16, V4.B16, V4.B16
+	FMOVQ F4, 48(R1)
+	ADD $64, R1, R1
+	ADD $64, R2, R2
+	ADD $1, R4, R4
+	SUBS $1, R5
+	BNE neon_loop1
+	RET

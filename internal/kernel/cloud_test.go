@@ -54,3 +54,28 @@ func checkGaps[T Float](r *trial, n int) {
 	expect(r, gaps, wantGaps)
 	expect(r, sums, wantSums)
 }
+
+func testTag[T Float](r *trial) {
+	const mask = 63
+	for n := range 34 {
+		r.run(func() {
+			items, want := normal[T](r.rng, n*Lanes[T]()), make([]float64, 8*n)
+			for i := range items {
+				items[i] *= []T{1, 1, 0, 1e-42}[r.rng.IntN(4)]
+			}
+			for i := range want {
+				if want[i] = Key(float64(items[i/8*Lanes[T]()+i%8]), i/8, mask); Position(want[i], mask) != i/8 {
+					r.t.Fatalf("%s%v has lost position %d", r.name, want[i], i/8)
+				}
+			}
+			keys := blank[float64](r, len(want))
+			Tag(keys, readOnly(r, items), mask)
+			expect(r, keys, want)
+		}, "Tag", n)
+	}
+}
+
+func TestTag(t *testing.T) {
+	eachPath(t, testTag[float32])
+	eachPath(t, testTag[float64])
+}

@@ -125,6 +125,16 @@ func subtractItemsF32(dst, a, b unsafe.Pointer, count int)
 //go:noescape
 func subtractItemsF64(dst, a, b unsafe.Pointer, count int)
 
+// tagItemsF32 is Tag for count items.
+//
+//go:noescape
+func tagItemsF32(keys, items unsafe.Pointer, count, mask int)
+
+// tagItemsF64 is Tag for count items.
+//
+//go:noescape
+func tagItemsF64(keys, items unsafe.Pointer, count, mask int)
+
 // countChunks is Count for whole chunks of values and steps up to last.
 // scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.
 //

@@ -89,6 +89,12 @@ func subtractItemsF32(dst, a, b unsafe.Pointer, count int) { panic("unreachable"
 // subtractItemsF64 is Subtract for count items.
 func subtractItemsF64(dst, a, b unsafe.Pointer, count int) { panic("unreachable") }
 
+// tagItemsF32 is Tag for count items.
+func tagItemsF32(keys, items unsafe.Pointer, count, mask int) { panic("unreachable") }
+
+// tagItemsF64 is Tag for count items.
+func tagItemsF64(keys, items unsafe.Pointer, count, mask int) { panic("unreachable") }
+
 // countChunks is Count for whole chunks of values and steps up to last.
 // scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.
 func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, last, scale, bias, lines int) int {

@@ -52,3 +52,38 @@ func subtract(s size) routine {
 		},
 	}
 }
+
+func tag(s size) routine {
+	return routine{
+		name:     "tagItems" + s.String(),
+		doc:      "is Tag for count items.",
+		pointers: "keys, items", ints: "count, mask",
+		emit: func(c *coder) {
+			keys, items, bits, position := c.arg("keys"), c.arg("items"), c.arg("mask"), c.gpr()
+			zero, mask, keep := c.zeros(1)[0], c.vec(), c.vec()
+			c.fill(mask, bits, f64)
+			c.invert(bits)
+			c.fill(keep, bits, f64)
+			c.set(position, 0)
+			c.repeat(c.arg("count"), func() {
+				positions, up, down := c.vec(), c.vec(), c.vec()
+				c.fill(positions, position, f64)
+				for part := range c.parts() {
+					pick(s == f64, c.load, c.loadWidened)(up, at(items, part*c.width()*int(s)/int(f64)))
+					c.apply(add, f64, up, up, zero)
+					c.apply(and, f64, up, up, keep)
+					c.apply(or, f64, up, up, positions)
+					c.apply(xor, f64, down, up, mask)
+					// Both have the value's sign, so one of them becomes 0.
+					c.apply(maximum, f64, up, up, zero)
+					c.apply(minimum, f64, down, down, zero)
+					c.apply(or, f64, up, up, down)
+					c.store(at(keys, part*c.width()), up)
+				}
+				c.advance(keys, itemBytes)
+				c.advance(items, itemBytes)
+				c.advance(position, 1)
+			})
+		},
+	}
+}

@@ -55,7 +55,7 @@ func generate(folder string) error {
 		{"merge", []routine{mergeEqual(f32), mergeEqual(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
 		{"items", []routine{squaredDistance(f32), squaredDistance(f64), average()}},
-		{"cloud", []routine{combine(), subtract(f32), subtract(f64)}},
+		{"cloud", []routine{combine(), subtract(f32), subtract(f64), tag(f32), tag(f64)}},
 		{"count", []routine{count(), orWords(), weigh()}},
 		{"hadamard", []routine{butterflies(false), butterflies(true), scaleItems()}},
 		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(f32), moments(f64), narrow(f32), narrow(f64)}},

@@ -13,7 +13,8 @@ import (
 
 func (c *Comparer[T]) fitsLanes() bool {
 	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && suitsNetwork(max(c.sides[0].n, c.sides[1].n), c.wantsGradient()) &&
-		c.Directions != nil && !c.Slicing.Spherical && !c.wantsPotentials() && len(c.distances) >= keyLanes/2
+		c.Directions != nil && !c.Slicing.Spherical && !c.wantsPotentials() && len(c.distances) >= keyLanes/2 &&
+		(c.Target == nil || c.wantsGradient() && kernel.Lanes[T]() == keyLanes)
 }
 
 // compareInLanes does a batch, and reports whether it could.
@@ -23,21 +24,24 @@ func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 		w.slicers[i].projectItems(first, last-first)
 	}
 	for l := first; l < last; l += lanes {
-		var sorted, slopes [2][]T
+		var matched, slopes [2][]T
 		var costs, residuals, factors [kernel.PanelWidth]float64
 		count := min(lanes, last-l)
 		for i := range c.clouds() {
-			sorted[i] = w.slicers[i].group((l - first) / lanes)
-			if c.sides[i].Gradient == nil {
-				kernel.Sort(sorted[i])
-			} else if slopes[i], sorted[i] = sorted[i], w.slicers[i].orderItems(sorted[i]); sorted[i] == nil {
-				return false
+			items := w.slicers[i].group((l - first) / lanes)
+			switch matched[i] = items; {
+			case c.Target != nil:
+				slopes[0], matched[1] = items, c.matchTarget(w, items, l, residuals[:count])
+			case c.sides[i].Gradient == nil:
+				kernel.Sort(items)
+			default:
+				slopes[i], matched[i] = items, w.slicers[i].orderItems(items)
 			}
 		}
-		if c.Target != nil {
-			sorted[1] = c.targetItems(w, l, residuals[:count])
+		if matched[0] == nil || matched[1] == nil {
+			return false
 		}
-		factor := transport.Squares(costs[:lanes], sorted[0], sorted[1], slopes[0], slopes[1])
+		factor := transport.Squares(costs[:lanes], matched[0], matched[1], slopes[0], slopes[1])
 		for lane, cost := range costs[:count] {
 			if !(cost > 1e-25 && cost < 1e25) {
 				return false // the squares may have left the range of T
@@ -47,7 +51,9 @@ func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 			factors[lane] = c.share(l+lane) * factor / distance
 		}
 		for i := range c.clouds() {
-			if slopes[i] != nil {
+			if c.Target != nil {
+				scaleItems(c.batchSlopes(i, first)[l-first:], last-first, slopes[i], factors[:count])
+			} else if slopes[i] != nil {
 				w.slicers[i].scatterItems(c.batchSlopes(i, first)[l-first:], last-first, slopes[i], factors[:count])
 			}
 		}
@@ -55,18 +61,58 @@ func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 	return true
 }
 
-// targetItems lays the target's means side by side, for the directions from first.
-func (c *Comparer[T]) targetItems(w *worker[T], first int, residuals []float64) []T {
-	n, lanes := c.sides[0].n, kernel.Lanes[T]()
-	items := reuse.Resize(&w.scratch, n*lanes)
+// matchTarget returns the target's mean at each point's rank, for the directions from first. So the points can stay in
+// their order. It returns nil if values are too close for the keys to tell.
+func (c *Comparer[T]) matchTarget(w *worker[T], items []T, first int, residuals []float64) []T {
+	s := &w.slicers[0]
+	keys, matched, mask := reuse.Resize(&s.keys, len(items)), reuse.Resize(&w.scratch, len(items)), s.mask()
+	kernel.Tag(keys, items, mask)
+	kernel.Sort(keys)
+	doubt := false
 	for lane := range residuals {
 		var means []float64
-		means, residuals[lane] = c.Target.match(first+lane, n, &w.means)
-		for r, mean := range means {
-			items[r*lanes+lane] = T(mean)
-		}
+		means, residuals[lane] = c.Target.match(first+lane, s.n, &w.means)
+		doubt = placeMeans(matched[lane:], keys[lane:], means, mask) || doubt
 	}
-	return items
+	if doubt && !gatherItems(reuse.Resize(&s.tile, len(items)), keys, items, mask) {
+		return nil
+	}
+	return matched
+}
+
+// placeMeans does one lane, and reports whether any neighbouring keys differ in their positions alone.
+//
+//go:noinline
+func placeMeans[T kernel.Float](matched []T, keys, means []float64, mask uint64) bool {
+	below, nearest := math.Float64bits(math.Inf(1)), ^uint64(0)
+	for r, mean := range means {
+		key := keys[r*keyLanes]
+		matched[kernel.Position(key, mask)*keyLanes] = T(mean)
+		nearest, below = min(nearest, math.Float64bits(key)^below), math.Float64bits(key)
+	}
+	return nearest <= mask
+}
+
+// scaleItems puts items, times a factor for each lane in use, in the rows of dst.
+//
+//go:noinline
+func scaleItems[T kernel.Float](dst []T, stride int, items []T, factors []float64) {
+	var f [keyLanes]T
+	for lane, factor := range factors {
+		f[lane] = T(factor)
+	}
+	for r := range len(items) / keyLanes {
+		from := (*[keyLanes]T)(items[r*keyLanes:])
+		if len(factors) < keyLanes {
+			for lane := range factors {
+				dst[r*stride+lane] = from[lane] * f[lane]
+			}
+			continue
+		}
+		to := (*[keyLanes]T)(dst[r*stride:])
+		to[0], to[1], to[2], to[3] = from[0]*f[0], from[1]*f[1], from[2]*f[2], from[3]*f[3]
+		to[4], to[5], to[6], to[7] = from[4]*f[4], from[5]*f[5], from[6]*f[6], from[7]*f[7]
+	}
 }
 
 // projectItems fills the groups for so many directions from first.
@@ -103,24 +149,13 @@ func (s *Slicer[T]) orderItems(items []T) []T {
 	reuse.Resize(&s.keys, len(items))
 	for lane := 0; lane < kernel.Lanes[T](); lane += keyLanes {
 		keys := s.keys[lane*s.n:][:keyLanes*s.n]
-		tagItems(keys, items[lane:], s.mask())
+		kernel.Tag(keys, items[lane:], s.mask())
 		kernel.Sort(keys)
 		if !gatherItems(sorted[lane:], keys, items[lane:], s.mask()) {
 			return nil
 		}
 	}
 	return sorted
-}
-
-//go:noinline
-func tagItems[T kernel.Float](keys []float64, items []T, mask uint64) {
-	for i := range len(keys) / keyLanes {
-		to, from := (*[keyLanes]float64)(keys[i*keyLanes:]), (*[keyLanes]T)(items[i*kernel.Lanes[T]():])
-		for lane := 0; lane < keyLanes; lane += 4 {
-			to[lane], to[lane+1] = keyOf(float64(from[lane]), i, mask), keyOf(float64(from[lane+1]), i, mask)
-			to[lane+2], to[lane+3] = keyOf(float64(from[lane+2]), i, mask), keyOf(float64(from[lane+3]), i, mask)
-		}
-	}
 }
 
 // gatherItems reports whether the values rise. A key has room for a whole float32.
@@ -136,7 +171,7 @@ func gatherItems[T kernel.Float](sorted []T, keys []float64, items []T, mask uin
 		}
 		below := (*[keyLanes]T)(sorted[max(r-1, 0)*lanes:])
 		for lane := range to {
-			if to[lane] = items[positionOf(from[lane], mask)*keyLanes+lane]; to[lane] < below[lane] {
+			if to[lane] = items[kernel.Position(from[lane], mask)*keyLanes+lane]; to[lane] < below[lane] {
 				return false
 			}
 		}
@@ -159,7 +194,7 @@ func (s *Slicer[T]) scatterItems(dst []T, stride int, items []T, factors []float
 		for r := range s.n {
 			keys, values := (*[keyLanes]float64)(keys[r*keyLanes:]), (*[keyLanes]T)(items[r*lanes+first:])
 			for lane, factor := range narrow[:count] {
-				dst[positionOf(keys[lane], mask)*stride+lane] = values[lane] * factor
+				dst[kernel.Position(keys[lane], mask)*stride+lane] = values[lane] * factor
 			}
 		}
 	}

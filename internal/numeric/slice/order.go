@@ -38,21 +38,10 @@ func (s *Slicer[T]) order(sorted []float64, order []uint32, index int) {
 // mask covers a position. None fills it, or a negative key could become −0 and tie with +0.
 func (s *Slicer[T]) mask() uint64 { return 1<<bits.Len(uint(s.n)) - 1 }
 
-// keyOf puts a position in a value's last bits. Those of a negative key count down.
-func keyOf(value float64, position int, mask uint64) float64 {
-	key := math.Float64bits(value + 0) // no −0
-	return math.Float64frombits(key&^mask | (uint64(position)^uint64(int64(key)>>63))&mask)
-}
-
-func positionOf(key float64, mask uint64) int {
-	word := math.Float64bits(key)
-	return int((word ^ uint64(int64(word)>>63)) & mask)
-}
-
 //go:noinline
 func tag(keys []float64, stride int, values []float64, mask uint64) {
 	for i, v := range values {
-		keys[i*stride] = keyOf(v, i, mask)
+		keys[i*stride] = kernel.Key(v, i, mask)
 	}
 }
 
@@ -84,7 +73,7 @@ func gather(sorted []float64, order []uint32, keys []float64, stride int, values
 	rising, top := true, math.Inf(-1)
 	order = order[:len(sorted)]
 	for r := range sorted {
-		i := positionOf(keys[r*stride], mask)
+		i := kernel.Position(keys[r*stride], mask)
 		v := values[i]
 		if v < top {
 			rising = false

@@ -47,7 +47,7 @@ type Pair[T kernel.Float] struct {
 	Mix []float64
 
 	Threads int
-	// Stop, if not nil, is called between batches of directions, from any thread. True ends the call with ErrStopped.
+	// Stop, if not nil, is called between directions, or batches of them, from any thread. True ends the call with ErrStopped.
 	Stop func() bool
 }
 
@@ -308,6 +308,9 @@ func (c *Comparer[T]) compareBatch(worker, task int) {
 		return
 	}
 	for l := first; l < last; l++ {
+		if w.stopped = c.Stop != nil && c.Stop(); w.stopped {
+			return
+		}
 		c.compareAlong(w, l)
 	}
 	for i := range c.clouds() {
