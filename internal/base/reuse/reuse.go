@@ -5,6 +5,9 @@ import "slices"
 
 // Resize gives *s the length size, with any content, and returns it.
 func Resize[T any](s *[]T, size int) []T {
+	if cap(*s) == 0 && size > 0 { // unlike Grow, make leaves fresh pages untouched until they are used
+		*s = make([]T, size)
+	}
 	*s = slices.Grow((*s)[:0], size)[:size]
 	return *s
 }

@@ -47,7 +47,7 @@ type Pair[T kernel.Float] struct {
 	Mix []float64
 
 	Threads int
-	// Stop, if not nil, is called between directions, or batches of them, from any thread. True ends the call with ErrStopped.
+	// Stop, if not nil, is called often, from any thread. Once true it must stay so, and the call ends with ErrStopped.
 	Stop func() bool
 }
 
@@ -104,7 +104,6 @@ type worker[T kernel.Float] struct {
 	target, means      Projection
 	metric             Metric
 	scratch            []T
-	stopped            bool
 }
 
 // threadValues is the number of projected values that is worth a thread.
@@ -201,7 +200,7 @@ func (c *Comparer[T]) prepare() {
 	c.batch, c.mass, c.heavier = Batch[T](c.directions), 1, 0
 	workers := parallel.Workers(c.Threads, min((count+c.batch-1)/c.batch, count*(c.sides[0].n+c.sides[1].n)/threadValues))
 	reuse.Resize(&c.workers, workers)
-	cloud := Cloud[T]{}
+	cloud := Cloud[T]{stop: c.Stop}
 	if c.Target == nil && c.Directions != nil {
 		cloud.Origin = c.centre()
 	}
@@ -276,15 +275,13 @@ func (c *Comparer[T]) run() error {
 		block = c.startSums()
 	}
 	for w := range c.workers {
-		c.workers[w].stopped, c.workers[w].slicers[0].first, c.workers[w].slicers[1].first = false, -1, -1
+		c.workers[w].slicers[0].first, c.workers[w].slicers[1].first = -1, -1
 	}
 	for c.first = 0; c.first < len(c.distances); c.first += block {
 		c.count = min(block, len(c.distances)-c.first)
 		c.group.For(len(c.workers), (c.count+c.batch-1)/c.batch, c.batchTask)
-		for w := range c.workers {
-			if c.workers[w].stopped {
-				return ErrStopped
-			}
+		if c.stopped() {
+			return ErrStopped
 		}
 		if c.wantsGradient() {
 			c.group.For(len(c.workers), (max(c.sides[0].n, c.sides[1].n)+sumPoints-1)/sumPoints, c.sumTask)
@@ -293,9 +290,11 @@ func (c *Comparer[T]) run() error {
 	return nil
 }
 
+func (c *Comparer[T]) stopped() bool { return c.Stop != nil && c.Stop() }
+
 func (c *Comparer[T]) compareBatch(worker, task int) {
 	w := &c.workers[worker]
-	if w.stopped = w.stopped || c.Stop != nil && c.Stop(); w.stopped {
+	if c.stopped() {
 		return
 	}
 	w.metric.Order, w.metric.OnCircle = c.Order, c.Slicing.Spherical
@@ -307,8 +306,11 @@ func (c *Comparer[T]) compareBatch(worker, task int) {
 	if c.fitsLanes() && c.compareInLanes(w, first, last) {
 		return
 	}
+	for i := range c.clouds() {
+		w.slicers[i].project(first)
+	}
 	for l := first; l < last; l++ {
-		if w.stopped = c.Stop != nil && c.Stop(); w.stopped {
+		if c.stopped() {
 			return
 		}
 		c.compareAlong(w, l)

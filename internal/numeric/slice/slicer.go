@@ -73,6 +73,8 @@ type Cloud[T kernel.Float] struct {
 	Total   float64
 	// Ordered asks for each Projection's Order, which weights need anyway.
 	Ordered bool
+	// stop, if it is set and says so, cuts a projection short and leaves its values meaningless.
+	stop func() bool
 }
 
 // A Slicer projects a cloud along one direction after another, in the precision of T. Its zero value is ready for Reset.
@@ -97,6 +99,7 @@ type Slicer[T kernel.Float] struct {
 const (
 	// chunkValues keeps a chunk of rows in the nearest cache, and chunkRows its projections.
 	chunkValues, chunkRows = 3072, 96
+	stopRows               = 1 << 16 // between questions whether to stop
 	// Up to these many rows, a sorting network on directions side by side beats buckets on one at a time. Following an
 	// order in all lanes leaves the cache sooner.
 	networkRows, orderedNetworkRows = 1 << 15, 1 << 12
@@ -240,7 +243,9 @@ func (s *Slicer[T]) eachChunk(visit func(rows []T, start, count int)) {
 				rows = s.centred
 			}
 			visit(rows, start, count)
-			start += count
+			if start += count; start%stopRows < count && s.cloud.stop != nil && s.cloud.stop() {
+				return
+			}
 		}
 	}
 }
