@@ -1,9 +1,11 @@
 package streamsw
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 )
 
@@ -48,4 +50,32 @@ func BenchmarkExactDistance(b *testing.B) {
 		mustDistance(b, x, y, 2)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/16e6, "ns/value")
+}
+
+// BenchmarkMemory reports the memory that a sketch holds while rows arrive and after Compact, over the size of its file.
+func BenchmarkMemory(b *testing.B) {
+	live := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.GC() // the second empties the pools
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	const dim = 8
+	random := rand.New(rand.NewPCG(1, 1))
+	rows := generate(200_000*dim, 1, func(int) float64 { return random.NormFloat64() })
+	for b.Loop() {
+		before := live()
+		s, err := New(dim, Options{K: 100, Projections: 1000})
+		if err = errors.Join(err, s.Add(rows)); err != nil {
+			b.Fatal(err)
+		}
+		working := live() - before
+		s.Compact()
+		idle := live() - before
+		file, _ := s.MarshalBinary()
+		b.ReportMetric(working/1e6, "MB")
+		b.ReportMetric(working/float64(len(file)), "working/file")
+		b.ReportMetric(idle/float64(len(file)), "idle/file")
+	}
 }

@@ -150,7 +150,7 @@ func (s *Sketch) Clone() *Sketch {
 	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone()}
 }
 
-// Compact gives back the working memory of a sketch that will be idle for a while, which then takes about 1.5 times the
+// Compact gives back the working memory of a sketch that will be idle for a while, which then takes under twice the
 // size of its file. It costs as much as a query. More rows may follow; the sketch then stays within its error bounds,
 // but is not bit for bit the one that was never compacted.
 func (s *Sketch) Compact() { s.stream.Compact() }
