@@ -63,8 +63,8 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 // The samples have seen a warm-up of 32 rows and 130 more, of one column that cycles through 0 to 6.
 // They are never regenerated.
 var frozenDetectors = []string{
-"testdata/calibrated.v1.swd", "testdata/cumulative.v1.swd",
-"testdata/calibrated.v2.swd", "testdata/cumulative.v2.swd",
+	"testdata/calibrated.v1.swd", "testdata/cumulative.v1.swd",
+	"testdata/calibrated.v2.swd", "testdata/cumulative.v2.swd",
 }
 
 func TestFrozenDetectorsStillOpen(t *testing.T) {
