@@ -67,10 +67,15 @@ type Options struct {
 	Table bool
 	// Threads limits the goroutines that parse text; 0 is one for each core. It never changes a result.
 	Threads int
-	// Context, if not nil, ends opening and reading with its error, even on a stream that has stalled.
-	Context context.Context `json:"-"`
 
-	headerSuffices bool // for a Parser, whose rows come later
+	headerSuffices bool            // for a Parser, whose rows come later
+	ctx            context.Context // unexported, so that Options stay plain data for JSON and Beam
+}
+
+// WithContext returns options under which the end of ctx ends opening and reading, even on a stream that has stalled.
+func (o Options) WithContext(ctx context.Context) Options {
+	o.ctx = ctx
+	return o
 }
 
 func (o *Options) validate() error {

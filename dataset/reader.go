@@ -72,7 +72,7 @@ func newReader(name string, opts Options, start func(*Reader) error) (*Reader, e
 		return nil, err
 	}
 	r := &Reader{name: name, opts: opts}
-	r.ctx, r.cancel = context.WithCancelCause(cmp.Or(opts.Context, context.Background()))
+	r.ctx, r.cancel = context.WithCancelCause(cmp.Or(opts.ctx, context.Background()))
 	r.mutex.Lock()
 	err := start(r)
 	if r.mutex.Unlock(); errors.Is(err, io.EOF) {

@@ -208,7 +208,7 @@ func TestNothingWaitsForAStalledStream(t *testing.T) {
 	for _, cancelled := range []bool{false, true} {
 		stall, _ := io.Pipe()
 		ctx, cancel := context.WithCancel(t.Context())
-		r, err := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 50_000)), stall), "", Options{Context: ctx})
+		r, err := NewReader(io.MultiReader(strings.NewReader(strings.Repeat("1,2\n", 50_000)), stall), "", Options{}.WithContext(ctx))
 		if err != nil {
 			t.Fatal(err)
 		}

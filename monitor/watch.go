@@ -76,7 +76,7 @@ func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(
 		return err
 	}
 	defer w.run.Scope()()
-	w.run.Context, w.run.Read.Context = ctx, ctx
+	w.run.Context, w.run.Read = ctx, w.run.Read.WithContext(ctx)
 	return (&watchLoop{Watcher: w, onAlarm: onAlarm}).watch(stream)
 }
 

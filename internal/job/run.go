@@ -50,7 +50,8 @@ func BeginSliced(ctx context.Context, opts source.Options) (*Run, error) {
 	if err := settleSlicing(&opts); err != nil {
 		return nil, err
 	}
-	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Table, opts.Read.Context = 0, false, false, false, ctx
+	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Table = 0, false, false, false
+	opts.Read = opts.Read.WithContext(ctx)
 	opts.Read.Threads = opts.Threads
 	if opts.Seed != nil {
 		opts.Read.Seed = *opts.Seed
