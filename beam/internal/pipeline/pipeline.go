@@ -6,8 +6,11 @@
 package pipeline
 
 import (
+	"bytes"
 	"context"
+	"encoding/gob"
 	"fmt"
+	"reflect"
 	"strconv"
 	"strings"
 	"time"
@@ -28,6 +31,19 @@ func init() {
 	register.DoFn3x2[context.Context, string, []byte, string, []byte](&regroup{})
 	register.DoFn3x1[context.Context, string, []byte, error](&write{})
 	register.Emitter2[string, []byte]()
+	// As a row of Beam's, a shard would be decoded by the runner, and Flink never ends on its nested lists.
+	beam.RegisterCoder(reflect.TypeFor[Shard](), encodeShard, decodeShard)
+}
+
+func encodeShard(shard Shard) ([]byte, error) {
+	var encoded bytes.Buffer // gob, since JSON would mend a path that is not UTF-8
+	err := gob.NewEncoder(&encoded).Encode(shard)
+	return encoded.Bytes(), err
+}
+
+func decodeShard(encoded []byte) (shard Shard, err error) {
+	err = gob.NewDecoder(bytes.NewReader(encoded)).Decode(&shard)
+	return shard, err
 }
 
 // Job describes the work. Its paths must mean the same on every worker.
