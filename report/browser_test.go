@@ -27,7 +27,7 @@ const inspector = `<!doctype html><meta charset="utf-8">
 <script>onload = () => {
   const views = [...document.querySelectorAll("iframe")].map(({contentDocument: page}) => ({
     Text: page.body.innerText,
-    Charts: [...page.querySelectorAll("svg")].filter(svg => svg.querySelector("polyline")?.getBoundingClientRect().width > 100 || svg.querySelector("rect")?.getBoundingClientRect().width > 1).length,
+    Charts: [...page.querySelectorAll("svg:not(.bar)")].filter(svg => svg.querySelector("polyline")?.getBoundingClientRect().width > 100 || svg.querySelector("rect")?.getBoundingClientRect().width > 1).length,
     Foreign: page.querySelectorAll("script, img, link, iframe, [src], [href]").length,
     Overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
   }));

@@ -106,8 +106,8 @@ type worker[T kernel.Float] struct {
 	scratch            []T
 }
 
-// threadValues is the number of projected values that is worth a thread.
-const threadValues = 1 << 15
+// threadValues is the number of values, projected from narrow rows, that is worth waking a thread for.
+const threadValues = 1 << 18
 
 // Compare is the package's Compare.
 func (c *Comparer[T]) Compare(pair Pair[T]) (float64, error) {
@@ -198,7 +198,7 @@ func (c *Comparer[T]) prepare() {
 	count := c.directions.Len()
 	reuse.Resize(&c.distances, count)
 	c.batch, c.mass, c.heavier = Batch[T](c.directions), 1, 0
-	workers := parallel.Workers(c.Threads, min((count+c.batch-1)/c.batch, count*(c.sides[0].n+c.sides[1].n)/threadValues))
+	workers := parallel.Workers(c.Threads, min((count+c.batch-1)/c.batch, count*(c.sides[0].n+c.sides[1].n)*(1+c.Dim/32)/threadValues))
 	reuse.Resize(&c.workers, workers)
 	cloud := Cloud[T]{stop: c.Stop}
 	if c.Target == nil && c.Directions != nil {
