@@ -126,8 +126,8 @@ func TestGradientAtTheTargetIsZero(t *testing.T) {
 
 func TestGradientIsTheSameOnAnyThreadsAndAfterOtherCalls(t *testing.T) {
 	rows, points := gradientCloud(1, 3*100, 1, 1), gradientCloud(2, 3*6000, 0, 1)
-	_, fresh := gradientTo(t, rows, streamsw.Options{Method: streamsw.Exact, Projections: 30, Threads: 1}, 2)
-	_, used := gradientTo(t, rows, streamsw.Options{Method: streamsw.Exact, Projections: 30, Threads: 3}, 2)
+	_, fresh := gradientTo(t, rows, streamsw.Options{Method: streamsw.Exact, Projections: 140, Threads: 1}, 2)
+	_, used := gradientTo(t, rows, streamsw.Options{Method: streamsw.Exact, Projections: 140, Threads: 3}, 2)
 	computeGradient(t, used, points[:30], nil)
 	wantDistance, want := computeGradient(t, fresh, points, nil)
 	if distance, got := computeGradient(t, used, points, nil); distance != wantDistance || !slices.Equal(got, want) {

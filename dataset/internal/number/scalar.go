@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"github.com/streamsw/streamsw/internal/kernel"
 )
 
 // A Scalar is the binary form of a number.
@@ -41,7 +43,7 @@ func (s Scalar) Decode(dst []float64, raw []byte) {
 			slices.Reverse(raw[i*s.Size:][:s.Size])
 		}
 	}
-	le := binary.LittleEndian
+	le, start := binary.LittleEndian, unsafe.Pointer(unsafe.SliceData(raw))
 	switch {
 	case s.Class == 'f' && s.Size == 8 && !hostIsBigEndian:
 		copy(BytesOf(dst), raw[:8*len(dst)])
@@ -49,6 +51,8 @@ func (s Scalar) Decode(dst []float64, raw []byte) {
 		for i := range dst {
 			dst[i] = math.Float64frombits(le.Uint64(raw[8*i:]))
 		}
+	case s.Class == 'f' && s.Size == 4 && !hostIsBigEndian && uintptr(start)%4 == 0:
+		kernel.Widen(dst, unsafe.Slice((*float32)(start), len(raw)/4)[:len(dst)])
 	case s.Class == 'f' && s.Size == 4:
 		for i := range dst {
 			dst[i] = float64(math.Float32frombits(le.Uint32(raw[4*i:])))

@@ -162,7 +162,7 @@ func checkLanes[T float32 | float64](t *testing.T, dim, others int, tolerance fl
 
 func TestCompareIsTheSameOnAnyThreadsAndAllocatesNothing(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	pair := Pair[float64]{A: someSide(rng, 2000, 3, false), B: someSide(rng, 1500, 3, true), Dim: 3, Directions: normals(rng, 3*43), Order: 2, Threads: 3}
+	pair := Pair[float64]{A: someSide(rng, 2000, 3, false), B: someSide(rng, 1500, 3, true), Dim: 3, Directions: normals(rng, 3*(3+threadValues/1000)), Order: 2, Threads: 3}
 	var comparer Comparer[float64]
 	distance, _ := comparer.Compare(pair)
 	want := slices.Concat([]float64{distance}, pair.A.Gradient, pair.B.Gradient, pair.B.WeightGradient)
