@@ -227,10 +227,10 @@ func (b *batch) countMissing() []int64 {
 func (b *batch) describe(p *profile.Profile) {
 	columns := declare(p, b.Fields, &b.names)
 	for i, field := range b.Fields {
-		if field.Kind == dataset.KindNumber && field.Offset >= 0 {
-			b.describeCells(columns[i], i, b.partial)
-		} else {
+		if field.Kind != dataset.KindNumber || field.Offset < 0 {
 			b.describeCells(columns[i], i, b.weighty())
+		} else if len(b.partial) > 0 {
+			b.describeCells(columns[i], i, b.partial)
 		}
 	}
 	p.CountAbsent(columns, b.count)
