@@ -102,8 +102,9 @@ func (t *flowTarget) distance(points, weights []float64, p, fitted float64) (flo
 		least, err := leastDistance(points, weights, t.fitted, p)
 		return max(fitted, least), err
 	}
+	const mostSorted = 2048 // so few points are sorted faster than they are summarised
 	options := t.judge.Options()
-	if len(points) <= leastSampled*t.judge.Dim() { // so few are sorted faster than they are summarised
+	if len(points) <= mostSorted*t.judge.Dim() {
 		options.Method = streamsw.Exact
 	}
 	own, err := sketchPoints(points, weights, t.judge.Dim(), options)

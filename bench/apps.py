@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from common import SCRATCH, best_time, best_times, print_table, streamsw
+from common import SCRATCH, best_time, best_times, print_table, save, streamsw
 
 # isort: split
 import numpy as np
@@ -22,11 +22,6 @@ DIRECTIONS = 100
 SAMPLED_PAIRS = 60
 STEPS = 200
 STEP_SIZE = 0.001
-
-
-def save(name: str, array: Array) -> Path:
-    np.save(path := SCRATCH / f"{name}.npy", array)
-    return path
 
 
 def load(name: str, shape: tuple[int, ...], rng: np.random.Generator) -> Array:

@@ -12,6 +12,10 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
@@ -72,35 +76,39 @@ def time_and_peak(*args: object) -> tuple[float, float]:
     return time.perf_counter() - start, peak
 
 
-def best_time(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least wall time of several runs, in seconds."""
+def save(name: str, array: "ArrayLike") -> Path:
+    import numpy as np  # not before the variables above are set
+
+    np.save(path := SCRATCH / f"{name}.npy", array)
+    return path
+
+
+def processor_time() -> float:
+    """That of this process and of its children that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def best_time(work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter) -> float:
+    """The least time of several runs, in seconds."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
-def best_times(works: Sequence[Callable[[], object]], rounds: int = 7) -> list[float]:
+def best_times(
+    works: Sequence[Callable[[], object]], rounds: int = 7, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """best_time for works that are compared. They take turns, so that a busy spell slows all alike."""
-    turns = [[best_time(work, 1) for work in works] for _ in range(rounds)]
+    turns = [[best_time(work, 1, clock) for work in works] for _ in range(rounds)]
     return [min(times) for times in zip(*turns, strict=True)]
 
 
 def least_times(works: Sequence[Callable[[], object]], rounds: int = 3) -> list[float]:
-    """best_times in processor time, that of child processes included."""
-
-    def now() -> float:
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.process_time() + children.ru_utime + children.ru_stime
-
-    def taken(work: Callable[[], object]) -> float:
-        start = now()
-        work()
-        return now() - start
-
-    return [min(times) for times in zip(*([taken(work) for work in works] for _ in range(rounds)), strict=True)]
+    return best_times(works, rounds, processor_time)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -23,12 +23,6 @@ MILLION = 10**6
 SUMMARIES = ("centroid", "kll")
 
 
-def saved(name: str, rows: Rows) -> str:
-    path = str(common.SCRATCH / f"{name}.npy")
-    np.save(path, rows)
-    return path
-
-
 def command_time(*args: object) -> float:
     common.build()
     return common.best_time(lambda: common.streamsw(*args))
@@ -54,7 +48,7 @@ def low_dimension() -> None:
         "POT": lambda: ot.sliced_wasserstein_distance(x, y, projections=theta.T),
         "NumPy": lambda: np.mean((np.sort(theta @ x.T) - np.sort(theta @ y.T)) ** 2),
     }
-    files = saved("x", x), saved("y", y)
+    files = common.save("x", x), common.save("y", y)
     runs: dict[str, tuple[Callable[[], object], int]] = {name: (work, few) for name, work in peers.items()}
 
     def add(name: str, method: str, kernel: str = "", threads: int = 1, directions: int = count) -> None:
@@ -105,7 +99,9 @@ def awkward() -> None:
     }
 
     def seconds(rows: Rows, *flags: object) -> float:
-        return command_time("sketch", saved("awkward", rows), "-o", common.SCRATCH / "out.sws", "--threads", 1, *flags)
+        return command_time(
+            "sketch", common.save("awkward", rows), "-o", common.SCRATCH / "out.sws", "--threads", 1, *flags
+        )
 
     def rows() -> Table:
         usual = seconds(normal)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from common import SCRATCH, print_table, streamsw
+from common import SCRATCH, print_table, save, streamsw
 
 # isort: split
 import numpy as np
@@ -22,11 +22,6 @@ rng = np.random.default_rng(0)
 x, y = rng.normal(size=(700, 3)), rng.lognormal(size=(450, 3))
 a, b = rng.random(len(x)), rng.random(len(y))
 u, v = x[:, 0], y[:, 0]
-
-
-def save(name: str, array: ArrayLike) -> str:
-    np.save(path := SCRATCH / f"{name}.npy", array)
-    return str(path)
 
 
 def exact(*args: object) -> Any:

@@ -9,10 +9,9 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from common import SCRATCH, build, least_times, print_table, streamsw
+from common import SCRATCH, build, least_times, print_table, save, streamsw
 
 # isort: split
 import numpy as np
@@ -22,11 +21,6 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 DIRECTIONS = 256
 VALUES = 4_000_000  # projected in each timing
-
-
-def save(name: str, array: Array) -> Path:
-    np.save(path := SCRATCH / f"{name}.npy", array)
-    return path
 
 
 def numpy_distance(x: Array, y: Array, theta: Array, gradient: bool, calls: int) -> None:

@@ -26,8 +26,7 @@ def positive_product(columns: int) -> Rows:
 
 def distances(first: Source, second: Source, *flags: object) -> list[float]:
     def trial(seed: int) -> float:
-        np.save(a := common.SCRATCH / "a.npy", first())
-        np.save(b := common.SCRATCH / "b.npy", second())
+        a, b = common.save("a", first()), common.save("b", second())
         return float(json.loads(common.streamsw("dist", a, b, "--json", "--seed", seed, *flags))["distance"])
 
     return [trial(seed) for seed in range(TRIALS)]

@@ -20,7 +20,7 @@ Table = Iterator[list[str]]
 
 
 def segments(rows: Rows, *flags: object) -> list[dict[str, Any]]:
-    np.save(path := common.SCRATCH / "series.npy", rows)
+    path = common.save("series", rows)
     return [json.loads(line) for line in common.streamsw("segment", path, "--json", *flags).splitlines()]
 
 
@@ -102,8 +102,7 @@ def adjacent() -> None:
 def size() -> None:
     rows = gaussian(10**6, 10)
     rows[400_000:, 2] += 0.2
-    np.save(path := common.SCRATCH / "long.npy", rows)
-    seconds, megabytes = common.time_and_peak("segment", path)
+    seconds, megabytes = common.time_and_peak("segment", common.save("long", rows))
     print(f"A million rows in 10 columns: {seconds:.1f} s, {megabytes:.0f} MB")
 
 

@@ -7,13 +7,13 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
-from common import ROOT, SCRATCH, least_times, print_table, streamsw
+from common import ROOT, SCRATCH, least_times, print_table, save, streamsw
 
 # isort: split
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from exact import DIRECTIONS, Array, numpy_distance, save
+from exact import DIRECTIONS, Array, numpy_distance
 
 RANDOM = np.random.default_rng(1)
 ROWS = 1000, 10_000, 30_000, 100_000, 300_000, 1_000_000

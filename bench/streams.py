@@ -36,9 +36,7 @@ CHANGES: dict[str, Source] = {
 
 def alarms(reference: Rows, stream: Rows, *flags: object) -> list[int]:
     """The rows, from 1, at which watch raises an alarm."""
-    paths = [common.SCRATCH / name for name in ("reference.npy", "stream.npy")]
-    for path, rows in zip(paths, (reference, stream), strict=True):
-        np.save(path, rows)
+    paths = common.save("reference", reference), common.save("stream", stream)
     printed = common.streamsw("watch", "--ref", *paths, "--json", *flags)
     return [json.loads(line)["row"] for line in printed.splitlines()]
 

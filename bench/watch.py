@@ -11,7 +11,6 @@ from typing import Any
 import common  # before NumPy
 
 # isort: split
-import numpy as np
 import streams
 import torch
 from streams import Rows
@@ -74,7 +73,7 @@ def speed_line(rows: int, bootstraps: int) -> list[str]:
     peer_rate = len(sample) / common.best_time(lambda: [detector.predict(row) for row in sample])
 
     for name, array in (("reference", reference), ("short", stream[:1]), ("long", stream)):
-        np.save(common.SCRATCH / f"{name}.npy", array)
+        common.save(name, array)
 
     def seconds(name: str) -> float:
         files = common.SCRATCH / "reference.npy", common.SCRATCH / f"{name}.npy"

@@ -108,8 +108,8 @@ func (s *series) findSteps() []*signal {
 	s.signals = slices.Concat(levels, rest, pairs)
 	s.each(len(levels), func(t *track, i int) {
 		g := levels[i]
-		g.steps = s.load(t, g, 0, s.n).steps()
-		s.columns[g.column].sways = 2*t.wanderingRows > s.n
+		steps, wanderingRows := s.load(t, g, 0, s.n).steps()
+		g.steps, s.columns[g.column].sways = steps, 2*wanderingRows > s.n
 		if t.wanders(g.steps) {
 			g.steps = t.withLeaps(slices.DeleteFunc(g.steps, func(c cut) bool { return c.strength < strongStep }))
 			s.columns[g.column].difference(t.buffer(s.n))
@@ -117,7 +117,7 @@ func (s *series) findSteps() []*signal {
 	})
 	s.each(len(rest)+len(pairs), func(t *track, i int) {
 		g := s.signals[len(levels)+i]
-		g.steps = s.load(t, g, 0, s.n).steps()
+		g.steps, _ = s.load(t, g, 0, s.n).steps()
 	})
 	for j, c := range s.columns {
 		if c.readings != nil {

@@ -32,8 +32,9 @@ func (t *track) strength(start, row, end int, excess float64) float64 {
 	return evidence / (2 * (t.chances - math.Log(min(left.rows, right.rows))))
 }
 
-// steps returns the rows at which the signal's mean steps from one steady value to another.
-func (t *track) steps() (cuts cutList) {
+// steps returns the rows at which the signal's mean steps from one steady value to another, and the number of rows in
+// which it found only a staircase.
+func (t *track) steps() (cuts cutList, wanderingRows int) {
 	// Narrow windows come first, so that each holds one step at most.
 	for half := 2 * t.signal.shortest(); half < 4*t.n; half *= 2 {
 		var found cutList
@@ -46,7 +47,6 @@ func (t *track) steps() (cuts cutList) {
 		}
 		cuts = found
 	}
-	t.wanderingRows = 0
 	return t.withoutWandering(t.prune(cuts), 0, t.n)
 }
 

@@ -15,8 +15,6 @@ type track struct {
 	chances     float64 // the logarithm of the number of signals and rows that could show a step by chance
 	correlation float64 // between neighbouring rows, in a typical short stretch
 	floor       float64 // a variance that is no more than rounding
-
-	wanderingRows int // those in which steps found a staircase
 }
 
 type runningSums struct{ values, squares, squaredSteps, sums float64 }

@@ -7,18 +7,19 @@ import (
 
 // withoutWandering drops the steps among some rows, but for jumps, if a level that moves all the time explains the rows
 // better. A noisy random walk or a slow wave is cut into a staircase, no one stair of which looks wrong by itself.
-func (t *track) withoutWandering(cuts cutList, start, end int) cutList {
+func (t *track) withoutWandering(cuts cutList, start, end int) (kept cutList, wanderingRows int) {
 	if len(cuts) < 2 {
-		return cuts
+		return cuts, 0
 	}
 	if memory := t.betterAverage(cuts, start, end); memory > 0 {
-		t.wanderingRows += end - start
-		return slices.DeleteFunc(slices.Clone(cuts), func(c cut) bool { return !t.jumps(c.row, start, end, memory) })
+		return slices.DeleteFunc(slices.Clone(cuts), func(c cut) bool { return !t.jumps(c.row, start, end, memory) }), end - start
 	}
 	// One true step can outweigh the wandering on both of its sides. The middle is preferred, which bounds the depth.
 	middle := cuts[len(cuts)/8 : len(cuts)-len(cuts)/8]
 	i := cuts.index(slices.MaxFunc(middle, byStrength).row)
-	return slices.Concat(t.withoutWandering(cuts[:i], start, cuts[i].row), cuts[i:i+1], t.withoutWandering(cuts[i+1:], cuts[i].row, end))
+	before, rowsBefore := t.withoutWandering(cuts[:i], start, cuts[i].row)
+	after, rowsAfter := t.withoutWandering(cuts[i+1:], cuts[i].row, end)
+	return slices.Concat(before, cuts[i:i+1], after), rowsBefore + rowsAfter
 }
 
 // betterAverage returns the memory of a moving average that describes the rows more briefly than the steps do, or 0.

@@ -111,14 +111,31 @@ func toStarts(sizes []int) {
 	}
 }
 
-func insertionSort(entries []Entry) {
-	for i := 1; i < len(entries); i++ {
-		if e := entries[i]; e.Key < entries[i-1].Key {
-			j := i
-			for ; j > 0 && e.Key < entries[j-1].Key; j-- {
-				entries[j] = entries[j-1]
-			}
-			entries[j] = e
+// SortNearly is Sort for entries that are as a rule only a few places from their own.
+func (s *Sorter) SortNearly(entries []Entry) {
+	moves := 0
+	for i := range entries {
+		if moves += insert(entries, i); moves > 8*len(entries) {
+			s.Sort(entries)
+			return
 		}
 	}
+}
+
+func insertionSort(entries []Entry) {
+	for i := 1; i < len(entries); i++ {
+		if entries[i].Key < entries[i-1].Key {
+			insert(entries, i)
+		}
+	}
+}
+
+// insert moves entry i into the sorted ones before it, and returns by how many places.
+func insert(entries []Entry, i int) int {
+	e, j := entries[i], i
+	for ; j > 0 && e.Key < entries[j-1].Key; j-- {
+		entries[j] = entries[j-1]
+	}
+	entries[j] = e
+	return i - j
 }

@@ -274,9 +274,6 @@ func (c *Comparer[T]) run() error {
 	if c.wantsGradient() {
 		block = c.startSums()
 	}
-	for w := range c.workers {
-		c.workers[w].slicers[0].first, c.workers[w].slicers[1].first = -1, -1
-	}
 	for c.first = 0; c.first < len(c.distances); c.first += block {
 		c.count = min(block, len(c.distances)-c.first)
 		c.group.For(len(c.workers), (c.count+c.batch-1)/c.batch, c.batchTask)

@@ -28,7 +28,7 @@ func (s *Summary) AppendRamps(dst []quantile.Piece, scratch *Scratch) []quantile
 		ends[2*i] = keysort.Entry{Key: c.mean - radius, Payload: float64(2 * i)}
 		ends[2*i+1] = keysort.Entry{Key: c.mean + radius, Payload: float64(2*i + 1)}
 	}
-	scratch.sortNearlySorted(ends)
+	scratch.sorter.SortNearly(ends)
 	knots, knotOf, last := reuse.Resize(&scratch.knots, len(ends)), reuse.Resize(&scratch.slots, len(ends)), -1
 	for i, e := range ends {
 		if i == 0 || e.Key != ends[i-1].Key {
@@ -76,19 +76,3 @@ func (s *Summary) AppendRamps(dst []quantile.Piece, scratch *Scratch) []quantile
 // A knot is a value at which ramps start or end. It has the weight of those that end there, of those that have no
 // width, and of the lower parts of those that pass it.
 type knot struct{ value, ended, atom, partial float64 }
-
-// sortNearlySorted inserts entries one by one, for as long as they move only a few places.
-func (scratch *Scratch) sortNearlySorted(entries []keysort.Entry) {
-	moves := 0
-	for i, e := range entries {
-		j := i
-		for ; j > 0 && e.Key < entries[j-1].Key; j-- {
-			entries[j] = entries[j-1]
-		}
-		entries[j] = e
-		if moves += i - j; moves > 8*len(entries) {
-			scratch.sorter.Sort(entries)
-			return
-		}
-	}
-}

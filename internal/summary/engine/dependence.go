@@ -133,10 +133,7 @@ func (d *Dependence) addPairs(b block, dim, stride int) {
 	sample.reset()
 	for first := 0; first < b.count; first += stride {
 		i := first + int(random.Uint64()%uint64(min(stride, b.count-first)))
-		sample.values, sample.count = append(sample.values, b.values[i*dim:][:dim]...), sample.count+1
-		if len(b.weights) > 0 {
-			sample.weights = append(sample.weights, b.weights[i])
-		}
+		sample.appendRowOf(&b, i, b.values[i*dim:][:dim])
 	}
 	d.Pairs.Add(sample.values, dim, sample.weightsOf(0, sample.count), b.weight())
 }
