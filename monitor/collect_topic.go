@@ -124,7 +124,7 @@ func (c *collector) consume(address kafka.Address, to sink) error {
 	var due time.Time // the first commit comes at once, and fixes where start=latest began
 	var ended error
 	for records := int64(1); ended == nil; records++ {
-		if time.Now().After(due) {
+		if time.Until(due) <= 0 { // reads one clock, where Now reads two
 			if err := commit(); err != nil {
 				return err
 			}

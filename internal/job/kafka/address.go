@@ -23,9 +23,12 @@ const (
 )
 
 var (
-	topicPattern  = regexp.MustCompile(`^[A-Za-z0-9._-]{1,249}$`)
+	topicPattern  = regexp.MustCompile(`^[A-Za-z0-9._-]+$`)
 	brokerPattern = regexp.MustCompile(`^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`)
 )
+
+// validTopic counts the length itself: a pattern that did would be slow to compile, at every start of the command.
+func validTopic(name string) bool { return len(name) <= 249 && topicPattern.MatchString(name) }
 
 // settings maps each setting of an address to its allowed values; nil allows any.
 var settings = map[string][]string{
@@ -71,7 +74,7 @@ func ParseAddress(text string) (Address, error) {
 			return Address{}, errors.New("the Kafka address has no valid broker: " + addressForm)
 		}
 	}
-	if !topicPattern.MatchString(topic) {
+	if !validTopic(topic) {
 		return Address{}, errors.New("the Kafka address has no valid topic: " + addressForm)
 	}
 	if err := address.parseSettings(query); err != nil {

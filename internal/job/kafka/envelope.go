@@ -59,8 +59,7 @@ func (u *unwrapper) payload(value []byte) (payload []byte, isEnvelope bool) {
 		}
 	}
 	var fields map[string]json.RawMessage
-	if !bytes.Contains(value, []byte(`"payload"`)) || !bytes.Contains(value, []byte(`"schema"`)) ||
-		json.Unmarshal(value, &fields) != nil || len(fields) != 2 {
+	if !opensEnvelope(value) || json.Unmarshal(value, &fields) != nil || len(fields) != 2 {
 		return nil, false
 	}
 	schema, payload := fields["schema"], fields["payload"]
@@ -71,6 +70,14 @@ func (u *unwrapper) payload(value []byte) (payload []byte, isEnvelope bool) {
 		u.opening = slices.Clone(opening)
 	}
 	return payload, true
+}
+
+// opensEnvelope reports whether an object's first key is one of the envelope's two.
+func opensEnvelope(value []byte) bool {
+	rest, isObject := bytes.CutPrefix(bytes.TrimSpace(value), []byte("{"))
+	rest = bytes.TrimSpace(rest)
+	return isObject && (bytes.HasPrefix(rest, []byte(`"schema"`)) && bytes.Contains(rest, []byte(`"payload"`)) ||
+		bytes.HasPrefix(rest, []byte(`"payload"`)) && bytes.Contains(rest, []byte(`"schema"`)))
 }
 
 func isBracketed(text []byte) bool {

@@ -57,7 +57,7 @@ func ParsePosition(text string) (Position, error) {
 	if stored.Version > positionVersion {
 		return Position{}, errors.New("the saved Kafka position is from a newer streamsw")
 	}
-	valid := err == nil && stored.Version == positionVersion && topicPattern.MatchString(stored.Topic)
+	valid := err == nil && stored.Version == positionVersion && validTopic(stored.Topic)
 	for partition, cursor := range stored.Partitions {
 		valid = valid && partition >= 0 && cursor.Next >= 0
 	}

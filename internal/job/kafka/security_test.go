@@ -57,6 +57,11 @@ func TestBadAddressIsRefusedWithoutBeingQuoted(t *testing.T) {
 		_, err := ParseAddress("kafka://" + text)
 		wantDiscreetError(t, err, want)
 	}
+	longest := "kafka://host/" + strings.Repeat("t", 249)
+	_, err := ParseAddress(longest)
+	must(t, err)
+	_, err = ParseAddress(longest + "t")
+	wantDiscreetError(t, err, "no valid topic")
 	address, err := ParseAddress("kafka://a,b:9093,[::1]:9094/my.topic?sasl=plain&user=me@example.com&tls=true")
 	if err != nil || address.String() != "kafka://a,b:9093,[::1]:9094/my.topic" {
 		t.Errorf("got %v, %v", address, err)
