@@ -76,7 +76,7 @@ func (a *app) collect(from source.Source, opts monitor.CollectOptions) error {
 		return a.print(r, words.Written(r.Output, r.Rows, r.Skipped, len(r.Columns), *r.Bytes))
 	}
 	return a.print(r, fmt.Sprintf("added to %s: %s, %s, %s\n", show.Safe(r.Output),
-		words.Rows(r.Rows, r.Skipped), show.Plural(len(r.Columns), "column"), show.Plural(*r.NewWindows, "new window")))
+		words.Rows(r.Rows, r.Skipped), show.Plural(len(r.Columns), "numeric column"), show.Plural(*r.NewWindows, "new window")))
 }
 
 func newMergeCommand(a *app) *cobra.Command {
