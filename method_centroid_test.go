@@ -2,6 +2,7 @@ package streamsw
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -131,13 +132,60 @@ func TestRowsThatFitOneBlockAreComparedWithinRounding(t *testing.T) {
 		opts, p := Options{Projections: 20, Scale: []float64{1, 2, 3}}, pick(r, 1.0, 2, 2)
 		a, b := x.addTo(t, mustNew(t, 3, opts)), y.addTo(t, mustNew(t, 3, opts))
 		clustered := mustDistance(t, a, b, p)
-		a.stream.PrefersRows, b.stream.PrefersRows, opts.Method = true, true, Exact
+		a.stream.End()
+		b.stream.End()
+		opts.Method = Exact
 		got, want := mustDistance(t, a, b, p), mustDistance(t, x.addTo(t, mustNew(t, 3, opts)), y.addTo(t, mustNew(t, 3, opts)), p).Distance
 		if !(got.Lower <= want && want <= got.Upper) || got.Distance != clustered.Distance && math.Abs(got.Distance/want-1) > 1e-5 {
 			t.Errorf("%s: exact %g, estimate %g in [%g, %g]", of.name, want, got.Distance, got.Lower, got.Upper)
 		}
 		if of.name == "normal" && got.Upper-got.Lower > 1e-3*want {
 			t.Errorf("the bounds are [%g, %g]", got.Lower, got.Upper)
+		}
+	}
+}
+
+func TestFewSinglesAreComparedWithinRoundingInAnyUnits(t *testing.T) {
+	const dim = 8
+	for _, unit := range []float64{1, 1e-8, 1e-30, 1e7, 1e30} {
+		for _, offset := range []float64{0, 1, 1e5} {
+			var ended, exact [2]*Sketch
+			for i := range ended {
+				var rows []float32
+				for _, v := range normal(seeded(uint64(i)), 500, dim) {
+					rows = append(rows, float32(unit*(v+offset)))
+				}
+				ended[i], exact[i] = mustNew(t, dim, Options{Projections: 20}), mustNew(t, dim, Options{Projections: 20, Method: Exact})
+				must(t, errors.Join(ended[i].Add32(rows), exact[i].Add32(rows)))
+				ended[i].stream.End()
+			}
+			got, want := mustDistance(t, ended[0], ended[1], 2), mustDistance(t, exact[0], exact[1], 2).Distance
+			if !(got.Lower <= want && want <= got.Upper && got.Upper-got.Lower < 1e-3*want) {
+				t.Errorf("unit %g, offset %g: exact %g, estimate %g in [%g, %g]", unit, offset, want, got.Distance, got.Lower, got.Upper)
+			}
+		}
+	}
+}
+
+func TestStreamsThatHaveEndedStayWithinTheirBounds(t *testing.T) {
+	for i, of := range shapes {
+		for _, rows := range [][2]int{{40_000, 40_000}, {30_001, 700}} {
+			r := seeded(uint64(i))
+			dim := pick(r, 1, 2, 3, 9)
+			x, y := stream{dim: dim, rows: of.draw(r, rows[0], dim)}, stream{dim: dim, rows: of.draw(r, rows[1], dim)}
+			opts, p := Options{Projections: 4}, pick(r, 1.0, 2, 2)
+			a, b := x.addTo(t, mustNew(t, dim, opts)), y.addTo(t, mustNew(t, dim, opts))
+			clustered := mustDistance(t, a, b, p)
+			a.stream.End()
+			b.stream.End()
+			opts.Method = Exact
+			got, want := mustDistance(t, a, b, p), mustDistance(t, x.addTo(t, mustNew(t, dim, opts)), y.addTo(t, mustNew(t, dim, opts)), p).Distance
+			if !(got.Lower <= want && want <= got.Upper) || math.Abs(got.Distance-want) > 2*math.Abs(clustered.Distance-want)+0.005*want {
+				t.Errorf("%s, %v × %d: exact %g, clustered %g, estimate %g in [%g, %g]", of.name, rows, dim, want, clustered.Distance, got.Distance, got.Lower, got.Upper)
+			}
+			if of.name == "normal" && dim != 2 && got.Upper >= clustered.Upper {
+				t.Errorf("%v × %d: the upper bound is %g from bins, and %g from clusters", rows, dim, got.Upper, clustered.Upper)
+			}
 		}
 	}
 }

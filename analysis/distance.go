@@ -38,7 +38,7 @@ type DistanceResult struct {
 	Skipped     [2]int64         `json:"skipped"`
 	Columns     []string         `json:"columns"`
 	Warnings    []source.Warning `json:"warnings"`
-	// Methods and K say how each side was summarised.
+	// Methods say how each side was summarised, and K how finely: as a sketch of that K.
 	Methods [2]streamsw.Method `json:"-"`
 	K       [2]int             `json:"-"`
 }
@@ -83,7 +83,7 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	for i, sketch := range sketches {
 		options := sketch.Options()
 		result.Rows[i], result.Skipped[i] = sketch.Rows(), sketch.Skipped()
-		result.Methods[i], result.K[i], result.Scale = options.Method, options.K, job.ScaleOf(options)
+		result.Methods[i], result.K[i], result.Scale = options.Method, engine.Of(sketch).Resolution(), job.ScaleOf(options)
 		result.Slicing, result.Degree = options.Slicing, options.Degree
 	}
 	return result, nil
@@ -119,7 +119,7 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 			return sketches, err
 		}
 		if in.Stored == nil && r.Method == "" && r.K == 0 {
-			engine.Of(sketches[i]).PrefersRows = true
+			engine.Of(sketches[i]).End()
 		}
 	}
 	return sketches, nil

@@ -84,6 +84,7 @@ func Drift(ctx context.Context, reference, current source.Source, opts DriftOpti
 }
 
 func (t driftTest) compare(r *job.Run, inputs []*job.Input) (*DriftResult, error) {
+	r.Read.Float32 = true
 	sketches, err := planComparison(r, inputs)
 	if err != nil {
 		return nil, err
@@ -94,15 +95,30 @@ func (t driftTest) compare(r *job.Run, inputs []*job.Input) (*DriftResult, error
 		return nil, explain(err)
 	}
 	for i, in := range inputs {
-		add := sketches[i].AddWeighted
+		var projector table.Projector = sketches[i]
 		if joint != nil {
-			add = [...]func(rows, weights []float64) error{joint.AddReference, joint.AddCurrent}[i]
+			projector = [...]comparedSide{
+				{sketches[0], joint.AddReference, joint.AddReference32}, {sketches[1], joint.AddCurrent, joint.AddCurrent32},
+			}[i]
 		}
-		if err := feedComparison(in, sketches[i], add); err != nil {
+		if err := feedComparison(in, sketches[i], projector); err != nil {
 			return nil, err
 		}
 	}
 	return t.finish(sketches, joint)
+}
+
+// A comparedSide passes rows to one side of a comparison.
+type comparedSide struct {
+	*streamsw.Sketch
+	doubles func(rows, weights []float64) error
+	singles func(rows []float32, weights []float64) error
+}
+
+func (s comparedSide) AddWeighted(rows, weights []float64) error { return s.doubles(rows, weights) }
+
+func (s comparedSide) AddWeighted32(rows []float32, weights []float64) error {
+	return s.singles(rows, weights)
 }
 
 // planComparison returns the stored sketch of each input, or an empty one for its rows.
@@ -130,19 +146,16 @@ func planComparison(r *job.Run, inputs []*job.Input) (sketches [2]*streamsw.Sket
 	return sketches, err
 }
 
-// feedComparison reads the rows of an input, if it has any. add takes the complete ones, and puts them into sketch.
-func feedComparison(in *job.Input, sketch *streamsw.Sketch, add func(rows, weights []float64) error) error {
+// feedComparison reads the rows of an input, if it has any. The complete ones reach sketch through projector.
+func feedComparison(in *job.Input, sketch *streamsw.Sketch, projector table.Projector) error {
 	if in.Stored != nil {
 		return nil
 	}
 	err := in.Feed(sketch, func(batch *dataset.Batch) (err error) {
-		switch {
-		case batch.Table != nil:
-			err = table.Add(sketch, table.Rows{Table: batch.Table, To: batch.Table.Rows}, add)
-		case len(batch.Weights) == 0:
-			err = add(batch.Values, nil)
-		default:
-			err = add(batch.Values, batch.Weights)
+		if batch.Table != nil {
+			err = table.Add(sketch, table.Rows{Table: batch.Table, To: batch.Table.Rows}, projector)
+		} else {
+			err = table.AddRows(projector, batch, 0, batch.Rows)
 		}
 		if err != nil {
 			return in.Add(sketch, batch) // fails likewise, and names the row

@@ -112,7 +112,7 @@ func (t *timeline) readReference(other *job.Input) (*streamsw.Sketch, error) {
 		return nil, err
 	}
 	t.reference, t.result.Ref = sketches[0], ref.Name
-	return sketches[1], feedComparison(ref, t.reference, t.reference.AddWeighted)
+	return sketches[1], feedComparison(ref, t.reference, t.reference)
 }
 
 // judge compares a window with the reference, which it becomes if there is none yet.

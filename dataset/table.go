@@ -144,8 +144,9 @@ func (t *Table) truncate(rows int) {
 	t.Rows, t.Positions = rows, t.Positions[:rows]
 	t.Values, t.Values32 = head(t.Values, rows*width), head(t.Values32, rows*width)
 	t.Weights, t.Times = head(t.Weights, rows), head(t.Times, rows)
-	for i, c := range t.Cells {
-		t.Cells[i] = Cells{head(c.Numbers, rows), head(c.Text, rows)}
+	for i := range t.Cells {
+		c := &t.Cells[i]
+		c.Numbers, c.Text = head(c.Numbers, rows), head(c.Text, rows)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/serial"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
@@ -99,12 +100,26 @@ func (o Options) validate(dim int) error {
 
 // AddReference adds rows, in their order, to the reference and its sketch. Weights may be nil. A row is one
 // observation whatever its weight. On an error nothing is added.
-func (c *Comparison) AddReference(rows, weights []float64) error { return c.add(c.ref, rows, weights) }
+func (c *Comparison) AddReference(rows, weights []float64) error {
+	return add(c, c.ref, (*streamsw.Sketch).AddWeighted, rows, weights)
+}
 
 // AddCurrent is [Comparison.AddReference] for the current data. Calls of the two may be interleaved.
-func (c *Comparison) AddCurrent(rows, weights []float64) error { return c.add(c.cur, rows, weights) }
+func (c *Comparison) AddCurrent(rows, weights []float64) error {
+	return add(c, c.cur, (*streamsw.Sketch).AddWeighted, rows, weights)
+}
 
-func (c *Comparison) add(sketch *streamsw.Sketch, rows, weights []float64) (err error) {
+// AddReference32 is [Comparison.AddReference] for float32 rows. It gives the same result as their float64 copy, sooner.
+func (c *Comparison) AddReference32(rows []float32, weights []float64) error {
+	return add(c, c.ref, (*streamsw.Sketch).AddWeighted32, rows, weights)
+}
+
+// AddCurrent32 is [Comparison.AddReference32] for the current data.
+func (c *Comparison) AddCurrent32(rows []float32, weights []float64) error {
+	return add(c, c.cur, (*streamsw.Sketch).AddWeighted32, rows, weights)
+}
+
+func add[T kernel.Float](c *Comparison, sketch *streamsw.Sketch, project func(*streamsw.Sketch, []T, []float64) error, rows []T, weights []float64) error {
 	if c.rows == nil {
 		return errNotMade
 	}
@@ -112,13 +127,9 @@ func (c *Comparison) add(sketch *streamsw.Sketch, rows, weights []float64) (err 
 	if sketch == c.ref {
 		side = c.rows.Ref
 	}
-	if weights == nil {
-		err = sketch.Add(rows)
-	} else {
-		err = sketch.AddWeighted(rows, weights)
-	}
+	err := project(sketch, rows, weights)
 	if err == nil {
-		side.Add(rows, weights)
+		rowtest.Add(side, rows, weights)
 	}
 	return err
 }

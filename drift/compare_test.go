@@ -227,6 +227,26 @@ func TestBatchesThreadsAndEarlyLooksDoNotMatter(t *testing.T) {
 	}
 }
 
+func TestSinglesGiveTheResultOfTheirCopy(t *testing.T) {
+	const dim = 9
+	r := rand.New(rand.NewPCG(9, 2))
+	doubles, singles := emptyComparison(t, dim, fewDirections, Options{}), emptyComparison(t, dim, fewDirections, Options{})
+	narrow := func(table synth.Table) (rows []float32) {
+		for i, v := range table.Rows {
+			rows, table.Rows[i] = append(rows, float32(v)), float64(float32(v))
+		}
+		return rows
+	}
+	ref, cur := synth.Draw(r, 9000, dim, nil), synth.Draw(r, 500, dim, func(row []float64) { row[3] *= 1.5 })
+	if err := errors.Join(singles.AddReference32(narrow(ref), nil), singles.AddCurrent32(narrow(cur), nil)); err != nil {
+		t.Fatal(err)
+	}
+	got, want := orFatal(singles.Result())(t), orFatal(doubles.fill(t, ref, cur).Result())(t)
+	if !got.Drift || !reflect.DeepEqual(got, want) {
+		t.Errorf("from float32 %+v, from float64 %+v", got, want)
+	}
+}
+
 func TestComparisonRefusesBadInput(t *testing.T) {
 	a := orFatal(streamsw.New(2, fewDirections))(t)
 	for _, opts := range []Options{

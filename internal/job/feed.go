@@ -119,30 +119,16 @@ func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 
 // AddComplete is Add for the batch's own rows, without its Table.
 func (in *Input) AddComplete(sketch *streamsw.Sketch, batch *dataset.Batch) error {
-	err := AddRows(sketch, batch, 0, batch.Rows)
+	err := table.AddRows(sketch, batch, 0, batch.Rows)
 	if err == nil || errors.Is(err, memory.ErrShort) {
 		return err
 	}
 	// The sketch counts rows from the start of a call, so find the one that it refuses.
 	trial := sketch.Clone()
 	for i := range batch.Rows {
-		if err := AddRows(trial, batch, i, i+1); err != nil {
+		if err := table.AddRows(trial, batch, i, i+1); err != nil {
 			return fmt.Errorf("%s: %w", in.Name, &row.Error{Position: batch.Positions[i], Err: err})
 		}
 	}
 	return fmt.Errorf("%s: %w", in.Name, err)
-}
-
-// AddRows adds the rows of a batch, from one up to another, to a sketch.
-func AddRows(sketch *streamsw.Sketch, batch *dataset.Batch, from, to int) error {
-	start, end := from*sketch.Dim(), to*sketch.Dim()
-	switch single, weighted := len(batch.Values32) > 0, len(batch.Weights) > 0; {
-	case single && weighted:
-		return sketch.AddWeighted32(batch.Values32[start:end], batch.Weights[from:to])
-	case single:
-		return sketch.Add32(batch.Values32[start:end])
-	case weighted:
-		return sketch.AddWeighted(batch.Values[start:end], batch.Weights[from:to])
-	}
-	return sketch.Add(batch.Values[start:end])
 }

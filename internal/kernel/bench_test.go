@@ -30,7 +30,7 @@ func BenchmarkProject(b *testing.B) {
 }
 
 func BenchmarkSort(b *testing.B) {
-	for _, n := range []int{16, 32, 77, 256, 30000} {
+	for _, n := range []int{16, 32, 77, 256, 1000, 10000, 100000} {
 		items := sample[float32](16 * n) // a network takes as long on sorted input
 		measure(b, fmt.Sprint("n=", n), len(items), "value", func() { Sort(items) })
 	}
@@ -52,11 +52,12 @@ func BenchmarkHalving(b *testing.B) {
 
 func BenchmarkCount(b *testing.B) {
 	values, outside, hist, tally := sample[float32](4080), make([]float32, 4080), make([]uint64, 1700), new([256]uint64)
+	steps := new(Steps)
 	for _, c := range []struct {
 		name  string
 		scale float32
 	}{{"inside", 1 << 15}, {"few outside", 1 << 16}, {"most outside", 1 << 21}, {"one bin", 1}} {
-		measure(b, c.name, len(values), "value", func() { Count(hist, nil, tally, values, c.scale, 850.5*256, outside) })
+		measure(b, c.name, len(values), "value", func() { Count(hist, nil, tally, values, c.scale, 850.5*256, outside, steps) })
 	}
 }
 

@@ -41,24 +41,29 @@ func (s sequence) sort(n int) {
 // clean sorts n items that first fall and then rise.
 func (s sequence) clean(n int) { s.cleanBlocks(n, bits.Len(uint(n-1))) }
 
-// cleanBlocks sorts bitonic blocks of 2^level items. Each pass splits them into up to 8 smaller ones, all bitonic and
+// cleanBlocks sorts bitonic blocks of 2^level items. Each pass splits them into up to 16 smaller ones, all bitonic and
 // in order among themselves. Those of a long sequence are finished one by one, while they are in the cache.
 func (s sequence) cleanBlocks(n, level int) {
 	const cachedItems = 256
 	for level > 0 {
+		blocks, rest := n>>level, n&(1<<level-1)
 		stages := min(level, 3)
-		if level == 4 {
+		switch {
+		case rest == 0 && 1<<level <= cachedItems && (level == 4 || level > 6):
+			stages = 4 // which saves a pass; sixteen wires further apart would not fit one set of the cache
+		case level == 4:
 			stages = 2 // a last pass of one stage would do little but load and store
 		}
-		blocks, rest := n>>level, n&(1<<level-1)
 		level -= stages
 		gap := 1 << level
 		s.pass(0, gap, gap, blocks, 1<<stages)
 
-		// In the unfinished block, the first few groups have one wire more than the others.
-		wires, longer := rest>>level, rest&(gap-1)
-		s.pass(n-rest, gap, longer, 1, wires+1)
-		s.pass(n-rest+longer, gap, gap-longer, 1, wires)
+		if rest > 0 {
+			// In the unfinished block, the first few groups have one wire more than the others.
+			wires, longer := rest>>level, rest&(gap-1)
+			s.pass(n-rest, gap, longer, 1, wires+1)
+			s.pass(n-rest+longer, gap, gap-longer, 1, wires)
+		}
 
 		if n > cachedItems {
 			piece := max(gap, cachedItems)

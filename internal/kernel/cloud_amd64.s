@@ -108,7 +108,7 @@ avx512_loop2:
 	RET
 
 // func subtractItemsF32(dst uintptr, a uintptr, b uintptr, count int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·subtractItemsF32(SB), NOSPLIT, $0-32
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -118,19 +118,20 @@ TEXT ·subtractItemsF32(SB), NOSPLIT, $0-32
 	MOVQ count+24(FP), DX
 
 avx2_loop1:
-	VMOVUPS (BX), Y0
-	VMOVUPS 32(BX), Y1
-	VMOVUPS (CX), Y2
-	VMOVUPS 32(CX), Y3
-	VSUBPS  Y2, Y0, Y0
-	VSUBPS  Y3, Y1, Y1
-	VMOVUPS Y0, (AX)
-	VMOVUPS Y1, 32(AX)
-	ADDQ    $+64, AX
-	ADDQ    $+64, BX
-	ADDQ    $+64, CX
-	DECQ    DX
-	JNE     avx2_loop1
+	PREFETCHT0 4096(BX)
+	VMOVUPS    (BX), Y0
+	VMOVUPS    32(BX), Y1
+	VMOVUPS    (CX), Y2
+	VMOVUPS    32(CX), Y3
+	VSUBPS     Y2, Y0, Y0
+	VSUBPS     Y3, Y1, Y1
+	VMOVUPS    Y0, (AX)
+	VMOVUPS    Y1, 32(AX)
+	ADDQ       $+64, AX
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	DECQ       DX
+	JNE        avx2_loop1
 	VZEROUPPER
 	RET
 
@@ -141,20 +142,21 @@ avx512:
 	MOVQ count+24(FP), DX
 
 avx512_loop1:
-	VMOVUPS (BX), Z0
-	VMOVUPS (CX), Z1
-	VSUBPS  Z1, Z0, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    $+64, AX
-	ADDQ    $+64, BX
-	ADDQ    $+64, CX
-	DECQ    DX
-	JNE     avx512_loop1
+	PREFETCHT0 4096(BX)
+	VMOVUPS    (BX), Z0
+	VMOVUPS    (CX), Z1
+	VSUBPS     Z1, Z0, Z0
+	VMOVUPS    Z0, (AX)
+	ADDQ       $+64, AX
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	DECQ       DX
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET
 
 // func subtractItemsF64(dst uintptr, a uintptr, b uintptr, count int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·subtractItemsF64(SB), NOSPLIT, $0-32
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -164,19 +166,20 @@ TEXT ·subtractItemsF64(SB), NOSPLIT, $0-32
 	MOVQ count+24(FP), DX
 
 avx2_loop1:
-	VMOVUPS (BX), Y0
-	VMOVUPS 32(BX), Y1
-	VMOVUPS (CX), Y2
-	VMOVUPS 32(CX), Y3
-	VSUBPD  Y2, Y0, Y0
-	VSUBPD  Y3, Y1, Y1
-	VMOVUPS Y0, (AX)
-	VMOVUPS Y1, 32(AX)
-	ADDQ    $+64, AX
-	ADDQ    $+64, BX
-	ADDQ    $+64, CX
-	DECQ    DX
-	JNE     avx2_loop1
+	PREFETCHT0 4096(BX)
+	VMOVUPS    (BX), Y0
+	VMOVUPS    32(BX), Y1
+	VMOVUPS    (CX), Y2
+	VMOVUPS    32(CX), Y3
+	VSUBPD     Y2, Y0, Y0
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPS    Y0, (AX)
+	VMOVUPS    Y1, 32(AX)
+	ADDQ       $+64, AX
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	DECQ       DX
+	JNE        avx2_loop1
 	VZEROUPPER
 	RET
 
@@ -187,15 +190,16 @@ avx512:
 	MOVQ count+24(FP), DX
 
 avx512_loop1:
-	VMOVUPS (BX), Z0
-	VMOVUPS (CX), Z1
-	VSUBPD  Z1, Z0, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    $+64, AX
-	ADDQ    $+64, BX
-	ADDQ    $+64, CX
-	DECQ    DX
-	JNE     avx512_loop1
+	PREFETCHT0 4096(BX)
+	VMOVUPS    (BX), Z0
+	VMOVUPS    (CX), Z1
+	VSUBPD     Z1, Z0, Z0
+	VMOVUPS    Z0, (AX)
+	ADDQ       $+64, AX
+	ADDQ       $+64, BX
+	ADDQ       $+64, CX
+	DECQ       DX
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET
 

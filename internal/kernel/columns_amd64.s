@@ -207,7 +207,7 @@ avx512_loop1:
 	RET
 
 // func extremesStrips(low uintptr, high uintptr, rows uintptr, stride int, count int, strips int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·extremesStrips(SB), NOSPLIT, $0-48
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -226,24 +226,25 @@ avx2_loop1:
 	MOVQ    count+32(FP), R8
 
 avx2_loop2:
-	VMOVUPS (DI), Y4
-	VMINPD  Y4, Y0, Y0
-	VMAXPD  Y4, Y2, Y2
-	VMOVUPS 32(DI), Y4
-	VMINPD  Y4, Y1, Y1
-	VMAXPD  Y4, Y3, Y3
-	ADDQ    BX, DI
-	DECQ    R8
-	JNE     avx2_loop2
-	VMOVUPS Y0, (CX)
-	VMOVUPS Y1, 32(CX)
-	ADDQ    $+64, CX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, 32(DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, AX
-	DECQ    SI
-	JNE     avx2_loop1
+	PREFETCHT0 (DI)(BX*8)
+	VMOVUPS    (DI), Y4
+	VMINPD     Y4, Y0, Y0
+	VMAXPD     Y4, Y2, Y2
+	VMOVUPS    32(DI), Y4
+	VMINPD     Y4, Y1, Y1
+	VMAXPD     Y4, Y3, Y3
+	ADDQ       BX, DI
+	DECQ       R8
+	JNE        avx2_loop2
+	VMOVUPS    Y0, (CX)
+	VMOVUPS    Y1, 32(CX)
+	ADDQ       $+64, CX
+	VMOVUPS    Y2, (DX)
+	VMOVUPS    Y3, 32(DX)
+	ADDQ       $+64, DX
+	ADDQ       $+64, AX
+	DECQ       SI
+	JNE        avx2_loop1
 	VZEROUPPER
 	RET
 
@@ -261,24 +262,25 @@ avx512_loop1:
 	MOVQ    count+32(FP), R8
 
 avx512_loop2:
-	VMOVUPS (DI), Z2
-	VMINPD  Z2, Z0, Z0
-	VMAXPD  Z2, Z1, Z1
-	ADDQ    BX, DI
-	DECQ    R8
-	JNE     avx512_loop2
-	VMOVUPS Z0, (CX)
-	ADDQ    $+64, CX
-	VMOVUPS Z1, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, AX
-	DECQ    SI
-	JNE     avx512_loop1
+	PREFETCHT0 (DI)(BX*8)
+	VMOVUPS    (DI), Z2
+	VMINPD     Z2, Z0, Z0
+	VMAXPD     Z2, Z1, Z1
+	ADDQ       BX, DI
+	DECQ       R8
+	JNE        avx512_loop2
+	VMOVUPS    Z0, (CX)
+	ADDQ       $+64, CX
+	VMOVUPS    Z1, (DX)
+	ADDQ       $+64, DX
+	ADDQ       $+64, AX
+	DECQ       SI
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET
 
 // func momentsStripsF32(low uintptr, high uintptr, sum uintptr, squares uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·momentsStripsF32(SB), NOSPLIT, $0-80
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -309,42 +311,43 @@ avx2_loop1:
 	MOVQ    count+64(FP), R12
 
 avx2_loop2:
-	VCVTPS2PD (R11), Y12
-	VMINPD    Y12, Y0, Y0
-	VMAXPD    Y12, Y2, Y2
-	VSUBPD    Y8, Y12, Y12
-	VMULPD    Y10, Y12, Y12
-	VADDPD    Y12, Y4, Y4
-	VMULPD    Y12, Y12, Y12
-	VADDPD    Y12, Y6, Y6
-	VCVTPS2PD 16(R11), Y12
-	VMINPD    Y12, Y1, Y1
-	VMAXPD    Y12, Y3, Y3
-	VSUBPD    Y9, Y12, Y12
-	VMULPD    Y11, Y12, Y12
-	VADDPD    Y12, Y5, Y5
-	VMULPD    Y12, Y12, Y12
-	VADDPD    Y12, Y7, Y7
-	ADDQ      BX, R11
-	DECQ      R12
-	JNE       avx2_loop2
-	VMOVUPS   Y0, (CX)
-	VMOVUPS   Y1, 32(CX)
-	ADDQ      $+64, CX
-	VMOVUPS   Y2, (DX)
-	VMOVUPS   Y3, 32(DX)
-	ADDQ      $+64, DX
-	VMOVUPS   Y4, (SI)
-	VMOVUPS   Y5, 32(SI)
-	ADDQ      $+64, SI
-	VMOVUPS   Y6, (DI)
-	VMOVUPS   Y7, 32(DI)
-	ADDQ      $+64, DI
-	ADDQ      $+64, R8
-	ADDQ      $+64, R9
-	ADDQ      $+32, AX
-	DECQ      R10
-	JNE       avx2_loop1
+	PREFETCHT0 (R11)(BX*8)
+	VCVTPS2PD  (R11), Y12
+	VMINPD     Y12, Y0, Y0
+	VMAXPD     Y12, Y2, Y2
+	VSUBPD     Y8, Y12, Y12
+	VMULPD     Y10, Y12, Y12
+	VADDPD     Y12, Y4, Y4
+	VMULPD     Y12, Y12, Y12
+	VADDPD     Y12, Y6, Y6
+	VCVTPS2PD  16(R11), Y12
+	VMINPD     Y12, Y1, Y1
+	VMAXPD     Y12, Y3, Y3
+	VSUBPD     Y9, Y12, Y12
+	VMULPD     Y11, Y12, Y12
+	VADDPD     Y12, Y5, Y5
+	VMULPD     Y12, Y12, Y12
+	VADDPD     Y12, Y7, Y7
+	ADDQ       BX, R11
+	DECQ       R12
+	JNE        avx2_loop2
+	VMOVUPS    Y0, (CX)
+	VMOVUPS    Y1, 32(CX)
+	ADDQ       $+64, CX
+	VMOVUPS    Y2, (DX)
+	VMOVUPS    Y3, 32(DX)
+	ADDQ       $+64, DX
+	VMOVUPS    Y4, (SI)
+	VMOVUPS    Y5, 32(SI)
+	ADDQ       $+64, SI
+	VMOVUPS    Y6, (DI)
+	VMOVUPS    Y7, 32(DI)
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	ADDQ       $+32, AX
+	DECQ       R10
+	JNE        avx2_loop1
 	VZEROUPPER
 	RET
 
@@ -370,35 +373,36 @@ avx512_loop1:
 	MOVQ    count+64(FP), R12
 
 avx512_loop2:
-	VCVTPS2PD (R11), Z6
-	VMINPD    Z6, Z0, Z0
-	VMAXPD    Z6, Z1, Z1
-	VSUBPD    Z4, Z6, Z6
-	VMULPD    Z5, Z6, Z6
-	VADDPD    Z6, Z2, Z2
-	VMULPD    Z6, Z6, Z6
-	VADDPD    Z6, Z3, Z3
-	ADDQ      BX, R11
-	DECQ      R12
-	JNE       avx512_loop2
-	VMOVUPS   Z0, (CX)
-	ADDQ      $+64, CX
-	VMOVUPS   Z1, (DX)
-	ADDQ      $+64, DX
-	VMOVUPS   Z2, (SI)
-	ADDQ      $+64, SI
-	VMOVUPS   Z3, (DI)
-	ADDQ      $+64, DI
-	ADDQ      $+64, R8
-	ADDQ      $+64, R9
-	ADDQ      $+32, AX
-	DECQ      R10
-	JNE       avx512_loop1
+	PREFETCHT0 (R11)(BX*8)
+	VCVTPS2PD  (R11), Z6
+	VMINPD     Z6, Z0, Z0
+	VMAXPD     Z6, Z1, Z1
+	VSUBPD     Z4, Z6, Z6
+	VMULPD     Z5, Z6, Z6
+	VADDPD     Z6, Z2, Z2
+	VMULPD     Z6, Z6, Z6
+	VADDPD     Z6, Z3, Z3
+	ADDQ       BX, R11
+	DECQ       R12
+	JNE        avx512_loop2
+	VMOVUPS    Z0, (CX)
+	ADDQ       $+64, CX
+	VMOVUPS    Z1, (DX)
+	ADDQ       $+64, DX
+	VMOVUPS    Z2, (SI)
+	ADDQ       $+64, SI
+	VMOVUPS    Z3, (DI)
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	ADDQ       $+32, AX
+	DECQ       R10
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET
 
 // func momentsStripsF64(low uintptr, high uintptr, sum uintptr, squares uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·momentsStripsF64(SB), NOSPLIT, $0-80
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -429,42 +433,43 @@ avx2_loop1:
 	MOVQ    count+64(FP), R12
 
 avx2_loop2:
-	VMOVUPS (R11), Y12
-	VMINPD  Y12, Y0, Y0
-	VMAXPD  Y12, Y2, Y2
-	VSUBPD  Y8, Y12, Y12
-	VMULPD  Y10, Y12, Y12
-	VADDPD  Y12, Y4, Y4
-	VMULPD  Y12, Y12, Y12
-	VADDPD  Y12, Y6, Y6
-	VMOVUPS 32(R11), Y12
-	VMINPD  Y12, Y1, Y1
-	VMAXPD  Y12, Y3, Y3
-	VSUBPD  Y9, Y12, Y12
-	VMULPD  Y11, Y12, Y12
-	VADDPD  Y12, Y5, Y5
-	VMULPD  Y12, Y12, Y12
-	VADDPD  Y12, Y7, Y7
-	ADDQ    BX, R11
-	DECQ    R12
-	JNE     avx2_loop2
-	VMOVUPS Y0, (CX)
-	VMOVUPS Y1, 32(CX)
-	ADDQ    $+64, CX
-	VMOVUPS Y2, (DX)
-	VMOVUPS Y3, 32(DX)
-	ADDQ    $+64, DX
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, 32(SI)
-	ADDQ    $+64, SI
-	VMOVUPS Y6, (DI)
-	VMOVUPS Y7, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+64, R8
-	ADDQ    $+64, R9
-	ADDQ    $+64, AX
-	DECQ    R10
-	JNE     avx2_loop1
+	PREFETCHT0 (R11)(BX*8)
+	VMOVUPS    (R11), Y12
+	VMINPD     Y12, Y0, Y0
+	VMAXPD     Y12, Y2, Y2
+	VSUBPD     Y8, Y12, Y12
+	VMULPD     Y10, Y12, Y12
+	VADDPD     Y12, Y4, Y4
+	VMULPD     Y12, Y12, Y12
+	VADDPD     Y12, Y6, Y6
+	VMOVUPS    32(R11), Y12
+	VMINPD     Y12, Y1, Y1
+	VMAXPD     Y12, Y3, Y3
+	VSUBPD     Y9, Y12, Y12
+	VMULPD     Y11, Y12, Y12
+	VADDPD     Y12, Y5, Y5
+	VMULPD     Y12, Y12, Y12
+	VADDPD     Y12, Y7, Y7
+	ADDQ       BX, R11
+	DECQ       R12
+	JNE        avx2_loop2
+	VMOVUPS    Y0, (CX)
+	VMOVUPS    Y1, 32(CX)
+	ADDQ       $+64, CX
+	VMOVUPS    Y2, (DX)
+	VMOVUPS    Y3, 32(DX)
+	ADDQ       $+64, DX
+	VMOVUPS    Y4, (SI)
+	VMOVUPS    Y5, 32(SI)
+	ADDQ       $+64, SI
+	VMOVUPS    Y6, (DI)
+	VMOVUPS    Y7, 32(DI)
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	ADDQ       $+64, AX
+	DECQ       R10
+	JNE        avx2_loop1
 	VZEROUPPER
 	RET
 
@@ -490,35 +495,36 @@ avx512_loop1:
 	MOVQ    count+64(FP), R12
 
 avx512_loop2:
-	VMOVUPS (R11), Z6
-	VMINPD  Z6, Z0, Z0
-	VMAXPD  Z6, Z1, Z1
-	VSUBPD  Z4, Z6, Z6
-	VMULPD  Z5, Z6, Z6
-	VADDPD  Z6, Z2, Z2
-	VMULPD  Z6, Z6, Z6
-	VADDPD  Z6, Z3, Z3
-	ADDQ    BX, R11
-	DECQ    R12
-	JNE     avx512_loop2
-	VMOVUPS Z0, (CX)
-	ADDQ    $+64, CX
-	VMOVUPS Z1, (DX)
-	ADDQ    $+64, DX
-	VMOVUPS Z2, (SI)
-	ADDQ    $+64, SI
-	VMOVUPS Z3, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+64, R8
-	ADDQ    $+64, R9
-	ADDQ    $+64, AX
-	DECQ    R10
-	JNE     avx512_loop1
+	PREFETCHT0 (R11)(BX*8)
+	VMOVUPS    (R11), Z6
+	VMINPD     Z6, Z0, Z0
+	VMAXPD     Z6, Z1, Z1
+	VSUBPD     Z4, Z6, Z6
+	VMULPD     Z5, Z6, Z6
+	VADDPD     Z6, Z2, Z2
+	VMULPD     Z6, Z6, Z6
+	VADDPD     Z6, Z3, Z3
+	ADDQ       BX, R11
+	DECQ       R12
+	JNE        avx512_loop2
+	VMOVUPS    Z0, (CX)
+	ADDQ       $+64, CX
+	VMOVUPS    Z1, (DX)
+	ADDQ       $+64, DX
+	VMOVUPS    Z2, (SI)
+	ADDQ       $+64, SI
+	VMOVUPS    Z3, (DI)
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+64, R9
+	ADDQ       $+64, AX
+	DECQ       R10
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET
 
 // func narrowStripsF32(dst uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·narrowStripsF32(SB), NOSPLIT, $0-56
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -540,6 +546,7 @@ avx2_loop1:
 	MOVQ    count+40(FP), R11
 
 avx2_loop2:
+	PREFETCHT0 (R10)(SI*8)
 	VCVTPS2PD  (R10), Y4
 	VSUBPD     Y0, Y4, Y4
 	VMULPD     Y2, Y4, Y4
@@ -581,27 +588,28 @@ avx512_loop1:
 	MOVQ    count+40(FP), R11
 
 avx512_loop2:
-	VCVTPS2PD (R10), Z2
-	VSUBPD    Z0, Z2, Z2
-	VMULPD    Z1, Z2, Z2
-	VCVTPD2PS Z2, Y2
-	VMOVUPS   Y2, (CX)
-	ADDQ      SI, R10
-	ADDQ      BX, CX
-	DECQ      R11
-	JNE       avx512_loop2
-	ADDQ      $+64, DI
-	ADDQ      $+64, R8
-	ADDQ      $+32, DX
-	ADDQ      $+32, AX
-	MOVQ      AX, CX
-	DECQ      R9
-	JNE       avx512_loop1
+	PREFETCHT0 (R10)(SI*8)
+	VCVTPS2PD  (R10), Z2
+	VSUBPD     Z0, Z2, Z2
+	VMULPD     Z1, Z2, Z2
+	VCVTPD2PS  Z2, Y2
+	VMOVUPS    Y2, (CX)
+	ADDQ       SI, R10
+	ADDQ       BX, CX
+	DECQ       R11
+	JNE        avx512_loop2
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+32, DX
+	ADDQ       $+32, AX
+	MOVQ       AX, CX
+	DECQ       R9
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET
 
 // func narrowStripsF64(dst uintptr, rows uintptr, origin uintptr, factor uintptr, stride int, count int, strips int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·narrowStripsF64(SB), NOSPLIT, $0-56
 	CMPB ·active+0(SB), $0x02
 	JEQ  avx512
@@ -624,6 +632,7 @@ avx2_loop1:
 	MOVQ    count+40(FP), R11
 
 avx2_loop2:
+	PREFETCHT0 (R10)(SI*8)
 	VMOVUPS    (R10), Y4
 	VSUBPD     Y0, Y4, Y4
 	VMULPD     Y2, Y4, Y4
@@ -666,21 +675,22 @@ avx512_loop1:
 	MOVQ    count+40(FP), R11
 
 avx512_loop2:
-	VMOVUPS   (R10), Z2
-	VSUBPD    Z0, Z2, Z2
-	VMULPD    Z1, Z2, Z2
-	VCVTPD2PS Z2, Y2
-	VMOVUPS   Y2, (CX)
-	ADDQ      SI, R10
-	ADDQ      BX, CX
-	DECQ      R11
-	JNE       avx512_loop2
-	ADDQ      $+64, DI
-	ADDQ      $+64, R8
-	ADDQ      $+64, DX
-	ADDQ      $+32, AX
-	MOVQ      AX, CX
-	DECQ      R9
-	JNE       avx512_loop1
+	PREFETCHT0 (R10)(SI*8)
+	VMOVUPS    (R10), Z2
+	VSUBPD     Z0, Z2, Z2
+	VMULPD     Z1, Z2, Z2
+	VCVTPD2PS  Z2, Y2
+	VMOVUPS    Y2, (CX)
+	ADDQ       SI, R10
+	ADDQ       BX, CX
+	DECQ       R11
+	JNE        avx512_loop2
+	ADDQ       $+64, DI
+	ADDQ       $+64, R8
+	ADDQ       $+64, DX
+	ADDQ       $+32, AX
+	MOVQ       AX, CX
+	DECQ       R9
+	JNE        avx512_loop1
 	VZEROUPPER
 	RET

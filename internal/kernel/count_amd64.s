@@ -4,43 +4,43 @@
 
 #include "textflag.h"
 
-// func countChunks(hist uintptr, tally uintptr, values uintptr, outside uintptr, ahead uintptr, chunks int, last int, scale int, bias int, lines int) int
+// func countChunks(hist uintptr, tally uintptr, values uintptr, outside uintptr, next uintptr, work uintptr, chunks int, last int, scale int, bias int, fetched int, lines int) int
 // Requires: AVX, AVX2, AVX512F, BMI, FMA3, MMX+
-TEXT ·countChunks(SB), NOSPLIT, $320-88
+TEXT ·countChunks(SB), NOSPLIT, $0-104
 	CMPB         ·active+0(SB), $0x02
 	JEQ          avx512
 	MOVQ         hist+0(FP), CX
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
-	MOVQ         outside+24(FP), DI
-	MOVQ         scale+56(FP), R10
-	VMOVQ        R10, X0
+	MOVQ         work+40(FP), DI
+	MOVQ         scale+64(FP), R8
+	VMOVQ        R8, X0
 	VPBROADCASTD X0, Y0
-	MOVQ         bias+64(FP), R10
-	VMOVQ        R10, X1
+	MOVQ         bias+72(FP), R8
+	VMOVQ        R8, X1
 	VPBROADCASTD X1, Y1
-	MOVQ         $+255, R10
-	VMOVQ        R10, X2
+	MOVQ         $+255, R8
+	VMOVQ        R8, X2
 	VPBROADCASTD X2, Y2
-	MOVQ         last+48(FP), R10
-	VMOVQ        R10, X3
+	MOVQ         last+56(FP), R8
+	VMOVQ        R8, X3
 	VPBROADCASTD X3, Y3
-	LEAQ         63(SP), R8
-	ANDQ         $-64, R8
-	MOVQ         $+0, R9
-	MOVQ         ahead+32(FP), R10
-	MOVQ         chunks+40(FP), R11
+	MOVQ         $+0, R8
+	MOVQ         chunks+48(FP), R9
+	MOVQ         next+32(FP), R10
+	MOVQ         fetched+80(FP), R11
+	ADDQ         R11, R10
 
 avx2_loop1:
-	MOVQ lines+72(FP), R12
-	CMPQ R12, $+1
+	MOVQ lines+88(FP), R11
+	CMPQ R11, $+1
 	JCS  avx2_done3
 
 avx2_loop2:
 	PREFETCHT0 (R10)
 	ADDQ       $+64, R10
-	ADDQ       $-1, R12
-	CMPQ       R12, $+1
+	ADDQ       $-1, R11
+	CMPQ       R11, $+1
 	JCC        avx2_loop2
 
 avx2_done3:
@@ -68,14 +68,14 @@ avx2_done3:
 	VCVTTPS2DQ   Y10, Y10
 	VFMADD213PS  Y1, Y0, Y11
 	VCVTTPS2DQ   Y11, Y11
-	VMOVUPS      Y4, (R8)
-	VMOVUPS      Y5, 32(R8)
-	VMOVUPS      Y6, 64(R8)
-	VMOVUPS      Y7, 96(R8)
-	VMOVUPS      Y8, 128(R8)
-	VMOVUPS      Y9, 160(R8)
-	VMOVUPS      Y10, 192(R8)
-	VMOVUPS      Y11, 224(R8)
+	VMOVUPS      Y4, (DI)
+	VMOVUPS      Y5, 32(DI)
+	VMOVUPS      Y6, 64(DI)
+	VMOVUPS      Y7, 96(DI)
+	VMOVUPS      Y8, 128(DI)
+	VMOVUPS      Y9, 160(DI)
+	VMOVUPS      Y10, 192(DI)
+	VMOVUPS      Y11, 224(DI)
 	VPMAXUD      Y5, Y4, Y12
 	VPMAXUD      Y6, Y12, Y12
 	VPMAXUD      Y7, Y12, Y12
@@ -87,13 +87,13 @@ avx2_done3:
 	VPXOR        Y3, Y12, Y12
 	VPTEST       Y12, Y12
 	JNE          avx2_mixed4
-	MOVL         (R8), AX
+	MOVL         (DI), AX
 	SHRQ         $0x08, AX
-	MOVL         252(R8), BX
+	MOVL         252(DI), BX
 	SHRQ         $0x08, BX
 	CMPQ         AX, BX
 	JNE          avx2_scattered5
-	VBROADCASTSS (R8), Y13
+	VBROADCASTSS (DI), Y13
 	VPXOR        Y13, Y4, Y4
 	VPXOR        Y13, Y5, Y5
 	VPXOR        Y13, Y6, Y6
@@ -113,643 +113,659 @@ avx2_done3:
 	VPXOR        Y2, Y4, Y4
 	VPTEST       Y4, Y4
 	JNE          avx2_scattered5
-	MOVQ         $+0, R12
-	MOVBLZX      (R8), BX
+	MOVQ         $+0, R11
+	MOVBLZX      (DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      4(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      4(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      8(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      8(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      12(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      12(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      16(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      16(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      20(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      20(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      24(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      24(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      28(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      28(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      32(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      32(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      36(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      36(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      40(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      40(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      44(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      44(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      48(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      48(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      52(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      52(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      56(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      56(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      60(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      60(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      64(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      64(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      68(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      68(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      72(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      72(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      76(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      76(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      80(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      80(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      84(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      84(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      88(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      88(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      92(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      92(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      96(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      96(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      100(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      100(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      104(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      104(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      108(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      108(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      112(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      112(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      116(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      116(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      120(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      120(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      124(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      124(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      128(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      128(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      132(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      132(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      136(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      136(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      140(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      140(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      144(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      144(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      148(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      148(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      152(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      152(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      156(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      156(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      160(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      160(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      164(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      164(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      168(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      168(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      172(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      172(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      176(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      176(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      180(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      180(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      184(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      184(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      188(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      188(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      192(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      192(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      196(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      196(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      200(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      200(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      204(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      204(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      208(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      208(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      212(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      212(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      216(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      216(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      220(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      220(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      224(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      224(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      228(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      228(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      232(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      232(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      236(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      236(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      240(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      240(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      244(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      244(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      248(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      248(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      252(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      252(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	ADDQ         R12, (CX)(AX*8)
+	ADDQ         BX, R11
+	ADDQ         R11, (CX)(AX*8)
 	JMP          avx2_next6
 
 avx2_mixed4:
-	MOVQ      $+0, R12
+	MOVQ      outside+24(FP), R13
+	MOVQ      $+0, R11
 	VPMAXUD   Y3, Y4, Y4
 	VPCMPEQD  Y3, Y4, Y4
 	VMOVMSKPS Y4, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x00, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y5, Y5
 	VPCMPEQD  Y3, Y5, Y5
 	VMOVMSKPS Y5, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x08, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y6, Y6
 	VPCMPEQD  Y3, Y6, Y6
 	VMOVMSKPS Y6, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x10, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y7, Y7
 	VPCMPEQD  Y3, Y7, Y7
 	VMOVMSKPS Y7, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x18, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y8, Y8
 	VPCMPEQD  Y3, Y8, Y8
 	VMOVMSKPS Y8, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x20, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y9, Y9
 	VPCMPEQD  Y3, Y9, Y9
 	VMOVMSKPS Y9, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x28, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y10, Y10
 	VPCMPEQD  Y3, Y10, Y10
 	VMOVMSKPS Y10, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x30, AX
-	ORQ       AX, R12
+	ORQ       AX, R11
 	VPMAXUD   Y3, Y11, Y11
 	VPCMPEQD  Y3, Y11, Y11
 	VMOVMSKPS Y11, AX
 	XORL      $0x000000ff, AX
 	SHLQ      $0x38, AX
-	ORQ       AX, R12
-	MOVQ      R12, R13
-	NOTQ      R13
-	CMPQ      R12, $+0
+	ORQ       AX, R11
+	MOVQ      R11, R12
+	NOTQ      R12
+	CMPQ      R11, $+0
 	JEQ       avx2_done8
 
 avx2_loop7:
-	TZCNTQ R12, AX
-	BLSRQ  R12, R12
+	TZCNTQ R11, AX
+	BLSRQ  R11, R11
 	MOVL   (SI)(AX*4), AX
-	MOVL   AX, (DI)(R9*4)
-	ADDQ   $+1, R9
-	CMPQ   R12, $+0
+	MOVL   AX, (R13)(R8*4)
+	ADDQ   $+1, R8
+	CMPQ   R11, $+0
 	JNE    avx2_loop7
 
 avx2_done8:
-	CMPQ R13, $+0
+	CMPQ R12, $+0
 	JEQ  avx2_done10
 
 avx2_loop9:
-	TZCNTQ  R13, AX
-	BLSRQ   R13, R13
-	MOVL    (R8)(AX*4), AX
+	TZCNTQ  R12, AX
+	BLSRQ   R12, R12
+	MOVL    (DI)(AX*4), AX
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	CMPQ    R13, $+0
+	CMPQ    R12, $+0
 	JNE     avx2_loop9
 
 avx2_done10:
 	JMP avx2_next6
 
 avx2_scattered5:
-	MOVQ    (R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    8(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    16(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    24(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    32(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    40(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    48(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    56(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    64(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    72(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    80(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    88(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    96(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    104(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    112(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    120(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    128(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    136(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    144(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    152(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    160(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    168(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    176(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    184(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    192(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    200(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    208(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    216(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    224(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    232(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    240(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    248(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
+	ADDQ $+256, DI
 
 avx2_next6:
 	ADDQ $+256, SI
-	DECQ R11
+	DECQ R9
 	JNE  avx2_loop1
-	MOVQ R9, ret+80(FP)
+	MOVQ R8, ret+96(FP)
+	MOVQ work+40(FP), R8
+	CMPQ R8, DI
+	JEQ  avx2_done12
+	MOVQ (R8), R9
+	MOVQ 8(R8), R10
+	MOVQ 16(R8), R11
+	MOVQ 24(R8), R12
+
+avx2_loop11:
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    32(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    40(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    48(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    56(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    64(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    72(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    80(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    88(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    96(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    104(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    112(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    120(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    128(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    136(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    144(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    152(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    160(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    168(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    176(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    184(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    192(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    200(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    208(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    216(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    224(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    232(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    240(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    248(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    256(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    264(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    272(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    280(R8), R12
+	ADDQ    $+256, R8
+	CMPQ    R8, DI
+	JNE     avx2_loop11
+
+avx2_done12:
 	VZEROUPPER
 	RET
 
@@ -757,31 +773,31 @@ avx512:
 	MOVQ         hist+0(FP), CX
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
-	MOVQ         outside+24(FP), DI
-	MOVQ         scale+56(FP), R10
-	VPBROADCASTD R10, Z0
-	MOVQ         bias+64(FP), R10
-	VPBROADCASTD R10, Z1
-	MOVQ         $+255, R10
-	VPBROADCASTD R10, Z2
-	MOVQ         last+48(FP), R10
-	VPBROADCASTD R10, Z3
-	LEAQ         63(SP), R8
-	ANDQ         $-64, R8
-	MOVQ         $+0, R9
-	MOVQ         ahead+32(FP), R10
-	MOVQ         chunks+40(FP), R11
+	MOVQ         work+40(FP), DI
+	MOVQ         scale+64(FP), R8
+	VPBROADCASTD R8, Z0
+	MOVQ         bias+72(FP), R8
+	VPBROADCASTD R8, Z1
+	MOVQ         $+255, R8
+	VPBROADCASTD R8, Z2
+	MOVQ         last+56(FP), R8
+	VPBROADCASTD R8, Z3
+	MOVQ         $+0, R8
+	MOVQ         chunks+48(FP), R9
+	MOVQ         next+32(FP), R10
+	MOVQ         fetched+80(FP), R11
+	ADDQ         R11, R10
 
 avx512_loop1:
-	MOVQ lines+72(FP), R12
-	CMPQ R12, $+1
+	MOVQ lines+88(FP), R11
+	CMPQ R11, $+1
 	JCS  avx512_done3
 
 avx512_loop2:
 	PREFETCHT0 (R10)
 	ADDQ       $+64, R10
-	ADDQ       $-1, R12
-	CMPQ       R12, $+1
+	ADDQ       $-1, R11
+	CMPQ       R11, $+1
 	JCC        avx512_loop2
 
 avx512_done3:
@@ -797,23 +813,23 @@ avx512_done3:
 	VCVTTPS2DQ   Z6, Z6
 	VFMADD213PS  Z1, Z0, Z7
 	VCVTTPS2DQ   Z7, Z7
-	VMOVUPS      Z4, (R8)
-	VMOVUPS      Z5, 64(R8)
-	VMOVUPS      Z6, 128(R8)
-	VMOVUPS      Z7, 192(R8)
+	VMOVUPS      Z4, (DI)
+	VMOVUPS      Z5, 64(DI)
+	VMOVUPS      Z6, 128(DI)
+	VMOVUPS      Z7, 192(DI)
 	VPMAXUD      Z5, Z4, Z8
 	VPMAXUD      Z6, Z8, Z8
 	VPMAXUD      Z7, Z8, Z8
 	VPCMPUD      $0x06, Z3, Z8, K1
 	KORTESTW     K1, K1
 	JNE          avx512_mixed4
-	MOVL         (R8), AX
+	MOVL         (DI), AX
 	SHRQ         $0x08, AX
-	MOVL         252(R8), BX
+	MOVL         252(DI), BX
 	SHRQ         $0x08, BX
 	CMPQ         AX, BX
 	JNE          avx512_scattered5
-	VBROADCASTSS (R8), Z9
+	VBROADCASTSS (DI), Z9
 	VPXORD       Z9, Z4, Z4
 	VPXORD       Z9, Z5, Z5
 	VPXORD       Z9, Z6, Z6
@@ -824,611 +840,627 @@ avx512_done3:
 	VPCMPUD      $0x06, Z2, Z4, K1
 	KORTESTW     K1, K1
 	JNE          avx512_scattered5
-	MOVQ         $+0, R12
-	MOVBLZX      (R8), BX
+	MOVQ         $+0, R11
+	MOVBLZX      (DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      4(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      4(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      8(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      8(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      12(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      12(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      16(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      16(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      20(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      20(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      24(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      24(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      28(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      28(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      32(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      32(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      36(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      36(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      40(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      40(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      44(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      44(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      48(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      48(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      52(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      52(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      56(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      56(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      60(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      60(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      64(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      64(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      68(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      68(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      72(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      72(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      76(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      76(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      80(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      80(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      84(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      84(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      88(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      88(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      92(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      92(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      96(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      96(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      100(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      100(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      104(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      104(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      108(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      108(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      112(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      112(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      116(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      116(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      120(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      120(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      124(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      124(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      128(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      128(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      132(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      132(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      136(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      136(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      140(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      140(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      144(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      144(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      148(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      148(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      152(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      152(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      156(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      156(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      160(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      160(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      164(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      164(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      168(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      168(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      172(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      172(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      176(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      176(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      180(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      180(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      184(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      184(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      188(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      188(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      192(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      192(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      196(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      196(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      200(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      200(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      204(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      204(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      208(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      208(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      212(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      212(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      216(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      216(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      220(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      220(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      224(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      224(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      228(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      228(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      232(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      232(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      236(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      236(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      240(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      240(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      244(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      244(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      248(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      248(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	MOVBLZX      252(R8), BX
+	ADDQ         BX, R11
+	MOVBLZX      252(DI), BX
 	MOVQ         (DX)(BX*8), BX
-	ADDQ         BX, R12
-	ADDQ         R12, (CX)(AX*8)
+	ADDQ         BX, R11
+	ADDQ         R11, (CX)(AX*8)
 	JMP          avx512_next6
 
 avx512_mixed4:
-	MOVQ    $+0, R12
+	MOVQ    outside+24(FP), R13
+	MOVQ    $+0, R11
 	VPCMPUD $0x06, Z3, Z4, K1
 	KMOVW   K1, AX
 	SHLQ    $0x00, AX
-	ORQ     AX, R12
+	ORQ     AX, R11
 	VPCMPUD $0x06, Z3, Z5, K1
 	KMOVW   K1, AX
 	SHLQ    $0x10, AX
-	ORQ     AX, R12
+	ORQ     AX, R11
 	VPCMPUD $0x06, Z3, Z6, K1
 	KMOVW   K1, AX
 	SHLQ    $0x20, AX
-	ORQ     AX, R12
+	ORQ     AX, R11
 	VPCMPUD $0x06, Z3, Z7, K1
 	KMOVW   K1, AX
 	SHLQ    $0x30, AX
-	ORQ     AX, R12
-	MOVQ    R12, R13
-	NOTQ    R13
-	CMPQ    R12, $+0
+	ORQ     AX, R11
+	MOVQ    R11, R12
+	NOTQ    R12
+	CMPQ    R11, $+0
 	JEQ     avx512_done8
 
 avx512_loop7:
-	TZCNTQ R12, AX
-	BLSRQ  R12, R12
+	TZCNTQ R11, AX
+	BLSRQ  R11, R11
 	MOVL   (SI)(AX*4), AX
-	MOVL   AX, (DI)(R9*4)
-	ADDQ   $+1, R9
-	CMPQ   R12, $+0
+	MOVL   AX, (R13)(R8*4)
+	ADDQ   $+1, R8
+	CMPQ   R11, $+0
 	JNE    avx512_loop7
 
 avx512_done8:
-	CMPQ R13, $+0
+	CMPQ R12, $+0
 	JEQ  avx512_done10
 
 avx512_loop9:
-	TZCNTQ  R13, AX
-	BLSRQ   R13, R13
-	MOVL    (R8)(AX*4), AX
+	TZCNTQ  R12, AX
+	BLSRQ   R12, R12
+	MOVL    (DI)(AX*4), AX
 	MOVBLZX AL, BX
 	MOVQ    (DX)(BX*8), BX
 	SHRQ    $0x08, AX
 	ADDQ    BX, (CX)(AX*8)
-	CMPQ    R13, $+0
+	CMPQ    R12, $+0
 	JNE     avx512_loop9
 
 avx512_done10:
 	JMP avx512_next6
 
 avx512_scattered5:
-	MOVQ    (R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    8(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    16(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    24(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    32(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    40(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    48(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    56(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    64(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    72(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    80(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    88(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    96(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    104(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    112(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    120(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    128(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    136(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    144(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    152(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    160(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    168(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    176(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    184(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    192(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    200(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    208(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    216(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    224(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    232(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    240(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
-	MOVQ    248(R8), AX
-	MOVL    AX, R12
-	SHRQ    $0x20, AX
-	MOVBLZX R12, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, R12
-	ADDQ    BX, (CX)(R12*8)
-	MOVBLZX AL, BX
-	MOVQ    (DX)(BX*8), BX
-	SHRQ    $0x08, AX
-	ADDQ    BX, (CX)(AX*8)
+	ADDQ $+256, DI
 
 avx512_next6:
 	ADDQ $+256, SI
-	DECQ R11
+	DECQ R9
 	JNE  avx512_loop1
-	MOVQ R9, ret+80(FP)
+	MOVQ R8, ret+96(FP)
+	MOVQ work+40(FP), R8
+	CMPQ R8, DI
+	JEQ  avx512_done12
+	MOVQ (R8), R9
+	MOVQ 8(R8), R10
+	MOVQ 16(R8), R11
+	MOVQ 24(R8), R12
+
+avx512_loop11:
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    32(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    40(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    48(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    56(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    64(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    72(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    80(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    88(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    96(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    104(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    112(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    120(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    128(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    136(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    144(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    152(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    160(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    168(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    176(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    184(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    192(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    200(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    208(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    216(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    224(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    232(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    240(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    248(R8), R12
+	MOVL    R9, AX
+	SHRQ    $0x20, R9
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R9, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R9
+	ADDQ    BX, (CX)(R9*8)
+	MOVQ    256(R8), R9
+	MOVL    R10, AX
+	SHRQ    $0x20, R10
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R10, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R10
+	ADDQ    BX, (CX)(R10*8)
+	MOVQ    264(R8), R10
+	MOVL    R11, AX
+	SHRQ    $0x20, R11
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R11, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R11
+	ADDQ    BX, (CX)(R11*8)
+	MOVQ    272(R8), R11
+	MOVL    R12, AX
+	SHRQ    $0x20, R12
+	MOVBLZX AL, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, AX
+	ADDQ    BX, (CX)(AX*8)
+	MOVBLZX R12, BX
+	MOVQ    (DX)(BX*8), BX
+	SHRQ    $0x08, R12
+	ADDQ    BX, (CX)(R12*8)
+	MOVQ    280(R8), R12
+	ADDQ    $+256, R8
+	CMPQ    R8, DI
+	JNE     avx512_loop11
+
+avx512_done12:
 	VZEROUPPER
 	RET
 
@@ -1472,687 +1504,716 @@ avx512_loop1:
 	VZEROUPPER
 	RET
 
-// func weighChunks(hist uintptr, tally uintptr, values uintptr, weights uintptr, chunks int, last int, scale int, bias int) int
-// Requires: AVX, AVX2, AVX512F, FMA3
-TEXT ·weighChunks(SB), NOSPLIT, $320-72
+// func weighChunks(hist uintptr, tally uintptr, values uintptr, weights uintptr, next uintptr, work uintptr, chunks int, last int, scale int, bias int, fetched int, lines int) int
+// Requires: AVX, AVX2, AVX512F, FMA3, MMX+
+TEXT ·weighChunks(SB), NOSPLIT, $0-104
 	CMPB         ·active+0(SB), $0x02
 	JEQ          avx512
 	MOVQ         hist+0(FP), CX
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
-	MOVQ         scale+48(FP), R8
-	VMOVQ        R8, X0
-	VPBROADCASTD X0, Y0
-	MOVQ         bias+56(FP), R8
-	VMOVQ        R8, X1
-	VPBROADCASTD X1, Y1
-	MOVQ         last+40(FP), R8
-	VMOVQ        R8, X2
-	VPBROADCASTD X2, Y2
+	MOVQ         work+40(FP), DI
 	MOVQ         weights+24(FP), R8
-	MOVQ         chunks+32(FP), R9
-	LEAQ         63(SP), DI
-	ANDQ         $-64, DI
+	MOVQ         scale+64(FP), R9
+	VMOVQ        R9, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         bias+72(FP), R9
+	VMOVQ        R9, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         last+56(FP), R9
+	VMOVQ        R9, X2
+	VPBROADCASTD X2, Y2
+	MOVQ         chunks+48(FP), R9
+	MOVQ         next+32(FP), R10
+	MOVQ         fetched+80(FP), R11
+	ADDQ         R11, R10
 
 avx2_loop2:
-	VMOVUPS      (SI), Y3
-	VMOVUPS      32(SI), Y4
-	VMOVUPS      64(SI), Y5
-	VMOVUPS      96(SI), Y6
-	VMOVUPS      128(SI), Y7
-	VMOVUPS      160(SI), Y8
-	VMOVUPS      192(SI), Y9
-	VMOVUPS      224(SI), Y10
-	VFMADD213PS  Y1, Y0, Y3
-	VCVTTPS2DQ   Y3, Y3
-	VFMADD213PS  Y1, Y0, Y4
-	VCVTTPS2DQ   Y4, Y4
-	VFMADD213PS  Y1, Y0, Y5
-	VCVTTPS2DQ   Y5, Y5
-	VFMADD213PS  Y1, Y0, Y6
-	VCVTTPS2DQ   Y6, Y6
-	VFMADD213PS  Y1, Y0, Y7
-	VCVTTPS2DQ   Y7, Y7
-	VFMADD213PS  Y1, Y0, Y8
-	VCVTTPS2DQ   Y8, Y8
-	VFMADD213PS  Y1, Y0, Y9
-	VCVTTPS2DQ   Y9, Y9
-	VFMADD213PS  Y1, Y0, Y10
-	VCVTTPS2DQ   Y10, Y10
-	VMOVUPS      Y3, (DI)
-	VMOVUPS      Y4, 32(DI)
-	VMOVUPS      Y5, 64(DI)
-	VMOVUPS      Y6, 96(DI)
-	VMOVUPS      Y7, 128(DI)
-	VMOVUPS      Y8, 160(DI)
-	VMOVUPS      Y9, 192(DI)
-	VMOVUPS      Y10, 224(DI)
-	VPMAXUD      Y4, Y3, Y11
-	VPMAXUD      Y5, Y11, Y11
-	VPMAXUD      Y6, Y11, Y11
-	VPMAXUD      Y7, Y11, Y11
-	VPMAXUD      Y8, Y11, Y11
-	VPMAXUD      Y9, Y11, Y11
-	VPMAXUD      Y10, Y11, Y11
-	VPMAXUD      Y2, Y11, Y11
-	VPXOR        Y2, Y11, Y11
-	VPTEST       Y11, Y11
-	JNE          avx2_done1
-	MOVQ         (DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	MOVQ lines+88(FP), R11
+	CMPQ R11, $+1
+	JCS  avx2_done4
+
+avx2_loop3:
+	PREFETCHT0 (R10)
+	ADDQ       $+64, R10
+	ADDQ       $-1, R11
+	CMPQ       R11, $+1
+	JCC        avx2_loop3
+
+avx2_done4:
+	VMOVUPS     (SI), Y3
+	VMOVUPS     32(SI), Y4
+	VMOVUPS     64(SI), Y5
+	VMOVUPS     96(SI), Y6
+	VMOVUPS     128(SI), Y7
+	VMOVUPS     160(SI), Y8
+	VMOVUPS     192(SI), Y9
+	VMOVUPS     224(SI), Y10
+	VFMADD213PS Y1, Y0, Y3
+	VCVTTPS2DQ  Y3, Y3
+	VFMADD213PS Y1, Y0, Y4
+	VCVTTPS2DQ  Y4, Y4
+	VFMADD213PS Y1, Y0, Y5
+	VCVTTPS2DQ  Y5, Y5
+	VFMADD213PS Y1, Y0, Y6
+	VCVTTPS2DQ  Y6, Y6
+	VFMADD213PS Y1, Y0, Y7
+	VCVTTPS2DQ  Y7, Y7
+	VFMADD213PS Y1, Y0, Y8
+	VCVTTPS2DQ  Y8, Y8
+	VFMADD213PS Y1, Y0, Y9
+	VCVTTPS2DQ  Y9, Y9
+	VFMADD213PS Y1, Y0, Y10
+	VCVTTPS2DQ  Y10, Y10
+	VMOVUPS     Y3, (DI)
+	VMOVUPS     Y4, 32(DI)
+	VMOVUPS     Y5, 64(DI)
+	VMOVUPS     Y6, 96(DI)
+	VMOVUPS     Y7, 128(DI)
+	VMOVUPS     Y8, 160(DI)
+	VMOVUPS     Y9, 192(DI)
+	VMOVUPS     Y10, 224(DI)
+	VPMAXUD     Y4, Y3, Y11
+	VPMAXUD     Y5, Y11, Y11
+	VPMAXUD     Y6, Y11, Y11
+	VPMAXUD     Y7, Y11, Y11
+	VPMAXUD     Y8, Y11, Y11
+	VPMAXUD     Y9, Y11, Y11
+	VPMAXUD     Y10, Y11, Y11
+	VPMAXUD     Y2, Y11, Y11
+	VPXOR       Y2, Y11, Y11
+	VPTEST      Y11, Y11
+	JNE         avx2_done1
+	ADDQ        $+256, DI
+	ADDQ        $+256, SI
+	DECQ        R9
+	JNE         avx2_loop2
+
+avx2_done1:
+	MOVQ R9, ret+96(FP)
+	MOVQ work+40(FP), R9
+	CMPQ R9, DI
+	JEQ  avx2_done6
+	MOVQ (R9), R10
+	MOVQ 8(R9), R11
+	MOVQ 16(R9), R12
+	MOVQ 24(R9), R13
+
+avx2_loop5:
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD (R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 8(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         8(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         32(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 16(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 24(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         16(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         40(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 32(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 40(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         24(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         48(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 48(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 56(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         32(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         56(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 64(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 72(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         40(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         64(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 80(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 88(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         48(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         72(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 96(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 104(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         56(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         80(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 112(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 120(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         64(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         88(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 128(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 136(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         72(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         96(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 144(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 152(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         80(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         104(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 160(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 168(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         88(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         112(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 176(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 184(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         96(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         120(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 192(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 200(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         104(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         128(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 208(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 216(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         112(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         136(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 224(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 232(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         120(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         144(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 240(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 248(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         128(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         152(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 256(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 264(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         136(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         160(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 272(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 280(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         144(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         168(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 288(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 296(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         152(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         176(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 304(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 312(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         160(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         184(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 320(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 328(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         168(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         192(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 336(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 344(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         176(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         200(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 352(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 360(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         184(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         208(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 368(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 376(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         192(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         216(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 384(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 392(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         200(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         224(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 400(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 408(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         208(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         232(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 416(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 424(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         216(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         240(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 432(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 440(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         224(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         248(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 448(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 456(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         232(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         256(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 464(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 472(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         240(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         264(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 480(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 488(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         248(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
-	SHLQ         $0x05, BX
-	VBROADCASTSD 496(R8), Y15
-	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         272(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
 	MOVBLZX      AL, BX
 	SHRQ         $0x08, AX
 	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
-	VBROADCASTSD 504(R8), Y15
+	VBROADCASTSD 496(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
 	VADDPD       (CX)(AX*1), Y15, Y15
 	VMOVUPD      Y15, (CX)(AX*1)
-	ADDQ         $+256, SI
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
+	SHLQ         $0x05, BX
+	VBROADCASTSD 504(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         280(R9), R13
 	ADDQ         $+512, R8
-	DECQ         R9
-	JNE          avx2_loop2
+	ADDQ         $+256, R9
+	CMPQ         R9, DI
+	JNE          avx2_loop5
 
-avx2_done1:
-	MOVQ R9, ret+64(FP)
+avx2_done6:
 	VZEROUPPER
 	RET
 
@@ -2160,654 +2221,683 @@ avx512:
 	MOVQ         hist+0(FP), CX
 	MOVQ         tally+8(FP), DX
 	MOVQ         values+16(FP), SI
-	MOVQ         scale+48(FP), R8
-	VPBROADCASTD R8, Z0
-	MOVQ         bias+56(FP), R8
-	VPBROADCASTD R8, Z1
-	MOVQ         last+40(FP), R8
-	VPBROADCASTD R8, Z2
+	MOVQ         work+40(FP), DI
 	MOVQ         weights+24(FP), R8
-	MOVQ         chunks+32(FP), R9
-	LEAQ         63(SP), DI
-	ANDQ         $-64, DI
+	MOVQ         scale+64(FP), R9
+	VPBROADCASTD R9, Z0
+	MOVQ         bias+72(FP), R9
+	VPBROADCASTD R9, Z1
+	MOVQ         last+56(FP), R9
+	VPBROADCASTD R9, Z2
+	MOVQ         chunks+48(FP), R9
+	MOVQ         next+32(FP), R10
+	MOVQ         fetched+80(FP), R11
+	ADDQ         R11, R10
 
 avx512_loop2:
-	VMOVUPS      (SI), Z3
-	VMOVUPS      64(SI), Z4
-	VMOVUPS      128(SI), Z5
-	VMOVUPS      192(SI), Z6
-	VFMADD213PS  Z1, Z0, Z3
-	VCVTTPS2DQ   Z3, Z3
-	VFMADD213PS  Z1, Z0, Z4
-	VCVTTPS2DQ   Z4, Z4
-	VFMADD213PS  Z1, Z0, Z5
-	VCVTTPS2DQ   Z5, Z5
-	VFMADD213PS  Z1, Z0, Z6
-	VCVTTPS2DQ   Z6, Z6
-	VMOVUPS      Z3, (DI)
-	VMOVUPS      Z4, 64(DI)
-	VMOVUPS      Z5, 128(DI)
-	VMOVUPS      Z6, 192(DI)
-	VPMAXUD      Z4, Z3, Z7
-	VPMAXUD      Z5, Z7, Z7
-	VPMAXUD      Z6, Z7, Z7
-	VPCMPUD      $0x06, Z2, Z7, K1
-	KORTESTW     K1, K1
-	JNE          avx512_done1
-	MOVQ         (DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	MOVQ lines+88(FP), R11
+	CMPQ R11, $+1
+	JCS  avx512_done4
+
+avx512_loop3:
+	PREFETCHT0 (R10)
+	ADDQ       $+64, R10
+	ADDQ       $-1, R11
+	CMPQ       R11, $+1
+	JCC        avx512_loop3
+
+avx512_done4:
+	VMOVUPS     (SI), Z3
+	VMOVUPS     64(SI), Z4
+	VMOVUPS     128(SI), Z5
+	VMOVUPS     192(SI), Z6
+	VFMADD213PS Z1, Z0, Z3
+	VCVTTPS2DQ  Z3, Z3
+	VFMADD213PS Z1, Z0, Z4
+	VCVTTPS2DQ  Z4, Z4
+	VFMADD213PS Z1, Z0, Z5
+	VCVTTPS2DQ  Z5, Z5
+	VFMADD213PS Z1, Z0, Z6
+	VCVTTPS2DQ  Z6, Z6
+	VMOVUPS     Z3, (DI)
+	VMOVUPS     Z4, 64(DI)
+	VMOVUPS     Z5, 128(DI)
+	VMOVUPS     Z6, 192(DI)
+	VPMAXUD     Z4, Z3, Z7
+	VPMAXUD     Z5, Z7, Z7
+	VPMAXUD     Z6, Z7, Z7
+	VPCMPUD     $0x06, Z2, Z7, K1
+	KORTESTW    K1, K1
+	JNE         avx512_done1
+	ADDQ        $+256, DI
+	ADDQ        $+256, SI
+	DECQ        R9
+	JNE         avx512_loop2
+
+avx512_done1:
+	MOVQ R9, ret+96(FP)
+	MOVQ work+40(FP), R9
+	CMPQ R9, DI
+	JEQ  avx512_done6
+	MOVQ (R9), R10
+	MOVQ 8(R9), R11
+	MOVQ 16(R9), R12
+	MOVQ 24(R9), R13
+
+avx512_loop5:
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD (R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 8(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         8(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         32(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 16(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 24(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         16(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         40(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 32(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 40(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         24(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         48(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 48(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 56(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         32(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         56(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 64(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 72(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         40(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         64(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 80(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 88(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         48(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         72(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 96(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 104(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         56(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         80(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 112(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 120(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         64(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         88(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 128(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 136(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         72(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         96(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 144(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 152(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         80(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         104(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 160(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 168(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         88(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         112(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 176(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 184(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         96(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         120(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 192(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 200(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         104(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         128(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 208(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 216(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         112(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         136(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 224(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 232(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         120(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         144(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 240(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 248(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         128(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         152(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 256(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 264(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         136(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         160(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 272(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 280(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         144(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         168(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 288(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 296(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         152(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         176(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 304(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 312(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         160(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         184(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 320(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 328(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         168(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         192(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 336(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 344(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         176(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         200(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 352(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 360(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         184(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         208(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 368(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 376(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         192(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         216(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 384(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 392(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         200(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         224(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 400(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 408(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         208(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         232(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 416(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 424(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         216(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         240(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 432(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
 	SHLQ         $0x05, BX
 	VBROADCASTSD 440(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         224(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         248(R9), R13
+	MOVL         R10, AX
+	SHRQ         $0x20, R10
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 448(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R10, BX
+	SHRQ         $0x08, R10
+	SHLQ         $0x05, R10
 	SHLQ         $0x05, BX
 	VBROADCASTSD 456(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         232(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R10*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R10*1)
+	MOVQ         256(R9), R10
+	MOVL         R11, AX
+	SHRQ         $0x20, R11
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 464(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R11, BX
+	SHRQ         $0x08, R11
+	SHLQ         $0x05, R11
 	SHLQ         $0x05, BX
 	VBROADCASTSD 472(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         240(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
+	VADDPD       (CX)(R11*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R11*1)
+	MOVQ         264(R9), R11
+	MOVL         R12, AX
+	SHRQ         $0x20, R12
+	MOVBLZX      AL, BX
+	SHRQ         $0x08, AX
+	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
 	VBROADCASTSD 480(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
-	MOVBLZX      AL, BX
-	SHRQ         $0x08, AX
-	SHLQ         $0x05, AX
+	VADDPD       (CX)(AX*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(AX*1)
+	MOVBLZX      R12, BX
+	SHRQ         $0x08, R12
+	SHLQ         $0x05, R12
 	SHLQ         $0x05, BX
 	VBROADCASTSD 488(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(AX*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(AX*1)
-	MOVQ         248(DI), AX
-	MOVL         AX, R10
-	SHRQ         $0x20, AX
-	MOVBLZX      R10, BX
-	SHRQ         $0x08, R10
-	SHLQ         $0x05, R10
-	SHLQ         $0x05, BX
-	VBROADCASTSD 496(R8), Y15
-	VMULPD       (DX)(BX*1), Y15, Y15
-	VADDPD       (CX)(R10*1), Y15, Y15
-	VMOVUPD      Y15, (CX)(R10*1)
+	VADDPD       (CX)(R12*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R12*1)
+	MOVQ         272(R9), R12
+	MOVL         R13, AX
+	SHRQ         $0x20, R13
 	MOVBLZX      AL, BX
 	SHRQ         $0x08, AX
 	SHLQ         $0x05, AX
 	SHLQ         $0x05, BX
-	VBROADCASTSD 504(R8), Y15
+	VBROADCASTSD 496(R8), Y15
 	VMULPD       (DX)(BX*1), Y15, Y15
 	VADDPD       (CX)(AX*1), Y15, Y15
 	VMOVUPD      Y15, (CX)(AX*1)
-	ADDQ         $+256, SI
+	MOVBLZX      R13, BX
+	SHRQ         $0x08, R13
+	SHLQ         $0x05, R13
+	SHLQ         $0x05, BX
+	VBROADCASTSD 504(R8), Y15
+	VMULPD       (DX)(BX*1), Y15, Y15
+	VADDPD       (CX)(R13*1), Y15, Y15
+	VMOVUPD      Y15, (CX)(R13*1)
+	MOVQ         280(R9), R13
 	ADDQ         $+512, R8
-	DECQ         R9
-	JNE          avx512_loop2
+	ADDQ         $+256, R9
+	CMPQ         R9, DI
+	JNE          avx512_loop5
 
-avx512_done1:
-	MOVQ R9, ret+64(FP)
+avx512_done6:
 	VZEROUPPER
 	RET

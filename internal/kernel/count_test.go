@@ -23,7 +23,7 @@ func checkCount(r *trial, values []float32, bins int, scale, bias float32) {
 			}
 		}
 		outside := blank[float32](r, len(values))
-		n := Count(hist, want[:bins/2], (*[256]uint64)(readOnly(r, tally)), readOnly(r, values), scale, bias, outside)
+		n := Count(hist, want[:bins/2], (*[256]uint64)(readOnly(r, tally)), readOnly(r, values), scale, bias, outside, stepsOf(r))
 		expect(r, hist, want)
 		expect(r, view[uint32](outside[:n]), view[uint32](wantOutside))
 	}, "Count", len(values), bins, scale, bias)
@@ -43,7 +43,7 @@ func checkCount(r *trial, values []float32, bins int, scale, bias float32) {
 				wantOutside = append(wantOutside, int32(i))
 			}
 		}
-		expect(r, Weigh(hist, (*[256][4]float64)(readOnly(r, tally)), readOnly(r, values), readOnly(r, weights), scale, bias, nil), wantOutside)
+		expect(r, Weigh(hist, hist, (*[256][4]float64)(readOnly(r, tally)), readOnly(r, values), readOnly(r, weights), scale, bias, nil, stepsOf(r)), wantOutside)
 		expect(r, hist, want)
 	}, "Weigh", len(values), bins, scale, bias)
 }
@@ -92,3 +92,5 @@ func TestOr(t *testing.T) {
 		}
 	})
 }
+
+func stepsOf(r *trial) *Steps { return (*Steps)(writable(r, new(Steps)[:])) }

@@ -89,39 +89,48 @@ avx2_loop1:
 	VMINPS       Y6, Y5, Y4
 	VMAXPS       Y5, Y6, Y6
 	VMINPS       Y8, Y7, Y5
-	VMAXPS       Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPXOR        Y5, Y8, Y8
 	VMINPS       Y5, Y4, Y7
 	VMAXPS       Y4, Y5, Y5
 	VMINPS       Y8, Y6, Y4
-	VMAXPS       Y6, Y8, Y8
+	VPXOR        Y6, Y8, Y8
+	VPXOR        Y4, Y8, Y8
 	VMINPS       Y5, Y4, Y6
 	VMAXPS       Y4, Y5, Y5
 	VMINPS       Y10, Y9, Y4
-	VMAXPS       Y9, Y10, Y10
+	VPXOR        Y9, Y10, Y10
+	VPXOR        Y4, Y10, Y10
 	VMINPS       Y12, Y11, Y9
 	VMAXPS       Y11, Y12, Y12
 	VMINPS       Y9, Y4, Y11
-	VMAXPS       Y4, Y9, Y9
+	VPXOR        Y4, Y9, Y9
+	VPXOR        Y11, Y9, Y9
 	VMINPS       Y12, Y10, Y4
 	VMAXPS       Y10, Y12, Y12
 	VMINPS       Y9, Y4, Y10
-	VMAXPS       Y4, Y9, Y9
+	VPXOR        Y4, Y9, Y9
+	VPXOR        Y10, Y9, Y9
 	VMINPS       Y11, Y7, Y4
 	VMAXPS       Y7, Y11, Y11
 	VMINPS       Y9, Y5, Y7
-	VMAXPS       Y5, Y9, Y9
+	VPXOR        Y5, Y9, Y9
+	VPXOR        Y7, Y9, Y9
 	VMINPS       Y11, Y7, Y5
 	VMAXPS       Y7, Y11, Y11
 	VMINPS       Y10, Y6, Y7
-	VMAXPS       Y6, Y10, Y10
+	VPXOR        Y6, Y10, Y10
+	VPXOR        Y7, Y10, Y10
 	VMINPS       Y12, Y8, Y6
 	VMAXPS       Y8, Y12, Y12
 	VMINPS       Y10, Y6, Y8
-	VMAXPS       Y6, Y10, Y10
+	VPXOR        Y6, Y10, Y10
+	VPXOR        Y8, Y10, Y10
 	VMINPS       Y5, Y7, Y6
 	VMAXPS       Y7, Y5, Y5
 	VMINPS       Y11, Y8, Y7
-	VMAXPS       Y8, Y11, Y11
+	VPXOR        Y8, Y11, Y11
+	VPXOR        Y7, Y11, Y11
 	VMINPS       Y9, Y10, Y8
 	VMAXPS       Y10, Y9, Y9
 	VPAND        Y0, Y2, Y3
@@ -143,43 +152,53 @@ avx2_loop1:
 	VMOVUPS      416(BX), Y9
 	VMOVUPS      480(BX), Y12
 	VMINPS       Y6, Y4, Y10
-	VMAXPS       Y4, Y6, Y6
+	VPXOR        Y4, Y6, Y6
+	VPXOR        Y10, Y6, Y6
 	VMINPS       Y7, Y5, Y4
 	VMAXPS       Y5, Y7, Y7
 	VMINPS       Y4, Y10, Y5
-	VMAXPS       Y10, Y4, Y4
+	VPXOR        Y10, Y4, Y4
+	VPXOR        Y5, Y4, Y4
 	VMINPS       Y7, Y6, Y10
 	VMAXPS       Y6, Y7, Y7
 	VMINPS       Y4, Y10, Y6
-	VMAXPS       Y10, Y4, Y4
+	VPXOR        Y10, Y4, Y4
+	VPXOR        Y6, Y4, Y4
 	VMINPS       Y8, Y11, Y10
 	VMAXPS       Y11, Y8, Y8
 	VMINPS       Y12, Y9, Y11
-	VMAXPS       Y9, Y12, Y12
+	VPXOR        Y9, Y12, Y12
+	VPXOR        Y11, Y12, Y12
 	VMINPS       Y11, Y10, Y9
 	VMAXPS       Y10, Y11, Y11
 	VMINPS       Y12, Y8, Y10
-	VMAXPS       Y8, Y12, Y12
+	VPXOR        Y8, Y12, Y12
+	VPXOR        Y10, Y12, Y12
 	VMINPS       Y11, Y10, Y8
 	VMAXPS       Y10, Y11, Y11
 	VMINPS       Y9, Y5, Y10
-	VMAXPS       Y5, Y9, Y9
+	VPXOR        Y5, Y9, Y9
+	VPXOR        Y10, Y9, Y9
 	VMINPS       Y11, Y4, Y5
 	VMAXPS       Y4, Y11, Y11
 	VMINPS       Y9, Y5, Y4
-	VMAXPS       Y5, Y9, Y9
+	VPXOR        Y5, Y9, Y9
+	VPXOR        Y4, Y9, Y9
 	VMINPS       Y8, Y6, Y5
 	VMAXPS       Y6, Y8, Y8
 	VMINPS       Y12, Y7, Y6
-	VMAXPS       Y7, Y12, Y12
+	VPXOR        Y7, Y12, Y12
+	VPXOR        Y6, Y12, Y12
 	VMINPS       Y8, Y6, Y7
 	VMAXPS       Y6, Y8, Y8
 	VMINPS       Y4, Y5, Y6
-	VMAXPS       Y5, Y4, Y4
+	VPXOR        Y5, Y4, Y4
+	VPXOR        Y6, Y4, Y4
 	VMINPS       Y9, Y7, Y5
 	VMAXPS       Y7, Y9, Y9
 	VMINPS       Y11, Y8, Y7
-	VMAXPS       Y8, Y11, Y11
+	VPXOR        Y8, Y11, Y11
+	VPXOR        Y7, Y11, Y11
 	VPAND        Y1, Y2, Y3
 	VPCMPEQD     Y1, Y3, Y3
 	VBLENDVPS    Y3, Y6, Y10, Y10
@@ -300,39 +319,48 @@ avx2_loop1:
 	VMINPD       Y6, Y5, Y4
 	VMAXPD       Y5, Y6, Y6
 	VMINPD       Y8, Y7, Y5
-	VMAXPD       Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPXOR        Y5, Y8, Y8
 	VMINPD       Y5, Y4, Y7
 	VMAXPD       Y4, Y5, Y5
 	VMINPD       Y8, Y6, Y4
-	VMAXPD       Y6, Y8, Y8
+	VPXOR        Y6, Y8, Y8
+	VPXOR        Y4, Y8, Y8
 	VMINPD       Y5, Y4, Y6
 	VMAXPD       Y4, Y5, Y5
 	VMINPD       Y10, Y9, Y4
-	VMAXPD       Y9, Y10, Y10
+	VPXOR        Y9, Y10, Y10
+	VPXOR        Y4, Y10, Y10
 	VMINPD       Y12, Y11, Y9
 	VMAXPD       Y11, Y12, Y12
 	VMINPD       Y9, Y4, Y11
-	VMAXPD       Y4, Y9, Y9
+	VPXOR        Y4, Y9, Y9
+	VPXOR        Y11, Y9, Y9
 	VMINPD       Y12, Y10, Y4
 	VMAXPD       Y10, Y12, Y12
 	VMINPD       Y9, Y4, Y10
-	VMAXPD       Y4, Y9, Y9
+	VPXOR        Y4, Y9, Y9
+	VPXOR        Y10, Y9, Y9
 	VMINPD       Y11, Y7, Y4
 	VMAXPD       Y7, Y11, Y11
 	VMINPD       Y9, Y5, Y7
-	VMAXPD       Y5, Y9, Y9
+	VPXOR        Y5, Y9, Y9
+	VPXOR        Y7, Y9, Y9
 	VMINPD       Y11, Y7, Y5
 	VMAXPD       Y7, Y11, Y11
 	VMINPD       Y10, Y6, Y7
-	VMAXPD       Y6, Y10, Y10
+	VPXOR        Y6, Y10, Y10
+	VPXOR        Y7, Y10, Y10
 	VMINPD       Y12, Y8, Y6
 	VMAXPD       Y8, Y12, Y12
 	VMINPD       Y10, Y6, Y8
-	VMAXPD       Y6, Y10, Y10
+	VPXOR        Y6, Y10, Y10
+	VPXOR        Y8, Y10, Y10
 	VMINPD       Y5, Y7, Y6
 	VMAXPD       Y7, Y5, Y5
 	VMINPD       Y11, Y8, Y7
-	VMAXPD       Y8, Y11, Y11
+	VPXOR        Y8, Y11, Y11
+	VPXOR        Y7, Y11, Y11
 	VMINPD       Y9, Y10, Y8
 	VMAXPD       Y10, Y9, Y9
 	VPAND        Y0, Y2, Y3
@@ -354,43 +382,53 @@ avx2_loop1:
 	VMOVUPS      416(BX), Y9
 	VMOVUPS      480(BX), Y12
 	VMINPD       Y6, Y4, Y10
-	VMAXPD       Y4, Y6, Y6
+	VPXOR        Y4, Y6, Y6
+	VPXOR        Y10, Y6, Y6
 	VMINPD       Y7, Y5, Y4
 	VMAXPD       Y5, Y7, Y7
 	VMINPD       Y4, Y10, Y5
-	VMAXPD       Y10, Y4, Y4
+	VPXOR        Y10, Y4, Y4
+	VPXOR        Y5, Y4, Y4
 	VMINPD       Y7, Y6, Y10
 	VMAXPD       Y6, Y7, Y7
 	VMINPD       Y4, Y10, Y6
-	VMAXPD       Y10, Y4, Y4
+	VPXOR        Y10, Y4, Y4
+	VPXOR        Y6, Y4, Y4
 	VMINPD       Y8, Y11, Y10
 	VMAXPD       Y11, Y8, Y8
 	VMINPD       Y12, Y9, Y11
-	VMAXPD       Y9, Y12, Y12
+	VPXOR        Y9, Y12, Y12
+	VPXOR        Y11, Y12, Y12
 	VMINPD       Y11, Y10, Y9
 	VMAXPD       Y10, Y11, Y11
 	VMINPD       Y12, Y8, Y10
-	VMAXPD       Y8, Y12, Y12
+	VPXOR        Y8, Y12, Y12
+	VPXOR        Y10, Y12, Y12
 	VMINPD       Y11, Y10, Y8
 	VMAXPD       Y10, Y11, Y11
 	VMINPD       Y9, Y5, Y10
-	VMAXPD       Y5, Y9, Y9
+	VPXOR        Y5, Y9, Y9
+	VPXOR        Y10, Y9, Y9
 	VMINPD       Y11, Y4, Y5
 	VMAXPD       Y4, Y11, Y11
 	VMINPD       Y9, Y5, Y4
-	VMAXPD       Y5, Y9, Y9
+	VPXOR        Y5, Y9, Y9
+	VPXOR        Y4, Y9, Y9
 	VMINPD       Y8, Y6, Y5
 	VMAXPD       Y6, Y8, Y8
 	VMINPD       Y12, Y7, Y6
-	VMAXPD       Y7, Y12, Y12
+	VPXOR        Y7, Y12, Y12
+	VPXOR        Y6, Y12, Y12
 	VMINPD       Y8, Y6, Y7
 	VMAXPD       Y6, Y8, Y8
 	VMINPD       Y4, Y5, Y6
-	VMAXPD       Y5, Y4, Y4
+	VPXOR        Y5, Y4, Y4
+	VPXOR        Y6, Y4, Y4
 	VMINPD       Y9, Y7, Y5
 	VMAXPD       Y7, Y9, Y9
 	VMINPD       Y11, Y8, Y7
-	VMAXPD       Y8, Y11, Y11
+	VPXOR        Y8, Y11, Y11
+	VPXOR        Y7, Y11, Y11
 	VPAND        Y1, Y2, Y3
 	VPCMPEQD     Y1, Y3, Y3
 	VBLENDVPS    Y3, Y6, Y10, Y10

@@ -49,7 +49,7 @@ func TestWrongLengthsPanic(t *testing.T) {
 		"Merge":    func() { Merge(d[:8], d[:8], d[:8]) },
 		"Halve":    func() { Halve(f[:16], f[:31], 0) },
 		"Thin":     func() { Thin(f[:128], f[:256], []uint16{0}) },
-		"Count":    func() { Count(nil, nil, new([256]uint64), f, 1, 0, f[:511]) },
+		"Count":    func() { Count(nil, nil, new([256]uint64), f, 1, 0, f[:511], new(Steps)) },
 		"Widen":    func() { Widen(d[:511], f) },
 		"Extremes": func() { Extremes(d[:2], d[:2], nil) },
 		"Moments":  func() { Moments(d[:2], d[:2], d[:2], d[:2], d[:3], d[:2], d[:2]) },
@@ -81,7 +81,7 @@ func TestNothingAllocates(t *testing.T) {
 			Merge(g[:], f[:512], f[512:])
 			Halve(f[:512], g[:], 1)
 			Thin(f[:512], g[:], coins[:])
-			Count(hist[:], nil, &tally, f[:], 1, 0, g[:])
+			Count(hist[:], nil, &tally, f[:], 1, 0, g[:], new(Steps))
 			Or(hist[:])
 			MaxAbs(f[:])
 			Widen(d[:], f[:512])

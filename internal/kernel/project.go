@@ -74,34 +74,3 @@ func projectGo[T Float](dst, a, panels []T, dim int) {
 		}
 	}
 }
-
-// Pack transposes the r×dim row-major matrix rows into ceil(r/16) panels, and pads the last with zeros.
-func Pack(panels, rows []float32, dim int) {
-	require(dim > 0 && len(rows)%dim == 0, "Pack: not whole rows")
-	count := (len(rows)/dim + PanelWidth - 1) / PanelWidth
-	require(len(panels) >= count*dim*PanelWidth, "Pack: panels too short")
-	if size := dim * PanelWidth; active != plain && dim >= 4 {
-		for ; len(rows) >= size; panels, rows = panels[size:], rows[size:] {
-			packColumns(at(panels, 0), at(rows, 0), 4*dim, dim/4)
-			if last := dim - 4; dim%4 != 0 {
-				packColumns(at(panels, last*PanelWidth), at(rows, last), 4*dim, 1)
-			}
-		}
-	}
-	packGo(panels, rows, dim)
-}
-
-func packGo(panels, rows []float32, dim int) {
-	size := dim * PanelWidth
-	for ; len(rows) > 0; panels = panels[size:] {
-		if len(rows) < size {
-			clear(panels[:size])
-		}
-		for lane := 0; lane < PanelWidth && len(rows) > 0; lane++ {
-			for j, x := range rows[:dim] {
-				panels[j*PanelWidth+lane] = x
-			}
-			rows = rows[dim:]
-		}
-	}
-}

@@ -63,10 +63,15 @@ avx2_loop4:
 	ADDQ         $+64, R10
 	MOVQ         dim+24(FP), R13
 	ADDQ         $-1, R13
+	LEAQ         (R8)(DX*1), R14
+	ADDQ         DX, R14
 	CMPQ         R13, $+4
 	JCS          avx2_done6
 
 avx2_loop5:
+	PREFETCHT0   (R14)
+	PREFETCHT0   64(R14)
+	ADDQ         $+96, R14
 	PREFETCHT0   1024(R10)
 	VMOVUPS      (R10), Y12
 	VMOVUPS      32(R10), Y13
@@ -922,10 +927,15 @@ avx512_loop4:
 	ADDQ         $+64, R10
 	MOVQ         dim+24(FP), R14
 	ADDQ         $-1, R14
+	LEAQ         (R8)(DX*1), R15
+	ADDQ         DX, R15
 	CMPQ         R14, $+4
 	JCS          avx512_done6
 
 avx512_loop5:
+	PREFETCHT0   (R15)
+	PREFETCHT0   64(R15)
+	ADDQ         $+96, R15
 	PREFETCHT0   1024(R10)
 	PREFETCHT0   1024(R10)(SI*1)
 	PREFETCHT0   1024(R10)(SI*2)
@@ -1208,10 +1218,15 @@ avx512_loop11:
 	ADDQ         $+64, R10
 	MOVQ         dim+24(FP), R13
 	ADDQ         $-1, R13
+	LEAQ         (R8)(DX*1), R14
+	ADDQ         DX, R14
 	CMPQ         R13, $+4
 	JCS          avx512_done13
 
 avx512_loop12:
+	PREFETCHT0   (R14)
+	PREFETCHT0   64(R14)
+	ADDQ         $+96, R14
 	PREFETCHT0   1024(R10)
 	VMOVUPS      (R10), Z6
 	VBROADCASTSS (DI), Z7
@@ -2168,10 +2183,16 @@ avx2_loop4:
 	ADDQ         $+64, R10
 	MOVQ         dim+24(FP), R13
 	ADDQ         $-1, R13
+	LEAQ         (R8)(DX*1), R14
+	ADDQ         DX, R14
 	CMPQ         R13, $+4
 	JCS          avx2_done6
 
 avx2_loop5:
+	PREFETCHT0   (R14)
+	PREFETCHT0   64(R14)
+	PREFETCHT0   128(R14)
+	ADDQ         $+192, R14
 	PREFETCHT0   1024(R10)
 	VMOVUPS      (R10), Y12
 	VMOVUPS      32(R10), Y13
@@ -3027,10 +3048,16 @@ avx512_loop4:
 	ADDQ         $+64, R10
 	MOVQ         dim+24(FP), R14
 	ADDQ         $-1, R14
+	LEAQ         (R8)(DX*1), R15
+	ADDQ         DX, R15
 	CMPQ         R14, $+4
 	JCS          avx512_done6
 
 avx512_loop5:
+	PREFETCHT0   (R15)
+	PREFETCHT0   64(R15)
+	PREFETCHT0   128(R15)
+	ADDQ         $+192, R15
 	PREFETCHT0   1024(R10)
 	PREFETCHT0   1024(R10)(SI*1)
 	PREFETCHT0   1024(R10)(SI*2)
@@ -3313,10 +3340,16 @@ avx512_loop11:
 	ADDQ         $+64, R10
 	MOVQ         dim+24(FP), R13
 	ADDQ         $-1, R13
+	LEAQ         (R8)(DX*1), R14
+	ADDQ         DX, R14
 	CMPQ         R13, $+4
 	JCS          avx512_done13
 
 avx512_loop12:
+	PREFETCHT0   (R14)
+	PREFETCHT0   64(R14)
+	PREFETCHT0   128(R14)
+	ADDQ         $+192, R14
 	PREFETCHT0   1024(R10)
 	VMOVUPS      (R10), Z6
 	VBROADCASTSD (DI), Z7
@@ -4759,121 +4792,5 @@ avx512_loop9:
 	JNE          avx512_loop8
 
 avx512_done1:
-	VZEROUPPER
-	RET
-
-// func packColumns(panel uintptr, rows uintptr, stride int, quads int)
-// Requires: AVX, AVX512F
-TEXT ·packColumns(SB), NOSPLIT, $0-32
-	CMPB ·active+0(SB), $0x02
-	JEQ  avx512
-	MOVQ panel+0(FP), AX
-	MOVQ stride+16(FP), BX
-	LEAQ (BX)(BX*2), R8
-	MOVQ rows+8(FP), R9
-	MOVQ R9, CX
-	LEAQ (CX)(BX*4), DX
-	LEAQ (DX)(BX*4), SI
-	LEAQ (SI)(BX*4), DI
-	MOVQ quads+24(FP), R10
-
-avx2_loop1:
-	VMOVUPS     (CX), X0
-	VMOVUPS     (CX)(BX*1), X1
-	VMOVUPS     (CX)(BX*2), X2
-	VMOVUPS     (CX)(R8*1), X3
-	VINSERTF128 $0x01, (DX), Y0, Y0
-	VINSERTF128 $0x01, (DX)(BX*1), Y1, Y1
-	VINSERTF128 $0x01, (DX)(BX*2), Y2, Y2
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
-	VUNPCKLPS   Y1, Y0, Y4
-	VUNPCKLPS   Y3, Y2, Y5
-	VUNPCKHPS   Y1, Y0, Y6
-	VUNPCKHPS   Y3, Y2, Y7
-	VUNPCKLPD   Y5, Y4, Y0
-	VMOVUPS     Y0, (AX)
-	VUNPCKHPD   Y5, Y4, Y1
-	VMOVUPS     Y1, 64(AX)
-	VUNPCKLPD   Y7, Y6, Y2
-	VMOVUPS     Y2, 128(AX)
-	VUNPCKHPD   Y7, Y6, Y3
-	VMOVUPS     Y3, 192(AX)
-	VMOVUPS     (SI), X0
-	VMOVUPS     (SI)(BX*1), X1
-	VMOVUPS     (SI)(BX*2), X2
-	VMOVUPS     (SI)(R8*1), X3
-	VINSERTF128 $0x01, (DI), Y0, Y0
-	VINSERTF128 $0x01, (DI)(BX*1), Y1, Y1
-	VINSERTF128 $0x01, (DI)(BX*2), Y2, Y2
-	VINSERTF128 $0x01, (DI)(R8*1), Y3, Y3
-	VUNPCKLPS   Y1, Y0, Y4
-	VUNPCKLPS   Y3, Y2, Y5
-	VUNPCKHPS   Y1, Y0, Y6
-	VUNPCKHPS   Y3, Y2, Y7
-	VUNPCKLPD   Y5, Y4, Y0
-	VMOVUPS     Y0, 32(AX)
-	VUNPCKHPD   Y5, Y4, Y1
-	VMOVUPS     Y1, 96(AX)
-	VUNPCKLPD   Y7, Y6, Y2
-	VMOVUPS     Y2, 160(AX)
-	VUNPCKHPD   Y7, Y6, Y3
-	VMOVUPS     Y3, 224(AX)
-	ADDQ        $+256, AX
-	ADDQ        $+16, CX
-	ADDQ        $+16, DX
-	ADDQ        $+16, SI
-	ADDQ        $+16, DI
-	DECQ        R10
-	JNE         avx2_loop1
-	VZEROUPPER
-	RET
-
-avx512:
-	MOVQ panel+0(FP), AX
-	MOVQ stride+16(FP), BX
-	LEAQ (BX)(BX*2), R8
-	MOVQ rows+8(FP), R9
-	MOVQ R9, CX
-	LEAQ (CX)(BX*4), DX
-	LEAQ (DX)(BX*4), SI
-	LEAQ (SI)(BX*4), DI
-	MOVQ quads+24(FP), R10
-
-avx512_loop1:
-	VMOVUPS      (CX), X0
-	VMOVUPS      (CX)(BX*1), X1
-	VMOVUPS      (CX)(BX*2), X2
-	VMOVUPS      (CX)(R8*1), X3
-	VINSERTF32X4 $0x01, (DX), Z0, Z0
-	VINSERTF32X4 $0x01, (DX)(BX*1), Z1, Z1
-	VINSERTF32X4 $0x01, (DX)(BX*2), Z2, Z2
-	VINSERTF32X4 $0x01, (DX)(R8*1), Z3, Z3
-	VINSERTF32X4 $0x02, (SI), Z0, Z0
-	VINSERTF32X4 $0x02, (SI)(BX*1), Z1, Z1
-	VINSERTF32X4 $0x02, (SI)(BX*2), Z2, Z2
-	VINSERTF32X4 $0x02, (SI)(R8*1), Z3, Z3
-	VINSERTF32X4 $0x03, (DI), Z0, Z0
-	VINSERTF32X4 $0x03, (DI)(BX*1), Z1, Z1
-	VINSERTF32X4 $0x03, (DI)(BX*2), Z2, Z2
-	VINSERTF32X4 $0x03, (DI)(R8*1), Z3, Z3
-	VUNPCKLPS    Z1, Z0, Z4
-	VUNPCKLPS    Z3, Z2, Z5
-	VUNPCKHPS    Z1, Z0, Z6
-	VUNPCKHPS    Z3, Z2, Z7
-	VUNPCKLPD    Z5, Z4, Z0
-	VMOVUPS      Z0, (AX)
-	VUNPCKHPD    Z5, Z4, Z1
-	VMOVUPS      Z1, 64(AX)
-	VUNPCKLPD    Z7, Z6, Z2
-	VMOVUPS      Z2, 128(AX)
-	VUNPCKHPD    Z7, Z6, Z3
-	VMOVUPS      Z3, 192(AX)
-	ADDQ         $+256, AX
-	ADDQ         $+16, CX
-	ADDQ         $+16, DX
-	ADDQ         $+16, SI
-	ADDQ         $+16, DI
-	DECQ         R10
-	JNE          avx512_loop1
 	VZEROUPPER
 	RET

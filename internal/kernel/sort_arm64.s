@@ -2404,6 +2404,8 @@ TEXT ·cleanPassF32(SB), NOSPLIT, $0-40
 	MOVD stride+8(FP), R2
 	MOVD blocks+24(FP), R3
 	MOVD wires+32(FP), R4
+	CMP $8, R4
+	BEQ neon_wires_8
 	CMP $4, R4
 	BEQ neon_wires_4
 	CMP $2, R4
@@ -2416,16 +2418,519 @@ TEXT ·cleanPassF32(SB), NOSPLIT, $0-40
 	BEQ neon_wires_6
 	CMP $7, R4
 	BEQ neon_wires_7
-	ADD R2<<1, R2, R6
+	ADD R2<<1, R2, R8
 
 neon_loop2:
+	ADD $0, R1, R4
+	ADD R2<<2, R4, R5
+	ADD R2<<2, R5, R6
+	ADD R2<<2, R6, R7
+	ADD R8<<0, R7, R1
+	ADD R2<<0, R1, R1
+	MOVD run+16(FP), R9
+
+neon_loop3:
+	FMOVQ 0(R4), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
+	WORD $0x4e20f421 // fmax.4s v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 0(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 0(R0), F4
+	WORD $0x4ea4f465 // fmin.4s v5, v3, v4
+	WORD $0x4e23f484 // fmax.4s v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 0(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 0(R0), F7
+	WORD $0x4ea7f4c8 // fmin.4s v8, v6, v7
+	WORD $0x4e26f4e7 // fmax.4s v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 0(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 0(R0), F10
+	WORD $0x4eaaf52b // fmin.4s v11, v9, v10
+	WORD $0x4e29f54a // fmax.4s v10, v10, v9
+	FMOVQ 0(R5), F12
+	FMOVQ 0(R7), F13
+	WORD $0x4eadf58e // fmin.4s v14, v12, v13
+	WORD $0x4e2cf5ad // fmax.4s v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 0(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 0(R0), F16
+	WORD $0x4eb0f5f1 // fmin.4s v17, v15, v16
+	WORD $0x4e2ff610 // fmax.4s v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 0(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 0(R0), F19
+	WORD $0x4eb3f654 // fmin.4s v20, v18, v19
+	WORD $0x4e32f673 // fmax.4s v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 0(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 0(R0), F22
+	WORD $0x4eb6f6b7 // fmin.4s v23, v21, v22
+	WORD $0x4e35f6d6 // fmax.4s v22, v22, v21
+	WORD $0x4eaef458 // fmin.4s v24, v2, v14
+	WORD $0x4e22f5ce // fmax.4s v14, v14, v2
+	WORD $0x4eb1f4b9 // fmin.4s v25, v5, v17
+	WORD $0x4e25f631 // fmax.4s v17, v17, v5
+	WORD $0x4eb4f51a // fmin.4s v26, v8, v20
+	WORD $0x4e28f694 // fmax.4s v20, v20, v8
+	WORD $0x4eb7f57b // fmin.4s v27, v11, v23
+	WORD $0x4e2bf6f7 // fmax.4s v23, v23, v11
+	WORD $0x4ebaf71c // fmin.4s v28, v24, v26
+	WORD $0x4e38f75a // fmax.4s v26, v26, v24
+	WORD $0x4ebbf73d // fmin.4s v29, v25, v27
+	WORD $0x4e39f77b // fmax.4s v27, v27, v25
+	WORD $0x4ebdf79e // fmin.4s v30, v28, v29
+	WORD $0x4e3cf7bd // fmax.4s v29, v29, v28
+	FMOVQ F30, 0(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 0(R0)
+	WORD $0x4ebbf740 // fmin.4s v0, v26, v27
+	WORD $0x4e3af77b // fmax.4s v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 0(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 0(R0)
+	WORD $0x4eb4f5c3 // fmin.4s v3, v14, v20
+	WORD $0x4e2ef694 // fmax.4s v20, v20, v14
+	WORD $0x4eb7f626 // fmin.4s v6, v17, v23
+	WORD $0x4e31f6f7 // fmax.4s v23, v23, v17
+	WORD $0x4ea6f469 // fmin.4s v9, v3, v6
+	WORD $0x4e23f4c6 // fmax.4s v6, v6, v3
+	FMOVQ F9, 0(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 0(R0)
+	WORD $0x4eb7f68c // fmin.4s v12, v20, v23
+	WORD $0x4e34f6f7 // fmax.4s v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 0(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 0(R0)
+	WORD $0x4eadf42f // fmin.4s v15, v1, v13
+	WORD $0x4e21f5ad // fmax.4s v13, v13, v1
+	WORD $0x4eb0f492 // fmin.4s v18, v4, v16
+	WORD $0x4e24f610 // fmax.4s v16, v16, v4
+	WORD $0x4eb3f4f5 // fmin.4s v21, v7, v19
+	WORD $0x4e27f673 // fmax.4s v19, v19, v7
+	WORD $0x4eb6f542 // fmin.4s v2, v10, v22
+	WORD $0x4e2af6d6 // fmax.4s v22, v22, v10
+	WORD $0x4eb5f5e5 // fmin.4s v5, v15, v21
+	WORD $0x4e2ff6b5 // fmax.4s v21, v21, v15
+	WORD $0x4ea2f648 // fmin.4s v8, v18, v2
+	WORD $0x4e32f442 // fmax.4s v2, v2, v18
+	WORD $0x4ea8f4ab // fmin.4s v11, v5, v8
+	WORD $0x4e25f508 // fmax.4s v8, v8, v5
+	FMOVQ F11, 0(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 0(R0)
+	WORD $0x4ea2f6b8 // fmin.4s v24, v21, v2
+	WORD $0x4e35f442 // fmax.4s v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 0(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 0(R0)
+	WORD $0x4eb3f5b9 // fmin.4s v25, v13, v19
+	WORD $0x4e2df673 // fmax.4s v19, v19, v13
+	WORD $0x4eb6f61c // fmin.4s v28, v16, v22
+	WORD $0x4e30f6d6 // fmax.4s v22, v22, v16
+	WORD $0x4ebcf73e // fmin.4s v30, v25, v28
+	WORD $0x4e39f79c // fmax.4s v28, v28, v25
+	FMOVQ F30, 0(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 0(R0)
+	WORD $0x4eb6f67d // fmin.4s v29, v19, v22
+	WORD $0x4e33f6d6 // fmax.4s v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 0(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 0(R0)
+	FMOVQ 16(R4), F0
+	FMOVQ 16(R6), F1
+	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
+	WORD $0x4e20f421 // fmax.4s v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 16(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 16(R0), F4
+	WORD $0x4ea4f465 // fmin.4s v5, v3, v4
+	WORD $0x4e23f484 // fmax.4s v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 16(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 16(R0), F7
+	WORD $0x4ea7f4c8 // fmin.4s v8, v6, v7
+	WORD $0x4e26f4e7 // fmax.4s v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 16(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 16(R0), F10
+	WORD $0x4eaaf52b // fmin.4s v11, v9, v10
+	WORD $0x4e29f54a // fmax.4s v10, v10, v9
+	FMOVQ 16(R5), F12
+	FMOVQ 16(R7), F13
+	WORD $0x4eadf58e // fmin.4s v14, v12, v13
+	WORD $0x4e2cf5ad // fmax.4s v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 16(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 16(R0), F16
+	WORD $0x4eb0f5f1 // fmin.4s v17, v15, v16
+	WORD $0x4e2ff610 // fmax.4s v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 16(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 16(R0), F19
+	WORD $0x4eb3f654 // fmin.4s v20, v18, v19
+	WORD $0x4e32f673 // fmax.4s v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 16(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 16(R0), F22
+	WORD $0x4eb6f6b7 // fmin.4s v23, v21, v22
+	WORD $0x4e35f6d6 // fmax.4s v22, v22, v21
+	WORD $0x4eaef458 // fmin.4s v24, v2, v14
+	WORD $0x4e22f5ce // fmax.4s v14, v14, v2
+	WORD $0x4eb1f4b9 // fmin.4s v25, v5, v17
+	WORD $0x4e25f631 // fmax.4s v17, v17, v5
+	WORD $0x4eb4f51a // fmin.4s v26, v8, v20
+	WORD $0x4e28f694 // fmax.4s v20, v20, v8
+	WORD $0x4eb7f57b // fmin.4s v27, v11, v23
+	WORD $0x4e2bf6f7 // fmax.4s v23, v23, v11
+	WORD $0x4ebaf71c // fmin.4s v28, v24, v26
+	WORD $0x4e38f75a // fmax.4s v26, v26, v24
+	WORD $0x4ebbf73d // fmin.4s v29, v25, v27
+	WORD $0x4e39f77b // fmax.4s v27, v27, v25
+	WORD $0x4ebdf79e // fmin.4s v30, v28, v29
+	WORD $0x4e3cf7bd // fmax.4s v29, v29, v28
+	FMOVQ F30, 16(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 16(R0)
+	WORD $0x4ebbf740 // fmin.4s v0, v26, v27
+	WORD $0x4e3af77b // fmax.4s v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 16(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 16(R0)
+	WORD $0x4eb4f5c3 // fmin.4s v3, v14, v20
+	WORD $0x4e2ef694 // fmax.4s v20, v20, v14
+	WORD $0x4eb7f626 // fmin.4s v6, v17, v23
+	WORD $0x4e31f6f7 // fmax.4s v23, v23, v17
+	WORD $0x4ea6f469 // fmin.4s v9, v3, v6
+	WORD $0x4e23f4c6 // fmax.4s v6, v6, v3
+	FMOVQ F9, 16(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 16(R0)
+	WORD $0x4eb7f68c // fmin.4s v12, v20, v23
+	WORD $0x4e34f6f7 // fmax.4s v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 16(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 16(R0)
+	WORD $0x4eadf42f // fmin.4s v15, v1, v13
+	WORD $0x4e21f5ad // fmax.4s v13, v13, v1
+	WORD $0x4eb0f492 // fmin.4s v18, v4, v16
+	WORD $0x4e24f610 // fmax.4s v16, v16, v4
+	WORD $0x4eb3f4f5 // fmin.4s v21, v7, v19
+	WORD $0x4e27f673 // fmax.4s v19, v19, v7
+	WORD $0x4eb6f542 // fmin.4s v2, v10, v22
+	WORD $0x4e2af6d6 // fmax.4s v22, v22, v10
+	WORD $0x4eb5f5e5 // fmin.4s v5, v15, v21
+	WORD $0x4e2ff6b5 // fmax.4s v21, v21, v15
+	WORD $0x4ea2f648 // fmin.4s v8, v18, v2
+	WORD $0x4e32f442 // fmax.4s v2, v2, v18
+	WORD $0x4ea8f4ab // fmin.4s v11, v5, v8
+	WORD $0x4e25f508 // fmax.4s v8, v8, v5
+	FMOVQ F11, 16(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 16(R0)
+	WORD $0x4ea2f6b8 // fmin.4s v24, v21, v2
+	WORD $0x4e35f442 // fmax.4s v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 16(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 16(R0)
+	WORD $0x4eb3f5b9 // fmin.4s v25, v13, v19
+	WORD $0x4e2df673 // fmax.4s v19, v19, v13
+	WORD $0x4eb6f61c // fmin.4s v28, v16, v22
+	WORD $0x4e30f6d6 // fmax.4s v22, v22, v16
+	WORD $0x4ebcf73e // fmin.4s v30, v25, v28
+	WORD $0x4e39f79c // fmax.4s v28, v28, v25
+	FMOVQ F30, 16(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 16(R0)
+	WORD $0x4eb6f67d // fmin.4s v29, v19, v22
+	WORD $0x4e33f6d6 // fmax.4s v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 16(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 16(R0)
+	FMOVQ 32(R4), F0
+	FMOVQ 32(R6), F1
+	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
+	WORD $0x4e20f421 // fmax.4s v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 32(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 32(R0), F4
+	WORD $0x4ea4f465 // fmin.4s v5, v3, v4
+	WORD $0x4e23f484 // fmax.4s v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 32(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 32(R0), F7
+	WORD $0x4ea7f4c8 // fmin.4s v8, v6, v7
+	WORD $0x4e26f4e7 // fmax.4s v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 32(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 32(R0), F10
+	WORD $0x4eaaf52b // fmin.4s v11, v9, v10
+	WORD $0x4e29f54a // fmax.4s v10, v10, v9
+	FMOVQ 32(R5), F12
+	FMOVQ 32(R7), F13
+	WORD $0x4eadf58e // fmin.4s v14, v12, v13
+	WORD $0x4e2cf5ad // fmax.4s v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 32(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 32(R0), F16
+	WORD $0x4eb0f5f1 // fmin.4s v17, v15, v16
+	WORD $0x4e2ff610 // fmax.4s v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 32(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 32(R0), F19
+	WORD $0x4eb3f654 // fmin.4s v20, v18, v19
+	WORD $0x4e32f673 // fmax.4s v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 32(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 32(R0), F22
+	WORD $0x4eb6f6b7 // fmin.4s v23, v21, v22
+	WORD $0x4e35f6d6 // fmax.4s v22, v22, v21
+	WORD $0x4eaef458 // fmin.4s v24, v2, v14
+	WORD $0x4e22f5ce // fmax.4s v14, v14, v2
+	WORD $0x4eb1f4b9 // fmin.4s v25, v5, v17
+	WORD $0x4e25f631 // fmax.4s v17, v17, v5
+	WORD $0x4eb4f51a // fmin.4s v26, v8, v20
+	WORD $0x4e28f694 // fmax.4s v20, v20, v8
+	WORD $0x4eb7f57b // fmin.4s v27, v11, v23
+	WORD $0x4e2bf6f7 // fmax.4s v23, v23, v11
+	WORD $0x4ebaf71c // fmin.4s v28, v24, v26
+	WORD $0x4e38f75a // fmax.4s v26, v26, v24
+	WORD $0x4ebbf73d // fmin.4s v29, v25, v27
+	WORD $0x4e39f77b // fmax.4s v27, v27, v25
+	WORD $0x4ebdf79e // fmin.4s v30, v28, v29
+	WORD $0x4e3cf7bd // fmax.4s v29, v29, v28
+	FMOVQ F30, 32(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 32(R0)
+	WORD $0x4ebbf740 // fmin.4s v0, v26, v27
+	WORD $0x4e3af77b // fmax.4s v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 32(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 32(R0)
+	WORD $0x4eb4f5c3 // fmin.4s v3, v14, v20
+	WORD $0x4e2ef694 // fmax.4s v20, v20, v14
+	WORD $0x4eb7f626 // fmin.4s v6, v17, v23
+	WORD $0x4e31f6f7 // fmax.4s v23, v23, v17
+	WORD $0x4ea6f469 // fmin.4s v9, v3, v6
+	WORD $0x4e23f4c6 // fmax.4s v6, v6, v3
+	FMOVQ F9, 32(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 32(R0)
+	WORD $0x4eb7f68c // fmin.4s v12, v20, v23
+	WORD $0x4e34f6f7 // fmax.4s v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 32(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 32(R0)
+	WORD $0x4eadf42f // fmin.4s v15, v1, v13
+	WORD $0x4e21f5ad // fmax.4s v13, v13, v1
+	WORD $0x4eb0f492 // fmin.4s v18, v4, v16
+	WORD $0x4e24f610 // fmax.4s v16, v16, v4
+	WORD $0x4eb3f4f5 // fmin.4s v21, v7, v19
+	WORD $0x4e27f673 // fmax.4s v19, v19, v7
+	WORD $0x4eb6f542 // fmin.4s v2, v10, v22
+	WORD $0x4e2af6d6 // fmax.4s v22, v22, v10
+	WORD $0x4eb5f5e5 // fmin.4s v5, v15, v21
+	WORD $0x4e2ff6b5 // fmax.4s v21, v21, v15
+	WORD $0x4ea2f648 // fmin.4s v8, v18, v2
+	WORD $0x4e32f442 // fmax.4s v2, v2, v18
+	WORD $0x4ea8f4ab // fmin.4s v11, v5, v8
+	WORD $0x4e25f508 // fmax.4s v8, v8, v5
+	FMOVQ F11, 32(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 32(R0)
+	WORD $0x4ea2f6b8 // fmin.4s v24, v21, v2
+	WORD $0x4e35f442 // fmax.4s v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 32(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 32(R0)
+	WORD $0x4eb3f5b9 // fmin.4s v25, v13, v19
+	WORD $0x4e2df673 // fmax.4s v19, v19, v13
+	WORD $0x4eb6f61c // fmin.4s v28, v16, v22
+	WORD $0x4e30f6d6 // fmax.4s v22, v22, v16
+	WORD $0x4ebcf73e // fmin.4s v30, v25, v28
+	WORD $0x4e39f79c // fmax.4s v28, v28, v25
+	FMOVQ F30, 32(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 32(R0)
+	WORD $0x4eb6f67d // fmin.4s v29, v19, v22
+	WORD $0x4e33f6d6 // fmax.4s v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 32(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 32(R0)
+	FMOVQ 48(R4), F0
+	FMOVQ 48(R6), F1
+	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
+	WORD $0x4e20f421 // fmax.4s v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 48(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 48(R0), F4
+	WORD $0x4ea4f465 // fmin.4s v5, v3, v4
+	WORD $0x4e23f484 // fmax.4s v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 48(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 48(R0), F7
+	WORD $0x4ea7f4c8 // fmin.4s v8, v6, v7
+	WORD $0x4e26f4e7 // fmax.4s v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 48(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 48(R0), F10
+	WORD $0x4eaaf52b // fmin.4s v11, v9, v10
+	WORD $0x4e29f54a // fmax.4s v10, v10, v9
+	FMOVQ 48(R5), F12
+	FMOVQ 48(R7), F13
+	WORD $0x4eadf58e // fmin.4s v14, v12, v13
+	WORD $0x4e2cf5ad // fmax.4s v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 48(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 48(R0), F16
+	WORD $0x4eb0f5f1 // fmin.4s v17, v15, v16
+	WORD $0x4e2ff610 // fmax.4s v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 48(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 48(R0), F19
+	WORD $0x4eb3f654 // fmin.4s v20, v18, v19
+	WORD $0x4e32f673 // fmax.4s v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 48(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 48(R0), F22
+	WORD $0x4eb6f6b7 // fmin.4s v23, v21, v22
+	WORD $0x4e35f6d6 // fmax.4s v22, v22, v21
+	WORD $0x4eaef458 // fmin.4s v24, v2, v14
+	WORD $0x4e22f5ce // fmax.4s v14, v14, v2
+	WORD $0x4eb1f4b9 // fmin.4s v25, v5, v17
+	WORD $0x4e25f631 // fmax.4s v17, v17, v5
+	WORD $0x4eb4f51a // fmin.4s v26, v8, v20
+	WORD $0x4e28f694 // fmax.4s v20, v20, v8
+	WORD $0x4eb7f57b // fmin.4s v27, v11, v23
+	WORD $0x4e2bf6f7 // fmax.4s v23, v23, v11
+	WORD $0x4ebaf71c // fmin.4s v28, v24, v26
+	WORD $0x4e38f75a // fmax.4s v26, v26, v24
+	WORD $0x4ebbf73d // fmin.4s v29, v25, v27
+	WORD $0x4e39f77b // fmax.4s v27, v27, v25
+	WORD $0x4ebdf79e // fmin.4s v30, v28, v29
+	WORD $0x4e3cf7bd // fmax.4s v29, v29, v28
+	FMOVQ F30, 48(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 48(R0)
+	WORD $0x4ebbf740 // fmin.4s v0, v26, v27
+	WORD $0x4e3af77b // fmax.4s v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 48(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 48(R0)
+	WORD $0x4eb4f5c3 // fmin.4s v3, v14, v20
+	WORD $0x4e2ef694 // fmax.4s v20, v20, v14
+	WORD $0x4eb7f626 // fmin.4s v6, v17, v23
+	WORD $0x4e31f6f7 // fmax.4s v23, v23, v17
+	WORD $0x4ea6f469 // fmin.4s v9, v3, v6
+	WORD $0x4e23f4c6 // fmax.4s v6, v6, v3
+	FMOVQ F9, 48(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 48(R0)
+	WORD $0x4eb7f68c // fmin.4s v12, v20, v23
+	WORD $0x4e34f6f7 // fmax.4s v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 48(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 48(R0)
+	WORD $0x4eadf42f // fmin.4s v15, v1, v13
+	WORD $0x4e21f5ad // fmax.4s v13, v13, v1
+	WORD $0x4eb0f492 // fmin.4s v18, v4, v16
+	WORD $0x4e24f610 // fmax.4s v16, v16, v4
+	WORD $0x4eb3f4f5 // fmin.4s v21, v7, v19
+	WORD $0x4e27f673 // fmax.4s v19, v19, v7
+	WORD $0x4eb6f542 // fmin.4s v2, v10, v22
+	WORD $0x4e2af6d6 // fmax.4s v22, v22, v10
+	WORD $0x4eb5f5e5 // fmin.4s v5, v15, v21
+	WORD $0x4e2ff6b5 // fmax.4s v21, v21, v15
+	WORD $0x4ea2f648 // fmin.4s v8, v18, v2
+	WORD $0x4e32f442 // fmax.4s v2, v2, v18
+	WORD $0x4ea8f4ab // fmin.4s v11, v5, v8
+	WORD $0x4e25f508 // fmax.4s v8, v8, v5
+	FMOVQ F11, 48(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 48(R0)
+	WORD $0x4ea2f6b8 // fmin.4s v24, v21, v2
+	WORD $0x4e35f442 // fmax.4s v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 48(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 48(R0)
+	WORD $0x4eb3f5b9 // fmin.4s v25, v13, v19
+	WORD $0x4e2df673 // fmax.4s v19, v19, v13
+	WORD $0x4eb6f61c // fmin.4s v28, v16, v22
+	WORD $0x4e30f6d6 // fmax.4s v22, v22, v16
+	WORD $0x4ebcf73e // fmin.4s v30, v25, v28
+	WORD $0x4e39f79c // fmax.4s v28, v28, v25
+	FMOVQ F30, 48(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 48(R0)
+	WORD $0x4eb6f67d // fmin.4s v29, v19, v22
+	WORD $0x4e33f6d6 // fmax.4s v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 48(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 48(R0)
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	SUBS $1, R9
+	BNE neon_loop3
+	SUBS $1, R3
+	BNE neon_loop2
+	B neon_done1
+
+neon_wires_8:
+	ADD R2<<1, R2, R6
+
+neon_loop4:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD R6<<0, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop3:
+neon_loop5:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
@@ -2637,21 +3142,21 @@ neon_loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop3
+	BNE neon_loop5
 	SUBS $1, R3
-	BNE neon_loop2
+	BNE neon_loop4
 	B neon_done1
 
 neon_wires_4:
 	ADD R2<<1, R2, R5
 
-neon_loop4:
+neon_loop6:
 	ADD $0, R1, R4
 	ADD R5<<0, R4, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R6
 
-neon_loop5:
+neon_loop7:
 	FMOVQ 0(R4), F0
 	ADD R2<<1, R4, R0
 	FMOVQ 0(R0), F1
@@ -2742,20 +3247,20 @@ neon_loop5:
 	FMOVQ F4, 48(R0)
 	ADD $64, R4, R4
 	SUBS $1, R6
-	BNE neon_loop5
+	BNE neon_loop7
 	SUBS $1, R3
-	BNE neon_loop4
+	BNE neon_loop6
 	B neon_done1
 
 neon_wires_2:
 
-neon_loop6:
+neon_loop8:
 	ADD $0, R1, R4
 	ADD R2<<0, R4, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R5
 
-neon_loop7:
+neon_loop9:
 	FMOVQ 0(R4), F0
 	ADD R2<<0, R4, R0
 	FMOVQ 0(R0), F1
@@ -2790,20 +3295,20 @@ neon_loop7:
 	FMOVQ F1, 48(R0)
 	ADD $64, R4, R4
 	SUBS $1, R5
-	BNE neon_loop7
+	BNE neon_loop9
 	SUBS $1, R3
-	BNE neon_loop6
+	BNE neon_loop8
 	B neon_done1
 
 neon_wires_3:
 
-neon_loop8:
+neon_loop10:
 	ADD $0, R1, R4
 	ADD R2<<1, R4, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R5
 
-neon_loop9:
+neon_loop11:
 	FMOVQ 0(R4), F0
 	ADD R2<<1, R4, R0
 	FMOVQ 0(R0), F1
@@ -2862,22 +3367,22 @@ neon_loop9:
 	FMOVQ F3, 48(R0)
 	ADD $64, R4, R4
 	SUBS $1, R5
-	BNE neon_loop9
+	BNE neon_loop11
 	SUBS $1, R3
-	BNE neon_loop8
+	BNE neon_loop10
 	B neon_done1
 
 neon_wires_5:
 	ADD R2<<1, R2, R6
 
-neon_loop10:
+neon_loop12:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD $0, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop11:
+neon_loop13:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
@@ -2985,22 +3490,22 @@ neon_loop11:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop11
+	BNE neon_loop13
 	SUBS $1, R3
-	BNE neon_loop10
+	BNE neon_loop12
 	B neon_done1
 
 neon_wires_6:
 	ADD R2<<1, R2, R6
 
-neon_loop12:
+neon_loop14:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD R2<<0, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop13:
+neon_loop15:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
@@ -3140,22 +3645,22 @@ neon_loop13:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop13
+	BNE neon_loop15
 	SUBS $1, R3
-	BNE neon_loop12
+	BNE neon_loop14
 	B neon_done1
 
 neon_wires_7:
 	ADD R2<<1, R2, R6
 
-neon_loop14:
+neon_loop16:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD R2<<1, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop15:
+neon_loop17:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ea1f402 // fmin.4s v2, v0, v1
@@ -3327,9 +3832,9 @@ neon_loop15:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop15
+	BNE neon_loop17
 	SUBS $1, R3
-	BNE neon_loop14
+	BNE neon_loop16
 
 neon_done1:
 	RET
@@ -3340,6 +3845,8 @@ TEXT ·cleanPassF64(SB), NOSPLIT, $0-40
 	MOVD stride+8(FP), R2
 	MOVD blocks+24(FP), R3
 	MOVD wires+32(FP), R4
+	CMP $8, R4
+	BEQ neon_wires_8
 	CMP $4, R4
 	BEQ neon_wires_4
 	CMP $2, R4
@@ -3352,16 +3859,519 @@ TEXT ·cleanPassF64(SB), NOSPLIT, $0-40
 	BEQ neon_wires_6
 	CMP $7, R4
 	BEQ neon_wires_7
-	ADD R2<<1, R2, R6
+	ADD R2<<1, R2, R8
 
 neon_loop2:
+	ADD $0, R1, R4
+	ADD R2<<2, R4, R5
+	ADD R2<<2, R5, R6
+	ADD R2<<2, R6, R7
+	ADD R8<<0, R7, R1
+	ADD R2<<0, R1, R1
+	MOVD run+16(FP), R9
+
+neon_loop3:
+	FMOVQ 0(R4), F0
+	FMOVQ 0(R6), F1
+	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
+	WORD $0x4e60f421 // fmax.2d v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 0(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 0(R0), F4
+	WORD $0x4ee4f465 // fmin.2d v5, v3, v4
+	WORD $0x4e63f484 // fmax.2d v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 0(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 0(R0), F7
+	WORD $0x4ee7f4c8 // fmin.2d v8, v6, v7
+	WORD $0x4e66f4e7 // fmax.2d v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 0(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 0(R0), F10
+	WORD $0x4eeaf52b // fmin.2d v11, v9, v10
+	WORD $0x4e69f54a // fmax.2d v10, v10, v9
+	FMOVQ 0(R5), F12
+	FMOVQ 0(R7), F13
+	WORD $0x4eedf58e // fmin.2d v14, v12, v13
+	WORD $0x4e6cf5ad // fmax.2d v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 0(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 0(R0), F16
+	WORD $0x4ef0f5f1 // fmin.2d v17, v15, v16
+	WORD $0x4e6ff610 // fmax.2d v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 0(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 0(R0), F19
+	WORD $0x4ef3f654 // fmin.2d v20, v18, v19
+	WORD $0x4e72f673 // fmax.2d v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 0(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 0(R0), F22
+	WORD $0x4ef6f6b7 // fmin.2d v23, v21, v22
+	WORD $0x4e75f6d6 // fmax.2d v22, v22, v21
+	WORD $0x4eeef458 // fmin.2d v24, v2, v14
+	WORD $0x4e62f5ce // fmax.2d v14, v14, v2
+	WORD $0x4ef1f4b9 // fmin.2d v25, v5, v17
+	WORD $0x4e65f631 // fmax.2d v17, v17, v5
+	WORD $0x4ef4f51a // fmin.2d v26, v8, v20
+	WORD $0x4e68f694 // fmax.2d v20, v20, v8
+	WORD $0x4ef7f57b // fmin.2d v27, v11, v23
+	WORD $0x4e6bf6f7 // fmax.2d v23, v23, v11
+	WORD $0x4efaf71c // fmin.2d v28, v24, v26
+	WORD $0x4e78f75a // fmax.2d v26, v26, v24
+	WORD $0x4efbf73d // fmin.2d v29, v25, v27
+	WORD $0x4e79f77b // fmax.2d v27, v27, v25
+	WORD $0x4efdf79e // fmin.2d v30, v28, v29
+	WORD $0x4e7cf7bd // fmax.2d v29, v29, v28
+	FMOVQ F30, 0(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 0(R0)
+	WORD $0x4efbf740 // fmin.2d v0, v26, v27
+	WORD $0x4e7af77b // fmax.2d v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 0(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 0(R0)
+	WORD $0x4ef4f5c3 // fmin.2d v3, v14, v20
+	WORD $0x4e6ef694 // fmax.2d v20, v20, v14
+	WORD $0x4ef7f626 // fmin.2d v6, v17, v23
+	WORD $0x4e71f6f7 // fmax.2d v23, v23, v17
+	WORD $0x4ee6f469 // fmin.2d v9, v3, v6
+	WORD $0x4e63f4c6 // fmax.2d v6, v6, v3
+	FMOVQ F9, 0(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 0(R0)
+	WORD $0x4ef7f68c // fmin.2d v12, v20, v23
+	WORD $0x4e74f6f7 // fmax.2d v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 0(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 0(R0)
+	WORD $0x4eedf42f // fmin.2d v15, v1, v13
+	WORD $0x4e61f5ad // fmax.2d v13, v13, v1
+	WORD $0x4ef0f492 // fmin.2d v18, v4, v16
+	WORD $0x4e64f610 // fmax.2d v16, v16, v4
+	WORD $0x4ef3f4f5 // fmin.2d v21, v7, v19
+	WORD $0x4e67f673 // fmax.2d v19, v19, v7
+	WORD $0x4ef6f542 // fmin.2d v2, v10, v22
+	WORD $0x4e6af6d6 // fmax.2d v22, v22, v10
+	WORD $0x4ef5f5e5 // fmin.2d v5, v15, v21
+	WORD $0x4e6ff6b5 // fmax.2d v21, v21, v15
+	WORD $0x4ee2f648 // fmin.2d v8, v18, v2
+	WORD $0x4e72f442 // fmax.2d v2, v2, v18
+	WORD $0x4ee8f4ab // fmin.2d v11, v5, v8
+	WORD $0x4e65f508 // fmax.2d v8, v8, v5
+	FMOVQ F11, 0(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 0(R0)
+	WORD $0x4ee2f6b8 // fmin.2d v24, v21, v2
+	WORD $0x4e75f442 // fmax.2d v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 0(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 0(R0)
+	WORD $0x4ef3f5b9 // fmin.2d v25, v13, v19
+	WORD $0x4e6df673 // fmax.2d v19, v19, v13
+	WORD $0x4ef6f61c // fmin.2d v28, v16, v22
+	WORD $0x4e70f6d6 // fmax.2d v22, v22, v16
+	WORD $0x4efcf73e // fmin.2d v30, v25, v28
+	WORD $0x4e79f79c // fmax.2d v28, v28, v25
+	FMOVQ F30, 0(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 0(R0)
+	WORD $0x4ef6f67d // fmin.2d v29, v19, v22
+	WORD $0x4e73f6d6 // fmax.2d v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 0(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 0(R0)
+	FMOVQ 16(R4), F0
+	FMOVQ 16(R6), F1
+	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
+	WORD $0x4e60f421 // fmax.2d v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 16(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 16(R0), F4
+	WORD $0x4ee4f465 // fmin.2d v5, v3, v4
+	WORD $0x4e63f484 // fmax.2d v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 16(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 16(R0), F7
+	WORD $0x4ee7f4c8 // fmin.2d v8, v6, v7
+	WORD $0x4e66f4e7 // fmax.2d v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 16(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 16(R0), F10
+	WORD $0x4eeaf52b // fmin.2d v11, v9, v10
+	WORD $0x4e69f54a // fmax.2d v10, v10, v9
+	FMOVQ 16(R5), F12
+	FMOVQ 16(R7), F13
+	WORD $0x4eedf58e // fmin.2d v14, v12, v13
+	WORD $0x4e6cf5ad // fmax.2d v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 16(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 16(R0), F16
+	WORD $0x4ef0f5f1 // fmin.2d v17, v15, v16
+	WORD $0x4e6ff610 // fmax.2d v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 16(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 16(R0), F19
+	WORD $0x4ef3f654 // fmin.2d v20, v18, v19
+	WORD $0x4e72f673 // fmax.2d v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 16(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 16(R0), F22
+	WORD $0x4ef6f6b7 // fmin.2d v23, v21, v22
+	WORD $0x4e75f6d6 // fmax.2d v22, v22, v21
+	WORD $0x4eeef458 // fmin.2d v24, v2, v14
+	WORD $0x4e62f5ce // fmax.2d v14, v14, v2
+	WORD $0x4ef1f4b9 // fmin.2d v25, v5, v17
+	WORD $0x4e65f631 // fmax.2d v17, v17, v5
+	WORD $0x4ef4f51a // fmin.2d v26, v8, v20
+	WORD $0x4e68f694 // fmax.2d v20, v20, v8
+	WORD $0x4ef7f57b // fmin.2d v27, v11, v23
+	WORD $0x4e6bf6f7 // fmax.2d v23, v23, v11
+	WORD $0x4efaf71c // fmin.2d v28, v24, v26
+	WORD $0x4e78f75a // fmax.2d v26, v26, v24
+	WORD $0x4efbf73d // fmin.2d v29, v25, v27
+	WORD $0x4e79f77b // fmax.2d v27, v27, v25
+	WORD $0x4efdf79e // fmin.2d v30, v28, v29
+	WORD $0x4e7cf7bd // fmax.2d v29, v29, v28
+	FMOVQ F30, 16(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 16(R0)
+	WORD $0x4efbf740 // fmin.2d v0, v26, v27
+	WORD $0x4e7af77b // fmax.2d v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 16(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 16(R0)
+	WORD $0x4ef4f5c3 // fmin.2d v3, v14, v20
+	WORD $0x4e6ef694 // fmax.2d v20, v20, v14
+	WORD $0x4ef7f626 // fmin.2d v6, v17, v23
+	WORD $0x4e71f6f7 // fmax.2d v23, v23, v17
+	WORD $0x4ee6f469 // fmin.2d v9, v3, v6
+	WORD $0x4e63f4c6 // fmax.2d v6, v6, v3
+	FMOVQ F9, 16(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 16(R0)
+	WORD $0x4ef7f68c // fmin.2d v12, v20, v23
+	WORD $0x4e74f6f7 // fmax.2d v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 16(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 16(R0)
+	WORD $0x4eedf42f // fmin.2d v15, v1, v13
+	WORD $0x4e61f5ad // fmax.2d v13, v13, v1
+	WORD $0x4ef0f492 // fmin.2d v18, v4, v16
+	WORD $0x4e64f610 // fmax.2d v16, v16, v4
+	WORD $0x4ef3f4f5 // fmin.2d v21, v7, v19
+	WORD $0x4e67f673 // fmax.2d v19, v19, v7
+	WORD $0x4ef6f542 // fmin.2d v2, v10, v22
+	WORD $0x4e6af6d6 // fmax.2d v22, v22, v10
+	WORD $0x4ef5f5e5 // fmin.2d v5, v15, v21
+	WORD $0x4e6ff6b5 // fmax.2d v21, v21, v15
+	WORD $0x4ee2f648 // fmin.2d v8, v18, v2
+	WORD $0x4e72f442 // fmax.2d v2, v2, v18
+	WORD $0x4ee8f4ab // fmin.2d v11, v5, v8
+	WORD $0x4e65f508 // fmax.2d v8, v8, v5
+	FMOVQ F11, 16(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 16(R0)
+	WORD $0x4ee2f6b8 // fmin.2d v24, v21, v2
+	WORD $0x4e75f442 // fmax.2d v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 16(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 16(R0)
+	WORD $0x4ef3f5b9 // fmin.2d v25, v13, v19
+	WORD $0x4e6df673 // fmax.2d v19, v19, v13
+	WORD $0x4ef6f61c // fmin.2d v28, v16, v22
+	WORD $0x4e70f6d6 // fmax.2d v22, v22, v16
+	WORD $0x4efcf73e // fmin.2d v30, v25, v28
+	WORD $0x4e79f79c // fmax.2d v28, v28, v25
+	FMOVQ F30, 16(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 16(R0)
+	WORD $0x4ef6f67d // fmin.2d v29, v19, v22
+	WORD $0x4e73f6d6 // fmax.2d v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 16(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 16(R0)
+	FMOVQ 32(R4), F0
+	FMOVQ 32(R6), F1
+	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
+	WORD $0x4e60f421 // fmax.2d v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 32(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 32(R0), F4
+	WORD $0x4ee4f465 // fmin.2d v5, v3, v4
+	WORD $0x4e63f484 // fmax.2d v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 32(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 32(R0), F7
+	WORD $0x4ee7f4c8 // fmin.2d v8, v6, v7
+	WORD $0x4e66f4e7 // fmax.2d v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 32(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 32(R0), F10
+	WORD $0x4eeaf52b // fmin.2d v11, v9, v10
+	WORD $0x4e69f54a // fmax.2d v10, v10, v9
+	FMOVQ 32(R5), F12
+	FMOVQ 32(R7), F13
+	WORD $0x4eedf58e // fmin.2d v14, v12, v13
+	WORD $0x4e6cf5ad // fmax.2d v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 32(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 32(R0), F16
+	WORD $0x4ef0f5f1 // fmin.2d v17, v15, v16
+	WORD $0x4e6ff610 // fmax.2d v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 32(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 32(R0), F19
+	WORD $0x4ef3f654 // fmin.2d v20, v18, v19
+	WORD $0x4e72f673 // fmax.2d v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 32(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 32(R0), F22
+	WORD $0x4ef6f6b7 // fmin.2d v23, v21, v22
+	WORD $0x4e75f6d6 // fmax.2d v22, v22, v21
+	WORD $0x4eeef458 // fmin.2d v24, v2, v14
+	WORD $0x4e62f5ce // fmax.2d v14, v14, v2
+	WORD $0x4ef1f4b9 // fmin.2d v25, v5, v17
+	WORD $0x4e65f631 // fmax.2d v17, v17, v5
+	WORD $0x4ef4f51a // fmin.2d v26, v8, v20
+	WORD $0x4e68f694 // fmax.2d v20, v20, v8
+	WORD $0x4ef7f57b // fmin.2d v27, v11, v23
+	WORD $0x4e6bf6f7 // fmax.2d v23, v23, v11
+	WORD $0x4efaf71c // fmin.2d v28, v24, v26
+	WORD $0x4e78f75a // fmax.2d v26, v26, v24
+	WORD $0x4efbf73d // fmin.2d v29, v25, v27
+	WORD $0x4e79f77b // fmax.2d v27, v27, v25
+	WORD $0x4efdf79e // fmin.2d v30, v28, v29
+	WORD $0x4e7cf7bd // fmax.2d v29, v29, v28
+	FMOVQ F30, 32(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 32(R0)
+	WORD $0x4efbf740 // fmin.2d v0, v26, v27
+	WORD $0x4e7af77b // fmax.2d v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 32(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 32(R0)
+	WORD $0x4ef4f5c3 // fmin.2d v3, v14, v20
+	WORD $0x4e6ef694 // fmax.2d v20, v20, v14
+	WORD $0x4ef7f626 // fmin.2d v6, v17, v23
+	WORD $0x4e71f6f7 // fmax.2d v23, v23, v17
+	WORD $0x4ee6f469 // fmin.2d v9, v3, v6
+	WORD $0x4e63f4c6 // fmax.2d v6, v6, v3
+	FMOVQ F9, 32(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 32(R0)
+	WORD $0x4ef7f68c // fmin.2d v12, v20, v23
+	WORD $0x4e74f6f7 // fmax.2d v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 32(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 32(R0)
+	WORD $0x4eedf42f // fmin.2d v15, v1, v13
+	WORD $0x4e61f5ad // fmax.2d v13, v13, v1
+	WORD $0x4ef0f492 // fmin.2d v18, v4, v16
+	WORD $0x4e64f610 // fmax.2d v16, v16, v4
+	WORD $0x4ef3f4f5 // fmin.2d v21, v7, v19
+	WORD $0x4e67f673 // fmax.2d v19, v19, v7
+	WORD $0x4ef6f542 // fmin.2d v2, v10, v22
+	WORD $0x4e6af6d6 // fmax.2d v22, v22, v10
+	WORD $0x4ef5f5e5 // fmin.2d v5, v15, v21
+	WORD $0x4e6ff6b5 // fmax.2d v21, v21, v15
+	WORD $0x4ee2f648 // fmin.2d v8, v18, v2
+	WORD $0x4e72f442 // fmax.2d v2, v2, v18
+	WORD $0x4ee8f4ab // fmin.2d v11, v5, v8
+	WORD $0x4e65f508 // fmax.2d v8, v8, v5
+	FMOVQ F11, 32(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 32(R0)
+	WORD $0x4ee2f6b8 // fmin.2d v24, v21, v2
+	WORD $0x4e75f442 // fmax.2d v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 32(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 32(R0)
+	WORD $0x4ef3f5b9 // fmin.2d v25, v13, v19
+	WORD $0x4e6df673 // fmax.2d v19, v19, v13
+	WORD $0x4ef6f61c // fmin.2d v28, v16, v22
+	WORD $0x4e70f6d6 // fmax.2d v22, v22, v16
+	WORD $0x4efcf73e // fmin.2d v30, v25, v28
+	WORD $0x4e79f79c // fmax.2d v28, v28, v25
+	FMOVQ F30, 32(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 32(R0)
+	WORD $0x4ef6f67d // fmin.2d v29, v19, v22
+	WORD $0x4e73f6d6 // fmax.2d v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 32(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 32(R0)
+	FMOVQ 48(R4), F0
+	FMOVQ 48(R6), F1
+	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
+	WORD $0x4e60f421 // fmax.2d v1, v1, v0
+	ADD R2<<0, R4, R0
+	FMOVQ 48(R0), F3
+	ADD R2<<0, R6, R0
+	FMOVQ 48(R0), F4
+	WORD $0x4ee4f465 // fmin.2d v5, v3, v4
+	WORD $0x4e63f484 // fmax.2d v4, v4, v3
+	ADD R2<<1, R4, R0
+	FMOVQ 48(R0), F6
+	ADD R2<<1, R6, R0
+	FMOVQ 48(R0), F7
+	WORD $0x4ee7f4c8 // fmin.2d v8, v6, v7
+	WORD $0x4e66f4e7 // fmax.2d v7, v7, v6
+	ADD R8<<0, R4, R0
+	FMOVQ 48(R0), F9
+	ADD R8<<0, R6, R0
+	FMOVQ 48(R0), F10
+	WORD $0x4eeaf52b // fmin.2d v11, v9, v10
+	WORD $0x4e69f54a // fmax.2d v10, v10, v9
+	FMOVQ 48(R5), F12
+	FMOVQ 48(R7), F13
+	WORD $0x4eedf58e // fmin.2d v14, v12, v13
+	WORD $0x4e6cf5ad // fmax.2d v13, v13, v12
+	ADD R2<<0, R5, R0
+	FMOVQ 48(R0), F15
+	ADD R2<<0, R7, R0
+	FMOVQ 48(R0), F16
+	WORD $0x4ef0f5f1 // fmin.2d v17, v15, v16
+	WORD $0x4e6ff610 // fmax.2d v16, v16, v15
+	ADD R2<<1, R5, R0
+	FMOVQ 48(R0), F18
+	ADD R2<<1, R7, R0
+	FMOVQ 48(R0), F19
+	WORD $0x4ef3f654 // fmin.2d v20, v18, v19
+	WORD $0x4e72f673 // fmax.2d v19, v19, v18
+	ADD R8<<0, R5, R0
+	FMOVQ 48(R0), F21
+	ADD R8<<0, R7, R0
+	FMOVQ 48(R0), F22
+	WORD $0x4ef6f6b7 // fmin.2d v23, v21, v22
+	WORD $0x4e75f6d6 // fmax.2d v22, v22, v21
+	WORD $0x4eeef458 // fmin.2d v24, v2, v14
+	WORD $0x4e62f5ce // fmax.2d v14, v14, v2
+	WORD $0x4ef1f4b9 // fmin.2d v25, v5, v17
+	WORD $0x4e65f631 // fmax.2d v17, v17, v5
+	WORD $0x4ef4f51a // fmin.2d v26, v8, v20
+	WORD $0x4e68f694 // fmax.2d v20, v20, v8
+	WORD $0x4ef7f57b // fmin.2d v27, v11, v23
+	WORD $0x4e6bf6f7 // fmax.2d v23, v23, v11
+	WORD $0x4efaf71c // fmin.2d v28, v24, v26
+	WORD $0x4e78f75a // fmax.2d v26, v26, v24
+	WORD $0x4efbf73d // fmin.2d v29, v25, v27
+	WORD $0x4e79f77b // fmax.2d v27, v27, v25
+	WORD $0x4efdf79e // fmin.2d v30, v28, v29
+	WORD $0x4e7cf7bd // fmax.2d v29, v29, v28
+	FMOVQ F30, 48(R4)
+	ADD R2<<0, R4, R0
+	FMOVQ F29, 48(R0)
+	WORD $0x4efbf740 // fmin.2d v0, v26, v27
+	WORD $0x4e7af77b // fmax.2d v27, v27, v26
+	ADD R2<<1, R4, R0
+	FMOVQ F0, 48(R0)
+	ADD R8<<0, R4, R0
+	FMOVQ F27, 48(R0)
+	WORD $0x4ef4f5c3 // fmin.2d v3, v14, v20
+	WORD $0x4e6ef694 // fmax.2d v20, v20, v14
+	WORD $0x4ef7f626 // fmin.2d v6, v17, v23
+	WORD $0x4e71f6f7 // fmax.2d v23, v23, v17
+	WORD $0x4ee6f469 // fmin.2d v9, v3, v6
+	WORD $0x4e63f4c6 // fmax.2d v6, v6, v3
+	FMOVQ F9, 48(R5)
+	ADD R2<<0, R5, R0
+	FMOVQ F6, 48(R0)
+	WORD $0x4ef7f68c // fmin.2d v12, v20, v23
+	WORD $0x4e74f6f7 // fmax.2d v23, v23, v20
+	ADD R2<<1, R5, R0
+	FMOVQ F12, 48(R0)
+	ADD R8<<0, R5, R0
+	FMOVQ F23, 48(R0)
+	WORD $0x4eedf42f // fmin.2d v15, v1, v13
+	WORD $0x4e61f5ad // fmax.2d v13, v13, v1
+	WORD $0x4ef0f492 // fmin.2d v18, v4, v16
+	WORD $0x4e64f610 // fmax.2d v16, v16, v4
+	WORD $0x4ef3f4f5 // fmin.2d v21, v7, v19
+	WORD $0x4e67f673 // fmax.2d v19, v19, v7
+	WORD $0x4ef6f542 // fmin.2d v2, v10, v22
+	WORD $0x4e6af6d6 // fmax.2d v22, v22, v10
+	WORD $0x4ef5f5e5 // fmin.2d v5, v15, v21
+	WORD $0x4e6ff6b5 // fmax.2d v21, v21, v15
+	WORD $0x4ee2f648 // fmin.2d v8, v18, v2
+	WORD $0x4e72f442 // fmax.2d v2, v2, v18
+	WORD $0x4ee8f4ab // fmin.2d v11, v5, v8
+	WORD $0x4e65f508 // fmax.2d v8, v8, v5
+	FMOVQ F11, 48(R6)
+	ADD R2<<0, R6, R0
+	FMOVQ F8, 48(R0)
+	WORD $0x4ee2f6b8 // fmin.2d v24, v21, v2
+	WORD $0x4e75f442 // fmax.2d v2, v2, v21
+	ADD R2<<1, R6, R0
+	FMOVQ F24, 48(R0)
+	ADD R8<<0, R6, R0
+	FMOVQ F2, 48(R0)
+	WORD $0x4ef3f5b9 // fmin.2d v25, v13, v19
+	WORD $0x4e6df673 // fmax.2d v19, v19, v13
+	WORD $0x4ef6f61c // fmin.2d v28, v16, v22
+	WORD $0x4e70f6d6 // fmax.2d v22, v22, v16
+	WORD $0x4efcf73e // fmin.2d v30, v25, v28
+	WORD $0x4e79f79c // fmax.2d v28, v28, v25
+	FMOVQ F30, 48(R7)
+	ADD R2<<0, R7, R0
+	FMOVQ F28, 48(R0)
+	WORD $0x4ef6f67d // fmin.2d v29, v19, v22
+	WORD $0x4e73f6d6 // fmax.2d v22, v22, v19
+	ADD R2<<1, R7, R0
+	FMOVQ F29, 48(R0)
+	ADD R8<<0, R7, R0
+	FMOVQ F22, 48(R0)
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	ADD $64, R6, R6
+	ADD $64, R7, R7
+	SUBS $1, R9
+	BNE neon_loop3
+	SUBS $1, R3
+	BNE neon_loop2
+	B neon_done1
+
+neon_wires_8:
+	ADD R2<<1, R2, R6
+
+neon_loop4:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD R6<<0, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop3:
+neon_loop5:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
@@ -3573,21 +4583,21 @@ neon_loop3:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop3
+	BNE neon_loop5
 	SUBS $1, R3
-	BNE neon_loop2
+	BNE neon_loop4
 	B neon_done1
 
 neon_wires_4:
 	ADD R2<<1, R2, R5
 
-neon_loop4:
+neon_loop6:
 	ADD $0, R1, R4
 	ADD R5<<0, R4, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R6
 
-neon_loop5:
+neon_loop7:
 	FMOVQ 0(R4), F0
 	ADD R2<<1, R4, R0
 	FMOVQ 0(R0), F1
@@ -3678,20 +4688,20 @@ neon_loop5:
 	FMOVQ F4, 48(R0)
 	ADD $64, R4, R4
 	SUBS $1, R6
-	BNE neon_loop5
+	BNE neon_loop7
 	SUBS $1, R3
-	BNE neon_loop4
+	BNE neon_loop6
 	B neon_done1
 
 neon_wires_2:
 
-neon_loop6:
+neon_loop8:
 	ADD $0, R1, R4
 	ADD R2<<0, R4, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R5
 
-neon_loop7:
+neon_loop9:
 	FMOVQ 0(R4), F0
 	ADD R2<<0, R4, R0
 	FMOVQ 0(R0), F1
@@ -3726,20 +4736,20 @@ neon_loop7:
 	FMOVQ F1, 48(R0)
 	ADD $64, R4, R4
 	SUBS $1, R5
-	BNE neon_loop7
+	BNE neon_loop9
 	SUBS $1, R3
-	BNE neon_loop6
+	BNE neon_loop8
 	B neon_done1
 
 neon_wires_3:
 
-neon_loop8:
+neon_loop10:
 	ADD $0, R1, R4
 	ADD R2<<1, R4, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R5
 
-neon_loop9:
+neon_loop11:
 	FMOVQ 0(R4), F0
 	ADD R2<<1, R4, R0
 	FMOVQ 0(R0), F1
@@ -3798,22 +4808,22 @@ neon_loop9:
 	FMOVQ F3, 48(R0)
 	ADD $64, R4, R4
 	SUBS $1, R5
-	BNE neon_loop9
+	BNE neon_loop11
 	SUBS $1, R3
-	BNE neon_loop8
+	BNE neon_loop10
 	B neon_done1
 
 neon_wires_5:
 	ADD R2<<1, R2, R6
 
-neon_loop10:
+neon_loop12:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD $0, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop11:
+neon_loop13:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
@@ -3921,22 +4931,22 @@ neon_loop11:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop11
+	BNE neon_loop13
 	SUBS $1, R3
-	BNE neon_loop10
+	BNE neon_loop12
 	B neon_done1
 
 neon_wires_6:
 	ADD R2<<1, R2, R6
 
-neon_loop12:
+neon_loop14:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD R2<<0, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop13:
+neon_loop15:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
@@ -4076,22 +5086,22 @@ neon_loop13:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop13
+	BNE neon_loop15
 	SUBS $1, R3
-	BNE neon_loop12
+	BNE neon_loop14
 	B neon_done1
 
 neon_wires_7:
 	ADD R2<<1, R2, R6
 
-neon_loop14:
+neon_loop16:
 	ADD $0, R1, R4
 	ADD R2<<2, R4, R5
 	ADD R2<<1, R5, R1
 	ADD R2<<0, R1, R1
 	MOVD run+16(FP), R7
 
-neon_loop15:
+neon_loop17:
 	FMOVQ 0(R4), F0
 	FMOVQ 0(R5), F1
 	WORD $0x4ee1f402 // fmin.2d v2, v0, v1
@@ -4263,9 +5273,9 @@ neon_loop15:
 	ADD $64, R4, R4
 	ADD $64, R5, R5
 	SUBS $1, R7
-	BNE neon_loop15
+	BNE neon_loop17
 	SUBS $1, R3
-	BNE neon_loop14
+	BNE neon_loop16
 
 neon_done1:
 	RET

@@ -33,6 +33,12 @@ func projectShortF64(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim 
 //go:noescape
 func packColumns(panel, rows unsafe.Pointer, stride, quads int)
 
+// transposeTiles transposes tiles of 8 by 8 float64, whose rows are a stride apart.
+// Each tile starts a step after the one before.
+//
+//go:noescape
+func transposeTiles(dst, src unsafe.Pointer, dstStride, srcStride, dstStep, srcStep, tiles int)
+
 // sortLeafF32 sorts n items that lie stride bytes apart, for n from 2 to 8, 16 or 32.
 //
 //go:noescape
@@ -43,13 +49,13 @@ func sortLeafF32(first unsafe.Pointer, stride, n int)
 //go:noescape
 func sortLeafF64(first unsafe.Pointer, stride, n int)
 
-// cleanPassF32 runs up to three stages of a bitonic merge on groups of 2 to 8 wires, stride bytes apart.
+// cleanPassF32 runs up to four stages of a bitonic merge on groups of 2 to 8 or of 16 wires, stride bytes apart.
 // A block has run groups side by side, and the next block starts wires·stride bytes on.
 //
 //go:noescape
 func cleanPassF32(first unsafe.Pointer, stride, run, blocks, wires int)
 
-// cleanPassF64 runs up to three stages of a bitonic merge on groups of 2 to 8 wires, stride bytes apart.
+// cleanPassF64 runs up to four stages of a bitonic merge on groups of 2 to 8 or of 16 wires, stride bytes apart.
 // A block has run groups side by side, and the next block starts wires·stride bytes on.
 //
 //go:noescape
@@ -135,11 +141,21 @@ func tagItemsF32(keys, items unsafe.Pointer, count, mask int)
 //go:noescape
 func tagItemsF64(keys, items unsafe.Pointer, count, mask int)
 
-// countChunks is Count for whole chunks of values and steps up to last.
-// scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.
+// locateItems is locate for count items. low, scale and last are the bits of a float64.
 //
 //go:noescape
-func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, last, scale, bias, lines int) int
+func locateItems(cells, keys unsafe.Pointer, count, low, scale, last int)
+
+// scatterGroups is Scatter for whole groups of located keys. It stops at a place beyond room, and returns how many groups were left.
+//
+//go:noescape
+func scatterGroups(dst, places, buckets, cells, keys unsafe.Pointer, groups, room int) int
+
+// countChunks is Count for whole chunks of values and steps up to last. work has room for one chunk more.
+// scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of next, from byte fetched.
+//
+//go:noescape
+func countChunks(hist, tally, values, outside, next, work unsafe.Pointer, chunks, last, scale, bias, fetched, lines int) int
 
 // orItems stores the bitwise or of count items in the item at dst.
 //
@@ -147,10 +163,10 @@ func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, las
 func orItems(dst, src unsafe.Pointer, count int)
 
 // weighChunks is Weigh for whole chunks of values and steps up to last. It stops at a chunk with a value outside,
-// and returns how many chunks were left. scale and bias are the bits of a float32.
+// and returns how many chunks were left. The other arguments are as for countChunks.
 //
 //go:noescape
-func weighChunks(hist, tally, values, weights unsafe.Pointer, chunks, last, scale, bias int) int
+func weighChunks(hist, tally, values, weights, next, work unsafe.Pointer, chunks, last, scale, bias, fetched, lines int) int
 
 // butterflyPass runs up to three stages of a Hadamard transform on groups of 2, 4 or 8 wires, stride bytes apart.
 // A block has run groups side by side, and the next block starts wires·stride bytes on.

@@ -31,17 +31,23 @@ func projectShortF64(dst, a, panels unsafe.Pointer, dstStride, count, rows, dim 
 // packColumns transposes the first 4·quads columns of 16 rows, stride bytes apart, into a panel.
 func packColumns(panel, rows unsafe.Pointer, stride, quads int) { panic("unreachable") }
 
+// transposeTiles transposes tiles of 8 by 8 float64, whose rows are a stride apart.
+// Each tile starts a step after the one before.
+func transposeTiles(dst, src unsafe.Pointer, dstStride, srcStride, dstStep, srcStep, tiles int) {
+	panic("unreachable")
+}
+
 // sortLeafF32 sorts n items that lie stride bytes apart, for n from 2 to 8, 16 or 32.
 func sortLeafF32(first unsafe.Pointer, stride, n int) { panic("unreachable") }
 
 // sortLeafF64 sorts n items that lie stride bytes apart, for n from 2 to 8, 16 or 32.
 func sortLeafF64(first unsafe.Pointer, stride, n int) { panic("unreachable") }
 
-// cleanPassF32 runs up to three stages of a bitonic merge on groups of 2 to 8 wires, stride bytes apart.
+// cleanPassF32 runs up to four stages of a bitonic merge on groups of 2 to 8 or of 16 wires, stride bytes apart.
 // A block has run groups side by side, and the next block starts wires·stride bytes on.
 func cleanPassF32(first unsafe.Pointer, stride, run, blocks, wires int) { panic("unreachable") }
 
-// cleanPassF64 runs up to three stages of a bitonic merge on groups of 2 to 8 wires, stride bytes apart.
+// cleanPassF64 runs up to four stages of a bitonic merge on groups of 2 to 8 or of 16 wires, stride bytes apart.
 // A block has run groups side by side, and the next block starts wires·stride bytes on.
 func cleanPassF64(first unsafe.Pointer, stride, run, blocks, wires int) { panic("unreachable") }
 
@@ -95,9 +101,17 @@ func tagItemsF32(keys, items unsafe.Pointer, count, mask int) { panic("unreachab
 // tagItemsF64 is Tag for count items.
 func tagItemsF64(keys, items unsafe.Pointer, count, mask int) { panic("unreachable") }
 
-// countChunks is Count for whole chunks of values and steps up to last.
-// scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.
-func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, last, scale, bias, lines int) int {
+// locateItems is locate for count items. low, scale and last are the bits of a float64.
+func locateItems(cells, keys unsafe.Pointer, count, low, scale, last int) { panic("unreachable") }
+
+// scatterGroups is Scatter for whole groups of located keys. It stops at a place beyond room, and returns how many groups were left.
+func scatterGroups(dst, places, buckets, cells, keys unsafe.Pointer, groups, room int) int {
+	panic("unreachable")
+}
+
+// countChunks is Count for whole chunks of values and steps up to last. work has room for one chunk more.
+// scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of next, from byte fetched.
+func countChunks(hist, tally, values, outside, next, work unsafe.Pointer, chunks, last, scale, bias, fetched, lines int) int {
 	panic("unreachable")
 }
 
@@ -105,8 +119,8 @@ func countChunks(hist, tally, values, outside, ahead unsafe.Pointer, chunks, las
 func orItems(dst, src unsafe.Pointer, count int) { panic("unreachable") }
 
 // weighChunks is Weigh for whole chunks of values and steps up to last. It stops at a chunk with a value outside,
-// and returns how many chunks were left. scale and bias are the bits of a float32.
-func weighChunks(hist, tally, values, weights unsafe.Pointer, chunks, last, scale, bias int) int {
+// and returns how many chunks were left. The other arguments are as for countChunks.
+func weighChunks(hist, tally, values, weights, next, work unsafe.Pointer, chunks, last, scale, bias, fetched, lines int) int {
 	panic("unreachable")
 }
 

@@ -38,9 +38,29 @@ func (r Rows) At(i int) int {
 	return r.From + i
 }
 
-// Add adds rows to a sketch: the complete ones are projected, the others are counted as skipped, and all enter the
-// profile. If project is not nil, it stands in for the sketch's AddWeighted. After an error the sketch is unchanged.
-func Add(sketch *streamsw.Sketch, rows Rows, project func(values, weights []float64) error) error {
+// A Projector takes complete rows: a sketch, or something that passes them on to one.
+type Projector interface {
+	Dim() int
+	AddWeighted(rows, weights []float64) error
+	AddWeighted32(rows []float32, weights []float64) error
+}
+
+// AddRows gives a projector the complete rows of a batch, from one up to another. They enter no profile.
+func AddRows(projector Projector, batch *dataset.Batch, from, to int) error {
+	width := projector.Dim()
+	var weights []float64
+	if len(batch.Weights) > 0 {
+		weights = batch.Weights[from:to]
+	}
+	if len(batch.Values32) > 0 {
+		return projector.AddWeighted32(batch.Values32[from*width:to*width], weights)
+	}
+	return projector.AddWeighted(batch.Values[from*width:to*width], weights)
+}
+
+// Add adds rows to a sketch: the complete ones go through its projector, the others are counted as skipped, and all
+// enter the profile. After an error the sketch is unchanged.
+func Add(sketch *streamsw.Sketch, rows Rows, projector Projector) error {
 	b := batches.Get().(*batch)
 	defer b.release()
 	b.sort(rows, sketch.Dim())
@@ -48,7 +68,7 @@ func Add(sketch *streamsw.Sketch, rows Rows, project func(values, weights []floa
 	if err := b.checkWeights(Of(sketch)); err != nil {
 		return err
 	}
-	if err := b.project(sketch, project); err != nil {
+	if err := b.project(projector); err != nil {
 		return err
 	}
 	// A sketch that has rows without a profile goes on without.
@@ -174,23 +194,12 @@ func (b *batch) count(tally *category.Tally) {
 	}
 }
 
-func (b *batch) project(sketch *streamsw.Sketch, project func(values, weights []float64) error) error {
+func (b *batch) project(to Projector) error {
 	if !b.plain && len(b.complete) == 0 {
 		return nil
 	}
 	if b.plain || b.Indices == nil && len(b.complete) == b.Len() {
-		var weights []float64
-		if len(b.Weights) > 0 {
-			weights = b.Weights[b.From:b.To]
-		}
-		switch start, end := b.From*b.width, b.To*b.width; {
-		case len(b.Values32) > 0:
-			return sketch.AddWeighted32(b.Values32[start:end], weights)
-		case project != nil:
-			return project(b.Values[start:end], weights)
-		default:
-			return sketch.AddWeighted(b.Values[start:end], weights)
-		}
+		return AddRows(to, &dataset.Batch{Values: b.Values, Values32: b.Values32, Weights: b.Weights}, b.From, b.To)
 	}
 	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
 	var weights []float64
@@ -203,10 +212,7 @@ func (b *batch) project(sketch *streamsw.Sketch, project func(values, weights []
 			weights = b.weights
 		}
 	}
-	if project != nil {
-		return project(b.numbers, weights)
-	}
-	return sketch.AddWeighted(b.numbers, weights)
+	return to.AddWeighted(b.numbers, weights)
 }
 
 func (b *batch) countMissing() []int64 {
@@ -226,8 +232,8 @@ func (b *batch) countMissing() []int64 {
 
 func (b *batch) describe(p *profile.Profile) {
 	columns := declare(p, b.Fields, &b.names)
-	for i, field := range b.Fields {
-		if field.Kind != dataset.KindNumber || field.Offset < 0 {
+	for i := range b.Fields {
+		if field := &b.Fields[i]; field.Kind != dataset.KindNumber || field.Offset < 0 {
 			b.describeCells(columns[i], i, b.weighty())
 		} else if len(b.partial) > 0 {
 			b.describeCells(columns[i], i, b.partial)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
@@ -45,17 +46,17 @@ func Declare(sketch *streamsw.Sketch, fields []dataset.Field) {
 
 // declare returns the profile's column for each field. names is a buffer.
 func declare(p *profile.Profile, fields []dataset.Field, names *[]string) []*profile.Column {
-	*names = (*names)[:0]
-	for _, field := range fields {
-		*names = append(*names, field.Name)
+	for i := range reuse.Resize(names, len(fields)) {
+		(*names)[i] = fields[i].Name
 	}
 	columns := p.Match(*names)
-	for i, field := range fields {
-		kind, offset := profile.Kind(slices.Index(kinds[:], field.Kind)), field.Offset
-		if kind != profile.Number {
-			offset = -1
+	for i, column := range columns {
+		field := &fields[i]
+		kind, offset := profile.Number, field.Offset
+		if field.Kind != dataset.KindNumber {
+			kind, offset = profile.Kind(slices.Index(kinds[:], field.Kind)), -1
 		}
-		columns[i].Describe(kind, field.Reason, field.Partition, offset)
+		column.Describe(kind, field.Reason, field.Partition, offset)
 	}
 	return columns
 }

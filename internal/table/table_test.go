@@ -30,7 +30,7 @@ func filled(t testing.TB, parts ...Rows) *streamsw.Sketch {
 	t.Helper()
 	sketch, err := streamsw.New(2, streamsw.Options{Projections: 2, ColumnSummaries: true})
 	for _, rows := range parts {
-		err = errors.Join(err, Add(sketch, rows, nil))
+		err = errors.Join(err, Add(sketch, rows, sketch))
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -66,7 +66,7 @@ func TestEveryCellIsCountedOnce(t *testing.T) {
 func TestARefusedRowChangesNothing(t *testing.T) {
 	for _, text := range []string{"x,y,w\n1,,1\n1e305,2,1\n", "x,y,w\n1,2,1\n1,,1e305\n"} {
 		sketch := filled(t)
-		if Add(sketch, Rows{Table: read(t, text, dataset.Options{Weights: "w"}), To: 2}, nil) == nil || sketch.Rows()+sketch.Skipped() > 0 || Of(sketch) != nil {
+		if Add(sketch, Rows{Table: read(t, text, dataset.Options{Weights: "w"}), To: 2}, sketch) == nil || sketch.Rows()+sketch.Skipped() > 0 || Of(sketch) != nil {
 			t.Errorf("%q was taken, or left a trace", text)
 		}
 	}

@@ -52,13 +52,9 @@ func convert[F float32 | float64](c *Cursor, dst []F, stride, count int) {
 	switch le := binary.LittleEndian; {
 	case present == 0:
 	case l.physical == format.Double && c.indexed:
-		for i, k := range indexes {
-			dst[i*stride] = F(math.Float64frombits(le.Uint64(data[8*int(k):][:8])))
-		}
+		lookUpDoubles(dst, stride, data, indexes)
 	case l.physical == format.Double:
-		for at := 0; len(data) >= 8; at, data = at+stride, data[8:] {
-			dst[at] = F(math.Float64frombits(le.Uint64(data)))
-		}
+		spreadDoubles(dst, stride, data)
 	case l.physical == format.Float && !c.indexed:
 		for at := 0; len(data) >= 4; at, data = at+stride, data[4:] {
 			dst[at] = F(math.Float32frombits(le.Uint32(data)))
@@ -82,4 +78,33 @@ func convert[F float32 | float64](c *Cursor, dst []F, stride, count int) {
 		}
 	}
 	c.entry, c.value = c.entry+count, c.value+present
+}
+
+func double[F float32 | float64](data []byte) F {
+	return F(math.Float64frombits(binary.LittleEndian.Uint64(data)))
+}
+
+// lookUpDoubles asks for several entries at once, as a dictionary is seldom in the cache.
+//
+//go:noinline
+func lookUpDoubles[F float32 | float64](dst []F, stride int, dictionary []byte, indexes []int32) {
+	entry := func(k int32) F { return double[F](dictionary[8*int(k) : 8*int(k)+8]) }
+	at := 0
+	for ; len(indexes) >= 4; at, indexes = at+4*stride, indexes[4:] {
+		dst[at], dst[at+stride], dst[at+2*stride], dst[at+3*stride] = entry(indexes[0]), entry(indexes[1]), entry(indexes[2]), entry(indexes[3])
+	}
+	for i, k := range indexes {
+		dst[at+i*stride] = entry(k)
+	}
+}
+
+//go:noinline
+func spreadDoubles[F float32 | float64](dst []F, stride int, data []byte) {
+	at := 0
+	for ; len(data) >= 32; at, data = at+4*stride, data[32:] {
+		dst[at], dst[at+stride], dst[at+2*stride], dst[at+3*stride] = double[F](data), double[F](data[8:]), double[F](data[16:]), double[F](data[24:])
+	}
+	for ; len(data) >= 8; at, data = at+stride, data[8:] {
+		dst[at] = double[F](data)
+	}
 }

@@ -17,6 +17,8 @@ const (
 	mostCovarying, covarianceWork = 1024, 1e9
 	// For them values are clipped to this many spreads, so that a few rows cannot decide.
 	clippedAt = 4
+	// band is the number of columns in a cache line of a row.
+	band = 8
 )
 
 // A Pool is the held rows of both sides. Its columns are standardised robustly and without regard to the sides, so the
@@ -44,8 +46,9 @@ func (t *Test) Pool() *Pool {
 	p.standardise()
 	if dim := len(p.columns); len(p.varying) > 1 && dim <= mostCovarying {
 		stride := 1 + int(float64(len(p.rows)*dim)*float64(dim)/covarianceWork)
-		p.addMoments(&p.Ref, 0, p.refRows, stride)
-		p.addMoments(&p.Cur, p.refRows, len(p.rows), stride)
+		var buffer []float64
+		p.Ref = p.moments(0, p.refRows, stride, &buffer)
+		p.Cur = p.moments(p.refRows, len(p.rows), stride, &buffer)
 	}
 	return p
 }
@@ -59,7 +62,6 @@ func size(rows []heldRow) float64 {
 }
 
 func (p *Pool) standardise() {
-	const band = 8 // columns in a cache line of a row
 	count, dim := len(p.rows), p.test.Ref.dim
 	p.columns, p.values = make([]stats.Column, dim), make([]float32, count*dim)
 	bands := (dim + band - 1) / band
@@ -119,15 +121,21 @@ func clip(x, limit float64) float64 {
 
 func (p *Pool) column(j int) []float32 { return p.values[j*len(p.rows):][:len(p.rows)] }
 
-func (p *Pool) addMoments(into *comoment.Moments, first, end, stride int) {
-	count := (end-first-1)/stride + 1
-	rows, weights := make([]float64, 0, count*len(p.columns)), make([]float64, 0, count)
-	for i := first; i < end; i += stride {
-		for j := range p.columns {
-			rows = append(rows, clip(float64(p.values[j*len(p.rows)+i]), clippedAt))
+// moments are those of every stride-th row from first up to end.
+func (p *Pool) moments(first, end, stride int, buffer *[]float64) (m comoment.Moments) {
+	count, dim := (end-first-1)/stride+1, len(p.columns)
+	rows, weights := reuse.Resize(buffer, count*dim), make([]float64, count)
+	for start := 0; start < dim; start += band {
+		for i := range count {
+			for j := start; j < min(start+band, dim); j++ {
+				rows[i*dim+j] = clip(float64(p.values[j*len(p.rows)+first+i*stride]), clippedAt)
+			}
 		}
-		// A share of 0 would leave nothing if the stride missed every heavy row.
-		weights = append(weights, max(p.rows[i].weight, 1e-100))
 	}
-	into.Add(rows, len(p.columns), weights, float64(len(weights)))
+	for i := range weights {
+		// A share of 0 would leave nothing if the stride missed every heavy row.
+		weights[i] = max(p.rows[first+i*stride].weight, 1e-100)
+	}
+	m.Add(rows, dim, weights, float64(count))
+	return m
 }

@@ -10,8 +10,8 @@ import (
 )
 
 func (t *Test) fill(ref, cur synth.Table) *Pool {
-	t.Ref.Add(ref.Rows, ref.Weights)
-	t.Cur.Add(cur.Rows, cur.Weights)
+	Add(t.Ref, ref.Rows, ref.Weights)
+	Add(t.Cur, cur.Rows, cur.Weights)
 	return t.Pool()
 }
 

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/serial"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -27,6 +28,7 @@ type Side struct {
 	filling                  int         // the block that the current rows go to, or -1
 
 	offered, seen int64 // rows with weight, and those of them that survived thinning
+	begun         int64 // blocks, whether held or not
 	stride, pick  int64 // of each stride rows, the one at pick survives
 	random        *rand.Rand
 
@@ -44,14 +46,14 @@ func newSide(dim, block int, untested []int) *Side {
 }
 
 // Add takes finite rows. Weights may be nil.
-func (s *Side) Add(rows, weights []float64) {
+func Add[T kernel.Float](s *Side, rows []T, weights []float64) {
 	for i := range len(rows) / s.dim {
 		weight := 1.0
 		if weights != nil {
 			weight = weights[i]
 		}
 		if weight > 0 && s.survivesThinning() {
-			s.offer(rows[i*s.dim:][:s.dim], weight)
+			offer(s, rows[i*s.dim:][:s.dim], weight)
 		}
 	}
 }
@@ -84,26 +86,33 @@ func (s *Side) survivesThinning() bool {
 	return at == s.pick
 }
 
-func (s *Side) offer(row []float64, weight float64) {
-	if s.seen%int64(s.blockRows) == 0 {
+func offer[T kernel.Float](s *Side, row []T, weight float64) {
+	if s.seen == s.begun*int64(s.blockRows) {
 		s.beginBlock()
 	}
 	if s.seen++; s.filling >= 0 {
-		block := append(append(s.blocks[s.filling], row...), weight)
-		for _, j := range s.untested {
-			block[len(block)-1-s.dim+j] = 0
+		block := s.blocks[s.filling]
+		held := block[len(block):][:s.dim+1]
+		if singles, ok := any(row).([]float32); ok {
+			kernel.Widen(held[:s.dim], singles)
+		} else {
+			copy(held, any(row).([]float64))
 		}
-		s.blocks[s.filling] = block
+		for _, j := range s.untested {
+			held[j] = 0
+		}
+		held[s.dim], s.blocks[s.filling] = weight, block[:len(block)+len(held)]
 	}
 }
 
 func (s *Side) beginBlock() {
+	s.begun++
 	if s.filling = len(s.blocks); s.filling < s.capacity {
 		s.blocks = append(s.blocks, make([]float64, 0, s.blockRows*(s.dim+1)))
 		return
 	}
 	s.first, s.filling = s.serial(), -1
-	if slot := s.random.Int64N(s.seen/int64(s.blockRows) + 1); slot < int64(s.capacity) {
+	if slot := s.random.Int64N(s.begun); slot < int64(s.capacity) {
 		s.filling, s.blocks[slot] = int(slot), s.blocks[slot][:0]
 	}
 }

@@ -61,14 +61,14 @@ func add(sketch *streamsw.Sketch, rows table.Rows) error {
 	if rows.Len() == 0 {
 		return nil
 	}
-	err := table.Add(sketch, rows, nil)
+	err := table.Add(sketch, rows, sketch)
 	if err == nil || errors.Is(err, memory.ErrShort) {
 		return err
 	}
 	trial := sketch.Clone()
 	for i := range rows.Len() {
 		at := rows.At(i)
-		if err := table.Add(trial, table.Rows{Table: rows.Table, From: at, To: at + 1}, nil); err != nil {
+		if err := table.Add(trial, table.Rows{Table: rows.Table, From: at, To: at + 1}, trial); err != nil {
 			return &Error{rows.Positions[at], err}
 		}
 	}

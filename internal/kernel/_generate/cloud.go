@@ -40,6 +40,7 @@ func subtract(s size) routine {
 		emit: func(c *coder) {
 			dst, a, b := c.arg("dst"), c.arg("a"), c.arg("b")
 			c.repeat(c.arg("count"), func() {
+				c.prefetch(at(a, streamAhead))
 				x, y := c.loadAll(c.vecList(c.parts()), a), c.loadAll(c.vecList(c.parts()), b)
 				for part := range x {
 					c.apply(sub, s, x[part], x[part], y[part])

@@ -9,6 +9,8 @@ type coder struct {
 	labels int
 	gprs   gpr
 	vecs   vec
+
+	comparators int // so far
 }
 
 // parts returns the number of vectors in an item.

@@ -72,6 +72,7 @@ func overStrips(c *coder, s size, columns []string, written int, visit func(part
 		row := c.copyOf(rows)
 		c.repeat(c.arg("count"), func() {
 			x := c.vec()
+			c.prefetch(indexed(row, stride, 8)) // wide rows come in bands of eight
 			for part := range c.parts() {
 				pick(s == f64, c.load, c.loadWidened)(x, at(row, part*c.width()*int(s)/int(f64)))
 				var held []vec

@@ -3,56 +3,70 @@ package main
 // chunk is the constant countChunk of package kernel.
 const chunk = 64
 
-// A counter finds the steps of a chunk of values in vectors, and then adds their tallies one by one.
+const chunkBytes = chunk * int(f32)
+
+// A counter finds the steps of several chunks of values in vectors, and then adds their tallies one by one. A load may
+// have to wait for the addresses of earlier stores, so the two would hold each other up if they took turns.
 type counter struct {
 	*coder
-	step, weight                 gpr
-	hist, tally, values, outside gpr
-	steps                        gpr // the chunk's steps, on the stack
-	found                        gpr
+	step, weight        gpr
+	hist, tally, values gpr
+	steps               gpr // where in work the next chunk's steps go
+}
+
+func newCounter(c *coder) counter {
+	return counter{c, c.gpr(), c.gpr(), c.arg("hist"), c.arg("tally"), c.arg("values"), c.arg("work")}
 }
 
 func count() routine {
 	return routine{
 		name: "countChunks",
-		doc: "is Count for whole chunks of values and steps up to last.\n" +
-			"scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of ahead.",
-		pointers: "hist, tally, values, outside, ahead", ints: "chunks, last, scale, bias, lines",
-		returns: true, scratch: chunk * int(f32),
+		doc: "is Count for whole chunks of values and steps up to last. work has room for one chunk more.\n" +
+			"scale and bias are the bits of a float32. With each chunk it prefetches so many more lines of next, from byte fetched.",
+		pointers: "hist, tally, values, outside, next, work", ints: "chunks, last, scale, bias, fetched, lines",
+		returns: true,
 		emit: func(c *coder) {
-			k := counter{
-				c, c.gpr(), c.gpr(), c.arg("hist"), c.arg("tally"), c.arg("values"), c.arg("outside"),
-				c.gpr(), c.gpr(),
-			}
+			k := newCounter(c)
 			scale, bias, lastInBin, last := c.splatArg("scale"), c.splatArg("bias"), c.splat(255, f32), c.splatArg("last")
-			c.scratch(k.steps)
-			c.set(k.found, 0)
-			ahead := c.arg("ahead")
-			c.repeat(c.arg("chunks"), func() {
-				c.scope(func() {
-					c.consume(c.arg("lines"), 1, func() {
-						c.prefetch(at(ahead, 0))
-						c.advance(ahead, itemBytes)
-					})
+			c.scope(func() {
+				found := c.gpr()
+				c.set(found, 0)
+				k.eachChunk(c.arg("chunks"), func() {
+					mixed, scattered, next := c.newLabel("mixed"), c.newLabel("scattered"), c.newLabel("next")
+					steps := k.findSteps(scale, bias, last, mixed)
+					k.branchUnlessOneBin(steps, lastInBin, scattered)
+					k.addToOneBin()
+					c.jump(next)
+
+					c.label(mixed)
+					k.addOrSetAside(steps, last, found)
+					c.jump(next)
+
+					c.label(scattered)
+					c.advance(k.steps, chunkBytes)
+					c.label(next)
 				})
-				mixed, scattered, next := c.newLabel("mixed"), c.newLabel("scattered"), c.newLabel("next")
-				steps := k.findSteps(scale, bias, last, mixed)
-				k.branchUnlessOneBin(steps, lastInBin, scattered)
-				k.addToOneBin()
-				c.jump(next)
-
-				c.label(mixed)
-				k.addOrSetAside(steps, last)
-				c.jump(next)
-
-				c.label(scattered)
-				k.eachStep(k.addStep)
-				c.label(next)
-				c.advance(k.values, chunk*int(f32))
+				c.setResult(found)
 			})
-			c.setResult(k.found)
+			k.eachStep(func(_ int, step gpr) { k.addStep(step) }, func() {})
 		},
 	}
+}
+
+// eachChunk runs body on the chunks of values, and meanwhile fetches the next histogram.
+func (k counter) eachChunk(chunks gpr, body func()) {
+	ahead := k.arg("next")
+	k.scope(func() { k.addInt(ahead, k.arg("fetched")) })
+	k.repeat(chunks, func() {
+		k.scope(func() {
+			k.consume(k.arg("lines"), 1, func() {
+				k.prefetch(at(ahead, 0))
+				k.advance(ahead, itemBytes)
+			})
+		})
+		body()
+		k.advance(k.values, chunkBytes)
+	})
 }
 
 // findSteps stores and returns the steps of a chunk, and jumps if any is outside.
@@ -69,18 +83,28 @@ func (k counter) findSteps(scale, bias, last vec, outside string) []vec {
 	return steps
 }
 
-// eachStep loads two steps at a time, because loads and stores are what limits the tallying.
-func (k counter) eachStep(visit func(step gpr)) {
-	k.scope(func() {
-		first := k.gpr()
-		for i := 0; i < chunk; i += 2 {
-			k.loadInt(k.step, at(k.steps, i*int(f32)), 8)
-			k.lowBytes(first, k.step, 4)
-			k.shiftRight(k.step, 32)
-			visit(first)
-			visit(k.step)
-		}
-	})
+// eachStep visits the steps that were kept in work, with their places in a chunk. It loads two at a time, and early.
+func (k counter) eachStep(visit func(place int, step gpr), endChunk func()) {
+	from, pairs := k.arg("work"), []gpr{k.gpr(), k.gpr(), k.gpr(), k.gpr()}
+	load := func(i int) { k.loadInt(pairs[i%len(pairs)], at(from, 2*i*int(f32)), 8) }
+	top, done := k.newLabel("loop"), k.newLabel("done")
+	k.branch(from, equal, k.steps, done)
+	for i := range pairs {
+		load(i)
+	}
+	k.label(top)
+	for i := range chunk / 2 {
+		pair := pairs[i%len(pairs)]
+		k.lowBytes(k.step, pair, 4)
+		k.shiftRight(pair, 32)
+		visit(2*i, k.step)
+		visit(2*i+1, pair)
+		load(i + len(pairs))
+	}
+	endChunk()
+	k.advance(from, chunkBytes)
+	k.branch(from, notEqual, k.steps, top)
+	k.label(done)
 }
 
 func (k counter) addStep(step gpr) {
@@ -121,9 +145,9 @@ func (k counter) addToOneBin() {
 }
 
 // addOrSetAside walks the bits of a mask, so that no branch depends on a single value.
-func (k counter) addOrSetAside(steps []vec, last vec) {
+func (k counter) addOrSetAside(steps []vec, last vec, found gpr) {
 	k.scope(func() {
-		outside, inside := k.gpr(), k.gpr()
+		outside, inside, aside := k.gpr(), k.gpr(), k.arg("outside")
 		k.set(outside, 0)
 		for i, v := range steps {
 			k.markAbove(outside, k.step, i*chunk/len(steps), v, last)
@@ -131,8 +155,8 @@ func (k counter) addOrSetAside(steps []vec, last vec) {
 		k.point(inside, at(outside, 0))
 		k.invert(inside)
 		k.eachMarked(outside, k.values, func() {
-			k.storeUint32(indexed(k.outside, k.found, 4), k.step)
-			k.advance(k.found, 1)
+			k.storeInt(indexed(aside, found, 4), k.step, 4)
+			k.advance(found, 1)
 		})
 		k.eachMarked(inside, k.steps, func() { k.addStep(k.step) })
 	})
@@ -172,28 +196,26 @@ func weigh() routine {
 	return routine{
 		name: "weighChunks",
 		doc: "is Weigh for whole chunks of values and steps up to last. It stops at a chunk with a value outside,\n" +
-			"and returns how many chunks were left. scale and bias are the bits of a float32.",
-		pointers: "hist, tally, values, weights", ints: "chunks, last, scale, bias",
-		returns: true, scratch: chunk * int(f32),
+			"and returns how many chunks were left. The other arguments are as for countChunks.",
+		pointers: "hist, tally, values, weights, next, work", ints: "chunks, last, scale, bias, fetched, lines",
+		returns: true,
 		emit: func(c *coder) {
-			k := counter{coder: c, step: c.gpr(), weight: c.gpr(), hist: c.arg("hist"), tally: c.arg("tally"), values: c.arg("values"), steps: c.gpr()}
-			scale, bias, last := c.splatArg("scale"), c.splatArg("bias"), c.splatArg("last")
-			weights, chunks, done := c.arg("weights"), c.arg("chunks"), c.newLabel("done")
-			c.scratch(k.steps)
-			c.repeat(chunks, func() {
-				k.findSteps(scale, bias, last, done)
-				weight := at(weights, 0)
-				k.eachStep(func(step gpr) {
-					c.lowBytes(k.weight, step, 1)
-					c.shiftRight(step, 8)
-					c.addWeighted(k.hist, step, k.tally, k.weight, weight)
-					weight = weight.plus(int(f64))
+			k, weights := newCounter(c), c.arg("weights")
+			c.scope(func() {
+				scale, bias, last := c.splatArg("scale"), c.splatArg("bias"), c.splatArg("last")
+				chunks, done := c.arg("chunks"), c.newLabel("done")
+				k.eachChunk(chunks, func() {
+					k.findSteps(scale, bias, last, done)
+					c.advance(k.steps, chunkBytes)
 				})
-				c.advance(k.values, chunk*int(f32))
-				c.advance(weights, chunk*int(f64))
+				c.label(done)
+				c.setResult(chunks)
 			})
-			c.label(done)
-			c.setResult(chunks)
+			k.eachStep(func(place int, step gpr) {
+				c.lowBytes(k.weight, step, 1)
+				c.shiftRight(step, 8)
+				c.addWeighted(k.hist, step, k.tally, k.weight, at(weights, place*int(f64)))
+			}, func() { c.advance(weights, chunk*int(f64)) })
 		},
 	}
 }

@@ -2,6 +2,9 @@ package main
 
 const itemBytes = 64
 
+// streamAhead is how many bytes early a long read asks for its memory. The hardware's own requests stop at each page.
+const streamAhead = 4096
+
 type (
 	gpr  int // an integer register, from 1; 0 is none
 	vec  int // a vector register, from 0
@@ -62,7 +65,6 @@ type machine interface {
 
 	loadArg(dst gpr, name string)
 	setResult(src gpr)
-	scratch(dst gpr) // points dst at the routine's stack space
 	set(dst gpr, value int64)
 	point(dst gpr, a address) // dst = a; serves as move and add too
 	shiftRight(r gpr, bits int)
@@ -70,7 +72,7 @@ type machine interface {
 	invert(r gpr)
 	takeLowestBit(position, bits gpr) // clears it; bits must not be 0
 	loadInt(dst gpr, a address, bytes int)
-	storeUint32(a address, src gpr)
+	storeInt(a address, src gpr, bytes int) // 4 or 8
 	addToMemory(a address, src gpr)
 	// addWeighted adds weight·tally[step] to hist[bin], which are four float64 each, without fusing. It destroys bin,
 	// step and any vectors but the first eight.
@@ -98,7 +100,7 @@ type machine interface {
 	// testBits makes mask true in the uint32 lanes where word has the one bit set in bit.
 	testBits(mask, word, bit vec)
 	blend(dst, src, mask vec) // takes src where mask is true
-	// transpose takes 4 float32 from each of a vector's worth of rows, and stores a vector for each of those columns.
-	// It destroys the first 8 vectors.
-	transpose(dst [4]address, rows []address)
+	// transpose takes 16 bytes from each of a vector's worth of rows, and stores a vector for each of those 4 or 2
+	// columns. It destroys the first 8 vectors.
+	transpose(columns, rows []address)
 }

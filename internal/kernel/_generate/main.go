@@ -22,7 +22,6 @@ type routine struct {
 	pointers string // names, separated by ", "
 	ints     string
 	returns  bool // an int
-	scratch  int  // bytes of stack
 	emit     func(c *coder)
 }
 
@@ -50,12 +49,14 @@ func generate(folder string) error {
 		name     string
 		routines []routine
 	}{
-		{"project", []routine{project(f32), project(f64), projectShort(f32), projectShort(f64), pack()}},
+		{"project", []routine{project(f32), project(f64), projectShort(f32), projectShort(f64)}},
+		{"transpose", []routine{pack(), transposeTiles()}},
 		{"sort", []routine{leaf(f32), leaf(f64), clean(f32), clean(f64)}},
 		{"merge", []routine{mergeEqual(f32), mergeEqual(f64), insert(f32), insert(f64), reverse()}},
 		{"halve", []routine{halve(), thin(f32), thin(f64)}},
 		{"items", []routine{squaredDistance(f32), squaredDistance(f64), average()}},
 		{"cloud", []routine{combine(), subtract(f32), subtract(f64), tag(f32), tag(f64)}},
+		{"buckets", []routine{locate(), scatter()}},
 		{"count", []routine{count(), orWords(), weigh()}},
 		{"hadamard", []routine{butterflies(false), butterflies(true), scaleItems()}},
 		{"columns", []routine{maxAbs(f32), maxAbs(f64), widen(), extremes(), moments(f32), moments(f64), narrow(f32), narrow(f64)}},

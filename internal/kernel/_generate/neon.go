@@ -11,8 +11,8 @@ func assembleNEON(routines []routine) []byte {
 	out := bytes.NewBufferString(notice + "//go:build !noasm\n\n#include \"textflag.h\"\n")
 	for _, r := range routines {
 		n := neon{out, r.args()}
-		fmt.Fprintf(out, "\n// func %s%s\nTEXT ·%s(SB), NOSPLIT, $%d-%d\n",
-			r.name, r.signature("uintptr"), r.name, r.scratch, 8*(len(n.args)+pick(r.returns, 1, 0)))
+		fmt.Fprintf(out, "\n// func %s%s\nTEXT ·%s(SB), NOSPLIT, $0-%d\n",
+			r.name, r.signature("uintptr"), r.name, 8*(len(n.args)+pick(r.returns, 1, 0)))
 		r.emit(&coder{machine: n, prefix: "neon"})
 		n.line("RET")
 	}
@@ -63,7 +63,6 @@ func (n neon) loadArg(dst gpr, name string) {
 }
 
 func (n neon) setResult(src gpr)        { n.line("MOVD R%d, ret+%d(FP)", src, 8*len(n.args)) }
-func (n neon) scratch(dst gpr)          { n.line("ADD $8, RSP, R%d", dst) }
 func (n neon) set(dst gpr, value int64) { n.line("MOVD $%d, R%d", value, dst) }
 
 func (n neon) point(dst gpr, a address) {
@@ -95,7 +94,9 @@ func (n neon) loadInt(dst gpr, a address, bytes int) {
 	n.line("%s %s, R%d", map[int]string{1: "MOVBU", 2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[bytes], n.intOperand(a, bytes), dst)
 }
 
-func (n neon) storeUint32(a address, src gpr) { n.line("MOVW R%d, %s", src, n.intOperand(a, 4)) }
+func (n neon) storeInt(a address, src gpr, bytes int) {
+	n.line("%s R%d, %s", pick(bytes == 4, "MOVW", "MOVD"), src, n.intOperand(a, bytes))
+}
 
 func (n neon) addToMemory(a address, src gpr) {
 	place := n.intOperand(a, 8)
@@ -217,15 +218,19 @@ func (n neon) quantize(v, scale, bias vec) {
 func (n neon) testBits(mask, word, bit vec) { n.named("VCMTST", "S4", mask, word, bit) }
 func (n neon) blend(dst, src, mask vec)     { n.named("VBIT", "B16", dst, src, mask) }
 
-func (n neon) transpose(dst [4]address, rows []address) {
+func (n neon) transpose(columns, rows []address) {
 	for i, a := range rows {
 		n.load(vec(i), a)
 	}
-	for i := range vec(4) {
-		n.named(pick(i < 2, "VZIP1", "VZIP2"), "S4", 4+i, i%2*2, i%2*2+1)
+	from := vec(0)
+	if len(columns) == 4 {
+		for i := range vec(4) {
+			n.named(pick(i < 2, "VZIP1", "VZIP2"), "S4", 4+i, i%2*2, i%2*2+1)
+		}
+		from = 4
 	}
-	for i := range vec(4) {
-		n.named(pick(i%2 == 0, "VZIP1", "VZIP2"), "D2", i, 4+i/2*2, 4+i/2*2+1)
-		n.store(dst[i], i)
+	for i := range vec(len(columns)) {
+		n.named(pick(i%2 == 0, "VZIP1", "VZIP2"), "D2", 4-from+i, from+i/2*2, from+i/2*2+1)
+		n.store(columns[i], 4-from+i)
 	}
 }

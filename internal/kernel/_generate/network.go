@@ -57,9 +57,17 @@ func (net network) nextUse(wire int) int {
 }
 
 // exchange is one comparator. It renames registers rather than move between them.
+//
+// Only two of AVX2's units take minima and maxima, so every other comparator leaves its maximum to the rest: it is
+// the value that the minimum is not.
 func (c *coder) exchange(s size, low, high, spare *vec) {
 	c.apply(minimum, s, *spare, *low, *high)
-	c.apply(maximum, s, *high, *high, *low)
+	if c.comparators++; c.width() == avx2Bytes && c.comparators%2 == 0 {
+		c.apply(xor, s, *high, *high, *low)
+		c.apply(xor, s, *high, *high, *spare)
+	} else {
+		c.apply(maximum, s, *high, *high, *low)
+	}
 	*low, *spare = *spare, *low
 }
 

@@ -66,7 +66,19 @@ func (t tile) descend(dst, panels gpr) {
 		left := t.arg("dim")
 		t.advance(left, -1)
 		if len(t.sums) == 6 {
-			t.consume(left, 4, func() { t.steps(mulAdd, 4) })
+			t.scope(func() {
+				// Four terms of six rows are this many lines, rounded up. Those of the next tile follow the last row.
+				ahead, lines := t.gpr(), (4*6*int(t.size)+itemBytes-1)/itemBytes
+				t.point(ahead, t.a.rung(5))
+				t.addInt(ahead, t.a.stride)
+				t.consume(left, 4, func() {
+					for line := range lines {
+						t.prefetch(at(ahead, line*itemBytes))
+					}
+					t.advance(ahead, 4*6*int(t.size))
+					t.steps(mulAdd, 4)
+				})
+			})
 		}
 		t.consume(left, 1, func() { t.steps(mulAdd, 1) })
 
@@ -138,33 +150,6 @@ func projectShort(s size) routine {
 					c.advance(dst, itemBytes)
 					c.advance(panels, dim*itemBytes)
 				})
-			})
-		},
-	}
-}
-
-func pack() routine {
-	return routine{
-		name:     "packColumns",
-		doc:      "transposes the first 4·quads columns of 16 rows, stride bytes apart, into a panel.",
-		pointers: "panel, rows", ints: "stride, quads",
-		emit: func(c *coder) {
-			panel, rows := c.arg("panel"), c.ladder(16, c.arg("stride"))
-			c.place(rows, at(c.arg("rows"), 0))
-			c.repeat(c.arg("quads"), func() {
-				for first, each := 0, c.width()/int(f32); first < 16; first += each {
-					var dst [4]address
-					for i := range dst {
-						dst[i] = at(panel, i*itemBytes+first*int(f32))
-					}
-					src := make([]address, each)
-					for i := range src {
-						src[i] = rows.rung(first + i)
-					}
-					c.transpose(dst, src)
-				}
-				c.advance(panel, 4*itemBytes)
-				c.slide(rows, 4*int(f32))
 			})
 		},
 	}

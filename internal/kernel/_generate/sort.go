@@ -23,12 +23,12 @@ func leaf(s size) routine {
 func clean(s size) routine {
 	return routine{
 		name: "cleanPass" + s.String(),
-		doc: "runs up to three stages of a bitonic merge on groups of 2 to 8 wires, stride bytes apart.\n" +
+		doc: "runs up to four stages of a bitonic merge on groups of 2 to 8 or of 16 wires, stride bytes apart.\n" +
 			"A block has run groups side by side, and the next block starts wires·stride bytes on.",
 		pointers: "first", ints: "stride, run, blocks, wires",
 		emit: func(c *coder) {
 			first, stride, blocks := c.arg("first"), c.arg("stride"), c.arg("blocks")
-			c.specialize("wires", []int{8, 4, 2, 3, 5, 6, 7}, func(wires int) {
+			c.specialize("wires", []int{16, 8, 4, 2, 3, 5, 6, 7}, func(wires int) {
 				items := c.ladder(wires, stride)
 				c.repeat(blocks, func() {
 					c.place(items, at(first, 0))
@@ -37,7 +37,7 @@ func clean(s size) routine {
 					c.repeat(c.arg("run"), func() {
 						for part := range c.parts() {
 							place := func(wire int) address { return items.rung(wire).plus(part * c.width()) }
-							c.scope(func() { c.run(cleaner(0, 8).prune(wires), s, place, place) })
+							c.scope(func() { c.run(cleaner(0, 16).prune(wires), s, place, place) })
 						}
 						c.slide(items, itemBytes)
 					})

@@ -14,21 +14,19 @@ import (
 // avx512Path is the value of the constant avx512 in package kernel.
 const avx512Path = 2
 
+const avx2Bytes = 32
+
 // assembleX86 gives each routine an AVX2 and an AVX-512 body, and chooses between them on entry.
 func assembleX86(routines []routine) ([]byte, error) {
 	ctx := build.NewContext()
 	ctx.ConstraintExpr("!noasm")
 	for _, r := range routines {
 		begin(ctx, r.name, "func"+r.signature("uintptr"))
-		var stack operand.Mem
-		if r.scratch > 0 {
-			stack = ctx.AllocLocal(r.scratch + itemBytes)
-		}
 		ctx.CMPB(operand.NewDataAddr(operand.Symbol{Name: "·active"}, 0), operand.U8(avx512Path))
 		ctx.JEQ(operand.LabelRef("avx512"))
 		for _, name := range []string{"avx2", "avx512"} {
 			ctx.Label(name)
-			r.emit(&coder{machine: x86{ctx, name == "avx512", stack}, prefix: name})
+			r.emit(&coder{machine: x86{ctx, name == "avx512"}, prefix: name})
 			ctx.VZEROUPPER()
 			ctx.RET()
 		}
@@ -57,9 +55,8 @@ func printX86(ctx *build.Context) ([]byte, error) {
 
 // x86 is AVX2 with FMA, BMI1 and POPCNT, or if wide AVX-512 F.
 type x86 struct {
-	ctx   *build.Context
-	wide  bool
-	stack operand.Mem
+	ctx  *build.Context
+	wide bool
 }
 
 var x86Registers = []reg.GPPhysical{
@@ -89,17 +86,11 @@ func mem(a address) operand.Mem {
 	return m
 }
 
-func (x x86) width() int   { return pick(x.wide, 64, 32) }
+func (x x86) width() int   { return pick(x.wide, 64, avx2Bytes) }
 func (x x86) vectors() int { return pick(x.wide, 32, 16) }
 
 func (x x86) loadArg(dst gpr, name string) { x.ctx.Load(x.ctx.Param(name), r64(dst)) }
 func (x x86) setResult(src gpr)            { x.ctx.Store(r64(src), x.ctx.ReturnIndex(0)) }
-
-// scratch aligns the space, since a load cannot be served quickly from a store that spans two cache lines.
-func (x x86) scratch(dst gpr) {
-	x.ctx.LEAQ(x.stack.Offset(itemBytes-1), r64(dst))
-	x.ctx.ANDQ(operand.I8(-itemBytes), r64(dst))
-}
 
 func (x x86) set(dst gpr, value int64) { x.ctx.MOVQ(operand.I64(value), r64(dst)) }
 
@@ -146,7 +137,10 @@ func (x x86) loadInt(dst gpr, a address, bytes int) {
 	}
 }
 
-func (x x86) storeUint32(a address, src gpr) { x.ctx.MOVL(r32(src), mem(a)) }
+func (x x86) storeInt(a address, src gpr, bytes int) {
+	pick(bytes == 4, x.ctx.MOVL, x.ctx.MOVQ)(pick(bytes == 4, r32, r64)(src), mem(a))
+}
+
 func (x x86) addToMemory(a address, src gpr) { x.ctx.ADDQ(r64(src), mem(a)) }
 
 func (x x86) addWeighted(hist, bin, tally, step gpr, weight address) {
@@ -272,10 +266,10 @@ func (x x86) blend(dst, src, mask vec) {
 	x.ctx.VBLENDVPS(x.full(mask), x.full(src), x.full(dst), x.full(dst))
 }
 
-// transpose puts every fourth row in one vector as it loads them, so that the shuffles stay within 16 bytes.
-func (x x86) transpose(dst [4]address, rows []address) {
+// transpose puts several rows in one vector as it loads them, so that the shuffles stay within 16 bytes.
+func (x x86) transpose(columns, rows []address) {
 	for i, a := range rows {
-		switch v, part := vec(i%4), operand.U8(i/4); {
+		switch v, part := vec(i%len(columns)), operand.U8(i/len(columns)); {
 		case part == 0:
 			x.ctx.VMOVUPS(mem(a), xmm(v))
 		case x.wide:
@@ -284,11 +278,15 @@ func (x x86) transpose(dst [4]address, rows []address) {
 			x.ctx.VINSERTF128(part, mem(a), x.full(v), x.full(v))
 		}
 	}
-	for i := range vec(4) {
-		pick(i < 2, x.ctx.VUNPCKLPS, x.ctx.VUNPCKHPS)(x.full(i%2*2+1), x.full(i%2*2), x.full(4+i))
+	from := vec(0)
+	if len(columns) == 4 {
+		for i := range vec(4) {
+			pick(i < 2, x.ctx.VUNPCKLPS, x.ctx.VUNPCKHPS)(x.full(i%2*2+1), x.full(i%2*2), x.full(4+i))
+		}
+		from = 4
 	}
-	for i := range vec(4) {
-		pick(i%2 == 0, x.ctx.VUNPCKLPD, x.ctx.VUNPCKHPD)(x.full(4+i/2*2+1), x.full(4+i/2*2), x.full(i))
-		x.store(dst[i], i)
+	for i := range vec(len(columns)) {
+		pick(i%2 == 0, x.ctx.VUNPCKLPD, x.ctx.VUNPCKHPD)(x.full(from+i/2*2+1), x.full(from+i/2*2), x.full(4-from+i))
+		x.store(columns[i], 4-from+i)
 	}
 }

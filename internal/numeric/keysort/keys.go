@@ -42,17 +42,16 @@ func (s *Sorter) sortKeys(keys []float64, depth int) {
 	if len(keys) > packedRun {
 		cells = streamedBuckets
 	}
-	to := spread{low, (float64(cells) - 0.5) / (high - low)}
+	to := spread{low, float64(cells-1) / (high - low)}
 	if !to.isUsable() {
 		slices.Sort(keys)
 		return
 	}
-	cellBuckets := reuse.Resize(&s.cells, cells)
-	keyCells := reuse.Resize(&s.keyCells, len(keys))
-	count(cellBuckets, keyCells, keys, to)
+	cellBuckets, scattered := reuse.Resize(&s.cells, cells), reuse.Resize(&s.scattered, len(keys)+size)
+	clear(cellBuckets)
+	kernel.CountCells(cellBuckets, keys, to.low, to.scale)
 	s.pack(cellBuckets, uint32(size))
-	scattered := reuse.Resize(&s.scattered, len(keys)+size)
-	scatter(scattered, s.places, cellBuckets, keyCells, keys)
+	kernel.Scatter(scattered, s.places, cellBuckets, keys, to.low, to.scale)
 	for i := range size {
 		scattered[len(keys)+i] = math.Inf(1)
 	}
@@ -93,25 +92,6 @@ func (s *Sorter) spreadOf(keys []float64, depth int) (low, high float64) {
 	return ends[0], ends[1]
 }
 
-// count finds each key's cell, and the cells' sizes. Keys beyond the spread go to the cells at its ends.
-//
-//go:noinline
-func count(sizes []uint32, cells []uint16, keys []float64, to spread) {
-	clear(sizes)
-	last := float64(len(sizes) - 1)
-	cells = cells[:len(keys)]
-	for i, key := range keys {
-		position := (key - to.low) * to.scale
-		if !(position > 0) {
-			position = 0
-		} else if position > last {
-			position = last
-		}
-		cells[i] = uint16(int(position))
-		sizes[cells[i]]++
-	}
-}
-
 // pack turns each cell's size into its bucket, and lists where each bucket starts.
 func (s *Sorter) pack(cells []uint32, bucketSize uint32) {
 	places := append(s.places[:0], 0)
@@ -125,54 +105,22 @@ func (s *Sorter) pack(cells []uint32, bucketSize uint32) {
 	s.places = places
 }
 
-// scatter leaves each bucket's place at its end.
-//
-//go:noinline
-func scatter(dst []float64, places, cellBuckets []uint32, cells []uint16, keys []float64) {
-	cells = cells[:len(keys)]
-	for i, key := range keys {
-		place := &places[cellBuckets[cells[i]]]
-		dst[*place] = key
-		*place++
-	}
-}
-
 // sortGroup sorts up to an item's worth of scattered buckets into keys. The greater keys that follow one pad it.
 func (s *Sorter) sortGroup(keys []float64, buckets []span) {
-	var starts [lanes]uint32
 	longest := 0
+	for _, bucket := range buckets {
+		longest = max(longest, bucket.len())
+	}
+	// Whole items keep the runs aligned, and an odd number of them keeps the runs in different sets of the cache.
+	stride := (reuse.RoundUp(longest, lanes)/lanes | 1) * lanes
+	runs, group := reuse.Resize(&s.runs, stride*lanes), reuse.Resize(&s.group, longest*lanes)
 	for lane, bucket := range buckets {
-		starts[lane], longest = bucket.start, max(longest, bucket.len())
+		copy(runs[lane*stride:][:longest], s.scattered[bucket.start:])
 	}
-	group := reuse.Resize(&s.group, longest*lanes)
-	for lane := 0; lane < lanes && longest > 0; lane += 4 {
-		from := s.scattered
-		putFour(group[lane:], from[starts[lane]:][:longest], from[starts[lane+1]:], from[starts[lane+2]:], from[starts[lane+3]:])
-	}
+	kernel.Transpose(group, lanes, runs, stride, lanes, longest)
 	kernel.Sort(group)
+	kernel.Transpose(runs, stride, group, lanes, longest, lanes)
 	for lane, bucket := range buckets {
-		takeLane(keys[bucket.start:bucket.end], group, lane)
-	}
-}
-
-//go:noinline
-func putFour(items, a, b, c, d []float64) {
-	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
-	for i := range a {
-		item := (*[4]float64)(items[i*lanes : i*lanes+4])
-		item[0], item[1], item[2], item[3] = a[i], b[i], c[i], d[i]
-	}
-}
-
-//go:noinline
-func takeLane(dst, items []float64, lane int) {
-	i := 0
-	for ; i+8 <= len(dst); i += 8 {
-		out, in := (*[8]float64)(dst[i:i+8]), (*[7*lanes + 1]float64)(items[i*lanes+lane:])
-		out[0], out[1], out[2], out[3] = in[0], in[lanes], in[2*lanes], in[3*lanes]
-		out[4], out[5], out[6], out[7] = in[4*lanes], in[5*lanes], in[6*lanes], in[7*lanes]
-	}
-	for ; i < len(dst); i++ {
-		dst[i] = items[i*lanes+lane]
+		copy(keys[bucket.start:bucket.end], runs[lane*stride:])
 	}
 }

@@ -26,10 +26,9 @@ type Sorter struct {
 	ends  [maxDepth][]int
 
 	// For SortKeys.
-	keyCells         []uint16
-	cells, places    []uint32
-	crowded          [maxDepth][]span
-	scattered, group []float64
+	cells, places          []uint32
+	crowded                [maxDepth][]span
+	scattered, runs, group []float64
 }
 
 // Sort orders entries by key. Equal keys keep their order.

@@ -80,8 +80,12 @@ func scatter(dst, values []float64, order []uint32, factor float64) {
 //
 //go:noinline
 func interleave[T kernel.Float](dst []T, runs []float64, n int) {
-	const band = 128 // rows that stay in the nearest cache
 	count := len(runs) / n
+	if rows, ok := any(dst).([]float64); ok {
+		kernel.Transpose(rows, count, runs, n, count, n)
+		return
+	}
+	const band = 128 // rows that stay in the nearest cache
 	for start := 0; start < n; start += band {
 		for l := range count {
 			rows := dst[start*count+l:]

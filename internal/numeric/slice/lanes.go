@@ -12,7 +12,7 @@ import (
 // items, from the projection through the sort to the gradient.
 
 func (c *Comparer[T]) fitsLanes() bool {
-	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && suitsNetwork(max(c.sides[0].n, c.sides[1].n), c.wantsGradient()) &&
+	return c.Order == 2 && c.sides[0].Weights == nil && c.sides[1].Weights == nil && suitsNetwork[T](max(c.sides[0].n, c.sides[1].n), c.wantsGradient()) &&
 		c.Directions != nil && !c.Slicing.Spherical && !c.wantsPotentials() && len(c.distances) >= keyLanes/2 &&
 		(c.Target == nil || c.wantsGradient() && kernel.Lanes[T]() == keyLanes)
 }
@@ -115,12 +115,15 @@ func scaleItems[T kernel.Float](dst []T, stride int, items []T, factors []float6
 	}
 }
 
+// Rows of more than narrowTerms gain more from a wide product than its copy costs.
+const narrowTerms = 32
+
 // projectItems fills the groups for so many directions from first.
 func (s *Slicer[T]) projectItems(first, count int) {
 	lanes, width, terms := kernel.Lanes[T](), s.pack(first, count), s.directions.terms()
 	reuse.Resize(&s.items, s.n*width)
 	s.eachChunk(func(rows []T, start, count int) {
-		if width == lanes || terms <= 32 { // wider rows gain more from a wide product than its copy costs
+		if width == lanes || terms <= narrowTerms {
 			for g := range width / lanes {
 				kernel.Project(s.group(g)[start*lanes:], rows, s.panels[g*lanes*terms:][:lanes*terms], terms)
 			}

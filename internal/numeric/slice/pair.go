@@ -38,6 +38,8 @@ type Pair[T kernel.Float] struct {
 	// turns, and the weights have no gradient.
 	Slicing project.Slicing
 	Order   float64
+	// Centred says that the points lie about zero already, so that no origin need be subtracted.
+	Centred bool
 	// RawWeights leaves the weights' sums as they are. The last value of the lighter side makes up any difference.
 	RawWeights bool
 
@@ -198,10 +200,13 @@ func (c *Comparer[T]) prepare() {
 	count := c.directions.Len()
 	reuse.Resize(&c.distances, count)
 	c.batch, c.mass, c.heavier = Batch[T](c.directions), 1, 0
+	if c.Centred && c.Dim <= narrowTerms {
+		c.batch = kernel.Lanes[T]() // a greater batch would share no work, and only take more memory
+	}
 	workers := parallel.Workers(c.Threads, min((count+c.batch-1)/c.batch, count*(c.sides[0].n+c.sides[1].n)*(1+c.Dim/32)/threadValues))
 	reuse.Resize(&c.workers, workers)
 	cloud := Cloud[T]{stop: c.Stop}
-	if c.Target == nil && c.Directions != nil {
+	if c.Target == nil && c.Directions != nil && !c.Centred {
 		cloud.Origin = c.centre()
 	}
 	if c.RawWeights {
@@ -235,12 +240,13 @@ func (s *side[T]) total() float64 {
 	return total
 }
 
-// centre returns each column's median in a few of the first cloud's rows that have weight.
+// centre returns each column's median in a few of the first cloud's rows that have weight. It returns nil if
+// float64 has digits to spare, as it has unless some column lies far from zero.
 func (c *Comparer[T]) centre() []T {
-	const sample = 5
+	const sample, near = 5, 32
 	var rows [sample]int
 	var column [sample]T
-	s := &c.sides[0]
+	s, isNeeded := &c.sides[0], kernel.Lanes[T]() == kernel.PanelWidth
 	for i := range rows {
 		for rows[i] = i * s.n / sample; s.Weights != nil && s.Weights[rows[i]] == 0; {
 			rows[i] = (rows[i] + 1) % s.n
@@ -251,7 +257,12 @@ func (c *Comparer[T]) centre() []T {
 			column[i] = s.Points[row*c.Dim+j]
 		}
 		slices.Sort(column[:])
-		c.origin[j] = column[sample/2]
+		median := column[sample/2]
+		// Two rows must lie that far out, as one may be wild.
+		c.origin[j], isNeeded = median, isNeeded || max(median, -median) > near*max(median-column[1], column[3]-median, min(median-column[0], column[4]-median))
+	}
+	if !isNeeded {
+		return nil
 	}
 	return c.origin
 }

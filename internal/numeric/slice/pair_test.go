@@ -178,3 +178,23 @@ func TestCompareIsTheSameOnAnyThreadsAndAllocatesNothing(t *testing.T) {
 		t.Errorf("stopped: got %v", err)
 	}
 }
+
+func TestOneColumnFarFromZeroCostsNoDigits(t *testing.T) {
+	const n, dim = 200, 6
+	rng := rand.New(rand.NewPCG(1, 2))
+	near := Pair[float64]{Dim: dim, Directions: normals(rng, 16*dim), Order: 2}
+	for i, v := range normals(rng, n*dim) {
+		near.A.Points = append(near.A.Points, math.Round(64*v)/64)
+		near.B.Points = append(near.B.Points, near.A.Points[i]+float64(rng.IntN(3))/64)
+	}
+	// The first row, which is among those that the centre is chosen from, is wild on both sides.
+	near.A.Points[4], near.B.Points[4] = -1<<20, -1<<20
+	want, _ := Compare(near)
+	for i := 4; i < n*dim; i += dim {
+		near.A.Points[i] += 1 << 24
+		near.B.Points[i] += 1 << 24
+	}
+	if got, _ := Compare(near); !(math.Abs(got/want-1) < 2e-11) {
+		t.Errorf("%.15g with an offset, and %.15g without", got, want)
+	}
+}

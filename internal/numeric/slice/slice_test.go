@@ -25,7 +25,7 @@ func TestSortedMatchesAStableSort(t *testing.T) {
 	var slicer Slicer[float64]
 	for name, draw := range draws {
 		source.Seed(1, 2)
-		for _, n := range []int{1, 2, 33, 1024, orderedNetworkRows + 1, networkRows + 1} {
+		for _, n := range []int{1, 2, 33, 1024, stridedNetworkRows + 1, networkRows + 1} {
 			values, order := make([]float64, n), make([]uint32, n)
 			for i := range values {
 				values[i], order[i] = draw(), uint32(i)

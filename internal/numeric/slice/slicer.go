@@ -100,9 +100,9 @@ const (
 	// chunkValues keeps a chunk of rows in the nearest cache, and chunkRows its projections.
 	chunkValues, chunkRows = 3072, 96
 	stopRows               = 1 << 16 // between questions whether to stop
-	// Up to these many rows, a sorting network on directions side by side beats buckets on one at a time. Following an
-	// order in all lanes leaves the cache sooner.
-	networkRows, orderedNetworkRows = 1 << 15, 1 << 12
+	// Up to these many rows, a sorting network on float64 directions side by side beats buckets on one at a time.
+	// Following an order in all lanes leaves the cache sooner, and sooner still if it is read a lane at a time.
+	networkRows, orderedNetworkRows, stridedNetworkRows = 1 << 15, 1 << 14, 1 << 12
 )
 
 // Reset sets the cloud and the directions, which are not copied. Directions will be asked for in runs of batch, each
@@ -157,14 +157,17 @@ func (s *Slicer[T]) Sorted(l int) *Projection {
 	return p
 }
 
-// suitsNetwork reports whether so many rows are sorted along directions side by side.
-func suitsNetwork(rows int, ordered bool) bool {
+// suitsNetwork reports whether so many rows are sorted along directions side by side, in items of T.
+func suitsNetwork[T kernel.Float](rows int, ordered bool) bool {
+	if kernel.Lanes[T]() == kernel.PanelWidth {
+		rows /= 4 // twice the lanes, and no conversions
+	}
 	return kernel.Name() != "go" && (rows <= orderedNetworkRows || !ordered && rows <= networkRows)
 }
 
 // inNetwork reports whether directions are sorted side by side, in items of so many lanes.
 func (s *Slicer[T]) inNetwork(lanes int) bool {
-	return suitsNetwork(s.n, s.cloud.Ordered) && min(s.batch, s.directions.Len()) >= lanes/2
+	return suitsNetwork[T](s.n, false) && (!s.cloud.Ordered || s.n <= stridedNetworkRows) && min(s.batch, s.directions.Len()) >= lanes/2
 }
 
 // sortsItems reports whether project leaves the values sorted.
@@ -180,7 +183,7 @@ func (s *Slicer[T]) project(first int) {
 	switch {
 	case s.directions.Vectors == nil:
 		s.eachChunk(func(rows []T, start, count int) {
-			transpose(s.values[start:], s.n, rows[first:], s.directions.Dim, s.count, count)
+			kernel.Transpose(s.values[start:], s.n, rows[first:], s.directions.Dim, count, s.count)
 		})
 		if s.directions.Slicing.Spherical {
 			for i, v := range s.values {
@@ -199,13 +202,13 @@ func (s *Slicer[T]) project(first int) {
 		s.projectItems(first, s.count)
 		for l := 0; l < s.count; l += lanes {
 			kernel.Sort(s.group(l / lanes))
-			transpose(s.values[l*s.n:], s.n, s.group(l/lanes), lanes, min(lanes, s.count-l), s.n)
+			kernel.Transpose(s.values[l*s.n:], s.n, s.group(l/lanes), lanes, s.n, min(lanes, s.count-l))
 		}
 	default:
 		width := s.pack(first, s.count)
 		s.eachChunk(func(rows []T, start, count int) {
 			kernel.Project(reuse.Resize(&s.tile, count*width), rows, s.panels, s.directions.terms())
-			transpose(s.values[start:], s.n, s.tile, width, s.count, count)
+			kernel.Transpose(s.values[start:], s.n, s.tile, width, count, s.count)
 		})
 	}
 }
@@ -214,8 +217,15 @@ func (s *Slicer[T]) project(first int) {
 func (s *Slicer[T]) pack(first, count int) (width int) {
 	d, lanes, terms := &s.directions, kernel.Lanes[T](), s.directions.terms()
 	width = reuse.RoundUp(count, lanes)
-	clear(reuse.Resize(&s.panels, width*terms))
-	for l := range count {
+	reuse.Resize(&s.panels, width*terms)
+	done := 0
+	if panels, ok := any(s.panels).([]float64); ok && (d.Scale == nil || d.hasOwnTerms()) {
+		for ; done+lanes <= count; done += lanes {
+			kernel.Transpose(panels[done*terms:], lanes, d.Vectors[(first+done)*terms:], terms, lanes, terms)
+		}
+	}
+	clear(s.panels[done*terms:])
+	for l := done; l < count; l++ {
 		lane := s.panels[l/lanes*lanes*terms+l%lanes:]
 		for j, v := range d.Vectors[(first+l)*terms:][:terms] {
 			if d.Scale != nil && !d.hasOwnTerms() {
@@ -247,32 +257,5 @@ func (s *Slicer[T]) eachChunk(visit func(rows []T, start, count int)) {
 				return
 			}
 		}
-	}
-}
-
-// transpose copies the first columns of some rows, which are width long, to runs that start stride apart.
-func transpose[T kernel.Float](dst []float64, stride int, src []T, width, columns, rows int) {
-	const band = 128 // rows that stay in the nearest cache
-	for start := 0; start < rows; start += band {
-		count, from := min(band, rows-start), src[start*width:]
-		j := 0
-		for ; j+4 <= columns; j += 4 {
-			to := dst[j*stride+start:]
-			transposeFour(to[:count], to[stride:], to[2*stride:], to[3*stride:], from[j:], width)
-		}
-		for ; j < columns; j++ {
-			for i := range dst[j*stride+start:][:count] {
-				dst[j*stride+start+i] = float64(from[i*width+j])
-			}
-		}
-	}
-}
-
-//go:noinline
-func transposeFour[T kernel.Float](a, b, c, d []float64, src []T, width int) {
-	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
-	for i, at := 0, 0; i < len(a); i, at = i+1, at+width {
-		row := src[at : at+4 : at+4]
-		a[i], b[i], c[i], d[i] = float64(row[0]), float64(row[1]), float64(row[2]), float64(row[3])
 	}
 }

@@ -51,22 +51,39 @@ func frames(dim, count, size int, seed uint64) []float64 {
 	if dim == 1 {
 		return []float64{1}
 	}
-	random, vectors := source(seed), make([]float64, dim*count)
+	random, vectors, squares := source(seed), make([]float64, dim*count), make([]float64, dim)
 	for i := range count {
 		vector := vectors[i*dim : (i+1)*dim]
-		for j := range vector {
-			vector[j] = random.normal()
-		}
-		for before := i - i%size; before < i; before++ {
-			other := vectors[before*dim:][:len(vector)]
-			overlap := Dot(vector, other)
-			for j := range vector {
-				vector[j] -= float64(overlap * other[j])
+		random.fillNormal(vector, squares)
+		if first := i - i%size; first < i {
+			overlap := Dot(vector, vectors[first*dim:][:dim])
+			for before := first; before < i; before++ {
+				// The last overlap is with the vector itself, and goes unused.
+				overlap = subtractThenDot(vector, overlap, vectors[before*dim:], vectors[(before+1)*dim:])
 			}
 		}
 		Normalize(vector)
 	}
 	return vectors
+}
+
+// subtractThenDot takes factor·other from vector, and in the same pass finds its [Dot] with next.
+func subtractThenDot(vector []float64, factor float64, other, next []float64) float64 {
+	other, next = other[:len(vector)], next[:len(vector)]
+	var s0, s1, s2, s3 float64
+	j := 0
+	for ; j < len(vector)-3; j += 4 {
+		v0, v1 := vector[j]-float64(factor*other[j]), vector[j+1]-float64(factor*other[j+1])
+		v2, v3 := vector[j+2]-float64(factor*other[j+2]), vector[j+3]-float64(factor*other[j+3])
+		vector[j], vector[j+1], vector[j+2], vector[j+3] = v0, v1, v2, v3
+		s0, s1, s2, s3 = s0+float64(v0*next[j]), s1+float64(v1*next[j+1]), s2+float64(v2*next[j+2]), s3+float64(v3*next[j+3])
+	}
+	sums := [4]float64{s0, s1, s2, s3}
+	for ; j < len(vector); j++ {
+		vector[j] -= float64(factor * other[j])
+		sums[j%4] += float64(vector[j] * next[j])
+	}
+	return (sums[0] + sums[1]) + (sums[2] + sums[3])
 }
 
 // Dot is the scalar product. Term j goes to partial sum j mod 4, and the result is (s0 + s1) + (s2 + s3).

@@ -14,14 +14,22 @@ func (s *source) uniform() float64 {
 	return float64(float64(int64(z^z>>31)>>11|1) * 0x1p-52)
 }
 
-// normal is Marsaglia's polar method, without the second value of each pair.
-func (s *source) normal() float64 {
-	for {
+// fillNormal is Marsaglia's polar method, without the second value of each pair. squares is working memory of the same
+// length: with the rejections done first, the logarithms can overlap.
+func (s *source) fillNormal(dst, squares []float64) {
+	for j := 0; j < len(dst); {
 		x, y := s.uniform(), s.uniform()
-		if square := float64(x*x) + float64(y*y); square < 1 {
-			return x * math.Sqrt(-2*logarithm(square)/square)
+		if dst[j], squares[j] = x, float64(x*x)+float64(y*y); squares[j] < 1 {
+			j++
 		}
 	}
+	for j, square := range squares {
+		dst[j] *= math.Sqrt(-2 * logarithm(square) / square)
+	}
+}
+
+var artanhSeries = [...]float64{
+	1. / 35, 1. / 33, 1. / 31, 1. / 29, 1. / 27, 1. / 25, 1. / 23, 1. / 21, 1. / 19, 1. / 17, 1. / 15, 1. / 13, 1. / 11, 1. / 9, 1. / 7, 1. / 5, 1. / 3, 1,
 }
 
 // logarithm sums the series of 2·artanh((m-1)/(m+1)) for the mantissa m in [0.5, 1).
@@ -29,8 +37,8 @@ func logarithm(x float64) float64 {
 	mantissa, exponent := math.Frexp(x)
 	t := (mantissa - 1) / (mantissa + 1)
 	square, sum := t*t, 0.0
-	for n := 35.0; n >= 1; n -= 2 {
-		sum = float64(sum*square) + 1/n
+	for _, coefficient := range &artanhSeries {
+		sum = float64(sum*square) + coefficient
 	}
 	return float64(2*t*sum) + float64(float64(exponent)*math.Ln2)
 }

@@ -72,15 +72,17 @@ func integrate[P ~Piece](a, b []P, p, perUnit float64, slopesA, slopesB []float6
 	clear(slopesA)
 	clear(slopesB)
 	var startA, startB, from float64
-	for i, j := 0, 0; i < len(a) && j < len(b); {
-		pa, pb := Piece(a[i]), Piece(b[j])
-		to := pa.Rank
+	pa, pb := Piece(a[0]), Piece(b[0])
+	fromA, fromB := pa.Low, pb.Low // the functions' values at from
+	for i, j := 0, 0; ; {
+		to, toA, toB := pa.Rank, pa.High, pb.High
 		if pb.Rank < to {
-			to = pb.Rank
+			to, toA = pb.Rank, At(pa, startA, pb.Rank)
+		} else {
+			toB = At(pb, startB, to)
 		}
 		if to > from {
-			first := At(pa, startA, from) - At(pb, startB, from)
-			last := At(pa, startA, to) - At(pb, startB, to)
+			first, last := fromA-fromB, toA-toB
 			if math.Abs(first) > widest || math.Abs(last) > widest {
 				widest = max(math.Abs(first), math.Abs(last))
 			}
@@ -98,14 +100,21 @@ func integrate[P ~Piece](a, b []P, p, perUnit float64, slopesA, slopesB []float6
 			}
 			from = to
 		}
-		if pa.Rank == to {
-			startA, i = to, i+1
+		if fromA, fromB = toA, toB; pa.Rank == to {
+			if i++; i == len(a) {
+				return cost, widest
+			}
+			startA, pa = to, Piece(a[i])
+			fromA = pa.Low
 		}
 		if pb.Rank == to {
-			startB, j = to, j+1
+			if j++; j == len(b) {
+				return cost, widest
+			}
+			startB, pb = to, Piece(b[j])
+			fromB = pb.Low
 		}
 	}
-	return cost, widest
 }
 
 // At is the value at rank of a piece that begins at start.

@@ -3,6 +3,7 @@ package centroid
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
@@ -32,17 +33,20 @@ var increments = func() (table [steps]uint64) {
 // variance. The unit is the bin's width.
 type weightedBin = [4]float64
 
-// weighing is what a value of weight 1 adds to a weightedBin, for each step.
-type weighing [steps]weightedBin
+// weighing is what a value of weight 1 adds to a weightedBin, for each step. It is allocated alone, which aligns it.
+type weighing = [steps]weightedBin
 
-func (w *weighing) withVariance(variance float64) *[steps]weightedBin {
-	if w[0][0] == 0 || w[0][3] != variance {
+func (scratch *Scratch) weighingWith(variance float64) *weighing {
+	if scratch.weighing == nil {
+		scratch.weighing = new(weighing)
+	}
+	if w := scratch.weighing; w[0][0] == 0 || w[0][3] != variance {
 		for s := range w {
 			place := (float64(s)+0.5)/steps - 0.5
 			w[s] = weightedBin{1, place, place * place, variance}
 		}
 	}
-	return (*[steps]weightedBin)(w)
+	return scratch.weighing
 }
 
 // A grid is a window of adjacent bins.
@@ -57,14 +61,6 @@ type grid struct {
 }
 
 func (g *grid) size() int { return len(g.bins) + len(g.sums) }
-
-// weight is what bin i holds.
-func (g *grid) weight(i int) float64 {
-	if i < len(g.bins) {
-		return float64(int64(g.bins[i] >> countShift))
-	}
-	return g.sums[i][0]
-}
 
 // suits reports whether there are bins, and a batch's values are not far wider than they.
 func (g *grid) suits(to affine) bool { return g.width > 0 && to.variance <= 256*g.width*g.width }
@@ -108,8 +104,8 @@ func padded[Bin any](bins []Bin, before, size int) []Bin {
 	return all[:size]
 }
 
-// count adds values to the bins, and returns those that lie outside the window. next is as for [kernel.Count].
-func count[T kernel.Float](g *grid, values []T, weights []float64, to affine, next []uint64, scratch *Scratch) (rest, restWeights []float64) {
+// count adds values to the bins, and returns those that lie outside the window. next is fetched meanwhile.
+func count[T kernel.Float](g *grid, values []T, weights []float64, to affine, next *grid, scratch *Scratch) (rest, restWeights []float64) {
 	scale, bias := to.factor*steps/g.width, (to.offset-g.start)*steps/g.width
 	positions, isNarrow := any(values).([]float32)
 	if !g.placed || !g.suits(to) || isNarrow && !(scale > 1e-36 && scale < 1e36 && math.Abs(bias) < 1e36) {
@@ -126,8 +122,8 @@ func count[T kernel.Float](g *grid, values []T, weights []float64, to affine, ne
 		if weights == nil {
 			weights = scratch.unitWeights(len(values))
 		}
-		table := scratch.weighing.withVariance(to.variance / g.width / g.width)
-		scratch.missed = kernel.Weigh(g.sums, table, positions, weights, float32(scale), float32(bias), scratch.missed[:0])
+		table := scratch.weighingWith(to.variance / g.width / g.width)
+		scratch.missed = kernel.Weigh(g.sums, next.sums, table, positions, weights, float32(scale), float32(bias), scratch.missed[:0], &scratch.steps)
 		restWeights = scratch.restWeights[:0]
 		for _, i := range scratch.missed {
 			rest, restWeights = append(rest, float64(values[i])), append(restWeights, weights[i])
@@ -137,7 +133,7 @@ func count[T kernel.Float](g *grid, values []T, weights []float64, to affine, ne
 	}
 	g.fullest += len(values)
 	missed := reuse.Resize(&scratch.rest32, len(values))
-	missed = missed[:kernel.Count(g.bins, next, &increments, positions, float32(scale), float32(bias), missed)]
+	missed = missed[:kernel.Count(g.bins, next.bins, &increments, positions, float32(scale), float32(bias), missed, &scratch.steps)]
 	if isNarrow {
 		return widen(missed, scratch), nil
 	}
@@ -214,28 +210,46 @@ func (s *Summary) drain(dst []cluster, least uint64) []cluster {
 }
 
 func (g *grid) drainCounts(dst []cluster, least uint64) (taken int, weight float64) {
-	bins, start, width, halfStep, total := g.bins, g.start, g.width, g.width/steps/2, int64(0)
-	for i, bin := range bins {
+	total := int64(0)
+	for i, bin := range g.bins {
 		if bin>>countShift < least {
 			continue
 		}
-		bins[i] = 0
-		count := int64(bin >> countShift)
-		// Steps are counted in halves from the middle of the bin, which keeps these sums whole.
-		sum := 2*int64(bin>>sumShift&(1<<(countShift-sumShift)-1)) - (steps-1)*count
-		squares := 8*int64(bin&(1<<sumShift-1)) + count
-		c, unit := &dst[taken], halfStep/float64(count)
-		c.weight = float64(count)
-		c.mean = start + ((float64(i)+0.5)*width + float64(sum)*unit)
-		c.variance = float64(squares*count-sum*sum) * unit * unit
-		taken, total = taken+1, total+count
+		g.bins[i] = 0
+		t := unpack(bin)
+		g.setCluster(&dst[taken], t, float64(i)+0.5)
+		taken, total = taken+1, total+t.count
 	}
 	return taken, float64(total)
 }
 
-// noteBinned accounts for values that passed through bins, which moved each by less than two steps, and by what
-// float32 rounds off a position in the window. Other calls are about other values, so they add in squares.
+// A tally counts steps in halves from a middle, which keeps its sums whole.
+type tally struct{ count, sum, squares int64 }
+
+func unpack(bin uint64) tally {
+	count := int64(bin >> countShift)
+	return tally{count, 2*int64(bin>>sumShift&(1<<(countShift-sumShift)-1)) - (steps-1)*count, 8*int64(bin&(1<<sumShift-1)) + count}
+}
+
+// setCluster takes a tally whose middle is so many bins into the window.
+func (g *grid) setCluster(c *cluster, t tally, middle float64) {
+	unit := g.width * (0.5 / steps) / float64(t.count)
+	c.weight = float64(t.count)
+	c.mean = g.start + (middle*g.width + float64(t.sum)*unit)
+	c.variance = float64(t.squares*t.count-t.sum*t.sum) * unit * unit
+}
+
+// countBelow is the number of sorted clusters that lie before the window.
+func (g *grid) countBelow(sorted []cluster) int {
+	return sort.Search(len(sorted), func(i int) bool { return sorted[i].mean >= g.start })
+}
+
+// binMove bounds how far a bin moves a value: by less than two steps, and by what float32 rounds off a position in the window.
+func (s *Summary) binMove() float64 {
+	return (2.0/steps + 0x1p-23*float64(s.gridSize())) * s.grid.width
+}
+
+// noteBinned accounts for values that passed through bins. Other calls are about other values, so they add in squares.
 func (s *Summary) noteBinned(weight float64) {
-	move := (2.0/steps + 0x1p-23*float64(s.gridSize())) * s.grid.width
-	s.stepSlack = math.Hypot(s.stepSlack, move*math.Sqrt(weight/s.weight))
+	s.stepSlack = math.Hypot(s.stepSlack, s.binMove()*math.Sqrt(weight/s.weight))
 }

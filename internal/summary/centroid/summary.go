@@ -53,7 +53,8 @@ type Scratch struct {
 	missed              []int32
 	ones                []float64
 	trial               grid
-	weighing            weighing
+	weighing            *weighing
+	steps               kernel.Steps
 	warmed              float64 // what warm read, so that the compiler keeps the reads
 	// recent is a sample of the batch being added.
 	recent    [31]float64
@@ -134,9 +135,9 @@ func bin[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scratch) (r
 	}
 	s.makeRoom(weights != nil, scratch)
 	s.place(weights != nil, scratch)
-	var next []uint64
+	next := new(grid)
 	if b.Next != nil {
-		next = b.Next.grid.bins
+		next = &b.Next.grid
 	}
 	rest, restWeights = count(&s.grid, values, weights, to, next, scratch)
 	if len(rest) > 2+len(values)/256 {
@@ -184,10 +185,15 @@ func (s *Summary) Shift(shift, slack float64) {
 	s.slack += math.Ldexp(slack, -s.exponent)
 }
 
-// Settle joins everything into at most k sorted clusters, and returns them as a summary of their own.
-func (s *Summary) Settle(scratch *Scratch) Summary {
+// Settle joins everything into at most k sorted clusters.
+func (s *Summary) Settle(scratch *Scratch) {
 	scratch.cells = scratch.cells[:0]
 	s.consolidate(s.k, 0, scratch)
+}
+
+// Settled is Settle, and returns the clusters as a summary of their own.
+func (s *Summary) Settled(scratch *Scratch) Summary {
+	s.Settle(scratch)
 	settled := *s
 	settled.clusters, settled.grid, settled.pages = slices.Clone(s.clusters), grid{width: s.grid.width, review: s.grid.review}, pages{}
 	return settled
@@ -266,7 +272,7 @@ func (s *Summary) deviationNear(values []float64) float64 {
 func (s *Summary) consolidate(target, leeway int, scratch *Scratch) {
 	scratch.cells = s.drainPages(append(scratch.cells, s.clusters...))
 	others := scratch.sortCells()
-	below := sort.Search(len(others), func(i int) bool { return others[i].mean >= s.grid.start })
+	below := s.grid.countBelow(others)
 	// The bins come in order, and as a rule the others lie beyond them.
 	scratch.cells = mergeSorted(s.drain(append(scratch.cells[:0], others[:below]...), 1), others[below:])
 	reduced, done := scratch.cells, false

@@ -67,7 +67,7 @@ func addAll[T kernel.Float](s *Summary, values []T, weights []float64, scratch *
 func summarise[T kernel.Float](k int, values []T, weights []float64) Summary {
 	s, scratch := New(k), new(Scratch)
 	addAll(&s, values, weights, scratch)
-	return s.Settle(scratch)
+	return s.Settled(scratch)
 }
 
 func stepsOf(entries []keysort.Entry) []quantile.Piece {
@@ -175,7 +175,7 @@ func TestMergedShiftedAndStoredShardsKeepTheBound(t *testing.T) {
 				all.Merge(&shard, 64, 1e-9, scratch)
 			}
 			all.Shift(-64, 1e-9)
-			all = all.Settle(scratch)
+			all = all.Settled(scratch)
 			checkSettled(t, &all, sortedPoints(values, nil))
 		})
 	}
@@ -195,7 +195,7 @@ func TestLongStreamOverflowsNoBinAndStaysSmall(t *testing.T) {
 		t.Errorf("%d bytes for k = %d", s.bytes(), k)
 	}
 	points := sortedPoints(values, slices.Repeat([]float64{repeats}, len(values)))
-	s = s.Settle(scratch)
+	s = s.Settled(scratch)
 	if checkSettled(t, &s, points); s.ErrorBound() > 1.3*wardError(points, k) {
 		t.Errorf("the bound is %g, and %g from all values at once", s.ErrorBound(), wardError(points, k))
 	}
@@ -210,7 +210,7 @@ func TestValuesKeepTheirOwnDeviation(t *testing.T) {
 			for range 3 {
 				Add(&s, Batch[float32]{Values: values, Weights: scratch.unitWeights(MaxBatch), Weight: MaxBatch, Deviation: deviation, Reach: 1e12}, scratch)
 			}
-			if s = s.Settle(scratch); s.ErrorBound() < deviation || s.ErrorBound() > 2.5*deviation {
+			if s = s.Settled(scratch); s.ErrorBound() < deviation || s.ErrorBound() > 2.5*deviation {
 				t.Errorf("%s: the bound is %g for values of deviation %g", name, s.ErrorBound(), deviation)
 			}
 		}
@@ -242,6 +242,6 @@ func BenchmarkShortStream(b *testing.B) {
 		for part := range slices.Chunk(values[i%64*10_000:][:10_000], 8000) {
 			Add(&s, Batch[float32]{Values: part, Weight: float64(len(part)), Reach: 10}, scratch)
 		}
-		s.Settle(scratch)
+		s.Settled(scratch)
 	}
 }

@@ -2,7 +2,6 @@ package centroid
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
@@ -36,7 +35,7 @@ func guessGrid[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scrat
 		if trial.open(to.apply(mean), s.gridSize(), b.Weights != nil); !trial.placed {
 			break
 		}
-		rest, restWeights = count(trial, b.Values, b.Weights, to, nil, scratch)
+		rest, restWeights = count(trial, b.Values, b.Weights, to, new(grid), scratch)
 		first, last, filled, widths := trial.survey(k)
 		switch {
 		case filled <= k/2:
@@ -86,20 +85,12 @@ func (g *grid) survey(k int) (first, last, filled int, widths float64) {
 	if !g.placed {
 		return 0, 0, 0, 0
 	}
-	for last = g.size() - 1; last >= 0 && g.weight(last) == 0; {
-		last--
-	}
-	for first < last && g.weight(first) == 0 {
-		first++
-	}
 	roots, total := 0.0, 0.0
 	if len(g.bins) > 0 {
-		count := uint64(0)
-		for _, bin := range g.bins[first : last+1] {
-			roots, count, filled = roots+cubeRoots[bits.Len64(bin>>countShift)], count+bin>>countShift, filled+oneIf(bin > 0)
-		}
-		total = float64(count)
+		first, last = occupied(g.bins)
+		roots, total, filled = surveyCounts(g.bins[first : last+1])
 	} else {
+		first, last = occupied(g.sums)
 		for _, bin := range g.sums[first : last+1] {
 			roots, total, filled = roots+cubeRoot(bin[0]), total+bin[0], filled+oneIf(bin[0] > 0)
 		}
@@ -110,8 +101,41 @@ func (g *grid) survey(k int) (first, last, filled int, widths float64) {
 	return first, last, filled, math.Sqrt(roots/total*roots*roots/12) / float64(k)
 }
 
-// cubeRoots[n] is about the cube root of a count of n bits.
-var cubeRoots = [...]float64{0, 1, 1.35, 1.75, 2.25, 2.85, 3.6, 4.5, 5.7, 7.2, 9.1, 11.4, 14.4, 18.1, 22.8}
+// surveyCounts sums the cube roots of the bins' counts, the counts, and the bins that have any.
+//
+//go:noinline
+func surveyCounts(bins []uint64) (roots, total float64, filled int) {
+	var sixteenths, all uint64
+	for _, bin := range bins {
+		count := bin >> countShift
+		if all, filled = all+count, filled+oneIf(count > 0); count < uint64(len(rootSixteenths)) {
+			sixteenths += uint64(rootSixteenths[count])
+		} else {
+			sixteenths += 4 * uint64(rootSixteenths[count/64])
+		}
+	}
+	return float64(sixteenths) / 16, float64(all), filled
+}
+
+// rootSixteenths holds 16·∛n, which is looked up faster than [cubeRoot] computes it.
+var rootSixteenths = func() (table [1024]uint8) {
+	for n := 1; n < len(table); n++ {
+		table[n] = uint8(16*cubeRoot(float64(n)) + 0.5)
+	}
+	return table
+}()
+
+// occupied finds the first and last bin that are not empty.
+func occupied[Bin comparable](bins []Bin) (first, last int) {
+	var empty Bin
+	for last = len(bins) - 1; last >= 0 && bins[last] == empty; {
+		last--
+	}
+	for first < last && bins[first] == empty {
+		first++
+	}
+	return first, last
+}
 
 // place puts the window over most of the recent values, if it has no place yet or that would catch many more.
 func (s *Summary) place(weighted bool, scratch *Scratch) {

@@ -54,6 +54,10 @@ func (m *Moments) Add(rows []float64, dim int, shares []float64, weight float64)
 		last := min(first+tileRows, count)
 		w.addTile(rows[first*dim:last*dim], share[first:last], factor)
 	}
+	if m.weight == 0 {
+		*m, *b = *b, Moments{} // spares a copy, which is large if rows are wide
+		return
+	}
 	m.Merge(b)
 }
 

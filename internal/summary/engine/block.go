@@ -68,7 +68,7 @@ func firstBlockRows(o *Config) int {
 func extend[T kernel.Float](values *[]T, more, limit int) []T {
 	start, end := len(*values), len(*values)+more
 	if end > cap(*values) {
-		*values = append(make([]T, 0, min(4*end, limit)), *values...)
+		*values = append(make([]T, 0, min(8*end, limit)), *values...)
 	}
 	*values = (*values)[:end]
 	return (*values)[start:]
@@ -154,21 +154,6 @@ func (b *block) clone() block {
 
 func (b *block) reset() {
 	*b = block{values: b.values[:0], singles: b.singles[:0], weights: b.weights[:0]}
-}
-
-// copyColumns fills dst with the columns from first up to last, one after another.
-func (b *block) copyColumns(dst []float64, first, last, dim int) {
-	const band = 64 // rows that stay in the nearest cache while each column is taken from them
-	for start := 0; start < b.count; start += band {
-		rows := b.values[start*dim : min(start+band, b.count)*dim]
-		for j := first; j < last; j++ {
-			column, at := dst[(j-first)*b.count+start:][:len(rows)/dim], j
-			for i := range column {
-				column[i] = rows[at]
-				at += dim
-			}
-		}
-	}
 }
 
 // median sets dst to each column's median in a sample of the rows: a centre that wild rows do not move.

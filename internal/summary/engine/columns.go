@@ -5,6 +5,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
+	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/internal/summary/rank"
 )
@@ -43,7 +44,9 @@ func (c *rankedColumns) task(index int, w *workspace, own *worker) {
 	count, first := w.block.count, index*columnsPerTask
 	last := min(first+columnsPerTask, len(c.columns))
 	tile := reuse.Resize(&own.tile64, (last-first)*count)
-	w.block.copyColumns(tile, first, last, len(c.columns))
+	if count > 0 {
+		kernel.Transpose(tile, count, w.block.values[first:], len(c.columns), count, last-first)
+	}
 	for j := first; j < last; j++ {
 		values, weights := tile[(j-first)*count:][:count], w.block.weightsOf(0, count)
 		if c.settling {

@@ -37,8 +37,6 @@ type Config struct {
 	Scale           []float64
 	ColumnSummaries bool
 	Threads         int
-	// PrefersRows has [Compare] use the rows themselves, if both streams prefer that and still hold them all.
-	PrefersRows bool
 }
 
 // Dim is the number of columns.

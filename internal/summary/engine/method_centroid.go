@@ -22,6 +22,8 @@ type centroidSummary struct {
 	plane plane
 	// If target is set, it receives the lanes settled, and they themselves stay as they are.
 	target []centroid.Summary
+	// isUnsettled says that the lanes are read as they stand; see [Stream.End].
+	isUnsettled bool
 }
 
 // projected describes the rows in a workspace's project.Block, which are near rows or cells.
@@ -177,7 +179,7 @@ func (c *centroidSummary) begin(l int, own *worker) *centroid.Summary {
 
 func (c *centroidSummary) end(l int, own *worker) {
 	if c.target != nil {
-		c.target[l] = own.copied.Settle(&own.centroid)
+		c.target[l] = own.copied.Settled(&own.centroid)
 	}
 }
 
@@ -227,6 +229,16 @@ func (c *centroidSummary) clone() summary {
 
 func (c *centroidSummary) projection(_ *state, o *Config, direction int, r *reading) {
 	lane := &c.lanes[direction]
+	if c.isUnsettled {
+		if lane.FitsBins() {
+			r.pieces, r.radius = lane.Glance(r.pieces[:0], &r.centroid)
+			r.anchor, r.maxOrder = r.pieces, 2
+			return
+		}
+		r.copied.Set(lane)
+		r.copied.Settle(&r.centroid)
+		lane = &r.copied
+	}
 	r.pieces = lane.AppendRamps(r.pieces[:0], &r.centroid)
 	r.entries = lane.AppendMeans(r.entries[:0])
 	r.means = appendSteps(r.means[:0], r.entries)

@@ -80,12 +80,17 @@ func (b *block) weightedMoments(sums, squares, centre, factor, buffer []float64,
 	clear(sums)
 	clear(squares)
 	for i, weight := range b.weights {
-		share := weight / total
-		for j, v := range b.row(i, buffer) {
-			y := (v - centre[j]) * factor[j]
-			sums[j] += share * y
-			squares[j] += share * y * y
-		}
+		addWeightedRow(sums, squares, b.row(i, buffer), centre, factor, weight/total)
+	}
+}
+
+//go:noinline
+func addWeightedRow(sums, squares, row, centre, factor []float64, share float64) {
+	sums, squares, centre, factor = sums[:len(row)], squares[:len(row)], centre[:len(row)], factor[:len(row)]
+	for j, v := range row {
+		y := (v - centre[j]) * factor[j]
+		sums[j] += share * y
+		squares[j] += share * y * y
 	}
 }
 

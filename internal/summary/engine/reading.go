@@ -30,6 +30,7 @@ type reading struct {
 	slicer   slice.Slicer[float64]
 	sorter   keysort.Sorter
 	centroid centroid.Scratch
+	copied   centroid.Summary
 }
 
 // sortIntoSteps reads r.entries as values with weights, which are the true distribution for orders up to maxOrder.

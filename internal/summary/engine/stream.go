@@ -21,6 +21,8 @@ type Stream struct {
 	// inheritedError is the weight by which KLL parts of a smaller k may have misplaced a rank.
 	inheritedError float64
 
+	ended bool // see End
+
 	budget float64 // the memory that was spare when the sketch began to need much
 	room   int64   // the rows for which there is known to be memory
 	view   *view   // of state and pending; replaced after a change
@@ -71,7 +73,7 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 			s.dependence.add(s.pending, s.state.columns, &s.Config)
 			s.state.add(s.pending, &s.Config)
 			if s.pending.reset(); full > blockRows(&s.Config) {
-				s.pending = block{}
+				s.pending = block{singles: s.pending.singles} // those take no more than a usual block of float64
 			}
 		}
 	}

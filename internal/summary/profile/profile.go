@@ -105,7 +105,10 @@ func (p *Profile) insert(c *Column) *Column {
 
 // Describe takes in what one more reader says of the column.
 func (c *Column) Describe(kind Kind, reason string, partition bool, offset int) {
-	c.Kind, c.Reason, c.Partition, c.Offset = max(c.Kind, kind), cmp.Or(c.Reason, reason), c.Partition || partition, max(c.Offset, offset)
+	c.Kind, c.Partition, c.Offset = max(c.Kind, kind), c.Partition || partition, max(c.Offset, offset)
+	if reason != "" && c.Reason == "" {
+		c.Reason = reason
+	}
 	if c.Offset >= 0 {
 		c.Kind = Number
 	}

@@ -9,7 +9,8 @@ import (
 // An index finds a value's knot without a search: it cuts the line into cells that seldom hold two knots.
 type index struct {
 	scale scale
-	// cells holds, for each cell and for one past the last, the first knot that is not in an earlier one.
+	// cells holds, for each cell and for one past the last, twice the place of the first knot that is not in an earlier
+	// one, plus 1 if the cell holds several.
 	cells  []uint32
 	values []float64 // of the knots
 }
@@ -41,15 +42,15 @@ func newScale(base, low, high float64, cells int) scale {
 	return c
 }
 
-// crowding is the weight of the values that would need a search.
+// crowding is about the weight of the values that would need a search.
 func (c scale) crowding(knots []knot) (weight float64) {
-	before, previous := int64(-1), int64(-1)
+	previous := int64(-1)
 	for i := range knots {
 		cell := c.cell(knots[i].value)
-		if cell == before {
+		if cell == previous {
 			weight += knots[i].weights[gap] + knots[i].weights[at]
 		}
-		before, previous = previous, cell
+		previous = cell
 	}
 	return weight
 }
@@ -75,32 +76,54 @@ func (x *index) prepare(knots []knot) {
 	}
 	cells, next := reuse.Resize(&x.cells, int(x.scale.last)+2), 0
 	for i := range n {
-		for cell := int(x.scale.cell(knots[i].value)); next <= cell; next++ {
-			cells[next] = uint32(i)
+		cell := int(x.scale.cell(knots[i].value))
+		if cell < next {
+			cells[cell] |= 1
+		}
+		for ; next <= cell; next++ {
+			cells[next] = uint32(2 * i)
 		}
 	}
 	for ; next < len(cells); next++ {
-		cells[next] = uint32(n)
+		cells[next] = uint32(2 * n)
 	}
 }
 
 // find sets each slot to twice the place of the first knot that is not below the value, plus 1 if they are equal.
 func (x *index) find(slots []uint32, values []float64) {
-	cells, knots, scale := x.cells, x.values, x.scale
+	for done := 0; done < len(values); done++ {
+		if done += x.findInSparseCells(slots[done:], values[done:]); done < len(values) {
+			slots[done] = x.search(values[done])
+		}
+	}
+}
+
+// findInSparseCells stops at a value beyond the scale, or in a cell with several knots, and returns how many it found.
+//
+//go:noinline
+func (x *index) findInSparseCells(slots []uint32, values []float64) int {
+	cells, knots, base, first, shift := x.cells[:len(x.cells)-1], x.values, x.scale.base, x.scale.first, x.scale.shift&63
 	slots = slots[:len(values)]
 	for n, v := range values {
-		cell := scale.cell(v)
-		i := int(cells[cell])
-		i += oneIf(v > knots[i])
-		if v > knots[i] {
-			if last := len(knots) - 1; v > knots[last-1] {
-				i = last
-			} else {
-				for left := int(cells[cell+1]) - i; left > 0; left /= 2 {
-					i += (left + 1) / 2 & -oneIf(v > knots[i+(left-1)/2])
-				}
-			}
+		cell := uint64(int64(math.Float64bits(v-base))>>shift - first)
+		if cell >= uint64(len(cells)) || cells[cell]&1 != 0 {
+			return n
 		}
-		slots[n] = uint32(2*i + oneIf(v >= knots[i]))
+		knot := knots[cells[cell]/2]
+		slots[n] = cells[cell] + uint32(oneIf(v >= knot)+oneIf(v > knot))
 	}
+	return len(values)
+}
+
+func (x *index) search(v float64) uint32 {
+	cell, knots := x.scale.cell(v), x.values
+	i := int(x.cells[cell] / 2)
+	if last := len(knots) - 1; v > knots[last-1] {
+		i = last
+	} else {
+		for left := int(x.cells[cell+1]/2) - i; left > 0; left /= 2 {
+			i += (left + 1) / 2 & -oneIf(v > knots[i+(left-1)/2])
+		}
+	}
+	return uint32(2*i + oneIf(v >= knots[i]))
 }
