@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 DIRECTIONS = 256
-VALUES = 4_000_000  # projected in each timing
+VALUES = 16_000_000  # projected in each timing
 
 
 def numpy_distance(x: Array, y: Array, theta: Array, gradient: bool, calls: int) -> None:
@@ -53,7 +53,7 @@ def library(rng: np.random.Generator) -> Iterator[list[str]]:
                     partial(subprocess.check_call, [build("bench/exact"), *flags, f"-calls={n}"])
                     for n in (1, 1 + calls)
                 ]
-                peer, start, whole = least_times([partial(numpy_distance, x, y, theta, gradient, calls), *ours])
+                peer, start, whole = least_times([partial(numpy_distance, x, y, theta, gradient, calls), *ours], 7)
                 cells.append(f"{1000 * (whole - start) / calls:.3g} ms, {peer / (whole - start):.1f}×")
         yield cells
 

@@ -60,7 +60,7 @@ def rows() -> None:
 
 
 def compare(title: str, works: dict[str, Callable[[], object]]) -> None:
-    times = least_times(list(works.values()), 5)
+    times = least_times(list(works.values()), 9)
     lines = ([name, f"{taken:.2f}", f"{taken / times[0]:.2f}"] for name, taken in zip(works, times, strict=True))
     print_table([title, "Seconds", "Times the first"], lines)
 
