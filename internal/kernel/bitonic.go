@@ -16,7 +16,7 @@ type sequence struct {
 	is32  bool
 }
 
-func forward[T Float](items []T) sequence { return sequence{at(items, 0), itemBytes, is32[T]()} }
+func forward[T Float](items []T) sequence { return sequence{at(items, 0), itemBytes, Is32[T]()} }
 
 func (s sequence) item(i int) unsafe.Pointer { return unsafe.Add(s.first, i*s.step) }
 

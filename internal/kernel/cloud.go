@@ -36,7 +36,7 @@ func Subtract[T Float](dst, a, b []T) {
 	switch {
 	case active == plain || items == 0:
 		items = 0
-	case is32[T]():
+	case Is32[T]():
 		subtractItemsF32(at(dst, 0), at(a, 0), at(b, 0), items)
 	default:
 		subtractItemsF64(at(dst, 0), at(a, 0), at(b, 0), items)
@@ -69,7 +69,7 @@ func Tag[T Float](keys []float64, items []T, mask uint64) {
 		for i := range keys {
 			keys[i] = Key(float64(items[i/lanes*Lanes[T]()+i%lanes]), i/lanes, mask)
 		}
-	case is32[T]():
+	case Is32[T]():
 		tagItemsF32(at(keys, 0), at(items, 0), count, int(mask))
 	default:
 		tagItemsF64(at(keys, 0), at(items, 0), count, int(mask))

@@ -116,7 +116,7 @@ func Moments[T Float](low, high, sum, squares []float64, rows []T, origin, facto
 func addMoments[T Float](low, high, sum, squares []float64, rows []T, origin, factor []float64) {
 	dim := len(origin)
 	for b := range bands(len(rows), dim) {
-		if b.strips > 0 && is32[T]() {
+		if b.strips > 0 && Is32[T]() {
 			momentsStripsF32(at(low, 0), at(high, 0), at(sum, 0), at(squares, 0), at(rows, b.start), at(origin, 0), at(factor, 0), 4*dim, b.rows, b.strips)
 		} else if b.strips > 0 {
 			momentsStripsF64(at(low, 0), at(high, 0), at(sum, 0), at(squares, 0), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)
@@ -153,7 +153,7 @@ func Narrow[T Float](dst []float32, rows []T, origin, factor []float64) {
 func narrow[T Float](dst []float32, rows []T, origin, factor []float64) {
 	dim := len(origin)
 	for b := range bands(len(rows), dim) {
-		if b.strips > 0 && is32[T]() {
+		if b.strips > 0 && Is32[T]() {
 			narrowStripsF32(at(dst, b.start), at(rows, b.start), at(origin, 0), at(factor, 0), 4*dim, b.rows, b.strips)
 		} else if b.strips > 0 {
 			narrowStripsF64(at(dst, b.start), at(rows, b.start), at(origin, 0), at(factor, 0), 8*dim, b.rows, b.strips)

@@ -12,7 +12,7 @@ var (
 
 // coinBits tells the assembly which bit of the coins rules each 4 bytes of an item.
 func coinBits[T Float]() unsafe.Pointer {
-	if is32[T]() {
+	if Is32[T]() {
 		return unsafe.Pointer(&coinBits32)
 	}
 	return unsafe.Pointer(&coinBits64)
@@ -49,7 +49,7 @@ func Thin[T Float](dst, src []T, coins []uint16) {
 	switch {
 	case active == plain || len(src) == 0:
 		thinGo(dst, src, coins)
-	case is32[T]():
+	case Is32[T]():
 		thinGroupsF32(at(dst, 0), at(src, 0), coinBits[T](), at(coins, 0), len(src)/group)
 	default:
 		thinGroupsF64(at(dst, 0), at(src, 0), coinBits[T](), at(coins, 0), len(src)/group)

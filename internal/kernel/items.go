@@ -10,7 +10,7 @@ func SquaredDistances[T Float](sums, a, b []T) {
 	case active == plain || items == 0:
 		items = 0
 		clear(sums)
-	case is32[T]():
+	case Is32[T]():
 		squaredDistanceLanesF32(at(sums, 0), at(a, 0), at(b, 0), items)
 	default:
 		squaredDistanceLanesF64(at(sums, 0), at(a, 0), at(b, 0), items)

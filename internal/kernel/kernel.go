@@ -81,7 +81,8 @@ func require(ok bool, problem string) {
 // at returns the address of s[i], for the assembly.
 func at[T any](s []T, i int) unsafe.Pointer { return unsafe.Pointer(&s[i]) }
 
-func is32[T Float]() bool { return unsafe.Sizeof(T(0)) == 4 }
+// Is32 reports whether T is float32.
+func Is32[T Float]() bool { return unsafe.Sizeof(T(0)) == 4 }
 
 // view returns the same memory as a slice of To, which must have the size of From.
 func view[To, From any](s []From) []To {

@@ -19,15 +19,15 @@ func Merge[T Float](dst, a, b []T) {
 	switch few, equal := short <= fewItems, short == long && short <= 32 && short&(short-1) == 0; {
 	case short == 0:
 		copy(dst, b)
-	case active == plain && is32[T]():
+	case active == plain && Is32[T]():
 		mergeKeys(view[int32](dst), view[int32](a), view[int32](b), math.MaxInt32)
 	case active == plain:
 		mergeKeys(view[int64](dst), view[int64](a), view[int64](b), math.MaxInt64)
-	case few && is32[T]():
+	case few && Is32[T]():
 		insertFewF32(at(dst, 0), at(b, 0), at(a, 0), long, short)
 	case few:
 		insertFewF64(at(dst, 0), at(b, 0), at(a, 0), long, short)
-	case equal && is32[T]():
+	case equal && Is32[T]():
 		mergeEqualF32(at(dst, 0), at(a, 0), at(b, 0), short)
 	case equal:
 		mergeEqualF64(at(dst, 0), at(a, 0), at(b, 0), short)

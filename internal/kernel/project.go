@@ -37,7 +37,7 @@ func Project[T Float](dst, a, panels []T, dim int) {
 				projectTiles(dst[(tiled*n+p)*lanes:], a[tiled*dim:], some, dim, n, 1, m-tiled)
 			}
 		}
-	case is32[T]():
+	case Is32[T]():
 		projectShortF32(at(dst, 0), at(a, 0), at(panels, 0), n*itemBytes, n, m, dim)
 	default:
 		projectShortF64(at(dst, 0), at(a, 0), at(panels, 0), n*itemBytes, n, m, dim)
@@ -47,7 +47,7 @@ func Project[T Float](dst, a, panels []T, dim int) {
 // projectTiles fills the start of tiles·rows rows of dst, which are n items wide.
 func projectTiles[T Float](dst, a, panels []T, dim, n, tiles, rows int) {
 	count := len(panels) / Lanes[T]() / dim
-	if is32[T]() {
+	if Is32[T]() {
 		projectTilesF32(at(dst, 0), at(a, 0), at(panels, 0), dim, 4*dim, dim*itemBytes, n*itemBytes, count, tiles, rows)
 	} else {
 		projectTilesF64(at(dst, 0), at(a, 0), at(panels, 0), dim, 8*dim, dim*itemBytes, n*itemBytes, count, tiles, rows)

@@ -17,7 +17,7 @@ func Sort[T Float](items []T) {
 
 // sortGo sorts integer keys, which the compiler exchanges without a branch.
 func sortGo[T Float](items []T) {
-	if is32[T]() {
+	if Is32[T]() {
 		sortKeys(view[int32](items), math.MaxInt32)
 	} else {
 		sortKeys(view[int64](items), math.MaxInt64)

@@ -35,13 +35,13 @@ func packGo(panels, rows []float32, dim int) {
 const tileSide = 8
 
 // Transpose sets dst[j·dstStride+i] to src[i·srcStride+j], for so many rows i and columns j.
-func Transpose[T Float](dst []float64, dstStride int, src []T, srcStride, rows, columns int) {
+func Transpose[To, From Float](dst []To, dstStride int, src []From, srcStride, rows, columns int) {
 	const band = 128 // rows that stay in the nearest cache
 	if rows == 0 || columns == 0 {
 		return
 	}
 	require(min(dstStride, srcStride) >= 0 && len(dst) >= (columns-1)*dstStride+rows && len(src) >= (rows-1)*srcStride+columns, "Transpose: lengths differ")
-	if active == plain || is32[T]() || min(rows, columns) < tileSide {
+	if active == plain || Is32[To]() || Is32[From]() || min(rows, columns) < tileSide {
 		for i := 0; i < rows; i += band {
 			transposeGo(dst[i:], dstStride, src[i*srcStride:], srcStride, min(band, rows-i), columns)
 		}
@@ -66,7 +66,7 @@ func Transpose[T Float](dst []float64, dstStride int, src []T, srcStride, rows, 
 	}
 }
 
-func transposeGo[T Float](dst []float64, dstStride int, src []T, srcStride, rows, columns int) {
+func transposeGo[To, From Float](dst []To, dstStride int, src []From, srcStride, rows, columns int) {
 	j := 0
 	for ; j+4 <= columns; j += 4 {
 		to := dst[j*dstStride:]
@@ -74,16 +74,16 @@ func transposeGo[T Float](dst []float64, dstStride int, src []T, srcStride, rows
 	}
 	for ; j < columns; j++ {
 		for i := range dst[j*dstStride:][:rows] {
-			dst[j*dstStride+i] = float64(src[i*srcStride+j])
+			dst[j*dstStride+i] = To(src[i*srcStride+j])
 		}
 	}
 }
 
 //go:noinline
-func transposeFour[T Float](a, b, c, d []float64, src []T, stride int) {
+func transposeFour[To, From Float](a, b, c, d []To, src []From, stride int) {
 	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
 	for i, at := 0, 0; i < len(a); i, at = i+1, at+stride {
 		row := src[at : at+4 : at+4]
-		a[i], b[i], c[i], d[i] = float64(row[0]), float64(row[1]), float64(row[2]), float64(row[3])
+		a[i], b[i], c[i], d[i] = To(row[0]), To(row[1]), To(row[2]), To(row[3])
 	}
 }

@@ -42,6 +42,9 @@ func TestWiden(t *testing.T) {
 				got := blank[float64](r, n)
 				Widen(got, readOnly(r, src))
 				expect(r, got, want)
+				copied := blank[float64](r, n)
+				Widen(copied, readOnly(r, want))
+				expect(r, copied, want)
 			}, "Widen", n)
 		}
 	})

@@ -93,11 +93,7 @@ func offer[T kernel.Float](s *Side, row []T, weight float64) {
 	if s.seen++; s.filling >= 0 {
 		block := s.blocks[s.filling]
 		held := block[len(block):][:s.dim+1]
-		if singles, ok := any(row).([]float32); ok {
-			kernel.Widen(held[:s.dim], singles)
-		} else {
-			copy(held, any(row).([]float64))
-		}
+		kernel.Widen(held, row)
 		for _, j := range s.untested {
 			held[j] = 0
 		}

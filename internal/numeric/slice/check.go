@@ -37,7 +37,7 @@ func Check[T kernel.Float](points []T, weights []float64, d Directions) error {
 		d.Slicing = project.Slicing{} // any number is an angle
 	}
 	limit := 1e300 // leaves room to add up products
-	if kernel.Lanes[T]() == kernel.PanelWidth {
+	if kernel.Is32[T]() {
 		limit = 1e30
 	}
 	if err := CheckRows(points, weights, d, limit, columnLabel); err != nil {

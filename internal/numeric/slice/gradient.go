@@ -76,26 +76,6 @@ func scatter(dst, values []float64, order []uint32, factor float64) {
 	}
 }
 
-// interleave turns runs of n values, one after another, into n rows.
-//
-//go:noinline
-func interleave[T kernel.Float](dst []T, runs []float64, n int) {
-	count := len(runs) / n
-	if rows, ok := any(dst).([]float64); ok {
-		kernel.Transpose(rows, count, runs, n, count, n)
-		return
-	}
-	const band = 128 // rows that stay in the nearest cache
-	for start := 0; start < n; start += band {
-		for l := range count {
-			rows := dst[start*count+l:]
-			for i, v := range runs[l*n:][start:min(start+band, n)] {
-				rows[i*count] = T(v)
-			}
-		}
-	}
-}
-
 // packOpposites lays out a batch's directions, negated, for its slopes to be multiplied by.
 func (c *Comparer[T]) packOpposites(first, last int) {
 	lanes, count := kernel.Lanes[T](), last-first

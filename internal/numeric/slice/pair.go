@@ -127,7 +127,7 @@ func (c *Comparer[T]) Compare(pair Pair[T]) (float64, error) {
 	distance := transport.PowerMean(c.distances, c.Order)
 	if c.wantsGradient() {
 		widest, room := slices.Max(c.distances), 1e100
-		if kernel.Lanes[T]() == kernel.PanelWidth {
+		if kernel.Is32[T]() {
 			room = 1e20
 		}
 		if share := transport.Power(widest, c.Order); c.Mix == nil && widest > 0 && !(share > 1/room && share < room) {
@@ -246,7 +246,7 @@ func (c *Comparer[T]) centre() []T {
 	const sample, near = 5, 32
 	var rows [sample]int
 	var column [sample]T
-	s, isNeeded := &c.sides[0], kernel.Lanes[T]() == kernel.PanelWidth
+	s, isNeeded := &c.sides[0], kernel.Is32[T]()
 	for i := range rows {
 		for rows[i] = i * s.n / sample; s.Weights != nil && s.Weights[rows[i]] == 0; {
 			rows[i] = (rows[i] + 1) % s.n
@@ -324,8 +324,8 @@ func (c *Comparer[T]) compareBatch(worker, task int) {
 		c.compareAlong(w, l)
 	}
 	for i := range c.clouds() {
-		if c.sides[i].Gradient != nil {
-			interleave(c.batchSlopes(i, first), w.slicers[i].values, c.sides[i].n)
+		if s := &c.sides[i]; s.Gradient != nil {
+			kernel.Transpose(c.batchSlopes(i, first), last-first, w.slicers[i].values, s.n, last-first, s.n)
 		}
 	}
 }

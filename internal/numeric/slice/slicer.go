@@ -159,7 +159,7 @@ func (s *Slicer[T]) Sorted(l int) *Projection {
 
 // suitsNetwork reports whether so many rows are sorted along directions side by side, in items of T.
 func suitsNetwork[T kernel.Float](rows int, ordered bool) bool {
-	if kernel.Lanes[T]() == kernel.PanelWidth {
+	if kernel.Is32[T]() {
 		rows /= 4 // twice the lanes, and no conversions
 	}
 	return kernel.Name() != "go" && (rows <= orderedNetworkRows || !ordered && rows <= networkRows)

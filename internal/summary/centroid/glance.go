@@ -61,7 +61,7 @@ func (g *grid) appendBins(dst []cluster, together int) []cluster {
 		a, b := unpack(lower), unpack(upper)
 		const apart = 2 * steps // halves of a step, between the middles of two bins
 		both := tally{a.count + b.count, a.sum + b.sum + apart*b.count, a.squares + b.squares + apart*(2*b.sum+apart*b.count)}
-		g.setCluster(&dst[taken], both, float64(i)+0.5)
+		g.setCluster(&dst[taken], both, i)
 		taken++
 	}
 	return dst[:taken]

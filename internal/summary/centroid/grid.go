@@ -217,7 +217,7 @@ func (g *grid) drainCounts(dst []cluster, least uint64) (taken int, weight float
 		}
 		g.bins[i] = 0
 		t := unpack(bin)
-		g.setCluster(&dst[taken], t, float64(i)+0.5)
+		g.setCluster(&dst[taken], t, i)
 		taken, total = taken+1, total+t.count
 	}
 	return taken, float64(total)
@@ -231,11 +231,11 @@ func unpack(bin uint64) tally {
 	return tally{count, 2*int64(bin>>sumShift&(1<<(countShift-sumShift)-1)) - (steps-1)*count, 8*int64(bin&(1<<sumShift-1)) + count}
 }
 
-// setCluster takes a tally whose middle is so many bins into the window.
-func (g *grid) setCluster(c *cluster, t tally, middle float64) {
+// setCluster takes a tally that counts from the middle of bin i.
+func (g *grid) setCluster(c *cluster, t tally, i int) {
 	unit := g.width * (0.5 / steps) / float64(t.count)
 	c.weight = float64(t.count)
-	c.mean = g.start + (middle*g.width + float64(t.sum)*unit)
+	c.mean = g.start + ((float64(i)+0.5)*g.width + float64(t.sum)*unit)
 	c.variance = float64(t.squares*t.count-t.sum*t.sum) * unit * unit
 }
 

@@ -76,19 +76,14 @@ func extend[T kernel.Float](values *[]T, more, limit int) []T {
 
 // appendRows adds count rows, after any weights of theirs. The block never needs more than limit values.
 func appendRows[T kernel.Float](b *block, rows []T, count, limit int, keepSingles bool) {
-	switch rows := any(rows).(type) {
-	case []float64:
+	if singles, ok := any(rows).([]float32); ok && keepSingles && len(b.values) == 0 {
+		copy(extend(&b.singles, len(rows), limit), singles)
+	} else {
 		if len(b.singles) > 0 {
 			kernel.Widen(extend(&b.values, len(b.singles), limit), b.singles)
 			b.singles = nil
 		}
-		copy(extend(&b.values, len(rows), limit), rows)
-	case []float32:
-		if keepSingles && len(b.values) == 0 {
-			copy(extend(&b.singles, len(rows), limit), rows)
-		} else {
-			kernel.Widen(extend(&b.values, len(rows), limit), rows)
-		}
+		kernel.Widen(extend(&b.values, len(rows), limit), rows)
 	}
 	b.count += count
 	if len(b.weights) > 0 {
