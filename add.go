@@ -23,8 +23,8 @@ func add[T kernel.Float](s *Sketch, rows []T, weights []float64) error {
 	if err := requireMade(s); err != nil {
 		return err
 	}
-	weights, zeros := slice.WithoutZeros(rows, weights, s.Dim(), s.stream.Directions.Slicing())
-	if err := engine.Add(&s.stream, rows, weights); err != nil {
+	weights, zeros := slice.WithoutZeros(rows, weights, s.Dim(), s.stream().Directions.Slicing())
+	if err := engine.Add(s.stream(), rows, weights); err != nil {
 		return err
 	}
 	return s.Skip(zeros, nil)

@@ -8,8 +8,8 @@ import (
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
+	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/engine"
-	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
 // UnmarshalBinary replaces s with the sketch in data, which it does not keep. On an error, s is unchanged.
@@ -24,19 +24,13 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 	if r.Err() != nil {
 		return r.Err()
 	}
-	config.Threads = s.stream.Threads
-	decoded := Sketch{stream: engine.Stream{Config: config}, missing: make([]int64, config.Dim())}
-	decoded.decodeCounts(r)
-	decoded.stream.DecodeState(r)
-	decoded.stream.DecodeForTest(r)
-	r.Section("tabl", func(r *wire.Reader) {
-		decoded.table = profile.New(config.K, config.Method == engine.Exact)
-		decoded.table.Decode(r, config.Dim())
-	})
+	config.Threads = s.stream().Threads
+	decoded := core.New(config)
+	decoded.Decode(r)
 	if err := r.Close(); err != nil {
 		return err
 	}
-	*s = decoded
+	*s = Sketch(*decoded)
 	return nil
 }
 
@@ -76,16 +70,4 @@ func decodeOptions(r *wire.Reader) engine.Config {
 	}
 	r.Require(resolved.Projections == o.Projections && resolved.ColumnSummaries == o.ColumnSummaries, "the settings contradict each other")
 	return resolved
-}
-
-func (s *Sketch) decodeCounts(r *wire.Reader) {
-	for range r.Count(8) {
-		s.SetNote(r.Text(), r.Text())
-	}
-	s.stream.DecodeTotals(r)
-	s.skipped = int64(r.Uint64())
-	for j := range s.missing {
-		s.missing[j] = int64(r.Uint64())
-	}
-	r.Require(s.skipped >= 0 && slices.Min(s.missing) >= 0, "a count is out of range")
 }

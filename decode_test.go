@@ -73,7 +73,7 @@ func useDecoded(t *testing.T, body []byte) {
 		}
 		return
 	}
-	if s.Dim()*s.stream.Projections > 1000 || s.stream.K > 1000 {
+	if s.Dim()*s.stream().Projections > 1000 || s.stream().K > 1000 {
 		return
 	}
 	if again := reloaded(t, s); again.Rows() != s.Rows() || again.Weight() != s.Weight() || s.Options().Method != Centroid && !bytes.Equal(encoded(t, again), encoded(t, s)) {

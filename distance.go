@@ -53,7 +53,7 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	if err := requireMade(a, b); err != nil {
 		return Result{}, err
 	}
-	switch err := cmp.Or(slice.CheckOrder(p), a.stream.Comparable(&b.stream.Config)); {
+	switch err := cmp.Or(slice.CheckOrder(p), a.stream().Comparable(&b.stream().Config)); {
 	case err != nil:
 		return Result{}, err
 	case a.Rows() == 0:
@@ -61,8 +61,8 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	case b.Rows() == 0:
 		return Result{}, fmt.Errorf("%w in the second sketch", ErrEmpty)
 	}
-	o := &a.stream.Config
-	values, lower, upper, err := engine.Compare(&a.stream, &b.stream, p)
+	o := &a.stream().Config
+	values, lower, upper, err := engine.Compare(a.stream(), b.stream(), p)
 	if err != nil {
 		return Result{}, err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/storage"
@@ -75,12 +74,7 @@ func (s *Sketch) AppendBinary(dst []byte) ([]byte, error) {
 	}
 	return fileFormat.Append(dst, func(w *wire.Writer) {
 		s.Options().encode(w)
-		s.encodeCounts(w)
-		s.stream.EncodeState(w)
-		s.stream.EncodeForTest(w)
-		if s.table != nil {
-			w.Section("tabl", s.table.Encode)
-		}
+		s.inner().Encode(w)
 	}), nil
 }
 
@@ -104,17 +98,4 @@ func (o Options) encode(w *wire.Writer) {
 	}
 	w.Count(len(o.Scale))
 	w.Float64(o.Scale...)
-}
-
-func (s *Sketch) encodeCounts(w *wire.Writer) {
-	w.Count(len(s.notes))
-	for _, key := range slices.Sorted(maps.Keys(s.notes)) {
-		w.Text(key)
-		w.Text(s.notes[key])
-	}
-	s.stream.EncodeTotals(w)
-	w.Uint64(uint64(s.skipped))
-	for _, count := range s.missing {
-		w.Uint64(uint64(count))
-	}
 }

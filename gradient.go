@@ -33,7 +33,7 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 	if target == nil || target.Rows() == 0 {
 		return nil, fmt.Errorf("the target: %w", ErrEmpty)
 	}
-	o := &target.stream.Config
+	o := &target.stream().Config
 	if slicing := o.Directions.Slicing(); !slicing.IsLinear() {
 		return nil, option.Errorf("Slicing", "there is a gradient for linear slices only, and the target's `Slicing` is %s", slicing)
 	}

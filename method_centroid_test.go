@@ -74,12 +74,12 @@ func TestCellsInThePlaneKeepBoundsAndAccuracy(t *testing.T) {
 			}
 			opts := Options{K: 40, Projections: directions, Scale: []float64{1, 3}}
 			a, b := x.addTo(t, mustNew(t, 2, opts)), y.addTo(t, mustNew(t, 2, opts))
-			values, lower, upper, err := engine.Compare(&a.stream, &b.stream, 2)
+			values, lower, upper, err := engine.Compare(a.stream(), b.stream(), 2)
 			must(t, err)
 
 			// With few directions the rows go to the clusters one by one.
 			opts.Projections = directions / stride
-			plain, plainLower, plainUpper, err := engine.Compare(&x.addTo(t, mustNew(t, 2, opts)).stream, &y.addTo(t, mustNew(t, 2, opts)).stream, 2)
+			plain, plainLower, plainUpper, err := engine.Compare(x.addTo(t, mustNew(t, 2, opts)).stream(), y.addTo(t, mustNew(t, 2, opts)).stream(), 2)
 			must(t, err)
 			for i, want := range exactAlong(t, a, x, y, stride) {
 				l := i * stride
@@ -132,8 +132,8 @@ func TestRowsThatFitOneBlockAreComparedWithinRounding(t *testing.T) {
 		opts, p := Options{Projections: 20, Scale: []float64{1, 2, 3}}, pick(r, 1.0, 2, 2)
 		a, b := x.addTo(t, mustNew(t, 3, opts)), y.addTo(t, mustNew(t, 3, opts))
 		clustered := mustDistance(t, a, b, p)
-		a.stream.End()
-		b.stream.End()
+		a.stream().End()
+		b.stream().End()
 		opts.Method = Exact
 		got, want := mustDistance(t, a, b, p), mustDistance(t, x.addTo(t, mustNew(t, 3, opts)), y.addTo(t, mustNew(t, 3, opts)), p).Distance
 		if !(got.Lower <= want && want <= got.Upper) || got.Distance != clustered.Distance && math.Abs(got.Distance/want-1) > 1e-5 {
@@ -157,7 +157,7 @@ func TestFewSinglesAreComparedWithinRoundingInAnyUnits(t *testing.T) {
 				}
 				ended[i], exact[i] = mustNew(t, dim, Options{Projections: 20}), mustNew(t, dim, Options{Projections: 20, Method: Exact})
 				must(t, errors.Join(ended[i].Add32(rows), exact[i].Add32(rows)))
-				ended[i].stream.End()
+				ended[i].stream().End()
 			}
 			got, want := mustDistance(t, ended[0], ended[1], 2), mustDistance(t, exact[0], exact[1], 2).Distance
 			if !(got.Lower <= want && want <= got.Upper && got.Upper-got.Lower < 1e-3*want) {
@@ -176,8 +176,8 @@ func TestStreamsThatHaveEndedStayWithinTheirBounds(t *testing.T) {
 			opts, p := Options{Projections: 4}, pick(r, 1.0, 2, 2)
 			a, b := x.addTo(t, mustNew(t, dim, opts)), y.addTo(t, mustNew(t, dim, opts))
 			clustered := mustDistance(t, a, b, p)
-			a.stream.End()
-			b.stream.End()
+			a.stream().End()
+			b.stream().End()
 			opts.Method = Exact
 			got, want := mustDistance(t, a, b, p), mustDistance(t, x.addTo(t, mustNew(t, dim, opts)), y.addTo(t, mustNew(t, dim, opts)), p).Distance
 			if !(got.Lower <= want && want <= got.Upper) || math.Abs(got.Distance-want) > 2*math.Abs(clustered.Distance-want)+0.005*want {

@@ -23,16 +23,16 @@ type ColumnStats struct {
 
 // Columns describes each column.
 func (s *Sketch) Columns() []ColumnStats {
-	seen := s.stream.Moments()
+	seen := s.stream().Moments()
 	stats, unknown := make([]ColumnStats, s.Dim()), math.NaN()
 	for j := range stats {
 		m := engine.Moments{Mean: unknown, Deviation: unknown, Min: unknown, Max: unknown}
 		if s.Rows() > 0 {
 			m = seen[j]
 		}
-		stats[j] = ColumnStats{Missing: s.missing[j], Mean: m.Mean, StdDev: m.Deviation, Min: m.Min, Max: m.Max}
-		if s.stream.Columns != nil {
-			stats[j].Name = s.stream.Columns[j]
+		stats[j] = ColumnStats{Missing: s.inner().Missing(j), Mean: m.Mean, StdDev: m.Deviation, Min: m.Min, Max: m.Max}
+		if s.stream().Columns != nil {
+			stats[j].Name = s.stream().Columns[j]
 		}
 	}
 	return stats
@@ -40,7 +40,7 @@ func (s *Sketch) Columns() []ColumnStats {
 
 // EffectiveRows is the number of equally weighted rows that would give a mean as precise as these rows do:
 // (Σw)² / Σw². Without weights it is Rows.
-func (s *Sketch) EffectiveRows() float64 { return s.stream.EffectiveRows() }
+func (s *Sketch) EffectiveRows() float64 { return s.stream().EffectiveRows() }
 
 // Column returns the distribution of column j, counted from 0, in the column's own units. It needs
 // [Options.ColumnSummaries]. The ranks 0 and 1 give the exact extremes, with every method. If the sketch was read from
@@ -49,11 +49,11 @@ func (s *Sketch) Column(j int) (quantile.Func, error) {
 	if s.Dim() == 0 {
 		return quantile.Func{}, fmt.Errorf("%w in the sketch", ErrEmpty)
 	}
-	if !s.stream.ColumnSummaries {
+	if !s.stream().ColumnSummaries {
 		return quantile.Func{}, ErrNoColumnSummaries
 	}
-	complete, err := s.stream.Column(j)
-	partial := s.table.At(j)
+	complete, err := s.stream().Column(j)
+	partial := s.inner().Profile().At(j)
 	if partial == nil || partial.Numbers.Rows == 0 {
 		return complete, err
 	}
@@ -66,4 +66,4 @@ func (s *Sketch) Column(j int) (quantile.Func, error) {
 }
 
 // Projection returns the distribution of the scaled rows along direction l, counted from 0.
-func (s *Sketch) Projection(l int) (quantile.Func, error) { return s.stream.Projection(l) }
+func (s *Sketch) Projection(l int) (quantile.Func, error) { return s.stream().Projection(l) }

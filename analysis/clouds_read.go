@@ -9,7 +9,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/knn"
 )
 
@@ -128,7 +128,7 @@ func addToCloud(in *job.Input, cloud *knn.Cloud, batch *dataset.Batch, options s
 		return err
 	}
 	cloud.Points, cloud.Weights = nil, nil
-	if err := table.AddRows(cloud.Sketch, &held, 0, held.Rows); err != nil {
+	if err := ingest.AddRows(cloud.Sketch, &held, 0, held.Rows); err != nil {
 		return fmt.Errorf("%s: %w", in.Name, err)
 	}
 	return nil

@@ -9,7 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -83,7 +83,7 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	for i, sketch := range sketches {
 		options := sketch.Options()
 		result.Rows[i], result.Skipped[i] = sketch.Rows(), sketch.Skipped()
-		result.Methods[i], result.K[i], result.Scale = options.Method, engine.Of(sketch).Resolution(), job.ScaleOf(options)
+		result.Methods[i], result.K[i], result.Scale = options.Method, (*core.Sketch)(sketch).Stream().Resolution(), job.ScaleOf(options)
 		result.Slicing, result.Degree = options.Slicing, options.Degree
 	}
 	return result, nil
@@ -119,7 +119,7 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 			return sketches, err
 		}
 		if in.Stored == nil && r.Method == "" && r.K == 0 {
-			engine.Of(sketches[i]).End()
+			(*core.Sketch)(sketches[i]).Stream().End()
 		}
 	}
 	return sketches, nil

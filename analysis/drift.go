@@ -12,8 +12,9 @@ import (
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -41,7 +42,7 @@ func (o DriftOptions) test() (test driftTest, err error) {
 		return test, option.Errorf("Block", "`Block` must be 1 or more; got %d", o.Block)
 	}
 	for _, change := range o.Ignore {
-		at := slices.Index(changes[:table.Values], change)
+		at := slices.Index(changes[:tabletest.Values], change)
 		if at < 0 {
 			return test, option.Errorf("Ignore", "`Ignore` takes categories, missing and schema, not %q", change)
 		}
@@ -95,7 +96,7 @@ func (t driftTest) compare(r *job.Run, inputs []*job.Input) (*DriftResult, error
 		return nil, explain(err)
 	}
 	for i, in := range inputs {
-		var projector table.Projector = sketches[i]
+		var projector ingest.Projector = sketches[i]
 		if joint != nil {
 			projector = [...]comparedSide{
 				{sketches[0], joint.AddReference, joint.AddReference32}, {sketches[1], joint.AddCurrent, joint.AddCurrent32},
@@ -147,15 +148,15 @@ func planComparison(r *job.Run, inputs []*job.Input) (sketches [2]*streamsw.Sket
 }
 
 // feedComparison reads the rows of an input, if it has any. The complete ones reach sketch through projector.
-func feedComparison(in *job.Input, sketch *streamsw.Sketch, projector table.Projector) error {
+func feedComparison(in *job.Input, sketch *streamsw.Sketch, projector ingest.Projector) error {
 	if in.Stored != nil {
 		return nil
 	}
 	err := in.Feed(sketch, func(batch *dataset.Batch) (err error) {
 		if batch.Table != nil {
-			err = table.Add(sketch, table.Rows{Table: batch.Table, To: batch.Table.Rows}, projector)
+			err = ingest.Add(sketch, ingest.Rows{Table: batch.Table, To: batch.Table.Rows}, projector)
 		} else {
-			err = table.AddRows(projector, batch, 0, batch.Rows)
+			err = ingest.AddRows(projector, batch, 0, batch.Rows)
 		}
 		if err != nil {
 			return in.Add(sketch, batch) // fails likewise, and names the row

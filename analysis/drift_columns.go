@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 	"github.com/streamsw/streamsw/quantile"
 	"github.com/streamsw/streamsw/source"
 )
@@ -26,7 +26,7 @@ const (
 	Values Change = "values"
 )
 
-var changes = [...]Change{table.Schema: Schema, table.Missing: Missing, table.Categories: Categories, table.Values: Values}
+var changes = [...]Change{tabletest.Schema: Schema, tabletest.Missing: Missing, tabletest.Categories: Categories, tabletest.Values: Values}
 
 // A ColumnKind says what a column holds.
 type ColumnKind string
@@ -78,7 +78,7 @@ type LeftOut struct {
 const mostCategories = 12
 
 // addColumn lists a column under ByColumn or LeftOut. distances are those of the joint test.
-func (r *DriftResult) addColumn(t driftTest, p *table.Pair, distances map[int]float64) {
+func (r *DriftResult) addColumn(t driftTest, p *tabletest.Pair, distances map[int]float64) {
 	c := ColumnDrift{
 		Name: p.Name, Kind: Number, PValue: 1, Changes: []Change{},
 		MissingRate: [2]float64{p.Sides[0].BlankShare(), p.Sides[1].BlankShare()}, MissingPValue: 1,
@@ -89,17 +89,17 @@ func (r *DriftResult) addColumn(t driftTest, p *table.Pair, distances map[int]fl
 	if t.columns.InJoint(p) {
 		c.Indices = p.Sides[0].Indices
 	}
-	if test := p.Tests[table.Missing]; test.Made {
+	if test := p.Tests[tabletest.Missing]; test.Made {
 		c.MissingPValue = test.PValue
 	}
 	c.Distance = r.distanceOf(t, p, distances)
 	var words []string
 	for at, test := range p.Tests {
-		change := table.Change(at)
-		if !test.Made || t.columns.Ignore[at] && (change != table.Categories || c.Indices == nil) {
+		change := tabletest.Change(at)
+		if !test.Made || t.columns.Ignore[at] && (change != tabletest.Categories || c.Indices == nil) {
 			continue
 		}
-		if c.PValue, c.sizes[at] = min(c.PValue, test.PValue), test.Distance; change >= table.Categories {
+		if c.PValue, c.sizes[at] = min(c.PValue, test.PValue), test.Distance; change >= tabletest.Categories {
 			c.sizes[at] = c.Distance
 		}
 		if max(r.PValue, test.PValue) <= r.Alpha {
@@ -124,7 +124,7 @@ func (r *DriftResult) addColumn(t driftTest, p *table.Pair, distances map[int]fl
 	if slices.Contains(c.Changes, Categories) {
 		r.allowForRuns(max(p.Sides[0].Categories.Span(), p.Sides[1].Categories.Span()))
 	}
-	if t.columns.Ignore[table.Missing] && c.MissingPValue <= r.Alpha {
+	if t.columns.Ignore[tabletest.Missing] && c.MissingPValue <= r.Alpha {
 		r.ignoredBlanks = append(r.ignoredBlanks, p.Name)
 	}
 }
@@ -138,13 +138,13 @@ func (r *DriftResult) allowForRuns(span float64) {
 	}
 }
 
-func (r *DriftResult) distanceOf(t driftTest, p *table.Pair, joint map[int]float64) float64 {
+func (r *DriftResult) distanceOf(t driftTest, p *tabletest.Pair, joint map[int]float64) float64 {
 	ref, cur := p.Sides[0], p.Sides[1]
 	switch {
 	case p.LeftOut != "":
 		return math.NaN()
 	case p.Categories != nil && !t.columns.OnlyJoint():
-		return p.Tests[table.Categories].Distance
+		return p.Tests[tabletest.Categories].Distance
 	case t.columns.InJoint(p) && (ref.Encoded || t.columns.OnlyJoint() || ref.Partial.Rows+cur.Partial.Rows == 0):
 		return joint[ref.Indices[0]]
 	}

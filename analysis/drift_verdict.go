@@ -10,15 +10,16 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 	"github.com/streamsw/streamsw/source"
 )
 
 // A driftTest joins the test of the complete rows, which is the joint one, with the tests of single columns.
 type driftTest struct {
 	drift.Options
-	columns table.Options
+	columns tabletest.Options
 	// ownUnits keeps the columns of unscaled sketches from being measured in deviations.
 	ownUnits bool
 }
@@ -36,7 +37,7 @@ func (t driftTest) verdict(ref, cur *streamsw.Sketch) (*DriftResult, error) {
 // otherColumns reports whether the sketches of two tables project different columns.
 func otherColumns(ref, cur *streamsw.Sketch) bool {
 	a, b := ref.Options().Columns, cur.Options().Columns
-	return table.Of(ref) != nil && table.Of(cur) != nil && a != nil && b != nil && !slices.EqualFunc(a, b, job.SameName)
+	return ingest.Of(ref) != nil && ingest.Of(cur) != nil && a != nil && b != nil && !slices.EqualFunc(a, b, job.SameName)
 }
 
 // start prepares the joint test, or returns nil if the sketches allow none.
@@ -47,7 +48,7 @@ func (t *driftTest) start(sketches [2]*streamsw.Sketch, layouts ...dataset.Layou
 		return nil, nil
 	}
 	if !t.columns.OnlyJoint() {
-		t.columns.Unmeasured = table.Unmeasured(t.columns.Excluded, layouts...)
+		t.columns.Unmeasured = tabletest.Unmeasured(t.columns.Excluded, layouts...)
 	}
 	if ref == cur {
 		cur = ref.Clone()
@@ -88,16 +89,16 @@ func (t driftTest) finish(sketches [2]*streamsw.Sketch, joint *drift.Comparison)
 	if err != nil {
 		return nil, err
 	}
-	evidence := table.Joint{PValue: found.PValue, LeastPValue: found.LeastPValue, ByColumn: map[int]float64{}}
+	evidence := tabletest.Joint{PValue: found.PValue, LeastPValue: found.LeastPValue, ByColumn: map[int]float64{}}
 	distances := map[int]float64{}
 	for _, column := range found.Columns {
 		for _, j := range column.Indices {
 			evidence.ByColumn[j], distances[j] = column.PValue, column.Distance
 		}
 	}
-	pairs := table.Compare(ref, cur, t.columns)
+	pairs := tabletest.Compare(ref, cur, t.columns)
 	r := newDriftResult(found, t, sketches)
-	if r.PValue, r.leastPValue = table.Weigh(pairs, evidence, t.columns); math.IsNaN(r.PValue) {
+	if r.PValue, r.leastPValue = tabletest.Weigh(pairs, evidence, t.columns); math.IsNaN(r.PValue) {
 		r.PValue = 1
 	}
 	if r.PValue > r.Alpha {
@@ -107,7 +108,7 @@ func (t driftTest) finish(sketches [2]*streamsw.Sketch, joint *drift.Comparison)
 		r.addColumn(t, pair, distances)
 	}
 	slices.SortStableFunc(r.ByColumn, func(a, b ColumnDrift) int { return cmp.Compare(b.size, a.size) })
-	unshared, _ := table.Unshared(ref, cur)
+	unshared, _ := tabletest.Unshared(ref, cur)
 	for _, name := range unshared {
 		r.LeftOut = append(r.LeftOut, LeftOut{name, "not in the other sketch, which holds only numbers"})
 	}

@@ -10,7 +10,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -92,9 +93,9 @@ func (r *DriftResult) warnOfLimits(run *job.Run) {
 
 func (r *DriftResult) warnOfSketches(run *job.Run) {
 	ref, cur := r.Sketches[0], r.Sketches[1]
-	if _, lost := table.Unshared(ref, cur); lost {
+	if _, lost := tabletest.Unshared(ref, cur); lost {
 		older := r.Names[0]
-		if table.Of(cur) == nil {
+		if ingest.Of(cur) == nil {
 			older = r.Names[1]
 		}
 		run.Note("%s %s, so only complete rows of numbers, and their blanks, are compared; sketch its data again for the rest", older, job.OnlyNumbers)

@@ -8,9 +8,9 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/numeric/project"
-	"github.com/streamsw/streamsw/internal/stats"
-	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // A flowTarget is what points move towards, and what they are then judged by.
@@ -43,7 +43,7 @@ func readFlowTarget(r *job.Run, in *job.Input, options streamsw.Options, points 
 	case err != nil:
 		return t, err
 	case in.Stored != nil && t.judge != nil:
-		return t, cmp.Or(in.RequireRows(t.fitted), t.judge.AddWeighted(engine.Of(t.fitted).ExactRows()))
+		return t, cmp.Or(in.RequireRows(t.fitted), t.judge.AddWeighted((*core.Sketch)(t.fitted).Stream().ExactRows()))
 	case in.Stored != nil:
 	case fresh && options.Method != streamsw.Exact:
 		return t, t.readSample(in, options, max(sampledPerPoint*points, leastSampled))
@@ -137,7 +137,7 @@ func leastDistance(points, weights []float64, target *streamsw.Sketch, p float64
 	var shift, spread, wantedSpread float64
 	wanted := target.Columns()
 	for j, column := range own.Columns() {
-		scale := engine.Of(target).Divisor(j)
+		scale := (*core.Sketch)(target).Stream().Divisor(j)
 		shift = math.Hypot(shift, (column.Mean-wanted[j].Mean)/scale)
 		spread, wantedSpread = math.Hypot(spread, column.StdDev/scale), math.Hypot(wantedSpread, wanted[j].StdDev/scale)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/knn"
 	"github.com/streamsw/streamsw/source"
 )
@@ -144,7 +144,7 @@ func (l *cloudList) measureScale(model *job.Input) (scale []float64, err error) 
 				if cloud.Sketch != nil {
 					err = moments.Merge(cloud.Sketch)
 				} else {
-					err = table.AddRows(moments, &dataset.Batch{Values: cloud.Points, Weights: cloud.Weights}, 0, len(cloud.Points)/moments.Dim())
+					err = ingest.AddRows(moments, &dataset.Batch{Values: cloud.Points, Weights: cloud.Weights}, 0, len(cloud.Points)/moments.Dim())
 				}
 				if err != nil {
 					return fmt.Errorf("`Scale` standard cannot measure %s: %w", cloud.Name, err)

@@ -9,8 +9,8 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/table"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -148,7 +148,7 @@ func (c byColumn) summarise(in *job.Input, layout dataset.Layout, pass func(use 
 			return m, err
 		}
 	}
-	if m.sketch.Skipped() > 0 && table.Of(m.sketch) == nil {
+	if m.sketch.Skipped() > 0 && ingest.Of(m.sketch) == nil {
 		c.Note("%s %s, so it lacks the numbers in its %s", in.Name, job.OnlyNumbers, show.Plural(m.sketch.Skipped(), "incomplete row"))
 	}
 	return m, nil
@@ -161,7 +161,7 @@ func (c byColumn) sketchCells(in *job.Input, layout dataset.Layout, pass func(us
 	}
 	names := job.ColumnNames(layout)
 	err = pass(func(batch *dataset.Batch) error {
-		return in.Add(sketch, &dataset.Batch{Table: table.OfValues(batch, names)})
+		return in.Add(sketch, &dataset.Batch{Table: ingest.OfValues(batch, names)})
 	})
 	if err == nil && sketch.Skipped() > 0 {
 		c.Note("%s has missing cells in %s; each column counts the cells that it has", in.Name, show.Plural(sketch.Skipped(), "row"))

@@ -9,7 +9,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -55,7 +55,7 @@ func Sketch(ctx context.Context, rows source.Source, opts SketchOptions) (*Sketc
 	if err != nil {
 		return nil, err
 	}
-	if sketch.Rows() == 0 && table.HasNumbers(sketch) {
+	if sketch.Rows() == 0 && ingest.HasNumbers(sketch) {
 		warnOfNoCompleteRow(r, sketch, in.Name)
 	} else if opts.Like == nil {
 		r.WarnOfDominantColumn(sketch)

@@ -14,7 +14,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/window"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -148,8 +148,8 @@ func (t *timeline) judge(w Window, sketch *streamsw.Sketch) (err error) {
 }
 
 func quantilesOf(sketch *streamsw.Sketch, listed []ColumnDrift) [][5]float64 {
-	columns := map[string]*table.Column{}
-	for _, column := range table.Columns(sketch) {
+	columns := map[string]*tabletest.Column{}
+	for _, column := range tabletest.Columns(sketch) {
 		columns[strings.ToLower(column.Name)] = column
 	}
 	quantiles := make([][5]float64, len(listed))

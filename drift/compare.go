@@ -11,7 +11,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/serial"
-	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // Options configure a [Comparison]. The zero value tests independent rows at the 5% level.
@@ -61,7 +61,7 @@ func NewComparison(reference, current *streamsw.Sketch, opts Options) (*Comparis
 	if reference.Dim() == 0 || current.Dim() == 0 {
 		return nil, fmt.Errorf("%w: a sketch was not made by New, Load or UnmarshalBinary", streamsw.ErrOption)
 	}
-	if err := engine.Of(reference).Comparable(&engine.Of(current).Config); err != nil {
+	if err := (*core.Sketch)(reference).Stream().Comparable(&(*core.Sketch)(current).Stream().Config); err != nil {
 		return nil, err
 	}
 	if slicing := reference.Options().Slicing; slicing != streamsw.Linear {

@@ -9,8 +9,9 @@ import (
 
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
 	"github.com/streamsw/streamsw/internal/base/parallel"
-	"github.com/streamsw/streamsw/internal/stats"
-	"github.com/streamsw/streamsw/internal/stats/summarytest"
+	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/judge/summarytest"
+	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -27,7 +28,7 @@ func (c *Comparison) scale() []float64 {
 
 // columnPairs returns each column's distributions in the complete rows, or nil if a sketch does not keep them.
 func (c *Comparison) columnPairs() ([]funcPair, error) {
-	ref, cur := engine.Of(c.ref), engine.Of(c.cur)
+	ref, cur := (*core.Sketch)(c.ref).Stream(), (*core.Sketch)(c.cur).Stream()
 	if !ref.ColumnSummaries || !cur.ColumnSummaries {
 		return nil, nil
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/stats"
-	"github.com/streamsw/streamsw/internal/stats/summarytest"
+	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/judge/summarytest"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -6,9 +6,9 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw/drift/internal/rowtest"
-	"github.com/streamsw/streamsw/internal/stats"
-	"github.com/streamsw/streamsw/internal/stats/summarytest"
-	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/judge/summarytest"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 const (
@@ -62,7 +62,7 @@ func (c *Comparison) sampleCanAdd(information, fromSketches float64) bool {
 	case information < minor && fromSketches < plain*c.opts.Alpha:
 		return false
 	case information < slight:
-		return c.opts.Block > 1 || engine.Of(c.ref).Dependence().Serial == nil || engine.Of(c.cur).Dependence().Serial == nil
+		return c.opts.Block > 1 || (*core.Sketch)(c.ref).Stream().Dependence().Serial == nil || (*core.Sketch)(c.cur).Stream().Dependence().Serial == nil
 	}
 	return true
 }

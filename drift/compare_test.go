@@ -12,7 +12,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/drift/internal/synth"
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 func TestIdenticalDataGivesPOne(t *testing.T) {

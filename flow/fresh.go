@@ -6,7 +6,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
-	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // A freshGradient is the exact gradient towards a target's rows, on directions that change at every step.
@@ -26,7 +26,7 @@ func newFreshGradient(target *streamsw.Sketch, p float64) *freshGradient {
 	}
 	g := &freshGradient{frames: sphere.Spread(dim, count, o.Seed), random: rand.New(rand.NewPCG(o.Seed, 0))}
 	g.pair = slice.Pair[float64]{Dim: dim, Directions: make([]float64, len(g.frames)), Scale: o.Scale, Order: p, Threads: o.Threads}
-	g.pair.B.Points, g.pair.B.Weights = engine.Of(target).ExactRows()
+	g.pair.B.Points, g.pair.B.Weights = (*core.Sketch)(target).Stream().ExactRows()
 	g.redraw()
 	return g
 }

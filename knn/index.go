@@ -15,7 +15,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
-	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // A Cloud is an entry of an index, or a query. It has either Points or a Sketch.
@@ -211,5 +211,5 @@ func (r *reducer) checkFits(sketch *streamsw.Sketch) error {
 	if err := r.summarise(nil, nil); err != nil {
 		return err
 	}
-	return engine.Of(r.sketch).Comparable(&engine.Of(sketch).Config)
+	return (*core.Sketch)(r.sketch).Stream().Comparable(&(*core.Sketch)(sketch).Stream().Config)
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/table"
-	"github.com/streamsw/streamsw/internal/words"
+	"github.com/streamsw/streamsw/internal/front/words"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 )
 
 const (
@@ -75,7 +75,7 @@ type tableRow struct {
 // comparison draws a result.
 type comparison struct {
 	*analysis.DriftResult
-	pairs map[string]*table.Pair
+	pairs map[string]*tabletest.Pair
 }
 
 // Drift writes a comparison as one HTML page.
@@ -83,8 +83,8 @@ func Drift(w io.Writer, result *analysis.DriftResult) error {
 	if result == nil || result.Sketches[0] == nil || result.Sketches[1] == nil {
 		return errNoResult
 	}
-	d := comparison{result, map[string]*table.Pair{}}
-	for _, pair := range table.Pairs(d.Sketches[0], d.Sketches[1]) {
+	d := comparison{result, map[string]*tabletest.Pair{}}
+	for _, pair := range tabletest.Pairs(d.Sketches[0], d.Sketches[1]) {
 		d.pairs[pair.Name] = pair
 	}
 	body := driftBody{

@@ -9,7 +9,7 @@ import (
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/words"
+	"github.com/streamsw/streamsw/internal/front/words"
 )
 
 type timelineBody struct {

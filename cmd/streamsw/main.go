@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"github.com/streamsw/streamsw/internal/cli"
+	"github.com/streamsw/streamsw/internal/front/cli"
 	_ "github.com/streamsw/streamsw/s3" // makes s3:// a path
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/judge/tabletest"
 )
 
 // Layout returns the columns of a stored sketch or an opened reader.
@@ -101,7 +101,7 @@ func projectMeasurements(inputs []*Input) error {
 	for _, in := range inputs {
 		layouts = append(layouts, in.Layout())
 	}
-	want, unmeasured := layouts[0], table.Unmeasured(nil, layouts...)
+	want, unmeasured := layouts[0], tabletest.Unmeasured(nil, layouts...)
 	want.Columns, want.Fields, want.Subset = nil, nil, true
 	for j, name := range layouts[0].Columns {
 		if unmeasured[j] == "" {

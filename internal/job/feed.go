@@ -7,8 +7,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/memory"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/table"
 )
 
 // Each calls use with every batch of an aligned input, showing progress and then the reader's remarks.
@@ -91,10 +91,10 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 
 // RequireRows refuses an empty sketch of the input. Where whole tables are read, incomplete rows will do.
 func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
-	switch profile := table.Of(sketch); {
+	switch profile := ingest.Of(sketch); {
 	case sketch.Rows() > 0, (in.run.Read.Table || in.run.EveryCell) && profile != nil && profile.Rows.Rows > 0:
 		return nil
-	case !table.HasNumbers(sketch) && in.Stored != nil:
+	case !ingest.HasNumbers(sketch) && in.Stored != nil:
 		return fmt.Errorf("%s: the sketch has %w of numbers, as its table has no numeric column", in.Name, dataset.ErrNoRows)
 	case sketch.Skipped() > 0 && in.Stored != nil:
 		return fmt.Errorf("%s: the sketch has %w without a missing cell", in.Name, dataset.ErrNoRows)
@@ -119,14 +119,14 @@ func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 
 // AddComplete is Add for the batch's own rows, without its Table.
 func (in *Input) AddComplete(sketch *streamsw.Sketch, batch *dataset.Batch) error {
-	err := table.AddRows(sketch, batch, 0, batch.Rows)
+	err := ingest.AddRows(sketch, batch, 0, batch.Rows)
 	if err == nil || errors.Is(err, memory.ErrShort) {
 		return err
 	}
 	// The sketch counts rows from the start of a call, so find the one that it refuses.
 	trial := sketch.Clone()
 	for i := range batch.Rows {
-		if err := table.AddRows(trial, batch, i, i+1); err != nil {
+		if err := ingest.AddRows(trial, batch, i, i+1); err != nil {
 			return fmt.Errorf("%s: %w", in.Name, &row.Error{Position: batch.Positions[i], Err: err})
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/words"
 	"github.com/streamsw/streamsw/report"
 	"github.com/streamsw/streamsw/source"
 )

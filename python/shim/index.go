@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/streamsw/streamsw/analysis"
-	"github.com/streamsw/streamsw/internal/words"
+	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/knn"
 	"github.com/streamsw/streamsw/source"
 )

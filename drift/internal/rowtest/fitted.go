@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/summary/comoment"
 )
 

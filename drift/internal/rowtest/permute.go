@@ -3,7 +3,7 @@ package rowtest
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 // relabelling simulates the gaps that chance alone would leave between the two samples. Each draw

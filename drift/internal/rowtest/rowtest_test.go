@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw/drift/internal/synth"
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 func (t *Test) fill(ref, cur synth.Table) *Pool {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
-	"github.com/streamsw/streamsw/internal/stats"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 const (

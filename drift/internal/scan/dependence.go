@@ -3,8 +3,8 @@ package scan
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/numeric/serial"
-	"github.com/streamsw/streamsw/internal/stats"
 )
 
 // Dependence describes how a reference's rows depend on their neighbours.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 )
 
 // Notes in a sketch that say how its rows were read, so that other rows can be read alike.
@@ -18,12 +18,12 @@ const (
 
 // NoteReading records in a sketch how its rows were read.
 func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset.Options) {
-	table.Declare(sketch, layout.Fields)
+	ingest.Declare(sketch, layout.Fields)
 	if layout.Subset {
 		sketch.SetNote(NoteSubset, "true")
 	}
 	sketch.SetNote(NoteWeights, options.Weights)
-	sketch.SetNote(table.NoteTime, options.TimeColumn)
+	sketch.SetNote(ingest.NoteTime, options.TimeColumn)
 	if len(options.NA) > 0 {
 		markers, _ := json.Marshal(options.NA) // strings always encode
 		sketch.SetNote(NoteNA, string(markers))
@@ -38,7 +38,7 @@ type Noted interface {
 
 // CopyNotes records that rows were read for one as for the other.
 func CopyNotes(to, from Noted) {
-	for _, key := range []string{NoteSubset, NoteWeights, NoteNA, table.NoteTime} {
+	for _, key := range []string{NoteSubset, NoteWeights, NoteNA, ingest.NoteTime} {
 		to.SetNote(key, from.Note(key))
 	}
 }
@@ -46,8 +46,8 @@ func CopyNotes(to, from Noted) {
 // LayoutOf returns the columns that rows must have to go with a sketch.
 func LayoutOf(sketch *streamsw.Sketch, name string) dataset.Layout {
 	options := sketch.Options()
-	layout := dataset.Layout{Name: name, Seed: options.Seed, Subset: sketch.Note(NoteSubset) != "", Fields: table.Fields(sketch)}
-	if table.HasNumbers(sketch) {
+	layout := dataset.Layout{Name: name, Seed: options.Seed, Subset: sketch.Note(NoteSubset) != "", Fields: ingest.Fields(sketch)}
+	if ingest.HasNumbers(sketch) {
 		layout.Columns, layout.Width = options.Columns, sketch.Dim()
 	}
 	return layout

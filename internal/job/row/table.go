@@ -8,7 +8,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/memory"
-	"github.com/streamsw/streamsw/internal/table"
+	"github.com/streamsw/streamsw/internal/job/ingest"
 )
 
 // Whole returns options under which each batch has a Table, which is what [Add] takes.
@@ -20,7 +20,7 @@ func Whole(options dataset.Options) dataset.Options {
 // Projected returns the columns of a sketch of such rows. A table without numbers gets one, which stays empty.
 func Projected(layout dataset.Layout) dataset.Layout {
 	if layout.Width == 0 {
-		layout.Width, layout.Columns = 1, []string{table.NoNumbers}
+		layout.Width, layout.Columns = 1, []string{ingest.NoNumbers}
 	}
 	return layout
 }
@@ -49,26 +49,26 @@ func Like(model *streamsw.Sketch) (*streamsw.Sketch, error) {
 // Add adds the rows of a table, from one up to another, to a sketch, with their text and blanks. Incomplete rows are
 // counted there as skipped. After an error, which is an [*Error] if one row is at fault, the sketch is unchanged.
 func Add(sketch *streamsw.Sketch, t *dataset.Table, from, to int) error {
-	return add(sketch, table.Rows{Table: t, From: from, To: to})
+	return add(sketch, ingest.Rows{Table: t, From: from, To: to})
 }
 
 // AddAt is [Add] for the rows at these indices.
 func AddAt(sketch *streamsw.Sketch, t *dataset.Table, indices []int) error {
-	return add(sketch, table.Rows{Table: t, Indices: indices})
+	return add(sketch, ingest.Rows{Table: t, Indices: indices})
 }
 
-func add(sketch *streamsw.Sketch, rows table.Rows) error {
+func add(sketch *streamsw.Sketch, rows ingest.Rows) error {
 	if rows.Len() == 0 {
 		return nil
 	}
-	err := table.Add(sketch, rows, sketch)
+	err := ingest.Add(sketch, rows, sketch)
 	if err == nil || errors.Is(err, memory.ErrShort) {
 		return err
 	}
 	trial := sketch.Clone()
 	for i := range rows.Len() {
 		at := rows.At(i)
-		if err := table.Add(trial, table.Rows{Table: rows.Table, From: at, To: at + 1}, trial); err != nil {
+		if err := ingest.Add(trial, ingest.Rows{Table: rows.Table, From: at, To: at + 1}, trial); err != nil {
 			return &Error{rows.Positions[at], err}
 		}
 	}

@@ -6,10 +6,6 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 )
 
-// Of returns the stream of a *streamsw.Sketch, for the test from summaries, which needs more than a sketch exports.
-// The root package sets it.
-var Of func(sketch any) *Stream
-
 // A Cluster is some rows' share of the weight, and their mean and standard deviation along a slice.
 type Cluster struct{ Weight, Mean, Deviation float64 }
 

@@ -11,10 +11,6 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/rank"
 )
 
-// Slot returns where a *streamsw.Sketch keeps its profile, which is nil if it has none. The root package sets it, so
-// that it need not export the type.
-var Slot func(sketch any) **Profile
-
 // A Profile describes the rows of a table, column by column.
 type Profile struct {
 	// Rows are all that have weight, complete or not.

@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/internal/front/words"
+	"github.com/streamsw/streamsw/report"
+	"github.com/streamsw/streamsw/source"
+)
+
+func newTimelineCommand(a *app) *cobra.Command {
+	var opts analysis.TimelineOptions
+	var html string
+	command := &cobra.Command{
+		Use:     "timeline IN...",
+		GroupID: groupCompare,
+		Short:   "Say which hours or days drifted, and in which columns",
+		Long: `Divide a table into windows, of time or of rows, and test each against the first
+or against --ref, as 'streamsw drift' would. IN may also be the folder that
+'streamsw sketch --window' wrote, whose windows --window joins into longer ones.
+
+--alpha holds for all windows together. The exit status is 1 if any drifts.`,
+		Example: `  streamsw timeline events.parquet --window 1d --time-column time --html days.html
+  streamsw timeline scores.csv --every 10000 --ref training.csv --json
+  streamsw timeline hourly --window 1d`,
+		Args: wantArgs(1, -1, "a table or a folder of windows"),
+		RunE: func(_ *cobra.Command, args []string) error { return a.timeline(source.Path(args...), opts, html) },
+	}
+	flags := command.Flags()
+	windowVar(flags, &opts.Window, "make a window of each `LENGTH` of time, such as 1h or 1d")
+	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time")
+	flags.Int64Var(&opts.Every, "every", 0, "make a window of every `N` rows")
+	sourceVar(flags, &opts.Ref, "ref", "compare with this `INPUT`, rows or a sketch (default the first window)")
+	a.addDriftFlags(command, &opts.DriftOptions, &html)
+	return command
+}
+
+func (a *app) timeline(from source.Source, opts analysis.TimelineOptions, html string) error {
+	if err := checkPage(html, &from, opts.Ref, opts.Directions); err != nil {
+		return err
+	}
+	result, err := analysis.Timeline(a.ctx, from, opts)
+	if err != nil {
+		return err
+	}
+	if !a.json {
+		err = a.printf("%s", words.Timeline(result))
+	}
+	for i := 0; a.json && err == nil && i < len(result.Windows); i++ {
+		for j, warning := range result.Windows[i].Result.Warnings {
+			result.Windows[i].Result.Warnings[j].Text = withFlags(warning.Text)
+		}
+		var line []byte
+		if line, err = result.Windows[i].MarshalJSON(); err == nil {
+			err = a.printf("%s\n", line)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if err := writePage(html, report.Timeline, result); err != nil || !result.Drift {
+		return err
+	}
+	return errDetected
+}

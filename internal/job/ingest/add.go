@@ -1,0 +1,274 @@
+// Package ingest puts whole tables into sketches, with their text and blanks.
+package ingest
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/profile"
+)
+
+// Rows are some rows of a table: those at Indices, or if that is nil, those from From up to To.
+type Rows struct {
+	*dataset.Table
+	From, To int
+	Indices  []int
+}
+
+// Len is their number.
+func (r Rows) Len() int {
+	if r.Indices != nil {
+		return len(r.Indices)
+	}
+	return r.To - r.From
+}
+
+// At returns the index in the table of the i-th.
+func (r Rows) At(i int) int {
+	if r.Indices != nil {
+		return r.Indices[i]
+	}
+	return r.From + i
+}
+
+// A Projector takes complete rows: a sketch, or something that passes them on to one.
+type Projector interface {
+	Dim() int
+	AddWeighted(rows, weights []float64) error
+	AddWeighted32(rows []float32, weights []float64) error
+}
+
+// AddRows gives a projector the complete rows of a batch, from one up to another. They enter no profile.
+func AddRows(projector Projector, batch *dataset.Batch, from, to int) error {
+	width := projector.Dim()
+	var weights []float64
+	if len(batch.Weights) > 0 {
+		weights = batch.Weights[from:to]
+	}
+	if len(batch.Values32) > 0 {
+		return projector.AddWeighted32(batch.Values32[from*width:to*width], weights)
+	}
+	return projector.AddWeighted(batch.Values[from*width:to*width], weights)
+}
+
+// Add adds rows to a sketch: the complete ones go through its projector, the others are counted as skipped, and all
+// enter the profile. After an error the sketch is unchanged.
+func Add(sketch *streamsw.Sketch, rows Rows, projector Projector) error {
+	b := batches.Get().(*batch)
+	defer b.release()
+	b.sort(rows, sketch.Dim())
+	started := sketch.Rows() > 0 || sketch.Skipped() > 0
+	if err := b.checkWeights(Of(sketch)); err != nil {
+		return err
+	}
+	if err := b.project(projector); err != nil {
+		return err
+	}
+	// A sketch that has rows without a profile goes on without.
+	if !started || Of(sketch) != nil {
+		b.describe(ensureProfile(sketch))
+	}
+	return sketch.Skip(int64(len(b.skipped)), b.countMissing())
+}
+
+// A batch is rows that are sorted by what becomes of them.
+type batch struct {
+	Rows
+	width int
+	// plain says that the rows are a range, complete and without weights. The lists are then left empty.
+	plain bool
+	// Rows that have weight are either complete or partial. Those skipped are partial, or would be if they had weight.
+	all, complete, partial, skipped []int
+
+	names            []string
+	numbers, weights []float64
+}
+
+var batches = sync.Pool{New: func() any { return new(batch) }}
+
+func (b *batch) release() {
+	b.Rows = Rows{}
+	batches.Put(b)
+}
+
+func (b *batch) sort(rows Rows, dim int) {
+	b.Rows, b.width, b.all, b.complete, b.partial, b.skipped = rows, 0, b.all[:0], b.complete[:0], b.partial[:0], b.skipped[:0]
+	if len(b.Values)+len(b.Values32) > 0 {
+		b.width = dim
+	}
+	if b.plain = b.Complete && b.width > 0 && b.Indices == nil && len(b.Weights)+len(b.Times) == 0; b.plain {
+		return
+	}
+	for i := range b.Len() {
+		row := b.At(i)
+		complete := b.isComplete(row)
+		if !complete {
+			b.skipped = append(b.skipped, row)
+		}
+		if b.weight(row) == 0 {
+			continue
+		}
+		if b.all = append(b.all, row); complete {
+			b.complete = append(b.complete, row)
+		} else {
+			b.partial = append(b.partial, row)
+		}
+	}
+}
+
+// weighty lists the rows that have weight.
+func (b *batch) weighty() []int {
+	for row := b.From + len(b.all); b.plain && row < b.To; row++ {
+		b.all = append(b.all, row)
+	}
+	return b.all
+}
+
+func (b *batch) isComplete(row int) bool {
+	if b.width == 0 || len(b.Times) > 0 && b.Times[row].IsZero() {
+		return false
+	}
+	for j := 0; j < b.width && !b.Complete; j++ {
+		if math.IsNaN(b.value(row, j)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (b *batch) value(row, column int) float64 {
+	if len(b.Values32) > 0 {
+		return float64(b.Values32[row*b.width+column])
+	}
+	return b.Values[row*b.width+column]
+}
+
+// number returns a cell of a field of numbers, or NaN.
+func (b *batch) number(field, row int) float64 {
+	switch f, cells := &b.Fields[field], b.Cells[field].Numbers; {
+	case f.Kind != dataset.KindNumber:
+	case f.Offset >= 0:
+		return b.value(row, f.Offset)
+	case len(cells) > 0:
+		return cells[row]
+	}
+	return math.NaN()
+}
+
+func (b *batch) weight(row int) float64 {
+	if len(b.Weights) == 0 {
+		return 1
+	}
+	return b.Weights[row]
+}
+
+// checkWeights holds all rows to the limits that the sketch sets for the complete ones.
+func (b *batch) checkWeights(p *profile.Profile) error {
+	const most = 1e300
+	total := 0.0
+	if p != nil {
+		total = p.Rows.Weight
+	}
+	for _, row := range b.all {
+		if total += b.weight(row); !(b.weight(row) >= 1/most && total <= most) {
+			return fmt.Errorf("%w: %g, where a weight is 0, or from 1e-300 up to a total of 1e300", streamsw.ErrWeight, b.weight(row))
+		}
+	}
+	return nil
+}
+
+func (b *batch) count(tally *category.Tally) {
+	if len(b.Weights) == 0 {
+		tally.Add(category.Ones(int64(b.Len())))
+		return
+	}
+	for _, row := range b.all {
+		tally.Count(b.Weights[row])
+	}
+}
+
+func (b *batch) project(to Projector) error {
+	if !b.plain && len(b.complete) == 0 {
+		return nil
+	}
+	if b.plain || b.Indices == nil && len(b.complete) == b.Len() {
+		return AddRows(to, &dataset.Batch{Values: b.Values, Values32: b.Values32, Weights: b.Weights}, b.From, b.To)
+	}
+	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
+	var weights []float64
+	for _, row := range b.complete {
+		for j := range b.width {
+			b.numbers = append(b.numbers, b.value(row, j))
+		}
+		if len(b.Weights) > 0 {
+			b.weights = append(b.weights, b.Weights[row])
+			weights = b.weights
+		}
+	}
+	return to.AddWeighted(b.numbers, weights)
+}
+
+func (b *batch) countMissing() []int64 {
+	if len(b.skipped) == 0 {
+		return nil
+	}
+	counts := make([]int64, b.width)
+	for _, row := range b.skipped {
+		for j := range counts {
+			if math.IsNaN(b.value(row, j)) {
+				counts[j]++
+			}
+		}
+	}
+	return counts
+}
+
+func (b *batch) describe(p *profile.Profile) {
+	columns := declare(p, b.Fields, &b.names)
+	for i := range b.Fields {
+		if field := &b.Fields[i]; field.Kind != dataset.KindNumber || field.Offset < 0 {
+			b.describeCells(columns[i], i, b.weighty())
+		} else if len(b.partial) > 0 {
+			b.describeCells(columns[i], i, b.partial)
+		}
+	}
+	p.CountAbsent(columns, b.count)
+	b.count(&p.Rows)
+}
+
+func (b *batch) describeCells(c *profile.Column, field int, rows []int) {
+	kind, texts := b.Fields[field].Kind, b.Cells[field].Text
+	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
+	for _, row := range rows {
+		weight := b.weight(row)
+		if len(texts) > 0 && len(texts[row]) > 0 {
+			if c.Texts.Count(weight); kind == dataset.KindOther {
+				continue
+			}
+			if c.Categories.Add(texts[row], weight); IsNumeral(texts[row]) {
+				c.Numerals.Count(weight)
+			}
+		} else if v := b.number(field, row); math.Abs(v) <= profile.MaxValue {
+			c.Numbers.Count(weight)
+			b.numbers, b.weights = append(b.numbers, v), append(b.weights, weight)
+		} else if kind != dataset.KindOther || len(texts) > 0 {
+			c.Blanks.Count(weight)
+		}
+	}
+	c.Values.Add(b.numbers, b.weights)
+}
+
+// IsNumeral reports whether text spells a number.
+func IsNumeral(text []byte) bool {
+	if slices.ContainsFunc(text, func(c byte) bool { return c-'0' > 9 && c != '.' && c != '-' && c != '+' && c|' ' != 'e' }) {
+		return false
+	}
+	_, err := strconv.ParseFloat(string(text), 64)
+	return err == nil
+}

@@ -1,0 +1,129 @@
+// Package core is what the root package's Sketch is made of: the engine's summaries of complete rows, the profile of
+// their table, counts of skipped rows, and notes. A *streamsw.Sketch converts to a *Sketch, which is how other packages
+// of the project reach those parts.
+package core
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/base/fault"
+	"github.com/streamsw/streamsw/internal/summary/engine"
+	"github.com/streamsw/streamsw/internal/summary/profile"
+)
+
+// A Sketch summarises one stream of rows. Its fields are unexported, since the root package's type would show them.
+type Sketch struct {
+	stream  engine.Stream
+	skipped int64
+	missing []int64
+	notes   map[string]string
+	table   *profile.Profile
+}
+
+// New returns a sketch without rows.
+func New(config engine.Config) *Sketch {
+	return &Sketch{stream: engine.Stream{Config: config}, missing: make([]int64, config.Dim())}
+}
+
+// Stream holds the settings and the summaries of the complete rows.
+func (s *Sketch) Stream() *engine.Stream { return &s.stream }
+
+// Profile is nil unless the rows were read from a table.
+func (s *Sketch) Profile() *profile.Profile { return s.table }
+
+// StartProfile returns the profile, after making an empty one if there is none.
+func (s *Sketch) StartProfile() *profile.Profile {
+	if s.table == nil {
+		s.table = profile.New(s.stream.K, s.stream.Method == engine.Exact)
+	}
+	return s.table
+}
+
+// Dim is the number of columns, and 0 for the zero value.
+func (s *Sketch) Dim() int { return len(s.missing) }
+
+// Skipped is the number of rows reported to Skip.
+func (s *Sketch) Skipped() int64 { return s.skipped }
+
+// Missing is the number of cells of column j reported to Skip.
+func (s *Sketch) Missing(j int) int64 { return s.missing[j] }
+
+// Skip counts rows that were left out, and for each column the cells that had no value.
+func (s *Sketch) Skip(rows int64, missing []int64) error {
+	if err := s.checkSkip(rows, missing); err != nil {
+		return err
+	}
+	s.skipped += rows
+	for j, count := range missing {
+		s.missing[j] += count
+	}
+	return nil
+}
+
+func (s *Sketch) checkSkip(rows int64, missing []int64) error {
+	if len(missing) != 0 && len(missing) != s.Dim() {
+		return fmt.Errorf("%w: %d counts of missing cells for %d columns", fault.ErrWidth, len(missing), s.Dim())
+	}
+	if rows < 0 || rows > math.MaxInt64-s.skipped {
+		return fmt.Errorf("%w: cannot count %d skipped rows", fault.ErrWeight, rows)
+	}
+	for j, count := range missing {
+		if count < 0 || count > math.MaxInt64-s.missing[j] {
+			return fmt.Errorf("%w: cannot count %d missing cells in %s", fault.ErrWeight, count, s.stream.Label(j))
+		}
+	}
+	return nil
+}
+
+// Note returns the text stored under key, or "".
+func (s *Sketch) Note(key string) string { return s.notes[key] }
+
+// SetNote stores text under key. An empty value removes the note.
+func (s *Sketch) SetNote(key, value string) {
+	if value == "" {
+		delete(s.notes, key)
+		return
+	}
+	if s.notes == nil {
+		s.notes = map[string]string{}
+	}
+	s.notes[key] = value
+}
+
+// Merge adds everything that other has seen, but its notes. After an error s is unchanged.
+func (s *Sketch) Merge(other *Sketch) error {
+	if err := cmp.Or(s.stream.Mergeable(&other.stream.Config), s.checkSkip(other.skipped, other.missing)); err != nil {
+		return err
+	}
+	wasEmpty := s.isEmpty()
+	if err := s.stream.Merge(&other.stream); err != nil {
+		return err
+	}
+	switch {
+	case s.table != nil && other.table != nil:
+		s.table.Merge(other.table.Clone())
+	case wasEmpty && s.table == nil:
+		s.table = other.table.Clone()
+	case !other.isEmpty():
+		s.table = nil
+	}
+	return s.Skip(other.skipped, other.missing)
+}
+
+func (s *Sketch) isEmpty() bool { return s.stream.Rows() == 0 && s.skipped == 0 }
+
+// Clone returns an independent copy.
+func (s *Sketch) Clone() *Sketch {
+	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone()}
+}
+
+// Reset forgets all rows, counts and notes, and keeps the settings.
+func (s *Sketch) Reset() {
+	s.stream.Reset()
+	s.skipped, s.notes, s.table = 0, nil, nil
+	clear(s.missing)
+}
