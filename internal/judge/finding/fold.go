@@ -1,0 +1,288 @@
+package finding
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/base/show"
+)
+
+// A cause is a finding whose signs are still being gathered.
+type cause struct {
+	change  Change
+	columns []string
+	signs   []Sign // the strongest first
+	// confined is the SegmentMean that holds the whole change, if there is one.
+	confined *Sign
+}
+
+type causes []*cause
+
+// Fold returns one finding for each cause of the signs, the strongest first, but none for the changes in ignore. The
+// result is never nil.
+func Fold(signs []Sign, tense Tense, ignore []Change) []Finding {
+	signs = slices.Clone(signs)
+	slices.SortStableFunc(signs, func(a, b Sign) int { return cmp.Compare(b.Strength, a.Strength) })
+	var all causes
+	var links, distances []Sign
+	for _, s := range signs {
+		switch {
+		case s.Measure == SegmentMean || s.Measure == Correlation:
+			links = append(links, s)
+		case s.Measure == Distance && s.Column == "":
+			distances = append(distances, s)
+		default:
+			all.add(s.Measure.Change(), s)
+		}
+	}
+	all.addLinks(links)
+	if len(distances) > 0 && !slices.ContainsFunc(all, func(c *cause) bool { return c.columns != nil }) {
+		all.add(Values, distances[0])
+	}
+	all = slices.DeleteFunc(all, func(c *cause) bool { return slices.Contains(ignore, c.change) })
+	all = all.withoutEffects()
+	slices.SortStableFunc(all, func(a, b *cause) int { return cmp.Compare(b.strength(), a.strength()) })
+	findings := make([]Finding, len(all))
+	for i, c := range all {
+		findings[i] = c.finding(tense)
+	}
+	return findings
+}
+
+// find returns the cause of one of the given changes in a column, or nil.
+func (all causes) find(column string, changes ...Change) *cause {
+	for _, c := range all {
+		if slices.Contains(changes, c.change) && (slices.Contains(c.columns, column) || c.columns == nil && column == "") {
+			return c
+		}
+	}
+	return nil
+}
+
+func (all *causes) add(change Change, s Sign) *cause {
+	c := all.find(s.Column, change)
+	if c == nil {
+		c = &cause{change: change}
+		if s.Column != "" {
+			c.columns = []string{s.Column}
+		}
+		*all = append(*all, c)
+	}
+	c.signs = append(c.signs, s)
+	return c
+}
+
+// partner is the second column of a link, which is a sign about two.
+func (s Sign) partner() string { return cmp.Or(s.Other, s.Segment.Column) }
+
+// isConfined reports whether a segment moved while the other rows stayed about where they were.
+func (s Sign) isConfined() bool {
+	return s.Measure == SegmentMean && math.Abs(s.Rest[1]-s.Rest[0]) < math.Abs(s.Now-s.Usual)/3
+}
+
+// isLoosened reports whether two columns follow each other less than half as closely as they did.
+func (s Sign) isLoosened() bool { return math.Abs(s.Now-s.Rest[1]) < math.Abs(s.Usual-s.Rest[0])/2 }
+
+// addLinks finds the causes of the signs about two columns. A column that changed by itself explains its links. Of
+// those that are left, the loosened ones point to a bad join, and a confined one to its segment.
+func (all *causes) addLinks(links []Sign) {
+	links = all.explain(links)
+	for {
+		column, count := mostShared(links, Sign.isLoosened)
+		if count < 2 {
+			break
+		}
+		links = all.blame(column, links)
+	}
+	for len(links) > 0 {
+		at := slices.IndexFunc(links, Sign.isConfined)
+		if at < 0 || links[at].isLoosened() {
+			column, _ := mostShared(links, func(Sign) bool { return true })
+			links = all.blame(column, links)
+			continue
+		}
+		confined := links[at]
+		all.add(Values, confined).confined = &confined
+		links = all.explain(slices.Delete(links, at, at+1))
+	}
+}
+
+// explain gives each link to a change in one of its columns, and returns those for which there is none.
+func (all causes) explain(links []Sign) (left []Sign) {
+	for _, s := range links {
+		own := all.find(s.Column, Schema, Values)
+		c := cmp.Or(own, all.find(s.partner(), Schema, Values, Categories), all.find(s.Column, Missing), all.find(s.partner(), Missing))
+		if c == nil {
+			left = append(left, s)
+			continue
+		}
+		c.signs = append(c.signs, s)
+		if c == own && c.change == Values && c.confined == nil && s.isConfined() {
+			c.confined = &s
+		}
+	}
+	return left
+}
+
+// mostShared returns the column that is linked to the most others, and their number. Of equals it returns the one with
+// the strongest link.
+func mostShared(links []Sign, counts func(Sign) bool) (column string, most int) {
+	partners := map[string]map[string]bool{}
+	var order []string
+	for _, s := range links {
+		if !counts(s) {
+			continue
+		}
+		for _, pair := range [2][2]string{{s.Column, s.partner()}, {s.partner(), s.Column}} {
+			if partners[pair[0]] == nil {
+				partners[pair[0]], order = map[string]bool{}, append(order, pair[0])
+			}
+			partners[pair[0]][pair[1]] = true
+		}
+	}
+	for _, name := range order {
+		if len(partners[name]) > most {
+			column, most = name, len(partners[name])
+		}
+	}
+	return column, most
+}
+
+// blame makes one cause of the links of a column, and returns the others. With a single partner, nothing tells which of
+// the two is at fault, so both are named.
+func (all *causes) blame(column string, links []Sign) (left []Sign) {
+	c := &cause{change: Dependence, columns: []string{column}}
+	for _, s := range links {
+		if s.Column == column || s.partner() == column {
+			c.signs = append(c.signs, s)
+		} else {
+			left = append(left, s)
+		}
+	}
+	if others := c.partners(); len(others) == 1 {
+		c.columns = append(c.columns, others[0])
+	}
+	*all = append(*all, c)
+	return left
+}
+
+// partners lists the columns that the first one is linked to, the strongest first.
+func (c *cause) partners() (names []string) {
+	for _, s := range c.signs {
+		for _, name := range [2]string{s.Column, s.partner()} {
+			if name != c.columns[0] && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// withoutEffects joins each cause that only follows from another to that one.
+func (all causes) withoutEffects() (kept causes) {
+	// Schema and duplicates come first, since they explain others.
+	explains := func(c *cause) int {
+		if c.change == Schema || c.change == Duplicates {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(all, func(a, b *cause) int { return explains(a) - explains(b) })
+	for _, c := range all {
+		at := slices.IndexFunc(kept, c.followsFrom)
+		if at < 0 {
+			kept = append(kept, c)
+			continue
+		}
+		kept[at].signs = append(kept[at].signs, c.signs...)
+		if c.change == kept[at].change {
+			kept[at].columns = append(kept[at].columns, c.columns...)
+		}
+	}
+	return kept
+}
+
+func (c *cause) followsFrom(other *cause) bool {
+	a, b := c.signs[0], other.signs[0]
+	switch {
+	case a.Measure == b.Measure && (a.Measure == BlankShare || a.Measure == Presence):
+		// Columns that go blank in the same rows have about the same share.
+		const alike = 0.1
+		return math.Abs(a.Now-b.Now) <= alike*math.Abs(b.Now-b.Usual) && (a.Now > a.Usual) == (b.Now > b.Usual)
+	case other.change == Schema:
+		return slices.Contains(other.columns, a.Column)
+	}
+	return other.change == Duplicates && c.change == Rows && a.Now > a.Usual && b.Now > b.Usual
+}
+
+func (c *cause) strength() (most float64) {
+	for _, s := range c.signs {
+		most = max(most, s.Strength)
+	}
+	return most
+}
+
+func (c *cause) finding(tense Tense) Finding {
+	lead := c.lead()
+	f := Finding{Change: c.change, Columns: append([]string{}, c.columns...), signs: []Sign{lead}, phrase: tense.phrase(lead)}
+	for _, s := range c.signs {
+		if s.Measure != lead.Measure || s.Column != lead.Column || s.Strength != lead.Strength {
+			f.signs = append(f.signs, s)
+		}
+	}
+	subject := show.Listed(c.columns)
+	switch {
+	case c.change == Dependence:
+		f.phrase = tense.dependence(c, lead)
+	case lead.Measure == SegmentMean:
+		f.Segment = &lead.Segment
+	}
+	f.Description = f.phrase
+	if subject != "" {
+		f.Description = subject + ": " + f.phrase
+	}
+	return f
+}
+
+// lead picks the sign that describes the cause best, which need not be the strongest.
+func (c *cause) lead() Sign {
+	own := slices.DeleteFunc(slices.Clone(c.signs), func(s Sign) bool { return s.Measure.Change() != c.change || s.Measure == SegmentMean })
+	switch {
+	case c.confined != nil:
+		return *c.confined
+	case len(own) == 0:
+		return c.signs[0]
+	case c.change == Categories:
+		return slices.MaxFunc(own, func(a, b Sign) int { return cmp.Compare(a.news(), b.news()) })
+	case c.change == Values:
+		return leadOfValues(own)
+	}
+	return own[0]
+}
+
+// news is the size of a change in a share. Of two values that trade places, the one that grows is the news.
+func (s Sign) news() float64 {
+	gap := math.Sqrt(s.Now) - math.Sqrt(s.Usual)
+	return max(gap, -0.7*gap)
+}
+
+// leadOfValues prefers one value's share to the whole distribution, if that value accounts for most of the change.
+func leadOfValues(signs []Sign) Sign {
+	var whole, share *Sign
+	for i := range signs {
+		switch s := &signs[i]; {
+		case s.Measure == NumberShare && (share == nil || s.news() > share.news()):
+			share = s
+		case s.Measure != NumberShare && whole == nil:
+			whole = s
+		}
+	}
+	if share == nil || whole == nil {
+		return *cmp.Or(share, whole)
+	}
+	if factorOf(whole.Values) == 0 && math.Abs(share.Now-share.Usual) >= 0.7*widestGap(whole.Values) {
+		return *share
+	}
+	return *whole
+}
