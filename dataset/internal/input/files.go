@@ -22,6 +22,9 @@ type Part struct {
 	Partition []Partition
 }
 
+// Open opens the part's file.
+func (p Part) Open(ctx context.Context) (*Input, error) { return Open(ctx, p.Path) }
+
 // A Partition is a column whose one value for a part is given by a folder such as region=EU, or by a table's log.
 type Partition struct {
 	Name, Value string

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
@@ -24,6 +25,9 @@ type Input struct {
 	cleanups []func() error
 	member   string         // the file of an archive that is being read
 	Progress func() float64 // the share that has been read; nil if unknown
+
+	// ApplyLog, if not nil, gives a Parquet file the columns and rows that it has within its Delta table.
+	ApplyLog func(*pq.File) error
 }
 
 // Open opens a file, an object, or standard input for "-".

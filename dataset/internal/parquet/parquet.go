@@ -38,6 +38,9 @@ func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 		return nil, err
 	}
 	file, err := pq.Open(data)
+	if err == nil && in.ApplyLog != nil {
+		err = in.ApplyLog(file)
+	}
 	if errors.Is(err, pq.ErrNoFooter) {
 		return nil, fmt.Errorf("%w, or is not Parquet: %w", table.ErrTruncated, err)
 	} else if err != nil {
@@ -66,6 +69,8 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 		return nil // a further part of the same map or list
 	case leaf.Tangled || leaf.IsList && leaf.Meaning != pq.Number:
 		c.Kind = table.Nested
+	case leaf.Meaning == pq.Text && leaf.IsPartition:
+		c.Kind = table.Partition
 	case leaf.Meaning == pq.Text:
 		s.sampleText(cursor, &c)
 	case leaf.Meaning != pq.Number:

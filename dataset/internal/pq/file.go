@@ -39,13 +39,14 @@ const (
 
 // A Leaf is a column of the file, below any groups.
 type Leaf struct {
-	Name       string // dotted through structs, and without the inner names of a list
-	Meaning    Meaning
-	IsList     bool // a row has any number of values
-	Tangled    bool // part of a map, a list of lists or a list of structs
-	IsIndex    bool // pandas saved it as its index
-	IsDuration bool
-	IsPeriod   bool // pandas saved its months, weeks or the like as a count
+	Name        string // dotted through structs, and without the inner names of a list
+	Meaning     Meaning
+	IsList      bool // a row has any number of values
+	Tangled     bool // part of a map, a list of lists or a list of structs
+	IsIndex     bool // pandas saved it as its index
+	IsDuration  bool
+	IsPeriod    bool // pandas saved its months, weeks or the like as a count
+	IsPartition bool // a table's log gives its one value
 
 	index      int
 	physical   format.Type
