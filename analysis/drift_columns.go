@@ -11,21 +11,6 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-// A Change is a way in which a column can differ.
-type Change string
-
-// The changes.
-const (
-	// Schema is a column that appears, vanishes, or turns from numbers into text or back.
-	Schema Change = "schema"
-	// Missing is the share of blank, NaN and infinite cells.
-	Missing Change = "missing"
-	// Categories is the shares of text values that repeat, new ones included.
-	Categories Change = "categories"
-	// Values is the distribution of numbers.
-	Values Change = "values"
-)
-
 var changes = [...]Change{tabletest.Schema: Schema, tabletest.Missing: Missing, tabletest.Categories: Categories, tabletest.Values: Values}
 
 // A ColumnKind says what a column holds.
