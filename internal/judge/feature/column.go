@@ -1,0 +1,187 @@
+package feature
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/profile"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+// A Column is all that one sketch knows of a column of its table.
+type Column struct {
+	Name string
+	// Kind is [profile.Blank] if no cell is filled.
+	Kind      profile.Kind
+	Reason    string
+	Partition bool
+	// Offset is the place of its numbers among the sketch's columns, or -1. Encoded says that it is text that the
+	// sketch also has as numbers. Indices are the sketch's columns in either case, or nil.
+	Offset  int
+	Encoded bool
+	Indices []int
+
+	// Every row is in one of these. Words are the text that spells no number, and Partial the Numbers in rows that
+	// are not projected.
+	Blanks, Numbers, Texts category.Tally
+	Words, Partial         category.Tally
+	Categories             *category.Counts
+
+	// Sketch is where the column comes from, and Profile its entry there, which is nil if the sketch has no profile.
+	Sketch   *streamsw.Sketch
+	Profile  *profile.Column
+	complete streamsw.ColumnStats
+}
+
+// Columns lists the columns of a sketch's table in their order. Without a profile they are the sketch's own.
+func Columns(sketch *streamsw.Sketch) []*Column {
+	p := ingest.Of(sketch)
+	if p == nil {
+		return ProjectedColumns(sketch)
+	}
+	stats, encoded := sketch.Columns(), map[string][]int{}
+	for j, column := range stats {
+		if source, ok := dataset.SourceColumn(column.Name); ok {
+			encoded[source] = append(encoded[source], j)
+		}
+	}
+	complete := category.Weighted(sketch.Rows(), sketch.Weight(), sketch.EffectiveRows())
+	columns := make([]*Column, len(p.Columns))
+	for i, from := range p.Columns {
+		c := &Column{
+			Name: from.Name, Kind: from.Kind, Reason: from.Reason, Partition: from.Partition,
+			Offset: from.Offset, Encoded: encoded[from.Name] != nil, Indices: encoded[from.Name],
+			Blanks: from.Blanks, Numbers: from.Numbers, Texts: from.Texts, Words: from.Texts.Less(from.Numerals), Partial: from.Numbers,
+			Categories: &from.Categories, Sketch: sketch, Profile: from,
+		}
+		if c.Offset >= 0 {
+			c.Numbers.Add(complete)
+			c.Indices, c.complete = []int{c.Offset}, stats[c.Offset]
+		}
+		// Merged parts may have read the column differently.
+		switch {
+		case c.Kind == profile.Other:
+		case c.Filled().Rows == 0:
+			c.Kind = profile.Blank
+		case c.Numbers.Rows == 0:
+			c.Kind = profile.Text
+		case c.Numbers.Rows > c.Texts.Rows:
+			c.Kind = profile.Number
+		}
+		columns[i] = c
+	}
+	return columns
+}
+
+// ProjectedColumns makes do with the counts of skipped rows, which have no weights.
+func ProjectedColumns(sketch *streamsw.Sketch) (columns []*Column) {
+	if !ingest.HasNumbers(sketch) {
+		return nil
+	}
+	for j, stats := range sketch.Columns() {
+		name, encoded := dataset.SourceColumn(stats.Name)
+		if last := len(columns) - 1; encoded && last >= 0 && columns[last].Name == name {
+			columns[last].Indices = append(columns[last].Indices, j)
+			continue
+		}
+		c := &Column{
+			Name: name, Kind: profile.Number, Offset: j, Encoded: encoded, Indices: []int{j},
+			Blanks: category.Ones(stats.Missing), Numbers: category.Ones(max(sketch.Rows()+sketch.Skipped()-stats.Missing, 0)),
+			Categories: new(category.Counts), Sketch: sketch, complete: stats,
+		}
+		if name == "" {
+			c.Name = "column " + strconv.Itoa(j+1)
+		}
+		if encoded {
+			c.Kind, c.Offset, c.Numbers, c.Texts = profile.Text, -1, category.Tally{}, c.Numbers
+		}
+		if c.Filled().Rows == 0 {
+			c.Kind = profile.Blank
+		}
+		columns = append(columns, c)
+	}
+	return columns
+}
+
+// Filled counts the cells that are not blank.
+func (c *Column) Filled() category.Tally { return category.Sum(c.Numbers, c.Texts) }
+
+// All counts the cells, blank or not.
+func (c *Column) All() category.Tally { return category.Sum(c.Blanks, c.Filled()) }
+
+// BlankShare is the share of the rows that are blank. It is NaN if that is not known, or c is nil.
+func (c *Column) BlankShare() float64 {
+	if c == nil {
+		return math.NaN()
+	}
+	return category.Share(c.Blanks, c.All())
+}
+
+// Values returns the distribution of all the column's numbers. It is empty if there are none, or if the sketch keeps
+// no summaries of single columns.
+func (c *Column) Values() (f quantile.Func) {
+	switch {
+	case c == nil:
+	case c.Offset >= 0 && c.Sketch.Rows() > 0:
+		f, _ = c.Sketch.Column(c.Offset)
+	default:
+		f = c.PartialValues()
+	}
+	return f
+}
+
+// PartialValues returns the distribution of the numbers in rows that are not projected.
+func (c *Column) PartialValues() (f quantile.Func) {
+	if c.Partial.Rows > 0 {
+		f, _ = quantile.New(c.Profile.Values.AppendPieces(nil))
+	}
+	return f
+}
+
+// Stats describes all the column's numbers, or is NaN without any. The mean and deviation of those in incomplete rows
+// come from their summary.
+func (c *Column) Stats() streamsw.ColumnStats {
+	unknown := math.NaN()
+	if c == nil || c.Numbers.Rows == 0 {
+		return streamsw.ColumnStats{Mean: unknown, StdDev: unknown, Min: unknown, Max: unknown}
+	}
+	f := c.PartialValues()
+	if f.Len() == 0 {
+		return c.complete
+	}
+	s := streamsw.ColumnStats{Mean: f.Mean(), Min: f.At(0), Max: f.At(1)}
+	if point, err := quantile.FromSample([]float64{s.Mean}, nil); err == nil && s.Min < s.Max {
+		s.StdDev = quantile.Wasserstein(f, point, 2)
+	}
+	if whole := c.complete; c.Numbers.Rows > c.Partial.Rows {
+		share := category.Share(c.Partial, c.Numbers)
+		within := math.Hypot(math.Sqrt(share)*s.StdDev, math.Sqrt(1-share)*whole.StdDev)
+		s.StdDev = math.Hypot(within, math.Sqrt(share*(1-share))*(s.Mean-whole.Mean))
+		s.Mean, s.Min, s.Max = whole.Mean+share*(s.Mean-whole.Mean), min(s.Min, whole.Min), max(s.Max, whole.Max)
+	}
+	return s
+}
+
+// Steps returns the share of each value of a distribution, or nil if it is not made of steps alone.
+func Steps(f quantile.Func) map[float64]float64 {
+	var shares map[float64]float64
+	before := 0.0
+	for i := range f.Len() {
+		piece := f.Piece(i)
+		if piece.Low != piece.High {
+			return nil
+		}
+		if shares == nil {
+			shares = map[float64]float64{}
+		}
+		if piece.Rank > before {
+			shares[piece.Low] += piece.Rank - before
+			before = piece.Rank
+		}
+	}
+	return shares
+}
