@@ -12,8 +12,8 @@ import (
 // maxLateFields bounds the keys that JSON may add after its sample, since keys can be data too.
 const maxLateFields = 1000
 
-// A schema is the fields of a reader under Options.Table.
-type schema struct {
+// A fieldSet is the fields of a reader under Options.Table.
+type fieldSet struct {
 	fields []Field          // replaced, not edited, since batches refer to it
 	index  map[string]int   // by folded name
 	peer   map[string]Field // the other side's, by folded name
@@ -95,7 +95,7 @@ func (r *Reader) describe(s *selection) (fields []Field, columns []int) {
 	return fields, columns
 }
 
-func (s *schema) wants(name string) bool {
+func (s *fieldSet) wants(name string) bool {
 	if !s.closed {
 		return true
 	}
@@ -103,7 +103,7 @@ func (s *schema) wants(name string) bool {
 	return found
 }
 
-func (s *schema) setPeer(fields []Field) {
+func (s *fieldSet) setPeer(fields []Field) {
 	s.peer = make(map[string]Field, len(fields))
 	for _, f := range fields {
 		s.peer[table.Fold(f.Name)] = f
@@ -157,7 +157,7 @@ func (r *Reader) bind(f Field, kind table.Kind, t table.Target, taken map[int]bo
 	return t
 }
 
-func (s *schema) setKind(i int, kind Kind, reason string) {
+func (s *fieldSet) setKind(i int, kind Kind, reason string) {
 	s.fields = slices.Clone(s.fields)
 	s.fields[i].Kind, s.fields[i].Reason = kind, reason
 }

@@ -30,6 +30,8 @@ type Column struct {
 	Text      []string
 	Codes     []int32 // if not nil, each row's index into Text; a negative one is blank
 	Times     []time.Time
+	Zone      string // that the Times belong to, such as "Europe/Berlin", if they name one
+	Naive     bool   // the Times are readings of a wall clock, given as if in UTC; Options.TimeZone places them
 	Blank     []bool // if not nil, marks further rows as blank
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A Layout is the columns that rows must have, such as those of a stored sketch.
@@ -28,6 +29,11 @@ type Layout struct {
 
 	// Fields lists every column, under Options.Table. Conform reads doubtful columns as the kinds given here.
 	Fields []Field
+	// Schema describes every column of the table, among the values or not. Conform reads doubtful columns as the kinds given here.
+	Schema []schema.Column
+
+	// TimeZone is the zone that the column of times names in a Parquet or Arrow file or a frame, such as "Europe/Berlin".
+	TimeZone string
 }
 
 var errStarted = errors.New("dataset: columns cannot change once reading has begun")
@@ -124,6 +130,9 @@ func (r *Reader) Conform(want Layout) error {
 	}
 	if want.Width < 0 || want.Width == 0 && !r.opts.Table || want.Columns != nil && len(want.Columns) != want.Width {
 		return fmt.Errorf("dataset: a layout of width %d with %d names", want.Width, len(want.Columns))
+	}
+	if want.Fields == nil {
+		want.Fields = fieldsOf(want.Schema)
 	}
 	if r.opts.Table {
 		peers := slices.Clone(want.Fields)

@@ -45,6 +45,10 @@ type Options struct {
 	Seed        uint64   // seeds the encoding of categories
 	Weights     string   // column that fills Batch.Weights
 	TimeColumn  string   // column that fills Batch.Times
+	TimeFormat  string   // a strftime pattern for that column, such as "%d/%m/%Y"
+	TimeZone    string   // the zone of times without an offset, such as "Europe/Berlin"; by default UTC
+	// TimeOptional reads an input that lacks TimeColumn without times, where that would be an error.
+	TimeOptional bool
 
 	Missing Missing
 	NA      []string // further markers of a missing cell; a number matches by value

@@ -50,7 +50,7 @@ type Reader struct {
 	started bool
 	err     error // ends reading once the rows before it have been delivered
 	tally
-	schema
+	fieldSet
 
 	inMemory  bool
 	partStart int64
@@ -136,7 +136,7 @@ func (r *Reader) openNextPart() error {
 		if err := r.input.Close(); err != nil {
 			return err
 		}
-		in, err := input.Open(r.ctx, part.Path)
+		in, err := part.Open(r.ctx)
 		if err != nil {
 			return err
 		}
@@ -193,6 +193,9 @@ func (r *Reader) adopt(src table.Source, name string) error {
 func (r *Reader) setLayout() {
 	s := r.first
 	r.layout = Layout{Name: r.name, Columns: s.names(), Width: s.width(), Seed: r.opts.Seed, Subset: len(r.opts.Columns)+len(r.opts.Exclude) > 0}
+	if s.time >= 0 {
+		r.layout.TimeZone = s.Columns[s.time].Zone
+	}
 	r.leftOut, r.unknown = s.leftOutReasons(), s.unknown
 }
 
@@ -252,7 +255,7 @@ func (r *Reader) Layout() Layout {
 	if layout.Fields = slices.Clone(r.fields); r.opts.Table && !r.started {
 		layout.Fields, _ = r.describe(r.first)
 	}
-	layout.Columns = slices.Clone(layout.Columns)
+	layout.Columns, layout.Schema = slices.Clone(layout.Columns), SchemaOf(layout.Fields)
 	if layout.Columns == nil && r.first != nil {
 		layout.Numbers = r.first.numbers()
 	}
@@ -333,6 +336,9 @@ func (r *Reader) fill(batch *Batch) error {
 	batch.Table.truncate(int(r.rows + r.skipped - before))
 	if batch.Progress = 0; r.parts > 0 && r.input.Progress != nil {
 		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.Progress()) / float64(r.parts)
+	}
+	if t := batch.Table; t != nil {
+		t.Progress, t.Part, t.PartStart = batch.Progress, batch.Part, batch.PartStart
 	}
 	if screenErr != nil {
 		err = screenErr

@@ -159,6 +159,9 @@ func (s *selection) reserve(opts *Options, taken []bool) error {
 	}
 	if opts.TimeColumn != "" {
 		found := s.find(opts.TimeColumn)
+		if found == nil && opts.TimeOptional {
+			return nil
+		}
 		if len(found) != 1 || s.Columns[found[0]].Kind == table.Nested {
 			return s.noSuchColumn("TimeColumn", opts.TimeColumn)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A Table is every row and column of a batch, as Options.Table asks for. Its slices are valid as long as
@@ -19,9 +20,13 @@ type Table struct {
 	Weights   []float64   // a blank one is 0
 	Times     []time.Time // a blank one is the zero time
 	Positions []int64
+	Progress  float64
+	Part      string
+	PartStart int64
 
 	// Fields lists the columns met so far. A field keeps its index, but a blank one may get a kind.
 	Fields []Field
+	Schema []schema.Column
 	Cells  []Cells // one for each field
 
 	values   []float64
@@ -113,7 +118,9 @@ func (r *Reader) tabulate(t *Table, b *table.Block, complete bool) {
 		t.Positions[i] = r.rows + r.skipped + int64(i) + 1
 	}
 	r.settleFields(b)
-	t.Fields = slices.Clip(r.fields)
+	if !slices.Equal(t.Fields, r.fields) {
+		t.Fields, t.Schema = slices.Clip(r.fields), SchemaOf(r.fields)
+	}
 	clear(reuse.Resize(&t.Cells, len(b.Cells)))
 	for i, c := range b.Cells {
 		if len(c.Text) > 0 {

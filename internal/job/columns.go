@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Layout returns the columns of a stored sketch or an opened reader.
@@ -32,7 +33,7 @@ func ColumnNames(layout dataset.Layout) []string {
 			names[j] = unnamed + strconv.Itoa(layout.Numbers[j])
 		}
 	}
-	for _, f := range layout.Fields {
+	for _, f := range layout.Schema {
 		if f.Offset >= 0 && f.Offset < len(names) {
 			names[f.Offset] = f.Name
 		}
@@ -95,6 +96,18 @@ func (r *Run) Align(inputs ...*Input) error {
 	return nil
 }
 
+// PlanTables is Plan for whole tables, with their text and blanks. Columns that an input lacks are blank there.
+func (r *Run) PlanTables(inputs ...*Input) (streamsw.Options, error) {
+	r.Read.Table, r.Read.Float32 = true, true
+	return r.Plan(inputs...)
+}
+
+// AlignTables is Align for whole tables.
+func (r *Run) AlignTables(inputs ...*Input) error {
+	r.Read.Table = true
+	return r.Align(inputs...)
+}
+
 // projectMeasurements takes ids and clocks out of the rows' values. They remain fields of their tables.
 func projectMeasurements(inputs []*Input) error {
 	var layouts []dataset.Layout
@@ -102,7 +115,7 @@ func projectMeasurements(inputs []*Input) error {
 		layouts = append(layouts, in.Layout())
 	}
 	want, unmeasured := layouts[0], tabletest.Unmeasured(nil, layouts...)
-	want.Columns, want.Fields, want.Subset = nil, nil, true
+	want.Columns, want.Fields, want.Schema, want.Subset = nil, nil, nil, true
 	for j, name := range layouts[0].Columns {
 		if unmeasured[j] == "" {
 			want.Columns = append(want.Columns, name)
@@ -126,7 +139,7 @@ func selects(selector, name string, j int, byPosition bool) bool {
 	if SameName(selector, name) || SameName(selector, source) || SameName(selector, list) {
 		return true
 	}
-	first, last, ok := positions(selector)
+	first, last, ok := schema.Positions(selector)
 	place := j + 1
 	if number, err := strconv.Atoi(strings.TrimPrefix(name, unnamed)); err == nil && strings.HasPrefix(name, unnamed) {
 		place = number
@@ -173,35 +186,14 @@ func Selected(selector string, names []string) (columns []int) {
 	return columns
 }
 
-// positions reads "3" or "2-5".
-func positions(selector string) (first, last int, ok bool) {
-	bounds := strings.SplitN(strings.TrimSpace(selector), "-", 2)
-	first, err := strconv.Atoi(bounds[0])
-	if err == nil {
-		last, err = strconv.Atoi(bounds[len(bounds)-1])
-	}
-	return first, last, err == nil
-}
-
 // IsPositions reports whether a selector is a number or a range.
-func IsPositions(selector string) bool {
-	_, _, ok := positions(selector)
-	return ok
-}
+func IsPositions(selector string) bool { return schema.IsPositions(selector) }
 
 // IsCategory reports whether a column is one of those that encode a categorical one.
-func IsCategory(name string) bool {
-	_, categorical := dataset.SourceColumn(name)
-	return categorical
-}
+func IsCategory(name string) bool { return schema.IsEncoded(name) }
 
 // SameName compares names as users would.
-func SameName(a, b string) bool { return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) }
+func SameName(a, b string) bool { return schema.Same(a, b) }
 
 // IndexOfName finds a name, as it is spelt or else by SameName, or returns -1.
-func IndexOfName(names []string, name string) int {
-	if j := slices.Index(names, name); j >= 0 {
-		return j
-	}
-	return slices.IndexFunc(names, func(other string) bool { return SameName(other, name) })
-}
+func IndexOfName(names []string, name string) int { return schema.Find(names, name) }

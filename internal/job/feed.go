@@ -15,6 +15,16 @@ import (
 // An input without a usable row is an error.
 func (in *Input) Each(use func(*dataset.Batch) error) error { return in.pass(in.Name, use) }
 
+// EachTable is Each for every row and column.
+func (in *Input) EachTable(use func(*dataset.Table) error) error {
+	return in.Each(func(batch *dataset.Batch) error { return use(batch.Table) })
+}
+
+// FirstTablePass is EachTable, after which the rows can be read again.
+func (in *Input) FirstTablePass(use func(*dataset.Table) error) error {
+	return in.FirstPass(func(batch *dataset.Batch) error { return use(batch.Table) })
+}
+
 func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
 	each := in.Reader.Each
 	if in.replay != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // FirstStored returns the first input that is a sketch, or nil.
@@ -96,7 +97,7 @@ func (in *Input) CheckColumnOptions(read dataset.Options, besideRows bool) error
 	}
 	if layout.Columns != nil || !besideRows {
 		for _, selector := range read.Columns {
-			inTable := read.Table && slices.ContainsFunc(layout.Fields, func(f dataset.Field) bool { return SameName(f.Name, selector) })
+			inTable := read.Table && schema.Select(selector, schema.Names(layout.Schema)) != nil
 			if (!besideRows || !IsPositions(selector)) && len(Selected(selector, names)) == 0 && !inTable {
 				return NoSuchColumn(in, selector)
 			}

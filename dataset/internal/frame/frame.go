@@ -33,6 +33,8 @@ type Column struct {
 	Text      []string
 	Codes     []int32
 	Times     []time.Time
+	Zone      string
+	Naive     bool
 	Blank     []bool
 }
 

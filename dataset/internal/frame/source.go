@@ -85,7 +85,7 @@ func (s *Source) judge(c *Column, k int, name string) table.Column {
 	var p table.Profile
 	switch {
 	case c.Times != nil:
-		column.Kind = table.Date
+		column.Kind, column.Zone, column.Naive = table.Date, c.Zone, c.Naive
 	case c.isText():
 		for row := range min(s.rows, table.SampleRows) {
 			p.Add(&s.CellRules, c.text(row))

@@ -56,6 +56,9 @@ type Column struct {
 	Mixed   bool   // numeric, but with more than a trace of text
 	Codes   bool   // numeric, with integers that a float64 cannot tell apart
 
+	Zone  string // that a column of times names
+	Naive bool   // times that are read off a wall clock, in no zone
+
 	Duration bool // text such as "0 days 00:01:30", read in seconds
 	Length   int  // of the lists of numbers that its text spells, if it does
 }

@@ -47,6 +47,7 @@ func CopyNotes(to, from Noted) {
 func LayoutOf(sketch *streamsw.Sketch, name string) dataset.Layout {
 	options := sketch.Options()
 	layout := dataset.Layout{Name: name, Seed: options.Seed, Subset: sketch.Note(NoteSubset) != "", Fields: ingest.Fields(sketch)}
+	layout.Schema = dataset.SchemaOf(layout.Fields)
 	if ingest.HasNumbers(sketch) {
 		layout.Columns, layout.Width = options.Columns, sketch.Dim()
 	}
