@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
 // IsFloat32 reports whether the column stores float32 numbers.
@@ -14,12 +16,12 @@ func (l *Leaf) IsFloat32() bool { return l.physical == format.Float }
 // ReadNumbers is Next and Leaf.Number for count entries, which go to every stride-th place of dst. It returns how many it read.
 func ReadNumbers[F float32 | float64](c *Cursor, dst []F, stride, count int) (int, error) {
 	for done := 0; done < count; {
-		if c.entry == c.entries {
+		if c.entry == c.end {
 			if err := c.advance(); err != nil {
 				return done, err
 			}
 		}
-		n := min(count-done, c.entries-c.entry)
+		n := min(count-done, c.end-c.entry)
 		convert(c, dst[done*stride:], stride, n)
 		done += n
 	}
@@ -28,7 +30,7 @@ func ReadNumbers[F float32 | float64](c *Cursor, dst []F, stride, count int) (in
 
 // ReadList fills dst with the next row of a list column, if that is decoded already and has just that length.
 func ReadList[F float32 | float64](c *Cursor, dst []F) bool {
-	if c.entry == c.entries || bytes.IndexByte(c.repetitions[c.entry+1:c.entries], 0) != len(dst)-1 {
+	if c.entry == c.end || bytes.IndexByte(c.repetitions[c.entry+1:c.end], 0) != len(dst)-1 {
 		return false
 	}
 	convert(c, dst, 1, len(dst))
@@ -41,36 +43,24 @@ func convert[F float32 | float64](c *Cursor, dst []F, stride, count int) {
 	if l.definition > 0 {
 		present = bytes.Count(c.definitions[c.entry:][:count], []byte{l.definition})
 	}
-	from, indexes := &c.values, []int32(nil)
-	if c.indexed {
-		from, indexes = &c.dictionary, c.indexes[c.value:][:present]
-	}
-	data := from.data
-	if !c.indexed && present > 0 {
-		data = data[c.value*l.size:][:present*l.size]
-	}
-	switch le := binary.LittleEndian; {
+	switch {
 	case present == 0:
-	case l.physical == format.Double && c.indexed:
-		lookUpDoubles(dst, stride, data, indexes)
-	case l.physical == format.Double:
-		spreadDoubles(dst, stride, data)
-	case l.physical == format.Float && !c.indexed:
-		for at := 0; len(data) >= 4; at, data = at+stride, data[4:] {
-			dst[at] = F(math.Float32frombits(le.Uint32(data)))
-		}
 	case c.indexed:
-		for i, k := range indexes {
-			dst[i*stride] = F(l.Number(data[int(k)*l.size:][:l.size]))
+		lookUp(dst, stride, c.numbers(), c.indexes[c.value:][:present])
+	case l.physical == format.Double:
+		spreadDoubles(dst, stride, c.values.data[8*c.value:][:8*present])
+	case l.physical == format.Float:
+		for at, data := 0, c.values.data[4*c.value:][:4*present]; len(data) >= 4; at, data = at+stride, data[4:] {
+			dst[at] = F(math.Float32frombits(binary.LittleEndian.Uint32(data)))
 		}
 	default:
 		for i := range present {
-			dst[i*stride] = F(l.Number(data[i*l.size:][:l.size]))
+			dst[i*stride] = F(l.Number(c.values.at(c.value+i, l.size)))
 		}
 	}
 	// The values move to their entries, last first, and leave room for the nulls.
 	for i, left := count-1, present; i >= left; i-- {
-		if c.definitions[c.entry+i] == l.definition {
+		if c.hasValue(c.entry + i) {
 			left--
 			dst[i*stride] = dst[left*stride]
 		} else {
@@ -84,17 +74,32 @@ func double[F float32 | float64](data []byte) F {
 	return F(math.Float64frombits(binary.LittleEndian.Uint64(data)))
 }
 
-// lookUpDoubles asks for several entries at once, as a dictionary is seldom in the cache.
+// numbers returns the dictionary, converted.
+func (c *Cursor) numbers() []float64 {
+	if len(c.dictionaryNumbers) > 0 {
+		return c.dictionaryNumbers
+	}
+	numbers := reuse.Resize(&c.dictionaryNumbers, c.dictionary.count)
+	if c.leaf.physical == format.Double {
+		spreadDoubles(numbers, 1, c.dictionary.data[:8*len(numbers)])
+		return numbers
+	}
+	for i := range numbers {
+		numbers[i] = c.leaf.Number(c.dictionary.at(i, c.leaf.size))
+	}
+	return numbers
+}
+
+// lookUp asks for several entries at once, as a dictionary is seldom in the cache.
 //
 //go:noinline
-func lookUpDoubles[F float32 | float64](dst []F, stride int, dictionary []byte, indexes []int32) {
-	entry := func(k int32) F { return double[F](dictionary[8*int(k) : 8*int(k)+8]) }
+func lookUp[F float32 | float64](dst []F, stride int, numbers []float64, indexes []int32) {
 	at := 0
 	for ; len(indexes) >= 4; at, indexes = at+4*stride, indexes[4:] {
-		dst[at], dst[at+stride], dst[at+2*stride], dst[at+3*stride] = entry(indexes[0]), entry(indexes[1]), entry(indexes[2]), entry(indexes[3])
+		dst[at], dst[at+stride], dst[at+2*stride], dst[at+3*stride] = F(numbers[indexes[0]]), F(numbers[indexes[1]]), F(numbers[indexes[2]]), F(numbers[indexes[3]])
 	}
 	for i, k := range indexes {
-		dst[at+i*stride] = entry(k)
+		dst[at+i*stride] = F(numbers[k])
 	}
 }
 

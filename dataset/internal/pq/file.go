@@ -1,6 +1,5 @@
-// Package pq reads the columns of a Parquet file page by page, with parquet-go's metadata. It
-// finds, decompresses and decodes the pages itself, because that is where sizes can be checked
-// before memory is spent on them.
+// Package pq reads the columns of a Parquet file page by page, with parquet-go's metadata and decoders. It finds and
+// decompresses the pages itself, because that is where sizes can be checked before memory is spent on them.
 package pq
 
 import (
@@ -40,6 +39,7 @@ const (
 // A Leaf is a column of the file, below any groups.
 type Leaf struct {
 	Name        string // dotted through structs, and without the inner names of a list
+	ID          int32  // of the field that the name ends with; 0 if the writer gave none
 	Meaning     Meaning
 	IsList      bool // a row has any number of values
 	Tangled     bool // part of a map, a list of lists or a list of structs
@@ -48,7 +48,8 @@ type Leaf struct {
 	IsPeriod    bool // pandas saved its months, weeks or the like as a count
 	IsPartition bool // a table's log gives its one value
 
-	index      int
+	index      int // in a row group, or -1 for a constant
+	constant   []byte
 	physical   format.Type
 	size       int // of a value in bytes; 0 if it varies
 	unsigned   bool
@@ -66,8 +67,9 @@ type File struct {
 	Leaves []*Leaf
 	Rows   int64
 
-	data   *io.SectionReader
-	groups []format.RowGroup
+	data    *io.SectionReader
+	groups  []format.RowGroup
+	deleted []uint64
 	codecs
 }
 
@@ -126,7 +128,7 @@ func (f *File) addChildren(schema []format.SchemaElement, parent Leaf, depth int
 		}
 		element, leaf := &rest[0], parent
 		if !wrapsRepeats && leaf.repetition == 0 {
-			leaf.Name = strings.TrimPrefix(parent.Name+"."+element.Name, ".")
+			leaf.Name, leaf.ID = strings.TrimPrefix(parent.Name+"."+element.Name, "."), element.FieldID
 		}
 		leaf.Tangled = leaf.Tangled || leaf.repetition > 0 && group.NumChildren.V > 1
 		if element.RepetitionType.V != format.Required {

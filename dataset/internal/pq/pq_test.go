@@ -15,6 +15,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/encoding/rle"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 func open(t *testing.T, data []byte) *File {
@@ -26,52 +27,57 @@ func open(t *testing.T, data []byte) *File {
 	return f
 }
 
-// inPieces reads n values in pieces of random sizes, and reports whether all were there.
-func inPieces[T any](random *rand.Rand, n int, read func([]T) bool) ([]T, bool) {
-	all := make([]T, n)
-	for rest := all; len(rest) > 0; {
-		piece := rest[:1+random.IntN(min(len(rest), 70))]
-		if !read(piece) {
-			return all, false
-		}
-		rest = rest[len(piece):]
+// inPieces reads n values of runs in pieces of random sizes.
+func inPieces(random *rand.Rand, stored []byte, width, n int) (all []int32, err error) {
+	var r runs[int32]
+	for r.reset(stored, width); len(all) < n && err == nil; {
+		var piece []int32
+		piece, err = r.read(random.IntN(min(n-len(all), 70)+1), (*rle.Encoding).DecodeInt32)
+		all = append(all, piece...)
 	}
-	return all, true
+	return all, err
 }
 
-func TestRunsOfEveryWidthEqualAnotherWriters(t *testing.T) {
+func TestRunsOfEveryWidthInPieces(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for width := 1; width <= 31; width++ {
 		var want []int32
 		for len(want) < 500 {
 			want = append(want, slices.Repeat([]int32{int32(random.Int64N(1 << width))}, 1+random.IntN(20)/19*40)...)
 		}
-		stored, err := (&rle.Encoding{BitWidth: width}).EncodeInt32(nil, want)
-		for _, cut := range []int{0, len(stored) / 2} {
-			r := newRuns(stored[:len(stored)-cut], width)
-			got, whole := inPieces(random, len(want), func(dst []int32) bool { return readRuns(&r, dst) })
-			if err != nil || whole != (cut == 0) || whole && !slices.Equal(got, want) {
-				t.Errorf("width %d, %d bytes cut: whole is %v, error %v", width, cut, whole, err)
-			}
+		stored, _ := (&rle.Encoding{BitWidth: width}).EncodeInt32(nil, want)
+		if got, err := inPieces(random, stored, width, len(want)); err != nil || !slices.Equal(got, want) {
+			t.Errorf("width %d: the values differ, error %v", width, err)
 		}
+		if _, err := inPieces(random, stored[:len(stored)/2], width, len(want)); err == nil {
+			t.Errorf("width %d: half of the bytes gave all values", width)
+		}
+	}
+	if got, err := inPieces(random, []byte{3, 1, 2, 3}, 8, 3); err != nil || !slices.Equal(got, []int32{1, 2, 3}) {
+		t.Errorf("a last group that is not padded gives %v and %v", got, err)
 	}
 }
 
-func TestDeltasOfEveryWidthEqualAnotherWriters(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for width := range 65 {
-		want := make([]int64, 1+random.IntN(400))
-		for i := range want {
-			want[i] = int64(random.Uint64()>>(64-width)) - 7
-		}
-		stored, err := new(delta.BinaryPackedEncoding).EncodeInt64(nil, want)
-		d := newDeltas(append(stored, "rest"...))
-		if rest := d.after(); err != nil || string(rest) != "rest" {
-			t.Errorf("width %d: %q follows, error %v", width, rest, err)
-		}
-		got, whole := inPieces(random, len(want), d.read)
-		if !whole || !slices.EqualFunc(got, want, func(a uint64, b int64) bool { return int64(a) == b }) || d.read(got[:1]) {
-			t.Errorf("width %d: got %v, want %v and no more", width, got, want)
+func TestCountsAreCheckedBeforeMemoryIsSpent(t *testing.T) {
+	billions := binary.AppendUvarint(nil, math.MaxInt32<<1)
+	var r runs[int32]
+	r.reset(append(billions, 7), 8)
+	if got, err := r.read(5, (*rle.Encoding).DecodeInt32); err != nil || got[4] != 7 || cap(r.decoded) > 100 {
+		t.Errorf("a long run gives %v and %v, in memory for %d", got, err, cap(r.decoded))
+	}
+	const limit = 1 << 10
+	many, _ := new(delta.BinaryPackedEncoding).EncodeInt32(nil, make([]int32, limit))
+	few, _ := new(delta.BinaryPackedEncoding).EncodeInt32(nil, make([]int32, 3))
+	repeats, _ := new(delta.ByteArrayEncoding).EncodeFixedLenByteArray(nil, make([]byte, 2*limit), 64)
+	text := &Leaf{physical: format.ByteArray}
+	for i, err := range []error{
+		new(values).decode(&Leaf{physical: format.Int32, size: 4}, format.DeltaBinaryPacked, many, limit),
+		new(values).decode(text, format.DeltaLengthByteArray, many, limit),
+		new(values).decode(text, format.DeltaByteArray, slices.Concat(few, many), limit),
+		new(values).decode(text, format.DeltaByteArray, repeats, limit),
+	} {
+		if !errors.Is(err, errLongPage) {
+			t.Errorf("case %d gives %v", i, err)
 		}
 	}
 }
@@ -140,8 +146,8 @@ func TestLongPagesOfInterleavedColumns(t *testing.T) {
 			var got []int32
 			for more := true; more; more, _ = list.InRow() {
 				value, err := list.Next()
-				if err != nil || list.entries > decodedEntries {
-					t.Fatalf("row %d: %d entries are decoded, error %v", i, list.entries, err)
+				if err != nil || list.decoded > decodedEntries {
+					t.Fatalf("row %d: %d entries are decoded, error %v", i, list.decoded, err)
 				}
 				got = append(got, int32(binary.LittleEndian.Uint32(value)))
 			}
@@ -215,21 +221,62 @@ func TestPagesMustHoldTheFootersRows(t *testing.T) {
 	}
 }
 
+func TestDeletedRowsAreAsIfNeverWritten(t *testing.T) {
+	type row struct {
+		Plain   *float64 `parquet:"plain,optional"`
+		Indexed int32    `parquet:"indexed,dict"`
+		Flag    bool     `parquet:"flag"`
+		List    []int64  `parquet:"list,list"`
+	}
+	random := rand.New(rand.NewPCG(5, 6))
+	write := func(rows []row, layout parquet.WriterOption) *File {
+		var stored bytes.Buffer
+		if err := parquet.Write(&stored, rows, layout); err != nil {
+			t.Fatal(err)
+		}
+		return open(t, stored.Bytes())
+	}
+	for _, layout := range []parquet.WriterOption{parquet.PageBufferSize(1 << 20), parquet.PageBufferSize(999), parquet.MaxRowsPerRowGroup(600)} {
+		var all, kept []row
+		var deleted []uint64
+		for i := range 2 * decodedEntries {
+			r := row{Indexed: int32(i % 77), Flag: i%3 == 0, List: slices.Repeat([]int64{int64(i)}, i%5)}
+			if i%7 > 0 {
+				r.Plain = new(float64(i))
+			}
+			all = append(all, r)
+			if i < 2 || i/1500 == 2 || i == 2*decodedEntries-1 || random.IntN(9) == 0 {
+				deleted = append(deleted, uint64(i))
+			} else {
+				kept = append(kept, r)
+			}
+		}
+		got, want := write(all, layout), write(kept, layout)
+		if err := got.Delete(deleted); err != nil || got.Rows != want.Rows {
+			t.Fatalf("%d rows are left of %d, error %v", got.Rows, want.Rows, err)
+		}
+		for j, leaf := range got.Leaves {
+			numbers := numbersOf(t, want, want.Leaves[j])
+			cursor, inBulk := got.Cursor(leaf), make([]float64, len(numbers))
+			if _, err := ReadNumbers(cursor, inBulk, 1, 20); err != nil || !cursor.Rewind() {
+				cursor = got.Cursor(leaf)
+			}
+			_, err := ReadNumbers(cursor, inBulk, 1, len(inBulk))
+			if err != nil || slices.Compare(inBulk, numbers) != 0 || slices.Compare(numbersOf(t, got, leaf), numbers) != 0 {
+				t.Errorf("column %s differs, error %v", leaf.Name, err)
+			}
+		}
+	}
+}
+
 func FuzzRuns(f *testing.F) {
 	f.Add([]byte("\x80\x01\x04\x05\x02\x01\x21\x00\x00\x00abcdefghijklmnopqrstuvwxyz"), uint8(3))
-	f.Fuzz(func(t *testing.T, data []byte, width uint8) {
-		random := rand.New(rand.NewPCG(uint64(width), 0))
-		a, b := newRuns(data, int(width%33)), newRuns(data, int(width%33))
-		atOnce := make([]int32, width)
-		if pieces, whole := inPieces(random, len(atOnce), func(dst []int32) bool { return readRuns(&a, dst) }); whole != readRuns(&b, atOnce) ||
-			whole && !slices.Equal(pieces, atOnce) {
-			t.Errorf("runs: in pieces %v, at once %v", pieces, atOnce)
-		}
-		c, d := newDeltas(data), newDeltas(data)
-		c.after()
-		sums := make([]uint64, 1+int(width))
-		if pieces, whole := inPieces(random, len(sums), c.read); whole != d.read(sums) || whole && !slices.Equal(pieces, sums) {
-			t.Errorf("deltas: in pieces %v, at once %v", pieces, sums)
+	f.Fuzz(func(t *testing.T, data []byte, n uint8) {
+		var r runs[int32]
+		r.reset(data, int(n%33))
+		atOnce, err := r.read(int(n), (*rle.Encoding).DecodeInt32)
+		if pieces, fault := inPieces(rand.New(rand.NewPCG(uint64(n), 0)), data, int(n%33), int(n)); err == nil && (fault != nil || !slices.Equal(pieces, atOnce)) {
+			t.Errorf("in pieces %v and %v, at once %v", pieces, fault, atOnce)
 		}
 	})
 }
