@@ -52,7 +52,11 @@ func readCheckpoint(data *io.SectionReader, use func(action) error) error {
 func (r *checkpointRow) next() (a action) {
 	add := fileAction{
 		r.text("add.path"), r.pairs("add.partitionValues"), r.number("add.modificationTime"),
-		deletionVector{r.text("add.deletionVector.storageType"), r.text("add.deletionVector.pathOrInlineDv"), r.number("add.deletionVector.offset")},
+		Vector{
+			StorageType: r.text("add.deletionVector.storageType"), PathOrInlineDv: r.text("add.deletionVector.pathOrInlineDv"),
+			Offset: r.number("add.deletionVector.offset"), SizeInBytes: r.number("add.deletionVector.sizeInBytes"),
+			Cardinality: r.number("add.deletionVector.cardinality"),
+		},
 	}
 	if add.Path != "" {
 		a.Add = new(add)
@@ -63,7 +67,7 @@ func (r *checkpointRow) next() (a action) {
 	if p := (protocol{int(r.number("protocol.minReaderVersion")), r.list("protocol.readerFeatures", 0)}); p.MinReaderVersion != 0 {
 		a.Protocol = new(p)
 	}
-	if m := (metadata{r.list("metaData.partitionColumns", 0), r.pairs("metaData.configuration")}); r.text("metaData.id") != "" {
+	if m := (metadata{r.text("metaData.schemaString"), r.list("metaData.partitionColumns", 0), r.pairs("metaData.configuration")}); r.text("metaData.id") != "" {
 		a.MetaData = new(m)
 	}
 	return a

@@ -15,7 +15,8 @@ const (
 		{"metaData":{"partitionColumns":[]}}
 		{"add":{"path":"a%20b"}}
 		`
-	withVector = `{"path":"a%20b","deletionVector":{"storageType":"u","pathOrInlineDv":"x","offset":1}}`
+	withVector = `{"path":"a%20b","deletionVector":{"storageType":"i","pathOrInlineDv":"x","offset":1}}`
+	mapped     = `{"metaData":{"configuration":{"delta.columnMapping.mode":"name"}}}` + "\n"
 	uuid       = "80a083e8-7026-4e79-81be-64bd76c43a11"
 )
 
@@ -40,14 +41,14 @@ func describe(t *testing.T, log map[string]string) string {
 			t.Fatal(err)
 		}
 	}
-	snapshot, err := Read(t.Context(), root)
+	files, err := Read(t.Context(), root)
 	if err != nil {
 		return err.Error()
 	}
-	text := fmt.Sprint(snapshot.PartitionColumns)
-	for _, file := range snapshot.Files {
-		first, _, _ := strings.Cut(filepath.ToSlash(file.Path[len(root)+1:]), "/")
-		text += fmt.Sprintf(" %s(%s)", first, file.Partition["town"])
+	text := fmt.Sprint(files[0].PartitionColumns)
+	for _, file := range files {
+		first, _, _ := strings.Cut(filepath.ToSlash(strings.TrimPrefix(file.Path, root))[1:], "/")
+		text += fmt.Sprintf(" %s(%s%s%s)", first, file.PartitionValues["town"], file.Deleted.ID(), file.Mapping)
 	}
 	return text + "."
 }
@@ -70,14 +71,19 @@ func TestSnapshots(t *testing.T) {
 		{"[] a b()" + sampled + ".", map[string]string{
 			name(7, "checkpoint."+uuid+".json"): start + `{"sidecar":{"path":"s.parquet"}}`, "_sidecars/s.parquet": checkpoint,
 		}},
-		{`feature "deletionVectors"`, map[string]string{
+		{"[] a b(ix@1).", map[string]string{
 			name(0, "json"): start, name(1, "json"): `{"add":` + withVector + "}\n" + `{"remove":{"path":"a%20b"}}`,
 		}},
 		{"[] c().", map[string]string{
 			name(0, "json"): start + `{"remove":{"path":"a%20b"}}`, name(1, "json"): `{"add":` + withVector + "}",
 			name(2, "json"): `{"remove":` + withVector + "}\n" + `{"add":{"path":"c"}}`,
 		}},
-		{`feature "columnMapping"`, map[string]string{name(0, "json"): start + `{"metaData":{"configuration":{"delta.columnMapping.mode":"name"}}}`}},
+		{"[] a b().", map[string]string{name(0, "json"): start + mapped}},
+		{"[] a b(name).", map[string]string{name(0, "json"): start + mapped + `{"protocol":{"minReaderVersion":2}}`}},
+		{"[] a b().", map[string]string{
+			name(0, "json"): start + `{"add":{"path":"/p"}}` + "\n" + `{"add":{"path":"file:/q"}}` + "\n" + `{"add":{"path":"file://localhost/r"}}`,
+			name(1, "json"): `{"remove":{"path":"file:///p"}}` + "\n" + `{"remove":{"path":"/q"}}` + "\n" + `{"remove":{"path":"/r"}}`,
+		}},
 		{`feature "catalogManaged"`, map[string]string{name(0, "json"): start + `{"protocol":{"minReaderVersion":3,"readerFeatures":["catalogManaged"]}}`}},
 		{"reader version 4", map[string]string{name(0, "json"): start + `{"protocol":{"minReaderVersion":4}}`}},
 		{"other storage", map[string]string{name(0, "json"): start + `{"add":{"path":"s3a://bucket/c"}}`}},
@@ -96,13 +102,16 @@ func FuzzLog(f *testing.F) {
 	f.Add([]byte(start + `{"add":` + withVector + "}"))
 	f.Add([]byte(readCheckpointSample(f)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r := replay{live: map[fileKey]*fileAction{}}
+		r := replay{root: "table", live: map[string]*fileAction{}}
 		if readCommit(bytes.NewReader(data), r.apply) != nil {
 			_ = readCheckpoint(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), r.apply)
 		}
-		snapshot, _ := r.snapshot("table")
-		for _, file := range snapshot.Files {
-			if strings.HasPrefix(file.Path, "s3://") {
+		files, _ := r.files()
+		for _, file := range files {
+			if file.Deleted.StorageType == "i" {
+				_, _ = file.Deleted.rows(t.Context())
+			}
+			if strings.HasPrefix(file.Path, "s3://") || strings.HasPrefix(file.Deleted.Path, "s3://") {
 				t.Errorf("a local table has the file %q", file.Path)
 			}
 		}

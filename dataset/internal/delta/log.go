@@ -1,4 +1,4 @@
-// Package delta finds the files of a Delta Lake table's current version, from its log and checkpoints.
+// Package delta finds the files, columns and deleted rows of a Delta Lake table's current version, from its log and checkpoints.
 package delta
 
 import (
@@ -72,12 +72,7 @@ type fileAction struct {
 	Path             string
 	PartitionValues  map[string]string
 	ModificationTime int64
-	DeletionVector   deletionVector
-}
-
-type deletionVector struct {
-	StorageType, PathOrInlineDv string
-	Offset                      int64
+	DeletionVector   Vector
 }
 
 type protocol struct {
@@ -86,6 +81,7 @@ type protocol struct {
 }
 
 type metadata struct {
+	SchemaString     string
 	PartitionColumns []string
 	Configuration    map[string]string
 }

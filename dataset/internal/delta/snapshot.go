@@ -16,51 +16,33 @@ import (
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
-// harmlessFeatures leave a table's Parquet files readable as they are, or are checked where they are used.
-var harmlessFeatures = []string{
+var knownFeatures = []string{
 	"columnMapping", "deletionVectors", "timestampNtz", "typeWidening", "typeWidening-preview", "v2Checkpoint", "vacuumProtocolCheck",
-	"variantType", "variantType-preview",
+	"variantType", "variantType-preview", "variantShredding", "variantShredding-preview",
 }
 
 const exportAdvice = "export the table to plain Parquet with Spark or DuckDB"
 
-// A Snapshot is a table's current version.
-type Snapshot struct {
-	PartitionColumns []string
-	Files            []File // in the order in which they were written
-}
-
-// A File is a Parquet file of a table.
-type File struct {
-	Path      string
-	Partition map[string]string // a null is empty or absent
-}
-
-// The log tells one file from another by its path together with its deletion vector.
-type fileKey struct {
-	path    string
-	deleted deletionVector
-}
-
 type replay struct {
-	live     map[fileKey]*fileAction
+	root     string
+	live     map[string]*fileAction // by path
 	sidecars []string
 	protocol *protocol
 	metadata *metadata
 }
 
-// Read returns the current version of the table in a folder.
-func Read(ctx context.Context, root string) (Snapshot, error) {
+// Read returns the current files of the table in a folder, in the order in which they were written.
+func Read(ctx context.Context, root string) ([]*File, error) {
 	log := storage.Join(root, LogFolder)
 	entries, err := storage.List(ctx, log)
 	if err != nil {
-		return Snapshot{}, err
+		return nil, err
 	}
 	checkpoint, commits, err := replayOrder(entries)
 	if err != nil {
-		return Snapshot{}, fmt.Errorf("%s: %w", root, err)
+		return nil, fmt.Errorf("%s: %w", root, err)
 	}
-	r := replay{live: map[fileKey]*fileAction{}}
+	r := replay{root: root, live: map[string]*fileAction{}}
 	read := func(folder string, names []string, use func(action) error) {
 		for _, name := range names {
 			if err == nil {
@@ -72,13 +54,13 @@ func Read(ctx context.Context, root string) (Snapshot, error) {
 	read(storage.Join(log, "_sidecars"), r.sidecars, func(a action) error { return r.apply(action{Add: a.Add}) })
 	read(log, commits, r.apply)
 	if err != nil {
-		return Snapshot{}, err
+		return nil, err
 	}
-	snapshot, err := r.snapshot(root)
+	files, err := r.files()
 	if err != nil {
-		return Snapshot{}, fmt.Errorf("%s: %w", root, err)
+		return nil, fmt.Errorf("%s: %w", root, err)
 	}
-	return snapshot, nil
+	return files, nil
 }
 
 func unescape(uri string) string {
@@ -88,64 +70,74 @@ func unescape(uri string) string {
 	return uri
 }
 
-func (f *fileAction) key() fileKey { return fileKey{unescape(f.Path), f.DeletionVector} }
+// key is the same however the log spells a file's path.
+func (r *replay) key(f *fileAction) string {
+	located, _ := locate(r.root, f.Path) // a file in other storage is a fault only if it stays
+	return located
+}
 
 func (r *replay) apply(a action) error {
 	if a.Remove != nil {
-		delete(r.live, a.Remove.key())
+		// A commit may add a file with its new deletion vector before it removes it with the old one.
+		if key := r.key(a.Remove); r.live[key] != nil && r.live[key].DeletionVector.ID() == a.Remove.DeletionVector.ID() {
+			delete(r.live, key)
+		}
 	}
 	if a.Add != nil {
-		r.live[a.Add.key()] = a.Add
+		r.live[r.key(a.Add)] = a.Add
 	}
 	if a.Sidecar != nil {
 		r.sidecars = append(r.sidecars, path.Base(unescape(a.Sidecar.Path)))
 	}
-	if r.protocol, r.metadata = cmp.Or(a.Protocol, r.protocol), cmp.Or(a.MetaData, r.metadata); len(r.live) > maxActions {
+	r.protocol, r.metadata = cmp.Or(a.Protocol, r.protocol), cmp.Or(a.MetaData, r.metadata)
+	if len(r.live) > maxActions {
 		return errTooManyFiles
 	}
 	return nil
 }
 
 func (r *replay) checkFeatures() error {
-	lacking := func(feature, advice string) error {
-		return fmt.Errorf("the Delta table uses the reader feature %s, which streamsw lacks; %s", table.Quote(feature), advice)
-	}
 	switch {
 	case r.protocol == nil || r.metadata == nil:
 		return errors.New("the Delta table's log states no protocol or no metadata")
 	case r.protocol.MinReaderVersion > 3:
 		return fmt.Errorf("the Delta table needs reader version %d, and streamsw has 3; %s", r.protocol.MinReaderVersion, exportAdvice)
-	case !strings.EqualFold(cmp.Or(r.metadata.Configuration["delta.columnMapping.mode"], "none"), "none"):
-		return lacking("columnMapping", exportAdvice)
 	}
 	for _, feature := range r.protocol.ReaderFeatures {
-		if !slices.Contains(harmlessFeatures, feature) {
-			return lacking(feature, exportAdvice)
-		}
-	}
-	for key := range r.live {
-		if key.deleted.StorageType != "" {
-			return lacking("deletionVectors", "rewrite its files with REORG TABLE ... APPLY (PURGE), or "+exportAdvice)
+		if !slices.Contains(knownFeatures, feature) {
+			return fmt.Errorf("the Delta table uses the reader feature %s, which streamsw lacks; %s", table.Quote(feature), exportAdvice)
 		}
 	}
 	return nil
 }
 
-func (r *replay) snapshot(root string) (Snapshot, error) {
-	if err := r.checkFeatures(); err != nil {
-		return Snapshot{}, err
+// mapping returns the table's mode of column mapping, which counts only if the protocol has the feature.
+func (r *replay) mapping() string {
+	mode := strings.ToLower(r.metadata.Configuration["delta.columnMapping.mode"])
+	if mode == "none" || r.protocol.MinReaderVersion != 2 && !slices.Contains(r.protocol.ReaderFeatures, "columnMapping") {
+		return ""
 	}
-	s := Snapshot{PartitionColumns: r.metadata.PartitionColumns}
+	return mode
+}
+
+func (r *replay) files() (files []*File, err error) {
+	if err := r.checkFeatures(); err != nil {
+		return nil, err
+	}
 	for _, add := range slices.SortedFunc(maps.Values(r.live), func(a, b *fileAction) int {
 		return cmp.Or(cmp.Compare(a.ModificationTime, b.ModificationTime), strings.Compare(a.Path, b.Path))
 	}) {
-		located, err := locate(root, add.Path)
-		if err != nil {
-			return s, err
+		file := &File{Schema: r.metadata.SchemaString, Mapping: r.mapping(), PartitionColumns: r.metadata.PartitionColumns,
+			PartitionValues: add.PartitionValues, Deleted: add.DeletionVector}
+		if file.Path, err = locate(r.root, add.Path); err != nil {
+			return nil, err
 		}
-		s.Files = append(s.Files, File{located, add.PartitionValues})
+		if file.Deleted.Path, err = file.Deleted.locate(r.root); err != nil {
+			return nil, err
+		}
+		files = append(files, file)
 	}
-	return s, nil
+	return files, nil
 }
 
 // locate resolves a URI of the log. Only a shallow clone has absolute ones.
@@ -154,7 +146,7 @@ func locate(root, uri string) (string, error) {
 	scheme, rest, _ := strings.Cut(located, ":/")
 	switch {
 	case scheme == "file":
-		located = "/" + strings.TrimLeft(rest, "/")
+		located = "/" + strings.TrimLeft(strings.TrimPrefix(rest, "/localhost/"), "/")
 		if filepath.IsAbs(located[1:]) { // it has a drive
 			located = located[1:]
 		}
@@ -164,7 +156,7 @@ func locate(root, uri string) (string, error) {
 		return storage.Join(root, located), nil
 	}
 	if storage.IsRemote(located) != storage.IsRemote(root) {
-		return "", fmt.Errorf("the Delta table has a file in other storage, %s; %s", table.Quote(located), exportAdvice)
+		return located, fmt.Errorf("the Delta table has a file in other storage, %s; %s", table.Quote(located), exportAdvice)
 	}
 	return located, nil
 }

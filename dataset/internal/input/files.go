@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/streamsw/streamsw/dataset/internal/delta"
+	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
@@ -20,12 +22,19 @@ import (
 type Part struct {
 	Path      string
 	Partition []Partition
+	Delta     *delta.File // nil outside a Delta table
 }
 
 // Open opens the part's file.
-func (p Part) Open(ctx context.Context) (*Input, error) { return Open(ctx, p.Path) }
+func (p Part) Open(ctx context.Context) (*Input, error) {
+	in, err := Open(ctx, p.Path)
+	if err == nil && p.Delta != nil {
+		in.ApplyLog = func(file *pq.File) error { return p.Delta.Apply(ctx, file) }
+	}
+	return in, err
+}
 
-// A Partition is a column whose one value for a part is given by a folder such as region=EU, or by a table's log.
+// A Partition is a column whose one value for a part is given by a folder such as region=EU.
 type Partition struct {
 	Name, Value string
 	Null        bool
@@ -218,16 +227,6 @@ func (l *lister) descend(f *folder, name string, visit func(*folder) error) erro
 		return visit(inner)
 	}
 	return nil
-}
-
-// addFound adds a file that was met by its name, unless the table around it has dropped it.
-func (l *lister) addFound(f *folder, name string) error {
-	real := storage.Join(f.real, name)
-	current, err := l.isCurrent(f.real, real)
-	if current {
-		l.add(f, real, Part{storage.Join(f.path, name), f.partition})
-	}
-	return err
 }
 
 // add counts a file once, by its own name if it is also reached through a link.

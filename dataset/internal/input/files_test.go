@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -40,6 +41,9 @@ func checkLists(t *testing.T, cases map[string]string) {
 					p.Value = "null"
 				}
 				text += "[" + p.Name + ":" + p.Value + "]"
+			}
+			if part.Delta != nil {
+				text += fmt.Sprint(part.Delta.Omitted)
 			}
 			got = append(got, text)
 		}
@@ -94,15 +98,20 @@ func TestTablesWithTheirOwnListOfFiles(t *testing.T) {
 		`delta/_delta_log/00000000000000000001.json {"remove":{"path":"k=a/old.parquet"}}
 			{"add":{"path":"k=a/new.parquet","partitionValues":{"k":"a"}}}
 			{"add":{"path":"xy/null.parquet","partitionValues":{"k":null}}}`,
-		"delta/k=a/old.parquet", "delta/k=a/new.parquet", "delta/xy/null.parquet",
-		"iceberg/metadata/v1.metadata.json", "iceberg/data/k=a/p.parquet", "hudi/.hoodie/hoodie.properties", "hudi/p.parquet",
+		"delta/k=a/old.parquet", "delta/k=a/new.parquet", "delta/xy/null.parquet", "delta/zz/old.parquet", "delta/exports/a.csv", "delta/_change_data/c.parquet",
+		"iceberg/metadata/v1.metadata.json", "iceberg/data/k=a/p.parquet", "hudi/.hoodie/hoodie.properties", "hudi/2025/01/p.parquet",
 		`hf/dataset_dict.json {"splits":["train","test"]}`, "hf/test/dataset_info.json", "hf/test/t.arrow", "hf/test/cache-1.arrow",
 		`hf/train/state.json {"_data_files":[{"filename":"b.arrow"}]}`, "hf/train/dataset_info.json", "hf/train/a.arrow", "hf/train/b.arrow",
 	)
 	checkLists(t, map[string]string{
-		"delta":                "delta/k=a/new.parquet[k:a] delta/xy/null.parquet[k:null]",
-		"delta/k=a":            "delta/k=a/new.parquet|no part of the Delta table's current version",
-		"delta/k=*/*.parquet":  "delta/k=a/new.parquet[k:a]|no part of the Delta table's current version",
+		"delta":                "delta/k=a/new.parquet[] delta/xy/null.parquet[]",
+		"delta/k=a":            "delta/k=a/new.parquet[k]|no part of the Delta table's current version",
+		"delta/k=*/*.parquet":  "delta/k=a/new.parquet[]|no part of the Delta table's current version",
+		"delta/**/*.parquet":   "delta/k=a/new.parquet[] delta/xy/null.parquet[]|no part of the Delta table's current version",
+		"delta/zz":             "|no part of the Delta table's current version",
+		"delta/exports":        "delta/exports/a.csv",
+		"delta/_change_data":   "delta/_change_data/c.parquet",
+		"hudi/2025/01":         "|Apache Hudi table",
 		"iceberg":              `|Apache Iceberg table`,
 		"iceberg/data":         `|export it to Parquet`,
 		"iceberg/**/*.parquet": "iceberg/data/k=a/p.parquet[k:a]|deleted or replaced are read too",

@@ -14,9 +14,7 @@ import (
 
 // addManaged deals with a folder whose own metadata says which of its files count, and reports whether it is one.
 func (l *lister) addManaged(f *folder, entries []storage.Entry) (managed bool, err error) {
-	has := func(name string) bool {
-		return slices.ContainsFunc(entries, func(entry storage.Entry) bool { return entry.Name == name })
-	}
+	has := func(name string) bool { return hasEntry(entries, name) }
 	switch {
 	case has(delta.LogFolder):
 		return true, l.addDelta(f)
@@ -45,75 +43,102 @@ func (l *lister) isIceberg(root string) bool {
 }
 
 func (l *lister) addDelta(f *folder) error {
-	snapshot, err := delta.Read(l.ctx, f.path)
-	if err == nil && len(snapshot.Files) == 0 {
+	root := storage.Join(f.real, "")
+	files, err := delta.Read(l.ctx, f.real)
+	if err == nil && len(files) == 0 {
 		l.note("the Delta table %s is empty", table.Quote(f.path))
 	}
-	for _, file := range snapshot.Files {
-		part := Part{file.Path, slices.Clip(f.partition)}
-		for _, name := range snapshot.PartitionColumns {
-			part.Partition = append(part.Partition, Partition{name, file.Partition[name], file.Partition[name] == ""})
+	for _, file := range files {
+		part := Part{file.Path, f.partition, file}
+		if inner, isInside := strings.CutPrefix(file.Path, root); isInside {
+			part.Path = storage.Join(f.path, inner)
 		}
-		l.add(f, storage.Join(f.real, strings.TrimPrefix(file.Path, storage.Join(f.path, ""))), part)
+		l.add(f, file.Path, part)
 	}
 	return err
 }
 
-// enclosing is what a folder above some files is, if a table.
+// enclosing is the table in whose folder some files lie, if there is one.
 type enclosing struct {
-	format  string
-	current map[string]bool // the files of a Delta table
+	format, root string
+	current      map[string]*delta.File // the files of a Delta table
 }
 
-// isCurrent tells whether a file that a glob or a partition's folder has led to still belongs to the table around it.
-func (l *lister) isCurrent(folder, file string) (bool, error) {
-	root := folder
-	for outer, name := splitFolder(root); strings.Contains(name, "="); outer, name = splitFolder(root) {
-		root = outer
+// addFound adds a file that a glob or a partition's folder has led to, as the table around it would have it.
+func (l *lister) addFound(f *folder, name string) error {
+	around, err := l.tableAround(f.real)
+	if err != nil {
+		return err
 	}
-	around := l.around[root]
-	if around == nil {
-		var err error
-		if around, err = l.identify(root); err != nil {
-			return false, err
-		}
-		l.around[root] = around
-	}
-	switch {
-	case around.format == "Delta" && !around.current[file]:
+	real, part := storage.Join(f.real, name), Part{Path: storage.Join(f.path, name), Partition: f.partition}
+	format := FormatByExtension[Extension(name)]
+	switch file := around.current[real]; {
+	case file != nil:
+		part.joinTable(*file, around.root)
+	case around.format == "", format != "" && format != "parquet" && f.real != around.root: // such as exports that are kept there
+	case around.format == "Delta":
 		l.note("passed over files that are no part of the Delta table's current version")
-		return false, nil
-	case around.format == "" || around.format == "Delta":
+		return nil
 	case !l.globbing:
-		return false, refuseTable(root, around.format)
+		return refuseTable(around.root, around.format)
 	default:
 		l.note("these are files of an Apache %s table, so any rows that were deleted or replaced are read too", around.format)
 	}
-	return true, nil
+	l.add(f, real, part)
+	return nil
 }
 
-func (l *lister) identify(root string) (*enclosing, error) {
-	has := func(name string) bool {
-		if entries, known := l.listed[root]; known {
-			return slices.ContainsFunc(entries, func(entry storage.Entry) bool { return entry.Name == name })
+// joinTable lets the log give the partitions within a table. As elsewhere, one whose folder the user has named is no column.
+func (p *Part) joinTable(file delta.File, root string) {
+	folders := strings.Split(filepath.ToSlash(strings.TrimPrefix(file.Path, root)), "/")
+	for _, name := range slices.Backward(folders[:len(folders)-1]) {
+		switch key, _, found := strings.Cut(name, "="); {
+		case !found || key == "":
+		case len(p.Partition) > 0:
+			p.Partition = p.Partition[:len(p.Partition)-1]
+		default:
+			file.Omitted = append(file.Omitted, unescape(key))
 		}
-		_, err := storage.Stat(l.ctx, storage.Join(root, name))
-		return err == nil
 	}
-	switch outer, name := splitFolder(root); {
-	case has(delta.LogFolder):
-		snapshot, err := delta.Read(l.ctx, root)
-		around := &enclosing{"Delta", map[string]bool{}}
-		for _, file := range snapshot.Files {
-			around.current[file.Path] = true
+	p.Delta = &file
+}
+
+// tableAround looks in a folder and those above it, since a table's files may lie below partitions or random prefixes.
+func (l *lister) tableAround(folder string) (around *enclosing, err error) {
+	if known := l.around[folder]; known != nil {
+		return known, nil
+	}
+	outer, name := splitFolder(folder)
+	around = &enclosing{root: folder}
+	switch {
+	case l.has(folder, delta.LogFolder):
+		var files []*delta.File
+		files, err = delta.Read(l.ctx, folder)
+		around.format, around.current = "Delta", map[string]*delta.File{}
+		for _, file := range files {
+			around.current[file.Path] = file
 		}
-		return around, err
-	case has(".hoodie"):
-		return &enclosing{format: "Hudi"}, nil
+	case l.has(folder, ".hoodie"):
+		around.format = "Hudi"
 	case name == "data" && l.isIceberg(outer):
-		return &enclosing{format: "Iceberg"}, nil
+		around.format = "Iceberg"
+	case name != "" && !isMarker(name): // a table's log and its change data are not its rows
+		around, err = l.tableAround(outer)
 	}
-	return &enclosing{}, nil
+	l.around[folder] = around
+	return around, err
+}
+
+func (l *lister) has(folder, name string) bool {
+	if entries, known := l.listed[folder]; known {
+		return hasEntry(entries, name)
+	}
+	_, err := storage.Stat(l.ctx, storage.Join(folder, name))
+	return err == nil
+}
+
+func hasEntry(entries []storage.Entry, name string) bool {
+	return slices.ContainsFunc(entries, func(entry storage.Entry) bool { return entry.Name == name })
 }
 
 // splitFolder gives no name for a root or a bucket.
@@ -180,7 +205,7 @@ func (l *lister) addShards(f *folder, entries []storage.Entry, hasState bool) er
 		}
 	}
 	for _, shard := range state.Shards {
-		l.add(f, storage.Join(f.real, shard.Filename), Part{storage.Join(f.path, shard.Filename), f.partition})
+		l.add(f, storage.Join(f.real, shard.Filename), Part{Path: storage.Join(f.path, shard.Filename), Partition: f.partition})
 	}
 	return nil
 }
