@@ -18,6 +18,7 @@ func (g *gathered) add(t *dataset.Table, from, to int) int {
 	const timeBytes, sliceBytes = 24, 24
 	width, before, count := len(t.Values)/t.Rows, g.Rows, to-from
 	g.Rows, g.Complete, g.Fields = before+count, t.Complete && (g.Complete || before == 0), append(g.Fields[:0], t.Fields...)
+	g.Schema = t.Schema
 	g.Values = append(g.Values, t.Values[from*width:to*width]...)
 	g.Positions = append(g.Positions, t.Positions[from:to]...)
 	if len(t.Weights) > 0 {

@@ -3,7 +3,6 @@ package window
 import (
 	"fmt"
 	"iter"
-	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -42,15 +41,6 @@ func CheckLength(length time.Duration) error {
 		return option.Errorf("Window", "`Window` must be a whole number of seconds, not %v", length)
 	}
 	return nil
-}
-
-// Timeless is the window of the rows that have no time.
-const Timeless = math.MinInt64
-
-// A Span is neighbouring rows of a table that belong to one window.
-type Span struct {
-	Window   int64
-	From, To int
 }
 
 // ByTime divides the rows of a table, from one on, into windows that are named by their start in Unix seconds. Days

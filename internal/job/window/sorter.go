@@ -1,0 +1,234 @@
+package window
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
+)
+
+const (
+	sorterBytes = 32 << 20
+	// rowsToMeasure is the number of complete rows that give a fair scale.
+	rowsToMeasure = 100
+)
+
+// A Sorter takes rows in any order, and gives a sketch of each window's.
+//
+// Rows wait until the end, so that a small window is sketched in one go. When memory is full they go to a temporary
+// file, or into their window's sketch if that will be smaller or they are many. One sketch is in memory at a time.
+type Sorter struct {
+	// Model returns an empty sketch with the windows' settings. It may call AddEarliest.
+	Model func() (*streamsw.Sketch, error)
+	// Capacity is the bytes of rows that may wait in memory, if not 32 MB.
+	Capacity int
+
+	windows  map[int64]*waiting
+	size     int
+	tables   int // the calls of Spill so far
+	width    int
+	open     *waiting // the window whose sketch is in memory
+	unpacker unpacker
+	scratch  scratch
+}
+
+// waiting is what a window has been given.
+type waiting struct {
+	packed   []byte
+	spilled  []extent
+	sketch   *streamsw.Sketch
+	shelved  extent // where the sketch is, if it has rows and is not in memory
+	fields   []dataset.Field
+	columns  []schema.Column // as far as its last rows knew them
+	times    period
+	unusable int64
+	table    int // the last that brought rows
+}
+
+func (s *Sorter) window(index int64) *waiting {
+	w := s.windows[index]
+	if w == nil {
+		if s.windows == nil {
+			s.windows = map[int64]*waiting{}
+		}
+		w = new(waiting)
+		s.windows[index] = w
+	}
+	return w
+}
+
+// Add copies a span of a table to its window. Spill must follow the last span of each table.
+func (s *Sorter) Add(t *dataset.Table, span Span) {
+	w := s.window(span.Window)
+	s.width, w.columns, w.table = len(t.Values)/t.Rows, t.Schema, s.tables
+	w.fields = t.Fields
+	s.size -= cap(w.packed)
+	w.packed = pack(w.packed, t, span)
+	s.size += cap(w.packed)
+	for row := span.From; row < span.To && len(t.Times) > 0; row++ {
+		w.times.include(t.Times[row])
+	}
+}
+
+// Skip counts a row that cannot be used at all.
+func (s *Sorter) Skip(window int64) { s.window(window).unusable++ }
+
+// Spill frees the memory if it is full.
+func (s *Sorter) Spill() error {
+	capacity, latest := cmp.Or(s.Capacity, sorterBytes), s.tables
+	s.tables++
+	if s.size < capacity {
+		return nil
+	}
+	for _, index := range s.Windows() {
+		w := s.windows[index]
+		var err error
+		switch size := len(w.packed); {
+		case size == 0:
+		case w == s.open, size >= capacity/4, size >= capacity/32 && w.table < latest:
+			err = s.sketchRows(w)
+		default:
+			w.spilled = append(w.spilled, extent{})
+			w.spilled[len(w.spilled)-1], err = s.scratch.write(w.packed)
+		}
+		if err != nil {
+			return err
+		}
+		w.packed = nil
+	}
+	s.size = 0
+	return nil
+}
+
+// Windows lists those that have been given rows and not been taken, in order.
+func (s *Sorter) Windows() []int64 { return slices.Sorted(maps.Keys(s.windows)) }
+
+// Take returns the sketch of a window's rows, and forgets them.
+func (s *Sorter) Take(window int64) (*streamsw.Sketch, error) {
+	w := s.window(window)
+	if err := s.sketchRows(w); err != nil {
+		return nil, err
+	}
+	s.open = nil
+	s.size -= cap(w.packed)
+	delete(s.windows, window)
+	w.sketch.SetNote(timesNote, w.times.String())
+	return w.sketch, w.sketch.Skip(w.unusable, nil)
+}
+
+// AddEarliest adds the earliest window to a sketch, and further ones until that has enough rows to measure a scale.
+// Later rows thus change nothing about earlier windows.
+func (s *Sorter) AddEarliest(moments *streamsw.Sketch) error {
+	for _, index := range s.Windows() {
+		if err := s.addRows(moments, s.windows[index]); err != nil || moments.Rows() >= rowsToMeasure {
+			return err
+		}
+	}
+	return nil
+}
+
+// sketchRows moves the rows that wait for a window into its sketch.
+func (s *Sorter) sketchRows(w *waiting) error {
+	if w != s.open {
+		if err := s.shelve(); err != nil {
+			return err
+		}
+		if err := s.load(w); err != nil {
+			return err
+		}
+	}
+	err := s.addRows(w.sketch, w)
+	w.spilled = nil
+	return err
+}
+
+func (s *Sorter) shelve() error {
+	if s.open == nil {
+		return nil
+	}
+	content, err := s.open.sketch.MarshalBinary()
+	if err == nil {
+		s.open.shelved, err = s.scratch.write(content)
+	}
+	s.open.sketch, s.open = nil, nil
+	return err
+}
+
+func (s *Sorter) load(w *waiting) error {
+	model, err := s.Model()
+	if err != nil {
+		return err
+	}
+	if w.sketch, err = row.Like(model); err != nil {
+		return err
+	}
+	s.open = w
+	if w.shelved.size == 0 {
+		return nil
+	}
+	content, err := s.scratch.read(w.shelved)
+	if err != nil {
+		return err
+	}
+	return w.sketch.UnmarshalBinary(content)
+}
+
+func (s *Sorter) addRows(sketch *streamsw.Sketch, w *waiting) (err error) {
+	for i := 0; i <= len(w.spilled) && err == nil; i++ {
+		s.unpacker.packed = w.packed
+		if i < len(w.spilled) {
+			s.unpacker.packed, err = s.scratch.read(w.spilled[i])
+		}
+		for len(s.unpacker.packed) > 0 && err == nil {
+			t := s.unpacker.next(s.width, w.columns)
+			t.Fields = w.fields
+			err = row.Add(sketch, t, 0, t.Rows)
+		}
+	}
+	return err
+}
+
+// Close forgets all rows and removes the temporary file. The sorter can then be used again.
+func (s *Sorter) Close() {
+	if s.scratch.file != nil {
+		_ = s.scratch.discard() // nothing is lost with it
+	}
+	*s = Sorter{Model: s.Model, Capacity: s.Capacity}
+}
+
+// scratch is a temporary file, which is made when it is first needed.
+type scratch struct {
+	file    *os.File
+	discard func() error
+	end     int64
+}
+
+type extent struct{ offset, size int64 }
+
+func (s *scratch) write(content []byte) (place extent, err error) {
+	if s.file == nil {
+		s.file, s.discard, err = atomicfile.Scratch()
+	}
+	if err == nil {
+		_, err = s.file.WriteAt(content, s.end)
+	}
+	if err != nil {
+		return extent{}, fmt.Errorf("cannot keep windows in a temporary file until all their rows have come: %w", err)
+	}
+	place = extent{s.end, int64(len(content))}
+	s.end += place.size
+	return place, nil
+}
+
+func (s *scratch) read(place extent) ([]byte, error) {
+	content := make([]byte, place.size)
+	_, err := s.file.ReadAt(content, place.offset)
+	return content, err
+}
