@@ -1,0 +1,162 @@
+package runs
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/base/wire"
+	"github.com/streamsw/streamsw/quantile"
+)
+
+const (
+	// headCells are the first numbers, which fix the frame.
+	headCells = 256
+	// A score grows by 2 to the power of fineness each time that the distance from the centre doubles, up to farthest.
+	fineness = 5
+	farthest = 4 << fineness
+)
+
+// A frame turns a number into its scores: about the logarithm of its distance from a centre, with its sign and without.
+// They answer to level and to spread, and a wild value counts little.
+type frame struct{ centre, perUnit float64 }
+
+func frameOf(values []float64) frame {
+	const sampled, smallestUnit = 63, 1e-300
+	sample := make([]float64, min(len(values), sampled))
+	for i := range sample {
+		sample[i] = values[i*len(values)/len(sample)]
+	}
+	slices.Sort(sample)
+	last := len(sample) - 1
+	unit := cmp.Or(sample[last-last/8]-sample[last/8], slices.Max(values)-slices.Min(values))
+	return frame{sample[last/2], 1 / max(unit, smallestUnit)}
+}
+
+// scores reads the logarithm from the bits of a float, without a branch.
+func (f frame) scores(x float64) (level, spread int64) {
+	const one, mantissa = 1023 << fineness, 52
+	away := x - f.centre
+	spread = min(int64(math.Float64bits(float64(math.Abs(away)*f.perUnit)+1)>>(mantissa-fineness))-one, farthest)
+	sign := int64(math.Float64bits(away)) >> 63
+	return spread ^ sign - sign, spread
+}
+
+// moments returns the mean and the variance of each score in a distribution.
+func (f frame) moments(values quantile.Func) (mean, variance [Scores]float64) {
+	below := 0.0
+	for i := range values.Len() {
+		piece := values.Piece(i)
+		for _, part := range [...]float64{0.125, 0.375, 0.625, 0.875} {
+			level, spread := f.scores(piece.Low + part*(piece.High-piece.Low))
+			for k, score := range [Scores]int64{level, spread} {
+				mean[k] += (piece.Rank - below) / 4 * float64(score)
+				variance[k] += (piece.Rank - below) / 4 * float64(score*score)
+			}
+		}
+		below = piece.Rank
+	}
+	for k := range mean {
+		variance[k] = max(variance[k]-mean[k]*mean[k], 0)
+	}
+	return mean, variance
+}
+
+// Numbers are the runs of a sequence of numbers. The zero value has none.
+type Numbers struct {
+	series Series
+	frame  frame
+	head   []float64 // the numbers that wait for the frame
+}
+
+// Add takes every stride-th of the finite values, from the first.
+func Add[T float32 | float64](n *Numbers, values []T, stride int) {
+	at := 0
+	for ; at < len(values) && n.frame.perUnit == 0; at += stride {
+		n.head = append(n.head, float64(values[at]))
+		if len(n.head) == headCells {
+			n.fixFrame()
+		}
+	}
+	for f := n.frame; at < len(values); {
+		last, room := n.series.open()
+		var cells, levels, spreads, squares int64
+		for ; cells < room && at < len(values); at += stride {
+			level, spread := f.scores(float64(values[at]))
+			cells, levels, spreads, squares = cells+1, levels+level, spreads+spread, squares+spread*spread
+		}
+		last.add(run{float64(cells), [Scores]float64{float64(levels), float64(spreads)}})
+		n.series.squares[0] += float64(squares)
+		n.series.squares[1] += float64(squares)
+	}
+}
+
+func (n *Numbers) fixFrame() {
+	if head := n.head; len(head) > 0 {
+		n.frame, n.head = frameOf(head), nil
+		Add(n, head, 1)
+	}
+}
+
+// Series returns the runs of all the numbers so far.
+func (n Numbers) Series() Series {
+	n.fixFrame()
+	return n.series
+}
+
+// Clone returns an independent copy.
+func (n Numbers) Clone() Numbers { return Numbers{n.series.clone(), n.frame, slices.Clone(n.head)} }
+
+// Merge adds the numbers of other, as if they came later. values is their distribution, by which their scores are
+// carried into the frame of n, so that a difference between the parts shows as one between runs.
+func (n *Numbers) Merge(other Numbers, values quantile.Func) {
+	n.fixFrame()
+	other.fixFrame()
+	if n.series.Len() == 0 {
+		*n = other.Clone()
+		return
+	}
+	moved := other.series.clone()
+	if moved.Len() > 0 && other.frame != n.frame {
+		moved.carry(other.frame, n.frame, values)
+	}
+	n.series.append(moved)
+}
+
+// carry gives the scores the mean and the variance that they would have had in another frame. Only the difference
+// between the frames is taken from values, so that the errors of that summary cancel.
+func (s *Series) carry(from, to frame, values quantile.Func) {
+	oldMean, oldVariance := from.moments(values)
+	newMean, newVariance := to.moments(values)
+	for k := range Scores {
+		mean, variance := s.moments(k)
+		stretch := math.Sqrt(newVariance[k] / cmp.Or(oldVariance[k], 1))
+		movedMean := newMean[k] + stretch*(mean-oldMean[k])
+		for i := range s.runs {
+			r := &s.runs[i]
+			score := movedMean + stretch*(r.sums[k]/r.cells-mean)
+			r.sums[k] = math.Round(r.cells * min(max(score, -farthest), farthest))
+		}
+		all := s.total()
+		s.squares[k] = math.Ceil(all.sums[k]*all.sums[k]/all.cells + all.cells*min(variance*stretch*stretch, farthest*farthest))
+	}
+}
+
+// Encode writes the runs, as docs/format.md describes.
+func (n Numbers) Encode(w *wire.Writer) {
+	n.fixFrame()
+	n.series.encode(w)
+	if n.series.Len() > 0 {
+		w.Float64(n.frame.centre, n.frame.perUnit)
+	}
+}
+
+// DecodeNumbers reads them. A failure is left in r.
+func DecodeNumbers(r *wire.Reader) Numbers {
+	n := Numbers{series: decodeSeries(r)}
+	if n.series.Len() > 0 {
+		n.frame = frame{r.Float64(), r.Float64()}
+		r.Require(n.frame.perUnit > 0, "the unit of some runs is out of range")
+	}
+	return n
+}
