@@ -1,6 +1,7 @@
 package s3
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/minio/minio-go/v7"
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+
+	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
 const (
@@ -27,10 +31,10 @@ var stallTime = time.Minute
 // An object reads one version of an object.
 type object struct {
 	place
-	ctx    context.Context
-	cancel context.CancelFunc
-	size   int64
-	etag   string
+	ctx     context.Context
+	cancel  context.CancelFunc
+	size    int64
+	version storage.Version
 
 	position int64 // of Read
 	stream   *download
@@ -138,7 +142,7 @@ func (d *download) Read(p []byte) (n int, err error) {
 		case err == nil:
 		case d.ctx.Err() != nil:
 			return 0, context.Cause(d.ctx)
-		case attempt > d.attempts:
+		case attempt > d.options.RetryMaxAttempts:
 			return 0, fmt.Errorf("the download keeps breaking at byte %d: %s", d.next, err.Error())
 		}
 	}
@@ -146,33 +150,26 @@ func (d *download) Read(p []byte) (n int, err error) {
 }
 
 func (d *download) connect() error {
-	var options minio.GetObjectOptions
-	options.Set("Range", fmt.Sprintf("bytes=%d-%d", d.next, d.end-1))
-	if d.etag != "" {
-		options.Set("If-Match", `"`+d.etag+`"`)
+	request := &s3.GetObjectInput{Bucket: &d.bucket, Key: &d.key, Range: new(fmt.Sprintf("bytes=%d-%d", d.next, d.end-1))}
+	if d.version != "" {
+		request.IfMatch = etagOf(d.version)
 	}
 	ctx, abort := context.WithCancel(d.ctx)
-	var unfit error
-	err := d.call(ctx, func(c *minio.Core) error {
-		body, info, header, err := c.GetObject(ctx, d.bucket, d.key, options)
-		switch sent := header.Get("Content-Range"); {
-		case err != nil:
-			return err
-		case info.ETag != d.etag: // not every store heeds If-Match
-			unfit = errChanged
-		case sent == "" && d.next > 0 || sent != "" && !strings.HasPrefix(sent, fmt.Sprintf("bytes %d-", d.next)):
-			unfit = errors.New("the store does not send the range of bytes that it is asked for")
-		default:
-			d.body, d.abort = body, abort
-			return nil
-		}
-		return body.Close()
+	var reply *s3.GetObjectOutput
+	err := d.call(ctx, func(c *s3.Client) (err error) {
+		reply, err = c.GetObject(ctx, request)
+		return err
 	})
-	if d.body != nil {
+	switch {
+	case errors.Is(err, fs.ErrNotExist) || err == nil && versionOf(reply.ETag) != d.version: // not every store heeds If-Match
+		err = errChanged
+	case err != nil:
+	case !strings.HasPrefix(cmp.Or(aws.ToString(reply.ContentRange), "bytes 0-"), fmt.Sprintf("bytes %d-", d.next)):
+		err = errors.New("the store does not send the range of bytes that it is asked for")
+	default:
+		d.body, d.abort = reply.Body, abort
 		return nil
 	}
-	if abort(); errors.Is(err, fs.ErrNotExist) {
-		return errChanged
-	}
-	return errors.Join(unfit, err)
+	abort() // which closes the body too
+	return err
 }

@@ -8,23 +8,26 @@
 package s3
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"net/http"
+	"net/url"
 	"strings"
+	"time"
 
-	"github.com/minio/minio-go/v7"
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/feature/s3/transfermanager"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
-func init() { storage.Register("s3", store{}) }
-
-type store struct{}
+func init() { storage.Register("s3", locate) }
 
 // A place is an object or a prefix, and the way to it.
 type place struct {
@@ -32,168 +35,195 @@ type place struct {
 	bucket, key string
 }
 
-func locate(path string) (place, error) {
+func locate(ctx context.Context, path string) (storage.Place, error) {
 	bucket, key, _ := strings.Cut(path[len("s3://"):], "/")
 	if bucket == "" || strings.ContainsAny(bucket, "@:?") {
-		return place{}, errors.New("write s3://BUCKET/KEY; credentials and another endpoint go in the AWS variables")
+		return nil, errors.New("write s3://BUCKET/KEY; credentials and another endpoint go in the AWS variables")
 	}
-	s, err := currentSession()
+	s, err := currentSession(ctx)
 	return place{s, bucket, key}, err
 }
 
 func (p place) isFolder() bool { return p.key == "" || strings.HasSuffix(p.key, "/") }
 
 // call makes a request, once more if the bucket turns out to be in another region.
-func (p place) call(ctx context.Context, request func(*minio.Core) error) error {
-	for moved := false; ; moved = true {
-		client, region, err := p.client(p.bucket)
-		if err != nil {
-			return err
-		}
-		if err = request(client); err == nil {
-			return nil
-		} else if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		reply := minio.ToErrorResponse(err)
-		if moved || reply.Region == "" || reply.Region == region || reply.StatusCode < 300 || reply.StatusCode > http.StatusBadRequest {
-			return p.explain(err)
-		}
-		p.regions.Store(p.bucket, reply.Region)
+func (p place) call(ctx context.Context, request func(*s3.Client) error) error {
+	if err := p.signIn(ctx); err != nil {
+		return err
 	}
-}
-
-// A refusal is a reply that matches one of the errors of [fs].
-type refusal struct {
-	message string
-	kind    error
-}
-
-func (r refusal) Error() string { return r.message }
-func (r refusal) Unwrap() error { return r.kind }
-
-var (
-	errAbsent  = refusal{"no such object or prefix", fs.ErrNotExist}
-	errChanged = errors.New("the object was replaced or deleted while it was being read")
-)
-
-// explain wraps no error of the connection, where an io.EOF is no end of data.
-func (p place) explain(err error) error {
-	reply := minio.ToErrorResponse(err)
-	said := fmt.Sprintf("%s: %q", reply.Code, reply.Message)
+	client := p.client
+	if other, known := p.elsewhere.Load(p.bucket); known {
+		client = other.(*s3.Client)
+	}
+	err := request(client)
+	reply := replyTo(err)
+	if region := reply.Header.Get("X-Amz-Bucket-Region"); region != "" && region != client.Options().Region && reply.StatusCode <= http.StatusBadRequest {
+		client = s3.New(p.options, func(o *s3.Options) { o.Region = region })
+		p.elsewhere.Store(p.bucket, client)
+		err = request(client)
+	}
 	switch {
-	case reply.Code == minio.NoSuchBucket:
-		return fmt.Errorf("there is no bucket %q at %s", p.bucket, p.host(p.region))
-	case reply.StatusCode == http.StatusNotFound:
-		return errAbsent
-	case reply.StatusCode == http.StatusPreconditionFailed:
-		return errChanged
-	case reply.StatusCode == http.StatusForbidden && p.credentials == nil:
-		return refusal{"access is denied, and no credentials were found; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, or " +
-			instanceVariable + "=true for the role of this instance or container", fs.ErrPermission}
-	case reply.StatusCode == http.StatusForbidden:
-		return refusal{"access is denied: " + said, fs.ErrPermission}
-	case reply.Code != "":
-		return errors.New(said)
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
 	}
-	return errors.New(err.Error())
+	return p.explain(err)
 }
 
-func (p place) head(ctx context.Context) (info minio.ObjectInfo, err error) {
+func fileEntry(size *int64, etag *string) storage.Entry {
+	return storage.Entry{Size: aws.ToInt64(size), Regular: true, Version: versionOf(etag)}
+}
+
+// versionOf drops the quotes, which some stores leave out of some replies.
+func versionOf(etag *string) storage.Version {
+	return storage.Version(strings.Trim(aws.ToString(etag), `"`))
+}
+
+func etagOf(version storage.Version) *string { return new(`"` + string(version) + `"`) }
+
+func (p place) head(ctx context.Context) (file storage.Entry, err error) {
 	if p.isFolder() {
-		return info, errAbsent
+		return file, errAbsent
 	}
-	err = p.call(ctx, func(c *minio.Core) (err error) {
-		info, err = c.StatObject(ctx, p.bucket, p.key, minio.StatObjectOptions{})
+	err = p.call(ctx, func(c *s3.Client) error {
+		found, err := c.HeadObject(ctx, &s3.HeadObjectInput{Bucket: &p.bucket, Key: &p.key})
+		switch replyTo(err).StatusCode {
+		case http.StatusBadRequest, http.StatusForbidden: // only the reply to a GET has a body that says why
+			object, reason := c.GetObject(ctx, &s3.GetObjectInput{Bucket: &p.bucket, Key: &p.key})
+			if reason != nil {
+				return reason
+			}
+			object.Body.Close()
+		}
+		if err == nil {
+			file = fileEntry(found.ContentLength, found.ETag)
+		}
 		return err
 	})
-	return info, err
+	return file, err
 }
 
-// list returns the entries below the place, or only the first.
-func (p place) list(ctx context.Context, deep, onlyFirst bool) (entries []storage.Entry, err error) {
-	options := minio.ListObjectsOptions{Prefix: p.key, Recursive: deep, FetchOwner: new(false)}
+// listing asks for all that is below the place. Keys are escaped, since XML cannot hold every character.
+func (p place) listing() *s3.ListObjectsV2Input {
+	prefix := p.key
 	if !p.isFolder() {
-		options.Prefix += "/"
+		prefix += "/"
 	}
-	if onlyFirst {
-		options.MaxKeys = 1
+	return &s3.ListObjectsV2Input{Bucket: &p.bucket, Prefix: &prefix, EncodingType: types.EncodingTypeUrl}
+}
+
+func (p place) Stat(ctx context.Context) (storage.Entry, error) {
+	file, err := p.head(ctx)
+	if err == nil && file.Size > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
+		return file, err
 	}
-	err = p.call(ctx, func(c *minio.Core) error {
+	isFolder, first := false, p.listing()
+	first.MaxKeys = new(int32(1))
+	listErr := p.call(ctx, func(c *s3.Client) error {
+		page, err := c.ListObjectsV2(ctx, first)
+		isFolder = err == nil && (p.key == "" || len(page.Contents) > 0 || aws.ToBool(page.IsTruncated))
+		return err
+	})
+	switch {
+	case isFolder:
+		return storage.Entry{IsDir: true}, nil
+	case err == nil:
+		return file, nil
+	}
+	return storage.Entry{}, cmp.Or(listErr, err)
+}
+
+func (p place) List(ctx context.Context, deep bool) (entries []storage.Entry, err error) {
+	request := p.listing()
+	if !deep {
+		request.Delimiter = new("/")
+	}
+	err = p.call(ctx, func(c *s3.Client) error {
 		entries = nil
-		for object := range c.ListObjectsIter(ctx, p.bucket, options) {
-			if object.Err != nil {
-				return object.Err
+		for pages := s3.NewListObjectsV2Paginator(c, request); pages.HasMorePages(); {
+			page, err := pages.NextPage(ctx)
+			if err != nil {
+				return err
 			}
-			name, isDir := strings.CutSuffix(strings.TrimPrefix(object.Key, options.Prefix), "/")
-			if onlyFirst || name != "" && (!deep || !isDir) { // consoles make an empty object for each folder
-				entries = append(entries, storage.Entry{Name: name, Size: object.Size, IsDir: isDir, Regular: !isDir})
-			}
-			if onlyFirst {
-				break
-			}
+			entries = append(entries, entriesOf(page, *request.Prefix)...)
 		}
-		return ctx.Err() // on which the listing just ends
+		return nil
 	})
 	return entries, err
 }
 
-func (store) Stat(ctx context.Context, path string) (storage.Entry, error) {
-	p, err := locate(path)
-	if err != nil {
-		return storage.Entry{}, err
+func entriesOf(page *s3.ListObjectsV2Output, prefix string) (entries []storage.Entry) {
+	nameOf := func(key *string) string {
+		name := aws.ToString(key)
+		if plain, err := url.QueryUnescape(name); err == nil && page.EncodingType == types.EncodingTypeUrl {
+			name = plain
+		}
+		return strings.TrimPrefix(name, prefix)
 	}
-	info, err := p.head(ctx)
-	file := storage.Entry{Size: info.Size, Regular: true}
-	if err == nil && info.Size > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
-		return file, err
+	for _, object := range page.Contents {
+		file := fileEntry(object.Size, object.ETag)
+		file.Name = nameOf(object.Key)
+		if file.Name != "" && !strings.HasSuffix(file.Name, "/") { // consoles make an empty object for each folder
+			entries = append(entries, file)
+		}
 	}
-	// A listing also says more of what is wrong than the bodiless reply to HEAD.
-	switch below, listErr := p.list(ctx, true, true); {
-	case len(below) > 0 || listErr == nil && p.key == "":
-		return storage.Entry{IsDir: true}, nil
-	case err == nil:
-		return file, nil
-	default:
-		return storage.Entry{}, cmp.Or(listErr, err)
+	for _, folder := range page.CommonPrefixes {
+		entries = append(entries, storage.Entry{Name: cmp.Or(strings.TrimSuffix(nameOf(folder.Prefix), "/"), storage.Unnamed), IsDir: true})
 	}
+	return entries
 }
 
-func (store) List(ctx context.Context, folder string, deep bool) ([]storage.Entry, error) {
-	p, err := locate(folder)
+func (p place) Open(ctx context.Context) (storage.File, storage.Entry, error) {
+	file, err := p.head(ctx)
 	if err != nil {
-		return nil, err
+		return nil, file, err
 	}
-	return p.list(ctx, deep, false)
-}
-
-func (store) Open(ctx context.Context, path string) (storage.File, storage.Entry, error) {
-	p, err := locate(path)
-	if err != nil {
-		return nil, storage.Entry{}, err
-	}
-	info, err := p.head(ctx)
-	if err != nil {
-		return nil, storage.Entry{}, err
-	}
-	o := &object{place: p, size: info.Size, etag: info.ETag}
+	o := &object{place: p, size: file.Size, version: file.Version}
 	o.ctx, o.cancel = context.WithCancel(ctx)
-	return o, storage.Entry{Size: info.Size, Regular: true}, nil
+	return o, file, nil
 }
 
-func (store) Write(ctx context.Context, path string, content *io.SectionReader) error {
-	p, err := locate(path)
-	if err != nil {
-		return err
-	} else if p.isFolder() {
+func (p place) Write(ctx context.Context, content *io.SectionReader) error {
+	if p.isFolder() {
 		return errors.New("this names a folder; add a name for the object")
 	}
-	options := minio.PutObjectOptions{SendContentMd5: true, DisableContentSha256: true} // the signature covers the digest
-	if strings.HasSuffix(p.key, ".html") {
-		options.ContentType = "text/html; charset=utf-8"
+	return p.call(ctx, func(c *s3.Client) error {
+		upload := &transfermanager.UploadObjectInput{Bucket: &p.bucket, Key: &p.key, Body: io.NewSectionReader(content, 0, content.Size())}
+		if strings.HasSuffix(p.key, ".html") {
+			upload.ContentType = new("text/html; charset=utf-8")
+		}
+		_, err := transfermanager.New(c, func(o *transfermanager.Options) {
+			o.RequestChecksumCalculation = p.options.RequestChecksumCalculation
+			o.FailTimeout = 10 * time.Second // in which to remove the parts of an interrupted upload
+		}).UploadObject(ctx, upload)
+		return err
+	})
+}
+
+func (p place) WriteIf(ctx context.Context, content []byte, was storage.Version) (now storage.Version, err error) {
+	err = p.call(ctx, func(c *s3.Client) error {
+		request := &s3.PutObjectInput{Bucket: &p.bucket, Key: &p.key, Body: bytes.NewReader(content)}
+		if was == "" {
+			request.IfNoneMatch = new("*")
+		} else {
+			request.IfMatch = etagOf(was)
+		}
+		written, err := c.PutObject(ctx, request)
+		if err == nil {
+			now = versionOf(written.ETag)
+		}
+		return err
+	})
+	if errors.Is(err, errChanged) || errors.Is(err, errAbsent) {
+		return "", storage.ErrConflict
 	}
-	return p.call(ctx, func(c *minio.Core) error {
-		_, err := c.Client.PutObject(ctx, p.bucket, p.key, io.NewSectionReader(content, 0, content.Size()), content.Size(), options)
+	return now, err
+}
+
+func (p place) Remove(ctx context.Context) error {
+	return p.call(ctx, func(c *s3.Client) error {
+		_, err := c.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &p.bucket, Key: &p.key})
 		return err
 	})
 }

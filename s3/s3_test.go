@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/minio/minio-go/v7"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/streamsw/streamsw"
@@ -147,10 +147,12 @@ func TestRealServer(t *testing.T) {
 	s3test.Isolate(t, "http://127.0.0.1:"+port)
 	t.Setenv("AWS_ACCESS_KEY_ID", "test")
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "test-secret")
-	p, err := locate("s3://lake")
+	p, err := locate(t.Context(), "s3://lake")
 	must(t, err)
-	must(t, p.call(t.Context(), func(c *minio.Core) error { return c.MakeBucket(t.Context(), "lake", minio.MakeBucketOptions{}) }))
+	_, err = p.(place).client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: new("lake")})
+	must(t, err)
 	checkStore(t, 1000)
+	checkVersions(t)
 
 	large := noise(40 << 20) // sent in parts
 	must(t, storage.WriteBytes(t.Context(), "s3://lake/large", large))
@@ -271,61 +273,27 @@ func TestBucketInAnotherRegionIsFollowed(t *testing.T) {
 	must(t, err)
 }
 
-// The mock is also the instance's metadata service.
-func TestSourcesOfCredentials(t *testing.T) {
-	const config = "[profile work]\nregion = eu-west-3\nservices = own\n[services own]\ns3 =\n  endpoint_url = %s\n[profile admin]\nrole_arn = arn\n"
-	for _, c := range []struct{ variables, signed, says string }{
-		{"", "", ""},
-		{"AWS_CONTAINER_CREDENTIALS_FULL_URI=$URL/latest/task", "", ""},
-		{"AWS_ACCESS_KEY_ID=variable AWS_SECRET_ACCESS_KEY=s AWS_PROFILE=work " + instanceVariable + "=true", "=variable/", ""},
-		{"AWS_PROFILE=work", "=file/", ""},
-		{"AWS_PROFILE=work", "/eu-west-3/", ""},
-		{instanceVariable + "=true", "=instance/", ""},
-		{instanceVariable + "=true AWS_CONTAINER_CREDENTIALS_FULL_URI=$URL/latest/task", "=instance/", ""},
-		{instanceVariable + "=true AWS_EC2_METADATA_DISABLED=true", "", "forbids"},
-		{"AWS_ACCESS_KEY_ID=variable", "", "go together"},
-		{"AWS_PROFILE=misspelt", "", "in neither"},
-		{"AWS_PROFILE=admin", "", "assumes a role"},
-		{"AWS_ENDPOINT_URL_S3=127.0.0.1:1", "", "must be http://"},
-	} {
-		t.Run(c.variables, func(t *testing.T) {
-			server := s3test.Start(t)
-			server.Put("a", []byte("1"))
-			server.Intercept(func(w http.ResponseWriter, r *http.Request) http.ResponseWriter {
-				switch {
-				case !strings.HasPrefix(r.URL.Path, "/latest/"):
-					return w
-				case strings.HasSuffix(r.URL.Path, "/"), r.Method == http.MethodPut:
-					_, _ = io.WriteString(w, "role")
-				default:
-					_, _ = io.WriteString(w, `{"Code":"Success","AccessKeyId":"instance","SecretAccessKey":"s","Expiration":"2999-01-01T00:00:00Z"}`)
-				}
-				return nil
-			})
-			must(t, os.WriteFile(os.Getenv("AWS_CONFIG_FILE"), fmt.Appendf(nil, config, server.URL), 0o600))
-			must(t, os.WriteFile(os.Getenv("AWS_SHARED_CREDENTIALS_FILE"), []byte("[work]\naws_access_key_id = file\naws_secret_access_key = s\n"), 0o600))
-			if profile, err := readProfile("work"); err != nil || profile["s3.endpoint_url"] != server.URL {
-				t.Errorf("the profile is %v, %v", profile, err)
-			}
-			for variable := range strings.FieldsSeq(strings.ReplaceAll(c.variables, "$URL", server.URL)) {
-				name, value, _ := strings.Cut(variable, "=")
-				t.Setenv(name, value)
-			}
-			if _, err := storage.Stat(t.Context(), "s3://lake/a"); c.says != "" {
-				wantError(t, err, c.says)
-			} else {
-				must(t, err)
-			}
-			for _, r := range server.Requests() {
-				signature := r.Header.Get("Authorization")
-				if strings.HasPrefix(r.URL.Path, "/latest/") {
-					if c.signed != "=instance/" {
-						t.Errorf("the metadata service was asked for %s", r.URL)
-					}
-				} else if !strings.Contains(signature, c.signed) || c.signed == "" && signature != "" {
-					t.Errorf("a request is signed %q, want %q", signature, c.signed)
-				}
-			}
-		})
+func TestObjectWithAnExpiryThatIsNoDateIsRead(t *testing.T) {
+	server := s3test.Start(t)
+	server.Put("a", []byte("1\n2\n"))
+	server.Intercept(func(w http.ResponseWriter, _ *http.Request) http.ResponseWriter {
+		w.Header().Set("Expires", "0")
+		return w
+	})
+	if got, err := values("s3://lake/a", dataset.Options{}); err != nil || !slices.Equal(got, []float64{1, 2}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestExpiredTokenIsNamedByEveryCall(t *testing.T) {
+	s3test.Start(t).Intercept(func(w http.ResponseWriter, _ *http.Request) http.ResponseWriter {
+		s3test.Refuse(w, http.StatusBadRequest, "ExpiredToken")
+		return nil
+	})
+	_, stat := storage.Stat(t.Context(), "s3://lake/a")
+	_, list := storage.List(t.Context(), "s3://lake/a")
+	_, read := storage.ReadFile(t.Context(), "s3://lake/a", -1)
+	for _, err := range []error{stat, list, read, storage.WriteBytes(t.Context(), "s3://lake/a", nil)} {
+		wantError(t, err, "token has expired")
 	}
 }

@@ -29,6 +29,14 @@ func WriteBytes(path string, content []byte) error {
 	})
 }
 
+// Rename moves a file over another, whose permissions it takes.
+func Rename(from, to string) error {
+	if old, err := os.Stat(to); err == nil {
+		_ = os.Chmod(from, old.Mode().Perm()) // some file systems have no permissions
+	}
+	return os.Rename(from, to)
+}
+
 func replace(path string, fill func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
@@ -45,22 +53,23 @@ func replace(path string, fill func(io.Writer) error) error {
 	// The leading dot keeps a killed write's leftover out of globs and folder inputs.
 	folder := filepath.Dir(path)
 	temporary := filepath.Join(folder, fmt.Sprintf(".streamsw-%016x.tmp", rand.Uint64()))
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	permissions := fs.FileMode(0o666)
+	if statErr == nil {
+		permissions = 0o600 // nobody may open it who could not open the old file
+	}
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, permissions)
 	if err != nil {
 		return withoutPath(err)
 	}
 	defer os.Remove(temporary)
 	defer file.Close()
-	if statErr == nil {
-		_ = file.Chmod(old.Mode().Perm()) // some file systems have no permissions
-	}
 	if err := fillBuffered(file, fill); err != nil {
 		return err
 	}
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	if err := os.Rename(temporary, path); err != nil {
+	if err := Rename(temporary, path); err != nil {
 		return err
 	}
 	if directory, err := os.Open(folder); err == nil {

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -32,5 +33,28 @@ func TestMissingFolderNamesTheTarget(t *testing.T) {
 	err := WriteBytes(filepath.Join(t.TempDir(), "absent", "a.sws"), nil)
 	if !errors.Is(err, fs.ErrNotExist) || !strings.Contains(err.Error(), "a.sws") || strings.Contains(err.Error(), ".tmp") {
 		t.Fatal(err)
+	}
+}
+
+func TestReplacedFileKeepsItsPermissions(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("there are no such permissions")
+	}
+	for _, want := range []fs.FileMode{0o600, 0o664, 0o444} {
+		folder := t.TempDir()
+		written, renamed, staged := filepath.Join(folder, "a"), filepath.Join(folder, "b"), filepath.Join(folder, "c")
+		for _, path := range []string{written, renamed} {
+			if err := errors.Join(WriteBytes(path, nil), os.Chmod(path, want)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if err := errors.Join(WriteBytes(written, nil), WriteBytes(staged, nil), Rename(staged, renamed)); err != nil {
+			t.Fatal(err)
+		}
+		for _, path := range []string{written, renamed} {
+			if info, err := os.Stat(path); err != nil || info.Mode().Perm() != want {
+				t.Errorf("%s is %v, %v; want %v", path, info.Mode(), err, want)
+			}
+		}
 	}
 }

@@ -22,12 +22,16 @@ const (
 	SuccessMark = "_SUCCESS"
 )
 
+// Unnamed is the name of the folder that lies between two slashes in a row, as an object's key may have them.
+const Unnamed = "/"
+
 // An Entry is a file or a folder. A link counts as what it leads to.
 type Entry struct {
 	Name    string // relative to the folder that was listed
 	Size    int64
 	IsDir   bool
-	Regular bool // not a folder, pipe or device
+	Regular bool    // not a folder, pipe or device
+	Version Version // of an object; a local file has none
 }
 
 // A File can be read in any order if its entry is regular.
@@ -36,16 +40,22 @@ type File interface {
 	io.ReaderAt
 }
 
-// A Store holds the files whose names start with one scheme. What is absent gives [fs.ErrNotExist].
-type Store interface {
-	Stat(ctx context.Context, path string) (Entry, error)
+// A Place is a file or folder in an object store. What is absent gives [fs.ErrNotExist].
+type Place interface {
+	Stat(ctx context.Context) (Entry, error)
 	// List returns a folder's entries, or if deep the files at any depth below it, with slashes in their names.
-	List(ctx context.Context, folder string, deep bool) ([]Entry, error)
-	// Open returns a file that gives the bytes of one version or fails.
-	Open(ctx context.Context, path string) (File, Entry, error)
+	List(ctx context.Context, deep bool) ([]Entry, error)
+	// Open returns a file that gives the bytes of one version, or fails with [ErrConflict].
+	Open(ctx context.Context) (File, Entry, error)
 	// Write replaces a file whole or not at all.
-	Write(ctx context.Context, path string, content *io.SectionReader) error
+	Write(ctx context.Context, content *io.SectionReader) error
+	// WriteIf is Write if the file has the given version, and otherwise fails with [ErrConflict].
+	WriteIf(ctx context.Context, content []byte, was Version) (Version, error)
+	Remove(ctx context.Context) error
 }
+
+// A Store finds the places whose names start with one scheme.
+type Store func(ctx context.Context, path string) (Place, error)
 
 var stores sync.Map // by scheme
 
@@ -64,16 +74,20 @@ func scheme(path string) string {
 // IsRemote reports whether a name is an address and no local path.
 func IsRemote(path string) bool { return scheme(path) != "" }
 
-// remote calls the store of an address, and puts the address in its error.
-func remote(path string, call func(Store) error) error {
+// remote calls the place of an address, and puts the address in its error.
+func remote(ctx context.Context, path string, call func(Place) error) error {
+	var place Place
 	var err error
 	switch store, known := stores.Load(scheme(path)); {
 	case known:
-		err = call(store.(Store))
+		place, err = store.(Store)(ctx, path)
 	case scheme(path) == "s3":
 		err = errors.New(`this program cannot reach S3 unless it has import _ "github.com/streamsw/streamsw/s3"`)
 	default:
 		err = fmt.Errorf("files cannot be reached at %s://, only on disk and at s3://; copy the data, or pipe it in", scheme(path))
+	}
+	if err == nil {
+		err = call(place)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
@@ -95,7 +109,7 @@ func Join(folder, name string) string {
 // Stat describes a file or folder.
 func Stat(ctx context.Context, path string) (entry Entry, err error) {
 	if IsRemote(path) {
-		err = remote(path, func(s Store) (err error) { entry, err = s.Stat(ctx, path); return err })
+		err = remote(ctx, path, func(p Place) (err error) { entry, err = p.Stat(ctx); return err })
 		return entry, err
 	}
 	info, err := os.Stat(path)
@@ -129,14 +143,14 @@ func ListDeep(ctx context.Context, folder string) ([]Entry, error) {
 }
 
 func listRemote(ctx context.Context, folder string, deep bool) (entries []Entry, err error) {
-	err = remote(folder, func(s Store) (err error) { entries, err = s.List(ctx, folder, deep); return err })
+	err = remote(ctx, folder, func(p Place) (err error) { entries, err = p.List(ctx, deep); return err })
 	return entries, err
 }
 
 // Open opens a file for reading.
 func Open(ctx context.Context, path string) (file File, entry Entry, err error) {
 	if IsRemote(path) {
-		err = remote(path, func(s Store) (err error) { file, entry, err = s.Open(ctx, path); return err })
+		err = remote(ctx, path, func(p Place) (err error) { file, entry, err = p.Open(ctx); return err })
 		return file, entry, err
 	}
 	local, err := os.Open(path)
@@ -175,13 +189,13 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	if !IsRemote(path) {
 		return atomicfile.Write(path, fill)
 	}
-	return remote(path, func(s Store) error {
+	return remote(ctx, path, func(p Place) error {
 		content := new(spill)
 		defer content.close()
 		if err := fill(content); err != nil {
 			return err
 		}
-		return s.Write(ctx, path, content.reader())
+		return p.Write(ctx, content.reader())
 	})
 }
 
@@ -191,6 +205,19 @@ func WriteBytes(ctx context.Context, path string, content []byte) error {
 		_, err := w.Write(content)
 		return err
 	})
+}
+
+// Remove deletes a file, if it is there.
+func Remove(ctx context.Context, path string) (err error) {
+	if IsRemote(path) {
+		err = remote(ctx, path, func(p Place) error { return p.Remove(ctx) })
+	} else {
+		err = withoutCall(os.Remove(path))
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
 }
 
 // withoutCall drops the name of the system call from an error.

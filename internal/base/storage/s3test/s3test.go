@@ -34,13 +34,17 @@ type Server struct {
 func Isolate(t testing.TB, url string) {
 	for _, variable := range os.Environ() {
 		if name, _, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "AWS_") || strings.HasPrefix(name, "STREAMSW_S3_") {
-			t.Setenv(name, "")
+			t.Setenv(name, "") // to have it restored
+			_ = os.Unsetenv(name)
 		}
 	}
 	folder := t.TempDir()
 	t.Setenv("AWS_CONFIG_FILE", folder+"/config")
 	t.Setenv("AWS_SHARED_CREDENTIALS_FILE", folder+"/credentials")
-	t.Setenv("AWS_ENDPOINT_URL", url)
+	t.Setenv("AWS_LOGIN_CACHE_DIRECTORY", folder)
+	for _, service := range []string{"", "_STS", "_SSO", "_SSO_OIDC", "_SIGNIN"} { // the SDK's sources of credentials heed only their own
+		t.Setenv("AWS_ENDPOINT_URL"+service, url)
+	}
 	t.Setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", url)
 }
 
@@ -101,21 +105,41 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		Refuse(w, http.StatusNotFound, "NoSuchBucket")
 	case key == "":
 		list(w, r, objects)
-	case r.Method == http.MethodPut:
-		content, _ = io.ReadAll(r.Body)
-		s.Put(key, content)
+	case r.Method == http.MethodPut || r.Method == http.MethodDelete:
+		s.change(w, r, key)
 	case !exists:
 		Refuse(w, http.StatusNotFound, "NoSuchKey")
 	default:
-		w.Header().Set("ETag", fmt.Sprintf(`"%x"`, sha256.Sum256(content)))
+		w.Header().Set("ETag", etag(content))
 		http.ServeContent(w, r, "", time.Unix(1e9, 0), bytes.NewReader(content))
+	}
+}
+
+func etag(content []byte) string { return fmt.Sprintf(`"%x"`, sha256.Sum256(content)) }
+
+// change checks a request's condition and carries it out in one step.
+func (s *Server) change(w http.ResponseWriter, r *http.Request, key string) {
+	content, _ := io.ReadAll(r.Body)
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	old, exists := s.objects[key]
+	switch wanted := r.Header.Get("If-Match"); {
+	case r.Method == http.MethodDelete:
+		delete(s.objects, key)
+	case wanted != "" && !exists:
+		Refuse(w, http.StatusNotFound, "NoSuchKey")
+	case wanted != "" && wanted != etag(old) || exists && r.Header.Get("If-None-Match") == "*":
+		Refuse(w, http.StatusPreconditionFailed, "PreconditionFailed")
+	default:
+		s.objects[key] = content
+		w.Header().Set("ETag", etag(content))
 	}
 }
 
 func list(w io.Writer, r *http.Request, objects map[string][]byte) {
 	type entry struct {
-		Key, Prefix string `xml:",omitempty"`
-		Size        int    `xml:",omitempty"`
+		Key, Prefix, ETag string `xml:",omitempty"`
+		Size              int    `xml:",omitempty"`
 	}
 	var page struct {
 		XMLName                  xml.Name `xml:"ListBucketResult"`
@@ -139,7 +163,7 @@ func list(w io.Writer, r *http.Request, objects map[string][]byte) {
 		case inFolder:
 			page.CommonPrefixes = append(page.CommonPrefixes, entry{Prefix: key})
 		default:
-			page.Contents = append(page.Contents, entry{Key: key, Size: len(objects[key])})
+			page.Contents = append(page.Contents, entry{Key: key, ETag: etag(objects[key]), Size: len(objects[key])})
 		}
 		last = key
 	}
