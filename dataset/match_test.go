@@ -62,11 +62,10 @@ func TestChoosingColumns(t *testing.T) {
 		{name: "unknown", data: data, opts: Options{Columns: []string{"z"}}, says: `the columns are "t", "a", "b", "c"`},
 		{name: "text", data: data, opts: Options{Columns: []string{"t"}}, says: "`Categorical`"},
 		{name: "negative weight", data: "a,w\n1,2\n1,-2\n", opts: Options{Weights: "w"}, says: `line 3, column "w": the weight -2 is negative`},
-		{name: "id by name", data: "user_id,a\n7,1\n3,1\n", want: "user_id,a | 7 1; 3 1", says: `"user_id" looks like an id`},
-		{name: "no id", data: "acid,a\n7,1\n3,1\n", want: "acid,a | 7 1; 3 1"},
+		{name: "a name makes no counter", data: "user_id,a\n7,1\n3,1\n", want: "user_id,a | 7 1; 3 1"},
 		{name: "bad option", data: data, opts: Options{Missing: "drop"}, says: "`Missing` must be"},
 	})
-	for data, want := range map[string]string{counted.String(): "an id", timed.String(): "a clock"} {
+	for data, want := range map[string]string{counted.String(): "a counter", timed.String(): "times"} {
 		if got := mustDrain(t, mustOpen(t, "", data, Options{})).messages(); !strings.Contains(got, "column 1 looks like "+want) {
 			t.Errorf("got %q, want a warning of %s", got, want)
 		}

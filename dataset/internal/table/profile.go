@@ -16,6 +16,7 @@ type Profile struct {
 	spelled        spelled
 	lenient        bool // see Options.Table
 	numbers, words distinct
+	labels         Trend // of the digits in its words
 	Trend
 }
 
@@ -56,6 +57,8 @@ func (c *CellRules) judgeSpelled(p *Profile, column *Column) {
 			column.Kind = Numeric
 		}
 		c.NoteDurations()
+	case column.Kind == Text && 10*p.labels.Count > 9*filled:
+		column.Suspect = p.labels.reason().String()
 	}
 }
 
@@ -96,6 +99,9 @@ func (p *Profile) Add(c *CellRules, cell []byte) {
 	} else if reading == Words {
 		p.words.add(cell)
 		p.spelled.add(cell)
+		if v, ok := digitsIn(cell); ok {
+			p.labels.Follow(v)
+		}
 		if p.readings[Words] <= datesTried && looksLikeDate(cell) {
 			p.dates++
 		}
@@ -199,7 +205,7 @@ func (c *CellRules) JudgeStrings(p *Profile, column *Column) {
 	case p.Huge:
 		column.Kind = Text
 	default:
-		column.Kind, column.Suspect = NumberText, p.suspect(column.Name)
+		column.Kind, column.Suspect = NumberText, p.reason().String()
 	}
 	c.judgeSpelled(p, column)
 }

@@ -82,3 +82,14 @@ func parseDuration(cell []byte) (seconds float64, hasClock, ok bool) {
 	nanos := int64(t.Hour()*3600+t.Minute()*60+t.Second())*1e9 + int64(t.Nanosecond())
 	return number.IntervalSeconds(0, int64(days), nanos), err == nil, err == nil
 }
+
+// digitsTime reads a whole number such as 2025, 202501, 20250131 or 20250131143000.
+func digitsTime(v float64) (time.Time, bool) {
+	const layout = "20060102150405"
+	digits := strconv.FormatFloat(v, 'f', -1, 64)
+	if len(digits) > len(layout) || len(digits)%2 != 0 {
+		return time.Time{}, false
+	}
+	t, err := time.Parse(layout[:len(digits)], digits)
+	return t, err == nil && t.Year() >= 1900 && t.Year() < 2100
+}

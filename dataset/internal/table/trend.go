@@ -2,39 +2,39 @@ package table
 
 import (
 	"math"
-	"regexp"
 	"slices"
-	"strings"
-	"sync"
 	"time"
+
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
-// A Trend follows the sampled numbers of a column, to tell ids and clocks from measurements.
-type Trend struct {
-	Count, Rises, UnitSteps, falls, Fractions int32
-	Huge                                      bool // an integer was too long for a float64
-	First, Last, least, most                  float64
+// enoughValues is how many different values it takes for a pattern to count.
+const enoughValues = 10
 
-	days  int32     // values such as 20250131
-	whole []float64 // the first values, while all may be different integers
+// A Trend follows the sampled numbers of a column, to tell counters and times from measurements.
+type Trend struct {
+	Count, Rises, UnitSteps, Fractions int32
+	Huge                               bool // an integer was too long for a float64
+	First, Last, least, most           float64
+
+	changes, highs, lows int32 // values that differ from the last, and that pass all before them
+	step                 float64
+	evenSteps            int32     // changes by the same step as the last
+	dates                int32     // values such as 20250131
+	whole                []float64 // the first values, while all may be different integers
 }
 
 // Follow takes the next finite number.
 func (t *Trend) Follow(v float64) {
-	switch {
-	case t.Count == 0:
+	if t.Count == 0 {
 		t.First, t.least, t.most = v, v, v
-	case v > t.Last:
-		if t.Rises, t.most = t.Rises+1, max(t.most, v); v-t.Last == 1 {
-			t.UnitSteps++
-		}
-	case v < t.Last:
-		t.falls, t.least = t.falls+1, min(t.least, v)
+	} else if v != t.Last {
+		t.followChange(v)
 	}
 	if v != math.Trunc(v) {
 		t.Fractions++
-	} else if t.days == t.Count && isDay(v) {
-		t.days++
+	} else if t.dates == t.Count && isDate(v) {
+		t.dates++
 	}
 	if t.Fractions > 0 || float64(t.Count) > t.most-t.least {
 		t.whole = nil
@@ -45,69 +45,97 @@ func (t *Trend) Follow(v float64) {
 	t.Count++
 }
 
-func isDay(v float64) bool {
-	if v < 19700101 || v > 21000101 {
-		return false
+func (t *Trend) followChange(v float64) {
+	step := v - t.Last
+	t.changes++
+	if step > 0 {
+		t.Rises++
 	}
-	year, month, day := int(v)/10000, time.Month(int(v)/100%100), int(v)%100
-	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Month() == month
+	if math.Abs(step) == 1 {
+		t.UnitSteps++
+	}
+	if math.Abs(step-t.step) <= 1e-3*math.Abs(step) {
+		t.evenSteps++
+	}
+	if v > t.most {
+		t.highs++
+	} else if v < t.least {
+		t.lows++
+	}
+	t.step, t.least, t.most = step, min(t.least, v), max(t.most, v)
 }
 
-// Describe says what a numeric column resembles.
+// isDate knows the digits of a month, a day, or a day and a time, such as 202501 and 2025013114.
+func isDate(v float64) bool {
+	if v < 190001 || v > 21e12 {
+		return false
+	}
+	_, ok := digitsTime(v)
+	return ok
+}
+
+// Describe says whether a numeric column is a measurement.
 func (t *Trend) Describe(c *Column) {
-	c.Suspect = t.suspect(c.Name)
+	c.Suspect = t.reason().String()
 	c.Codes = t.Huge && t.Fractions == 0 && c.Suspect == ""
 }
 
-func namePattern(pattern string) func(string) bool {
-	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-	return func(name string) bool { return name != "" && compiled().MatchString(name) }
-}
-
-var (
-	isIDName      = namePattern(`(?i:(^|[^a-z])(id|uid|idx)$|^(index|level_\d|key|row|serial|seq)$)|[a-z]I[dD]$`)
-	isSerialName  = namePattern(`(?i:(^|[^a-z])(no|nr|num|number|key|code)\.?$)|[a-z](No|Nr|Num|Number|Key|Code)$`)
-	isClockName   = namePattern(`(?i:(^|[^a-z])(t|ts|time|date|datetime|day|epoch|step|frame|at)($|[^a-z]))|[a-z](At|Time|Date)$`)
-	isMeasureName = namePattern(`(?i)byte|size|mem|amount|total|value|price|cost|revenue|sales|cap|volume|count|freq|hz|population`)
-)
-
-// enoughRows is how many it takes for a pattern to count without a telling name.
-const enoughRows = 20
-
-// suspect returns what the column resembles if that is not a measurement.
-func (t *Trend) suspect(name string) string {
+// reason applies the rules of docs/columns.md.
+func (t *Trend) reason() schema.Reason {
 	switch {
-	case t.Count < 2:
-		return ""
-	case strings.Contains(strings.ToLower(name), "timestamp") || t.isClock(name):
-		return "a clock"
-	case t.Fractions == 0 && t.isID(name):
-		return "an id"
+	case t.Count < enoughValues:
+		return schema.Compared
+	case t.dates == t.Count || t.isUnixTime():
+		return schema.Times
+	case t.isOrdered() && t.countsOn() || t.neverRepeats():
+		return schema.Counter
 	}
-	return ""
+	return schema.Compared
 }
 
-func (t *Trend) isClock(name string) bool {
-	within := func(from, to int) bool {
-		return t.least > 0 && t.most < 10*t.least && unixTime(t.least).Year() >= from && unixTime(t.most).Year() < to && !unixTime(t.most).IsZero()
-	}
-	rising, isDays := t.falls == 0 && t.Rises > 0, t.days == t.Count
-	// Sizes and sums of money reach a billion too, so Unix times in no order must lie close to today.
-	if t.Count >= enoughRows && (isDays || rising && within(2001, 2050) || within(2015, 2035) && !isMeasureName(name)) {
-		return true
-	}
-	return (rising || isDays || within(2001, 2050)) && isClockName(name)
+// isOrdered reports whether the column runs one way, with a few rows out of turn at most.
+func (t *Trend) isOrdered() bool {
+	records := max(t.highs, t.lows)
+	return records+1 >= enoughValues && 5*records >= 4*t.changes
 }
 
-func (t *Trend) isID(name string) bool {
-	if t.Count >= enoughRows && (t.UnitSteps == t.Count-1 || t.Rises == t.Count-1 && isSerialName(name)) || isIDName(name) {
-		return true
-	}
-	// Measurements in so narrow a range would repeat; all but one sample in 20,000 would.
+// countsOn tells an ordered counter from a measurement by which the file is sorted.
+func (t *Trend) countsOn() bool {
+	even := 10*(t.evenSteps+1) >= 9*(t.Count-1)
+	consecutive := t.changes > 100 && 10*t.UnitSteps >= 9*t.changes
+	farFromZero := 100*(t.most-t.least) < t.least
+	return even || t.Fractions == 0 && (consecutive || farFromZero)
+}
+
+// neverRepeats knows a counter in any order. Measurements in so narrow a range would repeat in all but one sample in 20,000.
+func (t *Trend) neverRepeats() bool {
 	n := float64(len(t.whole))
 	if n*(n-1)/2 < 10*(t.most-t.least+1) {
 		return false
 	}
 	slices.Sort(t.whole)
 	return len(slices.Compact(slices.Clone(t.whole))) == len(t.whole)
+}
+
+// isUnixTime asks more of numbers in no order, since sizes and sums of money reach a billion too.
+func (t *Trend) isUnixTime() bool {
+	const year = 366 * 24 * time.Hour
+	first, last := unixTime(t.least), unixTime(t.most)
+	if t.least <= 0 || t.most > 10*t.least || last.IsZero() {
+		return false
+	}
+	if t.isOrdered() {
+		return first.Year() >= 2001 && last.Year() < 2050
+	}
+	return first.Year() >= 2015 && last.Year() < 2033 && last.Sub(first) <= year
+}
+
+// digitsIn returns the number that the digits of a label such as "INV-17-0042" spell together.
+func digitsIn(cell []byte) (v float64, ok bool) {
+	for _, c := range cell {
+		if c-'0' <= 9 {
+			v, ok = 10*v+float64(c-'0'), true
+		}
+	}
+	return v, ok && v < maxExact
 }

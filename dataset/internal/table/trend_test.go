@@ -3,40 +3,56 @@ package table
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
-func TestWhatColumnsResemble(t *testing.T) {
+func TestNumbersAreJudgedByHowTheyBehave(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	shuffled := random.Perm(20_000)
 	between := func(low, high float64) func(int) float64 {
 		return func(int) float64 { return math.Round(low + (high-low)*random.Float64()) }
 	}
+	sorted := func(value func(int) float64) func(int) float64 {
+		values := make([]float64, 2*SampleRows)
+		for i := range values {
+			values[i] = value(i)
+		}
+		slices.Sort(values)
+		return func(i int) float64 { return values[i] }
+	}
 	for _, c := range []struct {
-		name, want string
-		value      func(i int) float64
+		name  string
+		want  schema.Reason
+		value func(i int) float64
 	}{
-		{"created", "a clock", between(1.70e9, 1.75e9)},
-		{"seen", "a clock", between(1.70e18, 1.75e18)},
-		{"bornAt", "a clock", between(1.0e12, 1.7e12)},
-		{"d", "a clock", func(i int) float64 { return float64(20250101 + i%12*100 + i%28) }},
-		{"order", "an id", func(i int) float64 { return float64(5000 + shuffled[i]) }},
-		{"invoice_no", "an id", func(i int) float64 { return float64(i*1000 + i%7) }},
-		{"", "an id", func(i int) float64 { return float64(i) }},
-		{"bytes", "", between(1.70e9, 1.75e9)},
-		{"x", "", between(1e9, 2e9)},
-		{"x", "", between(1.7e9, 1.7e12)},
-		{"x", "", between(20250101, 20251231)},
-		{"salary", "", between(20_000, 60_000)},
-		{"odometer", "", func(i int) float64 { return float64(i*1000 + i%7) }},
-		{"code", "", func(i int) float64 { return float64(1<<62 + i%3) }},
+		{"Unix seconds of half a year", schema.Times, between(1.70e9, 1.715e9)},
+		{"Unix nanoseconds", schema.Times, between(1.70e18, 1.715e18)},
+		{"Unix milliseconds in order", schema.Times, sorted(between(1.0e12, 1.7e12))},
+		{"days", schema.Times, func(i int) float64 { return float64(20250101 + i%12*100 + i%28) }},
+		{"hours", schema.Times, func(i int) float64 { return float64(2025010100 + i%24) }},
+		{"rows", schema.Counter, func(i int) float64 { return float64(i) }},
+		{"rows, newest first", schema.Counter, func(i int) float64 { return float64(5000 - i) }},
+		{"tenths of a second", schema.Counter, func(i int) float64 { return float64(i) / 10 }},
+		{"shuffled rows", schema.Counter, func(i int) float64 { return float64(5000 + shuffled[i]) }},
+		{"orders of three lines", schema.Counter, func(i int) float64 { return float64(i / 3) }},
+		{"invoices with gaps", schema.Counter, func(i int) float64 { return float64(536_365 + i/15*2 + i/40) }},
+		{"bytes", schema.Compared, between(1.5e9, 1.75e9)},
+		{"sums of money", schema.Compared, between(20250101, 20251231)},
+		{"hours of the day", schema.Compared, func(i int) float64 { return float64(i % 24) }},
+		{"sorted ages", schema.Compared, sorted(between(18, 90))},
+		{"sorted salaries", schema.Compared, sorted(between(20_000, 60_000))},
+		{"sorted prices", schema.Compared, sorted(func(int) float64 { return 100 + random.NormFloat64() })},
+		{"a few long codes", schema.Compared, func(i int) float64 { return float64(1<<62 + i%3) }},
 	} {
 		var trend Trend
 		for i := range SampleRows {
 			trend.Follow(c.value(i))
 		}
-		if got := trend.suspect(c.name); got != c.want {
-			t.Errorf("%q from %g to %g resembles %q, want %q", c.name, trend.least, trend.most, got, c.want)
+		if got := trend.reason(); got != c.want {
+			t.Errorf("%s: the reason is %q, want %q", c.name, got, c.want)
 		}
 	}
 }
