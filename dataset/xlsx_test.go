@@ -9,9 +9,11 @@ import (
 
 // workbook has a sheet of notes, and then "Data". Its styles show a number as it is (0), rounded (1), as a
 // date (2), as a year (3), like a time though it is none (4), and as elapsed hours (5).
-func workbook(columns, rows string) string {
+func workbook(columns, rows string) string { return workbookWith("", columns, rows) }
+
+func workbookWith(settings, columns, rows string) string {
 	return zipOf(
-		"xl/workbook.xml", `<workbook xmlns:r="r"><sheets><sheet name="Notes" r:id="n"/><sheet name="Data" r:id="d"/></sheets></workbook>`,
+		"xl/workbook.xml", `<workbook xmlns:r="r"><sheets><sheet name="Notes" r:id="n"/><sheet name="Data" r:id="d"/></sheets>`+settings+`</workbook>`,
 		"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="n" Target="worksheets/sheet1.xml"/><Relationship Id="d" Target="/xl/Other.xml"/></Relationships>`,
 		"xl/styles.xml", `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="yyyy"/><numFmt numFmtId="165" formatCode="0&quot;:00&quot;"/></numFmts>
 			<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
@@ -51,7 +53,6 @@ func TestWorkbook(t *testing.T) {
 		{name: "durations", data: workbook("", sheetRows(names, styled(5, 1.5)+styled(0, 7))), want: "a,b | 129600 7", says: "in seconds"},
 		{name: "hidden rows", data: workbook("", plainRow+`<row hidden="1">`+styled(0, 3)+styled(0, 4)+`</row><row hidden="1"/>`), want: "| 1 2; 3 4", says: "filters out 1 row,"},
 		{name: "hidden columns", data: workbook(`<col min="2" max="9" hidden="true"/>`, sheetRows(names)+plainRow), want: "a,b | 1 2", says: `like the others: "b"`},
-		{name: "formulas without results", data: workbook("", sheetRows(names, styled(0, 1)+"<c><f>A2</f><v/></c>")), want: "a | 1", says: "no saved result"},
 		{name: "sheet breaks off", data: workbook("", plainRow+"<row>"), says: "cut short"},
 		{name: "cells out of order", data: workbook("", sheetRows(`<c r="B1"/><c r="A1"/>`)), says: "out of place"},
 	})
@@ -59,6 +60,23 @@ func TestWorkbook(t *testing.T) {
 		t.Errorf("the time is %v, want %v", got, want)
 	}
 	checkTruncation(t, "data.xlsx", []byte(dated), 97)
+}
+
+func TestFormulasThatWereNeverCalculated(t *testing.T) {
+	const marked, refused = `<calcPr calcId="124519" fullCalcOnLoad="1"/>`, `row 3, column "b": the formula was never calculated`
+	book := func(settings, first, result string) string {
+		return workbookWith(settings, "", sheetRows(textCells("a", "b"), styled(0, 1)+styled(0, 2), first+"<c><f>A2</f><v>"+result+"</v></c>"))
+	}
+	three := styled(0, 3)
+	runCases(t, "data.xlsx", []readCase{
+		{name: "a placeholder", data: book(marked, three, "0"), says: refused},
+		{name: "in manual mode", data: book(`<calcPr calcMode="manual" calcOnSave="0"/>`, three, "0"), says: refused},
+		{name: "no result", data: book("", three, ""), says: refused},
+		{name: "a true 0", data: book(`<calcPr calcId="191029"/>`, three, "0"), want: "a,b | 1 2; 3 0", says: "Data"},
+		{name: "a result that the writer was given", data: book(marked, three, "4"), want: "a,b | 1 2; 3 4", says: "Data"},
+		{name: "left out", data: book(marked, three, "0"), opts: Options{Exclude: []string{"b"}}, want: "a | 1; 3", says: "Data"},
+		{name: "in a total", data: book(marked, textCells("Total"), "0"), want: "a,b | 1 2", says: "as a total"},
+	})
 }
 
 // FuzzWorkbook varies the sheet inside the archive, as most changes to the archive fail its checksums.

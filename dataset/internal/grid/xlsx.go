@@ -101,7 +101,6 @@ func openSheet(book *xlsx.Book, sheet xlsx.Sheet, opts *table.Options) (s *sheet
 	if len(hidden) > 0 {
 		s.Notes = append(s.Notes, "hidden columns count like the others: "+table.JoinSome(hidden))
 	}
-	s.warnOfFormulas()
 	return s, nil
 }
 
@@ -151,7 +150,6 @@ func (s *sheetSource) Read(b *table.Block) error {
 			s.pending, s.queue = s.queue[0], s.queue[1:]
 		} else if s.pending == nil {
 			if err := s.nextRecord(); err != nil {
-				s.warnOfFormulas()
 				if s.hidden > 0 {
 					s.Warnings = append(s.Warnings, fmt.Sprintf("the sheet hides or filters out %s, and these are read too; copy the visible rows to a new sheet to use them alone", show.Plural(s.hidden, "row")))
 				}
@@ -160,7 +158,11 @@ func (s *sheetSource) Read(b *table.Block) error {
 			s.pending = &s.record
 			s.fit(s.pending)
 		}
+		before := b.Rows
 		again, err := s.take(b, s.pending)
+		if err == nil && b.Rows > before {
+			err = s.checkCalculated(b)
+		}
 		if err != nil {
 			return err
 		} else if !again {
@@ -170,8 +172,18 @@ func (s *sheetSource) Read(b *table.Block) error {
 	return nil
 }
 
-func (s *sheetSource) warnOfFormulas() {
-	if s.rows.Uncomputed > 0 {
-		s.Warnings = table.AppendNew(s.Warnings, "formulas that have no saved result are read as blank; a spreadsheet program computes them when it saves the workbook")
+// checkCalculated takes the block's last row back if a wanted cell of it is a formula without a result.
+func (s *sheetSource) checkCalculated(b *table.Block) error {
+	place := b.Places[b.Rows-1]
+	for _, j := range s.rows.Uncalculated[place] {
+		if j < len(b.Targets) && b.Targets[j].Role != table.Ignored && s.Columns[j].Kind != table.Padding {
+			b.Rows--
+			return s.CellError(place, j, errUncalculated)
+		}
 	}
+	delete(s.rows.Uncalculated, place)
+	return nil
 }
+
+var errUncalculated = errors.New("the formula was never calculated, so the workbook holds no result for it; " +
+	"open the workbook in a spreadsheet program, recalculate and save it, or leave the column out with `Exclude`")

@@ -21,6 +21,7 @@ type Book struct {
 
 	files    map[string]*zip.File // by partKey
 	date1904 bool
+	stale    bool     // its formulas are marked as not calculated
 	formats  []format // by style
 	shared   []byte   // the shared strings, end to end
 	starts   []uint32 // of each of them, and the end of the last
@@ -69,9 +70,14 @@ func Open(archive *zip.Reader) (*Book, error) {
 		return nil, err
 	}
 	err = b.walk(main, func(_ *part, e *xml.StartElement) error {
-		if e.Name.Local == "workbookPr" {
+		switch e.Name.Local {
+		case "workbookPr":
 			b.date1904 = b.date1904 || isTrue(attribute(e, "date1904"))
-		} else if state := attribute(e, "state"); e.Name.Local == "sheet" {
+		case "calcPr":
+			b.stale = isTrue(attribute(e, "fullCalcOnLoad")) || isFalse(attribute(e, "calcCompleted")) ||
+				attribute(e, "calcMode") == "manual" && isFalse(attribute(e, "calcOnSave"))
+		case "sheet":
+			state := attribute(e, "state")
 			b.Sheets = append(b.Sheets, Sheet{attribute(e, "name"), state != "" && state != "visible", byID[attribute(e, "id")]})
 		}
 		return nil
@@ -84,6 +90,8 @@ func Open(archive *zip.Reader) (*Book, error) {
 	}
 	return b, err
 }
+
+func isFalse(value string) bool { return value == "0" || value == "false" }
 
 // walk visits the elements of a part, if the workbook has it.
 func (b *Book) walk(name string, visit func(*part, *xml.StartElement) error) error {

@@ -19,7 +19,9 @@ type Rows struct {
 	Ends   []int32 // of each of them
 
 	HiddenColumns [][2]int // ranges, from 1
-	Uncomputed    int      // formulas so far that have no saved result
+	// Uncalculated lists, by the number of a row, the columns whose formulas have no result. XlsxWriter and its like
+	// store 0 in its place, and mark the workbook; any other result was given by a program that knew it.
+	Uncalculated map[int64][]int
 
 	book  *Book
 	part  *part
@@ -33,7 +35,7 @@ func (b *Book) Rows(sheet Sheet) (*Rows, error) {
 		return nil, fmt.Errorf("the workbook is damaged: it lacks the cells of the sheet %s", table.Quote(sheet.Name))
 	}
 	p, err := openPart(f)
-	return &Rows{book: b, part: p}, err
+	return &Rows{book: b, part: p, Uncalculated: map[int64][]int{}}, err
 }
 
 // Next moves to the next row, or returns io.EOF.
@@ -112,8 +114,8 @@ func (r *Rows) readCell(cell *xml.StartElement, column int) error {
 		}
 	}
 	switch value, kind := r.Text[start:], attribute(cell, "t"); {
-	case len(value) == 0 && isFormula && kind != "str":
-		r.Uncomputed++
+	case isFormula && (len(value) == 0 && kind != "str" || string(value) == "0" && r.book.stale):
+		r.Uncalculated[r.Number] = append(r.Uncalculated[r.Number], column)
 	case len(value) > 0 && kind == "s":
 		i, err := strconv.Atoi(string(table.TrimCell(value)))
 		if err != nil || i < 0 || i >= len(r.book.starts)-1 {
