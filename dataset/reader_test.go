@@ -131,16 +131,16 @@ func TestWritingRoundTrips(t *testing.T) {
 	}
 }
 
-func TestWriterDefusesFormulas(t *testing.T) {
+func TestWriterDefusesFormulasAndEscapeCodes(t *testing.T) {
 	var out bytes.Buffer
-	w, err := NewWriter(&out, "csv", Layout{Columns: []string{"=A1", " +b", "@c", "-d"}, Width: 4})
+	w, err := NewWriter(&out, "csv", Layout{Columns: []string{"=A1", " +b", "@c", "-d\x1b[2J\u009b"}, Width: 4})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if err := errors.Join(w.Write([]float64{-1, math.Inf(-1), math.NaN(), 2}), w.Close()); err != nil {
 		t.Fatal(err)
 	}
-	if want := "'=A1,'+b,'@c,'-d\n-1,NaN,NaN,2\n"; out.String() != want {
+	if want := "'=A1,'+b,'@c,'-d\\x1b[2J\\u009b\n-1,NaN,NaN,2\n"; out.String() != want {
 		t.Errorf("got %q, want %q", out.String(), want)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -19,6 +20,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/npy"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
@@ -37,8 +39,9 @@ type Writer struct {
 // NewWriter writes rows of the layout's width to w. The format is "csv", "tsv" or "npy".
 //
 // Text has a header if the layout has names, and its numbers read back exactly. A name that a
-// spreadsheet would run as a formula gets a leading apostrophe, which Open removes again. An array
-// reaches w when the writer is closed, since its header states the number of rows.
+// spreadsheet would run as a formula gets a leading apostrophe, which Open removes again. Control
+// characters in a name are spelled out, as in \x1b. An array reaches w when the writer is closed,
+// since its header states the number of rows.
 func NewWriter(w io.Writer, format string, layout Layout) (*Writer, error) {
 	if layout.Width < 1 || layout.Columns != nil && len(layout.Columns) != layout.Width {
 		return nil, fmt.Errorf("dataset: a layout of width %d with %d names", layout.Width, len(layout.Columns))
@@ -110,6 +113,9 @@ func compressorFor(path string, file io.Writer) (io.WriteCloser, error) {
 }
 
 func headerCell(name string) string {
+	if strings.ContainsFunc(name, func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }) {
+		name = show.Safe(name) // the text may reach a terminal through any pipe or file
+	}
 	if trimmed := strings.TrimLeft(name, " "); trimmed != "" && strings.IndexByte(table.FormulaStarts, trimmed[0]) >= 0 {
 		name = "'" + trimmed
 	}

@@ -5,10 +5,13 @@ import (
 	"bytes"
 	"encoding"
 	"encoding/json"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Marshal encodes a struct by its tags, passing over any MarshalJSON of its own, which can therefore call it.
@@ -18,7 +21,24 @@ func Marshal(v any) ([]byte, error) {
 	e.leaves = json.NewEncoder(&e.Buffer)
 	e.leaves.SetEscapeHTML(false)
 	e.value(reflect.ValueOf(v))
-	return e.Bytes(), e.err
+	return escapeControls(e.Bytes()), e.err
+}
+
+// escapeControls also escapes the characters that JSON allows as they are, but that a terminal obeys.
+func escapeControls(text []byte) []byte {
+	isControl := func(r rune) bool { return r > '~' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) }
+	if !bytes.ContainsFunc(text, isControl) {
+		return text
+	}
+	var escaped []byte
+	for _, r := range string(text) {
+		if isControl(r) {
+			escaped = fmt.Appendf(escaped, `\u%04x`, r)
+		} else {
+			escaped = utf8.AppendRune(escaped, r)
+		}
+	}
+	return escaped
 }
 
 type encoder struct {

@@ -31,3 +31,10 @@ func TestWhatIsNotFiniteIsNull(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
+
+func TestWhatATerminalObeysIsEscaped(t *testing.T) {
+	const want = `"é\u001b\u007f\u009b\u202e"`
+	if got, err := Marshal("é\x1b\x7f\u009b\u202e"); string(got) != want {
+		t.Errorf("got %q, %v", got, err)
+	}
+}

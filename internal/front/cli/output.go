@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"slices"
@@ -75,7 +74,7 @@ func (p *rowPrinter) print(layout dataset.Layout, rows []float64) (err error) {
 func jsonRows(layout dataset.Layout, values []float64) []byte {
 	brackets, keys := "[]", make([][]byte, layout.Width)
 	for j, name := range layout.Columns {
-		key, _ := json.Marshal(name) // strings always encode
+		key, _ := nulljson.Marshal(name) // strings always encode
 		brackets, keys[j] = "{}", append(key, ':')
 	}
 	var lines []byte
