@@ -8,8 +8,11 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
+
+	"github.com/streamsw/streamsw/dataset/internal/ipc"
 )
 
 func arrowFile(t testing.TB, name string) []byte {
@@ -93,6 +96,31 @@ func TestArrowGivesWhatParquetDoes(t *testing.T) {
 				if got != want {
 					t.Errorf("%s gives\n%s\nand Parquet\n%s", name, got, want)
 				}
+			}
+		}
+	}
+}
+
+func TestIntegersOf128BitsAndUnionsInOldMetadata(t *testing.T) {
+	wide := fmt.Sprint([]float64{-1 << 100, 1 << 127, -5, 5})
+	for name, want := range map[string]string{"int128.arrow": wide, "int128.parquet": wide, "unions.V4.arrows": "[1.5 2.5]", "unions.V5.arrows": "[1.5 2.5]"} {
+		if got, err := readPath("testdata/arrow/"+name, Options{}); err != nil || fmt.Sprint(got.values) != want {
+			t.Errorf("%s: got %v and %v, want %s", name, got.values, err, want)
+		}
+	}
+}
+
+func TestPandasPeriodsAreTheTimesAtWhichTheyStart(t *testing.T) {
+	schema, err := ipc.ParseSchema(arrowFile(t, "periods.feather")[len(ipc.FileMagic):])
+	if err != nil || len(schema.Fields) != 13 {
+		t.Fatal(schema, err)
+	}
+	for _, f := range schema.Fields[:12] {
+		want, _ := time.Parse(time.RFC3339, strings.Fields(f.Name)[1])
+		for _, name := range []string{"periods.feather", "periods.parquet"} {
+			got, err := readPath("testdata/arrow/"+name, Options{TimeColumn: f.Name})
+			if err != nil || got.String() != "x | 1" || !got.times[0].Equal(want) {
+				t.Errorf("%s, column %s: got %q at %v, error %v", name, f.Name, got, got.times, err)
 			}
 		}
 	}

@@ -113,7 +113,7 @@ func (f *File) Apply(ctx context.Context, file *pq.File) error {
 					table.Quote(c.name), table.Quote(f.PartitionValues[c.physical]), table.Quote(c.kind))
 			}
 			leaf = pq.Constant(value)
-			leaf.IsPartition = true
+			leaf.IsPartition, leaf.Naive = true, leaf.Naive || c.kind == "timestamp_ntz"
 		case c.kind == "variant":
 			leaf.Tangled = true
 		case len(stored[key]) > 0:

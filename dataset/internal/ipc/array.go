@@ -53,7 +53,7 @@ func (a *Array) locate(i int64) (*Array, int64) {
 		return a, i
 	}
 	size := a.index.Size
-	if i = signed(a.buffers[1].bytes(i*size, size)); a.index.unsigned && size < 8 {
+	if i = signed(a.buffers[1].bytes(i*size, size)); a.index.Unsigned && size < 8 {
 		i &= 1<<(8*size) - 1
 	}
 	if d := a.dictionary; d != nil {
@@ -118,7 +118,7 @@ func (a *Array) Number(i int64) (v float64, bits uint64) {
 	if a, i = a.locate(i); a == nil {
 		return math.NaN(), 0
 	}
-	if a.Type == Int && a.Size == 8 {
+	if a.Type == Int && a.Size >= 8 {
 		bits = binary.LittleEndian.Uint64(a.stored(i))
 	}
 	return a.convert(i), bits
@@ -154,7 +154,9 @@ func (a *Array) convert(i int64) float64 {
 	stored := a.stored(i)
 	v := signed(stored)
 	switch {
-	case a.Type == Int && a.unsigned:
+	case a.Type == Int && a.Size == 16:
+		return Int128(stored, a.Unsigned)
+	case a.Type == Int && a.Unsigned:
 		return float64(uint64(v) & (1<<(8*a.Size) - 1))
 	case a.Type == Int, a.Type == Date && a.Size == 4:
 		return float64(v)
@@ -164,6 +166,8 @@ func (a *Array) convert(i int64) float64 {
 		return float64(math.Float32frombits(uint32(v)))
 	case a.Type == Float:
 		return number.Half(uint16(v))
+	case a.period != nil:
+		return number.Decimal(a.period(v).UnixMicro(), 6)
 	case a.Type == Date:
 		return float64(v) / (1e3 * secondsPerDay)
 	case a.Type == Interval && a.Size == 4:
@@ -186,9 +190,11 @@ func (a *Array) Instant(i int64) time.Time {
 		return time.Time{}
 	}
 	ticks := signed(a.stored(i))
-	if a.Size == 4 {
+	switch {
+	case a.period != nil:
+		return a.period(ticks)
+	case a.Size == 4:
 		return time.Unix(ticks*secondsPerDay, 0).UTC()
 	}
-	perSecond := int64(math.Pow10(a.Scale))
-	return time.Unix(ticks/perSecond, ticks%perSecond*(1e9/perSecond)).UTC()
+	return Ticks(ticks, a.Scale)
 }

@@ -99,6 +99,8 @@ func (b *Batch) parseArray(f *Field) *Array {
 	switch {
 	case f.index != nil:
 		count, children, a.dictionary = 2, nil, b.dictionaries[f.id]
+	case (f.Type == Union || f.Type == RunEndEncoded) && b.version < metadataV5:
+		count++ // every type but Null had a buffer of validity
 	case f.Type == BinaryView || f.Type == Utf8View:
 		count += min(b.take(&b.views), maxLength)
 	}

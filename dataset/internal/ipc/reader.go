@@ -18,7 +18,10 @@ const (
 	StreamMagic = "\xff\xff\xff\xff"
 )
 
-const continuation = -1
+const (
+	continuation = -1
+	metadataV5   = 4 // of Arrow 1.0 and later
+)
 
 // The kinds of message.
 const (
@@ -30,16 +33,16 @@ const (
 var errLongMetadata = fmt.Errorf("the Arrow metadata is damaged, or larger than the limit of %d MiB", maxMetadataBytes>>20)
 
 type message struct {
-	kind       int64
-	header     object
-	bodyLength int64
-	body       *io.SectionReader
-	release    func() error // frees the copy of a piped body
+	version, kind int64
+	header        object
+	bodyLength    int64
+	body          *io.SectionReader
+	release       func() error // frees the copy of a piped body
 }
 
 func parseMessage(data []byte) (message, error) {
 	root := (&flatbuffer{data: data}).follow(0)
-	m := message{kind: root.number(1, 1, 0), header: root.child(2), bodyLength: root.number(3, 8, 0)}
+	m := message{version: root.number(0, 2, 0), kind: root.number(1, 1, 0), header: root.child(2), bodyLength: root.number(3, 8, 0)}
 	if root.damaged || m.bodyLength < 0 || m.header.at == 0 {
 		return m, errMetadata
 	}
@@ -237,7 +240,7 @@ func (r *Reader) addDictionary(m message) error {
 	if d.stored, r.dictionaryBytes = d.stored+size, r.dictionaryBytes+size; r.dictionaryBytes > maxDictionaryBytes {
 		return fmt.Errorf("the Arrow dictionaries are larger than the limit of %d MiB", maxDictionaryBytes>>20)
 	}
-	b := &Batch{message: message{body: m.body}, codecs: r.codecs, scattered: true}
+	b := &Batch{message: message{version: m.version, body: m.body}, codecs: r.codecs, scattered: true}
 	if m.release != nil {
 		body, err := io.ReadAll(m.body)
 		if err != nil {

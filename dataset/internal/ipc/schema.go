@@ -7,6 +7,7 @@ package ipc
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
@@ -59,11 +60,14 @@ type Field struct {
 	Children []*Field
 	Size     int64 // the bytes of a value or of an offset; the length of a FixedSizeList
 	Scale    int   // a stored integer counts units of 10^-Scale: of a Decimal, or of a second
+	Unsigned bool
+	Zone     string // of a Timestamp: a name such as Europe/Oslo, or an offset such as +01:00
+	Naive    bool   // a Date, or a Timestamp without a zone: what a local clock showed
 
-	unsigned bool
-	buffers  int    // that a batch has for it, without those of views
-	index    *Field // the type of the indexes, if the values are in a dictionary
-	id       int64  // of that dictionary
+	period  func(int64) time.Time // replaces the Scale of a Timestamp
+	buffers int                   // that a batch has for it, without those of views
+	index   *Field                // the type of the indexes, if the values are in a dictionary
+	id      int64                 // of that dictionary
 }
 
 // A Schema lists the columns.
@@ -104,6 +108,7 @@ func parseSchema(o object) (*Schema, error) {
 	if s.Fields, err = s.parseFields(o, 1, 0); err == nil && (o.damaged || o.at == 0) {
 		err = errMetadata
 	}
+	s.applyPandas()
 	return s, err
 }
 
@@ -128,7 +133,7 @@ func (s *Schema) parseFields(parent object, slot int64, depth int) (fields []*Fi
 		if encoding := o.child(4); encoding.at != 0 {
 			values := *f
 			f.id, f.index = encoding.number(0, 8, 0), &Field{Type: Int, Size: 4, buffers: 2}
-			if index := encoding.child(1); index.at != 0 && !f.index.describe(index) {
+			if index := encoding.child(1); index.at != 0 && (!f.index.describe(index) || f.index.Size > 8) {
 				return nil, errMetadata
 			}
 			if other := s.dictionaries[f.id]; other != nil && other.Type != f.Type {
@@ -149,8 +154,8 @@ func (f *Field) describe(o object) bool {
 		f.buffers = 0
 	case Bool, Map:
 	case Int:
-		f.Size, f.unsigned = o.number(0, 4, 0)/8, o.number(1, 1, 0) == 0
-		return f.Size == 1 || f.Size == 2 || f.Size == 4 || f.Size == 8
+		f.Size, f.Unsigned = o.number(0, 4, 0)/8, o.number(1, 1, 0) == 0
+		return f.Size == 1 || f.Size == 2 || f.Size == 4 || f.Size == 8 || f.Size == 16 // the last only from Polars
 	case Float:
 		f.Size = 2 << uint16(o.number(0, 2, 0))
 		return f.Size == 2 || f.Size == 4 || f.Size == 8
@@ -198,6 +203,10 @@ func (f *Field) describeTime(o object) bool {
 		return false
 	}
 	f.Size, f.Scale = 8, 3*int(unit)
+	if f.Type == Timestamp {
+		f.Zone = string(o.text(1))
+	}
+	f.Naive = f.Type == Date || f.Type == Timestamp && f.Zone == ""
 	switch {
 	case f.Type == Interval:
 		f.Size = 4 << unit // months; days and milliseconds; months, days and nanoseconds

@@ -2,7 +2,6 @@ package pq
 
 import (
 	"encoding/base64"
-	"encoding/json"
 	"strings"
 
 	"github.com/parquet-go/parquet-go/format"
@@ -36,33 +35,29 @@ func leavesOf(leaves, fields []*ipc.Field) []*ipc.Field {
 	return leaves
 }
 
-// applyArrow gives durations their unit; Parquet holds them as bare integers.
+// applyArrow gives times their zone and durations their unit, and finds Polars' integers of 128 bits.
 func (f *File) applyArrow(fields []*ipc.Field) {
 	if len(fields) != len(f.Leaves) {
 		return
 	}
 	for i, leaf := range f.Leaves {
+		leaf.Zone, leaf.Naive = fields[i].Zone, leaf.Naive || fields[i].Naive
 		if fields[i].Type == ipc.Duration && leaf.physical == format.Int64 && leaf.Meaning == Number && !leaf.decimal {
 			leaf.IsDuration, leaf.decimal, leaf.scale = true, true, fields[i].Scale
+		}
+		if fields[i].Type == ipc.Int && leaf.size == 16 && leaf.Meaning == Text {
+			leaf.Meaning, leaf.int128, leaf.unsigned = Number, true, fields[i].Unsigned
 		}
 	}
 }
 
 func (f *File) applyPandas(notes []byte) {
-	var pandas struct {
-		Columns []struct {
-			Name string `json:"field_name"`
-			Type string `json:"numpy_type"`
-		}
-	}
-	_ = json.Unmarshal(notes, &pandas) // what cannot be read says nothing
-	types := map[string]string{}
-	for _, column := range pandas.Columns {
-		types[column.Name] = column.Type
-	}
-	index := table.PandasIndex(notes)
+	types, index := ipc.PandasTypes(notes), table.PandasIndex(notes)
 	for _, leaf := range f.Leaves {
 		leaf.IsIndex, leaf.IsPeriod = index[leaf.Name], strings.HasPrefix(types[leaf.Name], "period[")
+		if start := ipc.PeriodStart(types[leaf.Name]); start != nil && leaf.physical == format.Int64 {
+			leaf.Meaning, leaf.Naive, leaf.period = Instant, true, start
+		}
 		if leaf.Meaning == TimeOfDay && strings.HasPrefix(types[leaf.Name], "timedelta") { // as fastparquet writes them
 			leaf.Meaning, leaf.IsDuration = Number, true
 		}

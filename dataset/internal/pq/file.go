@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strings"
+	"time"
 
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
@@ -45,8 +45,10 @@ type Leaf struct {
 	Tangled     bool // part of a map, a list of lists or a list of structs
 	IsIndex     bool // pandas saved it as its index
 	IsDuration  bool
-	IsPeriod    bool // pandas saved its months, weeks or the like as a count
-	IsPartition bool // a table's log gives its one value
+	IsPeriod    bool   // pandas saved its months, weeks or the like as a count
+	IsPartition bool   // a table's log gives its one value
+	Zone        string // of an Instant, if Arrow has noted one
+	Naive       bool   // an Instant that is what a local clock showed, as a date is
 
 	index      int // in a row group, or -1 for a constant
 	constant   []byte
@@ -54,11 +56,13 @@ type Leaf struct {
 	size       int // of a value in bytes; 0 if it varies
 	unsigned   bool
 	half       bool
+	int128     bool
 	interval   bool
 	decimal    bool // or a count of fractions of a second
 	scale      int
-	tickNanos  int64 // of an Instant
-	definition byte  // the level of a value that is present
+	isDate     bool
+	period     func(int64) time.Time // of an Instant that pandas stored as a count
+	definition byte                  // the level of a value that is present
 	repetition byte
 }
 
@@ -169,18 +173,18 @@ func (l *Leaf) describe(e *format.SchemaElement) error {
 	}
 	l.applyLogicalType(e.LogicalType.Value)
 	isInteger := l.physical == format.Int32 || l.physical == format.Int64
-	switch isBytes := l.physical == format.ByteArray || l.physical == format.FixedLenByteArray; {
-	case !known, l.half && l.size != 2, l.interval && (l.size != 12 || !isBytes), l.tickNanos > 0 && !isInteger, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
+	isBytes := l.physical == format.ByteArray || l.physical == format.FixedLenByteArray
+	switch {
+	case !known, l.half && l.size != 2, l.interval && (l.size != 12 || !isBytes), (l.isDate || l.Meaning != Number) && !isInteger,
+		l.Meaning != Number && uint(l.scale) > 9, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
 		return fmt.Errorf("the Parquet schema is damaged at column %q", l.Name)
-	case l.physical == format.Int96 || l.tickNanos == nanosPerDay:
-		l.Meaning = Instant
+	case l.physical == format.Int96 || l.isDate:
+		l.Meaning, l.Naive = Instant, l.isDate
 	case isBytes && !l.decimal && !l.half && !l.interval:
 		l.Meaning = Text
 	}
 	return nil
 }
-
-const nanosPerDay = 24 * 3600 * 1e9
 
 // applyConvertedType reads the annotations that older writers use.
 func (l *Leaf) applyConvertedType(e *format.SchemaElement) {
@@ -190,7 +194,7 @@ func (l *Leaf) applyConvertedType(e *format.SchemaElement) {
 	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
 		l.unsigned = true
 	case deprecated.Date:
-		l.tickNanos = nanosPerDay
+		l.isDate = true
 	case deprecated.TimestampMillis:
 		l.countSeconds(Instant, 3)
 	case deprecated.TimestampMicros:
@@ -206,7 +210,7 @@ func (l *Leaf) applyConvertedType(e *format.SchemaElement) {
 
 // countSeconds makes the column's integers count units of 10^-scale seconds.
 func (l *Leaf) countSeconds(meaning Meaning, scale int) {
-	l.Meaning, l.decimal, l.scale, l.tickNanos = meaning, true, scale, int64(math.Pow10(9-scale))
+	l.Meaning, l.decimal, l.scale = meaning, true, scale
 }
 
 func scaleOf(unit format.TimeUnit) int {
@@ -228,10 +232,11 @@ func (l *Leaf) applyLogicalType(logical format.LogicalTypeValue) {
 	case *format.Float16Type:
 		l.half = true
 	case *format.DateType:
-		l.tickNanos = nanosPerDay
+		l.isDate = true
 	case *format.TimeType:
 		l.countSeconds(TimeOfDay, scaleOf(t.Unit))
 	case *format.TimestampType:
 		l.countSeconds(Instant, scaleOf(t.Unit))
+		l.Naive = !t.IsAdjustedToUTC
 	}
 }

@@ -58,6 +58,24 @@ func TestRunsOfEveryWidthInPieces(t *testing.T) {
 	}
 }
 
+// DuckDB lets the differences of 32-bit integers take 33 bits, as a writer of 64-bit integers would.
+func TestDeltasOf33Bits(t *testing.T) {
+	random, want := rand.New(rand.NewPCG(3, 4)), make([]int64, 1000)
+	for i := range want {
+		want[i] = int64(int32(random.Uint32()))
+	}
+	stored, _ := new(delta.BinaryPackedEncoding).EncodeInt64(nil, want)
+	var v values
+	if err := v.decode(&Leaf{physical: format.Int32, size: 4}, format.DeltaBinaryPacked, stored, maxPageBytes); err != nil {
+		t.Fatal(err)
+	}
+	for i, n := range want {
+		if got := integer(v.at(i, 4)); got != n {
+			t.Fatalf("value %d is %d, want %d", i, got, n)
+		}
+	}
+}
+
 func TestCountsAreCheckedBeforeMemoryIsSpent(t *testing.T) {
 	billions := binary.AppendUvarint(nil, math.MaxInt32<<1)
 	var r runs[int32]

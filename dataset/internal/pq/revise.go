@@ -34,7 +34,7 @@ func Constant(value any) *Leaf {
 	case float64:
 		l.physical, word = format.Double, math.Float64bits(v)
 	case Date:
-		l.Meaning, l.tickNanos, word = Instant, nanosPerDay, uint64(v)
+		l.Meaning, l.isDate, l.Naive, word = Instant, true, true, uint64(v)
 	case time.Time:
 		l.countSeconds(Instant, 6)
 		word = uint64(v.UnixMicro())

@@ -7,6 +7,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/streamsw/streamsw/dataset/internal/ipc"
 	"github.com/streamsw/streamsw/dataset/internal/number"
 )
 
@@ -27,11 +28,13 @@ func (l *Leaf) Number(value []byte) float64 {
 	case l.interval:
 		le := binary.LittleEndian // months, days and milliseconds, all unsigned
 		return number.IntervalSeconds(int64(le.Uint32(value)), int64(le.Uint32(value[4:])), int64(le.Uint32(value[8:]))*1e6)
+	case l.int128:
+		return ipc.Int128(value, l.unsigned)
 	case l.half:
 		return number.Half(binary.LittleEndian.Uint16(value))
 	case l.physical == format.Boolean:
 		return float64(value[0])
-	case l.physical == format.Int96:
+	case l.physical == format.Int96, l.period != nil:
 		return number.Decimal(l.Time(value).UnixMicro(), 6)
 	case l.unsigned && l.physical == format.Int32:
 		return float64(uint32(integer(value)))
@@ -56,9 +59,10 @@ func (l *Leaf) Time(value []byte) time.Time {
 	case l.physical == format.Int96:
 		const julianDayOf1970 = 2440588
 		return time.Unix((integer(value[8:])-julianDayOf1970)*24*3600, integer(value[:8])).UTC()
-	case l.tickNanos == nanosPerDay:
+	case l.period != nil:
+		return l.period(integer(value))
+	case l.isDate:
 		return time.Unix(integer(value)*24*3600, 0).UTC()
 	}
-	ticks, perSecond := integer(value), 1e9/l.tickNanos
-	return time.Unix(ticks/perSecond, ticks%perSecond*l.tickNanos).UTC()
+	return ipc.Ticks(integer(value), l.scale)
 }
