@@ -129,7 +129,7 @@ func TestVerdictOnTables(t *testing.T) {
 			if got := findings(result); result.Drift != (want != "") || !strings.Contains(got, want) || len(result.Moved()) > 1 {
 				t.Errorf("from %s: drift %v with %q, want %q", how, result.Drift, got, want)
 			}
-			const leftOut = "batch (a batch's label), id (an id), order (ids or free text), placed (times) and session (ids)"
+			const leftOut = "batch (a batch's label), id (a counter), order (ids or free text), placed (times) and session (ids)"
 			if want == "" && result.LeftOutList() != leftOut {
 				t.Errorf("from %s: left out %s", how, result.LeftOutList())
 			}

@@ -138,7 +138,8 @@ func (d *Dependence) addPairs(b block, dim, stride int) {
 	d.Pairs.Add(sample.values, dim, sample.weightsOf(0, sample.count), b.weight())
 }
 
-func (d *Dependence) merge(other Dependence, columns, otherColumns []Moments) {
+func (d *Dependence) merge(from *Stream, columns []Moments) {
+	other, otherColumns := *from.Dependence(), from.settled().columns
 	switch {
 	case d.Unknown || other.Unknown:
 		*d = Dependence{Unknown: true}

@@ -104,7 +104,7 @@ func (s *Stream) Merge(other *Stream) error {
 		if from == &s.state {
 			from = from.clone()
 		}
-		s.dependence.merge(*other.Dependence(), s.state.columns, from.columns)
+		s.dependence.merge(other, s.state.columns)
 		s.state.merge(from, &s.Config)
 		s.inheritError(other)
 	}
