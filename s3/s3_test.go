@@ -286,7 +286,9 @@ func TestObjectWithAnExpiryThatIsNoDateIsRead(t *testing.T) {
 }
 
 func TestExpiredTokenIsNamedByEveryCall(t *testing.T) {
-	s3test.Start(t).Intercept(func(w http.ResponseWriter, _ *http.Request) http.ResponseWriter {
+	server := s3test.Start(t)
+	t.Setenv("AWS_MAX_ATTEMPTS", "1")
+	server.Intercept(func(w http.ResponseWriter, _ *http.Request) http.ResponseWriter {
 		s3test.Refuse(w, http.StatusBadRequest, "ExpiredToken")
 		return nil
 	})
@@ -295,5 +297,21 @@ func TestExpiredTokenIsNamedByEveryCall(t *testing.T) {
 	_, read := storage.ReadFile(t.Context(), "s3://lake/a", -1)
 	for _, err := range []error{stat, list, read, storage.WriteBytes(t.Context(), "s3://lake/a", nil)} {
 		wantError(t, err, "token has expired")
+	}
+}
+
+func TestKeysWithSlashesInARowAreRead(t *testing.T) {
+	server := s3test.Start(t)
+	for i, key := range []string{"/a.csv", "t//b.csv", "t///c.csv", "t/day=1//d.csv", "t/day=1//u//e.csv", "t/f.csv", "t//_temporary/g.csv"} {
+		server.Put(key, fmt.Appendf(nil, "x\n%d\n", i))
+	}
+	for path, want := range map[string][]float64{
+		"": {0, 1, 2, 3, 4, 5}, "/a.csv": {0}, "t": {1, 2, 3, 4, 5}, "t/": {1, 2, 3, 4, 5}, "t//": {1, 2}, "t/day=1": {3, 4},
+		"t/**/*.csv": {1, 2, 3, 4, 5}, "t/*.csv": {5}, "t//*.csv": {1}, "t/day=1//u": {4},
+	} {
+		got, err := values("s3://lake/"+path, dataset.Options{Columns: []string{"x"}})
+		if slices.Sort(got); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, %v; want %v", path, got, err, want)
+		}
 	}
 }

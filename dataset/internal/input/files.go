@@ -98,7 +98,7 @@ type folder struct {
 }
 
 func (l *lister) root(path string) *folder {
-	if storage.IsRemote(path) {
+	if storage.IsRemote(path) && !strings.HasSuffix(path, "/"+storage.Unnamed) {
 		path = strings.TrimSuffix(path, "/")
 	}
 	return &folder{path: path, real: realPath(path)}
@@ -181,11 +181,13 @@ func (l *lister) listAhead(f *folder, subfolder string) error {
 		// The file goes into its folder, and each folder that is new into the one above it.
 		for path, known := entry.Name, false; !known && strings.Contains(path, "/"); entry = (storage.Entry{IsDir: true}) {
 			slash := strings.LastIndex(path, "/")
-			path, entry.Name = path[:slash], path[slash+1:]
+			path, entry.Name = path[:slash], cmp.Or(path[slash+1:], storage.Unnamed)
 			outer := storage.Join(f.path, path)
-			if _, known = below[outer]; entry.Name != "" {
-				below[outer] = append(below[outer], entry)
+			if strings.HasSuffix(outer, "/") {
+				outer += storage.Unnamed
 			}
+			_, known = below[outer]
+			below[outer] = append(below[outer], entry)
 		}
 	}
 	maps.Copy(l.listed, below)
