@@ -26,12 +26,15 @@ type Column struct {
 	Numbers   []float64
 	Numbers32 []float32
 	Integers  []int64
-	Width     int // numbers in a row, if they are a list such as an embedding
+	Unsigned  bool // the Integers are the bits of uint64s
+	Width     int  // numbers in a row, if they are a list such as an embedding
 	Text      []string
 	Codes     []int32 // if not nil, each row's index into Text; a negative one is blank
 	Times     []time.Time
 	Zone      string // that the Times belong to, such as "Europe/Berlin", if they name one
 	Naive     bool   // the Times are readings of a wall clock, given as if in UTC; Options.TimeZone places them
+	TimeOfDay bool   // the Times have only a clock, and are given on 1 January 1970
+	Nested    bool   // the Numbers only stand in for values that have no meaning as columns, such as maps
 	Blank     []bool // if not nil, marks further rows as blank
 }
 

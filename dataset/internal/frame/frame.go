@@ -29,12 +29,15 @@ type Column struct {
 	Numbers   []float64
 	Numbers32 []float32
 	Integers  []int64
+	Unsigned  bool
 	Width     int
 	Text      []string
 	Codes     []int32
 	Times     []time.Time
 	Zone      string
 	Naive     bool
+	TimeOfDay bool
+	Nested    bool
 	Blank     []bool
 }
 
@@ -75,6 +78,8 @@ func (c *Column) number(row, k int) (float64, uint64) {
 		return c.Numbers[i], 0
 	case len(c.Numbers32) > 0:
 		return float64(c.Numbers32[i]), 0
+	case len(c.Integers) > 0 && c.Unsigned:
+		return float64(uint64(c.Integers[i])), uint64(c.Integers[i])
 	case len(c.Integers) > 0:
 		return float64(c.Integers[i]), uint64(c.Integers[i])
 	case !c.Times[i].IsZero():
