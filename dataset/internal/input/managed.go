@@ -71,11 +71,11 @@ func (l *lister) addFound(f *folder, name string) error {
 		return err
 	}
 	real, part := storage.Join(f.real, name), Part{Path: storage.Join(f.path, name), Partition: f.partition}
-	format := FormatByExtension[Extension(name)]
+	mayBeOwn := f.real == around.root || slices.Contains([]string{"parquet", "", "bin"}, Extension(name))
 	switch file := around.current[real]; {
 	case file != nil:
 		part.joinTable(*file, around.root)
-	case around.format == "", format != "" && format != "parquet" && f.real != around.root: // such as exports that are kept there
+	case around.format == "", !mayBeOwn: // such as exports in a subfolder
 	case around.format == "Delta":
 		l.note("passed over files that are no part of the Delta table's current version")
 		return nil

@@ -5,9 +5,9 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/parquet-go/bitpack/unsafecast"
 	"github.com/parquet-go/parquet-go/format"
-
-	"github.com/streamsw/streamsw/internal/base/reuse"
+	"golang.org/x/sys/cpu"
 )
 
 // IsFloat32 reports whether the column stores float32 numbers.
@@ -76,18 +76,13 @@ func double[F float32 | float64](data []byte) F {
 
 // numbers returns the dictionary, converted.
 func (c *Cursor) numbers() []float64 {
-	if len(c.dictionaryNumbers) > 0 {
-		return c.dictionaryNumbers
+	if c.leaf.physical == format.Double && !cpu.IsBigEndian {
+		return unsafecast.Slice[float64](c.dictionary.data)
 	}
-	numbers := reuse.Resize(&c.dictionaryNumbers, c.dictionary.count)
-	if c.leaf.physical == format.Double {
-		spreadDoubles(numbers, 1, c.dictionary.data[:8*len(numbers)])
-		return numbers
+	for i := len(c.dictionaryNumbers); i < c.dictionary.count; i++ {
+		c.dictionaryNumbers = append(c.dictionaryNumbers, c.leaf.Number(c.dictionary.at(i, c.leaf.size)))
 	}
-	for i := range numbers {
-		numbers[i] = c.leaf.Number(c.dictionary.at(i, c.leaf.size))
-	}
-	return numbers
+	return c.dictionaryNumbers
 }
 
 // lookUp asks for several entries at once, as a dictionary is seldom in the cache.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/parquet-go/bitpack/unsafecast"
 	"github.com/parquet-go/parquet-go/encoding/bytestreamsplit"
 	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/encoding/plain"
@@ -50,8 +51,7 @@ func (v *values) decode(l *Leaf, encoding format.Encoding, src []byte, limit int
 	case encoding == format.Plain:
 		v.data = src
 	case encoding == format.ByteStreamSplit && !isBytes:
-		v.buffer, err = new(bytestreamsplit.Encoding).DecodeFixedLenByteArray(v.buffer, src, l.size)
-		v.data = v.buffer
+		err = v.decodeSplit(src, l.size)
 	case encoding == format.DeltaBinaryPacked && (l.physical == format.Int32 || l.physical == format.Int64):
 		err = v.decodeIntegers(src, l.size, limit)
 	case encoding == format.DeltaLengthByteArray && isBytes:
@@ -67,8 +67,25 @@ func (v *values) decode(l *Leaf, encoding format.Encoding, src []byte, limit int
 	if err != nil && !errors.Is(err, errLongPage) {
 		return errPage
 	}
-	if v.count = len(v.offsets) - 1; !isBytes {
+	if isBytes {
+		v.count = len(v.offsets) - 1
+	} else {
 		v.count = len(v.data) / l.size
+	}
+	return err
+}
+
+// decodeSplit only moves bytes, for which parquet-go has vector code if a value has 4 or 8.
+func (v *values) decodeSplit(src []byte, size int) (err error) {
+	var split bytestreamsplit.Encoding
+	v.data = reuse.Resize(&v.buffer, len(src))
+	switch size {
+	case 4:
+		_, err = split.DecodeFloat(unsafecast.Slice[float32](v.data), src)
+	case 8:
+		_, err = split.DecodeDouble(unsafecast.Slice[float64](v.data), src)
+	default:
+		_, err = split.DecodeFixedLenByteArray(v.data, src, size)
 	}
 	return err
 }
@@ -108,7 +125,8 @@ func (v *values) decodePrefixed(src []byte, size, limit int) error {
 		limit -= int(repeated)
 	}
 	v.buffer, v.offsets, err = new(delta.ByteArrayEncoding).DecodeByteArray(v.buffer, src, v.offsets)
-	if v.data = v.buffer; size > 0 && len(v.data) != size*len(v.integers) {
+	v.data = v.buffer
+	if size > 0 && len(v.data) != size*len(v.integers) {
 		return errPage
 	}
 	return err

@@ -108,7 +108,8 @@ func Open(data *io.SectionReader) (*File, error) {
 		return nil, err
 	}
 	for _, group := range f.groups {
-		if f.Rows += group.NumRows; group.NumRows < 0 || f.Rows < 0 || len(group.Columns) != len(f.Leaves) {
+		f.Rows += group.NumRows
+		if group.NumRows < 0 || f.Rows < 0 || len(group.Columns) != len(f.Leaves) {
 			return nil, errors.New("the Parquet footer is damaged: a row group does not fit the schema")
 		}
 	}

@@ -55,7 +55,8 @@ func (c *Cursor) readStored() (*format.PageHeader, []byte, error) {
 	if n, err := f.data.ReadAt(content, c.offset); n < len(content) {
 		return nil, nil, table.Truncation(err)
 	}
-	if c.offset += stored; header.CRC != 0 && uint32(header.CRC) != crc32.ChecksumIEEE(content) {
+	c.offset += stored
+	if header.CRC != 0 && uint32(header.CRC) != crc32.ChecksumIEEE(content) {
 		return nil, nil, errors.New("a page fails its checksum")
 	}
 	return header, content, nil

@@ -29,13 +29,15 @@ func (r *runs[T]) reset(src []byte, width int) {
 
 // read returns the next values, which are valid until it is called again.
 func (r *runs[T]) read(count int, decode func(*rle.Encoding, []T, []byte) ([]T, error)) ([]T, error) {
-	if reuse.Resize(&r.decoded, count+8); r.width == 0 {
+	reuse.Resize(&r.decoded, count+8)
+	if r.width == 0 {
 		clear(r.decoded)
 		return r.decoded[:count], nil
 	}
 	values := append(r.decoded[:0], r.spare...)
 	fresh, err := decode(&rle.Encoding{BitWidth: r.width}, values[len(values):], r.cut(count-len(values)))
-	if values = append(values, fresh...); err != nil || r.err != nil || len(values) < count {
+	values = append(values, fresh...)
+	if err != nil || r.err != nil || len(values) < count {
 		return nil, errPage
 	}
 	r.spare = values[count:]
