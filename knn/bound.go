@@ -44,7 +44,7 @@ func (p *projector) setOutline(origins []float64, kept []slice.Projection) {
 		if p.directions.Slicing.Spherical {
 			means[0], means[1], size = meanArc(projection.Function(), 0), meanArc(projection.Function(), 0.25), 1
 		} else {
-			size = max(size, projection.Means(means))
+			size = max(size, projection.Means(means, nil))
 		}
 		for _, mean := range means {
 			o.means = append(o.means, float32(min(max(mean-origin, -math.MaxFloat32), math.MaxFloat32)))
@@ -95,7 +95,7 @@ func (x *Index) prepare() {
 		x.origins = make([]float64, x.opts.Projections)
 		projectors[0].reset(x.clouds[0])
 		for l := range x.origins {
-			projectors[0].along(l).Means(x.origins[l : l+1])
+			projectors[0].along(l).Means(x.origins[l:l+1], nil)
 		}
 	}
 	parallel.For(len(projectors), len(pending), func(worker, i int) {

@@ -157,3 +157,9 @@ func (d *Directions) MeanError(values []float64) float64 {
 
 // AreSparse reports whether the directions were drawn in so many columns that no practical number covers the sphere.
 func (d *Directions) AreSparse() bool { return d.scheme != Custom && d.dim > 3 }
+
+// UseMoments reports whether an average over these directions is corrected with the data's moments. In two or three
+// columns the directions cover the sphere so evenly that nothing is left to correct.
+func (d *Directions) UseMoments() bool {
+	return (d.scheme == Spread || d.scheme == Hadamard) && d.slicing.IsLinear() && d.dim > 3
+}

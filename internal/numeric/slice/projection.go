@@ -98,36 +98,3 @@ func (m *Metric) differentiate(a, b *Projection, slopesA, slopesB []float64) (di
 	}
 	return transport.Between(a.Function(), b.Function(), m.Order, slopesA, slopesB)
 }
-
-// Means sets each entry of dst to the mean over one of len(dst) equal intervals of rank. No value is larger than size.
-func (p *Projection) Means(dst []float64) (size float64) {
-	f, n := p.Function(), float64(len(dst))
-	i, start, from := 0, 0.0, 0.0
-	for r := 0; r < len(dst); r++ {
-		for f[i].Rank <= from {
-			start, i = f[i].Rank, i+1
-		}
-		// Within a piece, the means rise by equal steps.
-		if within := min(int(f[i].Rank*n), len(dst)) - r - 1; within > 1 {
-			first, rise := transport.At(f[i], start, (float64(r)+0.5)/n), (f[i].High-f[i].Low)/((f[i].Rank-start)*n)
-			for k := range dst[r : r+within] {
-				dst[r+k] = first + float64(k)*rise
-			}
-			r += within
-			from = float64(r) / n
-		}
-		end := float64(r+1) / n
-		// Sums about the first value are exact for an interval with one value, however far that lies from zero.
-		first, sum := transport.At(f[i], start, from), 0.0
-		for {
-			to := min(end, f[i].Rank)
-			sum += (to - from) * (transport.At(f[i], start, (from+to)/2) - first)
-			if from = to; to == end {
-				break
-			}
-			start, i = to, i+1
-		}
-		dst[r] = first + sum*n
-	}
-	return max(-f[0].Low, f[len(f)-1].High)
-}

@@ -35,7 +35,7 @@ func (t *Target) match(l, n int, scratch *Projection) (means []float64, residual
 		return m.means, m.residual
 	}
 	means = reuse.Resize(&scratch.Values, n)
-	(&Projection{Pieces: t.functions[l]}).Means(means)
+	(&Projection{Pieces: t.functions[l]}).Means(means, nil)
 	if m.n != n {
 		scratch.Pieces = scratch.Pieces[:0]
 		*m = match{n: n}
