@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/nulljson"
-	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 	"github.com/streamsw/streamsw/internal/numeric/transport"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
@@ -17,14 +17,19 @@ import (
 // A Result is a distance and what is known about its error. Every number has the p-th root taken, so it is in the
 // units of the scaled data. NaN marks what is not known.
 type Result struct {
-	// Distance is the sliced Wasserstein distance: the power mean of ByDirection.
+	// Distance estimates the sliced Wasserstein distance, which is a power mean over all directions. For p up to 2 on
+	// Spread or Hadamard directions in more than three columns, the means and variances of the data correct for the
+	// choice of directions. Otherwise it is the plain power mean of ByDirection.
 	Distance float64
-	// Lower and Upper always contain both Distance and the exact distance between the same rows on the same
-	// directions. They are NaN if a side is KLL, or is Centroid while p is above 2.
+	// Lower and Upper always contain both Distance and what the exact distances between the same rows give, on the same
+	// directions and with the same correction. They are NaN if a side is KLL, or is Centroid while p is above 2.
 	Lower, Upper float64
-	// StdErr is the standard error of Distance from the choice of directions. For Spread it errs on the high side.
-	// It is NaN for custom directions, and for one direction in more than one column.
+	// StdErr is the standard error of Distance from the choice of directions. It is NaN for custom directions, and for
+	// one direction in more than one column.
 	StdErr float64
+	// Chance is about the distance between two samples of these sizes from one source, if their rows are independent.
+	// It is NaN for spherical slices.
+	Chance float64
 	// Max is the greatest of ByDirection.
 	Max float64
 	// ByDirection is the one-dimensional Wasserstein distance along each direction.
@@ -37,7 +42,7 @@ func (r Result) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) }
 // UnmarshalJSON reads null as NaN.
 func (r *Result) UnmarshalJSON(data []byte) error {
 	type plain Result
-	r.Lower, r.Upper, r.StdErr = math.NaN(), math.NaN(), math.NaN()
+	r.Lower, r.Upper, r.StdErr, r.Chance = math.NaN(), math.NaN(), math.NaN(), math.NaN()
 	return json.Unmarshal(data, (*plain)(r))
 }
 
@@ -61,25 +66,47 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	case b.Rows() == 0:
 		return Result{}, fmt.Errorf("%w in the second sketch", ErrEmpty)
 	}
-	o := &a.stream().Config
-	values, lower, upper, err := engine.Compare(a.stream(), b.stream(), p)
+	comparison, err := engine.Compare(a.stream(), b.stream(), p)
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Distance: transport.PowerMean(values, p), Max: slices.Max(values), ByDirection: values}
-	summing := float64(o.Projections+8) * 0x1p-52
-	result.Lower, result.Upper = transport.PowerMean(lower, p)*(1-summing), transport.PowerMean(upper, p)*(1+summing)
-	result.StdErr = standardError(result, p, o.Directions)
+	result := Result{Max: slices.Max(comparison.Values), ByDirection: comparison.Values}
+	result.Chance = chance([2]*engine.Stream{a.stream(), b.stream()}, comparison, p)
+	result.average(comparison, &a.stream().Config, p)
 	return result, nil
 }
 
-// standardError carries the error of the mean p-th power through the root, by its derivative.
-func standardError(result Result, p float64, directions *project.Directions) float64 {
-	powers := make([]float64, len(result.ByDirection))
-	for l, v := range result.ByDirection {
-		if v > 0 {
-			powers[l] = math.Pow(v/result.Distance, p)
+// average sets the distance, its bounds and its standard error.
+func (r *Result) average(c *engine.Comparison, o *engine.Config, p float64) {
+	var residuals []float64 // of the costs, in units of Max
+	if o.Directions.UseMoments() && p <= 2 && r.Max > 0 {
+		average, costs := sphere.Corrected(o.Directions.Vectors(), c.Moments(o), p), powers(c.Values, r.Max, p)
+		cost, _ := average.Between(costs, costs)
+		// The bounds have their own unit, as they may be far wider than the distance.
+		unit := slices.Max(c.Upper)
+		lower, upper := average.Between(powers(c.Lower, unit, p), powers(c.Upper, unit, p))
+		r.Distance, r.Lower, r.Upper = r.Max*transport.Power(cost, 1/p), unit*transport.Power(lower, 1/p), unit*transport.Power(upper, 1/p)
+		residuals = average.Residuals(costs)
+	} else {
+		r.Distance, r.Lower, r.Upper = transport.PowerMean(c.Values, p), transport.PowerMean(c.Lower, p), transport.PowerMean(c.Upper, p)
+		residuals = powers(c.Values, r.Max, p)
+	}
+	summing := float64(o.Projections+8) * 0x1p-52
+	r.Lower, r.Upper = r.Lower*(1-summing), r.Upper*(1+summing)
+	// The error of the mean cost goes through the root by its derivative.
+	r.StdErr = o.Directions.MeanError(residuals)
+	if r.Distance > 0 {
+		r.StdErr *= r.Distance / (p * transport.Power(r.Distance/r.Max, p))
+	}
+}
+
+// powers returns (distance/unit)^p for each distance.
+func powers(distances []float64, unit, p float64) []float64 {
+	costs := make([]float64, len(distances))
+	for l, v := range distances {
+		if v != 0 {
+			costs[l] = transport.Power(v/unit, p)
 		}
 	}
-	return result.Distance * directions.MeanError(powers) / p
+	return costs
 }

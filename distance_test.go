@@ -36,8 +36,8 @@ func TestEveryPairOfMethodsIsExactOnFewRows(t *testing.T) {
 	x, y := normal(r, 150, 5), shifted(normal(r, 150, 5), 0.3)
 	for _, first := range methods {
 		for _, second := range methods {
-			a := sketchOf(t, x, 5, Options{Method: first, Projections: 19})
-			b := reloaded(t, sketchOf(t, y, 5, Options{Method: second, Projections: 19, K: 170}))
+			a := sketchOf(t, x, 5, Options{Method: first, Projections: 19, Scheme: Random})
+			b := reloaded(t, sketchOf(t, y, 5, Options{Method: second, Projections: 19, Scheme: Random, K: 170}))
 			tolerance := 1e-6
 			if first == Exact && second == Exact {
 				tolerance = 1e-12
@@ -54,7 +54,7 @@ func TestEveryPairOfMethodsIsExactOnFewRows(t *testing.T) {
 
 func TestExactDistanceOnWideRows(t *testing.T) {
 	for _, dim := range []int{16, 37, 300} {
-		r, opts := seeded(2), Options{Method: Exact, Projections: 43, Scale: slices.Repeat([]float64{2}, dim)}
+		r, opts := seeded(2), Options{Method: Exact, Projections: 43, Scheme: Random, Scale: slices.Repeat([]float64{2}, dim)}
 		x, y := normal(r, 1001, dim), shifted(normal(r, 1001, dim), 0.3)
 		a, b := sketchOf(t, x, dim, opts), sketchOf(t, y, dim, opts)
 		if got, want := mustDistance(t, a, b, 2).Distance, pairedDistance(x, y, a.Options().Directions, 2)/2; !near(got, want, 1e-12) {

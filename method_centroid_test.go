@@ -74,13 +74,15 @@ func TestCellsInThePlaneKeepBoundsAndAccuracy(t *testing.T) {
 			}
 			opts := Options{K: 40, Projections: directions, Scale: []float64{1, 3}}
 			a, b := x.addTo(t, mustNew(t, 2, opts)), y.addTo(t, mustNew(t, 2, opts))
-			values, lower, upper, err := engine.Compare(a.stream(), b.stream(), 2)
+			withCells, err := engine.Compare(a.stream(), b.stream(), 2)
 			must(t, err)
+			values, lower, upper := withCells.Values, withCells.Lower, withCells.Upper
 
 			// With few directions the rows go to the clusters one by one.
 			opts.Projections = directions / stride
-			plain, plainLower, plainUpper, err := engine.Compare(x.addTo(t, mustNew(t, 2, opts)).stream(), y.addTo(t, mustNew(t, 2, opts)).stream(), 2)
+			without, err := engine.Compare(x.addTo(t, mustNew(t, 2, opts)).stream(), y.addTo(t, mustNew(t, 2, opts)).stream(), 2)
 			must(t, err)
+			plain, plainLower, plainUpper := without.Values, without.Lower, without.Upper
 			for i, want := range exactAlong(t, a, x, y, stride) {
 				l := i * stride
 				if !(lower[l] <= want && want <= upper[l]) || upper[l]-values[l] > 1.6*(plainUpper[i]-plain[i]) {

@@ -29,7 +29,12 @@ func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 		count := min(lanes, last-l)
 		for i := range c.clouds() {
 			items := w.slicers[i].group((l - first) / lanes)
-			switch matched[i] = items; {
+			if squares := c.sides[i].Squares; squares != nil {
+				transport.Squares(costs[:lanes], items, reuse.Resize(&w.zeros, len(items)), nil, nil)
+				copy(squares[l:], costs[:count])
+			}
+			matched[i] = items
+			switch {
 			case c.Target != nil:
 				slopes[0], matched[1] = items, c.matchTarget(w, items, l, residuals[:count])
 			case c.sides[i].Gradient == nil:

@@ -13,6 +13,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 	"github.com/streamsw/streamsw/internal/numeric/transport"
 )
 
@@ -22,6 +23,8 @@ type Side[T kernel.Float] struct {
 	Weights        []float64 // nil if equal
 	Gradient       []T       // with respect to each coordinate
 	WeightGradient []float64 // with respect to each weight, or to each 1/n without weights
+	// Squares receives the mean square of the projections on each direction. It is for Centred points without weights.
+	Squares []float64
 }
 
 // A Pair is two clouds to compare.
@@ -105,7 +108,7 @@ type worker[T kernel.Float] struct {
 	slopes, potentials [2][]float64 // in sorted order
 	target, means      Projection
 	metric             Metric
-	scratch            []T
+	scratch, zeros     []T
 }
 
 // threadValues is the number of values, projected from narrow rows, that is worth waking a thread for.
@@ -345,6 +348,11 @@ func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
 		w.target.Values, residual = c.Target.match(l, c.sides[0].n, &w.means)
 	default:
 		w.target.Pieces = c.Target.functions[l]
+	}
+	for i := range c.clouds() {
+		if squares, values := c.sides[i].Squares, sorted[i].Values; squares != nil {
+			squares[l] = sphere.Dot(values, values) / float64(len(values))
+		}
 	}
 	distance, factor := w.metric.differentiate(sorted[0], sorted[1], slopes[0], slopes[1])
 	if c.distances[l] = distance; residual > 0 {

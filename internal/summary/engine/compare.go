@@ -7,21 +7,61 @@ import (
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 	"github.com/streamsw/streamsw/quantile"
 )
 
-// Compare returns the distance of order p along each direction, and its bounds. Both streams have rows, and their
-// Configs are [Config.Comparable].
-func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error) {
-	if values, lower, upper = compareRows(a, b, p); values != nil {
-		return values, lower, upper, nil
+// A Comparison is what two streams show along each direction.
+type Comparison struct {
+	// Values are the distances, and Lower and Upper their bounds.
+	Values, Lower, Upper []float64
+	// Deviations are each stream's standard deviations along the directions, and Columns its moments.
+	Deviations [2][]float64
+	Columns    [2][]Moments
+	// covariances is the fourth root of [sphere.Moments.Covariances], and so in the units of the distances.
+	covariances float64
+}
+
+func newComparison(o *Config) *Comparison {
+	each := func() []float64 { return make([]float64, o.Projections) }
+	return &Comparison{Values: each(), Lower: each(), Upper: each(), Deviations: [2][]float64{each(), each()}, covariances: math.NaN()}
+}
+
+// Moments are those that correct for the choice of directions. The streams differ, and their slicing is linear.
+func (c *Comparison) Moments(o *Config) sphere.Moments {
+	a, b := c.Columns[0], c.Columns[1]
+	unit := o.length(func(j int) float64 { return max(math.Abs(a[j].Mean-b[j].Mean), a[j].Deviation, b[j].Deviation) })
+	unit = max(unit/math.Sqrt(float64(o.Dim())), 0x1p-1022)
+	square := func(x float64) float64 { return (x / unit) * (x / unit) }
+	m := sphere.Moments{Shift: make([]float64, o.Dim()), Covariances: square(c.covariances) * square(c.covariances)}
+	for j := range m.Shift {
+		m.Shift[j] = (a[j].Mean - b[j].Mean) / o.Divisor(j) / unit
+	}
+	for i := range c.Columns {
+		m.Columns[i], m.Along[i] = make([]float64, o.Dim()), make([]float64, o.Projections)
+		for j, column := range c.Columns[i] {
+			m.Columns[i][j] = square(column.Deviation / o.Divisor(j))
+		}
+		for l, deviation := range c.Deviations[i] {
+			m.Along[i][l] = square(deviation)
+		}
+	}
+	return m
+}
+
+// Compare measures distances of order p. Both streams have rows, and their Configs are [Config.Comparable].
+func Compare(a, b *Stream, p float64) (*Comparison, error) {
+	if c := compareRows(a, b, p); c != nil {
+		return c, nil
 	}
 	o := &a.Config
 	viewA, viewB := a.settled(), b.settled()
 	shift := o.displacement(nil, viewA.origin, viewB.origin)
 	allowance := newAllowance(a, b, p)
 
-	values, lower, upper = make([]float64, o.Projections), make([]float64, o.Projections), make([]float64, o.Projections)
+	c := newComparison(o)
+	c.Columns = [2][]Moments{viewA.columns, viewB.columns}
+	values, lower, upper := c.Values, c.Lower, c.Upper
 	batch := 1
 	if o.Method == Exact || b.Method == Exact {
 		batch = slice.Batch[float64](o.sliceDirections())
@@ -42,15 +82,19 @@ func Compare(a, b *Stream, p float64) (values, lower, upper []float64, err error
 				values[l] = first.metric.Distance(x, y)
 				radius := allowance.around(values[l], max(x.Span()+y.Span(), first.metric.Turn()), len(x.Values)+len(y.Values))
 				lower[l], upper[l] = max(0, values[l]-radius), values[l]+radius
+				c.Deviations[0][l], c.Deviations[1][l] = x.Deviation(), y.Deviation()
 				continue
 			}
 			viewA.summary.projection(viewA, o, l, first)
 			viewB.summary.projection(viewB, o, l, second)
+			for i, side := range [...]*reading{first, second} {
+				c.Deviations[i][l] = (&slice.Projection{Pieces: side.pieces}).Deviation()
+			}
 			second.shift(o.Directions.Along(l, shift))
 			values[l], lower[l], upper[l], errs[worker] = compare(first, second, p, allowance)
 		}
 	})
-	return values, lower, upper, cmp.Or(errs...)
+	return c, cmp.Or(errs...)
 }
 
 // compare returns the distance along one direction, and its bounds.

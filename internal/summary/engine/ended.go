@@ -2,8 +2,13 @@ package engine
 
 import (
 	"math"
+	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 )
 
 // End promises that the stream will only be compared from now on. [Compare] then need not join what it holds into
@@ -37,29 +42,33 @@ func (s *Stream) holdsRows() bool {
 
 // compareRows is [Compare] by sorting projections in float32, which for so few rows is faster than joining clusters,
 // and leaves only rounding between the bounds. It returns nil for streams that it does not suit.
-func compareRows(a, b *Stream, p float64) (values, lower, upper []float64) {
+func compareRows(a, b *Stream, p float64) *Comparison {
 	if !a.holdsRows() || !b.holdsRows() {
-		return nil, nil, nil
+		return nil
 	}
 	o := &a.Config
 	w := borrowWorkspace(nil, o)
 	defer w.release()
 	centre, reach, size := make([]float64, o.Dim()), 0.0, 0.0
 	a.pending.median(centre)
-	for _, s := range [...]*Stream{a, b} {
-		if w.take(s.pending); !math.IsInf(w.farLimit(centre), 1) {
-			return nil, nil, nil
+	c := newComparison(o)
+	for i, s := range [...]*Stream{a, b} {
+		w.take(s.pending)
+		c.Columns[i] = slices.Clone(w.moments)
+		if !math.IsInf(w.farLimit(centre), 1) {
+			return nil
 		}
 		reach, size = reach+o.reach(w.moments, centre), size+w.distanceFrom(centre)
 	}
 	if !isModerate(reach) || !isModerate(o.leastScale()) {
-		return nil, nil, nil
+		return nil
 	}
 	points, exponent := [2][]float32{a.pending.singles, b.pending.singles}, 0
 	// Rows of float32 that lie about zero, in ordinary units, can be projected where they are.
 	if offset := o.length(func(j int) float64 { return centre[j] }); min(len(points[0]), len(points[1])) > 0 &&
 		o.Scale == nil && offset <= size && size > 1e-9 && reach < 1e9 {
 		size += 2 * offset
+		clear(centre)
 	} else {
 		_, exponent = math.Frexp(reach)
 		for i, s := range [...]*Stream{a, b} {
@@ -67,24 +76,71 @@ func compareRows(a, b *Stream, p float64) (values, lower, upper []float64) {
 			s.pending.rows().Narrow(points[i], 0, s.pending.count, centre, w.factors(exponent))
 		}
 	}
-	values = make([]float64, o.Projections)
+	values := c.Values
 	if _, err := slice.Compare(slice.Pair[float32]{
-		A: slice.Side[float32]{Points: points[0]}, B: slice.Side[float32]{Points: points[1]},
+		A: slice.Side[float32]{Points: points[0], Squares: c.Deviations[0]}, B: slice.Side[float32]{Points: points[1], Squares: c.Deviations[1]},
 		Dim: o.Dim(), Directions: o.Directions.Vectors(), Centred: true, Order: p, Distances: values, Threads: o.Threads,
 	}); err != nil {
-		return nil, nil, nil
+		return nil
 	}
 
 	// The comparison sums squares in float32.
 	moved, summing := o.roundoff(0x1p-24)*size, float64(a.rows+b.rows+8)*0x1p-24
-	lower, upper = make([]float64, len(values)), make([]float64, len(values))
 	for l := range values {
 		values[l] = math.Ldexp(values[l], exponent)
 		radius := moved + values[l]*summing/2
 		if p > 2 {
 			radius = math.NaN()
 		}
-		lower[l], upper[l] = max(0, values[l]-radius), values[l]+radius
+		c.Lower[l], c.Upper[l] = max(0, values[l]-radius), values[l]+radius
 	}
-	return values, lower, upper
+	c.finishMoments(o, points, centre, exponent)
+	return c
+}
+
+// finishMoments turns the mean squares of points, which are the rows less centre in units of 2^exponent, into
+// deviations. Rows also give their covariances sooner than those deviations would.
+func (c *Comparison) finishMoments(o *Config, points [2][]float32, centre []float64, exponent int) {
+	dim, unit := o.Dim(), math.Ldexp(1, exponent)
+	var means [2][]float64
+	for i := range points {
+		for j, column := range c.Columns[i] {
+			means[i] = append(means[i], (column.Mean-centre[j])/o.Divisor(j)/unit)
+		}
+		for l, square := range c.Deviations[i] {
+			mean := o.Directions.Along(l, means[i])
+			c.Deviations[i][l] = math.Sqrt(max(0, square-mean*mean)) * unit
+		}
+	}
+	if !o.Directions.UseMoments() || !sphere.TellCovariances(dim, o.Projections) {
+		return
+	}
+	a, b, sum := secondMoments(points[0], dim), secondMoments(points[1], dim), 0.0
+	for j := range dim {
+		for k := range j {
+			change := a[j*dim+k] - means[0][j]*means[0][k] - b[j*dim+k] + means[1][j]*means[1][k]
+			sum += 2 * change * change
+		}
+	}
+	c.covariances = math.Sqrt(math.Sqrt(sum)) * unit
+}
+
+// secondMoments returns the mean product of each pair of columns.
+func secondMoments(points []float32, dim int) []float64 {
+	const runRows = 256 // whose sums keep the digits of float32
+	var multiplier project.Multiplier[float32]
+	var columns, products []float32
+	moments, share := make([]float64, dim*dim), float64(dim)/float64(len(points))
+	for run := range slices.Chunk(points, runRows*dim) {
+		rows := len(run) / dim
+		kernel.Transpose(reuse.Resize(&columns, len(run)), rows, run, dim, rows, dim)
+		multiplier.Reset(columns, rows)
+		stride := multiplier.Times(&products, columns, dim)
+		for j := range dim {
+			for k, product := range products[j*stride:][:dim] {
+				moments[j*dim+k] += share * float64(product)
+			}
+		}
+	}
+	return moments
 }
