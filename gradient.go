@@ -8,6 +8,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -18,6 +19,7 @@ import (
 type Gradient struct {
 	pair       slice.Pair[float64]
 	comparer   slice.Comparer[float64]
+	directions *project.Directions
 	targetSize float64 // the largest projected value of the target, in size
 }
 
@@ -27,16 +29,10 @@ const roundingFloor = 0x1p-49
 // NewGradient prepares the gradient of the distance of order p ≥ 1 to target, on the target's directions, scale
 // and threads. Later changes to target have no effect on it.
 func NewGradient(target *Sketch, p float64) (*Gradient, error) {
-	if err := slice.CheckOrder(p); err != nil {
+	if err := cmp.Or(slice.CheckOrder(p), target.checkLinear()); err != nil {
 		return nil, err
 	}
-	if target == nil || target.Rows() == 0 {
-		return nil, fmt.Errorf("the target: %w", ErrEmpty)
-	}
 	o := &target.stream().Config
-	if slicing := o.Directions.Slicing(); !slicing.IsLinear() {
-		return nil, option.Errorf("Slicing", "there is a gradient for linear slices only, and the target's `Slicing` is %s", slicing)
-	}
 	pieces := target.Rows()
 	if o.Method != string(Exact) {
 		pieces = min(pieces, 2*int64(o.K))
@@ -56,7 +52,7 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
-	g := &Gradient{pair: slice.Pair[float64]{
+	g := &Gradient{directions: o.Directions, pair: slice.Pair[float64]{
 		Target: slice.NewTarget(functions), Dim: o.Dim(), Directions: o.Directions.Vectors(), Scale: o.Scale, Order: p, Threads: o.Threads,
 	}}
 	for _, f := range functions {
@@ -65,9 +61,49 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 	return g, nil
 }
 
+func (s *Sketch) checkLinear() error {
+	if s == nil || s.Rows() == 0 {
+		return fmt.Errorf("the target: %w", ErrEmpty)
+	}
+	if slicing := s.stream().Directions.Slicing(); !slicing.IsLinear() {
+		return option.Errorf("Slicing", "there is a gradient for linear slices only, and the target's `Slicing` is %s", slicing)
+	}
+	return nil
+}
+
+// CheckTarget says why points cannot be brought to the data behind s, if they cannot. Above all, the directions of a
+// summary must span its columns: points can match it along fewer and be anywhere in the space that is left.
+func (s *Sketch) CheckTarget() error {
+	if err := s.checkLinear(); err != nil || s.stream().Method == string(Exact) {
+		return err
+	}
+	return s.stream().Directions.CheckSpan()
+}
+
+// Split holds out every eighth direction, so that those can judge points that were fitted on the others. If the
+// directions are custom, or too few to spare any, fitted has them all and heldOut is nil.
+func (g *Gradient) Split() (fitted, heldOut *Gradient) {
+	if g == nil || g.directions == nil || !g.directions.SpareSome() {
+		return g, nil
+	}
+	part := func(isHeldOut bool) *Gradient {
+		var functions [][]quantile.Piece
+		pair := g.pair
+		pair.Directions = nil
+		for l := range g.directions.Len() {
+			if g.directions.IsHeldOut(l) == isHeldOut {
+				functions, pair.Directions = append(functions, g.pair.Target.Function(l)), append(pair.Directions, g.directions.Vector(l)...)
+			}
+		}
+		pair.Target = slice.NewTarget(functions)
+		return &Gradient{pair: pair, targetSize: g.targetSize}
+	}
+	return part(false), part(true)
+}
+
 // Compute returns the distance from the row-major points to the target, which is the p-th root as in [Distance],
-// and stores its derivative with respect to each coordinate in dst, which has the length of points. For the
-// gradient of the p-th power, multiply by p·distance^(p-1).
+// and stores its derivative with respect to each coordinate in dst, which is nil or has the length of points.
+// For the gradient of the p-th power, multiply by p·distance^(p-1).
 //
 // Weights has one entry a point and any positive sum; nil weighs all points equally. Points that tie along a
 // direction are matched in the order given, so they can move apart. A distance that is within rounding of zero,
@@ -77,7 +113,7 @@ func (g *Gradient) Compute(dst, points, weights []float64) (distance float64, er
 	if g == nil || g.pair.Target == nil {
 		return 0, fmt.Errorf("%w: the gradient was not made by NewGradient", ErrOption)
 	}
-	if len(dst) != len(points) {
+	if dst != nil && len(dst) != len(points) {
 		return 0, fmt.Errorf("%w: room for %d derivatives, but %d coordinates", ErrWidth, len(dst), len(points))
 	}
 	pair := g.pair

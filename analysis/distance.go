@@ -20,6 +20,10 @@ type DistanceOptions struct {
 	Order float64
 	// Exact, if "a" or "b", holds that side whole in memory and sketches only the other.
 	Exact string
+	// Examples is how many rows of the second source to name: those that add most to the distance. Scores asks for
+	// every row's score, as [flow.Scorer] gives it. Either takes one more pass over that source.
+	Examples int
+	Scores   bool
 }
 
 // DistanceResult is a sliced Wasserstein distance. Its first fields are those of [streamsw.Result].
@@ -28,6 +32,7 @@ type DistanceResult struct {
 	Lower       float64          `json:"lower"`
 	Upper       float64          `json:"upper"`
 	StdErr      float64          `json:"projection_stderr"`
+	Chance      float64          `json:"chance"`
 	Max         float64          `json:"max_distance"`
 	Order       float64          `json:"order"`
 	Projections int              `json:"projections"`
@@ -38,6 +43,9 @@ type DistanceResult struct {
 	Skipped     [2]int64         `json:"skipped"`
 	Columns     []string         `json:"columns"`
 	Warnings    []source.Warning `json:"warnings"`
+	// Examples are numbers of rows, from 1, the highest score first. Scores has NaN for a row that was skipped.
+	Examples []int64   `json:"examples,omitempty"`
+	Scores   []float64 `json:"-"`
 	// Methods say how each side was summarised, and K how finely: as a sketch of that K.
 	Methods [2]streamsw.Method `json:"-"`
 	K       [2]int             `json:"-"`
@@ -62,6 +70,10 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	if err != nil {
 		return nil, err
 	}
+	rows := rowScores{count: opts.Examples, keepsAll: opts.Scores}
+	if err := rows.expect(inputs[1]); err != nil {
+		return nil, err
+	}
 	sketches, err := sketchBoth(r, inputs, opts.Exact)
 	if err != nil {
 		return nil, err
@@ -71,6 +83,9 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 		return nil, job.ExplainMismatch(err, inputs[0].Name, inputs[1].Name)
 	}
 	r.WarnOfDominantColumn(sketches[:]...)
+	if err := rows.measure(inputs[1], sketches[0], sketches[1]); err != nil {
+		return nil, err
+	}
 
 	layout := inputs[0].Layout()
 	if layout.Columns == nil {
@@ -78,6 +93,7 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	}
 	result := &DistanceResult{
 		Distance: distance.Distance, Lower: distance.Lower, Upper: distance.Upper, StdErr: distance.StdErr, Max: distance.Max,
+		Chance: distance.Chance, Examples: rows.examples(), Scores: rows.all,
 		Order: p, Projections: len(distance.ByDirection), Columns: job.ColumnNames(layout), Warnings: r.Warnings(),
 	}
 	for i, sketch := range sketches {
@@ -118,7 +134,7 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 		if sketches[i], err = in.Sketch(side); err != nil {
 			return sketches, err
 		}
-		if in.Stored == nil && r.Method == "" && r.K == 0 {
+		if in.Stored == nil {
 			(*core.Sketch)(sketches[i]).Stream().End()
 		}
 	}

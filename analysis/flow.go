@@ -7,12 +7,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/flow"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -34,7 +36,8 @@ type FlowResult struct {
 	Steps         int     `json:"steps"`
 	StartDistance float64 `json:"start_distance"`
 	Distance      float64 `json:"distance"`
-	// HeldOut says that both distances are on directions that the flow did not fit. A summary has none to spare.
+	// HeldOut says that both distances are on directions that the flow did not fit. Otherwise the last understates
+	// what is left.
 	HeldOut  bool             `json:"held_out"`
 	Warnings []source.Warning `json:"warnings"`
 	// Points are the moved rows, flat and in their own order, with the columns of Layout. Weights, without which the
@@ -83,7 +86,7 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 	if err != nil {
 		return nil, err
 	}
-	result := &FlowResult{Layout: inputs[0].Layout(), HeldOut: m.target.judge != nil}
+	result := &FlowResult{Layout: inputs[0].Layout(), HeldOut: m.target.isHeldOut}
 	if err := result.move(r, m, steps, opts.StepSize > 0); err != nil {
 		return nil, err
 	}
@@ -104,21 +107,27 @@ func Flow(ctx context.Context, rows, target source.Source, opts FlowOptions) (*F
 type measuredFlow struct {
 	*flow.Flow
 	flow.Options
-	target flowTarget
+	target *flowTarget
 	scale  []float64
+}
+
+// planMove returns the options for sketching the target that rows are to move to.
+func planMove(r *job.Run, from, target *job.Input) (options streamsw.Options, err error) {
+	if from.Stored != nil {
+		return options, fmt.Errorf("%s is a sketch, which has no rows to move; only the target may be one", from.Name)
+	}
+	options, err = r.Plan(from, target)
+	if err == nil && slices.ContainsFunc(options.Columns, job.IsCategory) {
+		err = fmt.Errorf("%s has categorical columns, and categories cannot move; sketch the data without them", target.Name)
+	}
+	return options, err
 }
 
 // startFlow reads the rows whole, with their weights, and sketches the target.
 func startFlow(r *job.Run, from, target *job.Input, settings *flow.Options) (*measuredFlow, error) {
-	if from.Stored != nil {
-		return nil, fmt.Errorf("%s is a sketch, which has no rows to move; only the target may be one", from.Name)
-	}
-	options, err := r.Plan(from, target)
+	options, err := planMove(r, from, target)
 	if err != nil {
 		return nil, err
-	}
-	if slices.ContainsFunc(options.Columns, job.IsCategory) {
-		return nil, fmt.Errorf("%s has categorical columns, and categories cannot move; sketch the data without them", target.Name)
 	}
 	var points []float64
 	err = from.Each(func(batch *dataset.Batch) error {
@@ -128,10 +137,16 @@ func startFlow(r *job.Run, from, target *job.Input, settings *flow.Options) (*me
 	if err != nil {
 		return nil, err
 	}
-	t, err := readFlowTarget(r, target, options, len(points)/from.Layout().Width, settings.StepSize == 0)
+	sampled := 0 // rows of the target, which give fresh directions at every step
+	if settings.StepSize == 0 && (*project.Directions)(options.Directions).AreSparse() {
+		sampled = max(2*len(points)/from.Layout().Width, 2048)
+	}
+	options.ColumnSummaries = false
+	t, err := readFlowTarget(r, target, options, settings.Order, sampled)
 	if err != nil {
 		return nil, err
 	}
+	settings.HoldOut = t.judge == nil
 	m := &measuredFlow{Options: *settings, target: t, scale: options.Scale}
 	if m.Flow, err = flow.New(points, t.fitted, *settings); err != nil {
 		return nil, fmt.Errorf("%s and %s: %w", from.Name, target.Name, err)
@@ -174,7 +189,7 @@ func (result *FlowResult) snapshot(f *measuredFlow) error {
 	const most = 2500
 	points, dim := f.Points(), result.Layout.Width
 	n := len(points) / dim
-	distance, err := f.target.distance(points, f.Weights, f.Order, f.Distance())
+	distance, err := f.target.distance(points, f.Weights)
 	s := Snapshot{Step: result.Steps, Distance: distance, Points: make([][]float64, min(n, most))}
 	for i := range s.Points {
 		row := int(int64(i) * int64(n) / int64(len(s.Points)))

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -14,9 +15,12 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-// MapOptions are the options of [Map]. Those about directions and scale have no effect.
+// MapOptions are the options of [Map]. Those about directions and scale count only with Joint.
 type MapOptions struct {
 	source.Options
+	// Joint carries whole rows, by the map that [Transport] fits. Save, if set, is a file to keep that in.
+	Joint bool
+	Save  string
 	// Values are the rows to map. Nil means those of the first source.
 	Values *source.Source
 	// Output is the file to write: CSV, or .tsv or .npy by its extension.
@@ -31,20 +35,19 @@ type MapResult struct {
 	Rows     int64            `json:"rows"`
 	Columns  []string         `json:"columns"`
 	Warnings []source.Warning `json:"warnings"`
+	// Fit says how near a joint map comes.
+	Fit *TransportResult `json:"fit,omitempty"`
 }
 
 // Map replaces each value by the one that has the same rank in to as it has in from, column by column. A missing cell
-// stays missing, as NaN.
+// stays missing, as NaN. With Joint it is as [Transport] and then [Carry].
 func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResult, error) {
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	if (opts.Output == "") == (opts.OnRows == nil) {
-		return nil, option.Errorf("Output", "give either `Output` or `OnRows`")
-	}
-	if err := job.RowOutput.Check(ctx, opts.Output, &from, &to, opts.Values); err != nil {
+	if err := opts.check(ctx, &from, &to); err != nil {
 		return nil, err
 	}
 	sources := []source.Source{from, to}
@@ -59,27 +62,52 @@ func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResu
 	if opts.Values != nil {
 		in = inputs[2]
 	}
+	if in.Stored != nil {
+		return nil, fmt.Errorf("%s is a sketch and has no rows to map; give the data as the third input", in.Name)
+	}
+	if opts.Joint {
+		return mapJointly(r, inputs[0], inputs[1], in, &opts)
+	}
 	before, after, err := byColumn{r}.learnMap(inputs[0], inputs[1], in)
 	if err != nil {
 		return nil, err
 	}
-	layout := in.Layout()
-	result := &MapResult{Output: opts.Output, Columns: job.ColumnNames(layout)}
-	mapAll := func(write func(values []float64) error) error {
+	return opts.write(r, in.Layout(), func(write func(rows []float64) error) error {
 		return in.Each(func(batch *dataset.Batch) error {
 			for i, x := range batch.Values {
-				if j := i % layout.Width; !math.IsNaN(x) {
+				if j := i % len(before.funcs); !math.IsNaN(x) {
 					batch.Values[i] = quantile.Map(before.funcs[j], after.funcs[j], x)
 				}
 			}
-			result.Rows += int64(batch.Rows)
 			return write(batch.Values)
 		})
+	})
+}
+
+func (o *MapOptions) check(ctx context.Context, sources ...*source.Source) error {
+	sources = append(sources, o.Values, o.Directions)
+	switch {
+	case (o.Output == "") == (o.OnRows == nil):
+		return option.Errorf("Output", "give either `Output` or `OnRows`")
+	case o.Save != "" && (!o.Joint || o.Save == "-" || job.SameFile(o.Save, o.Output)):
+		return option.Errorf("Save", "`Save` takes a file of its own for the map that `Joint` fits")
 	}
-	if opts.OnRows != nil {
-		err = mapAll(func(rows []float64) error { return opts.OnRows(layout, rows) })
+	return cmp.Or(job.RowOutput.Check(ctx, o.Output, sources...), job.MapOutput.Check(ctx, o.Save, sources...))
+}
+
+// write sends the rows that produce gives to the output.
+func (o *MapOptions) write(r *job.Run, layout dataset.Layout, produce func(write func(rows []float64) error) error) (_ *MapResult, err error) {
+	result := &MapResult{Output: o.Output, Columns: job.ColumnNames(layout)}
+	send := func(write func(rows []float64) error) error {
+		return produce(func(rows []float64) error {
+			result.Rows += int64(len(rows) / layout.Width)
+			return write(rows)
+		})
+	}
+	if o.OnRows != nil {
+		err = send(func(rows []float64) error { return o.OnRows(layout, rows) })
 	} else {
-		err = dataset.WriteFile(opts.Output, layout, func(w *dataset.Writer) error { return mapAll(w.Write) })
+		err = dataset.WriteFile(o.Output, layout, func(w *dataset.Writer) error { return send(w.Write) })
 	}
 	if err != nil {
 		return nil, err
@@ -90,16 +118,13 @@ func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResu
 
 // learnMap summarises both ends of the map, and leaves the rows of in ready to be read.
 func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, err error) {
-	if in.Stored != nil {
-		return before, after, fmt.Errorf("%s is a sketch and has no rows to map; give the data as the third input", in.Name)
-	}
 	layout, err := c.alignColumns(from, to)
 	if err != nil {
 		return before, after, err
 	}
 	if in == from {
 		before, err = c.summarise(from, layout, from.FirstPass)
-	} else if err = c.startValues(in, from, layout); err == nil {
+	} else if err = startValues(c.Read, in, from, layout); err == nil {
 		before, err = c.summarise(from, layout, from.Each)
 	}
 	if err == nil {
@@ -114,14 +139,13 @@ func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, er
 }
 
 // startValues opens the rows to be mapped, which need no weights.
-func (c byColumn) startValues(in, from *job.Input, layout dataset.Layout) error {
-	read := c.Read
+func startValues(read dataset.Options, in, from *job.Input, layout dataset.Layout) error {
 	if job.IsPositions(read.Weights) {
 		read.Exclude = append(slices.Clone(read.Exclude), read.Weights)
 	}
 	layout.Subset = layout.Subset || read.Weights != ""
 	read.Weights = ""
-	if from.Stored != nil {
+	if from != nil && from.Stored != nil {
 		if err := from.LendMarkers(&read); err != nil {
 			return err
 		}

@@ -1,5 +1,8 @@
-// Package flow moves a cloud of points down the gradient of its sliced Wasserstein distance to a target, of which
-// only a sketch is needed. Make a [Flow] with [New], call [Flow.Step] repeatedly, and read [Flow.Points].
+// Package flow carries points from one distribution to another, of which only a sketch is needed.
+//
+// [Fit] learns a [Transport], which carries any number of rows. A [Flow] moves the points that it is given, down the
+// gradient of their sliced Wasserstein distance to a target. [Barycenter] finds points between several sets, and a
+// [Scorer] says which rows add most to a distance.
 package flow
 
 import (
@@ -9,8 +12,9 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/summary/core"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
 // Options are the settings of a flow. The directions, scale and threads are the target's.
@@ -26,15 +30,19 @@ type Options struct {
 	StepSize float64
 	// Weights has one entry for each source point; nil weighs them equally. Points of weight 0 do not move.
 	Weights []float64
+	// HoldOut leaves alone the directions that [streamsw.Gradient.Split] holds out, so that they can judge the result.
+	HoldOut bool
+}
+
+type gradient interface {
+	Compute(dst, points, weights []float64) (float64, error)
 }
 
 // A Flow is a cloud on its way to a target. It is not safe for concurrent use.
 type Flow struct {
-	gradient interface {
-		Compute(dst, points, weights []float64) (float64, error)
-	}
-	fresh   *freshGradient // the gradient, if its directions change
-	weights []float64
+	gradient gradient
+	fresh    *freshGradient // the gradient, if its directions change
+	weights  []float64
 	// A derivative times its column's scale squared, over its point's share of the weight, is a velocity.
 	scale, inverseShare []float64
 	stepSize            float64
@@ -67,39 +75,55 @@ func New(source []float64, target *streamsw.Sketch, opts Options) (*Flow, error)
 		return nil, fmt.Errorf("%w: the step size is %v; it must be finite and not negative", streamsw.ErrOption, opts.StepSize)
 	}
 	p := cmp.Or(opts.Order, 2)
-	if target == nil || target.Rows() == 0 {
-		return nil, fmt.Errorf("the target: %w", streamsw.ErrEmpty)
+	if err := cmp.Or(slice.CheckOrder(p), target.CheckTarget()); err != nil {
+		return nil, err
 	}
-	settings, size := target.Options(), len(source)
-	f := &Flow{
-		weights: slices.Clone(opts.Weights), scale: settings.Scale, stepSize: opts.StepSize,
-		now:  state{points: slices.Clone(source), derivatives: make([]float64, size)},
-		next: state{points: make([]float64, size), derivatives: make([]float64, size)},
-		move: make([]float64, size),
-		// A shift's projections, put back along their directions, average 1/d of it.
-		maxRate: float64(min(target.Dim(), settings.Directions.Len())),
-	}
-	var err error
-	if settings.Method == streamsw.Exact && settings.Slicing == streamsw.Linear && opts.StepSize == 0 &&
-		(*project.Directions)(settings.Directions).AreSparse() {
-		f.fresh = newFreshGradient(target, p)
-		f.gradient, f.maxRate, err = f.fresh, float64(min(target.Dim(), f.fresh.len())), slice.CheckOrder(p)
-	} else {
-		f.gradient, err = streamsw.NewGradient(target, p)
-	}
+	o := &(*core.Sketch)(target).Stream().Config
+	g, err := gradientTo(target, o, p, opts)
 	if err != nil {
 		return nil, err
 	}
-	if f.now.distance, err = f.gradient.Compute(f.now.derivatives, f.now.points, f.weights); err != nil {
+	f, err := begin(source, g, o, opts)
+	if err == nil {
+		f.converged, err = f.startsAt(target, p)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("the source: %w", err)
 	}
-	if f.scale == nil {
-		f.scale = slices.Repeat([]float64{1}, target.Dim())
+	return f, nil
+}
+
+func gradientTo(target *streamsw.Sketch, o *engine.Config, p float64, opts Options) (gradient, error) {
+	if o.Method == engine.Exact && opts.StepSize == 0 && o.Directions.AreSparse() {
+		return newFreshGradient(target, p), nil
 	}
-	f.start, f.rate, f.inverseShare = f.now.distance, f.maxRate, inverseShares(f.weights, size/target.Dim())
-	if f.converged, err = f.startsAt(target, p); err != nil {
-		return nil, fmt.Errorf("the source: %w", err)
+	g, err := streamsw.NewGradient(target, p)
+	if err == nil && opts.HoldOut {
+		g, _ = g.Split()
 	}
+	return g, err
+}
+
+func begin(source []float64, g gradient, o *engine.Config, opts Options) (_ *Flow, err error) {
+	size, directions := len(source), o.Projections
+	f := &Flow{
+		gradient: g, weights: slices.Clone(opts.Weights), stepSize: opts.StepSize,
+		now:  state{points: slices.Clone(source), derivatives: make([]float64, size)},
+		next: state{points: make([]float64, size), derivatives: make([]float64, size)},
+		move: make([]float64, size),
+	}
+	if fresh, ok := g.(*freshGradient); ok {
+		f.fresh, directions = fresh, fresh.len()
+	}
+	if f.now.distance, err = g.Compute(f.now.derivatives, f.now.points, f.weights); err != nil {
+		return nil, err
+	}
+	for j := range o.Dim() {
+		f.scale = append(f.scale, o.Divisor(j))
+	}
+	// A shift's projections, put back along their directions, average 1/d of it.
+	f.maxRate = float64(min(o.Dim(), directions))
+	f.start, f.rate, f.inverseShare = f.now.distance, f.maxRate, inverseShares(f.weights, size/o.Dim())
 	return f, nil
 }
 

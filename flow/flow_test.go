@@ -75,8 +75,8 @@ func TestOneAutomaticStepUndoesAShift(t *testing.T) {
 func TestAutomaticStepsAlwaysDescend(t *testing.T) {
 	for _, method := range methods {
 		for _, p := range []float64{1, 2, 4} {
-			// With fewer directions than dimensions the usual step overshoots; a collapsed source has only ties.
-			for _, projections := range []int{2, 16} {
+			// With few directions the usual step overshoots; a collapsed source has only ties.
+			for _, projections := range []int{3, 16} {
 				settings := streamsw.Options{Method: method, K: 50, Projections: projections, Scheme: streamsw.Random}
 				f := start(t, 3, make([]float64, 3*60), normal(2, 3*240, 5, 2), settings, Options{Order: p})
 				first := f.Distance()

@@ -9,12 +9,23 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
-// A freshGradient is the exact gradient towards a target's rows, on directions that change at every step.
-type freshGradient struct {
+// A pairGradient is the gradient towards the second side of a pair.
+type pairGradient struct {
 	pair     slice.Pair[float64]
 	comparer slice.Comparer[float64]
-	frames   []float64
-	random   *rand.Rand
+}
+
+// Compute is as for [streamsw.Gradient].
+func (g *pairGradient) Compute(dst, points, weights []float64) (float64, error) {
+	g.pair.A = slice.Side[float64]{Points: points, Weights: weights, Gradient: dst}
+	return g.comparer.Compare(g.pair)
+}
+
+// A freshGradient is the exact gradient towards a target's rows, on directions that change at every step.
+type freshGradient struct {
+	pairGradient
+	frames []float64
+	random *rand.Rand
 }
 
 func newFreshGradient(target *streamsw.Sketch, p float64) *freshGradient {
@@ -45,12 +56,6 @@ func (g *freshGradient) redraw() {
 			g.pair.Directions[start+j] = signs[j] * g.frames[start+from]
 		}
 	}
-}
-
-// Compute is as for [streamsw.Gradient], but dst may be nil.
-func (g *freshGradient) Compute(dst, points, weights []float64) (float64, error) {
-	g.pair.A = slice.Side[float64]{Points: points, Weights: weights, Gradient: dst}
-	return g.comparer.Compare(g.pair)
 }
 
 // stepAfresh takes no momentum, which along the directions that a step does not see would go unchecked.

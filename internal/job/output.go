@@ -34,6 +34,7 @@ var (
 	SketchOutput  = Output{option: "Output", noun: "a sketch", holds: startsWith(sketchMagic)}
 	IndexOutput   = Output{option: "Output", noun: "an index", holds: startsWith(indexMagic)}
 	StateOutput   = Output{option: "State", noun: "a state of watch", holds: startsWith(stateMagic)}
+	MapOutput     = Output{option: "Save", noun: "a map", holds: startsWith("\x89SWT")}
 	PageOutput    = Output{option: "HTML", noun: "an HTML page", holds: isMarkup("html")}
 	DrawingOutput = Output{option: "SVG", noun: "an SVG image", holds: isMarkup("svg")}
 	RowOutput     = Output{option: "Output", noun: "a table of numbers in that format", holds: holdsNumbers, try: tryRows}

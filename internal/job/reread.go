@@ -11,17 +11,25 @@ import (
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
-// FirstPass is Each, after which the rows can be read again: from the files, or from a temporary copy of a pipe.
+// FirstPass is Each, after which the rows can be read again.
 func (in *Input) FirstPass(use func(*dataset.Batch) error) error {
-	label := in.Name + " (first pass)"
-	if in.replay != nil {
-		return in.pass(label, use)
+	in.KeepRows()
+	return in.pass(in.Name+" (first pass)", use)
+}
+
+// KeepRows, before the rows are first read, lets them be read again: from the files, or from a temporary copy of a pipe.
+func (in *Input) KeepRows() {
+	if in.replay == nil {
+		in.replay = in.readFirst
 	}
+}
+
+func (in *Input) readFirst(use func(*dataset.Batch) error) error {
 	if !in.Rereadable() {
-		return in.spool(label, use)
+		return in.spool(use)
 	}
 	options := in.Options
-	err := in.pass(label, func(batch *dataset.Batch) error {
+	err := in.Reader.Each(func(batch *dataset.Batch) error {
 		if batch.Weights == nil {
 			options.Weights = "" // only the other input has the column
 		}
@@ -45,7 +53,7 @@ func (in *Input) reread(options dataset.Options, use func(*dataset.Batch) error)
 	return reader.Each(use)
 }
 
-func (in *Input) spool(label string, use func(*dataset.Batch) error) error {
+func (in *Input) spool(use func(*dataset.Batch) error) error {
 	failed := func(err error) error {
 		if err == nil {
 			return nil
@@ -58,7 +66,7 @@ func (in *Input) spool(label string, use func(*dataset.Batch) error) error {
 	}
 	in.run.AtExit(func() { _ = discard() })
 	encoder := gob.NewEncoder(file)
-	err = in.pass(label, func(batch *dataset.Batch) error {
+	err = in.Reader.Each(func(batch *dataset.Batch) error {
 		if err := use(batch); err != nil {
 			return err
 		}

@@ -48,7 +48,7 @@ var commands = []func(*app) *cobra.Command{
 	newDistCommand, newDriftCommand, newTimelineCommand, newWatchCommand, newSegmentCommand,
 	newSketchCommand, newMergeCommand, newInfoCommand,
 	newQuantileCommand, newMapCommand,
-	newIndexCommand, newKNNCommand, newFlowCommand,
+	newPairwiseCommand, newEmbedCommand, newBarycenterCommand, newIndexCommand, newKNNCommand, newFlowCommand,
 	newExampleCommand, newCompletionCommand,
 }
 

@@ -35,6 +35,7 @@ use 'streamsw drift'.`,
 	}
 	addOrderFlag(command, &opts.Order)
 	command.Flags().Var(choice(&opts.Exact, "a", "b"), "exact", "hold this side whole in memory, and sketch only the other")
+	command.Flags().IntVar(&opts.Examples, "examples", 0, "name the `N` rows of B that add most to the distance")
 	a.addSourceFlags(command, &opts.Options)
 	return command
 }

@@ -21,8 +21,8 @@ TARGET, and write them in their own order, with their column names.
 
 SOURCE is held in memory. TARGET is read once, and may be a stream or a sketch.
 Steps are sized automatically, and end early when none helps any more. The
-distances that it prints are on directions that it did not fit, unless TARGET
-is a sketch, which has no others.`,
+distances that it prints are on directions that it did not fit. For many rows,
+or for rows that are yet to come, use 'streamsw map --joint'.`,
 		Example: `  streamsw flow sphere.ply chair.ply -o moved.csv --svg steps.svg
   streamsw flow synthetic.csv real.sws -o adjusted.csv
   streamsw flow a.npy b.npy -o moved.npy --steps 5000 --step-size 0.001`,

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
@@ -29,17 +31,40 @@ func Distance(r *analysis.DistanceResult) string {
 		kind = "sliced Wasserstein"
 	}
 	out.add("distance", "%s  (%s, p = %v, %s)", show.Number(r.Distance), kind, r.Order, units)
+	if r.StdErr > 0 {
+		out.add("error", "%s  (the standard error from taking %s)", show.Digits(r.StdErr, 2), show.Plural(r.Projections, "direction"))
+	}
 	bounds, advice := describeBounds(r)
 	out.add("bounds", "%s", bounds)
+	if r.Chance > 0 {
+		out.add("chance", "%s  (between two samples of these sizes from one source)", show.Digits(r.Chance, 2))
+	}
+	if r.Distance > 0 && r.Distance < nearChance*r.Chance {
+		advice += "Chance alone can give such a distance; drift tests whether the data differ.\n"
+	}
 	if sliced {
-		spread := ""
-		if !math.IsNaN(r.StdErr) {
-			spread = ", standard error " + show.Digits(r.StdErr, 2)
-		}
-		out.add("directions", "%s%s, largest distance %s", show.Count(r.Projections), spread, show.Number(r.Max))
+		out.add("largest", "%s  (along one of %s)", show.Number(r.Max), show.Plural(r.Projections, "direction"))
+	}
+	if len(r.Examples) > 0 {
+		out.add("examples", "%s  (of the second input, which add most)", ExampleRows(r.Examples))
 	}
 	out.add("data", "%s and %s, %s", Rows(r.Rows[0], r.Skipped[0]), Rows(r.Rows[1], r.Skipped[1]), show.Plural(len(r.Columns), "column"))
 	return out.String() + advice
+}
+
+// nearChance is a multiple of the usual distance between samples of one source that they still reach now and then.
+const nearChance = 1.5
+
+// ExampleRows lists rows by their numbers.
+func ExampleRows(numbers []int64) string {
+	listed := make([]string, len(numbers))
+	for i, number := range numbers {
+		listed[i] = strconv.FormatInt(number, 10)
+	}
+	if len(listed) == 1 {
+		return "row " + listed[0]
+	}
+	return "rows " + strings.Join(listed, ", ")
 }
 
 // describeBounds says what is certain about the exact distance, and if that is little, how to learn more.

@@ -12,12 +12,21 @@ func Flow(r *analysis.FlowResult) string {
 	if r.Steps == 0 {
 		return fmt.Sprintf("left %s in place, at distance %s", show.Plural(r.Rows, "row"), show.Number(r.Distance))
 	}
+	return fmt.Sprintf("moved %s in %s; %s", show.Plural(r.Rows, "row"), show.Plural(r.Steps, "step"),
+		describeMove(r.StartDistance, r.Distance, r.HeldOut, r.Layout.Width))
+}
+
+// Transport says how near a map brings its source.
+func Transport(r *analysis.TransportResult) string {
+	return describeMove(r.StartDistance, r.Distance, r.HeldOut, r.Transport.Dim())
+}
+
+func describeMove(before, after float64, heldOut bool, columns int) string {
 	where := ""
-	if r.HeldOut {
+	if heldOut {
 		where = ", on directions that were not fitted"
-	} else if r.Layout.Width > 1 {
-		where = ", as far as the sketch tells"
+	} else if columns > 1 {
+		where = " on the fitted directions, and more is left on others"
 	}
-	return fmt.Sprintf("moved %s in %s; the distance went from %s to %s%s",
-		show.Plural(r.Rows, "row"), show.Plural(r.Steps, "step"), show.Number(r.StartDistance), show.Number(r.Distance), where)
+	return fmt.Sprintf("the distance went from %s to %s%s", show.Number(before), show.Number(after), where)
 }

@@ -1,23 +1,20 @@
 package stats
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
 // A Sample keeps a given number of a stream's rows, or all if there are no more. It is priority sampling (Duffield,
 // Lund and Thorup, 2007): the kept rows' weights estimate every sum without bias.
 type Sample struct {
-	size      int
-	random    *rand.Rand
-	kept      []sampled
-	threshold float64 // the highest priority that was dropped
-}
-
-type sampled struct {
-	row              []float64
-	weight, priority float64
+	size, dim                 int
+	random                    *rand.Rand
+	rows, weights, priorities []float64
+	threshold                 float64 // the highest priority that was dropped
+	sorter                    keysort.Sorter
 }
 
 // NewSample returns an empty sample of size rows.
@@ -27,37 +24,48 @@ func NewSample(size int, seed uint64) *Sample {
 
 // Add takes rows of dim values. Weights is empty, or has one for each row.
 func (s *Sample) Add(rows, weights []float64, dim int) {
+	s.dim = dim
 	for i := range len(rows) / dim {
 		weight := 1.0
 		if len(weights) > 0 {
 			weight = weights[i]
 		}
 		if priority := weight / (1 - s.random.Float64()); priority > s.threshold {
-			s.kept = append(s.kept, sampled{slices.Clone(rows[i*dim:][:dim]), weight, priority})
+			s.rows, s.weights, s.priorities = append(s.rows, rows[i*dim:][:dim]...), append(s.weights, weight), append(s.priorities, priority)
 		}
-		if len(s.kept) > s.size+s.size/4 {
+		if len(s.priorities) > s.size+s.size/2 {
 			s.trim()
 		}
 	}
 }
 
 func (s *Sample) trim() {
-	if len(s.kept) > s.size {
-		slices.SortFunc(s.kept, func(a, b sampled) int { return cmp.Compare(b.priority, a.priority) })
-		s.threshold = s.kept[s.size].priority
-		s.kept = slices.Delete(s.kept, s.size, len(s.kept))
+	if len(s.priorities) <= s.size {
+		return
 	}
+	sorted := slices.Clone(s.priorities)
+	s.sorter.SortKeys(sorted)
+	s.threshold = sorted[len(sorted)-1-s.size]
+	kept := 0
+	for i, priority := range s.priorities {
+		if priority > s.threshold {
+			copy(s.rows[kept*s.dim:], s.rows[i*s.dim:][:s.dim])
+			s.weights[kept], s.priorities[kept] = s.weights[i], priority
+			kept++
+		}
+	}
+	s.rows, s.weights, s.priorities = s.rows[:kept*s.dim], s.weights[:kept], s.priorities[:kept]
 }
 
-// Rows returns the sample, with weights of which the greatest is 1.
+// Rows returns the sample in the stream's order, with weights of which the greatest is 1.
 func (s *Sample) Rows() (rows, weights []float64) {
 	s.trim()
 	greatest := s.threshold
-	for _, each := range s.kept {
-		greatest = max(greatest, each.weight)
+	for _, weight := range s.weights {
+		greatest = max(greatest, weight)
 	}
-	for _, each := range s.kept {
-		rows, weights = append(rows, each.row...), append(weights, max(max(each.weight, s.threshold)/greatest, 1e-300))
+	for _, weight := range s.weights {
+		weights = append(weights, max(max(weight, s.threshold)/greatest, 1e-300))
 	}
-	return rows, weights
+	return s.rows, weights
 }

@@ -28,6 +28,9 @@ func NewTarget(functions [][]quantile.Piece) *Target {
 	return &Target{functions, make([]match, len(functions))}
 }
 
+// Function is that along direction l.
+func (t *Target) Function(l int) []quantile.Piece { return t.functions[l] }
+
 // match returns the means and the residual along direction l. The means may be in scratch.
 func (t *Target) match(l, n int, scratch *Projection) (means []float64, residual float64) {
 	m := &t.matches[l]

@@ -1,0 +1,115 @@
+package analysis
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"os"
+
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
+)
+
+// Pairwise gives the square matrix of sliced distances of order 2 among sets, from their vectors. Beyond the matrix its
+// memory is bounded: the vectors of earlier sets wait in a temporary file.
+func Pairwise(ctx context.Context, sets Clouds, opts VectorOptions) (*Matrix, error) {
+	return runSets(ctx, sets, opts.SetOptions, func(s *setRun) error {
+		p := pairs{setRun: s}
+		err := s.eachVector(opts.Bands, func(int) error { return s.allocate(len(s.labels)) }, p.add)
+		s.matrix.Layout.Columns = s.matrix.Sets
+		return err
+	})
+}
+
+// blockValues is about the size of a block of vectors.
+var blockValues = 1 << 22
+
+// pairs fills the matrix from one block of vectors after another.
+type pairs struct {
+	*setRun
+	// Vectors are kept less the first, so that what all sets share costs their products no digits.
+	origin, squares []float64
+	block, earlier  []float64
+	spilled         *os.File
+	multiplier      project.Multiplier[float64]
+}
+
+func (p *pairs) add(vector []float64) error {
+	if p.origin == nil {
+		p.origin = vector
+		p.block = make([]float64, 0, min(p.matrix.Rows, blockValues/len(vector)+1)*len(vector))
+	}
+	p.block = p.block[:len(p.block)+len(vector)]
+	kept := p.block[len(p.block)-len(vector):]
+	kernel.Subtract(kept, vector, p.origin)
+	p.squares = append(p.squares, sphere.Dot(kept, kept))
+	if len(p.block) < cap(p.block) && len(p.squares) < p.matrix.Rows {
+		return nil
+	}
+	if err := p.finishBlock(); err != nil {
+		return fmt.Errorf("comparing the sets' vectors: %w", err)
+	}
+	p.block = p.block[:0]
+	return nil
+}
+
+func (p *pairs) finishBlock() error {
+	length := len(p.origin)
+	first := len(p.squares) - len(p.block)/length
+	p.multiplier.Reset(p.block, length)
+	p.compare(p.block, first, first)
+	for start := 0; start < first; start += cap(p.block) / length {
+		stored := io.NewSectionReader(p.spilled, 8*int64(start)*int64(length), 8*int64(cap(p.block)))
+		if err := binary.Read(stored, binary.NativeEndian, reuse.Resize(&p.earlier, cap(p.block))); err != nil {
+			return err
+		}
+		p.compare(p.earlier, start, first)
+		if err := p.run.Context.Err(); err != nil {
+			return err
+		}
+	}
+	if len(p.squares) == p.matrix.Rows {
+		return nil
+	}
+	if p.spilled == nil {
+		file, discard, err := atomicfile.Scratch()
+		if err != nil {
+			return err
+		}
+		p.spilled = file
+		p.run.AtExit(func() { _ = discard() })
+	}
+	return binary.Write(p.spilled, binary.NativeEndian, p.block)
+}
+
+// compare fills in the distances between others, whose first set is start, and the block, whose first set is first.
+func (p *pairs) compare(others []float64, start, first int) {
+	const taskSets = 48
+	length, sets := len(p.origin), p.matrix.Rows
+	parallel.For(p.run.Threads, reuse.RoundUp(len(others)/length, taskSets)/taskSets, func(_, task int) {
+		from, to, count := task*taskSets, min((task+1)*taskSets, len(others)/length), len(p.block)/length
+		if start == first {
+			count = to // the matrix is symmetric
+		}
+		var products []float64
+		stride := p.multiplier.Times(&products, others[from*length:to*length], count)
+		for i := from; i < to; i++ {
+			for j := 0; j < count && (start != first || j <= i); j++ {
+				both := p.squares[start+i] + p.squares[first+j]
+				distance := math.Sqrt(both - 2*products[(i-from)*stride+j])
+				if !(distance*distance > 1e-8*both && both > 1e-200) { // too few digits are left, or the squares are out of range
+					distance, _ = transport.Matched(others[i*length:][:length], p.block[j*length:][:length], 2, nil, nil)
+					distance *= math.Sqrt(float64(length))
+				}
+				p.matrix.Values[(start+i)*sets+first+j], p.matrix.Values[(first+j)*sets+start+i] = distance, distance
+			}
+		}
+	})
+}
