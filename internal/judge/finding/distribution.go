@@ -14,21 +14,31 @@ import (
 // share, and otherwise the quantile or the mean that moved.
 func (t Tense) distribution(s Sign) string {
 	usual, now := s.Values[0], s.Values[1]
+	figures := rankName(s.Number) + " " + t.sentence("%s, %s", s, show.Apart)
 	if usual.Len() == 0 || now.Len() == 0 {
-		return t.sentence("mean %s, %s", s, show.Apart)
+		return figures
 	}
 	if factor := factorOf(s.Values); factor != 0 {
 		words := "multiplied by about " + show.Digits(factor, 2)
 		if factor < 1 {
 			words = "divided by about " + show.Digits(1/factor, 2)
 		}
-		return fmt.Sprintf("%s (%s)", words, t.compare("mean", usual.Mean(), now.Mean()))
+		return fmt.Sprintf("%s (%s)", words, figures)
 	}
-	return cmp.Or(beyondRange(s), t.quantiles(s), t.compare("mean", usual.Mean(), now.Mean()))
+	if s.Number > 0 {
+		return figures
+	}
+	return cmp.Or(beyondRange(s), t.quantiles(s), figures)
 }
 
-func (t Tense) compare(name string, usual, now float64) string {
-	return name + " " + t.sentence("%s, %s", Sign{Usual: usual, Now: now}, show.Apart)
+// rankName names the quantile of a rank, and the mean for 0.
+func rankName(rank float64) string {
+	names := map[float64]string{0: "mean", 0.01: "1st percentile", 0.02: "2nd percentile", 0.25: "lower quartile", 0.5: "median", 0.75: "upper quartile"}
+	return cmp.Or(names[rank], show.Digits(100*rank, 3)+"th percentile")
+}
+
+func (t Tense) quantile(values [2]quantile.Func, rank float64) string {
+	return rankName(rank) + " " + t.sentence("%s, %s", Sign{Usual: values[0].At(rank), Now: values[1].At(rank)}, show.Apart)
 }
 
 // factorOf returns the factor that turns one distribution into the other, or 0 if none does or it is near 1.
@@ -93,10 +103,7 @@ func (t Tense) quantiles(s Sign) string {
 	if usual.Len() <= fewValues && usual.Piece(0).Low == usual.Piece(0).High && float64(2*usual.Len()) < s.Rows {
 		return ""
 	}
-	type candidate struct {
-		name         string
-		rank, favour float64
-	}
+	type candidate struct{ rank, favour float64 }
 	moved := func(rank float64) float64 {
 		a, b := usual.At(rank), now.At(rank)
 		if a == b || rank != 0.5 && min(rank, 1-rank)*s.Rows < fewestRows {
@@ -107,18 +114,17 @@ func (t Tense) quantiles(s Sign) string {
 	}
 	score := func(c candidate) float64 { return math.Abs(moved(c.rank)) * c.favour }
 	best := slices.MaxFunc([]candidate{
-		{"median", 0.5, 2}, {"90th percentile", 0.9, 1}, {"10th percentile", 0.1, 1}, {"upper quartile", 0.75, 0.9}, {"lower quartile", 0.25, 0.9},
-		{"99th percentile", 0.99, 0.7}, {"1st percentile", 0.01, 0.7}, {"99.9th percentile", 0.999, 0.5},
+		{0.5, 2}, {0.9, 1}, {0.1, 1}, {0.75, 0.9}, {0.25, 0.9}, {0.99, 0.7}, {0.01, 0.7}, {0.999, 0.5},
 	}, func(a, b candidate) int { return cmp.Compare(score(a), score(b)) })
 	switch low, high := moved(0.1), moved(0.9); {
 	case score(best) == 0:
 		return ""
 	case math.Abs(moved(0.5)) > max(plainShift, 6/math.Sqrt(s.Rows)):
-		return t.compare("median", usual.At(0.5), now.At(0.5))
+		return t.quantile(s.Values, 0.5)
 	case best.rank != 0.5 && low*high < 0 && min(math.Abs(low), math.Abs(high)) > score(best)/3:
 		lowWas, lowNow := show.Apart(usual.At(0.1), now.At(0.1))
 		highWas, highNow := show.Apart(usual.At(0.9), now.At(0.9))
 		return fmt.Sprintf("the middle 80%% spans %s to %s, %s %s to %s", lowNow, highNow, t, lowWas, highWas)
 	}
-	return t.compare(best.name, usual.At(best.rank), now.At(best.rank))
+	return t.quantile(s.Values, best.rank)
 }

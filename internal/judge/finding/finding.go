@@ -30,6 +30,14 @@ func Changes() []Change {
 	return []Change{Schema, Missing, Categories, Values, Dependence, Duplicates, Rows}
 }
 
+// ChangeNames lists them as text.
+func ChangeNames() (names []string) {
+	for _, change := range Changes() {
+		names = append(names, string(change))
+	}
+	return names
+}
+
 // A Finding is one cause of a difference.
 type Finding struct {
 	Change Change `json:"change"`
@@ -84,7 +92,8 @@ const (
 	CategoryMix
 	// NumberShare is the share of the value Number.
 	NumberShare
-	// Distribution is that of the numbers, in Values. Without those, the figures are means.
+	// Distribution is that of the numbers, in Values. The figures are the quantile of the rank Number or, if that is
+	// 0, the mean.
 	Distribution
 	// Deviation is the standard deviation of the numbers.
 	Deviation
@@ -111,6 +120,8 @@ type Sign struct {
 	Measure Measure
 	// Strength orders the signs of one verdict. It is positive, and grows like a number of standard errors.
 	Strength float64
+	// PValue and Size are the judge's own, if it has them. Size reads like a shift in standard deviations.
+	PValue, Size float64
 
 	Column string
 	// Aspect is empty, or says what the figures describe in place of the cells, such as "length" for a list.

@@ -37,8 +37,8 @@ func Fold(signs []Sign, tense Tense, ignore []Change) []Finding {
 		}
 	}
 	all.addLinks(links)
-	if len(distances) > 0 && !slices.ContainsFunc(all, func(c *cause) bool { return c.columns != nil }) {
-		all.add(Values, distances[0])
+	if len(distances) > 0 {
+		all.addDistance(distances[0], ignore)
 	}
 	all = slices.DeleteFunc(all, func(c *cause) bool { return slices.Contains(ignore, c.change) })
 	all = all.withoutEffects()
@@ -71,6 +71,31 @@ func (all *causes) add(change Change, s Sign) *cause {
 	}
 	c.signs = append(c.signs, s)
 	return c
+}
+
+// addDistance makes a cause of a change in all columns together, unless single columns explain it. If very many do, as
+// when the columns are those of an embedding, it takes their place.
+func (all *causes) addDistance(s Sign, ignore []Change) {
+	const many = 16
+	whole, explained := &cause{change: Values, signs: []Sign{s}}, false
+	for _, c := range *all {
+		explained = explained || c.change == Values || c.change == Dependence || c.columns != nil && !slices.Contains(ignore, c.change)
+		if c.change == Values {
+			whole.columns, whole.signs = append(whole.columns, c.columns...), append(whole.signs, c.signs...)
+		}
+	}
+	if !explained || len(whole.columns) >= many {
+		*all = append(slices.DeleteFunc(*all, func(c *cause) bool { return c.change == Values }), whole)
+	}
+}
+
+// About narrows a finding of several columns that changed alike to one of them.
+func About(f Finding, column string, tense Tense) Finding {
+	own := slices.DeleteFunc(slices.Clone(f.signs), func(s Sign) bool { return s.Column != column })
+	if len(f.Columns) == 1 || f.Change == Dependence || len(own) == 0 {
+		return f
+	}
+	return Fold(own, tense, nil)[0]
 }
 
 // partner is the second column of a link, which is a sign about two.
@@ -226,11 +251,8 @@ func (c *cause) strength() (most float64) {
 func (c *cause) finding(tense Tense) Finding {
 	lead := c.lead()
 	f := Finding{Change: c.change, Columns: append([]string{}, c.columns...), signs: []Sign{lead}, phrase: tense.phrase(lead)}
-	for _, s := range c.signs {
-		if s.Measure != lead.Measure || s.Column != lead.Column || s.Strength != lead.Strength {
-			f.signs = append(f.signs, s)
-		}
-	}
+	at := slices.IndexFunc(c.signs, lead.isOfSameFigure)
+	f.signs = slices.Concat(f.signs, c.signs[:at], c.signs[at+1:])
 	subject := show.Listed(c.columns)
 	switch {
 	case c.change == Dependence:
@@ -245,13 +267,18 @@ func (c *cause) finding(tense Tense) Finding {
 	return f
 }
 
+func (s Sign) isOfSameFigure(other Sign) bool {
+	return s.Measure == other.Measure && s.Column == other.Column && s.Aspect == other.Aspect && s.Other == other.Other &&
+		s.Segment == other.Segment && s.Text == other.Text && s.Number == other.Number
+}
+
 // lead picks the sign that describes the cause best, which need not be the strongest.
 func (c *cause) lead() Sign {
 	own := slices.DeleteFunc(slices.Clone(c.signs), func(s Sign) bool { return s.Measure.Change() != c.change || s.Measure == SegmentMean })
 	switch {
 	case c.confined != nil:
 		return *c.confined
-	case len(own) == 0:
+	case len(own) == 0 || own[0].Measure == Distance:
 		return c.signs[0]
 	case c.change == Categories:
 		return slices.MaxFunc(own, func(a, b Sign) int { return cmp.Compare(a.news(), b.news()) })
@@ -269,12 +296,13 @@ func (s Sign) news() float64 {
 
 // leadOfValues prefers one value's share to the whole distribution, if that value accounts for most of the change.
 func leadOfValues(signs []Sign) Sign {
+	const median = 0.5
 	var whole, share *Sign
 	for i := range signs {
 		switch s := &signs[i]; {
 		case s.Measure == NumberShare && (share == nil || s.news() > share.news()):
 			share = s
-		case s.Measure != NumberShare && whole == nil:
+		case s.Measure != NumberShare && (whole == nil || s.Number == median):
 			whole = s
 		}
 	}

@@ -103,7 +103,7 @@ func (t Tense) phrase(s Sign) string {
 	case Correlation:
 		return t.sentence("correlation %s, %s", s, hundredths)
 	}
-	words := "many columns moved a little, by a distance of " + show.Digits(s.Now, 3)
+	words := "the numbers moved together, by a distance of " + show.Digits(s.Now, 3)
 	if s.Column != "" {
 		words = "its vectors moved by a distance of " + show.Digits(s.Now, 3)
 	}
