@@ -85,7 +85,7 @@ func formatOf(code string) format {
 	return plainNumber
 }
 
-// appendDays spells a date as RFC 3339 does, and a duration as pandas does.
+// appendDays spells a date as ISO 8601 does, without a zone as the sheet has it, and a duration as pandas does.
 func (b *Book) appendDays(dst []byte, days float64, f format) []byte {
 	const millisPerDay = 24 * 3600 * 1000
 	millis := int64(math.Round(days * millisPerDay))
@@ -99,5 +99,5 @@ func (b *Book) appendDays(dst []byte, days float64, f format) []byte {
 	} else if 1 <= days && days < 60 { // Excel counts a 29 February 1900
 		millis += millisPerDay
 	}
-	return time.UnixMilli(epoch.UnixMilli()+millis).UTC().AppendFormat(dst, time.RFC3339Nano)
+	return time.UnixMilli(epoch.UnixMilli()+millis).UTC().AppendFormat(dst, "2006-01-02T15:04:05.999")
 }

@@ -24,8 +24,8 @@ func TestDays(t *testing.T) {
 		in1904 bool
 		want   string
 	}{
-		{1, date, false, "1900-01-01T00:00:00Z"}, {61.5, date, false, "1900-03-01T12:00:00Z"}, {0, date, true, "1904-01-01T00:00:00Z"},
-		{45688.604166666664, date, false, "2025-01-31T14:30:00Z"}, {1.25, duration, true, "1 days 06:00:00.000"}, {-0.25, duration, false, "-1 days 18:00:00.000"},
+		{1, date, false, "1900-01-01T00:00:00"}, {61.5, date, false, "1900-03-01T12:00:00"}, {0, date, true, "1904-01-01T00:00:00"},
+		{45688.604166666664, date, false, "2025-01-31T14:30:00"}, {1.25, duration, true, "1 days 06:00:00.000"}, {-0.25, duration, false, "-1 days 18:00:00.000"},
 	} {
 		if got := string((&Book{date1904: c.in1904}).appendDays(nil, c.days, c.format)); got != c.want {
 			t.Errorf("%v gives %s, want %s", c.days, got, c.want)

@@ -53,7 +53,9 @@ with pa.ipc.new_stream("deltas.arrows", schema, options=pa.ipc.IpcWriteOptions(e
         writer.write_batch(pa.record_batch([pa.array([i], pa.int8()), last], schema=schema))
 
 # Types that only Polars has, and types whose buffers differ in the metadata from before Arrow 1.0.
-wide = pl.DataFrame({"w": pl.Series([-(2**100), None, -5], dtype=pl.Int128), "u": pl.Series([2**127, 1, 5], dtype=pl.UInt128)})
+wide = pl.DataFrame(
+    {"w": pl.Series([-(2**100), None, -5], dtype=pl.Int128), "u": pl.Series([2**127, 1, 5], dtype=pl.UInt128)}
+)
 wide.write_ipc("int128.arrow")
 wide.write_parquet("int128.parquet")
 kinds, members = pa.array([0, 1], pa.int8()), [pa.array([1, 2]), pa.array(["a", "b"])]
@@ -67,11 +69,16 @@ old = pa.table(
     }
 )
 for version in pa.ipc.MetadataVersion.V4, pa.ipc.MetadataVersion.V5:
-    with pa.ipc.new_stream(f"unions.{version.name}.arrows", old.schema, options=pa.ipc.IpcWriteOptions(metadata_version=version)) as writer:
+    with pa.ipc.new_stream(
+        f"unions.{version.name}.arrows", old.schema, options=pa.ipc.IpcWriteOptions(metadata_version=version)
+    ) as writer:
         writer.write_table(old)
 
 # Each column has the period in which a time falls, and is named after its frequency and its start.
-periods = [pd.Period("2025-01-31 14:30:15.5", f) for f in ("M", "Q-DEC", "Q-FEB", "Y-JUN", "W-SUN", "W-WED", "2D", "h", "min", "s", "ms", "ns")]
+periods = [
+    pd.Period("2025-01-31 14:30:15.5", f)
+    for f in ("M", "Q-DEC", "Q-FEB", "Y-JUN", "W-SUN", "W-WED", "2D", "h", "min", "s", "ms", "ns")
+]
 frame = pd.DataFrame({f"{p.freqstr} {p.start_time.isoformat()}Z": [p] for p in periods}).assign(x=1.0)
 frame.to_parquet("periods.parquet", write_statistics=False)
 frame.to_feather("periods.feather")
