@@ -56,7 +56,8 @@ type frame struct {
 
 // A column has Values, or Codes into Text, or Microseconds since 1970.
 type column struct {
-	Name                               string
+	Name, Zone                         string
+	Unsigned, Naive, TimeOfDay, Nested bool
 	Values, Codes, Microseconds, Blank *array
 	Width                              int
 	Text                               []string
@@ -77,7 +78,8 @@ func (m message) frame(f *frame) dataset.Frame {
 			}
 		}
 		out.Columns = append(out.Columns, dataset.Column{
-			Name: c.Name, Width: c.Width, Text: c.Text, Times: times,
+			Name: c.Name, Width: c.Width, Text: c.Text, Times: times, Zone: c.Zone,
+			Unsigned: c.Unsigned, Naive: c.Naive, TimeOfDay: c.TimeOfDay, Nested: c.Nested,
 			Numbers: m.floats(c.Values), Numbers32: view[float32](m, c.Values, "float32"),
 			Integers: view[int64](m, c.Values, "int64"), Codes: view[int32](m, c.Codes, "int32"),
 			Blank: view[bool](m, c.Blank, "bool"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ._errors import InputError
 from ._options import Options
 from ._sketch import Sketch
-from ._sources import Data, are_paths
+from ._sources import Data, are_paths, is_a
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,8 +24,10 @@ def sketch_partitions(frame: Any, *, like: Data = None, **options: Unpack[Option
     The first 10,000 rows settle the columns and the scale for all partitions, unless `like` does.
     The workers need streamsw installed.
     """
-    on_spark = hasattr(frame, "mapInArrow")
-    if not on_spark and not hasattr(frame, "to_delayed"):
+    on_spark = hasattr(type(frame), "mapInArrow")  # a frame's own attributes include its columns
+    if on_spark:
+        frame = _with_vectors_as_lists(frame)
+    elif not hasattr(type(frame), "to_delayed"):
         raise InputError(f"a {type(frame).__name__} is no Spark or Dask data frame; give it to Sketch itself")
     if like is None:
         like = model = Sketch(_first_rows(frame, on_spark), **options)
@@ -38,23 +40,38 @@ def sketch_partitions(frame: Any, *, like: Data = None, **options: Unpack[Option
     return empty.merge(*(_on_spark if on_spark else _on_dask)(frame, empty))
 
 
+def _with_vectors_as_lists(frame: Any) -> Any:
+    """Spark ML's vectors, dense or sparse, would otherwise arrive as the struct in which they are stored."""
+    for field in frame.schema:
+        if type(field.dataType).__name__ == "VectorUDT":
+            from pyspark.ml.functions import vector_to_array
+            from pyspark.sql.functions import when
+
+            vectors = frame["`" + field.name.replace("`", "``") + "`"]
+            frame = frame.withColumn(field.name, when(vectors.isNotNull(), vector_to_array(vectors)))
+    return frame
+
+
 def _first_rows(frame: Any, on_spark: bool) -> Any:
     if on_spark:
         head = frame.limit(_SAMPLE_ROWS)
-        return head.toArrow() if hasattr(head, "toArrow") else head.toPandas()
+        return head.toArrow() if hasattr(type(head), "toArrow") else head.toPandas()
 
     def parts(wanted: int) -> Iterator[Any]:
         for part in _dask_parts(frame):
-            yield (rows := part[:wanted].compute() if hasattr(frame, "chunks") else part.head(wanted).compute())
-            if (wanted := wanted - len(rows)) == 0:
+            rows = (part[:wanted] if is_a(frame, "dask.array", "Array") else part.head(wanted)).compute()
+            yield rows
+            wanted -= len(rows)
+            if wanted == 0:
                 return
 
     return parts(_SAMPLE_ROWS)
 
 
 def _dask_parts(frame: Any) -> list[Any]:
-    if hasattr(frame, "chunks"):
-        return list(frame.rechunk(dict.fromkeys(range(1, frame.ndim), -1)).to_delayed().ravel())
+    if is_a(frame, "dask.array", "Array"):
+        rows = frame[:, None] if frame.ndim == 1 else frame
+        return list(rows.rechunk(dict.fromkeys(range(1, rows.ndim), -1)).to_delayed().ravel())
     return list(frame.to_delayed())
 
 
@@ -82,8 +99,10 @@ def _as_batch(sketch: Sketch) -> Iterator[Any]:
         yield pyarrow.record_batch([[content]], ["sketch"])
 
 
-def _sketch_batches(empty: Sketch, batches: Iterable[Any]) -> Iterator[Any]:
-    return _as_batch(_sketch(empty, batches))
+def _sketch_batches(empty: Sketch, names: list[str], batches: Iterable[Any]) -> Iterator[Any]:
+    import pyarrow
+
+    return _as_batch(_sketch(empty, (pyarrow.record_batch(batch.columns, names) for batch in batches)))
 
 
 def _merge_batches(batches: Iterable[Any]) -> Iterator[Any]:
@@ -94,6 +113,7 @@ def _merge_batches(batches: Iterable[Any]) -> Iterator[Any]:
 
 
 def _on_spark(frame: Any, empty: Sketch) -> list[Sketch]:
-    sketches = frame.mapInArrow(partial(_sketch_batches, empty), "sketch binary")
+    numbered = frame.toDF(*map(str, range(len(frame.columns))))  # mapInArrow fails on a name with a dot
+    sketches = numbered.mapInArrow(partial(_sketch_batches, empty, frame.columns), "sketch binary")
     merged = sketches.repartition(_FAN_IN).mapInArrow(_merge_batches, "sketch binary")
     return [Sketch.from_bytes(row.sketch) for row in merged.collect()]

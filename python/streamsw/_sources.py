@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _columns
+from . import _columns, _streams
 from ._call import Environment, Handle, Stream
-from ._errors import InputError, warn
+from ._errors import InputError
 from ._exact import real
 
 Data: TypeAlias = Any
@@ -27,22 +27,17 @@ def is_a(value: object, module: str, *names: str) -> bool:
     return loaded is not None and isinstance(value, tuple(getattr(loaded, name, ()) for name in names))
 
 
-def _table(columns: Iterable[tuple[object, Any]], convert: Callable[[Any], _columns.Column | None]) -> Frame:
-    converted = []
-    for name, values in columns:
-        column = convert(values)
-        if column is None:
-            warn(
-                f"left out the column {name!r}: it holds neither numbers, text, times nor equally long lists of numbers"
-            )
-        else:
-            converted.append(column | {"name": ".".join(map(str, name)) if isinstance(name, tuple) else str(name)})
+def _table(columns: Iterable[tuple[object, Any]], convert: Callable[[Any], _columns.Column]) -> Frame:
+    converted: list[_columns.Column] = []
+    for label, values in columns:
+        name = ".".join(map(str, label)) if isinstance(label, tuple) else str(label)
+        converted += _columns.flattened(name, convert(values))
     if not converted:
         raise InputError("the table has no column that can be read")
     return {"columns": converted}
 
 
-def _any_column(values: Any) -> _columns.Column | None:
+def _any_column(values: Any) -> _columns.Column:
     if is_a(values, "pandas", "Series"):
         return _columns.from_pandas(values)
     if is_a(values, "polars", "Series"):
@@ -51,7 +46,8 @@ def _any_column(values: Any) -> _columns.Column | None:
         return _columns.from_arrow(values)
     if isinstance(values, list | tuple):
         return _columns.from_numpy(np.fromiter(values, object, len(values)))
-    return _columns.from_numpy(np.atleast_1d(_array(values)))
+    array = np.atleast_1d(_array(values))
+    return _columns.from_numpy(array[:, 0] if array.shape[1:] == (1,) else array)
 
 
 def _array(data: Any) -> Any:
@@ -68,7 +64,7 @@ def _array(data: Any) -> Any:
 def _block(data: Any) -> Frame:
     values = _array(data)
     if values.dtype.names:
-        return _table(((name, np.atleast_1d(values)[name]) for name in values.dtype.names), _columns.from_numpy)
+        return _table([("", np.atleast_1d(values))], _columns.from_numpy)
     if values.ndim not in (1, 2):
         raise InputError(
             f"data needs a row for each observation, but has the shape {values.shape}"
@@ -138,7 +134,12 @@ def frame(data: Any, time_column: str | None = None) -> Frame | None:
         raise InputError("a distributed data frame must be sketched first, with streamsw.sketch_partitions")
     if is_a(data, "scipy.sparse", "spmatrix", "sparray"):
         raise InputError("a sparse matrix must be made dense with toarray(), whole or a batch at a time")
-    return _block(data) if hasattr(data, "__array__") else None
+    if _streams.offers(data, "__arrow_c_array__"):
+        import pyarrow
+
+        return _table([("", pyarrow.array(data))], _columns.from_arrow)
+    is_table = _streams.offers(data, "__arrow_c_stream__") and not is_vector(data)  # as an array it has no names
+    return _block(data) if not is_table and hasattr(data, "__array__") else None
 
 
 def index_name(data: Any) -> str | None:
@@ -157,9 +158,12 @@ def _frames(batches: Iterable[Any], time_column: str | None) -> Iterator[Frame]:
         if is_vector(batch) and not is_a(batch, "pandas", "Series") and _array(batch).size > 1:
             raise InputError(f"batch {number} is a vector; give x[None] if it is one row, or x[:, None] if one column")
         rows = None if isinstance(batch, str | bytes) else frame(batch, time_column)
-        if rows is None:
+        if rows is not None:
+            yield rows
+        elif _streams.offers(batch, "__arrow_c_stream__"):
+            yield from _frames(_streams.batches(batch), time_column)
+        else:
             raise InputError(f"batch {number} is of type {type(batch).__name__}, not an array or a table")
-        yield rows
 
 
 def are_paths(data: Data) -> bool:
@@ -198,10 +202,8 @@ def source(data: Data, name: str, time_column: str | None = None) -> dict[str, A
         return {"name": name, "frame": rows}
     if is_a(data, "polars", "LazyFrame"):
         data = data.collect_batches()
-    elif hasattr(data, "__arrow_c_stream__") and not isinstance(data, Iterable):
-        import pyarrow
-
-        data = pyarrow.RecordBatchReader.from_stream(data)
+    elif _streams.offers(data, "__arrow_c_stream__"):  # iterating over it may give rows, or the names of columns
+        data = _streams.batches(data)
     if not isinstance(data, Iterable) or isinstance(data, bytes):
         raise InputError(
             f"`{name}` is of type {type(data).__name__}, not an array, a table, a path, batches or a Sketch"

@@ -54,6 +54,9 @@ def assert_stands_for(sketch: streamsw.Sketch, table: Any) -> None:
 
 
 def test_spark(spark: Any, table: Any) -> None:
+    from pyspark.ml.linalg import Vectors, VectorUDT
+    from pyspark.sql.types import StructType
+
     table.to_parquet("orders.parquet", coerce_timestamps="us")
     frame = spark.read.parquet(os.path.abspath("orders.parquet")).repartitionByRange(5, "price")
     assert_stands_for(streamsw.sketch_partitions(frame), table)
@@ -61,6 +64,14 @@ def test_spark(spark: Any, table: Any) -> None:
     few = streamsw.sketch_partitions(frame.where("price > 20"), like=model)  # most partitions are empty
     assert few.rows + few.skipped == (table.price > 20).sum() and few.merge(model)
     run_examples("docs/python.md", "spark", streamsw=streamsw, spark=spark)
+
+    rows = [(Vectors.dense([1, 2, 3]), (1.0,)), (Vectors.sparse(3, [1], [4]), (3.0,)), (None, (2.0,))] * 10
+    schema = StructType().add("my.features", VectorUDT()).add("box", StructType().add("w", "double"))
+    vectors = spark.createDataFrame(rows, schema)
+    for sketch in streamsw.sketch_partitions(vectors), streamsw.Sketch(vectors.toPandas()):
+        assert sketch.columns == ["my.features[0]", "my.features[1]", "my.features[2]", "box.w"]
+        assert (sketch.rows, sketch.skipped) == (20, 10)
+        assert [column.mean for column in sketch.info().by_column] == pytest.approx([0.5, 3, 1.5, 2])
 
 
 def test_dask(dask_client: Any, table: Any) -> None:
@@ -74,6 +85,11 @@ def test_dask(dask_client: Any, table: Any) -> None:
     rows = np.arange(6000.0).reshape(-1, 4)
     sketch = streamsw.sketch_partitions(dask.array.from_array(rows, chunks=(400, 2)))
     assert [column.mean for column in sketch.info().by_column] == pytest.approx(rows.mean(axis=0))
+    vector = streamsw.sketch_partitions(dask.array.from_array(rows[:, 0], chunks=400))
+    assert (vector.rows, vector.info().by_column[0].mean) == (len(rows), pytest.approx(rows[:, 0].mean()))
+    assert streamsw.sketch_partitions(frame.price).rows == len(table)
+    like_attributes = frame.rename(columns={"price": "chunks", "weight": "mapInArrow"})
+    assert streamsw.sketch_partitions(like_attributes).columns == ["chunks", "items", "mapInArrow"]
     with pytest.raises(ValueError, match="sketch_partitions"):
         streamsw.distance(frame, table)
     run_examples("docs/python.md", "dask", streamsw=streamsw)

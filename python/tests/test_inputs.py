@@ -92,6 +92,23 @@ class ArrowStream:
         self.__arrow_c_stream__ = in_arrow(table).__arrow_c_stream__
 
 
+class ForeignFrame(ArrowStream):
+    """Also gives the names of its columns when iterated, and an array without them, as pandas' relatives do."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(["price"])
+
+    def __array__(self, *_: Any, **__: Any) -> Array:
+        return np.zeros((1, 1))
+
+
+class ArrowBatch:
+    """Offers only Arrow's interface for one array."""
+
+    def __init__(self, batch: Any) -> None:
+        self.__arrow_c_array__ = batch.__arrow_c_array__
+
+
 TABLES: dict[str, Convert] = {
     "pandas": lambda t: t,
     "pandas objects": lambda t: t.astype(object),
@@ -109,6 +126,8 @@ TABLES: dict[str, Convert] = {
     "arrow dictionary": lambda t: in_arrow(t.astype({"region": "category"})),
     "arrow reader": lambda t: in_arrow(t).to_reader(400),
     "arrow stream": ArrowStream,
+    "arrow stream that is iterable": ForeignFrame,
+    "foreign batches": lambda t: map(ArrowBatch, in_arrow(t).to_batches(400)),
     "columns": lambda t: in_arrow(t).to_pydict(),
     "records": lambda t: in_arrow(t).to_pylist(),
 }
@@ -127,20 +146,34 @@ def test_tables_are_read_as_their_files_are(convert: Convert) -> None:
     assert (got.by_column, got.left_out, got.distance) == (want.by_column, want.left_out, want.distance)
 
 
-@pytest.mark.parametrize("convert", [pd.DataFrame, pl.DataFrame, pa.table], ids=["pandas", "polars", "arrow"])
+@pytest.mark.parametrize("convert", [pd.DataFrame, pl.DataFrame, pa.table, dict])
 def test_columns_of_other_types(x: Array, convert: Convert) -> None:
     columns = {
         "embedding": [*x[:-1].tolist(), None],
         "paid": [True, False] * 350,
         "amount": [decimal.Decimal(i) / 4 for i in range(700)],
-        "extra": [{"a": 1}] * 700,
+        "box": [{"size": {"w": 7}}] * 700,
     }
-    with pytest.warns(streamsw.StreamswWarning) as caught:
-        described = streamsw.Sketch(convert(columns)).info()
-    assert "left out the column 'extra'" in str(caught[0].message)
-    means = [column.mean for column in described.by_column]
-    assert described.rows == 699 and means[:3] == pytest.approx(x[:-1].mean(axis=0), abs=1e-6)
-    assert means[3:] == pytest.approx([0.5, 87.25], abs=0.2)
+    sketch = streamsw.Sketch(convert(columns))
+    means = [column.mean for column in sketch.info().by_column]
+    assert sketch.rows == 699 and means[:3] == pytest.approx(x[:-1].mean(axis=0), abs=1e-6)
+    assert sketch.columns[-1] == "box.size.w" and means[3:] == pytest.approx([0.5, 87.25, 7], abs=0.2)
+
+
+def test_dicts_whose_keys_are_data_are_left_out() -> None:
+    table = {"x": np.arange(2000) % 7, "counts": [{f"user {i}": 1} for i in range(2000)]}
+    assert streamsw.Sketch(table).columns == ["x"]
+
+
+def test_two_relations_of_one_duckdb_connection() -> None:
+    import duckdb
+
+    with duckdb.connect() as connection:
+        query = "select (range % 100 + {})::double as x from range({})"  # DuckDB's batches have up to a million rows
+        a, b = connection.sql(query.format(0, 1_100_000)), connection.sql(query.format(3, 1_200_000))
+        result = streamsw.distance(a, b)
+        assert result.rows == [1_100_000, 1_200_000] and result.distance == pytest.approx(3)
+        assert streamsw.Sketch(iter([a, b])).rows == 2_300_000
 
 
 @pytest.mark.parametrize(
@@ -176,7 +209,7 @@ class Bucket(http.server.BaseHTTPRequestHandler):
     """Enough of S3 to serve the files of the current folder."""
 
     def do_GET(self) -> None:
-        file = Path(self.path.rsplit("/", 1)[1])
+        file = Path(self.path.partition("?")[0].rsplit("/", 1)[1])
         content = file.read_bytes()
         first, _, last = self.headers.get("Range", "bytes=0-").removeprefix("bytes=").partition("-")
         part = content[int(first) : int(last) + 1 if last else None]
@@ -196,7 +229,7 @@ def test_s3_follows_the_environment(x: Array, y: Array, monkeypatch: pytest.Monk
     want = streamsw.distance(saved("x", x), y).distance  # the library is loaded by now
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Bucket) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("AWS_ENDPOINT_URL_S3", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("AWS_REGION", "us-east-1")
         monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "not-for-pickles")
         monkeypatch.setenv("AWS_ACCESS_KEY_ID", "first")
