@@ -51,7 +51,7 @@ func quantiles(r *request) (any, error) {
 	return reported{Fields: result, Text: words.Quantiles(result, opts.CDF != nil)}, nil
 }
 
-func flow(r *request) (any, error) {
+func flowPoints(r *request) (any, error) {
 	in, opts, err := arguments[analysis.FlowOptions](r)
 	if err != nil {
 		return nil, err

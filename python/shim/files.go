@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/flow"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
@@ -25,6 +26,8 @@ func encode(r *request) (_ any, err error) {
 			if o.index != nil {
 				return o.index.MarshalBinary()
 			}
+		case *flow.Transport:
+			return o.MarshalBinary()
 		case *detector:
 			return o.MarshalBinary()
 		}
@@ -54,6 +57,12 @@ func decode(r *request) (any, error) {
 			}
 		}
 		r.keep(x)
+	case "transport":
+		t := new(flow.Transport)
+		if err := t.UnmarshalBinary(content); err != nil {
+			return nil, err
+		}
+		r.keep(t)
 	default:
 		_, opts, err := arguments[monitor.WatchOptions](r)
 		if err != nil {
@@ -66,7 +75,7 @@ func decode(r *request) (any, error) {
 }
 
 // kindsByMagic has the files that are read whole. Sketches go through the layer, which also merges folders of them.
-var kindsByMagic = map[string]string{"\x89SWI": "index", "\x89SWW": "detector"}
+var kindsByMagic = map[string]string{"\x89SWI": "index", "\x89SWW": "detector", "\x89SWT": "transport"}
 
 // read returns the kind of a file, and outputs its content unless that is a sketch.
 func read(r *request) (any, error) {
@@ -82,7 +91,7 @@ func read(r *request) (any, error) {
 }
 
 var outputs = map[string]job.Output{
-	"sketch": job.SketchOutput, "index": job.IndexOutput, "detector": job.StateOutput, "page": job.PageOutput,
+	"sketch": job.SketchOutput, "index": job.IndexOutput, "detector": job.StateOutput, "transport": job.MapOutput, "page": job.PageOutput,
 }
 
 // write replaces a file of the same kind, or makes one.

@@ -37,13 +37,14 @@ type request struct {
 type operation func(*request) (any, error)
 
 var operations = map[string]operation{
-	"distance": pair(analysis.Distance, words.Distance, nil),
 	"drift":    pair(analysis.Drift, words.Drift, report.Drift),
 	"timeline": single(analysis.Timeline, words.Timeline, report.Timeline),
 	"segment":  single(analysis.Segment, words.Segments, report.Segment),
 	"describe": single(analysis.Describe, words.Description, nil),
 
-	"quantiles": quantiles, "flow": flow, "exact": exact, "plan": plan,
+	"pairwise": matrix(analysis.Pairwise), "embed": matrix(analysis.Embed), "barycenter": barycenter,
+	"new_transport": newTransport, "carry": carry, "along": along,
+	"distance": distance, "quantiles": quantiles, "flow": flowPoints, "exact": exact, "plan": plan,
 	"new_sketch": newSketch, "add": add, "merge": merge, "count": count, "gradient": gradient,
 	"new_detector": newDetector, "observe": observe, "take_alarms": takeAlarms, "status": status,
 	"new_index": newIndex, "add_clouds": addClouds, "search": search, "count_clouds": countClouds,

@@ -14,7 +14,9 @@ from ._errors import InputError, OptionError, StreamswNote, StreamswWarning
 from ._index import Index
 from ._load import load
 from ._results import Alarm, Distance, Drift, Flow, Match, Quantiles, Segment, Segments, Timeline, Window
+from ._sets import barycenter, embed, pairwise
 from ._sketch import Description, Sketch
+from ._transport import Fit, Transport
 
 __all__ = [
     "Alarm",
@@ -22,6 +24,7 @@ __all__ = [
     "Detector",
     "Distance",
     "Drift",
+    "Fit",
     "Flow",
     "Index",
     "InputError",
@@ -35,11 +38,15 @@ __all__ = [
     "StreamswNote",
     "StreamswWarning",
     "Timeline",
+    "Transport",
     "Window",
+    "barycenter",
     "distance",
     "drift",
+    "embed",
     "flow",
     "load",
+    "pairwise",
     "pot",
     "quantiles",
     "segment",

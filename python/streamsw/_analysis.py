@@ -18,14 +18,28 @@ if TYPE_CHECKING:
 
 
 def distance(
-    a: Data, b: Data, p: float | None = None, *, exact: str | None = None, **options: Unpack[Options]
+    a: Data,
+    b: Data,
+    p: float | None = None,
+    *,
+    exact: str | None = None,
+    examples: int | None = None,
+    scores: bool = False,
+    **options: Unpack[Options],
 ) -> Distance:
     """Return the sliced Wasserstein distance of order `p` (2 unless given) between two data sets, with its bounds.
 
     `exact`, "a" or "b", holds that side whole and sketches only the other; `method="exact"` holds both.
+    `examples` names so many rows of `b` that add most to the distance, counted from 1.
+    `scores` gives how much each row adds.
     """
     inputs = [source(a, "a"), source(b, "b")]
-    return Distance(call("distance", inputs=inputs, options=encode(options, p=p, exact=exact))[0])
+    given = encode(options, p=p, exact=exact, examples=examples, scores=scores or None)
+    reply, data = call("distance", inputs=inputs, options=given)
+    result = Distance(reply)
+    if scores:
+        result.scores = np.frombuffer(data).copy()
+    return result
 
 
 def drift(

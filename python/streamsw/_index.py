@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def _clouds(clouds: Data, kind: str, first: int, names: Iterable[object] | None = None) -> list[dict[str, Any]]:
+def cloud_inputs(clouds: Data, kind: str, first: int, names: Iterable[object] | None = None) -> list[dict[str, Any]]:
     """Return the input of paths, or one for each cloud in memory."""
     if are_paths(clouds):
         return [location(clouds)]
@@ -79,7 +79,7 @@ class Index(Stored):
         self, clouds: Data, labels: Path | Iterable[object] | None = None, names: Iterable[object] | None = None
     ) -> Index:
         """Add clouds, or one, and return the index. The first call settles the columns and the scale."""
-        if inputs := _clouds(clouds, "cloud", len(self), names):
+        if inputs := cloud_inputs(clouds, "cloud", len(self), names):
             self._handle.change("add_clouds", inputs=inputs, **_labels(labels, self._options))
             self._options = {name: value for name, value in self._options.items() if name != "directions"}
         return self
@@ -93,7 +93,7 @@ class Index(Stored):
         labels: Path | Iterable[object] | None = None,
     ) -> list[Match]:
         """Return a `Match` for each query, with its `neighbors` nearest clouds (5). `labels` are the true ones."""
-        inputs = _clouds(queries, "query", 0)
+        inputs = cloud_inputs(queries, "query", 0)
         given = _labels(labels, self._options | encode({}, neighbors=neighbors, p=p))
         return (
             [Match(match) for match in call("search", object=self._handle, inputs=inputs, **given)[0]] if inputs else []

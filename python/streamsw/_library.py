@@ -63,6 +63,11 @@ def release(number: int) -> None:
         _current.release(number)
 
 
+def free(address: int) -> None:
+    """Free memory that a library has handed over. A forked child has its own copy of that."""
+    current().free(address)
+
+
 def _load_copy() -> Library:
     try:
         with tempfile.NamedTemporaryFile(prefix="streamsw-", suffix=".so") as copy:

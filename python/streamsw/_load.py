@@ -7,11 +7,14 @@ from ._detector import Detector
 from ._index import Index
 from ._sketch import Sketch
 from ._sources import Path, location
+from ._stored import Stored
+from ._transport import Transport
 
 
 def load(path: Path) -> Any:
-    """Return the `Sketch`, `Index` or `Detector` in a file. A folder or glob of sketches gives them merged."""
+    """Return the `Sketch`, `Index`, `Detector` or `Transport` in a file. A folder or glob merges its sketches."""
     kind, content = call("read", inputs=[location(path)])
     if kind == "sketch":
         return Sketch().merge(path)
-    return (Index if kind == "index" else Detector).from_bytes(content)
+    classes: dict[str, type[Stored]] = {"index": Index, "detector": Detector, "transport": Transport}
+    return classes[kind].from_bytes(content)

@@ -83,6 +83,9 @@ class Distance(Result):
     lower: float | None
     upper: float | None
     projection_stderr: float | None
+    chance: float | None
+    examples: Sequence[int] = ()
+    scores: Array | None = None
     max_distance: float
     order: float
     projections: int

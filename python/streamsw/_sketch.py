@@ -8,13 +8,14 @@ import numpy as np
 
 from ._call import Handle, call
 from ._errors import InputError, OptionError, warn
-from ._exact import real
+from ._exact import Array, real
 from ._options import Options, encode
 from ._results import Result
 from ._sources import Data, Path, are_paths, frame, in_parts, is_vector, one_row, source
 from ._stored import Stored
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
 
@@ -113,6 +114,20 @@ class Sketch(Stored):
     def columns(self) -> list[str]:
         """The names of the columns that are projected, in their order."""
         return list(self._counts()["columns"])
+
+    @property
+    def directions(self) -> Array:
+        """The unit vectors that rows are projected on, one a row."""
+        count, data = call("along", object=self._handle)
+        return np.frombuffer(data).reshape(count, -1).copy()
+
+    def projected_quantiles(self, q: ArrayLike) -> Array:
+        """Return the quantiles of the scaled rows at the ranks `q`, with a row for each of the `directions`."""
+        ranks = real(q, "q").astype(np.float64)
+        if not ((ranks >= 0) & (ranks <= 1)).all():
+            raise OptionError("`q` takes ranks from 0 to 1")
+        count, data = call("along", object=self._handle, data=ranks.ravel())
+        return np.frombuffer(data).reshape(count, *ranks.shape).copy()
 
     def info(self) -> Description:
         """Return the settings, and each column's mean, deviation and extremes."""

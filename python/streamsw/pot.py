@@ -16,6 +16,8 @@ from ._errors import InputError, OptionError
 from ._exact import Side, real
 
 __all__ = [
+    "emd2_1d",
+    "emd_1d",
     "get_projections_sphere",
     "get_random_projections",
     "max_sliced_wasserstein_distance",
@@ -287,6 +289,68 @@ def wasserstein_1d(
         plan = PlanTuple(*(moves[field].copy() for field in PlanTuple._fields))
         plans.append(backend.plan(plan, None if return_plans == "coo_tuple" else (len(u), len(v)), costs))
     return costs, plans
+
+
+def _emd_arguments(x_a: Any, x_b: Any, a: Any, b: Any, metric: str, p: float, check_marginals: bool) -> tuple[Any, ...]:
+    """Return the arguments of `wasserstein_1d` that solve the same problem, with `b` scaled to the sum of `a`."""
+    orders = {"sqeuclidean": 2, "minkowski": p, "cityblock": 1, "euclidean": 1}
+    if metric not in orders:
+        raise OptionError(f"`metric` must be one of {', '.join(orders)}, not {metric!r}")
+    a, b = (None if w is None or np.ndim(w) == 0 or len(w) == 0 else w for w in (a, b))
+    _, u, v, a, b = _pairs(x_a, x_b, a, b)
+    if u.shape[1] != 1:
+        raise InputError(f"`x_a` and `x_b` must have one column, not {u.shape[1]}")
+    mass_a, mass_b = (1.0 if w is None else w.sum() for w in (a, b))
+    if check_marginals and not abs(mass_a - mass_b) < 1.5e-6:
+        raise InputError(f"`a` and `b` must have the same sum, not {mass_a:g} and {mass_b:g}")
+    if b is None and a is not None:
+        b = (v[:, 0] * 0 + 1) / len(v)
+    return u[:, 0], v[:, 0], a, None if b is None else b * (mass_a / mass_b), orders[metric]
+
+
+def emd_1d(
+    x_a: Any,
+    x_b: Any,
+    a: Any = None,
+    b: Any = None,
+    metric: str = "sqeuclidean",
+    p: float = 1.0,
+    dense: bool = True,
+    log: bool = False,
+    check_marginals: bool = True,
+) -> Any:
+    """Return the optimal plan between two vectors: a matrix, which is sparse unless `dense`.
+
+    `p` counts only for the `metric` "minkowski". With `log`, a dict follows that holds the `cost`.
+    """
+    cost, (plan,) = wasserstein_1d(
+        *_emd_arguments(x_a, x_b, a, b, metric, p, check_marginals), return_plans="coo_tuple"
+    )
+    backend, shape = _backend(cost), (len(x_a), len(x_b))
+    if dense:
+        matrix = np.zeros(shape, cost.dtype) if backend is _NumPy else cost.new_zeros(shape)
+        matrix[plan.rows, plan.cols] = plan.data
+    else:
+        arrays = plan if backend is _NumPy else plan._make(part.numpy(force=True) for part in plan)
+        matrix = backend.plan(arrays, shape, cost)
+    return (matrix, {"cost": cost, "perms_x_a": plan.rows, "perms_x_b": plan.cols}) if log else matrix
+
+
+def emd2_1d(
+    x_a: Any,
+    x_b: Any,
+    a: Any = None,
+    b: Any = None,
+    metric: str = "sqeuclidean",
+    p: float = 1.0,
+    dense: bool = True,
+    log: bool = False,
+) -> Any:
+    """Return the cost of the plan that `emd_1d` gives. With `log`, a dict follows that holds that plan as `G`."""
+    if not log:
+        return wasserstein_1d(*_emd_arguments(x_a, x_b, a, b, metric, p, True))
+    matrix, details = emd_1d(x_a, x_b, a, b, metric, p, dense, log)
+    return details["cost"], {"G": matrix}
 
 
 def wasserstein_circle(
