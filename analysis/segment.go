@@ -45,8 +45,8 @@ func Segment(ctx context.Context, rows source.Source, opts SegmentOptions) (*Seg
 	result := s.result(found)
 	s.warnOfTimes(r)
 	if len(result.Wandering) > 0 {
-		r.Doubt("no steady level, as in a random walk, a trend or a slow cycle: %s. Such a column has no segments by level, so only its jumps "+
-			"and its row-to-row differences count; take the trend or cycle out, `Exclude` it, or force cuts with `Changes`", show.Quoted(result.Wandering))
+		r.Doubt("no steady level, as in a random walk or a slow cycle: %s. Such a column has no segments by level, so only its jumps "+
+			"and its row-to-row differences count; take the cycle out, `Exclude` it, or force cuts with `Changes`", show.Quoted(result.Wandering))
 	}
 	if weak := result.unsupported(); weak > 0 {
 		r.Doubt("`Changes` asks for more cuts than the data shows: no column differs clearly across %s", show.Plural(weak, "cut"))

@@ -47,7 +47,7 @@ type SeriesSegment struct {
 }
 
 // A SegmentColumn describes a column within a segment, and how it differs from the segment before. See
-// [segment.Column]. A categorical column has no Mean or StdDev, and its changes are "categories" and "missing".
+// [segment.Column]. A categorical column has no Mean, StdDev or Slope, and its changes are "categories" and "missing".
 type SegmentColumn struct {
 	Name    string           `json:"name"`
 	Moved   bool             `json:"moved"`
@@ -56,6 +56,7 @@ type SegmentColumn struct {
 	Score   float64          `json:"score"`
 	Mean    float64          `json:"mean"`
 	StdDev  float64          `json:"stddev"`
+	Slope   float64          `json:"slope"`
 	Missing int              `json:"missing"`
 	Wanders bool             `json:"wanders"`
 }
@@ -111,7 +112,7 @@ func (s *series) columns(part segment.Segment, wandering []string) (columns []Se
 		name, categorical := dataset.SourceColumn(s.names[j])
 		if !categorical || j == 0 || columns[len(columns)-1].Name != name {
 			columns = append(columns, SegmentColumn{
-				Name: name, Changes: []segment.Change{}, Mean: found.Mean, StdDev: found.StdDev, Missing: found.Blanks,
+				Name: name, Changes: []segment.Change{}, Mean: found.Mean, StdDev: found.StdDev, Slope: found.Slope, Missing: found.Blanks,
 				Wanders: slices.Contains(wandering, name),
 			})
 		}
@@ -126,8 +127,9 @@ func (s *series) columns(part segment.Segment, wandering []string) (columns []Se
 				c.Changes = append(c.Changes, change)
 			}
 		}
-		if c.Moved, c.Score = len(c.Changes) > 0, max(c.Score, found.Score); categorical {
-			c.Mean, c.StdDev = math.NaN(), math.NaN()
+		c.Moved, c.Score = len(c.Changes) > 0, max(c.Score, found.Score)
+		if categorical {
+			c.Mean, c.StdDev, c.Slope = math.NaN(), math.NaN(), math.NaN()
 		}
 	}
 	slices.SortStableFunc(columns, func(a, b SegmentColumn) int {

@@ -73,6 +73,12 @@ def changes() -> None:
         "Correlations of 0.5": lambda: [gaussian(n, 3), (gaussian(n, 3) + gaussian(n, 1)) / 2**0.5],
         "AR(1) from 0 to 0.6": lambda: [gaussian(n, 3), autoregressive(n, 0.6, 3)],
         "A period from 20 to 30 rows": lambda: [wave(n, period) + gaussian(n, 3) / 3 for period in (20, 30)],
+        "A fall turns into a rise, 0.01 a row": lambda: [
+            gaussian(n, 3) + np.outer(np.arange(n) / 100, first)[::way] for way in (-1, 1)
+        ],
+        "One mean +1, under a cycle of 4 rows": lambda: [
+            gaussian(n, 3) + np.outer(np.tile([8, 18, 23, 13], n // 4) + step, first) for step in (0, 1)
+        ],
         "A random walk jumps by 15 steps": lambda: np.split(walk(2 * n) + 15 * np.repeat([0 * first, first], n, 0), 2),
     }
 

@@ -48,7 +48,7 @@ func Segment(out io.Writer, r *analysis.SegmentResult) error {
 			}
 		}
 	}
-	summary := "No column changes clearly in level, spread, dependence, dynamics or blanks."
+	summary := "No column changes clearly in level, slope, spread, dependence, dynamics or blanks."
 	if changed != nil {
 		summary = "The changes are in " + show.Listed(changed) + "."
 	}
@@ -60,7 +60,7 @@ func Segment(out io.Writer, r *analysis.SegmentResult) error {
 	})
 }
 
-// drawColumn draws a column's course under each segment's mean. Cuts at which it did not change are muted.
+// drawColumn draws a column's course under each segment's line. Cuts at which it did not change are muted.
 func drawColumn(r *analysis.SegmentResult, o analysis.Outline) drawnColumn {
 	drawn := drawnColumn{Name: show.Safe(o.Name)}
 	c := chart{Label: drawn.Name + " by row", Width: 1000, Height: 170, X: axis{Min: 1, Max: float64(r.Rows), Title: "row"}, Y: outlineRange(o)}
@@ -78,7 +78,8 @@ func drawColumn(r *analysis.SegmentResult, o analysis.Outline) drawnColumn {
 		if column.Wanders {
 			drawn.Note = "no steady level"
 		} else if !math.IsNaN(column.Mean) {
-			c.Series = append(c.Series, series{Class: "current", X: []float64{float64(s.FirstRow), float64(s.LastRow)}, Y: []float64{column.Mean, column.Mean}})
+			rise := column.Slope * float64(s.LastRow-s.FirstRow) / 2
+			c.Series = append(c.Series, series{Class: "current", X: []float64{float64(s.FirstRow), float64(s.LastRow)}, Y: []float64{column.Mean - rise, column.Mean + rise}})
 		}
 		cut := mark{Class: "muted dashed thin", Tooltip: "From row " + show.Count(s.FirstRow) + " " + words.SegmentStart(s), X: float64(s.FirstRow)}
 		if column.Moved {

@@ -16,23 +16,19 @@ func (e estimate) score(other estimate) float64 {
 
 // estimate returns the mean of the buffer. Its variance allows for dependent rows.
 func (t *track) estimate() estimate {
-	if len(t.values) < 2 {
+	if len(t.values) < 3 {
 		return estimate{0, math.Inf(1)}
 	}
-	t.signal = nil
 	t.sum()
-	m := t.moments(0, t.n)
-	noise := m.variance() * t.span(m)
-	if t.n >= 256 { // long blocks see slow dependence, and that a cycle cancels itself
-		noise = max(m.variance(), t.blockVariance(0, t.n, 16), min(noise, 2*t.blockVariance(0, t.n, 32)))
-	}
-	return estimate{t.values[t.n/2] + t.mean(0, t.n), noise / m.rows}
+	return estimate{t.line(0, t.n).mean, t.scatter(0, t.n, t.n) / float64(t.n)}
 }
 
 // A profile is what one column is like in one segment. Each property is taken free of those before it, so that a
 // change of level is not also called one of spread.
 type profile struct {
-	missing, level, rank, spread estimate
+	missing, slope, rank, spread estimate
+	first, last                  estimate // the level at its two ends
+	sloped                       bool
 	dynamics                     []estimate
 }
 
@@ -42,6 +38,8 @@ var profileLags = []int{1, 2, 4, 8, 16}
 // profile describes a column from start to end, and leaves the normal scores of those rows in the column.
 func (s *series) profile(t *track, j, start, end int) (p profile, described Column) {
 	c := &s.columns[j]
+	s.load(t, &signal{change: Missing, column: j}, start, end)
+	p.missing = t.estimate()
 	filled := func(value func(i int) float64) []float64 {
 		t.values = t.buffer(end - start)[:0]
 		for i := start; i < end; i++ {
@@ -53,17 +51,12 @@ func (s *series) profile(t *track, j, start, end int) (p profile, described Colu
 	}
 	described.Mean, described.StdDev = meanAndDeviation(filled(func(i int) float64 { return s.rows[i*s.dim+j] }))
 	described.Blanks = end - start - len(t.values)
-	s.fill(t.buffer(end-start), &signal{change: Missing, column: j}, start)
-	p.missing = t.estimate()
 
 	filled(func(i int) float64 { return float64(c.scores[i]) })
 	p.rank = t.estimate()
-	value := func(i int) float64 { return float64(c.values[i]) }
-	filled(value)
-	p.level = t.estimate()
-	if c.wanders {
-		p.level.variance = math.Inf(1)
-		value = func(i int) float64 { return float64(c.values[max(i, start+1)] - c.values[max(i, start+1)-1]) }
+	value := s.profileLevel(t, j, start, end, &p, filled)
+	if p.sloped {
+		described.Slope = p.slope.value * c.unit * 2
 	}
 	p.spread = estimate{0, math.Inf(1)}
 	if values := filled(value); len(values) > 0 {
@@ -85,6 +78,33 @@ func (s *series) profile(t *track, j, start, end int) (p profile, described Colu
 		p.dynamics = append(p.dynamics, t.correlate(scores[min(lag, len(scores)):], scores))
 	}
 	return p, described
+}
+
+// profileLevel sets the level and slope of a profile, and returns what is left of each row without the slope.
+func (s *series) profileLevel(t *track, j, start, end int, p *profile, filled func(func(int) float64) []float64) func(int) float64 {
+	c, rows := &s.columns[j], float64(end-start)
+	if c.wanders {
+		step := func(i int) float64 { return float64(c.values[max(i, start+1)] - c.values[max(i, start+1)-1]) }
+		filled(step)
+		p.slope, p.first.variance, p.last.variance = t.estimate(), math.Inf(1), math.Inf(1)
+		p.sloped = p.slope.value*p.slope.value > t.price(end-start)*p.slope.variance
+		return step
+	}
+	fitted := s.load(t, &signal{change: Level, column: j, raw: true}, start, end).line(0, end-start)
+	noise := t.scatter(0, t.n, t.n)
+	p.slope, p.sloped = estimate{fitted.slope, 12 * noise / (rows * rows * rows)}, fitted.slopeGain() > t.price(t.n)*noise
+	rise := 0.0
+	if p.sloped {
+		rise = fitted.slope * rows / 2
+	}
+	left := func(i int) float64 { return float64(c.values[i]) - rise*(2*float64(i-start)/rows-1) }
+	filled(left)
+	middle := t.estimate()
+	if p.sloped {
+		middle.variance *= 4
+	}
+	p.first, p.last = estimate{middle.value - rise, middle.variance}, estimate{middle.value + rise, middle.variance}
+	return left
 }
 
 // correlate estimates the correlation of normal scores, over the length of a.
@@ -135,9 +155,7 @@ func (s *series) describe(cuts cutList) *Result {
 	pairs := s.pairs()
 	// Chance passes this for some property of some column at about one cut in 50.
 	clear := math.Sqrt(2 * math.Log(20*float64(8*s.dim+len(pairs))))
-	wandering := make([]bool, s.dim)
 	s.each(s.dim, func(t *track, j int) {
-		wandering[j] = s.isWandering(t, j, cuts)
 		var before profile
 		for i, segment := range result.Segments {
 			p, described := s.profile(t, j, segment.Start, segment.End)
@@ -147,8 +165,8 @@ func (s *series) describe(cuts cutList) *Result {
 			segment.Columns[j], before = described, p
 		}
 	})
-	for j, wanders := range wandering {
-		if wanders {
+	for j, c := range s.columns {
+		if c.wanders {
 			result.Wandering = append(result.Wandering, j)
 		}
 	}
@@ -196,7 +214,12 @@ func (c *Column) note(change Change, score, clear float64) {
 }
 
 func (c *Column) compare(before, after profile, clear float64) {
-	c.note(Level, max(after.level.score(before.level), after.rank.score(before.rank)), clear)
+	c.note(Level, after.first.score(before.last), clear)
+	if before.sloped || after.sloped {
+		c.note(Slope, after.slope.score(before.slope), clear)
+	} else {
+		c.note(Level, after.rank.score(before.rank), clear)
+	}
 	c.note(Spread, after.spread.score(before.spread), clear)
 	if c.note(Missing, after.missing.score(before.missing), clear); c.has(Missing) {
 		return // filling the blanks changed the dynamics
@@ -211,7 +234,7 @@ func (c cut) explain(columns []Column) {
 	if c.strength <= 1 {
 		return
 	}
-	if g := c.signal; g != nil && g.raw {
+	if g := c.signal; g != nil && g.raw && !columns[g.column].has(Slope) {
 		columns[g.column].note(Level, columns[g.column].Score, -1)
 	}
 	if slices.ContainsFunc(columns, func(c Column) bool { return len(c.Changes) > 0 }) {

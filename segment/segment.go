@@ -1,7 +1,7 @@
 // Package segment says where a recorded series changed, with no reference and no tuning.
 //
 // [Find] cuts the rows into segments that are each steady, and names the columns that differ across each cut. It sees
-// changes of level, of spread, of the dependence between columns, of dynamics such as frequency or shape, and of the
+// changes of level, of slope, of spread, of the dependence between columns, of dynamics such as frequency or shape, and of the
 // share of blanks. To follow rows as they arrive, use drift.Detector.
 package segment
 
@@ -30,6 +30,7 @@ type Change string
 // The changes that Find tells apart.
 const (
 	Level      Change = "level"
+	Slope      Change = "slope"
 	Spread     Change = "spread"
 	Dependence Change = "dependence" // on another column
 	Dynamics   Change = "dynamics"   // how rows follow from those before them: frequency, smoothness or shape
@@ -39,7 +40,7 @@ const (
 // Result is a series cut into segments.
 type Result struct {
 	Segments []Segment // in order; together they hold every row
-	// Wandering lists the columns that have no steady level between the cuts, as in a random walk or a trend. They are
+	// Wandering lists the columns that follow no straight line between the cuts, as in a random walk. They are
 	// cut only where they jump or where their row-to-row steps change, unless Options.Changes asks for more.
 	Wandering []int
 }
@@ -53,6 +54,7 @@ type Segment struct {
 // A Column describes one column within a segment.
 type Column struct {
 	Mean, StdDev float64 // of the filled cells; NaN if there are none
+	Slope        float64 // its rise from one row to the next, or 0 if it has no clear trend
 	Blanks       int
 	// Changes says how it differs from the segment before. It is empty if it does not, and for all columns if a cut
 	// was made only because Options.Changes asked for it.
@@ -65,7 +67,7 @@ type Column struct {
 }
 
 // Find cuts a series of dim columns, flat and row-major, in the order in which it was recorded. NaN and infinite cells
-// are blanks. The rows are not changed. Besides them it needs about 12 bytes a cell, and 50 a row for each thread.
+// are blanks. The rows are not changed. Besides them it needs about 16 bytes a cell, and 64 a row for each thread.
 func Find(ctx context.Context, rows []float64, dim int, opts Options) (*Result, error) {
 	if dim < 1 || len(rows)%dim != 0 {
 		return nil, fmt.Errorf("%w: %d values for rows of %d columns", streamsw.ErrWidth, len(rows), dim)
@@ -95,6 +97,7 @@ func Find(ctx context.Context, rows []float64, dim int, opts Options) (*Result, 
 type cut struct {
 	row      int
 	strength float64 // the evidence over what is asked of it, so above 1 for a cut that stands by itself
+	cost     float64 // the squared error that a slope beside it must remove
 	signal   *signal // what showed it, or nil for a change of shape
 	settled  bool    // it stands whatever cuts lie around it
 }

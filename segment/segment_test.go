@@ -121,6 +121,42 @@ func TestDenseStepsAreAllFound(t *testing.T) {
 	}
 }
 
+func TestPulsesTurnsAndStepsUnderACycleArePlacedAndNamed(t *testing.T) {
+	pulse := func(rows int, height float64) func(int) float64 {
+		return func(i int) float64 { return height * float64(count(i >= 120 && i < 120+rows)) }
+	}
+	for name, c := range map[string]struct {
+		mean   func(i int) float64
+		cuts   []int
+		within int
+		change Change
+	}{
+		"a low pulse of 5 rows":    {pulse(5, -7), []int{120, 125}, 0, Level},
+		"a high pulse of 9 rows":   {pulse(9, 1000), []int{120, 129}, 0, Level},
+		"a fall turns into a rise": {func(i int) float64 { return math.Abs(float64(i-180)) / 5 }, []int{180}, 8, Slope},
+		"a level starts to rise":   {func(i int) float64 { return float64(max(0, i-150)) / 10 }, []int{150}, 10, Slope},
+		"a step in a trend":        {func(i int) float64 { return float64(i)/10 + 6*float64(i/200) }, []int{200}, 1, Level},
+		"a step under quarters":    {func(i int) float64 { return []float64{8, 18, 23, 13}[i%4] - 3*float64(i/170) }, []int{170}, 2, Level},
+		"a step under months":      {func(i int) float64 { return float64(i%12*(i%12)%7*3 + 3*(i/170)) }, []int{170}, 2, Level},
+		"a step after a sentinel":  {func(i int) float64 { return float64(3*(i/170) - 9999*count(i == 50)) }, []int{170}, 2, Level},
+	} {
+		result := find(t, draw(10, 300, func(i int, row, _ []float64) { row[1] += c.mean(i) }), Options{})
+		if !slices.EqualFunc(result.cuts(), c.cuts, func(a, b int) bool { return max(a-b, b-a) <= c.within }) || result.Wandering != nil {
+			t.Errorf("%s: cuts at %v, want %v; columns %v wander", name, result.cuts(), c.cuts, result.Wandering)
+		} else if changes := result.Segments[1].Columns[1].Changes; len(changes) == 0 || changes[0] != c.change {
+			t.Errorf("%s: the column shows %v, want %v", name, changes, c.change)
+		}
+	}
+}
+
+func TestATrendIsOneSegmentWithItsSlope(t *testing.T) {
+	result := find(t, draw(4, 2000, func(i int, row, _ []float64) { row[1] = 7 * (row[1] + float64(i)/200) }), Options{})
+	columns := result.Segments[0].Columns
+	if result.cuts() != nil || result.Wandering != nil || math.Abs(columns[1].Slope/0.035-1) > 0.05 || columns[0].Slope != 0 {
+		t.Errorf("cuts at %v, columns %v wander, and the slopes are %g and %g", result.cuts(), result.Wandering, columns[0].Slope, columns[1].Slope)
+	}
+}
+
 func TestASlowSensorCountsByItsReadings(t *testing.T) {
 	for name, between := range map[string]func(i int, row, before []float64){
 		"blank": func(_ int, row, _ []float64) {
@@ -150,6 +186,7 @@ func TestSteadySeriesAreSeldomCut(t *testing.T) {
 		"Gaussian":    unaltered,
 		"heavy tails": func(_ int, row, _ []float64) { row[0] = math.Exp(2 * row[0]) },
 		"dependent":   func(_ int, row, before []float64) { row[0] += 0.9 * before[0] },
+		"rare values": func(_ int, row, _ []float64) { row[0] = float64(count(row[0] > 1.8)) },
 		"cycle":       func(i int, row, _ []float64) { row[0] += 3 * math.Sin(float64(i)/4) },
 	} {
 		cut := 0
@@ -167,8 +204,8 @@ func TestWanderingIsNamedAndOnlyItsJumpsAreCut(t *testing.T) {
 		alter func(int, []float64, []float64)
 		cuts  []int
 	}{
-		"walk":  {alter: func(_ int, row, before []float64) { row[1] += before[1] }},
-		"trend": {alter: func(i int, row, _ []float64) { row[1] += float64(i) / 200 }},
+		"walk":      {alter: func(_ int, row, before []float64) { row[1] += before[1] }},
+		"slow wave": {alter: func(i int, row, _ []float64) { row[1] += 2 * math.Sin(float64(i)/100) }},
 		"walk with a jump": {func(i int, row, before []float64) {
 			if row[1] += before[1]; i == 700 {
 				row[1] += 40

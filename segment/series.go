@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
@@ -15,6 +16,7 @@ const (
 	farthest = 1e4
 	// mostThreads bounds the memory, since each thread has buffers as long as the series.
 	mostThreads = 4
+	sampleSize  = 4096
 )
 
 // A series is the input, prepared column by column.
@@ -31,13 +33,13 @@ type series struct {
 // A column has no blanks: each repeats the filled cell before it, which keeps a steady series steady.
 type column struct {
 	values       []float32 // less centre, over unit
-	scores       []float32 // the normal scores of the values' ranks, or of their differences' if the column wanders
+	level        []float32 // those without spikes and cycles
+	scores       []float32 // the normal scores of the values' ranks; see follow
 	centre, unit float64
 	blanks       int
 	varies       bool
 	readings     []int // the rows that count, if not all do
-	wanders      bool  // over its whole length
-	sways        bool  // its level moves all the time, if perhaps within bounds
+	wanders      bool
 }
 
 func isBlank(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
@@ -85,32 +87,51 @@ func (s *series) newColumn(j int, buffer []float64) column {
 	}
 	normalScores(c.scores, buffer)
 	c.readings = s.readings(j, c.values)
+	c.level = level(c.values, buffer)
 	return c
 }
 
-// difference replaces a wandering column's scores by those of its row-to-row steps.
-func (c *column) difference(buffer []float64) {
-	c.wanders = true
-	for i := range buffer {
-		at := max(i, 1)
-		buffer[i] = float64(c.values[at]) - float64(c.values[at-1])
+// follow takes in how the column's level runs. If that is not steady, the scores become those of what is left: the
+// row-to-row steps of a column that wanders, and the distances from its lines of one that slopes.
+func (c *column) follow(t *track, level course) {
+	c.wanders = level.wanders
+	lines, left := t.lines(0, t.n, level.cuts), reuse.Resize(&t.residuals, t.n)
+	switch {
+	case c.wanders:
+		for i := range left {
+			at := max(i, 1)
+			left[i] = float64(c.values[at]) - float64(c.values[at-1])
+		}
+	case slices.ContainsFunc(lines, func(l line) bool { return l.slopeGain() > level.noise.longRun*t.price(l.end-l.start) }):
+		for _, l := range lines {
+			for i := l.start; i < l.end; i++ {
+				left[i] = float64(c.values[i]) - l.at(i)
+			}
+		}
+	default:
+		return
 	}
-	// Steps that differ only by rounding, as those of a counter or a clock do, are equal.
+	// What differs only by rounding, as in a counter or a clock, is equal.
 	grain := 0x1p-21 * float64(max(slices.Max(c.values), -slices.Min(c.values)))
-	usual := median(buffer)
-	for i, step := range buffer {
-		if math.Abs(step-usual) <= grain {
-			buffer[i] = usual
+	usual := median(left)
+	for i, x := range left {
+		if math.Abs(x-usual) <= grain {
+			left[i] = usual
 		}
 	}
-	normalScores(c.scores, buffer)
+	normalScores(c.scores, left)
 }
 
-// sortedSample returns up to 4,096 of the values, sorted. They are picked by the golden ratio, which no cycle follows.
+// highUsual is what all but one in 50 of the values stay below.
+func highUsual(values []float64) float64 {
+	sorted := sortedSample(values)
+	return sorted[(len(sorted)-1)*49/50]
+}
+
+// sortedSample returns up to sampleSize of the values, sorted. They are picked by the golden ratio, which no cycle follows.
 func sortedSample(values []float64) []float64 {
-	const most = 4096
-	sample := slices.Clone(values[:min(len(values), most)])
-	if len(values) > most {
+	sample := slices.Clone(values[:min(len(values), sampleSize)])
+	if len(values) > sampleSize {
 		for i := range sample {
 			_, share := math.Modf(float64(i) * math.Phi)
 			sample[i] = values[int(share*float64(len(values)))]

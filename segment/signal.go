@@ -22,7 +22,7 @@ type signal struct {
 }
 
 // shortest is the fewest rows in a segment of the signal. One step in a column disturbs lag rows of it.
-func (g *signal) shortest() int { return max(shortestSegment, 4*g.lag) }
+func (g *signal) shortest() int { return shortestSegment + 4*g.lag }
 
 // fill writes the signal from a row on.
 func (s *series) fill(out []float64, g *signal, start int) {
@@ -34,7 +34,7 @@ func (s *series) fill(out []float64, g *signal, start int) {
 		}
 	case g.raw:
 		for i := range out {
-			out[i] = float64(c.values[start+i])
+			out[i] = float64(c.level[start+i])
 		}
 	case g.change == Level:
 		for i := range out {
@@ -108,16 +108,13 @@ func (s *series) findSteps() []*signal {
 	s.signals = slices.Concat(levels, rest, pairs)
 	s.each(len(levels), func(t *track, i int) {
 		g := levels[i]
-		steps, wanderingRows := s.load(t, g, 0, s.n).steps()
-		g.steps, s.columns[g.column].sways = steps, 2*wanderingRows > s.n
-		if t.wanders(g.steps) {
-			g.steps = t.withLeaps(slices.DeleteFunc(g.steps, func(c cut) bool { return c.strength < strongStep }))
-			s.columns[g.column].difference(t.buffer(s.n))
-		}
+		level := s.load(t, g, 0, s.n).course()
+		g.steps = level.cuts
+		s.columns[g.column].follow(t, level)
 	})
 	s.each(len(rest)+len(pairs), func(t *track, i int) {
 		g := s.signals[len(levels)+i]
-		g.steps, _ = s.load(t, g, 0, s.n).steps()
+		g.steps = s.load(t, g, 0, s.n).course().cuts
 	})
 	for j, c := range s.columns {
 		if c.readings != nil {
@@ -160,7 +157,8 @@ func (s *series) mergeSteps(signals []*signal) (cuts cutList) {
 		if !step.settled && (start > step.start || end < step.end) {
 			start, end = max(start, step.start), min(end, step.end)
 			t := s.load(&s.tracks[0], g, start, end)
-			if step.strength = min(step.strength, t.standing(0, step.row-start, end-start)); step.strength <= 1 {
+			step.strength = min(step.strength, t.strength(0, step.row-start, end-start))
+			if step.strength <= 1 {
 				continue
 			}
 		}
@@ -200,8 +198,9 @@ func (s *series) bestSplit(start, end int, shape *shapeFit) cut {
 	offers := make(cutList, len(s.signals))
 	s.each(len(s.signals), func(t *track, i int) {
 		if g, n := s.signals[i], end-start; n >= 2*g.shortest() {
-			row := s.load(t, g, start, end).place(0, n)
-			offers[i] = cut{row: start + row, strength: t.strength(0, row, n, 1), signal: g}
+			whole := s.load(t, g, start, end).describe(0, n, nil)
+			row := t.place(0, n, 0, n, t.price(n)*whole.noise.longRun)
+			offers[i] = cut{row: start + row, strength: t.strength(0, row, n), signal: g}
 		}
 	})
 	middle := cut{row: (start + end) / 2}

@@ -78,6 +78,6 @@ func (s *series) sparseSteps(j int) *signal {
 	for _, c := range cuts {
 		g.steps = append(g.steps, cut{row: rows[c.row], strength: c.strength, signal: g, settled: true})
 	}
-	s.columns[j].sways = s.ctx.Err() == nil && own.isWandering(&own.tracks[0], 0, cuts)
+	s.columns[j].wanders = own.columns[0].wanders
 	return g
 }

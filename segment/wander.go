@@ -3,115 +3,112 @@ package segment
 import (
 	"math"
 	"slices"
+
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
-// withoutWandering drops the steps among some rows, but for jumps, if a level that moves all the time explains the rows
-// better. A noisy random walk or a slow wave is cut into a staircase, no one stair of which looks wrong by itself.
-func (t *track) withoutWandering(cuts cutList, start, end int) (kept cutList, wanderingRows int) {
-	if len(cuts) < 2 {
-		return cuts, 0
-	}
-	if memory := t.betterAverage(cuts, start, end); memory > 0 {
-		return slices.DeleteFunc(slices.Clone(cuts), func(c cut) bool { return !t.jumps(c.row, start, end, memory) }), end - start
-	}
-	// One true step can outweigh the wandering on both of its sides. The middle is preferred, which bounds the depth.
-	middle := cuts[len(cuts)/8 : len(cuts)-len(cuts)/8]
-	i := cuts.index(slices.MaxFunc(middle, byStrength).row)
-	before, rowsBefore := t.withoutWandering(cuts[:i], start, cuts[i].row)
-	after, rowsAfter := t.withoutWandering(cuts[i+1:], cuts[i].row, end)
-	return slices.Concat(before, cuts[i:i+1], after), rowsBefore + rowsAfter
+// independentRows is the fewest, in effect, that each piece needs. A random walk about a line has about so many.
+const independentRows = 5
+
+// A course is how a signal's mean runs: in straight pieces between the cuts, or wandering, with a jump at each.
+type course struct {
+	cuts    cutList
+	wanders bool
+	noise   noise
 }
 
-// betterAverage returns the memory of a moving average that describes the rows more briefly than the steps do, or 0.
-// The steps pay for their places and heights, and the average for predicting each row from those before it.
-func (t *track) betterAverage(cuts cutList, start, end int) (memory int) {
-	segment := func(i int) (int, int) {
-		a, b := cuts.segment(i, end)
-		return max(a, start), b
+// course decides between straight pieces and a mean that moves all the time, as in a random walk or a slow wave. The
+// signal wanders if the noise about the pieces does not settle, or if a moving average is the shorter description.
+func (t *track) course() course {
+	pieces := t.pieces()
+	straight, uncut := course{cuts: pieces.cuts, noise: pieces.noise}, len(pieces.cuts) == 0
+	settles := (pieces.noise.span-1)*independentRows*float64(len(pieces.cuts)+3) < float64(t.n)
+	if uncut && (!t.signal.raw || settles && pieces.noise.span < 2) {
+		return straight
 	}
-	var within moments
-	for i := range len(cuts) + 1 {
-		within = within.plus(t.moments(segment(i)))
+	average := t.bestAverage()
+	moving := description{noise: t.fitNoise(average.misses(t))}
+	// The average pays as much as one of the cuts that it replaces. In place of none, it is one more parameter of the
+	// noise, and of use only if it remembers more rows.
+	shorter := moving.saving(pieces)+t.price(t.n) < t.priceOfCuts(pieces.cuts)
+	if uncut {
+		shorter = moving.saving(pieces)+math.Log(float64(t.n)) < 0 && average.memory > longestMemory
 	}
-	r := max(0, 1-within.squaredSteps/within.squares/2)
-	news := func(row int) float64 { return t.values[row] - r*t.values[row-1] }
-
-	stepError, origin := t.floor, t.values[t.n/2]
-	for i := range len(cuts) + 1 {
-		a, b := segment(i)
-		mean := (1 - r) * (origin + t.mean(a, b))
-		for row := a + 1; row < b; row++ {
-			stepError += (news(row) - mean) * (news(row) - mean)
-		}
+	switch {
+	case settles && !shorter:
+		return straight
+	case !t.signal.raw: // the other signals are bounded, so that a jump in them says little
+		return course{wanders: true}
 	}
-	rows, steps := float64(end-start-1), float64(len(cuts))
-	least := stepError * rows / (rows - steps) * math.Exp(3*steps*math.Log(rows/steps)/rows)
-	for length := 2; length < end-start; length *= 3 {
-		level, sum, weight := (1-r)*(origin+t.mean(start, start+length)), 0.0, 1/float64(length)
-		for row := start + 1; row < end && sum < least; row++ {
-			miss := news(row) - level
-			sum, level = sum+miss*miss, level+miss*weight
-		}
-		if sum < least {
-			least, memory = sum, length
-		}
-	}
-	return memory
+	return course{cuts: t.jumps(average, moving.noise), wanders: true}
 }
 
-// withLeaps adds the rows at which a wandering signal moves far more than it otherwise does, and stays there.
-func (t *track) withLeaps(cuts cutList) cutList {
-	sizes := make([]float64, t.n-1)
-	for i := range sizes {
-		sizes[i] = math.Abs(t.values[i+1] - t.values[i])
+// A movingAverage foretells each row from about so many before it. With two passes it follows a slope too.
+type movingAverage struct{ memory, passes int }
+
+// subtract replaces values by what one pass, which starts at a level, misses.
+func (m movingAverage) subtract(values []float64, level float64) {
+	weight := 1 / float64(m.memory)
+	for i, x := range values {
+		values[i], level = x-level, level*(1-weight)+x*weight
 	}
-	sorted := sortedSample(sizes)
-	least := max(10*sorted[len(sorted)/2], 3*sorted[len(sorted)*49/50])
-	for row := shortestSegment; least > 0 && row <= t.n-shortestSegment; row++ {
-		if sizes[row-1] <= least {
-			continue
+}
+
+func (m movingAverage) misses(t *track) []float64 {
+	misses := reuse.Resize(&t.residuals, t.n)
+	copy(misses, t.values)
+	for range m.passes {
+		sum := 0.0
+		for _, x := range misses[:m.memory] {
+			sum += x
 		}
-		lasting := math.Abs(median(t.values[row:][:shortestSegment]) - median(t.values[row-shortestSegment:row]))
-		if start, end := cuts.segment(cuts.index(row), t.n); lasting > max(least, sizes[row-1])/2 && min(row-start, end-row) >= shortestSegment {
-			cuts = cuts.with(cut{row: row, strength: sizes[row-1] / least, signal: t.signal, settled: true})
+		m.subtract(misses, sum/float64(m.memory))
+	}
+	return misses
+}
+
+// bestAverage returns the one that misses least, beyond what the row before foretells.
+func (t *track) bestAverage() (best movingAverage) {
+	least := math.Inf(1)
+	for memory := 1; memory < t.n/4; memory *= 3 {
+		for passes := 1; passes <= 2; passes++ {
+			average := movingAverage{memory, passes}
+			products, squares, previous := 0.0, t.rounding, 0.0
+			for _, x := range average.misses(t) {
+				products, squares, previous = products+x*previous, squares+x*x, x
+			}
+			if left := squares - products*products/squares; left < least {
+				best, least = average, left
+			}
+		}
+	}
+	return best
+}
+
+// jumps returns the rows at which a wandering signal steps far more than it does elsewhere. Filtering forwards and then
+// backwards gives, for every row at once, the evidence for a step there.
+func (t *track) jumps(average movingAverage, n noise) (cuts cutList) {
+	evidence, buffer := average.misses(t), reuse.Resize(&t.backward, t.n)
+	n.whiten(evidence, buffer)
+	slices.Reverse(evidence)
+	n.whiten(evidence, buffer)
+	for range average.passes {
+		average.subtract(evidence, 0)
+	}
+	sum := 0.0
+	for i, x := range evidence {
+		sum += x
+		evidence[i] = math.Abs(sum)
+	}
+	slices.Reverse(evidence)
+
+	least := 3*highUsual(evidence) + math.Sqrt(t.rounding*float64(t.n))
+	reach := max(t.signal.shortest(), 2*average.memory)
+	for row := reach; row <= t.n-reach; row++ {
+		if evidence[row] > least && evidence[row] == slices.Max(evidence[row-reach+1:row+reach]) {
+			cuts = append(cuts, cut{row: row, strength: evidence[row] / least, signal: t.signal, settled: true})
+			row += reach - 1
 		}
 	}
 	return cuts
-}
-
-// jumps reports whether the blocks on the two sides of a row differ far more than neighbouring blocks do elsewhere.
-func (t *track) jumps(row, start, end, block int) bool {
-	const leastBlocks = 24
-	for block = min(block, (end-start)/leastBlocks); block > 0; block /= 2 {
-		before, after := max(2, (row-start)/block), max(2, (end-row)/block)
-		noise := float64(before-1)*t.contrastVariance(start, row, min(before, row-start)) +
-			float64(after-1)*t.contrastVariance(row, end, min(after, end-row))
-		if t.gain(max(start, row-block), row, min(end, row+block))*float64(before+after-2) > 2.5*t.chances*noise {
-			return true
-		}
-	}
-	return false
-}
-
-// isWandering reports whether a column has no steady level between the cuts.
-func (s *series) isWandering(t *track, j int, cuts cutList) bool {
-	c := s.columns[j]
-	return c.sways || c.wanders && s.load(t, &signal{change: Level, column: j, raw: true}, 0, s.n).wanders(cuts)
-}
-
-// wanders reports whether most rows lie in segments whose quarters differ far more than their short blocks foretell.
-func (t *track) wanders(cuts cutList) bool {
-	const excess = 12
-	rows := 0
-	for i := range len(cuts) + 1 {
-		start, end := cuts.segment(i, t.n)
-		if end-start < 20 {
-			continue
-		}
-		noise := max(t.contrastVariance(start, end, min(64, end-start)), min(1, float64(end-start)/200)*t.moments(start, end).variance())
-		if t.blockVariance(start, end, 4) > excess*noise {
-			rows += end - start
-		}
-	}
-	return 2*rows > t.n
 }

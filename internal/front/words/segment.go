@@ -2,6 +2,7 @@ package words
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ func Segments(r *analysis.SegmentResult) string {
 	var out strings.Builder
 	out.WriteString(r.Verdict() + "\n")
 	if len(r.Segments) < 2 {
+		out.WriteString(steadyTrends(r))
 		return out.String()
 	}
 	out.WriteString("\n")
@@ -30,6 +32,22 @@ func Segments(r *analysis.SegmentResult) string {
 		}
 	}
 	return out.String()
+}
+
+// steadyTrends names the columns that rise or fall all along a series without cuts.
+func steadyTrends(r *analysis.SegmentResult) string {
+	var trends []string
+	for _, s := range r.Segments {
+		for _, c := range s.ByColumn {
+			if math.Abs(c.Slope) > 0 {
+				trends = append(trends, fmt.Sprintf("%s (%s a row)", show.Safe(c.Name), show.Digits(c.Slope, 3)))
+			}
+		}
+	}
+	if trends == nil {
+		return ""
+	}
+	return "A steady trend runs through " + show.Listed(trends) + ".\n"
 }
 
 // SegmentStart gives the time of a segment's first row, or nothing if that is unknown.
@@ -78,8 +96,14 @@ func columnChanges(was, now analysis.SegmentColumn, blanks [2]float64) string {
 		phrase := "other categories"
 		switch change {
 		case segment.Level:
+			if was.Slope != 0 || now.Slope != 0 {
+				phrase = "a jump"
+				break
+			}
 			spread := max(was.StdDev, now.StdDev)
 			phrase = fmt.Sprintf("mean %s to %s", show.Within(was.Mean, spread), show.Within(now.Mean, spread))
+		case segment.Slope:
+			phrase = fmt.Sprintf("slope %s to %s a row", show.Digits(was.Slope, 3), show.Digits(now.Slope, 3))
 		case segment.Spread:
 			phrase = fmt.Sprintf("deviation %s to %s", show.Digits(was.StdDev, 3), show.Digits(now.StdDev, 3))
 		case segment.Dependence:
