@@ -92,20 +92,15 @@ func alignWindows(r *job.Run, in *job.Input, like *series) error {
 }
 
 func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*series, error) {
-	sorter, timeless := in.NewSorter(model), 0
+	sorter, timeless := in.NewSorter(model), int64(0)
 	err := in.EachTable(func(t *dataset.Table) error {
 		spans := calendar.Spans(t)
 		if every != 0 {
 			spans = window.SpansOfRows(t, every)
 		}
-		for span := range spans {
-			if span.Window == window.Timeless {
-				timeless += span.To - span.From
-			} else {
-				sorter.Add(t, span)
-			}
-		}
-		return row.Locate(in.Name, sorter.Spill())
+		leftOut, err := sorter.AddTable(t, spans)
+		timeless += leftOut
+		return row.Locate(in.Name, err)
 	})
 	indices := sorter.Windows()
 	switch {
@@ -123,6 +118,9 @@ func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64
 		sketch, err := sorter.Take(index)
 		if err != nil {
 			return window.Window{}, row.Locate(in.Name, err)
+		}
+		if r.K == 0 {
+			window.Shrink(sketch)
 		}
 		if every != 0 {
 			return window.OfRows(every, index, sketch), nil

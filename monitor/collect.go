@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/streamsw/streamsw"
@@ -20,14 +21,20 @@ import (
 // CollectOptions are the options of [Collect].
 type CollectOptions struct {
 	source.Options
-	// Output is the sketch or, with Window, the folder to add to. What is there already fixes the columns and settings.
+	// Output is the sketch, or the folder of windows, to add to. What is there already fixes the columns and settings.
 	Output string
-	// Window, if set, keeps one sketch for each such length of time, by Read.TimeColumn or else by the timestamps of
-	// a topic's records. It is a whole number of seconds.
-	Window time.Duration
+	// Window, such as "1h", "1d" or "1mo", makes Output a folder with one sketch for each such length of time: by
+	// Read.TimeColumn or else by the timestamps of a topic's records, and in Read.TimeZone. The folder remembers these.
+	Window string
+	// At, such as "2026-04-14", says that the source is the whole of the window that holds this time, and replaces what
+	// was there. The source may then be a sketch, or rows without times, or empty.
+	At string
 	// Like and ColumnSummaries are as for a single sketch, in the package analysis.
 	Like            *source.Source
 	ColumnSummaries bool
+	// Replace and Append settle the windows for which a correction cannot be told from more rows. With Replace the
+	// source is the whole of such a window. With Append the window gains the rows that it does not recognise.
+	Replace, Append bool
 	// AllowRepeats adds all the rows of files to a folder of windows, even those that it seems to hold already.
 	AllowRepeats bool
 	// Follow waits for a topic's new records until the context ends, which is then no error.
@@ -38,15 +45,17 @@ type CollectOptions struct {
 
 const defaultCheckpoint = 10 * time.Second
 
-// CollectResult counts all the rows of a sketch, whose size is Bytes, or those added to a folder, with its NewWindows.
+// CollectResult counts all the rows of a sketch, whose size is Bytes, or those added to a folder, with the
+// windows that are new and those whose rows were replaced.
 type CollectResult struct {
-	Output     string           `json:"output"`
-	Bytes      *int             `json:"bytes,omitempty"`
-	Rows       int64            `json:"rows"`
-	Skipped    int64            `json:"skipped"`
-	NewWindows *int             `json:"new_windows,omitempty"`
-	Columns    []string         `json:"columns"`
-	Warnings   []source.Warning `json:"warnings"`
+	Output          string           `json:"output"`
+	Bytes           *int             `json:"bytes,omitempty"`
+	Rows            int64            `json:"rows"`
+	Skipped         int64            `json:"skipped"`
+	NewWindows      *int             `json:"new_windows,omitempty"`
+	ReplacedWindows *int             `json:"replaced_windows,omitempty"`
+	Columns         []string         `json:"columns"`
+	Warnings        []source.Warning `json:"warnings"`
 }
 
 type collector struct {
@@ -62,9 +71,10 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 		return nil, err
 	}
 	defer r.Close()
+	windowed := opts.Window != "" || window.IsFolder(opts.Output)
 	topic, err := topicOf(from)
 	if err == nil {
-		err = opts.check(ctx, topic != nil)
+		err = opts.check(ctx, topic != nil, windowed)
 	}
 	if err != nil {
 		return nil, err
@@ -73,19 +83,22 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 	switch c := (&collector{r, opts}); {
 	case topic == nil:
 		return c.sketchWindows(from)
-	case opts.Window == 0:
+	case !windowed:
 		return c.consumeToFile(*topic)
 	default:
 		return c.consumeToWindows(*topic)
 	}
 }
 
-func (o *CollectOptions) check(ctx context.Context, fromTopic bool) error {
-	switch windowed := o.Window != 0; {
+func (o *CollectOptions) check(ctx context.Context, fromTopic, windowed bool) error {
+	choices := len(slices.DeleteFunc([]bool{o.At != "", o.Replace, o.Append, o.AllowRepeats}, func(set bool) bool { return !set }))
+	switch {
 	case !fromTopic && (o.Follow || o.Checkpoint != 0):
 		return option.Errorf("Follow", "`Follow` and `Checkpoint` are for a kafka:// input")
-	case o.AllowRepeats && (fromTopic || !windowed):
-		return option.Errorf("AllowRepeats", "`AllowRepeats` is for files that are added to a folder of windows")
+	case choices > 0 && (fromTopic || !windowed):
+		return option.Errorf("Window", "`At`, `Replace`, `Append` and `AllowRepeats` are for files that are added to a folder of windows")
+	case choices > 1:
+		return option.Errorf("Replace", "give only one of `At`, `Replace`, `Append` and `AllowRepeats`")
 	case o.Checkpoint < 0:
 		return option.Errorf("Checkpoint", "`Checkpoint` must be positive, such as 10s")
 	case !windowed && o.Read.TimeColumn != "":
@@ -96,14 +109,22 @@ func (o *CollectOptions) check(ctx context.Context, fromTopic bool) error {
 		return option.Errorf("Output", "name the sketch, or with `Window` the folder, with `Output`; it cannot be standard output")
 	case !windowed:
 		return job.SketchOutput.Check(ctx, o.Output)
-	case !fromTopic && o.Read.TimeColumn == "":
-		return option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
-	case storage.IsRemote(o.Output):
-		return option.Errorf("Output", "`Window` needs a folder on disk, where it can be locked and changed at one stroke; copy it to %s afterwards", o.Output)
-	case job.IsRegular(o.Output):
-		return option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", o.Output)
+	case fromTopic && storage.IsRemote(o.Output):
+		return option.Errorf("Output", "a topic needs a folder on disk, where windows and offsets change at one stroke; copy it to %s afterwards", o.Output)
 	}
-	return window.CheckLength(o.Window)
+	return nil
+}
+
+func (o *CollectOptions) policy() window.Policy {
+	switch {
+	case o.Replace:
+		return window.Replace
+	case o.Append:
+		return window.Append
+	case o.AllowRepeats:
+		return window.Repeat
+	}
+	return window.Stop
 }
 
 // model returns what fixes the columns and settings: the saved sketch that is added to, or else Like, or else nil.
@@ -131,16 +152,17 @@ func (c *collector) model(saved *streamsw.Sketch) (model *job.Input, err error) 
 	return c.Model(c.opts.Output, saved), nil
 }
 
-// emptySketch returns a sketch with the model's settings or the run's. For Scale standard it calls firstPass.
+// emptySketch returns a sketch for a topic, with the model's settings or the run's. It calls firstPass to measure a
+// scale, which windows get unasked if there are records to measure.
 func (c *collector) emptySketch(model *job.Input, layout dataset.Layout, firstPass func(*streamsw.Sketch) error) (*streamsw.Sketch, error) {
 	var options streamsw.Options
 	var err error
 	if model != nil {
 		options = model.Stored.Options()
 		err = c.CheckAgainst(model)
-	} else if options, err = c.SketchOptions(layout); err == nil && c.Scale == source.Standard {
+	} else if options, err = c.SketchOptions(layout); err == nil && (c.Scale == source.Standard || c.opts.Window != "" && c.ScalesWindows()) {
 		var rows int64
-		if options.Scale, rows, err = job.MeasureScale(layout, firstPass); err == nil && rows < 2 {
+		if options.Scale, rows, err = job.MeasureScale(layout, firstPass); err == nil && rows < 2 && c.Scale == source.Standard {
 			err = errors.New("`Scale` standard needs rows to measure, and there are too few yet; take the scale from a sketch with `Like`")
 		}
 	}

@@ -1,135 +1,245 @@
 package monitor
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
 )
 
-func (c *collector) openWindows() (*window.Folder, error) {
-	folder, err := window.Open(c.opts.Output, c.opts.Window)
-	if err == nil {
-		c.AtExit(func() { folder.Close() })
-	}
-	return folder, err
+// A folderUpdate is one input on its way into a folder of windows.
+type folderUpdate struct {
+	*collector
+	in    *job.Input
+	paths []string
+	// folder stays open, and on disk locked, until the run is closed.
+	folder *window.Folder
+	length window.Length
+
+	// touched lists in order the windows that the input is about, whether or not they have changed.
+	touched []int64
+	counts  window.Counts
 }
 
-// sketchWindows adds the rows of files to a folder of windows: all of them or, after any fault, none.
-func (c *collector) sketchWindows(from source.Source) (*CollectResult, error) {
-	in, err := c.Open(from)
-	if err != nil {
-		return nil, err
+// openFolder opens Output, and completes the run's reading options with those that it remembers.
+func (c *collector) openFolder() (folder *window.Folder, length window.Length, err error) {
+	if c.opts.Window != "" {
+		if length, err = window.LengthOf(c.opts.Window); err != nil {
+			return nil, length, err
+		}
 	}
-	if in.Stored != nil {
-		return nil, fmt.Errorf("%s is sketched already, and a sketch has no times to divide by", in.Name)
+	if !storage.IsRemote(c.opts.Output) && job.IsRegular(c.opts.Output) {
+		return nil, length, option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", c.opts.Output)
 	}
-	folder, err := c.openWindows()
-	if err != nil {
-		return nil, err
+	if folder, err = window.Open(c.Context, c.opts.Output, length); err != nil {
+		return nil, length, err
 	}
-	if err := c.beginWindows(in, folder); err != nil {
-		return nil, err
+	c.AtExit(func() { folder.Close() })
+	folder.Threads = c.Threads
+	switch {
+	case folder.Model() == nil && c.opts.Window == "":
+		return nil, length, option.Errorf("Window", "%s is new, and needs `Window`, such as 1d", c.opts.Output)
+	case folder.Model() == nil:
+		return folder, length, nil
+	case cmp.Or(c.Read.TimeZone, folder.Zone.String()) != folder.Zone.String():
+		return nil, length, option.Errorf("TimeZone", "%s keeps the days of %v, not of %s; leave out `TimeZone`, or use another folder",
+			c.opts.Output, folder.Zone, c.Read.TimeZone)
 	}
-	known, err := c.addNewRows(in, folder)
-	if err == nil {
-		err = folder.Commit()
-	}
-	if errors.Is(err, window.ErrRepeated) {
-		return nil, fmt.Errorf("%s: %w; give only the new rows, or sketch all into a new folder, or if they are new after all, set `AllowRepeats`", in.Name, err)
-	} else if err != nil {
-		return nil, row.Locate(in.Name, err)
-	}
-	switch counts := folder.Counts(); {
-	case known > 0 && counts.Rows+counts.Skipped == 0:
-		c.Warn("an earlier run added exactly these rows to %s, so they are not added again", c.opts.Output)
-	case known > 0:
-		c.Note("an earlier run added %s of these to %s, so only the rest are added", show.Plural(known, "row"), c.opts.Output)
-	}
-	return c.added(folder), nil
+	c.Read = folder.Complete(c.Read)
+	return folder, folder.Length, nil
 }
 
-// addNewRows buffers the rows that no earlier run has added, and counts the others.
-func (c *collector) addNewRows(in *job.Input, folder *window.Folder) (known int64, err error) {
-	ledger, err := window.ReadLedger(folder.Index())
+// updateFolder adds rows to the folder that Output names, or with At puts rows or a sketch in the place of one window.
+// On disk it changes all the windows or, after any fault, none.
+func (c *collector) updateFolder(from source.Source) (u *folderUpdate, err error) {
+	u = &folderUpdate{collector: c, paths: from.Paths}
+	if u.in, err = c.Open(from); err != nil {
+		return nil, err
+	}
+	if u.folder, u.length, err = c.openFolder(); err != nil {
+		return nil, err
+	}
+	stage := u.stageSketch
+	if u.in.Stored == nil {
+		stage = u.stageRows
+	}
+	err = u.folder.Retry(func() error {
+		if err := stage(); err != nil {
+			return row.Locate(u.in.Name, err)
+		}
+		err := u.folder.Commit()
+		if errors.Is(err, storage.ErrConflict) && c.opts.AllowRepeats {
+			return fmt.Errorf("another run changed %s, so only some windows have gained the rows; with `AllowRepeats` it is not safe to try again", c.opts.Output)
+		}
+		return err
+	})
+	return u, err
+}
+
+// settings returns the folder's, or those that a new one gets.
+func (u *folderUpdate) settings() (window.Settings, error) {
+	if u.folder.Model() != nil {
+		return window.Settings{Calendar: u.folder.Calendar, Read: u.Read, FixedK: u.folder.FixedK}, nil
+	}
+	calendar, err := u.in.Calendar(u.length)
+	return window.Settings{Calendar: calendar, Read: u.Read, FixedK: u.K != 0}, err
+}
+
+func (u *folderUpdate) stageSketch() error {
+	if u.opts.At == "" {
+		return option.Errorf("At", "%s is a sketch, which has no times to divide by; name its window with `At`", u.in.Name)
+	}
+	settings, err := u.settings()
 	if err != nil {
-		return 0, err
+		return err
 	}
-	var oldRows int64
-	if old := folder.OldRuns(); old != nil && !c.opts.AllowRepeats {
-		if err := in.FirstPass(func(batch *dataset.Batch) error { old.Add(batch.Table); return nil }); err != nil {
-			return 0, err
+	if err := u.folder.Begin(u.in.Stored, settings); err != nil {
+		return err
+	}
+	err = job.CheckSameColumns(u.folder.Model(), u.in.Stored)
+	if err == nil {
+		err = u.replaceWindow(u.in.Stored)
+	}
+	if errors.Is(err, streamsw.ErrIncompatible) {
+		return job.ExplainMismatch(err, storage.Join(u.opts.Output, window.IndexName), u.in.Name)
+	}
+	return err
+}
+
+func (u *folderUpdate) replaceWindow(sketch *streamsw.Sketch) error {
+	index, err := u.folder.Parse(u.opts.At)
+	if err != nil {
+		return err
+	}
+	u.touched = []int64{index}
+	u.counts, err = u.folder.Replace(index, sketch)
+	return err
+}
+
+func (u *folderUpdate) stageRows() error {
+	err := u.takeRows()
+	if errors.Is(err, dataset.ErrNoRows) && u.opts.At != "" && u.folder.Model() != nil {
+		return u.replaceWindow(u.folder.Model())
+	}
+	return err
+}
+
+func (u *folderUpdate) takeRows() error {
+	model, err := u.startReading()
+	if err != nil {
+		return err
+	}
+	settings, err := u.settings()
+	if err != nil {
+		return err
+	}
+	intake := &window.Intake{Folder: u.folder, Calendar: settings.Calendar, Sorter: u.in.NewSorter(model), Policy: u.opts.policy()}
+	for _, path := range u.paths {
+		if !storage.IsRemote(path) {
+			path, _ = filepath.Abs(path) // without it, the input counts as another
 		}
-		oldRows = old.Rows
+		intake.Paths = append(intake.Paths, path)
 	}
-	if c.opts.AllowRepeats {
-		ledger.Forgive()
-	}
-	folder.WatchOverlaps(!c.opts.AllowRepeats)
-	fileStart, timed := int64(0), false
-	err = in.Each(func(batch *dataset.Batch) error {
-		if batch.PartStart != fileStart {
-			if err := ledger.EndFile(); err != nil {
-				return err
-			}
-			fileStart = batch.PartStart
-		}
-		t := batch.Table
-		first, err := ledger.FirstNew(t)
-		if err != nil {
+	if u.opts.At != "" {
+		intake.Whole = new(int64)
+		if *intake.Whole, err = settings.Parse(u.opts.At); err != nil {
 			return err
 		}
-		first = max(first, int(min(oldRows-t.Positions[0]+1, int64(t.Rows))))
-		known, timed = known+int64(first), timed || slices.ContainsFunc(t.Times, func(moment time.Time) bool { return !moment.IsZero() })
-		return folder.AddTable(t, first)
-	})
-	if err == nil {
-		err = ledger.EndFile()
 	}
-	if err == nil && !timed {
-		err = fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
+	if err := u.readRows(intake); err != nil {
+		return err
 	}
-	ledger.Write(folder.Index())
-	return known, err
+	if model, err = intake.Sorter.Model(); err != nil {
+		return err
+	}
+	if err := u.folder.Begin(model, settings); err != nil {
+		return err
+	}
+	bar := u.Progress(u.opts.Output, "windows")
+	defer bar.End()
+	u.touched = intake.Windows()
+	u.counts, err = intake.Stage(bar.Update)
+	return err
 }
 
-func (c *collector) beginWindows(in *job.Input, folder *window.Folder) error {
-	model, err := c.model(folder.Index())
+// startReading opens the input with the folder's columns, and returns the sketch that fixes the settings, if any does.
+func (u *folderUpdate) startReading() (*streamsw.Sketch, error) {
+	if u.Read.TimeColumn == "" && u.opts.At == "" {
+		return nil, option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
+	}
+	u.Read.TimeOptional = u.opts.At != ""
+	model, err := u.model(u.folder.Model())
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := c.readAlike(model); err != nil {
-		return err
+	if model == nil {
+		u.OnlyMeasurements = true
+		return nil, u.AlignTables(u.in)
 	}
-	if model != nil {
-		err = in.Start(c.Read, new(model.Layout()))
-	} else {
-		err = c.Align(in)
+	if err := cmp.Or(u.readAlike(model), u.CheckAgainst(model)); err != nil {
+		return nil, err
 	}
-	if err != nil {
-		return err
+	if u.in.Reader == nil {
+		return model.Stored, u.in.Start(u.Read, new(model.Layout()))
 	}
-	empty, err := c.emptySketch(model, in.Layout(), func(moments *streamsw.Sketch) error {
-		return in.FirstPass(func(batch *dataset.Batch) error { return in.AddComplete(moments, batch) })
-	})
-	if err != nil {
-		return err
+	// This is a further attempt. If another run has made the folder meanwhile, the rows were read without regard to it.
+	calendar, err := u.in.Calendar(u.length)
+	sameColumns := slices.Equal(job.ColumnNames(u.in.Layout()), job.ColumnNames(model.Layout()))
+	if err != nil || calendar.Zone.String() != u.folder.Zone.String() || !sameColumns {
+		return nil, fmt.Errorf("another run has just made %s with other settings, and nothing was added; try again", u.opts.Output)
 	}
-	return folder.Begin(empty)
+	return model.Stored, nil
 }
 
-func (c *collector) added(folder *window.Folder) *CollectResult {
-	counts := folder.Counts()
+// readRows gives the intake the rows, twice if it asks for that.
+func (u *folderUpdate) readRows(intake *window.Intake) error {
+	firstPass := u.in.FirstTablePass
+	if u.folder.Model() == nil && !storage.IsRemote(u.opts.Output) {
+		firstPass = u.in.EachTable // there will be no second, so a pipe need not be copied
+	}
+	if err := firstPass(intake.Add); err != nil {
+		return err
+	}
+	if len(intake.Windows()) == 0 {
+		return fmt.Errorf("%s: %w are left, since none has a time", u.in.Name, dataset.ErrNoRows)
+	}
+	again, err := intake.Decide()
+	if err != nil {
+		return fmt.Errorf("%s %w", u.in.Name, err)
+	}
+	for _, name := range intake.Continued() {
+		u.Note("%s starts within %s, which keeps the rows that it holds and gains only later ones", u.in.Name, name)
+	}
+	if again {
+		return u.in.EachTable(intake.Again)
+	}
+	return nil
+}
+
+func (c *collector) sketchWindows(from source.Source) (*CollectResult, error) {
+	u, err := c.updateFolder(from)
+	if err != nil {
+		return nil, err
+	}
+	if u.counts.Rows+u.counts.Skipped == 0 && u.counts.Replaced == 0 && c.opts.At == "" {
+		c.Warn("an earlier run added these rows to %s, so they are not added again", c.opts.Output)
+	}
+	return c.added(u.folder, u.counts), nil
+}
+
+func (c *collector) added(folder *window.Folder, counts window.Counts) *CollectResult {
 	return &CollectResult{
-		Output: c.opts.Output, Rows: counts.Rows, Skipped: counts.Skipped, NewWindows: &counts.Created,
-		Columns: job.SketchColumnNames(folder.Index()), Warnings: c.Warnings(),
+		Output: c.opts.Output, Rows: counts.Rows, Skipped: counts.Skipped + counts.Timeless, NewWindows: &counts.Created, ReplacedWindows: &counts.Replaced,
+		Columns: job.SketchColumnNames(folder.Model()), Warnings: c.Warnings(),
 	}
 }

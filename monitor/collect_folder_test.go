@@ -44,14 +44,16 @@ func TestWindowsCountNoRowTwice(t *testing.T) {
 		"a file that has grown":     {second: [][]string{log}, want: 900},
 		"a new file beside it":      {second: [][]string{log[600:], log[:600]}, want: 900},
 		"the next rows alone":       {second: [][]string{log[600:]}, want: 900},
-		"an export that overlaps":   {second: [][]string{log[450:]}},
-		"the rows in another order": {second: [][]string{reversed}},
-		"a row taken out":           {second: [][]string{edited}},
-		"a file cut short":          {second: [][]string{log[:300]}},
+		"an export that overlaps":   {second: [][]string{log[450:]}, want: 900},
+		"one that repeats a row":    {second: [][]string{log[599:]}, want: 900},
+		"the rows in another order": {second: [][]string{reversed}, want: 600},
+		"a row taken out":           {second: [][]string{edited}, want: 899},
+		"a file cut short":          {second: [][]string{log[:330]}},
+		"a part of it beside it":    {second: [][]string{log[:600], log[100:300]}},
 		"repeats that are wanted":   {second: [][]string{log[:600]}, repeats: true, want: 1200},
 	} {
 		t.Run(name, func(t *testing.T) {
-			opts := monitor.CollectOptions{Output: t.TempDir(), Window: time.Hour}
+			opts := monitor.CollectOptions{Output: t.TempDir(), Window: "1h"}
 			opts.Read.TimeColumn, opts.Projections = "time", 4
 			collect := func(files ...[]string) error {
 				folder := t.TempDir()
@@ -76,7 +78,7 @@ func TestWindowsCountNoRowTwice(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if want := max(c.want, 600); held.Rows+held.Skipped != want || held.Skipped != want/10 {
+			if want := max(c.want, 600); held.Rows+held.Skipped != want || held.Skipped != (want+1)/10 {
 				t.Errorf("the folder holds %d rows and %d with a blank, want %d in all", held.Rows, held.Skipped, want)
 			}
 		})
@@ -85,7 +87,7 @@ func TestWindowsCountNoRowTwice(t *testing.T) {
 
 // testdata/windows.v1 is what version 1 made of testdata/windows.csv.
 func TestFolderOfVersion1TakesOnlyTheNewRowsOfAGrownFile(t *testing.T) {
-	opts := monitor.CollectOptions{Output: filepath.Join(t.TempDir(), "windows"), Window: time.Hour}
+	opts := monitor.CollectOptions{Output: filepath.Join(t.TempDir(), "windows"), Window: "1h"}
 	opts.Read.TimeColumn = "time"
 	content, err := os.ReadFile("testdata/windows.csv")
 	if err := errors.Join(err, os.CopyFS(opts.Output, os.DirFS("testdata/windows.v1"))); err != nil {
@@ -94,7 +96,7 @@ func TestFolderOfVersion1TakesOnlyTheNewRowsOfAGrownFile(t *testing.T) {
 	grown := string(content) + "2026-03-02T10:40:00Z,7,25,free\n2026-03-02T11:00:00Z,8,20,paid\n"
 	for _, want := range []int64{2, 0} {
 		added, err := monitor.Collect(t.Context(), source.Source{Reader: strings.NewReader(grown)}, opts)
-		if err != nil || added.Rows != want || added.Skipped != 0 {
+		if err != nil || added.Rows != want || added.Skipped != 1 { // the row without a time
 			t.Fatalf("added %+v, %v; want %d rows", added, err, want)
 		}
 	}

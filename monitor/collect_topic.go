@@ -15,6 +15,8 @@ import (
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/kafka"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/job/window"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Notes beside the rows that were taken from a topic.
@@ -85,19 +87,25 @@ func (c *collector) consumeToFile(address kafka.Address) (result *CollectResult,
 }
 
 func (c *collector) consumeToWindows(address kafka.Address) (*CollectResult, error) {
-	folder, err := c.openWindows()
+	folder, length, err := c.openFolder()
 	if err != nil {
 		return nil, err
 	}
-	if index := folder.Index(); index != nil && index.Note(notePosition) != "" {
-		if before := index.Note(noteTimeColumn); !job.SameName(before, c.Read.TimeColumn) {
+	if index := folder.Model(); index != nil && index.Note(notePosition) != "" {
+		if before := index.Note(noteTimeColumn); !schema.Same(before, c.Read.TimeColumn) {
 			return nil, fmt.Errorf("%s was begun with `TimeColumn` %q; give the same", c.opts.Output, before)
 		}
 	}
-	if err := c.consume(address, folder); err != nil {
+	zone, err := dataset.LoadZone(c.Read.TimeZone)
+	if err != nil {
 		return nil, err
 	}
-	return c.added(folder), nil
+	stream := &window.Stream{Folder: folder, Settings: window.Settings{Calendar: window.Calendar{Length: length, Zone: zone}, Read: c.Read, FixedK: c.K != 0}}
+	defer stream.Close()
+	if err := c.consume(address, stream); err != nil {
+		return nil, err
+	}
+	return c.added(folder, stream.Counts), nil
 }
 
 // consume adds a topic's records to a sink, from the position saved there.
@@ -209,10 +217,15 @@ func (c *collector) beginTopic(address kafka.Address, to sink) (*kafka.Rows, err
 	return rows, to.Begin(empty)
 }
 
-// readBacklog adds to a sketch the records that the topic holds now.
+// readBacklog adds to a sketch the records that the topic holds now, or unless Scale is given only the first ones.
 func (c *collector) readBacklog(address kafka.Address, options kafka.RowOptions, sketch *streamsw.Sketch) error {
+	const enough = 10_000
+	defer c.Scope()()
 	rows, err := openTopic(c.Run, address, options)
 	for err == nil || errors.Is(err, kafka.ErrIdle) {
+		if c.Scale == "" && sketch.Rows()+sketch.Skipped() >= enough {
+			return nil
+		}
 		err = addNextRow(c.Context, rows, func(r row.Row) error { return r.AddTo(sketch) })
 	}
 	if errors.Is(err, io.EOF) {

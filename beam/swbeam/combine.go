@@ -15,6 +15,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 func init() {
@@ -81,7 +82,7 @@ func Merge(a, b []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := first.Merge(second); err != nil {
+	if err := window.Merge(first, second); err != nil {
 		return nil, err
 	}
 	return first.MarshalBinary()

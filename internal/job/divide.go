@@ -13,7 +13,7 @@ import (
 
 // Calendar returns windows of a length for an aligned input: in the run's zone, or else in the one that its times carry.
 func (in *Input) Calendar(length window.Length) (window.Calendar, error) {
-	zone, err := dataset.LoadZone(cmp.Or(in.Options.TimeZone, in.Layout().TimeZone))
+	zone, err := dataset.LoadZone(cmp.Or(in.run.Read.TimeZone, in.Layout().TimeZone))
 	return window.Calendar{Length: length, Zone: zone}, err
 }
 
@@ -33,12 +33,15 @@ func (in *Input) NewSorter(model *streamsw.Sketch) *window.Sorter {
 	return sorter
 }
 
+// ScalesWindows reports whether new windows get the standard scale, as they do unless another is asked for.
+func (r *Run) ScalesWindows() bool { return r.Scale != source.None && !r.normalises }
+
 func (r *Run) windowOptions(layout dataset.Layout, model *streamsw.Sketch, sorter *window.Sorter) (streamsw.Options, error) {
 	if model != nil {
 		return model.Options(), nil
 	}
 	options, err := r.SketchOptions(layout)
-	if err == nil && r.Scale != source.None && !r.normalises {
+	if err == nil && r.ScalesWindows() {
 		options.Scale, _, err = MeasureScale(layout, sorter.AddEarliest)
 	}
 	options.ColumnSummaries = true

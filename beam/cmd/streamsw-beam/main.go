@@ -84,7 +84,7 @@ func run(args []string) error {
 	if err != nil {
 		return err
 	}
-	return request.finish(ctx, pipeline.ReadTotals(result))
+	return request.finish(ctx, job, pipeline.ReadTotals(result))
 }
 
 func newFlags(r *request) *pflag.FlagSet {
@@ -93,8 +93,10 @@ func newFlags(r *request) *pflag.FlagSet {
 	flags.Usage = func() { fmt.Printf(usage, flags.FlagUsagesWrapped(100)) }
 	flags.StringVarP(&r.output, "output", "o", "", "write the sketch to `OUT`; with --window, a new folder")
 	flags.StringVar(&r.like, "like", "", "copy the settings and columns of the sketch `FILE` (default those of 'streamsw sketch')")
-	flags.StringVar(&r.window, "window", "", "write one sketch for each `LENGTH` of time, such as 1h or 1d")
+	flags.StringVar(&r.window, "window", "", "write one sketch for each `LENGTH` of time, such as 1h, 1d or 1mo")
 	flags.StringVar(&r.read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time")
+	flags.StringVar(&r.read.TimeZone, "time-zone", "", "`NAME` of the zone of the windows and of times without an offset (default the column's, or UTC)")
+	flags.StringVar(&r.read.TimeFormat, "time-format", "", "strftime `PATTERN` of the times")
 	flags.StringSliceVar(&r.read.Columns, "columns", nil, "use only these `NAMES` (default all numeric columns)")
 	flags.StringSliceVar(&r.read.Exclude, "exclude", nil, "leave out the columns with these `NAMES`")
 	flags.StringVar(&r.read.Weights, "weights", "", "weight each row by the column of this `NAME`")

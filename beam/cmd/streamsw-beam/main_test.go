@@ -129,7 +129,7 @@ func TestBadCommandLineIsRefusedBeforeAJobStarts(t *testing.T) {
 		"a.csv -o a.sws --missing keep":                  "skip or error",
 		"a.csv -o out --window 1h":                       "needs --time-column",
 		"a.csv -o . --window 1h --time-column x":         "not empty",
-		"a.csv -o out --window 1.5 --time-column x":      "whole number of seconds",
+		"a.csv -o out --window 1.5 --time-column x":      "whole seconds",
 	} {
 		var r request
 		flags := newFlags(&r)

@@ -10,8 +10,10 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/beam/internal/pipeline"
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -41,13 +43,30 @@ func (r *request) prepareOutput(ctx context.Context) error {
 	return storage.WriteBytes(ctx, storage.Join(r.output, storage.StartMark), nil)
 }
 
-// finish marks a folder of windows as complete, and prints the totals.
-func (r *request) finish(ctx context.Context, totals pipeline.Totals) error {
+// finishFolder gives a folder of windows its index, so that it can be added to, and marks it as complete.
+func (r *request) finishFolder(ctx context.Context, plan pipeline.Job) error {
+	index, err := plan.Sketch.CreateAccumulator()
+	if err != nil {
+		return err
+	}
+	zone, err := dataset.LoadZone(plan.Zone)
+	if err != nil {
+		return err
+	}
+	window.Settings{Calendar: window.Calendar{Length: plan.Window, Zone: zone}, Read: r.read}.NoteIn(index)
+	if err := index.Save(storage.Join(r.output, window.IndexName)); err != nil {
+		return err
+	}
+	return storage.WriteBytes(ctx, storage.Join(r.output, storage.SuccessMark), nil)
+}
+
+// finish completes the output, and prints the totals.
+func (r *request) finish(ctx context.Context, plan pipeline.Job, totals pipeline.Totals) error {
 	if totals.Files == 0 {
 		return errors.New("the runner reports that nothing was written; was the job cancelled?")
 	}
 	if r.window != "" {
-		if err := storage.WriteBytes(ctx, storage.Join(r.output, storage.SuccessMark), nil); err != nil {
+		if err := r.finishFolder(ctx, plan); err != nil {
 			return err
 		}
 	}

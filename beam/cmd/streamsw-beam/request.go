@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,7 +35,7 @@ func (r *request) plan(ctx context.Context) (job pipeline.Job, err error) {
 	case r.read.Missing != dataset.MissingSkip && r.read.Missing != dataset.MissingError:
 		return job, fmt.Errorf("--missing must be skip or error, not %q", r.read.Missing)
 	case r.window != "":
-		if job.Window, err = window.ParseLength(r.window); err != nil {
+		if job.Window, err = window.LengthOf(r.window); err != nil {
 			return job, err
 		}
 	}
@@ -44,20 +45,25 @@ func (r *request) plan(ctx context.Context) (job pipeline.Job, err error) {
 	if job.Output, err = pipeline.Absolute(r.output); err != nil {
 		return job, err
 	}
-	if err := r.settle(&job); err != nil {
+	if err := r.settle(ctx, &job); err != nil {
 		return job, err
 	}
 	return job, r.prepareOutput(ctx)
 }
 
 // settle fixes the columns and the sketch's settings, from --like or the first file, so that all workers agree.
-func (r *request) settle(job *pipeline.Job) (err error) {
+func (r *request) settle(ctx context.Context, job *pipeline.Job) (err error) {
 	var like *streamsw.Sketch
 	job.Input = row.Whole(r.read)
 	if r.like != "" {
-		if like, err = streamsw.Load(r.like); err != nil {
-			return err
-		}
+		like, err = streamsw.Load(r.like)
+	} else if r.window != "" {
+		like, err = r.windowModel(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if like != nil {
 		if job.Input, err = row.ReadLike(like, job.Input); err != nil {
 			return err
 		}
@@ -79,7 +85,7 @@ func (r *request) settle(job *pipeline.Job) (err error) {
 		fmt.Fprintln(os.Stderr, "streamsw-beam: note:", withFlags(note))
 	}
 
-	job.Layout = first.Layout()
+	job.Layout, job.Zone = first.Layout(), cmp.Or(r.read.TimeZone, first.Layout().TimeZone)
 	options := streamsw.Options{Columns: job.Layout.Columns, ColumnSummaries: row.IsTable(job.Layout)}
 	if like != nil {
 		options = like.Options()

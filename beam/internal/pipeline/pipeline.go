@@ -13,14 +13,15 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/storage"
+	"github.com/streamsw/streamsw/internal/job/window"
 )
 
 // fanIn bounds how many shards' sketches of an output meet on one worker.
@@ -50,7 +51,8 @@ func decodeShard(encoded []byte) (shard Shard, err error) {
 type Job struct {
 	Shards []Shard
 	Output string        // a file, or a folder if Window is set
-	Window time.Duration // 0 for one sketch of everything
+	Window window.Length // zero for one sketch of everything
+	Zone   string        // of the windows
 	Input  dataset.Options
 	Layout dataset.Layout
 	Sketch *swbeam.CombineFn
@@ -59,7 +61,7 @@ type Job struct {
 // Build adds the job to a pipeline.
 func (job Job) Build(s beam.Scope) {
 	shards := beam.Reshuffle(s, beam.CreateList(s, job.Shards))
-	sketches := beam.ParDo(s, &sketchShard{job.Window, job.Input, job.Layout, job.Sketch}, shards)
+	sketches := beam.ParDo(s, &sketchShard{job.Window, job.Zone, job.Input, job.Layout, job.Sketch}, shards)
 	for groups := len(job.Shards); ; {
 		level := s.Scope(fmt.Sprintf("Merge%d", groups))
 		sketches = beam.CombinePerKey(level, swbeam.Merge, beam.ParDo(level, &regroup{}, sketches))
@@ -95,6 +97,15 @@ func (fn *write) ProcessElement(ctx context.Context, key string, sketch []byte) 
 	path := fn.Output
 	if _, name := splitKey(key); name != "" {
 		path = storage.Join(path, name)
+		merged := new(streamsw.Sketch)
+		err := merged.UnmarshalBinary(sketch)
+		if err == nil {
+			window.Shrink(merged)
+			sketch, err = merged.MarshalBinary()
+		}
+		if err != nil {
+			return err
+		}
 	}
 	if err := storage.WriteBytes(ctx, path, sketch); err != nil {
 		return err

@@ -44,7 +44,7 @@ func writeParts(t *testing.T, folder string) map[string][]float64 {
 			at := int64(1700000000 + i%3*3600)
 			records = append(records, record{row[1], row[0], at})
 			fmt.Fprintf(&text, "%d,%v,%v\n", at, row[0], row[1])
-			name := window.Name(at - at%3600)
+			name := time.Unix(at-at%3600, 0).UTC().Format("2006-01-02T15-04-05Z.sws")
 			byWindow[name] = append(byWindow[name], row...)
 		}
 		if path := filepath.Join(folder, fmt.Sprint("part-", part)); part%2 == 0 {
@@ -79,7 +79,7 @@ func TestFilesBecomeSketchesOnARunner(t *testing.T) {
 	byWindow := writeParts(t, folder)
 	whole, hourly := newJob(t, folder), newJob(t, folder)
 	whole.Output = filepath.Join(whole.Output, "all.sws")
-	hourly.Window, hourly.Input.TimeColumn = time.Hour, "t"
+	hourly.Window, hourly.Input.TimeColumn = window.Length{Seconds: 3600}, "t"
 	totals := ReadTotals(ptest.BuildAndRun(t, func(s beam.Scope) {
 		whole.Build(s.Scope("whole"))
 		hourly.Build(s.Scope("hourly"))

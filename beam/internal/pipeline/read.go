@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
+	"sync"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
@@ -15,9 +15,10 @@ import (
 	"github.com/streamsw/streamsw/internal/job/window"
 )
 
-// sketchShard reads a shard and emits its sketches: one, or one or more for each window.
+// sketchShard reads a shard and emits its sketches: one, or one for each window.
 type sketchShard struct {
-	Window time.Duration
+	Window window.Length
+	Zone   string
 	Input  dataset.Options
 	Layout dataset.Layout
 	Sketch *swbeam.CombineFn
@@ -33,7 +34,7 @@ func (fn *sketchShard) ProcessElement(ctx context.Context, shard Shard, emit fun
 		}
 		return err
 	}
-	if fn.Window > 0 {
+	if fn.Window != (window.Length{}) {
 		return fn.sketchWindows(ctx, shard, store)
 	}
 	return fn.sketchWhole(ctx, shard, store)
@@ -51,24 +52,32 @@ func (fn *sketchShard) sketchWhole(ctx context.Context, shard Shard, store store
 }
 
 func (fn *sketchShard) sketchWindows(ctx context.Context, shard Shard, store storeFunc) error {
-	buffer := window.Buffer{
-		Load:  func(int64) (*streamsw.Sketch, error) { return fn.Sketch.CreateAccumulator() },
-		Store: func(start int64, sketch *streamsw.Sketch) error { return store(window.Name(start), sketch) },
+	zone, err := dataset.LoadZone(fn.Zone)
+	if err != nil {
+		return err
 	}
-	err := fn.read(ctx, shard, func(t *dataset.Table) error {
-		for span := range window.ByTime(t, 0, fn.Window) {
-			if span.Window == window.Timeless {
-				timelessCounter.Inc(ctx, 1)
-			} else {
-				buffer.Add(span.Window, t, span.From, span.To)
-			}
-		}
-		return buffer.Spill()
+	calendar := window.Calendar{Length: fn.Window, Zone: zone}
+	sorter := window.Sorter{Model: sync.OnceValues(fn.Sketch.CreateAccumulator)}
+	defer sorter.Close()
+	err = fn.read(ctx, shard, func(t *dataset.Table) error {
+		timeless, err := sorter.AddTable(t, calendar.Spans(t))
+		timelessCounter.Inc(ctx, timeless)
+		return err
 	})
 	if err != nil {
 		return err
 	}
-	return buffer.Flush()
+	for _, index := range sorter.Windows() {
+		sketch, err := sorter.Take(index)
+		if err != nil {
+			return err
+		}
+		window.Shrink(sketch)
+		if err := store(calendar.File(index), sketch); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (fn *sketchShard) read(ctx context.Context, shard Shard, use func(*dataset.Table) error) error {

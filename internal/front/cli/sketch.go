@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/monitor"
 	"github.com/streamsw/streamsw/source"
 )
@@ -27,6 +28,10 @@ Sketches can be compared and merged if they have the same columns, directions
 and scale. The same flags give that, except with --scale standard, where each
 data set has deviations of its own: make one sketch, and the others --like it.
 
+With --window, -o is a folder with one sketch for each window of time. It counts
+every row once, whatever is given again or corrected, and remembers its flags.
+docs/windows.md has the rules.
+
 An input of the form kafka://BROKER/TOPIC is read up to its current end. The
 offsets are kept in the output, so the same command later adds only what is new.
 docs/scale.md has the settings for TLS and SASL.`,
@@ -37,7 +42,9 @@ docs/scale.md has the settings for TLS and SASL.`,
   streamsw sketch kafka://localhost:9092/events --follow -o events.sws`,
 		Args: wantArgs(1, -1, "at least one input"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			if opts.Window != 0 || opts.AllowRepeats || opts.Follow || opts.Checkpoint != 0 || opts.Read.TimeColumn != "" || slices.ContainsFunc(args, job.IsTopic) {
+			forWindows := opts.Window != "" || opts.Read.TimeColumn != "" || opts.At != "" || opts.Replace || opts.Append || opts.AllowRepeats
+			forTopic := opts.Follow || opts.Checkpoint != 0 || slices.ContainsFunc(args, job.IsTopic)
+			if forWindows || forTopic || opts.Output != "" && window.IsFolder(opts.Output) {
 				return a.collect(source.Path(args...), opts)
 			}
 			if err := a.checkSketchOutput(opts.Output); err != nil {
@@ -54,8 +61,11 @@ docs/scale.md has the settings for TLS and SASL.`,
 	sourceVar(flags, &opts.Like, "like", "take the columns, scale and settings of this `SKETCH`")
 	flags.BoolVar(&opts.ColumnSummaries, "column-summaries", false,
 		"summarise each column too, as is done unasked for named columns and for up to 100")
-	windowVar(flags, &opts.Window, "add to one sketch for each `LENGTH` of time, such as 1h or 1d, in the folder -o")
+	flags.StringVar(&opts.Window, "window", "", "add to one sketch for each `LENGTH` of time, such as 1h, 1d or 1mo, in the folder -o")
 	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time (default a Kafka record's timestamp)")
+	flags.StringVar(&opts.At, "at", "", "the input is the whole of the window that holds this `TIME`, and replaces it")
+	flags.BoolVar(&opts.Replace, "replace", false, "where a correction cannot be told from more rows, the input is the whole window")
+	flags.BoolVar(&opts.Append, "append", false, "where a correction cannot be told from more rows, the input is more rows")
 	flags.BoolVar(&opts.AllowRepeats, "allow-repeats", false, "add rows to the windows even if they seem to be there already")
 	flags.BoolVar(&opts.Follow, "follow", false, "wait for new Kafka records until interrupted")
 	flags.DurationVar(&opts.Checkpoint, "checkpoint", 0, "save the sketch and the Kafka offsets at this `INTERVAL`")
@@ -75,8 +85,12 @@ func (a *app) collect(from source.Source, opts monitor.CollectOptions) error {
 	case r.Bytes != nil:
 		return a.print(r, words.Written(r.Output, r.Rows, r.Skipped, len(r.Columns), *r.Bytes))
 	}
+	windows := show.Plural(*r.NewWindows, "new window")
+	if *r.ReplacedWindows > 0 {
+		windows += ", " + show.Plural(*r.ReplacedWindows, "window") + " replaced"
+	}
 	return a.print(r, fmt.Sprintf("added to %s: %s, %s, %s\n", show.Safe(r.Output),
-		words.Rows(r.Rows, r.Skipped), show.Plural(len(r.Columns), "numeric column"), show.Plural(*r.NewWindows, "new window")))
+		words.Rows(r.Rows, r.Skipped), show.Plural(len(r.Columns), "numeric column"), windows))
 }
 
 func newMergeCommand(a *app) *cobra.Command {

@@ -133,6 +133,24 @@ func (c Calendar) Start(index int64) time.Time {
 	return time.Unix(start, 0).In(c.Zone)
 }
 
+// Parse returns the window that holds a time such as 2026-04-14 or 2026-04-14T09:00, which is on the zone's clock
+// unless it has an offset.
+func (c Calendar) Parse(text string) (int64, error) {
+	spelled := strings.Replace(strings.TrimSpace(text), " ", "T", 1)
+	if t, err := time.Parse(time.RFC3339, spelled); err == nil {
+		return c.Index(t), nil
+	}
+	for _, layout := range []string{"2006-01", "20060102", time.DateOnly, "2006-01-02T15", "2006-01-02T15:04", "2006-01-02T15:04:05"} {
+		if t, err := time.ParseInLocation(layout, spelled, c.Zone); err == nil {
+			if t.Format(layout) < spelled[:min(len(layout), len(spelled))] {
+				t = t.Add(time.Hour) // the clock skips that time, and Go may then give the day before
+			}
+			return c.Index(t), nil
+		}
+	}
+	return 0, option.Errorf("At", "`At` must be a date or a time, such as 2026-04-14 or 2026-04-14T09:00, not %q", text)
+}
+
 // Name returns a window's start as people write it.
 func (c Calendar) Name(index int64) string {
 	layout := time.DateTime

@@ -1,198 +1,281 @@
-// Package window keeps a folder with one sketch for each window of time.
+// Package window divides rows into windows of time, and keeps a folder with one sketch for each.
 //
-// Rows wait in a buffer of fixed size and only one window's sketch is open at a time, so memory does not depend on the
-// number of windows. A commit changes any number of windows and the folder's index together, or not at all.
+// A [Calendar] says which window a time falls in, and a [Sorter] turns rows into the windows' sketches. An [Intake]
+// puts those into a [Folder] so that each row counts once.
 package window
 
 import (
+	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job/row"
 )
 
-const (
-	// indexName is a sketch without rows. It holds the windows' settings, the rows that had no time, and notes.
-	indexName  = "_index"
-	lengthNote = "window.length"
-)
+// remarkNote is what the users of a folder keep beside a window. It outlasts the window's rows.
+const remarkNote = "window.remark"
 
-// Folder is an open, locked folder of windows.
+// A store holds a folder's files. What is staged takes effect with the next commit.
+type store interface {
+	read(name string) ([]byte, error)
+	names() ([]string, error)
+	stage(name string, content []byte) error
+	commit() error
+	discard() error
+	close() error
+}
+
+// A Folder is an open folder of windows. On disk it is locked until it is closed.
 type Folder struct {
-	journal *journal
-	length  time.Duration
-	index   *streamsw.Sketch
-	threads int
-	buffer  Buffer
-	counts  Counts
+	// Settings are zero until the folder has an index.
+	Settings
+	// Threads is for the sketches that it loads.
+	Threads int
 
-	// held is what the open window held when it was loaded.
-	held Counts
-	// checker refuses at once the records that a window would refuse later.
-	checker *streamsw.Sketch
-	// overlaps is nil unless rows come from files.
-	overlaps map[int64]*overlap
+	path  string
+	store store
+	index *streamsw.Sketch
 }
 
-// Counts says what has been stored since the folder was opened.
-type Counts struct {
-	Rows, Skipped int64
-	Created       int // windows
-}
-
-// Open creates or opens a folder whose windows have the given length.
-func Open(path string, length time.Duration) (*Folder, error) {
-	journal, err := openJournal(path)
-	if err != nil {
-		return nil, err
+// Open opens a folder on disk or in an object store, which need not exist. The length of its windows may be zero.
+func Open(ctx context.Context, path string, length Length) (*Folder, error) {
+	f := &Folder{path: path, store: &bucket{ctx: ctx, root: path}}
+	if !storage.IsRemote(path) {
+		journal, err := openJournal(path)
+		if err != nil {
+			return nil, err
+		}
+		f.store = journal
 	}
-	f := &Folder{journal: journal, length: length}
-	f.buffer.Load, f.buffer.Store = f.load, f.store
-	if err := f.loadIndex(); err != nil {
-		return nil, errors.Join(err, journal.close())
+	if err := f.Reload(length); err != nil {
+		return nil, errors.Join(err, f.Close())
 	}
 	return f, nil
 }
 
-func (f *Folder) loadIndex() error {
-	root := f.journal.root
-	index, err := streamsw.Load(filepath.Join(root, indexName))
-	if errors.Is(err, fs.ErrNotExist) {
-		entries, err := os.ReadDir(root)
-		if slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { _, ok := StartOf(entry.Name()); return ok }) {
-			return fmt.Errorf("%s has windows but no %s, which says what they hold; restore it or use a new folder", root, indexName)
-		}
+// Reload drops what has not been committed and reads the index, whose windows must have the length unless that is zero.
+func (f *Folder) Reload(length Length) (err error) {
+	if err := f.store.discard(); err != nil {
 		return err
+	}
+	if f.index, err = f.read(IndexName); errors.Is(err, fs.ErrNotExist) {
+		return f.adopt(length)
 	} else if err != nil {
 		return err
 	}
-	if stored := index.Note(lengthNote); stored != f.length.String() {
-		return fmt.Errorf("%s holds windows of %q, not %v; use another folder", root, stored, f.length)
+	if f.Settings, err = settingsOf(f.index); err != nil {
+		return fmt.Errorf("%s: %w", storage.Join(f.path, IndexName), err)
 	}
-	f.index = index
+	if cmp.Or(length, f.Length) != f.Length {
+		return fmt.Errorf("%s holds windows of %v, not %v; leave out `Window`, or use another folder", f.path, f.Length, length)
+	}
 	return nil
 }
 
 // Close unlocks the folder. What was not committed is dropped.
-func (f *Folder) Close() error { return f.journal.close() }
+func (f *Folder) Close() error { return f.store.close() }
 
-// Index returns the empty sketch whose settings all windows share, or nil before the first Begin in a new folder.
-// Its notes are saved by Commit.
-func (f *Folder) Index() *streamsw.Sketch { return f.index }
+// Model returns the index, a sketch without rows whose settings all windows share, or nil if the folder is new.
+func (f *Folder) Model() *streamsw.Sketch { return f.index }
 
-// Counts returns the totals up to the last Commit.
-func (f *Folder) Counts() Counts { return f.counts }
-
-// Begin must come before rows are added. A new folder takes its settings from the empty sketch that is given.
-func (f *Folder) Begin(empty *streamsw.Sketch) (err error) {
-	options := empty.Options()
-	if f.index == nil {
-		f.index = empty
-		f.index.SetNote(lengthNote, f.length.String())
+// Begin stages the index of a new folder, whose windows will be like a model. It completes that of an old release.
+func (f *Folder) Begin(model *streamsw.Sketch, s Settings) (err error) {
+	if f.index != nil && f.index.Note(readNote) != "" {
+		return nil
 	}
-	f.threads = options.Threads
-	f.checker, err = streamsw.New(empty.Dim(), streamsw.Options{
-		Method: options.Method, K: 8, Projections: 1, Columns: options.Columns, Scale: options.Scale, Threads: 1,
-	})
-	return err
-}
-
-// AddTable buffers the rows of a table, from one on, for the windows that hold their times.
-func (f *Folder) AddTable(t *dataset.Table, from int) error {
-	for span := range ByTime(t, from, f.length) {
-		if span.Window != Timeless {
-			f.buffer.Add(span.Window, t, span.From, span.To)
-		} else if err := f.skipTimeless(); err != nil {
+	index := f.index
+	if index == nil {
+		if index, err = emptied(model); err != nil {
 			return err
 		}
 	}
-	return f.Spill()
+	s.NoteIn(index)
+	return f.stageIndex(index)
 }
 
-// Add buffers a single record. An error concerns that record only.
-func (f *Folder) Add(r row.Row) error {
-	window := r.Time.Truncate(f.length).Unix()
-	switch {
-	case r.Time.IsZero():
-		return f.skipTimeless()
-	case r.Table == nil:
-		f.buffer.Skip(window)
-		return nil
-	}
-	if err := r.AddTo(f.checker); err != nil {
+func (f *Folder) stageIndex(index *streamsw.Sketch) (err error) {
+	if f.Settings, err = settingsOf(index); err != nil {
 		return err
 	}
-	f.buffer.Add(window, r.Table, 0, 1)
-	return nil
-}
-
-func (f *Folder) skipTimeless() error {
-	f.counts.Skipped++
-	return f.index.Skip(1, nil)
-}
-
-// Spill may write buffered rows to disk, without committing them. Call it between records.
-func (f *Folder) Spill() error { return f.buffer.Spill() }
-
-// Commit saves all rows so far and the index, as one step that a crash cannot divide.
-func (f *Folder) Commit() error {
-	if err := f.stageAll(); err != nil {
+	f.index = index
+	content, err := index.MarshalBinary()
+	if err != nil {
 		return err
 	}
-	return f.journal.commit()
+	return f.store.stage(IndexName, content)
 }
 
-func (f *Folder) stageAll() error {
-	f.checker.Reset()
-	if err := f.buffer.Flush(); err != nil {
-		return err
+// Commit saves what is staged. On disk that is one step, which a crash cannot divide. In an object store it fails with
+// [storage.ErrConflict] at the first file that another run has changed.
+func (f *Folder) Commit() error { return f.store.commit() }
+
+// Windows lists those that the folder holds, in order. It opens none.
+func (f *Folder) Windows() (indices []int64, err error) {
+	names, err := f.store.names()
+	for _, name := range names {
+		if start, ok := TimeOf(name); ok {
+			indices = append(indices, f.Index(start))
+		}
 	}
-	return f.stage(indexName, f.index)
+	slices.Sort(indices)
+	return indices, err
 }
 
-// load returns a window's sketch, which is empty if the window is new.
-func (f *Folder) load(window int64) (*streamsw.Sketch, error) {
-	sketch, err := row.Like(f.index)
+// Load returns one window. Its sketch is empty if the folder lacks it.
+func (f *Folder) Load(index int64) (Window, error) {
+	sketch, _, err := f.load(index)
+	if err != nil {
+		return Window{}, err
+	}
+	return f.Window(index, sketch), nil
+}
+
+// Remark returns the text that [Folder.ChangeRemark] keeps with the window.
+func (w Window) Remark() string { return w.Sketch.Note(remarkNote) }
+
+// ChangeRemark changes a short text that is kept with a window, and commits. The text stays when the window's rows are
+// replaced, and a window that the folder lacks is stored without rows. change may be called more than once.
+func (f *Folder) ChangeRemark(index int64, change func(old string) string) error {
+	return f.Retry(func() error {
+		sketch, _, err := f.load(index)
+		if err != nil {
+			return err
+		}
+		sketch.SetNote(remarkNote, change(sketch.Note(remarkNote)))
+		if _, err := f.stage(index, sketch); err != nil {
+			return err
+		}
+		return f.Commit()
+	})
+}
+
+// Retry repeats work that ends in a commit for as long as other runs get in its way. Each time one of them has won.
+func (f *Folder) Retry(work func() error) error {
+	const mostAttempts = 50
+	for attempt := 1; ; attempt++ {
+		err := work()
+		if !errors.Is(err, storage.ErrConflict) || attempt == mostAttempts {
+			return err
+		}
+		if err := f.Reload(f.Length); err != nil {
+			return err
+		}
+	}
+}
+
+func (f *Folder) read(name string) (*streamsw.Sketch, error) {
+	content, err := f.store.read(name)
 	if err != nil {
 		return nil, err
 	}
-	path := f.journal.latest(Name(window))
-	switch stored, err := streamsw.Load(path); {
-	case errors.Is(err, fs.ErrNotExist):
-		f.counts.Created++
-	case err != nil:
-		return nil, err
-	default:
-		if err := stored.Merge(sketch); err != nil {
-			return nil, fmt.Errorf("%s was not made with the folder's settings: %w", path, err)
-		}
-		sketch = stored
+	sketch := new(streamsw.Sketch)
+	if err := sketch.UnmarshalBinary(content); err != nil {
+		return nil, fmt.Errorf("%s: %w", storage.Join(f.path, name), err)
 	}
-	sketch.SetThreads(f.threads)
-	f.held = Counts{Rows: sketch.Rows(), Skipped: sketch.Skipped()}
+	sketch.SetThreads(f.Threads)
 	return sketch, nil
 }
 
-func (f *Folder) store(window int64, sketch *streamsw.Sketch) error {
-	f.counts.Rows += sketch.Rows() - f.held.Rows
-	f.counts.Skipped += sketch.Skipped() - f.held.Skipped
-	if o := f.overlaps[window]; o != nil {
-		sketch.SetNote(sampleNote, o.String())
+func (f *Folder) load(index int64) (sketch *streamsw.Sketch, found bool, err error) {
+	sketch, err = f.read(f.File(index))
+	if errors.Is(err, fs.ErrNotExist) && f.index != nil {
+		sketch, err = row.Like(f.index)
+		return sketch, false, err
 	}
-	return f.stage(Name(window), sketch)
+	return sketch, err == nil, err
 }
 
-func (f *Folder) stage(name string, sketch *streamsw.Sketch) error {
-	path, err := f.journal.stage(name)
+// stage stages a window, unless the folder holds the very same.
+func (f *Folder) stage(index int64, sketch *streamsw.Sketch) (changed bool, err error) {
+	content, err := sketch.MarshalBinary()
+	if err != nil {
+		return false, err
+	}
+	if old, _ := f.store.read(f.File(index)); bytes.Equal(old, content) {
+		return false, nil
+	}
+	return true, f.store.stage(f.File(index), content)
+}
+
+// Counts says what a run has changed.
+type Counts struct {
+	// Rows and Skipped are those that the windows have gained. Timeless rows are in no window.
+	Rows, Skipped, Timeless int64
+	// Created and Replaced count windows. One that has only gained rows is not replaced.
+	Created, Replaced int
+}
+
+// A change says how a window takes a sketch's rows.
+type change int
+
+const (
+	adding    change = iota
+	including        // they include all that it holds
+	replacing
+)
+
+// put stages a window that takes the rows of a sketch. Their record may be nil.
+func (f *Folder) put(index int64, rows *streamsw.Sketch, of *record, how change, counts *Counts) error {
+	held, found, err := f.load(index)
 	if err != nil {
 		return err
 	}
-	return sketch.Save(path)
+	before, sum, whole := Counts{Rows: held.Rows(), Skipped: held.Skipped()}, rows, of
+	if allRows(held) > 0 && how == adding {
+		sum = held
+		if whole, err = addTo(held, rows, of); err != nil {
+			return fmt.Errorf("%s: %w", storage.Join(f.path, f.File(index)), err)
+		}
+	}
+	if of != nil {
+		whole.saveIn(sum)
+	}
+	sum.SetNote(sampleNote, "") // it would let a guess at a cell be confirmed
+	sum.SetNote(remarkNote, held.Note(remarkNote))
+	if !f.FixedK {
+		Shrink(sum)
+	}
+	changed, err := f.stage(index, sum)
+	counts.Rows += max(sum.Rows()-before.Rows, 0)
+	counts.Skipped += max(sum.Skipped()-before.Skipped, 0)
+	counts.Created += count(!found)
+	counts.Replaced += count(found && changed && how == replacing)
+	return err
+}
+
+// addTo merges rows into a window, and returns the record of both.
+func addTo(window, rows *streamsw.Sketch, of *record) (*record, error) {
+	whole, err := recordOf(window)
+	if err != nil {
+		return nil, err
+	}
+	if of != nil {
+		whole.add(of)
+		if !timesOf(rows).last.Before(timesOf(window).last) {
+			whole.Latest = of.Latest
+		}
+	}
+	if err := Merge(window, rows); err != nil {
+		return nil, fmt.Errorf("it was not made with the folder's settings: %w", err)
+	}
+	return &whole, nil
+}
+
+// Replace stages a window that has the rows of a sketch, which must have the folder's settings, and no others.
+func (f *Folder) Replace(index int64, sketch *streamsw.Sketch) (counts Counts, err error) {
+	own, err := row.Like(f.index)
+	if err != nil {
+		return counts, err
+	}
+	if err := Merge(own, sketch); err != nil {
+		return counts, err
+	}
+	err = f.put(index, own, nil, replacing, &counts)
+	return counts, err
 }

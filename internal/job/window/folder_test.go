@@ -24,16 +24,19 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func begin(t *testing.T, path string) *Folder {
+func begin(t *testing.T, path string) *Stream {
 	t.Helper()
-	folder, err := Open(path, time.Hour)
+	folder, err := Open(t.Context(), path, Length{Seconds: 3600})
 	must(t, err)
-	t.Cleanup(func() { folder.Close() })
+	stream := &Stream{Folder: folder, Settings: Settings{Calendar: newCalendar(t, "1h", "")}}
+	t.Cleanup(func() { stream.Close(); folder.Close() })
 	empty, err := streamsw.New(2, streamsw.Options{Projections: 2, K: 4})
 	must(t, err)
-	must(t, folder.Begin(empty))
-	return folder
+	must(t, stream.Begin(empty))
+	return stream
 }
+
+func fileOf(hour int) string { return time.Unix(int64(hour)*3600, 0).UTC().Format(fileLayout) }
 
 func inHour(hour int) row.Row {
 	table := &dataset.Table{Rows: 1, Values: []float64{float64(hour), 1}, Positions: []int64{1}}
@@ -50,7 +53,7 @@ func rowsByHour(t *testing.T, path string) map[int]int64 {
 		sketch, err := streamsw.Load(file)
 		must(t, err)
 		hours := sketch.Columns()[0]
-		if hours.Min != hours.Max || Name(int64(hours.Min)*3600) != filepath.Base(file) {
+		if hours.Min != hours.Max || fileOf(int(hours.Min)) != filepath.Base(file) {
 			t.Errorf("%s holds the hours %v to %v", file, hours.Min, hours.Max)
 		}
 		rows[int(hours.Min)] = sketch.Rows()
@@ -62,16 +65,16 @@ func TestRowsInAnyOrderReachTheirWindowsThroughASmallBuffer(t *testing.T) {
 	path, random, want := t.TempDir(), rand.New(rand.NewPCG(1, 2)), map[int]int64{}
 	for range 2 { // the second run's rows are late
 		folder := begin(t, path)
-		folder.buffer.Capacity = 8000
+		folder.sorter.Capacity = 2000
 		for range 500 {
 			hour := random.IntN(12) - 3
 			want[hour]++
 			must(t, errors.Join(folder.Add(inHour(hour)), folder.Spill()))
-			if folder.buffer.size >= folder.buffer.Capacity {
+			if folder.sorter.size >= folder.sorter.Capacity {
 				t.Fatal("the buffer is over its capacity")
 			}
 		}
-		must(t, errors.Join(folder.Commit(), folder.Close()))
+		must(t, errors.Join(folder.Commit(), folder.Folder.Close()))
 	}
 	if got := rowsByHour(t, path); !maps.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -86,15 +89,15 @@ func TestCrashLeavesAllOfACommitOrNone(t *testing.T) {
 		folder.Index().SetNote("offset", "old")
 		must(t, errors.Join(folder.Add(inHour(0)), folder.Commit()))
 		folder.Index().SetNote("offset", "new")
-		must(t, errors.Join(folder.Add(inHour(0)), folder.Add(inHour(1)), folder.stageAll()))
+		must(t, errors.Join(folder.Add(inHour(0)), folder.Add(inHour(1)), folder.stage()))
 		renames := [][2]string{{stagingName, committedName}}
-		for _, name := range []string{indexName, Name(3600), Name(0)} {
+		for _, name := range []string{IndexName, fileOf(1), fileOf(0)} {
 			renames = append(renames, [2]string{filepath.Join(committedName, name), name})
 		}
 		for _, rename := range renames[:min(steps, len(renames))] {
 			must(t, os.Rename(filepath.Join(path, rename[0]), filepath.Join(path, rename[1])))
 		}
-		must(t, folder.journal.lock.Unlock())
+		must(t, folder.Folder.store.(*journal).lock.Unlock())
 
 		want, wantNote := map[int]int64{0: 2, 1: 1}, "new"
 		if steps == 0 {
@@ -119,43 +122,49 @@ func TestSkippedRowsAreCountedWhereTheyBelong(t *testing.T) {
 	must(t, errors.Join(folder.Add(inHour(0)), folder.Add(gap), folder.Add(timeless), folder.Commit()))
 	sketch, err := streamsw.Load(filepath.Join(path, "1970-01-01T00-00-00Z.sws"))
 	must(t, err)
-	if sketch.Rows() != 1 || sketch.Skipped() != 1 || sketch.Columns()[1].Missing != 1 || folder.Index().Skipped() != 1 {
-		t.Errorf("the window has %d rows and skipped %d; the index skipped %d", sketch.Rows(), sketch.Skipped(), folder.Index().Skipped())
+	if sketch.Rows() != 1 || sketch.Skipped() != 1 || sketch.Columns()[1].Missing != 1 || folder.Counts.Timeless != 1 {
+		t.Errorf("the window has %d rows and skipped %d; %d had no time", sketch.Rows(), sketch.Skipped(), folder.Counts.Timeless)
 	}
 }
 
 func TestFolderThatWouldBeSpoiledIsRefused(t *testing.T) {
 	path := t.TempDir()
-	refused := func(length time.Duration, want string) {
+	refused := func(seconds int64, want string) {
 		t.Helper()
-		if _, err := Open(path, length); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Open(t.Context(), path, Length{Seconds: seconds}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}
 	folder := begin(t, path)
 	must(t, errors.Join(folder.Add(inHour(0)), folder.Commit()))
-	refused(time.Hour, "another streamsw")
-	must(t, folder.Close())
-	refused(time.Minute, "holds windows of")
-	must(t, os.Remove(filepath.Join(path, indexName)))
-	refused(time.Hour, "no _index")
+	refused(3600, "another streamsw")
+	must(t, folder.Folder.Close())
+	refused(60, "holds windows of")
+	must(t, os.Remove(filepath.Join(path, IndexName)))
+	refused(3600, "no _index")
 }
 
-func TestLengthsAndNames(t *testing.T) {
-	moment := time.Date(2024, 3, 7, 0, 44, 59, 0, time.FixedZone("", 3600)) // Wednesday 23:44:59 in UTC
-	for text, want := range map[string]string{
-		"30s": "2024-03-06T23-44-30Z.sws", "1h30m": "2024-03-06T22-30-00Z.sws", "1d": "2024-03-06T00-00-00Z.sws", "1w": "2024-03-04T00-00-00Z.sws",
-	} {
-		length, err := ParseLength(text)
-		must(t, err)
-		spans := slices.Collect(ByTime(&dataset.Table{Rows: 1, Times: []time.Time{moment}}, 0, length))
-		if len(spans) != 1 || Name(spans[0].Window) != want {
-			t.Errorf("%s gave %v, want %s", text, spans, want)
-		}
+func TestRewrittenWindowKeepsItsPermissionsAndItsRemark(t *testing.T) {
+	path := t.TempDir()
+	stream := begin(t, path)
+	folder, file := stream.Folder, filepath.Join(path, fileOf(0))
+	index := folder.Index(time.Unix(0, 0))
+	must(t, errors.Join(stream.Add(inHour(0)), stream.Commit(), os.Chmod(file, 0o600)))
+	before, err := os.Stat(file)
+	must(t, err)
+	must(t, folder.ChangeRemark(index, func(string) string { return "posted" }))
+	must(t, folder.ChangeRemark(index+2, func(string) string { return "never came" }))
+	_, err = folder.Replace(index, folder.Model())
+	must(t, errors.Join(err, folder.Commit()))
+
+	after, err := os.Stat(file)
+	must(t, err)
+	w, err := folder.Load(index)
+	must(t, err)
+	if after.Mode() != before.Mode() || w.Remark() != "posted" || w.Sketch.Rows() != 0 {
+		t.Errorf("the window has mode %v, the remark %q and %d rows", after.Mode(), w.Remark(), w.Sketch.Rows())
 	}
-	for _, text := range []string{"", "60", "0s", "-1h", "1500ms", "1.5d", "d", "99999999999w", "1mo"} {
-		if length, err := ParseLength(text); err == nil {
-			t.Errorf("%q gave %v", text, length)
-		}
+	if windows, err := folder.Windows(); err != nil || !slices.Equal(windows, []int64{index, index + 2}) {
+		t.Errorf("the folder lists %v, %v", windows, err)
 	}
 }

@@ -1,41 +1,73 @@
 package window
 
 import (
-	"hash/crc32"
 	"math"
 	"math/bits"
 
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Folders store these hashes, so nothing in this file may ever change its results.
 
-// hashRow identifies a row by its time, weight and cells, wherever it stands in the input.
-func hashRow(t *dataset.Table, i int) uint64 {
-	width := len(t.Values) / t.Rows
-	hash := mix(0, uint64(t.Times[i].UnixMicro()))
-	if len(t.Weights) > 0 {
-		hash = mix(hash, math.Float64bits(t.Weights[i]))
-	}
-	for _, value := range t.Values[i*width:][:width] {
-		hash = mixNumber(hash, value)
-	}
-	var others uint64 // a sum, to which a blank adds nothing, since a column may first appear late
-	for _, cells := range t.Cells {
-		if len(cells.Numbers) > 0 && !math.IsNaN(cells.Numbers[i]) {
-			others += mixNumber(1, cells.Numbers[i])
-		} else if len(cells.Text) > 0 && len(cells.Text[i]) > 0 {
-			others += mix(2, uint64(crc32.ChecksumIEEE(cells.Text[i])))
-		}
-	}
-	return mix(hash, others)
+// leastIdentifier is the least whole number that could name a person, as a telephone or account number does.
+const leastIdentifier = 100_000
+
+// A hasher hashes the rows of one table. A column counts by its name, and a blank cell not at all, so columns may come
+// in any order or appear late.
+type hasher struct {
+	*dataset.Table
+	width int
+	names []uint64 // a hash of each column's
 }
 
-func mixNumber(hash uint64, value float64) uint64 {
-	if math.IsNaN(value) {
-		value = math.Inf(1) // NaN has many encodings
+func newHasher(t *dataset.Table) *hasher {
+	h := &hasher{t, len(t.Values) / t.Rows, make([]uint64, len(t.Schema))}
+	for i, column := range t.Schema {
+		h.names[i] = hashText([]byte(schema.Key(column.Name)))
 	}
-	return mix(hash, math.Float64bits(value))
+	return h
+}
+
+// cells returns a hash of a row without its time, and adds each cell to its column's digest.
+//
+// Text and long whole numbers count by eight bits alone. One in 256 of all wrong guesses at such a cell thus fits as
+// well as the right one, whatever else is known of the row.
+func (h *hasher) cells(row int, digests *[columnLanes]uint16) uint64 {
+	sum := mix(0, math.Float64bits(weightOf(h.Table, row)))
+	for i := range h.Schema {
+		column, cells := &h.Schema[i], &h.Cells[i]
+		number := math.NaN()
+		switch {
+		case column.Kind == schema.Other || column.Reason == schema.SavedIndex:
+		case column.Offset >= 0 && column.Kind == schema.Number:
+			number = h.Values[row*h.width+column.Offset]
+		case len(cells.Numbers) > 0:
+			number = cells.Numbers[row]
+		}
+		content := math.Float64bits(number)
+		switch {
+		case column.Kind != schema.Other && len(cells.Text) > 0 && len(cells.Text[row]) > 0:
+			content = hashText(cells.Text[row]) >> 56
+		case math.IsNaN(number):
+			continue
+		case math.Abs(number) >= leastIdentifier && number == math.Trunc(number):
+			content = mix(0, content) >> 56
+		}
+		hash := mix(mix(h.names[i], content), 0)
+		digests[h.names[i]%columnLanes] += uint16(hash)
+		sum += hash
+	}
+	return mix(sum, 0)
+}
+
+// hashText is FNV-1a, mixed so that all its bits serve.
+func hashText(text []byte) uint64 {
+	hash := uint64(0xcbf29ce484222325)
+	for _, c := range text {
+		hash = (hash ^ uint64(c)) * 0x100000001b3
+	}
+	return mix(hash, 0)
 }
 
 func mix(hash, word uint64) uint64 {

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 
 	"github.com/gofrs/flock"
+
+	"github.com/streamsw/streamsw/internal/base/atomicfile"
 )
 
 const (
@@ -40,22 +42,40 @@ func openJournal(root string) (*journal, error) {
 	return j, nil
 }
 
-// latest returns the path of a file's newest version, staged or not.
-func (j *journal) latest(name string) string {
-	path := filepath.Join(j.root, stagingName, name)
-	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
-		return path
+func (j *journal) read(name string) ([]byte, error) {
+	content, err := os.ReadFile(filepath.Join(j.root, stagingName, name))
+	if errors.Is(err, fs.ErrNotExist) {
+		return os.ReadFile(filepath.Join(j.root, name))
 	}
-	return filepath.Join(j.root, name)
+	return content, err
 }
 
-// stage returns the path at which to write a file's next version.
-func (j *journal) stage(name string) (string, error) {
-	return filepath.Join(j.root, stagingName, name), os.MkdirAll(filepath.Join(j.root, stagingName), 0o777)
+func (j *journal) names() (names []string, err error) {
+	entries, err := os.ReadDir(j.root)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, err
+}
+
+func (j *journal) stage(name string, content []byte) error {
+	if err := os.MkdirAll(filepath.Join(j.root, stagingName), 0o777); err != nil {
+		return err
+	}
+	staged := filepath.Join(j.root, stagingName, name)
+	if old, err := os.Stat(filepath.Join(j.root, name)); err == nil {
+		// The write keeps these permissions, so that not even the staged copy is open to more people.
+		if err := os.WriteFile(staged, nil, old.Mode().Perm()); err != nil {
+			return err
+		}
+	}
+	return atomicfile.WriteBytes(staged, content)
 }
 
 func (j *journal) commit() error {
-	if err := os.Rename(filepath.Join(j.root, stagingName), filepath.Join(j.root, committedName)); err != nil {
+	if err := os.Rename(filepath.Join(j.root, stagingName), filepath.Join(j.root, committedName)); errors.Is(err, fs.ErrNotExist) {
+		return nil // nothing has changed
+	} else if err != nil {
 		return err
 	}
 	j.sync()
@@ -71,7 +91,7 @@ func (j *journal) publish() error {
 		return err
 	}
 	for _, entry := range entries {
-		if err := os.Rename(filepath.Join(committed, entry.Name()), filepath.Join(j.root, entry.Name())); err != nil {
+		if err := atomicfile.Rename(filepath.Join(committed, entry.Name()), filepath.Join(j.root, entry.Name())); err != nil {
 			return err
 		}
 	}

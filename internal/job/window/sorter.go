@@ -3,6 +3,7 @@ package window
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"maps"
 	"os"
 	"slices"
@@ -48,8 +49,8 @@ type waiting struct {
 	fields   []dataset.Field
 	columns  []schema.Column // as far as its last rows knew them
 	times    period
-	unusable int64
-	table    int // the last that brought rows
+	unusable int64 // further records, which are only counted
+	table    int   // the last that brought rows
 }
 
 func (s *Sorter) window(index int64) *waiting {
@@ -77,8 +78,27 @@ func (s *Sorter) Add(t *dataset.Table, span Span) {
 	}
 }
 
-// Skip counts a row that cannot be used at all.
-func (s *Sorter) Skip(window int64) { s.window(window).unusable++ }
+// AddTable adds all the spans of a table, and counts the rows that it leaves out for having no time.
+func (s *Sorter) AddTable(t *dataset.Table, spans iter.Seq[Span]) (timeless int64, err error) {
+	for span := range spans {
+		if span.Window == Timeless {
+			timeless += int64(span.To - span.From)
+		} else {
+			s.Add(t, span)
+		}
+	}
+	return timeless, s.Spill()
+}
+
+// Forget drops the rows of a window.
+func (s *Sorter) Forget(window int64) {
+	w := s.window(window)
+	if w == s.open {
+		s.open = nil
+	}
+	s.size -= cap(w.packed)
+	delete(s.windows, window)
+}
 
 // Spill frees the memory if it is full.
 func (s *Sorter) Spill() error {
@@ -116,9 +136,7 @@ func (s *Sorter) Take(window int64) (*streamsw.Sketch, error) {
 	if err := s.sketchRows(w); err != nil {
 		return nil, err
 	}
-	s.open = nil
-	s.size -= cap(w.packed)
-	delete(s.windows, window)
+	s.Forget(window)
 	w.sketch.SetNote(timesNote, w.times.String())
 	return w.sketch, w.sketch.Skip(w.unusable, nil)
 }
@@ -197,9 +215,7 @@ func (s *Sorter) addRows(sketch *streamsw.Sketch, w *waiting) (err error) {
 
 // Close forgets all rows and removes the temporary file. The sorter can then be used again.
 func (s *Sorter) Close() {
-	if s.scratch.file != nil {
-		_ = s.scratch.discard() // nothing is lost with it
-	}
+	s.scratch.close()
 	*s = Sorter{Model: s.Model, Capacity: s.Capacity}
 }
 
@@ -231,4 +247,10 @@ func (s *scratch) read(place extent) ([]byte, error) {
 	content := make([]byte, place.size)
 	_, err := s.file.ReadAt(content, place.offset)
 	return content, err
+}
+
+func (s *scratch) close() {
+	if s.file != nil {
+		_ = s.discard() // nothing is lost with it
+	}
 }

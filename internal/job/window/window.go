@@ -134,3 +134,10 @@ func spans(rows int, windowOf func(row int) int64) iter.Seq[Span] {
 		}
 	}
 }
+
+// Shrink leaves a window as many clusters as its rows call for, unless its K was chosen.
+func Shrink(sketch *streamsw.Sketch) {
+	if sketch.Options().K == streamsw.DefaultK {
+		sketch.Compact()
+	}
+}
