@@ -3,6 +3,7 @@ package monitor_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/monitor"
 	"github.com/streamsw/streamsw/source"
@@ -102,5 +104,38 @@ func TestFolderOfVersion1TakesOnlyTheNewRowsOfAGrownFile(t *testing.T) {
 	}
 	if held, err := analysis.Describe(t.Context(), source.Path(opts.Output), source.Options{}); err != nil || held.Rows != 4 || held.Skipped != 1 {
 		t.Errorf("the folder holds %+v, %v", held, err)
+	}
+}
+
+// Beam wrote folders without an index, and its windows say nothing of their rows.
+func TestFolderWithoutRecordsCountsNoRowTwice(t *testing.T) {
+	l, table := newLake(3, time.Second), filepath.Join(t.TempDir(), "table")
+	l.write(t, table)
+	made, opts := daily(t.TempDir()), daily(t.TempDir())
+	_, err := monitor.Collect(t.Context(), source.Path(table), made)
+	must(t, err)
+	for day := range contentsIn(t, made.Output) {
+		sketch, err := streamsw.Load(filepath.Join(made.Output, day+"T00-00-00Z.sws"))
+		must(t, err)
+		sketch.SetNote("window.rows", "")
+		sketch.SetNote("window.times", "")
+		must(t, sketch.Save(filepath.Join(opts.Output, day+"T00-00-00Z.sws")))
+	}
+	must(t, os.WriteFile(filepath.Join(opts.Output, "_SUCCESS"), nil, 0o600))
+
+	l.files = append(l.files, l.nextOrders(), l.orders(5, l.oldest, l.now))
+	first := &l.files[0][0]
+	first.amount++
+	l.write(t, table)
+	if !collect(t, table, opts, nil, func(o *monitor.CollectOptions) { o.Replace = true }) {
+		t.Error("a changed window was not doubted")
+	}
+	l.files = append(l.files, l.nextOrders())
+	l.write(t, table)
+	if _, err := monitor.Collect(t.Context(), source.Path(table), monitor.CollectOptions{Output: opts.Output}); err != nil {
+		t.Fatal(err)
+	}
+	if got, want := contentsIn(t, opts.Output), contentsOf(slices.Concat(l.files...)); !maps.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/monitor"
 	"github.com/streamsw/streamsw/source"
 )
@@ -59,13 +60,15 @@ func contentsOf(orders []order) map[string]content {
 
 func contentsIn(t *testing.T, folder string) map[string]content {
 	t.Helper()
-	files, err := filepath.Glob(filepath.Join(folder, "*.sws"))
+	entries, err := storage.List(t.Context(), folder)
 	must(t, err)
 	days := map[string]content{}
-	for _, file := range files {
-		sketch, err := streamsw.Load(file)
-		must(t, err)
-		days[filepath.Base(file)[:10]] = content{sketch.Rows(), int64(math.Round(100 * sketch.Columns()[1].Mean * sketch.Weight()))}
+	for _, entry := range entries {
+		if day, isWindow := strings.CutSuffix(entry.Name, "T00-00-00Z.sws"); isWindow {
+			sketch, err := streamsw.Load(storage.Join(folder, entry.Name))
+			must(t, err)
+			days[day] = content{sketch.Rows(), int64(math.Round(100 * sketch.Columns()[1].Mean * sketch.Weight()))}
+		}
 	}
 	return days
 }
