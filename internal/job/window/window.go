@@ -10,7 +10,6 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // timesNote holds the times of a window's earliest and latest row.
@@ -139,6 +138,6 @@ func spans(rows int, windowOf func(row int) int64) iter.Seq[Span] {
 // Shrink leaves a window as many clusters as its rows call for, unless its K was chosen.
 func Shrink(sketch *streamsw.Sketch) {
 	if sketch.Options().K == streamsw.DefaultK {
-		(*core.Sketch)(sketch).Shrink()
+		sketch.Compact()
 	}
 }
