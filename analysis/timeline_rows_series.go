@@ -18,8 +18,8 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-// A series is an input that has been divided into windows.
-type series struct {
+// A windowSeries is an input that has been divided into windows.
+type windowSeries struct {
 	// Calendar is zero for windows of rows, and for sketches that are not named after times.
 	Calendar window.Calendar
 	// Model is a sketch without rows that has the windows' settings.
@@ -31,7 +31,7 @@ type series struct {
 
 // readWindows divides rows by a length of time or into runs of so many, or takes each stored sketch for a window.
 // Unless like is nil, rows get its columns and settings, and its time zone if it has one.
-func readWindows(r *job.Run, in *job.Input, length string, every int64, like *series) (*series, error) {
+func readWindows(r *job.Run, in *job.Input, length string, every int64, like *windowSeries) (*windowSeries, error) {
 	var calendar window.Calendar
 	var err error
 	switch {
@@ -66,7 +66,7 @@ func readWindows(r *job.Run, in *job.Input, length string, every int64, like *se
 	case length != "" && r.Read.TimeColumn == "":
 		return nil, option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
 	}
-	like = cmp.Or(like, new(series))
+	like = cmp.Or(like, new(windowSeries))
 	if err := alignWindows(r, in, like); err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func readWindows(r *job.Run, in *job.Input, length string, every int64, like *se
 	return divideRows(r, in, calendar, every, like.Model)
 }
 
-func alignWindows(r *job.Run, in *job.Input, like *series) error {
+func alignWindows(r *job.Run, in *job.Input, like *windowSeries) error {
 	if !like.Calendar.IsZero() {
 		r.Read.TimeZone = cmp.Or(r.Read.TimeZone, like.Calendar.Zone.String())
 	}
@@ -91,7 +91,7 @@ func alignWindows(r *job.Run, in *job.Input, like *series) error {
 	return r.AlignTables(r.Model("the reference", like.Model), in)
 }
 
-func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*series, error) {
+func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*windowSeries, error) {
 	sorter, timeless := in.NewSorter(model), int64(0)
 	err := in.EachTable(func(t *dataset.Table) error {
 		spans := calendar.Spans(t)
@@ -129,7 +129,7 @@ func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64
 	}), nil
 }
 
-func newSeries(r *job.Run, in *job.Input, calendar window.Calendar, model *streamsw.Sketch, indices []int64, get func(int64) (window.Window, error)) *series {
+func newSeries(r *job.Run, in *job.Input, calendar window.Calendar, model *streamsw.Sketch, indices []int64, get func(int64) (window.Window, error)) *windowSeries {
 	each := func(visit func(window.Window) error) error {
 		bar := r.Progress(in.Name, "windows")
 		defer bar.End()
@@ -144,11 +144,11 @@ func newSeries(r *job.Run, in *job.Input, calendar window.Calendar, model *strea
 		}
 		return nil
 	}
-	return &series{calendar, model, len(indices), each}
+	return &windowSeries{calendar, model, len(indices), each}
 }
 
 // storedWindows takes each file for a window, or joins those that fall in one of a longer length.
-func storedWindows(r *job.Run, in *job.Input, length window.Length) (*series, error) {
+func storedWindows(r *job.Run, in *job.Input, length window.Length) (*windowSeries, error) {
 	calendar, files, err := filesByWindow(in, length, r.Read.TimeZone)
 	if err != nil {
 		return nil, err
