@@ -56,10 +56,3 @@ func (g *gathered) emptied() *gathered {
 	*g = gathered{Table: dataset.Table{Values: g.Values[:0], Positions: g.Positions[:0], Times: g.Times[:0]}, text: g.text[:0]}
 	return g
 }
-
-func padded[T any](s []T, length int, blank T) []T {
-	for len(s) < length {
-		s = append(s, blank)
-	}
-	return s
-}

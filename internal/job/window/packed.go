@@ -120,3 +120,10 @@ func (u *unpacker) number() float64 {
 	u.packed = u.packed[8:]
 	return math.Float64frombits(bits)
 }
+
+func padded[T any](s []T, length int, blank T) []T {
+	for len(s) < length {
+		s = append(s, blank)
+	}
+	return s
+}
