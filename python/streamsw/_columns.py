@@ -50,11 +50,10 @@ def _in_zone(column: Column, zone: str | datetime.tzinfo | None) -> Column:
     """Make times in UTC belong to a zone, which is spelt as in Arrow. Without one they stay those of a wall clock."""
     if zone is None:
         return column
-    if isinstance(zone, datetime.timezone):
-        zone = datetime.time(tzinfo=zone).isoformat("hours")[2:] if zone.utcoffset(None) else "UTC"
-    elif not isinstance(zone, str):  # of zoneinfo, pytz or dateutil
+    if not isinstance(zone, str):  # zoneinfo, pytz and dateutil each keep the name in their own way
         name = getattr(zone, "key", None) or getattr(zone, "zone", None) or getattr(zone, "_filename", "")
-        zone = name.rpartition("zoneinfo/")[2]
+        fixed_offset = datetime.time(tzinfo=zone).isoformat("hours")[2:] if zone.utcoffset(None) else "UTC"
+        zone = name.rpartition("zoneinfo/")[2] or fixed_offset
     return column | {"zone": zone, "naive": False}
 
 
@@ -123,10 +122,11 @@ def _from_words(cells: list[Any]) -> Column:
 
 def _from_integers(cells: list[Any]) -> Column:
     filled = [int(cell or 0) for cell in cells]
-    for dtype in np.int64, np.uint64:
-        if np.iinfo(dtype).min <= min(filled) and max(filled) <= np.iinfo(dtype).max:
-            return _with_blanks(from_numpy(np.array(filled, dtype)), [cell is None for cell in cells])
-    return {"values": np.array(cells, np.float64)}
+    dtype = np.int64 if min(filled) < 0 else np.uint64
+    try:
+        return _with_blanks(from_numpy(np.array(filled, dtype)), [cell is None for cell in cells])
+    except OverflowError:
+        return {"values": np.array(cells, np.float64)}
 
 
 def _from_times(cells: list[Any]) -> Column:
@@ -161,7 +161,10 @@ def _from_lists(cells: list[Any]) -> Column:
                 return _nested(len(cells))
         else:
             return from_numpy(_spread(embeddings, filled))
-    return _from_words([None if cell is None else json.dumps(list(cell), default=float) for cell in cells])
+    try:
+        return _from_words([None if cell is None else json.dumps(list(cell), default=float) for cell in cells])
+    except TypeError:  # a later element is no plain value
+        return _nested(len(cells))
 
 
 def _spread(rows: Array, filled: Array) -> Array:

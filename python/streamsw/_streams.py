@@ -49,6 +49,12 @@ def _run_query(relation: Any) -> _Result:
 
 def batches(data: Any) -> Iterator[Any]:
     """Yield the record batches of a stream, which is opened when the first is wanted."""
-    result = _run_query(data) if type(data).__name__ == "DuckDBPyRelation" else _Result(data)
+    import pyarrow
+
+    try:
+        result = _run_query(data) if type(data).__name__ == "DuckDBPyRelation" else _Result(data)
+    except pyarrow.ArrowInvalid:  # the stream is of one column, and no table
+        yield pyarrow.chunked_array(data)
+        return
     while (batch := next(result.reader, None)) is not None:
         yield batch

@@ -7,6 +7,7 @@ import threading
 import tracemalloc
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,9 @@ ARRAYS: dict[str, Convert] = {
     "iterator": lambda a: iter([a[:0], a[:10], a[10:].astype("f4")]),
     "loader": lambda a: [(a[:10],), (a[10:],)],
     "pandas": pd.DataFrame,
+    "arrow stream of lists": lambda a: SimpleNamespace(
+        __arrow_c_stream__=pa.chunked_array([a.tolist()]).__arrow_c_stream__
+    ),
     "path": lambda a: Path(saved("a", a)),
     "paths": lambda a: [saved("a", a[:10]), saved("b", a[10:])],
 }
