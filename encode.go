@@ -11,7 +11,7 @@ import (
 )
 
 // fileFormat is specified in docs/format.md. Its version also covers how a seed becomes directions.
-var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 2, Sections: []string{
+var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 3, Sections: []string{
 	slicingSection,
 	"tabl", // the table that the rows came from
 	"pair", // how columns, and neighbouring rows, depend on each other

@@ -12,6 +12,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/profile"
+	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
 // Rows are some rows of a table: those at Indices, or if that is nil, those from From up to To.
@@ -63,15 +64,15 @@ func Add(sketch *streamsw.Sketch, rows Rows, projector Projector) error {
 	b := batches.Get().(*batch)
 	defer b.release()
 	b.sort(rows, sketch.Dim())
-	started := sketch.Rows() > 0 || sketch.Skipped() > 0
-	if err := b.checkWeights(Of(sketch)); err != nil {
+	// A sketch that has rows without a profile goes on without.
+	isProfiled := sketch.Rows() == 0 && sketch.Skipped() == 0 || HasProfile(sketch)
+	if err := b.checkWeights(sketch); err != nil {
 		return err
 	}
 	if err := b.project(projector); err != nil {
 		return err
 	}
-	// A sketch that has rows without a profile goes on without.
-	if !started || Of(sketch) != nil {
+	if isProfiled {
 		b.describe(ensureProfile(sketch))
 	}
 	return sketch.Skip(int64(len(b.skipped)), b.countMissing())
@@ -88,6 +89,9 @@ type batch struct {
 
 	names            []string
 	numbers, weights []float64
+	hashes           []uint64
+	textFields       []int
+	strataRow        []strata.Number
 }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
@@ -169,11 +173,11 @@ func (b *batch) weight(row int) float64 {
 }
 
 // checkWeights holds all rows to the limits that the sketch sets for the complete ones.
-func (b *batch) checkWeights(p *profile.Profile) error {
+func (b *batch) checkWeights(sketch *streamsw.Sketch) error {
 	const most = 1e300
 	total := 0.0
-	if p != nil {
-		total = p.Rows.Weight
+	if HasProfile(sketch) {
+		total = ensureProfile(sketch).Rows.Weight
 	}
 	for _, row := range b.all {
 		if total += b.weight(row); !(b.weight(row) >= 1/most && total <= most) {
@@ -240,6 +244,8 @@ func (b *batch) describe(p *profile.Profile) {
 	}
 	p.CountAbsent(columns, b.count)
 	b.count(&p.Rows)
+	p.Duplicates.Add(b.hashRows())
+	b.describeStrata(p, columns)
 }
 
 func (b *batch) describeCells(c *profile.Column, field int, rows []int) {

@@ -26,7 +26,10 @@ var kinds = [...]dataset.Kind{
 	profile.Blank: dataset.KindBlank, profile.Number: dataset.KindNumber, profile.Text: dataset.KindText, profile.Other: dataset.KindOther,
 }
 
-// Of returns the profile of a sketch, or nil if it is of version 1 or was filled with bare numbers.
+// HasProfile is false for a sketch that was filled with bare numbers.
+func HasProfile(s *streamsw.Sketch) bool { return (*core.Sketch)(s).HasProfile() }
+
+// Of returns the published profile of a sketch, or nil if it has none.
 func Of(s *streamsw.Sketch) *profile.Profile { return (*core.Sketch)(s).Profile() }
 
 func ensureProfile(s *streamsw.Sketch) *profile.Profile { return (*core.Sketch)(s).StartProfile() }

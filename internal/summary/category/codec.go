@@ -2,24 +2,21 @@ package category
 
 import "github.com/streamsw/streamsw/internal/base/wire"
 
-// Encode writes the counts, as docs/format.md describes. Of ids and free text it keeps only the values that stand out.
+// Encode writes published counts, as docs/format.md describes.
 func (c *Counts) Encode(w *wire.Writer) {
-	if rows := Sum(c.ByBucket()...).Rows; len(c.values) > mostStored && 2*c.Distinct() > float64(rows) {
-		c = new(c.Clone())
-		c.keep(mostStored)
-	}
 	w.Weight(float64(c.repeats))
 	w.Count(len(c.values))
-	for _, v := range c.Values() {
+	for _, v := range c.values {
 		w.Text(v.Text)
 		v.Encode(w)
 		w.Weight(v.Missed)
 	}
-	if w.Bool(c.buckets != nil); c.buckets != nil {
+	w.Bool(!c.IsExact())
+	if !c.IsExact() {
 		w.Weight(c.slack)
-		for _, b := range c.buckets {
-			b.dropped.Encode(w)
-			w.Uint8(b.zeros)
+		w.Weight(c.distinct.least)
+		for _, tally := range c.dropped {
+			tally.Encode(w)
 		}
 	}
 }
@@ -32,14 +29,26 @@ func Decode(r *wire.Reader) (c Counts) {
 		_, repeated := c.places[v.Text]
 		if r.Require(!repeated && v.Rows > 0 && v.Missed <= 1e301, "a category is repeated or has no rows") {
 			c.insert(v)
+			c.total.Add(v.Tally)
 		}
 	}
-	if r.Bool() {
-		c.slack, c.buckets = r.Weight(), new([Buckets]bucket)
-		r.Require(c.slack <= 1e301, "a count is out of range")
-		for i := range c.buckets {
-			c.buckets[i] = bucket{DecodeTally(r), r.Uint8()}
+	if !r.Bool() {
+		return c
+	}
+	c.slack, c.dropped = r.Weight(), new([Buckets]Tally)
+	if r.Version < 3 {
+		// Each register had a bucket of its own.
+		for i := range registerCount {
+			c.dropped[i%Buckets].Add(DecodeTally(r))
+			c.distinct.raise(i, r.Uint8())
+		}
+	} else {
+		c.setDistinct(r.Weight())
+		for i := range c.dropped {
+			c.dropped[i] = DecodeTally(r)
 		}
 	}
+	c.total.Add(Sum(c.dropped[:]...))
+	r.Require(c.slack <= 1e301 && c.distinct.least < 1<<62 && c.total.Rows > 0, "a count is out of range")
 	return c
 }

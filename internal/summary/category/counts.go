@@ -1,9 +1,9 @@
 // Package category counts the values of a text column in bounded memory.
 //
 // Up to a thousand distinct values are counted exactly. Beyond that the rarest are dropped from time to time (lossy
-// counting: Manku and Motwani, 2002), and their rows go to one of a few hundred buckets by a hash of the value. So
-// frequent values keep their names, every bucket's total stays exact, and the buckets tell roughly how many distinct
-// values there were (HyperLogLog: Flajolet and others, 2007).
+// counting: Manku and Motwani, 2002), and their rows go to one of a few buckets by a hash of the value. So frequent
+// values keep their names, and every bucket's total stays exact. Before counts are stored or read, [Counts.Published]
+// also drops the values that may be personal.
 package category
 
 import (
@@ -11,18 +11,15 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 	"unicode/utf8"
 )
 
 const (
-	// Buckets is the number of groups that values are hashed into.
-	Buckets = 256
+	// Buckets is the number of groups that values are hashed into. They are few, so that they cannot confirm a guess.
+	Buckets = 64
 
 	mostValues = 1024
-	// mostStored is the number of values that a file keeps of a column whose values seldom repeat.
-	mostStored = 128
 	// longest is the number of bytes kept of a value. A longer one is cut, and ends with its hash.
 	longest = 80
 )
@@ -32,9 +29,12 @@ const (
 type Counts struct {
 	values []Value
 	places map[string]int
-	// buckets is nil until a value is dropped.
-	buckets *[Buckets]bucket
-	slack   float64
+	total  Tally
+	// dropped holds the rows that are in no value, by bucket. It is nil while there are none.
+	dropped *[Buckets]Tally
+	// slack bounds the weight that any one value has in dropped.
+	slack    float64
+	distinct distinct
 	// repeats counts the rows that have the value of the row before, whose place is previous-1.
 	repeats  int64
 	previous int
@@ -46,12 +46,6 @@ type Value struct {
 	Tally
 	// Missed bounds the weight of its rows that were dropped before it became frequent.
 	Missed float64
-}
-
-type bucket struct {
-	dropped Tally
-	// zeros is one more than the longest run of leading zeros among the hashes of the values dropped.
-	zeros uint8
 }
 
 // Add counts a row. It does not keep the text.
@@ -67,6 +61,7 @@ func (c *Counts) Add(text []byte, weight float64) {
 		place = c.insert(Value{Text: string(text), Missed: c.slack})
 	}
 	c.values[place].Count(weight)
+	c.total.Count(weight)
 	if c.previous == place+1 {
 		c.repeats++
 	}
@@ -95,31 +90,41 @@ func (c *Counts) keep(most int) {
 	if len(c.values) <= most {
 		return
 	}
-	if c.buckets == nil {
-		c.buckets = new([Buckets]bucket)
-	}
 	bounds := make([]float64, len(c.values))
 	for i, v := range c.values {
 		bounds[i] = v.Weight + v.Missed
 	}
 	slices.Sort(bounds)
-	limit, all := bounds[len(bounds)-most-1], c.values
-	c.values, c.slack, c.previous = c.values[:0], max(c.slack, limit), 0
+	limit := bounds[len(bounds)-most-1]
+	c.dropAll(func(v Value) bool { return v.Weight+v.Missed <= limit })
+}
+
+// dropAll moves the rows of some values to their buckets.
+func (c *Counts) dropAll(isDropped func(Value) bool) {
+	all := c.values
+	c.values, c.previous = c.values[:0], 0
 	clear(c.places)
 	for _, v := range all {
-		if v.Weight+v.Missed > limit {
+		if !isDropped(v) {
 			c.insert(v)
-		} else {
-			drop(c.buckets, v)
+			continue
 		}
+		if c.dropped == nil {
+			c.dropped = new([Buckets]Tally)
+		}
+		h := hash(v.Text)
+		c.dropped[h%Buckets].Add(v.Tally)
+		c.distinct.add(h)
+		c.slack = max(c.slack, v.Weight+v.Missed)
 	}
 }
 
-func drop(buckets *[Buckets]bucket, v Value) {
-	h := hash(v.Text)
-	b := &buckets[h%Buckets]
-	b.dropped.Add(v.Tally)
-	b.zeros = max(b.zeros, uint8(bits.LeadingZeros64(h|Buckets)+1))
+// mostDropped bounds the weight of a value's dropped rows.
+func (c *Counts) mostDropped(text string) float64 {
+	if c.dropped == nil {
+		return 0
+	}
+	return min(c.slack, c.dropped[hash(text)%Buckets].Weight)
 }
 
 // hash is FNV-1a followed by SplitMix64's finaliser. Files depend on it.
@@ -137,23 +142,24 @@ func hash[T string | []byte](text T) uint64 {
 func (c *Counts) Merge(other *Counts) {
 	for i := range c.values {
 		if _, ok := other.places[c.values[i].Text]; !ok {
-			c.values[i].Missed += other.slack
+			c.values[i].Missed += other.mostDropped(c.values[i].Text)
 		}
 	}
 	for _, v := range other.values {
 		place, ok := c.places[v.Text]
 		if !ok {
-			place = c.insert(Value{Text: v.Text, Missed: c.slack})
+			place = c.insert(Value{Text: v.Text, Missed: c.mostDropped(v.Text)})
 		}
 		c.values[place].Add(v.Tally)
 		c.values[place].Missed += v.Missed
 	}
 	c.slack, c.repeats = c.slack+other.slack, c.repeats+other.repeats
-	if other.buckets != nil {
-		c.buckets = cmp.Or(c.buckets, new([Buckets]bucket))
-		for i, b := range other.buckets {
-			c.buckets[i].dropped.Add(b.dropped)
-			c.buckets[i].zeros = max(c.buckets[i].zeros, b.zeros)
+	c.total.Add(other.total)
+	c.distinct.merge(other.distinct)
+	if other.dropped != nil {
+		c.dropped = cmp.Or(c.dropped, new([Buckets]Tally))
+		for i, tally := range other.dropped {
+			c.dropped[i].Add(tally)
 		}
 	}
 	c.keep(mostValues)
@@ -163,14 +169,18 @@ func (c *Counts) Merge(other *Counts) {
 func (c *Counts) Clone() Counts {
 	clone := *c
 	clone.values, clone.places = slices.Clone(c.values), maps.Clone(c.places)
-	if c.buckets != nil {
-		clone.buckets = new(*c.buckets)
+	clone.distinct.registers = slices.Clone(c.distinct.registers)
+	if c.dropped != nil {
+		clone.dropped = new(*c.dropped)
 	}
 	return clone
 }
 
 // IsExact reports whether every row is counted under its value.
-func (c *Counts) IsExact() bool { return c.buckets == nil }
+func (c *Counts) IsExact() bool { return c.dropped == nil }
+
+// Total counts all rows.
+func (c *Counts) Total() Tally { return c.total }
 
 // Values returns the values that are kept, the heaviest first.
 func (c *Counts) Values() []Value {
@@ -184,14 +194,14 @@ func (c *Counts) Find(text string) Value {
 	if place, ok := c.places[text]; ok {
 		return c.values[place]
 	}
-	return Value{Text: text, Missed: c.slack}
+	return Value{Text: text, Missed: c.mostDropped(text)}
 }
 
 // Span estimates how many consecutive rows are worth one independent row, from how much more often than by chance a
 // value follows itself. It is 1 unless that is plain.
 func (c *Counts) Span() float64 {
 	const plain = 5 // standard errors
-	rows, chance := float64(Sum(c.ByBucket()...).Rows), 0.0
+	rows, chance := float64(c.total.Rows), 0.0
 	for _, v := range c.values {
 		chance += float64(v.Rows) / rows * (float64(v.Rows) / rows)
 	}
@@ -205,42 +215,49 @@ func (c *Counts) Span() float64 {
 // Hash is a function of a value that looks random.
 func Hash(text string) uint64 { return hash(text) }
 
-// ByBucket returns the exact rows of each of the [Buckets].
+// Unnamed returns, for each of the [Buckets], the rows that are in none of the [Counts.Values].
+func (c *Counts) Unnamed() []Tally {
+	if c.dropped == nil {
+		return make([]Tally, Buckets)
+	}
+	return slices.Clone(c.dropped[:])
+}
+
+// ByBucket returns all rows of each of the [Buckets].
 func (c *Counts) ByBucket() []Tally {
-	tallies := make([]Tally, Buckets)
-	for i, b := range c.allDropped() {
-		tallies[i] = b.dropped
+	tallies := c.Unnamed()
+	for _, v := range c.values {
+		tallies[hash(v.Text)%Buckets].Add(v.Tally)
 	}
 	return tallies
 }
 
-func (c *Counts) allDropped() *[Buckets]bucket {
-	var buckets [Buckets]bucket
-	if c.buckets != nil {
-		buckets = *c.buckets
+// Recurrence is the cosine between the two sides' counts of their values, with or without names. It is near 1 if the
+// same values come back in like shares, and 0 if none does. Unless both are exact, its standard error is up to 0.13.
+func Recurrence(a, b *Counts) float64 {
+	// product counts the pairs of rows, one from each side, that have the same value.
+	product := func(x, y *Counts) (sum float64) {
+		if !a.IsExact() || !b.IsExact() {
+			return equalPairs(x.ByBucket(), y.ByBucket())
+		}
+		for _, v := range x.values {
+			sum += float64(v.Rows) * float64(y.Find(v.Text).Rows)
+		}
+		return sum
 	}
-	for _, v := range c.values {
-		drop(&buckets, v)
+	sizes := product(a, a) * product(b, b)
+	if sizes <= 0 {
+		return 0
 	}
-	return &buckets
+	return product(a, b) / math.Sqrt(sizes)
 }
 
-// Distinct is the number of distinct values. Unless the counts are exact, its standard error is 7%.
-func (c *Counts) Distinct() float64 {
-	if c.IsExact() {
-		return float64(len(c.values))
+// equalPairs estimates how many pairs of rows, one from each side, have the same value: those that share a bucket,
+// less those that would by chance (Alon, Matias and Szegedy, 1996).
+func equalPairs(a, b []Tally) (pairs float64) {
+	meanA, meanB := float64(Sum(a...).Rows)/Buckets, float64(Sum(b...).Rows)/Buckets
+	for i := range a {
+		pairs += (float64(a[i].Rows) - meanA) * (float64(b[i].Rows) - meanB)
 	}
-	var sum, empty, rows float64
-	for _, b := range c.allDropped() {
-		sum += math.Ldexp(1, -int(b.zeros))
-		rows += float64(b.dropped.Rows)
-		if b.zeros == 0 {
-			empty++
-		}
-	}
-	estimate := 0.718 * Buckets * Buckets / sum
-	if estimate < 2.5*Buckets && empty > 0 {
-		estimate = Buckets * math.Log(Buckets/empty)
-	}
-	return min(math.Round(estimate), rows)
+	return pairs * Buckets / (Buckets - 1)
 }

@@ -22,7 +22,7 @@ func (s *Sketch) Encode(w *wire.Writer) {
 	s.stream.EncodeState(w)
 	s.stream.EncodeForTest(w)
 	if s.table != nil {
-		w.Section("tabl", s.table.Encode)
+		w.Section("tabl", s.Profile().Encode)
 	}
 }
 
@@ -39,5 +39,5 @@ func (s *Sketch) Decode(r *wire.Reader) {
 	r.Require(s.skipped >= 0 && slices.Min(s.missing) >= 0, "a count is out of range")
 	s.stream.DecodeState(r)
 	s.stream.DecodeForTest(r)
-	r.Section("tabl", func(r *wire.Reader) { s.StartProfile().Decode(r, s.Dim()) })
+	r.Section("tabl", func(r *wire.Reader) { s.StartProfile().Decode(r) })
 }

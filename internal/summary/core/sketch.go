@@ -9,6 +9,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/summary/engine"
@@ -22,6 +23,13 @@ type Sketch struct {
 	missing []int64
 	notes   map[string]string
 	table   *profile.Profile
+	view    *view // of table; replaced after a change
+}
+
+// A view is the published form of a profile, made at the first query.
+type view struct {
+	once      sync.Once
+	published *profile.Profile
 }
 
 // New returns a sketch without rows.
@@ -32,13 +40,26 @@ func New(config engine.Config) *Sketch {
 // Stream holds the settings and the summaries of the complete rows.
 func (s *Sketch) Stream() *engine.Stream { return &s.stream }
 
-// Profile is nil unless the rows were read from a table.
-func (s *Sketch) Profile() *profile.Profile { return s.table }
+// HasProfile reports whether the rows were read from a table.
+func (s *Sketch) HasProfile() bool { return s.table != nil }
 
-// StartProfile returns the profile, after making an empty one if there is none.
+// Profile is nil unless the rows were read from a table. It is what a file would hold, so it has no personal text, and
+// rows and stored sketches give the same answers. The caller must not change it. The first call after a change is slow.
+func (s *Sketch) Profile() *profile.Profile {
+	if s.table == nil {
+		return nil
+	}
+	s.view.once.Do(func() { s.view.published = s.table.Published(s.stream.Columns) })
+	return s.view.published
+}
+
+// StartProfile returns the profile to add rows to, after making an empty one if there is none.
 func (s *Sketch) StartProfile() *profile.Profile {
 	if s.table == nil {
-		s.table = profile.New(s.stream.K, s.stream.Method == engine.Exact)
+		s.table = profile.New(s.Dim(), s.stream.K, s.stream.Method == engine.Exact)
+	}
+	if s.view == nil || s.view.published != nil {
+		s.view = new(view)
 	}
 	return s.table
 }
@@ -111,6 +132,7 @@ func (s *Sketch) Merge(other *Sketch) error {
 	case !other.isEmpty():
 		s.table = nil
 	}
+	s.view = new(view)
 	return s.Skip(other.skipped, other.missing)
 }
 
@@ -118,7 +140,7 @@ func (s *Sketch) isEmpty() bool { return s.stream.Rows() == 0 && s.skipped == 0 
 
 // Clone returns an independent copy.
 func (s *Sketch) Clone() *Sketch {
-	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone()}
+	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone(), new(view)}
 }
 
 // Reset forgets all rows, counts and notes, and keeps the settings.

@@ -5,13 +5,15 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/duplicate"
 	"github.com/streamsw/streamsw/internal/summary/rank"
+	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
 // MaxValue is the largest size of a number. Any larger counts as infinite.
 const MaxValue = 1e300
 
-// Encode writes the profile, as docs/format.md describes.
+// Encode writes a published profile, as docs/format.md describes.
 func (p *Profile) Encode(w *wire.Writer) {
 	p.Rows.Encode(w)
 	w.Count(len(p.Columns))
@@ -24,14 +26,15 @@ func (p *Profile) Encode(w *wire.Writer) {
 		for _, tally := range [...]category.Tally{c.Blanks, c.Numbers, c.Texts, c.Numerals} {
 			tally.Encode(w)
 		}
-		values := c.Values.Settled()
-		values.Encode(w)
+		c.Values.Encode(w)
 		c.Categories.Encode(w)
+		c.Strata.Encode(w)
 	}
+	p.Duplicates.Encode(w)
 }
 
-// Decode fills an empty profile, of a sketch of dim columns. A failure is left in r.
-func (p *Profile) Decode(r *wire.Reader, dim int) {
+// Decode fills an empty profile. A failure is left in r.
+func (p *Profile) Decode(r *wire.Reader) {
 	p.Rows = category.DecodeTally(r)
 	for range r.Count(35) {
 		c := &Column{Name: r.Text(), Kind: Kind(r.Uint8()), Reason: r.Text(), Partition: r.Bool(), Offset: int(r.Uint32()) - 1}
@@ -39,10 +42,16 @@ func (p *Profile) Decode(r *wire.Reader, dim int) {
 			*tally = category.DecodeTally(r)
 		}
 		c.Values, c.Categories = rank.Decode(r, p.k, MaxValue), category.Decode(r)
-		r.Require(c.Kind <= Other && c.Offset >= -1 && c.Offset < dim && p.byName[c.Name] == nil, "a column of the table is repeated or unknown")
+		if r.Version >= 3 {
+			c.Strata = strata.Decode(r, p.StrataWidth())
+		}
+		r.Require(c.Kind <= Other && c.Offset >= -1 && c.Offset < p.dim && p.byName[c.Name] == nil, "a column of the table is repeated or unknown")
 		if !r.Require(math.Abs(c.Values.Weight()-c.Numbers.Weight) <= 1e-3*c.Numbers.Weight, "a summary's weight is not the total") {
 			break
 		}
 		p.insert(c)
+	}
+	if r.Version >= 3 {
+		p.Duplicates = duplicate.Decode(r)
 	}
 }

@@ -1,5 +1,5 @@
 // Package profile holds what a sketch knows of a table beyond its complete rows of numbers: which columns there are,
-// their blanks, their categories, and the numbers in rows that have a blank somewhere.
+// their blanks, their categories, the numbers in rows that have a blank somewhere, and how many rows are duplicates.
 package profile
 
 import (
@@ -7,17 +7,23 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/duplicate"
 	"github.com/streamsw/streamsw/internal/summary/rank"
+	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
 // A Profile describes the rows of a table, column by column.
 type Profile struct {
 	// Rows are all that have weight, complete or not.
-	Rows    category.Tally
-	Columns []*Column
-	k       int
+	Rows       category.Tally
+	Columns    []*Column
+	Duplicates duplicate.Counter
+
+	k, dim  int
 	byName  map[string]*Column
+	sampler sampler
 }
 
 // Kind is what a reader took a column for. Where readers differ, the later in this list holds, but a column
@@ -48,15 +54,16 @@ type Column struct {
 	Numerals   category.Tally
 	Values     rank.Summary    // of the Numbers
 	Categories category.Counts // of the Texts
+	Strata     strata.Table    // of the sketch's columns, by the Texts
 }
 
-// New returns a profile without rows, for a sketch of size k or of the exact method.
-func New(k int, exact bool) *Profile {
+// New returns a profile without rows, for a sketch of dim columns, and of size k or of the exact method.
+func New(dim, k int, exact bool) *Profile {
 	const leastSize, exactSize = 200, 1 << 24
 	if exact {
 		k = exactSize
 	}
-	return &Profile{k: max(k, leastSize), byName: map[string]*Column{}}
+	return &Profile{k: max(k, leastSize), dim: dim, byName: map[string]*Column{}}
 }
 
 // Find returns the column of that name, or else one that differs only in letter case and surrounding spaces, or nil.
@@ -159,9 +166,11 @@ func (p *Profile) Merge(other *Profile) {
 		c.Numerals.Add(from.Numerals)
 		c.Values.Merge(&from.Values)
 		c.Categories.Merge(&from.Categories)
+		c.Strata.Merge(&from.Strata)
 	}
 	p.CountAbsent(columns, func(blanks *category.Tally) { blanks.Add(other.Rows) })
 	p.Rows.Add(other.Rows)
+	p.Duplicates.Merge(&other.Duplicates)
 }
 
 // Clone returns an independent copy, or nil for nil.
@@ -169,11 +178,35 @@ func (p *Profile) Clone() *Profile {
 	if p == nil {
 		return nil
 	}
-	clone := New(p.k, false)
-	clone.Rows = p.Rows
+	clone := New(p.dim, p.k, false)
+	clone.Rows, clone.Duplicates, clone.sampler = p.Rows, p.Duplicates.Clone(), p.sampler
 	for _, from := range p.Columns {
 		c := clone.insert(new(*from))
 		c.Values, c.Categories = from.Values.Clone(), from.Categories.Clone()
+		c.Strata = strata.Table{}
+		c.Strata.Merge(&from.Strata)
 	}
 	return clone
+}
+
+// Published returns the profile as it may be stored and read: in its smallest form, and without personal text. names
+// are the sketch's columns, which show the text columns that the user declared to be categorical.
+func (p *Profile) Published(names []string) *Profile {
+	isCategorical := map[string]bool{}
+	for _, name := range names {
+		if source, encoded := schema.Encoded(name); encoded {
+			isCategorical[schema.Key(source)] = true
+		}
+	}
+	published := New(p.dim, p.k, false)
+	published.Rows, published.Duplicates = p.Rows, p.Duplicates.Published()
+	for _, from := range p.Columns {
+		c := published.insert(new(*from))
+		c.Values = from.Values.Settled()
+		if from.Texts.Rows > 0 {
+			c.Categories = from.Categories.Published(c.Name, isCategorical[schema.Key(c.Name)])
+			c.Strata = from.Strata.Published(&c.Categories)
+		}
+	}
+	return published
 }
