@@ -14,7 +14,8 @@ import (
 var fileFormat = wire.Format{Magic: "\x89SWS\r\n\x1a\n", Version: 3, Sections: []string{
 	slicingSection,
 	"tabl", // the table that the rows came from
-	"pair", // how columns, and neighbouring rows, depend on each other
+	"pair", // how columns depend on each other
+	"runs", // how much runs of rows differ from each other
 	"kerr", // the error that a KLL sketch took over from coarser parts
 }}
 

@@ -12,6 +12,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/profile"
+	"github.com/streamsw/streamsw/internal/summary/runs"
 	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
@@ -85,6 +86,7 @@ type batch struct {
 	// plain says that the rows are a range, complete and without weights. The lists are then left empty.
 	plain bool
 	// Rows that have weight are either complete or partial. Those skipped are partial, or would be if they had weight.
+	// partial holds places in all, and the others hold rows.
 	all, complete, partial, skipped []int
 
 	names            []string
@@ -106,7 +108,8 @@ func (b *batch) sort(rows Rows, dim int) {
 	if len(b.Values)+len(b.Values32) > 0 {
 		b.width = dim
 	}
-	if b.plain = b.Complete && b.width > 0 && b.Indices == nil && len(b.Weights)+len(b.Times) == 0; b.plain {
+	b.plain = b.Complete && b.width > 0 && b.Indices == nil && len(b.Weights)+len(b.Times) == 0
+	if b.plain {
 		return
 	}
 	for i := range b.Len() {
@@ -118,11 +121,12 @@ func (b *batch) sort(rows Rows, dim int) {
 		if b.weight(row) == 0 {
 			continue
 		}
-		if b.all = append(b.all, row); complete {
+		if complete {
 			b.complete = append(b.complete, row)
 		} else {
-			b.partial = append(b.partial, row)
+			b.partial = append(b.partial, len(b.all))
 		}
+		b.all = append(b.all, row)
 	}
 }
 
@@ -237,27 +241,41 @@ func (b *batch) describe(p *profile.Profile) {
 	columns := declare(p, b.Fields, &b.names)
 	for i := range b.Fields {
 		if field := &b.Fields[i]; field.Kind != dataset.KindNumber || field.Offset < 0 {
-			b.describeCells(columns[i], i, b.weighty())
+			b.describeCells(columns[i], i, p.Rows.Rows, false)
 		} else if len(b.partial) > 0 {
-			b.describeCells(columns[i], i, b.partial)
+			b.describeCells(columns[i], i, p.Rows.Rows, true)
 		}
 	}
-	p.CountAbsent(columns, b.count)
+	p.CountAbsent(columns, int64(len(b.weighty())), b.count)
 	b.count(&p.Rows)
 	p.Duplicates.Add(b.hashRows())
 	b.describeStrata(p, columns)
 }
 
-func (b *batch) describeCells(c *profile.Column, field int, rows []int) {
+// describeCells takes a field's cells in the rows with weight, or only in the partial ones, after so many earlier rows.
+func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyPartial bool) {
 	kind, texts := b.Fields[field].Kind, b.Cells[field].Text
 	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
-	for _, row := range rows {
+	rows := b.weighty()
+	count := len(rows)
+	if onlyPartial {
+		count = len(b.partial)
+	}
+	for place := range count {
+		if onlyPartial {
+			place = b.partial[place]
+		}
+		row := rows[place]
 		weight := b.weight(row)
 		if len(texts) > 0 && len(texts[row]) > 0 {
-			if c.Texts.Count(weight); kind == dataset.KindOther {
+			c.Texts.Count(weight)
+			if kind == dataset.KindOther {
 				continue
 			}
-			if c.Categories.Add(texts[row], weight); IsNumeral(texts[row]) {
+			// The runs take 8 bits, and must show no more of a value than its bucket does.
+			bucket := c.Categories.Add(texts[row], weight)
+			c.Runs.AddText(mix(bucket + 1))
+			if IsNumeral(texts[row]) {
 				c.Numerals.Count(weight)
 			}
 		} else if v := b.number(field, row); math.Abs(v) <= profile.MaxValue {
@@ -265,9 +283,11 @@ func (b *batch) describeCells(c *profile.Column, field int, rows []int) {
 			b.numbers, b.weights = append(b.numbers, v), append(b.weights, weight)
 		} else if kind != dataset.KindOther || len(texts) > 0 {
 			c.Blanks.Count(weight)
+			c.Runs.AddBlanks(earlier+int64(place), 1)
 		}
 	}
 	c.Values.Add(b.numbers, b.weights)
+	runs.Add(&c.Runs.Numbers, b.numbers, 1)
 }
 
 // IsNumeral reports whether text spells a number.

@@ -1,11 +1,10 @@
 package ingest
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"strings"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/reuse"
@@ -18,9 +17,22 @@ import (
 // golden is 2^64 over the golden ratio.
 const golden = 0x9e3779b97f4a7c15
 
+// mix takes two rounds, since sums of one would collide for rows of small whole numbers.
 func mix(x uint64) uint64 {
 	high, low := bits.Mul64(x, golden)
+	high, low = bits.Mul64(high^low, golden)
 	return high ^ low
+}
+
+func hashText(key uint64, text []byte) uint64 {
+	for ; len(text) >= 8; text = text[8:] {
+		key = mix(key ^ binary.LittleEndian.Uint64(text))
+	}
+	last := uint64(1)
+	for _, c := range text {
+		last = last<<8 | uint64(c)
+	}
+	return mix(key ^ last)
 }
 
 // hashRows returns a hash of each row that has weight. It is a sum over the filled cells, so the order of the columns
@@ -37,10 +49,10 @@ func (b *batch) hashRows() []uint64 {
 		if len(cells.Text)+len(cells.Numbers) == 0 || strings.HasSuffix(b.Fields[field].Name, schema.ElementSuffix) {
 			continue
 		}
-		key := xxh3.HashString(schema.Key(b.Fields[field].Name))
+		key := hashText(0, []byte(schema.Key(b.Fields[field].Name)))
 		for i, row := range rows {
 			if len(cells.Text) > 0 && len(cells.Text[row]) > 0 {
-				hashes[i] += mix(key ^ xxh3.Hash(cells.Text[row]))
+				hashes[i] += hashText(key, cells.Text[row])
 			} else if len(cells.Numbers) > 0 && !math.IsNaN(cells.Numbers[row]) {
 				hashes[i] += mix(key ^ math.Float64bits(cells.Numbers[row]+0))
 			}
@@ -50,7 +62,7 @@ func (b *batch) hashRows() []uint64 {
 		if len(b.Times) > 0 {
 			hashes[i] += mix(uint64(b.Times[row].UnixNano()))
 		}
-		hashes[i] = mix(hashes[i]) * golden
+		hashes[i] = mix(hashes[i])
 	}
 	return hashes
 }

@@ -14,10 +14,11 @@ func (c *Counts) Encode(w *wire.Writer) {
 	w.Bool(!c.IsExact())
 	if !c.IsExact() {
 		w.Weight(c.slack)
-		w.Weight(c.distinct.least)
 		for _, tally := range c.dropped {
 			tally.Encode(w)
 		}
+		w.Weight(c.distinct.least)
+		w.Text(string(c.distinct.registers))
 	}
 }
 
@@ -25,7 +26,7 @@ func (c *Counts) Encode(w *wire.Writer) {
 func Decode(r *wire.Reader) (c Counts) {
 	c.repeats = int64(min(r.Weight(), 1<<53))
 	for range r.Count(8) {
-		v := Value{r.Text(), DecodeTally(r), r.Weight()}
+		v := Value{Text: r.Text(), Tally: DecodeTally(r), Missed: r.Weight()}
 		_, repeated := c.places[v.Text]
 		if r.Require(!repeated && v.Rows > 0 && v.Missed <= 1e301, "a category is repeated or has no rows") {
 			c.insert(v)
@@ -42,13 +43,15 @@ func Decode(r *wire.Reader) (c Counts) {
 			c.dropped[i%Buckets].Add(DecodeTally(r))
 			c.distinct.raise(i, r.Uint8())
 		}
+		c.total.Add(Sum(c.dropped[:]...))
 	} else {
-		c.setDistinct(r.Weight())
 		for i := range c.dropped {
 			c.dropped[i] = DecodeTally(r)
 		}
+		c.total.Add(Sum(c.dropped[:]...))
+		c.setDistinct(r.Weight(), append([]uint8(nil), r.Bytes()...))
 	}
-	c.total.Add(Sum(c.dropped[:]...))
-	r.Require(c.slack <= 1e301 && c.distinct.least < 1<<62 && c.total.Rows > 0, "a count is out of range")
+	registers := len(c.distinct.registers)
+	r.Require(c.slack <= 1e301 && c.distinct.least < 1<<62 && c.total.Rows > 0 && (registers == 0 || registers == registerCount), "a count is out of range")
 	return c
 }

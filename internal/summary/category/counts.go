@@ -46,10 +46,12 @@ type Value struct {
 	Tally
 	// Missed bounds the weight of its rows that were dropped before it became frequent.
 	Missed float64
+
+	hash uint64
 }
 
-// Add counts a row. It does not keep the text.
-func (c *Counts) Add(text []byte, weight float64) {
+// Add counts a row, and returns the number of its bucket. It does not keep the text.
+func (c *Counts) Add(text []byte, weight float64) (bucket uint64) {
 	if len(text) > longest {
 		text = shorten(text)
 	}
@@ -66,6 +68,7 @@ func (c *Counts) Add(text []byte, weight float64) {
 		c.repeats++
 	}
 	c.previous = place + 1
+	return c.values[place].hash % Buckets
 }
 
 func shorten(text []byte) []byte {
@@ -79,6 +82,9 @@ func shorten(text []byte) []byte {
 func (c *Counts) insert(v Value) int {
 	if c.places == nil {
 		c.places = map[string]int{}
+	}
+	if v.hash == 0 {
+		v.hash = hash(v.Text)
 	}
 	c.places[v.Text] = len(c.values)
 	c.values = append(c.values, v)
@@ -112,9 +118,8 @@ func (c *Counts) dropAll(isDropped func(Value) bool) {
 		if c.dropped == nil {
 			c.dropped = new([Buckets]Tally)
 		}
-		h := hash(v.Text)
-		c.dropped[h%Buckets].Add(v.Tally)
-		c.distinct.add(h)
+		c.dropped[v.hash%Buckets].Add(v.Tally)
+		c.distinct.add(v.hash)
 		c.slack = max(c.slack, v.Weight+v.Missed)
 	}
 }
@@ -212,6 +217,12 @@ func (c *Counts) Span() float64 {
 	return min((1+correlation)/max(1-correlation, 0), rows)
 }
 
+// IsGrouped reports whether there are a few values, each of which lies in one stretch of rows, as in a sorted column.
+func (c *Counts) IsGrouped() bool {
+	const mostGroups = 100
+	return float64(c.total.Rows-c.repeats) <= min(c.Distinct(), mostGroups)
+}
+
 // Hash is a function of a value that looks random.
 func Hash(text string) uint64 { return hash(text) }
 
@@ -227,7 +238,7 @@ func (c *Counts) Unnamed() []Tally {
 func (c *Counts) ByBucket() []Tally {
 	tallies := c.Unnamed()
 	for _, v := range c.values {
-		tallies[hash(v.Text)%Buckets].Add(v.Tally)
+		tallies[v.hash%Buckets].Add(v.Tally)
 	}
 	return tallies
 }

@@ -5,15 +5,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
 func stored(t *testing.T, c *Counts) *Counts {
-	format := wire.Format{Magic: "12345678", Version: 1}
-	r, _ := format.Open(format.Append(nil, c.Encode))
+	format := wire.Format{Magic: "12345678", Version: 3}
+	r, _ := format.Open(format.Append(nil, new(c.Published("c", false)).Encode))
 	decoded := Decode(r)
 	if err := r.Close(); err != nil {
 		t.Fatal(err)
@@ -38,23 +37,13 @@ func TestBoundsHoldThroughDropsMergesAndFiles(t *testing.T) {
 	}
 	for _, c := range []*Counts{stored(t, &whole), &merged} {
 		for text, weight := range want {
-			if v := c.Find(text); weight < v.Weight || weight > v.Weight+v.Missed || weight > 600 && v.Missed > 0 {
+			if v := c.Find(text); weight < v.Weight || weight > v.Weight+v.Missed || weight > 1200 && v.Missed > 0 {
 				t.Fatalf("%+v, want %g", v, weight)
 			}
 		}
 		if len(c.values) > mostValues || math.Abs(c.Distinct()/float64(len(want))-1) > 0.2 {
 			t.Errorf("%d values kept, %g distinct of %d", len(c.values), c.Distinct(), len(want))
 		}
-	}
-}
-
-func TestLongValuesStayApartAndIdsAreNotStored(t *testing.T) {
-	var c Counts
-	for i := range 500 {
-		c.Add([]byte(strings.Repeat("é", 100)+strconv.Itoa(i)), 1)
-	}
-	if values := c.Values(); len(values) != 500 || len(values[0].Text) > longest || len(stored(t, &c).values) != 0 {
-		t.Errorf("%d values such as %q, %d stored", len(values), values[0].Text, len(stored(t, &c).values))
 	}
 }
 

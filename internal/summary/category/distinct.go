@@ -11,11 +11,13 @@ const registerCount = 256
 // distinct is what is known of the number of values that were dropped.
 type distinct struct {
 	// registers are a HyperLogLog (Flajolet and others, 2007): each is one more than the longest run of leading zeros
-	// among its hashes. A rare run would confirm a guess of its value, so published counts have none.
+	// among its hashes. A rare run would confirm a guess of its value, so published counts cut those short.
 	registers []uint8
-	// Published counts leave only their number: least is the most values that any one had, and unnamed is the sum of
+	// Of the published counts that went into these, least is the most values that any one had, and unnamed is the sum of
 	// those that each left without a name.
 	least, unnamed float64
+	// rows is the number of which least is the count of values. It is out of date once more are added.
+	rows int64
 }
 
 func (d *distinct) add(hash uint64) {
@@ -36,9 +38,26 @@ func (d *distinct) merge(other distinct) {
 	d.least, d.unnamed = max(d.least, other.least), d.unnamed+other.unnamed
 }
 
-// Distinct is the number of distinct values. It is exact up to a thousand, and beyond has a standard error of 7%. Once
-// stored counts with unnamed values are merged it is rough, and errs low where some values are far commoner than others.
+// blurred returns registers in which at least 1 wrong guess in 64 would look right, or nil if they hold too few values.
+func (d *distinct) blurred() []uint8 {
+	const spareZeros = 6
+	values := d.estimate()
+	if values < registerCount {
+		return nil
+	}
+	registers := slices.Clone(d.registers)
+	for i, zeros := range registers {
+		registers[i] = min(zeros, uint8(math.Ilogb(values/registerCount)+spareZeros))
+	}
+	return registers
+}
+
+// Distinct is the number of distinct values. It is exact up to a thousand, and beyond has a standard error of 7%. It is
+// rougher, and errs low, once published counts with few unnamed values each, or very many such counts, are merged.
 func (c *Counts) Distinct() float64 {
+	if c.distinct.rows == c.total.Rows {
+		return c.distinct.least
+	}
 	known := c.knownValues()
 	if c.distinct.unnamed == 0 {
 		return known
@@ -50,7 +69,7 @@ func (c *Counts) Distinct() float64 {
 		pool := rows * rows / repeats
 		drawn = -pool * math.Expm1(-rows/pool)
 	}
-	return math.Round(max(known+min(drawn, c.distinct.unnamed), c.distinct.least))
+	return math.Round(max(known, float64(len(c.values))+min(drawn, c.distinct.unnamed), c.distinct.least))
 }
 
 // knownValues counts the values that are kept or in the registers.
@@ -60,10 +79,18 @@ func (c *Counts) knownValues() float64 {
 	}
 	all := distinct{registers: slices.Clone(c.distinct.registers)}
 	for _, v := range c.values {
-		all.add(hash(v.Text))
+		all.add(v.hash)
+	}
+	return min(max(math.Round(all.estimate()), float64(len(c.values)+1)), float64(c.total.Rows))
+}
+
+// estimate is the number of values in the registers.
+func (d *distinct) estimate() float64 {
+	if d.registers == nil {
+		return 0
 	}
 	var sum, empty float64
-	for _, zeros := range all.registers {
+	for _, zeros := range d.registers {
 		sum += math.Ldexp(1, -int(zeros))
 		if zeros == 0 {
 			empty++
@@ -73,5 +100,5 @@ func (c *Counts) knownValues() float64 {
 	if estimate < 2.5*registerCount && empty > 0 {
 		estimate = registerCount * math.Log(registerCount/empty)
 	}
-	return min(max(math.Round(estimate), float64(len(c.values)+1)), float64(c.total.Rows))
+	return estimate
 }

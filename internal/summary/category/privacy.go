@@ -41,6 +41,7 @@ func (c *Counts) Published(column string, isCategorical bool) Counts {
 		isNamed = c.naming(column, all)
 	}
 	published := Counts{values: slices.Clone(c.values), total: c.total, slack: c.slack, repeats: c.repeats}
+	published.distinct.merge(c.distinct)
 	if c.dropped != nil {
 		published.dropped = new(*c.dropped)
 	}
@@ -52,13 +53,13 @@ func (c *Counts) Published(column string, isCategorical bool) Counts {
 	for place, v := range published.values {
 		published.places[v.Text] = place
 	}
-	published.setDistinct(all)
+	published.setDistinct(all, published.distinct.blurred())
 	return published
 }
 
-// setDistinct replaces all that is known of the number of values by that number.
-func (c *Counts) setDistinct(all float64) {
-	c.distinct = distinct{least: all}
+// setDistinct records the number of values of published counts.
+func (c *Counts) setDistinct(all float64, registers []uint8) {
+	c.distinct = distinct{registers: registers, least: all, rows: c.total.Rows}
 	if !c.IsExact() {
 		c.distinct.unnamed = max(all-float64(len(c.values)), 0)
 	}

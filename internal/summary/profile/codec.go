@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
 	"github.com/streamsw/streamsw/internal/summary/rank"
+	"github.com/streamsw/streamsw/internal/summary/runs"
 	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
@@ -29,6 +30,7 @@ func (p *Profile) Encode(w *wire.Writer) {
 		c.Values.Encode(w)
 		c.Categories.Encode(w)
 		c.Strata.Encode(w)
+		c.Runs.Encode(w)
 	}
 	p.Duplicates.Encode(w)
 }
@@ -43,7 +45,7 @@ func (p *Profile) Decode(r *wire.Reader) {
 		}
 		c.Values, c.Categories = rank.Decode(r, p.k, MaxValue), category.Decode(r)
 		if r.Version >= 3 {
-			c.Strata = strata.Decode(r, p.StrataWidth())
+			c.Strata, c.Runs = strata.Decode(r, p.StrataWidth()), runs.DecodeColumn(r)
 		}
 		r.Require(c.Kind <= Other && c.Offset >= -1 && c.Offset < p.dim && p.byName[c.Name] == nil, "a column of the table is repeated or unknown")
 		if !r.Require(math.Abs(c.Values.Weight()-c.Numbers.Weight) <= 1e-3*c.Numbers.Weight, "a summary's weight is not the total") {

@@ -11,7 +11,9 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
 	"github.com/streamsw/streamsw/internal/summary/rank"
+	"github.com/streamsw/streamsw/internal/summary/runs"
 	"github.com/streamsw/streamsw/internal/summary/strata"
+	"github.com/streamsw/streamsw/quantile"
 )
 
 // A Profile describes the rows of a table, column by column.
@@ -55,6 +57,7 @@ type Column struct {
 	Values     rank.Summary    // of the Numbers
 	Categories category.Counts // of the Texts
 	Strata     strata.Table    // of the sketch's columns, by the Texts
+	Runs       runs.Column
 }
 
 // New returns a profile without rows, for a sketch of dim columns, and of size k or of the exact method.
@@ -91,6 +94,7 @@ func (p *Profile) Match(names []string) []*Column {
 		if columns[i] == nil {
 			if columns[i] = p.Find(name); columns[i] == nil || taken[columns[i]] {
 				columns[i] = p.insert(&Column{Name: name, Offset: -1, Blanks: p.Rows, Values: rank.New(p.k)})
+				columns[i].Runs.AddBlanks(0, p.Rows.Rows)
 			}
 			taken[columns[i]] = true
 		}
@@ -117,8 +121,8 @@ func (c *Column) Describe(kind Kind, reason string, partition bool, offset int) 
 	}
 }
 
-// CountAbsent counts rows as blank in every column but those present.
-func (p *Profile) CountAbsent(present []*Column, count func(blanks *category.Tally)) {
+// CountAbsent counts the next rows as blank in every column but those present.
+func (p *Profile) CountAbsent(present []*Column, rows int64, count func(blanks *category.Tally)) {
 	if len(present) == len(p.Columns) {
 		return
 	}
@@ -129,6 +133,7 @@ func (p *Profile) CountAbsent(present []*Column, count func(blanks *category.Tal
 	for _, c := range p.Columns {
 		if !isPresent[c] {
 			count(&c.Blanks)
+			c.Runs.AddBlanks(p.Rows.Rows, rows)
 		}
 	}
 }
@@ -165,12 +170,21 @@ func (p *Profile) Merge(other *Profile) {
 		c.Texts.Add(from.Texts)
 		c.Numerals.Add(from.Numerals)
 		c.Values.Merge(&from.Values)
+		c.Runs.Merge(&from.Runs, p.Rows.Rows, from.distribution())
 		c.Categories.Merge(&from.Categories)
 		c.Strata.Merge(&from.Strata)
 	}
-	p.CountAbsent(columns, func(blanks *category.Tally) { blanks.Add(other.Rows) })
+	p.CountAbsent(columns, other.Rows.Rows, func(blanks *category.Tally) { blanks.Add(other.Rows) })
 	p.Rows.Add(other.Rows)
 	p.Duplicates.Merge(&other.Duplicates)
+}
+
+// distribution is that of the Numbers. It is empty if there are none.
+func (c *Column) distribution() (f quantile.Func) {
+	if c.Numbers.Rows > 0 {
+		f, _ = quantile.New(c.Values.AppendPieces(nil)) // a summary's pieces are always in order
+	}
+	return f
 }
 
 // Clone returns an independent copy, or nil for nil.
@@ -183,7 +197,7 @@ func (p *Profile) Clone() *Profile {
 	for _, from := range p.Columns {
 		c := clone.insert(new(*from))
 		c.Values, c.Categories = from.Values.Clone(), from.Categories.Clone()
-		c.Strata = strata.Table{}
+		c.Strata, c.Runs = strata.Table{}, from.Runs.Clone()
 		c.Strata.Merge(&from.Strata)
 	}
 	return clone
@@ -202,7 +216,7 @@ func (p *Profile) Published(names []string) *Profile {
 	published.Rows, published.Duplicates = p.Rows, p.Duplicates.Published()
 	for _, from := range p.Columns {
 		c := published.insert(new(*from))
-		c.Values = from.Values.Settled()
+		c.Values, c.Runs = from.Values.Settled(), from.Runs.Clone()
 		if from.Texts.Rows > 0 {
 			c.Categories = from.Categories.Published(c.Name, isCategorical[schema.Key(c.Name)])
 			c.Strata = from.Strata.Published(&c.Categories)
