@@ -26,10 +26,17 @@ func (r *Reader) Close() error {
 
 // Require fails the reader with the given problem unless ok, and reports whether it is still sound.
 func (r *Reader) Require(ok bool, problem string) bool {
-	if !ok && r.err == nil {
-		r.err = fmt.Errorf("%w: %s, at byte %d", ErrDamaged, problem, r.offset)
+	if !ok {
+		r.fail(problem)
 	}
 	return r.err == nil
+}
+
+// fail is apart so that Require is inlined.
+func (r *Reader) fail(problem string) {
+	if r.err == nil {
+		r.err = fmt.Errorf("%w: %s, at byte %d", ErrDamaged, problem, r.offset)
+	}
 }
 
 // Holds is Require that count things of at least size bytes each remain.
@@ -91,13 +98,29 @@ func (r *Reader) Float32() float32 {
 // Float64 takes a number that must be finite.
 func (r *Reader) Float64() float64 { return r.finite(math.Float64frombits(r.Uint64())) }
 
-// Weight takes what [Writer.Weight] wrote.
-func (r *Reader) Weight() float64 {
-	code, size := binary.Uvarint(r.data[r.offset:])
-	if !r.Require(size > 0 && (code == 1 || code%2 == 0), "a weight is malformed") {
+// Uvarint takes what [Writer.Uvarint] wrote.
+func (r *Reader) Uvarint() uint64 {
+	v, size := binary.Uvarint(r.data[r.offset:])
+	if !r.Require(size > 0, "an integer is malformed") {
 		return 0
 	}
-	if r.offset += size; code != 1 {
+	r.offset += size
+	return v
+}
+
+// Varint takes what [Writer.Varint] wrote.
+func (r *Reader) Varint() int64 {
+	v := r.Uvarint()
+	return int64(v>>1) ^ -int64(v&1)
+}
+
+// Weight takes what [Writer.Weight] wrote.
+func (r *Reader) Weight() float64 {
+	code := r.Uvarint()
+	if !r.Require(code == 1 || code%2 == 0, "a weight is malformed") {
+		return 0
+	}
+	if code != 1 {
 		return float64(code / 2)
 	}
 	v := r.Float64()

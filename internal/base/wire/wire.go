@@ -121,12 +121,18 @@ func (w *Writer) Float64(values ...float64) {
 // Weight appends a number that is not negative, in a byte or two if it is small and whole.
 func (w *Writer) Weight(v float64) {
 	if v < 1<<53 && v == math.Floor(v) {
-		w.Data = binary.AppendUvarint(w.Data, 2*uint64(v))
+		w.Uvarint(2 * uint64(v))
 		return
 	}
 	w.Uint8(1)
 	w.Float64(v)
 }
+
+// Varint appends an integer in LEB128, with its sign as the lowest bit.
+func (w *Writer) Varint(v int64) { w.Data = binary.AppendVarint(w.Data, v) }
+
+// Uvarint appends an integer in LEB128.
+func (w *Writer) Uvarint(v uint64) { w.Data = binary.AppendUvarint(w.Data, v) }
 
 // Bool appends 0 or 1.
 func (w *Writer) Bool(v bool) {

@@ -191,9 +191,13 @@ func (s *Summary) Settle(scratch *Scratch) {
 	s.consolidate(s.k, 0, scratch)
 }
 
-// Settled is Settle, and returns the clusters as a summary of their own.
-func (s *Summary) Settled(scratch *Scratch) Summary {
-	s.Settle(scratch)
+// SetK changes the number of clusters of a summary that is empty or settled.
+func (s *Summary) SetK(k int) { s.k = k }
+
+// SettledTo joins everything into at most so many sorted clusters, and returns them as a summary of their own.
+func (s *Summary) SettledTo(most int, scratch *Scratch) Summary {
+	scratch.cells = scratch.cells[:0]
+	s.consolidate(most, 0, scratch)
 	settled := *s
 	settled.clusters, settled.grid, settled.pages = slices.Clone(s.clusters), grid{width: s.grid.width, review: s.grid.review}, pages{}
 	return settled

@@ -67,7 +67,7 @@ func addAll[T kernel.Float](s *Summary, values []T, weights []float64, scratch *
 func summarise[T kernel.Float](k int, values []T, weights []float64) Summary {
 	s, scratch := New(k), new(Scratch)
 	addAll(&s, values, weights, scratch)
-	return s.Settled(scratch)
+	return s.SettledTo(s.k, scratch)
 }
 
 func stepsOf(entries []keysort.Entry) []quantile.Piece {
@@ -165,17 +165,17 @@ func TestMergedShiftedAndStoredShardsKeepTheBound(t *testing.T) {
 			values, all, scratch := shape.draw(20_000), New(50), new(Scratch)
 			for part := range slices.Chunk(values, 1500) {
 				shard := summarise(50, part, nil)
-				r, err := format.Open(format.Append(nil, shard.Encode))
+				r, err := format.Open(format.Append(nil, func(w *wire.Writer) { shard.Encode(w, Digits(0)) }))
 				if err != nil {
 					t.Fatal(err)
 				}
-				if shard = Decode(r, 50, 1e300); r.Close() != nil {
+				if shard = Decode(r, 50, Digits(0), 1e300); r.Close() != nil {
 					t.Fatal(r.Close())
 				}
 				all.Merge(&shard, 64, 1e-9, scratch)
 			}
 			all.Shift(-64, 1e-9)
-			all = all.Settled(scratch)
+			all = all.SettledTo(all.k, scratch)
 			checkSettled(t, &all, sortedPoints(values, nil))
 		})
 	}
@@ -195,7 +195,7 @@ func TestLongStreamOverflowsNoBinAndStaysSmall(t *testing.T) {
 		t.Errorf("%d bytes for k = %d", s.bytes(), k)
 	}
 	points := sortedPoints(values, slices.Repeat([]float64{repeats}, len(values)))
-	s = s.Settled(scratch)
+	s = s.SettledTo(s.k, scratch)
 	if checkSettled(t, &s, points); s.ErrorBound() > 1.3*wardError(points, k) {
 		t.Errorf("the bound is %g, and %g from all values at once", s.ErrorBound(), wardError(points, k))
 	}
@@ -210,7 +210,7 @@ func TestValuesKeepTheirOwnDeviation(t *testing.T) {
 			for range 3 {
 				Add(&s, Batch[float32]{Values: values, Weights: scratch.unitWeights(MaxBatch), Weight: MaxBatch, Deviation: deviation, Reach: 1e12}, scratch)
 			}
-			if s = s.Settled(scratch); s.ErrorBound() < deviation || s.ErrorBound() > 2.5*deviation {
+			if s = s.SettledTo(s.k, scratch); s.ErrorBound() < deviation || s.ErrorBound() > 2.5*deviation {
 				t.Errorf("%s: the bound is %g for values of deviation %g", name, s.ErrorBound(), deviation)
 			}
 		}
@@ -242,6 +242,6 @@ func BenchmarkShortStream(b *testing.B) {
 		for part := range slices.Chunk(values[i%64*10_000:][:10_000], 8000) {
 			Add(&s, Batch[float32]{Values: part, Weight: float64(len(part)), Reach: 10}, scratch)
 		}
-		s.Settled(scratch)
+		s.SettledTo(s.k, scratch)
 	}
 }

@@ -143,6 +143,10 @@ func (s *Sketch) Clone() *Sketch {
 	return &Sketch{s.stream.Clone(), s.skipped, slices.Clone(s.missing), maps.Clone(s.notes), s.table.Clone(), new(view)}
 }
 
+// Shrink makes a sketch that will be stored as small as its number of rows allows. For few rows it is also the quickest
+// way to prepare for queries.
+func (s *Sketch) Shrink() { s.stream.Shrink() }
+
 // Reset forgets all rows, counts and notes, and keeps the settings.
 func (s *Sketch) Reset() {
 	s.stream.Reset()

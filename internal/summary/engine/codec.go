@@ -28,7 +28,7 @@ func (s *Stream) EncodeState(w *wire.Writer) {
 		for j, m := range view.columns {
 			w.Float64(m.Mean, m.Deviation, m.Min, m.Max, view.origin[j])
 		}
-		view.summary.encode(w, &s.Config)
+		view.summary.encode(w, &s.Config, s.rows)
 	}
 }
 

@@ -77,8 +77,8 @@ func (c *rankedColumns) column(_ *state, column int, r *reading) {
 	r.pieces = c.columns[column].AppendPieces(r.pieces[:0])
 }
 
-func (c *rankedColumns) encode(w *wire.Writer, o *Config) {
-	c.summary.encode(w, o)
+func (c *rankedColumns) encode(w *wire.Writer, o *Config, rows int64) {
+	c.summary.encode(w, o, rows)
 	for j := range c.columns {
 		c.columns[j].Encode(w)
 	}
@@ -102,7 +102,7 @@ func decodeColumns(r *wire.Reader, directions summary, of *state, o *Config) sum
 
 // decodeClusters reads a column of a version 1 file, which gives the same answers as it did then.
 func decodeClusters(r *wire.Reader, k int, m Moments) rank.Summary {
-	lane := centroid.Decode(r, k, maxProjection)
+	lane := centroid.DecodeVersion2(r, k, maxProjection)
 	if r.Err() != nil {
 		return rank.New(k)
 	}

@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,7 +38,12 @@ type Config struct {
 	Scale           []float64
 	ColumnSummaries bool
 	Threads         int
+
+	// shrunk is 0, or fewer clusters than K for a direction to settle into; see [Stream.Shrink].
+	shrunk int
 }
+
+func (o *Config) settledClusters() int { return cmp.Or(o.shrunk, o.K) }
 
 // Dim is the number of columns.
 func (o *Config) Dim() int { return o.Directions.Dim() }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
@@ -149,7 +148,7 @@ func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
 	}
 	far, farValues := w.projectFarRows(first, last, own)
 	for l := first; l < last; l++ {
-		lane, values, deviation := c.begin(l, own), tile[(l-first)*stride:], 0.0
+		lane, values, deviation := c.begin(l, w.config, own), tile[(l-first)*stride:], 0.0
 		if p.cells != nil {
 			// Cells are too many for the cache to hold their projections on several directions.
 			values, _ = w.rows.Along(l, l+1, &own.projecting)
@@ -164,22 +163,26 @@ func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
 			far.Values = farValues[(l-first)*len(farValues)/(last-first):][:w.far.count]
 			centroid.AddOutliers(lane, far, &own.centroid)
 		}
-		c.end(l, own)
+		c.end(l, w.config, own)
 	}
 }
 
 // begin returns what to add a lane's values to, and end must follow.
-func (c *centroidSummary) begin(l int, own *worker) *centroid.Summary {
+func (c *centroidSummary) begin(l int, o *Config, own *worker) *centroid.Summary {
 	if c.target == nil {
 		return &c.lanes[l]
 	}
 	own.copied.Set(&c.lanes[l])
+	if own.copied.Weight() == 0 {
+		own.copied.SetK(o.settledClusters()) // so that the bins are no finer than they need be
+	}
 	return &own.copied
 }
 
-func (c *centroidSummary) end(l int, own *worker) {
+func (c *centroidSummary) end(l int, o *Config, own *worker) {
 	if c.target != nil {
-		c.target[l] = own.copied.Settled(&own.centroid)
+		c.target[l] = own.copied.SettledTo(o.settledClusters(), &own.centroid)
+		c.target[l].SetK(o.K)
 	}
 }
 
@@ -252,10 +255,11 @@ func (c *centroidSummary) projection(_ *state, o *Config, direction int, r *read
 // column is answered by [rankedColumns].
 func (c *centroidSummary) column(*state, int, *reading) {}
 
-func (c *centroidSummary) encode(w *wire.Writer, o *Config) {
-	w.Data = slices.Grow(w.Data, len(c.lanes)*(centroid.EncodedSize+16*min(o.K, 200)))
+func (c *centroidSummary) encode(w *wire.Writer, _ *Config, rows int64) {
+	digits := centroid.Digits(rows)
+	w.Uint8(digits)
 	for i := range c.lanes {
-		c.lanes[i].Encode(w)
+		c.lanes[i].Encode(w, digits)
 	}
 }
 
@@ -263,9 +267,15 @@ func decodeCentroidSummary(r *wire.Reader, o *Config, weight float64) summary {
 	if !r.Holds(uint64(o.Projections), centroid.EncodedSize) {
 		return nil
 	}
+	decode := func() centroid.Summary { return centroid.DecodeVersion2(r, o.K, maxProjection) }
+	if r.Version >= 3 {
+		digits := r.Uint8()
+		r.Require(digits <= centroid.MostDigits, "the precision of the clusters is out of range")
+		decode = func() centroid.Summary { return centroid.Decode(r, o.K, digits, maxProjection) }
+	}
 	c := newCentroidSummary(o)
 	for i := 0; i < len(c.lanes) && r.Err() == nil; i++ {
-		c.lanes[i] = centroid.Decode(r, o.K, maxProjection)
+		c.lanes[i] = decode()
 		requireWeight(r, c.lanes[i].Weight(), weight)
 	}
 	return c

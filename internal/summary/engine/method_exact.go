@@ -68,7 +68,7 @@ func (s *exactSummary) isWeighted() bool {
 	return slices.ContainsFunc(s.blocks, func(b block) bool { return len(b.weights) > 0 })
 }
 
-func (s *exactSummary) encode(w *wire.Writer, _ *Config) {
+func (s *exactSummary) encode(w *wire.Writer, _ *Config, _ int64) {
 	weighted := s.isWeighted()
 	w.Bool(weighted)
 	for _, b := range s.blocks {

@@ -167,7 +167,7 @@ func (s *kllSummary) column(_ *state, column int, r *reading) {
 	r.sortIntoSteps(0)
 }
 
-func (s *kllSummary) encode(w *wire.Writer, o *Config) {
+func (s *kllSummary) encode(w *wire.Writer, o *Config, _ int64) {
 	w.Uint32(uint32(int32(s.exponent)))
 	for g := range s.directions {
 		s.directions[g].Encode(w, min(directionLanes, o.Projections-g*directionLanes))

@@ -98,7 +98,7 @@ func (w *workspace) chooseShape(centre []float64) (shape cell.Shape, side float6
 		}
 		lane := centroid.New(max(o.K, 32))
 		centroid.Add(&lane, batch, &own.centroid)
-		lane = lane.Settled(&own.centroid)
+		lane = lane.SettledTo(max(o.K, 32), &own.centroid)
 		deviation := math.Hypot(alongX*x.Deviation+alongY*y.Deviation*correlation, alongY*y.Deviation*height)
 		width = min(width, math.Sqrt(12)*lane.ErrorBound()/deviation)
 	}

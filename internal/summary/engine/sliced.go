@@ -51,11 +51,11 @@ func (c *centroidSummary) addSlices(first int, w *workspace, own *worker) {
 	batch := centroid.Batch[float64]{Weights: w.block.weightsOf(0, w.block.count), Weight: w.weight}
 	batch.Reach = 1.1 * w.config.reach(w.state.columns, w.state.origin)
 	w.eachSlice(first, last, own, func(l int, values []float64) {
-		lane := c.begin(l, own)
+		lane := c.begin(l, w.config, own)
 		if batch.Values, batch.Next = values, c.after(l, last); len(values) > 0 {
 			centroid.Add(lane, batch, &own.centroid)
 		}
-		c.end(l, own)
+		c.end(l, w.config, own)
 	})
 }
 

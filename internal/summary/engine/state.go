@@ -38,7 +38,7 @@ type summary interface {
 	column(of *state, column int, r *reading)
 	// clusters returns those of a direction, or nil if the method keeps values themselves.
 	clusters(direction int) *centroid.Summary
-	encode(w *wire.Writer, o *Config)
+	encode(w *wire.Writer, o *Config, rows int64)
 }
 
 func newSummary(o *Config) summary {

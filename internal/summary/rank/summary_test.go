@@ -59,12 +59,12 @@ func of(values, weights []float64) *Summary {
 
 func encoded(s *Summary) []byte {
 	settled := s.Settled()
-	return wire.Format{Magic: "12345678", Version: 1}.Append(nil, settled.Encode)
+	return wire.Format{Magic: "12345678", Version: 3}.Append(nil, settled.Encode)
 }
 
 // stored returns the distribution after a trip through a file.
 func stored(t *testing.T, s *Summary) quantile.Func {
-	r, _ := wire.Format{Magic: "12345678", Version: 1}.Open(encoded(s))
+	r, _ := wire.Format{Magic: "12345678", Version: 3}.Open(encoded(s))
 	decoded := Decode(r, 200, 1e300)
 	f, err := quantile.New(decoded.AppendPieces(nil))
 	if err != nil || r.Close() != nil {
