@@ -55,7 +55,8 @@ func TestSaveAndLoad(t *testing.T) {
 	must(t, s.Save(path))
 	loaded, err := Load(path)
 	must(t, err)
-	if got := mustDistance(t, s, loaded, 2).Distance; got > 1e-6 || len(encoded(t, loaded)) > 8*(16*DefaultK+28)+256 {
+	// The clusters themselves are 0.008 from the rows.
+	if got := mustDistance(t, s, loaded, 2).Distance; got > 1e-4 || len(encoded(t, loaded)) > 8*5*DefaultK {
 		t.Errorf("storing in %d bytes moved the sketch by %g", len(encoded(t, loaded)), got)
 	}
 	must(t, os.WriteFile(path, []byte("x,y\n1,2\n3,4\n"), 0o600))

@@ -222,10 +222,10 @@ func liveBytes() int {
 func TestCompactGivesMemoryBack(t *testing.T) {
 	rows, before := normal(seeded(1), 30_000, 4), liveBytes()
 	s := sketchOf(t, rows, 4, Options{})
-	working, file := liveBytes()-before, len(encoded(t, s))
+	working, clusters := liveBytes()-before, 24*DefaultK*DefaultProjections
 	s.Compact()
-	if idle := liveBytes() - before; working > 5*file || idle > 2*file {
-		t.Errorf("%d bytes at work and %d when idle, for a file of %d", working, idle, file)
+	if idle := liveBytes() - before; working > 3*clusters || 4*idle > 5*clusters {
+		t.Errorf("%d bytes at work and %d when idle, for clusters of %d", working, idle, clusters)
 	}
 	runtime.KeepAlive(s)
 	runtime.KeepAlive(rows)

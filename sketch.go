@@ -89,8 +89,8 @@ func (s *Sketch) Merge(other *Sketch) error {
 // Clone returns an independent copy, which continues exactly as s would.
 func (s *Sketch) Clone() *Sketch { return (*Sketch)(s.inner().Clone()) }
 
-// Compact gives back the working memory of a sketch that will be idle for a while, which then takes under twice the
-// size of its file. It costs as much as a query. More rows may follow; the sketch then stays within its error bounds,
+// Compact gives back the working memory of a sketch that will be idle for a while, which then takes about 24 bytes
+// for each cluster. It costs as much as a query. More rows may follow; the sketch then stays within its error bounds,
 // but is not bit for bit the one that was never compacted.
 func (s *Sketch) Compact() { s.stream().Compact() }
 

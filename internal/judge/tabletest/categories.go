@@ -116,7 +116,7 @@ func whyNoCategory(ref, cur *Column, list []Category) string {
 	rowsA, rowsB := float64(ref.Texts.Rows), float64(cur.Texts.Rows)
 	uniqueness, disjoint := min(a/rowsA, b/rowsB), shared < 0.1
 	if !ref.Categories.IsExact() || !cur.Categories.IsExact() {
-		disjoint = all > 0.85*(a+b) && 4*min(a, b) > max(a, b)
+		disjoint = category.Recurrence(ref.Categories, cur.Categories) < 0.4
 	}
 	switch {
 	case ref.Encoded || cur.Encoded:
@@ -128,7 +128,7 @@ func whyNoCategory(ref, cur *Column, list []Category) string {
 	case uniqueness > 0.5 && all > (rowsA+rowsB)/2, uniqueness > 0.8 && min(a, b) >= several:
 		return "ids or free text"
 	// Such as those of sessions, each of which has several rows. Names that were all respelt are a change.
-	case max(a, b) >= many && idName.MatchString(ref.Name), disjoint && min(a, b) >= several && (2*coded > len(list) || uniqueness > 0.2):
+	case max(a, b) >= many && idName.MatchString(ref.Name), disjoint && min(a, b) >= several && (2*coded >= len(list) || uniqueness > 0.2):
 		return "ids"
 	}
 	return ""

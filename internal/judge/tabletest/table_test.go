@@ -56,9 +56,9 @@ func TestEveryCellIsCountedOnce(t *testing.T) {
 	for _, sketch := range []*streamsw.Sketch{whole, merged} {
 		got := fmt.Sprint(sketch.Rows(), sketch.Skipped())
 		for _, c := range Columns(sketch) {
-			got += fmt.Sprintf(" | %s %g %g %.4g %g", c.Name, c.Blanks.Weight, c.Filled().Weight, c.Stats().Mean, c.Categories.Find("a").Weight)
+			got += fmt.Sprintf(" | %s %g %g %.4g %g", c.Name, c.Blanks.Weight, c.Filled().Weight, c.Stats().Mean, c.Categories.Total().Weight)
 		}
-		if want := "2 2 | x 0.5 7 5 0 | y 2 5.5 6.545 0 | c 0.5 7 NaN 3"; got != want {
+		if want := "2 2 | x 0.5 7 5 0 | y 2 5.5 6.545 0 | c 0.5 7 NaN 7"; got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
 	}
