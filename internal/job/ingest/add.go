@@ -10,6 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/internal/summary/runs"
@@ -89,7 +90,6 @@ type batch struct {
 	// partial holds places in all, and the others hold rows.
 	all, complete, partial, skipped []int
 
-	names            []string
 	numbers, weights []float64
 	hashes           []uint64
 	textFields       []int
@@ -159,8 +159,8 @@ func (b *batch) value(row, column int) float64 {
 
 // number returns a cell of a field of numbers, or NaN.
 func (b *batch) number(field, row int) float64 {
-	switch f, cells := &b.Fields[field], b.Cells[field].Numbers; {
-	case f.Kind != dataset.KindNumber:
+	switch f, cells := &b.Schema[field], b.Cells[field].Numbers; {
+	case f.Kind != schema.Number:
 	case f.Offset >= 0:
 		return b.value(row, f.Offset)
 	case len(cells) > 0:
@@ -238,9 +238,9 @@ func (b *batch) countMissing() []int64 {
 }
 
 func (b *batch) describe(p *profile.Profile) {
-	columns := declare(p, b.Fields, &b.names)
-	for i := range b.Fields {
-		if field := &b.Fields[i]; field.Kind != dataset.KindNumber || field.Offset < 0 {
+	columns := p.Declare(b.Schema)
+	for i := range b.Schema {
+		if field := &b.Schema[i]; field.Kind != schema.Number || field.Offset < 0 {
 			b.describeCells(columns[i], i, p.Rows.Rows, false)
 		} else if len(b.partial) > 0 {
 			b.describeCells(columns[i], i, p.Rows.Rows, true)
@@ -254,7 +254,7 @@ func (b *batch) describe(p *profile.Profile) {
 
 // describeCells takes a field's cells in the rows with weight, or only in the partial ones, after so many earlier rows.
 func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyPartial bool) {
-	kind, texts := b.Fields[field].Kind, b.Cells[field].Text
+	kind, texts := b.Schema[field].Kind, b.Cells[field].Text
 	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
 	rows := b.weighty()
 	count := len(rows)
@@ -269,7 +269,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 		weight := b.weight(row)
 		if len(texts) > 0 && len(texts[row]) > 0 {
 			c.Texts.Count(weight)
-			if kind == dataset.KindOther {
+			if kind == schema.Other {
 				continue
 			}
 			// The runs take 8 bits, and must show no more of a value than its bucket does.
@@ -281,7 +281,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 		} else if v := b.number(field, row); math.Abs(v) <= profile.MaxValue {
 			c.Numbers.Count(weight)
 			b.numbers, b.weights = append(b.numbers, v), append(b.weights, weight)
-		} else if kind != dataset.KindOther || len(texts) > 0 {
+		} else if kind != schema.Other || len(texts) > 0 {
 			c.Blanks.Count(weight)
 			c.Runs.AddBlanks(earlier+int64(place), 1)
 		}

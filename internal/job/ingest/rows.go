@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"strings"
 
-	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/schema"
@@ -46,10 +45,10 @@ func (b *batch) hashRows() []uint64 {
 		hashValues(hashes, b.Values, b.width, rows)
 	}
 	for field, cells := range b.Cells {
-		if len(cells.Text)+len(cells.Numbers) == 0 || strings.HasSuffix(b.Fields[field].Name, schema.ElementSuffix) {
+		if len(cells.Text)+len(cells.Numbers) == 0 || strings.HasSuffix(b.Schema[field].Name, schema.ElementSuffix) {
 			continue
 		}
-		key := hashText(0, []byte(schema.Key(b.Fields[field].Name)))
+		key := hashText(0, []byte(schema.Key(b.Schema[field].Name)))
 		for i, row := range rows {
 			if len(cells.Text) > 0 && len(cells.Text[row]) > 0 {
 				hashes[i] += hashText(key, cells.Text[row])
@@ -84,7 +83,7 @@ func hashValues[T kernel.Float](hashes []uint64, values []T, width int, rows []i
 func (b *batch) describeStrata(p *profile.Profile, columns []*profile.Column) {
 	b.textFields = b.textFields[:0]
 	for field, cells := range b.Cells {
-		if b.width > 0 && len(cells.Text) > 0 && b.Fields[field].Kind == dataset.KindText {
+		if b.width > 0 && len(cells.Text) > 0 && b.Schema[field].Kind == schema.Text {
 			b.textFields = append(b.textFields, field)
 		}
 	}

@@ -18,7 +18,7 @@ const (
 
 // NoteReading records in a sketch how its rows were read.
 func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset.Options) {
-	ingest.Declare(sketch, layout.Fields)
+	ingest.Declare(sketch, layout.Schema)
 	if layout.Subset {
 		sketch.SetNote(NoteSubset, "true")
 	}
@@ -46,8 +46,7 @@ func CopyNotes(to, from Noted) {
 // LayoutOf returns the columns that rows must have to go with a sketch.
 func LayoutOf(sketch *streamsw.Sketch, name string) dataset.Layout {
 	options := sketch.Options()
-	layout := dataset.Layout{Name: name, Seed: options.Seed, Subset: sketch.Note(NoteSubset) != "", Fields: ingest.Fields(sketch)}
-	layout.Schema = dataset.SchemaOf(layout.Fields)
+	layout := dataset.Layout{Name: name, Seed: options.Seed, Subset: sketch.Note(NoteSubset) != "", Schema: ingest.Schema(sketch)}
 	if ingest.HasNumbers(sketch) {
 		layout.Columns, layout.Width = options.Columns, sketch.Dim()
 	}

@@ -53,7 +53,7 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 	columns := make([]*Column, len(p.Columns))
 	for i, from := range p.Columns {
 		c := &Column{
-			Name: from.Name, Kind: from.Kind, Reason: from.Reason, Partition: from.Partition,
+			Name: from.Name, Kind: from.Kind, Reason: from.Reason.String(), Partition: from.Partition,
 			Offset: from.Offset, Encoded: encoded[from.Name] != nil, Indices: encoded[from.Name],
 			Blanks: from.Blanks, Numbers: from.Numbers, Texts: from.Texts, Words: from.Texts.Less(from.Numerals), Partial: from.Numbers,
 			Categories: &from.Categories, Sketch: sketch, Profile: from,

@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
@@ -45,7 +46,7 @@ func Pairs(ref, cur *streamsw.Sketch) (pairs []*Pair) {
 		if byPlace && c.Offset >= 0 {
 			return [2]string{"\x01" + strconv.Itoa(c.Offset), c.Name}
 		}
-		return [2]string{c.Name, profile.Folded(c.Name)}
+		return [2]string{c.Name, "\x00" + schema.Key(c.Name)}
 	}
 	found := map[string]*Pair{}
 	for _, c := range list(ref) {
@@ -81,15 +82,15 @@ func Unmeasured(excluded func(name string) bool, layouts ...dataset.Layout) map[
 			}
 			places[name] = j
 		}
-		for _, f := range layout.Fields {
+		for _, f := range layout.Schema {
 			j, found := places[f.Name]
 			if layout.Columns == nil {
 				j, found = f.Offset, f.Offset >= 0
 			}
-			if found && (f.Reason != "" || f.Kind == dataset.KindText) {
-				reasons[j] = cmp.Or(reasons[j], f.Reason, "codes")
+			if found && (f.Reason != schema.Compared || f.Kind == schema.Text) {
+				reasons[j] = cmp.Or(reasons[j], f.Reason.String(), "codes")
 			}
-			others = others || f.Kind == dataset.KindText || f.Kind == dataset.KindNumber && f.Reason == ""
+			others = others || f.Kind == schema.Text || f.Kind == schema.Number && f.Reason == schema.Compared
 		}
 	}
 	if !others {

@@ -6,10 +6,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // The methods, as the root package spells them.
@@ -85,7 +85,7 @@ func (o *Config) Comparable(other *Config) error {
 		return fmt.Errorf("%w: one has %d columns and the other %d", fault.ErrIncompatible, o.Dim(), other.Dim())
 	}
 	for j := range min(len(o.Columns), len(other.Columns)) {
-		if !strings.EqualFold(strings.TrimSpace(o.Columns[j]), strings.TrimSpace(other.Columns[j])) {
+		if !schema.Same(o.Columns[j], other.Columns[j]) {
 			return fmt.Errorf("%w: column %d is %q in one and %q in the other", fault.ErrIncompatible, j+1, o.Columns[j], other.Columns[j])
 		}
 	}

@@ -2,8 +2,10 @@ package profile
 
 import (
 	"math"
+	"strings"
 
 	"github.com/streamsw/streamsw/internal/base/wire"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
 	"github.com/streamsw/streamsw/internal/summary/rank"
@@ -21,7 +23,8 @@ func (p *Profile) Encode(w *wire.Writer) {
 	for _, c := range p.Columns {
 		w.Text(c.Name)
 		w.Uint8(uint8(c.Kind))
-		w.Text(c.Reason)
+		w.Uint8(uint8(c.Reason))
+		w.Text(c.Unit)
 		w.Bool(c.Partition)
 		w.Count(c.Offset + 1)
 		for _, tally := range [...]category.Tally{c.Blanks, c.Numbers, c.Texts, c.Numerals} {
@@ -35,11 +38,36 @@ func (p *Profile) Encode(w *wire.Writer) {
 	p.Duplicates.Encode(w)
 }
 
+// version2Reason reads a reason that was stored in words.
+func version2Reason(words string, kind schema.Kind) schema.Reason {
+	switch {
+	case words == "times" || words == "a clock":
+		return schema.Times
+	case words == "an id":
+		return schema.Counter
+	case words == "a saved index":
+		return schema.SavedIndex
+	case words == "not a coordinate":
+		return schema.Attribute
+	case strings.HasPrefix(words, "lists that"):
+		return schema.Abridged
+	case kind == schema.Other:
+		return schema.Nested
+	}
+	return schema.Compared
+}
+
 // Decode fills an empty profile. A failure is left in r.
 func (p *Profile) Decode(r *wire.Reader) {
 	p.Rows = category.DecodeTally(r)
 	for range r.Count(35) {
-		c := &Column{Name: r.Text(), Kind: Kind(r.Uint8()), Reason: r.Text(), Partition: r.Bool(), Offset: int(r.Uint32()) - 1}
+		c := &Column{Column: schema.Column{Name: r.Text(), Kind: schema.Kind(r.Uint8())}}
+		if r.Version >= 3 {
+			c.Reason, c.Unit = schema.Reason(r.Uint8()), r.Text()
+		} else {
+			c.Reason = version2Reason(r.Text(), c.Kind)
+		}
+		c.Partition, c.Offset = r.Bool(), int(r.Uint32())-1
 		for _, tally := range [...]*category.Tally{&c.Blanks, &c.Numbers, &c.Texts, &c.Numerals} {
 			*tally = category.DecodeTally(r)
 		}
@@ -47,7 +75,8 @@ func (p *Profile) Decode(r *wire.Reader) {
 		if r.Version >= 3 {
 			c.Strata, c.Runs = strata.Decode(r, p.StrataWidth()), runs.DecodeColumn(r)
 		}
-		r.Require(c.Kind <= Other && c.Offset >= -1 && c.Offset < p.dim && p.byName[c.Name] == nil, "a column of the table is repeated or unknown")
+		isRepeated := p.Find(c.Name) != nil && p.Find(c.Name).Name == c.Name
+		r.Require(c.Kind <= schema.Other && c.Reason.Storable() && c.Offset >= -1 && c.Offset < p.dim && !isRepeated, "a column of the table is repeated or unknown")
 		if !r.Require(math.Abs(c.Values.Weight()-c.Numbers.Weight) <= 1e-3*c.Numbers.Weight, "a summary's weight is not the total") {
 			break
 		}

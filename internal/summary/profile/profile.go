@@ -5,7 +5,6 @@ package profile
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
@@ -24,32 +23,21 @@ type Profile struct {
 	Duplicates duplicate.Counter
 
 	k, dim  int
-	byName  map[string]*Column
+	index   schema.Index
 	sampler sampler
 }
 
-// Kind is what a reader took a column for. Where readers differ, the later in this list holds, but a column
-// that the sketch projects stays a Number.
-type Kind uint8
+// Kind and its values are those of package schema.
+type Kind = schema.Kind
 
-// The kinds, as files number them.
-const (
-	Blank Kind = iota
-	Number
-	Text
-	Other // such as times: only its blanks are counted
-)
+// The kinds.
+const Blank, Number, Text, Other = schema.Blank, schema.Number, schema.Text, schema.Other
 
 // A Column is one column of the input. Every row is counted in one of Blanks, Numbers and Texts, except that a column
 // with an Offset leaves out the complete rows, and one of kind Other those whose cells the reader does not deliver.
 type Column struct {
-	Name string
-	Kind Kind
-	// Reason says why the reader took it for no measurement, if it did.
-	Reason    string
-	Partition bool
-	// Offset is the place of its numbers among the sketch's columns, or -1.
-	Offset int
+	// Here only a column of numbers has an Offset.
+	schema.Column
 
 	Blanks, Numbers, Texts category.Tally
 	// Numerals are those of the Texts that spell a number.
@@ -66,58 +54,65 @@ func New(dim, k int, exact bool) *Profile {
 	if exact {
 		k = exactSize
 	}
-	return &Profile{k: max(k, leastSize), dim: dim, byName: map[string]*Column{}}
+	return &Profile{k: max(k, leastSize), dim: dim}
 }
 
-// Find returns the column of that name, or else one that differs only in letter case and surrounding spaces, or nil.
+// Find returns the column of that name, as [schema.Index.Find] matches it, or nil.
 func (p *Profile) Find(name string) *Column {
-	if c := p.byName[name]; c != nil {
-		return c
+	if place := p.index.Find(name); place >= 0 {
+		return p.Columns[place]
 	}
-	return p.byName[Folded(name)]
+	return nil
 }
 
-// Folded is equal for names that differ only in letter case and surrounding spaces, and is no name itself.
-func Folded(name string) string { return "\x00" + strings.ToLower(strings.TrimSpace(name)) }
+// Schema describes the columns.
+func (p *Profile) Schema() []schema.Column {
+	columns := make([]schema.Column, len(p.Columns))
+	for i, c := range p.Columns {
+		columns[i] = c.Column
+	}
+	return columns
+}
 
-// Match returns the column for each of the names of one table. Those that it adds were blank in the rows so far.
-func (p *Profile) Match(names []string) []*Column {
-	if slices.EqualFunc(p.Columns, names, func(c *Column, name string) bool { return c.Name == name }) {
-		return p.Columns
-	}
-	columns, taken := make([]*Column, len(names)), make(map[*Column]bool, len(names))
-	for i, name := range names {
-		columns[i] = p.byName[name]
-		taken[columns[i]] = true
-	}
-	for i, name := range names {
-		if columns[i] == nil {
-			if columns[i] = p.Find(name); columns[i] == nil || taken[columns[i]] {
-				columns[i] = p.insert(&Column{Name: name, Offset: -1, Blanks: p.Rows, Values: rank.New(p.k)})
-				columns[i].Runs.AddBlanks(0, p.Rows.Rows)
+// Declare takes in what a reader says of a table's columns, and returns the profile's column for each. Those that it
+// adds were blank in the rows so far.
+func (p *Profile) Declare(table []schema.Column) []*Column {
+	columns := p.Columns
+	if !slices.EqualFunc(columns, table, func(own *Column, c schema.Column) bool { return own.Name == c.Name }) {
+		columns = make([]*Column, len(table))
+		for i, place := range p.index.Match(schema.Names(table)) {
+			if place >= 0 {
+				columns[i] = p.Columns[place]
+				continue
 			}
-			taken[columns[i]] = true
+			columns[i] = p.insert(&Column{Column: schema.Column{Name: table[i].Name, Offset: -1}, Blanks: p.Rows, Values: rank.New(p.k)})
+			columns[i].Runs.AddBlanks(0, p.Rows.Rows)
 		}
+	}
+	for i, c := range columns {
+		c.describe(table[i])
 	}
 	return columns
 }
 
 func (p *Profile) insert(c *Column) *Column {
-	p.Columns, p.byName[c.Name] = append(p.Columns, c), c
-	if key := Folded(c.Name); p.byName[key] == nil {
-		p.byName[key] = c
-	}
+	p.Columns = append(p.Columns, c)
+	p.index.Add(c.Name)
 	return c
 }
 
-// Describe takes in what one more reader says of the column.
-func (c *Column) Describe(kind Kind, reason string, partition bool, offset int) {
-	c.Kind, c.Partition, c.Offset = max(c.Kind, kind), c.Partition || partition, max(c.Offset, offset)
-	if reason != "" && c.Reason == "" {
-		c.Reason = reason
+// describe takes in what one more reader says. Where readers differ, the kind with the higher number holds, but a column
+// that the sketch projects stays one of numbers.
+func (c *Column) describe(read schema.Column) {
+	c.Kind, c.Partition, c.Unit = max(c.Kind, read.Kind), c.Partition || read.Partition, cmp.Or(c.Unit, read.Unit)
+	if c.Reason == schema.Compared && read.Reason.Storable() {
+		c.Reason = read.Reason
+	}
+	if read.Kind == schema.Number {
+		c.Offset = max(c.Offset, read.Offset)
 	}
 	if c.Offset >= 0 {
-		c.Kind = Number
+		c.Kind = schema.Number
 	}
 }
 
@@ -154,17 +149,14 @@ func (p *Profile) At(offset int) *Column {
 
 // Merge adds the rows of other, which it does not change.
 func (p *Profile) Merge(other *Profile) {
-	names := make([]string, len(other.Columns))
+	table := other.Schema()
 	for i, from := range other.Columns {
 		// The sketches agree on their columns, even if only one of them has names for those.
-		if names[i] = from.Name; from.Offset >= 0 {
-			names[i] = cmp.Or(p.At(from.Offset), from).Name
-		}
+		table[i].Name = cmp.Or(p.At(from.Offset), from).Name
 	}
-	columns := p.Match(names)
+	columns := p.Declare(table)
 	for i, from := range other.Columns {
 		c := columns[i]
-		c.Describe(from.Kind, from.Reason, from.Partition, from.Offset)
 		c.Blanks.Add(from.Blanks)
 		c.Numbers.Add(from.Numbers)
 		c.Texts.Add(from.Texts)
