@@ -10,7 +10,7 @@ import (
 // clusters take equal shares of the cube root of the density (Panter and Dite, 1951), which also predicts their error.
 // It reports false where the cells are too few or too lumpy for that to hold, and leaves them unchanged.
 func compand(cells []cluster, k int, total float64, scratch *Scratch) ([]cluster, bool) {
-	const fewestClusters, lightestShare, tolerance = 32, 0x1p-36, 1.8
+	const fewestClusters, lightestShare, tolerance = 16, 0x1p-36, 1.8
 	if k < fewestClusters || len(cells) < 5*k/2 {
 		return nil, false
 	}
