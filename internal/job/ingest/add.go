@@ -4,8 +4,6 @@ package ingest
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 	"sync"
 
 	"github.com/streamsw/streamsw"
@@ -275,7 +273,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 			// The runs take 8 bits, and must show no more of a value than its bucket does.
 			bucket := c.Categories.Add(texts[row], weight)
 			c.Runs.AddText(mix(bucket + 1))
-			if IsNumeral(texts[row]) {
+			if category.IsNumeral(texts[row]) {
 				c.Numerals.Count(weight)
 			}
 		} else if v := b.number(field, row); math.Abs(v) <= profile.MaxValue {
@@ -288,13 +286,4 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 	}
 	c.Values.Add(b.numbers, b.weights)
 	runs.Add(&c.Runs.Numbers, b.numbers, 1)
-}
-
-// IsNumeral reports whether text spells a number.
-func IsNumeral(text []byte) bool {
-	if slices.ContainsFunc(text, func(c byte) bool { return c-'0' > 9 && c != '.' && c != '-' && c != '+' && c|' ' != 'e' }) {
-		return false
-	}
-	_, err := strconv.ParseFloat(string(text), 64)
-	return err == nil
 }

@@ -14,8 +14,8 @@ import (
 // NoNumbers names the one column, never filled, of the sketch of a table that has no numeric column.
 const NoNumbers = "(no numeric column)"
 
-// NoteTime is the note of a sketch that names the column by whose times its rows were chosen. It is not in the profile.
-const NoteTime = "read.time"
+// NoteTime is [core.NoteTime].
+const NoteTime = core.NoteTime
 
 // HasNumbers is false for the sketch of a table without a numeric column.
 func HasNumbers(sketch *streamsw.Sketch) bool {

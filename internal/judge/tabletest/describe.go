@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/quantile"
@@ -55,7 +54,7 @@ func (p *Pair) describeSchema() string {
 
 func (c *Column) example() string {
 	for _, v := range c.Categories.Values() {
-		if !ingest.IsNumeral([]byte(v.Text)) {
+		if !category.IsNumeral([]byte(v.Text)) {
 			return " such as " + quoted(v.Text)
 		}
 	}

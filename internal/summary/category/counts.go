@@ -12,6 +12,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"unicode/utf8"
 )
 
@@ -271,4 +272,13 @@ func equalPairs(a, b []Tally) (pairs float64) {
 		pairs += (float64(a[i].Rows) - meanA) * (float64(b[i].Rows) - meanB)
 	}
 	return pairs * Buckets / (Buckets - 1)
+}
+
+// IsNumeral reports whether text spells a number.
+func IsNumeral(text []byte) bool {
+	if slices.ContainsFunc(text, func(c byte) bool { return c-'0' > 9 && c != '.' && c != '-' && c != '+' && c|' ' != 'e' }) {
+		return false
+	}
+	_, err := strconv.ParseFloat(string(text), 64)
+	return err == nil
 }

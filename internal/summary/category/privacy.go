@@ -22,15 +22,26 @@ const (
 	mostBytes, mostWords, mostDigits = 64, 8, 5
 )
 
+// Patterns for the last words of a column's name.
+const (
+	person  = `(user|customer|client|patient|employee|person|member|visitor|account|session)`
+	private = `((tele)?phone|ssn|passport)`
+	number  = `[ _.-]?(id|no|number)`
+)
+
 var (
-	// personalColumn matches names such as "email", "CustomerID" and "last_name", but not "user_type".
-	personalColumn = regexp.MustCompile(`(?i)^name$|(^|[^a-z])((user|customer|client|patient|employee|person|member|visitor|account|session|` +
-		`e-?mail|(tele)?phone|address|ip|ssn|passport)[ _.-]?(id|name|no|number)?|(first|last|full|given|family|sur)[ _.-]?name)$`)
+	// personalNumbers matches names such as "CustomerID" and "home_phone", but not "revenue_per_customer".
+	personalNumbers = regexp.MustCompile(`(?i)(^|[^a-z])(` + person + number + `|` + private + `(` + number + `)?)$`)
+	// personalText matches names such as "customer", "email" and "last_name", but not "user_type" or "product_name".
+	personalText  = regexp.MustCompile(`(?i)^name$|(^|[^a-z])(` + person + `|e-?mail|address|ip|(` + person + `|first|last|full|given|family|sur)[ _.-]?name)$`)
 	streetAddress = regexp.MustCompile(`(?i)^\d+[a-z]?,? .*\b(street|st|road|rd|avenue|ave|av|lane|ln|drive|dr|way|boulevard|blvd|court|ct|place|pl|rue)\b|` +
 		`(stra(ss|ß)e|str\.|weg|platz|straat|gatan|^calle .*|^via .*|^rua .*),? \d`)
 	// roundAmount matches the labels of bands, such as "$50,000 to $74,999", whose many digits are no id.
 	roundAmount = regexp.MustCompile(`[1-9]\d?\d?[,.]?000\D`)
 )
+
+// NamesPersonalNumbers reports whether a column's name says that it holds people's ids or telephone numbers.
+func NamesPersonalNumbers(column string) bool { return personalNumbers.MatchString(column) }
 
 // Published returns the counts as they may be stored and shown. Values that may be personal have lost their names and
 // are only in their buckets, unless the user has declared the column to be categorical.
@@ -67,8 +78,8 @@ func (c *Counts) setDistinct(all float64, registers []uint8) {
 
 // naming returns the test of whether a value keeps its name, in a column of so many distinct values.
 func (c *Counts) naming(column string, distinct float64) func(Value) bool {
-	rows := float64(c.total.Rows)
-	if len(c.values) == 0 || personalColumn.MatchString(column) || distinct >= severalValues && c.personalRows() >= personalShare*rows {
+	rows, isNamedPersonal := float64(c.total.Rows), personalText.MatchString(column) || NamesPersonalNumbers(column)
+	if len(c.values) == 0 || isNamedPersonal || distinct >= severalValues && c.personalRows() >= personalShare*rows {
 		return func(Value) bool { return false }
 	}
 	return func(v Value) bool {

@@ -63,6 +63,15 @@ func (t Tally) Less(part Tally) Tally {
 	return rest
 }
 
+// Part returns a share of the rows, whose weights are like those of all.
+func (t Tally) Part(share float64) Tally {
+	rows := int64(math.Round(float64(t.Rows) * share))
+	if rows == 0 || t.norm == 0 {
+		return Ones(rows)
+	}
+	return Tally{rows, t.Weight * share, t.norm * math.Sqrt(share)}
+}
+
 // Share is the weight of a part over that of its whole. It is NaN if the whole is empty.
 func Share(part, whole Tally) float64 { return min(part.Weight/whole.Weight, 1) }
 

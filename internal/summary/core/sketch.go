@@ -16,6 +16,9 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
+// NoteTime is the note of a sketch that names the column by whose times its rows were chosen. It is not in the profile.
+const NoteTime = "read.time"
+
 // A Sketch summarises one stream of rows. Its fields are unexported, since the root package's type would show them.
 type Sketch struct {
 	stream  engine.Stream

@@ -6,6 +6,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/centroid"
 	"github.com/streamsw/streamsw/internal/summary/rank"
 )
@@ -37,7 +38,17 @@ func (c *rankedColumns) settle(w *workspace) summary {
 	settled := &rankedColumns{c.summary.settle(w), slices.Clone(c.columns), true}
 	w.run(settled, (len(c.columns)+columnsPerTask-1)/columnsPerTask)
 	settled.settling = false
+	settled.blurIDs(w.config)
 	return settled
+}
+
+// blurIDs takes people's numbers out of settled summaries.
+func (c *rankedColumns) blurIDs(o *Config) {
+	for j, name := range o.Columns {
+		if category.NamesPersonalNumbers(name) {
+			c.columns[j] = c.columns[j].Blurred()
+		}
+	}
 }
 
 func (c *rankedColumns) task(index int, w *workspace, own *worker) {
@@ -97,6 +108,7 @@ func decodeColumns(r *wire.Reader, directions summary, of *state, o *Config) sum
 		}
 		requireWeight(r, c.columns[j].Weight(), of.weight)
 	}
+	c.blurIDs(o)
 	return c
 }
 

@@ -209,6 +209,9 @@ func (p *Profile) Published(names []string) *Profile {
 	for _, from := range p.Columns {
 		c := published.insert(new(*from))
 		c.Values, c.Runs = from.Values.Settled(), from.Runs.Clone()
+		if c.Numbers.Rows > 0 && category.NamesPersonalNumbers(c.Name) {
+			c.Values = c.Values.Blurred()
+		}
 		if from.Texts.Rows > 0 {
 			c.Categories = from.Categories.Published(c.Name, isCategorical[schema.Key(c.Name)])
 			c.Strata = from.Strata.Published(&c.Categories)

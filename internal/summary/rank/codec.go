@@ -91,8 +91,13 @@ func Decode(r *wire.Reader, k int, limit float64) Summary {
 	if !r.Require(s.weight > 0 && s.weight <= 1e301, "a column's weight is out of range") {
 		return New(k)
 	}
-	limits := newLimits(knots, k, s.weight)
+	s.setKnots(knots)
+	return s
+}
+
+// setKnots takes knots that have the summary's weight.
+func (s *Summary) setKnots(knots []knot) {
+	limits := newLimits(knots, s.k, s.weight)
 	limits.setShares(knots)
 	s.knots = append(knots, knot{value: math.Inf(1)})
-	return s
 }
