@@ -1,13 +1,13 @@
 package feature
 
 import (
+	"cmp"
 	"math"
-	"strconv"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -15,9 +15,9 @@ import (
 // A Column is all that one sketch knows of a column of its table.
 type Column struct {
 	Name string
-	// Kind is [profile.Blank] if no cell is filled.
-	Kind      profile.Kind
-	Reason    string
+	// Kind is [schema.Blank] if no cell is filled.
+	Kind      schema.Kind
+	Reason    schema.Reason
 	Partition bool
 	// Offset is the place of its numbers among the sketch's columns, or -1. Encoded says that it is text that the
 	// sketch also has as numbers. Indices are the sketch's columns in either case, or nil.
@@ -39,13 +39,13 @@ type Column struct {
 
 // Columns lists the columns of a sketch's table in their order. Without a profile they are the sketch's own.
 func Columns(sketch *streamsw.Sketch) []*Column {
-	p := ingest.Of(sketch)
+	p := (*core.Sketch)(sketch).Profile()
 	if p == nil {
 		return ProjectedColumns(sketch)
 	}
 	stats, encoded := sketch.Columns(), map[string][]int{}
 	for j, column := range stats {
-		if source, ok := dataset.SourceColumn(column.Name); ok {
+		if source, ok := schema.Encoded(column.Name); ok {
 			encoded[source] = append(encoded[source], j)
 		}
 	}
@@ -53,7 +53,7 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 	columns := make([]*Column, len(p.Columns))
 	for i, from := range p.Columns {
 		c := &Column{
-			Name: from.Name, Kind: from.Kind, Reason: from.Reason.String(), Partition: from.Partition,
+			Name: from.Name, Kind: from.Kind, Reason: from.Reason, Partition: from.Partition,
 			Offset: from.Offset, Encoded: encoded[from.Name] != nil, Indices: encoded[from.Name],
 			Blanks: from.Blanks, Numbers: from.Numbers, Texts: from.Texts, Words: from.Texts.Less(from.Numerals), Partial: from.Numbers,
 			Categories: &from.Categories, Sketch: sketch, Profile: from,
@@ -64,13 +64,13 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 		}
 		// Merged parts may have read the column differently.
 		switch {
-		case c.Kind == profile.Other:
+		case c.Kind == schema.Other:
 		case c.Filled().Rows == 0:
-			c.Kind = profile.Blank
+			c.Kind = schema.Blank
 		case c.Numbers.Rows == 0:
-			c.Kind = profile.Text
+			c.Kind = schema.Text
 		case c.Numbers.Rows > c.Texts.Rows:
-			c.Kind = profile.Number
+			c.Kind = schema.Number
 		}
 		columns[i] = c
 	}
@@ -79,28 +79,17 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 
 // ProjectedColumns makes do with the counts of skipped rows, which have no weights.
 func ProjectedColumns(sketch *streamsw.Sketch) (columns []*Column) {
-	if !ingest.HasNumbers(sketch) {
-		return nil
-	}
 	for j, stats := range sketch.Columns() {
-		name, encoded := dataset.SourceColumn(stats.Name)
-		if last := len(columns) - 1; encoded && last >= 0 && columns[last].Name == name {
-			columns[last].Indices = append(columns[last].Indices, j)
+		if stats.Name == "(no numeric column)" {
 			continue
 		}
 		c := &Column{
-			Name: name, Kind: profile.Number, Offset: j, Encoded: encoded, Indices: []int{j},
+			Name: cmp.Or(stats.Name, schema.Unnamed(j+1)), Kind: schema.Number, Offset: j, Indices: []int{j},
 			Blanks: category.Ones(stats.Missing), Numbers: category.Ones(max(sketch.Rows()+sketch.Skipped()-stats.Missing, 0)),
 			Categories: new(category.Counts), Sketch: sketch, complete: stats,
 		}
-		if name == "" {
-			c.Name = "column " + strconv.Itoa(j+1)
-		}
-		if encoded {
-			c.Kind, c.Offset, c.Numbers, c.Texts = profile.Text, -1, category.Tally{}, c.Numbers
-		}
 		if c.Filled().Rows == 0 {
-			c.Kind = profile.Blank
+			c.Kind = schema.Blank
 		}
 		columns = append(columns, c)
 	}

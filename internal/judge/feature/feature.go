@@ -3,13 +3,17 @@
 package feature
 
 import (
+	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/judge/finding"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/core"
-	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -34,6 +38,8 @@ type Feature struct {
 	Error float64
 	// Spread is the change of Value that compares to a shift by one standard deviation of the rows.
 	Spread float64
+	// Slack is a change of Value that says nothing, such as one step of a column of whole numbers.
+	Slack float64
 }
 
 // Natural turns a Value into the units of the data.
@@ -43,11 +49,58 @@ func (k Key) Natural(value float64) float64 {
 		return math.Exp(value)
 	case finding.Correlation:
 		return min(max(value, -1), 1)
-	case finding.Distribution, finding.SegmentMean:
+	case finding.Distribution:
 		return value
+	case finding.SegmentMean:
+		if k.Number == signBalance {
+			return value
+		}
+		return math.Exp(value)
 	}
 	root := math.Sin(min(max(value, 0), math.Pi/2))
 	return root * root
+}
+
+// IsShare reports whether the figure is a share, from 0 to 1.
+func (k Key) IsShare() bool {
+	figures := []finding.Measure{finding.RowCount, finding.Distance, finding.Correlation, finding.Distribution, finding.SegmentMean}
+	return !slices.Contains(figures, k.Measure)
+}
+
+// Label says what the figure is, as the title of a chart.
+func (k Key) Label() string {
+	switch k.Measure {
+	case finding.RowCount:
+		return "rows"
+	case finding.DuplicateShare:
+		return "rows that repeat another"
+	case finding.BlankShare:
+		return "blanks in " + k.Column
+	case finding.TextShare:
+		return "text in " + k.Column
+	case finding.CategoryShare:
+		return fmt.Sprintf("%q in %s", k.Text, k.Column)
+	case finding.NumberShare:
+		return fmt.Sprintf("%s in %s", show.Within(k.Number, 0), k.Column)
+	case finding.Distribution:
+		return fmt.Sprintf("percentile %g of %s", math.Round(100*k.Number), k.Column)
+	case finding.SegmentMean:
+		return fmt.Sprintf("%s where %s is %q, relative to all rows", k.Column, k.Other, k.Text)
+	case finding.Correlation:
+		return fmt.Sprintf("correlation of %s and %s", k.Column, k.Other)
+	}
+	return "distance from the expected window"
+}
+
+// IsContext reports whether the feature only helps to read others.
+func (k Key) IsContext() bool {
+	return k == EqualRows || k.Measure == finding.SegmentMean && k.Other == ""
+}
+
+// Subject splits the name of a part of a column, such as "tags[length]", into the column and the aspect.
+func Subject(name string) (column, aspect string) {
+	column = schema.Source(name)
+	return column, strings.Trim(strings.TrimPrefix(name, column), "[]")
 }
 
 // Share measures a share of so many rows. On the scale of the arcsine of its root, the error depends only on the rows,
@@ -56,7 +109,7 @@ func Share(key Key, share, rows float64) Feature {
 	const lastRows = 0.4
 	share = min(max(share, 0), 1)
 	rarer := min(share, 1-share) * rows
-	return Feature{key, math.Asin(math.Sqrt(share)), (1 + lastRows/(1+rarer)) / (2 * math.Sqrt(rows)), 0.5}
+	return Feature{Key: key, Value: math.Asin(math.Sqrt(share)), Error: (1 + lastRows/(1+rarer)) / (2 * math.Sqrt(rows)), Spread: 0.5}
 }
 
 // A Set is the features of one sketch. It holds much less than the sketch.
@@ -65,18 +118,23 @@ type Set struct {
 	Rows int64
 	// Features lists shares only for the values that are frequent here; [Set.Find] gives the others.
 	Features []Feature
-	Columns  []*Summary
+	// Columns has one for a whole embedding. Only its blanks are measured here, since its numbers mean little one by one.
+	Columns []*Summary
+	// Embeddings names those, and Dimensions counts all numbers in a complete row.
+	Embeddings []string
+	Dimensions int
 
 	byName    map[string]*Summary
+	segments  map[Key]Segment
 	effective float64
 }
 
 // A Summary is what a [Set] keeps of a column.
 type Summary struct {
 	Name string
-	Kind profile.Kind
-	// LeftOut says why only its blanks are measured, or is empty.
-	LeftOut    string
+	Kind schema.Kind
+	// LeftOut says why only its blanks are measured, if that is so.
+	LeftOut    schema.Reason
 	BlankShare float64
 	// Values is the distribution of its Numbers.
 	Values         quantile.Func
@@ -86,7 +144,7 @@ type Summary struct {
 
 // Of measures a sketch. It leaves out the columns that excluded accepts, unless that is nil.
 func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
-	s := &Set{Rows: sketch.Rows() + sketch.Skipped(), byName: map[string]*Summary{}}
+	s := &Set{Rows: sketch.Rows() + sketch.Skipped(), Dimensions: sketch.Dim(), byName: map[string]*Summary{}, segments: map[Key]Segment{}}
 	if s.effective = float64(s.Rows); s.Rows == 0 {
 		return s
 	}
@@ -95,12 +153,20 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 		if excluded != nil && excluded(c.Name) {
 			continue
 		}
+		if name, ok := schema.Embedding(c.Name); ok {
+			s.addEmbedding(name, c)
+			continue
+		}
 		s.addColumn(c)
-		if c.Offset >= 0 && c.Kind == profile.Number && s.Column(c.Name).LeftOut == "" {
+		if c.Offset >= 0 && c.Kind == schema.Number && s.Column(c.Name).LeftOut == schema.Compared {
 			projected = append(projected, c)
 		}
 	}
 	s.addCorrelations((*core.Sketch)(sketch), projected)
+	if table := (*core.Sketch)(sketch).Profile(); table != nil {
+		s.addSegments(table)
+		s.addDuplicates(table.Duplicates.Estimate())
+	}
 	return s
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/summary/comoment"
 	"github.com/streamsw/streamsw/internal/summary/core"
+	"github.com/streamsw/streamsw/internal/summary/duplicate"
 )
 
 // fewestLinked is the number of rows below which a correlation or a segment's mean is not measured.
@@ -33,8 +34,24 @@ func (s *Set) addCorrelations(sketch *core.Sketch, columns []*Column) {
 			noise := max(product.Variance/(variance[i]*variance[j]), 1) + (excessKurtosis[i]+excessKurtosis[j])/4
 			if r := pairs.Correlation(a.Offset, b.Offset); !math.IsNaN(r + noise) {
 				key := Key{Measure: finding.Correlation, Column: b.Name, Other: a.Name}
-				s.Features = append(s.Features, Feature{key, r, math.Sqrt(noise / rows), 1})
+				s.Features = append(s.Features, Feature{Key: key, Value: r, Error: math.Sqrt(noise / rows), Spread: 1})
 			}
 		}
 	}
+}
+
+// EqualRows is the root of the chance that two rows are equal. Unlike the share of duplicates, that does not grow with
+// the rows where values are discrete.
+var EqualRows = Key{Measure: finding.DuplicateShare, Number: 1}
+
+func (s *Set) addDuplicates(e duplicate.Estimate) {
+	if e.Rows < fewestLinked {
+		return
+	}
+	share := Share(Key{Measure: finding.DuplicateShare}, e.Share, e.Rows)
+	share.Error = math.Hypot(share.Error, Share(share.Key, e.Share+e.ShareError, e.Rows).Value-share.Value)
+	// The pairs of equal rows vary as a Poisson count does, and with the shares of the values that make them.
+	root := math.Sqrt(e.Chance)
+	rootError := math.Hypot(math.Sqrt((0.5/e.Rows+e.Chance/4)/e.Rows), math.Sqrt(e.Chance+e.ChanceError)-root)
+	s.Features = append(s.Features, share, Feature{Key: EqualRows, Value: root, Error: rootError, Spread: rootError})
 }

@@ -6,52 +6,76 @@ import (
 	"sort"
 
 	"github.com/streamsw/streamsw/internal/judge/finding"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
-	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/quantile"
 )
 
-// addColumn measures what concerns one column alone.
-func (s *Set) addColumn(from *Column) {
+// addBlanks lists a column under a name, and measures its blanks.
+func (s *Set) addBlanks(name string, from *Column) *Summary {
 	c := &Summary{
-		Name: from.Name, Kind: from.Kind, LeftOut: from.Reason, BlankShare: from.BlankShare(),
+		Name: name, Kind: from.Kind, LeftOut: from.Reason, BlankShare: from.BlankShare(),
 		Numbers: from.Numbers, Texts: from.Texts, Categories: from.Categories,
 	}
 	s.Columns, s.byName[c.Name] = append(s.Columns, c), c
 	s.effective = min(s.effective, max(from.All().Effective(), 1))
 	s.Features = append(s.Features, Share(Key{Measure: finding.BlankShare, Column: c.Name}, c.BlankShare, s.effective))
-	if c.LeftOut != "" || c.Kind == profile.Blank {
+	return c
+}
+
+// addEmbedding lets the first number of an embedding stand for its blanks.
+func (s *Set) addEmbedding(name string, number *Column) {
+	if s.Column(name) == nil {
+		s.addBlanks(name, number)
+		s.Embeddings = append(s.Embeddings, name)
+	}
+}
+
+// addColumn measures what concerns one column alone.
+func (s *Set) addColumn(from *Column) {
+	c := s.addBlanks(from.Name, from)
+	if c.LeftOut != schema.Compared || c.Kind == schema.Blank {
 		return
 	}
 	if from.Profile != nil {
 		words := category.Share(from.Words, from.Filled())
 		s.Features = append(s.Features, Share(Key{Measure: finding.TextShare, Column: c.Name}, words, from.Filled().Effective()))
 	}
-	if c.Kind == profile.Number {
+	if c.Kind == schema.Number {
 		c.Values = from.Values()
 	}
 	if c.Values.Len() > 0 {
-		s.addFrequentNumbers(c)
-		s.addPercentiles(c)
+		s.addPercentiles(c, s.addFrequentNumbers(c))
 	}
 	if c.hasCategories() {
 		for _, v := range c.Categories.Values() {
-			if isFrequent(category.Share(v.Tally, c.Texts), c.Texts) {
-				s.Features = append(s.Features, c.categoryShare(v))
+			if category.Share(v.Tally, c.Texts) < leastFrequent(c.Texts) {
+				break
 			}
+			s.Features = append(s.Features, c.categoryShare(v))
 		}
 	}
 }
 
-// isFrequent reports whether a value is worth following. That takes 3% of 100 rows, 1% of 1,000, and 0.2% of many.
-func isFrequent(share float64, whole category.Tally) bool {
+// leastFrequent is the share from which a value is worth following: 4% of 100 rows, 1% of 1,000, and 0.2% of many.
+func leastFrequent(whole category.Tally) float64 {
 	const fewestRows, leastShare = 4, 0.002
 	rows := whole.Effective()
-	return share >= leastShare && share*rows >= max(fewestRows, 0.3*math.Sqrt(rows))
+	return max(fewestRows/rows, 0.3/math.Sqrt(rows), leastShare)
+}
+
+// Word returns the most frequent text that spells no number, or "".
+func (c *Summary) Word() string {
+	for _, v := range c.Categories.Values() {
+		if !category.IsNumeral([]byte(v.Text)) {
+			return v.Text
+		}
+	}
+	return ""
 }
 
 func (c *Summary) hasCategories() bool {
-	return c.LeftOut == "" && c.Kind != profile.Number && c.Texts.Rows > 0
+	return c.LeftOut == schema.Compared && c.Kind != schema.Number && c.Texts.Rows > 0
 }
 
 func (c *Summary) categoryShare(v category.Value) Feature {
@@ -63,16 +87,25 @@ func (c *Summary) categoryShare(v category.Value) Feature {
 	return f
 }
 
-func (s *Set) addFrequentNumbers(c *Summary) {
-	below := 0.0
+// addFrequentNumbers returns the least step between two of the column's values, which is about 0 unless they are discrete.
+func (s *Set) addFrequentNumbers(c *Summary) (step float64) {
+	least, before := leastFrequent(c.Numbers), quantile.Piece{Low: math.Inf(-1)}
+	step = math.Inf(1)
 	for i := range c.Values.Len() {
 		piece := c.Values.Piece(i)
-		if share := piece.Rank - below; piece.Low == piece.High && isFrequent(share, c.Numbers) {
+		if share := piece.Rank - before.Rank; piece.Low == piece.High && share >= least {
 			key := Key{Measure: finding.NumberShare, Column: c.Name, Number: piece.Low}
 			s.Features = append(s.Features, Share(key, share, c.Numbers.Effective()))
 		}
-		below = piece.Rank
+		if gap := piece.High - before.Low; gap > 0 && gap < step {
+			step = gap
+		}
+		before = piece
 	}
+	if math.IsInf(step, 1) {
+		return 0
+	}
+	return step
 }
 
 // A percentile is measured as the mean over a band of ranks, so that it moves smoothly even if values repeat.
@@ -80,7 +113,7 @@ var percentiles = [...]struct{ rank, reach float64 }{
 	{0.02, 0.01}, {0.1, 0.05}, {0.25, 0.1}, {0.5, 0.1}, {0.75, 0.1}, {0.9, 0.05}, {0.98, 0.01},
 }
 
-func (s *Set) addPercentiles(c *Summary) {
+func (s *Set) addPercentiles(c *Summary, step float64) {
 	const (
 		fewestBeyond = 2    // rows
 		normalRange  = 2.56 // standard deviations between the 10th and the 90th percentile
@@ -97,7 +130,8 @@ func (s *Set) addPercentiles(c *Summary) {
 		low, high, middle := max(p.rank-reach, p.rank/4), min(p.rank+reach, 1-(1-p.rank)/4), f.At(p.rank)
 		slope := max((middle-f.At(low))/(p.rank-low), (f.At(high)-middle)/(high-p.rank), spread)
 		key := Key{Measure: finding.Distribution, Column: c.Name, Number: p.rank}
-		s.Features = append(s.Features, Feature{key, meanOver(f, p.rank-p.reach, p.rank+p.reach), slope * rankError, spread})
+		mean := meanOver(f, p.rank-p.reach, p.rank+p.reach)
+		s.Features = append(s.Features, Feature{Key: key, Value: mean, Error: slope * rankError, Spread: spread, Slack: step})
 	}
 }
 

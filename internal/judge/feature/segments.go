@@ -1,0 +1,87 @@
+package feature
+
+import (
+	"math"
+
+	"github.com/streamsw/streamsw/internal/judge/finding"
+	"github.com/streamsw/streamsw/internal/summary/profile"
+	"github.com/streamsw/streamsw/internal/summary/strata"
+)
+
+// A segment's feature is how much its mean differs from that of all rows. The mean is that of the logarithms of the
+// numbers' sizes, which one wild row cannot spoil. Where signs differ there is also the mean of the signs, whose key
+// has this Number.
+const signBalance = 1
+
+// Whole is the key of the mean of all rows, for that of a segment.
+func (k Key) Whole() Key {
+	return Key{Measure: finding.SegmentMean, Column: k.Column, Number: k.Number}
+}
+
+// A Segment has what it takes to put a segment's feature in the units of the data.
+type Segment struct {
+	// Whole is the mean of all rows, on the scale of the feature.
+	Whole float64
+	// Aspect says what the figures are, unless they are typical values of the column.
+	Aspect string
+
+	share   float64 // of the rows
+	natural func(mean float64) float64
+}
+
+// Segment describes the segment of one of the Features.
+func (s *Set) Segment(key Key) Segment { return s.segments[key] }
+
+// Figures returns the typical values in a segment and in the other rows, given the mean of all and the feature's Value.
+func (s Segment) Figures(whole, value float64) (segment, rest float64) {
+	return s.natural(whole + value), s.natural(whole - value*s.share/(1-s.share))
+}
+
+func (s *Set) addSegments(table *profile.Profile) {
+	const negligible = 0.02 // of the rows: a segment, or the numbers with another sign than the rest
+	hasWhole := map[Key]bool{}
+	for _, pair := range table.Segments() {
+		by, of, whole := s.Column(pair.By.Name), s.Column(pair.Of.Name), pair.Whole
+		if by == nil || of == nil || !by.hasCategories() || of.Values.Len() == 0 {
+			continue
+		}
+		add := func(number float64, segment Segment, mean func(strata.Stats) sampleMean) {
+			key := Key{Measure: finding.SegmentMean, Column: of.Name, Other: by.Name, Number: number}
+			all := mean(whole)
+			spread := math.Sqrt(all.variance)
+			if !hasWhole[key.Whole()] && all.rows > 0 {
+				s.Features = append(s.Features, Feature{Key: key.Whole(), Value: all.value, Error: spread / math.Sqrt(all.rows), Spread: spread})
+				hasWhole[key.Whole()] = true
+			}
+			for _, group := range pair.Groups {
+				own := mean(group.Stats)
+				if min(own.rows, all.rows-own.rows) < fewestLinked || own.rows < negligible*all.rows {
+					continue
+				}
+				key.Text, segment.Whole, segment.share = group.Value, all.value, own.rows/all.rows
+				standardError := math.Sqrt(max(own.variance, all.variance) * (1/own.rows - 1/all.rows))
+				s.Features = append(s.Features, Feature{Key: key, Value: own.value - all.value, Error: standardError, Spread: spread})
+				s.segments[key] = segment
+			}
+		}
+		sign := math.Copysign(1, whole.Positive-whole.Negative)
+		sizes := Segment{natural: func(mean float64) float64 { return sign * math.Exp(mean) }}
+		if min(whole.Positive, whole.Negative) > negligible {
+			sizes = Segment{Aspect: "absolute value", natural: math.Exp}
+		}
+		add(0, sizes, meanLogarithm)
+		if share := max(whole.Positive, whole.Negative); share > negligible && share < 1-negligible {
+			add(signBalance, Segment{Aspect: "mean sign", natural: func(mean float64) float64 { return mean }}, meanSign)
+		}
+	}
+}
+
+type sampleMean struct{ value, variance, rows float64 }
+
+func meanLogarithm(s strata.Stats) sampleMean { return sampleMean{s.LogMean, s.LogVariance, s.LogRows} }
+
+// meanSign adds a little to the variance, since a rare sign comes in lumps of one row.
+func meanSign(s strata.Stats) sampleMean {
+	mean := s.Positive - s.Negative
+	return sampleMean{mean, s.Positive + s.Negative - mean*mean + 4/(s.Rows+4), s.Rows}
+}
