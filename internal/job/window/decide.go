@@ -108,7 +108,8 @@ func (t *tally) correctsColumns(came evidence) bool {
 		return false
 	}
 	same, changed := t.compareColumns()
-	related := came.sameSource || unlikely(came.exact, came.probes, came.exactChance)
+	// Files of other sensors or towns may share a few columns that follow from the time, but not six.
+	related := came.sameSource || same >= 6 || unlikely(came.exact, came.probes, came.exactChance)
 	if came.timeChance < telling {
 		return related || same >= 2 || changed == 0
 	}
@@ -156,9 +157,9 @@ func (t *tally) mayBeCorrection(at place, came evidence) bool {
 	if came.sameSource {
 		return true
 	}
-	// Other files often have the same times, as those of two sensors do. Then all their columns differ.
-	_, changed := t.compareColumns()
-	return t.rows == rowsOf(t.held.Pieces) && changed <= 1
+	// Other files often have the same times, as those of two sensors do. Then all their other columns differ.
+	same, changed := t.compareColumns()
+	return t.rows == rowsOf(t.held.Pieces) && (changed <= 1 || same >= 2)
 }
 
 // telling is the chance of a coincidence below which a probe that comes again counts as its row.
@@ -170,6 +171,8 @@ type evidence struct {
 	// The chances are those of a match with a row that has nothing to do with the probe's.
 	exactChance, cellsChance, timeChance float64
 	sameSource                           bool
+	// sharesTimes says that the fresh rows are few, and that rows often have one time, as the lines of an order do.
+	sharesTimes bool
 }
 
 func (t *tally) evidence(pieces []piece) evidence {
@@ -205,6 +208,7 @@ func (t *tally) withChances(e evidence) evidence {
 	if heldRows := rowsOf(t.held.Pieces); t.freshRows < heldRows { // a few rows say little about themselves
 		e.exactChance = min(e.exactChance, repeatShare(t.held.Pieces, whole)*float64(t.freshRows)/float64(heldRows))
 	}
+	e.sharesTimes = 2*t.freshRows < rowsOf(t.missing) && repeatShare(t.missing, probe.time) > telling/4
 	return e
 }
 
@@ -232,7 +236,7 @@ func (e evidence) present(of evidence) int {
 // overlaps reports whether more probes match than chance explains.
 func (e evidence) overlaps() bool {
 	return unlikely(e.exact, e.probes, e.exactChance) ||
-		e.times >= min(e.probes, 3) && unlikely(e.times, e.probes, e.timeChance) ||
+		!e.sharesTimes && e.times >= min(e.probes, 3) && unlikely(e.times, e.probes, e.timeChance) ||
 		e.probes > 0 && e.exact == e.probes && e.exactChance < telling
 }
 

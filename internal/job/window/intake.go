@@ -35,23 +35,19 @@ type Intake struct {
 	// Whole, unless it is nil, is the window that all rows go to, and that keeps no others.
 	Whole *int64
 
-	tallies  map[int64]*tally
-	actions  map[int64]action
-	inFile   map[*tally]bool // those that the current file has given rows
-	again    map[int64]*tally
-	counts   Counts
-	file     int64  // where the current one starts
-	fileHash uint64 // of its rows so far, as version 2 made it
-	oldFiles map[uint64]bool
+	tallies map[int64]*tally
+	actions map[int64]action
+	inFile  map[*tally]bool // those that the current file has given rows
+	again   map[int64]*tally
+	counts  Counts
+	file    int64 // where the current one starts
+	old     *oldInputs
 }
 
 // Add takes the input's next rows.
 func (in *Intake) Add(t *dataset.Table) error {
 	if in.tallies == nil {
-		in.tallies = map[int64]*tally{}
-		if in.Folder.index != nil {
-			in.oldFiles = filesOfVersion2(in.Folder.index)
-		}
+		in.tallies, in.old = map[int64]*tally{}, oldInputsOf(in.Folder.index)
 	}
 	h := in.beginTable(t)
 	spans := in.Calendar.Spans(t)
@@ -74,7 +70,9 @@ func (in *Intake) Add(t *dataset.Table) error {
 			if tally != nil {
 				tally.add(h, row)
 			}
-			in.recogniseOldFile(t, row)
+			if in.old != nil && in.Whole == nil {
+				in.recogniseOldInput(t, row)
+			}
 		}
 	}
 	return in.Sorter.Spill()
@@ -92,15 +90,16 @@ func (in *Intake) endFile() {
 	for tally := range in.inFile {
 		tally.closeFresh()
 	}
-	in.inFile, in.fileHash = map[*tally]bool{}, 0
+	in.inFile = map[*tally]bool{}
 }
 
-func (in *Intake) recogniseOldFile(t *dataset.Table, row int) {
-	if len(in.oldFiles) == 0 || in.Whole != nil {
-		return
-	}
-	in.fileHash = mix(in.fileHash, hashOfVersion2(t, row))
-	if in.oldFiles[in.fileHash] {
+func (in *Intake) recogniseOldInput(t *dataset.Table, row int) {
+	switch endsRun, endsFile := in.old.add(t, row); {
+	case endsRun:
+		for _, tally := range in.tallies {
+			tally.closeAllUntracked()
+		}
+	case endsFile:
 		for tally := range in.inFile {
 			tally.closeUntracked()
 		}

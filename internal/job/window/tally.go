@@ -114,7 +114,7 @@ func (t *tally) recognise(h *hasher, row int) {
 			return
 		}
 	}
-	if len(t.missing) == 0 || !t.missing[0].Untracked {
+	if !t.missesUntracked() {
 		return
 	}
 	old := &t.missing[0]
@@ -123,22 +123,36 @@ func (t *tally) recognise(h *hasher, row int) {
 	}
 	t.total.add(h.Values[row*h.width:][:h.width], weightOf(h.Table, row))
 	if t.freshRows == old.Rows && t.total.is(old) {
+		t.closeAllUntracked()
+	}
+}
+
+func (t *tally) missesUntracked() bool { return len(t.missing) > 0 && t.missing[0].Untracked }
+
+// closeUntracked ends the open piece, whose rows are known to be among the untracked ones.
+func (t *tally) closeUntracked() {
+	if t.open.Rows > 0 && t.missesUntracked() {
+		t.findUntracked(t.open.Rows)
 		t.closeKnown()
-		t.missing, t.known, t.fresh, t.freshRows = t.missing[1:], []positions{{0, t.position}}, nil, 0
+	}
+}
+
+// closeAllUntracked is closeUntracked for all the rows so far.
+func (t *tally) closeAllUntracked() {
+	if t.freshRows > 0 && t.missesUntracked() {
+		t.findUntracked(t.freshRows)
+		t.closeFresh()
+		t.known, t.fresh, t.freshRows = []positions{{0, t.position}}, nil, 0
 		clear(t.seen)
 	}
 }
 
-// closeUntracked ends the open piece, whose rows version 2 is known to have added.
-func (t *tally) closeUntracked() {
-	if t.open.Rows == 0 || len(t.missing) == 0 || !t.missing[0].Untracked {
-		return
-	}
-	t.missing[0] = piece{Rows: t.missing[0].Rows - t.open.Rows, Untracked: true}
+func (t *tally) findUntracked(rows int64) {
+	t.missing[0].Rows -= rows
+	t.missing[0].Probes = nil // they may be of the rows that were found
 	if t.missing[0].Rows <= 0 {
 		t.missing = t.missing[1:]
 	}
-	t.closeKnown()
 }
 
 func (t *tally) closeKnown() {

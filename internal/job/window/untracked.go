@@ -1,7 +1,10 @@
 package window
 
 import (
-	"fmt"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"hash"
 	"hash/crc32"
 	"math"
 	"slices"
@@ -12,10 +15,11 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 )
 
-// Windows without a record are recognised by the total of their numbers, which any sketch has, and by what version 2
-// kept: in each window a sample of its rows' hashes, and in the index a hash of each file.
+// Windows without a record are recognised by the total of their numbers, which any sketch has, and by what earlier
+// releases kept: version 1 a hash of each run, and version 2 a hash of each file and a sample of each window's rows.
 const (
 	sampleNote = "window.sample"
+	runsNote   = "window.runs"
 	filesNote  = "window.files"
 )
 
@@ -57,16 +61,49 @@ func (t *total) add(values []float64, weight float64) {
 // is reports whether the total is that of an untracked piece, but for rounding.
 func (t total) is(p *piece) bool { return p.Total != 0 && math.Abs(t.sum-p.Total) <= 1e-11*t.magnitude }
 
-// filesOfVersion2 returns the hashes of the files that version 2 added to a folder.
-func filesOfVersion2(index *streamsw.Sketch) map[uint64]bool {
-	files := map[uint64]bool{}
+// oldInputs recognises the runs that version 1 added to a folder, and the files that version 2 did.
+type oldInputs struct {
+	runs  map[string]bool
+	files map[uint64]bool
+	run   hash.Hash // of the rows so far
+	file  uint64
+}
+
+// oldInputsOf returns nil if there are none.
+func oldInputsOf(index *streamsw.Sketch) *oldInputs {
+	if index == nil || index.Note(runsNote)+index.Note(filesNote) == "" {
+		return nil
+	}
+	o := &oldInputs{runs: map[string]bool{}, files: map[uint64]bool{}, run: sha256.New()}
+	for digest := range strings.FieldsSeq(index.Note(runsNote)) {
+		o.runs[digest] = true
+	}
 	for entry := range strings.FieldsSeq(index.Note(filesNote)) {
-		var head, hash uint64
-		if _, err := fmt.Sscanf(entry, "%x:%x", &head, &hash); err == nil {
-			files[hash] = true
+		_, rest, _ := strings.Cut(entry, ":")
+		digest, _, _ := strings.Cut(rest, ":")
+		if hash, err := strconv.ParseUint(digest, 16, 64); err == nil {
+			o.files[hash] = true
 		}
 	}
-	return files
+	return o
+}
+
+// add takes the input's next row, and reports whether it is the last of such a run or file.
+func (o *oldInputs) add(t *dataset.Table, row int) (endsRun, endsFile bool) {
+	if t.Positions[row] == t.PartStart+1 {
+		o.file = 0
+	}
+	o.file = mix(o.file, hashOfVersion2(t, row))
+	if len(o.runs) > 0 {
+		width := len(t.Values) / t.Rows
+		encoded := appendNumber(binary.LittleEndian.AppendUint64(nil, uint64(t.Times[row].UnixMicro())), weightOf(t, row))
+		for _, value := range t.Values[row*width:][:width] {
+			encoded = appendNumber(encoded, value)
+		}
+		o.run.Write(encoded)
+		endsRun = o.runs[hex.EncodeToString(o.run.Sum(nil)[:12])]
+	}
+	return endsRun, o.files[o.file]
 }
 
 // hashOfVersion2 is the hash of a row in those samples. That of a file mixes its rows' in their order.

@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // timesNote holds the times of a window's earliest and latest row.
@@ -138,6 +139,6 @@ func spans(rows int, windowOf func(row int) int64) iter.Seq[Span] {
 // Shrink leaves a window as many clusters as its rows call for, unless its K was chosen.
 func Shrink(sketch *streamsw.Sketch) {
 	if sketch.Options().K == streamsw.DefaultK {
-		sketch.Compact()
+		(*core.Sketch)(sketch).Shrink()
 	}
 }
