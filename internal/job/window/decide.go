@@ -22,8 +22,12 @@ type decision struct {
 	doubt  string
 }
 
-// A place says where a window stands among those of the input.
-type place struct{ first, last bool }
+// A place says how a window stands among those of the input.
+type place struct {
+	first, last bool
+	// corrects says that the input corrects other windows, so that it is of their source whatever its paths.
+	corrects bool
+}
 
 // decide works out what the input's rows are to the window. docs/windows.md lists the rules.
 func (t *tally) decide(at place) decision {
@@ -32,6 +36,7 @@ func (t *tally) decide(at place) decision {
 		adding = addAll
 	}
 	came := t.withChances(t.evidence(t.missing))
+	came.sameSource = came.sameSource || at.corrects
 	switch {
 	case t.freshRows == 0 && len(t.missing) > 0:
 		return decision{action: keep}

@@ -142,15 +142,22 @@ func (in *Intake) Windows() []int64 { return slices.Sorted(maps.Keys(in.tallies)
 func (in *Intake) Decide() (again bool, err error) {
 	in.endFile()
 	in.actions, in.again = map[int64]action{}, map[int64]*tally{}
+	if in.Whole != nil {
+		return false, in.decideWhole(in.tallies[*in.Whole].times)
+	}
 	windows := in.Windows()
-	var doubts []string
-	for i, index := range windows {
-		tally, decided := in.tallies[index], decision{action: addAll}
-		if in.Whole != nil {
-			return false, in.decideWhole(tally.times)
-		} else if in.Policy != Repeat {
-			decided = tally.decide(place{i == 0, i == len(windows)-1})
+	decide := func(index int64, corrects bool) decision {
+		if in.Policy == Repeat {
+			return decision{action: addAll}
 		}
+		return in.tallies[index].decide(place{index == windows[0], index == windows[len(windows)-1], corrects})
+	}
+	corrects := slices.ContainsFunc(windows, func(index int64) bool {
+		return len(in.tallies[index].missing) > 0 && decide(index, false).action == rebuild
+	})
+	var doubts []string
+	for _, index := range windows {
+		decided := decide(index, corrects)
 		if decided.doubt != "" && in.Policy == Replace {
 			decided.action = rebuild
 		} else if decided.doubt != "" && in.Policy == Stop {
