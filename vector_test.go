@@ -22,7 +22,7 @@ func vectorDistance(t *testing.T, a, b *Sketch, bands int) float64 {
 func TestVectorsKeepDistances(t *testing.T) {
 	const dim = 6
 	x := shifted(normal(seeded(1), 700, dim), 1e6)
-	y := mapped(normal(seeded(2), 1100, dim), func(v float64) float64 { return 1e6 + math.Exp(v/2) })
+	y := mapped(normal(seeded(2), 1100, dim), func(v float64) float64 { return 1e6 + math.Exp(v) })
 	for _, opts := range []Options{{}, {Method: Exact}, {Method: KLL}, {Scheme: Random}, {Scale: []float64{1, 2, 3, 4, 5, 6}}} {
 		a, b := sketchOf(t, x, dim, opts), sketchOf(t, y, dim, opts)
 		want := mustDistance(t, a, b, 2).Distance

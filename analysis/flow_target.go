@@ -86,6 +86,9 @@ func judgeOptions(fitted streamsw.Options) streamsw.Options {
 	options := streamsw.Options{
 		K: max(fitted.K, streamsw.DefaultK), Seed: ^fitted.Directions.Seed(), Columns: fitted.Columns, Scale: fitted.Scale, Threads: fitted.Threads,
 	}
+	if fitted.Directions.Dim() <= 3 {
+		options.Projections = 32 // which cover so few columns well
+	}
 	if fitted.Method == streamsw.Exact {
 		options.Method = streamsw.Exact
 	}

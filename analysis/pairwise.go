@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
 	"github.com/streamsw/streamsw/internal/base/parallel"
@@ -105,11 +106,18 @@ func (p *pairs) compare(others []float64, start, first int) {
 				both := p.squares[start+i] + p.squares[first+j]
 				distance := math.Sqrt(both - 2*products[(i-from)*stride+j])
 				if !(distance*distance > 1e-8*both && both > 1e-200) { // too few digits are left, or the squares are out of range
-					distance, _ = transport.Matched(others[i*length:][:length], p.block[j*length:][:length], 2, nil, nil)
-					distance *= math.Sqrt(float64(length))
+					distance = directDistance(others[i*length:][:length], p.block[j*length:][:length])
 				}
 				p.matrix.Values[(start+i)*sets+first+j], p.matrix.Values[(first+j)*sets+start+i] = distance, distance
 			}
 		}
 	})
+}
+
+func directDistance(a, b []float64) float64 {
+	if slices.Equal(a, b) {
+		return 0
+	}
+	rootMeanSquare, _ := transport.Matched(a, b, 2, nil, nil)
+	return rootMeanSquare * math.Sqrt(float64(len(a)))
 }

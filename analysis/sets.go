@@ -96,18 +96,25 @@ func (s *setRun) allocate(width int) error {
 	return nil
 }
 
-// eachSketch hands the sets to convert, several at a time on any threads, and then their results to use in order.
+// eachSketch hands the sets to convert, several at a time on any threads, and then their results to use in order. A
+// sketch is valid only while it is converted.
 func eachSketch[T any](s *setRun, convert func(*streamsw.Sketch) (T, error), use func(T) error) error {
+	reused := make([]*streamsw.Sketch, parallel.Workers(s.run.Threads, batchClouds))
+	for i := range reused {
+		reused[i] = s.model.Stored.Clone()
+		reused[i].SetThreads(1)
+	}
 	return s.each(s.model, func(batch []knn.Cloud) error {
 		results, errs := make([]T, len(batch)), make([]error, len(batch))
-		parallel.For(s.run.Threads, len(batch), func(_, i int) {
+		parallel.For(len(reused), len(batch), func(worker, i int) {
 			var sketch *streamsw.Sketch
-			if sketch, errs[i] = s.sketchOf(batch[i]); errs[i] == nil {
-				results[i], errs[i] = convert(sketch)
+			if sketch, errs[i] = sketchOf(batch[i], reused[worker]); errs[i] != nil {
+				return
 			}
-			if errs[i] == nil && len(s.matrix.Sets)+i == 0 {
+			if len(s.matrix.Sets)+i == 0 {
 				s.run.WarnOfDominantColumn(sketch)
 			}
+			results[i], errs[i] = convert(sketch)
 		})
 		for i, cloud := range batch {
 			if errs[i] != nil {
@@ -122,13 +129,13 @@ func eachSketch[T any](s *setRun, convert func(*streamsw.Sketch) (T, error), use
 	})
 }
 
-func (s *setRun) sketchOf(cloud knn.Cloud) (*streamsw.Sketch, error) {
+// sketchOf returns a cloud's own sketch, which must fit reused, or else its points in reused.
+func sketchOf(cloud knn.Cloud, reused *streamsw.Sketch) (*streamsw.Sketch, error) {
 	if cloud.Sketch != nil {
-		return cloud.Sketch, (*core.Sketch)(s.model.Stored).Stream().Comparable(&(*core.Sketch)(cloud.Sketch).Stream().Config)
+		return cloud.Sketch, (*core.Sketch)(reused).Stream().Comparable(&(*core.Sketch)(cloud.Sketch).Stream().Config)
 	}
-	options := s.model.Stored.Options()
-	options.Threads = 1
-	return sketchPoints(cloud.Points, cloud.Weights, s.model.Stored.Dim(), options)
+	reused.Reset()
+	return reused, reused.AddWeighted(cloud.Points, cloud.Weights)
 }
 
 // eachVector visits the sets' vectors in order, after start has learnt their length.
@@ -173,14 +180,13 @@ func Barycenter(ctx context.Context, sets Clouds, opts BarycenterOptions) (*Matr
 			return err
 		}
 		var sketches []*streamsw.Sketch
-		err = eachSketch(s, func(sketch *streamsw.Sketch) (*streamsw.Sketch, error) { return sketch, nil }, func(sketch *streamsw.Sketch) error {
+		err = eachSketch(s, func(sketch *streamsw.Sketch) (*streamsw.Sketch, error) { return sketch.Clone(), nil }, func(sketch *streamsw.Sketch) error {
 			sketches = append(sketches, sketch)
 			return nil
 		})
 		if err != nil {
 			return err
 		}
-		sketches[0] = sketches[0].Clone()
 		sketches[0].SetThreads(s.run.Threads)
 		s.matrix.Rows, s.matrix.Layout = cmp.Or(opts.Points, DefaultPoints), s.model.Layout()
 		if s.matrix.Values, err = flow.Barycenter(ctx, sketches, opts.Shares, s.matrix.Rows); err == nil {

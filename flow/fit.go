@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -32,21 +33,25 @@ func Fit(ctx context.Context, points, weights []float64, target *streamsw.Sketch
 		return nil, fmt.Errorf("the source: %w", err)
 	}
 	f := fitter{ctx: ctx, Transport: Transport{Columns: slices.Clone(stream.Columns), Threads: stream.Threads, units: unitsOf(stream)}}
-	match := f.matchSummary
+	matchAcross := f.matchSummary
 	if stream.Method == engine.Exact {
-		match = f.matchRows
+		matchAcross = f.matchRows
 		for j, column := range target.Columns() {
 			f.units.scale[j] = cmp.Or(column.StdDev, 1)
 		}
 	}
 	f.source.reset(points, weights, f.units)
-	f.matchColumns(target)
+	columns, err := f.columnGoals(stream)
+	if err != nil {
+		return nil, err
+	}
+	f.match(columns...)
 	if dim > 1 {
 		// Matching whole frames removes a difference in how columns vary together only a little at a time.
-		match(stream, max(min(32*dim, 2048), 2*dim, 128))
-		f.matchColumns(target)
+		matchAcross(stream, max(min(32*dim, 2048), 2*dim, 96))
+		f.match(columns...)
 	}
-	return &f.Transport, cmp.Or(f.err, ctx.Err())
+	return &f.Transport, ctx.Err()
 }
 
 func unitsOf(stream *engine.Stream) units {
@@ -62,7 +67,6 @@ type fitter struct {
 	Transport
 	ctx    context.Context
 	source sample
-	err    error
 }
 
 // A sample is points that are held whole.
@@ -100,45 +104,70 @@ func (s *sample) addMoments(dst, frame []float64, factor float64) {
 	}
 }
 
-func (f *fitter) addStep(direction, wanted []float64) {
-	if f.ctx.Err() == nil {
-		s := move{direction, newCurve(f.source.bandMeans(direction), wanted)}
-		f.source.carry(s)
-		f.steps = append(f.steps, s)
+// A goal is the target's band means along a direction.
+type goal struct{ direction, means []float64 }
+
+// match adds a step for each goal.
+func (f *fitter) match(goals ...goal) {
+	for i := 0; i < len(goals) && f.ctx.Err() == nil; i++ {
+		step := move{goals[i].direction, newCurve(f.source.bandMeans(goals[i].direction), goals[i].means)}
+		f.source.carry(step)
+		f.steps = append(f.steps, step)
 	}
 }
 
-func (f *fitter) matchColumns(target *streamsw.Sketch) {
-	stream := (*core.Sketch)(target).Stream()
-	for j := 0; stream.ColumnSummaries && j < f.Dim(); j++ {
-		column, err := stream.Column(j)
+func (f *fitter) columnGoals(target *engine.Stream) (goals []goal, _ error) {
+	for j := 0; target.ColumnSummaries && j < f.Dim(); j++ {
+		column, err := target.Column(j)
 		if err != nil {
-			f.err = err
-			return
+			return nil, err
 		}
 		pieces := make([]quantile.Piece, column.Len())
 		for i := range pieces {
-			p := column.Piece(i)
-			pieces[i] = quantile.Piece{Rank: p.Rank, Low: (p.Low - f.units.centre[j]) / f.units.scale[j], High: (p.High - f.units.centre[j]) / f.units.scale[j]}
+			pieces[i] = column.Piece(i)
 		}
-		axis := make([]float64, f.Dim())
-		axis[j] = 1
-		f.addStep(axis, bandMeans(&slice.Projection{Pieces: pieces}))
+		g := goal{make([]float64, f.Dim()), bandMeans(&slice.Projection{Pieces: pieces})}
+		g.direction[j] = 1
+		for r, mean := range g.means {
+			g.means[r] = (mean - f.units.centre[j]) / f.units.scale[j]
+		}
+		goals = append(goals, g)
+	}
+	return goals, nil
+}
+
+// matchSummary goes through the target's directions, and again if need be. A step does most if it is at right angles to
+// the last ones. Drawn directions in many columns come that way; others are shuffled, and picked for it.
+func (f *fitter) matchSummary(target *engine.Stream, steps int) {
+	var goals []goal
+	target.EachProjection(f.units.centre, target.Projections, func(l int, projection *slice.Projection) {
+		if !target.Directions.IsHeldOut(l) {
+			goals = append(goals, goal{target.Directions.Vector(l), bandMeans(projection)})
+		}
+	})
+	if !target.Directions.AreSparse() {
+		rand.New(rand.NewPCG(target.Seed, 0)).Shuffle(len(goals), func(i, j int) { goals[i], goals[j] = goals[j], goals[i] })
+		for i := range min(len(goals), steps) {
+			frame := goals[i-i%min(f.Dim(), 3) : i]
+			best := i
+			for j := i; j < min(len(goals), i+64); j++ {
+				if overlap(goals[j], frame) < overlap(goals[best], frame) {
+					best = j
+				}
+			}
+			goals[i], goals[best] = goals[best], goals[i]
+		}
+	}
+	for i := range max(steps, 128) {
+		f.match(goals[i%len(goals)])
 	}
 }
 
-// matchSummary takes the directions in a random order, since neighbours in a lattice are nearly the same.
-func (f *fitter) matchSummary(target *engine.Stream, steps int) {
-	var directions, wanted [][]float64
-	target.EachProjection(f.units.centre, target.Projections, func(l int, projection *slice.Projection) {
-		if !target.Directions.IsHeldOut(l) {
-			directions, wanted = append(directions, target.Directions.Vector(l)), append(wanted, bandMeans(projection))
-		}
-	})
-	order := rand.New(rand.NewPCG(target.Seed, 0)).Perm(len(directions))
-	for i := range steps {
-		f.addStep(directions[order[i%len(order)]], wanted[order[i%len(order)]])
+func overlap(g goal, others []goal) (sum float64) {
+	for _, other := range others {
+		sum += math.Abs(sphere.Dot(g.direction, other.direction))
 	}
+	return sum
 }
 
 // matchRows takes random frames. In many columns those would miss most of a difference in covariance, so they are
@@ -157,7 +186,7 @@ func (f *fitter) matchRows(stream *engine.Stream, steps int) {
 			frame = sphere.Basis(append(turned, frame...), dim, size)
 		}
 		for direction := range slices.Chunk(frame, dim) {
-			f.addStep(direction, target.bandMeans(direction))
+			f.match(goal{direction, target.bandMeans(direction)})
 		}
 	}
 }

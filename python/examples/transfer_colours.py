@@ -19,13 +19,14 @@ DUSK = [0.3, 0.2, 0.5], [1, 0.6, 0.3], [1, 0.9, 0.55], [0.5, 0.25, 0.35], [0.08,
 def landscape(palette: tuple[list[float], ...], seed: int) -> Picture:
     """Return a picture of hills under a sun."""
     rng, (zenith, horizon, sun, far, near) = np.random.default_rng(seed), np.array(palette)
-    y, x = np.mgrid[0:1:200j, 0:1.5:300j][..., None]
+    y, x = np.mgrid[0:1:160j, 0:1.5:240j][..., None]
     picture: Picture = zenith + (horizon - zenith) * (y / 0.55).clip(0, 1)
     picture += (sun - picture) * (1.3 * np.exp(-(np.hypot(x - rng.uniform(0.3, 1.2), y - 0.3) ** 2) / 0.015)).clip(0, 1)
     for depth in np.linspace(0, 1, 4):
-        ridge = 0.5 + 0.33 * depth + sum(0.06 / k * np.sin(3 * k * x + rng.uniform(0, 7)) for k in (1, 2, 3, 5))
+        waves = (0.06 / k * np.sin(k * x * np.pi / 0.75 + rng.uniform(0, 7)) for k in (1, 2, 3, 5))
+        ridge = 0.5 + 0.36 * depth + sum(waves)
         picture = np.where(y > ridge, (far + (near - far) * depth) * (1 - 1.2 * (y - ridge)), picture)
-    return picture
+    return picture + rng.normal(0, 0.008, picture.shape)  # grain, as a camera gives
 
 
 def write_png(picture: Picture, path: Path) -> None:

@@ -40,7 +40,8 @@ def pairwise(sets: Data, *, bands: int | None = None, **options: Unpack[Options]
 def embed(sets: Data, *, bands: int | None = None, **options: Unpack[Options]) -> Array:
     """Return a row for each data set, such that Euclidean distances between rows are sliced distances of order 2.
 
-    A row holds the means over so many `bands` of rank along each direction. `sets` is as for `pairwise`.
+    A row holds the mean and deviation of so many `bands` of rank along each direction.
+    `sets` is as for `pairwise`.
     """
     return _matrix("embed", sets, encode(options, bands=bands))
 

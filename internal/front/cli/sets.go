@@ -36,7 +36,7 @@ are those that 'streamsw pairwise' gives.`,
 
 func newVectorCommand(a *app, analyse func(context.Context, analysis.Clouds, analysis.VectorOptions) (*analysis.Matrix, error), command *cobra.Command) *cobra.Command {
 	var opts analysis.VectorOptions
-	command.Flags().IntVar(&opts.Bands, "bands", 0, "take means over `N` bands of rank along each direction")
+	command.Flags().IntVar(&opts.Bands, "bands", 0, "describe each direction by `N` bands of rank")
 	showDefaults(command.Flags(), "bands", strconv.Itoa(streamsw.DefaultBands))
 	return a.overSets(command, &opts.SetOptions, func(sets analysis.Clouds) (*analysis.Matrix, error) { return analyse(a.ctx, sets, opts) })
 }

@@ -25,6 +25,11 @@ func NewSample(size int, seed uint64) *Sample {
 // Add takes rows of dim values. Weights is empty, or has one for each row.
 func (s *Sample) Add(rows, weights []float64, dim int) {
 	s.dim = dim
+	room := min(len(rows)/dim, s.size+s.size/2+1-len(s.weights))
+	if len(s.weights)+room > cap(s.weights) { // append would copy five times the final size
+		room += len(s.weights)
+		s.rows, s.weights, s.priorities = slices.Grow(s.rows, room*dim), slices.Grow(s.weights, room), slices.Grow(s.priorities, room)
+	}
 	for i := range len(rows) / dim {
 		weight := 1.0
 		if len(weights) > 0 {

@@ -16,6 +16,10 @@ func (m *Multiplier[T]) Reset(vectors []T, length int) {
 	lanes, count := kernel.Lanes[T](), len(vectors)/length
 	m.length = length
 	reuse.Resize(&m.panels, reuse.RoundUp(count, lanes)*length)
+	if panels, ok := any(m.panels).([]float32); ok {
+		kernel.Pack(panels, any(vectors).([]float32), length)
+		return
+	}
 	clear(m.panels[count/lanes*lanes*length:])
 	for i := 0; i < count; i += lanes {
 		kernel.Transpose(m.panels[i*length:], lanes, vectors[i*length:], length, min(lanes, count-i), length)

@@ -19,6 +19,16 @@ func TaperedBands(count int) Bands {
 	return bands
 }
 
+// SteepBands narrow faster than [TaperedBands], which suits long tails when bands are few.
+func SteepBands(count int) Bands {
+	bands := make(Bands, count)
+	for r := range bands {
+		u := float64(r+1) / float64(count)
+		bands[r] = u * u * u * (10 - 15*u + 6*u*u)
+	}
+	return bands
+}
+
 // Width is the share of the ranks in band r.
 func (b Bands) Width(r int) float64 {
 	if r == 0 {

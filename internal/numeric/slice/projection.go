@@ -57,29 +57,18 @@ func (p *Projection) Span() float64 { return p.Values[len(p.Values)-1] - p.Value
 
 // Deviation is the standard deviation.
 func (p *Projection) Deviation() float64 {
-	var mean, square, unit float64 // about the middle value, and in units of the range
-	if p.isEven() {
-		middle := p.Values[len(p.Values)/2]
-		unit = max(p.Span(), 0x1p-1000)
-		perUnit := 1 / unit
-		for _, v := range p.Values {
-			v = (v - middle) * perUnit
-			mean, square = mean+v, square+v*v
-		}
-		mean, square = mean/float64(len(p.Values)), square/float64(len(p.Values))
-	} else {
-		f, start := p.Function(), 0.0
-		middle := f[len(f)/2].Low
-		unit = max(f[len(f)-1].High-f[0].Low, 0x1p-1000)
-		perUnit := 1 / unit
-		for _, piece := range f {
-			centre, rise := ((piece.Low+piece.High)/2-middle)*perUnit, (piece.High-piece.Low)*perUnit
-			mean += (piece.Rank - start) * centre
-			square += (piece.Rank - start) * (centre*centre + rise*rise*(1.0/12))
-			start = piece.Rank
-		}
+	if !p.isEven() {
+		var moments [2]float64
+		BandMoments(moments[:], p.Function(), Bands{1})
+		return moments[1]
 	}
-	return unit * math.Sqrt(max(0, square-mean*mean))
+	middle, unit := p.Values[len(p.Values)/2], max(p.Span(), 0x1p-1000)
+	sum, squares, perUnit, count := 0.0, 0.0, 1/unit, float64(len(p.Values))
+	for _, v := range p.Values {
+		v = (v - middle) * perUnit
+		sum, squares = sum+v, squares+v*v
+	}
+	return unit * math.Sqrt(max(0, squares/count-(sum/count)*(sum/count)))
 }
 
 func (p *Projection) isEven() bool { return len(p.Values) > 0 && p.weights == nil }

@@ -35,9 +35,12 @@ func (s *Stream) Resolution() int {
 }
 
 // holdsRows reports whether the stream has ended as one unfinished block, and is best compared as that.
-func (s *Stream) holdsRows() bool {
+func (s *Stream) holdsRows() bool { return s.ended && s.isOneBlock() }
+
+// isOneBlock reports whether the rows are still all held, without weights, and are sorted sooner than they are summarised.
+func (s *Stream) isOneBlock() bool {
 	const mostRows = 1 << 14 // whose projections the cache can hold while they are sorted
-	return s.ended && s.Method == Centroid && s.isLinear() && s.state.summary == nil && s.rows <= mostRows && len(s.pending.weights) == 0
+	return s.Method == Centroid && s.isLinear() && s.state.summary == nil && s.rows <= mostRows && len(s.pending.weights) == 0
 }
 
 // compareRows is [Compare] by sorting projections in float32, which for so few rows is faster than joining clusters,
@@ -101,14 +104,14 @@ func compareRows(a, b *Stream, p float64) *Comparison {
 // finishMoments turns the mean squares of points, which are the rows less centre in units of 2^exponent, into
 // deviations. Rows also give their covariances sooner than those deviations would.
 func (c *Comparison) finishMoments(o *Config, points [2][]float32, centre []float64, exponent int) {
-	dim, unit := o.Dim(), math.Ldexp(1, exponent)
+	dim, unit, vectors := o.Dim(), math.Ldexp(1, exponent), o.Directions.Vectors()
 	var means [2][]float64
 	for i := range points {
 		for j, column := range c.Columns[i] {
 			means[i] = append(means[i], (column.Mean-centre[j])/o.Divisor(j)/unit)
 		}
 		for l, square := range c.Deviations[i] {
-			mean := o.Directions.Along(l, means[i])
+			mean := sphere.Dot(vectors[l*dim:][:dim], means[i])
 			c.Deviations[i][l] = math.Sqrt(max(0, square-mean*mean)) * unit
 		}
 	}

@@ -1,0 +1,118 @@
+"""The error of the distance against the true one, and the speed of matrices and maps. It needs the Python package.
+
+Times are processor time on one thread.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+
+from common import best_time, print_table
+
+# isort: split
+import numpy as np
+import ot
+from numpy.typing import NDArray
+
+import streamsw
+
+Array = NDArray[np.float64]
+SEEDS, ROWS = 20, 2000
+rng = np.random.default_rng(0)
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """Returns the least time that a call takes."""
+    return best_time(work, repeats, time.process_time)
+
+
+def directions(count: int, dim: int) -> NDArray[np.float32]:
+    """Returns random unit vectors, one a row."""
+    vectors = rng.normal(size=(count, dim)).astype(np.float32)
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def changes() -> Iterator[tuple[str, Array, Array]]:
+    """Yields pairs of normal samples."""
+    x, y = rng.normal(size=(2, ROWS, 12))
+    yield "12 columns, two correlated", x, np.c_[y[:, :1] * 0.8 + y[:, 1:2] * 0.6, y[:, 1:]]
+    for dim, shift, factor in (50, 1, 3), (768, 3, 10):
+        x, y = rng.normal(size=(2, ROWS, dim))
+        first, turn = np.eye(dim)[0], np.linalg.qr(rng.normal(size=(dim, dim)))[0]
+        wider = y * (1 + (factor - 1) * first)
+        yield f"{dim} columns, a shift", x, y + shift * first
+        yield f"{dim} columns, one wider", x, wider
+        yield f"{dim} columns, wider along a slant", x @ turn, wider @ turn
+
+
+def true_distance(name: str, x: Array, y: Array) -> list[str]:
+    """Returns a row of errors, and the time that random directions need for the same error at p = 2."""
+    x32, y32, cells = x.astype(np.float32), y.astype(np.float32), [name]
+    errors = {}
+    for p in 2, 1:
+        true = streamsw.distance(x32, y32, p, projections=16384, seed=SEEDS).distance
+        found = [streamsw.distance(x32, y32, p, seed=seed) for seed in range(SEEDS)]
+        plain = [
+            streamsw.distance(x32, y32, p, directions=streamsw.Sketch(x[:1], seed=seed).directions).distance
+            for seed in range(SEEDS)
+        ]
+        values = np.array([result.distance for result in found])
+        before, errors[p] = (np.sqrt(np.mean((np.array(each) / true - 1) ** 2)) for each in (plain, values))
+        cells += [f"{before:.2%}", f"{errors[p]:.2%}"]
+        if p == 2:
+            stated = np.mean([result.projection_stderr for result in found]) / values.std(ddof=1)
+
+    theta = directions(1024, x.shape[1])
+
+    def costs() -> Array:
+        return ((np.sort(theta @ x32.T) - np.sort(theta @ y32.T)) ** 2).mean(1)
+
+    needed = (costs().std() / costs().mean() / (2 * errors[2])) ** 2
+    ours = seconds(lambda: streamsw.distance(x32, y32, threads=1), 7)
+    peers = seconds(costs), seconds(lambda: ot.sliced_wasserstein_distance(x32, y32, projections=theta.T), 1)
+    cells += [f"{stated:.1f}", f"{1000 * ours:.1f} ms", f"{float(f'{needed:.2g}'):,.0f}"]
+    return cells + [f"{peer * needed / len(theta):.2g} s" for peer in peers]
+
+
+def pairwise() -> None:
+    """Prints the times for 300 sets of 500 rows in 16 columns."""
+    sets = [rng.normal(rng.normal(size=16) / 2, rng.uniform(0.5, 2), (500, 16)).astype(np.float32) for _ in range(300)]
+    theta, stored = directions(256, 16), [streamsw.Sketch(rows).copy() for rows in sets]
+
+    def plain() -> Array:
+        flat = np.stack([np.sort(theta @ rows.T).ravel() for rows in sets])
+        products = flat @ flat.T
+        return np.sqrt((np.diag(products)[:, None] + np.diag(products) - 2 * products).clip(0) / flat.shape[1])
+
+    error = np.abs(streamsw.pairwise(sets, directions=theta) / (plain() + np.eye(300)) + np.eye(300) - 1).max()
+    times = [seconds(lambda each=each: streamsw.pairwise(each, threads=1)) for each in (sets, stored)]
+    print(f"pairwise: {times[0]:.3f} s, from stored sketches {times[1]:.3f} s, NumPy {seconds(plain):.3f} s")
+    print(f"  the worst distance is {error:.1%} off")
+
+
+def transport() -> None:
+    """Prints the time and the distance left for 200,000 normal rows carried to a twisted ring."""
+    angle = rng.uniform(0, 2 * np.pi, 200_000)
+    source, fresh, noise = rng.normal(size=(3, len(angle), 3))
+    target = 2 * np.c_[np.cos(angle), np.sin(angle), np.cos(2 * angle)] + 1 + 0.2 * noise
+
+    def plain() -> Array:
+        rows = source
+        for _ in range(20):
+            frame = np.linalg.qr(rng.normal(size=(3, 3)))[0]
+            along = frame @ rows.T
+            np.put_along_axis(along, along.argsort(), np.sort(frame @ target.T), 1)
+            rows = along.T @ frame
+        return rows
+
+    ours = seconds(lambda: streamsw.Transport(source, target, threads=1).apply(source))
+    print(f"Transport: {ours:.3f} s, NumPy {seconds(plain):.3f} s")
+    images = [streamsw.Transport(source, each).apply(fresh) for each in (target, streamsw.Sketch(target))]
+    left = (f"{streamsw.distance(rows, target, seed=1).distance:.3f}" for rows in (fresh, *images, plain()))
+    print("  the distance of new rows, then fitted on rows, on a sketch, and NumPy's own rows:", *left)
+
+
+if __name__ == "__main__":
+    header = "Data", "Plain", "Corrected", "Plain, p = 1", "Corrected", "Stated", "Time", "Directions", "NumPy", "POT"
+    print_table(header, (true_distance(*change) for change in changes()))
+    pairwise()
+    transport()
