@@ -129,6 +129,7 @@ func modelOf(r *job.Run, file cloudFile) (*job.Input, error) {
 	if err != nil {
 		return nil, err
 	}
+	layout.Schema = nil // a cloud is no table
 	row.NoteReading(sketch, layout, read)
 	return r.Model(file.name, sketch), nil
 }

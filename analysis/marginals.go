@@ -11,6 +11,7 @@ import (
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -27,7 +28,7 @@ type marginals struct {
 
 // alignColumns gives one or two inputs the same columns, and returns those.
 func (c byColumn) alignColumns(inputs ...*job.Input) (dataset.Layout, error) {
-	c.Read, c.EveryCell = row.KeepingGaps(c.Read), true
+	c.Read = row.KeepingGaps(c.Read)
 	model := job.FirstStored(inputs)
 	if model == nil {
 		if err := c.Align(inputs...); err != nil {
@@ -38,7 +39,9 @@ func (c byColumn) alignColumns(inputs ...*job.Input) (dataset.Layout, error) {
 	layout, _, err := c.choose(model)
 	for _, in := range inputs {
 		if err == nil && in.Stored == nil {
-			err = in.StartLike(c.Read, model, layout)
+			if err = in.StartLike(c.Read, model, layout); err == nil {
+				err = in.OnlyNumbers()
+			}
 		}
 	}
 	if err == nil && !slices.ContainsFunc(inputs, func(in *job.Input) bool { return in.Stored == nil }) {
@@ -53,12 +56,12 @@ func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, e
 	if err := c.CheckAgainst(in); err != nil {
 		return layout, nil, err
 	}
-	names := job.ColumnNames(layout)
+	names := layout.Names()
 	for j := 0; j < layout.Width && len(c.Read.Columns) == 0; j++ {
 		columns = append(columns, j)
 	}
 	for _, selector := range c.Read.Columns {
-		found := job.Selected(selector, names)
+		found := schema.Select(selector, names)
 		if len(found) == 0 {
 			return layout, nil, job.NoSuchColumn(in, selector)
 		}
@@ -66,14 +69,14 @@ func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, e
 	}
 	var excluded []int
 	for _, selector := range c.Read.Exclude {
-		excluded = append(excluded, job.Selected(selector, names)...)
+		excluded = append(excluded, schema.Select(selector, names)...)
 	}
-	columns = slices.DeleteFunc(columns, func(j int) bool { return slices.Contains(excluded, j) || job.IsCategory(names[j]) })
+	columns = slices.DeleteFunc(columns, func(j int) bool { return slices.Contains(excluded, j) || schema.IsEncoded(names[j]) })
 	if len(columns) == 0 {
 		return layout, nil, fmt.Errorf("%s: no numeric column is left", in.Name)
 	}
 	layout.Subset = layout.Subset || len(columns) < layout.Width
-	layout.Width, layout.Fields = len(columns), nil
+	layout.Width, layout.Schema, layout.Fields = len(columns), nil, nil
 	if layout.Columns != nil {
 		layout.Columns = pick(names, columns)
 	}
@@ -102,7 +105,7 @@ func (c byColumn) storedColumns(in *job.Input, want dataset.Layout) ([]int, erro
 	}
 	for _, pair := range [][2]dataset.Layout{{want, own}, {own, want}} {
 		for _, name := range pair[0].Columns {
-			if job.IndexOfName(pair[1].Columns, name) < 0 {
+			if schema.Find(pair[1].Columns, name) < 0 {
 				return nil, fmt.Errorf("column %q is in %s but not in %s; choose the columns to use with `Columns` or `Exclude`",
 					name, pair[0].Name, pair[1].Name)
 			}
@@ -110,7 +113,7 @@ func (c byColumn) storedColumns(in *job.Input, want dataset.Layout) ([]int, erro
 	}
 	ordered := make([]int, want.Width)
 	for j, name := range want.Columns {
-		ordered[j] = columns[job.IndexOfName(own.Columns, name)]
+		ordered[j] = columns[schema.Find(own.Columns, name)]
 	}
 	return ordered, nil
 }
@@ -159,9 +162,9 @@ func (c byColumn) sketchCells(in *job.Input, layout dataset.Layout, pass func(us
 	if err != nil {
 		return nil, err
 	}
-	names := job.ColumnNames(layout)
+	names := layout.Names()
 	err = pass(func(batch *dataset.Batch) error {
-		return in.Add(sketch, &dataset.Batch{Table: ingest.OfValues(batch, names)})
+		return row.Locate(in.Name, row.Add(sketch, ingest.OfValues(batch, names), 0, batch.Rows))
 	})
 	if err == nil && sketch.Skipped() > 0 {
 		c.Note("%s has missing cells in %s; each column counts the cells that it has", in.Name, show.Plural(sketch.Skipped(), "row"))

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -67,7 +67,7 @@ func warnOfNoCompleteRow(r *job.Run, sketch *streamsw.Sketch, name string) {
 	var lacking []string
 	names := job.SketchColumnNames(sketch)
 	for j, column := range sketch.Columns() {
-		if source, _ := dataset.SourceColumn(names[j]); column.Missing == sketch.Skipped() {
+		if source, _ := schema.Encoded(names[j]); column.Missing == sketch.Skipped() {
 			lacking = append(lacking, source)
 		}
 	}
@@ -111,8 +111,7 @@ func planSketch(r *job.Run, rows source.Source, like *source.Source) (in *job.In
 		}
 		inputs = append(inputs, model)
 	}
-	r.Read.Float32, r.Read.Table = true, true
-	options, err = r.Plan(inputs...)
+	options, err = r.PlanTables(inputs...)
 	return in, options, err
 }
 

@@ -50,14 +50,14 @@ func spellTable(r *Reader, err error) string {
 	defer r.Close()
 	var out strings.Builder
 	var batch Batch
-	for err = r.Read(&batch); err == nil; err = r.Read(&batch) {
-		for i := range batch.Table.Rows {
-			for j, field := range batch.Table.Fields {
+	for err = r.ReadTable(&batch); err == nil; err = r.ReadTable(&batch) {
+		for i := range batch.Rows {
+			for j, field := range batch.Schema {
 				var text []byte
-				if cells := batch.Table.Cells[j].Text; len(cells) > 0 {
+				if cells := batch.Cells[j].Text; len(cells) > 0 {
 					text = cells[i]
 				}
-				fmt.Fprintf(&out, "%s %s %v %q; ", field.Name, field.Kind, batch.Table.Number(j, i), text)
+				fmt.Fprintf(&out, "%s %v %q; ", field.Name, batch.Number(j, i), text)
 			}
 		}
 	}
@@ -76,11 +76,11 @@ func TestArrowGivesWhatParquetDoes(t *testing.T) {
 		{Options{Columns: []string{"x"}, TimeColumn: "day", Weights: "byte"}, "2025-01-05"},
 		{Options{TimeColumn: "clock"}, "times of day"},
 		{Options{Columns: []string{"town", "view", "byte"}, Categorical: []string{"town", "view", "byte"}}, "view#category8"},
-		{Options{Table: true}, `view text NaN "a town with a long name"`},
-		{Options{Table: true, Exclude: []string{"e", "town"}}, `"10000000000000000000"`},
+		{Options{}, `view NaN "a town with a long name"`},
+		{Options{Exclude: []string{"e", "town"}}, `"10000000000000000000"`},
 	} {
 		read := spell
-		if c.opts.Table {
+		if strings.HasSuffix(c.has, `"`) && c.opts.Missing == "" { // text is only in a table
 			read = spellTable
 		}
 		want := read(NewReader(bytes.NewReader(arrowFile(t, "types.parquet")), "t", c.opts))
@@ -207,8 +207,6 @@ func FuzzArrow(f *testing.F) {
 		f.Add(arrowFile(f, name), uint8(1<<i))
 	}
 	f.Fuzz(func(t *testing.T, data []byte, bits uint8) {
-		opts := fuzzOptions("arrow", bits|64)
-		opts.Table = bits&128 != 0
-		_, _ = checkInput(t, bytes.NewReader(data), opts)
+		_, _ = checkInput(t, bytes.NewReader(data), fuzzOptions("arrow", bits|64))
 	})
 }

@@ -2,6 +2,36 @@ package dataset
 
 import "github.com/streamsw/streamsw/internal/schema"
 
+// Table is a Batch from ReadTable.
+type Table = Batch
+
+// Cells is schema.Cells.
+type Cells = schema.Cells
+
+// Kind is what a field holds.
+type Kind string
+
+// The kinds of fields.
+const (
+	KindNumber Kind = "number"
+	KindText   Kind = "text"
+	KindBlank  Kind = "blank"
+	KindOther  Kind = "other"
+)
+
+// A Field is a schema.Column.
+type Field struct {
+	Name      string
+	Number    int
+	Kind      Kind
+	Offset    int
+	Reason    string
+	Partition bool
+}
+
+// SourceColumn is schema.Encoded.
+func SourceColumn(name string) (string, bool) { return schema.Encoded(name) }
+
 var fieldKinds = [...]Kind{schema.Blank: KindBlank, schema.Number: KindNumber, schema.Text: KindText, schema.Other: KindOther}
 
 // SchemaOf converts fields.
@@ -29,9 +59,4 @@ func fieldsOf(columns []schema.Column) (fields []Field) {
 		fields = append(fields, Field{Name: c.Name, Number: i + 1, Kind: fieldKinds[c.Kind], Offset: c.Offset, Reason: c.Reason.String(), Partition: c.Partition})
 	}
 	return fields
-}
-
-// EachTable is Each for every row and column.
-func (r *Reader) EachTable(use func(*Table) error) error {
-	return r.Each(func(batch *Batch) error { return use(batch.Table) })
 }

@@ -22,11 +22,8 @@ type Clouds struct {
 	points []float64
 }
 
-// OpenClouds opens a stack of point clouds. For a file of any other kind or shape, or a folder,
-// the error is ErrNotClouds. Of an .npz file it reads the only array of three dimensions.
-func OpenClouds(path string) (*Clouds, error) { return OpenCloudArray(path, "") }
-
-// OpenCloudArray is OpenClouds with the name of an .npz file's array, as in Options.Sheet.
+// OpenCloudArray opens a stack of point clouds. For a file of any other kind or shape, or a folder, the error is
+// ErrNotClouds. Of an .npz file it reads the array of that name, or else the only one of three dimensions.
 func OpenCloudArray(path, name string) (*Clouds, error) {
 	if files, err := Files(path); err != nil {
 		return nil, err

@@ -10,7 +10,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
@@ -43,9 +42,15 @@ var dialectCases = []readCase{
 	{name: "mixed line ends", data: "a,b\r1.5,2\r\n\n3,4.25\r", want: plain},
 	{name: "byte-order mark", data: "\ufeff\"a\",b\n1.5,2\n3,4.25\n", want: plain},
 	{name: "UTF-16", data: encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "a\tb\r\n1.5\t2\r\n3\t4.25\r\n"), want: plain},
-	{name: "UTF-16 unmarked", data: encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "a,b\n1.5,2\n3,4.25\n"), want: plain},
-	{name: "UTF-32", data: encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "a,b\n1.5,2\n3,4.25\n"), want: plain},
-	{name: "Windows-1252", data: encode(charmap.Windows1252, "Größe\n1\n"), want: "Größe | 1", says: "`Encoding`"},
+	{name: "UTF-16 unmarked", data: encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "a,b\n1.5,2\n3,4.25\n"), says: "line 1: this is neither text nor a known binary format; if it is text, name its encoding with `Encoding`"},
+	{name: "UTF-16 named", data: encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "a,b\n1.5,2\n3,4.25\n"), opts: Options{Encoding: "utf-16le"}, want: plain},
+	{name: "Shift JIS unnamed", data: encode(japanese.ShiftJIS, "サンプル\n1\n"), says: "line 1: its bytes do not fit"},
+	{name: "Shift JIS named", data: encode(japanese.ShiftJIS, "サンプル\n1\n"), opts: Options{Encoding: "shift_jis"}, want: "サンプル | 1"},
+	{name: "not Shift JIS", data: "a\n1\n\x81\n", opts: Options{Encoding: "shift_jis"}, says: "line 3: its bytes do not fit"},
+	{name: "a late misfit byte", data: "a,t\n" + strings.Repeat("1,é€\n", 2000) + "2,\xe9\n", says: "line 2002: its bytes do not fit"},
+	{name: "a misfit byte after a mark", data: "\ufeffa,t\n1,\uFFFD\n2,\xe9", says: "line 3: its bytes do not fit"},
+	{name: "no header, and a first row of blanks", data: "?,?,?,3\n1,2,3,4\n5,6,7,8\n", want: "| 1 2 3 4; 5 6 7 8", says: "skipped 1 of 3"},
+	{name: "Windows-1252", data: encode(charmap.Windows1252, "Größe\n1\n"), opts: Options{Encoding: "windows-1252"}, want: "Größe | 1"},
 	{name: "named code page", data: encode(japanese.ShiftJIS, "表\n1\n"), opts: Options{Encoding: "shift_jis"}, want: "表 | 1"},
 	{name: "unknown code page", data: "1\n", opts: Options{Encoding: "martian"}, says: `"martian" is not known`},
 	{name: "quotes", data: "t,a\n\"x,\"\"y\"\"\n1,2\",1\n5\" nail,2\n\"\"\"\",3\n", want: "a | 1; 2; 3", says: `"t" (text)`},
@@ -53,7 +58,7 @@ var dialectCases = []readCase{
 	{name: "quote that swallows rows", data: "a,t\n1,x\n2,\"y\n3,z\n4,\"w\"\n", says: "line 3: a quote opens"},
 	{name: "separator line", data: "sep=:\na:b\n1.5:2\n3:4.25\n", want: plain},
 	{name: "chosen delimiter", data: "a~b\n1.5~2\n3~4.25\n", opts: Options{Delimiter: "~"}, want: plain},
-	{name: "empty rows and columns", data: "a;b;;\n1.5;2;;\n;;;\n  \n3;4.25\n;;;\n\x1a", want: plain},
+	{name: "empty rows and columns", data: "a;b;;\n1.5;2;;\n;;;\n  \n3;4.25\n;;;\n\x1a", want: plain, says: "skipped 1 of 3"},
 	{name: "delimiter ends the rows only", data: "a,b\n1.5,2,\n3,4.25,\n", want: plain},
 	{name: "short row", data: "a,b\n1.5,2\n3", says: "line 3 has 1 field where the table has 2"},
 	{name: "short row without header", data: "1,2\n3,4\n5", says: "line 3 has 1 field"},
@@ -87,7 +92,7 @@ var numberCases = []readCase{
 	{name: "stray text", data: "a,b\n1,2\n3,oops\n", says: `line 3, column "b": "oops" is not a number`},
 	{name: "stray text in the first row", data: ",a,b\n0,1,oops\n1,3,4\n2,5,6\n", says: `line 2, column "b": "oops"`},
 	{name: "stray text in a lone column", data: "a\noops\n3\n4\n", says: `line 2, column "a": "oops"`},
-	{name: "frequent marker", data: "a,b\n1,2\n1,?\n1,?\n1,?\n1,3\n", says: "`NA`"},
+	{name: "frequent marker", data: "a,b\n1,2\n1,?\n1,?\n1,?\n1,3\n", want: "a,b | 1 2; 1 3", says: "skipped 3 of 5"},
 	{name: "marker given", data: "a;b\n1,5;2\n?;1\n-200,0;1\n3;4,25\n", opts: Options{NA: []string{"?", "-200"}}, want: plain, says: "skipped 2 of 4 rows"},
 	{name: "missing cells", data: "a,b\n1.5,2\n,1\nNA,1\n#N/A,1\n1,-inf\n1e999,1\n3,4.25\n", want: plain, says: `skipped 5 of 7 rows for missing or infinite cells, first at line 3, column "a"`},
 	{name: "missing in a lone column", data: "a\n1\n\"\"\n\n2\n", want: "a | 1; 2", says: "skipped 1 of 3"},

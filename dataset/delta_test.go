@@ -79,7 +79,7 @@ func TestDeltaPartitionsHaveTheirTypes(t *testing.T) {
 		`"path":"open=false/a.parquet","partitionValues":{"open":"false","price":null,"town":null,"day":"1969-12-31","at":"2025-01-31T14:30:00.500000Z"}`,
 	}, "open=true/a.parquet", file, "open=false/a.parquet", file)
 	keep := Options{Missing: MissingKeep, Exclude: []string{"price"}}
-	checkDelta(t, root, readCase{want: "open,X | 1 0.5; 0 0.5", opts: keep, says: `"town" (a partition), "day" (dates), "at" (dates)`})
+	checkDelta(t, root, readCase{want: "open,X | 1 0.5; 0 0.5", opts: keep, says: `"town" (a partition), "day" (times), "at" (times)`})
 	checkDelta(t, root+"/*/*.parquet", readCase{want: "open,X | 0 0.5; 1 0.5", opts: keep, says: "town"})
 	checkDelta(t, root+"/open=true", readCase{want: "X,price | 0.5 1.234", says: "town"})
 	for column, want := range map[string]string{"day": "1969-12-31T00:00:00Z", "at": "2025-01-31T14:30:00.5Z"} {

@@ -12,7 +12,12 @@ import (
 // end of the input. After an error of use, Read and Each go on with the following batch.
 // Unless the reader is live or in memory, it may read ahead on another goroutine, so use must not call the
 // reader's methods. A batch is valid until use returns.
-func (r *Reader) Each(use func(*Batch) error) error {
+func (r *Reader) Each(use func(*Batch) error) error { return r.each(r.Read, use) }
+
+// EachTable is Each for the batches of [Reader.ReadTable].
+func (r *Reader) EachTable(use func(*Batch) error) error { return r.each(r.ReadTable, use) }
+
+func (r *Reader) each(read, use func(*Batch) error) error {
 	var batch Batch
 	defer func() { r.ahead.stop() }()
 	for batches := 0; ; batches++ {
@@ -20,7 +25,7 @@ func (r *Reader) Each(use func(*Batch) error) error {
 		if batches >= 4 && r.ahead == nil && !r.opts.Live && !r.inMemory && parallel.Workers(r.opts.Threads, 2) > 1 {
 			r.ahead = r.prefetch()
 		}
-		if err := r.Read(&batch); errors.Is(err, io.EOF) {
+		if err := read(&batch); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
@@ -68,7 +73,8 @@ func (p *prefetcher) stop() {
 func (p *prefetcher) take(batch *Batch) bool {
 	next, ok := <-p.filled
 	if ok {
-		if *batch, *next = *next, *batch; !p.stopped.Load() {
+		*batch, *next = *next, *batch
+		if !p.stopped.Load() {
 			p.free <- next
 		}
 	} else if p.panicked != nil {

@@ -1,208 +1,203 @@
 package dataset
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
-// maxLateFields bounds the keys that JSON may add after its sample, since keys can be data too.
-const maxLateFields = 1000
-
-// A fieldSet is the fields of a reader under Options.Table.
-type fieldSet struct {
-	fields []Field          // replaced, not edited, since batches refer to it
-	index  map[string]int   // by folded name
-	peer   map[string]Field // the other side's, by folded name
-	closed bool             // only the peer's fields are wanted
-	late   int
+// A field is a column of the table that a reader delivers, whichever part it comes from.
+type field struct {
+	table.Column
+	own     string // its name in the input, where matching has given it another
+	column  int    // of the part being read, or -1
+	encoded bool   // as a category, among the values
+	asked   bool   // Options.Columns names it, although it holds no numbers
 }
 
-func (s *selection) fieldName(j int) string {
-	if name := cmp.Or(s.alias[j], s.Columns[j].Name); name != "" {
-		return name
-	}
-	return "column " + strconv.Itoa(j+1)
+func newField(c table.Column, column int) field {
+	c.Offset = -1
+	return field{Column: c, own: c.Name, column: column}
 }
 
-// fieldColumns lists the columns that are fields, in the file's order.
-func (s *selection) fieldColumns() []int {
-	columns := slices.Clone(s.leftOut)
-	for _, p := range s.picks {
-		columns = append(columns, p.column)
-	}
-	slices.Sort(columns)
-	return slices.DeleteFunc(columns, func(j int) bool {
-		return s.Columns[j].Kind == table.Padding || j >= s.stored && s.Columns[j].Kind == table.Empty && s.Columns[j].List == ""
-	})
-}
-
-// field describes a column. Where its sample leaves doubt, it gets the kind that it has on the other side.
-func (r *Reader) field(s *selection, j int, t table.Target) Field {
-	c := s.Columns[j]
-	f := Field{Name: s.fieldName(j), Number: j + 1, Kind: KindOther, Offset: -1, Reason: c.Suspect, Partition: c.Kind == table.Partition}
-	switch {
-	case t.Role == table.AsCategory, c.Codes, c.Kind == table.Text, c.Kind == table.MostlyText && t.Role != table.AsValue, f.Partition:
-		f.Kind = KindText
-	case c.Kind == table.Numeric, c.Kind == table.NumberText, t.Role == table.AsValue:
-		f.Kind = KindNumber
-	case c.Kind == table.Empty:
-		f.Kind = KindBlank
-	case c.Kind == table.Date:
-		f.Reason = "times"
-	case c.Kind == table.Nested:
-		f.Reason = "nested"
-	default:
-		f.Reason = c.Kind.String()
-	}
-	if t.Role == table.AsValue || t.Role == table.AsCategory {
-		f.Offset = t.Offset
-	}
-	if len(r.opts.Columns) > 0 && f.Kind == KindNumber {
-		f.Reason = "" // it was asked for
-	}
-	peer, found := r.peer[table.Fold(f.Name)]
-	if !found {
-		return f
-	}
-	doubtful := f.Kind == KindBlank || r.opts.Live && f.Kind != KindOther
-	if s.exact[peer.Name] == nil { // else the names differ only in case
-		f.Name = cmp.Or(peer.Name, f.Name)
-	}
-	switch {
-	case t.Role == table.AsCategory:
-	case peer.Kind == KindNumber && (doubtful || c.Codes || c.Kind == table.MostlyText):
-		f.Kind = KindNumber
-	case peer.Kind == KindText && (doubtful || c.Mixed || c.Kind == table.NumberText || peer.Partition || peer.Offset >= 0 && f.Kind == KindNumber):
-		f.Kind, f.Reason = KindText, ""
-	case peer.Kind == KindOther && (f.Kind == KindBlank || f.Kind == KindText):
-		f.Kind, f.Reason = KindOther, cmp.Or(peer.Reason, "left out on the other side")
+// settled takes integers that a float64 cannot tell apart for text.
+func (f field) settled() field {
+	if f.Codes {
+		f.Kind = schema.Text
 	}
 	return f
 }
 
-// describe lists the fields of a part by themselves, and their columns.
-func (r *Reader) describe(s *selection) (fields []Field, columns []int) {
-	targets := s.targets()
-	for _, j := range s.fieldColumns() {
-		if f := r.field(s, j, targets[j]); r.wants(f.Name) {
-			fields, columns = append(fields, f), append(columns, j)
+func (f *field) encode() {
+	f.Kind, f.Reason, f.Unit = schema.Text, schema.Compared, ""
+	f.encoded, f.Padding = true, false
+}
+
+// follow gives a field the kind that it has on the other side, where its own sample leaves doubt. That of a live stream
+// always does.
+func (f *field) follow(peer *field, live bool) {
+	doubtful := f.Kind == schema.Blank || live && f.Kind != schema.Other
+	switch {
+	case f.encoded:
+	case peer.Kind == schema.Number && f.Unit != "" && peer.Unit == "":
+		f.Kind, f.Unit = schema.Text, "" // the numbers have turned into text
+	case peer.Kind == schema.Number && (doubtful || f.Codes || f.Mixed):
+		f.Kind = schema.Number
+	case peer.Kind == schema.Text && f.Kind != schema.Other && (doubtful || f.Mixed || f.Spelled || peer.Partition || peer.Offset >= 0):
+		f.Kind, f.Unit = schema.Text, ""
+	case peer.Kind == schema.Other && (f.Kind == schema.Blank || f.Kind == schema.Text || f.Spelled && peer.Reason == schema.Times):
+		f.Kind, f.Reason = schema.Other, peer.Reason
+	}
+}
+
+// A slot is a place in the rows of values: one number, or several that encode a category.
+type slot struct {
+	name    string
+	encoded bool
+	field   int // or -1 while it stays blank
+}
+
+func (s slot) width() int {
+	if s.encoded {
+		return schema.CategoryWidth
+	}
+	return 1
+}
+
+// A fieldSet is the columns of a table, and the order in which some of them are values.
+type fieldSet struct {
+	fields  []field
+	slots   []slot
+	named   bool
+	padding []int // columns that are blank and nameless so far, and no fields unless matching needs them
+	width   int
+	schema  []schema.Column // made when it is wanted; batches share it, so it is replaced and never edited
+}
+
+func (s *fieldSet) slotOf(i int) slot { return slot{s.fields[i].Name, s.fields[i].encoded, i} }
+
+// placeSlots gives each field the offset of its slot.
+func (s *fieldSet) placeSlots() {
+	for i := range s.fields {
+		s.fields[i].Offset = -1
+	}
+	s.width, s.schema = 0, nil
+	for _, slot := range s.slots {
+		if slot.field >= 0 {
+			s.fields[slot.field].Offset = s.width
+		}
+		s.width += slot.width()
+	}
+}
+
+// describe lists the fields for a caller.
+func (s *fieldSet) describe() []schema.Column {
+	if s.schema == nil {
+		s.schema = make([]schema.Column, len(s.fields))
+		for i := range s.fields {
+			s.schema[i] = s.fields[i].Column.Column
 		}
 	}
-	return fields, columns
+	return s.schema
 }
 
-func (s *fieldSet) wants(name string) bool {
-	if !s.closed {
-		return true
-	}
-	_, found := s.peer[table.Fold(name)]
-	return found
-}
+func (s *fieldSet) names() []string { return schema.Names(s.describe()) }
 
-func (s *fieldSet) setPeer(fields []Field) {
-	s.peer = make(map[string]Field, len(fields))
-	for _, f := range fields {
-		s.peer[table.Fold(f.Name)] = f
+// valueNames returns a name for each value in a row. A table without names has none, unless they are needed to tell
+// which columns are categories.
+func (s *fieldSet) valueNames() (names []string) {
+	if !s.named && s.width == len(s.slots) {
+		return nil
 	}
-}
-
-// bindFields sends the columns of the current part to their fields.
-func (r *Reader) bindFields(targets []table.Target) {
-	fields, columns := r.describe(r.part)
-	taken := make(map[int]bool, len(fields))
-	for i, j := range columns {
-		targets[j] = r.bind(fields[i], r.part.Columns[j].Kind, targets[j], taken)
-	}
-}
-
-// bind finds or adds a field, and completes the target of its column.
-func (r *Reader) bind(f Field, kind table.Kind, t table.Target, taken map[int]bool) table.Target {
-	key := table.Fold(f.Name)
-	i, found := r.index[key]
-	if found && taken[i] { // names that differ only in case
-		key = "=" + f.Name
-		i, found = r.index[key]
-	}
-	if !found {
-		if r.index == nil {
-			r.index = map[string]int{}
-		}
-		i, r.index[key], r.fields = len(r.fields), len(r.fields), append(r.fields, f)
-	} else if r.fields[i].Kind == KindBlank && f.Kind != KindBlank {
-		r.setKind(i, f.Kind, f.Reason)
-	}
-	taken[i], t.Field = true, i
-	switch own := r.fields[i].Kind; {
-	case own == KindOther && t.Role < table.AsValue && (kind == table.Date || kind == table.Text || kind == table.Empty):
-		t.Keep = table.KeepFilled
-	case own == KindOther, t.Role < table.AsValue && (kind == table.Nested || kind == table.Abridged || kind == table.Date && own == KindNumber):
-		if t.Role == table.Watched {
-			t.Role = table.Ignored
-		}
-		return t
-	case own == KindText:
-		t.Keep = table.KeepText
-	case own == KindBlank:
-		t.Keep = table.KeepBoth
-	case t.Role < table.AsValue || r.opts.Missing != MissingError:
-		t.Keep = table.KeepNumbers
-	}
-	if t.Role < table.AsValue {
-		t.Role = table.AsCells
-	}
-	return t
-}
-
-func (s *fieldSet) setKind(i int, kind Kind, reason string) {
-	s.fields = slices.Clone(s.fields)
-	s.fields[i].Kind, s.fields[i].Reason = kind, reason
-}
-
-// lateField serves a key that JSON shows only after its sample.
-func (r *Reader) lateField(name string) (t table.Target) {
-	s, b := r.part, &r.block
-	isName := func(other string) bool { return table.Fold(name) == table.Fold(other) }
-	j := s.byName(name)
-	if at := slices.IndexFunc(r.constants, func(c constant) bool { return c.column == j && c.text == nil }); at >= 0 {
-		t = r.constants[at].Target
-		r.constants = slices.Delete(r.constants, at, at+1)
-	} else if r.unknown = slices.DeleteFunc(r.unknown, isName); j >= 0 || len(r.opts.Columns) > 0 || slices.ContainsFunc(r.opts.Exclude, isName) || !r.wants(name) {
-		return t
-	} else if r.late++; r.late > maxLateFields {
-		r.warnings = table.AppendNew(r.warnings, fmt.Sprintf("%s: more than %d fields first appear after the sampled records, and the rest are left out", r.name, maxLateFields))
-		return t
-	} else {
-		j = s.add(table.Column{Name: name, Kind: table.Empty})
-	}
-	t = r.bind(r.field(s, j, t), table.Empty, t, map[int]bool{})
-	for len(b.Cells) < len(r.fields) {
-		b.Cells = append(b.Cells, table.Cells{})
-	}
-	return t
-}
-
-// settleFields gives blank fields the kind of their first values.
-func (r *Reader) settleFields(b *table.Block) {
-	for j := range b.Targets {
-		t := &b.Targets[j]
-		if t.Keep != table.KeepBoth {
+	for _, slot := range s.slots {
+		if !slot.encoded {
+			names = append(names, slot.name)
 			continue
 		}
-		switch r.rules.Settle(&b.Cells[t.Field], b.Rows) {
-		case table.Empty:
-		case table.Numeric:
-			t.Keep = table.KeepNumbers
-			r.setKind(t.Field, KindNumber, "")
-		case table.Date:
-			r.setKind(t.Field, KindOther, "times")
-			t.Keep = table.KeepFilled
-		default:
-			t.Keep = table.KeepText
-			r.setKind(t.Field, KindText, "")
+		for i := range schema.CategoryWidth {
+			names = append(names, schema.CategoryName(slot.name, i))
 		}
 	}
+	return names
+}
+
+// removeFields drops fields. Their slots stay, blank.
+func (s *fieldSet) removeFields(drop func(i int) bool) {
+	places, kept := make([]int, len(s.fields)), s.fields[:0]
+	for i, f := range s.fields {
+		places[i] = -1
+		if !drop(i) {
+			places[i], kept = len(kept), append(kept, f)
+		}
+	}
+	for k, slot := range s.slots {
+		if slot.field >= 0 {
+			s.slots[k].field = places[slot.field]
+		}
+	}
+	s.fields, s.schema = kept, nil
+}
+
+// widenNullLists gives a column that is null throughout the parts that its list has elsewhere, so that those count as
+// blank and not as gone.
+func (s *fieldSet) widenNullLists(other []string) {
+	lists := map[int]bool{}
+	if slices.ContainsFunc(s.fields, func(f field) bool { return f.Kind == schema.Blank }) {
+		index := schema.NewIndex(s.names())
+		for _, name := range other {
+			if i := index.Find(schema.Source(name)); i >= 0 && s.fields[i].Kind == schema.Blank && index.Find(name) < 0 {
+				lists[i], s.fields = true, append(s.fields, newField(table.NewColumn(name, schema.Blank), -1))
+			}
+		}
+		s.removeFields(func(i int) bool { return lists[i] })
+	}
+}
+
+// fieldSetOf returns the columns that a layout describes. Its values are those that it names, whatever offsets its
+// Schema has.
+func fieldSetOf(l Layout) (set fieldSet) {
+	for _, c := range l.Schema {
+		set.fields = append(set.fields, newField(table.Column{Column: c}, -1))
+		set.named = set.named || l.Width == 0 && !schema.IsUnnamed(c.Name)
+	}
+	names, index := l.Columns, schema.NewIndex(set.names())
+	if names == nil {
+		names = unnamedValues(l)
+	}
+	for j := 0; j < len(names); j++ {
+		name, encoded := schema.Encoded(names[j])
+		for k := 0; encoded && k < schema.CategoryWidth; k++ {
+			encoded = j+k < len(names) && names[j+k] == schema.CategoryName(name, k)
+		}
+		if encoded {
+			j += schema.CategoryWidth - 1
+		} else {
+			name = names[j]
+		}
+		i := index.Find(name)
+		if i < 0 || set.fields[i].Name != name {
+			i, set.fields = index.Add(name), append(set.fields, newField(table.NewColumn(name, schema.Number), -1))
+		}
+		if encoded {
+			set.fields[i].encode()
+		}
+		set.slots = append(set.slots, set.slotOf(i))
+		set.named = set.named || l.Columns != nil && !schema.IsUnnamed(name)
+	}
+	set.placeSlots()
+	return set
+}
+
+func unnamedValues(l Layout) []string {
+	names := make([]string, l.Width)
+	for j := range names {
+		names[j] = schema.Unnamed(j + 1)
+	}
+	for _, c := range l.Schema {
+		if c.Offset >= 0 && c.Offset < len(names) {
+			names[c.Offset] = c.Name
+		}
+	}
+	return names
 }

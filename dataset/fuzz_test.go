@@ -27,10 +27,11 @@ func checkInput(t *testing.T, stream io.Reader, opts Options) (values []float64,
 		defer r.Close()
 		var batch Batch
 		var position int64
-		for len(values) < 1<<18 && r.Read(&batch) == nil {
-			if batch.Rows == 0 && opts.Table && batch.Table.Rows > 0 {
-				continue // none is complete
-			}
+		read := r.Read
+		if opts.Missing == MissingKeep {
+			read = r.ReadTable
+		}
+		for len(values) < 1<<18 && read(&batch) == nil {
 			if batch.Rows < 1 || len(batch.Values) != batch.Rows*r.Layout().Width || batch.Positions[0] <= position {
 				t.Fatalf("a batch of %d rows has %d values and starts at row %d after %d", batch.Rows, len(batch.Values), batch.Positions[0], position)
 			}

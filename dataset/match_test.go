@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 func TestMatch(t *testing.T) {
@@ -73,7 +75,7 @@ func TestChoosingColumns(t *testing.T) {
 }
 
 func TestColumnsWithoutNamesKeepTheirNumbers(t *testing.T) {
-	if got := mustOpen(t, "", "1,2,3\n", Options{Columns: []string{"3", "1"}}).Layout().Numbers; !slices.Equal(got, []int{3, 1}) {
+	if got := mustOpen(t, "", "1,2,3\n", Options{Columns: []string{"3", "1"}}).Layout().Names(); !slices.Equal(got, []string{"column 3", "column 1"}) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -81,7 +83,7 @@ func TestColumnsWithoutNamesKeepTheirNumbers(t *testing.T) {
 func TestConform(t *testing.T) {
 	want := Layout{Name: "the sketch", Columns: []string{"b", "a"}, Width: 2}
 	r := mustOpen(t, "data", "a,b,c\n1,2,3\n", Options{})
-	if err := r.Conform(want); err == nil || !strings.Contains(err.Error(), `"c" is in data but not in the sketch`) {
+	if err := errors.Join(r.Conform(want), r.OnlyNumbers()); err == nil || !strings.Contains(err.Error(), `"c" is in data but not in the sketch`) {
 		t.Errorf("an extra column gives %v", err)
 	}
 	want.Subset = true
@@ -95,11 +97,11 @@ func TestConform(t *testing.T) {
 
 func TestCategoriesFollowFromNamesAndSeed(t *testing.T) {
 	first := mustDrain(t, mustOpen(t, "", "town,a\nZürich,5\n1.0,6\nNA,7\n", Options{Categorical: []string{"town"}, Seed: 9}))
-	if source, ok := SourceColumn(first.Columns[7]); first.Width != 9 || source != "town" || !ok || first.Skipped != 1 {
+	if source, ok := schema.Encoded(first.Columns[7]); first.Width != 9 || source != "town" || !ok || first.Skipped != 1 {
 		t.Fatalf("got %q, skipping %d", first, first.Skipped)
 	}
 	for _, data := range []string{
-		"A,Town\n5, Z\xfcrich\n6,1\n",
+		"A,Town\n5, Zürich\n6,1\n",
 		"town,a\nZu\u0308rich,5\ntrue,6\n",
 		`{"a":5,"town":"Z\u00fcrich"}` + "\n" + `{"a":6,"town":1}`,
 	} {
@@ -115,7 +117,7 @@ func TestCategoriesFollowFromNamesAndSeed(t *testing.T) {
 
 // Stored sketches depend on these values, which a separate program computed from docs/data.md.
 func TestCategoryEncodingIsFrozen(t *testing.T) {
-	var word, number [table.CategoryWidth]float64
+	var word, number [schema.CategoryWidth]float64
 	table.EncodeText(word[:], 1, []byte("Oslo"))
 	table.EncodeNumber(number[:], 1, math.Copysign(0, -1))
 	if got, want := [...]float64{word[0], word[7], number[0], number[7]}, [...]float64{0.2267970812064519, -0.44764602086630273, -0.7358450559031265, 0.11855132230053632}; got != want {

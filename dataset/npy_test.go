@@ -92,7 +92,7 @@ func TestClouds(t *testing.T) {
 		"False": {1, 2, 3, 4, 5, 6, 7, 8, 9, nan, nan, nan},
 		"True":  {1, 7, 4, nan, 2, 8, 5, nan, 3, 9, 6, nan},
 	} {
-		clouds, err := OpenClouds(writeFile(t, t.TempDir(), "clouds.npy", npyFile("<f8", order, "2, 2, 3", values)))
+		clouds, err := OpenCloudArray(writeFile(t, t.TempDir(), "clouds.npy", npyFile("<f8", order, "2, 2, 3", values)), "")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -107,7 +107,7 @@ func TestClouds(t *testing.T) {
 		}
 		clouds.Close()
 	}
-	if _, err := OpenClouds(writeFile(t, t.TempDir(), "table.npy", matrix)); !errors.Is(err, ErrNotClouds) {
+	if _, err := OpenCloudArray(writeFile(t, t.TempDir(), "table.npy", matrix), ""); !errors.Is(err, ErrNotClouds) {
 		t.Errorf("a table gives %v", err)
 	}
 }

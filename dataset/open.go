@@ -72,11 +72,10 @@ func openSource(in *input.Input, opts *table.Options) (table.Source, error) {
 
 // openText opens any of the text formats. An empty format is detected.
 func openText(in *input.Input, format string, opts *table.Options) (table.Source, error) {
-	stream, err := input.DecodeText(in, opts.Encoding)
+	lines, err := input.OpenLines(in, opts.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	lines := &input.Lines{Stream: stream}
 	for range opts.SkipLines {
 		if _, err := lines.Next(); errors.Is(err, io.EOF) {
 			return nil, table.ErrNoRows
@@ -85,8 +84,8 @@ func openText(in *input.Input, format string, opts *table.Options) (table.Source
 		}
 	}
 	first := input.FirstContent(lines)
-	if len(first) > 0 && first[0] == 0 || bytes.ContainsFunc(bytes.TrimRight(first, "\x00\x1a"), isBinary) && opts.Delimiter == 0 {
-		return nil, errors.New("this is neither text nor a known binary format; for text in a rare encoding, name that with `Encoding`")
+	if bytes.ContainsFunc(bytes.TrimRight(first, "\x00\x1a"), isBinary) && opts.Delimiter == 0 {
+		return nil, fmt.Errorf("line %d: this is neither text nor a known binary format; if it is text, name its encoding with `Encoding`, such as utf-16le", lines.Line+1)
 	}
 	switch {
 	case format == "off" || format == "" && mesh.LooksLikeOFF(first):
@@ -97,7 +96,7 @@ func openText(in *input.Input, format string, opts *table.Options) (table.Source
 	return grid.OpenDelimited(lines, format == "xyz", opts)
 }
 
-func isBinary(r rune) bool { return r > 0 && r < '\t' }
+func isBinary(r rune) bool { return r < '\t' }
 
 // openZip opens an .npz file or a workbook, which are both zip archives.
 func openZip(in *input.Input, opts *table.Options) (table.Source, error) {

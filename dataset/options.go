@@ -17,6 +17,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/dataset/internal/times"
 	"github.com/streamsw/streamsw/internal/base/option"
 )
 
@@ -41,7 +42,7 @@ const (
 type Options struct {
 	Columns     []string // columns to read, in this order; nil reads all numeric ones
 	Exclude     []string // columns to leave out
-	Categorical []string // columns to encode as categories; see SourceColumn
+	Categorical []string // columns to encode as categories, each in eight values such as "town#category1"
 	Seed        uint64   // seeds the encoding of categories
 	Weights     string   // column that fills Batch.Weights
 	TimeColumn  string   // column that fills Batch.Times
@@ -97,6 +98,9 @@ func (o *Options) validate() error {
 	if o.SkipLines < 0 {
 		return option.Errorf("SkipLines", "`SkipLines` must not be negative, but is %d", o.SkipLines)
 	}
+	if err := times.CheckPattern(o.TimeFormat); err != nil {
+		return option.Errorf("TimeFormat", "`TimeFormat` %q cannot be used: %w", o.TimeFormat, err)
+	}
 	return errors.Join(
 		oneOf("Missing", string(o.Missing), string(MissingSkip), string(MissingError), string(MissingKeep)),
 		oneOf("Format", o.Format, "csv", "jsonl", "parquet", "arrow", "npy", "npz", "xlsx", "ply", "off", "xyz"),
@@ -123,5 +127,5 @@ func (o *Options) delimiter() (byte, error) {
 func (o *Options) forSource() *table.Options {
 	delimiter, _ := o.delimiter()
 	return &table.Options{Columns: o.Columns, Exclude: o.Exclude, NA: o.NA, Format: o.Format, Decimal: o.Decimal, Header: o.Header, Encoding: o.Encoding,
-		Sheet: o.Sheet, Delimiter: delimiter, SkipLines: o.SkipLines, Live: o.Live, Threads: o.Threads, Table: o.Table, KeepBlankRows: o.Missing == MissingKeep, HeaderSuffices: o.headerSuffices}
+		Sheet: o.Sheet, Delimiter: delimiter, SkipLines: o.SkipLines, Live: o.Live, Threads: o.Threads, HeaderSuffices: o.headerSuffices}
 }

@@ -29,15 +29,15 @@ func awkwardLines(plain func(i int) string, others ...string) string {
 func transcript(r *Reader) string {
 	defer r.Close()
 	var out []byte
-	err := r.Each(func(b *Batch) error {
+	err := r.EachTable(func(b *Batch) error {
 		out = append(append(out, number.BytesOf(b.Values)...), number.BytesOf(b.Weights)...)
 		out = fmt.Append(out, b.Times)
 		for _, p := range b.Positions {
 			out = strconv.AppendInt(out, p, 10)
 		}
-		for i := 0; b.Table != nil && i < len(b.Table.Fields); i++ {
-			for row := range b.Table.Rows {
-				out = append(out, cellOf(b.Table, i, row)...)
+		for i := range b.Schema {
+			for row := range b.Rows {
+				out = append(out, cellOf(b, i, row)...)
 			}
 		}
 		return nil
@@ -49,12 +49,12 @@ func TestThreadsChangeNothing(t *testing.T) {
 	csv := "t,a,w,late,day,e,ok\n" + awkwardLines(func(i int) string {
 		return fmt.Sprintf("t%d,%d,%d,,2025-01-%02d,[%d 1],True", i%7, i*i%1000, i%3, 1+i%28, i)
 	},
-		"", "# note", ",,,,,,", "\"two\nx,1,2,,,,\nlines\",1,2,,,,", "x,1.5,1,,1738333800,[],NaN", "t,a,w,late,day,e,ok", "x,,1,3,,,", "Total,1,1,,,,", "NA,NA,1,,,,")
+		"", "# note", ",,,,,,", "\"two\nx,1,2,,,,\nlines\",1,2,,,,", "x,1.5,1,,2025-01-31T14:30Z,[],NaN", "t,a,w,late,day,e,ok", "x,,1,3,,,", "Total,1,1,,,,", "NA,NA,1,,,,")
 	json := awkwardLines(func(i int) string {
 		return fmt.Sprintf(`{"t":"t%d","a":%d,"w":%d,"e":[1,true],"day":"2025-01-%02d"}`, i%7, i*i%1000, i%3, 1+i%28)
 	}, "", "// note", `{"w":1}`, `{"a":"1.5","w":2,"e":null,"new":4}`, `{"A":3,"w":1,"e":[3,4],"u":"x","l":[{}]}`)
 	for _, data := range []string{csv + "x,oops,1,,,,\nx,1\n", json + `{"e":[1]}` + "\n", json + `{"a":1,"a":2}` + "\n"} {
-		for _, opts := range []Options{{Weights: "w", TimeColumn: "day"}, {Table: true}} {
+		for _, opts := range []Options{{Weights: "w", TimeColumn: "day"}, {Missing: MissingError}, {}} {
 			opts.Threads = 1
 			serial := transcript(mustOpen(t, "", data, opts))
 			if opts.Threads = 3; transcript(mustOpen(t, "", data, opts)) != serial {
@@ -95,7 +95,7 @@ func BenchmarkThreads(b *testing.B) {
 }
 
 func TestBlankRowsCountInATable(t *testing.T) {
-	expectCells(t, mustOpen(t, "", "a,t\n1,x\n,\n,\n2,y\n,\n", whole), "a number@0: 1 _ _ 2 | t text: 'x' _ _ 'y'")
+	expectCells(t, mustOpen(t, "", "a,t\n1,x\n,\n,\n2,y\n,\n", Options{}), "a number@0: 1 _ _ 2 | t text: 'x' _ _ 'y'")
 }
 
 // FuzzWholeTables matches any two texts, and requires that threads change neither's cells.
@@ -108,7 +108,7 @@ func FuzzWholeTables(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, first, second string) {
 		read := func(threads int) (all string) {
-			opts := Options{Table: true, Threads: threads}
+			opts := Options{Threads: threads}
 			a, errA := NewReader(strings.NewReader(first), "", opts)
 			b, errB := NewReader(strings.NewReader(second), "", opts)
 			like, _ := NewReader(strings.NewReader(second), "", opts)

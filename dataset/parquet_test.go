@@ -77,7 +77,7 @@ func TestParquetFromPandas(t *testing.T) {
 		t.Fatal(err)
 	}
 	runCases(t, "data.parquet", []readCase{
-		{name: "types", data: string(data), says: `"at" (dates), "town" (text), "none" (empty), "key" (a saved index)`,
+		{name: "types", data: string(data), says: `"at" (times), "town" (text), "none" (empty), "key" (a saved index)`,
 			want: "half,big,gap,price,e[0],e[1] | 1.5 10000000000000000000 -7 -0.1 0 0.5; 0 2 9 123456789012345680000 2 2.5"},
 		{name: "null", data: string(data), opts: Options{Missing: MissingError}, says: `row 2, column "gap"`},
 	})
@@ -99,7 +99,7 @@ func TestParquetLists(t *testing.T) {
 		M map[string]int32 `parquet:"m"`
 	}
 	runCases(t, "data.parquet", []readCase{
-		{name: "ragged", data: string(parquetFile(t, late[table.SampleRows-1:])), want: "a | 1; 1", says: `"e" (nested`},
+		{name: "ragged", data: string(parquetFile(t, late[table.SampleRows-1:])), want: "a | 1; 1", says: `"e" (lists)`},
 		{name: "map", data: string(parquetFile(t, []tangled{{1, map[string]int32{"x": 2}}})), want: "a | 1", says: `"m" (nested`},
 	})
 	if _, err := readStream(bytes.NewReader(parquetFile(t, late)), "", Options{}); err == nil || !strings.Contains(err.Error(), `row 1001: "e" has 3 values`) {

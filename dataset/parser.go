@@ -59,8 +59,10 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 		loose := *like
 		loose.Subset, like = true, &loose
 	}
-	if json, ok := src.(*jsonl.Source); ok && like != nil {
-		json.Expect(like.fields())
+	if json, ok := src.(*jsonl.Source); ok && like != nil && like.Columns != nil {
+		for _, slot := range fieldSetOf(*like).slots {
+			json.Expect(slot.name)
+		}
 	}
 	r.first, src.Describe().Unit = nil, "record"
 	if err := r.adopt(src, name); err != nil {
@@ -71,24 +73,36 @@ func NewParser(sample []byte, name string, like *Layout, opts Options) (*Parser,
 			return nil, err
 		}
 	}
-	if err := r.prepare(); err != nil {
-		return nil, err
-	}
 	p := &Parser{reader: r, feed: recordFeed{recordSource: src}}
-	r.source, r.block.Capacity = &p.feed, 2
-	return p, nil
+	r.source = &p.feed
+	return p, p.prepare()
 }
 
-// Parse fills batch with the record's row, or with none if the row is skipped or the record is
-// blank or the header. An error concerns this record only, and the parser stays usable.
+// OnlyNumbers is [Reader.OnlyNumbers] for the records that follow.
+func (p *Parser) OnlyNumbers() error {
+	if err := p.reader.OnlyNumbers(); err != nil {
+		return err
+	}
+	return p.prepare()
+}
+
+func (p *Parser) prepare() error {
+	err := p.reader.prepare()
+	p.reader.block.Capacity = 2
+	return err
+}
+
+// Parse fills batch with the record's row as [Reader.ReadTable] would, or with none if the record is blank or the
+// header. An error concerns this record only, and the parser stays usable.
 func (p *Parser) Parse(record []byte, batch *Batch) error {
 	if p.reader == nil {
 		return errClosed
 	}
-	defer func() { p.reader.delivered += int64(batch.Rows) }()
 	p.feed.text = record
 	p.feed.place++
-	return p.reader.fill(batch)
+	err := p.reader.fill(batch)
+	p.reader.deliver(batch)
+	return err
 }
 
 // Layout returns the columns of the rows.

@@ -6,7 +6,7 @@ import (
 )
 
 func TestPartsOpenedApartKeepTheirPartitions(t *testing.T) {
-	root, opts := t.TempDir(), Options{Table: true}
+	root, opts := t.TempDir(), Options{}
 	writeFile(t, root, "town=New%20York/a.csv", "x\n1\n")
 	writeFile(t, root, "town=__HIVE_DEFAULT_PARTITION__/a.csv", "x\n2\n")
 	parts, err := Parts(t.Context(), root)

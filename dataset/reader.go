@@ -6,57 +6,51 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/streamsw/streamsw/dataset/internal/frame"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/dataset/internal/times"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 )
-
-// A Batch holds rows. Its zero value is ready for use, and reading into it again reuses its memory.
-type Batch struct {
-	Rows      int
-	Values    []float64   // row-major; empty if Values32 is filled
-	Values32  []float32   // row-major; filled only if Options.Float32 allows it, batch by batch
-	Weights   []float64   // one a row; nil without a column of weights
-	Times     []time.Time // one a row; nil without Options.TimeColumn
-	Positions []int64     // each row's number among the input's data rows, from 1, skipped rows included
-	Progress  float64     // roughly the share of the input that has been read; 0 if unknown
-	Table     *Table      // under Options.Table; Rows may then be 0
-
-	// Part is the one file that the rows come from, as Files names it, or the name of a stream.
-	Part string
-	// PartStart counts the data rows of earlier files: a position less this is the row's number in its file.
-	PartStart int64
-}
 
 // A Reader delivers the rows of a file, of several part files or of a stream. It is not safe for
 // concurrent use.
 type Reader struct {
-	name   string
-	opts   Options
-	layout Layout
+	name string
+	opts Options
 
-	first   *selection // of the first part
-	part    *selection // of the part being read
-	source  table.Source
-	input   *input.Input
-	parts   int
-	pending []input.Part // not yet opened
-	block   table.Block
-	started bool
-	err     error // ends reading once the rows before it have been delivered
-	tally
 	fieldSet
+	seed        uint64
+	subset      bool
+	peer        []field // of the other side of a match
+	closed      bool    // only the peer's fields are wanted
+	late        int     // fields that JSON has added
+	misfit      error   // why the values do not match the other side's
+	numbersOnly bool
 
+	first     *selection // of the first part
+	part      *selection // of the part being read
+	source    table.Source
+	input     *input.Input
 	inMemory  bool
+	parts     int
+	pending   []input.Part // not yet opened
+	current   input.Part
 	partStart int64
-	partition []input.Partition // of the part being read
+
+	block     table.Block
 	constants []constant
+	blanks    []int           // the values that the part does not fill
 	rules     table.CellRules // for cells that no source reads
+	markers   []float64
+	times     *times.Parser
+	started   bool
+	err       error // ends reading once the rows before it have been delivered
+	tally
 
 	ahead  *prefetcher
 	mutex  sync.Mutex // held while reading, except in waits for a stream
@@ -71,11 +65,17 @@ func newReader(name string, opts Options, start func(*Reader) error) (*Reader, e
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	r := &Reader{name: name, opts: opts}
+	zone, err := LoadZone(opts.TimeZone)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{name: name, opts: opts, seed: opts.Seed, subset: len(opts.Columns)+len(opts.Exclude) > 0}
+	r.markers, r.times = numericMarkers(opts.NA), times.New(opts.TimeFormat, zone)
 	r.ctx, r.cancel = context.WithCancelCause(cmp.Or(opts.ctx, context.Background()))
 	r.mutex.Lock()
-	err := start(r)
-	if r.mutex.Unlock(); errors.Is(err, io.EOF) {
+	err = start(r)
+	r.mutex.Unlock()
+	if errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%s: %w", name, ErrNoRows)
 	}
 	if err != nil {
@@ -131,12 +131,11 @@ func (r *Reader) openNextPart() error {
 		return r.adopt(rest, fmt.Sprintf("batch %d of %s", rest.Frames, r.name))
 	}
 	for len(r.pending) > 0 {
-		part := r.pending[0]
-		r.pending, r.partition = r.pending[1:], part.Partition
+		r.current, r.pending = r.pending[0], r.pending[1:]
 		if err := r.input.Close(); err != nil {
 			return err
 		}
-		in, err := part.Open(r.ctx)
+		in, err := r.current.Open(r.ctx)
 		if err != nil {
 			return err
 		}
@@ -148,7 +147,7 @@ func (r *Reader) openNextPart() error {
 }
 
 func (r *Reader) begin(in *input.Input) error {
-	r.input, r.partStart = in, r.rows+r.skipped
+	r.input, r.partStart = in, r.rows
 	in.Interruptible(r.ctx, &r.mutex)
 	src, err := openSource(in, r.opts.forSource())
 	if err != nil {
@@ -161,115 +160,85 @@ func (r *Reader) begin(in *input.Input) error {
 func (r *Reader) adopt(src table.Source, name string) error {
 	t := src.Describe()
 	t.Name = name
-	t.TidyNames()
-	opts := r.opts
-	if r.first != nil && !t.Named && len(t.Columns) == r.first.stored {
-		opts = Options{Table: opts.Table} // a part without a header is read like the first
+	if r.first != nil && t.Named != r.first.Named && len(t.Columns) == r.first.stored {
+		for j := range t.Columns { // one of the two lacks the header
+			t.Columns[j].Name = r.first.Columns[j].Name
+		}
+		t.Named = r.first.Named
 	}
-	part, err := newSelection(t, r.partition, &opts)
+	t.TidyNames()
+	part, err := newSelection(t, r.current.Partition)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	fields, err := part.choose(&r.opts)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	if r.first == nil {
 		r.source, r.first, r.part = src, part, part
-		r.setLayout()
+		r.setFields(fields)
 		return nil
 	}
 	r.keepRemarks()
 	r.source, r.part = src, part
-	want := r.layout
-	if want.Name = r.first.Name; r.inMemory {
-		want.Name = "the first batch"
-	}
-	if err := r.conformPart(want, r.first); err != nil {
+	if err := r.joinPart(fields); err != nil {
 		return err
-	}
-	if !r.opts.Table {
-		r.warnOfFilledColumns()
 	}
 	return r.prepare()
 }
 
-func (r *Reader) setLayout() {
-	s := r.first
-	r.layout = Layout{Name: r.name, Columns: s.names(), Width: s.width(), Seed: r.opts.Seed, Subset: len(r.opts.Columns)+len(r.opts.Exclude) > 0}
-	if s.time >= 0 {
-		r.layout.TimeZone = s.Columns[s.time].Zone
-	}
-	r.leftOut, r.unknown = s.leftOutReasons(), s.unknown
-}
-
-// prepare readies the block for the current part.
-func (r *Reader) prepare() error {
-	if err := r.checkNotEmpty(); err != nil {
-		return fmt.Errorf("%s: %w", r.part.Name, err)
-	}
-	if r.opts.Weights != "" && r.part.weights < 0 {
-		return fmt.Errorf("%s: %w", r.part.Name, r.part.noSuchColumn("Weights", r.opts.Weights))
-	}
-	b := &r.block
-	targets := r.part.targets()
-	if r.opts.Table {
-		r.bindFields(targets)
-		b.Late = r.lateField
-	}
-	r.part.bindLists(targets)
-	r.constants = r.constants[:0]
-	for j := r.part.stored; j < len(targets); j++ {
-		if targets[j].Role >= table.AsValue && !r.part.isSpelledElement(j) {
-			r.constants = append(r.constants, constant{targets[j], j, r.part.constants[j]})
-		}
-	}
-	r.rules = table.CellRules{Table: r.part.Table, Opts: r.opts.forSource(), Marks: make([]byte, len(targets))}
-	b.Targets, b.Seed, b.Width = slices.Clip(targets[:r.part.stored]), r.layout.Seed, r.layout.Width
-	b.Direct = r.part.isDirect(b.Targets, b.Width)
-	b.Capacity = max(1, min(table.BatchRows, table.BatchValues/max(1, b.Width, len(r.fields))))
-	if !r.started {
-		r.started = true
-		r.missing = make([]int64, b.Width)
-		r.markers = numericMarkers(r.opts.NA)
-	}
-	return nil
-}
-
-func (r *Reader) checkNotEmpty() error {
-	if r.opts.Table && len(r.part.leftOut) > 0 {
-		return nil
-	}
-	return r.part.checkNotEmpty()
-}
-
-// A constant is a column that has the same cell in every row of a part.
-type constant struct {
-	table.Target
-	column int
-	text   []byte
+func (r *Reader) setFields(fields fieldSet) {
+	r.fieldSet, r.unknown = fields, r.first.unknown
+	r.leftOut = r.describeLeftOut(nil, nil)
 }
 
 // Layout returns the reader's name and its columns as they stand; Match and Conform change them.
-// The width is 0 if no column is numeric, and reading then fails with the reason.
+// The width is 0 if no column is numeric, and reading numbers then fails with the reason.
 func (r *Reader) Layout() Layout {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	layout := r.layout
-	if layout.Fields = slices.Clone(r.fields); r.opts.Table && !r.started {
-		layout.Fields, _ = r.describe(r.first)
-	}
-	layout.Columns, layout.Schema = slices.Clone(layout.Columns), SchemaOf(layout.Fields)
-	if layout.Columns == nil && r.first != nil {
-		layout.Numbers = r.first.numbers()
-	}
-	return layout
+	return r.layout()
 }
 
-// Read fills batch with at least one row, or returns an error, which is io.EOF at the end. The
-// rows before a fault are delivered first.
-func (r *Reader) Read(batch *Batch) (err error) {
-	if r.ahead == nil || !r.ahead.take(batch) {
-		r.ahead, err = nil, r.read(batch)
+func (r *Reader) layout() Layout {
+	l := Layout{Name: r.name, Columns: r.valueNames(), Width: r.width, Seed: r.seed, Subset: r.subset, Schema: slices.Clone(r.describe())}
+	if r.opts.Table {
+		l.Fields = fieldsOf(l.Schema)
+	}
+	l.Timed = r.first != nil && r.first.time >= 0
+	if l.Timed && r.first.Columns[r.first.time].Zone != "UTC" {
+		l.TimeZone = r.first.Columns[r.first.time].Zone
+	}
+	return l
+}
+
+// ReadTable fills batch with at least one row, with its blanks and its text, or returns an error, which is io.EOF at
+// the end. The rows before a fault are delivered first.
+func (r *Reader) ReadTable(batch *Batch) error {
+	err := r.next(batch)
+	r.deliver(batch)
+	return err
+}
+
+func (r *Reader) deliver(batch *Batch) {
+	for i, w := range batch.Weights {
+		if math.IsNaN(w) {
+			batch.Weights[i] = 0
+		}
 	}
 	r.delivered += int64(batch.Rows)
-	return err
+	if r.opts.Table {
+		batch.Table, batch.Fields = batch, fieldsOf(batch.Schema)
+	}
+}
+
+func (r *Reader) next(batch *Batch) error {
+	if r.ahead != nil && r.ahead.take(batch) {
+		return nil
+	}
+	r.ahead = nil
+	return r.read(batch)
 }
 
 func (r *Reader) read(batch *Batch) error {
@@ -284,13 +253,13 @@ func (r *Reader) read(batch *Batch) error {
 		r.err = r.prepare()
 	}
 	batch.truncate(0, 0)
-	batch.Table.truncate(0)
-	for r.err == nil && batch.isEmpty() {
-		if r.err = r.fill(batch); errors.Is(r.err, io.EOF) {
+	for r.err == nil && batch.Rows == 0 {
+		r.err = r.fill(batch)
+		if errors.Is(r.err, io.EOF) {
 			r.err = r.openNextPart()
 		}
 	}
-	if !batch.isEmpty() {
+	if batch.Rows > 0 {
 		return nil
 	}
 	return r.err
@@ -299,7 +268,40 @@ func (r *Reader) read(batch *Batch) error {
 // fill reads one block of the current part into batch.
 func (r *Reader) fill(batch *Batch) error {
 	b := &r.block
-	b.Rows, b.Values, b.Values32, b.Weights, b.Times = 0, nil, nil, nil, nil
+	r.clearBlock(batch)
+	err := r.source.Read(b)
+	for _, c := range r.constants {
+		for row := range b.Rows {
+			if fault := r.rules.StoreAs(b, row, c.column, c.Target, r.part.constants[c.column], b.Places[row]); fault != nil {
+				b.Rows, err = row, fault
+				break
+			}
+		}
+	}
+	err = cmp.Or(r.readTimes(), err)
+	r.settleFields()
+	var fault error
+	batch.Complete, fault = r.screen(b)
+	batch.takeBack(b)
+	for i := range batch.Positions {
+		batch.Positions[i] = r.rows + int64(i) + 1
+	}
+	r.rows += int64(b.Rows)
+	batch.Part, batch.PartStart, batch.Progress, batch.Schema = r.part.Name, r.partStart, 0, nil
+	if !r.numbersOnly {
+		batch.Schema = r.describe()
+	}
+	if r.parts > 0 && r.input.Progress != nil {
+		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.Progress()) / float64(r.parts)
+	}
+	return nameError(r.part.Name, cmp.Or(fault, err))
+}
+
+// clearBlock gives the block the memory of a batch, and no rows.
+func (r *Reader) clearBlock(batch *Batch) {
+	b := &r.block
+	b.Rows, b.RowsBefore = 0, r.rows
+	b.Values, b.Values32, b.Weights, b.Times = nil, nil, nil, nil
 	if r.opts.Float32 && r.part.IsFloat32 && b.Direct {
 		b.Values32, batch.Values = reuse.Resize(&batch.Values32, b.Capacity*b.Width), batch.Values[:0]
 	} else {
@@ -311,39 +313,17 @@ func (r *Reader) fill(batch *Batch) error {
 	if r.part.time >= 0 {
 		b.Times = reuse.Resize(&batch.Times, b.Capacity)
 	}
-	batch.Weights, batch.Times, batch.Part, batch.PartStart = b.Weights, b.Times, r.part.Name, r.partStart
-	b.Places = reuse.Resize(&batch.Positions, b.Capacity)
-	if !r.opts.Table {
-		batch.Table = nil
-	} else if batch.Table == nil {
-		batch.Table = new(Table)
+	batch.Weights, batch.Times, b.Places = b.Weights, b.Times, reuse.Resize(&batch.Positions, b.Capacity)
+	if r.numbersOnly {
+		batch.lend(b, fieldCells)
+	} else {
+		batch.lend(b, fieldCells+len(r.fields))
 	}
-	if batch.Table != nil {
-		batch.Table.lend(b, len(r.fields))
-	}
-	err := r.source.Read(b)
-	for _, c := range r.constants {
-		for row := range b.Rows {
-			if fault := r.rules.StoreAs(b, row, c.column, c.Target, c.text, b.Places[row]); fault != nil {
-				b.Rows, err = row, fault
-				break
-			}
+	for _, offset := range r.blanks {
+		for row := range b.Capacity {
+			b.Values[row*b.Width+offset] = math.NaN()
 		}
 	}
-	before := r.rows + r.skipped
-	kept, screenErr := r.screen(b, batch.Table)
-	batch.truncate(kept, b.Width)
-	batch.Table.truncate(int(r.rows + r.skipped - before))
-	if batch.Progress = 0; r.parts > 0 && r.input.Progress != nil {
-		batch.Progress = (float64(r.parts-len(r.pending)-1) + r.input.Progress()) / float64(r.parts)
-	}
-	if t := batch.Table; t != nil {
-		t.Progress, t.Part, t.PartStart = batch.Progress, batch.Part, batch.PartStart
-	}
-	if screenErr != nil {
-		err = screenErr
-	}
-	return nameError(r.part.Name, err)
 }
 
 // nameError puts a file's name before any error but io.EOF.
@@ -354,20 +334,13 @@ func nameError(name string, err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
-func (b *Batch) isEmpty() bool { return b.Rows == 0 && (b.Table == nil || b.Table.Rows == 0) }
-
-func (b *Batch) truncate(rows, width int) {
-	b.Rows, b.Positions = rows, b.Positions[:rows]
-	b.Values, b.Values32 = head(b.Values, rows*width), head(b.Values32, rows*width)
-	b.Weights, b.Times = head(b.Weights, rows), head(b.Times, rows)
-}
-
 // Close releases the reader's files. Layout and Report still work afterwards.
 func (r *Reader) Close() error {
 	if r.cancel != nil {
 		r.cancel(errClosed)
 	}
-	if r.ahead.stop(); r.ahead != nil {
+	r.ahead.stop()
+	if r.ahead != nil {
 		for range r.ahead.filled {
 		}
 	}

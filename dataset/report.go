@@ -3,33 +3,32 @@ package dataset
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A Report says what a reader has done so far. Its messages quote all text that comes from the data.
 type Report struct {
 	Rows     int64    // rows delivered
-	Skipped  int64    // rows left out for a missing cell
+	Skipped  int64    // rows that have a missing cell, which Read leaves out
 	Missing  []int64  // missing cells in each column
 	Notes    []string // choices made for the user, such as columns left out
 	Warnings []string // things that may spoil a result, such as skipped rows
-	// OfValues is filled under Options.Table. It has the remarks that concern only a batch's values, and not its Table.
-	OfValues []string
 }
 
 // tally gathers what goes into a Report.
 type tally struct {
-	rows, skipped   int64
-	delivered       int64 // rows, without those read ahead
-	missing         []int64
-	markers         []float64
-	firstSkip       string
-	leftOut         []string
-	unknown         []string // excluded columns that do not exist
-	suspectsSaid    []string // by the other side of a match
-	notes, warnings []string
+	rows, skipped            int64 // those read ahead included
+	delivered                int64
+	filtered                 bool // incomplete rows have been left out
+	missing                  []int64
+	firstSkip, firstSkipPart string
+	leftOut                  []string
+	unknown                  []string // excluded columns that do not exist
+	notes, warnings          []string
 }
 
 // Report returns the counts and messages so far.
@@ -39,42 +38,47 @@ func (r *Reader) Report() Report {
 	}
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	report := Report{Rows: r.delivered, Skipped: r.skipped, Missing: make([]int64, r.layout.Width)}
+	report := Report{Rows: r.delivered, Skipped: r.skipped, Missing: make([]int64, r.width)}
 	copy(report.Missing, r.missing)
-	if len(r.leftOut) > 0 && r.opts.Table {
-		report.OfValues = []string{"columns left out of the distance: " + table.JoinSome(r.leftOut)}
-	} else if len(r.leftOut) > 0 {
-		report.Notes = []string{"columns left out: " + table.JoinSome(r.leftOut)}
+	if r.numbersOnly || !r.started { // a table leaves nothing out
+		if leftOut := r.listLeftOut(); leftOut != "" {
+			report.Notes = []string{"columns left out: " + leftOut}
+		}
+		report.Warnings = r.doubts()
 	}
 	report.Notes = table.AppendNew(append(report.Notes, r.notes...), r.part.Remarks(r.part.origin.Notes)...)
-	ofValues := &report.Warnings
-	if r.opts.Table {
-		ofValues = &report.OfValues
-	}
-	for _, warning := range r.first.suspects() {
-		if !slices.Contains(r.suspectsSaid, warning) && len(r.opts.Columns) == 0 {
-			*ofValues = append(*ofValues, warning)
-		}
-	}
 	if len(r.unknown) > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("`Exclude` names %s, which %s does not have", table.QuoteAll(r.unknown), r.name))
 	}
 	report.Warnings = table.AppendNew(append(report.Warnings, r.warnings...), r.part.Remarks(r.part.origin.Warnings)...)
-	if r.skipped > 0 && r.layout.Width > 0 {
-		*ofValues = append(*ofValues, fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s%s",
-			r.name, r.skipped, show.Plural(r.rows+r.skipped, "row"), r.firstSkip, r.mostMissing()))
+	if r.filtered && r.skipped > 0 {
+		report.Warnings = append(report.Warnings, r.describeSkipped())
 	}
 	return report
 }
 
-// mostMissing names a column that costs a large share of the rows.
-func (r *Reader) mostMissing() string {
-	most := slices.Max(r.missing)
-	if most < 10 || most*5 < r.rows+r.skipped || r.layout.Columns == nil || r.layout.Width == 1 {
+// DescribeSkipped words the warning of Read about incomplete rows for a caller that leaves them out itself, or returns "".
+func (r *Reader) DescribeSkipped() string {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.skipped == 0 || r.width == 0 {
 		return ""
 	}
-	name, _ := SourceColumn(r.layout.Columns[slices.Index(r.missing, most)])
-	return fmt.Sprintf("; column %s lacks %d, and `Exclude` leaves it out", table.Quote(name), most)
+	return r.describeSkipped()
+}
+
+func (r *Reader) describeSkipped() string {
+	place := r.firstSkip
+	if r.firstSkipPart != r.name {
+		place = r.firstSkipPart + ", " + place
+	}
+	text := fmt.Sprintf("%s: skipped %d of %s for missing or infinite cells, first at %s", r.name, r.skipped, show.Plural(r.rows, "row"), place)
+	most, names := slices.Max(r.missing), r.valueNames()
+	if most < 10 || most*5 < r.rows || len(names) < 2 {
+		return text
+	}
+	name, _ := schema.Encoded(names[slices.Index(r.missing, most)])
+	return fmt.Sprintf("%s; column %s lacks %d, and `Exclude` leaves it out", text, table.Quote(name), most)
 }
 
 // keepRemarks saves the messages of a part that has been read. Those of very many parts would
@@ -89,25 +93,43 @@ func (r *Reader) keepRemarks() {
 	}
 }
 
-// warnOfFilledColumns tells of columns that were empty in the first part but are not in this one.
-func (r *Reader) warnOfFilledColumns() {
-	for _, j := range r.first.leftOut {
-		here := j
-		if r.first.Named && r.part.Named {
-			here = r.part.byName(r.first.Columns[j].Name)
-		}
-		if r.first.Columns[j].Kind == table.Empty && here >= 0 && here < len(r.part.Columns) && r.part.Columns[here].Kind == table.Numeric {
-			r.warnings = table.AppendNew(r.warnings, fmt.Sprintf("column %s was left out because it is empty in %s, but later files have values; name it in `Columns` to use it",
-				r.first.Label(j), r.first.Name))
-		}
+// label names a field in a message.
+func (r *Reader) label(f *field) string {
+	if r.first.Named || !schema.IsUnnamed(f.own) {
+		return table.Quote(f.own)
 	}
+	return strings.TrimPrefix(f.own, "column ")
 }
 
-func (s *selection) suspects() []string {
-	var warnings []string
-	for _, p := range s.picks {
-		if what := s.Columns[p.column].Suspect; what != "" && !p.categorical && len(s.picks) > 1 {
-			warnings = append(warnings, fmt.Sprintf("column %s looks like %s, not a measurement; `Exclude` leaves it out", s.Label(p.column), what))
+// describeLeftOut describes each field that holds no numbers, as in `"town" (text)`. If its partner in another reader
+// does, it says whose field it is. The others get "".
+func (r *Reader) describeLeftOut(other *Reader, partners []int) []string {
+	reasons := make([]string, len(r.fields))
+	for i := range r.fields {
+		f, where := &r.fields[i], ""
+		if other != nil && partners[i] >= 0 && other.fields[partners[i]].Offset >= 0 {
+			where = " in " + r.name
+		}
+		switch list := strings.TrimSuffix(strings.TrimSuffix(f.own, schema.ElementSuffix), schema.LengthSuffix); {
+		case f.Offset >= 0 || f.IsValue():
+		case list != f.own:
+			reasons[i] = table.Quote(list) + " (lists)"
+		default:
+			reasons[i] = fmt.Sprintf("%s (%s%s)", r.label(f), f.Holds(), where)
+		}
+	}
+	return reasons
+}
+
+func (r *Reader) listLeftOut() string {
+	return table.JoinSome(slices.DeleteFunc(table.AppendNew(nil, r.leftOut...), func(reason string) bool { return reason == "" }))
+}
+
+// doubts warns of the values that are no measurements.
+func (r *Reader) doubts() (warnings []string) {
+	for i := range r.fields {
+		if f := &r.fields[i]; f.Offset >= 0 && f.Reason != schema.Compared && len(r.slots) > 1 {
+			warnings = append(warnings, fmt.Sprintf("column %s looks like %s, not a measurement; `Exclude` leaves it out", r.label(f), f.Reason))
 		}
 	}
 	return warnings

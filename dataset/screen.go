@@ -1,15 +1,16 @@
 package dataset
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // numericMarkers returns the markers that are numbers, each also as a float32 source stores it.
@@ -23,110 +24,92 @@ func numericMarkers(markers []string) []float64 {
 	return slices.Compact(values)
 }
 
-// screen applies the rule for missing cells, moves the rows that stay to the front of the block,
-// and replaces their places by their positions. It returns how many stay.
-func (r *Reader) screen(b *table.Block, t *Table) (int, error) {
-	if b.Values32 != nil {
-		return screenRows(r, b, t, b.Values32[:b.Rows*b.Width])
+// screen makes every missing number of the block NaN, counts the incomplete rows, and reports whether all values are
+// there. At a fault it ends the block before that row.
+func (r *Reader) screen(b *table.Block) (complete bool, err error) {
+	for _, c := range b.Cells {
+		blankOut(head(c.Numbers, b.Rows), r.markers)
 	}
-	return screenRows(r, b, t, b.Values[:b.Rows*b.Width])
+	if b.Values32 != nil {
+		return screenRows(r, b, b.Values32[:b.Rows*b.Width])
+	}
+	return screenRows(r, b, b.Values[:b.Rows*b.Width])
 }
 
-func screenRows[F float32 | float64](r *Reader, b *table.Block, t *Table, values []F) (kept int, err error) {
-	for _, marker := range r.markers {
-		blankOut(values, marker)
-	}
-	r.blankMarkers(b.Weights)
-	clean := allFinite(values)
-	if t != nil {
-		r.tabulate(t, b, clean)
-	}
-	if clean && b.Width > 0 && b.Times == nil && (b.Weights == nil || b.Rows == 0 || allFinite(b.Weights[:b.Rows]) && slices.Min(b.Weights[:b.Rows]) >= 0) {
-		kept, b.Rows = b.Rows, 0
-		b.EndRows(kept, r.rows+r.skipped)
-		r.rows += int64(kept)
-		return kept, nil
+func screenRows[F float32 | float64](r *Reader, b *table.Block, values []F) (complete bool, err error) {
+	weights, times := head(b.Weights, b.Rows), head(b.Times, b.Rows)
+	complete = blankOut(values, r.markers)
+	allWeighted := blankOut(weights, r.markers) && !slices.ContainsFunc(weights, func(w float64) bool { return w < 0 })
+	if complete && b.Width > 0 && allWeighted && !slices.ContainsFunc(times, time.Time.IsZero) {
+		return true, nil
 	}
 	for i := range b.Rows {
-		row := values[i*b.Width:][:b.Width]
-		gap := -1 // a column of the source whose cell is missing
-		if !clean && !allFinite(row) {
-			gap = countMissing(r, row)
+		if weights != nil && weights[i] < 0 {
+			b.Rows = i
+			return complete, r.part.CellError(b.Places[i], r.part.weights, fmt.Errorf("the weight %g is negative", weights[i]))
 		}
-		if b.Times != nil && b.Times[i].IsZero() {
-			gap = r.part.time
+		blank := -1
+		if row := values[i*b.Width:][:b.Width]; !complete && !allFinite(row) {
+			blank = countMissing(r.missing, row)
 		}
-		if b.Weights != nil {
-			if w := b.Weights[i]; !table.IsFinite(w) {
-				gap = r.part.weights
-			} else if w < 0 {
-				return kept, r.part.CellError(b.Places[i], r.part.weights, fmt.Errorf("the weight %g is negative", w))
-			}
-		}
-		if b.Width == 0 {
+		switch hasGap := blank >= 0 || weights != nil && math.IsNaN(weights[i]) || times != nil && times[i].IsZero(); {
+		case b.Width == 0:
 			r.skipped++
-			continue
-		}
-		if gap >= 0 && r.opts.Missing == MissingError {
-			return kept, r.part.CellError(b.Places[i], gap, errors.New("the cell is missing or infinite; `Missing` skip leaves such rows out"))
-		}
-		if gap >= 0 && r.opts.Missing != MissingKeep {
-			if r.skipped++; r.skipped == 1 {
-				r.firstSkip = fmt.Sprintf("%s %d, column %s", r.part.Unit, b.Places[i], r.part.Label(gap))
-				if r.part.Name != r.name {
-					r.firstSkip = r.part.Name + ", " + r.firstSkip
-				}
-			}
-			continue
-		}
-		if kept < i {
-			copy(values[kept*b.Width:], row)
-			if b.Weights != nil {
-				b.Weights[kept] = b.Weights[i]
-			}
-			if b.Times != nil {
-				b.Times[kept] = b.Times[i]
+		case hasGap && r.opts.Missing == MissingError:
+			b.Rows = i
+			return complete, fmt.Errorf("%s: the cell is missing or infinite; `Missing` skip leaves such rows out", r.placeOfGap(i, blank))
+		case hasGap:
+			r.skipped++
+			if r.skipped == 1 {
+				r.firstSkip, r.firstSkipPart = r.placeOfGap(i, blank), r.part.Name
 			}
 		}
-		r.rows++
-		b.Places[kept] = r.rows + r.skipped
-		kept++
 	}
-	return kept, nil
+	return complete, nil
 }
 
-func (r *Reader) blankMarkers(values []float64) {
-	for _, marker := range r.markers {
-		blankOut(values, marker)
+// placeOfGap names a missing cell in a row of the block: the value at an offset, or if that is -1, its time or weight.
+func (r *Reader) placeOfGap(row, offset int) string {
+	b, s := &r.block, r.part
+	var column string
+	switch i := slices.IndexFunc(r.fields, func(f field) bool { return f.Offset == offset }); {
+	case offset >= 0 && i >= 0:
+		column = r.label(&r.fields[i])
+	case offset >= 0:
+		column = table.Quote(schema.Source(r.layout().Names()[offset]))
+	case b.Times != nil && b.Times[row].IsZero():
+		column = s.Label(s.time)
+	default:
+		column = s.Label(s.weights)
 	}
+	return fmt.Sprintf("%s %d, column %s", s.Unit, b.Places[row], column)
 }
 
-func blankOut[F float32 | float64](values []F, marker float64) {
+// blankOut turns markers and infinities into NaN, and reports whether no value is.
+func blankOut[F float32 | float64](values []F, markers []float64) (complete bool) {
+	if markers == nil && allFinite(values) {
+		return true
+	}
+	complete = true
 	for i, v := range values {
-		if float64(v) == marker {
-			values[i] = F(math.NaN())
+		if !table.IsFinite(float64(v)) || slices.Contains(markers, float64(v)) {
+			values[i], complete = F(math.NaN()), false
 		}
 	}
+	return complete
 }
 
-// countMissing counts the row's missing cells, makes them NaN, and returns the column of the first.
-func countMissing[F float32 | float64](r *Reader, row []F) int {
-	first, offset := -1, 0
-	for _, p := range r.part.picks {
-		for range p.width() {
-			if !table.IsFinite(float64(row[offset])) {
-				row[offset] = F(math.NaN())
-				r.missing[offset]++
-				if first < 0 {
-					first = p.column
-				}
-			}
-			offset++
+// countMissing adds the row's missing cells to the counts, and returns the place of the first.
+func countMissing[F float32 | float64](counts []int64, row []F) (first int) {
+	for j, v := range slices.Backward(row) {
+		if v != v {
+			counts[j]++
+			first = j
 		}
 	}
 	return first
 }
 
 func allFinite[F float32 | float64](values []F) bool {
-	return table.IsFinite(float64(kernel.MaxAbs(values)))
+	return len(values) == 0 || table.IsFinite(float64(kernel.MaxAbs(values)))
 }

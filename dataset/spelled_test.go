@@ -24,9 +24,9 @@ var spelledCases = []readCase{
 	{name: "later columns keep their numbers", data: "e,n\n[1 2],3\n", opts: Options{Columns: []string{"2", "e[1]"}}, want: "n,e[1] | 3 2"},
 	{name: "chosen", data: "e,n\n[1 2],3\n", opts: Options{Columns: []string{"e"}}, want: "e[0],e[1] | 1 2"},
 	{name: "excluded", data: "e,n\n[1 2],3\n", opts: Options{Exclude: []string{"e"}}, want: "n | 3"},
-	{name: "lengths vary", data: "e,n\n[1 2],3\n[1 2 3],4\n", want: "n | 3; 4", says: `"e" (text)`},
+	{name: "lengths vary", data: "e,n\n[1 2],3\n[1 2 3],4\n", want: "n | 3; 4", says: `"e" (lists)`},
 	{name: "a late length", data: "e\n" + strings.Repeat("[1 2]\n", 1200) + "[1 2 3]\n", says: `line 1202, column "e": the list has 3 values`},
-	{name: "stray text", data: "e\n[1 2]\n[3 4]\nfailed\n", says: `"failed" is not a list of 2`},
+	{name: "stray text", data: "e\n[1 2]\n[3 4]\nfailed\n", says: `"failed" is not a list like`},
 	{name: "abridged", data: "e\n[0.1 0.2 0.3 ... 0.7 0.8 0.9]\n", says: `"..." in place of most numbers`},
 	{name: "intervals are text", data: "b,n\n\"(0, 5]\",1\n", want: "n | 1", says: `"b" (text)`},
 	{name: "durations", data: "w\n0 days 00:01:30.250000\n-1 days +23:59:59\n2 days\n", want: "w | 90.25; -1; 172800", says: "in seconds"},
@@ -52,9 +52,9 @@ func TestListsInStringsOfEveryFormat(t *testing.T) {
 	}
 	const want = "e[0] number@0: 1 _ | e[1] number@1: 2 _"
 	for _, data := range []string{file.String(), `{"e":"[1, 2]"}` + "\n" + `{"e":null}`, "e\n[1 2]\n\"\"\n"} {
-		expectCells(t, mustOpen(t, "", data, whole), want)
+		expectCells(t, mustOpen(t, "", data, Options{}), want)
 	}
-	expectCells(t, openFrames(t, whole, Frame{Columns: []Column{{Name: "e", Text: []string{"[1, 2]", ""}}}}), want)
+	expectCells(t, openFrames(t, Options{}, Frame{Columns: []Column{{Name: "e", Text: []string{"[1, 2]", ""}}}}), want)
 }
 
 func TestListsInTextConform(t *testing.T) {
@@ -62,7 +62,7 @@ func TestListsInTextConform(t *testing.T) {
 		columns []string
 		readCase
 	}{
-		{[]string{"n"}, readCase{want: "n | 4", says: `left out "e"`}},
+		{[]string{"n"}, readCase{says: `"e[0]", "e[1]", "e[2]" are in`}},
 		{[]string{"e[0]", "e[1]", "n"}, readCase{says: `"e[2]" is in`}},
 	} {
 		r := mustOpen(t, "", "e,n\n[1 2 3],4\n", Options{})
@@ -84,5 +84,40 @@ func TestPartsWhoseListsInTextAreBlank(t *testing.T) {
 	}
 	if err := (readCase{want: "n,e[0],e[1] | 1 2 3", says: "skipped 2 of 3"}).check(readPath(folder, Options{})); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestOtherListsGiveALengthAndAnElement(t *testing.T) {
+	type row struct {
+		Tags  []string `parquet:"tags,list"`
+		Sizes []int32  `parquet:"sizes,list"`
+	}
+	var file bytes.Buffer
+	if err := parquet.Write(&file, []row{{[]string{"é", "é"}, []int32{7}}, {}, {[]string{"a, b"}, []int32{8, 8, 8}}}); err != nil {
+		t.Fatal(err)
+	}
+	const want = "tags[length] number: 2 _ 1 | tags[element] text: 'é' _ 'a, b' | sizes[length] number: 1 _ 3 | sizes[element] number: 7 _ 8"
+	for _, data := range []string{
+		file.String(),
+		`{"tags":["\u00e9","é"],"sizes":[7]}` + "\n" + `{"tags":[],"sizes":null}` + "\n" + `{"tags":["a, b"],"sizes":[8,8,8]}`,
+		"tags,sizes\n\"['é' 'é']\",[7]\n[],\n\"['a, b']\",\"[8, 8, 8]\"\n",
+	} {
+		expectCells(t, mustOpen(t, "", data, Options{}), want)
+	}
+}
+
+func TestEachElementOfAListIsDrawnAsOften(t *testing.T) {
+	const rows = 3000
+	counts := map[string]int{}
+	err := mustOpen(t, "", strings.Repeat(`{"tags":["a","b","c"]}`+"\n", rows), Options{}).EachTable(func(b *Batch) error {
+		for _, element := range b.Cells[1].Text {
+			counts[string(element)]++
+		}
+		return nil
+	})
+	for _, element := range []string{"a", "b", "c"} {
+		if err != nil || counts[element] < 900 || counts[element] > 1100 {
+			t.Fatalf("of %d rows: %v, %v", rows, counts, err)
+		}
 	}
 }

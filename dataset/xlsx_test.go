@@ -43,12 +43,12 @@ func TestWorkbook(t *testing.T) {
 	commas := workbook("", sheetRows(names, textCells("1,5", "1.200")))
 	plainRow := sheetRows(styled(0, 1) + styled(0, 2))
 	runCases(t, "data.xlsx", []readCase{
-		{name: "first sheet with numbers", data: dated, want: plain, says: `"day" (dates)` + "\n"},
+		{name: "first sheet with numbers", data: dated, want: plain, says: `"day" (times)` + "\n"},
 		{name: "place of a cell", data: dated, opts: Options{Sheet: "data", Missing: MissingError}, says: `row 5, column "b"`},
 		{name: "no such sheet", data: dated, opts: Options{Sheet: "x"}, says: `"Notes", "Data"`},
 		{name: "text that may be thousands", data: commas, says: "`Decimal`"},
 		{name: "text that is", data: commas, opts: Options{Decimal: ",", Sheet: "2"}, want: "a,b | 1.5 1200"},
-		{name: "formats, not displays", data: workbook("", sheetRows(names, styled(3, 45688)+styled(4, 7))), want: "b | 7", says: `"a" (dates)`},
+		{name: "formats, not displays", data: workbook("", sheetRows(names, styled(3, 45688)+styled(4, 7))), want: "b | 7", says: `"a" (times)`},
 		{name: "a late date among numbers", data: workbook("", sheetRows(names)+strings.Repeat(plainRow, 1100)+sheetRows(styled(2, 45778))), says: `row 1102, column "a": "2025-05-01`},
 		{name: "durations", data: workbook("", sheetRows(names, styled(5, 1.5)+styled(0, 7))), want: "a,b | 129600 7", says: "in seconds"},
 		{name: "hidden rows", data: workbook("", plainRow+`<row hidden="1">`+styled(0, 3)+styled(0, 4)+`</row><row hidden="1"/>`), want: "| 1 2; 3 4", says: "filters out 1 row,"},

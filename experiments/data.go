@@ -36,7 +36,7 @@ func (l *lab) readClouds(name string) ([]knn.Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
-	stack, err := dataset.OpenClouds(path + ".npy")
+	stack, err := dataset.OpenCloudArray(path+".npy", "")
 	if err != nil {
 		return nil, err
 	}

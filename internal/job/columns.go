@@ -2,13 +2,10 @@ package job
 
 import (
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/row"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
 	"github.com/streamsw/streamsw/internal/schema"
 )
 
@@ -20,34 +17,33 @@ func (in *Input) Layout() dataset.Layout {
 	return row.LayoutOf(in.Stored, in.Name)
 }
 
-const unnamed = "column "
+// ColumnNames is [dataset.Layout.Names].
+func ColumnNames(layout dataset.Layout) []string { return layout.Names() }
 
-// ColumnNames returns a name for each column. Without any they are "column 1" and so on, by their places in the file.
-func ColumnNames(layout dataset.Layout) []string {
-	if layout.Columns != nil {
-		return layout.Columns
-	}
-	names := make([]string, layout.Width)
-	for j := range names {
-		if names[j] = unnamed + strconv.Itoa(j+1); len(layout.Numbers) == len(names) {
-			names[j] = unnamed + strconv.Itoa(layout.Numbers[j])
-		}
-	}
-	for _, f := range layout.Schema {
-		if f.Offset >= 0 && f.Offset < len(names) {
-			names[f.Offset] = f.Name
-		}
-	}
-	return names
-}
-
-// SketchColumnNames is ColumnNames for a sketch.
+// SketchColumnNames returns a name for each of the columns that a sketch projects.
 func SketchColumnNames(sketch *streamsw.Sketch) []string {
-	return ColumnNames(row.LayoutOf(sketch, ""))
+	return row.LayoutOf(sketch, "").Names()
 }
 
-// Start opens the reader of an input of rows. If want is not nil, the rows get its columns.
-func (in *Input) Start(read dataset.Options, want *dataset.Layout) (err error) {
+// Start opens the reader of an input for its numbers. If want is not nil, the rows get its columns.
+func (in *Input) Start(read dataset.Options, want *dataset.Layout) error {
+	if err := in.StartTable(read, want); err != nil || read.Table {
+		return err
+	}
+	return in.OnlyNumbers()
+}
+
+// OnlyNumbers says that nothing but the numbers of an aligned input is wanted; see [dataset.Reader.OnlyNumbers].
+func (in *Input) OnlyNumbers() error {
+	in.numbersOnly = true
+	if in.Stored != nil {
+		return nil
+	}
+	return in.Reader.OnlyNumbers()
+}
+
+// StartTable is Start for the whole table.
+func (in *Input) StartTable(read dataset.Options, want *dataset.Layout) (err error) {
 	in.Options = read
 	if want != nil {
 		in.Options.Seed = want.Seed
@@ -65,9 +61,33 @@ func (in *Input) Start(read dataset.Options, want *dataset.Layout) (err error) {
 	return nil
 }
 
-// Align opens the readers of inputs so that all have the same columns: those of the first stored sketch, or else
-// those that the first two inputs share.
+// Align is [Run.AlignTables] for a caller that wants only the numbers, and every input to have them.
 func (r *Run) Align(inputs ...*Input) error {
+	if r.Read.Table {
+		return r.AlignTables(inputs...)
+	}
+	for _, in := range inputs {
+		in.numbersOnly = true
+	}
+	if err := r.align(inputs); err != nil {
+		return err
+	}
+	for _, in := range inputs {
+		if err := in.OnlyNumbers(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// AlignTables opens the readers of inputs so that all have the same values: those of the first stored sketch, or else
+// those that the first two inputs share. Columns that an input lacks are blank there.
+func (r *Run) AlignTables(inputs ...*Input) error {
+	r.Read.Table = true
+	return r.align(inputs)
+}
+
+func (r *Run) align(inputs []*Input) error {
 	if model := FirstStored(inputs); model != nil {
 		return alignToSketch(r.Read, model, inputs)
 	}
@@ -76,7 +96,7 @@ func (r *Run) Align(inputs ...*Input) error {
 		if i > 1 {
 			want = new(inputs[0].Layout())
 		}
-		if err := in.Start(r.Read, want); err != nil {
+		if err := in.StartTable(r.Read, want); err != nil {
 			return err
 		}
 		if i == 1 {
@@ -86,44 +106,26 @@ func (r *Run) Align(inputs ...*Input) error {
 		}
 	}
 	if r.OnlyMeasurements {
-		if err := projectMeasurements(inputs); err != nil {
-			return err
-		}
-	}
-	if inputs[0].Layout().Width == 0 && !inputs[0].Options.Table {
-		return inputs[0].Reader.Read(new(dataset.Batch)) // fails with the reason
+		return projectMeasurements(inputs)
 	}
 	return nil
 }
 
-// PlanTables is Plan for whole tables, with their text and blanks. Columns that an input lacks are blank there.
-func (r *Run) PlanTables(inputs ...*Input) (streamsw.Options, error) {
-	r.Read.Table, r.Read.Float32 = true, true
-	return r.Plan(inputs...)
-}
-
-// AlignTables is Align for whole tables.
-func (r *Run) AlignTables(inputs ...*Input) error {
-	r.Read.Table = true
-	return r.Align(inputs...)
-}
-
-// projectMeasurements takes ids and clocks out of the rows' values. They remain fields of their tables.
+// projectMeasurements takes counters, times and long codes out of the rows' values, unless none would be left. They
+// remain columns of their tables.
 func projectMeasurements(inputs []*Input) error {
-	var layouts []dataset.Layout
+	unmeasured := map[string]bool{}
 	for _, in := range inputs {
-		layouts = append(layouts, in.Layout())
-	}
-	want, unmeasured := layouts[0], tabletest.Unmeasured(nil, layouts...)
-	want.Columns, want.Fields, want.Schema, want.Subset = nil, nil, nil, true
-	for j, name := range layouts[0].Columns {
-		if unmeasured[j] == "" {
-			want.Columns = append(want.Columns, name)
+		for _, c := range in.Layout().Schema {
+			unmeasured[c.Name] = unmeasured[c.Name] || c.Reason != schema.Compared || c.Kind == schema.Text
 		}
 	}
-	if want.Width = len(want.Columns); want.Width == 0 || len(unmeasured) == 0 {
+	want := inputs[0].Layout()
+	want.Columns = slices.DeleteFunc(want.Columns, func(name string) bool { return unmeasured[name] })
+	if len(want.Columns) == 0 || len(want.Columns) == want.Width {
 		return nil
 	}
+	want.Width, want.Schema, want.Fields, want.Subset = len(want.Columns), nil, nil, true
 	for _, in := range inputs {
 		if err := in.Reader.Conform(want); err != nil {
 			return err
@@ -132,27 +134,12 @@ func projectMeasurements(inputs []*Input) error {
 	return nil
 }
 
-// selects reports whether an entry of Columns or Exclude stands for column j of a sketch.
-func selects(selector, name string, j int, byPosition bool) bool {
-	source, _ := dataset.SourceColumn(name)
-	list, _, _ := strings.Cut(name, "[")
-	if SameName(selector, name) || SameName(selector, source) || SameName(selector, list) {
-		return true
-	}
-	first, last, ok := schema.Positions(selector)
-	place := j + 1
-	if number, err := strconv.Atoi(strings.TrimPrefix(name, unnamed)); err == nil && strings.HasPrefix(name, unnamed) {
-		place = number
-	}
-	return byPosition && ok && first <= place && place <= last
-}
-
 // Excludes reports whether options leave out the column of that name. Columns that they give by number are not known here.
 func Excludes(read dataset.Options, name string) bool {
-	picks := func(selector string) bool { return selects(selector, name, 0, false) }
+	picks := func(selector string) bool { return schema.Selects(selector, name) }
 	chosen := slices.Concat(read.Columns, read.Categorical)
 	return slices.ContainsFunc(read.Exclude, picks) ||
-		len(read.Columns) > 0 && !slices.ContainsFunc(chosen, IsPositions) && !slices.ContainsFunc(chosen, picks)
+		len(read.Columns) > 0 && !slices.ContainsFunc(chosen, schema.IsPositions) && !slices.ContainsFunc(chosen, picks)
 }
 
 // ReadProjected changes the run's options so that rows keep the columns that stored sketches project, even if those are
@@ -163,27 +150,14 @@ func (r *Run) ReadProjected(inputs ...*Input) {
 			continue
 		}
 		for _, name := range in.Layout().Columns {
-			if source, _ := dataset.SourceColumn(name); Excludes(r.Read, source) {
-				r.Read.Exclude = slices.DeleteFunc(slices.Clone(r.Read.Exclude), func(selector string) bool { return selects(selector, source, 0, false) })
+			if source, _ := schema.Encoded(name); Excludes(r.Read, source) {
+				r.Read.Exclude = slices.DeleteFunc(slices.Clone(r.Read.Exclude), func(selector string) bool { return schema.Selects(selector, source) })
 				if Excludes(r.Read, source) {
 					r.Read.Columns = append(slices.Clip(r.Read.Columns), source)
 				}
 			}
 		}
 	}
-}
-
-// Selected returns the columns of a sketch that an entry of Columns or Exclude stands for.
-func Selected(selector string, names []string) (columns []int) {
-	if j := IndexOfName(names, selector); j >= 0 {
-		return []int{j}
-	}
-	for j, name := range names {
-		if selects(selector, name, j, true) {
-			columns = append(columns, j)
-		}
-	}
-	return columns
 }
 
 // IsPositions reports whether a selector is a number or a range.

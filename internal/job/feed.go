@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -11,39 +12,52 @@ import (
 	"github.com/streamsw/streamsw/internal/job/row"
 )
 
-// Each calls use with every batch of an aligned input, showing progress and then the reader's remarks.
-// An input without a usable row is an error.
-func (in *Input) Each(use func(*dataset.Batch) error) error { return in.pass(in.Name, use) }
+// Each calls use with every batch of an aligned input, showing progress and the reader's remarks. After [Run.Align] the
+// batches have only the complete rows. An input without a usable row is an error.
+func (in *Input) Each(use func(*dataset.Batch) error) error { return in.passAligned(in.Name, use) }
 
-// EachTable is Each for every row and column.
-func (in *Input) EachTable(use func(*dataset.Table) error) error {
-	return in.Each(func(batch *dataset.Batch) error { return use(batch.Table) })
-}
+// EachTable is Each for every row, however the input was aligned.
+func (in *Input) EachTable(use func(*dataset.Batch) error) error { return in.pass(in.Name, use) }
 
-// FirstTablePass is EachTable, after which the rows can be read again.
-func (in *Input) FirstTablePass(use func(*dataset.Table) error) error {
-	return in.FirstPass(func(batch *dataset.Batch) error { return use(batch.Table) })
+func (in *Input) passAligned(label string, use func(*dataset.Batch) error) error {
+	if !in.numbersOnly || in.Options.Missing == dataset.MissingKeep {
+		return in.pass(label, use)
+	}
+	found := false
+	err := in.pass(label, func(batch *dataset.Batch) error {
+		batch.KeepComplete()
+		if batch.Rows == 0 {
+			return nil
+		}
+		found = true
+		return use(batch)
+	})
+	if err != nil {
+		return err
+	}
+	if skipped := in.Reader.DescribeSkipped(); skipped != "" {
+		in.run.Warn("%s", skipped)
+	}
+	if !found {
+		return fmt.Errorf("%s: %w are left, since each has a missing cell", in.Name, dataset.ErrNoRows)
+	}
+	return nil
 }
 
 func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
-	each := in.Reader.Each
+	each := in.Reader.EachTable
 	if in.replay != nil {
 		each = in.replay
 	}
-	in.run.Report(in.Reader.Report()) // what is known already should not wait for a long read
 	bar := in.run.Progress(label, "rows")
 	defer bar.End()
 	var rows int64
 	err := each(func(batch *dataset.Batch) error {
-		if batch.Table != nil {
-			rows += int64(batch.Table.Rows)
-		} else {
-			rows += int64(batch.Rows)
+		if rows == 0 { // what is known already should not wait for a long read
+			in.run.Report(in.Reader.Report())
 		}
-		if err := bar.Update(rows, batch.Progress); err != nil {
-			return err
-		}
-		if err := in.run.CheckLengths(in.Name, batch); err != nil {
+		rows += int64(batch.Rows)
+		if err := cmp.Or(bar.Update(rows, batch.Progress), in.run.CheckLengths(in.Name, batch)); err != nil {
 			return err
 		}
 		return use(batch)
@@ -51,15 +65,11 @@ func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
 	if err != nil {
 		return err
 	}
-	report := in.Reader.Report()
-	in.run.Report(report)
-	switch {
-	case rows > 0:
-		return nil
-	case report.Skipped > 0:
-		return fmt.Errorf("%s: %w are left, since each has a missing cell", in.Name, dataset.ErrNoRows)
+	in.run.Report(in.Reader.Report())
+	if rows == 0 {
+		return fmt.Errorf("%s: %w", in.Name, dataset.ErrNoRows)
 	}
-	return fmt.Errorf("%s: %w", in.Name, dataset.ErrNoRows)
+	return nil
 }
 
 // Feed hands every batch to add, which puts it into sketch, and then records there the rows that were skipped.
@@ -72,13 +82,22 @@ func (in *Input) Feed(sketch *streamsw.Sketch, add func(*dataset.Batch) error) e
 	if err := in.Each(add); err != nil {
 		return err
 	}
-	row.NoteReading(sketch, in.Layout(), in.Options)
+	row.NoteReading(sketch, in.SketchLayout(), in.Options)
 	report := in.Reader.Report()
-	if in.Options.Table {
-		// All are counted already but those whose weight is blank.
-		return sketch.Skip(max(report.Skipped-(sketch.Skipped()-skipped), 0), nil)
+	if in.numbersOnly {
+		return sketch.Skip(report.Skipped, report.Missing)
 	}
-	return sketch.Skip(report.Skipped, report.Missing)
+	// All are counted already but those whose weight is blank.
+	return sketch.Skip(max(report.Skipped-(sketch.Skipped()-skipped), 0), nil)
+}
+
+// SketchLayout is the layout that a sketch of the input records. One of numbers alone knows nothing of other columns.
+func (in *Input) SketchLayout() dataset.Layout {
+	layout := in.Layout()
+	if in.numbersOnly {
+		layout.Schema = nil
+	}
+	return layout
 }
 
 // Sketch returns the input's stored sketch, or a new one of its rows. It is an error if that is empty.
@@ -86,7 +105,7 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 	sketch := in.Stored
 	if sketch == nil {
 		var err error
-		if sketch, err = row.New(in.Layout(), in.Options, options); err != nil {
+		if sketch, err = row.New(in.SketchLayout(), in.Options, options); err != nil {
 			return nil, err
 		}
 		if err := in.Feed(sketch, nil); err != nil {
@@ -102,7 +121,7 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 // RequireRows refuses an empty sketch of the input. Where whole tables are read, incomplete rows will do.
 func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 	switch profile := ingest.Of(sketch); {
-	case sketch.Rows() > 0, (in.run.Read.Table || in.run.EveryCell) && profile != nil && profile.Rows.Rows > 0:
+	case sketch.Rows() > 0, (in.Stored == nil || !in.numbersOnly) && profile != nil && profile.Rows.Rows > 0:
 		return nil
 	case !ingest.HasNumbers(sketch) && in.Stored != nil:
 		return fmt.Errorf("%s: the sketch has %w of numbers, as its table has no numeric column", in.Name, dataset.ErrNoRows)
@@ -118,17 +137,18 @@ func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 
 // Add adds a batch of the input to a sketch. An error names the row.
 func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
-	if batch.Table == nil {
+	if in.numbersOnly {
 		return in.AddComplete(sketch, batch)
 	}
-	if err := row.Add(sketch, batch.Table, 0, batch.Table.Rows); err != nil {
+	if err := row.Add(sketch, batch, 0, batch.Rows); err != nil {
 		return fmt.Errorf("%s: %w", in.Name, err)
 	}
 	return nil
 }
 
-// AddComplete is Add for the batch's own rows, without its Table.
+// AddComplete is Add for the complete rows of numbers, which are all that it leaves of the batch.
 func (in *Input) AddComplete(sketch *streamsw.Sketch, batch *dataset.Batch) error {
+	batch.KeepComplete()
 	err := ingest.AddRows(sketch, batch, 0, batch.Rows)
 	if err == nil || errors.Is(err, memory.ErrShort) {
 		return err

@@ -30,9 +30,10 @@ type Input struct {
 	Reader  *dataset.Reader // opened by Align or Start
 	Options dataset.Options // of the reader
 
-	run    *Run
-	source source.Source                              // a single pipe is its Reader, once its start has been looked at
-	replay func(use func(*dataset.Batch) error) error // gives the rows again after a first pass
+	run         *Run
+	source      source.Source                              // a single pipe is its Reader, once its start has been looked at
+	replay      func(use func(*dataset.Batch) error) error // gives the rows again after a first pass
+	numbersOnly bool
 }
 
 // Model returns an input that stands for a sketch, so that rows can be read to go with it.

@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -19,6 +20,19 @@ func (r *Run) Plan(inputs ...*Input) (streamsw.Options, error) {
 	if err := r.Align(inputs...); err != nil {
 		return streamsw.Options{}, err
 	}
+	return r.settle(inputs)
+}
+
+// PlanTables is Plan after [Run.AlignTables].
+func (r *Run) PlanTables(inputs ...*Input) (streamsw.Options, error) {
+	r.Read.Float32 = true
+	if err := r.AlignTables(inputs...); err != nil {
+		return streamsw.Options{}, err
+	}
+	return r.settle(inputs)
+}
+
+func (r *Run) settle(inputs []*Input) (streamsw.Options, error) {
 	if model := FirstStored(inputs); model != nil {
 		for _, in := range inputs {
 			if in.Stored == nil {
@@ -79,8 +93,8 @@ func (r *Run) readDirections(layout dataset.Layout) (directions *streamsw.Direct
 		return nil, fmt.Errorf("%s has %s and %s has %d; each row must be one direction",
 			own.Name, show.Plural(own.Width, "column"), layout.Name, layout.Width)
 	}
-	if slices.ContainsFunc(own.Columns, func(name string) bool { return IndexOfName(layout.Columns, name) >= 0 }) &&
-		!slices.ContainsFunc(layout.Columns, IsCategory) {
+	if slices.ContainsFunc(own.Columns, func(name string) bool { return schema.Find(layout.Columns, name) >= 0 }) &&
+		!slices.ContainsFunc(layout.Columns, schema.IsEncoded) {
 		if err := reader.Conform(layout); err != nil {
 			return nil, err
 		}

@@ -14,6 +14,12 @@ import (
 // FirstPass is Each, after which the rows can be read again.
 func (in *Input) FirstPass(use func(*dataset.Batch) error) error {
 	in.KeepRows()
+	return in.passAligned(in.Name+" (first pass)", use)
+}
+
+// FirstTablePass is FirstPass for [Input.EachTable].
+func (in *Input) FirstTablePass(use func(*dataset.Batch) error) error {
+	in.KeepRows()
 	return in.pass(in.Name+" (first pass)", use)
 }
 
@@ -29,7 +35,7 @@ func (in *Input) readFirst(use func(*dataset.Batch) error) error {
 		return in.spool(use)
 	}
 	options := in.Options
-	err := in.Reader.Each(func(batch *dataset.Batch) error {
+	err := in.Reader.EachTable(func(batch *dataset.Batch) error {
 		if batch.Weights == nil {
 			options.Weights = "" // only the other input has the column
 		}
@@ -50,7 +56,12 @@ func (in *Input) reread(options dataset.Options, use func(*dataset.Batch) error)
 	if err := reader.Conform(layout); err != nil {
 		return err
 	}
-	return reader.Each(use)
+	if in.numbersOnly {
+		if err := reader.OnlyNumbers(); err != nil {
+			return err
+		}
+	}
+	return reader.EachTable(use)
 }
 
 func (in *Input) spool(use func(*dataset.Batch) error) error {
@@ -66,18 +77,20 @@ func (in *Input) spool(use func(*dataset.Batch) error) error {
 	}
 	in.run.AtExit(func() { _ = discard() })
 	encoder := gob.NewEncoder(file)
-	err = in.Reader.Each(func(batch *dataset.Batch) error {
-		if err := use(batch); err != nil {
-			return err
+	err = in.Reader.EachTable(func(batch *dataset.Batch) error {
+		kept := *batch
+		kept.Table = nil
+		if err := encoder.Encode(&kept); err != nil {
+			return failed(err)
 		}
-		return failed(encoder.Encode(batch))
+		return use(batch)
 	})
 	in.replay = func(use func(*dataset.Batch) error) error {
 		if _, err := file.Seek(0, io.SeekStart); err != nil {
 			return failed(err)
 		}
 		decoder := gob.NewDecoder(bufio.NewReader(file))
-		report := in.Reader.Report()
+		rows := in.Reader.Report().Rows
 		for {
 			var batch dataset.Batch
 			if err := decoder.Decode(&batch); errors.Is(err, io.EOF) {
@@ -85,11 +98,8 @@ func (in *Input) spool(use func(*dataset.Batch) error) error {
 			} else if err != nil {
 				return failed(err)
 			}
-			positions := batch.Positions
-			if batch.Table != nil {
-				positions = batch.Table.Positions
-			}
-			batch.Progress = float64(positions[len(positions)-1]) / float64(report.Rows+report.Skipped)
+			batch.Table = &batch
+			batch.Progress = float64(batch.Positions[batch.Rows-1]) / float64(rows)
 			if err := use(&batch); err != nil {
 				return err
 			}

@@ -21,7 +21,7 @@ type Run struct {
 	Context context.Context
 	// EveryCell says that the result uses incomplete rows and text too, so what the distance leaves out is no news.
 	EveryCell bool
-	// OnlyMeasurements keeps ids and clocks out of the distance between tables of rows.
+	// OnlyMeasurements keeps counters and times out of the distance between tables of rows.
 	OnlyMeasurements bool
 
 	stdinTaken bool
@@ -94,11 +94,6 @@ func (r *Run) Report(report dataset.Report) {
 	}
 	for _, text := range report.Warnings {
 		r.say(source.Reading, text)
-	}
-	for _, text := range report.OfValues {
-		if !r.EveryCell {
-			r.say(source.Note, text)
-		}
 	}
 }
 

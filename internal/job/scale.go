@@ -6,12 +6,13 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
 // StandardScale returns the divisors of the standard scale. Constant and categorical columns stay as they are.
 func StandardScale(columns []streamsw.ColumnStats) []float64 {
-	return stats.StandardScale(columns, IsCategory)
+	return stats.StandardScale(columns, schema.IsEncoded)
 }
 
 // WarnOfDominantColumn warns if the sketches are unscaled and one column has nearly all their variance.

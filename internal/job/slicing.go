@@ -12,6 +12,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -33,7 +34,7 @@ func settleSlicing(opts *source.Options) error {
 	case opts.Scale == source.Standard && (places || opts.Slicing == streamsw.Spherical):
 		return option.Errorf("Scale", "`Scale` standard would bend the sphere, so it does not go with `Slicing` spherical")
 	case !places:
-	case len(opts.LatLon) != 2 || SameName(opts.LatLon[0], opts.LatLon[1]):
+	case len(opts.LatLon) != 2 || schema.Same(opts.LatLon[0], opts.LatLon[1]):
 		return option.Errorf("LatLon", "`LatLon` takes two columns, the latitude and then the longitude; got %s", show.Quoted(opts.LatLon))
 	case len(read.Columns)+len(read.Exclude)+len(read.Categorical) > 0:
 		return option.Errorf("LatLon", "`LatLon` chooses the columns, so leave out `Columns`, `Exclude` and `Categorical`")
@@ -66,7 +67,7 @@ func (r *Run) checkLatLon(in *Input) error {
 	case len(r.LatLon) == 0:
 	case !stored.LatLon:
 		return option.Errorf("LatLon", "`LatLon` contradicts %s, which was made without it; sketch the data again with it", in.Name)
-	case stored.Columns != nil && !slices.ContainsFunc(r.LatLon, IsPositions) && !slices.EqualFunc(r.LatLon, stored.Columns, SameName):
+	case stored.Columns != nil && !slices.ContainsFunc(r.LatLon, schema.IsPositions) && !slices.EqualFunc(r.LatLon, stored.Columns, schema.Same):
 		return option.Errorf("LatLon", "`LatLon` contradicts %s, whose latitude and longitude are %s", in.Name, show.Quoted(stored.Columns))
 	}
 	return nil

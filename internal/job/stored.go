@@ -45,17 +45,17 @@ func alignToSketch(read dataset.Options, model *Input, inputs []*Input) error {
 	return nil
 }
 
-// StartLike is Start for rows that go with a stored sketch, and are read as its rows were.
+// StartLike is StartTable for rows that go with a stored sketch, and are read as its rows were.
 func (in *Input) StartLike(read dataset.Options, model *Input, want dataset.Layout) error {
 	if err := model.LendMarkers(&read); err != nil {
 		return err
 	}
 	read.Seed = want.Seed
-	if err := in.Start(read, nil); err != nil {
+	if err := in.StartTable(read, nil); err != nil {
 		return err
 	}
 	weights := model.Stored.Note(row.NoteWeights)
-	if weights != "" && read.Weights == "" && IndexOfName(in.Layout().Columns, weights) >= 0 {
+	if weights != "" && read.Weights == "" && schema.Find(in.Layout().Columns, weights) >= 0 {
 		return fmt.Errorf("the rows of %s were weighted by column %q, which %s has too; name it in `Weights` or in `Exclude`",
 			model.Name, weights, in.Name)
 	}
@@ -78,16 +78,22 @@ func (in *Input) LendMarkers(read *dataset.Options) error {
 // CheckColumnOptions refuses options that ask for other columns or weights than a stored sketch was made of.
 func (in *Input) CheckColumnOptions(read dataset.Options, besideRows bool) error {
 	layout := in.Layout()
-	names := ColumnNames(layout)
+	names := layout.Names()
+	// Where there are rows too, a number counts their columns, and matching them finds any fault.
+	selected := func(selectors []string) []bool {
+		chosen := make([]bool, len(names))
+		for _, selector := range selectors {
+			for _, j := range schema.Select(selector, names) {
+				chosen[j] = chosen[j] || !besideRows || schema.Selects(selector, names[j])
+			}
+		}
+		return chosen
+	}
+	allListed := len(read.Columns) == 0 || besideRows && (layout.Columns == nil || slices.ContainsFunc(read.Columns, schema.IsPositions))
+	listed, excluded := selected(slices.Concat(read.Columns, read.Categorical)), selected(read.Exclude)
 	var unwanted []string
 	for j, name := range names {
-		// Where there are rows too, a number counts their columns, and matching them finds any fault.
-		picks := func(selector string) bool { return selects(selector, name, j, !besideRows) }
-		listed := len(read.Columns) == 0 || slices.ContainsFunc(slices.Concat(read.Columns, read.Categorical), picks)
-		if besideRows && (layout.Columns == nil || slices.ContainsFunc(read.Columns, IsPositions)) {
-			listed = true
-		}
-		if !listed || slices.ContainsFunc(read.Exclude, picks) {
+		if !allListed && !listed[j] || excluded[j] {
 			unwanted = append(unwanted, name)
 		}
 	}
@@ -97,14 +103,14 @@ func (in *Input) CheckColumnOptions(read dataset.Options, besideRows bool) error
 	}
 	if layout.Columns != nil || !besideRows {
 		for _, selector := range read.Columns {
-			inTable := read.Table && schema.Select(selector, schema.Names(layout.Schema)) != nil
-			if (!besideRows || !IsPositions(selector)) && len(Selected(selector, names)) == 0 && !inTable {
+			inTable := !in.numbersOnly && schema.Select(selector, schema.Names(layout.Schema)) != nil
+			if (!besideRows || !schema.IsPositions(selector)) && len(schema.Select(selector, names)) == 0 && !inTable {
 				return NoSuchColumn(in, selector)
 			}
 		}
 	}
 	for _, selector := range read.Categorical {
-		if !IsPositions(selector) && !slices.ContainsFunc(Selected(selector, names), func(j int) bool { return IsCategory(names[j]) }) {
+		if !schema.IsPositions(selector) && !slices.ContainsFunc(schema.Select(selector, names), func(j int) bool { return schema.IsEncoded(names[j]) }) {
 			return option.Errorf("Categorical", "`Categorical` contradicts the sketch %s, which has no categorical column %q", in.Name, selector)
 		}
 	}
@@ -121,7 +127,7 @@ func NoSuchColumn(in *Input, selector string) error {
 
 // CheckNoRowOptions refuses to ignore options that would have changed the rows behind a stored sketch.
 func (in *Input) CheckNoRowOptions(read dataset.Options) error {
-	if read.Weights != "" && !SameName(read.Weights, in.Stored.Note(row.NoteWeights)) {
+	if read.Weights != "" && !schema.Same(read.Weights, in.Stored.Note(row.NoteWeights)) {
 		return option.Errorf("Weights", "`Weights` cannot change the sketch %s; give it when sketching the data", in.Name)
 	}
 	if len(read.NA) > 0 && in.Stored.Note(row.NoteNA) == "" {
@@ -133,12 +139,12 @@ func (in *Input) CheckNoRowOptions(read dataset.Options) error {
 // CheckSameColumns finds the mismatches between two sketches that come from how their rows were read.
 func CheckSameColumns(a, b *streamsw.Sketch) error {
 	x, y := a.Options(), b.Options()
-	reordered := len(x.Columns) == len(y.Columns) && !slices.EqualFunc(x.Columns, y.Columns, SameName) &&
-		!slices.ContainsFunc(x.Columns, func(name string) bool { return IndexOfName(y.Columns, name) < 0 })
+	reordered := len(x.Columns) == len(y.Columns) && !slices.EqualFunc(x.Columns, y.Columns, schema.Same) &&
+		!slices.ContainsFunc(x.Columns, func(name string) bool { return schema.Find(y.Columns, name) < 0 })
 	switch {
 	case reordered:
 		return fmt.Errorf("%w: the same columns in another order were projected differently", streamsw.ErrIncompatible)
-	case x.Seed != y.Seed && slices.ContainsFunc(x.Columns, IsCategory):
+	case x.Seed != y.Seed && slices.ContainsFunc(x.Columns, schema.IsEncoded):
 		return fmt.Errorf("%w: categories were encoded with the seeds %d and %d", streamsw.ErrIncompatible, x.Seed, y.Seed)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,6 +91,9 @@ func Selects(selector, name string) bool {
 // Select returns the columns that an entry of an option such as Columns stands for: the one of that name, or else the
 // parts of that list or category, or else those at a number or in a range. A column from [Unnamed] keeps its number.
 func Select(selector string, names []string) (columns []int) {
+	if selector == "" {
+		return nil
+	}
 	if place := Find(names, selector); place >= 0 {
 		return []int{place}
 	}
@@ -104,20 +108,11 @@ func Select(selector string, names []string) (columns []int) {
 		return columns
 	}
 	for j, name := range names {
-		if place := placeOf(name, j); first <= place && place <= last {
+		if place := cmp.Or(placeOf(name), j+1); first <= place && place <= last {
 			columns = append(columns, j)
 		}
 	}
 	return columns
-}
-
-func placeOf(name string, j int) int {
-	if digits, found := strings.CutPrefix(name, unnamed); found {
-		if place, err := strconv.Atoi(digits); err == nil {
-			return place
-		}
-	}
-	return j + 1
 }
 
 // Positions reads a column's number from 1, or a range such as "2-5".

@@ -23,6 +23,21 @@ const unnamed = "column "
 // Unnamed names a column by its place in the file, from 1.
 func Unnamed(place int) string { return unnamed + strconv.Itoa(place) }
 
+// IsUnnamed reports whether a name is one from [Unnamed], or that of a part of such a column.
+func IsUnnamed(name string) bool { return placeOf(Source(name)) > 0 }
+
+// placeOf returns the place in a name from [Unnamed], and 0 for any other.
+func placeOf(name string) int {
+	digits, found := strings.CutPrefix(name, unnamed)
+	if place, err := strconv.Atoi(digits); found && err == nil {
+		return place
+	}
+	return 0
+}
+
+// NoNumbers names the one column, never filled, of the sketch of a table that has no numeric column.
+const NoNumbers = "(no numeric column)"
+
 // CategoryWidth is the number of values that encode a category.
 const CategoryWidth = 8
 

@@ -84,3 +84,12 @@ func Names(columns []Column) []string {
 	}
 	return names
 }
+
+// Cells are what a batch of rows has of one column beyond its values. Each slice has an entry for every row, or is empty.
+type Cells struct {
+	// Numbers is for a column of numbers that has no offset. A cell that is no finite number is NaN.
+	Numbers []float64
+	// Text is empty where a cell is blank, and in a column of numbers also where it is a number. It is trimmed, in UTF-8
+	// of normal form C, and cut to 1,024 bytes. Of times it holds any bytes that differ where the cells differ.
+	Text [][]byte
+}

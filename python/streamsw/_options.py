@@ -32,6 +32,8 @@ class Options(TypedDict, total=False):
     categorical: str | Sequence[str]
     weights: str
     time_column: str
+    time_format: str
+    time_zone: str
     missing: Literal["skip", "error"]
     na: str | float | Sequence[str | float]
 

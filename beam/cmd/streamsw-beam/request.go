@@ -78,7 +78,7 @@ func (r *request) settle(ctx context.Context, job *pipeline.Job) (err error) {
 			return err
 		}
 	}
-	if err := first.Read(new(dataset.Batch)); err != nil {
+	if err := first.ReadTable(new(dataset.Batch)); err != nil {
 		return fmt.Errorf("no usable row: %w", err)
 	}
 	for _, note := range first.Report().Notes {

@@ -45,7 +45,7 @@ func (fn *sketchShard) sketchWhole(ctx context.Context, shard Shard, store store
 	if err != nil {
 		return err
 	}
-	if err := fn.read(ctx, shard, func(t *dataset.Table) error { return row.Add(sketch, t, 0, t.Rows) }); err != nil {
+	if err := fn.read(ctx, shard, func(t *dataset.Batch) error { return row.Add(sketch, t, 0, t.Rows) }); err != nil {
 		return err
 	}
 	return store("", sketch)
@@ -59,7 +59,7 @@ func (fn *sketchShard) sketchWindows(ctx context.Context, shard Shard, store sto
 	calendar := window.Calendar{Length: fn.Window, Zone: zone}
 	sorter := window.Sorter{Model: sync.OnceValues(fn.Sketch.CreateAccumulator)}
 	defer sorter.Close()
-	err = fn.read(ctx, shard, func(t *dataset.Table) error {
+	err = fn.read(ctx, shard, func(t *dataset.Batch) error {
 		timeless, err := sorter.AddTable(t, calendar.Spans(t))
 		timelessCounter.Inc(ctx, timeless)
 		return err
@@ -80,7 +80,7 @@ func (fn *sketchShard) sketchWindows(ctx context.Context, shard Shard, store sto
 	return nil
 }
 
-func (fn *sketchShard) read(ctx context.Context, shard Shard, use func(*dataset.Table) error) error {
+func (fn *sketchShard) read(ctx context.Context, shard Shard, use func(*dataset.Batch) error) error {
 	for _, file := range shard.Files {
 		if err := fn.readFile(ctx, file, use); err != nil && !errors.Is(err, dataset.ErrNoRows) {
 			return err
@@ -90,7 +90,7 @@ func (fn *sketchShard) read(ctx context.Context, shard Shard, use func(*dataset.
 }
 
 // readFile matches each file to the job's columns by itself, so that the result does not depend on how files are grouped.
-func (fn *sketchShard) readFile(ctx context.Context, file dataset.Part, use func(*dataset.Table) error) error {
+func (fn *sketchShard) readFile(ctx context.Context, file dataset.Part, use func(*dataset.Batch) error) error {
 	options := row.Whole(fn.Input).WithContext(ctx)
 	options.Threads = 1 // the runner keeps the cores busy
 	reader, err := file.Open(options)
@@ -101,8 +101,8 @@ func (fn *sketchShard) readFile(ctx context.Context, file dataset.Part, use func
 	if err := reader.Conform(fn.Layout); err != nil {
 		return err
 	}
-	err = reader.Each(func(batch *dataset.Batch) error {
-		if err := use(batch.Table); err != nil {
+	err = reader.EachTable(func(batch *dataset.Batch) error {
+		if err := use(batch); err != nil {
 			return fmt.Errorf("%s: %w", file.Path, err)
 		}
 		return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -160,6 +161,15 @@ func scatter[F float32 | float64](dst []F, stride int, numbers []float64) {
 func (s *source) readCells(b *table.Block, c column, row int, first, count int64) error {
 	place, t := s.place+int64(row)+1, b.Targets[c.first]
 	switch {
+	case t.Role == table.AsList && c.isList:
+		k, element := b.Draw(row, t.List, int(min(count, math.MaxInt32)))
+		if k >= 0 && c.values.IsText() {
+			return s.StoreAs(b, row, c.first, element, c.values.Text(first+int64(k)), place)
+		} else if k >= 0 {
+			v, _ := c.values.Number(first + int64(k))
+			b.SetNumber(row, element, v)
+		}
+		return nil
 	case c.values.IsText():
 		return s.Store(b, row, c.first, c.text(first, count), place)
 	case t.Role == table.Watched:
@@ -167,9 +177,7 @@ func (s *source) readCells(b *table.Block, c column, row int, first, count int64
 			return s.Store(b, row, c.first, strconv.AppendFloat(nil, v, 'g', -1, 64), place)
 		}
 		return nil
-	case t.Role == table.AsTime && c.values.Type == ipc.Time:
-		return fmt.Errorf("column %s holds times of day without a date", s.Label(c.first))
-	case t.Role == table.AsTime && !c.values.IsNumber() && count > 0:
+	case t.Role == table.AsTime && count > 0:
 		b.Times[row] = c.values.Instant(first)
 		return nil
 	case count != int64(c.width) && count > 0:

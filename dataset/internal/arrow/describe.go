@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 
 	"github.com/streamsw/streamsw/dataset/internal/ipc"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // sampledBytes bounds the batches that are kept for the sample, as stored.
@@ -18,7 +18,7 @@ const sampledBytes = 32 << 20
 type sample struct {
 	*field
 	table.Profile
-	kind   table.Kind // Numeric while it is open
+	column table.Column // blank while the sample is open
 	rows   int
 	bytes  int
 	length int64 // of a list
@@ -61,27 +61,28 @@ func (s *source) describe() error {
 }
 
 func (s *source) startSample(f *field, isIndex bool) sample {
-	p := sample{field: f}
+	p := sample{field: f, column: table.NewColumn(f.name, schema.Blank)}
 	switch {
 	case f.isNested:
-		p.kind = table.Nested
-	case f.element.IsText():
-	case f.element.IsTime():
-		p.kind = table.Date
-	case isIndex || table.IsIndexName(f.name):
-		p.kind = table.SavedIndex
+		p.column.LeaveOut(schema.Nested)
 	case f.element.Type == ipc.Null, f.isVoid:
-		p.kind = table.Empty
+		p.skip = true
+	case f.element.IsText() && f.isList:
+		p.column.SetList(schema.Text)
+	case f.element.IsTime() && f.element.Type != ipc.Time:
+		p.column.SetInstants(f.element.Zone, f.element.Naive)
+	case !f.element.IsText() && (isIndex || table.IsIndexName(f.name)):
+		p.column.LeaveOut(schema.SavedIndex)
+	case schema.Find(s.Opts.Exclude, f.name) >= 0:
+		p.skip = true // so that a damaged column can be left out
 	}
-	// What is left out is not sampled, so that it may be damaged.
-	p.skip = slices.ContainsFunc(s.Opts.Exclude, func(name string) bool { return table.Fold(name) == table.Fold(f.name) })
 	return p
 }
 
 // wantsRows reports whether the sample is short, or is of numbers and has met none.
 func (p *sample) wantsRows() bool {
 	short := p.rows < table.SampleRows && p.bytes < table.SampleBytes
-	return p.kind == table.Numeric && !p.skip && (short || p.Count == 0 && !p.element.IsText())
+	return p.column.Kind == schema.Blank && !p.skip && (short || p.Count == 0 && !p.element.IsText())
 }
 
 func (s *source) sampleBatch(samples []sample, batch *ipc.Batch) error {
@@ -109,15 +110,13 @@ func (s *source) sampleBatch(samples []sample, batch *ipc.Batch) error {
 
 func (p *sample) addNumbers(c column, first, count int64) {
 	if p.length > 0 && count != p.length {
-		p.kind = table.Nested
+		p.column.SetList(schema.Number)
 		return
 	}
 	p.length = count
 	for at := first; at < first+count; at++ {
-		if v, bits := c.values.Number(at); table.IsFinite(v) {
-			p.Follow(v)
-			p.Huge, p.bytes = p.Huge || table.IsHuge(v, bits), p.bytes+8
-		}
+		p.FollowStored(c.values.Number(at))
+		p.bytes += 8
 	}
 }
 
@@ -138,32 +137,28 @@ func (s *source) seekValues(samples []sample) error {
 }
 
 func (s *source) addColumns(p *sample) error {
-	c := table.Column{Name: p.name, Kind: p.kind}
+	c := p.column
 	switch {
-	case p.kind != table.Numeric:
-		p.isNested = p.kind == table.Nested
-	case p.element.IsText() && p.skip:
-		c.Kind = table.Text
+	case c.Kind != schema.Blank:
 	case p.element.IsText():
 		s.JudgeStrings(&p.Profile, &c)
-	case p.skip:
-	case p.Count == 0:
-		c.Kind = table.Empty
 	default:
-		if p.Describe(&c); p.element.Type == ipc.Duration || p.element.Type == ipc.Interval {
-			s.NoteDurations()
-		}
+		c.TimeOfDay = p.element.Type == ipc.Time
+		p.Describe(&c)
+	}
+	if c.Kind == schema.Number && (p.element.Type == ipc.Duration || p.element.Type == ipc.Interval) {
+		s.NoteDurations()
 	}
 	s.IsFloat32 = s.IsFloat32 && p.element.Type == ipc.Float && p.element.Size <= 4
-	if p.first = len(s.Columns); !p.isList || c.Kind != table.Numeric {
+	p.first = len(s.Columns)
+	if !p.isList || c.Kind != schema.Number {
 		s.Columns = append(s.Columns, c)
 		return nil
 	}
-	if p.width = int(max(p.length, 1)); p.first+p.width > table.MaxColumns {
+	p.width = int(p.length)
+	if p.first+p.width > table.MaxColumns {
 		return table.ErrTooWide
 	}
-	for i := range p.width {
-		s.Columns = append(s.Columns, table.Column{Name: p.name + "[" + strconv.Itoa(i) + "]", List: p.name})
-	}
+	s.Columns = append(s.Columns, table.EmbeddingColumns(p.name, p.width)...)
 	return nil
 }

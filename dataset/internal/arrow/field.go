@@ -29,7 +29,7 @@ func flatten(fields []*field, parent field, children []*ipc.Field) []*field {
 		case child.IsStruct():
 			fields = flatten(fields, f, child.Children)
 			continue
-		case child.IsList() && child.Children[0].IsNumber():
+		case child.IsList() && (child.Children[0].IsNumber() || child.Children[0].IsText()):
 			f.element, f.isList, f.isVoid = child.Children[0], true, child.Type == ipc.FixedSizeList && child.Size == 0
 		default:
 			f.isNested = !child.IsNumber() && !child.IsText() && !child.IsTime()

@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"iter"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A Source reads frames for as long as they have the same columns.
@@ -61,16 +62,14 @@ func (s *Source) describe() error {
 		c := &f.Columns[j]
 		s.Named = s.Named || c.Name != "" && c.Name != WeightsName
 		if j == 0 && f.Width > 0 {
-			s.Columns, s.Named = make([]table.Column, f.Width), f.Names != nil
+			s.Columns, s.Named = table.NumberColumns(f.Width, nil), f.Names != nil
 			for k, name := range f.Names {
 				s.Columns[k] = s.judge(c, k, name)
 			}
-		} else if c.Width <= 1 {
+		} else if c.Width == 0 || c.isText() || c.Times != nil {
 			s.Columns = append(s.Columns, s.judge(c, 0, c.Name))
 		} else {
-			for k := range c.Width {
-				s.Columns = append(s.Columns, table.Column{Name: c.Name + "[" + strconv.Itoa(k) + "]", List: c.Name})
-			}
+			s.Columns = append(s.Columns, table.EmbeddingColumns(c.Name, c.Width)...)
 		}
 		if len(s.Columns) > table.MaxColumns {
 			return table.ErrTooWide
@@ -81,30 +80,43 @@ func (s *Source) describe() error {
 }
 
 func (s *Source) judge(c *Column, k int, name string) table.Column {
-	column := table.Column{Name: name}
+	column := table.NewColumn(name, schema.Blank)
 	var p table.Profile
 	switch {
-	case c.Times != nil:
-		column.Kind, column.Zone, column.Naive = table.Date, c.Zone, c.Naive
+	case c.Nested:
+		column.LeaveOut(schema.Nested)
+	case c.Times != nil && !c.TimeOfDay:
+		column.SetInstants(c.Zone, c.Naive)
 	case c.isText():
-		for row := range min(s.rows, table.SampleRows) {
+		for row := 0; row < s.rows && (row < table.SampleRows || p.IsBlank()); row++ {
 			p.Add(&s.CellRules, c.text(row))
 		}
 		s.JudgeStrings(&p, &column)
 	case table.IsIndexName(name):
-		column.Kind = table.SavedIndex
+		column.LeaveOut(schema.SavedIndex)
 	default:
 		for row := 0; row < s.rows && (row < table.SampleRows || p.Count == 0); row++ {
-			if v, bits := c.number(row, k); table.IsFinite(v) {
-				p.Follow(v)
-				p.Huge = p.Huge || table.IsHuge(v, bits)
-			}
+			p.FollowStored(c.number(row, k))
 		}
-		if p.Describe(&column); p.Count == 0 {
-			column.Kind = table.Empty
-		}
+		column.TimeOfDay = c.TimeOfDay
+		p.Describe(&column)
 	}
 	return column
+}
+
+// Texts gives the cells of column j in the frame at hand, if they are text.
+func (s *Source) Texts(j int) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for i := range s.frame.Columns {
+			c := &s.frame.Columns[i]
+			for row := 0; j == 0 && c.isText() && row < s.rows; row++ {
+				if !yield(table.TrimCell(c.text(row))) {
+					return
+				}
+			}
+			j -= c.width()
+		}
+	}
 }
 
 // Read implements table.Source.

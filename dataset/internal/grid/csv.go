@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // CSV reads delimited text.
@@ -20,7 +21,7 @@ type CSV struct {
 	tagsAreRows bool
 	// runs holds, for each column, how many from it on are values in a row with one decimal mark.
 	runs      []int
-	parsers   []cellParsers // one for each goroutine
+	parsers   []number.Run // one for each goroutine
 	preparser table.Preparser
 }
 
@@ -95,8 +96,8 @@ func learnDelimited(sample []byte, linesBefore int64, delimiter byte, opts *tabl
 // settled reports whether a live stream has shown enough of itself: a row, with a number in it
 // unless only categories are to be had.
 func (s *CSV) settled(sample []byte) bool {
-	hasNumbers := slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.Kind == table.Numeric })
-	if s.delimiter == ' ' && !s.Named && s.wholeRows < 2 && s.Columns[0].Kind == table.Text {
+	hasNumbers := slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.IsValue() })
+	if s.delimiter == ' ' && !s.Named && s.wholeRows < 2 && s.Columns[0].Kind == schema.Text {
 		hasNumbers = false // a line such as "Run 7" may be a title
 	}
 	allNamed := s.Named && s.delimiter != noDelimiter && !slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.Name == "" })
@@ -107,7 +108,7 @@ func (s *CSV) Read(b *table.Block) (err error) {
 	s.findRuns(b.Targets)
 	s.preparser.Reset()
 	if s.parsers == nil {
-		s.parsers, s.preparser.Parse = make([]cellParsers, s.Opts.Workers()), s.readPlain
+		s.parsers, s.preparser.Parse = make([]number.Run, s.Opts.Workers()), s.readPlain
 	}
 	for !b.Full() && err == nil {
 		if !s.again {
@@ -164,8 +165,8 @@ func (s *CSV) ReadRecord(b *table.Block, text []byte, place int64) error {
 // AssumeNumbers serves a header that has come without rows, and reports whether this one has.
 func (s *CSV) AssumeNumbers() bool {
 	for j := range s.Columns {
-		if s.Columns[j].Kind == table.Empty && !s.hasRows {
-			s.Columns[j].Kind = table.Numeric
+		if s.Columns[j].Kind == schema.Blank && !s.hasRows {
+			s.Columns[j].Kind = schema.Number
 		}
 	}
 	return !s.hasRows

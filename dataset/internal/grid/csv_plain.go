@@ -14,11 +14,6 @@ import (
 // shortestRun is the fewest numbers that are worth parsing together.
 const shortestRun = 2
 
-type cellParsers struct {
-	numbers number.Run
-	times   table.TimeParser
-}
-
 // readPlain is the fast path, for a line of plain numbers, blanks and text. It reports false for
 // any other line, and never decides differently from take.
 func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
@@ -34,7 +29,7 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 		case t.OnlyValue() && marks[j] != delimiter:
 			count := 0
 			if inRuns && s.runs[j] >= shortestRun {
-				count, n = s.parsers[worker].numbers.Parse(row[t.Offset:][:s.runs[j]], line, delimiter, mark)
+				count, n = s.parsers[worker].Parse(row[t.Offset:][:s.runs[j]], line, delimiter, mark)
 				inRuns = count >= shortestRun
 			}
 			if count > 0 {
@@ -60,17 +55,18 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 				}
 				s.KeepText(b, b.Rows, t, table.TrimCell(cell))
 			}
-		case t.Role == table.AsTime:
-			var ok bool
-			n = s.cellLength(line)
-			if b.Times[b.Rows], ok = s.PlainTime(&s.parsers[worker].times, line[:n]); !ok {
-				return false
-			}
 		case t.Role == table.AsList:
-			if n = s.plainCellLength(line); n < 0 || b.SetList(b.Rows, t.List, bytes.Trim(line[:n], `"`)) != len(t.List.Elements) {
+			if n = s.plainCellLength(line); n < 0 || t.List.Drawn || !b.SetEmbedding(b.Rows, t.List, bytes.Trim(line[:n], `"`)) {
 				return false
 			}
 			numbers++
+		case t.Role == table.AsCells && t.Keep == table.KeepNumbers && s.Columns[j].Measures && len(s.Opts.NA) == 0:
+			n = s.cellLength(line)
+			v, ok := s.Measure(j, line[:n])
+			if !ok {
+				return false
+			}
+			b.Numbers(t)[b.Rows] = v
 		case t.Role == table.AsCells && t.Keep == table.KeepNumbers && marks[j] != delimiter:
 			v := math.NaN()
 			if len(line) > 0 && line[0] != delimiter || delimiter == ' ' {

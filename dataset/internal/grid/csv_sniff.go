@@ -76,7 +76,7 @@ func spacesAreText(rules *table.CellRules, records []*record, otherFits bool) bo
 		n, t := census(rules, r, nil)
 		numbers, texts = numbers+n, texts+t
 	}
-	return texts >= max(1, numbers) && (otherFits || records[0].len() == 1 && (texts > numbers && !isEven(records[1:]) || rules.Opts.Table))
+	return texts >= max(1, numbers) && (otherFits || records[0].len() == 1)
 }
 
 // leadingComments returns the length of the comments with which the sample starts.

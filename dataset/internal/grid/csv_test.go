@@ -30,7 +30,7 @@ func FuzzFastPath(f *testing.F) {
 		s, b := src.(*CSV), &table.Block{Capacity: 1, Values: make([]float64, 4), Places: make([]int64, 1)}
 		for _, c := range s.Columns {
 			target := table.Target{}
-			if c.Kind == table.Numeric {
+			if c.IsValue() {
 				target = table.Target{Role: table.AsValue, Offset: b.Width}
 				b.Width++
 			}

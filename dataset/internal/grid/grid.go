@@ -8,10 +8,10 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A grid holds the rules that delimited text and sheets share for rows of cells.
@@ -26,7 +26,7 @@ type grid struct {
 
 	total     *record // a row labelled as a total, held back until it proves not to be the last
 	sawTotal  bool
-	blanks    int64 // rows of bare delimiters, held back likewise
+	blanks    int64 // rows of bare delimiters, held back likewise, since a spreadsheet pads the end with them
 	delivered bool
 }
 
@@ -86,21 +86,18 @@ func (g *grid) nameColumns(h heading) {
 		if len(name) > 1 && name[0] == '\'' && strings.IndexByte(table.FormulaStarts, name[1]) >= 0 {
 			name = name[1:]
 		}
-		columns[j].Name = string(table.AppendUTF8(nil, name))
-		if !utf8.Valid(name) {
-			g.Notes = table.AppendNew(g.Notes, "the header is not UTF-8 and is read as Windows-1252; `Encoding` names another code page")
-		}
+		columns[j].Name = string(name)
 	}
 }
 
 // markSpareColumns finds saved indexes, and the empty columns that spreadsheets leave around a table.
 func (g *grid) markSpareColumns(rowNames bool) {
-	isPadding := func(c table.Column) bool { return c.Kind == table.Empty && c.Name == "" }
+	isPadding := func(c table.Column) bool { return c.Kind == schema.Blank && c.Name == "" }
 	for g.required = len(g.Columns); g.required > 1 && isPadding(g.Columns[g.required-1]); g.required-- {
-		g.Columns[g.required-1].Kind = table.Padding
+		g.Columns[g.required-1].Padding = true
 	}
 	for ; g.lead < g.required-1 && isPadding(g.Columns[g.lead]); g.lead++ {
-		g.Columns[g.lead].Kind = table.Padding
+		g.Columns[g.lead].Padding = true
 	}
 	// pandas writes each level of an unnamed index under an empty name, and reads that back as "Unnamed: 1".
 	leading := true
@@ -112,7 +109,7 @@ func (g *grid) markSpareColumns(rowNames bool) {
 			leading = leading && j < g.required-1 && (c.Name == "" || strings.HasPrefix(c.Name, "Unnamed: "))
 		}
 		if leading || table.IsIndexName(c.Name) {
-			c.Kind, c.Length = table.SavedIndex, 0
+			c.LeaveOut(schema.SavedIndex)
 		}
 	}
 }
@@ -133,9 +130,8 @@ func (g *grid) isRow(r *record) bool {
 	case r.place < g.firstLine || r.comment:
 		return false
 	case r.extent() == 0:
-		// pandas writes a lone missing value as "". Rows of bare delimiters are a spreadsheet's
-		// padding, but hold their place if output is to line up with input.
-		return r.len() == len(g.Columns) && (r.quoted && r.len() == 1 || r.len() > 1 && g.Opts.KeepBlankRows)
+		// pandas writes a lone missing value as "". A live stream cannot wait to see whether bare delimiters are padding.
+		return r.len() == len(g.Columns) && (r.quoted && r.len() == 1 || r.len() > 1 && g.Opts.Live)
 	}
 	return g.header == nil || !r.equal(g.header) || g.numericHeader()
 }
@@ -152,7 +148,7 @@ func (g *grid) numericHeader() bool {
 func (g *grid) take(b *table.Block, r *record) (again bool, err error) {
 	switch {
 	case !g.isRow(r):
-		if g.Opts.Table && !g.Opts.Live && g.Unit == "line" && g.delivered && g.total == nil && !r.comment && r.len() == len(g.Columns) && r.len() > 1 && r.extent() == 0 {
+		if g.total == nil && r.place >= g.firstLine && !r.comment && r.len() == len(g.Columns) && r.len() > 1 && r.extent() == 0 {
 			g.blanks++
 		}
 		return false, nil

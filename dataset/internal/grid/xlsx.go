@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/xlsx"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // sheetSource reads one sheet of a workbook. Numbers are taken as stored, not as displayed.
@@ -37,8 +38,8 @@ func OpenWorkbook(archive *zip.Reader, opts *table.Options) (table.Source, error
 	if opts.Sheet == "" {
 		return chooseSheet(book, names, opts)
 	}
-	i := slices.IndexFunc(names, func(name string) bool { return table.Fold(name) == table.Fold(opts.Sheet) })
-	if n, _, ok := table.ParsePositions(opts.Sheet); i < 0 && ok && n <= len(names) {
+	i := schema.Find(names, opts.Sheet)
+	if n, _, ok := schema.Positions(opts.Sheet); i < 0 && ok && n <= len(names) {
 		i = n - 1
 	}
 	if i < 0 {
@@ -60,7 +61,7 @@ func chooseSheet(book *xlsx.Book, names []string, opts *table.Options) (table.So
 		} else if err != nil {
 			return nil, fmt.Errorf("sheet %s: %w", table.Quote(sheet.Name), err)
 		}
-		hasNumbers := slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.Kind == table.Numeric })
+		hasNumbers := slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.IsValue() })
 		if chosen == nil || hasNumbers {
 			chosen, name = s, sheet.Name
 		}
@@ -94,7 +95,7 @@ func openSheet(book *xlsx.Book, sheet xlsx.Sheet, opts *table.Options) (s *sheet
 	}
 	var hidden []string
 	for j, c := range s.Columns {
-		if c.Kind != table.Padding && slices.ContainsFunc(s.rows.HiddenColumns, func(r [2]int) bool { return r[0] <= j+1 && j+1 <= r[1] }) {
+		if !c.Padding && slices.ContainsFunc(s.rows.HiddenColumns, func(r [2]int) bool { return r[0] <= j+1 && j+1 <= r[1] }) {
 			hidden = append(hidden, s.Label(j))
 		}
 	}
@@ -176,7 +177,7 @@ func (s *sheetSource) Read(b *table.Block) error {
 func (s *sheetSource) checkCalculated(b *table.Block) error {
 	place := b.Places[b.Rows-1]
 	for _, j := range s.rows.Uncalculated[place] {
-		if j < len(b.Targets) && b.Targets[j].Role != table.Ignored && s.Columns[j].Kind != table.Padding {
+		if j < len(b.Targets) && b.Targets[j].Role != table.Ignored && !s.Columns[j].Padding {
 			b.Rows--
 			return s.CellError(place, j, errUncalculated)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // xyzSource reads an XYZ point cloud: delimited text whose first three numeric columns are the
@@ -19,11 +20,11 @@ type xyzSource struct {
 func (s *CSV) asCloud(points int64, counted bool) table.Source {
 	coordinates := 0
 	for j := range s.Columns {
-		if s.Columns[j].Kind != table.Numeric {
+		if !s.Columns[j].IsValue() {
 			continue
 		}
 		if coordinates++; coordinates > 3 {
-			s.Columns[j].Kind = table.Attribute
+			s.Columns[j].LeaveOut(schema.Attribute)
 		}
 	}
 	if !counted {

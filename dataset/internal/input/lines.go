@@ -22,6 +22,8 @@ type Lines struct {
 	Start, End int   // what has not been consumed
 	Line       int64 // lines consumed
 	afterCR    bool
+	decoded    bool // U+FFFD stands for bytes that a decoder could not read
+	unchecked  int  // bytes at the end, which are only part of a character
 	Err        error
 }
 
@@ -52,7 +54,9 @@ func (l *Lines) Fill() bool {
 	}
 	var n int
 	n, l.Err = l.Stream.Read(l.Buffer[l.End:])
-	l.End += l.UnifyLineEnds(l.Buffer[l.End : l.End+n])
+	from := l.End
+	l.End += l.UnifyLineEnds(l.Buffer[from : from+n])
+	l.checkText(from)
 	return true
 }
 

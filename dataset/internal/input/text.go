@@ -2,12 +2,13 @@ package input
 
 import (
 	"bytes"
-	"io"
+	"cmp"
+	"errors"
+	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/option"
@@ -40,30 +41,37 @@ func IsComment(line []byte) bool {
 	return len(line) > 0 && line[0] == '#' || bytes.HasPrefix(line, []byte("//")) || bytes.HasPrefix(line, []byte("```"))
 }
 
-// DecodeText returns the input as UTF-8, or as it is if it may be in a code page: digits and
-// delimiters are the same in those, and appendUTF8 mends the few cells whose letters matter.
-func DecodeText(in *Input, label string) (io.Reader, error) {
-	var from encoding.Encoding
-	head, _ := in.Buffered.Peek(2)
-	switch {
-	case in.StartsWith(ByteOrderMark):
-		_, err := in.Buffered.Discard(len(ByteOrderMark))
-		return in.Buffered, err
-	case in.StartsWith("\xff\xfe\x00\x00") || in.StartsWith("\x00\x00\xfe\xff"):
-		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case in.StartsWith("\xff\xfe") || in.StartsWith("\xfe\xff"):
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case label != "":
-		var err error
-		if from, err = htmlindex.Get(label); err != nil {
-			return nil, option.Errorf("Encoding", "`Encoding` %s is not known; examples are windows-1251, shift_jis, gbk and utf-16le", table.Quote(label))
-		}
-	case len(head) == 2 && head[0] != 0 && head[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case len(head) == 2 && head[0] == 0 && head[1] != 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	default:
-		return in.Buffered, nil
+// OpenLines reads the input in the encoding that its byte-order mark gives, or else the label, or else as UTF-8.
+func OpenLines(in *Input, label string) (*Lines, error) {
+	named, err := htmlindex.Get(cmp.Or(label, "utf-8"))
+	if err != nil {
+		return nil, option.Errorf("Encoding", "`Encoding` %s is not known; examples are windows-1251, shift_jis, gbk and utf-16le", table.Quote(label))
 	}
-	return from.NewDecoder().Reader(in.Buffered), nil
+	// Plain UTF-8 needs no copy, and a live stream must not wait for as many bytes as a mark has.
+	if first, _ := in.Buffered.Peek(1); named == unicode.UTF8 && bytes.Compare(first, []byte(ByteOrderMark[:1])) < 0 {
+		return &Lines{Stream: in.Buffered}, nil
+	}
+	decoded := transform.NewReader(in.Buffered, unicode.BOMOverride(named.NewDecoder()))
+	return &Lines{Stream: decoded, decoded: !in.StartsWith(ByteOrderMark)}, nil
+}
+
+var errEncoding = errors.New("its bytes do not fit the text's encoding, which is UTF-8 unless `Encoding` names another, such as windows-1252, shift_jis or utf-16le")
+
+// checkText looks at the bytes that have just been read, from that place on. At the first that is no text, it ends the input with an error.
+func (l *Lines) checkText(from int) {
+	text := l.Buffer[max(from-l.unchecked, 0):l.End]
+	l.unchecked = 0
+	if l.Err == nil { // the rest of the last character may be yet to come
+		for n := 1; n < utf8.UTFMax && n <= len(text); n++ {
+			if tail := text[len(text)-n:]; utf8.RuneStart(tail[0]) && !utf8.FullRune(tail) {
+				l.unchecked = n
+			}
+		}
+	}
+	text = text[:len(text)-l.unchecked]
+	if utf8.Valid(text) && (!l.decoded || !bytes.Contains(text, []byte("\uFFFD"))) {
+		return
+	}
+	l.End = max(from, l.End-l.unchecked-len(text)+bytes.IndexRune(text, utf8.RuneError))
+	l.Err = errEncoding
 }

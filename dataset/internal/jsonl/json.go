@@ -13,6 +13,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Source reads JSON Lines. Nested objects give columns such as "box.size", and arrays of fixed
@@ -24,7 +25,7 @@ type Source struct {
 	queue   []jsonRecord // the sample, to be read again
 	fault   error        // that ended the sample
 	opener  byte         // of every record
-	byName  map[string]int
+	index   schema.Index
 
 	preparser table.Preparser
 	workers   []*plainReader
@@ -45,7 +46,7 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	if err != nil {
 		return nil, err
 	}
-	s := &Source{framer: framer, byName: map[string]int{}}
+	s := &Source{framer: framer}
 	s.Unit, s.Opts, s.MixesTypes = "line", opts, true
 	s.scanner.root = &jsonNode{column: unbound}
 	s.scanner.visitor = jsonSampler{s}
@@ -57,7 +58,7 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	}
 	s.Named = s.opener == '{'
 	var profiles []table.Profile
-	s.addColumns(s.scanner.root, "", &profiles)
+	s.addColumns(s.scanner.root, &profiles)
 	if len(s.Columns) > table.MaxColumns {
 		return nil, table.ErrTooWide
 	}
@@ -76,13 +77,14 @@ func (s *Source) takeSample() {
 		}
 		text, place, err := s.framer.next()
 		if err == nil && len(text) > 0 {
+			text = slices.Clone(text)
 			err = s.scan(text, place)
 		}
 		if s.fault = err; err != nil {
 			return
 		}
 		if len(text) > 0 {
-			s.queue, size = append(s.queue, jsonRecord{slices.Clone(text), place}), size+len(text)
+			s.queue, size = append(s.queue, jsonRecord{text, place}), size+len(text)
 		}
 	}
 }
@@ -122,7 +124,8 @@ func (s jsonSampler) scalar(n *jsonNode, text []byte, _ bool) error {
 	return nil
 }
 
-func (s jsonSampler) array(n *jsonNode, length int) error {
+func (s jsonSampler) array(n *jsonNode, length int, text []byte) error {
+	n.arrays = append(n.arrays, text)
 	if n.length == 0 {
 		n.length = length
 	}
@@ -134,40 +137,36 @@ func (s jsonSampler) array(n *jsonNode, length int) error {
 }
 
 // addColumns lists the columns at and below a node.
-func (s *Source) addColumns(n *jsonNode, list string, profiles *[]table.Profile) {
-	add := func(k table.Kind, p table.Profile) {
-		n.column, s.byName[table.Fold(n.name)] = len(s.Columns), len(s.Columns)
-		s.Columns, *profiles = append(s.Columns, table.Column{Name: n.name, List: list, Kind: k}), append(*profiles, p)
-	}
-	isRoot := n == s.scanner.root
-	isText := func(e *jsonNode) bool { return e.profile != nil && e.profile.Kind() == table.Text }
+func (s *Source) addColumns(n *jsonNode, profiles *[]table.Profile) {
+	column, profile := table.NewColumn(n.name, schema.Blank), new(table.Profile)
+	holdsText := len(n.elements) > 0 && n.elements[0].profile != nil && n.elements[0].profile.IsText()
 	switch {
-	case n.ragged:
-		add(table.Nested, table.Profile{})
-	case !isRoot && len(n.elements) > 0 && isText(n.elements[0]):
+	case n.ragged || holdsText && n != s.scanner.root:
 		n.ragged = true
-		add(table.Nested, table.Profile{})
+		for _, text := range n.arrays {
+			profile.Add(&s.CellRules, text)
+		}
+		s.JudgeStrings(profile, &column)
+		column.SetList(column.Elements)
 	case len(n.elements) == 0 && len(n.order) == 0 && n.profile != nil:
-		add(table.Numeric, *n.profile)
-	case n.profile != nil && n.profile.Kind() != table.Empty && len(n.elements) == 0:
-		add(table.Nested, table.Profile{})
+		profile = n.profile
+	case len(n.elements) == 0 && n.profile != nil && !n.profile.IsBlank():
+		column.LeaveOut(schema.Nested)
 	default:
-		if list == "" && !isRoot && len(n.elements) > 0 {
-			list = n.name
-		}
 		for _, child := range slices.Concat(n.order, n.elements[:min(n.length, len(n.elements))]) {
-			s.addColumns(child, list, profiles)
+			s.addColumns(child, profiles)
 		}
+		return
 	}
+	n.column = s.index.Add(n.name)
+	s.Columns, *profiles = append(s.Columns, column), append(*profiles, *profile)
 }
 
-// Expect adds the wanted fields that the sample lacks.
-func (s *Source) Expect(fields []table.Field) {
-	for _, f := range fields {
-		if _, ok := s.byName[table.Fold(f.Name)]; !ok && s.Named && f.Name != "" {
-			s.byName[table.Fold(f.Name)] = len(s.Columns)
-			s.Columns, s.Marks = append(s.Columns, table.Column{Name: f.Name, Kind: table.Empty}), append(s.Marks, 0)
-		}
+// Expect adds a wanted field if the sample lacks it.
+func (s *Source) Expect(name string) {
+	if s.Named && s.index.Find(name) < 0 {
+		s.index.Add(name)
+		s.Columns, s.Marks = append(s.Columns, table.NewColumn(name, schema.Blank)), append(s.Marks, 0)
 	}
 }
 
@@ -249,7 +248,7 @@ func (s *Source) scalar(n *jsonNode, text []byte, isString bool) error {
 
 // bind finds the column of a field that was not in the sample, such as one in another letter case.
 func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
-	if j, ok := s.byName[table.Fold(n.name)]; ok {
+	if j := s.index.Find(n.name); j >= 0 {
 		n.column = j
 		s.markUse(s.scanner.root)
 		return
@@ -259,7 +258,7 @@ func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
 	}
 	if b := s.block; b.Late != nil && s.Named && !strings.Contains(n.name, "[") {
 		if t := b.Late(n.name); t.Role != table.Ignored {
-			s.Expect([]table.Field{{Name: n.name}})
+			s.Expect(n.name)
 			b.Targets = append(b.Targets, t)
 			s.bind(n, text, isString)
 			return
@@ -274,15 +273,15 @@ func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
 	}
 }
 
-func (s *Source) array(n *jsonNode, length int) error {
+func (s *Source) array(n *jsonNode, length int, text []byte) error {
 	if n.length == 0 && n.column < 0 {
 		n.length = length
 	}
 	switch {
 	case !n.inUse || length == 0 || length == n.length && n.column < 0:
 		return nil
-	case n.column >= 0 && s.block.Targets[n.column].Keep != table.KeepNothing:
-		return s.Store(s.block, s.block.Rows, n.column, []byte("[…]"), s.place)
+	case n.column >= 0 && (s.block.Targets[n.column].Keep != table.KeepNothing || s.block.Targets[n.column].Role == table.AsList):
+		return s.Store(s.block, s.block.Rows, n.column, text, s.place)
 	case n.column >= 0:
 		return fmt.Errorf("%s is an array where a single value is expected", table.Quote(n.name))
 	case n == s.scanner.root:

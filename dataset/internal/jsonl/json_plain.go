@@ -14,7 +14,6 @@ type plainReader struct {
 	source  *Source
 	scanner jsonScanner
 	block   *table.Block
-	times   table.TimeParser
 }
 
 // takePlain adds the next line to the block if other goroutines could parse it.
@@ -58,11 +57,6 @@ func (r *plainReader) scalar(n *jsonNode, text []byte, isString bool) error {
 	case t.Role == table.Ignored:
 	case t.OnlyText():
 		r.source.KeepText(b, b.Rows, t, table.TrimCell(text))
-	case t.Role == table.AsTime && isString:
-		var ok bool
-		if b.Times[b.Rows], ok = r.source.PlainTime(&r.times, text); !ok {
-			return errNotPlain
-		}
 	case t.Role < table.AsValue || t.Role == table.AsList || t.Keep > table.KeepNumbers || isString:
 		return errNotPlain
 	default:
@@ -79,7 +73,7 @@ func (r *plainReader) scalar(n *jsonNode, text []byte, isString bool) error {
 	return nil
 }
 
-func (r *plainReader) array(n *jsonNode, length int) error {
+func (r *plainReader) array(n *jsonNode, length int, _ []byte) error {
 	if length == 0 || n.column < 0 && length == n.length || !n.inUse && (n.length > 0 || n.column >= 0) {
 		return nil
 	}

@@ -22,7 +22,8 @@ type jsonNode struct {
 	length  int  // of the first array here that was not empty
 	ragged  bool // arrays here differ in length or hold objects
 	profile *table.Profile
-	column  int // or unbound, or unwanted
+	arrays  [][]byte // of the sample
+	column  int      // or unbound, or unwanted
 	inUse   bool
 	id      int
 }
@@ -36,7 +37,7 @@ const (
 type jsonVisitor interface {
 	// scalar gets a string's content, or the text of any other value; null is empty.
 	scalar(n *jsonNode, text []byte, isString bool) error
-	array(n *jsonNode, length int) error
+	array(n *jsonNode, length int, text []byte) error
 }
 
 // A jsonScanner walks records without allocating, once it knows their structure. Beyond JSON it
@@ -178,7 +179,7 @@ func (s *jsonScanner) field(n *jsonNode, i int, key []byte) (field *jsonNode, er
 	case s.frozen:
 		return nil, errNotPlain
 	default:
-		name := string(table.AppendUTF8(nil, key))
+		name := string(key)
 		if n != s.root {
 			name = n.name + "." + name
 		}
@@ -217,8 +218,8 @@ func (s *jsonScanner) newNode(name string) (*jsonNode, error) {
 }
 
 func (s *jsonScanner) list(n *jsonNode, depth int) (err error) {
+	text, length := s.rest, 0
 	s.skip('[')
-	length := 0
 	for more := !s.skip(']'); more; length++ {
 		var element *jsonNode
 		if n != nil && s.peek() == '{' && n != s.root && !n.inUse && !n.ragged {
@@ -249,7 +250,7 @@ func (s *jsonScanner) list(n *jsonNode, depth int) (err error) {
 	if n == nil {
 		return nil
 	}
-	return s.visitor.array(n, length)
+	return s.visitor.array(n, length, text[:len(text)-len(s.rest)])
 }
 
 // string returns the content of a string, valid until the next one is read.

@@ -32,7 +32,7 @@ func LooksLikeOFF(line []byte) bool {
 // OpenOFF reads the header of an OFF file.
 func OpenOFF(lines *input.Lines) (table.Source, error) {
 	s := &offSource{words: wordReader{lines: lines}}
-	s.Table = table.Table{Named: true, Unit: "line", Columns: []table.Column{{Name: "x"}, {Name: "y"}, {Name: "z"}}}
+	s.Table = table.Table{Named: true, Unit: "line", Columns: table.NumberColumns(3, func(k int) string { return "xyz"[k : k+1] })}
 	s.Opts, s.Marks = &table.Options{}, []byte("...")
 	if err := s.words.nextLine(); err != nil {
 		return nil, err

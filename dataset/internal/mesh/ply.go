@@ -13,6 +13,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 var plyTypes = map[string]number.Scalar{
@@ -64,11 +65,11 @@ func OpenPLY(in *input.Input, opts *table.Options) (table.Source, error) {
 	isCoordinate := func(p plyProperty) bool { return slices.Contains([]string{"x", "y", "z"}, strings.ToLower(p.name)) }
 	hasCoordinates := slices.ContainsFunc(vertices.properties, isCoordinate)
 	for _, p := range vertices.properties {
-		c := table.Column{Name: p.name}
+		c := table.NewColumn(p.name, schema.Number)
 		if p.length.Valid() {
-			c.Kind = table.Nested
+			c.LeaveOut(schema.Nested)
 		} else if hasCoordinates && !isCoordinate(p) {
-			c.Kind = table.Attribute
+			c.LeaveOut(schema.Attribute)
 		}
 		s.Columns, s.Marks = append(s.Columns, c), append(s.Marks, '.')
 	}

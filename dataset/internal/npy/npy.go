@@ -157,7 +157,7 @@ func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &npySource{Table: table.Table{Columns: make([]table.Column, a.Width), Unit: "row", IsFloat32: a.IsNative(4)}, array: a, live: opts.Live}, nil
+	return &npySource{Table: table.Table{Columns: table.NumberColumns(a.Width, nil), Unit: "row", IsFloat32: a.IsNative(4)}, array: a, live: opts.Live}, nil
 }
 
 func (s *npySource) Read(b *table.Block) error {

@@ -42,9 +42,6 @@ func Written(cell []byte, mark byte) (float64, bool) {
 func foldToASCII(dst, cell []byte) ([]byte, bool) {
 	for len(cell) > 0 {
 		r, size := utf8.DecodeRune(cell)
-		if r == utf8.RuneError && size == 1 {
-			r = rune(cell[0]) // a code page's no-break space, pound, yen or euro (0x80)
-		}
 		cell = cell[size:]
 		if r >= '！' && r <= '～' {
 			r -= '！' - '!'
@@ -56,7 +53,7 @@ func foldToASCII(dst, cell []byte) ([]byte, bool) {
 			r = ' '
 		case '’':
 			r = '\''
-		case '€', '£', '¥', 0x80:
+		case '€', '£', '¥':
 			r = '$'
 		}
 		if len(dst) == cap(dst) || (r < '0' || r > '9') && !strings.ContainsRune("+-.,' ()%$eEdD", r) {

@@ -6,13 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
-	"strconv"
 
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // parquetSource reads the wanted columns of a Parquet file side by side, a page of each at a time.
@@ -22,6 +23,9 @@ type parquetSource struct {
 	fields []parquetField
 	next   int64 // row
 	held   int   // bytes, by the cursors that have sampled
+
+	list []byte // the values of one row, end to end
+	ends []int
 }
 
 // A parquetField is a column of the file, which for a list is several columns of the table.
@@ -63,22 +67,24 @@ func Open(in *input.Input, opts *table.Options) (table.Source, error) {
 }
 
 func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
-	c, width, cursor := table.Column{Name: leaf.Name}, 1, s.file.Cursor(leaf)
+	c, width, cursor := table.NewColumn(leaf.Name, schema.Blank), 1, s.file.Cursor(leaf)
 	switch n := len(s.Columns); {
 	case leaf.Tangled && n > 0 && s.Columns[n-1].Name == leaf.Name:
 		return nil // a further part of the same map or list
-	case leaf.Tangled || leaf.IsList && leaf.Meaning != pq.Number:
-		c.Kind = table.Nested
+	case leaf.Tangled || leaf.IsList && leaf.Meaning != pq.Number && leaf.Meaning != pq.Text:
+		c.LeaveOut(schema.Nested)
+	case leaf.IsList && leaf.Meaning == pq.Text:
+		c.SetList(schema.Text)
 	case leaf.Meaning == pq.Text && leaf.IsPartition:
-		c.Kind = table.Partition
+		c.Kind, c.Partition = schema.Text, true
 	case leaf.Meaning == pq.Text:
 		s.sampleText(cursor, &c)
-	case leaf.Meaning != pq.Number:
-		c.Kind = table.Date
+	case leaf.Meaning == pq.Instant:
+		c.SetInstants(leaf.Zone, leaf.Naive)
 	case leaf.IsIndex || table.IsIndexName(leaf.Name):
-		c.Kind = table.SavedIndex
-	case slices.ContainsFunc(s.Opts.Exclude, func(name string) bool { return table.Fold(name) == table.Fold(leaf.Name) }):
-		// Not sampled, so that a damaged column can be left out.
+		c.LeaveOut(schema.SavedIndex)
+	case schema.Find(s.Opts.Exclude, leaf.Name) >= 0:
+		c.Kind = schema.Number // not sampled, so that a damaged column can be left out
 	default:
 		if width, err = s.sample(leaf, cursor, &c); err != nil {
 			return err
@@ -92,12 +98,10 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 		cursor = nil
 	}
 	s.fields = append(s.fields, parquetField{Leaf: leaf, first: len(s.Columns), width: width, cursor: cursor})
-	if !leaf.IsList || c.Kind != table.Numeric {
+	if leaf.IsList && c.Kind == schema.Number {
+		s.Columns = append(s.Columns, table.EmbeddingColumns(leaf.Name, width)...)
+	} else {
 		s.Columns = append(s.Columns, c)
-		return nil
-	}
-	for i := range width {
-		s.Columns = append(s.Columns, table.Column{Name: leaf.Name + "[" + strconv.Itoa(i) + "]", List: leaf.Name})
 	}
 	return nil
 }
@@ -110,11 +114,9 @@ func (s *parquetSource) sample(leaf *pq.Leaf, cursor *pq.Cursor, c *table.Column
 		length, blank := 0, true
 		for more := true; more; length++ {
 			value, err := cursor.Next()
-			if v := leaf.Number(value); table.IsFinite(v) {
-				seen.Follow(v)
-				seen.Huge = seen.Huge || table.IsHuge(v, word(value))
-			}
-			if blank = blank && value == nil; err == nil {
+			seen.FollowStored(leaf.Number(value), word(value))
+			blank = blank && value == nil
+			if err == nil {
 				more, err = cursor.InRow()
 			}
 			if err != nil {
@@ -127,19 +129,21 @@ func (s *parquetSource) sample(leaf *pq.Leaf, cursor *pq.Cursor, c *table.Column
 			continue
 		}
 		if width > 0 && length != width {
-			c.Kind = table.Nested
+			c.SetList(schema.Number)
 			return 1, nil
 		}
 		width = length
 	}
-	if seen.Count == 0 {
-		c.Kind = table.Empty
+	c.TimeOfDay = leaf.Meaning == pq.TimeOfDay
+	seen.Describe(c)
+	if c.Kind == schema.Blank {
 		return 1, nil
 	}
-	if seen.Describe(c); leaf.IsDuration {
+	if leaf.IsDuration {
 		s.NoteDurations()
-	} else if leaf.IsPeriod {
-		c.Suspect = "a clock"
+	}
+	if leaf.IsPeriod {
+		c.Reason = schema.Times
 	}
 	return width, nil
 }
@@ -150,7 +154,7 @@ func (s *parquetSource) sampleText(cursor *pq.Cursor, c *table.Column) {
 	for row, size := int64(0), 0; row < s.file.Rows && (row < table.SampleRows && size < table.SampleBytes || size == 0); row++ {
 		value, err := cursor.Next()
 		if err != nil {
-			c.Kind = table.Text
+			c.Kind = schema.Text
 			return
 		}
 		p.Add(&s.CellRules, value)
@@ -209,12 +213,50 @@ func (s *parquetSource) readField(b *table.Block, f *parquetField, start, end in
 	case t.Role == table.AsWeight && f.Meaning == pq.Number && !f.IsList:
 		return readBulk(s, b, f, b.Weights, 1, start, end)
 	}
+	readRow := s.readCells
+	if t.Role == table.AsList && f.IsList {
+		readRow = s.readList
+	}
 	for row := start; row < end; row++ {
-		if err := s.readCells(b, f, row); err != nil {
+		if err := readRow(b, f, row); err != nil {
 			return row, err
 		}
 	}
 	return end, nil
+}
+
+// readList reads one row of a list that is no embedding.
+func (s *parquetSource) readList(b *table.Block, f *parquetField, row int) error {
+	s.list, s.ends = s.list[:0], append(s.ends[:0], 0)
+	for more := true; more; {
+		value, err := f.cursor.Next()
+		s.list = append(s.list, value...)
+		s.ends = append(s.ends, len(s.list))
+		if err == nil {
+			more, err = f.cursor.InRow()
+		}
+		if err == nil && len(s.list)+len(s.ends) > table.MaxLineBytes {
+			err = input.ErrLongLine
+		}
+		if err != nil {
+			return s.rowError(f, row, err)
+		}
+	}
+	length := len(s.ends) - 1
+	if length == 1 && len(s.list) == 0 {
+		length = 0
+	}
+	k, element := b.Draw(row, b.Targets[f.first].List, length)
+	switch {
+	case k < 0:
+	case f.Meaning == pq.Text:
+		return s.StoreAs(b, row, f.first, element, s.list[s.ends[k]:s.ends[k+1]], s.next+int64(row)+1)
+	case s.ends[k] == s.ends[k+1]:
+		b.SetNumber(row, element, math.NaN())
+	default:
+		b.SetNumber(row, element, f.Number(s.list[s.ends[k]:s.ends[k+1]]))
+	}
+	return nil
 }
 
 func readBulk[F float32 | float64](s *parquetSource, b *table.Block, f *parquetField, dst []F, stride, start, end int) (int, error) {
@@ -270,10 +312,8 @@ func (s *parquetSource) storeValue(b *table.Block, f *parquetField, row, j int, 
 	switch t := b.Targets[j]; {
 	case f.Meaning == pq.Text:
 		return s.Store(b, row, j, value, s.next+int64(row)+1)
-	case t.Role == table.AsTime && f.Meaning == pq.Instant:
+	case t.Role == table.AsTime:
 		b.Times[row] = f.Time(value)
-	case t.Role == table.AsTime && f.Meaning == pq.TimeOfDay:
-		return fmt.Errorf("column %s holds times of day without a date", s.Label(j))
 	default:
 		b.SetInteger(row, t, f.Number(value), word(value))
 	}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"encoding/binary"
 	"math"
 	"strconv"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Role is what becomes of a source's column.
@@ -21,9 +23,9 @@ const (
 	AsValue
 	AsCategory
 	AsWeight
-	AsTime
+	AsTime  // only for Column.Instants
 	AsCells // only into Block.Cells
-	AsList  // text that spells a list of numbers
+	AsList  // into the targets of a List
 )
 
 // Keep says what of a column goes into its Cells.
@@ -34,8 +36,8 @@ const (
 	KeepNothing Keep = iota
 	KeepNumbers      // the cells that are not numbers, and with the role AsCells the numbers too
 	KeepText
-	KeepFilled // only whether a cell is blank
-	KeepBoth   // until the column shows its kind
+	KeepBytes // of times: any that differ where the cells differ
+	KeepBoth  // until the column shows its kind
 )
 
 // A Target says where a column's cells go.
@@ -49,25 +51,20 @@ type Target struct {
 
 // OnlyText reports whether the column's cells are not wanted as numbers.
 func (t Target) OnlyText() bool {
-	return t.Role == AsCells && (t.Keep == KeepText || t.Keep == KeepFilled)
+	return t.Role == AsCells && (t.Keep == KeepText || t.Keep == KeepBytes)
 }
 
 // OnlyValue reports whether a number goes into the row and nowhere else.
 func (t Target) OnlyValue() bool { return t.Role == AsValue && t.Keep <= KeepNumbers }
 
-// Cells hold a column of a block. Each slice is empty, or has an entry for each row of the capacity.
-type Cells struct {
-	Numbers []float64
-	Text    [][]byte
-}
-
 // A Block receives rows from a source. A missing cell is NaN, or the zero time.
 type Block struct {
-	Targets  []Target // one for each column of the source
-	Direct   bool     // a row of the source is a row of the block
-	Seed     uint64
-	Width    int
-	Capacity int
+	Targets    []Target // one for each column of the source
+	Direct     bool     // a row of the source is a row of the block
+	Seed       uint64
+	Width      int
+	Capacity   int
+	RowsBefore int64 // in the whole input
 
 	Rows     int
 	Values   []float64
@@ -76,7 +73,7 @@ type Block struct {
 	Times    []time.Time
 	Places   []int64
 
-	Cells  []Cells
+	Cells  []schema.Cells
 	Arena  []byte   // holds the text of Cells
 	Arenas [][]byte // the same for each goroutine that parses lines
 	// Late, if not nil, gives the target of a column that the source did not describe.
@@ -110,8 +107,12 @@ func (b *Block) SetNumber(row int, t Target, v float64) {
 			b.Arena = strconv.AppendFloat(b.Arena, v+0, 'f', -1, 64)
 		}
 		b.setText(row, t, start)
-	case KeepFilled:
-		b.setFilled(row, t, IsFinite(v))
+	case KeepBytes:
+		start := len(b.Arena)
+		if IsFinite(v) {
+			b.Arena = binary.LittleEndian.AppendUint64(b.Arena, math.Float64bits(v))
+		}
+		b.setText(row, t, start)
 	}
 	b.setValue(row, t, v)
 }
@@ -149,21 +150,13 @@ func (b *Block) SetText(row int, t Target, cell []byte) {
 		all |= c
 	}
 	if all >= utf8.RuneSelf && !utf8.Valid(cell) {
-		cell = AppendUTF8(nil, cell)
+		cell = appendUTF8(nil, cell)
 	}
 	if all >= utf8.RuneSelf && norm.NFC.QuickSpan(cell) < len(cell) {
 		cell = norm.NFC.Bytes(cell)
 	}
 	b.Arena = append(b.Arena, cell...)
 	b.setText(row, t, start)
-}
-
-var filledMark = []byte("…")
-
-func (b *Block) setFilled(row int, t Target, filled bool) {
-	if b.Text(t)[row] = nil; filled {
-		b.Text(t)[row] = filledMark
-	}
 }
 
 // setText makes the end of the arena a cell.
@@ -210,7 +203,7 @@ func (b *Block) setValue(row int, t Target, v float64) {
 	case AsWeight:
 		b.Weights[row] = v
 	case AsTime:
-		b.Times[row] = unixTime(v)
+		b.Times[row] = time.Time{} // a source stores any other itself
 	}
 }
 
@@ -237,5 +230,5 @@ func (b *Block) BlankRow(row int) {
 }
 
 func (b *Block) category(row int, t Target) []float64 {
-	return b.Values[row*b.Width+t.Offset:][:CategoryWidth]
+	return b.Values[row*b.Width+t.Offset:][:schema.CategoryWidth]
 }

@@ -2,20 +2,9 @@ package table
 
 import (
 	"math"
-	"strconv"
 )
 
 // Sketches store encoded categories, so nothing in this file may ever change its results.
-
-const (
-	// CategoryWidth is the number of columns that encode a category.
-	CategoryWidth = 8
-	// CategoryMark is in their names.
-	CategoryMark = "#category"
-)
-
-// CategoryName names one of the columns that encode a category.
-func CategoryName(source string, i int) string { return source + CategoryMark + strconv.Itoa(i+1) }
 
 // EncodeNumber goes by value, so that 1 in a text file and 1.0 in a binary one are one category.
 func EncodeNumber(dst []float64, seed uint64, v float64) {

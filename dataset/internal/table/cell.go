@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"time"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
@@ -23,7 +22,6 @@ type CellRules struct {
 	NewMark         bool   // a column has shown its mark since the source last cleared this
 	MixesTypes      bool   // true numbers, spelled with a point, stand among the text
 	Semicolons      bool   // the delimiter is that of countries with decimal commas
-	times           TimeParser
 	mended, unified []byte
 	strayText       []int // the columns that have been warned of
 }
@@ -95,7 +93,7 @@ func (r Reading) IsNumber() bool { return r >= Whole }
 
 // Classify reads a trimmed cell. The value of 1.234 or 1,234 is that with a decimal point.
 func (c *CellRules) Classify(cell []byte) (float64, Reading) {
-	if c.IsAbsent(cell) {
+	if c.IsAbsent(cell) || isPlaceholder(cell) {
 		return math.NaN(), absent
 	}
 	if v, n := number.Prefix(cell, '.'); n == len(cell) { // most cells, and the sample has many
@@ -139,14 +137,10 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 	}
 	v, reading := c.Classify(cell)
 	switch {
-	case reading == Words && c.Columns[j].Duration:
-		if seconds, _, ok := parseDuration(cell); ok {
-			return seconds, nil
-		} else if seconds, hasClock, _ := parseDuration(append([]byte("0 days "), cell...)); hasClock { // as SQL writes a short one
-			return seconds, nil
-		}
-		fallthrough
 	case reading == Words:
+		if v, ok := c.Measure(j, cell); ok {
+			return v, nil
+		}
 		return math.NaN(), errWords
 	case reading == absent || reading == Whole:
 	case reading == commaOrGroup && mark == 0, reading == pointOrGroup && mark == ',' && c.MixesTypes && c.Opts.Decimal == "":
@@ -180,8 +174,6 @@ func (c *CellRules) StoreAs(b *Block, row, j int, t Target, cell []byte, place i
 		b.SetNumber(row, t, v)
 	case AsCategory:
 		c.storeCategory(b.category(row, t), b.Seed, j, TrimCell(cell))
-	case AsTime:
-		b.Times[row], err = c.time(j, TrimCell(cell))
 	case AsList:
 		return c.storeList(b, row, j, t.List, TrimCell(cell), place)
 	case Watched:
@@ -206,7 +198,7 @@ func (c *CellRules) storeCategory(dst []float64, seed uint64, j int, cell []byte
 	} else if v, ok := c.categoryNumber(j, cell); ok {
 		EncodeNumber(dst, seed, v)
 	} else {
-		c.mended = AppendUTF8(c.mended[:0], cell)
+		c.mended = appendUTF8(c.mended[:0], cell)
 		c.unified = norm.NFC.Append(c.unified[:0], c.mended...)
 		EncodeText(dst, seed, c.unified)
 	}
@@ -220,17 +212,11 @@ func (c *CellRules) categoryNumber(j int, cell []byte) (float64, bool) {
 	return v, ok && IsFinite(v)
 }
 
-func (c *CellRules) time(j int, cell []byte) (time.Time, error) {
-	if v, reading := c.Classify(cell); reading == Words {
-		if t, ok := c.times.parse(cell); ok {
-			return t, nil
-		}
-		return time.Time{}, fmt.Errorf("%s is not a time with the year first, such as 2025-01-31T14:30:00Z, nor a Unix time", Quote(string(cell)))
-	} else if reading == Whole && len(cell) == len("20250131") && v >= 19e6 && v < 22e6 {
-		if t, err := time.Parse("20060102", string(cell)); err == nil {
-			return t, nil
-		}
+// IsBlank reports a trimmed cell that stands for a missing number or time.
+func (c *CellRules) IsBlank(cell []byte) bool {
+	if len(cell) > len("-nan(ind)") && len(c.Opts.NA) == 0 { // most times
+		return false
 	}
-	v, err := c.number(j, cell)
-	return unixTime(v), err
+	_, reading := c.Classify(cell)
+	return reading == absent
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // keep stores a trimmed cell of a column whose target has Cells.
@@ -23,8 +25,9 @@ func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int6
 		} else if err != nil {
 			v = math.NaN()
 		}
-		if b.setValue(row, t, v); t.Keep == KeepNumbers {
-			if err == nil || isPlaceholder(cell) {
+		b.setValue(row, t, v)
+		if t.Keep == KeepNumbers {
+			if err == nil {
 				return nil
 			}
 			c.warnOfText(j, cell, place)
@@ -36,11 +39,7 @@ func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int6
 
 // KeepText keeps a trimmed cell as text. NA is no blank there, since it is also a country and a region.
 func (c *CellRules) KeepText(b *Block, row int, t Target, cell []byte) {
-	if t.Keep == KeepFilled {
-		b.setFilled(row, t, !c.IsAbsent(cell))
-		return
-	}
-	if c.IsAbsent(cell) && (string(cell) != "NA" || slices.Contains(c.Opts.NA, "NA")) {
+	if c.IsAbsent(cell) && (t.Keep == KeepBytes || string(cell) != "NA" || slices.Contains(c.Opts.NA, "NA")) {
 		cell = nil
 	}
 	b.SetText(row, t, cell)
@@ -73,26 +72,26 @@ func (c *CellRules) warnOfText(j int, cell []byte, place int64) {
 }
 
 // Settle judges a column that was kept both ways by its first rows, and drops what its kind does not keep.
-func (c *CellRules) Settle(cells *Cells, rows int) Kind {
+func (c *CellRules) Settle(cells *schema.Cells, rows int) (column Column) {
 	var p Profile
 	text, numbers := cells.Text[:min(rows, len(cells.Text))], cells.Numbers[:min(rows, len(cells.Numbers))]
 	for _, cell := range text {
 		p.Add(c, cell)
 	}
-	kind := p.Kind()
-	if kind == Empty && slices.ContainsFunc(numbers, IsFinite) {
-		kind = Numeric
+	p.setKind(&column)
+	if column.Kind == schema.Blank && slices.ContainsFunc(numbers, IsFinite) {
+		column.Kind = schema.Number
 	}
-	if kind != Numeric {
+	if column.Kind != schema.Number {
 		cells.Numbers = cells.Numbers[:0]
 	}
 	for i, cell := range text {
-		if _, reading := c.Classify(cell); kind == Numeric && (IsFinite(numbers[i]) || reading == absent || isPlaceholder(cell)) {
+		if column.Kind == schema.Number && (IsFinite(numbers[i]) || c.IsBlank(cell)) {
 			text[i] = nil
 		}
 	}
-	if kind == Empty {
+	if column.Kind == schema.Blank {
 		cells.Text = cells.Text[:0]
 	}
-	return kind
+	return column
 }

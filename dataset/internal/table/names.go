@@ -7,7 +7,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/unicode/norm"
 )
 
 // Quote makes a user's text safe and short enough for a message.
@@ -37,22 +36,6 @@ func JoinSome(items []string) string {
 	return strings.Join(items, ", ")
 }
 
-// Fold is the form in which names are matched.
-func Fold(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
-}
-
-// ParsePositions reads a column's number, or a range such as 2-5.
-func ParsePositions(name string) (first, last int, ok bool) {
-	from, to, isRange := strings.Cut(strings.TrimSpace(name), "-")
-	if !isRange {
-		to = from
-	}
-	first, err1 := strconv.Atoi(from)
-	last, err2 := strconv.Atoi(to)
-	return first, last, err1 == nil && err2 == nil && 1 <= first && first <= last
-}
-
 // AppendNew appends the items that the list does not have yet.
 func AppendNew(list []string, items ...string) []string {
 	have := make(map[string]bool, len(list))
@@ -72,8 +55,8 @@ func IsIndexName(name string) bool {
 	return name == "Unnamed: 0" || strings.HasPrefix(name, "Unnamed: 0.") || strings.HasPrefix(name, "__index_level_") || name == "...1"
 }
 
-// AppendUTF8 appends text, taking any byte that is not UTF-8 for Windows-1252.
-func AppendUTF8(dst, text []byte) []byte {
+// appendUTF8 gives the bytes of a binary cell a spelling, which stored categories depend on: that of Windows-1252.
+func appendUTF8(dst, text []byte) []byte {
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		if r == utf8.RuneError && size == 1 {

@@ -9,8 +9,6 @@ type Options struct {
 	Delimiter                                byte // 0 if it is to be detected
 	SkipLines, Threads                       int
 	Live                                     bool
-	Table                                    bool // every column is wanted, and text among numbers is no fault
-	KeepBlankRows                            bool
 	HeaderSuffices                           bool // for a parser, whose rows come later
 }
 

@@ -68,7 +68,7 @@ func (b *Block) allotCells(targets []Target) {
 	for _, t := range targets {
 		if t.Role == AsList {
 			b.allotCells(t.List.Elements)
-		} else if t.Keep == KeepText || t.Keep == KeepFilled {
+		} else if t.Keep == KeepText || t.Keep == KeepBytes {
 			b.Text(t)
 		} else if t.Role == AsCells {
 			b.Numbers(t)

@@ -7,58 +7,94 @@ import (
 	"regexp"
 	"slices"
 	"sync"
+
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A Profile sums up the sampled cells of one column.
 type Profile struct {
+	Trend
 	readings       [commaOrGroup + 1]int32
 	dates          int32
-	spelled        spelled
-	lenient        bool // see Options.Table
 	numbers, words distinct
+	lists          listProfile
+	measures       measureProfile
 	labels         Trend // of the digits in its words
-	Trend
 }
 
-// spelled counts the words of a column that stand for numbers all the same.
-type spelled struct {
-	lists, abridged, durations int32
-	length                     int32 // of the lists; -1 if it varies
-	hasClock                   bool
+type listProfile struct {
+	count, abridged int32
+	length          int32 // -1 if it varies
+	hasWords        bool
 }
 
-func (s *spelled) add(cell []byte) {
-	switch length := int32(scanList(cell, nil)); {
+func (l *listProfile) add(cell []byte) {
+	switch length, words := measureList(cell); {
 	case length == abridged:
-		s.abridged++
-	case length >= 0:
-		if s.lists++; s.length == 0 {
-			s.length = length
-		} else if length > 0 && length != s.length {
-			s.length = -1
-		}
-	default:
-		if _, hasClock, ok := parseDuration(cell); ok {
-			s.durations, s.hasClock = s.durations+1, s.hasClock || hasClock
+		l.abridged++
+	case length >= 2 || length >= 0 && cell[0] != '(': // a word in brackets, such as (none), is no list
+		l.count++
+		l.hasWords = l.hasWords || words > 0
+		if l.length == 0 {
+			l.length = int32(length)
+		} else if length > 0 && int32(length) != l.length {
+			l.length = -1
 		}
 	}
 }
 
-// judgeSpelled recognises a column of lists or durations.
-func (c *CellRules) judgeSpelled(p *Profile, column *Column) {
-	switch s, filled := p.spelled, p.Count+p.readings[Words]; {
-	case 2*s.abridged > filled:
-		column.Kind = Abridged
-	case 2*s.lists > filled && s.length >= 2:
-		column.Kind, column.Length = Text, int(s.length)
-	case 10*s.durations > 9*filled && p.Count == 0:
-		// Whole days alone may as well be categories, such as the lengths of plans.
-		if column.Kind, column.Duration = NumberText, true; s.hasClock {
-			column.Kind = Numeric
-		}
+// A measureProfile follows the measures that have the unit of the first.
+type measureProfile struct {
+	Trend
+	unit                   string
+	hasTimedelta, hasClock bool
+}
+
+func (m *measureProfile) add(cell []byte) {
+	v, unit, ok := parseMeasure(cell)
+	if ok && m.Count == 0 {
+		m.unit = string(unit)
+	}
+	if ok && string(unit) == m.unit {
+		m.Follow(v)
+		_, isTimedelta := parseTimedelta(cell)
+		_, isClock := parseClock(cell)
+		m.hasTimedelta, m.hasClock = m.hasTimedelta || isTimedelta, m.hasClock || isClock
+	}
+}
+
+// describe says what a column of text cells holds.
+func (c *CellRules) describe(p *Profile, column *Column) {
+	p.setKind(column)
+	switch lists, filled := p.lists, p.Count+p.readings[Words]; {
+	case 2*lists.abridged > filled:
+		column.LeaveOut(schema.Abridged)
+	case 2*lists.count > filled && lists.hasWords:
+		column.SetList(schema.Text)
+	case 2*lists.count > filled && lists.length >= 2:
+		column.Kind, column.Length = schema.Text, int(lists.length)
+	case 2*lists.count > filled && lists.length == 0:
+		column.Kind = schema.Blank
+	case 2*lists.count > filled:
+		column.SetList(schema.Number)
+	case 2*p.measures.Count > filled && 10*(p.measures.Count+p.Count) > 9*filled:
+		c.describeMeasures(&p.measures, column)
+	case column.Kind == schema.Number:
+		p.Describe(column)
+	case column.Kind == schema.Text && 10*p.labels.Count > 9*p.readings[Words]:
+		column.Reason = p.labels.reason()
+	}
+}
+
+func (c *CellRules) describeMeasures(m *measureProfile, column *Column) {
+	// Only pandas' durations are among the values unasked, as they are where a format stores them.
+	*column = NewColumn(column.Name, schema.Number)
+	column.Measures, column.Unit, column.Spelled = true, m.unit, !m.hasTimedelta
+	if m.hasClock && !m.hasTimedelta {
+		m.describeClock(column)
+	}
+	if m.unit == "" && column.Reason == schema.Compared {
 		c.NoteDurations()
-	case column.Kind == Text && 10*p.labels.Count > 9*filled:
-		column.Suspect = p.labels.reason().String()
 	}
 }
 
@@ -88,9 +124,6 @@ func (d *distinct) add(cell []byte) {
 func (p *Profile) Add(c *CellRules, cell []byte) {
 	cell = TrimCell(cell)
 	v, reading := c.Classify(cell)
-	if p.lenient = c.Opts.Table; p.lenient && isPlaceholder(cell) {
-		reading = absent
-	}
 	p.readings[reading]++
 	if reading.IsNumber() {
 		p.numbers.add(cell)
@@ -98,7 +131,8 @@ func (p *Profile) Add(c *CellRules, cell []byte) {
 		p.Huge = p.Huge || math.Abs(v) >= maxExact && len(bytes.TrimLeft(cell, "-0123456789")) == 0 && len(cell) <= 40
 	} else if reading == Words {
 		p.words.add(cell)
-		p.spelled.add(cell)
+		p.lists.add(cell)
+		p.measures.add(cell)
 		if v, ok := digitsIn(cell); ok {
 			p.labels.Follow(v)
 		}
@@ -108,23 +142,27 @@ func (p *Profile) Add(c *CellRules, cell []byte) {
 	}
 }
 
-// Kind takes a column for numeric if most of its cells are, or if its text is a few markers among
-// more varied numbers. Its text is then an error that can be pointed at.
-func (p *Profile) Kind() Kind {
+// IsText reports whether the cells are words, without a number among them.
+func (p *Profile) IsText() bool { return p.Count == 0 && p.readings[Words] > 0 }
+
+// IsBlank reports whether no cell is filled.
+func (p *Profile) IsBlank() bool { return p.Count+p.readings[Words] == 0 }
+
+// setKind takes a column for numbers if most of its cells are, or if its text is a few markers among more varied numbers.
+func (p *Profile) setKind(column *Column) {
 	texts := p.readings[Words]
 	switch dated := 2*p.dates > min(texts, datesTried); {
-	case p.Count == 0 && texts == 0:
-		return Empty
+	case p.IsBlank():
+		column.Kind = schema.Blank
 	case p.Count > 0 && 20*texts > p.Count+texts && int(p.words.n) == len(p.words.seen) && !dated:
-		return MostlyText // codes, of which some are plain numbers
+		column.Kind, column.Mixed = schema.Text, true // codes, of which some are plain numbers
 	case p.Count >= texts || p.numbers.n > p.words.n:
-		return Numeric
+		column.Kind, column.Mixed = schema.Number, 50*texts > p.Count
 	case dated:
-		return Date
-	case p.Count > 0:
-		return MostlyText
+		column.LeaveOut(schema.Times)
+	default:
+		column.Kind, column.Mixed = schema.Text, p.Count > 0
 	}
-	return Text
 }
 
 // dateForm matches dates, months and times of day in the usual orders, with numbers or English names.
@@ -149,19 +187,17 @@ func (p *Profile) Mark() byte {
 	return 0
 }
 
-// Judge sets the kinds and decimal marks of the columns. A column that does not prove its mark
+// Judge sets the decimal marks of the columns, and the kinds of those that are still blank.
+// A column that does not prove its mark
 // takes that of the others, but 1.234 becomes a thousand without asking only if pointsMayGroup.
 func (c *CellRules) Judge(profiles []Profile, pointsMayGroup bool) {
 	var points, commas bool
 	for j := range profiles {
 		p, column := &profiles[j], &c.Columns[j]
-		if column.Kind == Numeric {
-			column.Kind = p.Kind()
-			c.judgeSpelled(p, column)
+		if column.Kind == schema.Blank {
+			c.describe(p, column)
 		}
-		if column.Kind == Numeric && !column.Duration {
-			p.Describe(column)
-			column.Mixed = 50*p.readings[Words] > p.Count
+		if column.Kind == schema.Number {
 			points, commas = points || p.Mark() == '.', commas || p.Mark() == ','
 		}
 	}
@@ -181,7 +217,7 @@ func (c *CellRules) Judge(profiles []Profile, pointsMayGroup bool) {
 		case points && !commas || dotted && p.readings[commaOrGroup] == 0:
 			c.Marks[j] = '.'
 		}
-		if dotted && pointsMayGroup && c.Opts.Decimal == "" && p.Mark() == 0 && c.Columns[j].Kind == Numeric {
+		if dotted && pointsMayGroup && c.Opts.Decimal == "" && p.Mark() == 0 && c.Columns[j].Kind == schema.Number {
 			c.doubtPoints(j, p, points && !commas)
 		}
 	}
@@ -198,14 +234,12 @@ func (c *CellRules) doubtPoints(j int, p *Profile, pointsProven bool) {
 
 // JudgeStrings describes a column that its format declares to be text.
 func (c *CellRules) JudgeStrings(p *Profile, column *Column) {
-	switch column.Kind = p.Kind(); {
-	case column.Kind != Numeric:
-	case p.readings[Words] > 0 && !p.lenient:
-		column.Kind = MostlyText
+	c.describe(p, column)
+	switch {
+	case column.Kind != schema.Number || column.Measures:
 	case p.Huge:
-		column.Kind = Text
+		column.Kind, column.Codes = schema.Text, false
 	default:
-		column.Kind, column.Suspect = NumberText, p.reason().String()
+		column.Spelled = true
 	}
-	c.judgeSpelled(p, column)
 }

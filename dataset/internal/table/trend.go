@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/streamsw/streamsw/dataset/internal/times"
 	"github.com/streamsw/streamsw/internal/schema"
 )
 
@@ -67,17 +68,38 @@ func (t *Trend) followChange(v float64) {
 
 // isDate knows the digits of a month, a day, or a day and a time, such as 202501 and 2025013114.
 func isDate(v float64) bool {
-	if v < 190001 || v > 21e12 {
-		return false
-	}
-	_, ok := digitsTime(v)
-	return ok
+	_, ok := times.Digits(v)
+	return ok && v > 9999 // a year alone may be a measurement, such as that of a birth
 }
 
-// Describe says whether a numeric column is a measurement.
+// Describe takes a column for the numbers that have been followed, and leaves it blank if there were none.
 func (t *Trend) Describe(c *Column) {
-	c.Suspect = t.reason().String()
-	c.Codes = t.Huge && t.Fractions == 0 && c.Suspect == ""
+	if t.Count == 0 {
+		return
+	}
+	c.Kind = schema.Number
+	if c.TimeOfDay {
+		t.describeClock(c)
+		return
+	}
+	c.Reason = t.reason()
+	c.Codes = t.Huge && t.Fractions == 0 && c.Reason == schema.Compared
+}
+
+// describeClock is for seconds that may be times of day, as they are if they run one way.
+func (t *Trend) describeClock(c *Column) {
+	c.Spelled = true
+	if t.isOrdered() {
+		c.Reason = schema.Times
+	}
+}
+
+// FollowStored takes a number that a binary format stores, with its bits if it is a 64-bit integer.
+func (t *Trend) FollowStored(v float64, bits uint64) {
+	if IsFinite(v) {
+		t.Follow(v)
+		t.Huge = t.Huge || IsHuge(v, bits)
+	}
 }
 
 // reason applies the rules of docs/columns.md.
@@ -120,7 +142,7 @@ func (t *Trend) neverRepeats() bool {
 // isUnixTime asks more of numbers in no order, since sizes and sums of money reach a billion too.
 func (t *Trend) isUnixTime() bool {
 	const year = 366 * 24 * time.Hour
-	first, last := unixTime(t.least), unixTime(t.most)
+	first, last := times.Unix(t.least), times.Unix(t.most)
 	if t.least <= 0 || t.most > 10*t.least || last.IsZero() {
 		return false
 	}

@@ -65,6 +65,10 @@ func addReadFlags(command *cobra.Command, f *dataset.Options, omit []string) {
 	set.IntVar(&f.SkipLines, "skip-lines", 0, "pass over the first `N` lines")
 	set.StringVar(&f.Encoding, "encoding", "", "the text encoding's `NAME`, such as windows-1251")
 	set.StringVar(&f.Sheet, "sheet", "", "`NAME` of the sheet in a workbook or the array in an .npz file")
+	if command.Flags().Lookup("time-column") != nil {
+		set.StringVar(&f.TimeFormat, "time-format", "", "the times' strftime `PATTERN`, such as %d/%m/%Y")
+		set.StringVar(&f.TimeZone, "time-zone", "", "`NAME` of the zone of local days and of times without an offset, such as Europe/Berlin")
+	}
 	addSection(command, sectionFormat, set, omit)
 }
 

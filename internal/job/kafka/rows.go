@@ -23,6 +23,8 @@ type RowOptions struct {
 	Like  *dataset.Layout // the columns that rows must have, or nil to take the records' own
 	// KeepBlanks says that the caller uses rows with missing cells, so that they are not warned of.
 	KeepBlanks bool
+	// OnlyNumbers says that the caller has no use for text, so that text among numbers makes a record malformed.
+	OnlyNumbers bool
 }
 
 // namesPayload reports whether columns are asked for by their names in Kafka Connect's envelope, which must then stay.
@@ -59,7 +61,8 @@ func OpenRows(ctx context.Context, address Address, options RowOptions) (*Rows, 
 	if err != nil {
 		return nil, err
 	}
-	r := &Rows{consumer: consumer, options: options, parsing: row.KeepingGaps(options.Input), position: consumer.Position()}
+	r := &Rows{consumer: consumer, options: options, parsing: options.Input, position: consumer.Position()}
+	r.options.OnlyNumbers = options.OnlyNumbers || !options.Input.Table
 	r.position.Format = options.From.Format
 	r.wrapping.keepEnvelope = options.namesPayload()
 	if address.settings.Has("header") {
@@ -138,7 +141,10 @@ func (r *Rows) parse(value []byte) (next row.Row, isRow bool, err error) {
 		return next, false, err
 	}
 	next = row.Of(&r.batch, 0)
-	if next.Table = r.batch.Table; next.Skipped && !r.options.KeepBlanks {
+	if !r.options.OnlyNumbers {
+		next.Table = &r.batch
+	}
+	if next.Skipped && !r.options.KeepBlanks {
 		err = errors.New("a cell is missing or infinite")
 	}
 	return next, true, err

@@ -127,6 +127,9 @@ func (r *Rows) tryLines(lines [][]byte, shape string) error {
 		options.Header = "no"
 	}
 	parser, err := dataset.NewParser(append(bytes.Join(lines, []byte("\n")), '\n'), r.name(), r.options.Like, options)
+	if err == nil && r.options.OnlyNumbers {
+		err = parser.OnlyNumbers()
+	}
 	if err != nil {
 		return err
 	}

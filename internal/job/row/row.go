@@ -41,8 +41,7 @@ func Of(batch *dataset.Batch, i int) Row {
 	if batch.Times != nil {
 		r.Time = batch.Times[i]
 	}
-	r.Skipped = slices.ContainsFunc(r.Values, math.IsNaN) || math.IsNaN(r.Weight) || math.IsInf(r.Weight, 0) ||
-		batch.Times != nil && r.Time.IsZero()
+	r.Skipped = slices.ContainsFunc(r.Values, math.IsNaN) || batch.Times != nil && r.Time.IsZero()
 	return r
 }
 
