@@ -8,11 +8,11 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/internal/summary/runs"
-	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
 // Rows are some rows of a table: those at Indices, or if that is nil, those from From up to To.
@@ -89,9 +89,9 @@ type batch struct {
 	all, complete, partial, skipped []int
 
 	numbers, weights []float64
-	hashes           []uint64
+	hashes, keys     []uint64
 	textFields       []int
-	strataRow        []strata.Number
+	runs             []uint8
 }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
@@ -130,8 +130,11 @@ func (b *batch) sort(rows Rows, dim int) {
 
 // weighty lists the rows that have weight.
 func (b *batch) weighty() []int {
-	for row := b.From + len(b.all); b.plain && row < b.To; row++ {
-		b.all = append(b.all, row)
+	if b.plain && len(b.all) == 0 {
+		all, first := reuse.Resize(&b.all, b.Len()), b.From
+		for i := range all {
+			all[i] = first + i
+		}
 	}
 	return b.all
 }
@@ -237,6 +240,7 @@ func (b *batch) countMissing() []int64 {
 
 func (b *batch) describe(p *profile.Profile) {
 	columns := p.Declare(b.Schema)
+	b.startHashes()
 	for i := range b.Schema {
 		if field := &b.Schema[i]; field.Kind != schema.Number || field.Offset < 0 {
 			b.describeCells(columns[i], i, p.Rows.Rows, false)
@@ -246,14 +250,14 @@ func (b *batch) describe(p *profile.Profile) {
 	}
 	p.CountAbsent(columns, int64(len(b.weighty())), b.count)
 	b.count(&p.Rows)
-	p.Duplicates.Add(b.hashRows())
+	p.Duplicates.Add(b.finishHashes())
 	b.describeStrata(p, columns)
 }
 
 // describeCells takes a field's cells in the rows with weight, or only in the partial ones, after so many earlier rows.
 func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyPartial bool) {
-	kind, texts := b.Schema[field].Kind, b.Cells[field].Text
-	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
+	described, texts, key := &b.Schema[field], b.Cells[field].Text, cellKey(c.Name)
+	b.numbers, b.weights, b.runs = b.numbers[:0], b.weights[:0], b.runs[:0]
 	rows := b.weighty()
 	count := len(rows)
 	if onlyPartial {
@@ -266,24 +270,36 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 		row := rows[place]
 		weight := b.weight(row)
 		if len(texts) > 0 && len(texts[row]) > 0 {
-			c.Texts.Count(weight)
-			if kind == schema.Other {
-				continue
-			}
-			// The runs take 8 bits, and must show no more of a value than its bucket does.
-			bucket := c.Categories.Add(texts[row], weight)
-			c.Runs.AddText(mix(bucket + 1))
-			if category.IsNumeral(texts[row]) {
-				c.Numerals.Count(weight)
-			}
+			b.hashes[place] += key * b.describeText(c, described.Kind, texts[row], weight)
 		} else if v := b.number(field, row); math.Abs(v) <= profile.MaxValue {
 			c.Numbers.Count(weight)
 			b.numbers, b.weights = append(b.numbers, v), append(b.weights, weight)
-		} else if kind != schema.Other || len(texts) > 0 {
+			if described.Offset < 0 {
+				b.hashes[place] += key * mix(math.Float64bits(v+0)+1)
+			}
+		} else if described.Kind != schema.Other || len(texts) > 0 {
 			c.Blanks.Count(weight)
 			c.Runs.AddBlanks(earlier+int64(place), 1)
 		}
 	}
 	c.Values.Add(b.numbers, b.weights)
 	runs.Add(&c.Runs.Numbers, b.numbers, 1)
+	for _, hash := range b.runs {
+		c.Runs.AddText(uint64(hash))
+	}
+}
+
+// describeText counts a cell, and returns its hash.
+func (b *batch) describeText(c *profile.Column, kind schema.Kind, text []byte, weight float64) uint64 {
+	c.Texts.Count(weight)
+	if kind == schema.Other {
+		return category.Hash(text)
+	}
+	if category.IsNumeral(text) {
+		c.Numerals.Count(weight)
+	}
+	hash := c.Categories.Add(text, weight)
+	// The runs take 8 bits, and must show no more of a value than its bucket does.
+	b.runs = append(b.runs, uint8(mix(hash%category.Buckets+1)))
+	return hash
 }

@@ -144,6 +144,19 @@ func TestSampledSegmentsWeighLateRowsFairly(t *testing.T) {
 	}
 }
 
+func TestLogCorrelationsOfAmountsWithLongTails(t *testing.T) {
+	random, list := rand.New(rand.NewPCG(10, 0)), make([]order, 4000)
+	for i := range list {
+		x, y := random.NormFloat64(), random.NormFloat64()
+		list[i] = order{price: math.Exp(3 * x), items: -math.Exp(3*(0.8*y-0.6*x)) * float64(min(i%4, 1))}
+	}
+	for _, sketch := range []*streamsw.Sketch{sketchOf(t, list, 100), mergedFiles(t, list[:1000], list[1000:])} {
+		if got := Of(sketch).LogCorrelations(); len(got) != 1 || got[0].A.Name != "price" || math.Abs(got[0].Correlation+0.6) > 0.04 || got[0].Rows > 3000 || got[0].Rows < 1500 {
+			t.Errorf("%+v", got)
+		}
+	}
+}
+
 func TestDuplicates(t *testing.T) {
 	var lattice []order
 	for i := range 90_000 {

@@ -51,8 +51,8 @@ type Value struct {
 	hash uint64
 }
 
-// Add counts a row, and returns the number of its bucket. It does not keep the text.
-func (c *Counts) Add(text []byte, weight float64) (bucket uint64) {
+// Add counts a row, and returns the [Hash] of its value. It does not keep the text.
+func (c *Counts) Add(text []byte, weight float64) uint64 {
 	if len(text) > longest {
 		text = shorten(text)
 	}
@@ -69,7 +69,7 @@ func (c *Counts) Add(text []byte, weight float64) (bucket uint64) {
 		c.repeats++
 	}
 	c.previous = place + 1
-	return c.values[place].hash % Buckets
+	return c.values[place].hash
 }
 
 func shorten(text []byte) []byte {
@@ -77,7 +77,7 @@ func shorten(text []byte) []byte {
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}
-	return fmt.Appendf(text[:end:end], "…%08x", uint32(hash(text)))
+	return fmt.Appendf(text[:end:end], "…%08x", uint32(Hash(text)))
 }
 
 func (c *Counts) insert(v Value) int {
@@ -85,7 +85,7 @@ func (c *Counts) insert(v Value) int {
 		c.places = map[string]int{}
 	}
 	if v.hash == 0 {
-		v.hash = hash(v.Text)
+		v.hash = Hash(v.Text)
 	}
 	c.places[v.Text] = len(c.values)
 	c.values = append(c.values, v)
@@ -102,27 +102,26 @@ func (c *Counts) keep(most int) {
 		bounds[i] = v.Weight + v.Missed
 	}
 	slices.Sort(bounds)
-	limit := bounds[len(bounds)-most-1]
-	c.dropAll(func(v Value) bool { return v.Weight+v.Missed <= limit })
-}
-
-// dropAll moves the rows of some values to their buckets.
-func (c *Counts) dropAll(isDropped func(Value) bool) {
-	all := c.values
+	limit, all := bounds[len(bounds)-most-1], c.values
 	c.values, c.previous = c.values[:0], 0
 	clear(c.places)
 	for _, v := range all {
-		if !isDropped(v) {
+		if v.Weight+v.Missed > limit {
 			c.insert(v)
-			continue
+		} else {
+			c.drop(v)
 		}
-		if c.dropped == nil {
-			c.dropped = new([Buckets]Tally)
-		}
-		c.dropped[v.hash%Buckets].Add(v.Tally)
-		c.distinct.add(v.hash)
-		c.slack = max(c.slack, v.Weight+v.Missed)
 	}
+}
+
+// drop puts the rows of a value that is no longer kept in its bucket.
+func (c *Counts) drop(v Value) {
+	if c.dropped == nil {
+		c.dropped = new([Buckets]Tally)
+	}
+	c.dropped[v.hash%Buckets].Add(v.Tally)
+	c.distinct.add(v.hash)
+	c.slack = max(c.slack, v.Weight+v.Missed)
 }
 
 // mostDropped bounds the weight of a value's dropped rows.
@@ -130,11 +129,11 @@ func (c *Counts) mostDropped(text string) float64 {
 	if c.dropped == nil {
 		return 0
 	}
-	return min(c.slack, c.dropped[hash(text)%Buckets].Weight)
+	return min(c.slack, c.dropped[Hash(text)%Buckets].Weight)
 }
 
-// hash is FNV-1a followed by SplitMix64's finaliser. Files depend on it.
-func hash[T string | []byte](text T) uint64 {
+// Hash is FNV-1a followed by SplitMix64's finaliser. Files depend on it.
+func Hash[T string | []byte](text T) uint64 {
 	h := uint64(0xcbf29ce484222325)
 	for i := range len(text) {
 		h = (h ^ uint64(text[i])) * 0x100000001b3
@@ -189,10 +188,10 @@ func (c *Counts) IsExact() bool { return c.dropped == nil }
 func (c *Counts) Total() Tally { return c.total }
 
 // Values returns the values that are kept, the heaviest first.
-func (c *Counts) Values() []Value {
-	return slices.SortedFunc(slices.Values(c.values), func(a, b Value) int {
-		return cmp.Or(cmp.Compare(b.Weight, a.Weight), cmp.Compare(a.Text, b.Text))
-	})
+func (c *Counts) Values() []Value { return slices.SortedFunc(slices.Values(c.values), heaviestFirst) }
+
+func heaviestFirst(a, b Value) int {
+	return cmp.Or(cmp.Compare(b.Weight, a.Weight), cmp.Compare(a.Text, b.Text))
 }
 
 // Find returns what is known of a value, which may be only that it weighs no more than Missed.
@@ -223,9 +222,6 @@ func (c *Counts) IsGrouped() bool {
 	const mostGroups = 100
 	return float64(c.total.Rows-c.repeats) <= min(c.Distinct(), mostGroups)
 }
-
-// Hash is a function of a value that looks random.
-func Hash(text string) uint64 { return hash(text) }
 
 // Unnamed returns, for each of the [Buckets], the rows that are in none of the [Counts.Values].
 func (c *Counts) Unnamed() []Tally {

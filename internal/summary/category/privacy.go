@@ -51,18 +51,23 @@ func (c *Counts) Published(column string, isCategorical bool) Counts {
 	if !isCategorical {
 		isNamed = c.naming(column, all)
 	}
-	published := Counts{values: slices.Clone(c.values), total: c.total, slack: c.slack, repeats: c.repeats}
+	published := Counts{total: c.total, slack: c.slack, repeats: c.repeats}
 	published.distinct.merge(c.distinct)
 	if c.dropped != nil {
 		published.dropped = new(*c.dropped)
 	}
-	for i, v := range published.values {
-		published.values[i].Missed = min(v.Missed, c.mostDropped(v.Text))
+	var named []Value
+	for _, v := range c.values {
+		v.Missed = min(v.Missed, c.mostDropped(v.Text))
+		if isNamed(v) {
+			named = append(named, v)
+		} else {
+			published.drop(v)
+		}
 	}
-	published.dropAll(func(v Value) bool { return !isNamed(v) })
-	published.values = published.Values()
-	for place, v := range published.values {
-		published.places[v.Text] = place
+	slices.SortFunc(named, heaviestFirst)
+	for _, v := range named {
+		published.insert(v)
 	}
 	published.setDistinct(all, published.distinct.blurred())
 	return published

@@ -76,7 +76,7 @@ func TestAFileConfirmsNoGuess(t *testing.T) {
 		fitting := 0.0
 		for i := range guesses {
 			var own distinct
-			h := hash(fmt.Sprintf("other%d@example.org", i))
+			h := Hash(fmt.Sprintf("other%d@example.org", i))
 			own.add(h)
 			if c.dropped[h%Buckets].Rows > 0 && (c.distinct.registers == nil || own.registers[h%registerCount] <= c.distinct.registers[h%registerCount]) {
 				fitting++

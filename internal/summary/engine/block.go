@@ -68,7 +68,7 @@ func firstBlockRows(o *Config) int {
 func extend[T kernel.Float](values *[]T, more, limit int) []T {
 	start, end := len(*values), len(*values)+more
 	if end > cap(*values) {
-		*values = append(make([]T, 0, min(8*end, limit)), *values...)
+		*values = append(make([]T, 0, min(max(end, 8*cap(*values)), limit)), *values...)
 	}
 	*values = (*values)[:end]
 	return (*values)[start:]

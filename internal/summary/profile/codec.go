@@ -36,6 +36,7 @@ func (p *Profile) Encode(w *wire.Writer) {
 		c.Runs.Encode(w)
 	}
 	p.Duplicates.Encode(w)
+	p.pairs.Encode(w)
 }
 
 // version2Reason reads a reason that was stored in words.
@@ -83,6 +84,6 @@ func (p *Profile) Decode(r *wire.Reader) {
 		p.insert(c)
 	}
 	if r.Version >= 3 {
-		p.Duplicates = duplicate.Decode(r)
+		p.Duplicates, p.pairs = duplicate.Decode(r), strata.DecodePairs(r, p.dim)
 	}
 }

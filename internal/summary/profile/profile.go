@@ -25,6 +25,7 @@ type Profile struct {
 	k, dim  int
 	index   schema.Index
 	sampler sampler
+	pairs   strata.Pairs
 }
 
 // Kind and its values are those of package schema.
@@ -169,6 +170,7 @@ func (p *Profile) Merge(other *Profile) {
 	p.CountAbsent(columns, other.Rows.Rows, func(blanks *category.Tally) { blanks.Add(other.Rows) })
 	p.Rows.Add(other.Rows)
 	p.Duplicates.Merge(&other.Duplicates)
+	p.pairs.Merge(&other.pairs)
 }
 
 // distribution is that of the Numbers. It is empty if there are none.
@@ -186,6 +188,8 @@ func (p *Profile) Clone() *Profile {
 	}
 	clone := New(p.dim, p.k, false)
 	clone.Rows, clone.Duplicates, clone.sampler = p.Rows, p.Duplicates.Clone(), p.sampler
+	clone.sampler.row = p.sampler.row.Clone()
+	clone.pairs.Merge(&p.pairs)
 	for _, from := range p.Columns {
 		c := clone.insert(new(*from))
 		c.Values, c.Categories = from.Values.Clone(), from.Categories.Clone()
@@ -206,6 +210,7 @@ func (p *Profile) Published(names []string) *Profile {
 	}
 	published := New(p.dim, p.k, false)
 	published.Rows, published.Duplicates = p.Rows, p.Duplicates.Published()
+	published.pairs.Merge(&p.pairs)
 	for _, from := range p.Columns {
 		c := published.insert(new(*from))
 		c.Values, c.Runs = from.Values.Settled(), from.Runs.Clone()

@@ -40,29 +40,55 @@ func (p *Profile) StrataOffset(slot int) int {
 	return p.dim - p.StrataWidth() + slot
 }
 
+// A LogCorrelation is that of the logarithms of two columns' sizes, in so many effective rows where neither is 0.
+type LogCorrelation struct {
+	A, B              *Column
+	Rows, Correlation float64
+}
+
+// LogCorrelations lists them for the pairs of the first [strata.MostPaired] numeric columns that vary.
+func (p *Profile) LogCorrelations() (list []LogCorrelation) {
+	for i := range p.pairs.Width() {
+		for j := range i {
+			a, b := p.At(j), p.At(i)
+			if correlation, rows := p.pairs.Correlation(i, j); rows > 0 && a != nil && b != nil {
+				list = append(list, LogCorrelation{a, b, rows, correlation})
+			}
+		}
+	}
+	return list
+}
+
 // A sampler picks the rows that enter the strata: all at first, and then ever fewer, as they take long to add.
 type sampler struct {
 	picked int64
 	// The next row to pick comes after skipping so many, and stands for 2^doublings rows.
 	skip      int
 	doublings int64
+	row       strata.Row
 }
 
-// Sample goes through the next count rows, and calls take with each that is to enter the strata and the number of rows
-// that it stands for.
-func (p *Profile) Sample(count int, take func(i int, rows float64)) {
+// Sample goes through the next count rows, and picks some for the strata. read gives the weight of row i and its
+// numbers at each [Profile.StrataOffset], and add must give the row to the strata of its texts.
+func (p *Profile) Sample(count int, read func(i int) (numbers []float64, weight float64), add func(i int, row *strata.Row)) {
 	// The stride doubles each time so many cells have been picked.
 	const cellsPerDoubling, mostDoublings = 1 << 14, 6
+	// A weight times its stride must stay within what files allow.
+	const heaviest = 1e290
 	s := &p.sampler
 	for s.skip < count {
-		take(s.skip, float64(int(1)<<s.doublings))
+		numbers, weight := read(s.skip)
+		s.row.Set(numbers, min(weight, heaviest)*float64(int(1)<<s.doublings))
+		p.pairs.Add(&s.row)
+		add(s.skip, &s.row)
 		s.picked++
 		s.skip++
-		s.doublings = min(s.picked*int64(max(p.StrataWidth(), 8))/cellsPerDoubling, mostDoublings)
+		s.doublings = min(s.picked*int64(max(len(numbers), 8))/cellsPerDoubling, mostDoublings)
 		if s.doublings > 0 {
 			// The gaps are random so as not to fall in step with a cycle.
 			s.skip += int(rand.NewPCG(uint64(s.picked), 0).Uint64() % (2<<s.doublings - 1))
 		}
 	}
 	s.skip -= count
+	p.pairs.Flush()
 }

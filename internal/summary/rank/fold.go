@@ -20,7 +20,7 @@ const (
 // A workspace holds the buffers of a fold.
 type workspace struct {
 	sorter                    keysort.Sorter
-	entries                   []keysort.Entry
+	entries, spare            []keysort.Entry
 	loose, own, other, joined []knot
 }
 

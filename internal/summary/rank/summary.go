@@ -144,11 +144,15 @@ func (s *Summary) Settled() Summary { return s.SettledWith(nil, nil) }
 
 // SettledWith is Settled for a copy that has also taken these values.
 func (s *Summary) SettledWith(values, weights []float64) Summary {
-	settled := s.Clone()
-	if settled.Add(values, weights); len(settled.loose) > 0 {
+	work := borrow()
+	defer work.release()
+	settled := *s
+	settled.knots, settled.loose, settled.index = slices.Clone(s.knots), append(work.spare[:0], s.loose...), index{}
+	settled.Add(values, weights)
+	if len(settled.loose) > 0 {
 		settled.fold(nil)
 	}
-	settled.loose, settled.index = nil, index{}
+	work.spare, settled.loose, settled.index = settled.loose, nil, index{}
 	return settled
 }
 

@@ -1,11 +1,13 @@
 // Package strata describes a table's numeric columns within each frequent value of a text column. It shows a change
-// that lies in one category's rows, and a category that no longer goes with its numbers.
+// that lies in one category's rows, and a category that no longer goes with its numbers. It also describes
+// each numeric column within the rows where another is not 0, which gives their correlation.
 //
 // Numbers are described by their signs and by the logarithms of their sizes. Those merge without an agreed centre or
 // unit, and one wild row hardly moves them.
 package strata
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -23,48 +25,69 @@ const (
 	mostPublished, leastRows, leastShare = 24, 5, 0.01
 )
 
+// rounding is the relative error of a mean of squares.
+const rounding = 1e-12
+
 // A Table holds the groups of one text column. The zero value has no rows.
 type Table struct {
 	groups map[string]*group
 	// rest holds the rows that are in no group. It is nil while there are no rows at all.
 	rest *group
+	// extremes are the highest and the lowest of each column, among the rows that have not been published.
+	extremes []extreme
 }
 
 type group struct {
-	rows    category.Tally
-	columns []sums
+	rows category.Tally
+	sums sums
 }
 
-func newGroup(width int) *group { return &group{columns: slices.Repeat([]sums{noSums}, width)} }
+func newGroup(width int) *group { return &group{sums: make(sums, terms*width)} }
 
 func (g *group) merge(other *group) {
 	g.rows.Add(other.rows)
-	for j := range g.columns {
-		g.columns[j].merge(&other.columns[j])
-	}
+	g.sums.add(other.sums, 1)
 }
 
-// Add takes a row, with its value of the text column. All rows have as many numbers.
-func (t *Table) Add(value []byte, numbers []Number, weight float64) {
-	g := t.groups[string(value)]
-	if g == nil {
-		g = t.groupFor(value, len(numbers))
-	}
-	g.rows.Count(weight)
-	for j := range numbers {
-		g.columns[j].add(&numbers[j], weight)
-	}
-}
+func (t *Table) width() int { return len(t.rest.sums) / terms }
 
-// groupFor returns a new group for a value, or the rest if there is no room.
-func (t *Table) groupFor(value []byte, width int) *group {
+func (t *Table) start(width int) {
 	if t.rest == nil {
 		t.groups, t.rest = map[string]*group{}, newGroup(width)
 	}
-	if len(t.groups) >= min(mostGroups, mostSums/width) {
+	if t.extremes == nil {
+		t.extremes = make([]extreme, 2*width)
+	}
+}
+
+// Add takes a row, with its value of the text column.
+func (t *Table) Add(value []byte, row *Row) {
+	t.start(len(row.terms) / terms)
+	g := t.groupOf(value)
+	g.rows.Count(row.weight)
+	g.sums.add(row.terms, row.weight)
+	for _, at := range row.records {
+		t.offer(at, extreme{row.terms.column(at / 2)[logarithm], row.weight, string(value)})
+	}
+}
+
+// offer keeps an extreme if it lies beyond the one in its place.
+func (t *Table) offer(at int, e extreme) {
+	own, isLowest := &t.extremes[at], at%2 == 1
+	if own.weight == 0 || e.weight > 0 && (e.y < own.y) == isLowest {
+		*own = e
+	}
+}
+
+// groupOf returns a value's group, which is the rest if it has none and there is no room.
+func (t *Table) groupOf(value []byte) *group {
+	if g := t.groups[string(value)]; g != nil {
+		return g
+	}
+	if len(t.groups) >= min(mostGroups, mostSums/t.width()) {
 		return t.rest
 	}
-	g := newGroup(width)
+	g := newGroup(t.width())
 	t.groups[string(value)] = g
 	return g
 }
@@ -74,50 +97,42 @@ func (t *Table) Merge(other *Table) {
 	if other.rest == nil {
 		return
 	}
-	width := len(other.rest.columns)
-	if t.rest == nil {
-		t.groups, t.rest = map[string]*group{}, newGroup(width)
-	}
+	t.start(other.width())
 	t.rest.merge(other.rest)
 	for _, value := range other.values() {
-		g := t.groups[value]
-		if g == nil {
-			g = t.groupFor([]byte(value), width)
-		}
-		g.merge(other.groups[value])
+		t.groupOf([]byte(value)).merge(other.groups[value])
+	}
+	for at, e := range other.extremes {
+		t.offer(at, e)
 	}
 }
 
 func (t *Table) values() []string { return slices.Sorted(maps.Keys(t.groups)) }
 
 // Published returns the table as it may be stored and read. It has groups only for the most frequent of the named values.
-func (t *Table) Published(named *category.Counts) (published Table) {
+func (t *Table) Published(named *category.Counts) Table {
 	kept := map[string]*group{}
 	for _, v := range named.Values() {
 		g := t.groups[v.Text]
 		if g != nil && len(kept) < mostPublished && g.rows.Rows >= leastRows && category.Share(v.Tally, named.Total()) >= leastShare {
-			kept[v.Text] = g.tamed()
+			kept[v.Text] = &group{g.rows, slices.Clone(g.sums)}
 		}
 	}
 	if len(kept) == 0 {
 		return Table{}
 	}
-	rest := newGroup(len(t.rest.columns))
-	rest.merge(t.rest)
+	rest := &group{t.rest.rows, slices.Clone(t.rest.sums)}
 	for _, value := range t.values() {
 		if kept[value] == nil {
 			rest.merge(t.groups[value])
 		}
 	}
-	return Table{kept, rest.tamed()}
-}
-
-func (g *group) tamed() *group {
-	tamed := &group{g.rows, make([]sums, len(g.columns))}
-	for j, s := range g.columns {
-		tamed.columns[j] = s.tamed()
+	for at, e := range t.extremes {
+		if e.weight > 0 {
+			e.tame(cmp.Or(kept[e.value], rest).sums.column(at / 2))
+		}
 	}
-	return tamed
+	return Table{groups: kept, rest: rest}
 }
 
 // Stats describe the numbers of one column in some rows.
@@ -142,25 +157,24 @@ func (t *Table) Column(j int) (whole Stats, groups []Group) {
 	if t.rest == nil {
 		return Stats{}, nil
 	}
-	rows, all := t.rest.rows, t.rest.columns[j]
+	rows, all := t.rest.rows, *t.rest.sums.column(j)
 	for _, value := range t.values() {
 		g := t.groups[value]
 		rows.Add(g.rows)
-		all.merge(&g.columns[j])
-		groups = append(groups, Group{value, statsOf(&g.columns[j], g.rows)})
+		sums(all[:]).add(g.sums.column(j)[:], 1)
+		groups = append(groups, Group{value, statsOf(g.sums.column(j), g.rows)})
 	}
 	return statsOf(&all, rows), groups
 }
 
-func statsOf(s *sums, rows category.Tally) Stats {
-	if s.weight == 0 {
+func statsOf(c *[terms]float64, rows category.Tally) Stats {
+	if c[present] == 0 {
 		return Stats{}
 	}
-	const rounding = 1e-12 // of the squares, so that a constant column's error is not 0
-	mean, variance := s.moments()
+	mean, variance := moments(c)
 	return Stats{
-		Rows: s.weight / rows.Weight * rows.Effective(), Positive: (s.nonzero - s.negative) / s.weight, Negative: s.negative / s.weight,
-		LogRows: s.nonzero / rows.Weight * rows.Effective(), LogMean: mean, LogVariance: max(variance, rounding*(1+mean*mean)),
+		Rows: c[present] / rows.Weight * rows.Effective(), Positive: (c[nonzero] - c[negative]) / c[present], Negative: c[negative] / c[present],
+		LogRows: c[nonzero] / rows.Weight * rows.Effective(), LogMean: mean, LogVariance: max(variance, rounding*(1+mean*mean)),
 	}
 }
 
@@ -178,15 +192,19 @@ func (t *Table) Encode(w *wire.Writer) {
 
 func (g *group) encode(w *wire.Writer) {
 	g.rows.Encode(w)
-	for _, s := range g.columns {
-		w.Weight(s.weight)
-		w.Weight(s.nonzero)
-		w.Weight(s.negative)
-		if s.nonzero > 0 {
-			mean, variance := s.moments()
-			w.Float64(mean)
-			w.Float32(float32(variance))
-		}
+	for c := range slices.Chunk(g.sums, terms) {
+		w.Weight(c[present])
+		w.Weight(c[nonzero])
+		w.Weight(c[negative])
+		encodeMoments(w, c.column(0))
+	}
+}
+
+func encodeMoments(w *wire.Writer, c *[terms]float64) {
+	if c[nonzero] > 0 {
+		mean, variance := moments(c)
+		w.Float64(mean)
+		w.Float32(float32(variance))
 	}
 }
 
@@ -209,15 +227,21 @@ func Decode(r *wire.Reader, width int) (t Table) {
 func decodeGroup(r *wire.Reader, width int) *group {
 	g := newGroup(width)
 	g.rows = category.DecodeTally(r)
-	for j := range g.columns {
-		s := &g.columns[j]
-		s.weight, s.nonzero, s.negative = r.Weight(), r.Weight(), r.Weight()
-		r.Require(s.negative <= s.nonzero && s.nonzero <= s.weight && s.weight <= 1.001*g.rows.Weight, "a group's counts are out of range")
-		if s.nonzero > 0 {
-			mean, variance := r.Float64(), float64(r.Float32())
-			r.Require(math.Abs(mean) < 1e3 && variance >= 0 && variance < 1e6, "a group's logarithms are out of range")
-			s.setMoments(mean, variance)
-		}
+	for j := range width {
+		c := g.sums.column(j)
+		c[present], c[nonzero], c[negative] = r.Weight(), r.Weight(), r.Weight()
+		r.Require(c[negative] <= c[nonzero] && c[nonzero] <= c[present] && c[present] <= 1.001*g.rows.Weight, "a group's counts are out of range")
+		decodeMoments(r, c)
 	}
 	return g
+}
+
+// decodeMoments fills a column that has its counts.
+func decodeMoments(r *wire.Reader, c *[terms]float64) (mean, variance float64) {
+	if c[nonzero] > 0 {
+		mean, variance = r.Float64(), float64(r.Float32())
+		r.Require(math.Abs(mean) < 1e3 && variance >= 0 && variance < 1e6, "a group's logarithms are out of range")
+		setMoments(c, mean, variance)
+	}
+	return mean, variance
 }

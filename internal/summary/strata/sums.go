@@ -1,90 +1,104 @@
 package strata
 
-import "math"
+import (
+	"math"
+	"slices"
 
-// sums describe the numbers of one column in one group of rows.
-type sums struct {
-	// weight is that of all numbers. The rest are of those other than 0, with y = ln|x|.
-	weight, nonzero, negative float64
-	sum, squares              float64 // of y, weighted
-	// The extremes of y are only known of rows that have not been published.
-	low, high extreme
+	"github.com/streamsw/streamsw/internal/kernel"
+)
+
+// The terms that a number x adds to the sums of its column, with y = ln|x|. All but the first are 0 if x is.
+const (
+	present = iota
+	negative
+	nonzero
+	logarithm
+	square
+	terms
+)
+
+// sums hold the weighted terms of some rows, column after column.
+type sums []float64
+
+func (s sums) column(j int) *[terms]float64 { return (*[terms]float64)(s[j*terms:]) }
+
+func (s sums) add(other sums, weight float64) {
+	factor := [1]float64{weight}
+	kernel.Combine(s, other, len(other), factor[:])
 }
 
-type extreme struct{ y, weight float64 }
-
-var noSums = sums{low: extreme{y: math.Inf(1)}, high: extreme{y: math.Inf(-1)}}
-
-// A Number is a cell that is ready to be added to several tables.
-type Number struct{ present, nonzero, negative, y float64 }
-
-// NumberOf prepares a cell, which is NaN if it is blank.
-func NumberOf(x float64) Number {
-	switch {
-	case x != x:
-		return Number{}
-	case x == 0:
-		return Number{present: 1}
-	}
-	// A parabola between powers of two is within 0.006 of the logarithm, and the same on every processor.
-	bits := math.Float64bits(x)
-	exponent, fraction := float64(int(bits>>52&0x7ff)-1023), float64(int64(bits&(1<<52-1)))*0x1p-52
-	y := (exponent + fraction + float64(0.3466*fraction*(1-fraction))) * math.Ln2
-	return Number{present: 1, nonzero: 1, negative: float64(int64(bits >> 63)), y: y}
-}
-
-func (s *sums) add(n *Number, weight float64) {
-	s.weight += weight * n.present
-	if n.nonzero == 0 {
-		return
-	}
-	weighted := float64(weight * n.y)
-	s.nonzero, s.negative = s.nonzero+weight, s.negative+weight*n.negative
-	s.sum, s.squares = s.sum+weighted, s.squares+float64(weighted*n.y)
-	if n.y < s.low.y {
-		s.low = extreme{n.y, weight}
-	}
-	if n.y > s.high.y {
-		s.high = extreme{n.y, weight}
-	}
-}
-
-func (s *sums) merge(other *sums) {
-	s.weight, s.nonzero, s.negative = s.weight+other.weight, s.nonzero+other.nonzero, s.negative+other.negative
-	s.sum, s.squares = s.sum+other.sum, s.squares+other.squares
-	if other.low.y < s.low.y {
-		s.low = other.low
-	}
-	if other.high.y > s.high.y {
-		s.high = other.high
-	}
-}
-
-// moments returns the mean and variance of y, or zeros if there is none.
-func (s *sums) moments() (mean, variance float64) {
-	if s.nonzero == 0 {
+// moments returns the mean and variance of y in a column, or zeros if there is none.
+func moments(c *[terms]float64) (mean, variance float64) {
+	if c[nonzero] == 0 {
 		return 0, 0
 	}
-	mean = s.sum / s.nonzero
-	return mean, max(s.squares/s.nonzero-mean*mean, 0)
+	mean = c[logarithm] / c[nonzero]
+	return mean, max(c[square]/c[nonzero]-mean*mean, 0)
 }
 
-func (s *sums) setMoments(mean, variance float64) {
-	s.sum, s.squares = mean*s.nonzero, (variance+mean*mean)*s.nonzero
+func setMoments(c *[terms]float64, mean, variance float64) {
+	c[logarithm], c[square] = mean*c[nonzero], (variance+mean*mean)*c[nonzero]
 }
 
-// tamed forgets the extremes. One that lies wildly far from the other values counts as one more of those.
-func (s sums) tamed() sums {
-	const wildDeviations, mostShare = 10, 0.2
-	for _, e := range [...]extreme{s.high, s.low} {
-		if e.weight == 0 || e.weight > mostShare*s.nonzero {
+// A Row holds the numbers of a stream's latest row, ready to be added to several tables.
+type Row struct {
+	terms  sums
+	weight float64
+	// sizes are the greatest y and −y of each column so far, and records the places there that this row has raised.
+	sizes   []float64
+	records []int
+}
+
+// Set takes the next row, in which a blank is NaN. All rows have as many numbers.
+func (r *Row) Set(numbers []float64, weight float64) {
+	if r.terms == nil {
+		r.terms, r.sizes = make(sums, terms*len(numbers)), slices.Repeat([]float64{math.Inf(-1)}, 2*len(numbers))
+	}
+	r.weight, r.records = weight, r.records[:0]
+	clear(r.terms)
+	for j, x := range numbers {
+		c := r.terms.column(j)
+		if x == 0 {
+			c[present] = 1
+		}
+		if x == 0 || math.IsNaN(x) {
 			continue
 		}
-		rest := sums{nonzero: s.nonzero - e.weight, sum: s.sum - e.weight*e.y, squares: s.squares - e.weight*e.y*e.y}
-		if mean, variance := rest.moments(); math.Abs(e.y-mean) > wildDeviations*math.Sqrt(variance) {
-			s.setMoments(mean, variance)
+		y := logOfSize(x)
+		*c = [terms]float64{present: 1, negative: float64(int64(math.Float64bits(x) >> 63)), nonzero: 1, logarithm: y, square: y * y}
+		if y > r.sizes[2*j] {
+			r.sizes[2*j], r.records = y, append(r.records, 2*j)
+		}
+		if -y > r.sizes[2*j+1] {
+			r.sizes[2*j+1], r.records = -y, append(r.records, 2*j+1)
 		}
 	}
-	s.low, s.high = noSums.low, noSums.high
-	return s
+}
+
+// Clone returns a row that continues as r would.
+func (r *Row) Clone() Row { return Row{terms: slices.Clone(r.terms), sizes: slices.Clone(r.sizes)} }
+
+// logOfSize is within 0.006 of ln|x|, by a parabola between powers of two, and several times as fast.
+func logOfSize(x float64) float64 {
+	bits := math.Float64bits(x)
+	exponent, fraction := float64(int(bits>>52&0x7ff)-1023), float64(int64(bits&(1<<52-1)))*0x1p-52
+	return (exponent + fraction + 0.3466*fraction*(1-fraction)) * math.Ln2
+}
+
+// An extreme is the highest or lowest y of a column, with the weight and the text of its row.
+type extreme struct {
+	y, weight float64
+	value     string
+}
+
+// tame makes an extreme that lies wildly far from the other values of its group count as one more of those.
+func (e extreme) tame(c *[terms]float64) {
+	const wildDeviations, mostShare = 10, 0.2
+	if e.weight > mostShare*c[nonzero] {
+		return
+	}
+	rest := [terms]float64{nonzero: c[nonzero] - e.weight, logarithm: c[logarithm] - e.weight*e.y, square: c[square] - e.weight*e.y*e.y}
+	if mean, variance := moments(&rest); math.Abs(e.y-mean) > wildDeviations*math.Sqrt(variance) {
+		setMoments(c, mean, variance)
+	}
 }
