@@ -307,7 +307,7 @@ func TestKeysWithSlashesInARowAreRead(t *testing.T) {
 	}
 	for path, want := range map[string][]float64{
 		"": {0, 1, 2, 3, 4, 5}, "/a.csv": {0}, "t": {1, 2, 3, 4, 5}, "t/": {1, 2, 3, 4, 5}, "t//": {1, 2}, "t/day=1": {3, 4},
-		"t/**/*.csv": {1, 2, 3, 4, 5}, "t/*.csv": {5}, "t//*.csv": {1}, "t/day=1//u": {4},
+		"t/**/*.csv": {1, 2, 3, 4, 5}, "t/*.csv": {5}, "t//*.csv": {1}, "t/*//d.csv": {3}, "t/day=1//u": {4},
 	} {
 		got, err := values("s3://lake/"+path, dataset.Options{Columns: []string{"x"}})
 		if slices.Sort(got); err != nil || !slices.Equal(got, want) {

@@ -49,10 +49,12 @@ func (l *lister) match(f *folder, steps []string) error {
 		return l.walk(f)
 	}
 	step, rest := steps[0], steps[1:]
-	switch step {
-	case "", ".":
+	switch {
+	case step == "" && len(rest) > 0 && storage.IsRemote(f.path):
+		return l.match(f.enter(storage.Unnamed), rest)
+	case step == "" || step == ".":
 		return l.match(f, rest)
-	case "..":
+	case step == "..":
 		return l.match(f.enter(step), rest)
 	}
 	entries, err := l.entries(f)
