@@ -275,7 +275,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 			c.Numbers.Count(weight)
 			b.numbers, b.weights = append(b.numbers, v), append(b.weights, weight)
 			if described.Offset < 0 {
-				b.hashes[place] += key * mix(math.Float64bits(v+0)+1)
+				b.hashes[place] += key * category.Mix(math.Float64bits(v+0)+1)
 			}
 		} else if described.Kind != schema.Other || len(texts) > 0 {
 			c.Blanks.Count(weight)
@@ -284,9 +284,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 	}
 	c.Values.Add(b.numbers, b.weights)
 	runs.Add(&c.Runs.Numbers, b.numbers, 1)
-	for _, hash := range b.runs {
-		c.Runs.AddText(uint64(hash))
-	}
+	c.Runs.AddTexts(b.runs)
 }
 
 // describeText counts a cell, and returns its hash.
@@ -300,6 +298,6 @@ func (b *batch) describeText(c *profile.Column, kind schema.Kind, text []byte, w
 	}
 	hash := c.Categories.Add(text, weight)
 	// The runs take 8 bits, and must show no more of a value than its bucket does.
-	b.runs = append(b.runs, uint8(mix(hash%category.Buckets+1)))
+	b.runs = append(b.runs, uint8(category.Mix(hash%category.Buckets+1)))
 	return hash
 }

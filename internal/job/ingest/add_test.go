@@ -190,6 +190,23 @@ func TestDuplicates(t *testing.T) {
 	}
 }
 
+func TestRowsOfFlagsAreToldApart(t *testing.T) {
+	const width = 16
+	table := &dataset.Table{Rows: 1 << width, Complete: true, Cells: make([]dataset.Cells, width)}
+	for j := range width {
+		table.Schema = append(table.Schema, schema.Column{Name: schema.Unnamed(j + 1), Kind: schema.Number, Offset: j})
+	}
+	for cell := range table.Rows * width {
+		table.Values = append(table.Values, float64(cell/width>>(cell%width)&1))
+	}
+	sketch, err := streamsw.New(width, streamsw.Options{Projections: 1})
+	must(t, err)
+	must(t, Add(sketch, Rows{Table: table, To: table.Rows}, sketch))
+	if got := Of(sketch).Duplicates.Estimate(); got.Share != 0 {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestMergingMatchesColumnsByName(t *testing.T) {
 	sum, other := sketchOf(t, orders(7, 100), 100), sketchOf(t, nil, 1)
 	table := tableOf(orders(8, 50))

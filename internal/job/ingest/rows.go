@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"math"
-	"math/bits"
 	"strings"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
@@ -13,22 +12,13 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/strata"
 )
 
-// golden is 2^64 over the golden ratio.
-const golden = 0x9e3779b97f4a7c15
-
-// mix spreads every bit of x over the result.
-func mix(x uint64) uint64 {
-	high, low := bits.Mul64(x, golden)
-	return (high ^ low) * golden
-}
-
 // startHashes begins a hash of each row that has weight, from its values and its time. Its other filled cells are added
 // to that, so the order of the columns does not matter. Files depend on it, as docs/format.md describes.
 func (b *batch) startHashes() {
 	rows := b.weighty()
 	hashes := reuse.Resize(&b.hashes, len(rows))
 	for len(b.keys) < b.width {
-		b.keys = append(b.keys, mix(uint64(len(b.keys)+1))|1)
+		b.keys = append(b.keys, category.Mix(uint64(len(b.keys)+1))|1)
 	}
 	if len(b.Values32) > 0 {
 		hashValues(hashes, b.Values32, b.keys[:b.width], rows)
@@ -37,14 +27,14 @@ func (b *batch) startHashes() {
 	}
 	if len(b.Times) > 0 {
 		for i, row := range rows {
-			hashes[i] += mix(uint64(b.Times[row].UnixNano()))
+			hashes[i] += category.Mix(uint64(b.Times[row].UnixNano()))
 		}
 	}
 }
 
 func (b *batch) finishHashes() []uint64 {
 	for i, h := range b.hashes {
-		b.hashes[i] = mix(h)
+		b.hashes[i] = category.Mix(h)
 	}
 	return b.hashes
 }

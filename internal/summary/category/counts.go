@@ -132,12 +132,17 @@ func (c *Counts) mostDropped(text string) float64 {
 	return min(c.slack, c.dropped[Hash(text)%Buckets].Weight)
 }
 
-// Hash is FNV-1a followed by SplitMix64's finaliser. Files depend on it.
+// Hash is FNV-1a followed by [Mix]. Files depend on it.
 func Hash[T string | []byte](text T) uint64 {
 	h := uint64(0xcbf29ce484222325)
 	for i := range len(text) {
 		h = (h ^ uint64(text[i])) * 0x100000001b3
 	}
+	return Mix(h)
+}
+
+// Mix is the finaliser of SplitMix64, which spreads every bit over the result.
+func Mix(h uint64) uint64 {
 	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
 	h = (h ^ h>>27) * 0x94d049bb133111eb
 	return h ^ h>>31

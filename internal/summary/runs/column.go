@@ -14,10 +14,22 @@ type Column struct {
 	nextRow int64
 }
 
-// AddText takes the next cell of text, by a hash of it that looks random. Only 8 bits of that are used.
-func (c *Column) AddText(hash uint64) {
+// AddTexts takes the next cells of text, each by a hash that looks random.
+func (c *Column) AddTexts(hashes []uint8) {
 	const middle = 8
-	c.Texts.repeat(1, float64(hash&15)-middle, float64(hash>>4&15)-middle)
+	for len(hashes) > 0 {
+		last, room := c.Texts.open()
+		cells := min(int64(len(hashes)), room)
+		var lows, highs, lowSquares, highSquares int64
+		for _, hash := range hashes[:cells] {
+			low, high := int64(hash&15)-middle, int64(hash>>4)-middle
+			lows, highs, lowSquares, highSquares = lows+low, highs+high, lowSquares+low*low, highSquares+high*high
+		}
+		last.add(run{float64(cells), [Scores]float64{float64(lows), float64(highs)}})
+		c.Texts.squares[0] += float64(lowSquares)
+		c.Texts.squares[1] += float64(highSquares)
+		hashes = hashes[cells:]
+	}
 }
 
 // AddBlanks takes count blank cells, from the given row of the table on, counted from 0. Rows must come in order.
