@@ -62,23 +62,26 @@ func (j *journal) stage(name string, content []byte) error {
 	if err := os.MkdirAll(filepath.Join(j.root, stagingName), 0o777); err != nil {
 		return err
 	}
-	staged := filepath.Join(j.root, stagingName, name)
+	mode := fs.FileMode(0o666)
 	if old, err := os.Stat(filepath.Join(j.root, name)); err == nil {
-		// The write keeps these permissions, so that not even the staged copy is open to more people.
-		if err := os.WriteFile(staged, nil, old.Mode().Perm()); err != nil {
-			return err
-		}
+		mode = old.Mode().Perm() | 0o200 // not even the staged copy is open to more people
 	}
-	return atomicfile.WriteBytes(staged, content)
+	file, err := os.OpenFile(filepath.Join(j.root, stagingName, name), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(content)
+	return errors.Join(err, file.Sync(), file.Close())
 }
 
 func (j *journal) commit() error {
+	syncFolder(filepath.Join(j.root, stagingName))
 	if err := os.Rename(filepath.Join(j.root, stagingName), filepath.Join(j.root, committedName)); errors.Is(err, fs.ErrNotExist) {
 		return nil // nothing has changed
 	} else if err != nil {
 		return err
 	}
-	j.sync()
+	syncFolder(j.root)
 	return j.publish()
 }
 
@@ -95,12 +98,12 @@ func (j *journal) publish() error {
 			return err
 		}
 	}
-	j.sync()
+	syncFolder(j.root)
 	return os.Remove(committed)
 }
 
-func (j *journal) sync() {
-	if folder, err := os.Open(j.root); err == nil {
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
 		_ = folder.Sync() // not every system can sync a folder
 		folder.Close()
 	}

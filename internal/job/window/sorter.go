@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	sorterBytes = 32 << 20
+	sorterBytes = 64 << 20
 	// rowsToMeasure is the number of complete rows that give a fair scale.
 	rowsToMeasure = 100
 )
@@ -28,7 +28,7 @@ const (
 type Sorter struct {
 	// Model returns an empty sketch with the windows' settings. It may call AddEarliest.
 	Model func() (*streamsw.Sketch, error)
-	// Capacity is the bytes of rows that may wait in memory, if not 32 MB.
+	// Capacity is the bytes of rows that may wait in memory, if not 64 MB.
 	Capacity int
 
 	windows  map[int64]*waiting
@@ -36,6 +36,7 @@ type Sorter struct {
 	tables   int // the calls of Spill so far
 	width    int
 	open     *waiting // the window whose sketch is in memory
+	span     []byte
 	unpacker unpacker
 	scratch  scratch
 }
@@ -71,7 +72,8 @@ func (s *Sorter) Add(t *dataset.Table, span Span) {
 	s.width, w.columns, w.table = len(t.Values)/t.Rows, t.Schema, s.tables
 	w.fields = t.Fields
 	s.size -= cap(w.packed)
-	w.packed = pack(w.packed, t, span)
+	s.span = pack(s.span[:0], t, span)
+	w.packed = append(w.packed, s.span...) // grows once, and not by many small steps
 	s.size += cap(w.packed)
 	for row := span.From; row < span.To && len(t.Times) > 0; row++ {
 		w.times.include(t.Times[row])
