@@ -79,7 +79,7 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 	if err != nil {
 		return nil, err
 	}
-	opts.Checkpoint, r.Read = cmp.Or(opts.Checkpoint, defaultCheckpoint), row.Whole(r.Read)
+	opts.Checkpoint = cmp.Or(opts.Checkpoint, defaultCheckpoint)
 	switch c := (&collector{r, opts}); {
 	case topic == nil:
 		return c.sketchWindows(from)

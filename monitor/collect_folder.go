@@ -32,7 +32,9 @@ type folderUpdate struct {
 }
 
 // openFolder opens Output, and completes the run's reading options with those that it remembers.
-func (c *collector) openFolder() (folder *window.Folder, length window.Length, err error) {
+func (c *collector) openFolder() (*window.Folder, window.Length, error) {
+	var length window.Length
+	var err error
 	if c.opts.Window != "" {
 		if length, err = window.LengthOf(c.opts.Window); err != nil {
 			return nil, length, err
@@ -41,7 +43,8 @@ func (c *collector) openFolder() (folder *window.Folder, length window.Length, e
 	if !storage.IsRemote(c.opts.Output) && job.IsRegular(c.opts.Output) {
 		return nil, length, option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", c.opts.Output)
 	}
-	if folder, err = window.Open(c.Context, c.opts.Output, length); err != nil {
+	folder, err := window.Open(c.Context, c.opts.Output, length)
+	if err != nil {
 		return nil, length, err
 	}
 	c.AtExit(func() { folder.Close() })
@@ -190,7 +193,7 @@ func (u *folderUpdate) startReading() (*streamsw.Sketch, error) {
 		return nil, err
 	}
 	if u.in.Reader == nil {
-		return model.Stored, u.in.Start(u.Read, new(model.Layout()))
+		return model.Stored, u.in.StartTable(u.Read, new(model.Layout()))
 	}
 	// This is a further attempt. If another run has made the folder meanwhile, the rows were read without regard to it.
 	calendar, err := u.in.Calendar(u.length)

@@ -31,7 +31,7 @@ func (r *request) windowModel(ctx context.Context) (*streamsw.Sketch, error) {
 		return nil, err
 	}
 	sorter, enough := in.NewSorter(nil), errors.New("enough")
-	err = in.EachTable(func(t *dataset.Table) error {
+	err = in.EachTable(func(t *dataset.Batch) error {
 		sorter.Add(t, window.Span{To: t.Rows})
 		return enough
 	})

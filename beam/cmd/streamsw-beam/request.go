@@ -54,7 +54,7 @@ func (r *request) plan(ctx context.Context) (job pipeline.Job, err error) {
 // settle fixes the columns and the sketch's settings, from --like or the first file, so that all workers agree.
 func (r *request) settle(ctx context.Context, job *pipeline.Job) (err error) {
 	var like *streamsw.Sketch
-	job.Input = row.Whole(r.read)
+	job.Input = r.read
 	if r.like != "" {
 		like, err = streamsw.Load(r.like)
 	} else if r.window != "" {

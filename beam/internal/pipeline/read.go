@@ -91,7 +91,7 @@ func (fn *sketchShard) read(ctx context.Context, shard Shard, use func(*dataset.
 
 // readFile matches each file to the job's columns by itself, so that the result does not depend on how files are grouped.
 func (fn *sketchShard) readFile(ctx context.Context, file dataset.Part, use func(*dataset.Batch) error) error {
-	options := row.Whole(fn.Input).WithContext(ctx)
+	options := fn.Input.WithContext(ctx)
 	options.Threads = 1 // the runner keeps the cores busy
 	reader, err := file.Open(options)
 	if err != nil {

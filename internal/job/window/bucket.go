@@ -38,7 +38,9 @@ func (b *bucket) names() (names []string, err error) {
 		return nil, nil
 	}
 	for _, entry := range entries {
-		names = append(names, entry.Name)
+		if !entry.IsDir {
+			names = append(names, entry.Name)
+		}
 	}
 	return names, err
 }

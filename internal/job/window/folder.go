@@ -41,6 +41,8 @@ type Folder struct {
 	path  string
 	store store
 	index *streamsw.Sketch
+	// isNew lasts until the first commit. Windows that appear meanwhile are those of a run that has won the race.
+	isNew bool
 }
 
 // Open opens a folder on disk or in an object store, which need not exist. The length of its windows may be zero.
@@ -64,6 +66,7 @@ func (f *Folder) Reload(length Length) (err error) {
 	if err := f.store.discard(); err != nil {
 		return err
 	}
+	f.isNew = false
 	if f.index, err = f.read(IndexName); errors.Is(err, fs.ErrNotExist) {
 		return f.adopt(length)
 	} else if err != nil {
@@ -113,7 +116,10 @@ func (f *Folder) stageIndex(index *streamsw.Sketch) (err error) {
 
 // Commit saves what is staged. On disk that is one step, which a crash cannot divide. In an object store it fails with
 // [storage.ErrConflict] at the first file that another run has changed.
-func (f *Folder) Commit() error { return f.store.commit() }
+func (f *Folder) Commit() error {
+	f.isNew = false
+	return f.store.commit()
+}
 
 // Windows lists those that the folder holds, in order. It opens none.
 func (f *Folder) Windows() (indices []int64, err error) {
@@ -170,6 +176,9 @@ func (f *Folder) Retry(work func() error) error {
 }
 
 func (f *Folder) read(name string) (*streamsw.Sketch, error) {
+	if f.isNew {
+		return nil, fs.ErrNotExist
+	}
 	content, err := f.store.read(name)
 	if err != nil {
 		return nil, err

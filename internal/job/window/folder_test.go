@@ -39,7 +39,7 @@ func begin(t *testing.T, path string) *Stream {
 func fileOf(hour int) string { return time.Unix(int64(hour)*3600, 0).UTC().Format(fileLayout) }
 
 func inHour(hour int) row.Row {
-	table := &dataset.Table{Rows: 1, Values: []float64{float64(hour), 1}, Positions: []int64{1}}
+	table := &dataset.Batch{Rows: 1, Values: []float64{float64(hour), 1}, Positions: []int64{1}}
 	return row.Row{Values: table.Values, Table: table, Time: time.Unix(int64(hour)*3600+59, 0)}
 }
 

@@ -10,18 +10,18 @@ import (
 
 // Folders store these hashes, so nothing in this file may ever change its results.
 
-// leastIdentifier is the least whole number that could name a person, as a telephone or account number does.
-const leastIdentifier = 100_000
+// From leastIdentifier on, a whole number has more than eight bits, and could name a person as an account number does.
+const leastIdentifier = 256
 
 // A hasher hashes the rows of one table. A column counts by its name, and a blank cell not at all, so columns may come
 // in any order or appear late.
 type hasher struct {
-	*dataset.Table
+	*dataset.Batch
 	width int
 	names []uint64 // a hash of each column's
 }
 
-func newHasher(t *dataset.Table) *hasher {
+func newHasher(t *dataset.Batch) *hasher {
 	h := &hasher{t, len(t.Values) / t.Rows, make([]uint64, len(t.Schema))}
 	for i, column := range t.Schema {
 		h.names[i] = hashText([]byte(schema.Key(column.Name)))
@@ -31,10 +31,10 @@ func newHasher(t *dataset.Table) *hasher {
 
 // cells returns a hash of a row without its time, and adds each cell to its column's digest.
 //
-// Text and long whole numbers count by eight bits alone. One in 256 of all wrong guesses at such a cell thus fits as
+// Text and such numbers count by eight bits alone. One in 256 of all wrong guesses at such a cell thus fits as
 // well as the right one, whatever else is known of the row.
 func (h *hasher) cells(row int, digests *[columnLanes]uint16) uint64 {
-	sum := mix(0, math.Float64bits(weightOf(h.Table, row)))
+	sum := mix(0, math.Float64bits(weightOf(h.Batch, row)))
 	for i := range h.Schema {
 		column, cells := &h.Schema[i], &h.Cells[i]
 		number := math.NaN()

@@ -111,9 +111,13 @@ func CalendarIn(folder string) Calendar {
 // the one that their names show.
 func (f *Folder) adopt(length Length) error {
 	names, err := f.store.names()
+	if slices.Contains(names, IndexName) && storage.IsRemote(f.path) { // another run has just made it
+		return f.Reload(length)
+	}
 	finished := slices.Contains(names, storage.SuccessMark)
 	names = slices.DeleteFunc(names, func(name string) bool { _, ok := TimeOf(name); return !ok })
 	if err != nil || len(names) == 0 {
+		f.isNew = true
 		return err
 	}
 	if !finished {

@@ -45,7 +45,7 @@ type Intake struct {
 }
 
 // Add takes the input's next rows.
-func (in *Intake) Add(t *dataset.Table) error {
+func (in *Intake) Add(t *dataset.Batch) error {
 	if in.tallies == nil {
 		in.tallies, in.old = map[int64]*tally{}, oldInputsOf(in.Folder.index)
 	}
@@ -78,7 +78,7 @@ func (in *Intake) Add(t *dataset.Table) error {
 	return in.Sorter.Spill()
 }
 
-func (in *Intake) beginTable(t *dataset.Table) *hasher {
+func (in *Intake) beginTable(t *dataset.Batch) *hasher {
 	if t.PartStart != in.file || in.inFile == nil {
 		in.endFile()
 		in.file = t.PartStart
@@ -93,7 +93,7 @@ func (in *Intake) endFile() {
 	in.inFile = map[*tally]bool{}
 }
 
-func (in *Intake) recogniseOldInput(t *dataset.Table, row int) {
+func (in *Intake) recogniseOldInput(t *dataset.Batch, row int) {
 	switch endsRun, endsFile := in.old.add(t, row); {
 	case endsRun:
 		for _, tally := range in.tallies {
@@ -200,7 +200,7 @@ func (in *Intake) decideWhole(times period) error {
 }
 
 // Again takes the input's rows a second time, and keeps those that windows lack.
-func (in *Intake) Again(t *dataset.Table) error {
+func (in *Intake) Again(t *dataset.Batch) error {
 	h := in.beginTable(t)
 	for span := range in.Calendar.Spans(t) {
 		first, taken := in.tallies[span.Window], in.again[span.Window]

@@ -45,7 +45,7 @@ func CheckLength(length time.Duration) error {
 
 // ByTime divides the rows of a table, from one on, into windows that are named by their start in Unix seconds. Days
 // start at midnight UTC, and weeks on Monday.
-func ByTime(t *dataset.Table, from int, length time.Duration) iter.Seq[Span] {
+func ByTime(t *dataset.Batch, from int, length time.Duration) iter.Seq[Span] {
 	return func(yield func(Span) bool) {
 		for span := (Span{To: from}); span.To < t.Rows; {
 			span = Span{Timeless, span.To, span.To + 1}
@@ -63,7 +63,7 @@ func ByTime(t *dataset.Table, from int, length time.Duration) iter.Seq[Span] {
 }
 
 // ByCount divides the rows of a table into windows of so many, which are named by the position of their first row.
-func ByCount(t *dataset.Table, count int64) iter.Seq[Span] {
+func ByCount(t *dataset.Batch, count int64) iter.Seq[Span] {
 	return func(yield func(Span) bool) {
 		for span := (Span{}); span.To < t.Rows; {
 			before := (t.Positions[span.To] - 1) % count

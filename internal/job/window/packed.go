@@ -23,7 +23,7 @@ func appendNumber(packed []byte, v float64) []byte {
 }
 
 // pack appends the rows of a span.
-func pack(packed []byte, t *dataset.Table, span Span) []byte {
+func pack(packed []byte, t *dataset.Batch, span Span) []byte {
 	width := len(t.Values) / t.Rows
 	for row := span.From; row < span.To; row++ {
 		packed = binary.AppendUvarint(packed, uint64(t.Positions[row]))
@@ -46,7 +46,7 @@ func pack(packed []byte, t *dataset.Table, span Span) []byte {
 	return packed
 }
 
-func weightOf(t *dataset.Table, row int) float64 {
+func weightOf(t *dataset.Batch, row int) float64 {
 	if len(t.Weights) == 0 {
 		return 1
 	}
@@ -55,19 +55,19 @@ func weightOf(t *dataset.Table, row int) float64 {
 
 // An unpacker turns packed rows back into tables. It uses the same memory for each.
 type unpacker struct {
-	table  dataset.Table
+	table  dataset.Batch
 	packed []byte
 }
 
 // next returns the next rows, whose text points into the packed bytes.
-func (u *unpacker) next(width int, columns []schema.Column) *dataset.Table {
+func (u *unpacker) next(width int, columns []schema.Column) *dataset.Batch {
 	const mostRows, mostValues = 4096, 1 << 17
 	t := &u.table
 	t.Rows, t.Schema, t.Complete = 0, columns, true
 	t.Positions, t.Weights, t.Values = t.Positions[:0], t.Weights[:0], t.Values[:0]
-	t.Cells = padded(t.Cells, len(columns), dataset.Cells{})[:len(columns)]
+	t.Cells = padded(t.Cells, len(columns), schema.Cells{})[:len(columns)]
 	for i, cells := range t.Cells {
-		t.Cells[i] = dataset.Cells{Numbers: cells.Numbers[:0], Text: cells.Text[:0]}
+		t.Cells[i] = schema.Cells{Numbers: cells.Numbers[:0], Text: cells.Text[:0]}
 	}
 	weighted := false
 	for ; len(u.packed) > 0 && t.Rows < mostRows && len(t.Values) < mostValues; t.Rows++ {
@@ -96,7 +96,7 @@ func (u *unpacker) next(width int, columns []schema.Column) *dataset.Table {
 	return t
 }
 
-func (u *unpacker) cells(t *dataset.Table) {
+func (u *unpacker) cells(t *dataset.Batch) {
 	for tag := u.count(); tag != 0; tag = u.count() {
 		cells := &t.Cells[tag/cellKinds]
 		if tag%cellKinds == numberCell {

@@ -46,8 +46,7 @@ type waiting struct {
 	packed   []byte
 	spilled  []extent
 	sketch   *streamsw.Sketch
-	shelved  extent // where the sketch is, if it has rows and is not in memory
-	fields   []dataset.Field
+	shelved  extent          // where the sketch is, if it has rows and is not in memory
 	columns  []schema.Column // as far as its last rows knew them
 	times    period
 	unusable int64 // further records, which are only counted
@@ -67,10 +66,9 @@ func (s *Sorter) window(index int64) *waiting {
 }
 
 // Add copies a span of a table to its window. Spill must follow the last span of each table.
-func (s *Sorter) Add(t *dataset.Table, span Span) {
+func (s *Sorter) Add(t *dataset.Batch, span Span) {
 	w := s.window(span.Window)
 	s.width, w.columns, w.table = len(t.Values)/t.Rows, t.Schema, s.tables
-	w.fields = t.Fields
 	s.size -= cap(w.packed)
 	s.span = pack(s.span[:0], t, span)
 	w.packed = append(w.packed, s.span...) // grows once, and not by many small steps
@@ -81,7 +79,7 @@ func (s *Sorter) Add(t *dataset.Table, span Span) {
 }
 
 // AddTable adds all the spans of a table, and counts the rows that it leaves out for having no time.
-func (s *Sorter) AddTable(t *dataset.Table, spans iter.Seq[Span]) (timeless int64, err error) {
+func (s *Sorter) AddTable(t *dataset.Batch, spans iter.Seq[Span]) (timeless int64, err error) {
 	for span := range spans {
 		if span.Window == Timeless {
 			timeless += int64(span.To - span.From)
@@ -208,7 +206,6 @@ func (s *Sorter) addRows(sketch *streamsw.Sketch, w *waiting) (err error) {
 		}
 		for len(s.unpacker.packed) > 0 && err == nil {
 			t := s.unpacker.next(s.width, w.columns)
-			t.Fields = w.fields
 			err = row.Add(sketch, t, 0, t.Rows)
 		}
 	}

@@ -14,14 +14,14 @@ import (
 )
 
 // eachTable reads lines under a header, a few at a time.
-func eachTable(t *testing.T, header string, lines []string, use func(dataset.Layout, *dataset.Table)) {
+func eachTable(t *testing.T, header string, lines []string, use func(dataset.Layout, *dataset.Batch)) {
 	t.Helper()
 	options := dataset.Options{TimeColumn: "time", Header: "yes"}
 	for from := 0; from < len(lines); from += 50 {
 		text := header + "\n" + strings.Join(lines[from:min(from+50, len(lines))], "\n")
-		reader, err := dataset.NewReader(strings.NewReader(text), "rows.csv", row.Whole(options))
+		reader, err := dataset.NewReader(strings.NewReader(text), "rows.csv", options)
 		must(t, err)
-		must(t, reader.EachTable(func(table *dataset.Table) error {
+		must(t, reader.EachTable(func(table *dataset.Batch) error {
 			use(reader.Layout(), table)
 			return nil
 		}))
@@ -43,7 +43,7 @@ func TestSorterGivesEachWindowItsRowsHoweverLittleMemoryItHas(t *testing.T) {
 		for _, capacity := range []int{0, 9000} {
 			var model *streamsw.Sketch
 			sorter, direct := Sorter{Capacity: capacity, Model: func() (*streamsw.Sketch, error) { return model, nil }}, map[int64]*streamsw.Sketch{}
-			eachTable(t, "time,x,size,plan", lines, func(layout dataset.Layout, table *dataset.Table) {
+			eachTable(t, "time,x,size,plan", lines, func(layout dataset.Layout, table *dataset.Batch) {
 				empty := func() *streamsw.Sketch {
 					sketch, err := row.New(layout, dataset.Options{}, streamsw.Options{Projections: 2, Columns: layout.Columns})
 					must(t, err)
@@ -87,7 +87,7 @@ func TestRecordConfirmsNoGuessAtAPersonalValue(t *testing.T) {
 			lines[i] = "2026-03-02T09:00:00Z,1.5," + fmt.Sprintf(pattern, i*7919%guesses)
 		}
 		var records []string // of a window that has that row alone
-		eachTable(t, "time,x,contact", lines, func(_ dataset.Layout, table *dataset.Table) {
+		eachTable(t, "time,x,contact", lines, func(_ dataset.Layout, table *dataset.Batch) {
 			for row := range table.Rows {
 				index := calendar.Index(table.Times[row])
 				tally := newTally(calendar.Start(index), calendar.Start(index+1), 0)

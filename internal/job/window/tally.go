@@ -119,9 +119,9 @@ func (t *tally) recognise(h *hasher, row int) {
 	}
 	old := &t.missing[0]
 	if old.Probes != nil {
-		t.see(probe(hashOfVersion2(h.Table, row)))
+		t.see(probe(hashOfVersion2(h.Batch, row)))
 	}
-	t.total.add(h.Values[row*h.width:][:h.width], weightOf(h.Table, row))
+	t.total.add(h.Values[row*h.width:][:h.width], weightOf(h.Batch, row))
 	if t.freshRows == old.Rows && t.total.is(old) {
 		t.closeAllUntracked()
 	}

@@ -89,7 +89,7 @@ func oldInputsOf(index *streamsw.Sketch) *oldInputs {
 }
 
 // add takes the input's next row, and reports whether it is the last of such a run or file.
-func (o *oldInputs) add(t *dataset.Table, row int) (endsRun, endsFile bool) {
+func (o *oldInputs) add(t *dataset.Batch, row int) (endsRun, endsFile bool) {
 	if t.Positions[row] == t.PartStart+1 {
 		o.file = 0
 	}
@@ -107,7 +107,7 @@ func (o *oldInputs) add(t *dataset.Table, row int) (endsRun, endsFile bool) {
 }
 
 // hashOfVersion2 is the hash of a row in those samples. That of a file mixes its rows' in their order.
-func hashOfVersion2(t *dataset.Table, row int) uint64 {
+func hashOfVersion2(t *dataset.Batch, row int) uint64 {
 	width := len(t.Values) / t.Rows
 	hash := mix(0, uint64(t.Times[row].UnixMicro()))
 	if len(t.Weights) > 0 {

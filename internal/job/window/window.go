@@ -103,7 +103,7 @@ type Span struct {
 }
 
 // Spans divides the rows of a table by their times.
-func (c Calendar) Spans(t *dataset.Table) iter.Seq[Span] {
+func (c Calendar) Spans(t *dataset.Batch) iter.Seq[Span] {
 	return spans(t.Rows, func(row int) int64 {
 		if t.Times[row].IsZero() {
 			return Timeless
@@ -113,7 +113,7 @@ func (c Calendar) Spans(t *dataset.Table) iter.Seq[Span] {
 }
 
 // SpansOfRows divides the rows of a table into windows of so many.
-func SpansOfRows(t *dataset.Table, every int64) iter.Seq[Span] {
+func SpansOfRows(t *dataset.Batch, every int64) iter.Seq[Span] {
 	return spans(t.Rows, func(row int) int64 { return (t.Positions[row] - 1) / every })
 }
 
