@@ -60,31 +60,39 @@ func (b *Batch) KeepComplete() {
 	if width > 0 && b.Complete && allFinite(b.Weights) && !slices.ContainsFunc(b.Times, time.Time.IsZero) {
 		return
 	}
-	for i := 0; i < b.Rows && width > 0; i++ {
-		if !allFinite(rowOf(b.Values, i, width)) || !allFinite(rowOf(b.Values32, i, width)) ||
-			len(b.Weights) > 0 && !table.IsFinite(b.Weights[i]) || len(b.Times) > 0 && b.Times[i].IsZero() {
-			continue
-		}
-		moveRow(b.Values, kept, i, width)
-		moveRow(b.Values32, kept, i, width)
-		moveRow(b.Weights, kept, i, 1)
-		moveRow(b.Times, kept, i, 1)
-		moveRow(b.Positions, kept, i, 1)
-		kept++
+	for from := 0; from < b.Rows && width > 0; {
+		to := b.nextIncomplete(from, width)
+		moveRows(b.Values, kept, from, to, width)
+		moveRows(b.Values32, kept, from, to, width)
+		moveRows(b.Weights, kept, from, to, 1)
+		moveRows(b.Times, kept, from, to, 1)
+		moveRows(b.Positions, kept, from, to, 1)
+		kept, from = kept+to-from, to+1
 	}
 	b.Complete = true
 	b.truncate(kept, width)
 }
 
-// rowOf returns a row of a slice, which is empty if the slice is.
-func rowOf[T any](s []T, row, width int) []T {
-	if len(s) == 0 {
-		return nil
+// nextIncomplete returns the first incomplete row from the given one on, or the number of rows.
+func (b *Batch) nextIncomplete(row, width int) int {
+	for ; row < b.Rows; row++ {
+		if hasBlank(b.Values, row, width) || hasBlank(b.Values32, row, width) || hasBlank(b.Weights, row, 1) || len(b.Times) > 0 && b.Times[row].IsZero() {
+			break
+		}
 	}
-	return s[row*width:][:width]
+	return row
 }
 
-func moveRow[T any](s []T, to, from, width int) { copy(rowOf(s, to, width), rowOf(s, from, width)) }
+func hasBlank[F float32 | float64](values []F, row, width int) bool {
+	return len(values) > 0 && slices.ContainsFunc(values[row*width:][:width], func(v F) bool { return !table.IsFinite(float64(v)) })
+}
+
+// moveRows moves the rows from one up to another, if the slice has any.
+func moveRows[T any](s []T, place, from, to, width int) {
+	if len(s) > 0 {
+		copy(s[place*width:], s[from*width:to*width])
+	}
+}
 
 func (b *Batch) truncate(rows, width int) {
 	b.Rows, b.Positions = rows, head(b.Positions, rows)

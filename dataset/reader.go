@@ -223,7 +223,7 @@ func (r *Reader) ReadTable(batch *Batch) error {
 
 func (r *Reader) deliver(batch *Batch) {
 	for i, w := range batch.Weights {
-		if math.IsNaN(w) {
+		if !table.IsFinite(w) {
 			batch.Weights[i] = 0
 		}
 	}

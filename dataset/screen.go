@@ -28,7 +28,15 @@ func numericMarkers(markers []string) []float64 {
 // there. At a fault it ends the block before that row.
 func (r *Reader) screen(b *table.Block) (complete bool, err error) {
 	for _, c := range b.Cells {
-		blankOut(head(c.Numbers, b.Rows), r.markers)
+		numbers := head(c.Numbers, b.Rows)
+		if blankOut(numbers, r.markers) {
+			continue
+		}
+		for i, v := range numbers {
+			if math.IsInf(v, 0) {
+				numbers[i] = math.NaN()
+			}
+		}
 	}
 	if b.Values32 != nil {
 		return screenRows(r, b, b.Values32[:b.Rows*b.Width])
@@ -44,15 +52,15 @@ func screenRows[F float32 | float64](r *Reader, b *table.Block, values []F) (com
 		return true, nil
 	}
 	for i := range b.Rows {
-		if weights != nil && weights[i] < 0 {
+		if weights != nil && weights[i] < 0 && !math.IsInf(weights[i], 0) {
 			b.Rows = i
 			return complete, r.part.CellError(b.Places[i], r.part.weights, fmt.Errorf("the weight %g is negative", weights[i]))
 		}
 		blank := -1
-		if row := values[i*b.Width:][:b.Width]; !complete && !allFinite(row) {
-			blank = countMissing(r.missing, row)
+		if !complete {
+			blank = countMissing(r.missing, values[i*b.Width:][:b.Width])
 		}
-		switch hasGap := blank >= 0 || weights != nil && math.IsNaN(weights[i]) || times != nil && times[i].IsZero(); {
+		switch hasGap := blank >= 0 || weights != nil && !table.IsFinite(weights[i]) || times != nil && times[i].IsZero(); {
 		case b.Width == 0:
 			r.skipped++
 		case hasGap && r.opts.Missing == MissingError:
@@ -85,25 +93,28 @@ func (r *Reader) placeOfGap(row, offset int) string {
 	return fmt.Sprintf("%s %d, column %s", s.Unit, b.Places[row], column)
 }
 
-// blankOut turns markers and infinities into NaN, and reports whether no value is.
+// blankOut turns markers into NaN, and reports whether all values are finite.
 func blankOut[F float32 | float64](values []F, markers []float64) (complete bool) {
-	if markers == nil && allFinite(values) {
-		return true
-	}
-	complete = true
-	for i, v := range values {
-		if !table.IsFinite(float64(v)) || slices.Contains(markers, float64(v)) {
-			values[i], complete = F(math.NaN()), false
+	for _, marker := range markers {
+		for i, v := range values {
+			if float64(v) == marker {
+				values[i] = F(math.NaN())
+			}
 		}
 	}
-	return complete
+	return allFinite(values)
 }
 
-// countMissing adds the row's missing cells to the counts, and returns the place of the first.
-func countMissing[F float32 | float64](counts []int64, row []F) (first int) {
-	for j, v := range slices.Backward(row) {
-		if v != v {
-			counts[j]++
+// countMissing makes the row's missing cells NaN and adds them to the counts. It returns the place of the first, or -1.
+func countMissing[F float32 | float64](counts []int64, row []F) int {
+	first := -1
+	for j, v := range row {
+		if table.IsFinite(float64(v)) {
+			continue
+		}
+		row[j] = F(math.NaN())
+		counts[j]++
+		if first < 0 {
 			first = j
 		}
 	}

@@ -19,8 +19,8 @@ func countedFormats(first float64) []format {
 		return []format{digitsFormat}
 	case first >= excel1990 && first < excel2050:
 		return []format{excelFormat}
-	case math.Abs(first) < 1000: // a stopwatch
-		return []format{unixFormat}
+	case math.Abs(first) < 1000:
+		return []format{stopwatchFormat}
 	case math.Abs(first) >= 1e8 && year >= 1900 && year < 2200:
 		return []format{unixFormat}
 	}
@@ -53,6 +53,15 @@ func unixFormat(cell []byte) (t time.Time, naive, ok bool) {
 	v, ok := plainNumber(cell)
 	t = Unix(v)
 	return t, false, ok && !t.IsZero()
+}
+
+// stopwatchFormat is for a count that starts near 0. A date in such a column shows that the 0 stood for a blank.
+func stopwatchFormat(cell []byte) (t time.Time, naive, ok bool) {
+	t, _, ok = unixFormat(cell)
+	if _, _, isDate := digitsFormat(cell); isDate && len(cell) >= len("20250131") {
+		return t, false, false
+	}
+	return t, false, ok
 }
 
 // Digits reads a whole number such as 2025, 202501, 20250131 or 20250131143000, of a year from 1900 to 2099.

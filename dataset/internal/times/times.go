@@ -16,7 +16,7 @@ var (
 	ErrUnknown   = errors.New("is not a time in any usual form; give its pattern with `TimeFormat`, such as \"%d/%m/%Y %H:%M\", or \"%s\" for Unix seconds")
 	ErrMisfit    = errors.New("is not a time in the format of the rows before it; `TimeFormat` sets the format")
 	ErrPattern   = errors.New("does not fit `TimeFormat`")
-	ErrAmbiguous = errors.New("can be read as more than one day; give `TimeFormat`, such as \"%d/%m/%Y\" or \"%m/%d/%Y\", with the time of day if there is one")
+	ErrAmbiguous = errors.New("can be read as more than one day; give the whole pattern with `TimeFormat`, such as \"%d/%m/%Y\" or \"%m/%d/%Y %H:%M\"")
 )
 
 // A format reads a trimmed cell. A time without an offset is naive, and is given as if in UTC.

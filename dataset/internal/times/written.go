@@ -64,6 +64,9 @@ func (w *written) parse(cell []byte) (t time.Time, naive, ok bool) {
 	if clock == nil {
 		return w.day, true, true
 	}
+	if since, ok := plainClock(bytes.TrimSuffix(clock, []byte("Z"))); ok {
+		return w.day.Add(since), len(clock) == len(time.TimeOnly), true
+	}
 	w.clock = w.clock[:0]
 	for _, c := range clock {
 		if c >= 'a' && c <= 'z' {
@@ -75,6 +78,21 @@ func (w *written) parse(cell []byte) (t time.Time, naive, ok bool) {
 	}
 	t, ok = w.clocks.parse(w.clock)
 	return w.day.Add(t.Sub(clockOrigin)), w.clocks.latest < naiveClocks, ok
+}
+
+// plainClock reads 14:30:00, which most times have, several times as fast as a layout does.
+func plainClock(clock []byte) (since time.Duration, ok bool) {
+	if len(clock) != len(time.TimeOnly) || clock[2] != ':' || clock[5] != ':' {
+		return 0, false
+	}
+	for i, limit := range [...]byte{24, 60, 60} {
+		tens, ones := clock[3*i]-'0', clock[3*i+1]-'0'
+		if tens > 5 || ones > 9 || 10*tens+ones >= limit {
+			return 0, false
+		}
+		since = 60*since + time.Duration(10*tens+ones)
+	}
+	return since * time.Second, true
 }
 
 // layouts are tried from the one that fitted last.
