@@ -1,7 +1,7 @@
 // Package dataset reads tables of numbers from files and streams, in batches and in bounded memory.
 //
-// Open a file, folder or glob with [Open], or a stream with [NewReader], and take its rows with
-// [Reader.Each] or [Reader.Read]. [Match] gives two readers the same columns, and [Reader.Conform]
+// Open a file, folder or glob with [Open], or a stream with [NewReader]. Take its complete rows of numbers with
+// [Reader.Each], or every row with its blanks and text with [Reader.EachTable]. [Match] gives two readers the same columns, and [Reader.Conform]
 // gives a reader those of a stored sketch. [Parser] reads single messages, [Clouds] reads stacks
 // of point clouds, and [Writer] writes CSV and .npy.
 //
