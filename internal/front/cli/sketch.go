@@ -1,13 +1,11 @@
 package cli
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/streamsw/streamsw/analysis"
-	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/window"
@@ -85,12 +83,7 @@ func (a *app) collect(from source.Source, opts monitor.CollectOptions) error {
 	case r.Bytes != nil:
 		return a.print(r, words.Written(r.Output, r.Rows, r.Skipped, len(r.Columns), *r.Bytes))
 	}
-	windows := show.Plural(*r.NewWindows, "new window")
-	if *r.ReplacedWindows > 0 {
-		windows += ", " + show.Plural(*r.ReplacedWindows, "window") + " replaced"
-	}
-	return a.print(r, fmt.Sprintf("added to %s: %s, %s, %s\n", show.Safe(r.Output),
-		words.Rows(r.Rows, r.Skipped), show.Plural(len(r.Columns), "numeric column"), windows))
+	return a.print(r, words.Added(r.Output, r.Rows, r.Skipped, len(r.Columns), *r.NewWindows, *r.ReplacedWindows))
 }
 
 func newMergeCommand(a *app) *cobra.Command {
