@@ -220,10 +220,3 @@ func (p place) WriteIf(ctx context.Context, content []byte, was storage.Version)
 	}
 	return now, err
 }
-
-func (p place) Remove(ctx context.Context) error {
-	return p.call(ctx, func(c *s3.Client) error {
-		_, err := c.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &p.bucket, Key: &p.key})
-		return err
-	})
-}

@@ -51,7 +51,6 @@ type Place interface {
 	Write(ctx context.Context, content *io.SectionReader) error
 	// WriteIf is Write if the file has the given version, and otherwise fails with [ErrConflict].
 	WriteIf(ctx context.Context, content []byte, was Version) (Version, error)
-	Remove(ctx context.Context) error
 }
 
 // A Store finds the places whose names start with one scheme.
@@ -205,19 +204,6 @@ func WriteBytes(ctx context.Context, path string, content []byte) error {
 		_, err := w.Write(content)
 		return err
 	})
-}
-
-// Remove deletes a file, if it is there.
-func Remove(ctx context.Context, path string) (err error) {
-	if IsRemote(path) {
-		err = remote(ctx, path, func(p Place) error { return p.Remove(ctx) })
-	} else {
-		err = withoutCall(os.Remove(path))
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	return err
 }
 
 // withoutCall drops the name of the system call from an error.

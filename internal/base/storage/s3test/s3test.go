@@ -105,8 +105,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		Refuse(w, http.StatusNotFound, "NoSuchBucket")
 	case key == "":
 		list(w, r, objects)
-	case r.Method == http.MethodPut || r.Method == http.MethodDelete:
-		s.change(w, r, key)
+	case r.Method == http.MethodPut:
+		s.putIf(w, r, key)
 	case !exists:
 		Refuse(w, http.StatusNotFound, "NoSuchKey")
 	default:
@@ -117,15 +117,13 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func etag(content []byte) string { return fmt.Sprintf(`"%x"`, sha256.Sum256(content)) }
 
-// change checks a request's condition and carries it out in one step.
-func (s *Server) change(w http.ResponseWriter, r *http.Request, key string) {
+// putIf checks a request's condition and carries it out in one step.
+func (s *Server) putIf(w http.ResponseWriter, r *http.Request, key string) {
 	content, _ := io.ReadAll(r.Body)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	old, exists := s.objects[key]
 	switch wanted := r.Header.Get("If-Match"); {
-	case r.Method == http.MethodDelete:
-		delete(s.objects, key)
 	case wanted != "" && !exists:
 		Refuse(w, http.StatusNotFound, "NoSuchKey")
 	case wanted != "" && wanted != etag(old) || exists && r.Header.Get("If-None-Match") == "*":
