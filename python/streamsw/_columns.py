@@ -213,7 +213,7 @@ def from_polars(series: Any) -> Column:
         return {"fields": [(field.name, from_polars(field)) for field in series.struct.unnest()]}
     if dtype == polars.Datetime:
         return _in_zone(from_numpy(series.to_numpy()), dtype.time_zone)
-    if dtype in (polars.List, polars.Array) and dtype.inner.is_nested():
+    if (dtype.inner if dtype in (polars.List, polars.Array) else dtype).is_nested():
         return _nested(len(series))
     if dtype == polars.Array and (series.null_count() or not dtype.inner.is_numeric()):
         series = series.arr.to_list()

@@ -135,7 +135,7 @@ func (f *File) addChildren(schema []format.SchemaElement, parent Leaf, depth int
 		if !wrapsRepeats && leaf.repetition == 0 {
 			leaf.Name, leaf.ID = strings.TrimPrefix(parent.Name+"."+element.Name, "."), element.FieldID
 		}
-		leaf.Tangled = leaf.Tangled || leaf.repetition > 0 && group.NumChildren.V > 1
+		leaf.Tangled = leaf.Tangled || leaf.repetition > 0 && (group.NumChildren.V > 1 || group.RepetitionType.V != format.Repeated)
 		if element.RepetitionType.V != format.Required {
 			leaf.definition++
 		}
