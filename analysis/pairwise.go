@@ -22,7 +22,8 @@ import (
 // memory is bounded: the vectors of earlier sets wait in a temporary file.
 func Pairwise(ctx context.Context, sets Clouds, opts VectorOptions) (*Matrix, error) {
 	return runSets(ctx, sets, opts.SetOptions, func(s *setRun) error {
-		p := pairs{setRun: s}
+		p := pairs{setRun: s, discard: func() error { return nil }}
+		defer func() { _ = p.discard() }()
 		err := s.eachVector(opts.Bands, func(int) error { return s.allocate(len(s.labels)) }, p.add)
 		s.matrix.Layout.Columns = s.matrix.Sets
 		return err
@@ -39,6 +40,7 @@ type pairs struct {
 	origin, squares []float64
 	block, earlier  []float64
 	spilled         *os.File
+	discard         func() error
 	multiplier      project.Multiplier[float64]
 }
 
@@ -84,8 +86,7 @@ func (p *pairs) finishBlock() error {
 		if err != nil {
 			return err
 		}
-		p.spilled = file
-		p.run.AtExit(func() { _ = discard() })
+		p.spilled, p.discard = file, discard
 	}
 	return binary.Write(p.spilled, binary.NativeEndian, p.block)
 }

@@ -198,7 +198,9 @@ func Barycenter(ctx context.Context, sets Clouds, opts BarycenterOptions) (*Matr
 
 // addDirections gives rows in many columns as many directions as tell how those vary together, within reason.
 func (s *setRun) addDirections() (err error) {
-	isSketch := func(f cloudFile) bool { return f.held != nil && f.held.Sketch != nil || job.HasExtension(f.name, ".sws") }
+	isSketch := func(f cloudFile) bool {
+		return f.held != nil && f.held.Sketch != nil || job.HasExtension(f.name, ".sws")
+	}
 	dim := s.model.Stored.Dim()
 	wanted := min(project.Enough(dim), max(2048, 2*dim))
 	if wanted > streamsw.DefaultProjections && s.Projections == 0 && s.Directions == nil && !slices.ContainsFunc(s.files, isSketch) {

@@ -22,18 +22,18 @@ func normalSet(r *rand.Rand, rows, dim int, mean, deviation float64) source.Sour
 func TestPairwiseIsTheSameInBlocksAndKeepsSmallDistances(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 0))
 	sets := Clouds{Sources: []source.Source{normalSet(r, 50, 5, 1e7, 1)}}
-	for i := range 60 {
-		sets.Sources = append(sets.Sources, normalSet(r, 40+i, 5, float64(i%3), 1))
+	for i := range batchClouds + 9 {
+		sets.Sources = append(sets.Sources, normalSet(r, 10+i%40, 5, float64(i%3), 1))
 	}
 	sets.Sources = append(sets.Sources, sets.Sources[1])
-	opts := VectorOptions{SetOptions: SetOptions{Options: source.Options{Projections: 16}}}
+	opts := VectorOptions{SetOptions: SetOptions{Options: source.Options{Projections: 4}}}
 	vectors, err := Embed(t.Context(), sets, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
 	rows := slices.Collect(slices.Chunk(vectors.Values, vectors.Layout.Width))
 	defer func(usual int) { blockValues = usual }(blockValues)
-	for _, blockValues = range []int{blockValues, 7 * len(rows[0]), 1} {
+	for _, blockValues = range []int{blockValues, 60 * len(rows[0]), 1} {
 		// The far set, when it is first, leaves the products too few digits.
 		for first := range 2 {
 			got, err := Pairwise(t.Context(), Clouds{Sources: sets.Sources[first:]}, opts)
@@ -43,8 +43,9 @@ func TestPairwiseIsTheSameInBlocksAndKeepsSmallDistances(t *testing.T) {
 			for at, distance := range got.Values {
 				a, b, want := rows[first+at/got.Rows], rows[first+at%got.Rows], 0.0
 				for k := range a {
-					want = math.Hypot(want, a[k]-b[k])
+					want += (a[k] - b[k]) * (a[k] - b[k])
 				}
+				want = math.Sqrt(want)
 				if math.Abs(distance-want) > 1e-6*want {
 					t.Fatalf("blocks of %d values from set %d: entry %d is %v, want %v", blockValues, first, at, distance, want)
 				}

@@ -19,8 +19,9 @@ type TransportResult struct {
 	Transport     *flow.Transport `json:"-"`
 	StartDistance float64         `json:"start_distance"`
 	Distance      float64         `json:"distance"`
-	// HeldOut is as in [FlowResult].
+	// HeldOut is as in [FlowResult]. NewRows says that the distances are those of rows that were not fitted.
 	HeldOut  bool             `json:"held_out"`
+	NewRows  bool             `json:"new_rows"`
 	Warnings []source.Warning `json:"warnings"`
 }
 
@@ -66,8 +67,13 @@ func fitTransport(r *job.Run, from, to *job.Input) (*TransportResult, error) {
 	if target.fitted.Options().Method != streamsw.Exact {
 		r.WarnOfDominantColumn(target.fitted)
 	}
-	fitted, judged := divideSample(sample, size, dim)
-	result := &TransportResult{HeldOut: target.isHeldOut, Warnings: r.Warnings()}
+	var fitted streamsw.Cloud[float64]
+	fitted.Points, fitted.Weights = sample.Rows()
+	result := &TransportResult{HeldOut: target.isHeldOut, NewRows: len(fitted.Weights) == 2*size, Warnings: r.Warnings()}
+	judged := fitted // a sample that is not full is all of the source
+	if result.NewRows {
+		fitted, judged = everyOtherRow(fitted, dim)
+	}
 	if result.Transport, err = flow.Fit(r.Context, fitted.Points, fitted.Weights, target.fitted); err != nil {
 		return nil, fmt.Errorf("%s and %s: %w", from.Name, to.Name, err)
 	}
@@ -82,18 +88,11 @@ func fitTransport(r *job.Run, from, to *job.Input) (*TransportResult, error) {
 	return result, err
 }
 
-// divideSample fits a map on every other row of a full sample, and judges it on the rest. A smaller sample is all of
-// the source, and serves for both.
-func divideSample(sample *stats.Sample, size, dim int) (fitted, judged streamsw.Cloud[float64]) {
-	rows, weights := sample.Rows()
-	if len(weights) < 2*size {
-		fitted = streamsw.Cloud[float64]{Points: rows, Weights: weights}
-		return fitted, fitted
-	}
+func everyOtherRow(all streamsw.Cloud[float64], dim int) (even, odd streamsw.Cloud[float64]) {
 	var halves [2]streamsw.Cloud[float64]
-	for i, weight := range weights {
+	for i, weight := range all.Weights {
 		half := &halves[i%2]
-		half.Points, half.Weights = append(half.Points, rows[i*dim:][:dim]...), append(half.Weights, weight)
+		half.Points, half.Weights = append(half.Points, all.Points[i*dim:][:dim]...), append(half.Weights, weight)
 	}
 	return halves[0], halves[1]
 }

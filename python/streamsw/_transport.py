@@ -27,6 +27,7 @@ class Fit(Result):
     start_distance: float
     distance: float
     held_out: bool
+    new_rows: bool
 
 
 class Transport(Stored):

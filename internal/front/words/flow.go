@@ -18,7 +18,11 @@ func Flow(r *analysis.FlowResult) string {
 
 // Transport says how near a map brings its source.
 func Transport(r *analysis.TransportResult) string {
-	return describeMove(r.StartDistance, r.Distance, r.HeldOut, r.Transport.Dim())
+	text := describeMove(r.StartDistance, r.Distance, r.HeldOut, r.Transport.Dim())
+	if !r.NewRows {
+		text += "; rows that the map has not seen will end further away"
+	}
+	return text
 }
 
 func describeMove(before, after float64, heldOut bool, columns int) string {
