@@ -94,7 +94,7 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	result := &DistanceResult{
 		Distance: distance.Distance, Lower: distance.Lower, Upper: distance.Upper, StdErr: distance.StdErr, Max: distance.Max,
 		Chance: distance.Chance, Examples: rows.examples(), Scores: rows.all,
-		Order: p, Projections: len(distance.ByDirection), Columns: job.ColumnNames(layout), Warnings: r.Warnings(),
+		Order: p, Projections: len(distance.ByDirection), Columns: layout.Names(), Warnings: r.Warnings(),
 	}
 	for i, sketch := range sketches {
 		options := sketch.Options()

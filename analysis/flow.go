@@ -15,6 +15,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -117,7 +118,7 @@ func planMove(r *job.Run, from, target *job.Input) (options streamsw.Options, er
 		return options, fmt.Errorf("%s is a sketch, which has no rows to move; only the target may be one", from.Name)
 	}
 	options, err = r.Plan(from, target)
-	if err == nil && slices.ContainsFunc(options.Columns, job.IsCategory) {
+	if err == nil && slices.ContainsFunc(options.Columns, schema.IsEncoded) {
 		err = fmt.Errorf("%s has categorical columns, and categories cannot move; sketch the data without them", target.Name)
 	}
 	return options, err

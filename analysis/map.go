@@ -11,6 +11,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/quantile"
 	"github.com/streamsw/streamsw/source"
 )
@@ -97,7 +98,7 @@ func (o *MapOptions) check(ctx context.Context, sources ...*source.Source) error
 
 // write sends the rows that produce gives to the output.
 func (o *MapOptions) write(r *job.Run, layout dataset.Layout, produce func(write func(rows []float64) error) error) (_ *MapResult, err error) {
-	result := &MapResult{Output: o.Output, Columns: job.ColumnNames(layout)}
+	result := &MapResult{Output: o.Output, Columns: layout.Names()}
 	send := func(write func(rows []float64) error) error {
 		return produce(func(rows []float64) error {
 			result.Rows += int64(len(rows) / layout.Width)
@@ -132,7 +133,7 @@ func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, er
 	}
 	for i, end := range []marginals{before, after} {
 		if j := slices.IndexFunc(end.funcs, func(f quantile.Func) bool { return f.Len() == 0 }); j >= 0 && err == nil {
-			err = fmt.Errorf("%s: %w have a number in column %q; `Exclude` leaves it out", []string{from.Name, to.Name}[i], dataset.ErrNoRows, job.ColumnNames(layout)[j])
+			err = fmt.Errorf("%s: %w have a number in column %q; `Exclude` leaves it out", []string{from.Name, to.Name}[i], dataset.ErrNoRows, layout.Names()[j])
 		}
 	}
 	return before, after, err
@@ -140,7 +141,7 @@ func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, er
 
 // startValues opens the rows to be mapped, which need no weights.
 func startValues(read dataset.Options, in, from *job.Input, layout dataset.Layout) error {
-	if job.IsPositions(read.Weights) {
+	if schema.IsPositions(read.Weights) {
 		read.Exclude = append(slices.Clone(read.Exclude), read.Weights)
 	}
 	layout.Subset = layout.Subset || read.Weights != ""
