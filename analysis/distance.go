@@ -43,7 +43,7 @@ type DistanceResult struct {
 	Skipped     [2]int64         `json:"skipped"`
 	Columns     []string         `json:"columns"`
 	Warnings    []source.Warning `json:"warnings"`
-	// Examples are numbers of rows, from 1, the highest score first. Scores has NaN for a row that was skipped.
+	// Examples are numbers of rows, from 1, the highest score first. Scores has NaN for a row with a missing cell.
 	Examples []int64   `json:"examples,omitempty"`
 	Scores   []float64 `json:"-"`
 	// Methods say how each side was summarised, and K how finely: as a sketch of that K.

@@ -3,7 +3,6 @@ package analysis
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw"
@@ -54,15 +53,24 @@ func (s *rowScores) measure(in *job.Input, reference, current *streamsw.Sketch) 
 	if err != nil {
 		return fmt.Errorf("scoring the rows of %s: %w", in.Name, err)
 	}
-	var number int64
-	return eachImage(in, 1, scorer.Score, func(scores []float64) error {
+	var widened []float64
+	return in.EachTable(func(batch *dataset.Batch) error {
+		rows := batch.Values
+		if len(batch.Values32) > 0 {
+			rows = reuse.Resize(&widened, len(batch.Values32))
+			kernel.Widen(rows, batch.Values32)
+		}
+		scores, err := scorer.Score(rows)
+		if err != nil {
+			return fmt.Errorf("%s: %w", in.Name, err)
+		}
 		if s.keepsAll {
 			s.all = append(s.all, scores...)
 		}
-		for _, score := range scores {
-			number++
-			if score > 0 && s.count > 0 && (len(s.best) < s.count || score > s.best[s.count-1].score) {
-				s.best = append(s.best, scoredRow{number, score})
+		for i, score := range scores {
+			counts := batch.Weights == nil || batch.Weights[i] > 0
+			if counts && score > 0 && s.count > 0 && (len(s.best) < s.count || score > s.best[s.count-1].score) {
+				s.best = append(s.best, scoredRow{batch.Positions[i], score})
 			}
 		}
 		slices.SortStableFunc(s.best, func(a, b scoredRow) int { return cmp.Compare(b.score, a.score) })
@@ -77,35 +85,4 @@ func (s *rowScores) examples() (numbers []int64) {
 		numbers = append(numbers, row.number)
 	}
 	return numbers
-}
-
-// eachImage passes the input's complete rows through convert, which gives width numbers for each, and writes those.
-// A row that was skipped keeps its place, as NaN.
-func eachImage(in *job.Input, width int, convert func(rows []float64) ([]float64, error), write func([]float64) error) error {
-	var widened, placed []float64
-	var written int64
-	blank := slices.Repeat([]float64{math.NaN()}, width)
-	err := in.Each(func(batch *dataset.Batch) error {
-		rows := batch.Values
-		if len(batch.Values32) > 0 {
-			rows = reuse.Resize(&widened, len(batch.Values32))
-			kernel.Widen(rows, batch.Values32)
-		}
-		images, err := convert(rows)
-		if err != nil {
-			return fmt.Errorf("%s: %w", in.Name, err)
-		}
-		placed = placed[:0]
-		for i, position := range batch.Positions[:batch.Rows] {
-			for written++; written < position; written++ {
-				placed = append(placed, blank...)
-			}
-			placed = append(placed, images[i*width:][:width]...)
-		}
-		return write(placed)
-	})
-	if report := in.Reader.Report(); err == nil && written < report.Rows+report.Skipped {
-		err = write(slices.Repeat(blank, int(report.Rows+report.Skipped-written)))
-	}
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw"
@@ -149,6 +150,14 @@ func (o *MapOptions) carry(r *job.Run, t *flow.Transport, in *job.Input) (*MapRe
 	own := *t
 	own.Threads = r.Threads
 	return o.write(r, in.Layout(), func(write func(rows []float64) error) error {
-		return eachImage(in, t.Dim(), func(rows []float64) ([]float64, error) { return rows, own.Apply(rows) }, write)
+		return in.EachTable(func(batch *dataset.Batch) error {
+			if !batch.Complete && slices.ContainsFunc(batch.Values, math.IsNaN) {
+				r.Warn("%s: the rows that have a missing cell cannot be carried, and are left blank", in.Name)
+			}
+			if err := own.Apply(batch.Values); err != nil {
+				return err
+			}
+			return write(batch.Values)
+		})
 	})
 }

@@ -70,7 +70,7 @@ def true_distance(name: str, x: Array, y: Array) -> list[str]:
     ours = seconds(lambda: streamsw.distance(x32, y32, threads=1), 7)
     peers = seconds(costs), seconds(lambda: ot.sliced_wasserstein_distance(x32, y32, projections=theta.T), 1)
     cells += [f"{stated:.1f}", f"{1000 * ours:.1f} ms", f"{float(f'{needed:.2g}'):,.0f}"]
-    return cells + [f"{peer * needed / len(theta):.2g} s" for peer in peers]
+    return cells + [f"{float(f'{peer * needed / len(theta):.2g}'):g} s" for peer in peers]
 
 
 def pairwise() -> None:

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -136,8 +135,8 @@ func (f *fitter) columnGoals(target *engine.Stream) (goals []goal, _ error) {
 	return goals, nil
 }
 
-// matchSummary goes through the target's directions, and again if need be. A step does most if it is at right angles to
-// the last ones. Drawn directions in many columns come that way; others are shuffled, and picked for it.
+// matchSummary goes through the target's directions, and again if need be. In many columns they come as frames. In few,
+// neighbours are nearly the same, so they are shuffled.
 func (f *fitter) matchSummary(target *engine.Stream, steps int) {
 	var goals []goal
 	target.EachProjection(f.units.centre, target.Projections, func(l int, projection *slice.Projection) {
@@ -147,27 +146,10 @@ func (f *fitter) matchSummary(target *engine.Stream, steps int) {
 	})
 	if !target.Directions.AreSparse() {
 		rand.New(rand.NewPCG(target.Seed, 0)).Shuffle(len(goals), func(i, j int) { goals[i], goals[j] = goals[j], goals[i] })
-		for i := range min(len(goals), steps) {
-			frame := goals[i-i%min(f.Dim(), 3) : i]
-			best := i
-			for j := i; j < min(len(goals), i+64); j++ {
-				if overlap(goals[j], frame) < overlap(goals[best], frame) {
-					best = j
-				}
-			}
-			goals[i], goals[best] = goals[best], goals[i]
-		}
 	}
 	for i := range max(steps, 128) {
 		f.match(goals[i%len(goals)])
 	}
-}
-
-func overlap(g goal, others []goal) (sum float64) {
-	for _, other := range others {
-		sum += math.Abs(sphere.Dot(g.direction, other.direction))
-	}
-	return sum
 }
 
 // matchRows takes random frames. In many columns those would miss most of a difference in covariance, so they are

@@ -35,7 +35,7 @@ def test_a_transport_saves_pickles_and_matches_columns(tmp_path: Path) -> None:
     fitted.save(tmp_path / "map.swt")
     for copy in streamsw.load(tmp_path / "map.swt"), pickle.loads(pickle.dumps(fitted)):
         assert np.array_equal(copy.apply(source[["y", "x"]]), images)
-    with pytest.warns(streamsw.StreamswWarning, match="skipped"):
+    with pytest.warns(streamsw.StreamswWarning, match="left blank"):
         gaps = fitted.apply(np.array([[0, np.nan], [0, 0], [np.nan, 0]]))
     assert np.isnan(gaps).all(1).tolist() == [True, False, True]
 
