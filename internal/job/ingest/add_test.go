@@ -2,14 +2,17 @@ package ingest
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
@@ -219,6 +222,50 @@ func TestMergingMatchesColumnsByName(t *testing.T) {
 	}
 	if want := "shop 150 0; contact 100 50; note 50 100; "; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+// The sample is frozen. Its 1,500 rows have 40 telephone numbers, 2 plans, 20 addresses and 1,158 notes.
+func TestAVersion2FileOpensWholeAndLosesItsPersonalText(t *testing.T) {
+	file, err := os.ReadFile("testdata/v2/people.sws")
+	must(t, err)
+	sketch := new(streamsw.Sketch)
+	must(t, sketch.UnmarshalBinary(file))
+	if !bytes.Contains(file, []byte("@example.org")) || bytes.Contains(encoded(t, sketch), []byte("@example.org")) {
+		t.Error("the addresses are not in the old file alone")
+	}
+	for _, sketch := range []*streamsw.Sketch{sketch, stored(t, sketch)} {
+		got := ""
+		for _, c := range Of(sketch).Columns[2:] {
+			got += fmt.Sprintf("%s %d %d %g %d; ", c.Name, c.Categories.Total().Rows, c.Blanks.Rows, c.Categories.Distinct(), len(c.Categories.Values()))
+		}
+		if want := "plan 1500 0 2 2; contact 1500 0 20 0; note 1350 150 1106 1; "; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+		phones, err := sketch.Column(1)
+		if must(t, err); math.Mod(phones.At(0.5), 1e7) != 0 {
+			t.Errorf("the median telephone number is %f", phones.At(0.5))
+		}
+	}
+}
+
+func TestAForgedProfileIsRefusedOrHarmless(t *testing.T) {
+	file := encoded(t, sketchOf(t, orders(11, 90), 90))
+	format, body := wire.Format{Magic: string(file[:8]), Version: 3}, file[20:len(file)-4]
+	for at := bytes.Index(body, []byte("tabl")); at < len(body); at++ {
+		forged, sketch := slices.Clone(body), new(streamsw.Sketch)
+		forged[at] = []byte{0, 0x7f, 0xfe}[at%3]
+		err := sketch.UnmarshalBinary(format.Append(nil, func(w *wire.Writer) { w.Data = append(w.Data, forged...) }))
+		if errors.Is(err, streamsw.ErrDamaged) || errors.Is(err, streamsw.ErrNewerFormat) || err == nil && !HasProfile(sketch) {
+			continue
+		}
+		must(t, err)
+		must(t, Add(sketch, Rows{Table: tableOf(orders(12, 5)), To: 5}, sketch))
+		must(t, sketch.Merge(sketch))
+		p := Of(sketch)
+		if share := p.Duplicates.Estimate().Share; math.IsNaN(share) || len(p.Segments())+len(p.LogCorrelations()) > 20 || len(encoded(t, sketch)) == 0 {
+			t.Fatalf("byte %d gives a share of %g", at, share)
+		}
 	}
 }
 

@@ -9,3 +9,6 @@ func (s *Summary) Clusters(yield func(share, mean, deviation float64)) {
 		yield(c.weight/s.weight, c.mean*unit, math.Sqrt(c.variance)*unit)
 	}
 }
+
+// Len is the number of clusters of a settled summary.
+func (s *Summary) Len() int { return len(s.clusters) }

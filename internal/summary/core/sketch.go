@@ -123,13 +123,16 @@ func (s *Sketch) Merge(other *Sketch) error {
 	if err := cmp.Or(s.stream.Mergeable(&other.stream.Config), s.checkSkip(other.skipped, other.missing)); err != nil {
 		return err
 	}
+	if other == s {
+		other = s.Clone()
+	}
 	wasEmpty := s.isEmpty()
 	if err := s.stream.Merge(&other.stream); err != nil {
 		return err
 	}
 	switch {
 	case s.table != nil && other.table != nil:
-		s.table.Merge(other.table.Clone())
+		s.table.Merge(other.table)
 	case wasEmpty && s.table == nil:
 		s.table = other.table.Clone()
 	case !other.isEmpty():

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
@@ -257,6 +258,7 @@ func (c *centroidSummary) column(*state, int, *reading) {}
 
 func (c *centroidSummary) encode(w *wire.Writer, _ *Config, rows int64) {
 	digits := centroid.Digits(rows)
+	w.Data = slices.Grow(w.Data, len(c.lanes)*(centroid.EncodedSize+6*c.lanes[0].Len()))
 	w.Uint8(digits)
 	for i := range c.lanes {
 		c.lanes[i].Encode(w, digits)
