@@ -6,7 +6,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/source"
@@ -62,8 +62,8 @@ type OtherColumn struct {
 	Share     float64 `json:"share,omitempty"`
 }
 
-func describeOther(c *tabletest.Column) OtherColumn {
-	holds := [...]string{profile.Blank: "nothing", profile.Number: "numbers", profile.Text: "text", profile.Other: c.Reason}[c.Kind]
+func describeOther(c *feature.Column) OtherColumn {
+	holds := [...]string{profile.Blank: "nothing", profile.Number: "numbers", profile.Text: "text", profile.Other: c.Reason.String()}[c.Kind]
 	other := OtherColumn{Name: c.Name, Holds: holds, Missing: c.Blanks.Rows, Distinct: int64(c.Categories.Distinct())}
 	if values := c.Categories.Values(); len(values) > 0 && values[0].Rows > 1 {
 		other.Commonest, other.Share = values[0].Text, category.Share(values[0].Tally, c.Texts)
@@ -119,7 +119,7 @@ func describeSketch(sketch *streamsw.Sketch) *Description {
 		}
 		info.ByColumn = append(info.ByColumn, column)
 	}
-	for _, column := range tabletest.Columns(sketch) {
+	for _, column := range feature.Columns(sketch) {
 		if column.Indices == nil {
 			info.OtherColumns = append(info.OtherColumns, describeOther(column))
 		} else if stats := column.Stats(); sketch.Rows() == 0 && column.Offset >= 0 {

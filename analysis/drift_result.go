@@ -1,29 +1,30 @@
 package analysis
 
 import (
-	"maps"
 	"math"
-	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/quantile"
+	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
 
 // DriftResult is the verdict of [Drift] and its explanation. Each pair holds the reference's figure and then the
 // current one. docs/drift.md explains the fields.
 type DriftResult struct {
-	Drift       bool              `json:"drift"`
-	PValue      float64           `json:"p_value"`
-	Alpha       float64           `json:"alpha"`
-	Calibration drift.Calibration `json:"calibration"`
-	Block       int               `json:"block"`
-	// SuggestedBlock is nil unless rows depend on their neighbours more than Block allows for.
-	SuggestedBlock *int `json:"suggested_block"`
+	Drift bool `json:"drift"`
+	// CannotTell says that no drift was found, but that the rows are too few, or wander too slowly, to show much.
+	CannotTell bool    `json:"cannot_tell"`
+	PValue     float64 `json:"p_value"`
+	Alpha      float64 `json:"alpha"`
+	// Findings are the causes of the difference, the strongest first.
+	Findings []Finding `json:"findings"`
+	// Block is the most rows that count as one, in any column.
+	Block int `json:"block"`
+	// Calibration is always "summary", and SuggestedBlock nil. Programs may read them from the JSON.
+	Calibration    string `json:"calibration"`
+	SuggestedBlock *int   `json:"suggested_block"`
 	// Distance is that between the complete rows of the numeric columns, or NaN if a side has none.
 	Distance    float64      `json:"distance"`
 	Lower       float64      `json:"lower"`
@@ -36,86 +37,85 @@ type DriftResult struct {
 	// ByColumn lists every column that was compared or has changed, the furthest moved first.
 	ByColumn []ColumnDrift `json:"by_column"`
 	LeftOut  []LeftOut     `json:"left_out"`
-	// Direction is nil unless PValue is at most Alpha, and the complete rows differ.
+	// Direction is nil unless there are findings, and the complete rows differ.
 	Direction *Direction `json:"direction"`
-	// Pair is nil unless PValue is at most Alpha, and the correlation of two columns that did not move has changed.
-	Pair     *drift.PairChange `json:"pair"`
-	Warnings []source.Warning  `json:"warnings"`
+	// Pair is nil unless the correlation of two columns has changed, and neither explains that alone.
+	Pair *verdict.PairChange `json:"pair"`
+	// Examples are the rows that [DriftOptions.Examples] asked for, counted from 1.
+	Examples []int64          `json:"examples,omitempty"`
+	Warnings []source.Warning `json:"warnings"`
 
 	// Names and Sketches are those of the two sides.
 	Names    [2]string           `json:"-"`
 	Sketches [2]*streamsw.Sketch `json:"-"`
-	// ColumnScale gives the units of each [ColumnDrift.Distance].
+	// ColumnScale gives the units of the distance of each column.
 	ColumnScale source.Scale `json:"-"`
 
 	leastPValue float64
-	// unmeasured names the ids and clocks that count in Distance, and ignoredBlanks the columns whose blanks changed
-	// without entering the verdict.
-	unmeasured, ignoredBlanks []string
+	unsure      []string
 }
 
 // MarshalJSON writes what is unknown as null.
 func (r DriftResult) MarshalJSON() ([]byte, error) { return nulljson.Marshal(r) }
 
-// Direction is the combination of columns along which the largest change was found. See [drift.Direction].
-type Direction struct {
-	Distance float64   `json:"distance"`
-	Main     []Loading `json:"main"`
-	Columns  []string  `json:"columns"`
-	Vector   []float64 `json:"vector"`
-	// Rest is the share of the direction, to the nearest hundredth, that Main leaves to the other columns.
-	Rest float64 `json:"-"`
-	// Along holds the two distributions along Vector.
-	Along [2]quantile.Func `json:"-"`
-}
+// The parts of a [DriftResult].
+type (
+	// ColumnDrift says how one column has changed: its Name, Kind, Distance and PValue; whether it Moved, with its
+	// Changes and their Description; its MissingRate; and the shares of a few Categories.
+	ColumnDrift = verdict.Column
+	// A ColumnKind says what a column holds.
+	ColumnKind = verdict.ColumnKind
+	// CategoryShare is one Value's Shares of the filled cells of its column.
+	CategoryShare = verdict.CategoryShare
+	// LeftOut is the Name of a column whose values are not compared, and the Reason.
+	LeftOut = verdict.LeftOut
+	// Direction is the combination of columns along which the largest change was found: a Vector over the Columns,
+	// its Main loadings, and the Distance along it.
+	Direction = verdict.Direction
+	// Loading is the part of one column in a [Direction].
+	Loading = verdict.Loading
+)
 
-// Loading is the part of one column in a [Direction].
-type Loading struct {
-	Name  string  `json:"name"`
-	Value float64 `json:"loading"`
-}
+// The kinds of columns.
+const (
+	Number   = verdict.Number
+	Category = verdict.Category
+)
 
-// newDriftResult takes what the joint test found.
-func newDriftResult(found drift.Result, test driftTest, sketches [2]*streamsw.Sketch) *DriftResult {
+// compareSketches judges two sketches that have rows, complete or not. It says nothing: see [DriftResult.warnOfLimits].
+func compareSketches(sketches [2]*streamsw.Sketch, opts verdict.Options) (*DriftResult, error) {
 	ref, cur := sketches[0], sketches[1]
+	found, err := verdict.Compare(ref, cur, opts)
+	if err != nil {
+		return nil, err
+	}
 	r := &DriftResult{
-		Calibration: found.Calibration, Alpha: test.Alpha, Block: test.Block, MinDistance: test.MinDistance,
-		Scale: job.ScaleOf(ref.Options()), ColumnScale: test.columnScale(ref),
+		Drift: found.Drift, CannotTell: found.CannotTell, PValue: found.PValue, Alpha: opts.Alpha, Findings: found.Findings,
+		Block: found.Block, Calibration: "summary", MinDistance: opts.MinDistance,
 		Distance: found.Distance.Distance, Lower: found.Distance.Lower, Upper: found.Distance.Upper,
+		Scale: job.ScaleOf(ref.Options()), ColumnScale: source.Standard,
 		Rows: [2]int64{ref.Rows(), cur.Rows()}, Skipped: [2]int64{ref.Skipped(), cur.Skipped()}, Sketches: sketches,
-		ByColumn: []ColumnDrift{}, LeftOut: []LeftOut{}, Pair: found.Pair,
+		ByColumn: found.Columns, LeftOut: found.LeftOut, Direction: found.Direction, Pair: found.Pair,
+		leastPValue: found.LeastPValue, unsure: found.Unsure,
 	}
-	if found.SuggestedBlock > 0 {
-		r.SuggestedBlock = &found.SuggestedBlock
+	if ref.Options().Scale == nil && opts.OwnUnits {
+		r.ColumnScale = source.None
 	}
-	names := job.SketchColumnNames(ref)
-	for _, j := range slices.Sorted(maps.Keys(test.columns.Unmeasured)) {
-		source, _ := dataset.SourceColumn(names[j])
-		r.unmeasured = slices.Compact(append(r.unmeasured, source))
-	}
-	if d := found.Direction; d != nil {
-		r.Direction = &Direction{Distance: d.Distance, Columns: names, Vector: d.Vector, Along: [2]quantile.Func{d.Reference, d.Current}}
-		rest := 1.0
-		for _, loading := range d.Main {
-			r.Direction.Main = append(r.Direction.Main, Loading(loading))
-			rest -= loading.Value * loading.Value
-		}
-		r.Direction.Rest = max(math.Round(100*rest)/100, 0)
-	}
-	return r
+	return r, nil
 }
+
+func (r *DriftResult) hasDistance() bool { return !math.IsNaN(r.Distance) }
 
 // Moved names the columns that moved, the furthest first.
 func (r *DriftResult) Moved() []string {
-	return namesOf(slices.DeleteFunc(slices.Clone(r.ByColumn), func(column ColumnDrift) bool { return !column.Moved }))
+	return r.namesOf(func(column ColumnDrift) bool { return column.Moved })
 }
 
-func namesOf(columns []ColumnDrift) (names []string) {
-	for _, column := range columns {
-		names = append(names, column.Name)
+func (r *DriftResult) namesOf(wanted func(ColumnDrift) bool) (names []string) {
+	for _, column := range r.ByColumn {
+		if wanted(column) {
+			names = append(names, column.Name)
+		}
 	}
 	return names
 }
-
-// outOfReach reports whether no data of this size could have been found to differ.
-func (r *DriftResult) outOfReach() bool { return min(r.leastPValue, r.PValue) > r.Alpha }

@@ -43,7 +43,7 @@ const orderRows = 600
 // orders returns the CSV of a day's orders, with some columns replaced.
 func orders(day int, replaced cells) func() source.Source {
 	columns := cells{
-		"id": serial("%d", 1), "order": serial("ord-%06d", 1), "session": serial("s%d", 10), "batch": oneOf(fmt.Sprint("day ", day)),
+		"id": serial("%d", 1), "order": serial("ord-%06d", 1), "session": serial("s%d", 10),
 		"placed": oneOf(fmt.Sprintf("2025-01-%02d", day+1)), "region": oneOf("EU", "NA", "APAC"), "price": every(10, "", normal(20)), "mass": normal(10),
 	}
 	var names []string
@@ -112,13 +112,14 @@ func TestVerdictOnTables(t *testing.T) {
 		"mass [missing] blank in 25% of rows, was 0%":                {"mass": every(4, "?", normal(10))},
 		"placed [missing] blank in 100% of rows":                     {"placed": oneOf("")},
 		"price [values] median 2":                                    {"price": every(10, "", normal(21))},
-		`mass [schema] now text such as "9 kg", was numbers`:         {"mass": oneOf("9 kg", "9 kg", "10 kg")},
+		`mass [schema] now text such as "heavy", was numbers`:        {"mass": oneOf("heavy", "heavy", "light")},
+		"mass [schema] now":                                          {"mass": oneOf("9 kg", "10 kg")},
 		`mass [schema] text such as "heavy" in 20% of cells, was 0%`: {"mass": every(5, "heavy", normal(10))},
-		"mass [schema] the column is gone":                           {"mass": nil},
-		"tax [schema] a new column":                                  {"tax": normal(0)},
+		"mass [schema] gone from the table":                          {"mass": nil},
+		"tax [schema] new in the table":                              {"tax": normal(0)},
 		`region [categories] "NA" makes up`:                          {"region": oneOf("EU", "NA", "NA", "NA", "APAC")},
 		`region [categories] the new value "SA" makes up 10%`:        {"region": every(10, "SA", oneOf("EU", "NA", "APAC"))},
-		`region [categories] 3 new values, such as`:                  {"region": oneOf("eu", "na", "apac")},
+		`region [categories] 3 new values such as`:                   {"region": oneOf("eu", "na", "apac")},
 		`"unknown" makes up 50%`:                                     {"order": every(2, "unknown", serial("ord-%06d", 1))},
 	} {
 		after := orders(1, replaced)
@@ -129,7 +130,7 @@ func TestVerdictOnTables(t *testing.T) {
 			if got := findings(result); result.Drift != (want != "") || !strings.Contains(got, want) || len(result.Moved()) > 1 {
 				t.Errorf("from %s: drift %v with %q, want %q", how, result.Drift, got, want)
 			}
-			const leftOut = "batch (a batch's label), id (a counter), order (ids or free text), placed (times) and session (ids)"
+			const leftOut = "id (a counter), order (a counter), placed (times) and session (keys that do not recur)"
 			if want == "" && result.LeftOutList() != leftOut {
 				t.Errorf("from %s: left out %s", how, result.LeftOutList())
 			}
@@ -154,10 +155,10 @@ func TestIgnoreExcludeAndMinDistance(t *testing.T) {
 		"text excluded":      {cells{"region": oneOf("EU")}, DriftOptions{Options: exclude("region")}, false, ""},
 		"number excluded":    {cells{"mass": normal(12)}, DriftOptions{Options: exclude("MASS")}, false, ""},
 		"text chosen":        {cells{"mass": normal(12)}, DriftOptions{Options: source.Options{Read: dataset.Options{Columns: []string{"region", "price"}}}}, false, ""},
-		"a shift hidden":     {cells{"mass": normal(11)}, DriftOptions{MinDistance: 0.85}, false, `hides a change of`},
+		"a shift hidden":     {cells{"mass": normal(11)}, DriftOptions{MinDistance: 0.85}, false, `hides a change in "mass"`},
 		"small categories":   {cells{"region": oneOf("EU", "NA", "NA", "APAC")}, DriftOptions{MinDistance: 0.85}, false, ""},
 		"large blanks":       {cells{"price": every(2, "", normal(20))}, DriftOptions{MinDistance: 0.85}, true, ""},
-		"runs of a category": {cells{"region": func(_ *rand.Rand, row int) any { return []string{"EU", "NA"}[row/100%2] }}, DriftOptions{}, true, "resemble their neighbours"},
+		"values ignored":     {cells{"mass": normal(12)}, DriftOptions{Ignore: []Change{Values}}, false, ""},
 	} {
 		c.replaced["id"] = nil
 		for _, before := range []source.Source{ref, orders(0, plain)()} {
@@ -215,7 +216,7 @@ func TestSketchOfBareNumbersMeetsATable(t *testing.T) {
 	_ = bare.Skip(60, []int64{0, 60})
 	older := source.Source{Name: "old.sws", Sketch: bare}
 	result := mustDrift(t, older, whole, DriftOptions{})
-	if result.Drift || len(result.ByColumn) != 2 || len(result.LeftOut) != 5 || !strings.Contains(fmt.Sprint(result.Warnings), "old.sws is of version 1") {
+	if result.Drift || len(result.ByColumn) != 2 || len(result.LeftOut) != 4 || !strings.Contains(fmt.Sprint(result.Warnings), "old.sws is of version 1") {
 		t.Errorf("drift %v, left out %v, %q", result.Drift, result.LeftOut, result.Warnings)
 	}
 	merged, err := Merge(t.Context(), []source.Source{whole, older}, MergeOptions{})

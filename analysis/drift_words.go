@@ -4,14 +4,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/ingest"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -20,6 +19,8 @@ func (r *DriftResult) Verdict() string {
 	switch {
 	case r.Drift:
 		return "Drift detected"
+	case r.CannotTell:
+		return "Cannot tell"
 	case r.PValue <= r.Alpha:
 		return "No drift that counts"
 	}
@@ -28,21 +29,23 @@ func (r *DriftResult) Verdict() string {
 
 // Summary gives the reason for the verdict, and says where the change lies.
 func (r *DriftResult) Summary() string {
-	switch {
-	case r.outOfReach():
-		return "At this alpha, these rows could not have shown any change."
+	switch hidden := r.hiddenChanges(); {
+	case r.CannotTell && r.leastPValue > r.Alpha:
+		return "At this alpha, so few rows could not have shown any change."
+	case r.CannotTell:
+		return fmt.Sprintf("The values of %s wander over the whole of the data, so only a gross change would show.", show.Listed(r.unsure))
 	case r.PValue > r.Alpha:
 		return "The differences between the rows are no larger than chance could explain."
-	case r.hiddenChanges() != nil:
-		return fmt.Sprintf("The distance is below the minimum of %s, but %s alone moved by %s.",
-			show.Digits(r.MinDistance, 3), r.hiddenChanges()[0].Name, show.Digits(r.hiddenChanges()[0].size, 3))
+	case len(r.Findings) == 0:
+		return "The data changed only in ways that are ignored."
+	case hidden != nil:
+		return fmt.Sprintf("The distance is below the minimum of %s, but %s moved far.", show.Digits(r.MinDistance, 3), show.Listed(hidden))
 	case !r.Drift:
 		return fmt.Sprintf("The data changed, but by less than the minimum distance of %s.", show.Digits(r.MinDistance, 3))
 	case r.Moved() != nil:
 		return fmt.Sprintf("Moved: %s.", show.Listed(r.Moved()))
-	case r.Pair != nil:
-		return fmt.Sprintf("No column stands out alone; the correlation of %s went from %s to %s.",
-			show.Listed(r.Pair.Names[:]), hundredths(r.Pair.Correlation[0]), hundredths(r.Pair.Correlation[1]))
+	case r.Findings[0].Change == Duplicates:
+		return "No column moved, but the share of repeated rows changed."
 	case r.Direction == nil || r.Direction.Rest > 0.5:
 		return "No column stands out alone; the change is spread over many."
 	}
@@ -50,50 +53,37 @@ func (r *DriftResult) Summary() string {
 	for _, loading := range r.Direction.Main {
 		main = append(main, loading.Name)
 	}
-	if len(main) == 1 {
-		return fmt.Sprintf("The change is greatest in %s.", main[0])
-	}
-	return fmt.Sprintf("No column stands out alone; the change is greatest in a combination of %s.", show.Listed(main))
+	return fmt.Sprintf("No column stands out alone; the change is greatest along %s.", show.Listed(main))
 }
 
-func hundredths(x float64) string { return strings.Replace(fmt.Sprintf("%.2f", x), "-0.00", "0.00", 1) }
-
 // warnOfLimits says what the verdict does not cover, or why it may be wrong.
-func (r *DriftResult) warnOfLimits(run *job.Run) {
-	if r.SuggestedBlock != nil {
-		block := *r.SuggestedBlock
-		const fewestBlocks = 4 // on each side, for a p-value below 0.05
-		remedy := "use `Block` " + strconv.Itoa(block)
-		if rows := min(r.Rows[0], r.Rows[1]); rows < fewestBlocks*int64(block) {
-			remedy = fmt.Sprintf("`Block` %d allows for that, but needs %s a side; if a column is an index or a time, `Exclude` it",
-				block, show.Plural(fewestBlocks*block, "row"))
-		}
-		run.Doubt("rows resemble their neighbours, as in a time series or a sorted file, so the p-value may be far too small; %s", remedy)
-	}
-	if r.outOfReach() {
+func (r *DriftResult) warnOfLimits(run *job.Run, opts verdict.Options) {
+	switch {
+	case r.leastPValue > r.Alpha:
 		run.Doubt("no change could have been found: the least p-value within reach is about %s, and `Alpha` is %v; use more rows or a larger `Alpha`",
 			show.PValue(r.leastPValue), r.Alpha)
+	case r.unsure != nil:
+		run.Doubt("only a gross change can be found in %s, as the rows depend on each other from end to end; "+
+			"compare longer stretches, or use `Block` 1 if the order of the rows means nothing", show.Quoted(r.unsure))
 	}
-	if r.ignoredBlanks != nil {
-		run.Doubt("the share of missing values changed in %s, which `Ignore` keeps out of the verdict", show.Quoted(r.ignoredBlanks))
+	blanks := r.namesOf(func(column ColumnDrift) bool { return column.MissingPValue <= r.Alpha })
+	if blanks != nil && slices.Contains(opts.Ignore, Missing) {
+		run.Doubt("the share of missing values changed in %s, which `Ignore` keeps out of the verdict", show.Quoted(blanks))
 	}
 	const manyDeviations = 5
-	if len(r.ByColumn) > 0 && r.Scale == source.Standard && r.ByColumn[0].Distance > manyDeviations && r.ByColumn[0].PValue > r.Alpha {
+	if first := r.ByColumn[0]; r.Scale == source.Standard && first.Distance > manyDeviations && first.PValue > r.Alpha && r.Block == 1 && opts.Ignore == nil {
 		run.Doubt("%q is %s deviations away, yet within chance: a few rare values inflate the distance; try `Order` 1, or `Scale` none if columns share a unit",
-			r.ByColumn[0].Name, show.Digits(r.ByColumn[0].Distance, 2))
+			first.Name, show.Digits(first.Distance, 2))
 	}
-	if large := r.hiddenChanges(); large != nil {
-		run.Doubt("`MinDistance` hides a change of %s in %s; a shift in one of d columns is 1/√d of itself in the distance",
-			show.Digits(large[0].size, 3), show.Quoted(namesOf(large)))
+	if hidden := r.hiddenChanges(); hidden != nil {
+		run.Doubt("`MinDistance` hides a change in %s; a shift in one of d columns is 1/√d of itself in the distance", show.Quoted(hidden))
 	}
-	if r.Sketches[0] != nil {
-		r.warnOfSketches(run)
-	}
+	r.warnOfSketches(run)
 }
 
 func (r *DriftResult) warnOfSketches(run *job.Run) {
 	ref, cur := r.Sketches[0], r.Sketches[1]
-	if _, lost := tabletest.Unshared(ref, cur); lost {
+	if _, lost := feature.Unshared(ref, cur); lost {
 		older := r.Names[0]
 		if ingest.Of(cur) == nil {
 			older = r.Names[1]
@@ -103,14 +93,20 @@ func (r *DriftResult) warnOfSketches(run *job.Run) {
 	if !r.Drift && looksCounted(ref) && looksCounted(cur) {
 		run.Doubt("each row is one observation whatever its weight; if the weights count repeated rows, as in a histogram, the test misses changes that those rows would show")
 	}
+	var unmeasured []string
+	for _, column := range r.LeftOut {
+		if column.InDistance {
+			unmeasured = append(unmeasured, column.Name)
+		}
+	}
 	switch {
-	case otherColumns(ref, cur):
+	case verdict.OtherColumns(ref, cur):
 		run.Doubt("the sketches project different columns, so each column is compared alone, and there is no distance; "+
 			"to compare how columns vary together too, sketch the second's data with `Like` %s", r.Names[0])
-	case math.IsNaN(r.Distance):
-	case r.unmeasured != nil:
+	case !r.hasDistance():
+	case unmeasured != nil:
 		run.Note("the distance takes %s for measurements, which the verdict does not; `Exclude` leaves columns out of it where rows are read or sketched",
-			show.Quoted(r.unmeasured))
+			show.Quoted(unmeasured))
 	default:
 		run.WarnOfDominantColumn(ref, cur)
 	}
@@ -120,16 +116,13 @@ func looksCounted(s *streamsw.Sketch) bool {
 	return s.Rows() > 0 && s.Weight() >= 2*float64(s.Rows()) && s.Weight() == math.Floor(s.Weight())
 }
 
-// hiddenChanges returns the columns that moved far, if MinDistance has kept that from counting as drift.
-func (r *DriftResult) hiddenChanges() (large []ColumnDrift) {
+// hiddenChanges names the columns that moved far, if MinDistance has kept that from counting as drift.
+func (r *DriftResult) hiddenChanges() []string {
 	const halfDeviation = 0.5
-	for _, column := range r.ByColumn {
+	return r.namesOf(func(column ColumnDrift) bool {
 		inDeviations := r.ColumnScale == source.Standard || !slices.Contains(column.Changes, Values)
-		if !r.Drift && column.Moved && (column.size >= r.MinDistance || inDeviations && r.Scale == source.None && column.size >= halfDeviation) {
-			large = append(large, column)
-		}
-	}
-	return large
+		return !r.Drift && column.Moved && (column.Size >= r.MinDistance || inDeviations && r.Scale == source.None && column.Size >= halfDeviation)
+	})
 }
 
 // LeftOutList names the first few columns that were left out, with the reasons.

@@ -7,7 +7,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/quantile"
 	"github.com/streamsw/streamsw/source"
 )
@@ -65,8 +65,8 @@ func Quantiles(ctx context.Context, from source.Source, opts QuantileOptions) (*
 		Columns: pick(job.SketchColumnNames(m.sketch), m.columns), At: at, Funcs: m.funcs,
 		Rows: m.sketch.Rows(), Skipped: m.sketch.Skipped(), Warnings: r.Warnings(),
 	}
-	byOffset := make([]*tabletest.Column, m.sketch.Dim())
-	for _, column := range tabletest.Columns(m.sketch) {
+	byOffset := make([]*feature.Column, m.sketch.Dim())
+	for _, column := range feature.Columns(m.sketch) {
 		if column.Offset >= 0 {
 			byOffset[column.Offset] = column
 		}

@@ -14,7 +14,8 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/window"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -47,7 +48,7 @@ func (o TimelineOptions) check() error {
 type timeline struct {
 	*job.Run
 	opts      TimelineOptions
-	test      driftTest
+	test      verdict.Options
 	reference *streamsw.Sketch
 	result    TimelineResult
 }
@@ -61,7 +62,7 @@ func Timeline(ctx context.Context, from source.Source, opts TimelineOptions) (*T
 	}
 	defer r.Close()
 	t := &timeline{Run: r, opts: opts}
-	if t.test, err = opts.test(); cmp.Or(err, opts.check()) != nil {
+	if t.test, err = opts.forVerdict(); cmp.Or(err, opts.check()) != nil {
 		return nil, cmp.Or(err, opts.check())
 	}
 	r.Read.Table, r.EveryCell, r.OnlyMeasurements = true, true, true
@@ -107,12 +108,20 @@ func (t *timeline) readReference(other *job.Input) (*streamsw.Sketch, error) {
 		return nil, err
 	}
 	ref.Adjust = withoutTimes
-	sketches, err := planComparison(t.Run, []*job.Input{ref, other})
+	inputs := []*job.Input{ref, other}
+	if job.FirstStored(inputs) == nil {
+		t.Scale = cmp.Or(t.Scale, source.Standard)
+	}
+	t.ReadProjected(inputs...)
+	options, err := t.Plan(inputs...)
 	if err != nil {
 		return nil, err
 	}
-	t.reference, t.result.Ref = sketches[0], ref.Name
-	return sketches[1], feedComparison(ref, t.reference, t.reference)
+	t.result.Ref = ref.Name
+	if t.reference, err = ref.Sketch(options); err != nil || other.Stored != nil {
+		return other.Stored, err
+	}
+	return streamsw.New(t.reference.Dim(), options)
 }
 
 // judge compares a window with the reference, which it becomes if there is none yet.
@@ -123,7 +132,7 @@ func (t *timeline) judge(w Window, sketch *streamsw.Sketch) (err error) {
 	if w.Reference = t.reference == nil; w.Reference {
 		t.reference, t.result.Ref = sketch, w.Name
 	}
-	if w.Result, err = t.test.verdict(t.reference, sketch); err != nil {
+	if w.Result, err = compareSketches([2]*streamsw.Sketch{t.reference, sketch}, t.test); err != nil {
 		return job.ExplainMismatch(err, t.result.Ref, w.Name)
 	}
 	w.Result.Names = [2]string{t.result.Ref, w.Name}
@@ -135,7 +144,7 @@ func (t *timeline) judge(w Window, sketch *streamsw.Sketch) (err error) {
 	if w.Reference {
 		w.Result.Drift, w.Result.PValue = false, 1
 	} else if len(w.Result.ByColumn) > 0 {
-		w.Result.warnOfLimits(silent)
+		w.Result.warnOfLimits(silent, t.test)
 	} else {
 		silent.Doubt("no column could be compared; left out: %s", w.Result.LeftOutList())
 	}
@@ -148,8 +157,8 @@ func (t *timeline) judge(w Window, sketch *streamsw.Sketch) (err error) {
 }
 
 func quantilesOf(sketch *streamsw.Sketch, listed []ColumnDrift) [][5]float64 {
-	columns := map[string]*tabletest.Column{}
-	for _, column := range tabletest.Columns(sketch) {
+	columns := map[string]*feature.Column{}
+	for _, column := range feature.Columns(sketch) {
 		columns[strings.ToLower(column.Name)] = column
 	}
 	quantiles := make([][5]float64, len(listed))

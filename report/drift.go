@@ -12,7 +12,6 @@ import (
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/front/words"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
 )
 
 const (
@@ -25,7 +24,7 @@ const (
 type driftBody struct {
 	Names              [2]string
 	Units, ColumnUnits string
-	Schema             []tableRow
+	Findings           folding[analysis.Finding]
 	AnyMoved           bool
 	WideCards          bool // two to a row, not three
 	Cards              []columnCard
@@ -73,31 +72,20 @@ type tableRow struct {
 }
 
 // comparison draws a result.
-type comparison struct {
-	*analysis.DriftResult
-	pairs map[string]*tabletest.Pair
-}
+type comparison struct{ *analysis.DriftResult }
 
 // Drift writes a comparison as one HTML page.
 func Drift(w io.Writer, result *analysis.DriftResult) error {
 	if result == nil || result.Sketches[0] == nil || result.Sketches[1] == nil {
 		return errNoResult
 	}
-	d := comparison{result, map[string]*tabletest.Pair{}}
-	for _, pair := range tabletest.Pairs(d.Sketches[0], d.Sketches[1]) {
-		d.pairs[pair.Name] = pair
-	}
+	d := comparison{result}
 	body := driftBody{
 		Names: d.Names, Units: words.Units(d.Scale), ColumnUnits: words.Units(d.ColumnScale),
-		Direction: d.directionCard(), Blanks: fold(d.blanks()), Table: fold(d.tableRows()), LeftOut: fold(d.LeftOut),
-	}
-	for _, column := range d.ByColumn {
-		if slices.Contains(column.Changes, analysis.Schema) {
-			body.Schema = append(body.Schema, tableRow{Name: column.Name, Change: column.Description})
-		}
+		Findings: fold(d.Findings), Direction: d.directionCard(), Blanks: fold(d.blanks()), Table: fold(d.tableRows()), LeftOut: fold(d.LeftOut),
 	}
 	d.drawColumns(&body)
-	facts := []fact{{"p-value", show.PValue(d.PValue), fmt.Sprintf("alpha %s; %s", number(d.Alpha), words.Test(result))}}
+	facts := []fact{{"p-value", show.PValue(d.PValue), words.Level(result)}}
 	if !math.IsNaN(d.Distance) {
 		facts = append(facts, fact{"Sliced Wasserstein distance", number(d.Distance), "in " + words.Units(d.Scale)})
 	}
@@ -117,10 +105,11 @@ func Drift(w io.Writer, result *analysis.DriftResult) error {
 
 // drawColumns gives a card to the columns whose values or categories moved, or to the furthest if none moved at all.
 func (d comparison) drawColumns(body *driftBody) {
+	isOwnChange := func(change analysis.Change) bool { return change == analysis.Values || change == analysis.Categories }
 	body.AnyMoved = d.Moved() != nil
 	drawn := slices.DeleteFunc(slices.Clone(d.ByColumn), func(column analysis.ColumnDrift) bool {
-		return math.IsNaN(column.Distance) ||
-			body.AnyMoved && !slices.Contains(column.Changes, analysis.Values) && !slices.Contains(column.Changes, analysis.Categories)
+		drawable := column.Values[0].Len() > 0 || column.Kind == analysis.Category
+		return math.IsNaN(column.Distance) || !drawable || body.AnyMoved && !slices.ContainsFunc(column.Changes, isOwnChange)
 	})
 	if body.AnyMoved {
 		body.Undrawn = int64(max(len(drawn)-mostCards, 0))
@@ -129,7 +118,8 @@ func (d comparison) drawColumns(body *driftBody) {
 		drawn = drawn[:min(len(drawn), leastCards)]
 	}
 	chartWidth := 310.0
-	if body.WideCards = len(drawn) <= 2 || len(drawn) == 4; body.WideCards {
+	body.WideCards = len(drawn) <= 2 || len(drawn) == 4
+	if body.WideCards {
 		chartWidth = 480
 	}
 	for _, column := range drawn {
@@ -153,12 +143,11 @@ func (d comparison) blanks() (shares []share) {
 
 func (d comparison) columnCard(column analysis.ColumnDrift, chartWidth float64) columnCard {
 	card := columnCard{Name: column.Name, Figures: "distance " + number(column.Distance), Change: column.Description}
-	sides := d.pairs[column.Name].Sides
-	if column.Kind == analysis.Category {
+	if column.Kind == analysis.Category || slices.Contains(column.Changes, analysis.Categories) {
 		card.Shares, card.Note = categoryShares(column.Categories)
 		return card
 	}
-	ref, cur := sides[0].Values(), sides[1].Values()
+	ref, cur := column.Values[0], column.Values[1]
 	if ref.Len() == 0 || cur.Len() == 0 {
 		return card
 	}
@@ -207,12 +196,11 @@ func (d comparison) directionCard() *directionCard {
 	if d.Direction == nil || d.Sketches[0].Dim() == 1 {
 		return nil
 	}
-	return &directionCard{
-		Chart:    overlay("Distributions along the direction", d.Direction.Along[0], d.Direction.Along[1], 560, 150).SVG(),
-		Distance: d.Direction.Distance,
-		Loadings: d.Direction.Main,
-		Rest:     d.Direction.Rest,
+	card := &directionCard{Distance: d.Direction.Distance, Loadings: d.Direction.Main, Rest: d.Direction.Rest}
+	if along := d.Direction.Along; along[0].Len() > 0 {
+		card.Chart = overlay("Distributions along the direction", along[0], along[1], 560, 150).SVG()
 	}
+	return card
 }
 
 func (d comparison) tableRows() []tableRow {
@@ -227,11 +215,11 @@ func (d comparison) tableRows() []tableRow {
 		if math.IsNaN(column.Distance) {
 			continue
 		}
-		if rows[i].Distance = number(column.Distance); column.Distance > 0 {
+		rows[i].Distance = number(column.Distance)
+		if column.Distance > 0 {
 			rows[i].Bar = column.Distance / furthest
 		}
-		if sides := d.pairs[column.Name].Sides; column.Kind == analysis.Number {
-			a, b := sides[0].Stats(), sides[1].Stats()
+		if a, b := column.Stats[0], column.Stats[1]; !math.IsNaN(a.Mean + b.Mean) {
 			rows[i].Mean = mean(a) + " → " + mean(b)
 			rows[i].StdDev = number(a.StdDev) + " → " + number(b.StdDev)
 		}

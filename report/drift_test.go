@@ -75,7 +75,7 @@ func TestDriftPageInBrowser(t *testing.T) {
 		}
 		at += next
 	}
-	if wide.Charts != mostCards+1 {
+	if wide.Charts != mostCards {
 		t.Errorf("784 columns: %d charts", wide.Charts)
 	}
 }
@@ -94,7 +94,7 @@ func TestDriftPageOfATable(t *testing.T) {
 	if strings.ContainsAny(rest, "\x1b\u202e") || strings.Contains(rest, "<i>") || strings.Contains(rest, "NaN") {
 		t.Error("markup, a control character or NaN reached the page")
 	}
-	for _, words := range []string{"the column is gone", `<td>&lt;i&gt;\x1b[1m\u202e</td>`, "Blank cells", "0% → 50%", "Left out", "<td>day</td><td>times"} {
+	for _, words := range []string{"gone from the table", `<td>&lt;i&gt;\x1b[1m\u202e</td>`, "Blank cells", "0% → 50%", "Left out", "<td>day</td><td>times"} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, words); !found {
 			t.Fatalf("%q is missing or out of order", words)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -67,7 +67,7 @@ func binEdges(funcs ...quantile.Func) []float64 {
 func gridStep(funcs []quantile.Func) float64 {
 	var gaps []float64
 	for _, f := range funcs {
-		values := slices.Sorted(maps.Keys(tabletest.Steps(f)))
+		values := slices.Sorted(maps.Keys(feature.Steps(f)))
 		for i := 1; i < len(values); i++ {
 			gaps = append(gaps, values[i]-values[i-1])
 		}
@@ -81,7 +81,7 @@ func gridStep(funcs []quantile.Func) float64 {
 
 // valueShares lists the values of two distributions that are made of steps, or returns nil.
 func valueShares(ref, cur quantile.Func) []share {
-	sides := [2]map[float64]float64{tabletest.Steps(ref), tabletest.Steps(cur)}
+	sides := [2]map[float64]float64{feature.Steps(ref), feature.Steps(cur)}
 	if sides[0] == nil || sides[1] == nil {
 		return nil
 	}

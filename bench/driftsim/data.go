@@ -75,6 +75,21 @@ func autoregressive(phi float64) source {
 	}
 }
 
+// users gives each user an effect as large as the rows' own noise, and so many rows on average.
+func users(rows int) source {
+	var effect []float64
+	return func(r *rand.Rand, row []float64) float64 {
+		if effect == nil || r.IntN(rows) == 0 {
+			effect = make([]float64, len(row))
+			gaussian(r, effect)
+		}
+		for j := range row {
+			row[j] = effect[j] + r.NormFloat64()
+		}
+		return 1
+	}
+}
+
 // draw returns no weights if they are all 1.
 func (s source) draw(r *rand.Rand, n, dim int) (rows, weights []float64) {
 	row, rows := make([]float64, dim), make([]float64, 0, n*dim)

@@ -3,7 +3,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -16,11 +15,10 @@ import (
 )
 
 var (
-	table  = flag.String("table", "", "print only this table: unchanged, changes or tail")
+	table  = flag.String("table", "", "print only this table: unchanged, changes, dependent or tail")
 	only   = flag.String("only", "", "run the scenarios whose names match this regular expression")
 	effort = flag.Float64("effort", 1, "multiply the number of trials by this")
 	seed   = flag.Uint64("seed", 1, "random seed")
-	rows   = flag.Bool("rows", true, "also test from rows, which takes most of the time")
 )
 
 func main() {
@@ -34,9 +32,10 @@ func main() {
 		scenarios            []scenario
 		measure              func(scenario, *rand.Rand) (string, error)
 	}{
-		{"unchanged", "Unchanged data", "From rows | From sketches |\n|---|--:|--:|--:|--:|--:|", unchanged, scenario.rejections},
-		{"changes", "Change", "From rows | From sketches |\n|---|--:|--:|--:|--:|--:|", changes, scenario.rejections},
-		{"tail", "Unchanged data", "p ≤ 0.01 | p ≤ 0.001 | p ≤ 0.0001 | Least p |\n|---|--:|--:|--:|--:|--:|--:|--:|", windows, scenario.tail},
+		{"unchanged", "Unchanged data", "Drift | Cannot tell |\n|---|--:|--:|--:|--:|--:|", unchanged, scenario.rejections},
+		{"changes", "Change", "Drift | Cannot tell |\n|---|--:|--:|--:|--:|--:|", changes, scenario.rejections},
+		{"dependent", "Dependent rows", "Drift | Cannot tell |\n|---|--:|--:|--:|--:|--:|", dependent, scenario.rejections},
+		{"tail", "Unchanged data", "p ≤ 0.01 | p ≤ 0.001 | p ≤ 0.0001 | Least p |\n|---|--:|--:|--:|--:|--:|--:|--:|", small, scenario.tail},
 	} {
 		if *table != "" && *table != t.name {
 			continue
@@ -56,58 +55,52 @@ func main() {
 	}
 }
 
-// rejections tests each pair of samples at the level 0.05 from their rows, and again from their sketches alone.
+// rejections tests each pair of samples at the level 0.05.
 func (s scenario) rejections(r *rand.Rand) (string, error) {
-	var found [2]float64
+	var found, unsure float64
 	for range s.trials {
-		ref, refErr := s.newSketch()
-		cur, curErr := s.newSketch()
-		if err := cmp.Or(refErr, curErr); err != nil {
+		ref, err := s.sketch(s.ref.draw(r, s.n, s.dim))
+		if err != nil {
 			return "", err
 		}
-		for i := range found {
-			c, err := drift.NewComparison(ref, cur, drift.Options{Block: s.block})
-			if err == nil && i == 0 {
-				err = errors.Join(c.AddReference(s.ref.draw(r, s.n, s.dim)), c.AddCurrent(s.cur.draw(r, s.m, s.dim)))
-			}
-			var result drift.Result
-			if err == nil && (i == 1 || *rows) {
-				result, err = c.Result()
-			}
-			if err != nil {
-				return "", err
-			}
-			if result.Drift {
-				found[i] += 100 / float64(s.trials)
-			}
+		result, err := s.compare(r, ref)
+		if err != nil {
+			return "", err
+		}
+		if result.Drift {
+			found++
+		} else if result.CannotTell {
+			unsure++
 		}
 	}
-	if !*rows {
-		return fmt.Sprintf("| %.1f%%", found[1]), nil
-	}
-	return fmt.Sprintf("%.1f%% | %.1f%%", found[0], found[1]), nil
+	return fmt.Sprintf("%.1f%% | %.0f%%", 100*found/float64(s.trials), 100*unsure/float64(s.trials)), nil
 }
 
-// tail counts the small p-values from sketches. As in a timeline, one reference serves several windows.
+// compare tests new current rows against a reference.
+func (s scenario) compare(r *rand.Rand, ref *streamsw.Sketch) (drift.Result, error) {
+	cur, err := s.sketch(s.cur.draw(r, s.m, s.dim))
+	if err != nil {
+		return drift.Result{}, err
+	}
+	c, err := drift.NewComparison(ref, cur, drift.Options{Block: s.block})
+	if err != nil {
+		return drift.Result{}, err
+	}
+	return c.Result()
+}
+
+// tail counts the small p-values. To save time, one reference serves several samples.
 func (s scenario) tail(r *rand.Rand) (figures string, err error) {
-	const windowsPerReference = 20
+	const samplesPerReference = 20
 	var ref *streamsw.Sketch
 	pValues := make([]float64, s.trials)
 	for i := range pValues {
-		if i%windowsPerReference == 0 {
+		if i%samplesPerReference == 0 {
 			if ref, err = s.sketch(s.ref.draw(r, s.n, s.dim)); err != nil {
 				return "", err
 			}
 		}
-		cur, err := s.sketch(s.cur.draw(r, s.m, s.dim))
-		if err != nil {
-			return "", err
-		}
-		c, err := drift.NewComparison(ref, cur, drift.Options{Block: s.block})
-		if err != nil {
-			return "", err
-		}
-		result, err := c.Result()
+		result, err := s.compare(r, ref)
 		if err != nil {
 			return "", err
 		}
@@ -121,14 +114,14 @@ func (s scenario) tail(r *rand.Rand) (figures string, err error) {
 	return figures + fmt.Sprintf("%.0e", pValues[0]), nil
 }
 
-// newSketch has few directions in few columns, to be quick. As in the command, wide rows get no summaries of columns.
-func (s scenario) newSketch() (*streamsw.Sketch, error) {
-	directions := cmp.Or(s.directions, min(8*s.dim, 256))
-	return streamsw.New(s.dim, streamsw.Options{Method: s.method, ColumnSummaries: s.dim <= 100, Projections: directions, Threads: 1})
-}
-
+// sketch has few directions in few columns, to be quick. As in the command, wide rows get no summaries of columns.
 func (s scenario) sketch(rows, weights []float64) (*streamsw.Sketch, error) {
-	sketch, err := s.newSketch()
+	if s.sorted {
+		list := slices.SortedFunc(slices.Chunk(rows, s.dim), func(a, b []float64) int { return cmp.Compare(a[0], b[0]) })
+		rows = slices.Concat(list...)
+	}
+	directions := cmp.Or(s.directions, min(8*s.dim, 256))
+	sketch, err := streamsw.New(s.dim, streamsw.Options{Method: s.method, ColumnSummaries: s.dim <= 100, Projections: directions, Threads: 1})
 	if err != nil {
 		return nil, err
 	}

@@ -15,13 +15,14 @@ type scenario struct {
 type setting struct {
 	block, directions int
 	method            streamsw.Method
+	sorted            bool // by the first column
 }
 
 var (
 	plain   = setting{}
 	few     = setting{directions: 4}
 	kll     = setting{method: streamsw.KLL}
-	blocked = setting{block: 200}
+	inOrder = setting{sorted: true}
 	ar      = autoregressive(0.8)
 	topics  = embeddings(384, 0)
 )
@@ -41,8 +42,6 @@ var unchanged = []scenario{
 	{"Gaussian, KLL", gaussian, gaussian, 4, 5000, 5000, 200, kll},
 	{"Random weights on one side", randomWeights, gaussian, 3, 1000, 500, 400, plain},
 	{"Importance weights on one side", reweighted, gaussian, 3, 1000, 500, 400, plain},
-	{"AR(1) 0.8, `--block 200`", ar, ar, 3, 4000, 4000, 400, blocked},
-	{"AR(1) 0.8, dependence ignored", ar, ar, 3, 4000, 4000, 20, plain},
 }
 
 var changes = []scenario{
@@ -60,11 +59,28 @@ var changes = []scenario{
 	{"All deviations ×1.01", gaussian, allChanged(0, 1.01), 384, 500, 500, 50, plain},
 	{"One mean +0.15, KLL", gaussian, shifted(0.15), 8, 2000, 2000, 100, kll},
 	{"One mean +0.15, random weights", randomWeights, shifted(0.15), 8, 2000, 2000, 100, plain},
-	{"AR(1) 0.8, one mean +0.3, `--block 200`", ar, ar.shiftedBy(0.3), 3, 4000, 4000, 100, blocked},
 }
 
-// windows are short and awkward, as those of a timeline can be.
-var windows = []scenario{
+var dependent = []scenario{
+	{"AR(1) 0.3", autoregressive(0.3), autoregressive(0.3), 3, 4000, 4000, 400, plain},
+	{"AR(1) 0.8", ar, ar, 3, 4000, 4000, 400, plain},
+	{"AR(1) 0.8", ar, ar, 3, 300, 300, 400, plain},
+	{"AR(1) 0.8", ar, ar, 3, 20_000, 200, 400, plain},
+	{"AR(1) 0.95", autoregressive(0.95), autoregressive(0.95), 3, 4000, 4000, 400, plain},
+	{"AR(1) 0.995", autoregressive(0.995), autoregressive(0.995), 3, 4000, 4000, 400, plain},
+	{"AR(1) 0.9999", autoregressive(0.9999), autoregressive(0.9999), 3, 4000, 4000, 400, plain},
+	{"Users with about 20 rows each", users(20), users(20), 3, 4000, 4000, 400, plain},
+	{"Users with about 20 rows each", users(20), users(20), 128, 2000, 2000, 100, setting{directions: 64}},
+	{"Sorted by one of three correlated columns", correlated(3, 0.5), correlated(3, 0.5), 3, 2000, 2000, 400, inOrder},
+	{"AR(1) 0.8, `--block 200`", ar, ar, 3, 4000, 4000, 400, setting{block: 200}},
+	{"AR(1) 0.8, `--block 1`", ar, ar, 3, 4000, 4000, 50, setting{block: 1}},
+	{"Changed: AR(1) 0.8, one mean +0.3", ar, ar.shiftedBy(0.3), 3, 4000, 4000, 100, plain},
+	{"Changed: users, one mean +0.7", users(20), users(20).shiftedBy(0.7), 3, 4000, 4000, 100, plain},
+	{"Changed: sorted, one mean +0.15", gaussian, shifted(0.15), 3, 2000, 2000, 100, inOrder},
+}
+
+// small samples are the hardest for the smallest p-values.
+var small = []scenario{
 	{"Gaussian", gaussian, gaussian, 3, 300, 300, 20_000, few},
 	{"Gaussian", gaussian, gaussian, 3, 12, 12, 20_000, few},
 	{"Log-normal", logNormal, logNormal, 3, 1000, 3, 20_000, few},

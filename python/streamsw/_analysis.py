@@ -50,15 +50,18 @@ def drift(
     min_distance: float | None = None,
     block: int | None = None,
     ignore: str | Sequence[str] | None = None,
+    examples: int | None = None,
     p: float | None = None,
     **options: Unpack[Options],
 ) -> Drift:
     """Test whether `cur` differs from `ref` by more than chance, at the rate of false alarms `alpha` (0.05).
 
-    A change smaller than `min_distance` does not count. `block` takes so many neighbouring rows as one observation.
-    `ignore` leaves any of "categories", "missing" and "schema" out of the verdict.
+    The result's `findings` say what changed. A change smaller than `min_distance` does not count, nor does one that
+    `ignore` names: "values", "categories", "missing", "schema", "dependence" or "duplicates". Rows that resemble their
+    neighbours are allowed for, unless `block` says how far apart they are independent. `examples` asks for so many
+    rows of `cur` that add most to the distance, counted from 1.
     """
-    given = encode(options, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, p=p)
+    given = encode(options, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, examples=examples, p=p)
     return Drift(call("drift", inputs=[source(ref, "reference"), source(cur, "current")], options=given)[0])
 
 

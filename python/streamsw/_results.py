@@ -106,6 +106,7 @@ class Verdict(Result):
     drift: bool
     p_value: float
     alpha: float
+    findings: list[Record]
     distance: float | None
     by_column: list[Record]
     left_out: list[Record]
@@ -124,6 +125,9 @@ class Verdict(Result):
 class Drift(Verdict, Page):
     """A `Verdict` with its report. It is true if there is drift."""
 
+    cannot_tell: bool
+    block: int
+    examples: list[int]
     rows: list[int]
 
 

@@ -14,7 +14,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/base/storage/s3test"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
 )
 
 var must = beamtest.Must
@@ -86,7 +86,7 @@ func TestTableOnS3OnARunner(t *testing.T) {
 			must(t, err)
 			must(t, sum.Merge(next))
 		}
-		for _, c := range tabletest.Columns(sum) {
+		for _, c := range feature.Columns(sum) {
 			cells = append(cells, fmt.Sprint(c.Name, " ", c.Numbers.Rows, c.Texts.Rows, c.Blanks.Rows))
 		}
 		return cells

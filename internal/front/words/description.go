@@ -9,7 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/ingest"
-	"github.com/streamsw/streamsw/internal/judge/tabletest"
+	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
@@ -27,7 +27,7 @@ func Sketched(r *analysis.SketchResult) string {
 		return Written(r.Output, r.Rows, r.Skipped, len(r.Columns), r.Bytes)
 	}
 	return fmt.Sprintf("wrote %s: %s, %s, %s\n", show.Safe(r.Output), allRows(r.Rows, r.Skipped, len(r.Columns) > 0),
-		show.Plural(len(tabletest.Columns(r.Sketch)), "column"), show.Bytes(int64(r.Bytes)))
+		show.Plural(len(feature.Columns(r.Sketch)), "column"), show.Bytes(int64(r.Bytes)))
 }
 
 // allRows counts complete and incomplete rows, and tells them apart if that matters.

@@ -13,12 +13,12 @@ import (
 func Drift(d *analysis.DriftResult) string {
 	var out fields
 	fmt.Fprintf(&out, "%s. %s\n\n", d.Verdict(), show.Safe(d.Summary()))
-	out.WriteString(driftChanges(d))
-	out.add("p-value", "%s  (alpha %v; %s)", show.PValue(d.PValue), d.Alpha, Test(d))
+	out.WriteString(findingLines(d.Findings))
+	out.add("p-value", "%s  (%s)", show.PValue(d.PValue), Level(d))
 	if !math.IsNaN(d.Distance) {
 		out.add("distance", "%s  (in %s)", show.Number(d.Distance), Units(d.Scale))
 	}
-	if d.Direction != nil && len(d.Direction.Vector) > 1 {
+	if d.Direction != nil && len(d.Direction.Vector) > 1 && len(d.ByColumn) > 1 {
 		var terms []string
 		for _, loading := range d.Direction.Main {
 			terms = append(terms, fmt.Sprintf("%+.2f %s", loading.Value, show.Safe(loading.Name)))
@@ -29,6 +29,9 @@ func Drift(d *analysis.DriftResult) string {
 		out.add("direction", "%s  (distance %s along it)", strings.Join(terms, " "), show.Number(d.Direction.Distance))
 	}
 	out.add("data", "%s and %s, %s", driftRows(d, 0), driftRows(d, 1), show.Plural(len(d.ByColumn), "column"))
+	if d.Examples != nil {
+		out.add("examples", "%s", ExampleRows(d.Examples))
+	}
 	if len(d.LeftOut) > 0 {
 		out.add("left out", "%s", show.Safe(d.LeftOutList()))
 	}
@@ -37,18 +40,26 @@ func Drift(d *analysis.DriftResult) string {
 
 const mostDriftColumns = 10
 
-// driftChanges has a line for each of the first columns that moved.
-func driftChanges(d *analysis.DriftResult) (text string) {
-	lines := 0
-	for _, column := range d.ByColumn {
-		if column.Moved && lines < mostDriftColumns {
-			text, lines = text+"  "+show.Safe(column.Name+": "+column.Description)+"\n", lines+1
-		}
+// findingLines has a line for each of the first findings.
+func findingLines(findings []analysis.Finding) (text string) {
+	for _, f := range findings[:min(len(findings), mostDriftColumns)] {
+		text += "  " + show.Safe(f.Description) + "\n"
 	}
-	if lines > 0 {
+	if rest := len(findings) - mostDriftColumns; rest > 0 {
+		text += fmt.Sprintf("  and %s more\n", show.Count(rest))
+	}
+	if text != "" {
 		text += "\n"
 	}
 	return text
+}
+
+// Level says what a p-value is held to, and how far the rows were found to depend on each other.
+func Level(d *analysis.DriftResult) string {
+	if d.Block > 1 {
+		return fmt.Sprintf("alpha %v; up to %s neighbouring rows count as one", d.Alpha, show.Count(d.Block))
+	}
+	return fmt.Sprintf("alpha %v", d.Alpha)
 }
 
 func driftRows(d *analysis.DriftResult, side int) string {

@@ -2,25 +2,7 @@
 // share with it.
 package words
 
-import (
-	"github.com/streamsw/streamsw/analysis"
-	"github.com/streamsw/streamsw/drift"
-	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/source"
-)
-
-// Test says how a p-value was obtained.
-func Test(r *analysis.DriftResult) string {
-	method := map[drift.Calibration]string{
-		drift.Permutation: "permutation test",
-		drift.Multiplier:  "multiplier test for weighted rows",
-		drift.Summary:     "test from sketches",
-	}[r.Calibration]
-	if r.Block > 1 {
-		method += ", in blocks of " + show.Count(r.Block)
-	}
-	return method
-}
+import "github.com/streamsw/streamsw/source"
 
 // Units says what distances on a scale are measured in.
 func Units(scale source.Scale) string {

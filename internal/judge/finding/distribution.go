@@ -14,7 +14,7 @@ import (
 // share, and otherwise the quantile or the mean that moved.
 func (t Tense) distribution(s Sign) string {
 	usual, now := s.Values[0], s.Values[1]
-	figures := rankName(s.Number) + " " + t.sentence("%s, %s", s, show.Apart)
+	figures := RankName(s.Number) + " " + t.sentence("%s, %s", s, show.Apart)
 	if usual.Len() == 0 || now.Len() == 0 {
 		return figures
 	}
@@ -31,14 +31,14 @@ func (t Tense) distribution(s Sign) string {
 	return cmp.Or(beyondRange(s), t.quantiles(s), figures)
 }
 
-// rankName names the quantile of a rank, and the mean for 0.
-func rankName(rank float64) string {
+// RankName names the quantile of a rank, and the mean for 0.
+func RankName(rank float64) string {
 	names := map[float64]string{0: "mean", 0.01: "1st percentile", 0.02: "2nd percentile", 0.25: "lower quartile", 0.5: "median", 0.75: "upper quartile"}
 	return cmp.Or(names[rank], show.Digits(100*rank, 3)+"th percentile")
 }
 
 func (t Tense) quantile(values [2]quantile.Func, rank float64) string {
-	return rankName(rank) + " " + t.sentence("%s, %s", Sign{Usual: values[0].At(rank), Now: values[1].At(rank)}, show.Apart)
+	return RankName(rank) + " " + t.sentence("%s, %s", Sign{Usual: values[0].At(rank), Now: values[1].At(rank)}, show.Apart)
 }
 
 // factorOf returns the factor that turns one distribution into the other, or 0 if none does or it is near 1.

@@ -143,7 +143,8 @@ func (all causes) explain(links []Sign) (left []Sign) {
 			continue
 		}
 		c.signs = append(c.signs, s)
-		if c == own && c.change == Values && c.confined == nil && s.isConfined() {
+		// A segment that grows moves the whole column, though its own values stay where they were.
+		if c == own && c.change == Values && c.confined == nil && s.isConfined() && all.find(s.partner(), Categories) == nil {
 			c.confined = &s
 		}
 	}

@@ -9,29 +9,28 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/numeric/serial"
 	"github.com/streamsw/streamsw/internal/summary/comoment"
+	"github.com/streamsw/streamsw/internal/summary/runs"
+	"github.com/streamsw/streamsw/quantile"
 )
 
-const (
-	// Serial dependence is sought in the first serialRows rows. Only if it is found are more measured.
-	serialRows = 1024
-	// The co-moments take every row at first. Each further thinningRows rows lengthen their stride by one.
-	thinningRows = 4096
-)
+// The co-moments take every row at first. Each further thinningRows rows lengthen their stride by one.
+const thinningRows = 4096
 
-// Dependence is how a stream's columns, its neighbouring rows and its weights depend on each other. It is kept beside
-// the summaries of up to [comoment.MostColumns] columns, for the test from summaries.
+// Dependence is how a stream's columns, its neighbouring rows and its weights depend on each other. Pairs and Heavy
+// are kept beside the summaries of up to [comoment.MostColumns] columns.
 type Dependence struct {
 	// Pairs has no rows if there is one column.
 	Pairs comoment.Moments
-	// Serial is what each column showed in the first rows of the stream's parts.
-	Serial []serial.Estimate
 	// Heavy describes each column with the weights squared. Those say which rows the noise of a mean comes from.
 	// It is nil while all weights are 1.
 	Heavy []Moments
-	// Unknown says that some rows came from a version 1 file. Nothing else is then set.
+	// Unknown says that some rows came from a version 1 file. Pairs and Heavy are then empty.
 	Unknown bool
+
+	// See [Stream.Runs].
+	runs        []runs.Numbers
+	storedSpans []float64
 
 	rows int64
 	// norm is the root of the sum of the squared weights.
@@ -42,11 +41,9 @@ func (o *Config) keepsDependence() bool { return o.ColumnSummaries && o.Dim() <=
 
 // add takes a block that follows rows with the given columns.
 func (d *Dependence) add(b block, columns []Moments, o *Config) {
+	d.addRuns(b, o)
 	if d.Unknown || !o.keepsDependence() || b.count == 0 {
 		return
-	}
-	if d.rows < serialRows {
-		d.mixSerial(measureSerial(b, o.Dim()), int64(b.count))
 	}
 	if o.Dim() > 1 {
 		d.addPairs(b, o.Dim(), int(min(1+d.rows/thinningRows, longestStride(o))))
@@ -58,23 +55,84 @@ func (d *Dependence) add(b block, columns []Moments, o *Config) {
 	d.rows += int64(b.count)
 }
 
-func measureSerial(b block, dim int) []serial.Estimate {
-	first := serial.Measure(b.values[:min(b.count, serialRows)*dim], dim)
-	// More rows tell nothing new of an index or a trend.
-	const trend = serialRows / 4
-	if b.count > serialRows && slices.ContainsFunc(first, func(e serial.Estimate) bool { return e.Longest > 1 && e.Longest < trend }) {
-		return serial.Measure(b.values, dim)
+// runsStride is the step from one column whose runs are kept to the next, or 0 if there are none. Rows too wide for
+// summaries of their columns have the runs of a few.
+func (o *Config) runsStride() int {
+	const leastWide, sampled = 64, 8
+	switch {
+	case o.ColumnSummaries:
+		return 1
+	case o.Dim() >= leastWide && o.isLinear():
+		return o.Dim() / sampled
 	}
-	return first
+	return 0
 }
 
-func (d *Dependence) mixSerial(other []serial.Estimate, rows int64) {
-	for j := range d.Serial {
-		d.Serial[j] = d.Serial[j].Mix(other[j], float64(rows)/float64(d.rows+rows))
+func (d *Dependence) addRuns(b block, o *Config) {
+	// A tile of rows stays in the cache while its columns are read.
+	const tileValues = 4096
+	dim, stride := o.Dim(), o.runsStride()
+	if stride == 0 {
+		return
 	}
-	if d.Serial == nil {
-		d.Serial = slices.Clone(other)
+	if d.runs == nil {
+		d.runs = make([]runs.Numbers, dim/stride)
 	}
+	tile := max(tileValues/dim, 64)
+	for first := 0; first < b.count; first += tile {
+		end := min(first+tile, b.count) * dim
+		for i := range d.runs {
+			if start := first*dim + i*stride + stride/2; len(b.singles) > 0 {
+				runs.Add(&d.runs[i], b.singles[start:end], dim)
+			} else {
+				runs.Add(&d.runs[i], b.values[start:end], dim)
+			}
+		}
+	}
+}
+
+// Runs returns those of a column, if they are kept. stored is what a file of version 2 gave in their place: the number
+// of rows that are worth one independent row, or 0.
+func (s *Stream) Runs(column int) (series runs.Series, stored float64) {
+	d, stride := s.Dependence(), max(s.runsStride(), 1)
+	if column/stride < len(d.runs) && column%stride == stride/2 {
+		series = d.runs[column/stride].Series()
+	}
+	if d.storedSpans != nil {
+		stored = d.storedSpans[column]
+	}
+	return series, stored
+}
+
+func (d *Dependence) mergeRuns(from *Stream) {
+	other, stride := from.Dependence(), from.runsStride()
+	if d.runs == nil && other.runs != nil {
+		d.runs = make([]runs.Numbers, len(other.runs))
+	}
+	for i := range min(len(d.runs), len(other.runs)) {
+		d.runs[i].Merge(other.runs[i], from.roughColumn(i*stride+stride/2))
+	}
+	if d.storedSpans == nil {
+		d.storedSpans = slices.Clone(other.storedSpans)
+	}
+	for j, span := range other.storedSpans {
+		d.storedSpans[j] = max(d.storedSpans[j], span)
+	}
+}
+
+// roughColumn is the distribution of a column, or without its summary a normal one of the same mean and deviation.
+func (s *Stream) roughColumn(j int) (f quantile.Func) {
+	if s.ColumnSummaries {
+		f, _ = s.Column(j) // there are rows
+		return f
+	}
+	const points = 200
+	values, m := make([]float64, points), s.settled().columns[j]
+	for i := range values {
+		values[i] = m.Mean + m.Deviation*math.Sqrt2*math.Erfinv(float64(2*i+1)/points-1)
+	}
+	f, _ = quantile.FromSample(values, nil) // they are finite
+	return f
 }
 
 // beginHeavy fills Heavy if the rows so far, which have the given columns, had no weights.
@@ -140,14 +198,14 @@ func (d *Dependence) addPairs(b block, dim, stride int) {
 
 func (d *Dependence) merge(from *Stream, columns []Moments) {
 	other, otherColumns := *from.Dependence(), from.settled().columns
+	d.mergeRuns(from)
 	switch {
 	case d.Unknown || other.Unknown:
-		*d = Dependence{Unknown: true}
+		*d = Dependence{Unknown: true, runs: d.runs, storedSpans: d.storedSpans}
 	case other.rows > 0:
 		if other.Pairs.Dim() > 0 {
 			d.Pairs.Merge(&other.Pairs)
 		}
-		d.mixSerial(other.Serial, other.rows)
 		if d.Heavy != nil || other.Heavy != nil {
 			d.beginHeavy(columns)
 			other.beginHeavy(otherColumns)
@@ -158,7 +216,11 @@ func (d *Dependence) merge(from *Stream, columns []Moments) {
 }
 
 func (d Dependence) clone() Dependence {
-	d.Pairs, d.Serial, d.Heavy = d.Pairs.Clone(), slices.Clone(d.Serial), slices.Clone(d.Heavy)
+	d.Pairs, d.Heavy = d.Pairs.Clone(), slices.Clone(d.Heavy)
+	d.runs, d.storedSpans = slices.Clone(d.runs), slices.Clone(d.storedSpans)
+	for i := range d.runs {
+		d.runs[i] = d.runs[i].Clone()
+	}
 	return d
 }
 
@@ -177,6 +239,9 @@ func (s *Stream) EncodeForTest(w *wire.Writer) {
 	if s.rows > 0 && s.Dependence().rows > 0 {
 		w.Section("pair", s.Dependence().encode)
 	}
+	if s.rows > 0 && len(s.Dependence().runs)+len(s.Dependence().storedSpans) > 0 {
+		w.Section("runs", s.Dependence().encodeRuns)
+	}
 	if s.inheritedError > 0 {
 		w.Section("kerr", func(w *wire.Writer) { w.Float64(s.inheritedError) })
 	}
@@ -184,24 +249,52 @@ func (s *Stream) EncodeForTest(w *wire.Writer) {
 
 func (d *Dependence) encode(w *wire.Writer) {
 	w.Bool(d.Heavy != nil)
-	for j, e := range d.Serial {
-		for _, value := range [...]float64{e.Rows, e.Span, e.Longest} {
-			w.Float32(float32(value))
-		}
-		if d.Heavy != nil {
-			w.Float64(d.Heavy[j].Mean, d.Heavy[j].Deviation)
-		}
+	for _, m := range d.Heavy {
+		w.Float64(m.Mean, m.Deviation)
 	}
 	if d.Pairs.Dim() > 0 {
 		d.Pairs.Encode(w)
 	}
 }
 
+func (d *Dependence) encodeRuns(w *wire.Writer) {
+	w.Bool(d.runs != nil)
+	for _, column := range d.runs {
+		column.Encode(w)
+	}
+	w.Bool(d.storedSpans != nil)
+	for _, span := range d.storedSpans {
+		w.Float32(float32(span))
+	}
+}
+
+func (s *Stream) decodeRuns(r *wire.Reader) {
+	d := &s.dependence
+	if r.Bool() && r.Require(s.runsStride() > 0, "there are runs of rows that the settings do not keep") {
+		for range s.Dim() / s.runsStride() {
+			d.runs = append(d.runs, runs.DecodeNumbers(r))
+		}
+	}
+	if r.Bool() {
+		for range s.Dim() {
+			d.storedSpans = append(d.storedSpans, decodeSpan(r))
+		}
+	}
+}
+
+func decodeSpan(r *wire.Reader) float64 {
+	span := float64(r.Float32())
+	r.Require(span >= 1 && span <= 1e9, "the serial dependence is out of range")
+	return span
+}
+
 // DecodeForTest reads them, after DecodeState.
 func (s *Stream) DecodeForTest(r *wire.Reader) {
-	if s.dependence.Unknown = s.rows > 0 && s.keepsDependence() && r.Err() == nil; s.dependence.Unknown {
+	s.dependence.Unknown = s.rows > 0 && s.keepsDependence() && r.Err() == nil
+	if s.dependence.Unknown {
 		r.Section("pair", s.decodeDependence)
 	}
+	r.Section("runs", s.decodeRuns)
 	r.Section("kerr", func(r *wire.Reader) {
 		s.inheritedError = r.Float64()
 		r.Require(s.inheritedError >= 0 && s.inheritedError <= s.weight, "the error of merged parts is out of range")
@@ -214,9 +307,12 @@ func (s *Stream) decodeDependence(r *wire.Reader) {
 		d.Heavy, d.norm = slices.Clone(s.state.columns), s.weight*math.Sqrt(s.state.concentration)
 	}
 	for j := range s.Dim() {
-		e := serial.Estimate{Rows: float64(r.Float32()), Span: float64(r.Float32()), Longest: float64(r.Float32())}
-		r.Require(e.Rows >= 1 && e.Span >= 1 && e.Longest >= 1 && max(e.Span, e.Longest) <= 1e9, "the serial dependence is out of range")
-		if d.Serial = append(d.Serial, e); d.Heavy != nil {
+		if r.Version == 2 {
+			r.Float32() // the rows that were measured
+			d.storedSpans = append(d.storedSpans, decodeSpan(r))
+			r.Float32() // a span that errs on the high side
+		}
+		if d.Heavy != nil {
 			m := &d.Heavy[j]
 			m.Mean, m.Deviation = r.Float64(), r.Float64()
 			r.Require(math.Abs(m.Mean) <= 2*MaxValue && m.Deviation >= 0 && m.Deviation <= 4*MaxValue, "a moment under squared weights is out of range")

@@ -42,24 +42,44 @@ func (f frame) scores(x float64) (level, spread int64) {
 	return spread ^ sign - sign, spread
 }
 
-// moments returns the mean and the variance of each score in a distribution.
-func (f frame) moments(values quantile.Func) (mean, variance [Scores]float64) {
+// A translation predicts the scores in one frame from those in another, by least squares.
+type translation struct {
+	oldMean, newMean [Scores]float64
+	slopes           [Scores][Scores]float64 // [new][old]
+	newVariance      [Scores]float64
+}
+
+// translate fits one on a distribution.
+func translate(from, to frame, values quantile.Func) (t translation) {
+	var mean [2 * Scores]float64
+	var products [2 * Scores][2 * Scores]float64
 	below := 0.0
 	for i := range values.Len() {
 		piece := values.Piece(i)
-		for _, part := range [...]float64{0.125, 0.375, 0.625, 0.875} {
-			level, spread := f.scores(piece.Low + part*(piece.High-piece.Low))
-			for k, score := range [Scores]int64{level, spread} {
-				mean[k] += (piece.Rank - below) / 4 * float64(score)
-				variance[k] += (piece.Rank - below) / 4 * float64(score*score)
+		for _, part := range [...]float64{0.25, 0.75} {
+			var scores [2 * Scores]int64
+			x, share := piece.Low+part*(piece.High-piece.Low), (piece.Rank-below)/2
+			scores[0], scores[1] = from.scores(x)
+			scores[2], scores[3] = to.scores(x)
+			for a, score := range scores {
+				mean[a] += share * float64(score)
+				for b, other := range scores[:a+1] {
+					products[a][b] += share * float64(score*other)
+				}
 			}
 		}
 		below = piece.Rank
 	}
-	for k := range mean {
-		variance[k] = max(variance[k]-mean[k]*mean[k], 0)
+	covariance := func(a, b int) float64 { return products[a][b] - mean[a]*mean[b] }
+	// The ridge serves where one old score is the other, or a constant.
+	const ridge = 1e-3
+	level, spread, both := (1+ridge)*covariance(0, 0)+ridge, (1+ridge)*covariance(1, 1)+ridge, covariance(1, 0)
+	for k := range Scores {
+		withLevel, withSpread, determinant := covariance(Scores+k, 0), covariance(Scores+k, 1), level*spread-both*both
+		t.slopes[k] = [Scores]float64{(withLevel*spread - withSpread*both) / determinant, (withSpread*level - withLevel*both) / determinant}
+		t.oldMean[k], t.newMean[k], t.newVariance[k] = mean[k], mean[Scores+k], max(covariance(Scores+k, Scores+k), 0)
 	}
-	return mean, variance
+	return t
 }
 
 // Numbers are the runs of a sequence of numbers. The zero value has none.
@@ -118,27 +138,24 @@ func (n *Numbers) Merge(other Numbers, values quantile.Func) {
 	}
 	moved := other.series.clone()
 	if moved.Len() > 0 && other.frame != n.frame {
-		moved.carry(other.frame, n.frame, values)
+		moved.carry(translate(other.frame, n.frame, values))
 	}
 	n.series.append(moved)
 }
 
-// carry gives the scores the mean and the variance that they would have had in another frame. Only the difference
-// between the frames is taken from values, so that the errors of that summary cancel.
-func (s *Series) carry(from, to frame, values quantile.Func) {
-	oldMean, oldVariance := from.moments(values)
-	newMean, newVariance := to.moments(values)
-	for k := range Scores {
-		mean, variance := s.moments(k)
-		stretch := math.Sqrt(newVariance[k] / cmp.Or(oldVariance[k], 1))
-		movedMean := newMean[k] + stretch*(mean-oldMean[k])
-		for i := range s.runs {
-			r := &s.runs[i]
-			score := movedMean + stretch*(r.sums[k]/r.cells-mean)
-			r.sums[k] = math.Round(r.cells * min(max(score, -farthest), farthest))
+// carry moves the scores into another frame. It starts from the runs' own means, so that the errors of the summary on
+// which the translation was fitted cancel.
+func (s *Series) carry(t translation) {
+	for i, r := range s.runs {
+		level, spread := r.sums[0]/r.cells-t.oldMean[0], r.sums[1]/r.cells-t.oldMean[1]
+		for k, slopes := range t.slopes {
+			score := t.newMean[k] + slopes[0]*level + slopes[1]*spread
+			s.runs[i].sums[k] = math.Round(r.cells * min(max(score, -farthest), farthest))
 		}
-		all := s.total()
-		s.squares[k] = math.Ceil(all.sums[k]*all.sums[k]/all.cells + all.cells*min(variance*stretch*stretch, farthest*farthest))
+	}
+	all := s.total()
+	for k, sum := range all.sums {
+		s.squares[k] = math.Ceil(sum*sum/all.cells + all.cells*t.newVariance[k])
 	}
 }
 

@@ -1,4 +1,4 @@
-package summarytest
+package verdict
 
 import (
 	"math"
@@ -18,6 +18,20 @@ type width struct {
 	kurtosis, squaredReach float64
 	directions             []outcome
 	rows                   float64
+	// A small side against a large one feels the lengths of its own few rows, in all directions at once, by lopsided.
+	lopsided float64
+}
+
+func (j *joint) width() width {
+	count, n, m := float64(len(j.directions)), j.ref.rows, j.cur.rows
+	w := width{
+		overlap: overlap(j.ref.Directions), rank: min(count, float64(j.ref.Dim())), directions: j.directions,
+		rows: n + m, lopsided: math.Abs(n-m) / (n + m) / min(n, m),
+	}
+	for _, o := range j.directions {
+		w.kurtosis, w.squaredReach = w.kurtosis+o.kurtosis/count, w.squaredReach+o.reach*o.reach/count
+	}
+	return w
 }
 
 // concentration estimates tr(Σ²)/tr(Σ)², less the 1/d of a sphere, from how a deviation varies over uniform
@@ -42,58 +56,55 @@ func (w width) concentration(deviation func(shape) float64) float64 {
 }
 
 // sums adds up evidence that is spread thinly over many directions or columns, as in embeddings.
-func (t *Test) sums(directions []outcome) float64 {
-	ref, cur := t.ref, t.cur
-	count, dim := float64(len(directions)), float64(ref.Dim())
-	w := width{overlap: overlap(ref.Directions), rank: min(count, dim), directions: directions, rows: ref.rows + cur.rows}
+func (j *joint) sums() float64 {
+	w, count := j.width(), float64(len(j.directions))
 	var sums, squares, kurtosis [2]float64
 	reach := 0.0
-	for _, o := range directions {
+	for _, o := range j.directions {
 		if o.spread == 0 {
 			return math.NaN()
 		}
-		w.kurtosis, w.squaredReach = w.kurtosis+o.kurtosis/count, w.squaredReach+o.reach*o.reach/count
 		for k, s := range o.scores[:len(sums)] {
 			sums[k], squares[k], kurtosis[k] = sums[k]+s.z/count, squares[k]+s.z*s.z/count, kurtosis[k]+s.kurtosis/count
 		}
 		reach += o.scores[spread].reach / count
 	}
-	// A small side against a large one feels the lengths of its own few rows, in all directions at once.
-	lopsided := math.Abs(ref.rows-cur.rows) / w.rows / min(ref.rows, cur.rows)
 	robust := w.concentration(func(s shape) float64 { return s.spread })
 	sphere := 1/count + (1-1/count)*w.overlap
 	squared := func(mean, kurtosis float64) float64 {
-		return meanSquareTail(mean, sphere+robust+lopsided*(kurtosis-1)/2, w.rank)
+		return meanSquareTail(mean, sphere+robust+w.lopsided*(kurtosis-1)/2, w.rank)
 	}
 
 	// Rows that differ in length move the spread along all directions together.
 	common := min(sphere+robust+max(1-3/w.kurtosis, 0), 1)
-	wider := max(math.Abs(sums[spread])-reach*math.Sqrt(lopsided), 0) / math.Sqrt(common)
+	wider := max(math.Abs(sums[spread])-reach*math.Sqrt(w.lopsided), 0) / math.Sqrt(common)
 	return stats.Combine([]float64{
 		squared(squares[location], kurtosis[location]),
-		t.means(w, lopsided),
+		j.means(w, j.tested),
 		squared(squares[spread]-sums[spread]*sums[spread], kurtosis[spread]),
 		stats.TwoSided(wider),
 	}, []float64{0.35, 0.35, 0.15, 0.15})
 }
 
-// means tests the distance between the sides' mean rows, which a sketch knows in every column (Bai and Saranadasa,
-// 1996). Means are not bounded, so the furthest row is discounted.
-func (t *Test) means(w width, lopsided float64) float64 {
-	ref, cur := t.ref, t.cur
+// means tests the distance between the sides' means of some columns (Bai and Saranadasa, 1996). Means
+// are not bounded, so the furthest row is discounted.
+func (j *joint) means(w width, columns []int) float64 {
+	ref, cur := j.ref, j.cur
 	var distance, deviation float64
-	for j := range ref.Dim() {
-		a, b, unit := ref.columns[j], cur.columns[j], ref.Divisor(j)
-		gap := max(math.Abs(a.Mean-b.Mean)-t.columnRounding[j], 0) / unit
-		within := math.Hypot(a.Deviation*math.Sqrt(ref.rows/w.rows), b.Deviation*math.Sqrt(cur.rows/w.rows)) / unit
+	for _, column := range columns {
+		a, b, unit := ref.columns[column], cur.columns[column], ref.Divisor(column)
+		gap := max(math.Abs(a.Mean-b.Mean)-j.columnRounding[column], 0) / unit
+		within := math.Hypot(a.StdDev*math.Sqrt(ref.rows/w.rows), b.StdDev*math.Sqrt(cur.rows/w.rows)) / unit
 		distance, deviation = math.Hypot(distance, gap), math.Hypot(deviation, math.Hypot(within, gap*math.Sqrt(ref.rows*cur.rows)/w.rows))
 	}
-	dim := float64(ref.Dim())
-	squares := 1/dim + w.concentration(func(s shape) float64 { return s.deviation })
+	// All that the directions show of the columns' dependence may lie among these.
+	dim := float64(len(columns))
+	part := dim / float64(ref.Dim())
+	squares := min(1/dim+w.concentration(func(s shape) float64 { return s.deviation })/part/part, 1)
 	lengths := max(w.kurtosis/3-1, 0) + 2*squares // the variance of a row's squared length, over its mean squared
 	noise := (ref.inflation(1+lengths)/ref.rows + cur.inflation(1+lengths)/cur.rows) * w.rows / (w.rows - 1)
 	ratio := distance / deviation
-	return meanSquareTail(ratio*ratio/noise-lopsided*w.squaredReach, squares+lopsided*lengths/2, dim)
+	return meanSquareTail(ratio*ratio/noise-w.lopsided*w.squaredReach, squares+w.lopsided*lengths/2, dim)
 }
 
 // overlap estimates the mean squared product of two different directions from a few of them.

@@ -1,4 +1,4 @@
-package summarytest
+package verdict
 
 import (
 	"math"
@@ -10,9 +10,9 @@ import (
 const outerScore, scoreStep = 3, 0.25
 
 // normalScores replaces both sides by their shares in cells of the pooled ranks, each at its normal score.
-func (t *tester) normalScores(ref, cur Summary) (Summary, Summary) {
+func (t *tester) normalScores(ref, cur summary) (summary, summary) {
 	t.pool(ref, cur)
-	sides := [2]Summary{{Size: ref.Size}, {Size: cur.Size}}
+	sides := [2]summary{{size: ref.size}, {size: cur.size}}
 	var before [2]float64
 	closeCell := func(below [2]float64) {
 		rank := (ref.rows*(before[0]+below[0]) + cur.rows*(before[1]+below[1])) / (ref.rows + cur.rows) / 2

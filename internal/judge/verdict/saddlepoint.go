@@ -1,4 +1,4 @@
-package summarytest
+package verdict
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package summarytest
+package verdict
 
 import (
 	"math"
@@ -9,7 +9,8 @@ import (
 )
 
 // A score is a smooth, bounded function of the standardised value over a width. Power 1 is odd and answers to
-// location; 2 answers to spread, and 4 to the tails.
+// location; 2 answers to spread, and 4 to the tails. Two sides are compared by the means of a few scores. Those feel the
+// shape within a cluster only at third order, so a summary loses little of the power of its rows.
 type score struct {
 	power         int
 	width, weight float64
@@ -75,7 +76,7 @@ type scored struct {
 	kurtosis, reach float64 // as in shape
 }
 
-func (t *tester) slice(ref, cur Summary) outcome {
+func (t *tester) slice(ref, cur summary) outcome {
 	t.pool(ref, cur)
 	rounding := ref.rounding + cur.rounding
 	found := outcome{p: math.NaN(), shape: t.standardise(rounding, max(ref.resolution, cur.resolution))}
@@ -84,7 +85,7 @@ func (t *tester) slice(ref, cur Summary) outcome {
 	}
 	var pValues, weights [len(scores)]float64
 	for k, s := range scores {
-		found.scores[k] = t.test(s, [2]*Summary{&ref, &cur}, found.spread)
+		found.scores[k] = t.test(s, [2]*summary{&ref, &cur}, found.spread)
 		pValues[k], weights[k] = found.scores[k].p, s.weight
 	}
 	found.p = stats.Combine(pValues[:], weights[:])
@@ -92,7 +93,7 @@ func (t *tester) slice(ref, cur Summary) outcome {
 }
 
 // pool merges both sides' clusters in order.
-func (t *tester) pool(ref, cur Summary) {
+func (t *tester) pool(ref, cur summary) {
 	left, rows := [2][]engine.Cluster{ref.clusters, cur.clusters}, [2]float64{ref.rows, cur.rows}
 	for i := range reuse.Resize(&t.pooled, len(left[0])+len(left[1])) {
 		side := 0
@@ -147,7 +148,7 @@ func (t *tester) standardise(rounding, resolution float64) shape {
 }
 
 // test compares the means of one score, with each cluster counted at its mean less and plus its deviation.
-func (t *tester) test(s score, sides [2]*Summary, unit float64) scored {
+func (t *tester) test(s score, sides [2]*summary, unit float64) scored {
 	values := reuse.Resize(&t.values, 2*len(t.pooled))
 	var means, unsure [2]float64
 	inverse := 1 / s.width
@@ -173,7 +174,8 @@ func (t *tester) test(s score, sides [2]*Summary, unit float64) scored {
 		value -= mean
 		square := t.pooled[i/2].share / 2 * value * value
 		variance, third, fourth = variance+square, third+square*value, fourth+square*value*value
-		if values[i] = value; value < lowest {
+		values[i] = value
+		if value < lowest {
 			lowest = value
 		} else if value > highest {
 			highest = value
@@ -196,12 +198,14 @@ func (t *tester) test(s score, sides [2]*Summary, unit float64) scored {
 	noise := 0.0
 	for i, side := range sides {
 		noise += min(variance*side.inflation(found.kurtosis), reach*reach) / side.rows * (n + m) / (n + m - 1)
-		if noise += side.rankNoise * side.rankNoise * variation * variation; side.ranked {
+		noise += side.rankNoise * side.rankNoise * variation * variation
+		if side.ranked {
 			noise += unsure[i]
 		}
 	}
 	found.z = gap / math.Sqrt(noise)
-	if found.p = stats.TwoSided(found.z); math.Abs(found.z) > normalReach {
+	found.p = stats.TwoSided(found.z)
+	if math.Abs(found.z) > normalReach {
 		found.p = t.tail(found.z, n, m, lowest, highest)
 	}
 	return found
@@ -209,7 +213,7 @@ func (t *tester) test(s score, sides [2]*Summary, unit float64) scored {
 
 // cuttingError bounds what a score's mean owes to clusters that are no longer whole: an error of third order, and of
 // first order where they were cut off at the extremes.
-func (s *Summary) cuttingError(of score, unit float64) float64 {
+func (s *summary) cuttingError(of score, unit float64) float64 {
 	if s.resolution == 0 {
 		return 0
 	}

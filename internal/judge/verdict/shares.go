@@ -1,10 +1,11 @@
-package tabletest
+package verdict
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/summary/category"
 )
@@ -12,10 +13,20 @@ import (
 // A sides holds something for the reference, and then for the current table.
 type sides = [2]category.Tally
 
-// A shareTest compares the shares that parts have of two wholes, in each of which block rows count as one.
+// A shareTest compares the shares that parts have of two wholes, whose rows have the given span.
 type shareTest struct {
 	whole sides
-	block float64
+	span  span
+}
+
+// testSplit tests how rows divide between a part and the rest. The p-value is NaN if either has too few.
+func testSplit(f family, measure finding.Measure, part, rest sides, s span) *test {
+	t, p := shareTest{plus(part, rest), s}, math.NaN()
+	if t.whole[0].Rows > 0 && t.whole[1].Rows > 0 && t.isTestable(part) {
+		p = t.one(part, [2]float64{})
+	}
+	shares := t.shares(part)
+	return single(f, p, finding.Sign{Measure: measure, Usual: shares[0], Now: shares[1], Size: t.distance(part, rest)})
 }
 
 func (t shareTest) shares(part sides) [2]float64 {
@@ -36,7 +47,7 @@ func (t shareTest) sizes(part sides) stats.Shares {
 			norm := t.Norm() / whole.Weight
 			return (norm*norm + steadying*usual*usual) / (t.Weight/whole.Weight + steadying*usual)
 		}
-		sizes[i] = max(1/((1-pooled)*typical(part[i])+pooled*typical(whole.Less(part[i])))/t.block, 1)
+		sizes[i] = max(1/((1-pooled)*typical(part[i])+pooled*typical(whole.Less(part[i])))/t.span.rows[i], 1)
 	}
 	return stats.Shares{Ref: sizes[0], Cur: sizes[1]}
 }
@@ -47,7 +58,7 @@ func (t shareTest) one(part sides, missed [2]float64) float64 {
 	for i, share := range t.shares(part) {
 		ranges[i] = stats.Range{Low: share, High: min(share+missed[i]/t.whole[i].Weight, 1)}
 	}
-	return t.sizes(part).Region(ranges[0], ranges[1])
+	return t.span.adjust(t.sizes(part).Region(ranges[0], ranges[1]))
 }
 
 // isTestable reports whether a part, and the rest, have enough rows for any result to be significant.
@@ -61,7 +72,7 @@ func (t shareTest) isTestable(part sides) bool {
 // pool joins the rarest parts, which must make up the wholes, until each is expected a few times on both sides.
 func (t shareTest) pool(parts []sides) (groups []sides) {
 	const fewest = 5
-	sizes := stats.Shares{Ref: t.whole[0].Effective() / t.block, Cur: t.whole[1].Effective() / t.block}
+	sizes := stats.Shares{Ref: t.whole[0].Effective() / t.span.rows[0], Cur: t.whole[1].Effective() / t.span.rows[1]}
 	expected := func(part sides) float64 {
 		shares := t.shares(part)
 		return sizes.Pool(shares[0], shares[1]) * min(sizes.Ref, sizes.Cur)
@@ -101,10 +112,7 @@ func (t shareTest) all(parts []sides) float64 {
 	if sum == 0 {
 		return 1
 	}
-	// The cube root of a chi-square is nearly normal (Wilson and Hilferty, 1931).
-	freedom := float64(len(groups) - 1)
-	variance := 2 / (9 * freedom)
-	return math.Erfc((math.Cbrt(sum/freedom)-1+variance)/math.Sqrt(2*variance)) / 2
+	return chiSquareTail(sum, float64(len(groups)-1), t.span.freedom)
 }
 
 // distance measures the change in the shares of parts that make up the wholes. It is the Fisher–Rao distance, from 0 to
