@@ -48,6 +48,7 @@ func TestOneFormatHoldsForAColumnOfTimes(t *testing.T) {
 		{"2026-03-01T", Options{}, []string{"01/03/2026", "27/03/2026"}},
 		{"2026-01-03T", Options{}, late},
 		{"2026-03-01T", Options{TimeFormat: "%d/%m/%Y"}, []string{"1/3/2026"}},
+		{"T17:00:05.25Z", Options{TimeFormat: "%d/%m/%Y %H:%M:%S.%f"}, []string{"1/3/2026 17:00:05.25"}},
 		{"1970-01-04T", Options{TimeFormat: "%s"}, []string{"260301"}},
 		{`line 2, column "t": "01/03/2026" can be read as more than one day; give the whole pattern with ` + "`TimeFormat`", Options{}, []string{"01/03/2026", "02/03/2026"}},
 		{"more than one day", Options{}, []string{"26/03/10"}},

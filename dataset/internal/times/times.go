@@ -37,6 +37,7 @@ func New(pattern string, zone *time.Location) *Parser {
 	case "%s":
 		return &Parser{zone: zone, formats: []format{unixFormat}, misfit: ErrPattern}
 	}
+	pattern = strings.ReplaceAll(pattern, "%S.%f", "%S") // seconds take a fraction of any length
 	naive := !strings.Contains(pattern, "%z") && !strings.Contains(pattern, "%:z")
 	byPattern := func(cell []byte) (time.Time, bool, bool) {
 		t, err := strftime.Parse(pattern, string(cell))
