@@ -10,7 +10,6 @@ import (
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/segment"
 	"github.com/streamsw/streamsw/source"
 )
@@ -71,18 +70,17 @@ func readSeries(r *job.Run, from source.Source) (*series, error) {
 	if in.Stored != nil {
 		return nil, fmt.Errorf("%s is a sketch, which has no order of rows to cut; give the data", in.Name)
 	}
-	in.Adjust = func(read *dataset.Options) { *read = row.KeepingGaps(*read) }
 	if err := r.Align(in); err != nil {
 		return nil, err
 	}
 	// Parts are joined once, since growing one slice would hold the rows several times over.
 	var values [][]float64
 	var times [][]time.Time
-	err = in.Each(func(batch *dataset.Batch) error {
+	err = in.EachTable(func(batch *dataset.Batch) error {
 		values, times = append(values, slices.Clone(batch.Values)), append(times, slices.Clone(batch.Times))
 		return nil
 	})
-	return &series{in.Name, job.ColumnNames(in.Layout()), slices.Concat(values...), slices.Concat(times...)}, err
+	return &series{in.Name, in.Layout().Names(), slices.Concat(values...), slices.Concat(times...)}, err
 }
 
 // warnOfTimes says if the rows are not in the order of their times.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/segment"
 	"github.com/streamsw/streamsw/source"
 )
@@ -92,7 +92,7 @@ func (r *SegmentResult) unsupported() (cuts int) {
 func (s *series) result(found *segment.Result) *SegmentResult {
 	r := &SegmentResult{Name: s.name, Rows: len(s.values) / len(s.names), Wandering: []string{}}
 	for _, j := range found.Wandering {
-		name, _ := dataset.SourceColumn(s.names[j])
+		name, _ := schema.Encoded(s.names[j])
 		r.Wandering = slices.Compact(append(r.Wandering, name))
 	}
 	for _, part := range found.Segments {
@@ -109,7 +109,7 @@ func (s *series) result(found *segment.Result) *SegmentResult {
 // columns names a segment's columns, and joins those that encode one categorical column.
 func (s *series) columns(part segment.Segment, wandering []string) (columns []SegmentColumn) {
 	for j, found := range part.Columns {
-		name, categorical := dataset.SourceColumn(s.names[j])
+		name, categorical := schema.Encoded(s.names[j])
 		if !categorical || j == 0 || columns[len(columns)-1].Name != name {
 			columns = append(columns, SegmentColumn{
 				Name: name, Changes: []segment.Change{}, Mean: found.Mean, StdDev: found.StdDev, Slope: found.Slope, Missing: found.Blanks,
@@ -121,7 +121,7 @@ func (s *series) columns(part segment.Segment, wandering []string) (columns []Se
 			if categorical && change != segment.Missing {
 				change = changedCategories
 			} else if change == segment.Dependence {
-				c.Partner, _ = dataset.SourceColumn(s.names[found.Partner])
+				c.Partner, _ = schema.Encoded(s.names[found.Partner])
 			}
 			if !slices.Contains(c.Changes, change) {
 				c.Changes = append(c.Changes, change)
@@ -142,7 +142,7 @@ func (s *series) outlines(found *segment.Result) (outlines []Outline) {
 	var numeric []int
 	clearest := make([]float64, len(s.names))
 	for j, name := range s.names {
-		if _, categorical := dataset.SourceColumn(name); !categorical {
+		if _, categorical := schema.Encoded(name); !categorical {
 			numeric = append(numeric, j)
 		}
 		for _, part := range found.Segments {

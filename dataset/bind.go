@@ -61,7 +61,7 @@ func (r *Reader) joinPart(later fieldSet) error {
 
 // addField takes in a column that turns up after the first rows, unless it is not wanted. It fills a slot that waits for it.
 func (r *Reader) addField(f field) bool {
-	k := slices.IndexFunc(r.peer, func(peer field) bool { return schema.Same(peer.Name, f.Name) })
+	k := r.peerIndex.Find(f.Name)
 	if k < 0 && r.closed {
 		return false
 	}
@@ -143,7 +143,8 @@ func (r *Reader) targets() []table.Target {
 		}
 		targets[f.column] = r.target(i, &s.Columns[f.column])
 		if f.column < s.stored {
-			s.origin.Columns[f.column].Unit = f.Unit // cells in another unit are stray text
+			c := &s.origin.Columns[f.column]
+			c.Unit, c.Measures = f.Unit, c.Measures || f.Unit != "" // cells in another unit are stray text
 		}
 	}
 	for j, parts := range s.lists {

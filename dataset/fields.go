@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
@@ -43,7 +44,7 @@ func (f *field) follow(peer *field, live bool) {
 	case peer.Kind == schema.Number && f.Unit != "" && peer.Unit == "":
 		f.Kind, f.Unit = schema.Text, "" // the numbers have turned into text
 	case peer.Kind == schema.Number && (doubtful || f.Codes || f.Mixed):
-		f.Kind = schema.Number
+		f.Kind, f.Unit = schema.Number, cmp.Or(f.Unit, peer.Unit)
 	case peer.Kind == schema.Text && f.Kind != schema.Other && (doubtful || f.Mixed || f.Spelled || peer.Partition || peer.Offset >= 0):
 		f.Kind, f.Unit = schema.Text, ""
 	case peer.Kind == schema.Other && (f.Kind == schema.Blank || f.Kind == schema.Text || f.Spelled && peer.Reason == schema.Times):

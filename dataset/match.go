@@ -83,13 +83,19 @@ func Match(a, b *Reader) error {
 	a.named, b.named = a.named || b.named, a.named || b.named
 	a.placeSlots()
 	b.placeSlots()
-	a.peer, b.peer = slices.Clone(b.fields), slices.Clone(a.fields)
+	a.setPeer(&b.fieldSet)
+	b.setPeer(&a.fieldSet)
 	b.misfit, b.seed, b.leftOut = a.misfit, a.seed, nil
 	a.unknown = slices.DeleteFunc(a.unknown, func(name string) bool { return !slices.Contains(b.unknown, name) })
 	b.unknown = nil
 	a.goWithoutWeights(b)
 	b.goWithoutWeights(a)
 	return nil
+}
+
+func (r *Reader) setPeer(other *fieldSet) {
+	r.peer = slices.Clone(other.fields)
+	r.peerIndex = *schema.NewIndex(other.names())
 }
 
 // meet gives a column of two readers one name and, where it can, one kind. It reports whether both have it as a value.
@@ -143,7 +149,8 @@ func (r *Reader) Conform(want Layout) error {
 	if err := r.takeSlots(&model, partners, want); err != nil {
 		return err
 	}
-	r.peer, r.closed = model.fields, want.Subset && len(want.Schema) > 0
+	r.setPeer(&model)
+	r.closed = want.Subset && len(want.Schema) > 0
 	r.removeFields(func(i int) bool { return r.closed && models[i] < 0 })
 	r.placeSlots()
 	r.named, r.seed, r.subset = r.named && want.Columns == nil || want.Columns != nil, want.Seed, r.subset || want.Subset

@@ -15,6 +15,7 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/times"
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A Reader delivers the rows of a file, of several part files or of a stream. It is not safe for
@@ -27,9 +28,10 @@ type Reader struct {
 	seed        uint64
 	subset      bool
 	peer        []field // of the other side of a match
-	closed      bool    // only the peer's fields are wanted
-	late        int     // fields that JSON has added
-	misfit      error   // why the values do not match the other side's
+	peerIndex   schema.Index
+	closed      bool  // only the peer's fields are wanted
+	late        int   // fields that JSON has added
+	misfit      error // why the values do not match the other side's
 	numbersOnly bool
 
 	first     *selection // of the first part

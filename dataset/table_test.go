@@ -113,6 +113,7 @@ func TestWholeTablesMatch(t *testing.T) {
 		"reordered": {"R,B,a\nNA,6,5\n", shared, "r text: 'NA' | b number@1: 6 | a number@0: 5", ""},
 		"absent":    {"a,z\n5,6\n", apart, "a number@0: 5 | z number: 6", ""},
 		"all null":  {"a,b\n5,\n", apart, "a number@0: 5 | b number: _", "a number@0: 5 | b number@1: _"},
+		"a unit":    {"a,b\n5,6 kg\n5,7kg\n", apart, "a number@0: 5 5 | b text: '6 kg' '7kg'", ""},
 		"text":      {"a,b\n5,6 kg\n", apart, "a number@0: 5 | b text: '6 kg'", ""},
 		"no header": {"5,,EU\n7,,EU\n", apart, "a number@0: 5 7 | b number: _ _ | r text: 'EU' 'EU'", "a number@0: 5 7 | b number@1: _ _ | r text: 'EU' 'EU'"},
 		"no number": {"r\nEU\n", "a number: 1 3 | b number: 2 4 | r text: 'EU' 'NA'", "r text: 'EU'", ""},

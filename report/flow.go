@@ -10,7 +10,6 @@ import (
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job"
 )
 
 const (
@@ -70,7 +69,7 @@ func Flow(w io.Writer, result *analysis.FlowResult) error {
 	if result == nil || len(result.Snapshots) == 0 || len(result.Snapshots[0].Points) == 0 {
 		return errNoResult
 	}
-	names := job.ColumnNames(result.Layout)[:len(result.Snapshots[0].Points[0])]
+	names := result.Layout.Names()[:len(result.Snapshots[0].Points[0])]
 	var panels []panel
 	for _, snapshot := range result.Snapshots {
 		panels = append(panels, newPanel(snapshot))

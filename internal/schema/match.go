@@ -27,12 +27,11 @@ func (x *Index) Add(name string) int {
 	if x.exact == nil {
 		x.exact, x.folded = map[string]int{}, map[string]int{}
 	}
+	place := x.count
 	x.count++
-	if key := Key(name); key != "" {
-		keepFirst(x.exact, name, x.count-1)
-		keepFirst(x.folded, key, x.count-1)
-	}
-	return x.count - 1
+	keepFirst(x.exact, name, place)
+	keepFirst(x.folded, Key(name), place)
+	return place
 }
 
 func keepFirst(places map[string]int, name string, place int) {
