@@ -197,7 +197,7 @@ func (u *folderUpdate) startReading() (*streamsw.Sketch, error) {
 	}
 	// This is a further attempt. If another run has made the folder meanwhile, the rows were read without regard to it.
 	calendar, err := u.in.Calendar(u.length)
-	sameColumns := slices.Equal(job.ColumnNames(u.in.Layout()), job.ColumnNames(model.Layout()))
+	sameColumns := slices.Equal(u.in.Layout().Names(), model.Layout().Names())
 	if err != nil || calendar.Zone.String() != u.folder.Zone.String() || !sameColumns {
 		return nil, fmt.Errorf("another run has just made %s with other settings, and nothing was added; try again", u.opts.Output)
 	}
