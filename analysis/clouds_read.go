@@ -15,7 +15,7 @@ import (
 
 // Clouds are handed on in batches of about this size, which keep all cores busy in bounded memory.
 const (
-	batchClouds = 256
+	batchClouds = 64
 	batchValues = 1 << 23
 	// heldValues is the size from which a cloud is sketched while it is read.
 	heldValues = 1 << 20

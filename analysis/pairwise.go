@@ -41,7 +41,7 @@ type pairs struct {
 	block, earlier  []float64
 	spilled         *os.File
 	discard         func() error
-	multiplier      project.Multiplier[float64]
+	multipliers     []project.Multiplier[float64] // one a thread
 }
 
 func (p *pairs) add(vector []float64) error {
@@ -66,7 +66,6 @@ func (p *pairs) add(vector []float64) error {
 func (p *pairs) finishBlock() error {
 	length := len(p.origin)
 	first := len(p.squares) - len(p.block)/length
-	p.multiplier.Reset(p.block, length)
 	p.compare(p.block, first, first)
 	for start := 0; start < first; start += cap(p.block) / length {
 		stored := io.NewSectionReader(p.spilled, 8*int64(start)*int64(length), 8*int64(cap(p.block)))
@@ -93,19 +92,22 @@ func (p *pairs) finishBlock() error {
 
 // compare fills in the distances between others, whose first set is start, and the block, whose first set is first.
 func (p *pairs) compare(others []float64, start, first int) {
-	const taskSets = 48
+	const taskSets = 32
 	length, sets := len(p.origin), p.matrix.Rows
-	parallel.For(p.run.Threads, reuse.RoundUp(len(others)/length, taskSets)/taskSets, func(_, task int) {
+	tasks := reuse.RoundUp(len(others)/length, taskSets) / taskSets
+	reuse.Resize(&p.multipliers, parallel.Workers(p.run.Threads, tasks))
+	parallel.For(len(p.multipliers), tasks, func(worker, task int) {
 		from, to, count := task*taskSets, min((task+1)*taskSets, len(others)/length), len(p.block)/length
 		if start == first {
 			count = to // the matrix is symmetric
 		}
 		var products []float64
-		stride := p.multiplier.Times(&products, others[from*length:to*length], count)
+		p.multipliers[worker].Reset(others[from*length:to*length], length)
+		stride := p.multipliers[worker].Times(&products, p.block[:count*length], to-from)
 		for i := from; i < to; i++ {
 			for j := 0; j < count && (start != first || j <= i); j++ {
 				both := p.squares[start+i] + p.squares[first+j]
-				distance := math.Sqrt(both - 2*products[(i-from)*stride+j])
+				distance := math.Sqrt(both - 2*products[j*stride+i-from])
 				if !(distance*distance > 1e-8*both && both > 1e-200) { // too few digits are left, or the squares are out of range
 					distance = directDistance(others[i*length:][:length], p.block[j*length:][:length])
 				}
