@@ -5,198 +5,235 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
-	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/judge/history"
 	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
 
-// TimelineOptions are the options of [Timeline]. Alpha holds for all windows together.
+// TimelineOptions are the options of [Timeline]. Alpha bounds the chance that any of 30 windows is unusual where only
+// sampling varies. Order applies only to a Ref of one window.
 type TimelineOptions struct {
 	DriftOptions
-	// Window divides rows by Read.TimeColumn, or joins the shorter windows of a folder. It is a whole number of seconds.
-	Window time.Duration
+	// Window, such as "1h", "1d" or "1mo", divides rows by Read.TimeColumn, or joins the shorter windows of a folder.
+	Window string
 	// Every divides rows into runs of this many instead.
 	Every int64
-	// Ref is what each window is compared with. If it is nil, that is the first window.
+	// Ref is a fixed reference. If it is nil, each window is judged by those before it.
 	Ref *source.Source
+	// Settle is the number of windows after which a change is the new normal. It is 3 if it is 0.
+	Settle int
 }
 
-func (o TimelineOptions) check() error {
-	switch {
-	case o.Every < 0:
-		return option.Errorf("Every", "`Every` must be 1 or more; got %d", o.Every)
-	case o.Every != 0 && o.Window != 0:
-		return option.Errorf("Every", "`Every` divides by rows and `Window` by time; give only one")
-	case o.Window == 0 && o.Read.TimeColumn != "":
-		return option.Errorf("TimeColumn", "`TimeColumn` needs `Window`, such as 1d; `Exclude` leaves a column out")
-	case o.Window != 0:
-		return window.CheckLength(o.Window)
-	}
-	return nil
-}
+// alphaWindows is the number of windows that share Alpha. A verdict cannot depend on how many will follow.
+const alphaWindows = 30
 
 // A timeline is a run of [Timeline].
 type timeline struct {
 	*job.Run
-	opts      TimelineOptions
-	test      verdict.Options
+	opts    TimelineOptions
+	test    verdict.Options
+	history *history.History
+	// reference is a Ref that is too short to say how windows vary. Each window is tested against it as by [Drift].
 	reference *streamsw.Sketch
 	result    TimelineResult
+	// tracing has the traces that go on.
+	tracing map[feature.Key]*Trace
 }
 
-// Timeline tests each window of a table for drift. The source is rows, in any order of time, or sketches with one for
-// each window, such as the folder that the package monitor keeps. Rows are read twice, and one window is held at a time.
+// Timeline judges each window of a table by what the earlier ones lead one to expect, or by a fixed reference. The source
+// is rows, in any order of time, or sketches with one for each window, such as the folder that the package monitor keeps.
 func Timeline(ctx context.Context, from source.Source, opts TimelineOptions) (*TimelineResult, error) {
+	t, err := beginTimeline(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer t.Close()
+	in, err := t.List(from)
+	if err != nil {
+		return nil, err
+	}
+	t.result.Name = in.Name
+	// Stored sketches fix the settings. Rows take those of the reference.
+	var windows, ref *windowSeries
+	if !areSketches(in) {
+		if ref, err = t.openReference(nil); err != nil {
+			return nil, err
+		}
+	}
+	if windows, err = readWindows(t.Run, in, opts.Window, opts.Every, ref); err == nil && ref == nil {
+		ref, err = t.openReference(windows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t.judgeAll(windows, ref, windows.Calendar)
+}
+
+// TimelineOfSketches is [Timeline] for sketches in memory, which are consecutive windows. Window, if it is given, says
+// how long each is, so that their cycles can be learnt.
+func TimelineOfSketches(ctx context.Context, sketches []*streamsw.Sketch, opts TimelineOptions) (*TimelineResult, error) {
+	t, err := beginTimeline(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer t.Close()
+	for _, sketch := range sketches {
+		if _, err := t.List(source.Source{Sketch: sketch}); err != nil {
+			return nil, err
+		}
+	}
+	cycles := window.Calendar{Zone: time.UTC}
+	switch {
+	case len(sketches) == 0:
+		err = fmt.Errorf("%w: there are no sketches", streamsw.ErrEmpty)
+	case opts.Every != 0:
+		err = option.Errorf("Every", "`Every` divides rows, not sketches")
+	case opts.Window != "":
+		cycles.Length, err = window.LengthOf(opts.Window)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.result.Name = "the sketches"
+	model, err := row.Like(sketches[0])
+	if err != nil {
+		return nil, err
+	}
+	windows := &windowSeries{Model: model, Count: len(sketches), Each: func(visit func(window.Window) error) (err error) {
+		for i := 0; i < len(sketches) && err == nil; i++ {
+			err = visit(window.Window{Index: int64(i), Name: fmt.Sprint("sketch ", i+1), Sketch: sketches[i]})
+		}
+		return err
+	}}
+	ref, err := t.openReference(windows)
+	if err != nil {
+		return nil, err
+	}
+	return t.judgeAll(windows, ref, cycles)
+}
+
+func beginTimeline(ctx context.Context, opts TimelineOptions) (*timeline, error) {
+	test, err := opts.forVerdict()
+	switch {
+	case err != nil:
+		return nil, err
+	case opts.Examples != 0:
+		return nil, option.Errorf("Examples", "a timeline gives no `Examples`")
+	case opts.Settle < 0:
+		return nil, option.Errorf("Settle", "`Settle` must be 1 or more; got %d", opts.Settle)
+	case opts.Settle != 0 && opts.Ref != nil:
+		return nil, option.Errorf("Settle", "nothing settles against a fixed `Ref`; give only one of it and `Settle`")
+	}
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
-	t := &timeline{Run: r, opts: opts}
-	if t.test, err = opts.forVerdict(); cmp.Or(err, opts.check()) != nil {
-		return nil, cmp.Or(err, opts.check())
-	}
-	r.Read.Table, r.EveryCell, r.OnlyMeasurements = true, true, true
-	in, err := r.List(from)
-	if err != nil {
-		return nil, err
-	}
-	t.result = TimelineResult{Name: in.Name, Alpha: t.test.Alpha, Length: opts.Window, Every: opts.Every}
-	if len(in.Files) > 0 && job.HasExtension(in.Files[0], ".sws") {
-		err = t.ofSketches(in)
-	} else {
-		err = t.ofRows(in)
-	}
-	if err != nil {
-		return nil, err
-	}
-	slices.SortFunc(t.result.Windows, func(a, b Window) int { return cmp.Compare(a.key, b.key) })
-	t.warnOfLimits()
-	t.result.Warnings = r.Warnings()
-	return &t.result, nil
+	r.EveryCell, r.OnlyMeasurements = true, true
+	t := &timeline{Run: r, opts: opts, test: test, tracing: map[feature.Key]*Trace{}}
+	t.result = TimelineResult{Alpha: test.Alpha, Windows: []Window{}, Settled: []Settled{}}
+	t.test.Alpha /= alphaWindows
+	return t, nil
 }
 
-// share divides alpha among the windows that are tested.
-func (t *timeline) share(windows int) error {
+func areSketches(in *job.Input) bool {
+	return len(in.Files) > 0 && job.HasExtension(in.Files[0], ".sws")
+}
+
+// openReference divides Ref as the source is divided, if it can be, and otherwise takes it for one window. It returns
+// nil without a Ref. like is nil unless the source has been opened.
+func (t *timeline) openReference(like *windowSeries) (*windowSeries, error) {
 	if t.opts.Ref == nil {
-		windows--
+		return nil, nil
 	}
-	if windows < 1 {
-		return fmt.Errorf("%s has one window, and nothing to compare it with; use shorter windows, or give `Ref`", t.result.Name)
-	}
-	t.test.Alpha /= float64(windows)
-	return nil
-}
-
-// readReference sketches Ref to go with another input, and returns that one's sketch, which is empty if it is rows.
-func (t *timeline) readReference(other *job.Input) (*streamsw.Sketch, error) {
 	from := *t.opts.Ref
 	if from.Paths == nil {
 		from.Name = cmp.Or(from.Name, "the reference")
 	}
-	ref, err := t.Open(from)
-	if err != nil {
-		return nil, err
-	}
-	ref.Adjust = withoutTimes
-	inputs := []*job.Input{ref, other}
-	if job.FirstStored(inputs) == nil {
-		t.Scale = cmp.Or(t.Scale, source.Standard)
-	}
-	t.ReadProjected(inputs...)
-	options, err := t.Plan(inputs...)
+	ref, err := t.List(from)
 	if err != nil {
 		return nil, err
 	}
 	t.result.Ref = ref.Name
-	if t.reference, err = ref.Sketch(options); err != nil || other.Stored != nil {
-		return other.Stored, err
+	if areSketches(ref) && t.opts.Every == 0 && !window.CalendarOfFiles(ref.Files).IsZero() && (like == nil || !like.Calendar.IsZero()) {
+		length := t.opts.Window
+		if like != nil {
+			length = like.Calendar.Length.String()
+		}
+		return readWindows(t.Run, ref, length, 0, like)
 	}
-	return streamsw.New(t.reference.Dim(), options)
+	if err := ref.Open(); err != nil {
+		return nil, err
+	}
+	if ref.Stored != nil {
+		model, err := row.Like(ref.Stored)
+		whole := func(visit func(window.Window) error) error { return visit(window.Window{Sketch: ref.Stored}) }
+		return &windowSeries{Model: model, Count: 1, Each: whole}, cmp.Or(err, t.CheckAgainst(ref))
+	}
+	like = cmp.Or(like, new(windowSeries))
+	ref.Adjust = func(options *dataset.Options) { options.TimeOptional = true }
+	if err := alignWindows(t.Run, ref, like); err != nil {
+		return nil, err
+	}
+	if ref.Layout().Timed || t.opts.Every != 0 {
+		return readWindows(t.Run, ref, t.opts.Window, t.opts.Every, like)
+	}
+	return divideRows(t.Run, ref, window.Calendar{}, math.MaxInt64/2, like.Model)
 }
 
-// judge compares a window with the reference, which it becomes if there is none yet.
-func (t *timeline) judge(w Window, sketch *streamsw.Sketch) (err error) {
-	if w.Rows = sketch.Rows() + sketch.Skipped(); w.FirstRow != 0 {
-		w.Name = fmt.Sprintf("rows %s to %s", show.Count(w.FirstRow), show.Count(w.FirstRow+w.Rows-1))
+// useReference learns a reference of enough windows, and merges a shorter one.
+func (t *timeline) useReference(ref *windowSeries, learns bool) error {
+	seen := 0
+	return ref.Each(func(w window.Window) error {
+		switch seen++; {
+		case learns:
+			t.history.Learn(w, seen == ref.Count)
+		case t.reference == nil:
+			t.reference = w.Sketch
+		default:
+			if err := window.Merge(t.reference, w.Sketch); err != nil {
+				return job.ExplainMismatch(err, t.result.Ref, w.Name)
+			}
+		}
+		return nil
+	})
+}
+
+// judgeAll gives the verdicts. ref may be nil, and cycles is the calendar by which windows are alike.
+func (t *timeline) judgeAll(windows, ref *windowSeries, cycles window.Calendar) (*TimelineResult, error) {
+	learnsRef := ref != nil && ref.Count >= history.FewestReferenceWindows && ref.Calendar.Length == cycles.Length
+	t.result.calendar, t.result.Scale = windows.Calendar, job.ScaleOf(windows.Model.Options())
+	t.history = history.New(cycles, history.Options{Options: t.test, Settle: t.opts.Settle, OnlyRows: ref != nil && !learnsRef})
+	if ref != nil {
+		if err := t.useReference(ref, learnsRef); err != nil {
+			return nil, err
+		}
 	}
-	if w.Reference = t.reference == nil; w.Reference {
-		t.reference, t.result.Ref = sketch, w.Name
+	seen := 0
+	err := windows.Each(func(w window.Window) error {
+		seen++
+		for _, v := range t.history.Judge(w, seen == windows.Count) {
+			if err := t.add(v, w); err != nil {
+				return err
+			}
+		}
+		return t.Context.Err()
+	})
+	if err == nil && len(t.result.Windows) == 0 {
+		err = fmt.Errorf("%s: %w are in any window", t.result.Name, dataset.ErrNoRows)
 	}
-	if w.Result, err = compareSketches([2]*streamsw.Sketch{t.reference, sketch}, t.test); err != nil {
-		return job.ExplainMismatch(err, t.result.Ref, w.Name)
-	}
-	w.Result.Names = [2]string{t.result.Ref, w.Name}
-	w.Quantiles = quantilesOf(sketch, w.Result.ByColumn)
-	silent, err := job.Begin(t.Context, source.Options{})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if w.Reference {
-		w.Result.Drift, w.Result.PValue = false, 1
-	} else if len(w.Result.ByColumn) > 0 {
-		w.Result.warnOfLimits(silent, t.test)
-	} else {
-		silent.Doubt("no column could be compared; left out: %s", w.Result.LeftOutList())
-	}
-	w.Result.Warnings, w.Result.Sketches = silent.Warnings(), [2]*streamsw.Sketch{}
-	if direction := w.Result.Direction; direction != nil {
-		clear(direction.Along[:])
-	}
-	t.result.Windows, t.result.Drift = append(t.result.Windows, w), t.result.Drift || w.Result.Drift
-	return nil
-}
-
-func quantilesOf(sketch *streamsw.Sketch, listed []ColumnDrift) [][5]float64 {
-	columns := map[string]*feature.Column{}
-	for _, column := range feature.Columns(sketch) {
-		columns[strings.ToLower(column.Name)] = column
-	}
-	quantiles := make([][5]float64, len(listed))
-	for i, column := range listed {
-		values := columns[strings.ToLower(column.Name)].Values()
-		for j, rank := range [...]float64{0.05, 0.25, 0.5, 0.75, 0.95} {
-			if quantiles[i][j] = math.NaN(); values.Len() > 0 {
-				quantiles[i][j] = values.At(rank)
-			}
-		}
-	}
-	return quantiles
-}
-
-// warnOfLimits doubts a poor reference, and passes on each kind of doubt about single windows once.
-func (t *timeline) warnOfLimits() {
-	windows := t.result.Windows
-	rows, empty := make([]int64, len(windows)), int64(0)
-	var kinds []string
-	examples, counts := map[string]string{}, map[string]int{}
-	for i, w := range windows {
-		rows[i], empty = w.Rows, empty+t.result.Gap(i)
-		for _, warning := range w.Result.Warnings {
-			kind := strings.Join(warning.Options, " ")
-			if counts[kind]++; examples[kind] == "" {
-				kinds, examples[kind] = append(kinds, kind), w.Name+": "+warning.Text
-			}
-		}
-	}
-	slices.Sort(rows)
-	if usual := rows[len(rows)/2]; windows[0].Reference && windows[0].Rows < usual/10 {
-		t.Doubt("the reference is the first window, %s, which has only %s where others have about %s, so changes will be missed; choose another with `Ref`",
-			windows[0].Name, show.Plural(windows[0].Rows, "row"), show.Count(usual))
-	}
-	if empty > 0 {
-		t.Warn("no rows fall in %s between the first and the last; that is not counted as drift", show.Plural(empty, "window"))
-	}
-	for _, kind := range kinds {
-		t.Doubt("in %s, first %s", show.Plural(counts[kind], "window"), examples[kind])
-	}
+	t.warnOfLimits()
+	t.result.Warnings = t.Warnings()
+	return &t.result, nil
 }

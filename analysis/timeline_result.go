@@ -7,55 +7,105 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/job/window"
+	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/judge/finding"
+	"github.com/streamsw/streamsw/internal/judge/history"
 	"github.com/streamsw/streamsw/source"
 )
 
 // TimelineResult is the verdict of [Timeline] on each window. docs/timeline.md explains the fields.
 type TimelineResult struct {
-	// Drift reports whether any window drifts. In unchanged data the chance of that is at most Alpha.
+	// Drift reports whether any window is unusual.
 	Drift bool    `json:"drift"`
 	Alpha float64 `json:"alpha"`
-	// Windows are in their order. Those without rows are left out: see [TimelineResult.Gap].
-	Windows  []Window         `json:"windows"`
+	// Windows are in their order. One without rows is listed only if that is unusual.
+	Windows []Window `json:"windows"`
+	// Settled lists the changes that lasted and became the new normal, the earliest first.
+	Settled  []Settled        `json:"settled"`
 	Warnings []source.Warning `json:"warnings"`
 
-	// Name and Ref name the source and the reference.
-	Name string `json:"-"`
-	Ref  string `json:"-"`
-	// Length is that of a window of time, and Every that of a window of rows. Both are 0 for sketches without times.
-	Length time.Duration `json:"-"`
-	Every  int64         `json:"-"`
+	// Name and Ref name the source and the reference, if there is one. Scale gives the units of distances.
+	Name  string       `json:"-"`
+	Ref   string       `json:"-"`
+	Scale source.Scale `json:"-"`
+
+	calendar window.Calendar
 }
+
+// A State says how a window stands.
+type State = history.State
+
+// The states.
+const (
+	// Learning is a window with less than a cycle before it, in which nothing gross has changed.
+	Learning = history.Learning
+	// Partial is a first or last window that the data covers only in part, and in which nothing gross has changed.
+	Partial = history.Partial
+	// Usual is a window without findings, and Unusual one with some.
+	Usual, Unusual = history.Usual, history.Unusual
+)
 
 // A Window is one part of a timeline.
 type Window struct {
+	// Index numbers the windows, those without rows too.
+	Index int64
 	// Name is its Start or FirstRow in words, or the name of its file.
 	Name string
 	// Start is set for a window of time, and FirstRow, from 1, for a window of rows.
 	Start    time.Time
 	FirstRow int64
 	// Rows counts those with a blank too.
-	Rows int64
-	// Reference marks the window that the others are compared with.
-	Reference bool
-	// Result has the window's share of Alpha. It keeps no Sketches.
+	Rows  int64
+	State State
+	// Result has the Findings, and the window's share of Alpha. It keeps no Sketches.
 	Result *DriftResult
-	// Quantiles has the 5th, 25th, 50th, 75th and 95th percentile of each of Result.ByColumn, or NaN.
-	Quantiles [][5]float64
+	// Settled has those of the timeline's that became the new normal with this window.
+	Settled []Settled
 
-	key int64
+	// RowLimits and DistanceLimits have those two figures, and Traces the one behind each of the first Findings.
+	RowLimits, DistanceLimits Point
+	Traces                    []*Trace
 }
 
-// MarshalJSON writes start, name, rows and reference, and the fields of the Result, whose rows are complete_rows here.
+// A Point is a figure's Value in the window of an Index, and the Low and High limits beyond which it is unusual. Any of
+// those is NaN where it is not known.
+type Point = history.Point
+
+// A Trace is one figure in the windows around an incident.
+type Trace struct {
+	// Label says what the figure is, such as "median of wait".
+	Label   string
+	IsShare bool
+	Points  []Point
+	// Unusual has the index of each window in which it led a finding.
+	Unusual []int64
+
+	until int64
+}
+
+// Settled is a change that lasted, and became the new normal.
+type Settled struct {
+	Finding
+	// Since names the window in which it began, and Until the one in which it went back, if it soon did.
+	Since string `json:"since"`
+	Until string `json:"until,omitempty"`
+
+	key feature.Key
+}
+
+// MarshalJSON writes the window's own fields, and those of the Result, whose rows are complete_rows here.
 func (w Window) MarshalJSON() ([]byte, error) {
 	line := struct {
-		Start     any    `json:"start"`
-		Name      string `json:"name"`
-		Rows      int64  `json:"rows"`
-		Reference bool   `json:"reference"`
+		Start any    `json:"start"`
+		Name  string `json:"name"`
+		Rows  int64  `json:"rows"`
+		State State  `json:"state"`
 		*DriftResult
-		CompleteRows [2]int64 `json:"complete_rows"`
-	}{Name: w.Name, Rows: w.Rows, Reference: w.Reference, DriftResult: w.Result}
+		Settled      []Settled `json:"settled"`
+		CompleteRows [2]int64  `json:"complete_rows"`
+		Reference    bool      `json:"reference"`
+	}{Name: w.Name, Rows: w.Rows, State: w.State, DriftResult: w.Result, Settled: append([]Settled{}, w.Settled...)}
 	if w.Result != nil {
 		line.CompleteRows = w.Result.Rows
 	}
@@ -67,60 +117,80 @@ func (w Window) MarshalJSON() ([]byte, error) {
 	return nulljson.Marshal(line)
 }
 
-// Gap returns the number of windows without rows that come just before Windows[i].
-func (r *TimelineResult) Gap(i int) int64 {
-	if i <= 0 || i >= len(r.Windows) || r.Length < time.Second {
-		return 0
+// Strength is that of the window's strongest finding, in standard errors, or 0.
+func (w Window) Strength() (strength float64) {
+	for _, f := range w.Result.Findings {
+		for _, sign := range finding.Signs(f) {
+			strength = max(strength, sign.Strength)
+		}
 	}
-	return max((r.Windows[i].Start.Unix()-r.Windows[i-1].Start.Unix())/int64(r.Length/time.Second)-1, 0)
+	return strength
 }
 
-// Verdict is the outcome in a few words.
+// An Incident is a run of unusual windows that have a cause in common.
+type Incident struct {
+	Windows []Window
+	// Worst is the one with the greatest Strength.
+	Worst Window
+}
+
+// Name is that of the window, or of the first and the last.
+func (i Incident) Name() string {
+	if last := len(i.Windows) - 1; last > 0 {
+		return i.Windows[0].Name + " to " + i.Windows[last].Name
+	}
+	return i.Worst.Name
+}
+
+// Incidents lists the unusual windows in their order, with neighbours joined.
+func (r *TimelineResult) Incidents() (incidents []Incident) {
+	for i, w := range r.Windows {
+		switch {
+		case w.State != Unusual:
+		case i > 0 && shareCause(r.Windows[i-1], w):
+			last := &incidents[len(incidents)-1]
+			last.Windows = append(last.Windows, w)
+			if w.Strength() > last.Worst.Strength() {
+				last.Worst = w
+			}
+		default:
+			incidents = append(incidents, Incident{[]Window{w}, w})
+		}
+	}
+	return incidents
+}
+
+// shareCause reports whether the strongest finding of a window is one that the window before had too.
+func shareCause(before, w Window) bool {
+	return before.State == Unusual && len(w.Result.Findings) > 0 && slices.ContainsFunc(before.Result.Findings, func(f Finding) bool {
+		return f.Change == w.Result.Findings[0].Change && slices.Equal(f.Columns, w.Result.Findings[0].Columns)
+	})
+}
+
+// Verdict is the outcome for the latest window in a few words.
 func (r *TimelineResult) Verdict() string {
-	var tested, drifting int
-	for _, w := range r.Windows {
-		if !w.Reference {
-			tested++
-		}
-		if w.Result.Drift {
-			drifting++
-		}
+	if len(r.Windows) == 0 {
+		return "There are no windows"
 	}
-	if drifting == 0 {
-		return "No drift detected in " + show.Plural(tested, "window")
-	}
-	return fmt.Sprintf("Drift in %s of %s", show.Count(drifting), show.Plural(tested, "window"))
+	latest := r.Windows[len(r.Windows)-1]
+	words := map[State]string{Learning: "comes too early to say much", Partial: "is not complete yet", Usual: "is as usual", Unusual: "is unusual"}
+	return fmt.Sprintf("The latest window, %s, %s", latest.Name, words[latest.State])
 }
 
-// Summary says since when the data has drifted, and in which columns.
+// Summary counts the unusual windows.
 func (r *TimelineResult) Summary() string {
-	drifts := func(w Window) bool { return w.Result.Drift }
-	first := slices.IndexFunc(r.Windows, drifts)
-	if first < 0 {
-		if slices.ContainsFunc(r.Windows, func(w Window) bool { return w.Result.PValue <= w.Result.Alpha }) {
-			return fmt.Sprintf("Some differ from %s, but by less than the minimum distance.", r.Ref)
+	unusual := 0
+	for _, w := range r.Windows {
+		if w.State == Unusual {
+			unusual++
 		}
-		return fmt.Sprintf("None differs from %s by more than chance could explain.", r.Ref)
 	}
-	last := len(r.Windows) - 1
-	for !drifts(r.Windows[last]) {
-		last--
+	standard := "what the windows before lead one to expect"
+	if r.Ref != "" {
+		standard = r.Ref
 	}
-	since := last
-	for since > 0 && drifts(r.Windows[since-1]) {
-		since--
+	if unusual == 0 {
+		return fmt.Sprintf("No drift detected in %s, against %s.", show.Plural(len(r.Windows), "window"), standard)
 	}
-	var when string
-	switch ongoing := last == len(r.Windows)-1; {
-	case ongoing && since == last:
-		when = fmt.Sprintf("The latest, %s, drifts", r.Windows[last].Name)
-	case ongoing:
-		when = fmt.Sprintf("Every window since %s drifts", r.Windows[since].Name)
-	default:
-		when = fmt.Sprintf("The last drift was in %s", r.Windows[last].Name)
-	}
-	if when += ". " + r.Windows[last].Result.Summary(); first < since || first < last && last < len(r.Windows)-1 {
-		when += fmt.Sprintf(" The first drift was in %s.", r.Windows[first].Name)
-	}
-	return when
+	return fmt.Sprintf("Drift in %s of %s, against %s.", show.Count(unusual), show.Plural(len(r.Windows), "window"), standard)
 }

@@ -3,9 +3,8 @@ package analysis
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"maps"
-	"math"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -19,175 +18,206 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-// A survey is what a first pass learns of the windows. Their number sets the level of each test, and their sizes say
-// when each is complete.
-type survey struct {
-	rows     map[int64]int64
-	first    int64
-	last     int64 // the position of the last row; a log may grow meanwhile
-	timeless int64
-	shuffled bool
+// A windowSeries is an input that has been divided into windows.
+type windowSeries struct {
+	// Calendar is zero for windows of rows, and for sketches that are not named after times.
+	Calendar window.Calendar
+	// Model is a sketch without rows that has the windows' settings.
+	Model *streamsw.Sketch
+	Count int
+	// Each visits the windows in their order, and holds one at a time. It can be called once.
+	Each func(visit func(window.Window) error) error
 }
 
-// ofRows divides a table into windows.
-func (t *timeline) ofRows(in *job.Input) error {
-	switch err := in.Open(); {
-	case err != nil:
-		return err
-	case in.Stored != nil:
-		return fmt.Errorf("%s is one sketch, which has no windows; give rows, or a folder of sketches", in.Name)
-	case t.opts.Window == 0 && t.opts.Every == 0:
-		return option.Errorf("Window", "say how to divide %s: by `Window` and `TimeColumn`, or by `Every`", in.Name)
-	case t.opts.Window != 0 && t.Read.TimeColumn == "":
-		return option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
+// readWindows divides rows by a length of time or into runs of so many, or takes each stored sketch for a window.
+// Unless like is nil, rows get its columns and settings, and its time zone if it has one.
+func readWindows(r *job.Run, in *job.Input, length string, every int64, like *windowSeries) (*windowSeries, error) {
+	var calendar window.Calendar
+	var err error
+	switch {
+	case every < 0:
+		err = option.Errorf("Every", "`Every` must be 1 or more; got %d", every)
+	case every != 0 && length != "":
+		err = option.Errorf("Every", "`Every` divides by rows and `Window` by time; give only one")
+	case length != "":
+		calendar.Length, err = window.LengthOf(length)
+	case r.Read.TimeColumn != "":
+		err = option.Errorf("TimeColumn", "`TimeColumn` needs `Window`, such as 1d; `Exclude` leaves a column out")
 	}
-	s := &survey{rows: map[int64]int64{}, first: math.MaxInt64}
-	model, err := t.planRows(in, s)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if len(s.rows) == 0 {
-		return fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
-	} else if s.timeless > 0 {
-		t.Warn("%s: left out %s without a time", in.Name, show.Plural(s.timeless, "row"))
+	if len(in.Files) > 0 && job.HasExtension(in.Files[0], ".sws") {
+		if every != 0 {
+			return nil, option.Errorf("Every", "`Every` divides rows, and %s is sketches", in.Name)
+		}
+		return storedWindows(r, in, calendar.Length)
 	}
-	if err := t.share(len(s.rows)); err != nil {
-		return err
-	}
-	row.NoteReading(model, in.Layout(), in.Options)
-	return t.sketchWindows(in, s, model)
-}
-
-// planRows makes the survey, and returns an empty sketch with the windows' settings.
-func (t *timeline) planRows(in *job.Input, s *survey) (*streamsw.Sketch, error) {
-	if t.opts.Ref != nil {
-		model, err := t.readReference(in)
-		if err != nil {
+	if in.Reader == nil {
+		if err := in.Open(); err != nil {
 			return nil, err
 		}
-		return model, t.survey(in, s, nil)
 	}
-	if err := t.Align(in); err != nil {
+	switch {
+	case in.Stored != nil:
+		return nil, fmt.Errorf("%s is one sketch, which has no windows; give rows, or a folder of sketches", in.Name)
+	case length == "" && every == 0:
+		return nil, option.Errorf("Window", "say how to divide %s: by `Window` and `TimeColumn`, or by `Every`", in.Name)
+	case length != "" && r.Read.TimeColumn == "":
+		return nil, option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
+	}
+	like = cmp.Or(like, new(windowSeries))
+	if err := alignWindows(r, in, like); err != nil {
 		return nil, err
 	}
-	options, err := t.SketchOptions(in.Layout())
-	if err != nil {
-		return nil, err
+	if length != "" {
+		if calendar, err = in.Calendar(calendar.Length); err != nil {
+			return nil, err
+		}
 	}
-	if t.Scale == source.None {
-		err = t.survey(in, s, nil)
-	} else {
-		options.Scale, _, err = job.MeasureScale(in.Layout(), func(moments *streamsw.Sketch) error { return t.survey(in, s, moments) })
-	}
-	if err != nil {
-		return nil, err
-	}
-	options.ColumnSummaries = true
-	return row.New(in.Layout(), in.Options, options)
+	return divideRows(r, in, calendar, every, like.Model)
 }
 
-// survey reads the rows a first time. moments, unless it is nil, is left with those of the first window.
-func (t *timeline) survey(in *job.Input, s *survey, moments *streamsw.Sketch) error {
-	latest := int64(math.MinInt64)
-	return in.FirstPass(func(batch *dataset.Batch) error {
-		s.last = batch.Table.Positions[batch.Table.Rows-1]
-		for span := range t.spans(batch.Table) {
-			if span.Window == window.Timeless {
-				s.timeless++
-				continue
+func alignWindows(r *job.Run, in *job.Input, like *windowSeries) error {
+	if !like.Calendar.IsZero() {
+		r.Read.TimeZone = cmp.Or(r.Read.TimeZone, like.Calendar.Zone.String())
+	}
+	switch {
+	case in.Reader != nil:
+		return nil
+	case like.Model == nil:
+		return r.AlignTables(in)
+	}
+	return r.AlignTables(r.Model("the reference", like.Model), in)
+}
+
+func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*windowSeries, error) {
+	sorter, timeless := in.NewSorter(model), int64(0)
+	err := in.EachTable(func(t *dataset.Table) error {
+		spans := calendar.Spans(t)
+		if every != 0 {
+			spans = window.SpansOfRows(t, every)
+		}
+		leftOut, err := sorter.AddTable(t, spans)
+		timeless += leftOut
+		return row.Locate(in.Name, err)
+	})
+	indices := sorter.Windows()
+	switch {
+	case err != nil:
+		return nil, err
+	case len(indices) == 0:
+		return nil, fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
+	case timeless > 0:
+		r.Warn("%s: left out %s without a time", in.Name, show.Plural(timeless, "row"))
+	}
+	if model, err = sorter.Model(); err != nil {
+		return nil, row.Locate(in.Name, err)
+	}
+	return newSeries(r, in, calendar, model, indices, func(index int64) (window.Window, error) {
+		sketch, err := sorter.Take(index)
+		if err != nil {
+			return window.Window{}, row.Locate(in.Name, err)
+		}
+		if r.K == 0 {
+			window.Shrink(sketch)
+		}
+		if every != 0 {
+			return window.OfRows(every, index, sketch), nil
+		}
+		return calendar.Window(index, sketch), nil
+	}), nil
+}
+
+func newSeries(r *job.Run, in *job.Input, calendar window.Calendar, model *streamsw.Sketch, indices []int64, get func(int64) (window.Window, error)) *windowSeries {
+	each := func(visit func(window.Window) error) error {
+		bar := r.Progress(in.Name, "windows")
+		defer bar.End()
+		for i, index := range indices {
+			w, err := get(index)
+			if err != nil {
+				return err
 			}
-			if span.Window < s.first && moments != nil {
-				moments.Reset()
-			}
-			s.rows[span.Window] += int64(span.To - span.From)
-			s.first, s.shuffled, latest = min(s.first, span.Window), s.shuffled || span.Window < latest, span.Window
-			if span.Window != s.first || moments == nil {
-				continue
-			}
-			if err := row.Add(moments, batch.Table, span.From, span.To); err != nil {
-				return fmt.Errorf("%s: %w", in.Name, err)
+			if err := cmp.Or(visit(w), bar.Update(int64(i+1), float64(i+1)/float64(len(indices)))); err != nil {
+				return err
 			}
 		}
 		return nil
-	})
+	}
+	return &windowSeries{calendar, model, len(indices), each}
 }
 
-// sketchWindows judges each window once it and the reference are complete. Until then it waits on disk.
-func (t *timeline) sketchWindows(in *job.Input, s *survey, model *streamsw.Sketch) error {
-	var waiting window.Shelf
-	defer waiting.Close()
-	buffer := window.Buffer{
-		Load: func(key int64) (*streamsw.Sketch, error) {
-			sketch, err := waiting.Take(key)
-			if sketch == nil && err == nil {
-				sketch, err = row.Like(model)
-			}
-			if err == nil {
-				sketch.SetThreads(t.Threads)
-			}
-			return sketch, err
-		},
-		Store: func(key int64, sketch *streamsw.Sketch) error {
-			if s.rows[key] > 0 || t.reference == nil && key != s.first {
-				return waiting.Put(key, sketch)
-			}
-			delete(s.rows, key)
-			return t.judge(t.windowAt(key), sketch)
-		},
+// storedWindows takes each file for a window, or joins those that fall in one of a longer length.
+func storedWindows(r *job.Run, in *job.Input, length window.Length) (*windowSeries, error) {
+	calendar, files, err := filesByWindow(in, length, r.Read.TimeZone)
+	if err != nil {
+		return nil, err
 	}
-	if s.shuffled {
-		buffer.Capacity = 64 << 20 // each full buffer visits every window
+	first, err := r.OpenSketch(source.Path(in.Files[0]))
+	if err != nil {
+		return nil, err
 	}
-	changed := fmt.Errorf("%s changed while it was being read", in.Name)
-	err := in.Each(func(batch *dataset.Batch) error {
-		surveyed := int(s.last - batch.Table.Positions[0] + 1)
-		for span := range t.spans(batch.Table) {
-			if span.To = min(span.To, surveyed); span.Window == window.Timeless || span.From >= span.To {
-				continue
-			}
-			if s.rows[span.Window] -= int64(span.To - span.From); s.rows[span.Window] < 0 {
-				return changed
-			}
-			buffer.Add(span.Window, batch.Table, span.From, span.To)
+	model, err := row.Like(first.Stored)
+	if err := cmp.Or(err, first.CheckColumnOptions(r.Read, false), r.CheckAgainst(first)); err != nil {
+		return nil, err
+	}
+	return newSeries(r, in, calendar, model, slices.Sorted(maps.Keys(files)), func(index int64) (window.Window, error) {
+		sketch, err := joinFiles(r, files[index])
+		switch {
+		case err != nil:
+			return window.Window{}, err
+		case calendar.IsZero():
+			return window.Window{Index: index, Name: filepath.Base(files[index][0]), Sketch: sketch}, nil
 		}
-		return row.Locate(in.Name, buffer.Spill())
-	})
-	if err == nil {
-		err = row.Locate(in.Name, buffer.Flush())
-	}
-	for _, key := range slices.Sorted(maps.Keys(s.rows)) {
-		if err != nil || s.rows[key] > 0 {
-			return cmp.Or(err, changed)
+		return calendar.Window(index, sketch), nil
+	}), nil
+}
+
+func joinFiles(r *job.Run, files []string) (sum *streamsw.Sketch, err error) {
+	for _, file := range files {
+		sketch, err := streamsw.Load(file)
+		if err != nil {
+			return nil, err
 		}
-		var sketch *streamsw.Sketch
-		if sketch, err = buffer.Load(key); err == nil {
-			err = buffer.Store(key, sketch)
+		sketch.SetThreads(r.Threads)
+		if sum == nil {
+			sum = sketch
+		} else if err := window.Merge(sum, sketch); err != nil {
+			return nil, job.ExplainMismatch(err, files[0], file)
 		}
 	}
-	return err
+	return sum, nil
 }
 
-func (t *timeline) spans(rows *dataset.Table) iter.Seq[window.Span] {
-	if t.opts.Every != 0 {
-		return window.ByCount(rows, t.opts.Every)
+// filesByWindow groups files by the times in their names. Files with other names are a window each, in their order.
+func filesByWindow(in *job.Input, length window.Length, zone string) (calendar window.Calendar, files map[int64][]string, err error) {
+	files, calendar = map[int64][]string{}, window.CalendarOfFiles(in.Files)
+	if calendar.IsZero() {
+		if length != (window.Length{}) {
+			return calendar, nil, option.Errorf("Window", "`Window` joins sketches that are named after their times, which not all of %s are", in.Name)
+		}
+		for i, file := range in.Files {
+			files[int64(i)] = []string{file}
+		}
+		return calendar, files, nil
 	}
-	return window.ByTime(rows, 0, t.opts.Window)
+	folder, _ := filepath.Split(in.Files[0])
+	own := window.CalendarIn(folder)
+	calendar = cmp.Or(own, calendar)
+	calendar.Length = cmp.Or(length, calendar.Length)
+	if zone != "" {
+		if calendar.Zone, err = dataset.LoadZone(zone); err != nil {
+			return calendar, nil, err
+		}
+	}
+	for _, file := range in.Files {
+		start, _ := window.TimeOf(file)
+		index := calendar.Index(start)
+		if !own.IsZero() && calendar.Index(own.Start(own.Index(start)+1).Add(-time.Second)) != index {
+			return calendar, nil, fmt.Errorf("%s holds windows of %v in %v, which do not fit into those of %v in %v; `Window` and `TimeZone` can only join whole ones",
+				in.Name, own.Length, own.Zone, calendar.Length, calendar.Zone)
+		}
+		files[index] = append(files[index], file)
+	}
+	return calendar, files, nil
 }
-
-// windowAt names the window that starts at a row or a Unix time.
-func (t *timeline) windowAt(key int64) Window {
-	if t.opts.Every != 0 {
-		return Window{key: key, FirstRow: key}
-	}
-	layout := time.DateTime
-	if length := t.result.Length; length%(24*time.Hour) == 0 {
-		layout = time.DateOnly
-	} else if length%time.Minute == 0 {
-		layout = "2006-01-02 15:04"
-	}
-	start := time.Unix(key, 0).UTC()
-	return Window{key: key, Start: start, Name: start.Format(layout)}
-}
-
-// withoutTimes is for the reference, which need not have the column of times.
-func withoutTimes(options *dataset.Options) { options.TimeColumn = "" }

@@ -22,7 +22,7 @@ type chart struct {
 	Left          float64 // the margin for the labels of Y, if not the usual one
 	Unruled       bool
 	X, Y          axis
-	Boxes         []box
+	Boxes, Dots   []box
 	Series        []series
 	Marks         []mark
 }
@@ -73,6 +73,7 @@ func (c chart) SVG() template.HTML {
 	for _, s := range c.Series {
 		c.drawSeries(&b, area, s)
 	}
+	c.drawDots(&b, area)
 	for _, m := range c.Marks {
 		fmt.Fprintf(&b, `<path class="line %s" d="M%.1f %gV%g"><title>%s</title></path>`, html.EscapeString(m.Class),
 			c.X.place(m.X, area.left, area.right), area.top, area.bottom, html.EscapeString(m.Tooltip))

@@ -24,6 +24,7 @@ type page struct {
 	Title    string // names the command and its inputs
 	Alert    bool   // colours the verdict
 	Verdict  string
+	Findings []string
 	Summary  string
 	Facts    []fact
 	Warnings []source.Warning

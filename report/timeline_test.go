@@ -2,68 +2,87 @@ package report
 
 import (
 	"bytes"
-	"fmt"
-	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/streamsw/streamsw/analysis"
+	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/source"
 )
 
-// madeTimeline has hourly windows with a gap in the middle. In the last third, a number and a category have moved.
-func madeTimeline(windows, columns int) *analysis.TimelineResult {
-	result := &analysis.TimelineResult{Drift: true, Alpha: 0.05, Name: awkwardNames[0], Ref: awkwardNames[1], Length: time.Hour}
-	calm := make([]analysis.ColumnDrift, columns)
-	for j := range calm {
-		calm[j] = analysis.ColumnDrift{Name: fmt.Sprint("column ", j), Distance: 0.05}
-	}
-	calm[0].Name, calm[1].Name = awkwardNames[0], awkwardNames[1]
-	calm[1].Categories = []analysis.CategoryShare{{Value: awkwardNames[0] + "\x1b", Shares: [2]float64{0.2, 0.2}}}
-	moved, quantiles := slices.Clone(calm), slices.Repeat([][5]float64{{1, 2, 3, 4, 5}}, columns)
-	moved[0].Moved, moved[0].Changes, moved[0].MissingRate[1] = true, []analysis.Change{analysis.Missing, analysis.Values}, 0.5
-	moved[1].Moved, moved[1].Changes = true, []analysis.Change{analysis.Categories}
-	for i := range windows {
-		start := time.Unix(int64(i+i/(windows/2+1)*2)*3600, 0).UTC()
-		w := analysis.Window{Name: start.Format(time.DateTime), Start: start, Rows: 100, Reference: i == 0, Quantiles: quantiles}
-		if w.Result = (&analysis.DriftResult{Distance: 0.1, PValue: 0.5, ByColumn: calm}); i >= windows*2/3 {
-			w.Result = &analysis.DriftResult{Drift: true, Distance: math.NaN(), ByColumn: moved}
+// madeTimeline has a number that jumps on day 20, no rows on day 25, and a new category on the last of 31 days if it is broken.
+func madeTimeline(t *testing.T, broken bool) *analysis.TimelineResult {
+	const days, rows = 31, 144
+	random := rand.New(rand.NewPCG(1, 0))
+	times, numbers, texts := dataset.Column{Name: "time"}, dataset.Column{Name: awkwardNames[0]}, dataset.Column{Name: awkwardNames[1]}
+	for i := range days * rows {
+		day, number, text := i/rows, random.NormFloat64(), []string{"a", "b"}[random.IntN(2)]
+		switch {
+		case day == 20:
+			number += 3
+		case day == 25:
+			continue
+		case day == days-1 && broken && text == "b":
+			text = "<b>\x1b"
 		}
-		result.Windows = append(result.Windows, w)
+		times.Times = append(times.Times, time.Unix(int64(600*i), 0).UTC())
+		numbers.Numbers, texts.Text = append(numbers.Numbers, number), append(texts.Text, text)
+	}
+	opts := analysis.TimelineOptions{Window: "1d"}
+	opts.Read.TimeColumn, opts.Projections = "time", 4
+	result, err := analysis.Timeline(t.Context(), source.Source{Frame: &dataset.Frame{Columns: []dataset.Column{times, numbers, texts}}}, opts)
+	if err != nil {
+		t.Fatal(err)
 	}
 	return result
 }
 
-func TestTimelinePageStaysSmallAndShowsTextAsText(t *testing.T) {
-	for _, size := range [][2]int{{3, 3}, {2000, 768}} {
-		var page bytes.Buffer
-		if err := Timeline(&page, madeTimeline(size[0], size[1])); err != nil {
-			t.Fatal(err)
+func drawnTimeline(t *testing.T, result *analysis.TimelineResult) []byte {
+	var page bytes.Buffer
+	if err := Timeline(&page, result); err != nil {
+		t.Fatal(err)
+	}
+	if page.Len() > 2<<20 || bytes.Contains(page.Bytes(), []byte("NaN")) || bytes.ContainsRune(page.Bytes(), '\x1b') {
+		t.Errorf("the page has %d bytes, or a NaN, or a control character", page.Len())
+	}
+	return page.Bytes()
+}
+
+func TestTimelinePageStartsWithTheLatestWindow(t *testing.T) {
+	shown := browse(t, drawnTimeline(t, madeTimeline(t, true)))
+	rest := shown.Text
+	for _, want := range []string{"The latest window, 1970-01-31, is unusual", "<b>", "Drift in 3 of 31 windows", "Incidents", "1970-01-26", "0 rows", "1970-01-21", awkwardNames[0]} {
+		var found bool
+		if _, rest, found = strings.Cut(rest, want); !found {
+			t.Fatalf("%q is not shown in its place in\n%s", want, shown.Text)
 		}
-		if page.Len() > 2<<20 || bytes.Contains(page.Bytes(), []byte("NaN")) || bytes.ContainsRune(page.Bytes(), '\x1b') {
-			t.Errorf("%v: the page has %d bytes, or a NaN, or a control character", size, page.Len())
-		}
-		shown := browse(t, page.Bytes())
-		for _, want := range []string{"Drift in ", "2 more are empty", awkwardNames[0]} {
-			if !strings.Contains(shown.Text, want) {
-				t.Errorf("%v: %q is not shown", size, want)
-			}
-		}
-		if shown.Charts != 6 {
-			t.Errorf("%v: %d charts, want three of the table and three of its columns", size, shown.Charts)
-		}
+	}
+	if shown.Charts != 7 {
+		t.Errorf("%d charts, want one of the latest window, three of all, and one for each incident", shown.Charts)
 	}
 }
 
-func TestEmptyWindowsAreGapsOfLimitedWidth(t *testing.T) {
-	result := madeTimeline(4, 2)
-	result.Windows[0].Start = result.Windows[0].Start.AddDate(-50, 0, 0)
-	var filled string
-	for _, windows := range newHistory(result).windows {
-		filled += fmt.Sprint(len(windows))
+func TestOldIncidentsDoNotColourTheVerdict(t *testing.T) {
+	page := drawnTimeline(t, madeTimeline(t, false))
+	if bytes.Contains(page, []byte(`class="verdict alert"`)) || bytes.Count(page, []byte(`<rect class="alarm"`)) != 2 {
+		t.Error("red is not for the two unusual windows alone")
 	}
-	if filled != "100011001" {
-		t.Errorf("the bars hold %s windows", filled)
+}
+
+func TestALongTimelinesPageStaysSmall(t *testing.T) {
+	result := madeTimeline(t, true)
+	result.Windows = slices.Repeat(result.Windows, 500)
+	for i := range result.Windows {
+		result.Windows[i].Index = int64(i)
+	}
+	drawnTimeline(t, result)
+}
+
+func TestEmptyWindowsAreGapsOfLimitedWidth(t *testing.T) {
+	if got := newTimeAxis([]analysis.Window{{Index: -20000}, {Index: 1}, {Index: 2}, {Index: 5}}).x; !slices.Equal(got, []float64{0, 4, 5, 8}) {
+		t.Errorf("the windows lie at %v", got)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/internal/job"
@@ -37,6 +38,22 @@ func single[Options, Result any](
 	return pair(func(ctx context.Context, in, _ source.Source, opts Options) (Result, error) {
 		return analyse(ctx, in, opts)
 	}, tell, draw)
+}
+
+func timelineOfSketches(r *request) (any, error) {
+	in, opts, err := arguments[analysis.TimelineOptions](r)
+	if err != nil {
+		return nil, err
+	}
+	sketches := make([]*streamsw.Sketch, len(in))
+	for i := range in {
+		sketches[i] = in[i].Sketch
+	}
+	result, err := analysis.TimelineOfSketches(r.ctx, sketches, opts)
+	if err != nil {
+		return nil, err
+	}
+	return present(result, words.Timeline, report.Timeline)
 }
 
 func quantiles(r *request) (any, error) {

@@ -11,7 +11,7 @@ import numpy as np
 from ._call import call
 from ._options import Options, encode
 from ._results import Distance, Drift, Flow, Quantiles, Segment, Segments, Timeline, Window
-from ._sources import Data, index_name, source
+from ._sources import Data, index_name, is_a, source
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -71,6 +71,7 @@ def timeline(
     window: str | timedelta | None = None,
     every: int | None = None,
     ref: Data = None,
+    settle: int | None = None,
     alpha: float | None = None,
     min_distance: float | None = None,
     block: int | None = None,
@@ -78,16 +79,19 @@ def timeline(
     p: float | None = None,
     **options: Unpack[Options],
 ) -> Timeline:
-    """Test each window of `data` against `ref`, or else the first. `alpha` holds for all windows together.
+    """Judge each window of `data` by what the earlier ones lead one to expect, or by a fixed `ref`.
 
     Windows are `every` so many rows, or a `window` of time such as "1d" in `time_column`, for which a pandas index
-    of times serves; or `data` is a folder of windows. The other options are as for `drift`.
+    of times serves; or `data` is a folder of windows, or a list of sketches, whose length `window` may give. A change
+    that has lasted `settle` windows is the new normal. The other options are as for `drift`.
     """
     if window is not None and "time_column" not in options and (index := index_name(data)):
         options["time_column"] = index
-    given = encode(options, window=window, every=every, ref=ref)
+    given = encode(options, window=window, every=every, ref=ref, settle=settle)
     given |= encode({}, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, p=p)
-    reply = call("timeline", inputs=[source(data, "data", options.get("time_column"))], options=given)[0]
+    are_sketches = isinstance(data, list | tuple) and data and all(is_a(one, "streamsw", "Sketch") for one in data)
+    inputs = [source(one, "data", options.get("time_column")) for one in (data if are_sketches else [data])]
+    reply = call("timeline_of_sketches" if are_sketches else "timeline", inputs=inputs, options=given)[0]
     return Timeline(reply, "windows", Window)
 
 

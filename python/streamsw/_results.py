@@ -1,7 +1,7 @@
 """What the calls return. Each holds the fields that the command prints with --json."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, TypeVar, overload
 
 from ._call import Record, call
@@ -131,14 +131,21 @@ class Drift(Verdict, Page):
     rows: list[int]
 
 
-class Window(Verdict):
-    """One window of a timeline, and its `Verdict`."""
+class Window(Verdict, Mapping[str, Any]):
+    """One window of a timeline, and its `Verdict`. It is a mapping of its fields, so pandas makes a row of it."""
 
-    _headline = "start", "rows", *Verdict._headline
+    _headline = "name", "rows", "state", "moved"
     start: str | int | None
     name: str
     rows: int
-    reference: bool
+    state: Literal["learning", "partial", "usual", "unusual"]
+    settled: list[Record]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
 
 
 class Segment(Result):
@@ -269,6 +276,11 @@ class Timeline(Lines[Window]):
     def drift(self) -> bool:
         """Whether any window has drifted."""
         return any(window.drift for window in self._lines)
+
+    @property
+    def settled(self) -> list[Record]:
+        """The findings that lasted and became the new normal, each with the window `since` which it holds."""
+        return [finding for window in self._lines for finding in window.settled]
 
 
 class Segments(Lines[Segment]):

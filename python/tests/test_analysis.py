@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import Array, Command, orders, saved
 
@@ -77,19 +78,22 @@ def test_a_report_replaces_only_a_page(x: Array, y: Array) -> None:
 
 
 def test_timeline(command: Command) -> None:
-    table = orders(0, 144 * 5)
-    table.loc[144 * 3 :, "price"] *= 3
+    table = orders(0, 144 * 16)
+    table.loc[144 * 12 :, "price"] *= 3
     table.to_parquet("orders.parquet")
-    theirs = command("timeline", "orders.parquet", "--window", "1d", "--time-column", "time")
+    theirs = command("timeline", "orders.parquet", "--window", "1d", "--time-column", "time", "--settle", "2")
     for ours in (
-        streamsw.timeline(table, window="1d", time_column="time"),
-        streamsw.timeline(table.set_index("time"), window=timedelta(days=1)),
+        streamsw.timeline(table, window="1d", time_column="time", settle=2),
+        streamsw.timeline(table.set_index("time"), window=timedelta(days=1), settle=2),
     ):
         assert [(w.start, w.p_value) for w in ours] == [(w["start"], w["p_value"]) for w in theirs]
-        assert ours.drift and ours.to_dict()["drift"] == [False, False, False, True, True]
-        assert ours[-1].moved == ["price"] and "<svg" in ours.to_html()
+        assert list(pd.DataFrame(ours)["state"]) == ["learning"] * 7 + ["usual"] * 5 + ["unusual"] * 2 + ["usual"] * 2
+        assert ours.drift and ours[12].moved == ["price"] and "<svg" in ours.to_html()
+        assert [finding["since"] for finding in ours.settled] == [ours[12].name]
     against_last = streamsw.timeline(table, every=144, ref=table[-288:])
-    assert [window.drift for window in against_last] == [True, True, True, False, False]
+    assert [window.drift for window in against_last] == [True] * 12 + [False] * 4
+    sketches = [streamsw.Sketch(table[first : first + 144]) for first in range(0, len(table), 144)]
+    assert [i for i, window in enumerate(streamsw.timeline(sketches)) if window.drift] == [12, 13, 14]
 
 
 def test_segment(x: Array, y: Array, command: Command) -> None:

@@ -157,3 +157,11 @@ def test_integers_that_spell_dates_are_dates(library: Callable[[Any], Any]) -> N
     x = list(np.arange(ROWS) % 11 / 2)
     digits = [20260302] * 120 + [20260303] * 119 + [None]
     assert days(library({"x": x, "c": digits})) == [("2026-03-02T00:00:00Z", 120), ("2026-03-03T00:00:00Z", 119)]
+
+
+@pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+def test_days_are_those_of_the_column_s_zone(library: Callable[[Any], Any]) -> None:
+    x = list(np.arange(ROWS) % 11 / 2)
+    midnight = dt.datetime(2026, 3, 2, tzinfo=BERLIN)
+    in_berlin = [midnight + dt.timedelta(minutes=12 * row) for row in range(ROWS)]
+    assert days(library({"x": x, "c": in_berlin})) == [(f"2026-03-0{day}T00:00:00+01:00", 120) for day in (2, 3)]

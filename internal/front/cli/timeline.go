@@ -15,12 +15,14 @@ func newTimelineCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "timeline IN...",
 		GroupID: groupCompare,
-		Short:   "Say which hours or days drifted, and in which columns",
-		Long: `Divide a table into windows, of time or of rows, and test each against the first
-or against --ref, as 'streamsw drift' would. IN may also be the folder that
-'streamsw sketch --window' wrote, whose windows --window joins into longer ones.
+		Short:   "Say which hours or days were unusual, and why",
+		Long: `Divide a table into windows, of time or of rows, and judge each by what the earlier
+ones lead one to expect: its rows, blanks, values, duplicates and segments. Levels,
+ordinary variation and daily and weekly cycles are learnt. IN may also be the folder
+that 'streamsw sketch --window' wrote, whose windows --window joins into longer ones.
 
---alpha holds for all windows together. The exit status is 1 if any drifts.`,
+--alpha bounds the chance of a false alarm in any 30 windows, where only sampling
+varies. The exit status is 1 if any window is unusual.`,
 		Example: `  streamsw timeline events.parquet --window 1d --time-column time --html days.html
   streamsw timeline scores.csv --every 10000 --ref training.csv --json
   streamsw timeline hourly --window 1d`,
@@ -28,10 +30,12 @@ or against --ref, as 'streamsw drift' would. IN may also be the folder that
 		RunE: func(_ *cobra.Command, args []string) error { return a.timeline(source.Path(args...), opts, html) },
 	}
 	flags := command.Flags()
-	windowVar(flags, &opts.Window, "make a window of each `LENGTH` of time, such as 1h or 1d")
+	flags.StringVar(&opts.Window, "window", "", "make a window of each `LENGTH` of time, such as 1h, 1d or 1mo")
 	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time")
 	flags.Int64Var(&opts.Every, "every", 0, "make a window of every `N` rows")
-	sourceVar(flags, &opts.Ref, "ref", "compare with this `INPUT`, rows or a sketch (default the first window)")
+	sourceVar(flags, &opts.Ref, "ref", "judge by this fixed `INPUT`, rows or sketches, and not by the earlier windows")
+	flags.IntVar(&opts.Settle, "settle", 0, "take a change that has lasted `N` windows for the new normal")
+	showDefaults(flags, "settle", "3")
 	a.addDriftFlags(command, &opts.DriftOptions, &html)
 	return command
 }

@@ -80,7 +80,7 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 // ProjectedColumns makes do with the counts of skipped rows, which have no weights.
 func ProjectedColumns(sketch *streamsw.Sketch) (columns []*Column) {
 	for j, stats := range sketch.Columns() {
-		if stats.Name == "(no numeric column)" {
+		if stats.Name == schema.NoNumbers {
 			continue
 		}
 		c := &Column{

@@ -57,7 +57,11 @@ func (k Key) Natural(value float64) float64 {
 		}
 		return math.Exp(value)
 	}
-	root := math.Sin(min(max(value, 0), math.Pi/2))
+	const rounding = 1e-6
+	if value < rounding {
+		return 0
+	}
+	root := math.Sin(min(value, math.Pi/2))
 	return root * root
 }
 
@@ -83,7 +87,7 @@ func (k Key) Label() string {
 	case finding.NumberShare:
 		return fmt.Sprintf("%s in %s", show.Within(k.Number, 0), k.Column)
 	case finding.Distribution:
-		return fmt.Sprintf("percentile %g of %s", math.Round(100*k.Number), k.Column)
+		return finding.RankName(k.Number) + " of " + k.Column
 	case finding.SegmentMean:
 		return fmt.Sprintf("%s where %s is %q, relative to all rows", k.Column, k.Other, k.Text)
 	case finding.Correlation:
@@ -97,10 +101,13 @@ func (k Key) IsContext() bool {
 	return k == EqualRows || k.Measure == finding.SegmentMean && k.Other == ""
 }
 
-// Subject splits the name of a part of a column, such as "tags[length]", into the column and the aspect.
-func Subject(name string) (column, aspect string) {
-	column = schema.Source(name)
-	return column, strings.Trim(strings.TrimPrefix(name, column), "[]")
+// Subject returns the column that users know, and what the figure describes if that is not its cells, such as "length".
+func (k Key) Subject() (column, aspect string) {
+	column = schema.Source(k.Column)
+	if k.Measure == finding.Correlation && k.Number == ofLogarithms {
+		return column, "in logarithms"
+	}
+	return column, strings.Trim(strings.TrimPrefix(k.Column, column), "[]")
 }
 
 // Share measures a share of so many rows. On the scale of the arcsine of its root, the error depends only on the rows,
@@ -140,6 +147,9 @@ type Summary struct {
 	Values         quantile.Func
 	Numbers, Texts category.Tally
 	Categories     *category.Counts
+
+	// uncounted bounds the share of a number that Values does not show as such.
+	uncounted float64
 }
 
 // Of measures a sketch. It leaves out the columns that excluded accepts, unless that is nil.
@@ -164,6 +174,7 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	}
 	s.addCorrelations((*core.Sketch)(sketch), projected)
 	if table := (*core.Sketch)(sketch).Profile(); table != nil {
+		s.addLogCorrelations(table)
 		s.addSegments(table)
 		s.addDuplicates(table.Duplicates.Estimate())
 	}
@@ -182,9 +193,9 @@ func (s *Set) Find(key Key) (Feature, bool) {
 		return Share(key, c.BlankShare, s.effective), true
 	case key.Measure == finding.CategoryShare && c.hasCategories():
 		return c.categoryShare(c.Categories.Find(key.Text)), true
-	case key.Measure == finding.NumberShare && c.Values.Len() > 0:
+	case key.Measure == finding.NumberShare && c.hasNumbers():
 		below := c.Values.CDF(math.Nextafter(key.Number, math.Inf(-1)))
-		return Share(key, c.Values.CDF(key.Number)-below, c.Numbers.Effective()), true
+		return c.numberShare(key.Number, c.Values.CDF(key.Number)-below), true
 	}
 	return Feature{}, false
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/comoment"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
+	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
 // fewestLinked is the number of rows below which a correlation or a segment's mean is not measured.
@@ -36,6 +37,19 @@ func (s *Set) addCorrelations(sketch *core.Sketch, columns []*Column) {
 				key := Key{Measure: finding.Correlation, Column: b.Name, Other: a.Name}
 				s.Features = append(s.Features, Feature{Key: key, Value: r, Error: math.Sqrt(noise / rows), Spread: 1})
 			}
+		}
+	}
+}
+
+// ofLogarithms is the Number in the key of a correlation between the logarithms of sizes. That still shows a bad join
+// where a few large amounts decide the plain correlation.
+const ofLogarithms = 1
+
+func (s *Set) addLogCorrelations(table *profile.Profile) {
+	for _, pair := range table.LogCorrelations() {
+		if pair.Rows >= fewestLinked && s.Column(pair.A.Name).hasNumbers() && s.Column(pair.B.Name).hasNumbers() {
+			key := Key{Measure: finding.Correlation, Column: pair.A.Name, Other: pair.B.Name, Number: ofLogarithms}
+			s.Features = append(s.Features, Feature{Key: key, Value: pair.Correlation, Error: 1 / math.Sqrt(pair.Rows), Spread: 1})
 		}
 	}
 }

@@ -42,7 +42,7 @@ func (s *Set) addSegments(table *profile.Profile) {
 	hasWhole := map[Key]bool{}
 	for _, pair := range table.Segments() {
 		by, of, whole := s.Column(pair.By.Name), s.Column(pair.Of.Name), pair.Whole
-		if by == nil || of == nil || !by.hasCategories() || of.Values.Len() == 0 {
+		if !by.hasCategories() || !of.hasNumbers() {
 			continue
 		}
 		add := func(number float64, segment Segment, mean func(strata.Stats) sampleMean) {
@@ -59,7 +59,7 @@ func (s *Set) addSegments(table *profile.Profile) {
 					continue
 				}
 				key.Text, segment.Whole, segment.share = group.Value, all.value, own.rows/all.rows
-				standardError := math.Sqrt(max(own.variance, all.variance) * (1/own.rows - 1/all.rows))
+				standardError := differenceError(own, all)
 				s.Features = append(s.Features, Feature{Key: key, Value: own.value - all.value, Error: standardError, Spread: spread})
 				s.segments[key] = segment
 			}
@@ -77,6 +77,18 @@ func (s *Set) addSegments(table *profile.Profile) {
 }
 
 type sampleMean struct{ value, variance, rows float64 }
+
+// differenceError is the standard error of a part's mean less that of the whole. The variance of a few rows is not to be
+// trusted, so that of the whole counts for some more.
+func differenceError(part, whole sampleMean) float64 {
+	const trustedRows = 30
+	share, gap := part.rows/whole.rows, part.value-whole.value
+	rest := max(whole.variance-share*part.variance-share/(1-share)*gap*gap, 0) / (1 - share)
+	ofMean := func(variance, rows float64) float64 {
+		return (rows*variance + trustedRows*whole.variance) / (rows + trustedRows) / rows
+	}
+	return (1 - share) * math.Sqrt(ofMean(part.variance, part.rows)+ofMean(rest, whole.rows-part.rows))
+}
 
 func meanLogarithm(s strata.Stats) sampleMean { return sampleMean{s.LogMean, s.LogVariance, s.LogRows} }
 

@@ -44,7 +44,7 @@ func (s *Set) addColumn(from *Column) {
 	if c.Kind == schema.Number {
 		c.Values = from.Values()
 	}
-	if c.Values.Len() > 0 {
+	if c.hasNumbers() {
 		s.addPercentiles(c, s.addFrequentNumbers(c))
 	}
 	if c.hasCategories() {
@@ -74,28 +74,44 @@ func (c *Summary) Word() string {
 	return ""
 }
 
+func (c *Summary) hasNumbers() bool { return c != nil && c.Values.Len() > 0 }
+
 func (c *Summary) hasCategories() bool {
-	return c.LeftOut == schema.Compared && c.Kind != schema.Number && c.Texts.Rows > 0
+	return c != nil && c.LeftOut == schema.Compared && c.Kind != schema.Number && c.Texts.Rows > 0
 }
 
 func (c *Summary) categoryShare(v category.Value) Feature {
 	key := Key{Measure: finding.CategoryShare, Column: c.Name, Text: v.Text}
-	f := Share(key, category.Share(v.Tally, c.Texts), c.Texts.Effective())
-	// Rows that were not counted by name put the share anywhere in a range, which is taken for four standard errors.
-	most := Share(key, (v.Weight+v.Missed)/c.Texts.Weight, c.Texts.Effective())
-	f.Error += (most.Value - f.Value) / 4
+	return boundedShare(key, category.Share(v.Tally, c.Texts), v.Missed/c.Texts.Weight, c.Texts.Effective())
+}
+
+func (c *Summary) numberShare(number, share float64) Feature {
+	return boundedShare(Key{Measure: finding.NumberShare, Column: c.Name, Number: number}, share, c.uncounted, c.Numbers.Effective())
+}
+
+// boundedShare is for a share that may be larger by up to what went uncounted, which is taken for three standard errors.
+func boundedShare(key Key, share, uncounted, rows float64) Feature {
+	f := Share(key, share, rows)
+	if uncounted > 0 {
+		f.Error += (Share(key, share+uncounted, rows).Value - f.Value) / 3
+	}
 	return f
 }
 
 // addFrequentNumbers returns the least step between two of the column's values, which is about 0 unless they are discrete.
 func (s *Set) addFrequentNumbers(c *Summary) (step float64) {
-	least, before := leastFrequent(c.Numbers), quantile.Piece{Low: math.Inf(-1)}
+	const rankError = 0.005 // of a column's summary, once it has more values than it can keep
+	for i := 0; i < c.Values.Len() && c.uncounted == 0; i++ {
+		if piece := c.Values.Piece(i); piece.Low != piece.High {
+			c.uncounted = rankError
+		}
+	}
+	least, before := leastFrequent(c.Numbers)+c.uncounted, quantile.Piece{Low: math.Inf(-1)}
 	step = math.Inf(1)
 	for i := range c.Values.Len() {
 		piece := c.Values.Piece(i)
 		if share := piece.Rank - before.Rank; piece.Low == piece.High && share >= least {
-			key := Key{Measure: finding.NumberShare, Column: c.Name, Number: piece.Low}
-			s.Features = append(s.Features, Share(key, share, c.Numbers.Effective()))
+			s.Features = append(s.Features, c.numberShare(piece.Low, share))
 		}
 		if gap := piece.High - before.Low; gap > 0 && gap < step {
 			step = gap
@@ -121,7 +137,7 @@ func (s *Set) addPercentiles(c *Summary, step float64) {
 	f, rows := c.Values, c.Numbers.Effective()
 	spread := cmp.Or(f.At(0.9)-f.At(0.1), f.At(0.99)-f.At(0.01), normalRange*math.Abs(f.At(0.5)), normalRange) / normalRange
 	for _, p := range percentiles {
-		if min(p.rank, 1-p.rank)*rows < fewestBeyond {
+		if p.rank != 0.5 && min(p.rank, 1-p.rank)*rows < fewestBeyond {
 			continue
 		}
 		// The error of a rank becomes that of a value by the steeper slope beside it, as far as chance could take the band.

@@ -1,0 +1,227 @@
+package history
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/judge/finding"
+)
+
+// recentWindows is the number of usual windows whose median is a feature's level.
+const recentWindows = 7
+
+// A forecast starts from one of two bases: the level, or the last usual value. To that it adds nothing, or the offset
+// from the same base that is usual at this phase of a cycle. Forecast k has base k%bases and cycle k/bases-1.
+const bases, mostForecasts = 2, bases * (1 + mostCycles)
+
+// A model forecasts one feature, and knows how far it usually misses.
+type model struct {
+	recent []float64
+	// past has a record for each of the learner's windows from born on.
+	past   []record
+	born   int
+	misses [mostForecasts]misses
+	// These are running means over usual windows. noise is the error that a single row would have.
+	rows, noise, spread float64
+	// slack is the latest that was not 0.
+	slack float64
+	count int
+}
+
+// A record is a feature in one window. Its value is NaN if it was not measured.
+type record struct {
+	value, miss float64
+	offsets     [bases]float64
+}
+
+// A moment is the window that is being judged.
+type moment struct {
+	index    int64
+	position int
+	rows     float64
+	// peers has the positions of earlier windows at the same phase of each cycle, and monthPeers on the same day of a month.
+	peers, monthPeers [][]int
+}
+
+// A reading is a feature beside its forecasts.
+type reading struct {
+	feature.Feature
+	// forecasts is NaN for a cycle that has not come round.
+	forecasts [mostForecasts]float64
+	// expected is the forecast that has missed least, and usual is how far it misses. low and high span it and its rivals.
+	expected, usual, low, high float64
+	// deviation is that of a miss when nothing is wrong. widening is how much more this window may miss than others.
+	deviation, sampling, widening float64
+	rows                          float64
+	index                         int64
+}
+
+// miss is how far the feature lies beyond all plausible forecasts.
+func (r *reading) miss() float64 { return r.Value - min(max(r.Value, r.low), r.high) }
+
+func (m *model) at(position int) *record {
+	if i := position - m.born; i >= 0 && i < len(m.past) && !math.IsNaN(m.past[i].value) {
+		return &m.past[i]
+	}
+	return nil
+}
+
+func (m *model) forecast(peers [][]int) (forecasts [mostForecasts]float64) {
+	var room [recentWindows + 1]float64
+	forecasts[0], forecasts[1] = median(append(room[:0], m.recent...)), m.recent[len(m.recent)-1]
+	for k := bases; k < mostForecasts; k++ {
+		forecasts[k] = math.NaN()
+		if k/bases > len(peers) {
+			continue
+		}
+		offsets := room[:0]
+		for _, position := range peers[k/bases-1] {
+			if r := m.at(position); r != nil && !math.IsNaN(r.offsets[0]) {
+				offsets = append(offsets, r.offsets[k%bases])
+			}
+		}
+		if len(offsets) > 0 {
+			forecasts[k] = forecasts[k%bases] + cautiousMedian(offsets)
+		}
+	}
+	return forecasts
+}
+
+// read fills in a reading that has only its feature. The model has had a value.
+func (m *model) read(r *reading, at *moment) {
+	r.forecasts, r.rows, r.index = m.forecast(at.peers), at.rows, at.index
+	best, least := 0, m.misses[0].cautious()
+	for k, forecast := range r.forecasts {
+		if usual := m.misses[k].cautious(); !math.IsNaN(forecast) && usual < least {
+			best, least = k, usual
+		}
+	}
+	r.expected, r.usual, r.low, r.high = r.forecasts[best], m.misses[best].usual, r.forecasts[best], r.forecasts[best]
+	// A cycle that matters in only a few of its phases wins no contest, so the longer ones always have a say.
+	// So has the level, since the last value may have been a holiday's.
+	for k := best - best%bases; k < mostForecasts; k++ {
+		if forecast := r.forecasts[k]; k%bases <= best%bases && !math.IsNaN(forecast) {
+			r.low, r.high = min(r.low, forecast), max(r.high, forecast)
+		}
+	}
+	if math.IsInf(least, 1) {
+		least = 0
+	}
+	r.sampling, r.widening = m.errorOf(r)
+	r.deviation = math.Hypot(r.sampling, least*r.widening/2)
+}
+
+// errorOf returns the deviation of a miss that sampling explains, and how much a small or a wide window enlarges others.
+func (m *model) errorOf(r *reading) (sampling, widening float64) {
+	const medianError = 1.25 // that of a median, in errors of a mean
+	baseline := min(medianError/math.Sqrt(float64(len(m.recent))), 1)
+	if r.Measure == finding.RowCount {
+		return math.Hypot(1, baseline) * math.Exp(-(r.Value+r.expected)/4), 1
+	}
+	widening = math.Sqrt(max(m.rows/r.rows, 1))
+	if r.Measure == finding.Distance {
+		r.high += math.Log(widening) // fewer rows lie further from anything
+		// Its error is unknown where columns go together, so the misses that were seen must count in full.
+		return math.Hypot(r.Error, r.usual/2), 1
+	}
+	// A window's own error grows with a change of unit, and must not hide that.
+	const mostGrowth = 10
+	usual := m.noise / math.Sqrt(r.rows)
+	own := min(max(r.Error, usual), mostGrowth*usual)
+	widening *= math.Sqrt(own * math.Sqrt(r.rows) / m.noise)
+	return math.Hypot(own, baseline*m.noise/math.Sqrt(m.rows)), widening
+}
+
+// note records a window, usual or not. Medians over several cycles are not moved by an incident, and do learn what recurs.
+func (m *model) note(r *reading, position int) {
+	if len(m.past) == 0 {
+		m.born = position
+	}
+	for m.born+len(m.past) < position {
+		m.past = append(m.past, record{value: math.NaN()})
+	}
+	m.past = append(m.past, record{r.Value, r.Value - r.expected, [bases]float64{r.Value - r.forecasts[0], r.Value - r.forecasts[1]}})
+}
+
+// noteMisses records how far each forecast missed, up to a limit beyond the best one's range.
+func (m *model) noteMisses(r *reading, limit float64) {
+	for k, forecast := range r.forecasts {
+		if miss := math.Abs(min(max(r.Value, r.low-limit), r.high+limit) - forecast); !math.IsNaN(miss) {
+			m.misses[k].add(miss / r.widening)
+		}
+	}
+}
+
+// accept takes a usual value into the level.
+func (m *model) accept(f feature.Feature, rows float64) {
+	if len(m.recent) == recentWindows {
+		m.recent = slices.Delete(m.recent, 0, 1)
+	}
+	m.recent, m.count = append(m.recent, f.Value), m.count+1
+	gain := 1 / float64(min(m.count, recentWindows))
+	m.rows += gain * (rows - m.rows)
+	m.noise += gain * (f.Error*math.Sqrt(rows) - m.noise)
+	m.spread += gain * (f.Spread - m.spread)
+	m.slack = cmp.Or(f.Slack, m.slack)
+}
+
+// settle moves the model to where the latest windows were. Their values may be in another unit, and vary accordingly.
+func (m *model) settle(held []reading) {
+	middle := func(of func(*reading) float64) float64 {
+		values := make([]float64, len(held))
+		for i := range held {
+			values[i] = of(&held[i])
+		}
+		return median(values)
+	}
+	level, factor := held[0].forecasts[0], middle(func(r *reading) float64 { return r.Spread })/m.spread
+	moved := middle(func(r *reading) float64 { return r.Value - factor*(r.expected-level) })
+	for i, value := range m.recent {
+		m.recent[i] = moved + factor*(value-level)
+	}
+	for i := range m.past {
+		r := &m.past[i]
+		r.miss, r.offsets = factor*r.miss, [bases]float64{factor * r.offsets[0], factor * r.offsets[1]}
+		if i >= len(m.past)-len(held) {
+			r.offsets[0] = math.NaN() // it is from the old level
+		}
+	}
+	for k := range m.misses {
+		m.misses[k].scale(factor)
+	}
+	m.spread, m.slack = factor*m.spread, factor*m.slack
+	m.rows = middle(func(r *reading) float64 { return r.rows })
+	m.noise = middle(func(r *reading) float64 { return r.Error * math.Sqrt(r.rows) })
+}
+
+// fix makes the level that of all windows so far, and measures the misses from it. peersOf leaves out the window itself.
+func (m *model) fix(peersOf func(position int) [][]int) {
+	var values []float64
+	for _, r := range m.past {
+		if !math.IsNaN(r.value) {
+			values = append(values, r.value)
+		}
+	}
+	level := median(values)
+	m.recent, m.misses = slices.Repeat([]float64{level}, min(len(values), recentWindows)), [mostForecasts]misses{}
+	for i := range m.past {
+		m.past[i].offsets = [bases]float64{m.past[i].value - level, m.past[i].value - level}
+	}
+	for n := range min(len(m.past), keptMisses) {
+		position := m.born + n*len(m.past)/min(len(m.past), keptMisses)
+		if r := m.at(position); r != nil {
+			m.noteMisses(&reading{Feature: feature.Feature{Value: r.value}, forecasts: m.forecast(peersOf(position)), widening: 1}, math.Inf(1))
+		}
+	}
+}
+
+func (m *model) clone() *model {
+	clone := *m
+	clone.recent, clone.past = slices.Clone(m.recent), slices.Clone(m.past)
+	for k := range clone.misses {
+		clone.misses[k].sizes = slices.Clone(m.misses[k].sizes)
+	}
+	return &clone
+}

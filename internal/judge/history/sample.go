@@ -1,0 +1,84 @@
+package history
+
+import (
+	"math"
+	"slices"
+)
+
+// median reorders its argument, which is not empty.
+func median(values []float64) float64 {
+	const few = 8
+	if len(values) > few {
+		slices.Sort(values)
+	}
+	// Most of a learner's time goes here. This insertion has no branch that depends on the values.
+	for i := 1; i < len(values) && len(values) <= few; i++ {
+		for j := i; j > 0; j-- {
+			values[j-1], values[j] = min(values[j-1], values[j]), max(values[j-1], values[j])
+		}
+	}
+	return values[(len(values)-1)/2]/2 + values[len(values)/2]/2
+}
+
+// cautiousMedian breaks a tie towards 0, so that one incident in two cycles is not expected again in the third.
+func cautiousMedian(values []float64) float64 {
+	if len(values)%2 == 0 {
+		values = append(values, 0)
+	}
+	return median(values)
+}
+
+// keptMisses is the number of windows that say how far a forecast usually misses.
+const keptMisses = 84
+
+// misses holds the latest sizes of something, and what nine in ten of them stay within.
+type misses struct {
+	sizes []float64
+	added int
+	usual float64
+}
+
+func (m *misses) add(size float64) {
+	if len(m.sizes) < keptMisses {
+		m.sizes = append(m.sizes, size)
+	} else {
+		m.sizes[m.added%keptMisses] = size
+	}
+	// Among many, one more changes little.
+	const perUpdate = 12
+	if m.added++; m.added%(1+len(m.sizes)/perUpdate) == 0 {
+		m.update()
+	}
+}
+
+func (m *misses) update() {
+	var room [keptMisses/10 + 1]float64
+	largest := room[:len(m.sizes)/10+1] // in falling order
+	for _, size := range m.sizes {
+		i := len(largest) - 1
+		if size <= largest[i] {
+			continue
+		}
+		for ; i > 0 && largest[i-1] < size; i-- {
+			largest[i] = largest[i-1]
+		}
+		largest[i] = size
+	}
+	m.usual = largest[len(largest)-1]
+}
+
+// cautious is the usual size, with an allowance for having seen few. It is infinite for too few.
+func (m *misses) cautious() float64 {
+	const fewest, caution = 3, 6
+	if len(m.sizes) < fewest {
+		return math.Inf(1)
+	}
+	return m.usual * (1 + caution/float64(len(m.sizes)))
+}
+
+func (m *misses) scale(factor float64) {
+	for i := range m.sizes {
+		m.sizes[i] *= factor
+	}
+	m.usual *= factor
+}
