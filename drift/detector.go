@@ -14,7 +14,8 @@ import (
 //
 // Give it the reference with Learn, or set a Warmup, then call Observe for each row. After an alarm call Rebase or
 // Reset; until then it keeps reporting the same change. Its memory grows only with the logarithm of the stream's
-// length. The same rows and options give the same alarms, also across MarshalBinary and UnmarshalBinary.
+// length. NaN, infinities and values beyond ±1e300 are blank cells, and a change in a column's share of those raises an
+// alarm too. The same rows and options give the same alarms, also across MarshalBinary and UnmarshalBinary.
 // A Detector is not safe for concurrent use.
 type Detector struct {
 	state   detectorState
@@ -35,12 +36,15 @@ type detectorState struct {
 
 	Model *detectorModel `json:"model"` // nil until calibrated
 
-	Blanks *scan.Blanks `json:"blanks,omitempty"` // nil unless they are allowed
+	Shares *scan.Shares `json:"blanks"`
 	Lag    scan.Lag     `json:"lag"`
 	Cycle  int          `json:"cycle,omitempty"`
-	// Echoes are the first and last rows at which the adjacent rule will see the changes of the latest period again.
-	Echoes     [][2]int64 `json:"echoes,omitempty"`
-	BlankAlarm bool       `json:"blank_alarm,omitempty"` // at the latest row
+	// Echoes are the first and last rows at which the changes of the latest period will show again.
+	Echoes [][2]int64 `json:"echoes,omitempty"`
+
+	Raised    []change  `json:"raised,omitempty"` // by an alarm at the latest row
+	LastFound int64     `json:"last_found"`       // the latest row at which a change on probation was found
+	Probation probation `json:"probation"`
 }
 
 // NewDetector returns a Detector for rows of dim columns.
@@ -53,42 +57,29 @@ func NewDetector(dim int, opts DetectorOptions) (*Detector, error) {
 		return nil, err
 	}
 	warmup := settings.warmup()
-	return &Detector{state: detectorState{Settings: settings, Next: warmup, Goal: warmup}, threads: opts.Threads}, nil
+	shares := scan.NewShares(dim, settings.Categories, 0, 0, settings.ARL)
+	return &Detector{state: detectorState{Settings: settings, Next: warmup, Goal: warmup, Shares: shares}, threads: opts.Threads}, nil
 }
 
 // Dim returns the number of columns.
-func (d *Detector) Dim() int { return len(d.state.Settings.Scale) }
+func (d *Detector) Dim() int { return d.state.Settings.dim() }
 
 // SetThreads sets the number of threads for later calibrations; 0 means all cores.
 func (d *Detector) SetThreads(n int) { d.threads = n }
-
-// AllowBlanks has Learn and Observe take NaN, infinities and values beyond ±1e300 as blank cells, where they would
-// refuse them. An alarm is then also raised when a column's share of blanks departs from the reference's. Call it
-// before Learn; a detector that is watching already must judge that share by the rows that it was told to Skip.
-func (d *Detector) AllowBlanks() {
-	s := &d.state
-	if s.Blanks != nil {
-		return
-	}
-	var rows, skipped int64
-	if s.Model != nil {
-		rows, skipped = s.Model.History.Span(s.Row)
-	}
-	s.Blanks = scan.NewBlanks(d.Dim(), rows, skipped, s.Settings.ARL)
-}
 
 // Learn adds rows, flat and row-major, to the reference. Give them in the order in which they were recorded, in any
 // number of calls before the first Observe. On an error no row is added.
 func (d *Detector) Learn(rows []float64) error {
 	s := &d.state
-	if s.Model != nil || s.Row > 0 {
+	if s.Calibrations > 0 || s.Row > 0 {
 		return fmt.Errorf("%w: Learn after the detector has started", streamsw.ErrOption)
 	}
 	if err := d.checkRows(rows, len(rows)/max(1, d.Dim())); err != nil {
 		return err
 	}
 	for row := range slices.Chunk(rows, d.Dim()) {
-		if d.mark(row); s.subtract(d.row) {
+		d.mark(row)
+		if s.subtract(d.row) {
 			s.learn(d.row)
 		}
 		s.Next = 0
@@ -99,15 +90,8 @@ func (d *Detector) Learn(rows []float64) error {
 func isBlank(x float64) bool { return !(math.Abs(x) <= 1e300) }
 
 func (d *Detector) checkRows(values []float64, rows int) error {
-	dim := d.Dim()
-	if dim == 0 || len(values) != rows*dim {
+	if dim := d.Dim(); dim == 0 || len(values) != rows*dim {
 		return fmt.Errorf("%w: %d values for rows of %d columns", streamsw.ErrWidth, len(values), dim)
-	}
-	if d.state.Blanks != nil {
-		return nil
-	}
-	if i := slices.IndexFunc(values, isBlank); i >= 0 {
-		return fmt.Errorf("%w: %g in column %d", streamsw.ErrNonFinite, values[i], i%dim+1)
 	}
 	return nil
 }
@@ -118,6 +102,8 @@ func (d *Detector) mark(row []float64) (complete bool) {
 	for j, x := range row {
 		if isBlank(x) {
 			d.row[j], complete = scan.Blank, false
+		} else if j >= d.state.Settings.numbers() && (x < 0 || x >= CategoryCodes) {
+			d.row[j] = scan.Unknown
 		}
 	}
 	return complete
@@ -125,7 +111,7 @@ func (d *Detector) mark(row []float64) (complete bool) {
 
 // subtract takes the cycle out of a row, and reports false if that cannot be done yet.
 func (s *detectorState) subtract(row []float64) bool {
-	return s.Settings.Period == 0 || s.Lag.Subtract(row, s.Settings.Period)
+	return s.Settings.Period == 0 || s.Lag.Subtract(row[:s.Settings.numbers()], s.Settings.Period)
 }
 
 func (s *detectorState) learn(row []float64) {
@@ -136,8 +122,8 @@ func (s *detectorState) learn(row []float64) {
 }
 
 func (s *detectorState) findCycle() {
-	if s.Settings.Period == 0 {
-		s.Cycle = scan.FindCycle(s.Pool.Rows, len(s.Settings.Scale))
+	if s.Settings.Period == 0 && s.Settings.numbers() > 0 {
+		s.Cycle = scan.FindCycle(s.Settings.numbersOf(s.Pool.Rows), s.Settings.numbers())
 	}
 }
 
@@ -145,12 +131,12 @@ func (s *detectorState) findCycle() {
 // calls it if need be; it does nothing during a warm-up or once it has succeeded.
 func (d *Detector) Calibrate() error {
 	s := &d.state
-	if s.Model != nil || s.Next > 0 {
+	if s.Calibrations > 0 || s.Next > 0 {
 		return nil
 	}
 	if period := s.Settings.Period; s.Pool.Seen < leastReferenceRows && period > 0 {
 		return fmt.Errorf("%w: the reference has %d rows, and with `Period` %d at least %d are needed",
-			streamsw.ErrEmpty, s.Pool.Seen+int64(len(s.Lag.Rows)/d.Dim()), period, int64(period)+leastReferenceRows)
+			streamsw.ErrEmpty, s.Pool.Seen+int64(len(s.Lag.Rows)/s.Settings.numbers()), period, int64(period)+leastReferenceRows)
 	} else if s.Pool.Seen < leastReferenceRows {
 		return fmt.Errorf("%w: the reference has %d rows, and at least %d are needed", streamsw.ErrEmpty, s.Pool.Seen, leastReferenceRows)
 	}
@@ -170,30 +156,39 @@ func (d *Detector) calibrate() error {
 	}
 	plan := scan.Plan{ARL: s.Settings.ARL, Seed: s.Settings.Seed, Threads: d.threads, Rough: s.Next > 0 && s.Pool.Seen < s.Goal}
 	if plan.Rough {
-		plan.ARL *= provisionalCaution
+		plan.ARL, plan.Before = plan.ARL*provisionalCaution, s.dependence()
 	}
 	if !plan.Rough || s.Settings.Rule != AdjacentRule { // whose thresholds serve until there are better ones
-		m, err := newDetectorModel(&s.Pool, s.Settings, plan)
-		if err != nil {
+		if err := s.renewModel(plan); err != nil {
 			return err
 		}
-		if m.Adjacent != nil && s.Next > 0 {
-			m.Adjacent.Resume(m.Frame, s.Pool.Rows, s.Row)
-		}
-		s.Model, s.Statistic = m, 0
 		s.Calibrations++
 	}
-	if s.Blanks != nil {
-		s.Blanks.Learn(s.Pool.Rows, s.Settings.ARL, plan.Rough)
-	}
+	s.Shares.Learn(s.Pool.Rows, s.Settings.ARL, plan.Rough)
 	if plan.Rough {
 		s.plan(4 * s.Pool.Seen)
 		return nil
 	}
-	if s.Model.dependence().Found && s.Pool.Seen <= int64(scan.PoolRows(d.Dim())) {
+	if s.Model != nil && s.Model.dependence().Found && s.Pool.Seen <= int64(scan.PoolRows(d.Dim())) {
 		s.findCycle()
 	}
 	s.Pool, s.Next = scan.Pool{}, 0
+	return nil
+}
+
+func (s *detectorState) renewModel(plan scan.Plan) error {
+	if s.Settings.numbers() == 0 {
+		return nil
+	}
+	rows := s.Settings.numbersOf(s.Pool.Rows)
+	m, err := newDetectorModel(rows, s.Pool.Seen, s.Settings, plan)
+	if err != nil {
+		return err
+	}
+	if m.Adjacent != nil && s.Next > 0 {
+		m.Adjacent.Resume(m.Frame, rows, s.Row)
+	}
+	s.Model, s.Statistic = m, 0
 	return nil
 }
 
@@ -214,53 +209,101 @@ func (d *Detector) Observe(row []float64) (*Alarm, error) {
 	}
 	s := &d.state
 	s.Row++
-	blanks, complete := 0.0, d.mark(row)
-	if s.Blanks != nil && s.Calibrations > 0 {
-		blanks = s.Blanks.Push(d.row, complete)
-	}
+	s.Raised = nil
+	complete := d.mark(row)
 	usable := s.subtract(d.row)
-	if s.BlankAlarm = blanks > 1; s.BlankAlarm {
-		s.Statistic = blanks * s.threshold()
-		return blankAlarm(s.Blanks, s.Row, blanks), nil
+	if alarm := s.testShares(d.row, complete); alarm != nil || !usable {
+		return alarm, nil
 	}
-	if usable && s.Model != nil {
-		if alarm, err := s.test(d.row); alarm != nil || err != nil {
+	if s.Model != nil {
+		if alarm, err := d.testValues(d.row[:s.Settings.numbers()]); alarm != nil || err != nil {
 			return alarm, err
 		}
 	}
-	if usable && s.Next > 0 {
-		if s.learn(d.row); s.Pool.Seen >= s.Next {
+	if len(s.Probation.Changes) > 0 {
+		return nil, d.followProbation(d.row)
+	}
+	if s.Next > 0 {
+		s.learn(d.row)
+		if s.Pool.Seen >= s.Next {
 			return nil, d.calibrate()
 		}
 	}
 	return nil, nil
 }
 
-func (s *detectorState) test(row []float64) (*Alarm, error) {
-	statistic, window, err := s.Model.push(s.Row, row)
-	if window == 0 || err != nil {
-		return nil, err
+// testShares returns an alarm if the blanks or the categories of a column have changed, and it is not on probation.
+func (s *detectorState) testShares(row []float64, complete bool) *Alarm {
+	if s.Calibrations == 0 {
+		return nil
 	}
-	if s.Statistic = statistic; statistic <= s.threshold() {
-		return nil, nil
+	ratio := s.Shares.Push(row, complete)
+	if s.Model == nil {
+		s.Statistic = min(ratio, 1)
 	}
-	s.Echoes = slices.DeleteFunc(s.Echoes, func(echo [2]int64) bool { return echo[1] < s.Row })
-	if len(s.Echoes) > 0 && s.Echoes[0][0] <= s.Row {
-		s.Model.clear()
-		s.relearn()
-		return nil, nil
+	if ratio <= 1 {
+		return nil
 	}
-	alarm := &Alarm{Row: s.Row, Window: window, Statistic: statistic, Threshold: s.threshold()}
-	s.Model.explain(alarm)
-	return alarm, nil
+	alarm := &Alarm{Row: s.Row, Threshold: 1}
+	for j := range row {
+		changed := s.Shares.Changed(j)
+		if changed.Ratio > 1 && s.repeat(j, changed.Rows) {
+			s.Shares.Clear(j)
+		}
+		if s.Probation.find(j) >= 0 {
+			changed = scan.ShareChange{}
+		}
+		alarm.addShare(j, changed)
+	}
+	if alarm.Statistic <= 1 {
+		return nil
+	}
+	alarm.sortColumns()
+	for _, column := range alarm.Columns {
+		if changed := s.Shares.Changed(column.Index); column.Distance > 0 {
+			s.raise(column.Index, alarm.ChangeRow, changed.Rows)
+		}
+	}
+	s.Statistic = alarm.Statistic * s.threshold()
+	return alarm
 }
 
-func (s *detectorState) threshold() float64 {
-	if s.Model != nil && s.Model.Cumulative != nil {
-		return s.Model.Cumulative.Threshold
+// testValues returns an alarm if the numbers have changed in a way that has not been reported yet.
+func (d *Detector) testValues(row []float64) (*Alarm, error) {
+	s := &d.state
+	statistic, window, err := s.Model.push(s.Row, row)
+	if err != nil {
+		return nil, err
 	}
-	return 1
+	if window > 0 {
+		s.Statistic = statistic
+	}
+	found := statistic > s.threshold()
+	if len(s.Probation.Changes) > 0 && s.Model.Adjacent == nil {
+		return d.testOnProbation(row, found, window)
+	}
+	if !found {
+		return nil, nil
+	}
+	return s.valueAlarm(s.Model, statistic, window), nil
 }
+
+// valueAlarm explains what a model has found, unless that is the echo of an earlier change.
+func (s *detectorState) valueAlarm(m *detectorModel, statistic float64, window int64) *Alarm {
+	s.Echoes = slices.DeleteFunc(s.Echoes, func(echo [2]int64) bool { return echo[1] < s.Row })
+	if len(s.Echoes) > 0 && s.Echoes[0][0] <= s.Row {
+		s.clearValues()
+		s.collectAfresh()
+		return nil
+	}
+	alarm := &Alarm{Row: s.Row, Window: window, Statistic: statistic, Threshold: m.threshold()}
+	m.explain(alarm)
+	s.raise(allValues, alarm.ChangeRow, window)
+	s.Statistic = statistic / m.threshold() * s.threshold()
+	return alarm
+}
+
+func (s *detectorState) threshold() float64 { return s.Model.threshold() }
 
 // Skip counts rows that the caller left out, so that alarms number rows as the source does, and a Period keeps in step.
 func (d *Detector) Skip(rows int64) {
@@ -273,49 +316,62 @@ func (d *Detector) Skip(rows int64) {
 
 // Reset keeps the reference and forgets the rows seen since. A lasting change then raises another alarm. The adjacent
 // rule forgets only the rows before the change, and so does not report it again.
-func (d *Detector) Reset() { d.state.clear(false) }
-
-func (s *detectorState) clear(adopt bool) {
-	if s.BlankAlarm {
-		s.Blanks.Clear(adopt, s.Settings.ARL)
+func (d *Detector) Reset() {
+	s := &d.state
+	for _, c := range s.Raised {
+		if c.Column != allValues {
+			s.Shares.Clear(c.Column)
+		}
 	}
-	if s.Statistic, s.BlankAlarm = 0, false; s.Model != nil {
+	s.Raised, s.Probation.Candidate = nil, nil
+	s.clearValues()
+}
+
+func (s *detectorState) clearValues() {
+	s.Statistic = 0
+	if s.Model != nil {
 		s.Model.clear()
 	}
 }
 
-// Rebase drops the reference and learns a new one from the rows that follow. Watching resumes after 256 rows, or more
-// if rows were dependent, and the thresholds are set anew as the reference grows to its full length. With a Period,
-// one passes first, in which rows would still be compared with the old regime. Blanks are watched throughout.
+// Rebase takes the change that the latest row reported for the new normal, if it lasts. Meanwhile rows are still tested,
+// and only a further change raises an alarm. A change that passes leaves the reference as it was. One that still shows
+// after 256 rows, or more if rows are dependent or have a Period, makes those rows the reference, and the thresholds are
+// set anew as that grows to its full length.
 //
-// The adjacent rule goes on at once, with its old thresholds until the new reference is whole.
+// The adjacent rule goes on at once, with its old thresholds until a new reference is whole. If the latest row raised no
+// alarm, the other rules drop their reference at once, and test no numbers until they have the 256 rows of a new one.
 func (d *Detector) Rebase() {
 	s := &d.state
-	m, period := s.Model, int64(s.Settings.Period)
-	if m == nil && !s.BlankAlarm {
+	m, period, raised := s.Model, int64(s.Settings.Period), s.Raised
+	switch {
+	case m != nil && m.Adjacent != nil && (raised == nil || raised[0].Column == allValues):
+		if raised != nil && period > 0 {
+			s.Echoes = append(s.Echoes, [2]int64{raised[0].First + period, s.Row + period + int64(m.Adjacent.Longest())})
+		}
+		s.relearn()
+	case raised != nil:
+		s.Probation.Changes, s.LastFound = append(s.Probation.Changes, raised...), s.Row
+	case m != nil:
+		s.relearn()
+		s.Model, s.Lag, s.Probation = nil, scan.Lag{}, probation{}
+	default:
 		return
 	}
-	if m != nil && m.Adjacent != nil && period > 0 && s.Statistic > 1 && !s.BlankAlarm {
-		s.Echoes = append(s.Echoes, [2]int64{m.Adjacent.Change().First + period, s.Row + period + int64(m.Adjacent.Longest())})
-	}
-	s.clear(true)
-	if s.relearn(); s.Settings.Rule != AdjacentRule {
-		s.Model, s.Lag = nil, scan.Lag{}
-	}
+	d.Reset()
+	s.collectAfresh()
 }
 
 func (s *detectorState) relearn() {
-	if s.Model != nil {
-		s.plan(int64(max(256, min(20*s.Model.dependence().Time, float64(s.Goal)))))
-	}
-	s.Pool, s.Cycle, s.Statistic = scan.Pool{}, 0, 0
+	s.plan(s.rowsToRelearn())
+	s.Cycle = 0
 }
 
 // Status describes the detector after its latest row. It is cheap enough to call for every row.
 func (d *Detector) Status() DetectorStatus {
 	s := &d.state
 	status := DetectorStatus{Row: s.Row, Statistic: math.NaN(), Threshold: math.NaN(), Calibrations: s.Calibrations}
-	if s.Model != nil {
+	if s.Model != nil || s.Calibrations > 0 && s.Settings.numbers() == 0 {
 		status.Watching, status.Statistic, status.Threshold = true, s.Statistic, s.threshold()
 	}
 	return status
@@ -324,7 +380,9 @@ func (d *Detector) Status() DetectorStatus {
 // Reference describes the current reference. Until the detector is watching, only Rows is set.
 func (d *Detector) Reference() DetectorReference {
 	s := &d.state
-	if s.Model == nil {
+	if s.Model == nil && s.Calibrations > 0 && s.Next == 0 { // there are only categories
+		return DetectorReference{Rows: s.Goal, Used: int(s.Goal), Dependence: 1}
+	} else if s.Model == nil {
 		return DetectorReference{Rows: s.Pool.Seen}
 	}
 	r := s.Model.describe(s.Settings.ARL)

@@ -101,7 +101,6 @@ func TestAVersion1DetectorNoticesADeadSensor(t *testing.T) {
 		if err := d.UnmarshalBinary(orFatal(os.ReadFile(path))(t)); err != nil {
 			t.Fatal(err)
 		}
-		d.AllowBlanks()
 		if alarms := observeAll(t, &d, slices.Repeat([]float64{math.NaN()}, 30), (*Detector).Rebase); len(alarms) != 1 || alarms[0].ChangeRow != 163 {
 			t.Errorf("%s: %+v", path, alarms)
 		}

@@ -11,7 +11,7 @@ import (
 )
 
 // The body is one text field: detectorState as JSON. docs/watch.md specifies it.
-var detectorFormat = wire.Format{Magic: "\x89SWD\r\n\x1a\n", Version: 2}
+var detectorFormat = wire.Format{Magic: "\x89SWD\r\n\x1a\n", Version: 3}
 
 type storedFloats = scan.Floats[float64]
 
@@ -40,6 +40,7 @@ func (d *Detector) UnmarshalBinary(data []byte) error {
 	}
 	var state detectorState
 	if err = json.Unmarshal([]byte(body), &state); err == nil {
+		state.migrate(r.Version)
 		err = state.restore(d.threads)
 	}
 	if err != nil {
@@ -49,24 +50,36 @@ func (d *Detector) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
+// migrate brings a state of version 1 or 2 to today's form. The fields that it does not set are right at zero.
+func (s *detectorState) migrate(version uint32) {
+	m := s.Model
+	if version == 1 && m != nil && m.Scanner != nil {
+		// The rows that would calibrate a test of shrinking spread are gone, so it gets one that finds no evidence.
+		m.Scanner.Shrink = scan.Shrink{Cusum: scan.Cusum{Threshold: 1}, Evidence: []float64{0}}
+	}
+	if version < 3 && s.Shares == nil {
+		// All that is known of the blanks is how many rows were passed over.
+		var rows, skipped int64
+		if m != nil {
+			rows, skipped = m.History.Span(s.Row)
+		}
+		s.Shares = scan.NewShares(s.Settings.numbers(), 0, rows, skipped, s.Settings.ARL)
+	}
+}
+
 // restore checks a decoded state and rebuilds what is not saved.
 func (s *detectorState) restore(threads int) error {
 	if err := s.Settings.check(); err != nil {
 		return err
 	}
-	dim, m := len(s.Settings.Scale), s.Model
-	started := m != nil || s.Next != 0
+	dim, m := s.Settings.dim(), s.Model
+	started := m != nil || s.Calibrations > 0 || s.Next != 0
 	if s.Row < 0 || s.Next != 0 && s.Next < leastReferenceRows || started && s.Goal < max(s.Next, leastReferenceRows) {
 		return errors.New("the counts of rows do not fit together")
 	}
-	if s.Blanks != nil {
-		if err := s.Blanks.Check(dim); err != nil {
-			return err
-		}
-	} else if s.BlankAlarm {
-		return errors.New("an alarm about blanks has no test")
-	}
-	if err := errors.Join(s.Pool.Check(dim), s.Lag.Check(dim, s.Settings.Period)); err != nil || m == nil {
+	err := errors.Join(s.Shares.Check(dim, s.Settings.Categories), s.Pool.Check(dim),
+		s.Lag.Check(max(1, s.Settings.numbers()), s.Settings.Period), s.restoreProbation())
+	if err != nil || m == nil {
 		return err
 	}
 	return m.restore(s.Settings, threads)

@@ -27,6 +27,7 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 	for name, opts := range map[string]DetectorOptions{
 		"calibrated":          {ARL: 200, Warmup: 520},
 		"calibrated, period":  {ARL: 200, Warmup: 200, Period: 7},
+		"categories":          {ARL: 200, Warmup: 200, Categories: 1},
 		"adjacent":            {Rule: AdjacentRule, ARL: 200, Warmup: 130},
 		"adjacent, period":    {Rule: AdjacentRule, ARL: 200, Warmup: 130, Period: 40},
 		"cumulative centroid": {Rule: CumulativeRule, Warmup: 60, K: 8, Projections: 3, Method: streamsw.Centroid},
@@ -42,8 +43,6 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 					stream[i] = math.NaN()
 				}
 			}
-			whole.AllowBlanks()
-			resumed.AllowBlanks()
 			want := observeAll(t, whole, stream, (*Detector).Rebase)
 			var got []Alarm
 			for part := range slices.Chunk(stream, 2*67) {
@@ -83,11 +82,14 @@ func TestFrozenDetectorsStillOpen(t *testing.T) {
 
 // exercise decodes a body under a valid checksum and, if it is accepted, uses the detector.
 func exercise(t *testing.T, body []byte) {
+	decodes := func(d *Detector, version uint32) bool {
+		format := wire.Format{Magic: detectorFormat.Magic, Version: version}
+		return d.UnmarshalBinary(format.Append(nil, func(w *wire.Writer) { w.Text(string(body)) })) == nil
+	}
 	var d Detector
-	if d.UnmarshalBinary(detectorFormat.Append(nil, func(w *wire.Writer) { w.Text(string(body)) })) != nil {
+	if !decodes(&d, detectorFormat.Version) && !decodes(&d, 1) {
 		return
 	}
-	d.AllowBlanks()
 	_, _ = d.Observe(slices.Repeat([]float64{math.NaN()}, d.Dim()))
 	for i := range 12 {
 		if alarm, _ := d.Observe(slices.Repeat([]float64{float64(i * i)}, d.Dim())); alarm != nil {
@@ -111,10 +113,11 @@ func sampleBodies(t testing.TB) (bodies [][]byte) {
 		add(os.ReadFile(path))
 	}
 	for _, rule := range []Rule{CalibratedRule, AdjacentRule} {
-		d, _ := NewDetector(2, DetectorOptions{Rule: rule, ARL: 20, Period: 3, Warmup: 40})
-		d.AllowBlanks()
-		for i := range 60 {
-			_, _ = d.Observe([]float64{float64(i % 7), 1 / float64(i%2)})
+		d, _ := NewDetector(3, DetectorOptions{Rule: rule, ARL: 20, Period: 3, Warmup: 40, Categories: 1})
+		for i := range 110 { // it ends with a change on probation
+			if alarm, _ := d.Observe([]float64{float64(i%7 + max(0, i-60)*50), 1 / float64(i%2), float64(i % 3)}); alarm != nil {
+				d.Rebase()
+			}
 		}
 		add(d.MarshalBinary())
 	}

@@ -12,8 +12,7 @@ import (
 // direction the windows of the simulated streams.
 func (s detectorSettings) checkMemory(rows int) error {
 	const windowBytes = 45_000
-	dim := len(s.Scale)
-	rows, directions := min(rows, scan.PoolRows(dim)), len(s.Directions)/dim
+	rows, directions := min(rows, scan.PoolRows(s.dim())), len(s.Directions)/max(1, s.numbers())
 	if need := float64(directions) * (8*float64(rows) + windowBytes); !memory.Fits(need) {
 		what := fmt.Sprintf("`Projections` %d and a reference of %s", directions, show.Plural(rows, "row"))
 		return memory.Refuse("Projections", what, need, "take fewer directions")

@@ -26,21 +26,25 @@ type detectorModel struct {
 	gaps []int     // the columns that were filled in it
 }
 
-func newDetectorModel(pool *scan.Pool, settings detectorSettings, plan scan.Plan) (m *detectorModel, err error) {
+// newDetectorModel calibrates on the numbers of the rows that were kept of so many.
+func newDetectorModel(kept []float64, seen int64, settings detectorSettings, plan scan.Plan) (m *detectorModel, err error) {
 	m = new(detectorModel)
-	dim, rows := len(settings.Scale), []float64(nil)
+	dim, rows := settings.numbers(), []float64(nil)
 	if settings.Rule == AdjacentRule {
-		rows = scan.Held(pool.Rows, dim)
+		rows = scan.Held(kept, dim)
 	} else {
-		rows, m.Filled = scan.Complete(pool.Rows, dim, leastReferenceRows)
+		rows, m.Filled = scan.Complete(kept, dim, leastReferenceRows)
 	}
-	m.Used, m.Frame = len(rows)/dim, scan.NewFrame(rows, settings.Scale, settings.Directions)
-	m.Rows = pool.Seen - int64(len(pool.Rows)/dim-m.Used)
+	if m.Frame, err = scan.NewFrame(rows, settings.Scale, settings.Directions); err != nil {
+		return nil, err
+	}
+	m.Used = len(rows) / dim
+	m.Rows = seen - int64(len(kept)/dim-m.Used)
 	switch settings.Rule {
 	case AdjacentRule:
-		m.Adjacent = scan.CalibrateAdjacent(m.Frame, pool.Rows, rows, settings.Scale, plan)
+		m.Adjacent = scan.CalibrateAdjacent(m.Frame, kept, rows, settings.Scale, plan)
 	case CumulativeRule:
-		m.Cumulative, err = newCumulativeRule(m.Frame, rows, settings, plan.Threads)
+		m.Cumulative, err = newCumulativeRule(m.Frame, m.Frame.DrawnIn(rows), settings, plan.Threads)
 	default:
 		m.Scanner = scan.Calibrate(m.Frame, rows, plan)
 	}
@@ -49,8 +53,8 @@ func newDetectorModel(pool *scan.Pool, settings detectorSettings, plan scan.Plan
 
 // restore checks a decoded model and rebuilds what is not saved.
 func (m *detectorModel) restore(settings detectorSettings, threads int) error {
-	dim, rule := len(settings.Scale), settings.Rule
-	if m.Frame == nil || (m.Scanner != nil) != (rule == CalibratedRule) || (m.Cumulative != nil) != (rule == CumulativeRule) ||
+	dim, rule := settings.numbers(), settings.Rule
+	if dim == 0 || m.Frame == nil || (m.Scanner != nil) != (rule == CalibratedRule) || (m.Cumulative != nil) != (rule == CumulativeRule) ||
 		(m.Adjacent != nil) != (rule == AdjacentRule) || m.Filled != nil && len(m.Filled) != dim {
 		return errors.New("the calibration does not fit the rule")
 	}
@@ -128,21 +132,30 @@ func (a *Alarm) sortColumns() {
 	slices.SortStableFunc(a.Columns, func(a, b AlarmColumn) int { return cmp.Compare(b.Distance, a.Distance) })
 }
 
-// blankAlarm explains a change in blanks that was found at a row.
-func blankAlarm(blanks *scan.Blanks, row int64, ratio float64) *Alarm {
-	alarm, unknown := &Alarm{Row: row, Statistic: ratio, Threshold: 1, Blanks: true}, math.NaN()
-	for j, c := range blanks.Columns {
-		column := AlarmColumn{Index: j, Mean: unknown, ReferenceMean: unknown, StdDev: unknown, ReferenceStdDev: unknown}
-		if rows, count, evidence := blanks.Changed(j); rows > 0 {
-			column.BlankShare, column.ReferenceBlankShare = float64(count)/float64(rows), c.Share
-			if column.Distance = math.Abs(column.BlankShare - c.Share); evidence == ratio {
-				alarm.Window, alarm.ChangeRow = rows, row-rows+1
-			}
-		}
-		alarm.Columns = append(alarm.Columns, column)
+// addShare adds a column to an alarm about shares. The plainest change gives the alarm its figures.
+func (a *Alarm) addShare(index int, c scan.ShareChange) {
+	unknown := math.NaN()
+	column := AlarmColumn{
+		Index: index, Distance: math.Abs(c.Now - c.Usual), Mean: unknown, ReferenceMean: unknown, StdDev: unknown, ReferenceStdDev: unknown,
 	}
-	alarm.sortColumns()
-	return alarm
+	if c.Code < 0 {
+		column.BlankShare, column.ReferenceBlankShare = c.Now, c.Usual
+	} else if c.Rows > 0 {
+		column.Category = &AlarmCategory{Code: c.Code, Share: c.Now, ReferenceShare: c.Usual}
+	}
+	if c.Ratio > a.Statistic {
+		a.Statistic, a.Window, a.ChangeRow = c.Ratio, c.Rows, a.Row-c.Rows+1
+		a.Blanks, a.Categories = c.Code < 0, c.Code >= 0
+	}
+	a.Columns = append(a.Columns, column)
+}
+
+// threshold is what a statistic must pass. A nil model has that of the shares.
+func (m *detectorModel) threshold() float64 {
+	if m != nil && m.Cumulative != nil {
+		return m.Cumulative.Threshold
+	}
+	return 1
 }
 
 // clear forgets the rows that led to an alarm.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/drift/internal/scan"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 )
@@ -31,6 +32,9 @@ const (
 	defaultARL         = 10000
 )
 
+// CategoryCodes is the number of codes that a column of categories can hold.
+const CategoryCodes = scan.Codes
+
 // DetectorOptions configure a Detector. The zero value is the calibrated rule with one false alarm in 10,000 rows.
 type DetectorOptions struct {
 	Rule Rule
@@ -45,7 +49,12 @@ type DetectorOptions struct {
 	// Period takes a cycle of so many rows out: each row is watched less the one a period earlier. The stream must then
 	// follow the reference without a break. The first period of a reference or a warm-up has no differences to learn.
 	Period int
+	// Categories is the number of columns, at the end of a row, that hold whole codes from 0 to CategoryCodes-1 and no
+	// measurements. Each code's share is watched, and any other number is passed over. Scale and Directions
+	// are for the other columns.
+	Categories int
 	// Scale holds each column's divisor. Nil or 0 means the reference's standard deviation, or 1 for a constant column.
+	// A few wild values, such as -9999, do not count towards that.
 	// For the adjacent rule it means the distance between neighbouring windows there.
 	Scale []float64
 
@@ -67,6 +76,7 @@ type detectorSettings struct {
 	Alpha      float64         `json:"alpha"`
 	Warmup     int             `json:"warmup"`
 	Period     int             `json:"period,omitempty"`
+	Categories int             `json:"categories,omitempty"`
 	Scale      storedFloats    `json:"scale"`
 	Directions storedFloats    `json:"directions"`
 	Seed       uint64          `json:"seed"`
@@ -78,6 +88,11 @@ func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 	s := detectorSettings{
 		Rule: cmp.Or(o.Rule, CalibratedRule), ARL: cmp.Or(o.ARL, defaultARL), Alpha: cmp.Or(o.Alpha, 0.05),
 		Warmup: o.Warmup, Period: o.Period, Scale: slices.Clone(o.Scale), Seed: o.Seed, Method: cmp.Or(o.Method, streamsw.KLL), K: o.K,
+	}
+	s.Categories, dim = o.Categories, dim-o.Categories
+	if dim == 0 && s.Categories > 0 {
+		s.Period = 0 // there is nothing to subtract
+		return s, s.check()
 	}
 	directions := o.Directions
 	if directions != nil && !(*project.Directions)(directions).Slicing().IsLinear() {
@@ -103,6 +118,21 @@ func (o DetectorOptions) resolve(dim int) (detectorSettings, error) {
 	return s, s.check()
 }
 
+// numbers is the number of columns that are no categories, and dim that of all.
+func (s detectorSettings) numbers() int { return len(s.Scale) }
+func (s detectorSettings) dim() int     { return len(s.Scale) + s.Categories }
+
+// numbersOf returns rows without their categories.
+func (s detectorSettings) numbersOf(rows []float64) (numbers []float64) {
+	if s.Categories == 0 {
+		return rows
+	}
+	for row := range slices.Chunk(rows, s.dim()) {
+		numbers = append(numbers, row[:s.numbers()]...)
+	}
+	return numbers
+}
+
 // warmup is the number of rows that a warm-up gives to learn from.
 func (s detectorSettings) warmup() int64 { return int64(max(0, s.Warmup-s.Period)) }
 
@@ -120,6 +150,10 @@ func (s detectorSettings) check() error {
 		return option.Errorf("Warmup", "`Warmup` is %d rows; use at least %d", s.Warmup, s.Period+leastReferenceRows)
 	case slices.ContainsFunc(s.Scale, func(x float64) bool { return !(x >= 0 && x <= math.MaxFloat64) }):
 		return option.Errorf("Scale", "`Scale` holds a number that is negative or not finite")
+	case s.Categories < 0 || s.Categories > 1e6:
+		return option.Errorf("Categories", "`Categories` is %d; use the number of columns that hold codes", s.Categories)
+	case s.Categories > 0 && len(s.Scale)+len(s.Directions)+s.Period == 0:
+		return nil
 	case len(s.Scale) == 0 || len(s.Directions) == 0 || len(s.Directions)%len(s.Scale) != 0:
 		return option.Errorf("Directions", "`Directions` do not fit the columns")
 	default:

@@ -10,10 +10,11 @@ type Alarm struct {
 
 	Statistic, Threshold float64 // as in DetectorStatus
 
-	Columns []AlarmColumn // all columns, the most moved first
+	Columns []AlarmColumn // the most moved first; an alarm about numbers lists no categories
 
-	// Blanks says that what changed is how often cells are blank. Statistic is then the evidence over its threshold.
-	Blanks bool
+	// Blanks says that what changed is how often cells are blank, and Categories that it is how often a category
+	// occurs. Statistic is then the evidence over its threshold.
+	Blanks, Categories bool
 }
 
 // AlarmColumn compares a column's rows from Alarm.ChangeRow on with the reference or, for the adjacent rule, with
@@ -25,9 +26,16 @@ type AlarmColumn struct {
 	Distance                float64
 	Mean, ReferenceMean     float64
 	StdDev, ReferenceStdDev float64
-	// If Alarm.Blanks is set, the columns that changed have these shares, with their difference as the Distance, and
-	// all means and deviations are NaN.
+	// If Alarm.Blanks or Alarm.Categories is set, each column that changed has these shares or a Category, with the
+	// difference of the shares as the Distance, and all means and deviations are NaN.
 	BlankShare, ReferenceBlankShare float64
+	Category                        *AlarmCategory
+}
+
+// AlarmCategory is the code whose share of a column's filled cells changed most plainly.
+type AlarmCategory struct {
+	Code                  int
+	Share, ReferenceShare float64
 }
 
 // DetectorStatus describes a Detector after its latest row.

@@ -24,7 +24,6 @@ func randomWalk() func([]float64) {
 func watchAfter(t *testing.T, reference int, series synth.Table, opts DetectorOptions, after func(*Detector)) []Alarm {
 	t.Helper()
 	d := orFatal(NewDetector(series.Dim, opts))(t)
-	d.AllowBlanks()
 	if err := d.Learn(series.Rows[:reference*series.Dim]); err != nil {
 		t.Fatal(err)
 	}
@@ -139,5 +138,18 @@ func TestAReferenceSaysThatItCyclesOrWanders(t *testing.T) {
 		if ref := learnt(t, series, DetectorOptions{ARL: 20}).Reference(); ref.Cycle != c.cycle || ref.Wanders != c.wanders {
 			t.Errorf("%s: %+v", name, ref)
 		}
+	}
+}
+
+func TestAdjacentRuleKeepsItsRateOnLongTails(t *testing.T) {
+	t.Parallel()
+	const arl, reference, rows, trials = 5000, 400, 5000, 10
+	r, alarms := rand.New(rand.NewPCG(1, 2)), 0
+	for range trials {
+		series := synth.Draw(r, reference+rows, 2, synth.EachValue(math.Exp))
+		alarms += len(watchAfter(t, reference, series, DetectorOptions{Rule: AdjacentRule, ARL: arl}, (*Detector).Rebase))
+	}
+	if asked := trials * rows / arl; alarms > 2*asked || alarms == 0 {
+		t.Errorf("%d false alarms, and %d were asked for", alarms, asked)
 	}
 }

@@ -219,11 +219,9 @@ func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 	before := [][]byte{orFatal(fresh.MarshalBinary())(t), orFatal(started.MarshalBinary())(t)}
 	for i, c := range [][2]error{
 		{fresh.Learn([]float64{1, 2, 3}), streamsw.ErrWidth},
-		{fresh.Learn([]float64{1, 2, 3, math.Inf(1)}), streamsw.ErrNonFinite},
 		{observe(fresh, 1, 2), streamsw.ErrEmpty},
 		{observe(new(Detector)), streamsw.ErrWidth},
 		{observe(started, 1, 2, 3, 4), streamsw.ErrWidth},
-		{observe(started, 1, math.NaN()), streamsw.ErrNonFinite},
 		{started.Learn([]float64{1, 2}), streamsw.ErrOption},
 		{started.UnmarshalBinary(before[0][:len(before[0])-1]), streamsw.ErrDamaged},
 		{started.UnmarshalBinary(nil), streamsw.ErrDamaged},

@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
+	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -84,7 +87,6 @@ func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(
 func (w *Watcher) prepare() error {
 	defer w.run.Scope()()
 	if w.detector != nil {
-		w.detector.AllowBlanks() // a state of version 1 did not
 		return w.checkResumable()
 	}
 	if err := w.settleRule(); err != nil || w.opts.Ref == nil {
@@ -98,7 +100,10 @@ func (w *Watcher) prepare() error {
 		return err
 	}
 	w.state.Reference = ref.Name
-	if w.state.ReferenceSum, err = readReference(ref, w.detector.Learn); err != nil {
+	if err := w.nameValues(ref); err != nil {
+		return err
+	}
+	if w.state.ReferenceSum, err = w.readReference(ref, w.detector.Learn); err != nil {
 		return err
 	}
 	if err := w.detector.Calibrate(); err != nil {
@@ -124,7 +129,7 @@ func (w *Watcher) checkResumable() error {
 	if err != nil {
 		return err
 	}
-	sum, err := readReference(ref, func([]float64) error { return nil })
+	sum, err := w.readReference(ref, func([]float64) error { return nil })
 	if err == nil && sum != w.state.ReferenceSum {
 		return option.Errorf("Ref", "%s is not the reference that %s was begun with; leave out `Ref`, %s", ref.Name, w.stateName(), orAfresh)
 	}
@@ -144,46 +149,84 @@ func (w *Watcher) openReference(want *dataset.Layout) (*job.Input, error) {
 		return nil, fmt.Errorf("%s is a sketch, which cannot set the thresholds: they depend on whole rows and their order. "+
 			"Give the data as `Ref`, learn from the stream with `Warmup`, or test batches against the sketch for drift", ref.Name)
 	}
-	ref.Adjust = func(read *dataset.Options) { *read = row.KeepingGaps(*read) }
-	if want != nil {
-		return ref, ref.Start(w.run.Read, want)
-	}
-	return ref, w.run.Align(ref)
+	return ref, ref.StartTable(w.readOptions(), want)
 }
 
-// readReference hands the rows to learn and returns the checksum of the complete ones.
-func readReference(ref *job.Input, learn func([]float64) error) (sum uint32, err error) {
-	var summer rowSummer
-	err = ref.Each(func(batch *dataset.Batch) error {
-		for i := range batch.Rows {
-			if r := row.Of(batch, i); !r.Skipped {
-				sum = summer.update(sum, r.Values)
+func (w *Watcher) readOptions() dataset.Options {
+	options := w.run.Read
+	options.Table, options.Float32 = true, false
+	return options
+}
+
+// nameValues reads the reference once more than it otherwise would, to find the values that keep their names.
+func (w *Watcher) nameValues(ref *job.Input) error {
+	columns := &w.state.Watched
+	if !slices.ContainsFunc(columns.Texts, func(c *textColumn) bool { return !c.OnlyBlanks }) {
+		return nil
+	}
+	counts := make([]category.Counts, len(columns.Texts))
+	err := ref.FirstTablePass(func(batch *dataset.Batch) error {
+		for k, c := range columns.Texts {
+			for _, text := range columns.cellsOf(batch, len(columns.Numbers)+k).Text {
+				if len(text) > 0 && !c.OnlyBlanks {
+					counts[k].Add(text, 1)
+				}
 			}
 		}
-		return learn(batch.Values)
+		return nil
+	})
+	for k, c := range columns.Texts {
+		c.Named = c.nameable(&counts[k])
+	}
+	return err
+}
+
+// readReference hands the rows to learn and returns the checksum of those whose values are complete.
+func (w *Watcher) readReference(ref *job.Input, learn func([]float64) error) (sum uint32, err error) {
+	columns := &w.state.Watched
+	summer := rowSummer{texts: len(columns.Texts)}
+	columns.forgetReader()
+	err = ref.EachTable(func(batch *dataset.Batch) error {
+		for i := range batch.Rows {
+			row := columns.read(batch, i)
+			if !slices.ContainsFunc(row[:w.state.Width], math.IsNaN) {
+				sum = summer.update(sum, row)
+			}
+			columns.encode(row)
+			if err := learn(row); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 	return sum, err
 }
 
 func (w *Watcher) newDetector(layout dataset.Layout) (err error) {
-	options := w.detectorOptions()
+	s, options := &w.state, w.detectorOptions()
+	s.Columns, s.Width, s.Subset, s.Seed = layout.Columns, layout.Width, layout.Subset, layout.Seed
+	s.Watched = chooseColumns(layout, w.run.Directions != nil)
+	names := s.names()
+	numbers := names[:len(names)-len(s.Watched.Texts)]
+	if w.opts.Ref == nil && s.Watched.Texts != nil {
+		s.Watched.NamingRows = int64(min(w.opts.Warmup/4, recentTexts))
+	}
 	if w.run.Projections != 0 || w.run.Directions != nil {
+		if s.Watched.Numbers != nil {
+			layout = dataset.Layout{Columns: numbers, Width: len(numbers)}
+		}
 		given, err := w.run.SketchOptions(layout)
 		if err != nil {
 			return err
 		}
 		options.Directions = given.Directions
 	}
-	options.Scale = make([]float64, layout.Width)
-	for j, name := range job.ColumnNames(layout) {
-		if w.run.Scale == source.None || job.IsCategory(name) {
+	options.Scale, options.Categories = make([]float64, len(numbers)), len(s.Watched.Texts)
+	for j, name := range numbers {
+		if w.run.Scale == source.None || schema.IsEncoded(name) {
 			options.Scale[j] = 1
 		}
 	}
-	if w.detector, err = drift.NewDetector(layout.Width, options); err != nil {
-		return err
-	}
-	w.detector.AllowBlanks()
-	w.state.Columns, w.state.Width, w.state.Subset, w.state.Seed = layout.Columns, layout.Width, layout.Subset, layout.Seed
-	return nil
+	w.detector, err = drift.NewDetector(len(names), options)
+	return err
 }

@@ -7,11 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 const (
@@ -29,7 +28,7 @@ type Alarm struct {
 	Statistic float64       `json:"statistic"`
 	Threshold float64       `json:"threshold"`
 	ByColumn  []AlarmColumn `json:"by_column"`
-	// Cause is "values", or "missing" if the share of blanks changed.
+	// Cause is "values", or "missing" or "categories" if the share of blanks or of a category changed.
 	Cause string `json:"cause"`
 	// Period, if not 0, says that the means and deviations are those of differences over so many rows.
 	Period   int  `json:"period,omitempty"`
@@ -53,13 +52,16 @@ func (a Alarm) String() string {
 }
 
 // An AlarmColumn is a column that moved. Each pair has the reference's figure and then the stream's, and a categorical
-// column has no Mean or StdDev. In an alarm about blanks no column has, and those that changed have Missing, their shares.
+// column has no Mean or StdDev. In an alarm about blanks or categories no column has, and those that changed have
+// either Missing, the shares of blanks, or Share, those of a Category. That is empty if its values may not be named.
 type AlarmColumn struct {
 	Name     string      `json:"name"`
 	Distance float64     `json:"distance"`
 	Mean     *[2]float64 `json:"mean"`
 	StdDev   *[2]float64 `json:"stddev"`
 	Missing  *[2]float64 `json:"missing,omitempty"`
+	Category string      `json:"category,omitempty"`
+	Share    *[2]float64 `json:"share,omitempty"`
 }
 
 // record queues an alarm for delivery, and keeps it for the page and the metrics.
@@ -67,10 +69,12 @@ func (w *Watcher) record(alarm *drift.Alarm) {
 	event := Alarm{
 		Event: "alarm", Row: alarm.Row, ChangeRow: alarm.ChangeRow, Window: alarm.Window,
 		Statistic: alarm.Statistic, Threshold: alarm.Threshold,
-		ByColumn: alarmColumns(alarm, job.ColumnNames(w.state.layout())), Cause: "values", Period: w.opts.Period,
+		ByColumn: w.state.alarmColumns(alarm), Cause: "values", Period: w.opts.Period,
 	}
 	if alarm.Blanks {
 		event.Cause, event.Period = "missing", 0
+	} else if alarm.Categories {
+		event.Cause, event.Period = "categories", 0
 	}
 	s := &w.state
 	s.Alarms++
@@ -79,27 +83,27 @@ func (w *Watcher) record(alarm *drift.Alarm) {
 }
 
 // alarmColumns names an alarm's columns, and joins those that encode one categorical column.
-func alarmColumns(alarm *drift.Alarm, names []string) (columns []AlarmColumn) {
-	categories := map[string]int{}
+func (s *watchState) alarmColumns(alarm *drift.Alarm) (columns []AlarmColumn) {
+	names, places, ofShares := s.names(), map[string]int{}, alarm.Blanks || alarm.Categories
 	for _, moved := range alarm.Columns {
-		name, categorical := dataset.SourceColumn(names[moved.Index])
-		column := AlarmColumn{Name: name, Distance: moved.Distance}
-		if i, seen := categories[name]; seen {
-			if !alarm.Blanks {
+		name, encoded := schema.Encoded(names[moved.Index])
+		if i, seen := places[name]; seen {
+			if !ofShares {
 				columns[i].Distance = math.Hypot(columns[i].Distance, moved.Distance)
 			}
 			continue
 		}
-		if categorical {
-			categories[name] = len(columns)
-		} else if !math.IsNaN(moved.Mean) {
+		column := AlarmColumn{Name: name, Distance: moved.Distance}
+		switch category, text := moved.Category, s.textAt(moved.Index); {
+		case category != nil && text != nil:
+			column.Category, column.Share = text.valueOf(category.Code, alarm.Window), &[2]float64{category.ReferenceShare, category.Share}
+		case ofShares && moved.Distance > 0:
+			column.Missing = &[2]float64{moved.ReferenceBlankShare, moved.BlankShare}
+		case !encoded && !math.IsNaN(moved.Mean) && !slices.Contains(s.Watched.Unmeasured, moved.Index):
 			column.Mean = &[2]float64{moved.ReferenceMean, moved.Mean}
 			column.StdDev = &[2]float64{moved.ReferenceStdDev, moved.StdDev}
 		}
-		if alarm.Blanks && moved.Distance > 0 {
-			column.Missing = &[2]float64{moved.ReferenceBlankShare, moved.BlankShare}
-		}
-		columns = append(columns, column)
+		places[name], columns = len(columns), append(columns, column)
 	}
 	slices.SortStableFunc(columns, func(a, b AlarmColumn) int { return cmp.Compare(b.Distance, a.Distance) })
 	return columns
@@ -117,10 +121,17 @@ func (a Alarm) brief() RecentAlarm {
 	return alarm
 }
 
-// change says how a column moved: in its blanks, in its mean, or in its spread if that says more. One row has no spread.
+// change says how a column moved: in its blanks, in a category, in its mean, or in its spread if that says more. One row has no spread.
 func (a Alarm) change(c AlarmColumn) string {
 	if c.Missing != nil {
 		return fmt.Sprintf("blank in %s of rows, was %s", show.Percent(c.Missing[1]), show.Percent(c.Missing[0]))
+	}
+	if c.Share != nil {
+		value := "unnamed values"
+		if c.Category != "" {
+			value = show.Quoted([]string{c.Category})
+		}
+		return fmt.Sprintf("%s in %s of rows, was %s", value, show.Percent(c.Share[1]), show.Percent(c.Share[0]))
 	}
 	if c.Mean == nil || c.StdDev == nil {
 		return "other categories"

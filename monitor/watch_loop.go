@@ -13,6 +13,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -94,12 +95,16 @@ func (l *watchLoop) follow(ctx context.Context) error {
 // take gives the detector one row. One that could not be read is blank throughout, so that a broken feed is noticed.
 func (l *watchLoop) take(values []float64) (alarmed bool, err error) {
 	if values == nil {
-		values = slices.Repeat([]float64{math.NaN()}, l.state.Width)
+		values = slices.Repeat([]float64{math.NaN()}, l.detector.Dim())
 		l.state.Skipped++
-	} else if j := slices.IndexFunc(values, isBlank); j >= 0 {
+	} else if j := slices.IndexFunc(values[:l.state.Width], isBlank); j >= 0 {
 		if err := l.countBlank(j); err != nil {
 			return false, err
 		}
+	}
+	l.state.Watched.encode(values)
+	if l.state.Watched.NamingRows > 0 {
+		l.state.Watched.passNamingRow()
 	}
 	alarm, err := l.detector.Observe(values)
 	if err != nil {
@@ -130,7 +135,7 @@ func isBlank(x float64) bool { return !(math.Abs(x) <= 1e300) }
 func (l *watchLoop) countBlank(column int) error {
 	l.state.Skipped++
 	if strict := l.run.Read.Missing == dataset.MissingError; strict || l.state.Skipped == 1 {
-		name, _ := dataset.SourceColumn(job.ColumnNames(l.state.layout())[column])
+		name, _ := schema.Encoded(l.state.names()[column])
 		problem := fmt.Sprintf("%s: row %d has a missing, infinite or huge value in %q", l.stream, l.detector.Status().Row+1, name)
 		if strict {
 			l.detector.Skip(1)

@@ -3,10 +3,9 @@ package monitor
 import (
 	"slices"
 
-	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // observeCalibration says what the first reference of a run can and cannot do.
@@ -22,17 +21,24 @@ func (w *Watcher) observeCalibration() {
 	} else if int64(ref.Used) < ref.Rows {
 		w.run.Note("the reference is %s sampled, in runs, from %s", show.Plural(ref.Used, "row"), show.Count(ref.Rows))
 	}
-	if len(ref.Constant) > 0 {
-		var names []string
-		for _, j := range ref.Constant {
-			name, _ := dataset.SourceColumn(job.ColumnNames(w.state.layout())[j])
-			names = append(names, name)
+	var constant, onlyBlanks []string
+	for j, name := range w.state.names() {
+		name, _ = schema.Encoded(name)
+		if text := w.state.textAt(j); slices.Contains(w.state.Watched.Unmeasured, j) || text != nil && text.OnlyBlanks {
+			onlyBlanks = append(onlyBlanks, name)
+		} else if slices.Contains(ref.Constant, j) {
+			constant = append(constant, name)
 		}
+	}
+	if onlyBlanks != nil {
+		w.run.Note("no measurements or categories, so only their blanks are watched: %s", show.Quoted(onlyBlanks))
+	}
+	if constant != nil {
 		effect := "a move counts in the column's own units"
 		if adjacent {
 			effect = "any move raises an alarm"
 		}
-		w.run.Note("constant in the reference, so %s: %s", effect, show.Quoted(slices.Compact(names)))
+		w.run.Note("constant in the reference, so %s: %s", effect, show.Quoted(slices.Compact(constant)))
 	}
 	switch dependent := ref.Dependence >= 1.5; {
 	case ref.Cycle > 0:

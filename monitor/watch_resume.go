@@ -19,14 +19,20 @@ import (
 // headRows is the number of first rows by which an input is recognised.
 const headRows = 32
 
-// rowSummer extends a CRC-32C by the little-endian bytes of values.
-type rowSummer struct{ bytes []byte }
+// rowSummer extends a CRC-32C by the little-endian bytes of a row, which ends in the hashes of so many texts.
+type rowSummer struct {
+	texts int
+	bytes []byte
+}
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func (s *rowSummer) update(sum uint32, values []float64) uint32 {
 	s.bytes = s.bytes[:0]
-	for _, x := range values {
+	for j, x := range values {
+		if j >= len(values)-s.texts {
+			x = bucketOf(x)
+		}
 		if math.IsNaN(x) {
 			x = math.Inf(1) // NaN has many encodings
 		}
@@ -90,6 +96,7 @@ func (r *resumedRows) Position() string {
 }
 
 func (r *resumedRows) Next(ctx context.Context) (row []float64, err error) {
+	r.summer.texts = len(r.state.Watched.Texts) // not known before a warm-up has begun
 	for !r.settled {
 		if err := r.settle(ctx); err != nil {
 			return nil, err

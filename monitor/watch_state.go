@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/drift"
@@ -17,7 +18,7 @@ import (
 )
 
 // The body is two text fields: watchState as JSON, and the detector. docs/watch.md specifies it.
-var watchStateFormat = wire.Format{Magic: "\x89SWW\r\n\x1a\n", Version: 2}
+var watchStateFormat = wire.Format{Magic: "\x89SWW\r\n\x1a\n", Version: 3}
 
 // deliveredMark follows the checksum once the state's alarms have been delivered.
 var deliveredMark = []byte{'\n'}
@@ -30,6 +31,7 @@ type watchState struct {
 	Width        int               `json:"width"`
 	Subset       bool              `json:"subset"`
 	Seed         uint64            `json:"seed"`
+	Watched      watchedColumns    `json:"watched"`
 	Reference    string            `json:"reference"` // its name; empty after a warm-up
 	ReferenceSum uint32            `json:"reference_sum"`
 
@@ -47,6 +49,26 @@ func (s *watchState) layout() dataset.Layout {
 		name = "the warm-up"
 	}
 	return dataset.Layout{Name: name, Columns: s.Columns, Width: s.Width, Seed: s.Seed, Subset: s.Subset}
+}
+
+// names returns a name for each column of the detector's rows.
+func (s *watchState) names() []string { return slices.Concat(s.layout().Names(), s.Watched.names()) }
+
+// textAt returns the column of text at a place in the detector's rows, or nil.
+func (s *watchState) textAt(place int) *textColumn {
+	if k := place - s.Width - len(s.Watched.Numbers); k >= 0 {
+		return s.Watched.Texts[k]
+	}
+	return nil
+}
+
+// migrate brings a record of version 1 to today's form. One of version 2 watches only the values, as it did.
+func (s *watchState) migrate(version uint32) {
+	if version == 1 {
+		for i := range s.Undelivered {
+			s.Undelivered[i].Cause = "values"
+		}
+	}
 }
 
 func (w *Watcher) stateName() string { return cmp.Or(w.opts.State, "the saved state") }
@@ -94,7 +116,9 @@ func decodeWatchState(content []byte) (state watchState, detector *drift.Detecto
 	if err := detector.UnmarshalBinary([]byte(encoded)); err != nil {
 		return state, nil, err
 	}
-	if state.Width != detector.Dim() || state.Columns != nil && len(state.Columns) != state.Width || !state.Trace.valid() {
+	state.migrate(r.Version)
+	if state.Width < 0 || state.Width+len(state.Watched.Numbers)+len(state.Watched.Texts) != detector.Dim() ||
+		state.Columns != nil && len(state.Columns) != state.Width || !state.Watched.valid(state.Width) || !state.Trace.valid() {
 		return state, nil, fmt.Errorf("%w: the run's record does not fit the detector", wire.ErrDamaged)
 	}
 	if delivered {

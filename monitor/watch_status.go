@@ -5,7 +5,6 @@ import (
 
 	"github.com/streamsw/streamsw/drift"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -52,7 +51,7 @@ func (w *Watcher) Status() *Status {
 	}
 	if w.detector != nil {
 		s.DetectorStatus, s.Reference = w.detector.Status(), w.detector.Reference()
-		s.Columns = job.ColumnNames(w.state.layout())
+		s.Columns = w.state.layout().Names()
 	}
 	return s
 }

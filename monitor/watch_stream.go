@@ -10,7 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/kafka"
-	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -23,7 +23,7 @@ var errIdle = errors.New("no row yet")
 // A rowStream is the stream that watch reads.
 type rowStream interface {
 	Layout() dataset.Layout
-	// Next returns a row that is valid until the next call, or errIdle, io.EOF or ctx's error. A blank is NaN,
+	// Next returns a row as watchedColumns reads it, or errIdle, io.EOF or ctx's error. A blank is NaN,
 	// and a row that could not be read is nil, once the source has warned of it.
 	Next(ctx context.Context) ([]float64, error)
 	// Position says where a later run should go on, after exactly the rows returned. It is saved with the detector.
@@ -37,6 +37,7 @@ func (w *Watcher) openStream(stream source.Source, topic *kafka.Address) (rowStr
 		want = new(w.state.layout())
 		w.run.Read.Seed = want.Seed
 	}
+	w.state.Watched.forgetReader()
 	if topic != nil {
 		return w.openWatchedTopic(*topic, want)
 	}
@@ -49,14 +50,15 @@ func (w *Watcher) openStream(stream source.Source, topic *kafka.Address) (rowStr
 
 // readerRows gives the rows of a file or pipe one at a time.
 type readerRows struct {
-	name   string
-	layout dataset.Layout
-	read   func(*dataset.Batch) error
-	live   bool
-	batch  dataset.Batch
-	rest   []float64
-	result chan error // of the read in flight, if any
-	wait   time.Duration
+	name      string
+	layout    dataset.Layout
+	read      func(*dataset.Batch) error
+	live      bool
+	batch     dataset.Batch
+	columns   *watchedColumns
+	row, rows int        // the next of the batch, and the number that it has
+	result    chan error // of the read in flight, if any
+	wait      time.Duration
 }
 
 func (w *Watcher) openRows(stream source.Source, want *dataset.Layout) (*readerRows, error) {
@@ -67,8 +69,8 @@ func (w *Watcher) openRows(stream source.Source, want *dataset.Layout) (*readerR
 	if in.Stored != nil {
 		return nil, fmt.Errorf("%s is a sketch, which has no rows to watch; a test for drift takes it as a whole", in.Name)
 	}
-	r := &readerRows{name: in.Name, live: !in.Rereadable() && stream.Frames == nil}
-	options := row.KeepingGaps(w.run.Read)
+	r := &readerRows{name: in.Name, columns: &w.state.Watched, live: !in.Rereadable() && stream.Frames == nil}
+	options := w.readOptions()
 	options.Live = r.live
 	reader, err := in.NewReader(options)
 	if errors.Is(err, dataset.ErrNoRows) && want != nil {
@@ -84,32 +86,48 @@ func (w *Watcher) openRows(stream source.Source, want *dataset.Layout) (*readerR
 		}
 	})
 	if want != nil {
-		err = reader.Conform(*want)
-	} else if reader.Layout().Width == 0 {
-		err = reader.Read(&r.batch) // fails with the reason
+		err = conform(reader, *want)
 	}
-	w.run.Report(reader.Report())
 	r.layout = reader.Layout()
+	reported := false
 	r.read = func(batch *dataset.Batch) error {
-		err := reader.Read(batch)
-		if err != nil {
+		err := reader.ReadTable(batch)
+		if err != nil || !reported {
 			w.run.Report(reader.Report())
 		}
+		reported = true
 		return err
 	}
 	return r, err
 }
 
+// conform gives a reader the values of a layout. It refuses one that lacks any, which is more likely the wrong input
+// than a stream of blanks.
+func conform(reader *dataset.Reader, want dataset.Layout) error {
+	if err := reader.Conform(want); err != nil {
+		return err
+	}
+	filled := map[int]bool{}
+	for _, c := range reader.Layout().Schema {
+		filled[c.Offset] = true
+	}
+	for j, name := range want.Names() {
+		if !filled[j] && !schema.IsEncoded(name) {
+			return reader.OnlyNumbers() // fails with the reason
+		}
+	}
+	return nil
+}
+
 func (r *readerRows) next(ctx context.Context) ([]float64, error) {
-	if len(r.rest) == 0 {
+	if r.row == r.rows {
 		if err := r.fill(ctx); err != nil {
 			return nil, err
 		}
-		r.rest = r.batch.Values
+		r.row, r.rows = 0, r.batch.Rows
 	}
-	row := r.rest[:r.layout.Width]
-	r.rest = r.rest[len(row):]
-	return row, nil
+	r.row++
+	return r.columns.read(&r.batch, r.row-1), nil
 }
 
 func (r *readerRows) fill(ctx context.Context) error {

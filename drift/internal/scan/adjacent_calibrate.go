@@ -20,7 +20,7 @@ const (
 func CalibrateAdjacent(f *Frame, rows, held, scale []float64, plan Plan) *Adjacent {
 	dim := len(scale)
 	n := len(rows) / dim
-	a := &Adjacent{Dependence: MeasureDependence(f.Cloud(held)), Levels: make([]adjacentLevel, 1)}
+	a := &Adjacent{Dependence: MeasureDependence(f.Cloud(f.DrawnIn(held))), Levels: make([]adjacentLevel, 1)}
 	for len(a.Levels) < adjacentLevels && 9*window(len(a.Levels)) <= n {
 		a.Levels = append(a.Levels, adjacentLevel{})
 	}
@@ -56,6 +56,9 @@ func CalibrateAdjacent(f *Frame, rows, held, scale []float64, plan Plan) *Adjace
 		p := math.Sqrt(float64(window(level))/shortestWindow) / float64(len(a.Levels)) / plan.ARL
 		a.Levels[level].Threshold = adjacentThreshold(distances[level], p, float64(n)/float64(window(level)), dim)
 	}
+	for j := range dim {
+		a.allowForSpikes(j, measureSpikes(Column(standard, dim, j)), plan.ARL)
+	}
 	return a
 }
 
@@ -74,6 +77,43 @@ func adjacentThreshold(distances []float32, p, windows float64, dim int) float64
 	excess = max(excess, 0.6*(columnShare+(1-columnShare)/float64(dim)))
 	freedom := max(8, 1/(0.25/windows+0.01)) // fitted to the rates of simulated streams
 	return (base + excess*freedom/2*math.Expm1(2*math.Log(trusted/p)/freedom)) * (1 + 1e-4)
+}
+
+// spikes describe the long tail of how far single rows stand out from both their neighbours, as a Pareto tail.
+type spikes struct {
+	height, share float64 // where the tail starts, and the share of rows in it
+	shape         float64 // Hill's estimate
+}
+
+func measureSpikes(values []float64) (s spikes) {
+	var heights []float64
+	for i := 1; i+1 < len(values); i++ {
+		before, x, after := values[i-1], values[i], values[i+1]
+		heights = append(heights, max(0, x-max(before, after), min(before, after)-x))
+	}
+	slices.Sort(heights)
+	top := heights[len(heights)-1-int(math.Sqrt(float64(len(heights)))):]
+	if top[0] == 0 {
+		return s
+	}
+	for _, height := range top[1:] { // the two highest may be one glitch, and its echo a period later
+		s.shape += math.Log(min(height, top[len(top)-3])/top[0]) / float64(len(top)-1)
+	}
+	s.height, s.share = top[0], float64(len(top))/float64(len(heights))
+	return s
+}
+
+// allowForSpikes widens the units of a column with a long tail. One spike is ignored, but two that meet in a window by
+// chance would raise an alarm, and a reference that holds many spikes may hold no such pair.
+func (a *Adjacent) allowForSpikes(column int, s spikes, run float64) {
+	dim := float64(len(a.Patience))
+	for level, l := range a.Levels {
+		w := float64(window(level))
+		chance := math.Sqrt(1 / (run * float64(len(a.Levels)) * dim * (w - 1)))
+		height := s.height * math.Pow(s.share/chance, s.shape)
+		unit := height * math.Sqrt(2/w*(columnShare+(1-columnShare)/dim)/l.Threshold)
+		l.Usual[column] = max(l.Usual[column], min(unit, farthest))
+	}
 }
 
 // stepSizes describe a column's moves from one row to the next.

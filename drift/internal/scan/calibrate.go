@@ -23,6 +23,8 @@ type Plan struct {
 	Seed    uint64
 	Threads int
 	Rough   bool // simulate less, for thresholds that will soon be replaced
+	// Before is the dependence of the stream's earlier rows. Rough thresholds keep to it, since few rows may not show it.
+	Before Dependence
 }
 
 // Calibrate sets the frame's clipping radius and returns a Scanner with thresholds for the plan's rate of false alarms.
@@ -39,10 +41,14 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	f.Limit = tight
 	cloud := f.Cloud(rows)
 	dependence := MeasureDependence(cloud)
+	if plan.Rough && plan.Before.Found {
+		dependence.Found, dependence.Time = true, max(dependence.Time, min(plan.Before.Time, float64(n)/trustedValues))
+	}
 	// A short reference blurs the rate more than a short simulation does.
 	run := min(plan.ARL, longestRun, max(float64(n), longestRun/8))
+	alarms := float64(simulatedAlarms)
 	if plan.Rough {
-		run = min(run, longestRun/4)
+		run, alarms = min(run, longestRun/4), alarms/4
 	}
 	if dependence.Found {
 		// A replay holds only the reference's own excursions, so rarer ones must come from the fitted tails,
@@ -58,16 +64,19 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	s.Shrink = newShrink(cloud, plan.ARL, dependence)
 	s.Targets = targets(cloud, levels, rand.New(rand.NewPCG(plan.Seed, trials)))
 	parallel.For(plan.Threads, trials, func(_, i int) {
-		stream := shuffled(cloud, max(int(simulatedAlarms*run)/trials, n), rand.New(rand.NewPCG(plan.Seed, uint64(i))))
+		stream := shuffled(cloud, max(int(alarms*run)/trials, n), rand.New(rand.NewPCG(plan.Seed, uint64(i))))
 		if dependence.Found { // each trial renews the windows at other rows
 			stream = replayed(cloud, i*(1<<denseOverlap.strideShift(levels-1)/trials|1))
 		}
 		c.trials[i] = runTrial(stream, s.Targets, dependence.overlap())
 	})
 	c.fitTails(levels)
-	p := c.rarer(c.probability(run), run, plan.ARL*dependence.caution(min(reach, 1)))
+	if !plan.Rough { // a reference that is to stay must not be deaf
+		reach = min(reach, 1)
+	}
+	p := c.rarer(c.probability(run), run, plan.ARL*dependence.caution(reach))
 	for level := range levels {
-		s.Thresholds = append(s.Thresholds, c.threshold(level, share(level, p)))
+		s.Thresholds = append(s.Thresholds, c.threshold(level, levelProbability(level, p)))
 	}
 	// With very few rows the thresholds can lie beyond the clipping radius, and no change at all would be found.
 	perRadius := float64(items(levels-1)) * stats.Dot(f.panels, f.panels) / float64(len(f.Centre))
@@ -75,9 +84,9 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	return s
 }
 
-// share returns a level's probability, given that of the shortest. A long window changes slowly and so takes fewer
+// levelProbability returns a level's probability, given that of the shortest. A long window changes slowly and so takes fewer
 // separate chances, each of which may be greater.
-func share(level int, p float64) float64 {
+func levelProbability(level int, p float64) float64 {
 	return min(0.5, p*math.Sqrt(float64(int(1)<<plainOverlap.strideShift(level))))
 }
 
@@ -125,7 +134,7 @@ func (c *calibration) probability(run float64) float64 {
 	for range 10 {
 		middle := math.Sqrt(low * high)
 		for level := range thresholds {
-			thresholds[level] = c.quantile(level, share(level, middle))
+			thresholds[level] = c.quantile(level, levelProbability(level, middle))
 		}
 		count := 0
 		for _, t := range c.trials {

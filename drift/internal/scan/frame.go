@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/quantile"
 )
 
 const (
@@ -29,22 +30,38 @@ type Frame struct {
 	Mean   Floats[float64] `json:"mean"`   // of the reference, for each feature
 	Spread Floats[float64] `json:"spread"` // its standard deviation, likewise
 
+	reach                 []float64 // while calibrating: how far from its centre each column's values are not wild
 	panels, narrow, point []float32
 	features              []float64 // the standardised columns, then the projections
 }
 
 // NewFrame fits a frame to reference rows, with no clipping yet. The directions are flat and row-major. A scale of 0
-// stands for the column's standard deviation, or for 1 if it is constant.
-func NewFrame(rows, scale, directions []float64) *Frame {
+// stands for the deviation of the column's bulk, or for 1 if that is constant.
+func NewFrame(rows, scale, directions []float64) (*Frame, error) {
 	dim := len(scale)
-	f := &Frame{Centre: make([]float64, dim), Scale: make([]float64, dim), Limit: unlimited}
-	for j, column := range stats.Describe(len(rows)/dim, dim, 1, func(i, j int) float64 { return rows[i*dim+j] }) {
-		f.Centre[j], f.Scale[j] = column.Median, cmp.Or(scale[j], column.Deviation, 1)
-		f.Unit = max(f.Unit, column.Deviation/f.Scale[j])
+	f := &Frame{Centre: make([]float64, dim), Scale: make([]float64, dim), Limit: unlimited, reach: make([]float64, dim)}
+	for j := range dim {
+		column, err := quantile.FromSample(Column(rows, dim, j), nil)
+		if err != nil {
+			return nil, err
+		}
+		bulk := stats.BulkOf(column, int64(len(rows)/dim))
+		f.Centre[j], f.Scale[j], f.reach[j] = bulk.Median, cmp.Or(scale[j], bulk.Deviation, 1), bulk.Reach
+		f.Unit = max(f.Unit, bulk.Deviation/f.Scale[j])
 	}
 	f.Unit = cmp.Or(min(f.Unit, math.MaxFloat64), 1)
 	f.attach(directions)
-	return f
+	return f, nil
+}
+
+// DrawnIn returns the reference with its wild values drawn in to the others.
+func (f *Frame) DrawnIn(rows []float64) []float64 {
+	drawn := make([]float64, len(rows))
+	for i, x := range rows {
+		j := i % len(f.Centre)
+		drawn[i] = min(max(x, f.Centre[j]-f.reach[j]), f.Centre[j]+f.reach[j])
+	}
+	return drawn
 }
 
 func (f *Frame) attach(directions []float64) {
@@ -103,7 +120,7 @@ func (f *Frame) Project(row []float64) (point []float32, features []float64) {
 	return f.point, f.features
 }
 
-// Cloud projects the reference and records its features' moments.
+// Cloud projects the reference and records its features' moments, in which wild values count as drawn in.
 func (f *Frame) Cloud(rows []float64) Cloud {
 	dim := len(f.Centre)
 	cloud := Cloud{Width: f.Width(), Points: make([]float32, 0, len(rows)/dim*f.Width())}
@@ -111,6 +128,10 @@ func (f *Frame) Cloud(rows []float64) Cloud {
 	for row := range slices.Chunk(rows, dim) {
 		point, features := f.Project(row)
 		cloud.Points = append(cloud.Points, point...)
+		for j, reach := range f.reach {
+			reach = reach / f.Scale[j] / f.Unit
+			features[j] = min(max(features[j], -reach), reach)
+		}
 		total.add(features)
 	}
 	f.Mean, f.Spread = make([]float64, len(f.features)), make([]float64, len(f.features))
@@ -133,7 +154,7 @@ func (f *Frame) limits(rows []float64, clippedRows int) (wide, tight float64) {
 	}
 	slices.Sort(radii)
 	last := len(radii) - 1
-	wide = min(unlimited, 3*radii[last-last/100])
+	wide = min(unlimited, 3*radii[max(0, last-1-last/100)])
 	return wide, min(wide, radii[max(0, last-clippedRows)])
 }
 

@@ -106,7 +106,9 @@ func (h *History) Clear() {
 func (h *History) Span(last int64) (rows, skipped int64) {
 	pushed := int64(0)
 	for _, b := range slices.Concat(h.Sizes...) {
-		rows, pushed = max(rows, last-b.First+1), pushed+b.Rows
+		if b != nil { // it has not been checked yet
+			rows, pushed = max(rows, last-b.First+1), pushed+b.Rows
+		}
 	}
 	return rows, min(max(0, rows-pushed), rows)
 }

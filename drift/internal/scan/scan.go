@@ -22,7 +22,7 @@ type Scanner struct {
 	Filled     int64             `json:"filled"`     // rows since the windows were cleared
 	Pause      int64             `json:"pause"`      // rows still to pass before testing resumes
 	Dependence Dependence        `json:"dependence"`
-	Shrink     *Shrink           `json:"shrink,omitempty"` // nil in version 1
+	Shrink     Shrink            `json:"shrink"`
 }
 
 // Push takes one projected row. It returns the greatest ratio of a window's distance to its threshold, which is an
@@ -44,10 +44,9 @@ func (s *Scanner) Push(point []float32) (ratio float64, window int64) {
 		}
 	}
 	ratio, window = math.Sqrt(s.Ratios[worst]), 1<<worst
-	if s.Shrink != nil {
-		if s.Shrink.push(point); s.Shrink.ratio() > ratio {
-			return s.Shrink.ratio(), s.Shrink.Rows
-		}
+	s.Shrink.push(point)
+	if s.Shrink.ratio() > ratio {
+		return s.Shrink.ratio(), s.Shrink.Rows
 	}
 	return ratio, window
 }
@@ -55,9 +54,8 @@ func (s *Scanner) Push(point []float32) (ratio float64, window int64) {
 // Clear forgets the rows so far. The windows' clock runs on, as it does in the simulation.
 func (s *Scanner) Clear() {
 	s.Filled, s.Pause = 0, s.Dependence.pause()
-	if clear(s.Ratios); s.Shrink != nil {
-		s.Shrink.clear()
-	}
+	clear(s.Ratios)
+	s.Shrink.clear()
 }
 
 // Longest returns the length of the longest window.
@@ -68,7 +66,7 @@ func (s *Scanner) Check(width int) error {
 	levels := len(s.Targets)
 	ok := levels > 0 && levels <= maxLevels && len(s.Thresholds) == levels && len(s.Ratios) == levels &&
 		len(s.Windows.Rings) == levels && s.Windows.Width == width && s.Windows.Clock >= 0 && s.Dependence.Time >= 1 &&
-		s.Windows.Overlap == s.Dependence.overlap() && (s.Shrink == nil || s.Shrink.valid() && len(s.Shrink.Evidence) == len(s.Shrink.Edges)+1)
+		s.Windows.Overlap == s.Dependence.overlap() && s.Shrink.valid() && len(s.Shrink.Evidence) == len(s.Shrink.Edges)+1
 	for level := 0; ok && level < levels; level++ {
 		size := items(level) * width
 		ok = len(s.Targets[level]) == size && len(s.Windows.Rings[level]) == s.Windows.Overlap.slots(level)*size && s.Thresholds[level] > 0

@@ -73,6 +73,7 @@ func TestTrialsCountAlarmsAsAScannerRaisesThem(t *testing.T) {
 	goal := targets(stream, levels, rand.New(rand.NewPCG(1, 1)))
 	for _, d := range []Dependence{{Time: 1}, {Found: true, Time: 7.5}} {
 		s := Scanner{Windows: newWindows(lanes, levels, d.overlap()), Targets: goal, Ratios: make([]float64, levels), Dependence: d}
+		s.Shrink = Shrink{Cusum: Cusum{Threshold: 1}, Evidence: []float64{0}}
 		trial := runTrial(replayed(stream, 0), goal, d.overlap())
 		for _, values := range trial {
 			s.Thresholds = append(s.Thresholds, newTail(slices.Clone(values), 0.01).observed(0.01))

@@ -16,12 +16,12 @@ type Shrink struct {
 }
 
 // newShrink tests for a fall of one deviation in the normal score of the radius.
-func newShrink(c Cloud, arl float64, d Dependence) *Shrink {
+func newShrink(c Cloud, arl float64, d Dependence) (s Shrink) {
 	radii := make([]float64, c.Len())
 	for i := range radii {
 		radii[i] = radius(c.at(i))
 	}
-	sorted, s := slices.Sorted(slices.Values(radii)), new(Shrink)
+	sorted := slices.Sorted(slices.Values(radii))
 	for bin := 1; bin < shrinkBins; bin++ { // the margin keeps rounding from breaking a tie
 		s.Edges = append(s.Edges, sorted[bin*len(sorted)/shrinkBins]*(1+1e-4))
 	}
