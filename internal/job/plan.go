@@ -49,9 +49,7 @@ func (r *Run) settle(inputs []*Input) (streamsw.Options, error) {
 	first := inputs[0]
 	options, err := r.SketchOptions(first.Layout())
 	if err == nil && r.Scale == source.Standard {
-		options.Scale, _, err = MeasureScale(first.Layout(), func(moments *streamsw.Sketch) error {
-			return first.FirstPass(func(batch *dataset.Batch) error { return first.AddComplete(moments, batch) })
-		})
+		options.Scale, err = measureInputScale(first)
 	}
 	return options, err
 }

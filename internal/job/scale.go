@@ -1,6 +1,10 @@
 package job
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
@@ -10,9 +14,16 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-// StandardScale returns the divisors of the standard scale. Constant and categorical columns stay as they are.
-func StandardScale(columns []streamsw.ColumnStats) []float64 {
-	return stats.StandardScale(columns, schema.IsEncoded)
+// plainScale returns divisors that give each column a deviation of 1. Constant and categorical columns stay as they are.
+func plainScale(columns []streamsw.ColumnStats) []float64 {
+	scale := make([]float64, len(columns))
+	for j, column := range columns {
+		scale[j] = 1
+		if column.Min < column.Max && column.StdDev > 0 && !schema.IsEncoded(column.Name) {
+			scale[j] = column.StdDev
+		}
+	}
+	return scale
 }
 
 // WarnOfDominantColumn warns if the sketches are unscaled and one column has nearly all their variance.
@@ -54,13 +65,61 @@ func ScaleOf(options streamsw.Options) source.Scale {
 	return source.None
 }
 
-// MeasureScale returns the standard scale of the rows that pass adds to the sketch it is given.
+// MeasureScale returns the standard scale of the rows that pass adds to the sketch it is given. A few wild values, such as
+// a -9999, do not count towards it.
 func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (scale []float64, rows int64, err error) {
-	layout = row.Projected(layout)
-	moments, err := streamsw.New(layout.Width, streamsw.Options{Projections: 1, Columns: layout.Columns, Seed: layout.Seed, Threads: 1})
+	sketch, err := summarise(layout, true, pass)
 	if err != nil {
 		return nil, 0, err
 	}
-	err = pass(moments)
-	return StandardScale(moments.Columns()), moments.Rows(), err
+	columns := sketch.Columns()
+	scale = plainScale(columns)
+	for j, column := range columns {
+		if !mayBeWild(column, sketch.Rows(), 0) {
+			continue
+		}
+		values, err := sketch.Column(j)
+		if err != nil {
+			return nil, 0, err
+		}
+		if bulk := stats.BulkOf(values, sketch.Rows()); bulk.HasWild() {
+			scale[j] = max(cmp.Or(bulk.Deviation, 1), column.StdDev/1e100) // the wild values must stay within a sketch's range
+		}
+	}
+	return scale, sketch.Rows(), nil
+}
+
+// measureInputScale is MeasureScale for a whole input. Moments cost a fraction of the columns' distributions, so those
+// are read only if one row holds much of a column's variance.
+func measureInputScale(in *Input) (scale []float64, err error) {
+	const muchVariance = 0.02
+	pass := func(sketch *streamsw.Sketch) error {
+		return in.FirstPass(func(batch *dataset.Batch) error { return in.AddComplete(sketch, batch) })
+	}
+	moments, err := summarise(in.Layout(), false, pass)
+	if err != nil {
+		return nil, err
+	}
+	columns := moments.Columns()
+	if !slices.ContainsFunc(columns, func(c streamsw.ColumnStats) bool { return mayBeWild(c, moments.Rows(), muchVariance) }) {
+		return plainScale(columns), nil
+	}
+	scale, _, err = MeasureScale(in.Layout(), pass)
+	return scale, err
+}
+
+// mayBeWild reports whether a column's furthest value is far enough out to be wild, and holds a share of its variance.
+func mayBeWild(c streamsw.ColumnStats, rows int64, share float64) bool {
+	n, deviations := float64(rows), max(c.Max-c.Mean, c.Mean-c.Min)/c.StdDev
+	return deviations >= math.Sqrt(max(min(n/2, 36), share*n)) && !schema.IsEncoded(c.Name)
+}
+
+func summarise(layout dataset.Layout, distributions bool, pass func(*streamsw.Sketch) error) (*streamsw.Sketch, error) {
+	layout = row.Projected(layout)
+	options := streamsw.Options{Projections: 1, Columns: layout.Columns, Seed: layout.Seed, Threads: 1, ColumnSummaries: distributions}
+	sketch, err := streamsw.New(layout.Width, options)
+	if err != nil {
+		return nil, err
+	}
+	return sketch, pass(sketch)
 }

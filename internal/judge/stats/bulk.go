@@ -6,6 +6,9 @@ import (
 	"github.com/streamsw/streamsw/quantile"
 )
 
+// GaussianDecileRange is the distance between the outer deciles of the standard normal distribution.
+const GaussianDecileRange = 2.563
+
 const (
 	// Of the values that differ from the median, the furthest wildShare on each side, and at least one, may be wild.
 	wildShare = 0.01
