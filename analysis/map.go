@@ -74,7 +74,7 @@ func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResu
 		return nil, err
 	}
 	return opts.write(r, in.Layout(), func(write func(rows []float64) error) error {
-		return in.Each(func(batch *dataset.Batch) error {
+		return in.EachTable(func(batch *dataset.Batch) error {
 			for i, x := range batch.Values {
 				if j := i % len(before.funcs); !math.IsNaN(x) {
 					batch.Values[i] = quantile.Map(before.funcs[j], after.funcs[j], x)
@@ -124,12 +124,15 @@ func (c byColumn) learnMap(from, to, in *job.Input) (before, after marginals, er
 		return before, after, err
 	}
 	if in == from {
-		before, err = c.summarise(from, layout, from.FirstPass)
-	} else if err = startValues(c.Read, in, from, layout); err == nil {
-		before, err = c.summarise(from, layout, from.Each)
+		from.KeepRows()
+	} else {
+		err = startValues(c.Read, in, from, layout)
 	}
 	if err == nil {
-		after, err = c.summarise(to, layout, to.Each)
+		before, err = c.summarise(from, layout)
+	}
+	if err == nil {
+		after, err = c.summarise(to, layout)
 	}
 	for i, end := range []marginals{before, after} {
 		if j := slices.IndexFunc(end.funcs, func(f quantile.Func) bool { return f.Len() == 0 }); j >= 0 && err == nil {

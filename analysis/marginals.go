@@ -28,7 +28,6 @@ type marginals struct {
 
 // alignColumns gives one or two inputs the same columns, and returns those.
 func (c byColumn) alignColumns(inputs ...*job.Input) (dataset.Layout, error) {
-	c.Read = row.KeepingGaps(c.Read)
 	model := job.FirstStored(inputs)
 	if model == nil {
 		if err := c.Align(inputs...); err != nil {
@@ -76,7 +75,7 @@ func (c byColumn) choose(in *job.Input) (layout dataset.Layout, columns []int, e
 		return layout, nil, fmt.Errorf("%s: no numeric column is left", in.Name)
 	}
 	layout.Subset = layout.Subset || len(columns) < layout.Width
-	layout.Width, layout.Schema, layout.Fields = len(columns), nil, nil
+	layout.Width, layout.Schema = len(columns), nil
 	if layout.Columns != nil {
 		layout.Columns = pick(names, columns)
 	}
@@ -127,12 +126,12 @@ func (c byColumn) cheapOptions(layout dataset.Layout) streamsw.Options {
 }
 
 // summarise returns the distributions of the columns that alignColumns has settled on. Each has all its filled cells.
-// pass is [job.Input.Each], or FirstPass if the rows are to be read again.
-func (c byColumn) summarise(in *job.Input, layout dataset.Layout, pass func(use func(*dataset.Batch) error) error) (m marginals, err error) {
-	if m.sketch = in.Stored; in.Stored != nil {
+func (c byColumn) summarise(in *job.Input, layout dataset.Layout) (m marginals, err error) {
+	m.sketch = in.Stored
+	if in.Stored != nil {
 		m.columns, err = c.storedColumns(in, layout)
 	} else {
-		m.sketch, err = c.sketchCells(in, layout, pass)
+		m.sketch, err = c.sketchCells(in, layout)
 		for j := range layout.Width {
 			m.columns = append(m.columns, j)
 		}
@@ -157,14 +156,20 @@ func (c byColumn) summarise(in *job.Input, layout dataset.Layout, pass func(use 
 	return m, nil
 }
 
-func (c byColumn) sketchCells(in *job.Input, layout dataset.Layout, pass func(use func(*dataset.Batch) error) error) (*streamsw.Sketch, error) {
+func (c byColumn) sketchCells(in *job.Input, layout dataset.Layout) (*streamsw.Sketch, error) {
 	sketch, err := streamsw.New(layout.Width, c.cheapOptions(layout))
 	if err != nil {
 		return nil, err
 	}
-	names := layout.Names()
-	err = pass(func(batch *dataset.Batch) error {
-		return row.Locate(in.Name, row.Add(sketch, ingest.OfValues(batch, names), 0, batch.Rows))
+	var columns []schema.Column
+	for j, name := range layout.Names() {
+		columns = append(columns, schema.Column{Name: name, Kind: schema.Number, Offset: j})
+	}
+	cells := make([]schema.Cells, len(columns))
+	err = in.EachTable(func(batch *dataset.Batch) error {
+		table := *batch
+		table.Schema, table.Cells = columns, cells
+		return row.Locate(in.Name, row.Add(sketch, &table, 0, table.Rows))
 	})
 	if err == nil && sketch.Skipped() > 0 {
 		c.Note("%s has missing cells in %s; each column counts the cells that it has", in.Name, show.Plural(sketch.Skipped(), "row"))

@@ -57,7 +57,7 @@ func Quantiles(ctx context.Context, from source.Source, opts QuantileOptions) (*
 	if err != nil {
 		return nil, err
 	}
-	m, err := byColumn{r}.summarise(in, layout, in.Each)
+	m, err := byColumn{r}.summarise(in, layout)
 	if err != nil {
 		return nil, err
 	}

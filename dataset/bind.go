@@ -191,7 +191,7 @@ func (r *Reader) prepare() error {
 	r.rules = table.CellRules{Table: s.Table, Opts: r.opts.forSource(), Marks: make([]byte, len(targets))}
 	b.Targets, b.Seed, b.Width = slices.Clip(targets[:s.stored]), r.seed, r.width
 	b.Direct = isDirect(b.Targets, s.Weighted, b.Width)
-	b.Capacity = max(1, min(table.BatchRows, table.BatchValues/max(1, b.Width, len(r.fields))))
+	r.capacity = max(1, min(table.BatchRows, table.BatchValues/max(1, b.Width, len(r.fields))))
 	b.Late = nil
 	if !r.numbersOnly {
 		b.Late = r.lateField

@@ -88,7 +88,7 @@ func (p *Parser) OnlyNumbers() error {
 
 func (p *Parser) prepare() error {
 	err := p.reader.prepare()
-	p.reader.block.Capacity = 2
+	p.reader.capacity = 2
 	return err
 }
 

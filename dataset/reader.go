@@ -45,6 +45,7 @@ type Reader struct {
 	partStart int64
 
 	block     table.Block
+	capacity  int
 	constants []constant
 	blanks    []int           // the values that the part does not fill
 	rules     table.CellRules // for cells that no source reads
@@ -302,7 +303,10 @@ func (r *Reader) fill(batch *Batch) error {
 // clearBlock gives the block the memory of a batch, and no rows.
 func (r *Reader) clearBlock(batch *Batch) {
 	b := &r.block
-	b.Rows, b.RowsBefore = 0, r.rows
+	b.Rows, b.RowsBefore, b.Capacity = 0, r.rows, r.capacity
+	if frames, ok := r.source.(*frame.Source); ok { // a small array should not pay for a large batch
+		b.Capacity = min(b.Capacity, frames.Rows())
+	}
 	b.Values, b.Values32, b.Weights, b.Times = nil, nil, nil, nil
 	if r.opts.Float32 && r.part.IsFloat32 && b.Direct {
 		b.Values32, batch.Values = reuse.Resize(&batch.Values32, b.Capacity*b.Width), batch.Values[:0]

@@ -244,7 +244,8 @@ func (in *Input) openPipe() (err error) {
 	case <-in.run.Context.Done():
 		return in.run.Context.Err()
 	case prefix := <-peeked:
-		if in.source.Reader = pipe; streamsw.IsSketch(prefix) {
+		in.source.Reader = pipe
+		if streamsw.IsSketch(prefix) {
 			in.Stored, err = decodeSketch(pipe, in.Name)
 		}
 		return err

@@ -95,7 +95,8 @@ func holdsNumbers(path string, content io.Reader) bool {
 		if err != nil {
 			return numbers && errors.Is(err, io.EOF)
 		}
-		if numbers = !slices.ContainsFunc(record, isText); !numbers && i > 0 {
+		numbers = !slices.ContainsFunc(record, isText)
+		if !numbers && i > 0 {
 			break
 		}
 	}

@@ -129,7 +129,8 @@ func (s *source) seekValues(samples []sample) error {
 			return nil //nolint:nilerr // it is reported when the rows before it have been read
 		}
 		err = s.sampleBatch(samples, batch)
-		if batch.Close(); err != nil {
+		batch.Close()
+		if err != nil {
 			return err
 		}
 	}

@@ -123,7 +123,8 @@ func (f *Frame) normalize() (rows int, err error) {
 		if err == nil && j > 0 && n != rows {
 			err = fmt.Errorf("it has %s where the first has %d", show.Plural(n, "row"), rows)
 		}
-		if rows = n; err != nil && f.Width > 0 && j == 0 {
+		rows = n
+		if err != nil && f.Width > 0 && j == 0 {
 			return 0, fmt.Errorf("a frame: %w", err)
 		} else if err != nil {
 			return 0, fmt.Errorf("column %s: %w", table.Quote(f.Columns[j].Name), err)

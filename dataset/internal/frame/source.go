@@ -104,6 +104,9 @@ func (s *Source) judge(c *Column, k int, name string) table.Column {
 	return column
 }
 
+// Rows counts those of the frame at hand.
+func (s *Source) Rows() int { return s.rows }
+
 // Texts gives the cells of column j in the frame at hand, if they are text.
 func (s *Source) Texts(j int) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
@@ -127,7 +130,8 @@ func (s *Source) Read(b *table.Block) error {
 		if err := s.advance(); err != nil {
 			return err
 		}
-		if s.changed = !s.frame.hasColumnsOf(&before); s.changed {
+		s.changed = !s.frame.hasColumnsOf(&before)
+		if s.changed {
 			return io.EOF
 		}
 	}

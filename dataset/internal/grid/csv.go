@@ -36,7 +36,8 @@ func OpenDelimited(lines *input.Lines, isCloud bool, opts *table.Options) (table
 		delimiter = first[4]
 	}
 	points, isCount := number.Written(bytes.TrimSpace(first), '.')
-	if isCount = isCount && isCloud && !bytes.ContainsAny(first, " ,."); isHint || isCount {
+	isCount = isCount && isCloud && !bytes.ContainsAny(first, " ,.")
+	if isHint || isCount {
 		_, _ = lines.Next() // peek has seen it
 	}
 	var sample []byte
@@ -150,7 +151,8 @@ func (s *CSV) splitRow(line []byte) error {
 
 // ReadRecord adds one record to a block.
 func (s *CSV) ReadRecord(b *table.Block, text []byte, place int64) error {
-	if s.lines.Buffer = s.lines.Buffer[:0]; len(text) > table.MaxLineBytes {
+	s.lines.Buffer = s.lines.Buffer[:0]
+	if len(text) > table.MaxLineBytes {
 		return input.ErrLongLine
 	}
 	*s.lines = input.Lines{Buffer: append(s.lines.Buffer, text...), Line: place - 1, Err: io.EOF}

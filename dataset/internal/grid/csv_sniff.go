@@ -151,7 +151,8 @@ func admitTags(records []*record) bool {
 	var rows, numbers int
 	for _, r := range records {
 		if cell := r.cell(0); !r.comment && len(cell) > 0 {
-			if rows++; len(bytes.Trim(cell, "+-.,0123456789eE")) == 0 {
+			rows++
+			if len(bytes.Trim(cell, "+-.,0123456789eE")) == 0 {
 				numbers++
 			}
 		}

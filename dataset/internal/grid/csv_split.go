@@ -56,7 +56,8 @@ func (s *splitter) split(r *record, line []byte) (err error) {
 		}
 		n := s.cellLength(line)
 		r.text = append(r.text, line[:n]...)
-		if r.endCell(); r.len() > table.MaxColumns {
+		r.endCell()
+		if r.len() > table.MaxColumns {
 			return fmt.Errorf("line %d: %w", r.place, table.ErrTooWide)
 		}
 		if n == len(line) {

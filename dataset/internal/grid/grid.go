@@ -48,7 +48,8 @@ func (g *grid) learn(records []*record, delimiter byte) error {
 		if r.comment || g.header != nil && r.equal(g.header) {
 			continue
 		}
-		if g.hasRows = true; r.len() == h.width {
+		g.hasRows = true
+		if r.len() == h.width {
 			g.wholeRows++
 		}
 		for j := range profiles {
@@ -74,7 +75,8 @@ func (g *grid) hasCommas(profiles []table.Profile) bool {
 }
 
 func (g *grid) nameColumns(h heading) {
-	if g.Named = h.header != nil; !g.Named {
+	g.Named = h.header != nil
+	if !g.Named {
 		return
 	}
 	columns := g.Columns
@@ -162,7 +164,8 @@ func (g *grid) take(b *table.Block, r *record) (again bool, err error) {
 		g.total = nil
 		return true, g.storeRow(b, held)
 	case !g.sawTotal && !g.Opts.Live && isTotalLabel(r.cell(g.lead)):
-		if g.sawTotal = true; g.delivered {
+		g.sawTotal = true
+		if g.delivered {
 			g.total = r.clone()
 			return false, nil
 		}

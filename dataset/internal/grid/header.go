@@ -53,7 +53,8 @@ func census(c *table.CellRules, r *record, columns []bool) (numbers, texts int) 
 func commonLength(records []*record) (length int) {
 	counts := map[int]int{}
 	for _, r := range records {
-		if counts[r.len()]++; counts[r.len()] > counts[length] {
+		counts[r.len()]++
+		if counts[r.len()] > counts[length] {
 			length = r.len()
 		}
 	}
@@ -277,7 +278,8 @@ func (f *headingFinder) risingNumbers(r *record) int {
 func (f *headingFinder) trendAlong(r *record) (t table.Trend) {
 	for j := range f.numeric {
 		if v, reading := f.rules.Classify(r.cell(j)); f.numeric[j] && reading.IsNumber() {
-			if t.Follow(v); reading != table.Whole {
+			t.Follow(v)
+			if reading != table.Whole {
 				t.Fractions++
 			}
 		}

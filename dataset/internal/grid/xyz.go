@@ -23,7 +23,8 @@ func (s *CSV) asCloud(points int64, counted bool) table.Source {
 		if !s.Columns[j].IsValue() {
 			continue
 		}
-		if coordinates++; coordinates > 3 {
+		coordinates++
+		if coordinates > 3 {
 			s.Columns[j].LeaveOut(schema.Attribute)
 		}
 	}
@@ -35,7 +36,8 @@ func (s *CSV) asCloud(points int64, counted bool) table.Source {
 
 func (s *xyzSource) Read(b *table.Block) error {
 	err := s.CSV.Read(b)
-	if s.seen += int64(b.Rows); errors.Is(err, io.EOF) && s.seen < s.promised {
+	s.seen += int64(b.Rows)
+	if errors.Is(err, io.EOF) && s.seen < s.promised {
 		return fmt.Errorf("%w: it has %d of %s", table.ErrTruncated, s.seen, show.Plural(s.promised, "point"))
 	}
 	return err

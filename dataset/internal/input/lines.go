@@ -68,7 +68,8 @@ func (l *Lines) UnifyLineEnds(text []byte) (n int) {
 			rest = rest[1:]
 		}
 		cr := bytes.IndexByte(rest, '\r')
-		if l.afterCR = cr >= 0; !l.afterCR {
+		l.afterCR = cr >= 0
+		if !l.afterCR {
 			if len(rest) == len(text) {
 				return len(text)
 			}
@@ -93,7 +94,8 @@ func (l *Lines) Next() ([]byte, error) {
 			l.Line++
 			return text[:searched+i], nil
 		}
-		if searched = len(text); l.Fill() {
+		searched = len(text)
+		if l.Fill() {
 			continue
 		}
 		if !errors.Is(l.Err, io.EOF) {

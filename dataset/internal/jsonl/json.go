@@ -80,7 +80,8 @@ func (s *Source) takeSample() {
 			text = slices.Clone(text)
 			err = s.scan(text, place)
 		}
-		if s.fault = err; err != nil {
+		s.fault = err
+		if err != nil {
 			return
 		}
 		if len(text) > 0 {
@@ -97,7 +98,8 @@ func (s *Source) scan(text []byte, place int64) (err error) {
 	if opener != '{' && opener != '[' {
 		opener = '0'
 	}
-	if s.place = place; s.opener == 0 {
+	s.place = place
+	if s.opener == 0 {
 		s.opener = opener
 	}
 	if opener != s.opener {

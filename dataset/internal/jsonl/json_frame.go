@@ -136,7 +136,8 @@ func valueLength(text []byte) int {
 		case depth == 0 && (c == ',' || c == ']' || c == '}' || c == '\n'):
 			return max(i, 1)
 		case c == '}' || c == ']':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i + 1
 			}
 		}

@@ -30,7 +30,8 @@ func (s *Source) takePlain(b *table.Block) bool {
 	if s.framer.spanning {
 		return false
 	}
-	if lines.Preparse(&s.preparser, b, len(s.workers)); !s.preparser.Take(b, lines.Line+1) {
+	lines.Preparse(&s.preparser, b, len(s.workers))
+	if !s.preparser.Take(b, lines.Line+1) {
 		return false
 	}
 	_, _ = lines.Next() // it is in the buffer

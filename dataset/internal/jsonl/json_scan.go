@@ -62,7 +62,8 @@ func (s *jsonScanner) scan(text []byte) error {
 	if err := s.value(s.root, 0); err != nil {
 		return err
 	}
-	if s.skip(','); s.peek() != 0 || len(s.rest) > 0 {
+	s.skip(',')
+	if s.peek() != 0 || len(s.rest) > 0 {
 		return s.unexpected()
 	}
 	return nil
@@ -123,7 +124,8 @@ func (s *jsonScanner) value(n *jsonNode, depth int) error {
 			return s.unexpected()
 		}
 	}
-	if s.rest = s.rest[end:]; n == nil {
+	s.rest = s.rest[end:]
+	if n == nil {
 		return nil
 	}
 	return s.visitor.scalar(n, text, false)
@@ -207,7 +209,8 @@ func (s *jsonScanner) newNode(name string) (*jsonNode, error) {
 		return nil, errNotPlain
 	}
 	// Long names count for more, as each element of a list repeats the list's name.
-	if s.nodes += 1 + len(name)/256; s.nodes > table.MaxColumns+table.MaxColumns/10 {
+	s.nodes += 1 + len(name)/256
+	if s.nodes > table.MaxColumns+table.MaxColumns/10 {
 		if s.sampled {
 			s.nodes = table.MaxColumns * 2
 			return nil, nil // too late to be a column in any case
@@ -262,14 +265,16 @@ func (s *jsonScanner) string() ([]byte, error) {
 			end++
 		}
 		part := s.rest[:end]
-		if s.rest = s.rest[end:]; len(s.rest) == 0 {
+		s.rest = s.rest[end:]
+		if len(s.rest) == 0 {
 			return nil, s.unexpected()
 		}
 		if s.rest[0] == '"' && !escaped {
 			s.rest = s.rest[1:]
 			return part, nil
 		}
-		if s.unescaped = append(s.unescaped, part...); s.rest[0] == '"' {
+		s.unescaped = append(s.unescaped, part...)
+		if s.rest[0] == '"' {
 			s.rest = s.rest[1:]
 			return s.unescaped, nil
 		}

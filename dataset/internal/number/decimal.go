@@ -22,7 +22,8 @@ func WideDecimal(stored []byte, scale int) float64 {
 	if len(stored) <= 8 {
 		var unscaled int64
 		for i, b := range stored {
-			if unscaled = unscaled<<8 | int64(b); i == 0 {
+			unscaled = unscaled<<8 | int64(b)
+			if i == 0 {
 				unscaled = int64(int8(b))
 			}
 		}

@@ -94,7 +94,8 @@ func (s *parquetSource) addField(leaf *pq.Leaf) (err error) {
 		return table.ErrTooWide
 	}
 	// The page that was sampled need not be decompressed again, but a column that is not read should cost no memory.
-	if s.held += cursor.Held(); s.held > maxHeldBytes || !cursor.Rewind() {
+	s.held += cursor.Held()
+	if s.held > maxHeldBytes || !cursor.Rewind() {
 		cursor = nil
 	}
 	s.fields = append(s.fields, parquetField{Leaf: leaf, first: len(s.Columns), width: width, cursor: cursor})
@@ -292,7 +293,8 @@ func (s *parquetSource) readCells(b *table.Block, f *parquetField, row int) erro
 				return err
 			}
 		}
-		if more = false; err == nil && f.IsList {
+		more = false
+		if err == nil && f.IsList {
 			more, err = f.cursor.InRow()
 		}
 		if err != nil {

@@ -57,7 +57,8 @@ func NumberWord(cell []byte) (float64, bool) {
 		return 0, false
 	}
 	for i, c := range cell {
-		if lower[i] = c; c >= 'A' && c <= 'Z' {
+		lower[i] = c
+		if c >= 'A' && c <= 'Z' {
 			lower[i] += 'a' - 'A'
 		}
 	}

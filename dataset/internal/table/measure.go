@@ -39,7 +39,8 @@ func parseMeasure(cell []byte) (v float64, unit []byte, ok bool) {
 	if end < 0 {
 		return 0, nil, false
 	}
-	if unit = cell[end:]; len(unit) > longestUnit || bytes.ContainsAny(unit, "0123456789 ") {
+	unit = cell[end:]
+	if len(unit) > longestUnit || bytes.ContainsAny(unit, "0123456789 ") {
 		// 1h30m, or in ISO's form PT1H30M
 		d, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(strings.TrimPrefix(string(cell), "PT"), " ", "")))
 		return d.Seconds(), nil, err == nil

@@ -7,10 +7,10 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // mostListedColumns keeps the description of an embedding on one screen.
@@ -70,9 +70,9 @@ func Description(info *analysis.Description) string {
 func columnTable(info *analysis.Description) string {
 	rows := [][]string{{"column", "mean", "deviation", "min", "max", "missing"}}
 	for _, column := range info.ByColumn {
-		if name, isFirst := strings.CutSuffix(column.Name, "#category1"); isFirst && job.IsCategory(column.Name) {
+		if name, isFirst := strings.CutSuffix(column.Name, "#category1"); isFirst && schema.IsEncoded(column.Name) {
 			rows = append(rows, []string{name + " (categories)", "", "", "", "", show.Count(column.Missing)})
-		} else if !job.IsCategory(column.Name) {
+		} else if !schema.IsEncoded(column.Name) {
 			within := func(x float64) string { return show.Within(x, column.StdDev) }
 			rows = append(rows, []string{column.Name, within(column.Mean), show.Number(column.StdDev),
 				within(column.Min), within(column.Max), show.Count(column.Missing)})

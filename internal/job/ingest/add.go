@@ -17,7 +17,7 @@ import (
 
 // Rows are some rows of a table: those at Indices, or if that is nil, those from From up to To.
 type Rows struct {
-	*dataset.Table
+	*dataset.Batch
 	From, To int
 	Indices  []int
 }

@@ -1,25 +1,20 @@
 package ingest
 
 import (
-	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
-
-// NoNumbers names the one column, never filled, of the sketch of a table that has no numeric column.
-const NoNumbers = "(no numeric column)"
 
 // NoteTime is [core.NoteTime].
 const NoteTime = core.NoteTime
 
 // HasNumbers is false for the sketch of a table without a numeric column.
 func HasNumbers(sketch *streamsw.Sketch) bool {
-	return sketch.Dim() != 1 || !slices.Equal(sketch.Options().Columns, []string{NoNumbers})
+	return sketch.Dim() != 1 || !slices.Equal(sketch.Options().Columns, []string{schema.NoNumbers})
 }
 
 // HasProfile is false for a sketch that was filled with bare numbers.
@@ -43,20 +38,4 @@ func Schema(sketch *streamsw.Sketch) []schema.Column {
 		return nil
 	}
 	return Of(sketch).Schema()
-}
-
-// OfValues returns a batch that was read with its gaps as a table of numbers alone, which shares its memory.
-func OfValues(batch *dataset.Batch, names []string) *dataset.Table {
-	t := &dataset.Table{Rows: batch.Rows, Values: batch.Values, Positions: batch.Positions, Cells: make([]dataset.Cells, len(names))}
-	t.Complete = !slices.ContainsFunc(batch.Values, math.IsNaN)
-	for j, name := range names {
-		t.Schema = append(t.Schema, schema.Column{Name: name, Kind: schema.Number, Offset: j})
-	}
-	for _, weight := range batch.Weights {
-		if math.IsNaN(weight) || math.IsInf(weight, 0) {
-			weight = 0
-		}
-		t.Weights = append(t.Weights, weight)
-	}
-	return t
 }

@@ -19,7 +19,7 @@ type Row struct {
 	Time    time.Time // zero if unknown
 	Skipped bool      // the row is counted, but its values are not used
 	// Table holds the row alone, with its text, if the reader gives tables.
-	Table *dataset.Table
+	Table *dataset.Batch
 }
 
 // KeepingGaps returns options under which a reader delivers, as float64, the rows that it would have skipped.

@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Whole returns options under which each batch has a Table, which is what [Add] takes.
@@ -20,7 +21,7 @@ func Whole(options dataset.Options) dataset.Options {
 // Projected returns the columns of a sketch of such rows. A table without numbers gets one, which stays empty.
 func Projected(layout dataset.Layout) dataset.Layout {
 	if layout.Width == 0 {
-		layout.Width, layout.Columns = 1, []string{ingest.NoNumbers}
+		layout.Width, layout.Columns = 1, []string{schema.NoNumbers}
 	}
 	return layout
 }
@@ -48,13 +49,13 @@ func Like(model *streamsw.Sketch) (*streamsw.Sketch, error) {
 
 // Add adds the rows of a table, from one up to another, to a sketch, with their text and blanks. Incomplete rows are
 // counted there as skipped. After an error, which is an [*Error] if one row is at fault, the sketch is unchanged.
-func Add(sketch *streamsw.Sketch, t *dataset.Table, from, to int) error {
-	return add(sketch, ingest.Rows{Table: t, From: from, To: to})
+func Add(sketch *streamsw.Sketch, t *dataset.Batch, from, to int) error {
+	return add(sketch, ingest.Rows{Batch: t, From: from, To: to})
 }
 
 // AddAt is [Add] for the rows at these indices.
-func AddAt(sketch *streamsw.Sketch, t *dataset.Table, indices []int) error {
-	return add(sketch, ingest.Rows{Table: t, Indices: indices})
+func AddAt(sketch *streamsw.Sketch, t *dataset.Batch, indices []int) error {
+	return add(sketch, ingest.Rows{Batch: t, Indices: indices})
 }
 
 func add(sketch *streamsw.Sketch, rows ingest.Rows) error {
@@ -68,7 +69,7 @@ func add(sketch *streamsw.Sketch, rows ingest.Rows) error {
 	trial := sketch.Clone()
 	for i := range rows.Len() {
 		at := rows.At(i)
-		if err := ingest.Add(trial, ingest.Rows{Table: rows.Table, From: at, To: at + 1}, trial); err != nil {
+		if err := ingest.Add(trial, ingest.Rows{Batch: rows.Batch, From: at, To: at + 1}, trial); err != nil {
 			return &Error{rows.Positions[at], err}
 		}
 	}
