@@ -93,7 +93,7 @@ func alignWindows(r *job.Run, in *job.Input, like *windowSeries) error {
 
 func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*windowSeries, error) {
 	sorter, timeless := in.NewSorter(model), int64(0)
-	err := in.EachTable(func(t *dataset.Table) error {
+	err := in.EachTable(func(t *dataset.Batch) error {
 		spans := calendar.Spans(t)
 		if every != 0 {
 			spans = window.SpansOfRows(t, every)
@@ -211,7 +211,7 @@ func filesByWindow(in *job.Input, length window.Length, zone string) (calendar w
 		}
 	}
 	for _, file := range in.Files {
-		start, _ := window.TimeOf(file)
+		start, _ := window.StartOf(file)
 		index := calendar.Index(start)
 		if !own.IsZero() && calendar.Index(own.Start(own.Index(start)+1).Add(-time.Second)) != index {
 			return calendar, nil, fmt.Errorf("%s holds windows of %v in %v, which do not fit into those of %v in %v; `Window` and `TimeZone` can only join whole ones",

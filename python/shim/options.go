@@ -8,10 +8,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/streamsw/streamsw/internal/base/option"
-	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -68,14 +66,6 @@ func (r *request) set(field reflect.Value, name string, text json.RawMessage) er
 		s, err := r.source(in)
 		field.Set(reflect.ValueOf(&s))
 		return err
-	}
-	if field.Type() == reflect.TypeFor[time.Duration]() {
-		length, err := window.ParseLength(strings.Trim(string(text), `"`))
-		if err != nil {
-			return option.Errorf(name, "`%s`: %w", name, err)
-		}
-		field.SetInt(int64(length))
-		return nil
 	}
 	value := text
 	switch first := text[0]; {

@@ -6,13 +6,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -43,13 +41,6 @@ func sourceVar(flags *pflag.FlagSet, into **source.Source, name, usage string) {
 			*into = new(source.Path(path))
 		}
 		return nil
-	})
-}
-
-func windowVar(flags *pflag.FlagSet, length *time.Duration, usage string) {
-	flags.Func("window", usage, func(text string) (err error) {
-		*length, err = window.ParseLength(text)
-		return err
 	})
 }
 

@@ -172,8 +172,8 @@ func (c Calendar) Name(index int64) string {
 // File returns the name of a window's file: its start on the zone's clock, so that a glob picks local days.
 func (c Calendar) File(index int64) string { return c.Start(index).Format(fileLayout) }
 
-// TimeOf returns the start of the window that a file is named after, if it is.
-func TimeOf(file string) (start time.Time, ok bool) {
+// StartOf returns the start of the window that a file is named after, if it is.
+func StartOf(file string) (start time.Time, ok bool) {
 	start, err := time.ParseInLocation(fileLayout, filepath.Base(file), time.UTC)
 	return start, err == nil
 }
@@ -183,7 +183,7 @@ func TimeOf(file string) (start time.Time, ok bool) {
 func CalendarOfFiles(files []string) Calendar {
 	c := Calendar{Length: Length{Seconds: secondsInWeek}}
 	for _, file := range files {
-		start, ok := TimeOf(file)
+		start, ok := StartOf(file)
 		if !ok {
 			return Calendar{}
 		}

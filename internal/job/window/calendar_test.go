@@ -60,7 +60,7 @@ func TestWindowsFollowTheLocalClock(t *testing.T) {
 		if name, file := calendar.Name(index), calendar.File(index); name != c.name || file != c.file || hours != c.hours {
 			t.Errorf("%v: got %q in %s, of %v hours", c, name, file, hours)
 		}
-		if start, ok := TimeOf(c.file); !ok || calendar.Index(start) != index || calendar.Index(start.Add(-time.Second)) != index-1 {
+		if start, ok := StartOf(c.file); !ok || calendar.Index(start) != index || calendar.Index(start.Add(-time.Second)) != index-1 {
 			t.Errorf("%v: the file does not name the window's first second", c)
 		}
 	}

@@ -125,7 +125,7 @@ func (f *Folder) Commit() error {
 func (f *Folder) Windows() (indices []int64, err error) {
 	names, err := f.store.names()
 	for _, name := range names {
-		if start, ok := TimeOf(name); ok {
+		if start, ok := StartOf(name); ok {
 			indices = append(indices, f.Index(start))
 		}
 	}

@@ -115,7 +115,7 @@ func (f *Folder) adopt(length Length) error {
 		return f.Reload(length)
 	}
 	finished := slices.Contains(names, storage.SuccessMark)
-	names = slices.DeleteFunc(names, func(name string) bool { _, ok := TimeOf(name); return !ok })
+	names = slices.DeleteFunc(names, func(name string) bool { _, ok := StartOf(name); return !ok })
 	if err != nil || len(names) == 0 {
 		f.isNew = true
 		return err
@@ -128,7 +128,7 @@ func (f *Folder) adopt(length Length) error {
 		length = shown
 	}
 	if length.Seconds == 0 || slices.ContainsFunc(names, func(name string) bool {
-		start, _ := TimeOf(name)
+		start, _ := StartOf(name)
 		return (start.Unix()-firstMonday)%length.Seconds != 0
 	}) {
 		return fmt.Errorf("%s does not say how long its windows are; give the `Window` that it was made with", f.path)
