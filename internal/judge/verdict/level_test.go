@@ -40,13 +40,13 @@ func TestRareValuesFollowTheHypergeometricTail(t *testing.T) {
 	}
 }
 
-// One row in 300 is the greatest of a thousand, so no more can be made of that.
-func TestOneWildRowAmongThreeProvesLittle(t *testing.T) {
+// Two of three rows are the greatest of a thousand about once in 170,000 times in each column, and the third row is
+// ordinary. No score may make more of that.
+func TestTwoWildRowsAmongThreeProveNoMoreThanTheirRanks(t *testing.T) {
 	r, logNormal := rand.New(rand.NewPCG(1, 1)), each(math.Exp)
-	for range 20 {
-		cur := logNormal.draw(r, 3, 3)
-		cur[0] = 500
-		if result := compareRows(t, fewDirections, 3, logNormal.draw(r, 1000, 3), cur); result.PValue < 5e-4 {
+	for range 200 {
+		cur := []float64{15 + 15*r.Float64(), 8 + 8*r.Float64(), 2 + 2*r.Float64()}
+		if result := compareRows(t, fewDirections, 1, logNormal.draw(r, 1000, 1), cur); result.PValue < 3e-6 {
 			t.Errorf("p = %.2g for %.3g", result.PValue, cur)
 		}
 	}

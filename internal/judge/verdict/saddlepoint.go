@@ -33,7 +33,10 @@ func (t *tester) tail(z, n, m, lowest, highest float64) float64 {
 		n, m, z = m, n, -z
 	}
 	rows := n + m
-	exponent := rows * divergence(points, m/rows, z*math.Sqrt(n*m/(rows-1))/rows)
+	// Binning may lower the few furthest scores. A sum that the side truly has would then seem out of reach.
+	const furthestRows = 2
+	sum := max(math.Abs(z)*math.Sqrt(n*m/(rows-1))-furthestRows/perBin/math.Sqrt(variance), 0)
+	exponent := rows * divergence(points, m/rows, math.Copysign(sum, z)/rows)
 	// With a handful of rows the splits themselves are few.
 	return min(math.Erfc(math.Sqrt(exponent))+rarestSplit(n, m), stats.TwoSided(normalReach))
 }
