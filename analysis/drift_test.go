@@ -170,6 +170,68 @@ func TestIgnoreExcludeAndMinDistance(t *testing.T) {
 	}
 }
 
+// trips has a fare and a time that follow the distance, which follows the carrier. edit may change each row.
+func trips(seed uint64, copies int, edit func(r *rand.Rand, carrier *int, distance *float64)) source.Source {
+	r, text := rand.New(rand.NewPCG(seed, 7)), ""
+	for range 900 {
+		carrier := r.IntN(4)
+		distance := math.Exp(0.3*float64(carrier) + 0.2*r.NormFloat64())
+		fare, minutes := 3*distance+r.Float64(), 9*distance+4*r.Float64()
+		edit(r, &carrier, &distance)
+		text += fmt.Sprintf("%s,%.3f,%.3f,%.2f\n", []string{"AA", "UA", "B6", "DL"}[carrier], distance, fare, minutes)
+	}
+	return source.Source{Name: "trips.csv", Reader: strings.NewReader("carrier,distance,fare,minutes\n" + strings.Repeat(text, copies))}
+}
+
+func TestCausesAreNamedAlikeFromRowsAndSketches(t *testing.T) {
+	same := func(*rand.Rand, *int, *float64) {}
+	for want, c := range map[string]struct {
+		copies int
+		edit   func(*rand.Rand, *int, *float64)
+	}{
+		"dependence distance: no longer follows":   {1, func(r *rand.Rand, _ *int, d *float64) { *d = math.Exp(0.3*float64(r.IntN(4)) + 0.2*r.NormFloat64()) }},
+		"dependence carrier: no longer follows":    {1, func(r *rand.Rand, carrier *int, _ *float64) { *carrier = r.IntN(4) }},
+		"values distance: multiplied by about 1.6": {1, func(_ *rand.Rand, _ *int, d *float64) { *d *= 1.6 }},
+		`values distance: where carrier is "DL"`:   {1, func(_ *rand.Rand, carrier *int, d *float64) { *d *= 1 + 0.6*float64(*carrier/3) }},
+		"values distance: -1 makes up":             {1, func(r *rand.Rand, _ *int, d *float64) { *d = []float64{*d, -1}[r.IntN(10)/9] }},
+		"duplicates 50% of the rows repeat":        {2, same},
+	} {
+		ref := stored(t, trips(1, 1, same), nil)
+		for _, sides := range [][2]source.Source{{trips(1, 1, same), trips(2, c.copies, c.edit)}, {ref, stored(t, trips(2, c.copies, c.edit), &ref)}} {
+			found := mustDrift(t, sides[0], sides[1], DriftOptions{}).Findings
+			if len(found) != 1 || !strings.HasPrefix(fmt.Sprint(found[0].Change, " ", found[0].Description), want) {
+				t.Errorf("want %s, got %d findings: %.200v", want, len(found), found)
+			}
+		}
+		ignoring := DriftOptions{Ignore: []Change{Change(strings.Fields(want)[0])}}
+		if result := mustDrift(t, ref, trips(2, c.copies, c.edit), ignoring); result.Drift {
+			t.Errorf("ignoring %v: %s", ignoring.Ignore, result.Findings[0].Description)
+		}
+	}
+}
+
+// Each of 40 users has one region, and a price that is filled or blank throughout.
+func TestRunsOfCategoriesAndBlanksAreAllowedFor(t *testing.T) {
+	perUser := func(cell func(*rand.Rand, int) any) func(*rand.Rand, int) any {
+		return func(_ *rand.Rand, row int) any { return cell(rand.New(rand.NewPCG(uint64(row/15), 3)), row) }
+	}
+	hasPrice := perUser(oneOf(true, true, false))
+	users := cells{"region": perUser(oneOf("EU", "NA", "APAC")), "price": func(r *rand.Rand, row int) any {
+		return map[any]any{true: normal(20)(r, row), false: ""}[hasPrice(r, row)]
+	}}
+	drifts := map[int]int{}
+	for day := range 10 {
+		for block := range 2 {
+			if mustDrift(t, stored(t, orders(2*day, users)(), nil), orders(2*day+1, users)(), DriftOptions{Block: block}).Drift {
+				drifts[block]++
+			}
+		}
+	}
+	if drifts[0] > 1 || drifts[1] < 6 {
+		t.Errorf("of 10 pairs, %d drift, and %d if rows count as independent", drifts[0], drifts[1])
+	}
+}
+
 func TestValuesWithoutACompleteRow(t *testing.T) {
 	gappy := func(day int, mass float64) source.Source {
 		return orders(day, cells{"price": every(2, "", normal(20)), "mass": func(r *rand.Rand, row int) any { return every(2, "", normal(mass))(r, row+1) }})()

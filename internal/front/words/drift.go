@@ -57,7 +57,7 @@ func findingLines(findings []analysis.Finding) (text string) {
 // Level says what a p-value is held to, and how far the rows were found to depend on each other.
 func Level(d *analysis.DriftResult) string {
 	if d.Block > 1 {
-		return fmt.Sprintf("alpha %v; up to %s neighbouring rows count as one", d.Alpha, show.Count(d.Block))
+		return fmt.Sprintf("alpha %v; up to %s rows count as one", d.Alpha, show.Count(d.Block))
 	}
 	return fmt.Sprintf("alpha %v", d.Alpha)
 }

@@ -28,7 +28,7 @@ func Fold(signs []Sign, tense Tense, ignore []Change) []Finding {
 	var links, distances []Sign
 	for _, s := range signs {
 		switch {
-		case s.Measure == SegmentMean || s.Measure == Correlation:
+		case s.isLink():
 			links = append(links, s)
 		case s.Measure == Distance && s.Column == "":
 			distances = append(distances, s)
@@ -98,7 +98,10 @@ func About(f Finding, column string, tense Tense) Finding {
 	return Fold(own, tense, nil)[0]
 }
 
-// partner is the second column of a link, which is a sign about two.
+// isLink reports whether a sign is about two columns.
+func (s Sign) isLink() bool { return s.Measure == SegmentMean || s.Measure == Correlation }
+
+// partner is the second column of a link.
 func (s Sign) partner() string { return cmp.Or(s.Other, s.Segment.Column) }
 
 // isConfined reports whether a segment moved while the other rows stayed about where they were.
@@ -109,18 +112,21 @@ func (s Sign) isConfined() bool {
 // isLoosened reports whether two columns follow each other less than half as closely as they did.
 func (s Sign) isLoosened() bool { return math.Abs(s.Now-s.Rest[1]) < math.Abs(s.Usual-s.Rest[0])/2 }
 
-// addLinks finds the causes of the signs about two columns. A column that changed by itself explains its links. Of
-// those that are left, the loosened ones point to a bad join, and a confined one to its segment.
+// addLinks finds the causes of the signs about two columns. Several loosened links point to a bad join, unless one of
+// their columns changed enough by itself to explain them. Of the links that are left, a confined one points to its
+// segment, and any other to the two columns.
 func (all *causes) addLinks(links []Sign) {
-	links = all.explain(links)
+	isUnexplained := func(s Sign) bool {
+		return s.isLoosened() && !slices.ContainsFunc(all.changesOf(s), func(c *cause) bool { return !c.isSlight() })
+	}
 	for {
-		column, count := mostShared(links, Sign.isLoosened)
+		column, count := mostShared(links, isUnexplained)
 		if count < 2 {
 			break
 		}
 		links = all.blame(column, links)
 	}
-	for len(links) > 0 {
+	for links = all.explain(links); len(links) > 0; links = all.explain(links) {
 		at := slices.IndexFunc(links, Sign.isConfined)
 		if at < 0 || links[at].isLoosened() {
 			column, _ := mostShared(links, func(Sign) bool { return true })
@@ -129,26 +135,44 @@ func (all *causes) addLinks(links []Sign) {
 		}
 		confined := links[at]
 		all.add(Values, confined).confined = &confined
-		links = all.explain(slices.Delete(links, at, at+1))
+		links = slices.Delete(links, at, at+1)
 	}
+}
+
+// changesOf returns the changes in the two columns of a link, the likeliest explanation first.
+func (all causes) changesOf(s Sign) []*cause {
+	found := []*cause{all.find(s.Column, Schema, Values), all.find(s.partner(), Schema, Values, Categories), all.find(s.Column, Missing), all.find(s.partner(), Missing)}
+	return slices.DeleteFunc(found, func(c *cause) bool { return c == nil })
+}
+
+// isSlight reports whether a change is known to be too small to halve a correlation.
+func (c *cause) isSlight() bool {
+	const slight = 0.3
+	return c.signs[0].Size > 0 && c.signs[0].Size < slight
 }
 
 // explain gives each link to a change in one of its columns, and returns those for which there is none.
 func (all causes) explain(links []Sign) (left []Sign) {
 	for _, s := range links {
-		own := all.find(s.Column, Schema, Values)
-		c := cmp.Or(own, all.find(s.partner(), Schema, Values, Categories), all.find(s.Column, Missing), all.find(s.partner(), Missing))
-		if c == nil {
+		changes := all.changesOf(s)
+		if len(changes) == 0 {
 			left = append(left, s)
 			continue
 		}
+		c := changes[0]
 		c.signs = append(c.signs, s)
-		// A segment that grows moves the whole column, though its own values stay where they were.
-		if c == own && c.change == Values && c.confined == nil && s.isConfined() && all.find(s.partner(), Categories) == nil {
+		if c == all.find(s.Column, Values) && c.confined == nil && s.isConfined() && !all.isRegrouped(s) {
 			c.confined = &s
 		}
 	}
 	return left
+}
+
+// isRegrouped reports whether the shares of a link's segments changed much. A segment that grows moves the whole
+// column, though its own values stay where they were.
+func (all causes) isRegrouped(s Sign) bool {
+	c := all.find(s.partner(), Categories)
+	return c != nil && !c.isSlight()
 }
 
 // mostShared returns the column that is linked to the most others, and their number. Of equals it returns the one with
@@ -242,9 +266,12 @@ func (c *cause) followsFrom(other *cause) bool {
 	return other.change == Duplicates && c.change == Rows && a.Now > a.Usual && b.Now > b.Usual
 }
 
+// strength leaves out the links that a change in shares only explains.
 func (c *cause) strength() (most float64) {
 	for _, s := range c.signs {
-		most = max(most, s.Strength)
+		if !s.isLink() || c.change == Values || c.change == Dependence {
+			most = max(most, s.Strength)
+		}
 	}
 	return most
 }

@@ -102,6 +102,17 @@ func TestSeparateCausesStaySeparateAndCanBeIgnored(t *testing.T) {
 	}
 }
 
+func TestASlightChangeDoesNotHideABadJoin(t *testing.T) {
+	own := changed("x", func(_ int, x float64) float64 { return x + 1 })
+	for size, want := range map[float64]int{0.1: 2, 5: 1} {
+		own.Size = size
+		found := Fold([]Sign{own, correlation("x", "y", 0.99, 0), segment("x", "DL", 150, 101, 95, 100)}, Was, nil)
+		if len(found) != want || want == 2 && found[0].Change != Dependence {
+			t.Errorf("size %v: %q", size, descriptions(found))
+		}
+	}
+}
+
 func TestVeryManyColumnsAreOneFinding(t *testing.T) {
 	signs := []Sign{{Measure: Distance, Now: 0.25, Strength: 1}}
 	for j := range 40 {

@@ -1,6 +1,7 @@
 package finding
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -63,7 +64,7 @@ func suchAs(example string) string {
 
 // phrase puts a sign in words, without the name of its column.
 func (t Tense) phrase(s Sign) string {
-	if s.Aspect != "" {
+	if s.Aspect != "" && s.Measure != SegmentMean {
 		aspect := s.Aspect
 		s.Aspect = ""
 		return aspect + ": " + t.phrase(s)
@@ -99,7 +100,7 @@ func (t Tense) phrase(s Sign) string {
 	case Deviation:
 		return t.sentence("standard deviation %s, %s", s, show.Apart)
 	case SegmentMean:
-		return fmt.Sprintf("where %s is %s, ", s.Segment.Column, quoted(s.Segment.Value)) + t.sentence("typically %s, %s", s, show.Apart)
+		return fmt.Sprintf("where %s is %s, %s ", s.Segment.Column, quoted(s.Segment.Value), cmp.Or(s.Aspect, "typically")) + t.sentence("%s, %s", s, show.Apart)
 	case Correlation:
 		return t.sentence("correlation %s, %s", s, hundredths)
 	}

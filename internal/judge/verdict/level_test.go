@@ -40,14 +40,12 @@ func TestRareValuesFollowTheHypergeometricTail(t *testing.T) {
 	}
 }
 
-// Two of three rows are the greatest of a thousand about once in 170,000 times in each column, and the third row is
-// ordinary. No score may make more of that.
-func TestTwoWildRowsAmongThreeProveNoMoreThanTheirRanks(t *testing.T) {
-	r, logNormal := rand.New(rand.NewPCG(1, 1)), each(math.Exp)
+// Three log-normal values all exceed 6.4 once in 30,000 times. Binning once made that seem impossible.
+func TestThreeHighRowsProveNoMoreThanTheirChance(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
-		cur := []float64{15 + 15*r.Float64(), 8 + 8*r.Float64(), 2 + 2*r.Float64()}
-		if result := compareRows(t, fewDirections, 1, logNormal.draw(r, 1000, 1), cur); result.PValue < 3e-6 {
-			t.Errorf("p = %.2g for %.3g", result.PValue, cur)
+		if result := compareRows(t, fewDirections, 1, each(math.Exp).draw(r, 1000, 1), []float64{16.3, 6.45, 8.4}); result.PValue < 1e-5 {
+			t.Fatalf("p = %.2g", result.PValue)
 		}
 	}
 }

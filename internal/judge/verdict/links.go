@@ -55,16 +55,17 @@ func (c *comparison) testDuplicates() {
 	}
 }
 
-// testSegments tests how each numeric column differs among the values of each category.
-func (c *comparison) testSegments() {
-	compared, anyText := map[string]*pair{}, false
+// testLinks tests how each numeric column differs among the values of each category, and the correlations of the
+// columns' logarithms, which long tails do not hide.
+func (c *comparison) testLinks() {
+	if !hasProfiles(c.sketches[0], c.sketches[1]) {
+		return
+	}
+	compared := map[string]*pair{}
 	for _, p := range c.pairs {
 		if p.leftOut == schema.Compared {
-			compared[schema.Key(p.name)], anyText = p, anyText || p.sides[0].Kind == schema.Text
+			compared[schema.Key(p.name)] = p
 		}
-	}
-	if !anyText {
-		return
 	}
 	isLeftOut := func(name string) bool { return compared[schema.Key(name)] == nil }
 	ref, cur := feature.Of(c.sketches[0], isLeftOut), feature.Of(c.sketches[1], isLeftOut)
@@ -72,37 +73,50 @@ func (c *comparison) testSegments() {
 	for _, f := range ref.Features {
 		earlier[f.Key] = f
 	}
-	t, categories := &test{family: ofSegments}, map[string]bool{}
-	var pValues []float64
+	var segments, correlations []finding.Sign
+	categories := map[string]bool{}
 	for _, now := range cur.Features {
 		was, found := earlier[now.Key]
-		if !found || now.Measure != finding.SegmentMean || now.Other == "" || max(was.Spread, now.Spread) == 0 {
+		of, by := compared[schema.Key(now.Column)], compared[schema.Key(now.Other)]
+		if !found || of == nil || by == nil || of.source == by.source || max(was.Spread, now.Spread) == 0 {
 			continue
 		}
-		of, by := compared[schema.Key(now.Column)], compared[schema.Key(now.Other)]
-		p := testSegment(was, now, of.valueSpan.widest(by.valueSpan))
-		pValues, categories[by.source] = append(pValues, p), true
-		s := finding.Sign{
-			Measure: finding.SegmentMean, Column: of.source, Aspect: cmp.Or(of.aspect(), cur.Segment(now.Key).Aspect),
-			Segment: finding.Segment{Column: by.source, Value: now.Text}, PValue: p, Size: math.Abs(now.Value-was.Value) / max(was.Spread, now.Spread),
+		s := finding.Sign{Measure: now.Measure, Column: of.source, Size: math.Abs(now.Value-was.Value) / max(was.Spread, now.Spread)}
+		switch span := of.valueSpan.widest(by.valueSpan); {
+		case now.Measure == finding.SegmentMean:
+			before, after := ref.Segment(now.Key), cur.Segment(now.Key)
+			s.Usual, s.Rest[0] = before.Figures(before.Whole, was.Value)
+			s.Now, s.Rest[1] = after.Figures(after.Whole, now.Value)
+			s.Aspect, s.Segment = cmp.Or(of.aspect(), after.Aspect), finding.Segment{Column: by.source, Value: now.Text}
+			s.PValue, categories[by.source] = testFeature(was, now, span, 1), true
+			segments = append(segments, s)
+		case now.Number != 0:
+			// The error that is given holds only for columns that are independent.
+			const caution = 1.5
+			s.Other, s.Usual, s.Now, s.PValue = by.source, was.Value, now.Value, testFeature(was, now, span, caution)
+			correlations = append(correlations, s)
 		}
-		s.Usual, s.Rest[0] = ref.Segment(now.Key).Figures(ref.Segment(now.Key).Whole, was.Value)
-		s.Now, s.Rest[1] = cur.Segment(now.Key).Figures(cur.Segment(now.Key).Whole, now.Value)
-		t.signs = append(t.signs, s)
 	}
-	for i := range t.signs {
-		t.signs[i].PValue *= float64(len(pValues))
-	}
-	t.p, t.covers = stats.CombineEqually(pValues), len(categories)
-	c.add(t)
+	c.add(several(ofSegments, len(categories), segments))
+	c.add(several(ofPairs, 1, correlations))
 }
 
-// testSegment compares two means that may rest on few rows. Their logarithms can have long tails, so the rows of the
-// smaller segment give fewer degrees of freedom than normal ones would.
-func testSegment(was, now feature.Feature, s span) float64 {
+// testFeature compares two figures that may rest on few rows. Logarithms can have long tails, so those rows give fewer
+// degrees of freedom than normal ones would.
+func testFeature(was, now feature.Feature, s span, caution float64) float64 {
 	const rounding, rowsPerFreedom = 1e-6, 2
-	errors := [2]float64{was.Error * math.Sqrt(s.rows[0]), now.Error * math.Sqrt(s.rows[1])}
-	spread := max(was.Spread, now.Spread)
-	s.freedom = min(s.freedom, max(math.Pow(spread/max(was.Error, now.Error), 2)/rowsPerFreedom, fewestRuns))
-	return s.tail(max(math.Abs(now.Value-was.Value)-rounding, 0) / math.Hypot(errors[0], errors[1]))
+	noise := caution * math.Hypot(was.Error*math.Sqrt(s.rows[0]), now.Error*math.Sqrt(s.rows[1]))
+	rows := math.Pow(max(was.Spread, now.Spread)/max(was.Error, now.Error), 2)
+	s.freedom = min(s.freedom, max(rows/rowsPerFreedom, fewestRuns))
+	return s.tail(max(math.Abs(now.Value-was.Value)-rounding, 0) / noise)
+}
+
+// several is a test of many signs, each of which comes with its own p-value.
+func several(f family, covers int, signs []finding.Sign) *test {
+	pValues := make([]float64, len(signs))
+	for i := range signs {
+		pValues[i] = signs[i].PValue
+		signs[i].PValue *= float64(len(signs))
+	}
+	return &test{family: f, covers: covers, p: stats.CombineEqually(pValues), signs: signs}
 }

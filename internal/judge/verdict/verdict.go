@@ -113,7 +113,7 @@ func Compare(ref, cur *streamsw.Sketch, opts Options) (*Result, error) {
 	if !math.IsNaN(distance.Distance) {
 		c.testJoint(distance)
 	}
-	c.testSegments()
+	c.testLinks()
 	c.gatherColumnTests()
 	return c.result(c.weigh(), distance), nil
 }
