@@ -115,6 +115,9 @@ func (m Measure) Change() Change {
 	}[m]
 }
 
+// Slight is the Size below which a change hardly shows in a plot, and cannot halve a correlation.
+const Slight = 0.3
+
 // A Sign is one figure that is unusual. Its Measure says which of the fields it sets.
 type Sign struct {
 	Measure Measure

@@ -145,11 +145,7 @@ func (all causes) changesOf(s Sign) []*cause {
 	return slices.DeleteFunc(found, func(c *cause) bool { return c == nil })
 }
 
-// isSlight reports whether a change is known to be too small to halve a correlation.
-func (c *cause) isSlight() bool {
-	const slight = 0.3
-	return c.signs[0].Size > 0 && c.signs[0].Size < slight
-}
+func (c *cause) isSlight() bool { return c.signs[0].Size > 0 && c.signs[0].Size < Slight }
 
 // explain gives each link to a change in one of its columns, and returns those for which there is none.
 func (all causes) explain(links []Sign) (left []Sign) {

@@ -148,8 +148,8 @@ func (c *comparison) raisedSigns() (signs []finding.Sign) {
 			if s.PValue > best.PValue && s.PValue > c.Alpha*t.share {
 				continue
 			}
-			// Of two certain changes, the larger comes first.
-			s.Strength = deviations(s.PValue) + s.Size/(1+s.Size)
+			// Of two certain changes the larger comes first, and a slight one counts for less however certain it is.
+			s.Strength = deviations(s.PValue)*min(s.Size/finding.Slight, 1) + s.Size/(1+s.Size)
 			s.PValue = min(max(s.PValue, t.p)/t.share, 1)
 			signs = append(signs, s)
 		}
