@@ -52,7 +52,7 @@ func newCurve(from, to []float64) *curve {
 		c.ends[count], next.area = x, last.area+(x-last.start)*(last.move+next.move)/2
 	}
 	c.ends[count] = math.Inf(1)
-	const tail = 2 // bands, which may lie very far out
+	const tail = 1 // bands, which may lie very far out
 	c.low = from[tail]
 	c.perValue = min(curveCells/math.Abs(from[len(from)-1-tail]-c.low), 1e300)
 	for i, cell := 0, 1; cell < curveCells; cell++ {

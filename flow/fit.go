@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/numeric/keysort"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
@@ -72,6 +73,7 @@ type fitter struct {
 type sample struct {
 	columns
 	weights []float64
+	sorter  keysort.Sorter
 	slicer  slice.Slicer[float64]
 	product project.Multiplier[float64]
 }
@@ -84,7 +86,12 @@ func (s *sample) reset(points, weights []float64, u units) {
 }
 
 func (s *sample) bandMeans(direction []float64) []float64 {
-	s.slicer.Reset(slice.Cloud[float64]{Blocks: [][]float64{s.project(direction)}, Weights: s.weights}, slice.Directions{Dim: 1}, 1)
+	along := s.project(direction)
+	if s.weights == nil {
+		s.sorter.SortKeys(along)
+		return bandMeans(&slice.Projection{Values: along})
+	}
+	s.slicer.Reset(slice.Cloud[float64]{Blocks: [][]float64{along}, Weights: s.weights}, slice.Directions{Dim: 1}, 1)
 	return bandMeans(s.slicer.Sorted(0))
 }
 

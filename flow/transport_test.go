@@ -197,3 +197,16 @@ func TestScoresAreThePotentialOfAShift(t *testing.T) {
 		t.Errorf("%d scores: %v", len(scores), err)
 	}
 }
+
+func TestWeightsCountAsRepeatedRows(t *testing.T) {
+	source, target := normal(1, 2*300, 0, 1), sketchOf(t, normal(2, 2*500, 3, 2), 2, streamsw.Options{})
+	weights := slices.Concat(slices.Repeat([]float64{2}, 100), slices.Repeat([]float64{1}, 200))
+	weighted, err := Fit(t.Context(), source, weights, target)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := images(t, fitted(t, slices.Concat(source, source[:2*100]), target), source)
+	if got := images(t, weighted, source); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }) {
+		t.Errorf("got %v, want %v", got[:4], want[:4])
+	}
+}

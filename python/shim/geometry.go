@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"bytes"
 	"context"
 	"unsafe"
 
@@ -84,13 +85,15 @@ func carry(r *request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	var runs [][]byte
 	result, err := analysis.Carry(r.ctx, t, in[0], analysis.MapOptions{Options: opts, OnRows: func(_ dataset.Layout, rows []float64) error {
-		r.output = append(r.output, asBytes(rows)...)
+		runs = append(runs, bytes.Clone(asBytes(rows)))
 		return nil
 	}})
 	if err != nil {
 		return nil, err
 	}
+	r.output = bytes.Join(runs, nil)
 	return result.Columns, nil
 }
 
