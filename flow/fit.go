@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 	"github.com/streamsw/streamsw/internal/numeric/project"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
@@ -36,15 +37,12 @@ func Fit(ctx context.Context, points, weights []float64, target *streamsw.Sketch
 	matchAcross := f.matchSummary
 	if stream.Method == engine.Exact {
 		matchAcross = f.matchRows
-		for j, column := range target.Columns() {
-			f.units.scale[j] = cmp.Or(column.StdDev, 1)
-		}
 	}
-	f.source.reset(points, weights, f.units)
 	columns, err := f.columnGoals(stream)
 	if err != nil {
 		return nil, err
 	}
+	f.source.reset(points, weights, f.units)
 	f.match(columns...)
 	if dim > 1 {
 		// Matching whole frames removes a difference in how columns vary together only a little at a time.
@@ -122,11 +120,15 @@ func (f *fitter) match(goals ...goal) {
 	}
 }
 
+// columnGoals also settles the columns' scales, if the target's directions leave those free.
 func (f *fitter) columnGoals(target *engine.Stream) (goals []goal, _ error) {
 	for j := 0; target.ColumnSummaries && j < f.Dim(); j++ {
 		column, err := target.Column(j)
 		if err != nil {
 			return nil, err
+		}
+		if target.Method == engine.Exact {
+			f.units.scale[j] = cmp.Or(stats.BulkOf(column, target.Rows()).Deviation, 1)
 		}
 		pieces := make([]quantile.Piece, column.Len())
 		for i := range pieces {

@@ -210,3 +210,16 @@ func TestWeightsCountAsRepeatedRows(t *testing.T) {
 		t.Errorf("got %v, want %v", got[:4], want[:4])
 	}
 }
+
+func TestAWildValueInTheTargetSpoilsNoOtherRows(t *testing.T) {
+	const rows, dim = 3000, 3
+	clean, _ := linked(1, rows, dim, 1)
+	target := slices.Clone(clean)
+	target[1] = -9999
+	transport := fitted(t, normal(2, rows*dim, 0, 1), sketchOf(t, target, dim, streamsw.Options{Method: streamsw.Exact}))
+	moved := slices.Collect(slices.Chunk(images(t, transport, normal(3, rows*dim, 0, 1)), dim))
+	moved = slices.DeleteFunc(moved, func(row []float64) bool { return row[1] < 0 })
+	if got := freshDistance(t, slices.Concat(moved...), clean, dim, nil); len(moved) < rows-20 || got > 0.1 {
+		t.Errorf("%d rows end %v from the target's other rows", len(moved), got)
+	}
+}
