@@ -7,8 +7,8 @@ import (
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
-	"github.com/streamsw/streamsw/internal/summary/profile"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -63,7 +63,7 @@ type OtherColumn struct {
 }
 
 func describeOther(c *feature.Column) OtherColumn {
-	holds := [...]string{profile.Blank: "nothing", profile.Number: "numbers", profile.Text: "text", profile.Other: c.Reason.String()}[c.Kind]
+	holds := [...]string{schema.Blank: "nothing", schema.Number: "numbers", schema.Text: "text", schema.Other: c.Reason.String()}[c.Kind]
 	other := OtherColumn{Name: c.Name, Holds: holds, Missing: c.Blanks.Rows, Distinct: int64(c.Categories.Distinct())}
 	if values := c.Categories.Values(); len(values) > 0 && values[0].Rows > 1 {
 		other.Commonest, other.Share = values[0].Text, category.Share(values[0].Tally, c.Texts)

@@ -207,38 +207,18 @@ func (c *Counts) Find(text string) Value {
 	return Value{Text: text, Missed: c.mostDropped(text)}
 }
 
-// Span estimates how many consecutive rows are worth one independent row, from how much more often than by chance a
-// value follows itself. It is 1 unless that is plain.
-func (c *Counts) Span() float64 {
-	const plain = 5 // standard errors
-	rows, chance := float64(c.total.Rows), 0.0
-	for _, v := range c.values {
-		chance += float64(v.Rows) / rows * (float64(v.Rows) / rows)
-	}
-	correlation := (float64(c.repeats)/rows - chance) / (1 - chance)
-	if !(correlation > max(plain/math.Sqrt(rows), 0.05)) {
-		return 1
-	}
-	return min((1+correlation)/max(1-correlation, 0), rows)
-}
-
 // IsGrouped reports whether there are a few values, each of which lies in one stretch of rows, as in a sorted column.
 func (c *Counts) IsGrouped() bool {
 	const mostGroups = 100
 	return float64(c.total.Rows-c.repeats) <= min(c.Distinct(), mostGroups)
 }
 
-// Unnamed returns, for each of the [Buckets], the rows that are in none of the [Counts.Values].
-func (c *Counts) Unnamed() []Tally {
-	if c.dropped == nil {
-		return make([]Tally, Buckets)
-	}
-	return slices.Clone(c.dropped[:])
-}
-
 // ByBucket returns all rows of each of the [Buckets].
 func (c *Counts) ByBucket() []Tally {
-	tallies := c.Unnamed()
+	tallies := make([]Tally, Buckets)
+	if c.dropped != nil {
+		copy(tallies, c.dropped[:])
+	}
 	for _, v := range c.values {
 		tallies[v.hash%Buckets].Add(v.Tally)
 	}

@@ -28,12 +28,6 @@ type Profile struct {
 	pairs   strata.Pairs
 }
 
-// Kind and its values are those of package schema.
-type Kind = schema.Kind
-
-// The kinds.
-const Blank, Number, Text, Other = schema.Blank, schema.Number, schema.Text, schema.Other
-
 // A Column is one column of the input. Every row is counted in one of Blanks, Numbers and Texts, except that a column
 // with an Offset leaves out the complete rows, and one of kind Other those whose cells the reader does not deliver.
 type Column struct {
