@@ -3,6 +3,7 @@
 import pickle
 import runpy
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import ot
@@ -68,7 +69,8 @@ def test_a_sketch_shows_its_directions_and_their_quantiles() -> None:
 def test_emd_1d_is_pots(metric: str) -> None:
     rng = np.random.default_rng(5)
     x, y, a, b = rng.normal(size=(7, 1)), rng.normal(size=4), rng.dirichlet(np.ones(7)), rng.dirichlet(np.ones(4))
-    for weights in (None, None), ([], []), (a, None), (2 * a, 2 * b):
+    cases: list[tuple[Any, Any]] = [(None, None), ([], []), (a, None), (2 * a, 2 * b)]
+    for weights in cases:
         arguments = x, y, *weights, metric, 1.5
         assert streamsw.pot.emd_1d(*arguments) == pytest.approx(ot.emd_1d(*arguments))
         assert streamsw.pot.emd_1d(*arguments, dense=False).toarray() == pytest.approx(ot.emd_1d(*arguments))
