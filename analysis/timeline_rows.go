@@ -47,7 +47,7 @@ func readWindows(r *job.Run, in *job.Input, length string, every int64, like *wi
 	if err != nil {
 		return nil, err
 	}
-	if len(in.Files) > 0 && job.HasExtension(in.Files[0], ".sws") {
+	if areSketches(in) {
 		if every != 0 {
 			return nil, option.Errorf("Every", "`Every` divides rows, and %s is sketches", in.Name)
 		}

@@ -68,7 +68,7 @@ func (t *tally) decideOverlap(at place, came evidence, adding action) decision {
 		}
 	}
 	missingRows, held := rowsOf(t.missing), t.heldTimes
-	kept := float64(came.exact) / float64(came.probes)
+	kept := float64(came.exact) / float64(came.probes) // the share of rows that have come again unchanged
 	switch {
 	case rewritten.Sum == freshSum && rewritten.Rows < missingRows:
 		return decision{action: keep}
@@ -82,10 +82,11 @@ func (t *tally) decideOverlap(at place, came evidence, adding action) decision {
 		return decision{keep, "lacks the window's last rows"}
 	case rewritten.Rows < missingRows && rewritten.Rows == t.freshRows:
 		return decision{keep, "corrects some of the window's rows, and lacks those that other input gave"}
-	case rewritten.Rows < missingRows:
-	case t.missing[0].Untracked && t.freshRows < missingRows:
-	case 8*came.present(came) >= 7*came.probes, kept >= 0.5 && float64(t.freshRows) < float64(missingRows)*min(kept+0.2, 1):
-		return decision{action: rebuild} // nearly all rows have come again, or most have and the others were deleted
+	}
+	// Nearly all rows have come again, or most have and the others were deleted.
+	isWhole := 8*came.present(came) >= 7*came.probes || kept >= 0.5 && float64(t.freshRows) < float64(missingRows)*min(kept+0.2, 1)
+	if isWhole && rewritten.Rows == missingRows && (!t.missesUntracked() || t.freshRows >= missingRows) {
+		return decision{action: rebuild}
 	}
 	return decision{adding, "has only some of the rows that the window holds"}
 }
@@ -147,7 +148,7 @@ func (t *tally) repeatsLatestRow(came evidence) bool {
 // mayBeCorrection reports whether rows that do not seem to be the window's could still be meant to take their place.
 func (t *tally) mayBeCorrection(at place, came evidence) bool {
 	missingRows := rowsOf(t.missing)
-	if t.missing[0].Untracked {
+	if t.missesUntracked() {
 		// Its times are not known. Input that spans the window and has as many rows leaves no room for them.
 		fromStart := !at.first || t.slot(t.times.first.UnixMicro()) == 0
 		return t.freshRows == missingRows || t.freshRows > missingRows && fromStart && t.missing[0].Total != 0

@@ -57,7 +57,7 @@ func (s Settings) NoteIn(index *streamsw.Sketch) {
 	}
 	note, _ := json.Marshal(options) // text and numbers always encode
 	index.SetNote(readNote, string(note))
-	index.SetNote(lengthNote, s.Length.String())
+	index.SetNote(lengthNote, fmt.Sprint(s.Length))
 	index.SetNote(zoneNote, s.Zone.String())
 	if s.FixedK {
 		index.SetNote(fixedKNote, "true")
