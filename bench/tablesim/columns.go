@@ -74,6 +74,26 @@ func serial(_ *rand.Rand, start, rows int) (c dataset.Column) {
 	return c
 }
 
+// perUser gives 20 rows at a time the same cell.
+func perUser(of column) column {
+	const rowsEach = 20
+	return func(r *rand.Rand, start, rows int) dataset.Column {
+		c := of(r, start, rows)
+		for row := range rows {
+			first := row - row%rowsEach
+			if c.Numbers != nil {
+				c.Numbers[row] = c.Numbers[first]
+			} else {
+				c.Text[row] = c.Text[first]
+			}
+			if c.Blank != nil {
+				c.Blank[row] = c.Blank[first]
+			}
+		}
+		return c
+	}
+}
+
 func blanked(share float64, of column) column {
 	return func(r *rand.Rand, start, rows int) dataset.Column {
 		c := of(r, start, rows)

@@ -42,6 +42,7 @@ var unchanged = []scenario{
 	{name: "Orders with weights", ref: append(slices.Clone(orders), numbers((*rand.Rand).ExpFloat64)), n: 1000, m: 700, weighted: true},
 	{name: "40 numbers, a tenth of cells blank", ref: gappy, n: 500, m: 500},
 	{name: "12 columns of text", ref: survey, n: 1000, m: 400},
+	{name: "Users with 20 rows each", ref: []column{perUser(gaussian(0)), perUser(shares(0.3, 0.3)), perUser(blanked(0.2, prices)), spend}, n: 3000, m: 2000},
 	{name: "Counts, and text of 5,000 values", ref: []column{blanked(0.3, counts), zipf(5000, 0)}, n: 8000, m: 6000},
 }
 
@@ -54,12 +55,12 @@ var changed = []scenario{
 }
 
 func main() {
-	trials := flag.Int("trials", 400, "trials of each unchanged case; a changed one has a quarter")
+	trials := flag.Int("trials", 200, "trials of each unchanged case; a changed one has half")
 	only := flag.String("run", "", "only the cases whose names match this `pattern`")
 	flag.Parse()
 	pattern := regexp.MustCompile(*only)
 	printTable("Unchanged table", unchanged, *trials, pattern)
-	printTable("Change", changed, *trials/4, pattern)
+	printTable("Change", changed, *trials/2, pattern)
 }
 
 func printTable(title string, scenarios []scenario, trials int, only *regexp.Regexp) {

@@ -28,6 +28,7 @@ func Fold(signs []Sign, tense Tense, ignore []Change) []Finding {
 	var links, distances []Sign
 	for _, s := range signs {
 		switch {
+		case s.IsStill():
 		case s.isLink():
 			links = append(links, s)
 		case s.Measure == Distance && s.Column == "":
@@ -103,6 +104,12 @@ func (s Sign) isLink() bool { return s.Measure == SegmentMean || s.Measure == Co
 
 // partner is the second column of a link.
 func (s Sign) partner() string { return cmp.Or(s.Other, s.Segment.Column) }
+
+// IsStill reports whether a sign is of a segment that stayed where it was, far from the other rows. Such a segment
+// stands out only because those moved, or grew in number.
+func (s Sign) IsStill() bool {
+	return s.Measure == SegmentMean && math.Abs(s.Now-s.Usual) < math.Abs(s.Usual-s.Rest[0])/20 && !s.isLoosened()
+}
 
 // isConfined reports whether a segment moved while the other rows stayed about where they were.
 func (s Sign) isConfined() bool {
@@ -309,7 +316,8 @@ func (c *cause) lead() Sign {
 	case c.change == Values:
 		return leadOfValues(own)
 	}
-	return own[0]
+	// A plain correlation reads better than that of logarithms.
+	return own[max(slices.IndexFunc(own, func(s Sign) bool { return s.Aspect == "" }), 0)]
 }
 
 // news is the size of a change in a share. Of two values that trade places, the one that grows is the news.

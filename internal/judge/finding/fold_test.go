@@ -75,6 +75,7 @@ func TestOneCauseIsOneFinding(t *testing.T) {
 			{Measure: CategoryShare, Column: "c", Text: "a", Usual: 0.3, Strength: 9}, {Measure: CategoryShare, Column: "c", Text: "b", Now: 0.3, Strength: 8},
 			{Measure: Distance, Now: 0.2, Strength: 3},
 		},
+		`values x: where carrier is "UA"`:    {segment("x", "DL", 0, 0, 10, 15), segment("x", "UA", 10, 15, 0, 0)},
 		"values tags: length: mean 3, was 2": {{Measure: Distribution, Column: "tags", Aspect: "length", Usual: 2, Now: 3}},
 	} {
 		found := Fold(signs, Was, nil)

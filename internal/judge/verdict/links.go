@@ -89,11 +89,15 @@ func (c *comparison) testLinks() {
 			s.Now, s.Rest[1] = after.Figures(after.Whole, now.Value)
 			s.Aspect, s.Segment = cmp.Or(of.aspect(), after.Aspect), finding.Segment{Column: by.source, Value: now.Text}
 			s.PValue, categories[by.source] = testFeature(was, now, span, 1), true
+			if s.IsStill() {
+				s.PValue = 1
+			}
 			segments = append(segments, s)
 		case now.Number != 0:
 			// The error that is given holds only for columns that are independent.
 			const caution = 1.5
-			s.Other, s.Usual, s.Now, s.PValue = by.source, was.Value, now.Value, testFeature(was, now, span, caution)
+			s.Other, s.Aspect, s.Usual, s.Now = by.source, "in logarithms", was.Value, now.Value
+			s.PValue = testFeature(was, now, span, caution)
 			correlations = append(correlations, s)
 		}
 	}

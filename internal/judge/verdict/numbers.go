@@ -54,8 +54,11 @@ func (c *comparison) testNumbers(p *pair) *test {
 	}
 	frequent := frequentNumbers(whole, summaries)
 	each := shareTest{whole, p.valueSpan}.testValues(frequent)
-	const distributionShare = 0.8
-	found := stats.Combine([]float64{sign.PValue, stats.Simes(each)}, []float64{distributionShare, 1 - distributionShare})
+	found := sign.PValue
+	if each != nil {
+		const distributionShare = 0.8
+		found = stats.Combine([]float64{found, stats.Simes(each)}, []float64{distributionShare, 1 - distributionShare})
+	}
 	return &test{family: ofNumbers, p: found, signs: append(plainSigns(frequent), sign)}
 }
 
