@@ -61,6 +61,8 @@ type CollectResult struct {
 type collector struct {
 	*job.Run
 	opts CollectOptions
+	// keepRows lets the input be read again after it has gone into a folder, even if it is a pipe.
+	keepRows bool
 }
 
 // Collect adds what is new in a topic to a sketch, or what is new in a topic or other rows to a folder of windows.
@@ -80,7 +82,7 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 		return nil, err
 	}
 	opts.Checkpoint = cmp.Or(opts.Checkpoint, defaultCheckpoint)
-	switch c := (&collector{r, opts}); {
+	switch c := (&collector{Run: r, opts: opts}); {
 	case topic == nil:
 		return c.sketchWindows(from)
 	case !windowed:

@@ -206,11 +206,10 @@ func (u *folderUpdate) startReading() (*streamsw.Sketch, error) {
 
 // readRows gives the intake the rows, twice if it asks for that.
 func (u *folderUpdate) readRows(intake *window.Intake) error {
-	firstPass := u.in.FirstTablePass
-	if u.folder.Model() == nil && !storage.IsRemote(u.opts.Output) {
-		firstPass = u.in.EachTable // there will be no second, so a pipe need not be copied
+	if u.keepRows || u.folder.Model() != nil || storage.IsRemote(u.opts.Output) {
+		u.in.KeepRows()
 	}
-	if err := firstPass(intake.Add); err != nil {
+	if err := u.in.EachTable(intake.Add); err != nil {
 		return err
 	}
 	if len(intake.Windows()) == 0 {

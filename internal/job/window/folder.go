@@ -218,6 +218,8 @@ type Counts struct {
 	Rows, Skipped, Timeless int64
 	// Created and Replaced count windows. One that has only gained rows is not replaced.
 	Created, Replaced int
+	// Changed lists in order the windows that are new, have gained rows or were replaced.
+	Changed []int64
 }
 
 // A change says how a window takes a sketch's rows.
@@ -227,6 +229,7 @@ const (
 	adding    change = iota
 	including        // they include all that it holds
 	replacing
+	declaring // the user says that they are the whole window
 )
 
 // put stages a window that takes the rows of a sketch. Their record may be nil.
@@ -247,6 +250,9 @@ func (f *Folder) put(index int64, rows *streamsw.Sketch, of *record, how change,
 	}
 	sum.SetNote(sampleNote, "") // it would let a guess at a cell be confirmed
 	sum.SetNote(remarkNote, held.Note(remarkNote))
+	if how == declaring || how == including && allRows(sum) == allRows(held) && held.Note(wholeNote) != "" {
+		sum.SetNote(wholeNote, "true")
+	}
 	if !f.FixedK {
 		Shrink(sum)
 	}
@@ -254,7 +260,11 @@ func (f *Folder) put(index int64, rows *streamsw.Sketch, of *record, how change,
 	counts.Rows += max(sum.Rows()-before.Rows, 0)
 	counts.Skipped += max(sum.Skipped()-before.Skipped, 0)
 	counts.Created += count(!found)
-	counts.Replaced += count(found && changed && how == replacing)
+	replaced := found && changed && (how == replacing || how == declaring)
+	counts.Replaced += count(replaced)
+	if !found || replaced || allRows(sum) != before.Rows+before.Skipped {
+		counts.Changed = append(counts.Changed, index)
+	}
 	return err
 }
 
@@ -285,6 +295,6 @@ func (f *Folder) Replace(index int64, sketch *streamsw.Sketch) (counts Counts, e
 	if err := Merge(own, sketch); err != nil {
 		return counts, err
 	}
-	err = f.put(index, own, nil, replacing, &counts)
+	err = f.put(index, own, nil, declaring, &counts)
 	return counts, err
 }

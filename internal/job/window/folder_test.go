@@ -154,15 +154,22 @@ func TestRewrittenWindowKeepsItsPermissionsAndItsRemark(t *testing.T) {
 	must(t, err)
 	must(t, folder.ChangeRemark(index, func(string) string { return "posted" }))
 	must(t, folder.ChangeRemark(index+2, func(string) string { return "never came" }))
-	_, err = folder.Replace(index, folder.Model())
+	counts, err := folder.Replace(index, folder.Model())
 	must(t, errors.Join(err, folder.Commit()))
+	if again, err := folder.Replace(index, folder.Model()); err != nil || !slices.Equal(counts.Changed, []int64{index}) || again.Changed != nil {
+		t.Errorf("replacing changed %v, and doing so again %v, %v", counts.Changed, again.Changed, err)
+	}
 
 	after, err := os.Stat(file)
 	must(t, err)
 	w, err := folder.Load(index)
 	must(t, err)
-	if after.Mode() != before.Mode() || w.Remark() != "posted" || w.Sketch.Rows() != 0 {
+	if after.Mode() != before.Mode() || w.Remark() != "posted" || w.Sketch.Rows() != 0 || !w.Whole {
 		t.Errorf("the window has mode %v, the remark %q and %d rows", after.Mode(), w.Remark(), w.Sketch.Rows())
+	}
+	must(t, errors.Join(stream.Add(inHour(0)), stream.Commit()))
+	if w, err := folder.Load(index); err != nil || w.Whole {
+		t.Errorf("a window that has gained a row is still whole, or %v", err)
 	}
 	if windows, err := folder.Windows(); err != nil || !slices.Equal(windows, []int64{index, index + 2}) {
 		t.Errorf("the folder lists %v, %v", windows, err)

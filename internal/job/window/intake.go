@@ -236,9 +236,12 @@ func (in *Intake) Stage(progress func(done int64, share float64) error) (Counts,
 			return in.counts, err
 		}
 		how := adding
-		if action == rebuild && (len(tally.missing) > 0 || in.Whole != nil) {
+		switch {
+		case in.Whole != nil:
+			how = declaring
+		case action == rebuild && len(tally.missing) > 0:
 			how = replacing
-		} else if action == rebuild {
+		case action == rebuild:
 			how = including
 		}
 		if err := in.Folder.put(index, sketch, &tally.record, how, &in.counts); err != nil {

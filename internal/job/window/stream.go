@@ -10,7 +10,7 @@ type Stream struct {
 	Folder *Folder
 	// Settings are for a folder that is new, or of an old release.
 	Settings Settings
-	// Counts are the totals up to the last commit.
+	// Counts are the totals up to the last commit, and the windows which that changed.
 	Counts Counts
 
 	sorter Sorter
@@ -66,6 +66,7 @@ func (s *Stream) Commit() error {
 func (s *Stream) stage() error {
 	defer s.Close()
 	s.checker.Reset()
+	s.Counts.Changed = nil
 	for _, index := range s.sorter.Windows() {
 		sketch, err := s.sorter.Take(index)
 		if err != nil {

@@ -13,8 +13,11 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
-// timesNote holds the times of a window's earliest and latest row.
-const timesNote = "window.times"
+const (
+	// timesNote holds the times of a window's earliest and latest row.
+	timesNote = "window.times"
+	wholeNote = "window.whole"
+)
 
 // A Window is one part of a series.
 type Window struct {
@@ -26,12 +29,15 @@ type Window struct {
 	FirstRow int64
 	// First and Last are the times of the earliest and the latest row, or zero if those are not known.
 	First, Last time.Time
-	Sketch      *streamsw.Sketch
+	// Whole says that the user gave these rows as all that the window has, so it is not partial whatever their times.
+	Whole  bool
+	Sketch *streamsw.Sketch
 }
 
 // Window describes the window that a sketch holds.
 func (c Calendar) Window(index int64, sketch *streamsw.Sketch) Window {
 	w, times := Window{Index: index, Name: c.Name(index), Start: c.Start(index), Sketch: sketch}, timesOf(sketch)
+	w.Whole = sketch.Note(wholeNote) != ""
 	if !times.first.IsZero() {
 		w.First, w.Last = times.first.In(c.Zone), times.last.In(c.Zone)
 	}
@@ -47,7 +53,7 @@ func OfRows(every, index int64, sketch *streamsw.Sketch) Window {
 
 func allRows(sketch *streamsw.Sketch) int64 { return sketch.Rows() + sketch.Skipped() }
 
-// Merge is [streamsw.Sketch.Merge] that also widens the window's times.
+// Merge is [streamsw.Sketch.Merge] that also widens the window's times. The result is not marked as whole.
 func Merge(into, other *streamsw.Sketch) error {
 	times, others := timesOf(into), timesOf(other)
 	if allRows(into) > 0 && times.first.IsZero() || allRows(other) > 0 && others.first.IsZero() {
@@ -60,6 +66,7 @@ func Merge(into, other *streamsw.Sketch) error {
 		return err
 	}
 	into.SetNote(timesNote, times.String())
+	into.SetNote(wholeNote, "")
 	return nil
 }
 
