@@ -137,7 +137,7 @@ func beginTimeline(ctx context.Context, opts TimelineOptions) (*timeline, error)
 	if err != nil {
 		return nil, err
 	}
-	r.EveryCell, r.OnlyMeasurements = true, true
+	r.OnlyMeasurements = true
 	t := &timeline{Run: r, opts: opts, test: test, tracing: map[feature.Key]*Trace{}}
 	t.result = TimelineResult{Alpha: test.Alpha, Windows: []Window{}, Settled: []Settled{}}
 	t.test.Alpha /= alphaWindows

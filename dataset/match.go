@@ -22,7 +22,6 @@ type Layout struct {
 	Subset bool
 	// Schema describes every column of the table, among the values or not. It may be nil.
 	Schema []schema.Column
-	Fields []Field
 
 	// Timed says that the rows have times, and TimeZone names the zone that their column carries, if it is not UTC.
 	Timed    bool
@@ -130,9 +129,6 @@ func (r *Reader) Conform(want Layout) error {
 	}
 	if want.Width < 0 || want.Columns != nil && len(want.Columns) != want.Width {
 		return fmt.Errorf("dataset: a layout of width %d with %d names", want.Width, len(want.Columns))
-	}
-	if want.Schema == nil {
-		want.Schema = SchemaOf(want.Fields)
 	}
 	model := fieldSetOf(want)
 	r.widenNullLists(model.names())

@@ -11,9 +11,6 @@ import (
 // Read fills batch with at least one complete row of numbers, or returns an error, which is io.EOF at the end. The rows
 // before a fault are delivered first. It is [Reader.ReadTable] after [Reader.OnlyNumbers], filtered by [Batch.KeepComplete].
 func (r *Reader) Read(batch *Batch) error {
-	if r.opts.Table {
-		return r.ReadTable(batch)
-	}
 	if !r.numbersOnly {
 		if err := r.OnlyNumbers(); err != nil {
 			return err
@@ -46,6 +43,9 @@ func (r *Reader) OnlyNumbers() error {
 	}
 	if err := cmp.Or(r.misfit, r.checkHasValues()); err != nil {
 		return err
+	}
+	if r.delivered > 0 && !r.numbersOnly {
+		return errStarted
 	}
 	r.numbersOnly = true
 	return nil

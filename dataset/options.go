@@ -67,9 +67,6 @@ type Options struct {
 	Live bool
 	// Float32 lets a source of float32 numbers fill Batch.Values32 in place of Batch.Values.
 	Float32 bool
-	// Table also delivers every row and column, in Batch.Table. Text among numbers is then a missing
-	// cell, and Match and Conform accept columns that are absent, blank or text.
-	Table bool
 	// Threads limits the goroutines that parse text; 0 is one for each core. It never changes a result.
 	Threads int
 

@@ -206,9 +206,6 @@ func (r *Reader) Layout() Layout {
 
 func (r *Reader) layout() Layout {
 	l := Layout{Name: r.name, Columns: r.valueNames(), Width: r.width, Seed: r.seed, Subset: r.subset, Schema: slices.Clone(r.describe())}
-	if r.opts.Table {
-		l.Fields = fieldsOf(l.Schema)
-	}
 	l.Timed = r.first != nil && r.first.time >= 0
 	if l.Timed && r.first.Columns[r.first.time].Zone != "UTC" {
 		l.TimeZone = r.first.Columns[r.first.time].Zone
@@ -231,9 +228,6 @@ func (r *Reader) deliver(batch *Batch) {
 		}
 	}
 	r.delivered += int64(batch.Rows)
-	if r.opts.Table {
-		batch.Table, batch.Fields = batch, fieldsOf(batch.Schema)
-	}
 }
 
 func (r *Reader) next(batch *Batch) error {

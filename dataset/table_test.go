@@ -220,3 +220,11 @@ func TestANullEmbeddingIsBlankNotGone(t *testing.T) {
 	expectCells(t, b, "x number@0: 1 | e[0] number: _ | e[1] number: _")
 	expectCells(t, like, "x number@0: 1 | e[0] number@1: _ | e[1] number@2: _")
 }
+
+func TestATableCannotTurnIntoNumbersHalfway(t *testing.T) {
+	r, batch := mustOpen(t, "", "a,t\n"+strings.Repeat("1,x\n", 5000), Options{}), new(Batch)
+	defer r.Close()
+	if err := r.ReadTable(batch); err != nil || !errors.Is(r.Read(batch), errStarted) {
+		t.Error(err, batch.Rows)
+	}
+}

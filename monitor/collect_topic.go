@@ -182,7 +182,7 @@ func (c *collector) beginTopic(address kafka.Address, to sink) (*kafka.Rows, err
 	if err := c.readAlike(model); err != nil {
 		return nil, err
 	}
-	options := kafka.RowOptions{Input: row.Whole(c.Read), Options: kafka.Options{Follow: c.opts.Follow}}
+	options := kafka.RowOptions{Input: c.Read, Options: kafka.Options{Follow: c.opts.Follow}}
 	if model != nil {
 		options.Like = new(model.Layout())
 	}

@@ -154,7 +154,7 @@ func (w *Watcher) openReference(want *dataset.Layout) (*job.Input, error) {
 
 func (w *Watcher) readOptions() dataset.Options {
 	options := w.run.Read
-	options.Table, options.Float32 = true, false
+	options.Float32 = false
 	return options
 }
 

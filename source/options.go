@@ -19,7 +19,7 @@ const (
 // Options say how rows are read and summarised. A field left at its zero value takes the setting of a sketch among
 // the sources, or else the call's default. One that contradicts such a sketch is a [streamsw.OptionError].
 type Options struct {
-	// Read chooses columns and settles what a file leaves open. The call itself sets Seed, Context, Live, Float32 and Table.
+	// Read chooses columns and settles what a file leaves open. The call itself sets Seed, Context, Live and Float32.
 	Read dataset.Options
 
 	// Method, K, Projections, Scheme and Seed are as in [streamsw.Options].

@@ -17,9 +17,6 @@ func (in *Input) Layout() dataset.Layout {
 	return row.LayoutOf(in.Stored, in.Name)
 }
 
-// ColumnNames is [dataset.Layout.Names].
-func ColumnNames(layout dataset.Layout) []string { return layout.Names() }
-
 // SketchColumnNames returns a name for each of the columns that a sketch projects.
 func SketchColumnNames(sketch *streamsw.Sketch) []string {
 	return row.LayoutOf(sketch, "").Names()
@@ -27,7 +24,7 @@ func SketchColumnNames(sketch *streamsw.Sketch) []string {
 
 // Start opens the reader of an input for its numbers. If want is not nil, the rows get its columns.
 func (in *Input) Start(read dataset.Options, want *dataset.Layout) error {
-	if err := in.StartTable(read, want); err != nil || read.Table {
+	if err := in.StartTable(read, want); err != nil {
 		return err
 	}
 	return in.OnlyNumbers()
@@ -63,13 +60,10 @@ func (in *Input) StartTable(read dataset.Options, want *dataset.Layout) (err err
 
 // Align is [Run.AlignTables] for a caller that wants only the numbers, and every input to have them.
 func (r *Run) Align(inputs ...*Input) error {
-	if r.Read.Table {
-		return r.AlignTables(inputs...)
-	}
 	for _, in := range inputs {
 		in.numbersOnly = true
 	}
-	if err := r.align(inputs); err != nil {
+	if err := r.AlignTables(inputs...); err != nil {
 		return err
 	}
 	for _, in := range inputs {
@@ -83,11 +77,6 @@ func (r *Run) Align(inputs ...*Input) error {
 // AlignTables opens the readers of inputs so that all have the same values: those of the first stored sketch, or else
 // those that the first two inputs share. Columns that an input lacks are blank there.
 func (r *Run) AlignTables(inputs ...*Input) error {
-	r.Read.Table = true
-	return r.align(inputs)
-}
-
-func (r *Run) align(inputs []*Input) error {
 	if model := FirstStored(inputs); model != nil {
 		return alignToSketch(r.Read, model, inputs)
 	}
@@ -125,7 +114,7 @@ func projectMeasurements(inputs []*Input) error {
 	if len(want.Columns) == 0 || len(want.Columns) == want.Width {
 		return nil
 	}
-	want.Width, want.Schema, want.Fields, want.Subset = len(want.Columns), nil, nil, true
+	want.Width, want.Schema, want.Subset = len(want.Columns), nil, true
 	for _, in := range inputs {
 		if err := in.Reader.Conform(want); err != nil {
 			return err
@@ -159,15 +148,3 @@ func (r *Run) ReadProjected(inputs ...*Input) {
 		}
 	}
 }
-
-// IsPositions reports whether a selector is a number or a range.
-func IsPositions(selector string) bool { return schema.IsPositions(selector) }
-
-// IsCategory reports whether a column is one of those that encode a categorical one.
-func IsCategory(name string) bool { return schema.IsEncoded(name) }
-
-// SameName compares names as users would.
-func SameName(a, b string) bool { return schema.Same(a, b) }
-
-// IndexOfName finds a name, as it is spelt or else by SameName, or returns -1.
-func IndexOfName(names []string, name string) int { return schema.Find(names, name) }

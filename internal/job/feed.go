@@ -20,7 +20,7 @@ func (in *Input) Each(use func(*dataset.Batch) error) error { return in.passAlig
 func (in *Input) EachTable(use func(*dataset.Batch) error) error { return in.pass(in.Name, use) }
 
 func (in *Input) passAligned(label string, use func(*dataset.Batch) error) error {
-	if !in.numbersOnly || in.Options.Missing == dataset.MissingKeep {
+	if !in.numbersOnly {
 		return in.pass(label, use)
 	}
 	found := false

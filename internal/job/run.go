@@ -19,8 +19,6 @@ import (
 type Run struct {
 	source.Options
 	Context context.Context
-	// EveryCell says that the result uses incomplete rows and text too, so what the distance leaves out is no news.
-	EveryCell bool
 	// OnlyMeasurements keeps counters and times out of the distance between tables of rows.
 	OnlyMeasurements bool
 
@@ -50,7 +48,7 @@ func BeginSliced(ctx context.Context, opts source.Options) (*Run, error) {
 	if err := settleSlicing(&opts); err != nil {
 		return nil, err
 	}
-	opts.Read.Seed, opts.Read.Live, opts.Read.Float32, opts.Read.Table = 0, false, false, false
+	opts.Read.Seed, opts.Read.Live, opts.Read.Float32 = 0, false, false
 	opts.Read = opts.Read.WithContext(ctx)
 	opts.Read.Threads = opts.Threads
 	if opts.Seed != nil {

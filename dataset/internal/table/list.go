@@ -78,9 +78,10 @@ func scanList(cell []byte, use func(k int, v float64, word []byte)) (length, wor
 func listWord(rest []byte) (v float64, quoted []byte, n int) {
 	if quote := rest[0]; quote == '"' || quote == '\'' {
 		for n = 1; n < len(rest); n++ {
-			if rest[n] == quote {
+			switch rest[n] {
+			case quote:
 				return math.NaN(), rest[:n+1], n + 1
-			} else if rest[n] == '\\' {
+			case '\\':
 				n++
 			}
 		}

@@ -62,7 +62,6 @@ func OpenRows(ctx context.Context, address Address, options RowOptions) (*Rows, 
 		return nil, err
 	}
 	r := &Rows{consumer: consumer, options: options, parsing: options.Input, position: consumer.Position()}
-	r.options.OnlyNumbers = options.OnlyNumbers || !options.Input.Table
 	r.position.Format = options.From.Format
 	r.wrapping.keepEnvelope = options.namesPayload()
 	if address.settings.Has("header") {

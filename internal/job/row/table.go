@@ -12,12 +12,6 @@ import (
 	"github.com/streamsw/streamsw/internal/schema"
 )
 
-// Whole returns options under which each batch has a Table, which is what [Add] takes.
-func Whole(options dataset.Options) dataset.Options {
-	options.Table = true
-	return options
-}
-
 // Projected returns the columns of a sketch of such rows. A table without numbers gets one, which stays empty.
 func Projected(layout dataset.Layout) dataset.Layout {
 	if layout.Width == 0 {
@@ -50,15 +44,7 @@ func Like(model *streamsw.Sketch) (*streamsw.Sketch, error) {
 // Add adds the rows of a table, from one up to another, to a sketch, with their text and blanks. Incomplete rows are
 // counted there as skipped. After an error, which is an [*Error] if one row is at fault, the sketch is unchanged.
 func Add(sketch *streamsw.Sketch, t *dataset.Batch, from, to int) error {
-	return add(sketch, ingest.Rows{Batch: t, From: from, To: to})
-}
-
-// AddAt is [Add] for the rows at these indices.
-func AddAt(sketch *streamsw.Sketch, t *dataset.Batch, indices []int) error {
-	return add(sketch, ingest.Rows{Batch: t, Indices: indices})
-}
-
-func add(sketch *streamsw.Sketch, rows ingest.Rows) error {
+	rows := ingest.Rows{Batch: t, From: from, To: to}
 	if rows.Len() == 0 {
 		return nil
 	}
