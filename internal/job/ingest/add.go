@@ -275,7 +275,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 			c.Numbers.Count(weight)
 			b.numbers, b.weights = append(b.numbers, v), append(b.weights, weight)
 			if described.Offset < 0 {
-				b.hashes[place] += key * category.Mix(math.Float64bits(v+0)+1)
+				b.hashes[place] += key * category.Mix(math.Float64bits(v)+1)
 			}
 		} else if described.Kind != schema.Other || len(texts) > 0 {
 			c.Blanks.Count(weight)

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"math"
+	"math/bits"
 	"strings"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
@@ -20,10 +21,18 @@ func (b *batch) startHashes() {
 	for len(b.keys) < b.width {
 		b.keys = append(b.keys, category.Mix(uint64(len(b.keys)+1))|1)
 	}
+	keys := b.keys[:b.width]
 	if len(b.Values32) > 0 {
-		hashValues(hashes, b.Values32, b.keys[:b.width], rows)
+		// The kernel converts several times as fast as a loop would.
+		wide := reuse.Resize(&b.numbers, b.width)
+		for i, row := range rows {
+			kernel.Widen(wide, b.Values32[row*b.width:][:b.width])
+			hashes[i] = hashValues(wide, keys)
+		}
 	} else {
-		hashValues(hashes, b.Values, b.keys[:b.width], rows)
+		for i, row := range rows {
+			hashes[i] = hashValues(b.Values[row*len(keys):], keys)
+		}
 	}
 	if len(b.Times) > 0 {
 		for i, row := range rows {
@@ -48,20 +57,13 @@ func cellKey(column string) uint64 {
 	return category.Hash(schema.Key(column)) | 1
 }
 
-// hashValues sums each value's bits times a key of its column, which takes one multiplication a value.
-//
-//go:noinline
-func hashValues[T kernel.Float](hashes []uint64, values []T, keys []uint64, rows []int) {
-	for i, row := range rows {
-		var sum uint64
-		for j, v := range values[row*len(keys):][:len(keys)] {
-			if v == v {
-				word := math.Float64bits(float64(v) + 0)
-				sum += (word ^ word>>32 + 1) * keys[j]
-			}
-		}
-		hashes[i] = sum
+// hashValues sums each value's bits times a key of its column. The bits are rotated, since whole numbers differ only in
+// the highest ones.
+func hashValues(values []float64, keys []uint64) (sum uint64) {
+	for j, v := range values[:len(keys)] {
+		sum += bits.RotateLeft64(math.Float64bits(v), 32) * keys[j]
 	}
+	return sum
 }
 
 // describeStrata adds the numbers of some rows to the group of each of their texts.

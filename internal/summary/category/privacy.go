@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // The rules for which values keep their names. docs/privacy.md states them for users.
@@ -41,7 +42,23 @@ var (
 )
 
 // NamesPersonalNumbers reports whether a column's name says that it holds people's ids or telephone numbers.
-func NamesPersonalNumbers(column string) bool { return personalNumbers.MatchString(column) }
+func NamesPersonalNumbers(column string) bool { return readName(column).numbers }
+
+// A nameHint says whether a column's name marks its numbers, and its text, as personal.
+type nameHint struct{ numbers, text bool }
+
+// nameHints spares the patterns, which are slow beside a small window.
+var nameHints sync.Map
+
+func readName(column string) nameHint {
+	if known, ok := nameHints.Load(column); ok {
+		return known.(nameHint)
+	}
+	numbers := personalNumbers.MatchString(column)
+	hint := nameHint{numbers, numbers || personalText.MatchString(column)}
+	nameHints.Store(column, hint)
+	return hint
+}
 
 // Published returns the counts as they may be stored and shown. Values that may be personal have lost their names and
 // are only in their buckets, unless the user has declared the column to be categorical.
@@ -83,8 +100,8 @@ func (c *Counts) setDistinct(all float64, registers []uint8) {
 
 // naming returns the test of whether a value keeps its name, in a column of so many distinct values.
 func (c *Counts) naming(column string, distinct float64) func(Value) bool {
-	rows, isNamedPersonal := float64(c.total.Rows), personalText.MatchString(column) || NamesPersonalNumbers(column)
-	if len(c.values) == 0 || isNamedPersonal || distinct >= severalValues && c.personalRows() >= personalShare*rows {
+	rows := float64(c.total.Rows)
+	if len(c.values) == 0 || readName(column).text || distinct >= severalValues && c.personalRows() >= personalShare*rows {
 		return func(Value) bool { return false }
 	}
 	return func(v Value) bool {

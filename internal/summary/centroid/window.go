@@ -53,9 +53,9 @@ func guessGrid[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scrat
 	return nil, nil, false
 }
 
-// meanDeviation returns the mean and the mean absolute deviation of a few hundred of the values.
+// meanDeviation returns the mean and the mean absolute deviation of a hundred or a few hundred of the values.
 func meanDeviation[T kernel.Float](values []T, weights []float64, total float64) (mean, deviation float64) {
-	stride, sum, share := len(values)/256|1, 0.0, 1/total
+	stride, sum, share := max(len(values)/256, min(len(values)/100, 8))|1, 0.0, 1/total
 	for i := 0; i < len(values); i += stride {
 		sum += weightAt(weights, i) * share
 		mean += weightAt(weights, i) * share * float64(values[i])

@@ -6,7 +6,6 @@
 package duplicate
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -15,6 +14,7 @@ import (
 
 const (
 	mostSampled = 2048
+	slotCount   = 2 * mostSampled
 	bucketCount = 256
 	// With fewer distinct rows than fewestHidden, the buckets would single them out, and are not published.
 	fewestHidden = 64
@@ -24,12 +24,19 @@ const (
 
 // A Counter takes the hashes of rows. The zero value has none. It does not depend on their order.
 type Counter struct {
-	// sample counts the rows of each hash that starts with level zero bits.
-	sample  map[uint64]int64
+	// sample counts the rows of each hash that starts with level zero bits. It is a table with linear probing, which is
+	// several times as fast as a map for rows that repeat, and has so many slots filled.
+	sample  []slot
+	filled  int
 	level   uint8
 	buckets []float64
 	// published is what other counters left of their rows.
 	published totals
+}
+
+type slot struct {
+	hash uint64
+	rows int64
 }
 
 // Add counts rows by their hashes.
@@ -39,27 +46,43 @@ func (c *Counter) Add(hashes []uint64) {
 	for _, h := range hashes {
 		buckets[h%bucketCount]++
 		if h <= math.MaxUint64>>c.level {
-			c.sample[h]++
-			c.thin()
+			c.count(slot{h, 1})
 		}
 	}
 }
 
 func (c *Counter) start() {
 	if c.sample == nil {
-		c.sample, c.buckets = map[uint64]int64{}, make([]float64, bucketCount)
+		c.sample, c.buckets = make([]slot, slotCount), make([]float64, bucketCount)
 	}
 }
 
-func (c *Counter) thin() {
-	for len(c.sample) > mostSampled {
+func (c *Counter) count(s slot) {
+	at := s.hash % slotCount
+	for c.sample[at].hash != s.hash && c.sample[at].rows > 0 {
+		at = (at + 1) % slotCount
+	}
+	if c.sample[at].rows == 0 {
+		c.filled++
+	}
+	c.sample[at] = slot{s.hash, c.sample[at].rows + s.rows}
+	if c.filled > mostSampled {
 		c.raise(c.level + 1)
 	}
 }
 
+func (c *Counter) countAll(slots []slot) {
+	for _, s := range slots {
+		if s.rows > 0 && s.hash <= math.MaxUint64>>c.level {
+			c.count(s)
+		}
+	}
+}
+
 func (c *Counter) raise(level uint8) {
-	c.level = level
-	maps.DeleteFunc(c.sample, func(h uint64, _ int64) bool { return h > math.MaxUint64>>level })
+	old := c.sample
+	c.sample, c.filled, c.level = make([]slot, slotCount), 0, level
+	c.countAll(old)
 }
 
 // Merge adds the rows of other, which it does not change.
@@ -69,19 +92,18 @@ func (c *Counter) Merge(other *Counter) {
 		return
 	}
 	c.start()
-	for h, rows := range other.sample {
-		c.sample[h] += rows
+	if other.level > c.level {
+		c.raise(other.level)
 	}
+	c.countAll(other.sample)
 	for i, rows := range other.buckets {
 		c.buckets[i] += rows
 	}
-	c.raise(max(c.level, other.level))
-	c.thin()
 }
 
 // Clone returns an independent copy.
 func (c *Counter) Clone() Counter {
-	return Counter{maps.Clone(c.sample), c.level, slices.Clone(c.buckets), c.published}
+	return Counter{slices.Clone(c.sample), c.filled, c.level, slices.Clone(c.buckets), c.published}
 }
 
 // Published returns the counter as it may be stored: without the hashes.
@@ -92,20 +114,26 @@ func (c *Counter) sampled() (t totals) {
 	for _, rows := range c.buckets {
 		t.rows += rows
 	}
-	// Sorting fixes the order of the sums.
-	counts, inverse := slices.Sorted(maps.Values(c.sample)), math.Ldexp(1, int(c.level))
-	for _, count := range counts {
+	var repeated []int64
+	for _, s := range c.sample {
+		if s.rows > 1 {
+			repeated = append(repeated, s.rows)
+		}
+	}
+	slices.Sort(repeated) // fixes the order of the sums
+	inverse := math.Ldexp(1, int(c.level))
+	for _, count := range repeated {
 		n := float64(count)
 		t.repeats.add(sampledOnce(n-1, inverse))
 		t.pairs.add(sampledOnce(n*(n-1), inverse))
 	}
 	if c.level > 0 {
 		// One row that is very frequent may be in the sample or not, and these two estimates do not depend on that.
-		distinct, squares := float64(len(counts))*inverse, equalPairs(c.buckets, c.buckets)
+		distinct, squares := float64(c.filled)*inverse, equalPairs(c.buckets, c.buckets)
 		t.repeats = t.repeats.or(estimate{max(t.rows-distinct, 0), distinct * (inverse - 1)})
 		t.pairs = t.pairs.or(estimate{max(squares-t.rows, 0), 2 * squares * squares / bucketCount})
 	}
-	if len(counts) >= fewestHidden {
+	if c.filled >= fewestHidden {
 		t.buckets = slices.Clone(c.buckets)
 	}
 	return t
