@@ -39,13 +39,20 @@ func observe(r *request) (any, error) {
 	return changing(r, func(d *detector) (any, error) {
 		d.warn = r.warn
 		before := len(d.untold)
-		err := d.Watch(r.ctx, rows, func(alarm monitor.Alarm) error {
-			d.untold = append(d.untold, reported{Fields: alarm, Text: alarm.String(), Columns: d.movedIn(alarm)})
-			return nil
-		})
+		err := d.Watch(r.ctx, rows, d.hold)
 		stopped := len(d.untold) > before && d.Status().Options.OnAlarm == monitor.Stop
-		return map[string]bool{"alarmed": len(d.untold) > 0, "stopped": stopped}, err
+		return observed{len(d.untold) > 0, stopped}, err
 	})
+}
+
+type observed struct {
+	Alarmed bool `json:"alarmed"`
+	Stopped bool `json:"stopped"`
+}
+
+func (d *detector) hold(alarm monitor.Alarm) error {
+	d.untold = append(d.untold, reported{Fields: alarm, Text: alarm.String(), Columns: d.movedIn(alarm)})
+	return nil
 }
 
 // movedIn returns the columns that an alarm's text names.

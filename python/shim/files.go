@@ -20,7 +20,7 @@ func encode(r *request) (_ any, err error) {
 		switch o := value.(type) {
 		case *liveSketch:
 			if o.sketch != nil {
-				return o.sketch.MarshalBinary()
+				return o.sketch.Clone().MarshalBinary() // a sketch keeps the settled form that encoding makes
 			}
 		case *liveIndex:
 			if o.index != nil {

@@ -46,7 +46,7 @@ var operations = map[string]operation{
 	"new_transport": newTransport, "carry": carry, "along": along,
 	"distance": distance, "quantiles": quantiles, "flow": flowPoints, "exact": exact, "plan": plan,
 	"timeline_of_sketches": timelineOfSketches,
-	"new_sketch":           newSketch, "add": add, "merge": merge, "count": count, "gradient": gradient,
+	"new_sketch":           newSketch, "add": add, "merge": merge, "count": count, "gradient": gradient, "bands": bands,
 	"new_detector": newDetector, "observe": observe, "take_alarms": takeAlarms, "status": status,
 	"new_index": newIndex, "add_clouds": addClouds, "search": search, "count_clouds": countClouds,
 	"encode": encode, "decode": decode, "read": read, "write": write,

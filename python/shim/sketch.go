@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,6 +11,10 @@ import (
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/numeric/slice"
+	"github.com/streamsw/streamsw/internal/numeric/transport"
+	"github.com/streamsw/streamsw/internal/summary/core"
+	"github.com/streamsw/streamsw/quantile"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -21,6 +26,7 @@ type liveSketch struct {
 
 	gradient *streamsw.Gradient // kept from step to step, for this order
 	order    float64
+	plainRow *dataset.Batch // kept from one single row to the next
 }
 
 func (s *liveSketch) replace(sketch *streamsw.Sketch) {
@@ -32,7 +38,7 @@ func (s *liveSketch) own() *streamsw.Sketch {
 	if s.borrowers.Load() > 0 {
 		s.replace(s.sketch.Clone())
 	}
-	s.gradient = nil
+	s.gradient, s.plainRow = nil, nil
 	return s.sketch
 }
 
@@ -134,6 +140,9 @@ func gradient(r *request) (any, error) {
 			return 0, fmt.Errorf("the points have %d columns, and the sketch has %d", r.Width, s.sketch.Dim())
 		}
 		if s.gradient == nil || s.order != opts.Order {
+			if err := checkLossTarget(s.sketch); err != nil {
+				return 0, err
+			}
 			if s.gradient, err = streamsw.NewGradient(s.sketch, opts.Order); err != nil {
 				return 0, err
 			}
@@ -144,4 +153,41 @@ func gradient(r *request) (any, error) {
 		r.output = asBytes(derivatives)
 		return s.gradient.Compute(derivatives, points, r.floats(r.Arrays[1]))
 	})
+}
+
+// checkLossTarget holds an exact sketch to its directions too, since a loss draws no others.
+func checkLossTarget(sketch *streamsw.Sketch) error {
+	return cmp.Or(sketch.CheckTarget(), (*core.Sketch)(sketch).Stream().Directions.CheckSpan())
+}
+
+// bands outputs a row for each of a sketch's directions: that over the columns' scales, and then the means of Width
+// equal bands of rank along it. The variance within the bands is what those means leave out.
+func bands(r *request) (any, error) {
+	sketch, err := r.borrowSketch(r.Object)
+	if err == nil {
+		err = checkLossTarget(sketch)
+	}
+	if err != nil {
+		return nil, err
+	}
+	opts, means, variance := sketch.Options(), make([]float64, r.Width), 0.0
+	for l := range opts.Projections {
+		f, err := sketch.Projection(l)
+		if err = cmp.Or(err, r.ctx.Err()); err != nil {
+			return nil, err
+		}
+		pieces := make([]quantile.Piece, f.Len())
+		for i := range pieces {
+			pieces[i] = f.Piece(i)
+		}
+		(&slice.Projection{Pieces: pieces}).Means(means, nil)
+		residual, _ := transport.Between((&slice.Projection{Values: means}).Function(), pieces, 2, nil, nil)
+		variance += residual * residual / float64(opts.Projections)
+		direction := opts.Directions.Vector(l)
+		for j, scale := range opts.Scale {
+			direction[j] /= scale
+		}
+		r.output = append(append(r.output, asBytes(direction)...), asBytes(means)...)
+	}
+	return map[string]any{"directions": opts.Projections, "variance": variance}, nil
 }

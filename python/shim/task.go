@@ -41,15 +41,15 @@ func startTask(id int64, m message) {
 	tasks.Store(id, t)
 	go func() {
 		defer close(t.done)
-		if err := guard(func() error { return t.run(m) }); err != nil {
+		r := &request{task: t, message: m}
+		if err := guard(r.run); err != nil {
 			t.outcome = failure(err)
 		}
 	}()
 }
 
-func (t *task) run(m message) error {
-	r := &request{task: t, message: m}
-	if err := json.Unmarshal(m.json, r); err != nil {
+func (r *request) run() error {
+	if err := json.Unmarshal(r.json, r); err != nil {
 		return err
 	}
 	defer func() {
@@ -58,16 +58,22 @@ func (t *task) run(m message) error {
 		}
 		tidySoon()
 	}()
-	result, err := operations[r.Operation](r)
-	if err != nil {
-		return err
+	r.outcome = r.reply(operations[r.Operation](r))
+	return nil
+}
+
+func (r *request) reply(result any, err error) reply {
+	var text []byte
+	if err == nil {
+		text, err = nulljson.Marshal(struct {
+			Result   any       `json:"result"`
+			Warnings []warning `json:"warnings"`
+		}{result, r.warnings})
 	}
-	t.outcome.data = r.output
-	t.outcome.json, err = nulljson.Marshal(struct {
-		Result   any       `json:"result"`
-		Warnings []warning `json:"warnings"`
-	}{result, r.warnings})
-	return err
+	if err != nil {
+		return failure(err)
+	}
+	return reply{text, r.output}
 }
 
 func (t *task) wait(limit time.Duration) (reply, bool) {

@@ -1,5 +1,6 @@
 """Calls into the Go library, and the objects that live there. shim/main.go describes the other side."""
 
+import contextlib
 import ctypes
 import functools
 import itertools
@@ -18,6 +19,7 @@ from . import _library
 from ._errors import StreamswNote, StreamswWarning, exception, warn
 
 _POLL_MILLISECONDS = 20  # the longest that Ctrl-C waits
+_SNAPSHOT_SECONDS = 0.5  # after the last fork
 _ids = itertools.count(1)
 
 
@@ -39,10 +41,14 @@ class Handle:
         self.kind, self.id, self._options = kind, next(_ids), options
         self._pid = 0  # the process whose library holds the object
         self._encoded = encoded  # the object, wherever that library does not
-        self._changes = 0
-        self._snapshot: tuple[int, bytes] | None = None
+        self.derived: dict[object, Any] = {}  # what was worked out from the object; a change replaces the dict
         _handles[self.id] = self
         weakref.finalize(self, _library.release, self.id).atexit = False
+
+    @staticmethod
+    def numbered(number: int) -> "Handle":
+        """Return the live handle with this `id`."""
+        return _handles[number]
 
     def make(self, operation: str, **arguments: Any) -> Any:
         """Make the call that creates the object. If two threads do, the library keeps the first's."""
@@ -69,36 +75,65 @@ class Handle:
         try:
             return call(operation, object=self, **arguments)[0]
         finally:
-            self._changes += 1
-            self._snapshot = None
+            self.derived = {}
+
+    def offer(self, values: bytes) -> Any:
+        """Offer the object one row of float64. The result is None if it did not take it."""
+        library = _library.current()
+        if self._pid != library.pid:
+            return None
+        try:
+            address = library.row(self.id, values, len(values) >> 3)
+        finally:
+            self.derived = {}
+        return _TAKEN if address is None else _result(_unpack(library, address)[0])
 
     def snapshot(self) -> bytes | None:
-        """Return the encoding for a child. It is kept until the next change, since a pool forks many times."""
+        """Return the encoding for a child. It is kept for a moment, since a pool forks many times."""
         if self._pid != os.getpid():
             return self._encoded
-        changes, known = self._changes, self._snapshot
-        if known is None or known[0] != changes:
-            try:
-                known = self._snapshot = changes, self.encode()
-            except (ValueError, RuntimeError):  # only a child that uses the object needs to be told
-                return None
-        return known[1]
+        derived = self.derived
+        encoded: bytes | None = derived.get("snapshot")
+        if encoded is None:
+            with contextlib.suppress(ValueError, RuntimeError):  # only a child that uses the object needs to be told
+                encoded = derived["snapshot"] = self.encode()
+        return encoded
 
 
+_TAKEN = {"alarmed": False}
 _handles: "weakref.WeakValueDictionary[int, Handle]" = weakref.WeakValueDictionary()
 _for_child: dict[int, list[tuple[Handle, bytes | None]]] = {}  # by the thread that forks
+_expiry: threading.Timer | None = None
+
+
+def _live_handles() -> list[Handle]:
+    live = [reference() for reference in _handles.valuerefs()]
+    return [handle for handle in live if handle]
 
 
 def _before_fork() -> None:
-    live = [reference() for reference in _handles.valuerefs()]
-    _for_child[threading.get_ident()] = [(handle, handle.snapshot()) for handle in live if handle]
+    if _expiry is not None:
+        _expiry.cancel()
+    _for_child[threading.get_ident()] = [(handle, handle.snapshot()) for handle in _live_handles()]
 
 
 def _after_fork_in_parent() -> None:
-    _for_child.pop(threading.get_ident(), None)
+    global _expiry
+    if _for_child.pop(threading.get_ident(), None):
+        _expiry = threading.Timer(_SNAPSHOT_SECONDS, _drop_snapshots)
+        _expiry.daemon = True
+        _expiry.start()
+
+
+def _drop_snapshots() -> None:
+    for handle in _live_handles():
+        handle.derived.pop("snapshot", None)
 
 
 def _after_fork_in_child() -> None:
+    global _expiry
+    _expiry = None  # its thread is gone, and may have held its lock
+    _drop_snapshots()
     for handle, encoded in _for_child.get(threading.get_ident(), ()):
         handle._pid, handle._encoded = 0, encoded
     _for_child.clear()
@@ -159,6 +194,14 @@ def _unpack(library: _library.Library, address: int) -> tuple[dict[str, Any], by
         library.free(address)
 
 
+def _result(reply: dict[str, Any]) -> Any:
+    if "error" in reply:
+        raise exception(reply["error"])
+    for warning in reply["warnings"] or ():
+        warn(warning["text"], StreamswNote if warning["kind"] == "note" else StreamswWarning)
+    return reply["result"]
+
+
 def call(operation: str, *, keep: object = None, **arguments: Any) -> tuple[Any, bytes]:
     """Run an operation of the shim, and return its JSON result and its bytes. `keep` lives as long as the task."""
     library = _library.current()
@@ -173,8 +216,6 @@ def call(operation: str, *, keep: object = None, **arguments: Any) -> tuple[Any,
             if address is None:
                 continue
             reply, data = _unpack(library, address)
-            if "error" in reply:
-                raise exception(reply["error"])
             if "stream" not in reply:
                 break
             buffers, count, alive = _pack(next(streams[reply["stream"] - 1].batches, None), streams)
@@ -185,6 +226,4 @@ def call(operation: str, *, keep: object = None, **arguments: Any) -> tuple[Any,
             if library.end(unfinished):
                 library.abandoned.discard(unfinished)
                 library.lent.pop(unfinished, None)
-    for warning in reply["warnings"] or ():
-        warn(warning["text"], StreamswNote if warning["kind"] == "note" else StreamswWarning)
-    return reply["result"], data
+    return _result(reply), data

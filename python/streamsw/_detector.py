@@ -9,8 +9,8 @@ import numpy as np
 from ._call import Handle, call
 from ._options import Options, encode
 from ._results import Alarm, Page, Result
+from ._rows import TakesRows
 from ._sources import Data, in_parts, is_vector, one_row, source
-from ._stored import Stored
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,7 +28,7 @@ class Status(Result):
     threshold: float | None
 
 
-class Detector(Stored, Page):
+class Detector(TakesRows, Page):
     """Raises an alarm when a stream stops resembling `ref`, with one false alarm in `arl` rows (10,000).
 
     `ref` is rows in the order in which they were recorded; without it, the first `warmup` rows of the stream serve.
@@ -36,7 +36,6 @@ class Detector(Stored, Page):
     """
 
     _kind = "detector"
-    _width = 0  # of a row, once it is known
 
     def __init__(
         self,
@@ -63,18 +62,21 @@ class Detector(Stored, Page):
         A vector is one row, unless the stream has one column. So is a dict of numbers. If the call fails, the alarms
         of the rows before the fault come with the next.
         """
+        reply = self._offer(rows) or self._read(rows)
+        return [Alarm(alarm) for alarm in self._handle.change("take_alarms") or ()] if reply["alarmed"] else []
+
+    def _read(self, rows: Data) -> Any:
+        if is_vector(rows):
+            rows = np.reshape(rows, (-1, 1)) if len(self._known_columns()) == 1 else one_row(rows)
         reply = {"alarmed": False}
-        for part in in_parts(source(self._as_rows(rows), "the stream")):
+        for part in in_parts(source(rows, "the stream")):
             reply = self._handle.change("observe", inputs=[part])
             if reply["stopped"]:
                 break
-        return [Alarm(alarm) for alarm in self._handle.change("take_alarms") or ()] if reply["alarmed"] else []
+        return reply
 
-    def _as_rows(self, rows: Any) -> Any:
-        if not is_vector(rows):
-            return rows
-        self._width = self._width or len(self._status()["columns"] or ())
-        return np.reshape(rows, (-1, 1)) if self._width == 1 else one_row(rows)
+    def _columns(self) -> list[str]:
+        return list(self._status()["columns"] or ())
 
     def _status(self, **arguments: Any) -> Any:
         return call("status", object=self._handle, **arguments)[0]

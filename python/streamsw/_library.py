@@ -29,6 +29,7 @@ class Library:
         self.feed = function("Feed", None, c_int64, c_char_p, c_int64)
         self.end = function("End", c_bool, c_int64)
         self.exact = function("Exact", c_double, c_char_p)
+        self.row = function("Row", c_void_p, c_int64, c_char_p, c_int64)
         self.release = function("Release", None, c_int64)
         self.free = function("Free", None, c_void_p)
         self.pid = os.getpid()

@@ -48,7 +48,7 @@ class Options(TypedDict, total=False):
 
 _ALIASES = {"p": "order", "size": "k", "L": "projections"}
 _DATA = "directions", "like", "ref"
-_COLUMNS = "columns", "exclude", "categorical", "weights", "time_column", "lat_lon"
+COLUMN_OPTIONS = "columns", "exclude", "categorical", "weights", "time_column", "lat_lon"
 
 
 def _plain(name: str, value: Any) -> Any:
@@ -64,7 +64,7 @@ def _plain(name: str, value: Any) -> Any:
         return [_plain(name, entry) for entry in (value.tolist() if hasattr(value, "tolist") else value)]
     if name == "na":
         return str(value)
-    if name in _COLUMNS:
+    if name in COLUMN_OPTIONS:
         # The command counts columns from 1 and Python from 0, so a bare number would be misread by someone.
         hint = "; give an array of weights to Sketch.add" * (name == "weights")
         raise OptionError(

@@ -11,8 +11,8 @@ from ._errors import InputError, OptionError, warn
 from ._exact import Array, real
 from ._options import Options, encode
 from ._results import Result
+from ._rows import TakesRows
 from ._sources import Data, Path, are_paths, frame, in_parts, is_vector, one_row, source
-from ._stored import Stored
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -38,7 +38,7 @@ class Description(Result):
     _headline = "rows", "columns", "method", "k", "projections", "scale"
 
 
-class Sketch(Stored):
+class Sketch(TakesRows):
     """A summary of any number of rows in about a megabyte, which serves wherever data does.
 
     The first rows that are added settle the columns, and with `scale="standard"` the scale. `like`, another sketch or
@@ -63,6 +63,8 @@ class Sketch(Stored):
         A vector is one column, unless the sketch has several. After an error or Ctrl-C the sketch is sound, and may
         hold some of the rows.
         """
+        if weights is None and self._offer(data):
+            return self
         data = self._as_rows(data) if is_vector(data) else data
         options = self._options | {"weights": weights} if isinstance(weights, str) else self._options
         rows = source(data, "data") if isinstance(weights, str | None) else _weighted(data, weights)
@@ -72,7 +74,7 @@ class Sketch(Stored):
         return self
 
     def _as_rows(self, vector: Any) -> Data:
-        if len(self.columns) > 1:
+        if len(self._known_columns()) > 1:
             return one_row(vector)
         if np.ndim(vector) == 0:
             return [[vector]]
@@ -86,6 +88,7 @@ class Sketch(Stored):
     def merge(self, *others: Sketch | Path) -> Sketch:
         """Add all that the other sketches, or their files, have seen, and return this one. They are not changed."""
         self._change("merge", inputs=[source(other, "the other sketch") for other in others])
+        self._names = None  # the others may have brought some
         return self
 
     def _change(self, operation: str, **arguments: Any) -> None:
@@ -99,6 +102,9 @@ class Sketch(Stored):
 
     def _counts(self) -> Any:
         return call("count", object=self._handle)[0]
+
+    def _columns(self) -> list[str]:
+        return self.columns
 
     @property
     def rows(self) -> int:

@@ -53,6 +53,16 @@ def test_objects_come_through_forks(x: Array, y: Array) -> None:
     assert in_child(lambda: sketch.rows) == 1150
 
 
+def test_what_a_fork_encodes_is_dropped_soon_after(x: Array) -> None:
+    sketch = streamsw.Sketch(x)
+    for rows in 701, 702:
+        sketch.add(x[0])
+        assert in_child(lambda: sketch.rows) == rows
+    assert _call._expiry is not None
+    _call._expiry.join()
+    assert not sketch._handle.derived
+
+
 @pytest.mark.parametrize("method", ["fork", "spawn", "forkserver"])
 def test_pools(x: Array, method: str) -> None:
     total = streamsw.Sketch(x)
