@@ -22,6 +22,7 @@ import ot
 import torch
 
 import streamsw
+from streamsw.torch import sliced_wasserstein_loss
 
 SIZES = (100, 3, 50), (1000, 3, 50), (2048, 3, 256), (10_000, 3, 50), (10_000, 128, 256)
 rng = np.random.default_rng(0)
@@ -77,8 +78,33 @@ def small_calls() -> Iterator[list[str]]:
         sketch, detector = streamsw.Sketch(rows), streamsw.Detector(rows, arl=1e9)
     calls: dict[str, Callable[[Any], object]] = {"Sketch.add": sketch.add, "Detector.observe": detector.observe}
     for name, call in calls.items():
-        one, many = seconds(*(lambda n=n, call=call: call(rng.normal(size=(n, 8))) for n in (1, 1000)))
-        yield [name, f"{one * 1e6:.0f}", f"{many * 1e3:.1f}"]
+        singly, together = seconds(
+            lambda call=call: [call(row) for row in rng.normal(size=(1000, 8))],
+            lambda call=call: call(rng.normal(size=(1000, 8))),
+        )
+        yield [name, f"{singly * 1e3:.1f}", f"{together * 1e3:.1f}"]
+
+
+def plain_loss(x: Any, target: Any, projections: Any) -> Any:
+    """The loss as people write it, against a batch or against a table of quantiles."""
+    table = target if target.shape[1] == projections.shape[1] else (target @ projections).sort(0).values
+    return ((x @ projections).sort(0).values - table).pow(2).mean().sqrt()
+
+
+def device_losses() -> Iterator[list[str]]:
+    """A batch of one cloud takes the path that any cloud takes on a GPU."""
+    for rows, columns, count in (2048, 3, 256), (1024, 128, 256):
+        x, y = torch.randn(rows, columns, requires_grad=True), torch.randn(rows, columns)
+        sketch = streamsw.Sketch(y, projections=count)
+        projections = torch.tensor(sketch.directions.T, dtype=x.dtype).contiguous()
+        losses = (
+            partial(sliced_wasserstein_loss, x[None], y, projections=projections),
+            partial(plain_loss, x, y, projections),
+            partial(sliced_wasserstein_loss, x[None], sketch),
+            partial(plain_loss, x, (y @ projections).sort(0).values, projections),
+        )
+        times = seconds(*(lambda loss=loss: loss().backward() for loss in losses))
+        yield [f"{rows:,} × {columns}, {count}", *(f"{time * 1e3:.0f}" for time in times)]
 
 
 def interrupts() -> Iterator[list[str]]:
@@ -105,6 +131,7 @@ if __name__ == "__main__":
     tables = {
         "peers": ([*header, "With gradient in torch, ms", "Against POT"], peers),
         "small_calls": (["8 columns", "µs for one row", "µs a row in batches of 1,000"], small_calls),
+        "device": ([header[0], "Against a batch, ms", "Plain", "Against a sketch, ms", "Plain"], device_losses),
         "interrupts": (["Call", "ms from Ctrl-C to the exception"], interrupts),
     }
     for chosen in sys.argv[1:] or tables:

@@ -1,4 +1,4 @@
-"""The library's gradients as functions of torch's autograd. The work is done on the processor."""
+"""Distances of tensors, with gradients: from the library on the processor, and otherwise from `_device`."""
 
 import math
 import threading
@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 import torch
+from torch.autograd.forward_ad import unpack_dual
 
-from . import _exact
+from . import _device, _exact
 from ._call import Handle, call
 from ._errors import InputError
 from ._exact import Array, Side
+
+GLOBAL_GENERATOR = object()  # a seed that stands for torch's own generator on the points' device
 
 
 def array(tensor: Any) -> Array:
@@ -39,7 +42,7 @@ class _Known(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, *upstream: Any) -> Any:
         if torch.is_grad_enabled():
-            raise RuntimeError("streamsw gives first derivatives only, so `create_graph` cannot be used")
+            raise RuntimeError("on the processor `backward` gives first derivatives only; torch.func gives higher ones")
         return None, *[upstream[0] * gradient for gradient in ctx.gradients]
 
 
@@ -62,16 +65,60 @@ def _side(points: Any, weights: Any, dtype: "np.dtype[Any]") -> Side:
     return Side(array(points), None if weights is None else array(weights), dtype, _learns(points), _learns(weights))
 
 
+def _is_transformed(*tensors: Any) -> bool:
+    """Whether torch has to see every operation, to compile, trace, batch or differentiate it forwards."""
+    if _device.is_rewritten() or torch.jit.is_tracing():
+        return True
+    return any(tensor is not None and unpack_dual(tensor).tangent is not None for tensor in tensors)
+
+
+def _in_library(*tensors: Any) -> bool:
+    """Whether the library can read the tensors where they are. It is then many times faster than torch."""
+    for tensor in tensors:
+        if tensor is not None and (not tensor.is_cpu or tensor.ndim > 2):
+            return False
+    return not _is_transformed(*tensors)
+
+
+def _is_finite(*clouds: Any) -> bool:
+    return all(cloud.isfinite().all() for cloud in clouds)
+
+
+def _widened(dtype: torch.dtype, like: Any, *tensors: Any) -> list[Any]:
+    """Return tensors on the device of `like`, with at least 32 bits, so that no gradient underflows before scaling."""
+    dtype, device = torch.promote_types(dtype, torch.float32), like.device
+    return [None if t is None else t.to(device, dtype, non_blocking=not like.is_cpu) for t in tensors]
+
+
+def _narrowed(result: Any, dtype: torch.dtype) -> Any:
+    """Return a result in the type of its inputs. Under autocast it stays wide, as torch's own losses do."""
+    return result if result is None or result.dtype is dtype or _device.is_autocast(result) else result.to(dtype)
+
+
+def check_cloud(points: Any, weights: Any, columns: int | None = None) -> None:
+    """Refuse shapes that are not clouds with a weight for each point."""
+    if points.ndim < 2 or 0 in points.shape[-2:]:
+        raise InputError(f"the points need a row each, and cannot be empty, but have the shape {tuple(points.shape)}")
+    if columns is not None and points.shape[-1] != columns:
+        raise InputError(f"the points have {points.shape[-1]} columns, and the target has {columns}")
+    if weights is not None and weights.shape not in (points.shape[:-1], points.shape[-2:-1]):
+        raise InputError(f"points of the shape {tuple(points.shape)} have weights of shape {tuple(weights.shape)}")
+
+
 def to_sketch(points: Any, weights: Any, sketch: Handle, p: float) -> Any:
-    """Return the distance from points to a sketch."""
-    if points.ndim != 2:
-        raise InputError(f"the points need a row each, but have the shape {tuple(points.shape)}")
-    if _learns(weights):
-        raise InputError("against a sketch there is no gradient for the weights; detach them")
-    arrays = [None if tensor is None else array(tensor).astype(np.float64, copy=False) for tensor in (points, weights)]
-    distance, data = call("gradient", object=sketch, arrays=arrays, width=points.shape[1], options={"order": p})
-    gradient = np.frombuffer(data).reshape(points.shape).copy() if _learns(points) else None
-    return _attach(distance, points, (points, gradient))
+    """Return the distance from points, whose weights sum to 1, to a sketch."""
+    _exact.check_order(p)
+    check_cloud(points, weights)
+    dtype = points.dtype
+    points, weights = _widened(dtype, points, points, weights)
+    if _in_library(points, weights) and not _learns(weights) and _is_finite(points):
+        arrays = [None if t is None else array(t).astype(np.float64, copy=False) for t in (points, weights)]
+        distance, data = call("gradient", object=sketch, arrays=arrays, width=points.shape[1], options={"order": p})
+        gradient = np.frombuffer(data).reshape(points.shape).copy() if _learns(points) else None
+        return _narrowed(_attach(distance, points, (points, gradient)), dtype)
+    table = _device.sketch_table(points, weights, sketch, p)
+    check_cloud(points, weights, table[0].shape[1])
+    return _narrowed(_device.to_sketch(points, weights, table, p), dtype)
 
 
 class Torch:
@@ -92,21 +139,24 @@ class Torch:
 
     @classmethod
     def normal(cls, shape: tuple[int, ...], seed: Any, like: Any) -> Any:
-        device, dtype = ("cpu", None) if like is None else (like.device.type, like.dtype)
-        generators = vars(cls._generators)
-        if isinstance(seed, torch.Generator):
-            generator = seed
-        else:
-            if device not in generators:
-                generators[device] = torch.Generator(device)
-                generators[device].seed()
-            generator = generators[device]
-            if isinstance(seed, int | np.integer):
-                generator.manual_seed(int(seed))
-            elif seed is not None:
-                raise InputError(f"with tensors, `seed` is an int or a torch.Generator, not a {type(seed).__name__}")
+        device, dtype = (torch.device("cpu"), None) if like is None else (like.device, like.dtype)
+        if seed is GLOBAL_GENERATOR or seed is None and torch.compiler.is_compiling():
+            return torch.randn(shape, dtype=dtype, device=device)
+        generator = seed if isinstance(seed, torch.Generator) else cls._seeded(seed, device)
         normal = torch.randn(shape, generator=generator, dtype=dtype, device=generator.device)
-        return normal if like is None else normal.to(like.device)
+        return normal if like is None else normal.to(device, non_blocking=not like.is_cpu)
+
+    @classmethod
+    def _seeded(cls, seed: Any, device: torch.device) -> Any:
+        generators = vars(cls._generators).setdefault("by_device", {})
+        if device not in generators:
+            generators[device] = torch.Generator(device)
+            generators[device].seed()
+        if isinstance(seed, int | np.integer):
+            generators[device].manual_seed(int(seed))
+        elif seed is not None:
+            raise InputError(f"with tensors, `seed` is an int or a torch.Generator, not a {type(seed).__name__}")
+        return generators[device]
 
     @staticmethod
     def unit(columns: Any) -> Any:
@@ -118,6 +168,42 @@ class Torch:
 
     @classmethod
     def compare(cls, x: Any, y: Any, a: Any, b: Any, projections: Any, p: float, circular: bool, each: bool) -> Any:
+        dtype = torch.promote_types(x.dtype, y.dtype)
+        if dtype.itemsize < 4:
+            x, y, a, b, projections = _widened(dtype, x, x, y, a, b, projections)
+        distance, costs = cls._compare(x, y, a, b, projections, p, circular, each)
+        return _narrowed(distance, dtype), _narrowed(costs, dtype)
+
+    @classmethod
+    def _compare(cls, x: Any, y: Any, a: Any, b: Any, projections: Any, p: float, circular: bool, each: bool) -> Any:
+        if circular and _is_transformed(x, y, a, b, projections):
+            raise InputError("on the circle and the sphere there is only `backward`: no tracing, vmap or forward mode")
+        if circular or _in_library(x, y, a, b, projections):
+            try:
+                return cls._compare_in_library(x, y, a, b, projections, p, circular, each)
+            except InputError:
+                if circular or _is_finite(x, y):
+                    raise
+        _exact.check_order(p)
+        check_cloud(y, b)
+        check_cloud(x, a, y.shape[-1])
+        if projections is not None:
+            _exact.check_projections(projections, x.shape[-1], False)
+        x, y, a, b, projections = _widened(torch.promote_types(x.dtype, y.dtype), x, x, y, a, b, projections)
+        costs = _device.costs(x, y, a, b, projections, p)
+        return None if projections is None else _device.root(costs.mean(-1), p), costs
+
+    @classmethod
+    def furthest(cls, x: Any, y: Any, a: Any, b: Any, projections: Any, p: float) -> Any:
+        """Return the one direction along which the clouds differ most, since only that has a gradient."""
+        with torch.no_grad():
+            costs = cls.compare(x, y, a, b, projections, p, False, True)[1]
+        return projections.index_select(1, costs.argmax(0, keepdim=True).to(projections.device))
+
+    @classmethod
+    def _compare_in_library(
+        cls, x: Any, y: Any, a: Any, b: Any, projections: Any, p: float, circular: bool, each: bool
+    ) -> Any:
         if circular and (_learns(a) or _learns(b)):
             raise InputError("on the circle and the sphere there is no gradient for the weights; detach them")
         if projections is not None and (_learns(projections) or (each or circular) and any(map(_learns, (x, y, a, b)))):
@@ -147,8 +233,7 @@ class Torch:
             return points @ frames
 
         costs = cls.compare(project(x), project(y), a, b, None, p, circular, True)[1]
-        mean = costs.mean()
-        return mean ** (1 / p) if mean > 0 else mean * 0, costs  # the root has no derivative at 0
+        return _device.root(costs.mean(), p), costs
 
     @staticmethod
     def plan(plan: Any, shape: tuple[int, int] | None, like: Any) -> Any:

@@ -74,6 +74,12 @@ class Side:
         return *addresses, len(self.points)
 
 
+def check_order(p: float) -> None:
+    """Refuse an order that gives no distance."""
+    if not 1 <= p < math.inf:
+        raise OptionError(f"`p` must be a number from 1, not {p}")
+
+
 def check_clouds(a: Any, b: Any) -> None:
     """Refuse arrays or tensors that are not rows of one width."""
     if a.ndim != 2 or b.ndim != 2 or a.shape[1] != b.shape[1]:
@@ -98,8 +104,7 @@ def compare(
 
     Without `projections` the columns are compared pair by pair, and a column's gradient is that of its own cost.
     """
-    if not 1 <= p < math.inf:
-        raise OptionError(f"`p` must be a number from 1, not {p}")
+    check_order(p)
     check_clouds(a.points, b.points)
     dim = count = a.points.shape[1]
     directions = None

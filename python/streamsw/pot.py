@@ -1,9 +1,8 @@
 """POT's sliced and one-dimensional distances, with its arguments, seeds, logs and values.
 
-Every function takes NumPy arrays, or torch tensors, through which it passes gradients.
+Every function takes NumPy arrays, or torch tensors, which stay on their device and get gradients.
 """
 
-import functools
 import sys
 import threading
 from typing import Any, NamedTuple
@@ -93,11 +92,10 @@ def _backend(*arrays: Any) -> Any:
     return _NumPy
 
 
-@functools.cache
 def _torch_backend() -> Any:
-    from ._autograd import Torch
+    from . import _autograd
 
-    return Torch
+    return _autograd.Torch
 
 
 def _draw(shape: tuple[int, ...], seed: Any, backend: Any, type_as: Any) -> tuple[Any, Any]:
@@ -188,12 +186,7 @@ def max_sliced_wasserstein_distance(
         costs = backend.compare(x, y, a, b, projections, p, False, True)[1]
         distance = costs.max() ** (1 / p)
         return (distance, {"projections": projections, "projected_emds": costs}) if log else distance
-    # Only the furthest direction has a gradient.
-    u, v, u_weights, v_weights, directions = (
-        None if t is None else backend.array(t) for t in (x, y, a, b, projections)
-    )
-    furthest = int(_NumPy.compare(u, v, u_weights, v_weights, directions, p, False, True)[1].argmax())
-    return backend.compare(x, y, a, b, projections[:, furthest : furthest + 1], p, False, False)[0]
+    return backend.compare(x, y, a, b, backend.furthest(x, y, a, b, projections, p), p, False, False)[0]
 
 
 def sliced_wasserstein_sphere(
@@ -291,7 +284,9 @@ def wasserstein_1d(
     return costs, plans
 
 
-def _emd_arguments(x_a: Any, x_b: Any, a: Any, b: Any, metric: str, p: float, check_marginals: bool) -> tuple[Any, ...]:
+def _emd_arguments(
+    x_a: Any, x_b: Any, a: Any, b: Any, metric: str, p: float, check_marginals: bool
+) -> tuple[Any, Any, Any, Any, float]:
     """Return the arguments of `wasserstein_1d` that solve the same problem, with `b` scaled to the sum of `a`."""
     orders = {"sqeuclidean": 2, "minkowski": p, "cityblock": 1, "euclidean": 1}
     if metric not in orders:

@@ -1,6 +1,6 @@
 """A sliced Wasserstein loss for PyTorch, against a batch or against a `Sketch` of a whole data set.
 
-The work is done on the processor. Tensors on another device are copied to it, and the results are copied back.
+Tensors stay on their device. The loss works under autocast, `torch.func`, `torch.compile` and `torch.jit.trace`.
 """
 
 from typing import Any
@@ -31,31 +31,50 @@ def sliced_wasserstein_loss(
 
     Against a batch, `projections` is a number of directions to draw anew from `generator` or from torch's own
     (256 unless given), or a tensor with one in each column. A sketch brings its own directions, scale and order of
-    columns. Weights have one entry a row, and any positive sum.
+    columns. Weights have one entry a row, and any positive sum. Axes before the last two are batches of clouds, and
+    give a loss for each.
     """
     convert = _autograd.Torch.convert
     points = convert(points, "points")
-    weights = None if weights is None else convert(weights, "weights", points)
+    shares = _shares(weights, "weights", points)
     if isinstance(target, Sketch):
         if not (projections is None and generator is None and target_weights is None):
             raise OptionError("a sketch has its own directions and weights; give those options when making it")
-        return _autograd.to_sketch(points, weights, target._handle, p)  # type: ignore[no-any-return]
-    target_weights = None if target_weights is None else convert(target_weights, "target_weights", points)
-    a, b = (None if given is None else given / given.sum() for given in (weights, target_weights))
+        return _autograd.to_sketch(points, shares, target._handle, p)  # type: ignore[no-any-return]
+    others = convert(target, "target", points)
+    _autograd.check_cloud(points, shares)
     if projections is None or isinstance(projections, int):
-        count, seed = 256 if projections is None else projections, generator or torch.default_generator
-        distance: torch.Tensor = pot.sliced_wasserstein_distance(points, target, a, b, count, p, seed=seed)
+        count, seed = 256 if projections is None else projections, generator or _autograd.GLOBAL_GENERATOR
+        directions = pot.get_random_projections(points.shape[-1], count, seed, type_as=points)
     else:
-        distance = pot.sliced_wasserstein_distance(points, target, a, b, p=p, projections=projections)
+        directions = convert(projections, "projections", points)
+    target_shares = _shares(target_weights, "target_weights", points)
+    distance: torch.Tensor
+    distance, _ = _autograd.Torch.compare(points, others, shares, target_shares, directions, p, False, False)
     return distance
+
+
+def _shares(weights: Any, name: str, points: torch.Tensor) -> Any:
+    if weights is None:
+        return None
+    weights = _autograd.Torch.convert(weights, name, points)
+    weights = weights.to(torch.promote_types(weights.dtype, torch.promote_types(points.dtype, torch.float32)))
+    return weights / weights.sum(-1, keepdim=True)
 
 
 class SlicedWassersteinLoss(torch.nn.Module):
     """`sliced_wasserstein_loss` as a module: `loss(points, target)`, or `loss(points)` if `target` is given here."""
 
+    target: torch.Tensor | Sketch | None
+
     def __init__(self, target: torch.Tensor | Sketch | None = None, **options: Any) -> None:
         super().__init__()
-        self.target, self.options = target, options
+        self._option_names = list(options)
+        for name, value in {"target": target, **options}.items():
+            if isinstance(value, torch.Tensor) and not isinstance(value, torch.nn.Parameter):
+                self.register_buffer(name, value, persistent=False)  # so that `to` moves it
+            else:
+                setattr(self, name, value)
 
     def forward(
         self, points: torch.Tensor, target: torch.Tensor | Sketch | None = None, **options: Any
@@ -63,4 +82,5 @@ class SlicedWassersteinLoss(torch.nn.Module):
         target = self.target if target is None else target
         if target is None:
             raise OptionError("the loss needs a `target`, here or when it is made")
-        return sliced_wasserstein_loss(points, target, **self.options | options)
+        own = {name: getattr(self, name) for name in self._option_names}
+        return sliced_wasserstein_loss(points, target, **own | options)

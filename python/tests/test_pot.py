@@ -11,7 +11,7 @@ from conftest import Array
 from numpy.testing import assert_allclose
 
 import streamsw
-from streamsw import pot
+from streamsw import _autograd, pot
 
 SLICED = "sliced_wasserstein_distance", "max_sliced_wasserstein_distance", "sliced_wasserstein_sphere"
 
@@ -111,6 +111,13 @@ def test_plans(rng: np.random.Generator) -> None:
     assert_allclose(plans[1].data @ abs(given[0][plans[1].rows, 1] - given[1][plans[1].cols, 1]), cost[1])
 
 
+@pytest.fixture(params=["library", "torch"])
+def either_path(request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch) -> None:
+    """Runs a test again on the path that tensors on another device take."""
+    if request.param == "torch":
+        monkeypatch.setattr(_autograd, "_in_library", lambda *_: False)
+
+
 def gradients(function: Any, arrays: list[Any], learn: list[int], **options: Any) -> list[Array]:
     tensors = [None if a is None else torch.tensor(a, requires_grad=i in learn) for i, a in enumerate(arrays)]
     if len(tensors) > 4:
@@ -136,6 +143,7 @@ def gradients(function: Any, arrays: list[Any], learn: list[int], **options: Any
         ("wasserstein_circle", True, [0, 1], {}),
     ],
 )
+@pytest.mark.usefixtures("either_path")
 def test_gradients(name: str, weighted: bool, learn: list[int], options: Any, p: float) -> None:
     arrays = clouds(weighted)
     if name in SLICED:
@@ -146,6 +154,7 @@ def test_gradients(name: str, weighted: bool, learn: list[int], options: Any, p:
         assert_allclose(ours, reference, atol=10 * tolerance(name) * abs(reference).max())
 
 
+@pytest.mark.usefixtures("either_path")
 def test_equal_clouds_have_a_zero_gradient() -> None:
     x = torch.tensor(clouds(False)[0], requires_grad=True)
     for name in SLICED:

@@ -1,14 +1,18 @@
 """The loss, against a batch and against a sketch."""
 
 import runpy
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pytest
 import torch
 from conftest import ROOT, Array
+from torch.autograd import forward_ad
+from torch.testing import assert_close
 
 import streamsw
+from streamsw import _autograd, _device, pot
 from streamsw.torch import SlicedWassersteinLoss, sliced_wasserstein_loss
 
 
@@ -54,14 +58,154 @@ def test_what_cannot_be_done_is_refused(x: Array, y: Array) -> None:
         sliced_wasserstein_loss(points[:, :2], sketch)
     with pytest.raises(ValueError, match="own directions"):
         sliced_wasserstein_loss(points, sketch, projections=5)
-    with pytest.raises(ValueError, match="NaN|finite"):
-        sliced_wasserstein_loss(points * np.nan, sketch)
     with pytest.raises(ValueError, match="weights"):
         sliced_wasserstein_loss(points, sketch, weights=torch.ones(3))
     with pytest.raises(ValueError, match="slicing|linear"):
         sliced_wasserstein_loss(points, streamsw.Sketch(y, slicing="polynomial"))
     with pytest.raises(RuntimeError, match="first derivatives"):
         torch.autograd.grad(sliced_wasserstein_loss(points, sketch), points, create_graph=True)
+
+
+@pytest.mark.parametrize(
+    "options", [{"projections": 2}, {"projections": 2, "method": "exact"}, {"directions": [[1, 1, 0]] * 4}]
+)
+@pytest.mark.parametrize("device", ["cpu", "meta"])
+def test_directions_must_span_the_columns(y: Array, options: Any, device: str) -> None:
+    with pytest.raises(streamsw.OptionError, match="span only . of its 3 columns"):
+        sliced_wasserstein_loss(torch.ones(5, 3, device=device), streamsw.Sketch(y, **options))
+
+
+Loss = Callable[..., torch.Tensor]
+
+
+@pytest.fixture(params=["batch", "smaller batch", "sketch", "pot", "pot max"])
+def loss(request: pytest.FixtureRequest, x: Array, y: Array) -> Loss:
+    """Each kind of loss, as a function of 40 points."""
+    target, directions = torch.tensor(y[: 40 if request.param == "batch" else 25]), torch.tensor(x[-3:])
+    if request.param == "sketch":
+        return SlicedWassersteinLoss(streamsw.Sketch(y * [1, 2, 5], projections=8, scale="standard"))
+    if request.param.startswith("pot"):
+        distance = pot.sliced_wasserstein_distance if request.param == "pot" else pot.max_sliced_wasserstein_distance
+        return lambda points: distance(points, target.to(points), projections=directions.to(points))
+    return SlicedWassersteinLoss(target, projections=directions)
+
+
+def with_gradient(loss: Loss, points: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+    points = points.detach().requires_grad_()
+    value = loss(points)
+    return value.detach(), torch.autograd.grad(value.sum(), points)[0]
+
+
+@pytest.mark.filterwarnings("ignore::torch.jit.TracerWarning", "ignore::DeprecationWarning")
+def test_transforms_give_what_the_library_does(x: Array, loss: Loss) -> None:
+    clouds = torch.tensor(x[:120]).reshape(3, 40, 3)
+    values, gradients = map(torch.stack, zip(*(with_gradient(loss, cloud) for cloud in clouds), strict=True))
+    assert_close(with_gradient(torch.jit.trace(loss, clouds[0]), clouds[1]), (values[1], gradients[1]))
+    assert_close(torch.vmap(torch.func.grad_and_value(loss))(clouds), (gradients, values))
+    with forward_ad.dual_level():
+        tangent = forward_ad.unpack_dual(loss(forward_ad.make_dual(clouds[0], clouds[1]))).tangent
+    assert_close(tangent, (gradients[0] * clouds[1]).sum())
+    torch.compiler.reset()
+    compiled = torch.compile(loss, fullgraph=True, backend="aot_eager")
+    assert_close(with_gradient(compiled, clouds[2]), (values[2], gradients[2]))
+    assert_close(with_gradient(compiled, clouds[2, :30]), with_gradient(loss, clouds[2, :30]))
+    if isinstance(loss, SlicedWassersteinLoss):
+        assert_close(with_gradient(loss, clouds), (values, gradients))
+
+
+def test_a_compiled_loss_draws_anew_and_follows_its_sketch(x: Array, y: Array) -> None:
+    points, target, sketch = torch.tensor(x), torch.tensor(y), streamsw.Sketch(y, projections=8)
+    torch.compiler.reset()
+    compiled = torch.compile(sliced_wasserstein_loss, fullgraph=True, backend="aot_eager")
+    for function in compiled, torch.compile(pot.sliced_wasserstein_distance, fullgraph=True, backend="aot_eager"):
+        assert function(points, target) != function(points, target)
+    for other in sketch, streamsw.Sketch(x + 1, projections=5), sketch:
+        assert_close(compiled(points, other), sliced_wasserstein_loss(points, other))
+        sketch.add([50, 0, 0])
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("p", [1, 2, 3.5])
+def test_orders_and_weights_on_a_device(
+    x: Array, y: Array, p: float, weighted: bool, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    weights, target_weights = (torch.tensor(abs(side[:, 0])) if weighted else None for side in (x, y))
+    batch = SlicedWassersteinLoss(torch.tensor(y), projections=torch.tensor(x[:3]), target_weights=target_weights)
+    sketch = SlicedWassersteinLoss(streamsw.Sketch(y, projections=8))
+
+    def results(loss: Loss) -> Any:
+        return with_gradient(lambda points: loss(points, p=p, weights=weights), torch.tensor(x))
+
+    wanted = results(batch), results(sketch)
+    monkeypatch.setattr(_autograd, "_in_library", lambda *_: False)
+    assert_close(results(batch), wanted[0])
+    tolerances = (1e-9, 1e-9) if p == 2 and not weighted else (0.001, 0.05)  # there the sketch is taken as steps
+    for got, want, tolerance in zip(results(sketch), wanted[1], tolerances, strict=True):
+        assert (got - want).norm() <= tolerance * want.norm()
+
+
+def test_nothing_is_read_from_a_device(y: Array, monkeypatch: pytest.MonkeyPatch) -> None:
+    """A tensor on `meta` has no values, so copying it back or waiting for it raises."""
+    calls: list[str] = []
+    call = _device.call  # type: ignore[attr-defined]
+    monkeypatch.setattr(_device, "call", lambda name, **given: calls.append(name) or call(name, **given))  # type: ignore[func-returns-value]
+    points, weights = torch.ones(2, 30, 3, device="meta"), torch.ones(30, device="meta")
+    for target in streamsw.Sketch(y), torch.tensor(y):
+        loss = SlicedWassersteinLoss(target).to("meta")
+        for options in {}, {"weights": weights}, {"p": 1}, {}:
+            value, gradient = with_gradient(lambda rows: loss(rows, **options), points)  # noqa: B023
+            assert value.is_meta and value.shape == (2,) and gradient.shape == points.shape
+    assert loss.target.is_meta and calls == ["bands"] * 2  # type: ignore[union-attr]
+    assert pot.wasserstein_1d(points[0], points[1, :7], weights / 30).shape == (3,)
+    assert pot.max_sliced_wasserstein_distance(*points, projections=points[0].T).is_meta
+
+
+def test_a_table_made_in_an_evaluation_or_a_transform_serves_training(x: Array, y: Array) -> None:
+    clouds = torch.tensor(x[None])
+    for first in torch.inference_mode(), lambda loss: torch.func.grad(lambda rows: loss(rows).sum()):
+        loss = SlicedWassersteinLoss(streamsw.Sketch(y, projections=8))
+        first(loss)(clouds)
+        assert_close(with_gradient(loss, clouds)[1][0], with_gradient(loss, clouds[0])[1])
+
+
+@pytest.mark.parametrize("shape", [(40, 3), (1, 40, 3)], ids=["library", "torch"])
+def test_float16_keeps_small_gradients_for_the_loss_scale(x: Array, y: Array, shape: tuple[int, ...]) -> None:
+    points, directions = torch.tensor(x[:40]).half().reshape(shape), torch.tensor(x[-3:]).half()
+    weights = torch.cat([torch.ones(20), torch.full((20,), 1e-7)])
+    for loss in (
+        SlicedWassersteinLoss(torch.tensor(y).half(), projections=directions, weights=weights),
+        SlicedWassersteinLoss(streamsw.Sketch(y, projections=8), weights=weights),
+    ):
+        wanted = with_gradient(loss, points.float())[1] * 2**16
+        narrow = torch.autocast("cpu", torch.float16)(lambda rows, loss=loss: loss(rows) * 2**16)
+        value, gradient = with_gradient(narrow, points)
+        assert value.dtype is torch.float32
+        assert_close(gradient.float(), wanted, rtol=0.01, atol=1e-6)
+
+
+@pytest.mark.parametrize("bad", [np.inf, np.nan])
+@pytest.mark.parametrize("p", [1, 2])
+def test_a_scaler_skips_a_step_whose_points_are_not_finite(x: Array, y: Array, bad: float, p: float) -> None:
+    x[3, 1] = bad
+    for target in torch.tensor(y), streamsw.Sketch(y, projections=8):
+        shift = torch.zeros(3, requires_grad=True)
+        optimizer, scaler = torch.optim.SGD([shift], lr=1), torch.amp.GradScaler("cpu", init_scale=8)
+        scaler.scale(sliced_wasserstein_loss(torch.tensor(x) + shift, target, p=p)).backward()
+        scaler.step(optimizer)
+        scaler.update()
+        assert not shift.any() and scaler.get_scale() == 4
+
+
+def test_equal_clouds_have_no_gradient_on_a_device(x: Array) -> None:
+    clouds = torch.tensor(x[None])
+    value, gradient = with_gradient(SlicedWassersteinLoss(clouds), clouds)
+    assert value == 0 and not gradient.any()
+
+
+def test_the_circle_refuses_what_it_cannot_do(x: Array) -> None:
+    turns = torch.tensor(x[:, 0])
+    with forward_ad.dual_level(), pytest.raises(ValueError, match="only `backward`"):
+        pot.wasserstein_circle(forward_ad.make_dual(turns, turns), turns)
 
 
 def test_a_loader_s_workers_may_use_the_library(x: Array) -> None:
