@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 REFERENCE_DAYS = 28
-IDS = ["InvoiceNo", "idNum", "tailnum"]
+IDS = ["InvoiceNo", "StockCode", "idNum", "tailnum"]
 Alarms = dict[str, set[str]]
 """For each day that was flagged, the columns and the kinds of change that were named."""
 

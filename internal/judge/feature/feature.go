@@ -158,8 +158,11 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	if s.effective = float64(s.Rows); s.Rows == 0 {
 		return s
 	}
+	const perColumn = 40
+	columns := Columns(sketch)
+	s.Features = make([]Feature, 0, perColumn*min(len(columns), perColumn))
 	var projected []*Column
-	for _, c := range Columns(sketch) {
+	for _, c := range columns {
 		if excluded != nil && excluded(c.Name) {
 			continue
 		}

@@ -140,22 +140,23 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 			s.addPoint(Point{o.Index, f.Value, math.NaN(), math.NaN()})
 		}
 	}
-	for _, f := range slices.Concat(o.set.Features, l.measure(o, partial)) {
-		s := l.byKey[f.Key]
-		if s == nil {
-			s = l.newSeries(f.Key)
+	for _, features := range [...][]feature.Feature{o.set.Features, l.measure(o, partial)} {
+		for _, f := range features {
+			s := l.byKey[f.Key]
+			if s == nil {
+				s = l.newSeries(f.Key)
+			}
+			s.listed = o.Index
+			add(s, f)
 		}
-		s.listed = o.Index
-		add(s, f)
 	}
-	// A value is followed for a few cycles after it was last frequent.
-	const cycles = 2
+	// A value is followed for a cycle after it was last frequent.
 	l.series = slices.DeleteFunc(l.series, func(s *series) bool {
 		if s.listed == o.Index {
 			return false
 		}
 		isKept := l.isFixed && s.listedInReference || len(s.held) > 0
-		if o.Index-s.listed > int64(cycles*l.cycle()) && !isKept {
+		if o.Index-s.listed > int64(l.cycle()) && !isKept {
 			delete(l.byKey, s.key)
 			return true
 		}

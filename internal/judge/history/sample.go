@@ -33,28 +33,27 @@ const keptMisses = 84
 
 // misses holds the latest sizes of something, and what nine in ten of them stay within.
 type misses struct {
-	sizes []float64
 	added int
 	usual float64
+	sizes [keptMisses]float64
 }
 
+func (m *misses) count() int { return min(m.added, keptMisses) }
+
 func (m *misses) add(size float64) {
-	if len(m.sizes) < keptMisses {
-		m.sizes = append(m.sizes, size)
-	} else {
-		m.sizes[m.added%keptMisses] = size
-	}
+	m.sizes[m.added%keptMisses] = size
+	m.added++
 	// Among many, one more changes little.
-	const perUpdate = 12
-	if m.added++; m.added%(1+len(m.sizes)/perUpdate) == 0 {
+	const perUpdate = 7
+	if m.added%(1+m.count()/perUpdate) == 0 {
 		m.update()
 	}
 }
 
 func (m *misses) update() {
 	var room [keptMisses/10 + 1]float64
-	largest := room[:len(m.sizes)/10+1] // in falling order
-	for _, size := range m.sizes {
+	largest := room[:m.count()/10+1] // in falling order
+	for _, size := range m.sizes[:m.count()] {
 		i := len(largest) - 1
 		if size <= largest[i] {
 			continue
@@ -70,10 +69,10 @@ func (m *misses) update() {
 // cautious is the usual size, with an allowance for having seen few. It is infinite for too few.
 func (m *misses) cautious() float64 {
 	const fewest, caution = 3, 6
-	if len(m.sizes) < fewest {
+	if m.count() < fewest {
 		return math.Inf(1)
 	}
-	return m.usual * (1 + caution/float64(len(m.sizes)))
+	return m.usual * (1 + caution/float64(m.count()))
 }
 
 func (m *misses) scale(factor float64) {

@@ -52,7 +52,7 @@ type groupKey struct {
 // burstiness is 1 or more, and multiplies the deviations of the group's features.
 func (g *group) burstiness() float64 {
 	const ordinaryWorst = 2 // deviations
-	if len(g.worsts.sizes) < recentWindows {
+	if g.worsts.count() < recentWindows {
 		return 1
 	}
 	return max(1, g.worsts.usual/ordinaryWorst)
