@@ -136,10 +136,14 @@ type Incident struct {
 
 // Name is that of the window, or of the first and the last.
 func (i Incident) Name() string {
-	if last := len(i.Windows) - 1; last > 0 {
-		return i.Windows[0].Name + " to " + i.Windows[last].Name
+	first, last := i.Windows[0], i.Windows[len(i.Windows)-1]
+	switch {
+	case len(i.Windows) == 1:
+		return first.Name
+	case first.FirstRow != 0:
+		return fmt.Sprintf("rows %s to %s", show.Count(first.FirstRow), show.Count(last.FirstRow+last.Rows-1))
 	}
-	return i.Worst.Name
+	return first.Name + " to " + last.Name
 }
 
 // Incidents lists the unusual windows in their order, with neighbours joined.

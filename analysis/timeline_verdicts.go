@@ -128,8 +128,8 @@ func (t *timeline) noteSettled(w *Window, v history.Verdict) {
 func (t *timeline) warnOfLimits() {
 	windows := t.result.Windows
 	if t.reference == nil && t.history.IsLearning() {
-		t.Note("%s has only %s, so it is still learning what is usual, and only gross changes count; use shorter windows, or compare with a `Ref`",
-			t.result.Name, show.Plural(len(windows), "window"))
+		t.Note("%s has less than a week, or fewer than seven windows, to learn from, so only gross changes count; "+
+			"use more data or shorter windows, or compare with a `Ref`", t.result.Name)
 	}
 	var kinds []string
 	examples, counts := map[string]string{}, map[string]int{}

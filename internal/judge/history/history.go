@@ -2,7 +2,7 @@
 // describes the method.
 //
 // What is learnt is forgotten in steps: time is divided into eras, and a window is judged by a learner that began with
-// the era before its predecessor's. So a verdict is a function of a bounded run of windows, which [History.Needs] gives.
+// the era before its own. So a verdict is a function of a bounded run of windows, which [History.Needs] gives.
 package history
 
 import (
@@ -133,8 +133,12 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	if o.set.Rows == 0 {
 		return h.senior.appendEmpty(verdicts, w.Index)
 	}
-	if h.begun && !h.senior.isFixed && h.eraOf(w.Index) > h.eraOf(h.latest) {
-		defer h.beginEra(o, h.eraOf(w.Index)-h.eraOf(h.latest))
+	switch eras := h.eraOf(w.Index) - h.eraOf(h.latest); {
+	case !h.begun || h.senior.isFixed:
+	case eras == 1:
+		h.senior, h.junior = cmp.Or(h.junior, h.senior), newLearner(h.calendar, h.opts)
+	case eras > 1:
+		h.senior, h.junior = newLearner(h.calendar, h.opts), nil
 	}
 	if h.junior != nil {
 		h.junior.judge(o)
@@ -150,17 +154,6 @@ func (h *History) IsLearning() bool { return h.senior.isLearning(h.latest) }
 
 // LongestGap is the most windows in a row that are judged for being absent. A stray date may lie millions away.
 func (h *History) LongestGap() int64 { return max(h.eraLength(), 366) }
-
-// beginEra retires the learners that began too early, after the first window of an era that is so many after the last.
-func (h *History) beginEra(first *observation, eras int64) {
-	fresh := newLearner(h.calendar, h.opts)
-	fresh.judge(first)
-	if eras > 1 {
-		h.senior, h.junior = fresh, nil
-		return
-	}
-	h.senior, h.junior = cmp.Or(h.junior, h.senior), fresh
-}
 
 // Trace returns a feature in the latest windows, the oldest first.
 func (h *History) Trace(key feature.Key) []Point {
