@@ -33,19 +33,20 @@ const keptMisses = 84
 
 // misses holds the latest sizes of something, and what nine in ten of them stay within.
 type misses struct {
-	added int
-	usual float64
-	sizes [keptMisses]float64
+	// stale of the added ones came after usual was last computed.
+	added, stale int
+	usual        float64
+	sizes        [keptMisses]float64
 }
 
 func (m *misses) count() int { return min(m.added, keptMisses) }
 
 func (m *misses) add(size float64) {
 	m.sizes[m.added%keptMisses] = size
-	m.added++
+	m.added, m.stale = m.added+1, m.stale+1
 	// Among many, one more changes little.
-	const perUpdate = 7
-	if m.added%(1+m.count()/perUpdate) == 0 {
+	const perUpdate = 12
+	if m.stale > m.count()/perUpdate {
 		m.update()
 	}
 }
@@ -63,7 +64,7 @@ func (m *misses) update() {
 		}
 		largest[i] = size
 	}
-	m.usual = largest[len(largest)-1]
+	m.usual, m.stale = largest[len(largest)-1], 0
 }
 
 // cautious is the usual size, with an allowance for having seen few. It is infinite for too few.
