@@ -131,9 +131,8 @@ type Set struct {
 	Embeddings []string
 	Dimensions int
 
-	byName    map[string]*Summary
-	segments  map[Key]Segment
-	effective float64
+	byName   map[string]*Summary
+	segments map[Key]Segment
 }
 
 // A Summary is what a [Set] keeps of a column.
@@ -155,7 +154,7 @@ type Summary struct {
 // Of measures a sketch. It leaves out the columns that excluded accepts, unless that is nil.
 func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	s := &Set{Rows: sketch.Rows() + sketch.Skipped(), Dimensions: sketch.Dim(), byName: map[string]*Summary{}, segments: map[Key]Segment{}}
-	if s.effective = float64(s.Rows); s.Rows == 0 {
+	if s.Rows == 0 {
 		return s
 	}
 	const perColumn = 40
@@ -191,9 +190,9 @@ func (s *Set) Column(name string) *Summary { return s.byName[name] }
 func (s *Set) Find(key Key) (Feature, bool) {
 	switch c := s.Column(key.Column); {
 	case c == nil:
-		return Share(key, 1, s.effective), key.Measure == finding.BlankShare
+		return Share(key, 1, float64(s.Rows)), key.Measure == finding.BlankShare
 	case key.Measure == finding.BlankShare:
-		return Share(key, c.BlankShare, s.effective), true
+		return Share(key, c.BlankShare, float64(s.Rows)), !math.IsNaN(c.BlankShare)
 	case key.Measure == finding.CategoryShare && c.hasCategories():
 		return c.categoryShare(c.Categories.Find(key.Text)), true
 	case key.Measure == finding.NumberShare && c.hasNumbers():

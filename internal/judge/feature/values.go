@@ -18,8 +18,9 @@ func (s *Set) addBlanks(name string, from *Column) *Summary {
 		Numbers: from.Numbers, Texts: from.Texts, Categories: from.Categories,
 	}
 	s.Columns, s.byName[c.Name] = append(s.Columns, c), c
-	s.effective = min(s.effective, max(from.All().Effective(), 1))
-	s.Features = append(s.Features, Share(Key{Measure: finding.BlankShare, Column: c.Name}, c.BlankShare, s.effective))
+	if !math.IsNaN(c.BlankShare) {
+		s.Features = append(s.Features, Share(Key{Measure: finding.BlankShare, Column: c.Name}, c.BlankShare, from.All().Effective()))
+	}
 	return c
 }
 

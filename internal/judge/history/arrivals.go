@@ -71,24 +71,42 @@ func (l *learner) arrive(o *observation) {
 	record(o.place, arrival{float64(o.set.Rows), o.place.end.Sub(o.Last)})
 }
 
-// appendEmpty adds the verdict on a window without rows, if that is unusual.
-func (l *learner) appendEmpty(verdicts []Verdict, index int64) []Verdict {
+// isOverdue reports whether a window that never came should have, and the chance of such a gap.
+func (l *learner) isOverdue(index int64) (p float64, overdue bool) {
 	const rareGap = 0.1
 	a := &l.arrivals
 	rows, typical := l.usualRows(l.calendar.placeOf(index))
-	if !(typical > 0) || l.isLearning(index) || slices.Contains(l.opts.Ignore, finding.Rows) {
-		return verdicts
+	if !(typical > 0) || l.isLearning(index) {
+		return 1, false
 	}
 	a.missed, a.surprise = a.missed+1, a.surprise+surpriseOfNone(rows)
-	p := math.Exp(-a.surprise)
-	if p > l.opts.Alpha || math.Pow(float64(a.gaps)/float64(a.windows), float64(a.missed)) > rareGap {
+	p = math.Exp(-a.surprise)
+	return p, p <= l.opts.Alpha && math.Pow(float64(a.gaps)/float64(a.windows), float64(a.missed)) <= rareGap
+}
+
+// appendEmpty adds the verdict on a window without rows, if that is unusual. One that was delivered empty is so even
+// without a history, unless others at its place in the cycle have been empty.
+func (l *learner) appendEmpty(verdicts []Verdict, index int64, delivered bool) []Verdict {
+	p, overdue := l.isOverdue(index)
+	rows, _ := l.usualRows(l.calendar.placeOf(index))
+	if !overdue && delivered && !slices.Contains(rows, 0) {
+		p, overdue = 0, true
+	}
+	if !overdue || slices.Contains(l.opts.Ignore, finding.Rows) {
 		return verdicts
 	}
-	rows = slices.DeleteFunc(rows, func(count float64) bool { return count == 0 })
-	sign := finding.Sign{Measure: finding.RowCount, Strength: 2 * math.Sqrt(typical), Usual: typical, Low: rows[0], High: rows[len(rows)-1]}
+	sign := finding.Sign{Measure: finding.RowCount, Strength: 1}
+	if rows = slices.DeleteFunc(rows, func(count float64) bool { return count == 0 }); len(rows) > 0 {
+		sign.Low, sign.High, sign.Usual = rows[0], rows[len(rows)-1], median(rows)
+		sign.Strength = 2 * math.Sqrt(sign.Usual)
+	}
+	findings := finding.Fold([]finding.Sign{sign}, finding.Usually, nil)
+	if len(rows) == 0 {
+		findings[0].Description = "0 rows"
+	}
 	return append(verdicts, Verdict{
 		Index: index, State: Unusual, PValue: p, Rows: Point{index, 0, sign.Low, sign.High}, Distance: unknownPoint(index),
-		Findings: finding.Fold([]finding.Sign{sign}, finding.Usually, nil), Keys: []feature.Key{rowsKey},
+		Findings: findings, Keys: []feature.Key{rowsKey},
 	})
 }
 

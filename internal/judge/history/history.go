@@ -127,11 +127,11 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	}
 	o := h.observe(w, last)
 	for index := h.next; h.begun && !w.Start.IsZero() && index < min(w.Index, h.latest+1+h.LongestGap()); index++ {
-		verdicts = h.senior.appendEmpty(verdicts, index)
+		verdicts = h.senior.appendEmpty(verdicts, index, false)
 	}
 	h.next = w.Index + 1
 	if o.set.Rows == 0 {
-		return h.senior.appendEmpty(verdicts, w.Index)
+		return h.senior.appendEmpty(verdicts, w.Index, true)
 	}
 	switch eras := h.eraOf(w.Index) - h.eraOf(h.latest); {
 	case !h.begun || h.senior.isFixed:

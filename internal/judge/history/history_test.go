@@ -115,6 +115,27 @@ func TestWhichDaysAreUnusual(t *testing.T) {
 	}
 }
 
+func TestExtremeNumbersHaveAVerdict(t *testing.T) {
+	var extreme feed = func(i int, r *rand.Rand) (int, func() []float64) {
+		return 1 + i%3*40, func() []float64 { return []float64{1e140 * r.NormFloat64(), 1e-300 * r.NormFloat64(), 0, float64(i)} }
+	}
+	for _, v := range judge(days, Options{}, extreme.windows(t, days, 40, 1)) {
+		if !(v.PValue >= 0 && v.PValue <= 1) {
+			t.Fatalf("window %d has the p-value %v", v.Index, v.PValue)
+		}
+	}
+}
+
+func TestAWindowThatIsDeliveredEmptyIsUnusualUnlessItsPlaceHasBeen(t *testing.T) {
+	windows := level(func(int) float64 { return 0 }).windows(t, days, 17, 1)
+	for _, i := range []int{0, 6, 13, 16} {
+		windows[i].Sketch.Reset()
+	}
+	if got := unusual(days, judge(days, Options{}, windows)); !slices.Equal(got, []int{0, 6, 16}) {
+		t.Errorf("days %v are unusual", got)
+	}
+}
+
 func TestAFeedWithoutRowsNeverSettles(t *testing.T) {
 	windows := level(func(int) float64 { return 0 }).windows(t, days, 22, 1)
 	last := &windows[21]

@@ -74,6 +74,9 @@ func (l *learner) fix() {
 	l.isFixed, l.begun = true, false
 	peersAt := map[int][][]int{}
 	for _, s := range l.series {
+		if s.count == 0 {
+			continue
+		}
 		s.former = nil
 		s.fix(func(position int) [][]int {
 			if peersAt[position] == nil {
@@ -133,9 +136,11 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 	followed = make([]*series, 0, len(l.series))
 	add := func(s *series, f feature.Feature) {
 		f.Error *= math.Sqrt(float64(l.opts.Block))
-		if s.count > 0 {
+		switch {
+		case !(f.Error > 0 && math.Abs(f.Value)+f.Error < math.Inf(1)): // numbers so large or small that their squares are lost
+		case s.count > 0:
 			s.now.Feature, followed = f, append(followed, s)
-		} else if learns {
+		case learns:
 			s.begin(f, at)
 			s.addPoint(Point{o.Index, f.Value, math.NaN(), math.NaN()})
 		}

@@ -184,9 +184,6 @@ func (m *model) settle(held []reading) {
 	for i := range m.past {
 		r := &m.past[i]
 		r.miss, r.offsets = factor*r.miss, [bases]float64{factor * r.offsets[0], factor * r.offsets[1]}
-		if i >= len(m.past)-len(held) {
-			r.offsets[0] = math.NaN() // it is from the old level
-		}
 	}
 	for k := range m.misses {
 		m.misses[k].scale(factor)
