@@ -205,7 +205,7 @@ const nearly = 0.6
 // learn takes a window that has been judged.
 func (l *learner) learn(v *Verdict, o *observation, at *moment, followed []*series) {
 	const rememberedCycles = 2
-	unusual := func(s *series) bool { return v.State == Unusual && s.score > nearly }
+	unusual := func(s *series) bool { return v.State == Unusual && (s.score > nearly || len(s.held) > 0) }
 	movedAway := false
 	for _, s := range followed {
 		// A wild row is no finding, and is no more to be expected again.
