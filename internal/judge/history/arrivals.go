@@ -124,7 +124,7 @@ func surpriseOfNone(counts []float64) float64 {
 // isPartial reports whether the data begins well after a window does, or ends well before its rows usually do.
 func (l *learner) isPartial(o *observation) bool {
 	const leastShare, spacings = 0.05, 8
-	if o.First.IsZero() || l.calendar.IsZero() {
+	if o.Whole || o.First.IsZero() || l.calendar.IsZero() {
 		return false
 	}
 	covered := o.Last.Sub(o.First)
