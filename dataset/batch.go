@@ -30,7 +30,6 @@ type Batch struct {
 	// but a blank one may get a kind. A reader of numbers leaves both empty.
 	Schema []schema.Column
 	Cells  []schema.Cells
-	Table  *Batch
 
 	cells  []schema.Cells
 	arena  []byte

@@ -23,7 +23,7 @@ func (in *Input) FirstTablePass(use func(*dataset.Batch) error) error {
 	return in.pass(in.Name+" (first pass)", use)
 }
 
-// KeepRows, before the rows are first read, lets them be read again: from the files, or from a temporary copy of a pipe.
+// KeepRows lets the rows be read again: from the files, or from a temporary copy of a pipe. Call it before reading.
 func (in *Input) KeepRows() {
 	if in.replay == nil {
 		in.replay = in.readFirst
@@ -78,9 +78,7 @@ func (in *Input) spool(use func(*dataset.Batch) error) error {
 	in.run.AtExit(func() { _ = discard() })
 	encoder := gob.NewEncoder(file)
 	err = in.Reader.EachTable(func(batch *dataset.Batch) error {
-		kept := *batch
-		kept.Table = nil
-		if err := encoder.Encode(&kept); err != nil {
+		if err := encoder.Encode(batch); err != nil { // before use, which may change it
 			return failed(err)
 		}
 		return use(batch)
@@ -98,7 +96,6 @@ func (in *Input) spool(use func(*dataset.Batch) error) error {
 			} else if err != nil {
 				return failed(err)
 			}
-			batch.Table = &batch
 			batch.Progress = float64(batch.Positions[batch.Rows-1]) / float64(rows)
 			if err := use(&batch); err != nil {
 				return err
