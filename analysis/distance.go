@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/judge/example"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/source"
 )
@@ -70,8 +71,9 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	if err != nil {
 		return nil, err
 	}
-	rows := rowScores{count: opts.Examples, keepsAll: opts.Scores}
-	if err := rows.expect(inputs[1]); err != nil {
+	picker := &example.Picker{Count: opts.Examples, KeepsScores: opts.Scores}
+	scoresRows := opts.Examples > 0 || opts.Scores
+	if err := keepForExamples(inputs[1], opts.Examples, scoresRows); err != nil {
 		return nil, err
 	}
 	sketches, err := sketchBoth(r, inputs, opts.Exact)
@@ -83,9 +85,12 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 		return nil, job.ExplainMismatch(err, inputs[0].Name, inputs[1].Name)
 	}
 	r.WarnOfDominantColumn(sketches[:]...)
-	if err := rows.measure(inputs[1], sketches[0], sketches[1]); err != nil {
-		return nil, err
+	if scoresRows {
+		if err := pickExamples(inputs[1], picker, sketches); err != nil {
+			return nil, err
+		}
 	}
+	examples, _ := picker.Finish()
 
 	layout := inputs[0].Layout()
 	if layout.Columns == nil {
@@ -93,7 +98,7 @@ func Distance(ctx context.Context, a, b source.Source, opts DistanceOptions) (*D
 	}
 	result := &DistanceResult{
 		Distance: distance.Distance, Lower: distance.Lower, Upper: distance.Upper, StdErr: distance.StdErr, Max: distance.Max,
-		Chance: distance.Chance, Examples: rows.examples(), Scores: rows.all,
+		Chance: distance.Chance, Examples: examples, Scores: picker.Scores,
 		Order: p, Projections: len(distance.ByDirection), Columns: layout.Names(), Warnings: r.Warnings(),
 	}
 	for i, sketch := range sketches {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/internal/judge/example"
 	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
@@ -21,8 +22,10 @@ type DriftOptions struct {
 	Order       float64
 	// Ignore keeps these changes out of the verdict.
 	Ignore []Change
-	// Examples asks for so many rows of the current data that add most to the distance.
+	// Examples asks for so many rows of the current data that add most to the distance, and that show each finding.
+	// Cells asks for their cells too.
 	Examples int
+	Cells    bool
 }
 
 func (o DriftOptions) forVerdict() (verdict.Options, error) {
@@ -48,8 +51,7 @@ func Drift(ctx context.Context, reference, current source.Source, opts DriftOpti
 	if err != nil {
 		return nil, err
 	}
-	rows := rowScores{count: opts.Examples}
-	if err := rows.expect(inputs[1]); err != nil {
+	if err := keepForExamples(inputs[1], opts.Examples, opts.Examples > 0); err != nil {
 		return nil, err
 	}
 	sketches, err := sketchTables(r, inputs)
@@ -64,11 +66,15 @@ func Drift(ctx context.Context, reference, current source.Source, opts DriftOpti
 	if len(result.ByColumn) == 0 {
 		return nil, fmt.Errorf("%s and %s have no column that can be compared; left out: %s", inputs[0].Name, inputs[1].Name, result.LeftOutList())
 	}
-	if result.hasDistance() {
-		if err := rows.measure(inputs[1], sketches[0], sketches[1]); err != nil {
+	if opts.Examples > 0 {
+		picker := &example.Picker{Count: opts.Examples, Findings: result.Findings, KeepsCells: opts.Cells}
+		if !result.hasDistance() {
+			sketches[0] = nil
+		}
+		if err := pickExamples(inputs[1], picker, sketches); err != nil {
 			return nil, err
 		}
-		result.Examples = rows.examples()
+		result.Examples, result.Cells = picker.Finish()
 	}
 	result.warnOfLimits(r, test)
 	result.Warnings = r.Warnings()

@@ -43,6 +43,7 @@ type DriftResult struct {
 	Pair *verdict.PairChange `json:"pair"`
 	// Examples are the rows that [DriftOptions.Examples] asked for, counted from 1.
 	Examples []int64          `json:"examples,omitempty"`
+	Cells    []ExampleRow     `json:"cells,omitempty"`
 	Warnings []source.Warning `json:"warnings"`
 
 	// Names and Sketches are those of the two sides.

@@ -99,6 +99,7 @@ func Drift(w io.Writer, result *analysis.DriftResult) error {
 		Summary:  d.Summary(),
 		Facts:    append(facts, fact{Label: "Columns moved", Value: show.Count(len(d.Moved())) + " of " + show.Count(len(d.ByColumn))}),
 		Warnings: d.Warnings,
+		Cells:    words.Cells(d.Cells),
 		Body:     body,
 	})
 }

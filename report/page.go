@@ -29,6 +29,8 @@ type page struct {
 	Facts    []fact
 	Warnings []source.Warning
 	Body     any
+	// Cells are example rows below their header, if those were asked for.
+	Cells [][]string
 }
 
 var errNoResult = fmt.Errorf("%w: there is no result to draw", streamsw.ErrOption)

@@ -65,6 +65,7 @@ func Timeline(w io.Writer, result *analysis.TimelineResult) error {
 			{Label: "Incidents", Value: show.Count(len(body.Incidents) + len(body.Folded))},
 		},
 		Warnings: result.Warnings,
+		Cells:    words.Cells(latest.Result.Cells),
 		Body:     body,
 	})
 }

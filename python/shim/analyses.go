@@ -8,6 +8,7 @@ import (
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/monitor"
 	"github.com/streamsw/streamsw/report"
 	"github.com/streamsw/streamsw/source"
 )
@@ -38,6 +39,13 @@ func single[Options, Result any](
 	return pair(func(ctx context.Context, in, _ source.Source, opts Options) (Result, error) {
 		return analyse(ctx, in, opts)
 	}, tell, draw)
+}
+
+func drawCheck(page io.Writer, result *monitor.CheckResult) error {
+	if len(result.Timeline.Windows) == 0 {
+		return nil
+	}
+	return report.Timeline(page, result.Timeline)
 }
 
 func timelineOfSketches(r *request) (any, error) {

@@ -7,19 +7,20 @@ Data is an array, a pandas, Polars or Arrow table, a path, an iterable of batche
 from typing import TYPE_CHECKING
 
 from . import pot
-from ._analysis import distance, drift, flow, quantiles, segment, timeline
+from ._analysis import check, distance, drift, flow, quantiles, segment, timeline
 from ._detector import Detector, Status
 from ._distributed import sketch_partitions
 from ._errors import InputError, OptionError, StreamswNote, StreamswWarning
 from ._index import Index
 from ._load import load
-from ._results import Alarm, Distance, Drift, Flow, Match, Quantiles, Segment, Segments, Timeline, Window
+from ._results import Alarm, Check, Distance, Drift, Flow, Match, Quantiles, Segment, Segments, Timeline, Window
 from ._sets import barycenter, embed, pairwise
 from ._sketch import Description, Sketch
 from ._transport import Fit, Transport
 
 __all__ = [
     "Alarm",
+    "Check",
     "Description",
     "Detector",
     "Distance",
@@ -41,6 +42,7 @@ __all__ = [
     "Transport",
     "Window",
     "barycenter",
+    "check",
     "distance",
     "drift",
     "embed",

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ._call import call
 from ._options import Options, encode
-from ._results import Distance, Drift, Flow, Quantiles, Segment, Segments, Timeline, Window
+from ._results import Check, Distance, Drift, Flow, Quantiles, Segment, Segments, Timeline, Window
 from ._sources import Data, index_name, is_a, source
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def drift(
     block: int | None = None,
     ignore: str | Sequence[str] | None = None,
     examples: int | None = None,
+    cells: bool = False,
     p: float | None = None,
     **options: Unpack[Options],
 ) -> Drift:
@@ -59,9 +61,10 @@ def drift(
     The result's `findings` say what changed. A change smaller than `min_distance` does not count, nor does one that
     `ignore` names: "values", "categories", "missing", "schema", "dependence" or "duplicates". Rows that resemble their
     neighbours are allowed for, unless `block` says how far apart they are independent. `examples` asks for so many
-    rows of `cur` that add most to the distance, counted from 1.
+    rows of `cur` that add most to the distance, and that show each finding, counted from 1; `cells` adds their cells.
     """
-    given = encode(options, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, examples=examples, p=p)
+    given = encode(options, alpha=alpha, min_distance=min_distance, block=block, ignore=ignore, p=p)
+    given |= encode({}, examples=examples, cells=cells)
     return Drift(call("drift", inputs=[source(ref, "reference"), source(cur, "current")], options=given)[0])
 
 
@@ -93,6 +96,41 @@ def timeline(
     inputs = [source(one, "data", options.get("time_column")) for one in (data if are_sketches else [data])]
     reply = call("timeline_of_sketches" if are_sketches else "timeline", inputs=inputs, options=given)[0]
     return Timeline(reply, "windows", Window)
+
+
+def check(
+    data: Data,
+    history: str | os.PathLike[str],
+    *,
+    at: str | date | None = None,
+    window: str | timedelta | None = None,
+    replace: bool = False,
+    append: bool = False,
+    notify: str | None = None,
+    examples: int | None = None,
+    cells: bool = False,
+    settle: int | None = None,
+    alpha: float | None = None,
+    min_distance: float | None = None,
+    ignore: str | Sequence[str] | None = None,
+    **options: Unpack[Options],
+) -> Check:
+    """Add `data` to the folder `history`, and judge the windows that it touches by those before them.
+
+    The first call makes the folder, and needs `window` and `time_column`. `at` says that `data` is the whole of the
+    window that holds this time; it may then be empty, or a `Sketch`. `replace` or `append` settles a case in which a
+    correction cannot be told from more rows. New findings are posted to the address `notify`, or else to that in the
+    variable STREAMSW_NOTIFY. The other options are as for `timeline` and `drift`.
+    """
+    index = index_name(data)
+    if window is not None and index:
+        options.setdefault("time_column", index)
+    when = at.isoformat() if isinstance(at, date) else at
+    given = encode(options, history=history, at=when, window=window, replace=replace, append=append, notify=notify)
+    given |= encode({}, examples=examples, cells=cells, settle=settle)
+    given |= encode({}, alpha=alpha, min_distance=min_distance, ignore=ignore)
+    inputs = [source(data, "the data", options.get("time_column", index))]
+    return Check(call("check", inputs=inputs, options=given)[0], "windows", Window)
 
 
 def segment(data: Data, changes: int | None = None, **options: Unpack[Options]) -> Segments:

@@ -283,6 +283,18 @@ class Timeline(Lines[Window]):
         return [finding for window in self._lines for finding in window.settled]
 
 
+class Check(Timeline):
+    """The windows that `check` judged. It is true if any of them has drifted."""
+
+    @property
+    def findings(self) -> list[Record]:
+        """What is unusual in them, the latest window's first."""
+        return [finding for window in reversed(self._lines) for finding in window.findings]
+
+    def __bool__(self) -> bool:
+        return self.drift
+
+
 class Segments(Lines[Segment]):
     """The segments of a series, in order."""
 

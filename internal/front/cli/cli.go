@@ -45,7 +45,7 @@ const (
 
 // commands are in the order in which the help lists them.
 var commands = []func(*app) *cobra.Command{
-	newDistCommand, newDriftCommand, newTimelineCommand, newWatchCommand, newSegmentCommand,
+	newDistCommand, newDriftCommand, newTimelineCommand, newCheckCommand, newWatchCommand, newSegmentCommand,
 	newSketchCommand, newMergeCommand, newInfoCommand,
 	newQuantileCommand, newMapCommand,
 	newPairwiseCommand, newEmbedCommand, newBarycenterCommand, newIndexCommand, newKNNCommand, newFlowCommand,

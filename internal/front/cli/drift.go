@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
@@ -36,8 +37,13 @@ neighbours, as in a time series, are allowed for.`,
 		},
 	}
 	a.addDriftFlags(command, &opts, &html)
-	command.Flags().IntVar(&opts.Examples, "examples", 0, "list the `N` rows of CUR that add most to the distance")
+	addExampleFlags(command.Flags(), &opts)
 	return command
+}
+
+func addExampleFlags(flags *pflag.FlagSet, opts *analysis.DriftOptions) {
+	flags.IntVar(&opts.Examples, "examples", 0, "list `N` rows that show each finding, and those that add most to the distance")
+	flags.BoolVar(&opts.Cells, "cells", false, "show the cells of those rows too")
 }
 
 func (a *app) addDriftFlags(command *cobra.Command, opts *analysis.DriftOptions, html *string) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
@@ -61,15 +62,19 @@ docs/scale.md has the settings for TLS and SASL.`,
 		"summarise each column too, as is done unasked for named columns and for up to 100")
 	flags.StringVar(&opts.Window, "window", "", "add to one sketch for each `LENGTH` of time, such as 1h, 1d or 1mo, in the folder -o")
 	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time (default a Kafka record's timestamp)")
-	flags.StringVar(&opts.At, "at", "", "the input is the whole of the window that holds this `TIME`, and replaces it")
-	flags.BoolVar(&opts.Replace, "replace", false, "where a correction cannot be told from more rows, the input is the whole window")
-	flags.BoolVar(&opts.Append, "append", false, "where a correction cannot be told from more rows, the input is more rows")
+	addCorrectionFlags(flags, &opts.At, &opts.Replace, &opts.Append)
 	flags.BoolVar(&opts.AllowRepeats, "allow-repeats", false, "add rows to the windows even if they seem to be there already")
 	flags.BoolVar(&opts.Follow, "follow", false, "wait for new Kafka records until interrupted")
 	flags.DurationVar(&opts.Checkpoint, "checkpoint", 0, "save the sketch and the Kafka offsets at this `INTERVAL`")
 	a.addSourceFlags(command, &opts.Options)
 	showDefaults(flags, "checkpoint", "10s")
 	return command
+}
+
+func addCorrectionFlags(flags *pflag.FlagSet, at *string, replace, add *bool) {
+	flags.StringVar(at, "at", "", "the input is the whole of the window that holds this `TIME`, and replaces it")
+	flags.BoolVar(replace, "replace", false, "where a correction cannot be told from more rows, the input is the whole window")
+	flags.BoolVar(add, "append", false, "where a correction cannot be told from more rows, the input is more rows")
 }
 
 func (a *app) collect(from source.Source, opts monitor.CollectOptions) error {

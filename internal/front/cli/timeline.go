@@ -2,6 +2,7 @@ package cli
 
 import (
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
@@ -34,8 +35,7 @@ varies. The exit status is 1 if any window is unusual.`,
 	flags.StringVar(&opts.Read.TimeColumn, "time-column", "", "`NAME` of the column that gives each row's time")
 	flags.Int64Var(&opts.Every, "every", 0, "make a window of every `N` rows")
 	sourceVar(flags, &opts.Ref, "ref", "judge by this fixed `INPUT`, rows or sketches, and not by the earlier windows")
-	flags.IntVar(&opts.Settle, "settle", 0, "take a change that has lasted `N` windows for the new normal")
-	showDefaults(flags, "settle", "3")
+	addSettleFlag(flags, &opts.Settle)
 	a.addDriftFlags(command, &opts.DriftOptions, &html)
 	return command
 }
@@ -48,23 +48,32 @@ func (a *app) timeline(from source.Source, opts analysis.TimelineOptions, html s
 	if err != nil {
 		return err
 	}
-	if !a.json {
-		err = a.printf("%s", words.Timeline(result))
-	}
-	for i := 0; a.json && err == nil && i < len(result.Windows); i++ {
-		for j, warning := range result.Windows[i].Result.Warnings {
-			result.Windows[i].Result.Warnings[j].Text = withFlags(warning.Text)
-		}
-		var line []byte
-		if line, err = result.Windows[i].MarshalJSON(); err == nil {
-			err = a.printf("%s\n", line)
-		}
-	}
-	if err != nil {
+	if err := a.printWindows(result.Windows, words.Timeline(result)); err != nil {
 		return err
 	}
 	if err := writePage(html, report.Timeline, result); err != nil || !result.Drift {
 		return err
 	}
 	return errDetected
+}
+
+func addSettleFlag(flags *pflag.FlagSet, windows *int) {
+	flags.IntVar(windows, "settle", 0, "take a change that has lasted `N` windows for the new normal")
+	showDefaults(flags, "settle", "3")
+}
+
+// printWindows prints the text, or a line of JSON for each window.
+func (a *app) printWindows(windows []analysis.Window, text string) error {
+	if !a.json {
+		return a.printf("%s", text)
+	}
+	for _, w := range windows {
+		for j, warning := range w.Result.Warnings {
+			w.Result.Warnings[j].Text = withFlags(warning.Text)
+		}
+		if err := a.print(w, ""); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -4,12 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/judge/example"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -46,7 +45,7 @@ func Distance(r *analysis.DistanceResult) string {
 		out.add("largest", "%s  (along one of %s)", show.Number(r.Max), show.Plural(r.Projections, "direction"))
 	}
 	if len(r.Examples) > 0 {
-		out.add("examples", "%s  (of the second input, which add most)", ExampleRows(r.Examples))
+		out.add("examples", "%s  (of the second input, which add most)", example.Rows(r.Examples))
 	}
 	out.add("data", "%s and %s, %s", Rows(r.Rows[0], r.Skipped[0]), Rows(r.Rows[1], r.Skipped[1]), show.Plural(len(r.Columns), "column"))
 	return out.String() + advice
@@ -54,18 +53,6 @@ func Distance(r *analysis.DistanceResult) string {
 
 // nearChance is a multiple of the usual distance between samples of one source that they still reach now and then.
 const nearChance = 1.5
-
-// ExampleRows lists rows by their numbers.
-func ExampleRows(numbers []int64) string {
-	listed := make([]string, len(numbers))
-	for i, number := range numbers {
-		listed[i] = strconv.FormatInt(number, 10)
-	}
-	if len(listed) == 1 {
-		return "row " + listed[0]
-	}
-	return "rows " + strings.Join(listed, ", ")
-}
 
 // describeBounds says what is certain about the exact distance, and if that is little, how to learn more.
 func describeBounds(r *analysis.DistanceResult) (bounds, advice string) {

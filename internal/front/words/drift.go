@@ -7,6 +7,7 @@ import (
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/judge/example"
 )
 
 // Drift describes a comparison.
@@ -30,10 +31,13 @@ func Drift(d *analysis.DriftResult) string {
 	}
 	out.add("data", "%s and %s, %s", driftRows(d, 0), driftRows(d, 1), show.Plural(len(d.ByColumn), "column"))
 	if d.Examples != nil {
-		out.add("examples", "%s", ExampleRows(d.Examples))
+		out.add("examples", "%s", example.Rows(d.Examples))
 	}
 	if len(d.LeftOut) > 0 {
 		out.add("left out", "%s", show.Safe(d.LeftOutList()))
+	}
+	if d.Cells != nil {
+		out.WriteString("\n" + Table(Cells(d.Cells)))
 	}
 	return out.String() + "\n" + driftColumnTable(d)
 }
@@ -43,7 +47,7 @@ const mostDriftColumns = 10
 // findingLines has a line for each of the first findings.
 func findingLines(findings []analysis.Finding) (text string) {
 	for _, f := range findings[:min(len(findings), mostDriftColumns)] {
-		text += "  " + show.Safe(f.Description) + "\n"
+		text += "  " + show.Safe(example.Described(f)) + "\n"
 	}
 	if rest := len(findings) - mostDriftColumns; rest > 0 {
 		text += fmt.Sprintf("  and %s more\n", show.Count(rest))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/judge/example"
 )
 
 // Timeline gives the verdict on the latest window, the incidents with the largest first, and the changes that settled.
@@ -59,7 +60,7 @@ func Descriptions(w analysis.Window) (lines []string) {
 	const most = 3
 	findings := w.Result.Findings
 	for _, f := range findings[:min(len(findings), most)] {
-		lines = append(lines, f.Description)
+		lines = append(lines, example.Described(f))
 	}
 	if rest := len(findings) - most; rest > 0 {
 		lines = append(lines, "and "+show.Plural(rest, "more finding"))
