@@ -13,6 +13,7 @@ import (
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/judge/history"
+	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -82,6 +83,9 @@ func (o CheckOptions) add(r *job.Run, from source.Source) (*folderUpdate, error)
 		return nil, option.Errorf("History", "name the folder of earlier windows with `History`; the first run makes it")
 	case o.Examples < 0:
 		return nil, option.Errorf("Examples", "`Examples` cannot be negative, got %d", o.Examples)
+	}
+	if _, err := (verdict.Options{Alpha: o.Alpha, MinDistance: o.MinDistance, Block: o.Block, Order: o.Order, Ignore: o.Ignore}).WithDefaults(); err != nil {
+		return nil, err
 	}
 	collect := CollectOptions{Options: o.Options, Output: o.History, Window: o.Window, At: o.At, Replace: o.Replace, Append: o.Append}
 	if err := collect.check(r.Context, false, true); err != nil {

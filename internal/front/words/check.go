@@ -1,11 +1,13 @@
 package words
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/base/show"
+	"github.com/streamsw/streamsw/internal/judge/example"
 	"github.com/streamsw/streamsw/monitor"
 )
 
@@ -16,6 +18,9 @@ func Check(r *monitor.CheckResult) string {
 		out.WriteString(show.Safe(line) + "\n")
 	}
 	for _, w := range r.Windows {
+		if w.Result.Examples != nil {
+			fmt.Fprintf(&out, "The distance of %s comes most from %s.\n", w.Name, example.Rows(w.Result.Examples))
+		}
 		if w.Result.Cells != nil {
 			out.WriteString("\n" + Table(Cells(w.Result.Cells)))
 		}
