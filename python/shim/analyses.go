@@ -7,7 +7,6 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
-	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/monitor"
 	"github.com/streamsw/streamsw/report"
 	"github.com/streamsw/streamsw/source"
@@ -86,6 +85,6 @@ func flowPoints(r *request) (any, error) {
 		return nil, err
 	}
 	out, err := present(result, words.Flow, report.Flow)
-	out.Columns, r.output = job.ColumnNames(result.Layout), asBytes(result.Points)
+	out.Columns, r.output = result.Layout.Names(), asBytes(result.Points)
 	return out, err
 }
