@@ -71,7 +71,11 @@ func (a *app) printWindows(windows []analysis.Window, text string) error {
 		for j, warning := range w.Result.Warnings {
 			w.Result.Warnings[j].Text = withFlags(warning.Text)
 		}
-		if err := a.print(w, ""); err != nil {
+		line, err := w.MarshalJSON()
+		if err != nil {
+			return err
+		}
+		if err := a.printf("%s\n", line); err != nil {
 			return err
 		}
 	}

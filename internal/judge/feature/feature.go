@@ -161,8 +161,10 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	columns := Columns(sketch)
 	s.Features = make([]Feature, 0, perColumn*min(len(columns), perColumn))
 	var projected []*Column
+	times := sketch.Note(core.NoteTime)
 	for _, c := range columns {
-		if excluded != nil && excluded(c.Name) {
+		// Only a sketch that was made without windows lists the column of times.
+		if excluded != nil && excluded(c.Name) || times != "" && schema.Same(c.Name, times) {
 			continue
 		}
 		if name, ok := schema.Embedding(c.Name); ok {
