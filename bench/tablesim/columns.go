@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 
 	"github.com/streamsw/streamsw/dataset"
 )
@@ -72,6 +73,18 @@ func serial(_ *rand.Rand, start, rows int) (c dataset.Column) {
 		c.Numbers = append(c.Numbers, float64(start+row))
 	}
 	return c
+}
+
+// spelt puts letters for digits, so that the values pass for words and keep their names in a sketch.
+func spelt(of column) column {
+	letters := strings.NewReplacer("0", "a", "1", "b", "2", "c", "3", "d", "4", "e", "5", "f", "6", "g", "7", "h", "8", "i", "9", "j")
+	return func(r *rand.Rand, start, rows int) dataset.Column {
+		c := of(r, start, rows)
+		for row, text := range c.Text {
+			c.Text[row] = letters.Replace(text)
+		}
+		return c
+	}
 }
 
 // perUser gives 20 rows at a time the same cell.

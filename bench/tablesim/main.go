@@ -48,7 +48,8 @@ var unchanged = []scenario{
 
 var changed = []scenario{
 	{name: "A category from 20% to 27%", ref: orders, cur: with(orders, 3, shares(0.27)), n: 1000, m: 1000},
-	{name: "A new value, 2% among 200", ref: orders, cur: with(orders, 5, zipf(200, 0.02)), n: 1000, m: 1000},
+	{name: "A new value, 2% among 200 words", ref: with(orders, 5, spelt(zipf(200, 0))), cur: with(orders, 5, spelt(zipf(200, 0.02))), n: 1000, m: 1000},
+	{name: "A new value, 2% among 200 codes", ref: orders, cur: with(orders, 5, zipf(200, 0.02)), n: 1000, m: 1000},
 	{name: "Blanks from 10% to 16%", ref: orders, cur: with(orders, 1, blanked(0.16, prices)), n: 1000, m: 1000},
 	{name: "A mean +0.2", ref: orders, cur: with(orders, 0, gaussian(0.2)), n: 1000, m: 1000},
 	{name: "A mean +0.3 among the 40 numbers", ref: gappy, cur: with(gappy, 7, blanked(0.1, gaussian(0.3))), n: 500, m: 500},

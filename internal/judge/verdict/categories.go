@@ -76,16 +76,20 @@ func testCategories(p *pair) *test {
 	ref, cur := p.sides[0].Categories, p.sides[1].Categories
 	t := shareTest{sides{p.sides[0].Texts, p.sides[1].Texts}, p.valueSpan}
 	p.categories = namedValues(ref, cur)
-	each := stats.Simes(t.testValues(p.categories))
+	each := t.testValues(p.categories)
 	var parts []sides
 	if ref.IsExact() && cur.IsExact() {
 		for _, v := range p.categories {
 			parts = append(parts, v.rows)
 		}
 	} else {
-		other := cur.ByBucket()
+		other, refUnnamed, curUnnamed := cur.ByBucket(), ref.Unnamed(), cur.Unnamed()
 		for i, own := range ref.ByBucket() {
 			parts = append(parts, sides{own, other[i]})
+			// A value without a name shows only in its bucket.
+			if refUnnamed[i].Rows+curUnnamed[i].Rows > 0 && t.isTestable(parts[i]) {
+				each = append(each, t.one(parts[i], [2]float64{}))
+			}
 		}
 	}
 	// Many rare values would make equal columns look far apart.
@@ -95,7 +99,7 @@ func testCategories(p *pair) *test {
 		groups = parts
 	}
 	p.distance = t.distance(groups...)
-	found := &test{family: ofCategories, p: stats.CombineEqually([]float64{each, t.all(parts)}), signs: plainSigns(p.categories)}
+	found := &test{family: ofCategories, p: stats.CombineEqually([]float64{stats.Simes(each), t.all(parts)}), signs: plainSigns(p.categories)}
 	if fresh, several := newValues(p.categories); several {
 		fresh.PValue, found.signs = found.p, append(found.signs, fresh)
 	}
