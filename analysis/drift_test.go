@@ -210,6 +210,18 @@ func TestCausesAreNamedAlikeFromRowsAndSketches(t *testing.T) {
 	}
 }
 
+func TestRowsThatBecomeEqualAreBlamedOnTheirColumn(t *testing.T) {
+	few := func(mass func(*rand.Rand, int) any) cells {
+		return cells{"id": nil, "order": nil, "session": nil, "placed": nil, "price": nil, "mass": mass}
+	}
+	for _, before := range []func(*rand.Rand, int) any{normal(10), oneOf(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20)} {
+		result := mustDrift(t, orders(0, few(before))(), orders(1, few(oneOf(10)))(), DriftOptions{})
+		if len(result.Findings) != 1 || !strings.HasPrefix(result.Findings[0].Description, "mass: 10 makes up 100%") {
+			t.Errorf("%.200v", result.Findings)
+		}
+	}
+}
+
 // Each of 40 users has one region, and a price that is filled or blank throughout.
 func TestRunsOfCategoriesAndBlanksAreAllowedFor(t *testing.T) {
 	perUser := func(cell func(*rand.Rand, int) any) func(*rand.Rand, int) any {

@@ -83,11 +83,11 @@ func testCategories(p *pair) *test {
 			parts = append(parts, v.rows)
 		}
 	} else {
-		other, refUnnamed, curUnnamed := cur.ByBucket(), ref.Unnamed(), cur.Unnamed()
+		other := cur.ByBucket()
 		for i, own := range ref.ByBucket() {
 			parts = append(parts, sides{own, other[i]})
 			// A value without a name shows only in its bucket.
-			if refUnnamed[i].Rows+curUnnamed[i].Rows > 0 && t.isTestable(parts[i]) {
+			if t.isTestable(parts[i]) {
 				each = append(each, t.one(parts[i], [2]float64{}))
 			}
 		}

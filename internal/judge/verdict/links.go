@@ -3,6 +3,7 @@ package verdict
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/finding"
@@ -43,16 +44,31 @@ func (c *comparison) testDuplicates() {
 	p := stats.Shares{Ref: max(ref.Rows/asOne, 1), Cur: max(cur.Rows/asOne, 1)}.Region(ranges[0], ranges[1])
 	size := 2 * math.Abs(math.Asin(math.Sqrt(cur.Share))-math.Asin(math.Sqrt(ref.Share)))
 	c.add(single(ofDuplicates, p, finding.Sign{Measure: finding.DuplicateShare, Usual: ref.Share, Now: cur.Share, Size: size}))
-	const plain = 1e-3
-	if p > plain {
+	const plain, mostCopies = 1e-3, 10
+	if p > plain || min(ref.Share, cur.Share) > oftenEqual {
 		return
 	}
 	for i, e := range found {
-		copies := (1 + (e.Rows-1)*e.Chance) / (1 + (e.Rows-1)*found[1-i].Chance)
+		copies := min((1+(e.Rows-1)*e.Chance)/(1+(e.Rows-1)*found[1-i].Chance), mostCopies)
 		for _, p := range c.pairs {
 			p.valueSpan.rows[i], p.blankSpan.rows[i] = max(p.valueSpan.rows[i], copies), max(p.blankSpan.rows[i], copies)
 		}
 	}
+}
+
+// Above this share of duplicates on both sides, rows are taken to be equal by chance.
+const oftenEqual = 0.1
+
+// withoutChanceDuplicates drops a change in the duplicates that follows from one in a column. Any change does that where
+// rows are often equal by chance, and so does a large one anywhere, such as a column that turns constant.
+func withoutChanceDuplicates(signs []finding.Sign) []finding.Sign {
+	var anyColumn, large bool
+	for _, s := range signs {
+		anyColumn, large = anyColumn || s.Column != "", large || s.Column != "" && s.Size >= 2*finding.Slight
+	}
+	return slices.DeleteFunc(signs, func(s finding.Sign) bool {
+		return s.Measure == finding.DuplicateShare && (large || anyColumn && min(s.Usual, s.Now) > oftenEqual)
+	})
 }
 
 // testLinks tests how each numeric column differs among the values of each category, and the correlations of the

@@ -114,7 +114,7 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 		Findings: []finding.Finding{}, Columns: []Column{}, LeftOut: []LeftOut{},
 	}
 	if pValue <= c.Alpha {
-		r.Findings = finding.Fold(c.raisedSigns(), finding.Was, c.Ignore)
+		r.Findings = finding.Fold(withoutChanceDuplicates(c.raisedSigns()), finding.Was, c.Ignore)
 	}
 	tests := map[string][]*test{}
 	for _, t := range c.tests {

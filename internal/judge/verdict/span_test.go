@@ -73,6 +73,15 @@ func TestDependentRowsKeepTheLevelAndMostOfThePower(t *testing.T) {
 	}
 }
 
+// Runs take only some of so many rows, so the span errs on the high side of 9.
+func TestLongSeriesAllowForDependence(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 4))
+	result := compareRows(t, fewDirections, 1, carried(0.8).draw(r, 400_000, 1), carried(0.8).draw(r, 400_000, 1))
+	if result.Drift || result.Block < 9 || result.Block > 36 {
+		t.Errorf("p = %v with %d rows as one", result.PValue, result.Block)
+	}
+}
+
 func TestWideRowsAllowForDependence(t *testing.T) {
 	const dim = 128
 	r, options := rand.New(rand.NewPCG(2, 4)), streamsw.Options{Projections: 32}

@@ -78,9 +78,14 @@ func (d *Dependence) addRuns(b block, o *Config) {
 	if d.runs == nil {
 		d.runs = make([]runs.Numbers, dim/stride)
 	}
-	tile := max(tileValues/dim, 64)
-	for first := 0; first < b.count; first += tile {
-		end := min(first+tile, b.count) * dim
+	// Once there are plenty, the start of each block will do. The test allows for the rows between.
+	const plenty, part = 1 << 16, 4
+	count, tile := b.count, max(tileValues/dim, 64)
+	if d.runs[0].Series().Cells() >= plenty {
+		count /= part
+	}
+	for first := 0; first < count; first += tile {
+		end := min(first+tile, count) * dim
 		for i := range d.runs {
 			if start := first*dim + i*stride + stride/2; len(b.singles) > 0 {
 				runs.Add(&d.runs[i], b.singles[start:end], dim)
