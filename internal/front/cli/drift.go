@@ -55,7 +55,7 @@ func (a *app) addDriftFlags(command *cobra.Command, opts *analysis.DriftOptions,
 	flags.StringVar(html, "html", "", "write a self-contained report to `FILE`")
 	addOrderFlag(command, &opts.Order)
 	a.addSourceFlags(command, &opts.Options)
-	showDefaults(flags, "alpha", "0.05", "scale", "standard")
+	showDefaults(flags, "alpha", "0.05", "block", "measured", "scale", "standard")
 }
 
 func addIgnoreFlag(command *cobra.Command, ignore *[]analysis.Change) {

@@ -85,13 +85,17 @@ func (c *comparison) testJoint(distance streamsw.Result) {
 	if c.joint = j; len(j.tested) == 0 {
 		return
 	}
-	sources := map[string]int{}
+	sources, elements := map[string]bool{}, map[string]int{}
 	for _, column := range j.tested {
-		sources[j.owners[column].source]++
+		p := j.owners[column]
+		sources[p.source] = true
+		if _, isElement := schema.Embedding(p.name); isElement {
+			elements[p.source]++
+		}
 	}
 	// A change in the directions is put down to an embedding that makes up most of them.
 	sign := finding.Sign{Measure: finding.Distance, Usual: math.NaN(), Now: distance.Distance, Size: distance.Distance}
-	for source, count := range sources {
+	for source, count := range elements {
 		if 10*count > 9*len(j.tested) {
 			sign.Column = source
 		}
