@@ -1,4 +1,4 @@
-"""Measures the false alarms and delays of watch: watch_accuracy.py false-alarms | delays | healthy DIR | msrc DIR."""
+"""Measures watch: watch_accuracy.py false-alarms | delays | after-alarm | healthy DIR | msrc DIR."""
 
 import sys
 from collections.abc import Callable
@@ -52,6 +52,30 @@ def delay_table() -> None:
     print(f"every mean +0.05 after 50,000 quiet rows, --arl 100000: {small}")
 
 
+def after_alarm() -> None:
+    trials = 20
+    cases = {  # each change's first row from 0, its end, its column and its size
+        "A step of 5": [(0, 1000, 0, 5)],
+        "A step of 0.5": [(0, 1000, 0, 0.5)],
+        "A pulse of 5, for 100 rows": [(0, 100, 0, 5)],
+        "A blip of 8 for 3 rows, and 100 rows later a step of 3": [(0, 3, 0, 8), (100, 1000, 0, 3)],
+        "A step of 5, and 100 rows later one of 3 in another column": [(0, 1000, 0, 5), (100, 1000, 1, 3)],
+    }
+
+    def line(name: str) -> list[str]:
+        changes, count, found = cases[name], 0, 0
+        for _ in range(trials):
+            stream = gaussian(1000, 4)
+            for first, end, column, size in changes:
+                stream[first:end, column] += size
+            rows = alarms(gaussian(3000, 4), stream)
+            count += len(rows)
+            found += any(row > changes[-1][0] for row in rows)
+        return [name, f"{count / trials:.1f}", f"{found} of {trials}"]
+
+    common.print_table(["Changes", "Alarms in 1,000 rows", "Last change found"], map(line, cases))
+
+
 def healthy(folder: str) -> None:
     """DIR is the data folder of SKAB. The first 2,000 rows of its recording without a fault are the reference."""
     rows = np.genfromtxt(Path(folder) / "anomaly-free/anomaly-free.csv", delimiter=";", skip_header=1)[:, 1:]
@@ -76,6 +100,7 @@ if __name__ == "__main__":
     tables: dict[str, Callable[..., None]] = {
         "false-alarms": false_alarms,
         "delays": delay_table,
+        "after-alarm": after_alarm,
         "healthy": healthy,
         "msrc": msrc,
     }
