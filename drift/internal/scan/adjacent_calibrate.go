@@ -57,7 +57,7 @@ func CalibrateAdjacent(f *Frame, rows, held, scale []float64, plan Plan) *Adjace
 		a.Levels[level].Threshold = adjacentThreshold(distances[level], p, float64(n)/float64(window(level)), dim)
 	}
 	for j := range dim {
-		a.allowForSpikes(j, measureSpikes(Column(standard, dim, j)), plan.ARL)
+		a.allowForSpikes(j, measureSpikes(Column(standard, dim, j), steps[j].least), plan.ARL)
 	}
 	return a
 }
@@ -85,7 +85,8 @@ type spikes struct {
 	shape         float64 // Hill's estimate
 }
 
-func measureSpikes(values []float64) (s spikes) {
+// measureSpikes takes values that are rounded to a step. Heights that only rounding sets apart make no tail.
+func measureSpikes(values []float64, step float64) (s spikes) {
 	var heights []float64
 	for i := 1; i+1 < len(values); i++ {
 		before, x, after := values[i-1], values[i], values[i+1]
@@ -97,7 +98,7 @@ func measureSpikes(values []float64) (s spikes) {
 		return s
 	}
 	for _, height := range top[1:] { // the two highest may be one glitch, and its echo a period later
-		s.shape += math.Log(min(height, top[len(top)-3])/top[0]) / float64(len(top)-1)
+		s.shape += math.Log(max(1, (min(height, top[len(top)-3])-step/2)/top[0])) / float64(len(top)-1)
 	}
 	s.height, s.share = top[0], float64(len(top))/float64(len(heights))
 	return s
