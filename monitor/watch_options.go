@@ -21,7 +21,7 @@ type Action string
 
 // The actions.
 const (
-	Rebase Action = "rebase" // learn the new regime as the reference
+	Rebase Action = "rebase" // take a change that lasts for the new normal
 	Reset  Action = "reset"  // keep the reference
 	Stop   Action = "stop"
 )

@@ -30,7 +30,7 @@ began and the columns that moved. The exit status is 1 after an alarm, else 0.
 The latest 1, 2, 4 ... rows are compared with REF, so a large change is found in
 a few rows and a small one later. Thresholds are set from REF for one false
 alarm in --arl rows. Keep REF in its order: it shows how rows follow each other.
-A column that goes blank more or less often than in REF raises an alarm too.
+A change in how often a column is blank, or has some text, raises an alarm too.
 
 For sensors that wander use --rule adjacent, which compares the latest rows with
 those just before. For a daily or other cycle use --period.`,
@@ -46,10 +46,10 @@ those just before. For a daily or other cycle use --period.`,
 	}
 	flags := command.Flags()
 	sourceVar(flags, &opts.Ref, "ref", "the `DATA` that shows how rows should look")
-	flags.IntVar(&opts.Warmup, "warmup", 0, "learn the reference from the next `N` rows: at the start if there is no --ref, and after an alarm")
+	flags.IntVar(&opts.Warmup, "warmup", 0, "learn the reference from the next `N` rows: at the start if there is no --ref, and after a lasting change")
 	flags.Float64Var(&opts.ARL, "arl", 0, "accept one false alarm in `N` rows on average")
 	flags.Var(choice(&opts.OnAlarm, monitor.Rebase, monitor.Reset, monitor.Stop), "on-alarm",
-		"`WHAT` follows an alarm: rebase (learn the new regime), reset (keep the reference) or stop")
+		"`WHAT` follows an alarm: rebase (take a lasting change for the new normal), reset (keep the reference) or stop")
 	flags.Var(choice(&opts.Rule, drift.CalibratedRule, drift.AdjacentRule, drift.CumulativeRule), "rule",
 		"the `RULE`: calibrated, adjacent (for sensors that wander) or cumulative (the paper's, which takes --alpha, --method and -k)")
 	flags.IntVar(&opts.Period, "period", 0, "watch each row less the one `N` rows earlier; IN must follow REF without a break")
