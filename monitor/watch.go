@@ -27,6 +27,7 @@ type Watcher struct {
 	state    watchState
 	stream   string // its name
 
+	notifier     alarmNotifier
 	calibrations int64
 	described    bool // the first reference
 }
@@ -43,6 +44,9 @@ func NewWatcher(ctx context.Context, opts WatchOptions) (*Watcher, error) {
 	}
 	w.opts.Checkpoint, w.opts.Saved = cmp.Or(opts.Checkpoint, defaultCheckpoint), nil
 	if err = opts.check(); err == nil {
+		w.notifier.hook, err = newWebhook(opts.Notify)
+	}
+	if err == nil {
 		err = run.LockState(opts.State, opts.Ref, opts.Directions)
 	}
 	if err == nil {
@@ -70,7 +74,7 @@ var errNotMade = fmt.Errorf("%w: the watcher was not made by NewWatcher", stream
 
 // Watch reads a stream, and calls onAlarm with each alarm once the state that holds it is saved. It returns nil when
 // the stream ends or an alarm stops it, and the context's error if that ends first. It may then be called again with
-// further rows.
+// further rows. If all else went well but a notification was lost, the error is an [ErrNotDelivered].
 func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(Alarm) error) error {
 	if w.run == nil {
 		return errNotMade
@@ -80,7 +84,10 @@ func (w *Watcher) Watch(ctx context.Context, stream source.Source, onAlarm func(
 	}
 	defer w.run.Scope()()
 	w.run.Context, w.run.Read = ctx, w.run.Read.WithContext(ctx)
-	return (&watchLoop{Watcher: w, onAlarm: onAlarm}).watch(stream)
+	w.notifier.failed = nil
+	err := (&watchLoop{Watcher: w, onAlarm: onAlarm}).watch(stream)
+	w.notify(true)
+	return cmp.Or(err, w.notifier.failed)
 }
 
 // prepare checks the options against a restored detector, or calibrates a new one if there is a reference.

@@ -149,6 +149,7 @@ func (l *watchLoop) countBlank(column int) error {
 // tick does what is due by the clock.
 func (l *watchLoop) tick(idle bool) error {
 	l.opts.Metrics.update(l.detector, &l.state)
+	l.notify(false)
 	now := time.Now()
 	switch {
 	case len(l.state.Undelivered) > 0:
@@ -180,6 +181,7 @@ func (l *watchLoop) commit() error {
 	if err := l.saveAndDeliver(l.deliver); err != nil {
 		return err
 	}
+	l.notify(false)
 	if l.opts.OnCheckpoint != nil {
 		if err := l.opts.OnCheckpoint(l.Status()); err != nil {
 			return err
@@ -194,6 +196,9 @@ func (l *watchLoop) commit() error {
 }
 
 func (l *watchLoop) deliver(alarm Alarm) error {
+	if l.refused == nil {
+		l.notifier.add(alarm)
+	}
 	if l.refused == nil && l.onAlarm != nil {
 		l.refused = l.onAlarm(alarm)
 	}

@@ -60,6 +60,8 @@ type WatchOptions struct {
 	Checkpoint time.Duration
 	// OnCheckpoint is called after each save, or when one would be due.
 	OnCheckpoint func(*Status) error
+	// Notify is an address to which alarms are posted. If it is empty, the variable STREAMSW_NOTIFY gives one.
+	Notify string
 	// Metrics, if set, is kept up to date.
 	Metrics *Metrics
 }

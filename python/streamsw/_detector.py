@@ -32,7 +32,8 @@ class Detector(TakesRows, Page):
     """Raises an alarm when a stream stops resembling `ref`, with one false alarm in `arl` rows (10,000).
 
     `ref` is rows in the order in which they were recorded; without it, the first `warmup` rows of the stream serve.
-    The options are those of `streamsw watch`, and the file is its state.
+    The options are those of `streamsw watch`, and the file is its state. Neither a file nor a pickle keeps the address
+    `notify`; a detector that is restored from one takes it from the variable STREAMSW_NOTIFY.
     """
 
     _kind = "detector"
@@ -47,6 +48,7 @@ class Detector(TakesRows, Page):
         period: int | None = None,
         on_alarm: Literal["rebase", "reset", "stop"] | None = None,
         alpha: float | None = None,
+        notify: str | None = None,
         **options: Unpack[Options],
     ) -> None:
         given = encode(
@@ -54,7 +56,7 @@ class Detector(TakesRows, Page):
         )
         self._options = {name: value for name, value in given.items() if name != "ref"}
         self._handle = Handle(self._kind, options=self._options)
-        self._handle.make("new_detector", options=given)
+        self._handle.make("new_detector", options={**given, **encode({}, notify=notify)})
 
     def observe(self, rows: Data) -> list[Alarm]:
         """Take the stream's next rows, and return the alarms that they raise.

@@ -60,6 +60,7 @@ those just before. For a daily or other cycle use --period.`,
 		"`HOW` IN relates to --state: replay (it starts over), continue (it has only new rows) or auto")
 	flags.StringVar(&html, "html", "", "draw the statistic, the threshold and the alarms in `FILE`")
 	flags.StringVar(&metrics, "metrics", "", "serve Prometheus metrics at `ADDR`, on loopback unless it names a host")
+	addNotifyFlag(flags, &opts.Notify)
 	a.addSourceFlags(command, &opts.Options, "weights")
 	showDefaults(flags, "arl", "10000", "on-alarm", "rebase", "rule", "calibrated", "alpha", "0.05", "checkpoint", "10s", "resume", "auto",
 		"method", "kll", "scale", "standard", "projections", "16 to 128, by the number of columns")
