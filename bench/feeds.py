@@ -124,17 +124,25 @@ def with_evidently(days: dict[str, pd.DataFrame], judged: list[str], *, any_colu
     from evidently import DataDefinition, Dataset, Report
     from evidently.presets import DataDriftPreset
 
-    rows, numbers, texts = reference_of(days)
+    reference, numbers, texts = reference_of(days)
 
-    def dataset(rows: pd.DataFrame) -> Any:
-        definition = DataDefinition(numerical_columns=numbers, categorical_columns=texts)
-        return Dataset.from_pandas(rows[numbers + texts].astype(dict.fromkeys(texts, object)), definition)
+    def dataset(rows: pd.DataFrame, columns: list[str]) -> Any:
+        kinds = {name: float if name in numbers else object for name in columns}
+        definition = DataDefinition(
+            numerical_columns=[name for name in numbers if name in kinds],
+            categorical_columns=[name for name in texts if name in kinds],
+        )
+        return Dataset.from_pandas(rows[columns].astype(kinds), definition)
 
-    reference, alarms = dataset(rows), {}
+    alarms = {}
     for day in judged:
         key = int(pd.util.hash_pandas_object(days[day]).sum())
         if key not in _evidently_failures:
-            tests = Report([DataDriftPreset()], include_tests=True).run(dataset(days[day]), reference).dict()["tests"]
+            sides = days[day], reference
+            # It refuses a column that is blank on a side.
+            columns = [name for name in numbers + texts if all(rows[name].notna().any() for rows in sides)]
+            report = Report([DataDriftPreset()], include_tests=True)
+            tests = report.run(*(dataset(rows, columns) for rows in sides)).dict()["tests"]
             failures = (test for test in tests if test["status"] == "FAIL")
             _evidently_failures[key] = {test["metric_config"]["params"].get("column") for test in failures}
         failed = _evidently_failures[key]

@@ -126,12 +126,16 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 		// Its error is unknown where columns go together, so the misses that were seen must count in full.
 		return math.Hypot(r.Error, r.usual/2), 1
 	}
-	// A window's own error grows with a change of unit, and must not hide that.
-	const mostGrowth = 10
+	// A window's own error grows with a change of unit, and must not hide that. In a few rows it may be the only sign
+	// of a long tail, so there it counts for more.
+	const mostGrowth, fewRows = 10, 30
 	usual := m.noise / math.Sqrt(r.rows)
-	own := min(max(r.Error, usual), mostGrowth*usual)
-	widening *= math.Sqrt(own * math.Sqrt(r.rows) / m.noise)
-	return math.Hypot(own, baseline*m.noise/math.Sqrt(m.rows)), widening
+	growth := min(max(r.Error/usual, 1), mostGrowth)
+	widening *= math.Sqrt(growth)
+	if r.rows >= fewRows && r.Spread > m.spread {
+		growth = max(growth*math.Sqrt(m.spread/r.Spread), math.Sqrt(growth))
+	}
+	return math.Hypot(growth*usual, baseline*m.noise/math.Sqrt(m.rows)), widening
 }
 
 // note records a window, usual or not. Medians over several cycles are not moved by an incident, and do learn what recurs.
