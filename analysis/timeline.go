@@ -166,7 +166,7 @@ func (t *timeline) openReference(like *windowSeries) (*windowSeries, error) {
 	if areSketches(ref) && t.opts.Every == 0 && !window.CalendarOfFiles(ref.Files).IsZero() && (like == nil || !like.Calendar.IsZero()) {
 		length := t.opts.Window
 		if like != nil {
-			length = like.Calendar.Length.String()
+			length = like.Calendar.String()
 		}
 		return readWindows(t.Run, ref, length, 0, like)
 	}

@@ -42,8 +42,10 @@ const (
 	Learning = history.Learning
 	// Partial is a first or last window that the data covers only in part, and in which nothing gross has changed.
 	Partial = history.Partial
-	// Usual is a window without findings, and Unusual one with some.
-	Usual, Unusual = history.Usual, history.Unusual
+	// Usual is a window without findings.
+	Usual = history.Usual
+	// Unusual is a window with findings.
+	Unusual = history.Unusual
 )
 
 // A Window is one part of a timeline.

@@ -105,7 +105,9 @@ func TestWhichDaysAreUnusual(t *testing.T) {
 		"closed on Sundays":           {openIf(func(i int) bool { return i%7 != 6 && i != 45 }), 0, []int{45}},
 		"newly closed on Sundays":     {openIf(func(i int) bool { return i%7 != 6 || i < 50 }), 0, []int{55, 62}},
 		"skewed values tripled": {func(i int, r *rand.Rand) (int, func() []float64) {
-			return 150, func() []float64 { return []float64{(1 + when(i == 40, 2)) * math.Exp(r.NormFloat64()), r.NormFloat64()} }
+			return 150, func() []float64 {
+				return []float64{(1 + when(i == 40, 2)) * math.Exp(r.NormFloat64()), r.NormFloat64()}
+			}
 		}, 0, []int{40}},
 		"a new unit": {func(i int, r *rand.Rand) (int, func() []float64) {
 			unit := (1 + when(i >= 30, 99)) * (1 + 0.03*r.NormFloat64())

@@ -77,12 +77,12 @@ func (s *series) limitOf(r *reading, m *model) float64 {
 	if s.key.Measure == finding.SegmentMean {
 		limit *= 1 + recentWindows/float64(m.count) // a segment that is seldom seen may be a single customer
 	}
-	switch {
-	case s.key.Measure == finding.Distance:
+	switch s.key.Measure {
+	case finding.Distance:
 		// On the scale of logarithms, a few large misses would allow a hundred times the usual distance.
 		limit = max(min(limit, 1+math.Log(max(limit, 1))), by.deviations*r.sampling)
 		limit = math.Log(max(math.Exp(r.high+limit)+r.Slack, by.spreads, gross*oneIf(by.onlyGross))) - r.high
-	case s.key.Measure == finding.RowCount:
+	case finding.RowCount:
 		// Losing most rows is so common a fault that less proof of it will do.
 		const lessProof = 0.65
 		if r.miss() < 0 {
@@ -91,14 +91,15 @@ func (s *series) limitOf(r *reading, m *model) float64 {
 	default:
 		limit = max(limit+min(m.slack, cmp.Or(r.Slack, m.slack)), by.spreads*m.spread)
 	}
-	if by.onlyGross && s.key.Measure == finding.Distribution {
+	if !by.onlyGross {
+		return limit
+	}
+	if s.key.Measure == finding.Distribution {
 		// One window says nothing of how much windows differ.
 		const firstWindow = 8
 		return max(limit, max(m.spread, m.noise)*(1+firstWindow/float64(m.count*m.count)))
-	} else if by.onlyGross {
-		return max(limit, gross*m.spread)
 	}
-	return limit
+	return max(limit, gross*m.spread)
 }
 
 // judge scores the feature in s.now. It reports whether that is back where it was before a change settled.
