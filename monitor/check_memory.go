@@ -50,18 +50,19 @@ func (c *checker) dueWindows() ([]int64, error) {
 	if err != nil {
 		return nil, err
 	}
-	due := slices.Concat(c.counts.Changed, kept.Judged)
+	due := slices.DeleteFunc(slices.Concat(c.counts.Changed, kept.Judged), func(index int64) bool { return !slices.Contains(c.touched, index) })
 	if len(due) == 0 {
 		due = c.touched
 	}
 	due = slices.Concat(due, []int64{last})
 	if before := c.storedBefore(slices.Min(due)); len(before) > 0 {
-		earlier, err := c.remark(before[len(before)-1])
+		previous := before[len(before)-1]
+		earlier, err := c.remark(previous)
 		if err != nil {
 			return nil, err
 		}
-		if earlier.Partial && kept.Judged == nil {
-			due = append(due, before[len(before)-1])
+		if earlier.Partial && (kept.Judged == nil || slices.Contains(kept.Judged, previous)) {
+			due = append(due, previous)
 		}
 	}
 	slices.Sort(due)

@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/internal/front/words"
 	"github.com/streamsw/streamsw/internal/job"
+	"github.com/streamsw/streamsw/monitor"
 	"github.com/streamsw/streamsw/report"
 	"github.com/streamsw/streamsw/source"
 )
@@ -39,6 +40,7 @@ type operation func(*request) (any, error)
 var operations = map[string]operation{
 	"drift":    pair(analysis.Drift, words.Drift, report.Drift),
 	"timeline": single(analysis.Timeline, words.Timeline, report.Timeline),
+	"check":    single(monitor.Check, words.Check, drawCheck),
 	"segment":  single(analysis.Segment, words.Segments, report.Segment),
 	"describe": single(analysis.Describe, words.Description, nil),
 

@@ -96,6 +96,19 @@ def test_timeline(command: Command) -> None:
     assert [i for i, window in enumerate(streamsw.timeline(sketches)) if window.drift] == [12, 13, 14]
 
 
+def test_check() -> None:
+    table = orders(0, 144 * 16)
+    past, today = table[: 144 * 15], table[144 * 15 :]
+    assert not streamsw.check(past, history="days", window="1d", time_column="time")
+    day = today["time"].iloc[0].date()
+    result = streamsw.check(today.assign(price=today["price"] * 100), history="days", at=day, examples=2)
+    assert result.drift and result.findings[0]["columns"] == ["price"] and len(result.findings[0]["examples"]) == 2
+    assert [window.name for window in result] == [str(day)] and "<svg" in result.to_html()
+    assert not streamsw.check(today, history="days", at=day).drift
+    assert not streamsw.check(streamsw.Sketch(today, like="days/_index"), history="days", at=day).drift
+    assert streamsw.check(today[:0], history="days", at=day).findings[0]["change"] == "rows"
+
+
 def test_segment(x: Array, y: Array, command: Command) -> None:
     series = np.concatenate([x, y + [0, 2, 0]])
     ours = streamsw.segment(series)

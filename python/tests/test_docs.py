@@ -4,6 +4,6 @@ import pytest
 from conftest import run_examples
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migrating.md", "docs/flow.md", "docs/sets.md"])
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{n}.md" for n in ("python", "check", "migrating", "flow", "sets"))])
 def test_examples(page: str) -> None:
     run_examples(page)
