@@ -5,18 +5,19 @@ Usage: python generator.py IMAGES.npy... [DIRECTIONS...], with a row of pixels f
 
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import torch
 
 import streamsw
-from streamsw.torch import sliced_wasserstein_loss
+from streamsw.torch import SlicedWassersteinLoss, sliced_wasserstein_loss
 
 STEPS, BATCH, NOISE, HELD_OUT = 600, 128, 16, 2000
 Loss = Callable[[torch.Tensor], torch.Tensor]
 
 
-def generated(loss: Loss, columns: int) -> torch.Tensor:
+def generated(loss: Loss, columns: int) -> Any:
     """Train a small network, and return new images from it."""
     torch.manual_seed(0)
     nn = torch.nn
@@ -36,7 +37,7 @@ def with_moments(sketch: streamsw.Sketch) -> Loss:
     columns = sketch.info().by_column
     mean, deviation = torch.tensor([(column.mean, column.stddev) for column in columns]).T
 
-    def loss(points: torch.Tensor) -> torch.Tensor:
+    def loss(points: torch.Tensor) -> Any:
         gaps = (points.mean(0) - mean) ** 2 + (points.std(0) - deviation) ** 2
         return sliced_wasserstein_loss(points, sketch) + gaps.mean().sqrt()
 
@@ -61,7 +62,7 @@ def main(paths: list[str], counts: list[int]) -> None:
     for count in counts:
         sketch = streamsw.Sketch(train, projections=count)
         show(f"{count} directions and moments", generated(with_moments(sketch), width))
-        show(f"{count} directions", generated(lambda points, s=sketch: sliced_wasserstein_loss(points, s), width))
+        show(f"{count} directions", generated(SlicedWassersteinLoss(sketch), width))
 
 
 if __name__ == "__main__":

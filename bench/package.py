@@ -72,16 +72,19 @@ def peers() -> Iterator[list[str]]:
         ]
 
 
+def feed(call: Callable[[Any], object], singly: bool) -> None:
+    rows = rng.normal(size=(1000, 8))
+    for batch in rows if singly else [rows]:
+        call(batch)
+
+
 def small_calls() -> Iterator[list[str]]:
     rows = rng.normal(size=(2000, 8))
     with warnings.catch_warnings(action="ignore"):  # of the short reference; an alarm would cost a new calibration
         sketch, detector = streamsw.Sketch(rows), streamsw.Detector(rows, arl=1e9)
     calls: dict[str, Callable[[Any], object]] = {"Sketch.add": sketch.add, "Detector.observe": detector.observe}
     for name, call in calls.items():
-        singly, together = seconds(
-            lambda call=call: [call(row) for row in rng.normal(size=(1000, 8))],
-            lambda call=call: call(rng.normal(size=(1000, 8))),
-        )
+        singly, together = seconds(partial(feed, call, singly=True), partial(feed, call, singly=False))
         yield [name, f"{singly * 1e3:.1f}", f"{together * 1e3:.1f}"]
 
 

@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 	"github.com/streamsw/streamsw/internal/numeric/transport"
@@ -160,8 +161,9 @@ func checkLossTarget(sketch *streamsw.Sketch) error {
 	return cmp.Or(sketch.CheckTarget(), (*core.Sketch)(sketch).Stream().Directions.CheckSpan())
 }
 
-// bands outputs a row for each of a sketch's directions: that over the columns' scales, and then the means of Width
-// equal bands of rank along it. The variance within the bands is what those means leave out.
+// bands outputs each of a sketch's directions over the columns' scales, and after each the means of Width equal bands
+// of rank along it, or for no bands the pieces of its quantile function. It returns the places at which the directions
+// end, and the variance within the bands.
 func bands(r *request) (any, error) {
 	sketch, err := r.borrowSketch(r.Object)
 	if err == nil {
@@ -171,23 +173,31 @@ func bands(r *request) (any, error) {
 		return nil, err
 	}
 	opts, means, variance := sketch.Options(), make([]float64, r.Width), 0.0
+	var ends []int
 	for l := range opts.Projections {
 		f, err := sketch.Projection(l)
 		if err = cmp.Or(err, r.ctx.Err()); err != nil {
 			return nil, err
 		}
+		if need := 8 * float64(opts.Projections) * float64(cmp.Or(r.Width, 3*f.Len())); l == 0 && !memory.Fits(4*need) {
+			return nil, memory.Refuse("Projections", "the target's quantiles", 4*need, "take fewer directions") // with Python's copies
+		}
 		pieces := make([]quantile.Piece, f.Len())
 		for i := range pieces {
 			pieces[i] = f.Piece(i)
 		}
-		(&slice.Projection{Pieces: pieces}).Means(means, nil)
-		residual, _ := transport.Between((&slice.Projection{Values: means}).Function(), pieces, 2, nil, nil)
-		variance += residual * residual / float64(opts.Projections)
-		direction := opts.Directions.Vector(l)
+		direction, content := opts.Directions.Vector(l), asBytes(pieces)
 		for j, scale := range opts.Scale {
 			direction[j] /= scale
 		}
-		r.output = append(append(r.output, asBytes(direction)...), asBytes(means)...)
+		if r.Width > 0 {
+			(&slice.Projection{Pieces: pieces}).Means(means, nil)
+			residual, _ := transport.Between((&slice.Projection{Values: means}).Function(), pieces, 2, nil, nil)
+			variance += residual * residual / float64(opts.Projections)
+			content = asBytes(means)
+		}
+		r.output = append(append(r.output, asBytes(direction)...), content...)
+		ends = append(ends, len(r.output)/8)
 	}
-	return map[string]any{"directions": opts.Projections, "variance": variance}, nil
+	return map[string]any{"columns": sketch.Dim(), "ends": ends, "variance": variance}, nil
 }

@@ -67,7 +67,7 @@ def _side(points: Any, weights: Any, dtype: "np.dtype[Any]") -> Side:
 
 def _is_transformed(*tensors: Any) -> bool:
     """Whether torch has to see every operation, to compile, trace, batch or differentiate it forwards."""
-    if _device.is_rewritten() or torch.jit.is_tracing():
+    if _device.is_rewritten() or _device.is_traced():
         return True
     return any(tensor is not None and unpack_dual(tensor).tangent is not None for tensor in tensors)
 
@@ -105,17 +105,25 @@ def check_cloud(points: Any, weights: Any, columns: int | None = None) -> None:
         raise InputError(f"points of the shape {tuple(points.shape)} have weights of shape {tuple(weights.shape)}")
 
 
+def _to_sketch_in_library(points: Any, weights: Any, sketch: Handle, p: float) -> Any:
+    arrays = [None if tensor is None else array(tensor).astype(np.float64, copy=False) for tensor in (points, weights)]
+    distance, data = call("gradient", object=sketch, arrays=arrays, width=points.shape[1], options={"order": p})
+    gradient = np.frombuffer(data).reshape(points.shape).copy() if _learns(points) else None
+    return _attach(distance, points, (points, gradient))
+
+
 def to_sketch(points: Any, weights: Any, sketch: Handle, p: float) -> Any:
-    """Return the distance from points, whose weights sum to 1, to a sketch."""
+    """Return the distance from points to a sketch."""
     _exact.check_order(p)
     check_cloud(points, weights)
     dtype = points.dtype
     points, weights = _widened(dtype, points, points, weights)
-    if _in_library(points, weights) and not _learns(weights) and _is_finite(points):
-        arrays = [None if t is None else array(t).astype(np.float64, copy=False) for t in (points, weights)]
-        distance, data = call("gradient", object=sketch, arrays=arrays, width=points.shape[1], options={"order": p})
-        gradient = np.frombuffer(data).reshape(points.shape).copy() if _learns(points) else None
-        return _narrowed(_attach(distance, points, (points, gradient)), dtype)
+    if _in_library(points, weights) and not _learns(weights):
+        try:
+            return _narrowed(_to_sketch_in_library(points, weights, sketch, p), dtype)
+        except InputError:
+            if _is_finite(points):
+                raise
     table = _device.sketch_table(points, weights, sketch, p)
     check_cloud(points, weights, table[0].shape[1])
     return _narrowed(_device.to_sketch(points, weights, table, p), dtype)
@@ -190,8 +198,7 @@ class Torch:
         if projections is not None:
             _exact.check_projections(projections, x.shape[-1], False)
         x, y, a, b, projections = _widened(torch.promote_types(x.dtype, y.dtype), x, x, y, a, b, projections)
-        costs = _device.costs(x, y, a, b, projections, p)
-        return None if projections is None else _device.root(costs.mean(-1), p), costs
+        return _device.compare(x, y, a, b, projections, p, each)
 
     @classmethod
     def furthest(cls, x: Any, y: Any, a: Any, b: Any, projections: Any, p: float) -> Any:

@@ -12,8 +12,8 @@ import torch
 from torch import Tensor
 
 from ._call import Handle, call
+from ._exact import Array
 
-_FEWEST_BANDS = 1024  # where a sketch's quantile functions have to be taken as steps
 _KEPT_TABLES = 4  # for each sketch, such as those of a full batch and of an epoch's last
 
 
@@ -40,6 +40,12 @@ def is_rewritten() -> bool:
     return torch.compiler.is_compiling() or torch._C._are_functorch_transforms_active()
 
 
+def is_traced() -> bool:
+    """Whether this runs under `torch.jit.trace`."""
+    jit: Any = torch.jit  # whether torch types `is_tracing` depends on its version
+    return bool(jit.is_tracing())
+
+
 def is_autocast(like: Tensor) -> bool:
     """Whether torch narrows products on the tensor's device."""
     return not like.is_meta and torch.is_autocast_enabled(like.device.type)
@@ -53,30 +59,61 @@ def _project(points: Tensor, weights: Tensor | None, directions: Tensor | None) 
 
 
 def _power(u: Tensor, v: Tensor, p: float) -> Tensor:
-    if p == 2:
-        return torch.nn.functional.mse_loss(*torch.broadcast_tensors(u, v), reduction="none")  # one kernel each way
-    return (u - v).abs() if p == 1 else (u - v).abs() ** p
+    return (u - v).square() if p == 2 else (u - v).abs() ** p
+
+
+def _are_paired(a: _Steps, b: _Steps) -> bool:
+    return a.ranks is None and b.ranks is None and a.values.shape[-1] == b.values.shape[-1]
+
+
+def _overlay(first: Tensor, second: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+    """Cut the ranks wherever either side ends a piece. Return each part's end, its width, and its piece on each side."""
+    rows = torch.broadcast_shapes(first.shape[:-1], second.shape[:-1])
+    sides = [side.expand(*rows, -1).contiguous() for side in (first, second)]
+    ends = torch.cat(sides, -1).sort().values
+    i, j = (torch.searchsorted(side.detach(), ends.detach()).clamp(max=side.shape[-1] - 1) for side in sides)
+    return ends, ends - torch.nn.functional.pad(ends[..., :-1], (1, 0)), i, j
 
 
 def _costs(a: _Steps, b: _Steps, p: float) -> Tensor:
-    if a.ranks is None and b.ranks is None and a.values.shape[-1] == b.values.shape[-1]:
+    if _are_paired(a, b):
         return _power(a.values, b.values, p).mean(-1)
-    ends = a.ends(), b.ends()
-    rows = torch.broadcast_shapes(ends[0].shape[:-1], ends[1].shape[:-1])
-    ends_a, ends_b = (side.expand(*rows, -1).contiguous() for side in ends)
-    merged = torch.cat([ends_a, ends_b], -1).sort().values
-    u, v = (
-        _take(values, torch.searchsorted(ranks.detach(), merged.detach()).clamp(max=values.shape[-1] - 1))
-        for values, ranks in ((a.values, ends_a), (b.values, ends_b))
-    )
-    widths = merged - torch.nn.functional.pad(merged[..., :-1], (1, 0))
-    return (widths * _power(u, v, p)).sum(-1)
+    _, widths, i, j = _overlay(a.ends(), b.ends())
+    return (widths * _power(_take(a.values, i), _take(b.values, j), p)).sum(-1)
 
 
-def costs(x: Tensor, y: Tensor, a: Tensor | None, b: Tensor | None, projections: Tensor | None, p: float) -> Tensor:
-    """Return the distance to the power `p` along each column of `projections`, or else between each pair of columns."""
-    directions = None if projections is None else projections.mT
-    return _costs(_project(x, a, directions), _project(y, b, directions), p)
+def _costs_to_ramps(a: _Steps, ranks: Tensor, highs: Tensor, slopes: Tensor, p: float) -> Tensor:
+    """Integrate in closed form against quantile functions whose pieces rise at `slopes` to `highs` at `ranks`."""
+    ends, widths, i, j = _overlay(a.ends(), ranks)
+    slope = _take(slopes, j)
+    rise = slope * widths
+    last = _take(a.values, i) - _take(highs, j) + slope * (_take(ranks, j) - ends)
+    first, middle = last + rise, (last + rise / 2).abs()
+    is_level = rise <= middle * torch.finfo(rise.dtype).eps ** (1 / 3)  # the difference below would lose its digits
+    integral = (first * first.abs() ** p - last * last.abs() ** p) / (p + 1)
+    return (widths * torch.where(is_level, middle**p, integral / torch.where(is_level, 1, rise))).sum(-1)
+
+
+def _root_mean_square(gaps: Tensor) -> Tensor:
+    """The usual case in the fewest operations, whose number sets the time on a GPU. At 0 the gradient is 0."""
+    count = gaps.shape[-2] * gaps.shape[-1]
+    if gaps.is_cpu:  # where one long sum would lose digits
+        gaps = torch.linalg.vector_norm(gaps, dim=-1, keepdim=True)
+    norm: Tensor = torch.linalg.vector_norm(gaps, dim=(-2, -1))
+    return norm * count**-0.5
+
+
+def compare(
+    x: Tensor, y: Tensor, a: Tensor | None, b: Tensor | None, projections: Tensor | None, p: float, each: bool
+) -> tuple[Tensor | None, Tensor | None]:
+    """Return the sliced distance and, if `each`, every direction's cost. Without `projections`, every column's."""
+    if projections is None:
+        return None, _costs(_project(x, a, None), _project(y, b, None), p)
+    first, second = _project(x, a, projections.mT), _project(y, b, projections.mT)
+    if p == 2 and not each and _are_paired(first, second):
+        return _root_mean_square(first.values - second.values), None
+    costs = _costs(first, second, p)
+    return root(costs.mean(-1), p), costs
 
 
 def root(cost: Tensor, p: float) -> Tensor:
@@ -86,13 +123,32 @@ def root(cost: Tensor, p: float) -> Tensor:
     return distance
 
 
+def _precise(device: torch.device) -> torch.dtype:
+    """The type for a sketch's ranks, whose last pieces may be a single row in many millions."""
+    return torch.float32 if device.type == "mps" else torch.float64
+
+
+def _ramps(functions: list[Array]) -> Array:
+    """Return the pieces' ranks, highs and slopes. Shorter functions repeat their last piece, which has no width."""
+    ramps = np.empty((3, len(functions), max(map(len, functions)) // 3))
+    for row, function in enumerate(functions):
+        ranks, lows, highs = function.reshape(-1, 3).T
+        pieces = ranks, highs, (highs - lows) / np.diff(ranks, prepend=0)
+        ramps[:, row] = np.pad(pieces, ((0, 0), (0, ramps.shape[2] - len(ranks))), "edge")
+    return ramps
+
+
 def _new_table(sketch: int, bands: int, dtype: torch.dtype, device: torch.device) -> list[Tensor]:
-    """Return a sketch's scaled directions, its means over equal bands of rank, and the variance within those."""
+    """Return a sketch's scaled directions, and its bands' means and the deviation within them, or else its ramps."""
     layout, data = call("bands", object=Handle.numbered(sketch), width=bands)
-    rows = np.frombuffer(data).reshape(layout["directions"], -1)
-    parts = rows[:, :-bands].copy(), rows[:, -bands:].copy(), layout["variance"]
+    rows = np.split(np.frombuffer(data), layout["ends"][:-1])
+    directions, functions = zip(*(np.split(row, [layout["columns"]]) for row in rows), strict=True)
     with torch.inference_mode(False):  # training may follow an evaluation
-        return [torch.tensor(part, dtype=dtype, device=device) for part in parts]
+        table = [torch.tensor(np.array(directions), dtype=dtype, device=device)]
+        if bands == 0:
+            return [*table, torch.tensor(_ramps(list(functions)), dtype=_precise(device), device=device)]
+        residual = max(layout["variance"] ** 0.5, torch.finfo(dtype).tiny)  # hypot has no gradient at (0, 0)
+        return table + [torch.tensor(np.array(part), dtype=dtype, device=device) for part in (functions, residual)]
 
 
 def _kept_table(sketch: int, bands: int, dtype: torch.dtype, device: torch.device) -> list[Tensor]:
@@ -114,22 +170,32 @@ def _table_operator(sketch: int, bands: int, dtype: torch.dtype, device: torch.d
 @_table_operator.register_fake
 def _table_shapes(sketch: int, bands: int, dtype: torch.dtype, device: torch.device) -> list[Tensor]:
     count, data = call("along", object=Handle.numbered(int(sketch)))
-    shapes = (count, len(data) // 8 // count), (count, bands), ()
-    return [torch.empty(shape, dtype=dtype, device=device) for shape in shapes]
+    directions = torch.empty(count, len(data) // 8 // count, dtype=dtype, device=device)
+    if bands == 0:
+        pieces = torch.library.get_ctx().new_dynamic_size(min=1)
+        return [directions, directions.new_empty((3, count, pieces), dtype=_precise(device))]
+    return [directions, directions.new_empty((count, bands)), directions.new_empty(())]
 
 
-def sketch_table(points: Tensor, weights: Tensor | None, sketch: Handle, p: float) -> Any:
-    """Return what `to_sketch` needs. For p = 2 and equal weights, a band for each point gives the exact distance."""
-    rows = int(points.shape[-2]) if torch.jit.is_tracing() else points.shape[-2]
-    bands = rows if p == 2 and weights is None else rows * ((_FEWEST_BANDS + rows - 1) // rows)
-    if torch.jit.is_tracing():  # a trace outlives the sketch, and is checked against a second run
-        return _new_table(sketch.id, bands, points.dtype, points.device)
+def sketch_table(points: Tensor, weights: Tensor | None, sketch: Handle, p: float) -> list[Tensor]:
+    """Return what `to_sketch` needs. For p = 2 and equal weights, the mean of a band for each point is enough."""
+    bands = points.shape[-2] if p == 2 and weights is None else 0
+    if is_traced():  # a trace outlives the sketch, and is checked against a second run
+        return _new_table(sketch.id, int(bands), points.dtype, points.device)
     fetch = _table_operator if is_rewritten() else _kept_table
-    return fetch(sketch.id, bands, points.dtype, points.device)
+    table: list[Tensor] = fetch(sketch.id, bands, points.dtype, points.device)
+    return table
 
 
 def to_sketch(points: Tensor, weights: Tensor | None, table: list[Tensor], p: float) -> Tensor:
-    """Return the distance from points, whose weights sum to 1, to a sketch."""
-    directions, means, variance = table
-    cost = _costs(_project(points, weights, directions), _Steps(means), p).mean(-1)
-    return root(cost + variance if p == 2 else cost, p)
+    """Return the distance from points to a sketch."""
+    if p == 2 and weights is None:
+        directions, means, residual = table
+        return torch.hypot(_root_mean_square(_project(points, None, directions).values - means), residual)
+    directions, ramps = table
+    if weights is not None:
+        weights = weights.to(ramps.dtype)
+        weights = weights / weights.sum(-1, keepdim=True)  # again, so that they reach the sketch's last piece
+    values, ranks = _project(points, weights, directions)
+    each = _costs_to_ramps(_Steps(values.to(ramps.dtype), ranks), ramps[0], ramps[1], ramps[2], p)
+    return root(each.mean(-1), p).to(points.dtype)

@@ -49,8 +49,9 @@ def sliced_wasserstein_loss(
     else:
         directions = convert(projections, "projections", points)
     target_shares = _shares(target_weights, "target_weights", points)
-    distance: torch.Tensor
-    distance, _ = _autograd.Torch.compare(points, others, shares, target_shares, directions, p, False, False)
+    distance: torch.Tensor = _autograd.Torch.compare(
+        points, others, shares, target_shares, directions, p, False, False
+    )[0]
     return distance
 
 

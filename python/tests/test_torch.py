@@ -22,6 +22,8 @@ def test_the_gradient_is_the_loss_s(x: Array, y: Array, p: float) -> None:
     sketch = streamsw.Sketch(y, projections=8, scale="standard")
     batch = SlicedWassersteinLoss(torch.tensor(y), p=p, projections=torch.tensor(x[:3]))
     for loss in batch, SlicedWassersteinLoss(sketch, p=p):
+        learnt = weights.sqrt().requires_grad_()
+        assert torch.autograd.gradcheck(lambda given, loss=loss: loss(points, weights=given), learnt)
         assert torch.autograd.gradcheck(loss, points)
         assert torch.autograd.gradcheck(lambda rows, loss=loss: loss(rows, weights=weights), points)
 
@@ -78,12 +80,13 @@ def test_directions_must_span_the_columns(y: Array, options: Any, device: str) -
 Loss = Callable[..., torch.Tensor]
 
 
-@pytest.fixture(params=["batch", "smaller batch", "sketch", "pot", "pot max"])
+@pytest.fixture(params=["batch", "smaller batch", "sketch", "sketch, p = 1", "pot", "pot max"])
 def loss(request: pytest.FixtureRequest, x: Array, y: Array) -> Loss:
     """Each kind of loss, as a function of 40 points."""
     target, directions = torch.tensor(y[: 40 if request.param == "batch" else 25]), torch.tensor(x[-3:])
-    if request.param == "sketch":
-        return SlicedWassersteinLoss(streamsw.Sketch(y * [1, 2, 5], projections=8, scale="standard"))
+    if request.param.startswith("sketch"):
+        sketch = streamsw.Sketch(y * [1, 2, 5], projections=8, scale="standard")
+        return SlicedWassersteinLoss(sketch, p=2 if request.param == "sketch" else 1)
     if request.param.startswith("pot"):
         distance = pot.sliced_wasserstein_distance if request.param == "pot" else pot.max_sliced_wasserstein_distance
         return lambda points: distance(points, target.to(points), projections=directions.to(points))
@@ -131,17 +134,14 @@ def test_orders_and_weights_on_a_device(
 ) -> None:
     weights, target_weights = (torch.tensor(abs(side[:, 0])) if weighted else None for side in (x, y))
     batch = SlicedWassersteinLoss(torch.tensor(y), projections=torch.tensor(x[:3]), target_weights=target_weights)
-    sketch = SlicedWassersteinLoss(streamsw.Sketch(y, projections=8))
+    sketch = SlicedWassersteinLoss(streamsw.Sketch(np.exp(y), projections=8, k=32))  # with wide ramps and a long tail
 
     def results(loss: Loss) -> Any:
         return with_gradient(lambda points: loss(points, p=p, weights=weights), torch.tensor(x))
 
     wanted = results(batch), results(sketch)
     monkeypatch.setattr(_autograd, "_in_library", lambda *_: False)
-    assert_close(results(batch), wanted[0])
-    tolerances = (1e-9, 1e-9) if p == 2 and not weighted else (0.001, 0.05)  # there the sketch is taken as steps
-    for got, want, tolerance in zip(results(sketch), wanted[1], tolerances, strict=True):
-        assert (got - want).norm() <= tolerance * want.norm()
+    assert_close((results(batch), results(sketch)), wanted)
 
 
 def test_nothing_is_read_from_a_device(y: Array, monkeypatch: pytest.MonkeyPatch) -> None:
@@ -157,7 +157,7 @@ def test_nothing_is_read_from_a_device(y: Array, monkeypatch: pytest.MonkeyPatch
             assert value.is_meta and value.shape == (2,) and gradient.shape == points.shape
     assert loss.target.is_meta and calls == ["bands"] * 2  # type: ignore[union-attr]
     assert pot.wasserstein_1d(points[0], points[1, :7], weights / 30).shape == (3,)
-    assert pot.max_sliced_wasserstein_distance(*points, projections=points[0].T).is_meta
+    assert pot.max_sliced_wasserstein_distance(points[0], points[1], projections=points[0].T).is_meta
 
 
 def test_a_table_made_in_an_evaluation_or_a_transform_serves_training(x: Array, y: Array) -> None:
@@ -198,8 +198,11 @@ def test_a_scaler_skips_a_step_whose_points_are_not_finite(x: Array, y: Array, b
 
 def test_equal_clouds_have_no_gradient_on_a_device(x: Array) -> None:
     clouds = torch.tensor(x[None])
-    value, gradient = with_gradient(SlicedWassersteinLoss(clouds), clouds)
-    assert value == 0 and not gradient.any()
+    for p in 1, 2:
+        value, gradient = with_gradient(SlicedWassersteinLoss(clouds, p=p), clouds)
+        assert value == 0 and not gradient.any()
+        value, gradient = with_gradient(SlicedWassersteinLoss(streamsw.Sketch(x * 0), p=p), clouds.float() * 0)
+        assert value < 1e-30 and not gradient.any()
 
 
 def test_the_circle_refuses_what_it_cannot_do(x: Array) -> None:
