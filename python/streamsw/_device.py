@@ -67,7 +67,7 @@ def _are_paired(a: _Steps, b: _Steps) -> bool:
 
 
 def _overlay(first: Tensor, second: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-    """Cut the ranks wherever either side ends a piece. Return each part's end, its width, and its piece on each side."""
+    """Cut the ranks wherever either side ends a piece. Return each part's end, width, and piece on each side."""
     rows = torch.broadcast_shapes(first.shape[:-1], second.shape[:-1])
     sides = [side.expand(*rows, -1).contiguous() for side in (first, second)]
     ends = torch.cat(sides, -1).sort().values
@@ -100,7 +100,7 @@ def _root_mean_square(gaps: Tensor) -> Tensor:
     if gaps.is_cpu:  # where one long sum would lose digits
         gaps = torch.linalg.vector_norm(gaps, dim=-1, keepdim=True)
     norm: Tensor = torch.linalg.vector_norm(gaps, dim=(-2, -1))
-    return norm * count**-0.5
+    return norm.mul(count**-0.5)
 
 
 def compare(

@@ -116,6 +116,14 @@ def test_transforms_give_what_the_library_does(x: Array, loss: Loss) -> None:
         assert_close(with_gradient(loss, clouds), (values, gradients))
 
 
+def test_torch_func_gives_second_derivatives(x: Array, loss: Loss) -> None:
+    points, step = torch.tensor(x[:40]), torch.tensor(x[40:80])
+    above, below = (with_gradient(loss, points + size * step)[1] for size in (1e-7, -1e-7))
+    assert_close(
+        torch.func.jvp(torch.func.grad(loss), (points,), (step,))[1], (above - below) / 2e-7, atol=1e-6, rtol=0
+    )
+
+
 def test_a_compiled_loss_draws_anew_and_follows_its_sketch(x: Array, y: Array) -> None:
     points, target, sketch = torch.tensor(x), torch.tensor(y), streamsw.Sketch(y, projections=8)
     torch.compiler.reset()

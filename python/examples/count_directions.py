@@ -1,6 +1,6 @@
 """How many directions a sketch needs to train a generator as well as minibatches do, for docs/pytorch.md.
 
-Usage: python generator.py IMAGES.npy... [DIRECTIONS...], with a row of pixels from 0 to 255 for each image.
+Usage: python count_directions.py IMAGES.npy... [DIRECTIONS...], with a row of pixels from 0 to 255 for each image.
 """
 
 import sys
