@@ -8,9 +8,6 @@ type Shares struct{ Ref, Cur float64 }
 // Range is what is known of a share.
 type Range struct{ Low, High float64 }
 
-// Known is the range of a share that is known exactly.
-func Known(share float64) Range { return Range{share, share} }
-
 // Pool is the share of both samples together.
 func (t Shares) Pool(ref, cur float64) float64 {
 	return (ref*t.Ref + cur*t.Cur) / (t.Ref + t.Cur)
@@ -34,10 +31,4 @@ func (t Shares) Region(ref, cur Range) float64 {
 		return share*math.Log(share/pooled) + (1-share)*math.Log((1-share)/(1-pooled))
 	}
 	return math.Erfc(math.Sqrt(max(t.Ref*divergence(less)+t.Cur*divergence(more), 0)))
-}
-
-// Least is about the p-value of a test that separates the samples.
-func (t Shares) Least() float64 {
-	const fewestRegions = 4
-	return min(fewestRegions*t.Region(Range{0, 0}, Range{1, 1}), 1)
 }

@@ -7,14 +7,6 @@ import (
 	"slices"
 )
 
-// Evidence is the outcome of a two-sample test.
-type Evidence struct {
-	// P is the p-value, and Least about the smallest that data of this size could give.
-	P, Least float64
-	// ByColumn holds p-values that allow for the number of columns.
-	ByColumn []float64
-}
-
 // Descending returns the numbers below n, those with the largest keys first.
 func Descending(n int, key func(int) float64) []int {
 	order := make([]int, n)

@@ -106,7 +106,7 @@ func (j *joint) fittedDirections() [][]float64 {
 	shift := make([]float64, len(j.owners))
 	for _, column := range j.tested {
 		a, b := j.ref.columns[column], j.cur.columns[column]
-		noise := math.Hypot(a.StdDev/math.Sqrt(j.ref.size.rows), b.StdDev/math.Sqrt(j.cur.size.rows))
+		noise := math.Hypot(a.StdDev/math.Sqrt(j.ref.rows), b.StdDev/math.Sqrt(j.cur.rows))
 		if gap := b.Mean - a.Mean; math.Abs(gap) > chanceLevel(len(shift))*noise {
 			shift[column] = gap / j.ref.Divisor(column)
 		}

@@ -196,6 +196,8 @@ func (m *measurer) measureScore(s *sequence, score int) span {
 // An excess is the variance between runs over what independent rows would give.
 type excess struct {
 	ratio, freedom float64
+	// seen is the ratio among the cells that the runs hold, which may be only some.
+	seen float64
 	// uneven is the number of runs that differ from the commonest, which is small for a rare value.
 	uneven float64
 }
@@ -212,7 +214,7 @@ func (e excess) chance() float64 {
 	if freedom == 0 {
 		return 1
 	}
-	return chiSquareTail(e.ratio*freedom, freedom, math.Inf(1))
+	return chiSquareTail(e.seen*freedom, freedom, math.Inf(1))
 }
 
 // between measures runs of about the given number of rows, on the sides that have enough of them.
@@ -232,7 +234,8 @@ func (m *measurer) between(s *sequence, score int, length float64) excess {
 	// Runs that differ far more than the reference's are the change itself, as when a feed breaks halfway.
 	const farMore = 6
 	if freedom := ref.freedom + cur.freedom; freedom > 0 && (ref.freedom < fewestRuns-1 || cur.ratio < farMore*max(ref.ratio, 1)) {
-		return excess{(ref.ratio*ref.freedom + cur.ratio*cur.freedom) / freedom, freedom, ref.uneven + cur.uneven}
+		pooled := func(a, b float64) float64 { return (a*ref.freedom + b*cur.freedom) / freedom }
+		return excess{pooled(ref.ratio, cur.ratio), freedom, pooled(ref.seen, cur.seen), ref.uneven + cur.uneven}
 	}
 	return ref
 }
@@ -240,7 +243,7 @@ func (m *measurer) between(s *sequence, score int, length float64) excess {
 // excessOf takes a score that never varies for independent.
 func excessOf(split []runs.Run, count int) excess {
 	if split == nil {
-		return excess{ratio: 1, freedom: float64(count - 1)}
+		return excess{ratio: 1, seen: 1, freedom: float64(count - 1)}
 	}
 	var squares, filled float64
 	alike, commonest := map[float64]float64{}, 0.0
@@ -251,7 +254,8 @@ func excessOf(split []runs.Run, count int) excess {
 			commonest = max(commonest, alike[run.Offset])
 		}
 	}
-	return excess{squares / max(filled-1, 1), filled - 1, filled - commonest}
+	ratio := squares / max(filled-1, 1)
+	return excess{ratio, filled - 1, ratio, filled - commonest}
 }
 
 // lessSharedOrder measures how runs differ from those at the same place in the other side, for use if both sides follow
@@ -273,7 +277,8 @@ func (m *measurer) lessSharedOrder(s *sequence) (paired [runs.Scores]excess, isS
 			product, refSquares, curSquares = product+a.Offset*b.Offset, refSquares+a.Offset*a.Offset, curSquares+b.Offset*b.Offset
 			gaps += (a.Offset - b.Offset) * (a.Offset - b.Offset) / (1/a.Cells + 1/b.Cells)
 		}
-		paired[score] = excess{gaps / (usualRuns - 1), usualRuns - 1, excessOf(ref, usualRuns).uneven + excessOf(cur, usualRuns).uneven}
+		ratio := gaps / (usualRuns - 1)
+		paired[score] = excess{ratio, usualRuns - 1, ratio, excessOf(ref, usualRuns).uneven + excessOf(cur, usualRuns).uneven}
 		isShared = isShared || score == 0 && product > agreement*math.Sqrt(refSquares*curSquares)
 	}
 	return paired, isShared && m.block == 0 && !s.sorted[0] && !s.sorted[1]

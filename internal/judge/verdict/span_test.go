@@ -82,6 +82,18 @@ func TestLongSeriesAllowForDependence(t *testing.T) {
 	}
 }
 
+func TestLongIndependentSeriesCountInFull(t *testing.T) {
+	const trials = 8
+	r := rand.New(rand.NewPCG(8, 4))
+	dependent := count(trials, func() bool {
+		ref := sketchOf(t, fewDirections, 1, source(normal).draw(r, 400_000, 1), nil)
+		return mustCompare(t, ref, inParts(t, fewDirections, 1, source(normal).draw(r, 400_000, 1)), Options{}).Block > 1
+	})
+	if dependent > 0 {
+		t.Errorf("%d of %d pairs were taken for dependent", dependent, trials)
+	}
+}
+
 func TestWideRowsAllowForDependence(t *testing.T) {
 	const dim = 128
 	r, options := rand.New(rand.NewPCG(2, 4)), streamsw.Options{Projections: 32}
