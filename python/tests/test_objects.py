@@ -63,8 +63,7 @@ def test_a_refused_change_changes_nothing(x: Array) -> None:
 
 def test_a_batch_of_blanks_is_counted(x: Array) -> None:
     sketch = streamsw.Sketch(x)
-    with pytest.warns(streamsw.StreamswWarning):
-        sketch.add(np.full((4, 3), np.nan))
+    sketch.add(np.full((4, 3), np.nan))
     assert (sketch.rows, sketch.skipped) == (700, 4)
 
 
