@@ -82,7 +82,8 @@ func (j *joint) boundRounding() {
 // testJoint tests the directions, their sums, and the pairs of columns.
 func (c *comparison) testJoint(distance streamsw.Result) {
 	j := c.newJoint()
-	if c.joint = j; len(j.tested) == 0 {
+	c.joint = j
+	if len(j.tested) == 0 {
 		return
 	}
 	sources, elements := map[string]bool{}, map[string]int{}

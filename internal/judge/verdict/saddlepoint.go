@@ -60,7 +60,8 @@ func divergence(points []point, share, sum float64) float64 {
 			g[0], g[1] = g[0]-mass, g[1]-mass*p.score
 			h[0], h[1], h[2] = h[0]+curve, h[1]+curve*p.score, h[2]+curve*p.score*p.score
 		}
-		if gain = value - best; gain > 0 {
+		gain = value - best
+		if gain > 0 {
 			a, b, best, gradient, hessian = a+da, b+db, value, g, h
 		}
 		return gain

@@ -107,7 +107,8 @@ func (t *tester) pool(ref, cur summary) {
 
 func (t *tester) atRank(rank float64) cluster {
 	for _, c := range t.pooled {
-		if rank -= c.share; rank <= 0 {
+		rank -= c.share
+		if rank <= 0 {
 			return c
 		}
 	}
