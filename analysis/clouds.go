@@ -120,7 +120,7 @@ func subfolder(arg, path string) string {
 }
 
 func inspectCloudFile(r *job.Run, path string) (file cloudFile, err error) {
-	file = cloudFile{path: path, name: job.DisplayName(path), clouds: 1}
+	file = cloudFile{path: path, name: show.Path(path), clouds: 1}
 	if !job.IsRegular(path) {
 		if file.path, err = keepPipe(r, path); err != nil {
 			return file, err

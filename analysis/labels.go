@@ -38,7 +38,7 @@ func readLabels(r *job.Run, path string, clouds int, owner string) ([]string, er
 		hint = fmt.Sprintf("if %q is a heading, remove it", labels[0])
 	}
 	return nil, option.Errorf("Labels", "`Labels`: %s has %s, but %s has %s; %s",
-		job.DisplayName(path), show.Plural(len(labels), "label"), owner, show.Plural(clouds, "cloud"), hint)
+		show.Path(path), show.Plural(len(labels), "label"), owner, show.Plural(clouds, "cloud"), hint)
 }
 
 func readLabelLines(r *job.Run, path string) ([]string, error) {
@@ -53,7 +53,7 @@ func readLabelLines(r *job.Run, path string) ([]string, error) {
 	var labels []string
 	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x1a", "").Replace(string(content)), "\n") {
 		if !utf8.ValidString(line) || strings.ContainsRune(line, 0) {
-			return nil, fmt.Errorf("%s: line %d is not UTF-8 text; save the file as UTF-8", job.DisplayName(path), i+1)
+			return nil, fmt.Errorf("%s: line %d is not UTF-8 text; save the file as UTF-8", show.Path(path), i+1)
 		}
 		if label := cleanLabel(line); label != "" {
 			labels = append(labels, label)

@@ -1,11 +1,16 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"time"
+	"unsafe"
 
-	"github.com/streamsw/streamsw/dataset/internal/frame"
+	"github.com/streamsw/streamsw/dataset/internal/table"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A Frame is rows in memory: either numbers row by row, or whole columns. A reader never writes to
@@ -46,18 +51,110 @@ func OpenFrames(name string, next func() (Frame, error), opts Options) (*Reader,
 		if next == nil {
 			return io.EOF
 		}
-		src, err := frame.Open(func() (frame.Frame, error) {
-			f, err := next()
-			columns := make([]frame.Column, len(f.Columns))
-			for j, c := range f.Columns {
-				columns[j] = frame.Column(c)
-			}
-			return frame.Frame{Names: f.Names, Width: f.Width, Values: f.Values, Values32: f.Values32, Columns: columns, Weights: f.Weights}, err
-		}, r.opts.forSource())
+		src, err := openFrameSource(next, r.opts.forSource())
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		r.inMemory = true
 		return r.adopt(src, name)
 	})
+}
+
+// weightsName is the column that a frame's weights become.
+const weightsName = "(weights)"
+
+func (c *Column) width() int { return max(1, c.Width) }
+
+func (c *Column) isText() bool { return c.Text != nil || c.Codes != nil }
+
+func (c *Column) rows() (int, error) {
+	lengths := []int{len(c.Numbers), len(c.Numbers32), len(c.Integers), len(c.Text), len(c.Times)}
+	if c.Codes != nil {
+		lengths[3] = len(c.Codes)
+	}
+	sum, n := 0, slices.Max(lengths)
+	for _, length := range lengths {
+		sum += length
+	}
+	switch {
+	case sum != n:
+		return 0, errors.New("it has values of more than one type")
+	case c.Width < 0 || c.Width > table.MaxColumns || n%c.width() != 0 || c.Width > 1 && (c.isText() || c.Times != nil):
+		return 0, fmt.Errorf("its %d values do not make rows of %d numbers", n, c.Width)
+	case c.Blank != nil && len(c.Blank) != n/c.width():
+		return 0, fmt.Errorf("it has %s and %d marks of blanks", show.Plural(n/c.width(), "row"), len(c.Blank))
+	case len(c.Codes) > 0 && int(slices.Max(c.Codes)) >= len(c.Text):
+		return 0, fmt.Errorf("it has the code %d for %s", slices.Max(c.Codes), show.Plural(len(c.Text), "text"))
+	}
+	return n / c.width(), nil
+}
+
+// number returns element k of a row, and its bits if it is an integer. A time is in Unix seconds.
+func (c *Column) number(row, k int) (float64, uint64) {
+	switch i := row*c.width() + k; {
+	case c.Blank != nil && c.Blank[row]:
+	case len(c.Numbers) > 0:
+		return c.Numbers[i], 0
+	case len(c.Numbers32) > 0:
+		return float64(c.Numbers32[i]), 0
+	case len(c.Integers) > 0 && c.Unsigned:
+		return float64(uint64(c.Integers[i])), uint64(c.Integers[i])
+	case len(c.Integers) > 0:
+		return float64(c.Integers[i]), uint64(c.Integers[i])
+	case !c.Times[i].IsZero():
+		return float64(c.Times[i].UnixMicro()) / 1e6, 0
+	}
+	return math.NaN(), 0
+}
+
+// text returns bytes that must not be written to.
+func (c *Column) text(row int) []byte {
+	if c.Blank != nil && c.Blank[row] || c.Codes != nil && c.Codes[row] < 0 {
+		return nil
+	} else if c.Codes != nil {
+		row = int(c.Codes[row])
+	}
+	return unsafe.Slice(unsafe.StringData(c.Text[row]), len(c.Text[row]))
+}
+
+// normalize gives the block of numbers a width, and lists it and the weights among the columns.
+func (f *Frame) normalize() (rows int, err error) {
+	if f.Width == 0 {
+		f.Width = len(f.Names)
+	}
+	switch values := len(f.Values) + len(f.Values32); {
+	case values > 0 && len(f.Columns) > 0:
+		return 0, errors.New("a frame has either values or columns, not both")
+	case len(f.Columns) > 0:
+		f.Columns, f.Width = slices.Clip(f.Columns), 0
+	case f.Names != nil && len(f.Names) != f.Width:
+		return 0, fmt.Errorf("a frame of width %d has %s", f.Width, show.Plural(len(f.Names), "name"))
+	case values > 0 && f.Width == 0:
+		return 0, errors.New("a frame of values needs a width or names")
+	default:
+		f.Columns = []Column{{Numbers: f.Values, Numbers32: f.Values32, Width: f.Width}}
+	}
+	if f.Weights != nil {
+		f.Columns = append(f.Columns, Column{Name: weightsName, Numbers: f.Weights})
+	}
+	for j := range f.Columns {
+		n, err := f.Columns[j].rows()
+		if err == nil && j > 0 && n != rows {
+			err = fmt.Errorf("it has %s where the first has %d", show.Plural(n, "row"), rows)
+		}
+		rows = n
+		if err != nil && f.Width > 0 && j == 0 {
+			return 0, fmt.Errorf("a frame: %w", err)
+		} else if err != nil {
+			return 0, fmt.Errorf("column %s: %w", table.Quote(f.Columns[j].Name), err)
+		}
+	}
+	return rows, nil
+}
+
+func (f *Frame) hasColumnsOf(other *Frame) bool {
+	return f.Width == other.Width && slices.Equal(f.Names, other.Names) && (len(f.Values32) > 0) == (len(other.Values32) > 0) &&
+		slices.EqualFunc(f.Columns, other.Columns, func(a, b Column) bool {
+			return a.Name == b.Name && a.Width == b.Width && a.isText() == b.isText() && (a.Times == nil) == (b.Times == nil)
+		})
 }

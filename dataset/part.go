@@ -5,6 +5,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/delta"
 	"github.com/streamsw/streamsw/dataset/internal/input"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A Part is one file of an input, for programs that share the files out among readers.
@@ -28,33 +29,23 @@ func (p Part) Revision() string {
 	return p.Delta.Deleted.ID()
 }
 
-// A Partition is a column that has one value throughout a part. A null is empty.
-type Partition struct{ Name, Value string }
+// A Partition is the Name of a column, and the Value that it has throughout a part. A null is empty.
+type Partition = input.Partition
 
 // Parts is [Files] with what each file needs to be read by itself.
 func Parts(ctx context.Context, path string) ([]Part, error) {
 	listed, _, err := input.List(ctx, path)
 	parts := make([]Part, len(listed))
 	for i, part := range listed {
-		parts[i].Path, parts[i].Delta = part.Path, part.Delta
-		for _, p := range part.Partition {
-			if p.Null {
-				p.Value = ""
-			}
-			parts[i].Partitions = append(parts[i].Partitions, Partition{p.Name, p.Value})
-		}
+		parts[i] = Part(part)
 	}
 	return parts, err
 }
 
 // Open opens the part by itself, with the columns that it has within its input.
 func (p Part) Open(opts Options) (*Reader, error) {
-	part := input.Part{Path: p.Path, Delta: p.Delta}
-	for _, column := range p.Partitions {
-		part.Partition = append(part.Partition, input.Partition{Name: column.Name, Value: column.Value, Null: column.Value == ""})
-	}
-	return newReader(input.DisplayName(p.Path), opts, func(r *Reader) error {
-		r.pending, r.parts = []input.Part{part}, 1
+	return newReader(show.Path(p.Path), opts, func(r *Reader) error {
+		r.pending, r.parts = []input.Part{input.Part(p)}, 1
 		return r.openNextPart()
 	})
 }

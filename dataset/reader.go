@@ -10,11 +10,11 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/streamsw/streamsw/dataset/internal/frame"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/times"
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/schema"
 )
 
@@ -97,11 +97,7 @@ func OpenAll(paths []string, opts Options) (*Reader, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("dataset: no input")
 	}
-	name := input.DisplayName(paths[0])
-	if len(paths) > 1 {
-		name += fmt.Sprintf(" and %d more", len(paths)-1)
-	}
-	return newReader(name, opts, func(r *Reader) error {
+	return newReader(show.Paths(paths), opts, func(r *Reader) error {
 		for _, path := range paths {
 			parts, notes, err := input.List(r.ctx, path)
 			if err != nil {
@@ -125,13 +121,13 @@ func NewReader(stream io.Reader, name string, opts Options) (*Reader, error) {
 
 // openNextPart moves on to the next part that has rows, or returns io.EOF.
 func (r *Reader) openNextPart() error {
-	if frames, ok := r.source.(*frame.Source); ok {
-		rest, err := frames.Rest()
+	if frames, ok := r.source.(*frameSource); ok {
+		rest, err := frames.rest()
 		if err != nil {
 			return nameError(r.part.Name, err)
 		}
 		defer func() { r.part.Name = r.name }()
-		return r.adopt(rest, fmt.Sprintf("batch %d of %s", rest.Frames, r.name))
+		return r.adopt(rest, fmt.Sprintf("batch %d of %s", rest.frames, r.name))
 	}
 	for len(r.pending) > 0 {
 		r.current, r.pending = r.pending[0], r.pending[1:]
@@ -170,7 +166,7 @@ func (r *Reader) adopt(src table.Source, name string) error {
 		t.Named = r.first.Named
 	}
 	t.TidyNames()
-	part, err := newSelection(t, r.current.Partition)
+	part, err := newSelection(t, r.current.Partitions)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
@@ -298,8 +294,8 @@ func (r *Reader) fill(batch *Batch) error {
 func (r *Reader) clearBlock(batch *Batch) {
 	b := &r.block
 	b.Rows, b.RowsBefore, b.Capacity = 0, r.rows, r.capacity
-	if frames, ok := r.source.(*frame.Source); ok { // a small array should not pay for a large batch
-		b.Capacity = min(b.Capacity, frames.Rows())
+	if frames, ok := r.source.(*frameSource); ok { // a small array should not pay for a large batch
+		b.Capacity = min(b.Capacity, frames.rows)
 	}
 	b.Values, b.Values32, b.Weights, b.Times = nil, nil, nil, nil
 	if r.opts.Float32 && r.part.IsFloat32 && b.Direct {

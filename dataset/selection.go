@@ -37,7 +37,7 @@ func newSelection(t *table.Table, partition []input.Partition) (*selection, erro
 		if schema.Find(s.names(), p.Name) >= 0 {
 			continue
 		}
-		if !p.Null {
+		if p.Value != "" {
 			s.constants[len(s.Columns)] = []byte(p.Value)
 		}
 		c := table.NewColumn(p.Name, schema.Text)

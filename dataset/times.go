@@ -8,7 +8,6 @@ import (
 	"time"
 	_ "time/tzdata" // Windows and small containers have no zones of their own
 
-	"github.com/streamsw/streamsw/dataset/internal/frame"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/times"
@@ -70,8 +69,8 @@ func (r *Reader) settleTimes(atHand [][]byte) {
 	if slices.ContainsFunc(atHand, r.times.Narrow) {
 		return
 	}
-	if frames, ok := r.source.(*frame.Source); ok {
-		for cell := range frames.Texts(r.part.time) {
+	if frames, ok := r.source.(*frameSource); ok {
+		for cell := range frames.texts(r.part.time) {
 			if r.times.Narrow(cell) {
 				break
 			}
@@ -85,13 +84,13 @@ func (r *Reader) settleTimes(atHand [][]byte) {
 	opts := r.opts
 	opts.Columns, opts.Exclude, opts.Categorical = []string{opts.TimeColumn}, nil, nil
 	opts.TimeColumn, opts.Weights, opts.Missing = "", "", MissingSkip
-	scout, err := openParts(parts, opts)
+	ahead, err := openParts(parts, opts)
 	if err != nil {
 		return
 	}
-	defer scout.Close()
+	defer ahead.Close()
 	// Reading stops at a fault, which the reader meets in its turn.
-	for batch := new(Batch); scout.ReadTable(batch) == nil; {
+	for batch := new(Batch); ahead.ReadTable(batch) == nil; {
 		if slices.ContainsFunc(batch.Cells[0].Text, r.times.Narrow) {
 			return
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
@@ -171,21 +172,10 @@ func IsTopic(path string) bool { return strings.HasPrefix(strings.ToLower(path),
 
 // NameOf returns what messages call a source.
 func NameOf(from source.Source) string {
-	switch {
-	case from.Name != "" || len(from.Paths) == 0:
+	if from.Name != "" || len(from.Paths) == 0 {
 		return cmp.Or(from.Name, "the input")
-	case len(from.Paths) > 1:
-		return fmt.Sprintf("%s and %d more", DisplayName(from.Paths[0]), len(from.Paths)-1)
 	}
-	return DisplayName(from.Paths[0])
-}
-
-// DisplayName returns what messages call a path.
-func DisplayName(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
+	return show.Paths(from.Paths)
 }
 
 // Rereadable reports whether the input can be read twice.

@@ -2,7 +2,6 @@ package job
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,16 +11,20 @@ import (
 	"github.com/streamsw/streamsw/internal/judge/feature"
 )
 
-func decodeSketch(stream io.Reader, name string) (sketch *streamsw.Sketch, err error) {
+func decodeSketch(stream io.Reader, name string) (*streamsw.Sketch, error) {
 	buffered := bufio.NewReader(stream)
-	content, _ := buffered.Peek(sketchPrefix)
+	content, err := buffered.Peek(sketchPrefix)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
 	if err := checkNotMistaken(name, content); err != nil {
 		return nil, err
 	}
 	if streamsw.IsSketch(content) { // anything else could be endless
 		content, err = io.ReadAll(buffered)
 	}
-	if sketch = new(streamsw.Sketch); err == nil {
+	sketch := new(streamsw.Sketch)
+	if err == nil {
 		err = sketch.UnmarshalBinary(content)
 	}
 	if err != nil {
@@ -31,18 +34,12 @@ func decodeSketch(stream io.Reader, name string) (sketch *streamsw.Sketch, err e
 }
 
 func (r *Run) loadSketch(path string) (*streamsw.Sketch, error) {
-	if IsRegular(path) {
-		sketch, err := streamsw.Load(path)
-		if errors.Is(err, streamsw.ErrNotSketch) {
-			err = cmp.Or(checkNotMistaken(path, r.prefixOf(path)), err)
-		}
-		return sketch, err
-	}
+	defer r.Scope()() // thousands of files must not stay open until the exit
 	stream, err := r.OpenStream(path)
 	if err != nil {
 		return nil, err
 	}
-	return decodeSketch(stream, DisplayName(path))
+	return decodeSketch(stream, show.Path(path))
 }
 
 // loadSketches merges the input's files, holding two at a time.
@@ -59,7 +56,7 @@ func (in *Input) loadSketches() error {
 			in.Stored = sketch
 			continue
 		}
-		if err := in.Merge(sketch, DisplayName(in.Files[0]), DisplayName(file)); err != nil {
+		if err := in.Merge(sketch, show.Path(in.Files[0]), show.Path(file)); err != nil {
 			return err
 		}
 		if err := bar.Update(int64(i+1), float64(i+1)/float64(len(in.Files))); err != nil {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/source"
@@ -127,7 +128,7 @@ func checkNoInput(path string, sources []*source.Source) error {
 			same = err == nil && os.SameFile(input, target)
 		}
 		if same {
-			return fmt.Errorf("%s would overwrite the input %s; write to another name", path, DisplayName(file))
+			return fmt.Errorf("%s would overwrite the input %s; write to another name", path, show.Path(file))
 		}
 	}
 	return nil

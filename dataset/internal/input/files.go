@@ -20,9 +20,9 @@ import (
 
 // A Part is one file of an input.
 type Part struct {
-	Path      string
-	Partition []Partition
-	Delta     *delta.File // nil outside a Delta table
+	Path       string
+	Partitions []Partition
+	Delta      *delta.File // nil outside a Delta table
 }
 
 // Open opens the part's file.
@@ -34,11 +34,8 @@ func (p Part) Open(ctx context.Context) (*Input, error) {
 	return in, err
 }
 
-// A Partition is a column whose one value for a part is given by a folder such as region=EU.
-type Partition struct {
-	Name, Value string
-	Null        bool
-}
+// A Partition is a column whose one value for a part is given by a folder such as region=EU. A null is empty.
+type Partition struct{ Name, Value string }
 
 // List returns the parts that a file, a folder or a glob stands for, in order, and notes on what was left out.
 func List(ctx context.Context, path string) (parts []Part, notes []string, err error) {
@@ -124,8 +121,10 @@ func (f *folder) enter(name string) *folder {
 	inner := &folder{path: path, real: realPath(path), parent: f, partition: f.partition}
 	inner.linked = f.linked || inner.real != storage.Join(f.real, name)
 	if key, value, found := strings.Cut(name, "="); found && key != "" {
-		p := Partition{Name: unescape(key), Value: unescape(value), Null: value == "" || value == "__HIVE_DEFAULT_PARTITION__"}
-		inner.partition = append(slices.Clip(f.partition), p)
+		if value == "__HIVE_DEFAULT_PARTITION__" {
+			value = ""
+		}
+		inner.partition = append(slices.Clip(f.partition), Partition{unescape(key), unescape(value)})
 	}
 	return inner
 }

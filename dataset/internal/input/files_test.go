@@ -36,8 +36,8 @@ func checkLists(t *testing.T, cases map[string]string) {
 		var got []string
 		for _, part := range parts {
 			text := filepath.ToSlash(part.Path)
-			for _, p := range part.Partition {
-				if p.Null {
+			for _, p := range part.Partitions {
+				if p.Value == "" {
 					p.Value = "null"
 				}
 				text += "[" + p.Name + ":" + p.Value + "]"

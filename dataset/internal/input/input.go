@@ -13,6 +13,7 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
@@ -32,7 +33,7 @@ type Input struct {
 
 // Open opens a file, an object, or standard input for "-".
 func Open(ctx context.Context, path string) (*Input, error) {
-	in := &Input{Name: DisplayName(path), Stream: os.Stdin}
+	in := &Input{Name: show.Path(path), Stream: os.Stdin}
 	if path == "-" {
 		return in, nil
 	}

@@ -70,7 +70,7 @@ func (l *lister) addFound(f *folder, name string) error {
 	if err != nil {
 		return err
 	}
-	real, part := storage.Join(f.real, name), Part{Path: storage.Join(f.path, name), Partition: f.partition}
+	real, part := storage.Join(f.real, name), Part{Path: storage.Join(f.path, name), Partitions: f.partition}
 	mayBeOwn := f.real == around.root || slices.Contains([]string{"parquet", "", "bin"}, Extension(name))
 	switch file := around.current[real]; {
 	case file != nil:
@@ -94,8 +94,8 @@ func (p *Part) joinTable(file delta.File, root string) {
 	for _, name := range slices.Backward(folders[:len(folders)-1]) {
 		switch key, _, found := strings.Cut(name, "="); {
 		case !found || key == "":
-		case len(p.Partition) > 0:
-			p.Partition = p.Partition[:len(p.Partition)-1]
+		case len(p.Partitions) > 0:
+			p.Partitions = p.Partitions[:len(p.Partitions)-1]
 		default:
 			file.Omitted = append(file.Omitted, unescape(key))
 		}
@@ -205,7 +205,7 @@ func (l *lister) addShards(f *folder, entries []storage.Entry, hasState bool) er
 		}
 	}
 	for _, shard := range state.Shards {
-		l.add(f, storage.Join(f.real, shard.Filename), Part{Path: storage.Join(f.path, shard.Filename), Partition: f.partition})
+		l.add(f, storage.Join(f.real, shard.Filename), Part{Path: storage.Join(f.path, shard.Filename), Partitions: f.partition})
 	}
 	return nil
 }

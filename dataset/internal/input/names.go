@@ -61,11 +61,3 @@ func compareNaturally(a, b string) int {
 	}
 	return strings.Compare(a, b)
 }
-
-// DisplayName is what messages call a path.
-func DisplayName(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
-}

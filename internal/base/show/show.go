@@ -163,3 +163,19 @@ func PValue(p float64) string {
 	}
 	return Number(p)
 }
+
+// Path is what messages call a file, or "-". It is not yet [Safe].
+func Path(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
+// Paths is what they call one or more that are read as one.
+func Paths(paths []string) string {
+	if len(paths) > 1 {
+		return fmt.Sprintf("%s and %d more", Path(paths[0]), len(paths)-1)
+	}
+	return Path(paths[0])
+}

@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/job/ingest"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // Notes in a sketch that say how its rows were read, so that other rows can be read alike.
@@ -23,7 +24,7 @@ func NoteReading(sketch *streamsw.Sketch, layout dataset.Layout, options dataset
 		sketch.SetNote(NoteSubset, "true")
 	}
 	sketch.SetNote(NoteWeights, options.Weights)
-	sketch.SetNote(ingest.NoteTime, options.TimeColumn)
+	sketch.SetNote(core.NoteTime, options.TimeColumn)
 	if len(options.NA) > 0 {
 		markers, _ := json.Marshal(options.NA) // strings always encode
 		sketch.SetNote(NoteNA, string(markers))
@@ -38,7 +39,7 @@ type Noted interface {
 
 // CopyNotes records that rows were read for one as for the other.
 func CopyNotes(to, from Noted) {
-	for _, key := range []string{NoteSubset, NoteWeights, NoteNA, ingest.NoteTime} {
+	for _, key := range []string{NoteSubset, NoteWeights, NoteNA, core.NoteTime} {
 		to.SetNote(key, from.Note(key))
 	}
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/storage"
-	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 // IndexName is that of a sketch without rows, which holds the settings of a folder's windows, and these notes.
@@ -69,7 +69,7 @@ func settingsOf(index *streamsw.Sketch) (s Settings, err error) {
 	var lengthErr, zoneErr error
 	s.Length, lengthErr = LengthOf(index.Note(lengthNote))
 	s.Zone, zoneErr = dataset.LoadZone(index.Note(zoneNote))
-	s.Read.TimeColumn = index.Note(ingest.NoteTime)
+	s.Read.TimeColumn = index.Note(core.NoteTime)
 	if cmp.Or(lengthErr, zoneErr, json.Unmarshal([]byte(cmp.Or(index.Note(readNote), "{}")), &s.Read)) != nil {
 		return Settings{}, fmt.Errorf("%w: the notes %s, %s and %s cannot all be read", streamsw.ErrDamaged, lengthNote, zoneNote, readNote)
 	}

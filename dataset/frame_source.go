@@ -1,4 +1,4 @@
-package frame
+package dataset
 
 import (
 	"bytes"
@@ -12,20 +12,20 @@ import (
 	"github.com/streamsw/streamsw/internal/schema"
 )
 
-// A Source reads frames for as long as they have the same columns.
-type Source struct {
+// A frameSource reads frames for as long as they have the same columns.
+type frameSource struct {
 	table.CellRules
 	next      func() (Frame, error)
 	frame     Frame
 	rows, row int   // of the frame
 	place     int64 // rows read, of all frames
-	Frames    int   // taken so far
+	frames    int   // taken so far
 	changed   bool  // frame has other columns
 }
 
-// Open takes the first frame that has rows. Its columns are judged from that frame alone.
-func Open(next func() (Frame, error), opts *table.Options) (*Source, error) {
-	s := &Source{next: next}
+// openFrameSource takes the first frame that has rows. Its columns are judged from that frame alone.
+func openFrameSource(next func() (Frame, error), opts *table.Options) (*frameSource, error) {
+	s := &frameSource{next: next}
 	s.Opts = opts
 	if err := s.advance(); errors.Is(err, io.EOF) {
 		return nil, table.ErrNoRows
@@ -35,32 +35,32 @@ func Open(next func() (Frame, error), opts *table.Options) (*Source, error) {
 	return s, s.describe()
 }
 
-// Rest returns a source for the frames that follow a change of columns, or io.EOF if there was none.
-func (s *Source) Rest() (*Source, error) {
+// rest returns a source for the frames that follow a change of columns, or io.EOF if there was none.
+func (s *frameSource) rest() (*frameSource, error) {
 	if !s.changed {
 		return nil, io.EOF
 	}
-	rest := &Source{next: s.next, frame: s.frame, rows: s.rows, place: s.place, Frames: s.Frames}
+	rest := &frameSource{next: s.next, frame: s.frame, rows: s.rows, place: s.place, frames: s.frames}
 	rest.Opts = s.Opts
 	return rest, rest.describe()
 }
 
-func (s *Source) advance() (err error) {
+func (s *frameSource) advance() (err error) {
 	for s.row, s.rows = 0, 0; s.rows == 0 && err == nil; {
 		if s.frame, err = s.next(); err == nil {
-			s.Frames++
+			s.frames++
 			s.rows, err = s.frame.normalize()
 		}
 	}
 	return err
 }
 
-func (s *Source) describe() error {
+func (s *frameSource) describe() error {
 	f := &s.frame
 	s.Unit, s.IsFloat32, s.Weighted = "row", len(f.Values32) > 0, f.Weights != nil
 	for j := range f.Columns {
 		c := &f.Columns[j]
-		s.Named = s.Named || c.Name != "" && c.Name != WeightsName
+		s.Named = s.Named || c.Name != "" && c.Name != weightsName
 		if j == 0 && f.Width > 0 {
 			s.Columns, s.Named = table.NumberColumns(f.Width, nil), f.Names != nil
 			for k, name := range f.Names {
@@ -79,7 +79,7 @@ func (s *Source) describe() error {
 	return nil
 }
 
-func (s *Source) judge(c *Column, k int, name string) table.Column {
+func (s *frameSource) judge(c *Column, k int, name string) table.Column {
 	column := table.NewColumn(name, schema.Blank)
 	var p table.Profile
 	switch {
@@ -104,11 +104,8 @@ func (s *Source) judge(c *Column, k int, name string) table.Column {
 	return column
 }
 
-// Rows counts those of the frame at hand.
-func (s *Source) Rows() int { return s.rows }
-
-// Texts gives the cells of column j in the frame at hand, if they are text.
-func (s *Source) Texts(j int) iter.Seq[[]byte] {
+// texts gives the cells of column j in the frame at hand, if they are text.
+func (s *frameSource) texts(j int) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for i := range s.frame.Columns {
 			c := &s.frame.Columns[i]
@@ -123,7 +120,7 @@ func (s *Source) Texts(j int) iter.Seq[[]byte] {
 }
 
 // Read implements table.Source.
-func (s *Source) Read(b *table.Block) error {
+func (s *frameSource) Read(b *table.Block) error {
 	if s.row == s.rows {
 		before := s.frame
 		before.Names, before.Columns = slices.Clone(before.Names), slices.Clone(before.Columns)
@@ -155,7 +152,7 @@ func (s *Source) Read(b *table.Block) error {
 }
 
 // readColumn returns the row at which it fails.
-func (s *Source) readColumn(b *table.Block, c *Column, j, rows int) (int, error) {
+func (s *frameSource) readColumn(b *table.Block, c *Column, j, rows int) (int, error) {
 	targets := b.Targets[j:][:c.width()]
 	if !slices.ContainsFunc(targets, func(t table.Target) bool { return t.Role != table.Ignored }) {
 		return rows, nil
