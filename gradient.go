@@ -44,10 +44,7 @@ func NewGradient(target *Sketch, p float64) (*Gradient, error) {
 	parallel.For(o.Threads, o.Projections, func(_, l int) {
 		var f quantile.Func
 		f, errs[l] = target.Projection(l)
-		functions[l] = make([]quantile.Piece, f.Len())
-		for i := range functions[l] {
-			functions[l][i] = f.Piece(i)
-		}
+		functions[l] = f.Pieces()
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err

@@ -51,7 +51,8 @@ func bestOffer(offers [][4]float64, a, b, c float64) (at int, margin float64) {
 	for j := range offers {
 		o := &offers[j]
 		if price := o[0]*a + o[1]*b + o[2]*c + o[3]; price < second {
-			if second = price; price < best {
+			second = price
+			if price < best {
 				at, best, second = j, price, best
 			}
 		}

@@ -56,7 +56,8 @@ func detect(options drift.DetectorOptions, rows []float64, first int, rng *rand.
 	check(detector.Learn(rows[:referenceRows*joints]))
 	for seen := first; seen <= len(rows)/joints; seen++ {
 		must(detector.Observe(rows[(seen-1)*joints : seen*joints]))
-		if status := detector.Status(); seen >= firstTest {
+		status := detector.Status()
+		if seen >= firstTest {
 			ratios = append(ratios, status.Statistic/status.Threshold)
 		}
 	}
@@ -90,7 +91,8 @@ func changePoints(l *lab) error {
 			var delays []string
 			for run := range l.runs {
 				ratios := rule.ratios(l, recording[:lastTest*joints], seeded(run, subject))
-				if delays = append(delays, delay(ratios)); run == 0 {
+				delays = append(delays, delay(ratios))
+				if run == 0 {
 					rule.draw(panel, ratios, subject == 0)
 				}
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/flow"
 	"github.com/streamsw/streamsw/internal/base/parallel"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A flowTable is the part of the paper's Table 1 for one number of directions.
@@ -73,7 +74,7 @@ func (t flowTable) run(l *lab) error {
 
 	header, rows := []string{"Method"}, make([][]string, len(t.rows))
 	for _, step := range checkpoints {
-		header = append(header, "Step "+thousands(step))
+		header = append(header, "Step "+show.Count(step))
 	}
 	var grid [][]*plot.Plot
 	for r, row := range t.rows {
@@ -94,7 +95,7 @@ func (t flowTable) run(l *lab) error {
 		}
 	}
 	l.paragraph("1,000 times the squared W2 to the target, from %.2f at the start, with L = %s (%s). The paper's are in brackets.",
-		score(source, target), thousands(t.directions), l.over())
+		score(source, target), show.Count(t.directions), l.over())
 	l.table(header, rows)
 	return l.figure("The moving cloud at four steps, for each method", 165, 135, grid)
 }
@@ -128,7 +129,7 @@ func (r flowRow) snapshots(p path, source, target []float64) (plots []*plot.Plot
 	spare := max(0, 1.35*(frame.Y.Max-frame.Y.Min)-(frame.X.Max-frame.X.Min)) / 2
 	frame.X.Min, frame.X.Max = frame.X.Min-spare, frame.X.Max+spare
 	for _, c := range []int{0, 1, 2, 5} {
-		panel := newPlot(fmt.Sprintf("%s: step %s", r.name(), thousands(checkpoints[c])), "", "")
+		panel := newPlot(fmt.Sprintf("%s: step %s", r.name(), show.Count(checkpoints[c])), "", "")
 		panel.Title.TextStyle.Font.Size = 10
 		dots := obliqueView(p.points[c])
 		dots.GlyphStyle = draw.GlyphStyle{Color: colours[r.method], Radius: 0.5, Shape: draw.CircleGlyph{}}

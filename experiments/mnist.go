@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/show"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -40,7 +41,7 @@ func mnist(l *lab) error {
 		}
 		for _, k := range sizes {
 			rows = append(rows, []string{
-				thousands(c.directions), fmt.Sprint(k), c.paper[k][0], c.paper[k][1],
+				show.Count(c.directions), fmt.Sprint(k), c.paper[k][0], c.paper[k][1],
 				errs[k][sampling].format("%.0f"), errs[k][kll].format("%.0f"), errs[k][centroid].format("%.2f"),
 			})
 		}

@@ -63,11 +63,3 @@ func (t tally) format(verb string) string {
 	}
 	return fmt.Sprintf(verb+" ± "+verb, t.mean(), stat.StdDev(t, nil))
 }
-
-// thousands writes a whole number with separators.
-func thousands(n int) string {
-	if n < 1000 {
-		return fmt.Sprint(n)
-	}
-	return fmt.Sprintf("%s,%03d", thousands(n/1000), n%1000)
-}

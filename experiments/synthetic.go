@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 // A component is a Gaussian in the plane, and its share of a mixture.
@@ -70,7 +71,7 @@ func (p pair) errorCurves(l *lab) error {
 		curves := newLogPlot(s.fixed, s.varied, "relative error", s.values)
 		rows := make([][]string, len(s.values))
 		for i, value := range s.values {
-			rows[i] = []string{thousands(value)}
+			rows[i] = []string{show.Count(value)}
 		}
 		for _, m := range streaming {
 			var means []float64
@@ -82,7 +83,7 @@ func (p pair) errorCurves(l *lab) error {
 		}
 		for i := range rows {
 			n, k := s.setting(i)
-			rows[i] = append(rows[i], thousands(sampleSize(n, k)), thousands(kept[i]), thousands(3*k))
+			rows[i] = append(rows[i], show.Count(sampleSize(n, k)), show.Count(kept[i]), show.Count(3*k))
 		}
 		l.table([]string{s.varied + " (" + s.fixed + ")", "Sampling", "KLL", "Centroid", "Kept: sampling", "KLL", "Centroid"}, rows)
 		curves.Legend.Left = true
@@ -143,7 +144,7 @@ func closedForm(l *lab) error {
 			if paper, ok := c.paper[value]; ok {
 				n, k := c.setting(i)
 				rows = append(rows, append(
-					[]string{thousands(value), fmt.Sprintf("%.3f", paper[0]), fmt.Sprintf("%.3f", paper[1])},
+					[]string{show.Count(value), fmt.Sprintf("%.3f", paper[0]), fmt.Sprintf("%.3f", paper[1])},
 					closedFormErrors(l, l.size(n), k)...))
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/show"
 )
 
 const (
@@ -34,7 +35,7 @@ func runningTime(l *lab) error {
 			if _, inPaper := paperFull[n]; !inPaper && k > 100 {
 				continue
 			}
-			row := []string{thousands(n), thousands(k), paperFull[n], paperStream[k][n], inFull}
+			row := []string{show.Count(n), show.Count(k), paperFull[n], paperStream[k][n], inFull}
 			for _, m := range streaming {
 				cell := "not run"
 				if m != centroid || k <= mostCentroids {
@@ -46,7 +47,7 @@ func runningTime(l *lab) error {
 		}
 	}
 	l.paragraph("Seconds to take in two Gaussian streams of n rows and compare them on %s random directions, and megabytes held at their end "+
-		"(%s; %d cores, %s/%s).", thousands(timeDirections), l.over(), runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH)
+		"(%s; %d cores, %s/%s).", show.Count(timeDirections), l.over(), runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH)
 	l.table([]string{"n", "k", "Paper: full SW (GPU)", "Paper: Stream-SW", "Full SW", "Sampling", "KLL", "Centroid"}, rows)
 	return nil
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/engine"
-	"github.com/streamsw/streamsw/quantile"
 )
 
 // Fit learns a map from row-major points to a target. weights is nil, or has one entry a point. Some tens of thousands
@@ -130,11 +129,7 @@ func (f *fitter) columnGoals(target *engine.Stream) (goals []goal, _ error) {
 		if target.Method == engine.Exact {
 			f.units.scale[j] = cmp.Or(stats.BulkOf(column, target.Rows()).Deviation, 1)
 		}
-		pieces := make([]quantile.Piece, column.Len())
-		for i := range pieces {
-			pieces[i] = column.Piece(i)
-		}
-		g := goal{make([]float64, f.Dim()), bandMeans(&slice.Projection{Pieces: pieces})}
+		g := goal{make([]float64, f.Dim()), bandMeans(&slice.Projection{Pieces: column.Pieces()})}
 		g.direction[j] = 1
 		for r, mean := range g.means {
 			g.means[r] = (mean - f.units.centre[j]) / f.units.scale[j]

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
@@ -99,6 +100,9 @@ func (f Func) Piece(i int) Piece {
 	}
 	return f.pieces[i]
 }
+
+// Pieces returns a copy of all pieces, in rising order.
+func (f Func) Pieces() []Piece { return slices.Clone(f.pieces) }
 
 // At returns the least x with CDF(x) ≥ rank; samples are not interpolated. Rank 0 gives the minimum, and a rank
 // outside [0, 1] gives NaN.

@@ -53,14 +53,9 @@ type Address struct {
 	settings url.Values
 }
 
-// IsAddress reports whether an input names a Kafka topic.
-func IsAddress(input string) bool {
-	return len(input) >= len(scheme) && strings.EqualFold(input[:len(scheme)], scheme)
-}
-
 // ParseAddress reads kafka://brokers/topic?settings. Its errors never quote the text, which may hold a password.
 func ParseAddress(text string) (Address, error) {
-	if !IsAddress(text) {
+	if len(text) < len(scheme) || !strings.EqualFold(text[:len(scheme)], scheme) {
 		return Address{}, errors.New("not a Kafka address: " + addressForm)
 	}
 	place, query, _ := strings.Cut(text[len(scheme):], "?")
@@ -108,9 +103,6 @@ func (a *Address) parseSettings(query string) (err error) {
 	}
 	return a.checkSecurity()
 }
-
-// Topic returns the topic's name.
-func (a Address) Topic() string { return a.topic }
 
 // String returns the address without its settings.
 func (a Address) String() string { return scheme + strings.Join(a.brokers, ",") + "/" + a.topic }

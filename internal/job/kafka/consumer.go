@@ -144,7 +144,10 @@ func (c *Consumer) pop() *kgo.Record {
 	record := p.pop()
 	if len(p.queue) > 0 {
 		heap.Fix(&c.ready, 0)
-	} else if heap.Pop(&c.ready); p.starved() {
+	} else {
+		heap.Pop(&c.ready)
+	}
+	if p.starved() {
 		c.starved++
 	}
 	if p.paused && p.queuedBytes <= c.queueLimit()/2 {

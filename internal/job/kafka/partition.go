@@ -1,6 +1,7 @@
 package kafka
 
 import (
+	"cmp"
 	"unsafe"
 
 	"github.com/twmb/franz-go/pkg/kerr"
@@ -88,11 +89,5 @@ func (h *byTime) Pop() any {
 
 func (h byTime) Less(i, j int) bool {
 	a, b := h[i].queue[0], h[j].queue[0]
-	if order := a.Timestamp.Compare(b.Timestamp); order != 0 {
-		return order < 0
-	}
-	if a.Offset != b.Offset {
-		return a.Offset < b.Offset
-	}
-	return a.Partition < b.Partition
+	return cmp.Or(a.Timestamp.Compare(b.Timestamp), cmp.Compare(a.Offset, b.Offset), cmp.Compare(a.Partition, b.Partition)) < 0
 }

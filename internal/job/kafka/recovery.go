@@ -110,7 +110,8 @@ func (c *Consumer) unstick(ctx context.Context, began time.Time, cause error) er
 			return nil
 		}
 		if err != nil {
-			if cause = err; c.tolerate(ctx, err) != nil {
+			cause = err
+			if c.tolerate(ctx, err) != nil {
 				return err
 			}
 		}

@@ -5,11 +5,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
-	"github.com/streamsw/streamsw/internal/numeric/project"
 )
-
-// Spherical is the slicing of great circles.
-var Spherical = project.Slicing{Spherical: true}
 
 // monomials returns, for each scaled row, its products of Degree columns, in the order x₁³, x₁²x₂, …, x₁x₂², …
 func (s *Slicer[T]) monomials(rows []T) []T {

@@ -43,7 +43,8 @@ func TestEachSlicingGivesItsDefinition(t *testing.T) {
 		dim     int
 		unit    float64
 	}{
-		{Spherical, 2, 1}, {Spherical, 3, 1e200}, {Spherical, 41, 1e-200}, {project.Slicing{Spherical: true, LatLon: true}, 2, 100},
+		{project.Slicing{Spherical: true}, 2, 1}, {project.Slicing{Spherical: true}, 3, 1e200}, {project.Slicing{Spherical: true}, 41, 1e-200},
+		{project.Slicing{Spherical: true, LatLon: true}, 2, 100},
 		{project.Slicing{Degree: 1}, 3, 1}, {project.Slicing{Degree: 3}, 1, 1}, {project.Slicing{Degree: 3}, 9, 1}, {project.Slicing{Degree: 5}, 3, 1},
 	} {
 		directions, points := project.DrawSliced(c.dim, 37, project.Spread, 1, c.slicing), normals(rng, 150*c.dim)
@@ -74,7 +75,7 @@ func TestGradientOnTheCircleMatchesFiniteDifferences(t *testing.T) {
 	for variant := range 12 {
 		pair := Pair[float64]{
 			A: someSide(rng, 6, 2, variant&1 > 0), B: someSide(rng, 6+variant&2, 2, false),
-			Dim: 2, Slicing: Spherical, Order: []float64{1.5, 2, 3}[variant/4],
+			Dim: 2, Slicing: project.Slicing{Spherical: true}, Order: []float64{1.5, 2, 3}[variant/4],
 		}
 		pair.A.WeightGradient = nil
 		if _, err := Compare(pair); err != nil {
