@@ -122,8 +122,8 @@ func describeSketch(sketch *streamsw.Sketch) *Description {
 	for _, column := range feature.Columns(sketch) {
 		if column.Indices == nil {
 			info.OtherColumns = append(info.OtherColumns, describeOther(column))
-		} else if stats := column.Stats(); sketch.Rows() == 0 && column.Offset >= 0 {
-			own := &info.ByColumn[column.Offset]
+		} else if sketch.Rows() == 0 && column.Offset >= 0 {
+			own, stats := &info.ByColumn[column.Offset], column.Stats()
 			own.Mean, own.StdDev, own.Min, own.Max = stats.Mean, stats.StdDev, stats.Min, stats.Max
 		}
 	}

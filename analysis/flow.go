@@ -212,7 +212,8 @@ func (result *FlowResult) appendWeights(weights []float64, name string) {
 	for i, weight := range weights {
 		rows = append(append(rows, result.Points[i*layout.Width:][:layout.Width]...), weight)
 	}
-	if result.Points, layout.Width = rows, layout.Width+1; layout.Columns != nil {
+	result.Points, layout.Width = rows, layout.Width+1
+	if layout.Columns != nil {
 		layout.Columns = append(slices.Clone(layout.Columns), name)
 	}
 }

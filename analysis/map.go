@@ -76,7 +76,8 @@ func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResu
 	return opts.write(r, in.Layout(), func(write func(rows []float64) error) error {
 		return in.EachTable(func(batch *dataset.Batch) error {
 			for i, x := range batch.Values {
-				if j := i % len(before.funcs); !math.IsNaN(x) {
+				j := i % len(before.funcs)
+				if !math.IsNaN(x) {
 					batch.Values[i] = quantile.Map(before.funcs[j], after.funcs[j], x)
 				}
 			}

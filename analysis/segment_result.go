@@ -69,7 +69,8 @@ type Outline struct {
 
 // Verdict sums the result up in a few words.
 func (r *SegmentResult) Verdict() string {
-	switch rows := show.Plural(r.Rows, "row"); {
+	rows := show.Plural(r.Rows, "row")
+	switch {
 	case len(r.Segments) < 2:
 		return "No change detected in " + rows
 	case r.unsupported() > 0:
@@ -160,7 +161,8 @@ func (s *series) outlines(found *segment.Result) (outlines []Outline) {
 		for run := range runs {
 			low, high := math.NaN(), math.NaN()
 			for i := run * n / runs; i < (run+1)*n/runs; i++ {
-				if x := s.values[int(i)*dim+j]; math.IsNaN(low) {
+				x := s.values[int(i)*dim+j]
+				if math.IsNaN(low) {
 					low, high = x, x
 				} else if !math.IsNaN(x) {
 					low, high = min(low, x), max(high, x)

@@ -67,7 +67,8 @@ func warnOfNoCompleteRow(r *job.Run, sketch *streamsw.Sketch, name string) {
 	var lacking []string
 	names := job.SketchColumnNames(sketch)
 	for j, column := range sketch.Columns() {
-		if source, _ := schema.Encoded(names[j]); column.Missing == sketch.Skipped() {
+		source, _ := schema.Encoded(names[j])
+		if column.Missing == sketch.Skipped() {
 			lacking = append(lacking, source)
 		}
 	}

@@ -135,7 +135,8 @@ func (s *frameSource) Read(b *table.Block) error {
 	f, rows := &s.frame, min(b.Capacity, s.rows-s.row)
 	var fault error
 	for i, j := 0, 0; i < len(f.Columns); i, j = i+1, j+f.Columns[i].width() {
-		switch c := &f.Columns[i]; {
+		c := &f.Columns[i]
+		switch {
 		case i == 0 && f.Width > 0 && b.Direct && b.Values32 != nil:
 			copy(b.Values32[:rows*b.Width], f.Values32[s.row*b.Width:])
 		case i == 0 && f.Width > 0 && b.Direct && len(f.Values) > 0:

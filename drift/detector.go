@@ -194,7 +194,8 @@ func (s *detectorState) renewModel(plan scan.Plan) error {
 
 // plan sets the next calibration for so many rows, or for the goal if that is near.
 func (s *detectorState) plan(rows int64) {
-	if s.Next = rows; 2*rows > s.Goal {
+	s.Next = rows
+	if 2*rows > s.Goal {
 		s.Next = s.Goal
 	}
 }
@@ -260,7 +261,8 @@ func (s *detectorState) testShares(row []float64, complete bool) *Alarm {
 	}
 	alarm.sortColumns()
 	for _, column := range alarm.Columns {
-		if changed := s.Shares.Changed(column.Index); column.Distance > 0 {
+		changed := s.Shares.Changed(column.Index)
+		if column.Distance > 0 {
 			s.raise(column.Index, alarm.ChangeRow, changed.Rows)
 		}
 	}

@@ -65,7 +65,8 @@ func (c *cumulativeRule) restore(frame *scan.Frame, settings detectorSettings, t
 	if err := c.sample.Add(c.Sample); err != nil {
 		return err
 	}
-	if c.seen = c.sample.Clone(); c.Folded != nil {
+	c.seen = c.sample.Clone()
+	if c.Folded != nil {
 		if err := c.unfold(); err != nil {
 			return err
 		}

@@ -82,7 +82,8 @@ func Collect(ctx context.Context, from source.Source, opts CollectOptions) (*Col
 		return nil, err
 	}
 	opts.Checkpoint = cmp.Or(opts.Checkpoint, defaultCheckpoint)
-	switch c := (&collector{Run: r, opts: opts}); {
+	c := &collector{Run: r, opts: opts}
+	switch {
 	case topic == nil:
 		return c.sketchWindows(from)
 	case !windowed:

@@ -41,7 +41,8 @@ func (l *watchLoop) watch(stream source.Source) error {
 	if err != nil {
 		return err
 	}
-	if l.stream = job.NameOf(stream); topic != nil {
+	l.stream = job.NameOf(stream)
+	if topic != nil {
 		l.stream = topic.String()
 	}
 	// A run that was killed after it saved an alarm may not have delivered it.

@@ -11,7 +11,8 @@ import (
 // observeCalibration says what the first reference of a run can and cannot do.
 func (w *Watcher) observeCalibration() {
 	status, ref := w.detector.Status(), w.detector.Reference()
-	if w.calibrations = status.Calibrations; !status.Watching || ref.Provisional || w.described {
+	w.calibrations = status.Calibrations
+	if !status.Watching || ref.Provisional || w.described {
 		return
 	}
 	w.described = true

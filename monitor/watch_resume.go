@@ -50,7 +50,8 @@ type rowMark struct {
 
 func (m *rowMark) Add(row []float64, summer *rowSummer) {
 	m.Rows++
-	if m.Sum = summer.update(m.Sum, row); len(m.Head) < headRows {
+	m.Sum = summer.update(m.Sum, row)
+	if len(m.Head) < headRows {
 		m.Head = append(m.Head, m.Sum)
 	}
 }

@@ -58,7 +58,8 @@ func (w *Watcher) Status() *Status {
 
 // Verdict sums the run up in a few words.
 func (s *Status) Verdict() string {
-	switch rows := show.Plural(s.Row, "row"); {
+	rows := show.Plural(s.Row, "row")
+	switch {
 	case s.Calibrations == 0:
 		return "Still warming up after " + rows
 	case s.Alarms == 0:

@@ -66,7 +66,8 @@ func drawColumn(r *analysis.SegmentResult, o analysis.Outline) drawnColumn {
 	c := chart{Label: drawn.Name + " by row", Width: 1000, Height: 170, X: axis{Min: 1, Max: float64(r.Rows), Title: "row"}, Y: outlineRange(o)}
 	line := series{Class: "reference thin"}
 	for run, low := range o.Low {
-		if row := 0.5 + (float64(run)+0.5)*float64(r.Rows)/float64(len(o.Low)); !math.IsNaN(low) {
+		row := 0.5 + (float64(run)+0.5)*float64(r.Rows)/float64(len(o.Low))
+		if !math.IsNaN(low) {
 			line.X, line.Y = append(line.X, row, row), append(line.Y, low, o.High[run])
 		} else if line.X != nil {
 			c.Series, line = append(c.Series, line), series{Class: line.Class}

@@ -69,7 +69,8 @@ func (s *series) profile(t *track, j, start, end int) (p profile, described Colu
 
 	scores, values := c.scores[start:end], t.buffer(end-start)
 	for i := range values {
-		if values[i] = value(start + i); c.wanders {
+		values[i] = value(start + i)
+		if c.wanders {
 			values[i] = float64(scores[i])
 		}
 	}
@@ -208,7 +209,8 @@ func (c *Column) has(change Change) bool { return slices.Contains(c.Changes, cha
 
 // note records a change if its score is clear.
 func (c *Column) note(change Change, score, clear float64) {
-	if c.Score = max(c.Score, score); score > clear && !c.has(change) {
+	c.Score = max(c.Score, score)
+	if score > clear && !c.has(change) {
 		c.Changes = append(c.Changes, change)
 	}
 }
@@ -221,7 +223,8 @@ func (c *Column) compare(before, after profile, clear float64) {
 		c.note(Level, after.rank.score(before.rank), clear)
 	}
 	c.note(Spread, after.spread.score(before.spread), clear)
-	if c.note(Missing, after.missing.score(before.missing), clear); c.has(Missing) {
+	c.note(Missing, after.missing.score(before.missing), clear)
+	if c.has(Missing) {
 		return // filling the blanks changed the dynamics
 	}
 	for k, e := range after.dynamics {

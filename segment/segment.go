@@ -114,7 +114,8 @@ func (c cutList) with(added cut) cutList { return slices.Insert(c, c.index(added
 
 // segment returns the rows between cut i-1 and cut i of a series of n rows.
 func (c cutList) segment(i, n int) (start, end int) {
-	if end = n; i < len(c) {
+	end = n
+	if i < len(c) {
 		end = c[i].row
 	}
 	if i > 0 {

@@ -107,7 +107,8 @@ func (f *shapeFit) partition() {
 		for a := range b {
 			fits.row(b)[a] = f.fit(a, b)
 		}
-		if total[b] = fits.at(b, 0); b < endCells {
+		total[b] = fits.at(b, 0)
+		if b < endCells {
 			total[b] = math.Inf(-1)
 		}
 	}

@@ -41,7 +41,8 @@ func regularChanges(values []float32) (rows []int) {
 	var runs []int
 	for start, i := 0, 1; i <= len(values); i++ {
 		if i == len(values) || values[i] != values[start] {
-			if runs, start = append(runs, i-start), i; len(runs) > len(values)/leastInterval+1 {
+			runs, start = append(runs, i-start), i
+			if len(runs) > len(values)/leastInterval+1 {
 				return nil
 			}
 		}

@@ -115,7 +115,8 @@ func (t *track) stepGain(start, row, end int) float64 {
 func (t *track) breakage(start, row, end int, cost float64) float64 {
 	gap, variance, sloped := 0.0, 0.0, false
 	for _, l := range [...]line{t.line(start, row), t.line(row, end)} {
-		if rows := float64(l.end - l.start); l.slopeGain() > cost {
+		rows := float64(l.end - l.start)
+		if l.slopeGain() > cost {
 			gap, variance, sloped = l.at(row)-gap, variance+4/rows, true
 		} else {
 			gap, variance = l.mean-gap, variance+1/rows

@@ -46,7 +46,8 @@ func appendRow(line []byte, i, of int, asJSON bool) []byte {
 		line = moment.AppendFormat(line, time.RFC3339)
 	}
 	for j := range columns {
-		if line = append(line, ','); asJSON {
+		line = append(line, ',')
+		if asJSON {
 			line = append(strconv.AppendInt(append(line, `"c`...), int64(j), 10), `":`...)
 		}
 		line = strconv.AppendFloat(line, random.NormFloat64(), 'g', 6, 64)

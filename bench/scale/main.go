@@ -46,7 +46,8 @@ func prepare() error {
 		{"scripts/servers/with-flink", self, work},
 	} {
 		command := exec.Command(args[0], args[1:]...)
-		if command.Stderr = os.Stderr; args[1] == self {
+		command.Stderr = os.Stderr
+		if args[1] == self {
 			command.Stdout = os.Stdout
 		}
 		if err := command.Run(); err != nil {

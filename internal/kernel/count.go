@@ -71,7 +71,8 @@ func Weigh(hist, next [][4]float64, tally *[256][4]float64, values []float32, we
 		if chunks := min(runChunks, (len(values)-i)/countChunk); active != plain && chunks > 0 && len(hist) > 0 {
 			left := weighChunks(at(hist, 0), at(tally[:], 0), at(values, i), at(weights, i), unsafe.Pointer(unsafe.SliceData(next)),
 				steps.aligned(), chunks, lastStep(len(hist)), int(math.Float32bits(scale)), int(math.Float32bits(bias)), i/countChunk*lines*itemBytes, lines)
-			if i += (chunks - left) * countChunk; left == 0 {
+			i += (chunks - left) * countChunk
+			if left == 0 {
 				continue
 			}
 		}

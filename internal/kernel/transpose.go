@@ -5,10 +5,12 @@ func Pack(panels, rows []float32, dim int) {
 	require(dim > 0 && len(rows)%dim == 0, "Pack: not whole rows")
 	count := (len(rows)/dim + PanelWidth - 1) / PanelWidth
 	require(len(panels) >= count*dim*PanelWidth, "Pack: panels too short")
-	if size := dim * PanelWidth; active != plain && dim >= 4 {
+	size := dim * PanelWidth
+	if active != plain && dim >= 4 {
 		for ; len(rows) >= size; panels, rows = panels[size:], rows[size:] {
 			packColumns(at(panels, 0), at(rows, 0), 4*dim, dim/4)
-			if last := dim - 4; dim%4 != 0 {
+			last := dim - 4
+			if dim%4 != 0 {
 				packColumns(at(panels, last*PanelWidth), at(rows, last), 4*dim, 1)
 			}
 		}

@@ -46,7 +46,8 @@ func search(r *request) (any, error) {
 		return nil, err
 	}
 	return changing(r, func(x *liveIndex) (matches []reported, err error) {
-		if opts.Index = x.index; x.index == nil {
+		opts.Index = x.index
+		if x.index == nil {
 			return nil, errors.New("the index has no clouds")
 		}
 		_, err = analysis.Nearest(r.ctx, "", r.clouds(in), opts, func(match analysis.Match) error {

@@ -52,7 +52,8 @@ func (d *describer) signature(s *types.Signature) string {
 		return spelled
 	}
 	params, results := list(s.Params()), strings.Join(list(s.Results()), ", ")
-	if last := len(params) - 1; s.Variadic() {
+	last := len(params) - 1
+	if s.Variadic() {
 		params[last] = "..." + strings.TrimPrefix(params[last], "[]")
 	}
 	if s.Results().Len() > 1 {

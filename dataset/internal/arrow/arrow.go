@@ -109,7 +109,8 @@ func (s *source) Read(b *table.Block) error {
 		if f.isNested || !slices.ContainsFunc(targets, func(t table.Target) bool { return t.Role != table.Ignored }) {
 			continue
 		}
-		if end, err := s.readField(b, f.in(batch), targets, rows); batch.Err() != nil {
+		end, err := s.readField(b, f.in(batch), targets, rows)
+		if batch.Err() != nil {
 			return fmt.Errorf("rows from %d, column %s: %w", s.place+1, table.Quote(f.name), batch.Err())
 		} else if err != nil {
 			rows, fault = end, err

@@ -90,7 +90,8 @@ func (s *source) sampleBatch(samples []sample, batch *ipc.Batch) error {
 		p := &samples[i]
 		c := p.in(batch)
 		for row := int64(0); row < batch.Rows && p.wantsRows() && batch.Err() == nil; row++ {
-			if first, count := c.span(row); p.element.IsText() {
+			first, count := c.span(row)
+			if p.element.IsText() {
 				cell := c.text(first, count)
 				p.Add(&s.CellRules, cell)
 				p.bytes += len(cell)

@@ -67,7 +67,8 @@ func (r *checkpointRow) next() (a action) {
 	if p := (protocol{int(r.number("protocol.minReaderVersion")), r.list("protocol.readerFeatures", 0)}); p.MinReaderVersion != 0 {
 		a.Protocol = new(p)
 	}
-	if m := (metadata{r.text("metaData.schemaString"), r.list("metaData.partitionColumns", 0), r.pairs("metaData.configuration")}); r.text("metaData.id") != "" {
+	m := metadata{r.text("metaData.schemaString"), r.list("metaData.partitionColumns", 0), r.pairs("metaData.configuration")}
+	if r.text("metaData.id") != "" {
 		a.MetaData = new(m)
 	}
 	return a

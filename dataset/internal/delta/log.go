@@ -43,7 +43,8 @@ func replayOrder(entries []storage.Entry) (checkpoint, commits []string, err err
 			names = append(partial[set{version, parts}], entry.Name)
 			partial[set{version, parts}] = names
 		}
-		switch last = max(last, version); {
+		last = max(last, version)
+		switch {
 		case match[2] == "":
 			byVersion[version] = entry.Name
 		case int64(len(names)) >= parts && version > from && entry.Size > 0:
@@ -54,7 +55,8 @@ func replayOrder(entries []storage.Entry) (checkpoint, commits []string, err err
 		return nil, nil, errors.New("the Delta table's log has no commit")
 	}
 	for version := from; version < last; version++ {
-		if commits = append(commits, byVersion[version+1]); byVersion[version+1] == "" {
+		commits = append(commits, byVersion[version+1])
+		if byVersion[version+1] == "" {
 			return nil, nil, fmt.Errorf("the Delta table's log lacks version %d, so its current files cannot be told", version+1)
 		}
 	}

@@ -25,7 +25,8 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 			line = s.skipBlanks(line)
 		}
 		n := 0
-		switch mark := max(marks[j], '\n'); { // no line has that mark, so only whole numbers pass
+		mark := max(marks[j], '\n')
+		switch { // no line has that mark, so only whole numbers pass
 		case t.OnlyValue() && marks[j] != delimiter:
 			count := 0
 			if inRuns && s.runs[j] >= shortestRun {
@@ -49,7 +50,8 @@ func (s *CSV) readPlain(worker int, b *table.Block, line []byte) bool {
 			if n = s.plainCellLength(line); n < 0 || j == s.lead && isTotalLabel(bytes.Trim(line[:n], "\" \t")) || j == 0 && input.IsComment(line) {
 				return false
 			}
-			if cell := line[:n]; t.Role == table.AsCells {
+			cell := line[:n]
+			if t.Role == table.AsCells {
 				if n > 0 && cell[0] == '"' {
 					cell = cell[1 : n-1]
 				}

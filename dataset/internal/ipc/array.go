@@ -53,7 +53,8 @@ func (a *Array) locate(i int64) (*Array, int64) {
 		return a, i
 	}
 	size := a.index.Size
-	if i = signed(a.buffers[1].bytes(i*size, size)); a.index.Unsigned && size < 8 {
+	i = signed(a.buffers[1].bytes(i*size, size))
+	if a.index.Unsigned && size < 8 {
 		i &= 1<<(8*size) - 1
 	}
 	if d := a.dictionary; d != nil {
@@ -93,7 +94,8 @@ func (a *Array) Text(i int64) []byte {
 		return a.stored(i)
 	case BinaryView, Utf8View:
 		view := a.stored(i)
-		if length, first = signed(view[:4]), signed(view[12:]); length >= 0 && length <= 12 {
+		length, first = signed(view[:4]), signed(view[12:])
+		if length >= 0 && length <= 12 {
 			return view[4:][:length]
 		}
 		which := signed(view[8:12])

@@ -66,7 +66,8 @@ func (b *Batch) parse(o object, fields []*Field) error {
 	}
 	for _, f := range fields {
 		a := b.parseArray(f)
-		if b.Columns = append(b.Columns, a); a.length != b.Rows {
+		b.Columns = append(b.Columns, a)
+		if a.length != b.Rows {
 			return errBatch
 		}
 	}
@@ -83,7 +84,8 @@ func (b *Batch) take(list *[]byte) int64 {
 		return 0
 	}
 	v := signed((*list)[:8])
-	if *list = (*list)[8:]; v < 0 {
+	*list = (*list)[8:]
+	if v < 0 {
 		b.fail(errBatch)
 		return 0
 	}

@@ -71,7 +71,8 @@ func (b *buffer) bytes(from, n int64) []byte {
 	}
 	if b.batch.err == nil && n > 0 {
 		err := b.move(from, n)
-		if b.batch.fail(err); err == nil {
+		b.batch.fail(err)
+		if err == nil {
 			return b.window[from-b.start:][:n]
 		}
 		b.window = nil
@@ -80,7 +81,8 @@ func (b *buffer) bytes(from, n int64) []byte {
 }
 
 func (b *buffer) open() error {
-	if b.opened, b.size = true, b.stored.Size(); b.batch.codec == uncompressed || b.size == 0 {
+	b.opened, b.size = true, b.stored.Size()
+	if b.batch.codec == uncompressed || b.size == 0 {
 		return nil
 	}
 	var prefix [8]byte
@@ -88,7 +90,8 @@ func (b *buffer) open() error {
 		return table.Truncation(err)
 	}
 	b.stored = *io.NewSectionReader(new(b.stored), 8, b.size-8)
-	if b.size, b.compressed = signed(prefix[:]), true; b.size == -1 {
+	b.size, b.compressed = signed(prefix[:]), true
+	if b.size == -1 {
 		b.size, b.compressed = b.stored.Size(), false
 	}
 	return nil
@@ -105,7 +108,8 @@ func (b *buffer) move(from, n int64) error {
 		return errBatch
 	}
 	whole := b.scattered && (b.compressed || b.batch.scattered) || b.compressed && b.size <= wholeBytes
-	if n = min(max(n, windowBytes), b.size-from); whole {
+	n = min(max(n, windowBytes), b.size-from)
+	if whole {
 		from, n = 0, b.size
 		if b.batch.held += min(n, maxHeldBytes+1); b.batch.held > maxHeldBytes {
 			return errHeld
@@ -146,9 +150,12 @@ func (b *buffer) decompress(from, n int64, whole bool) (err error) {
 		}
 	}
 	if from+int64(len(b.window)) == b.size { // the frame's checksum is at its end
-		if extra, err := io.Copy(io.Discard, io.LimitReader(b.stream, 1)); err != nil {
+		extra, err := io.Copy(io.Discard, io.LimitReader(b.stream, 1))
+		if err != nil {
 			return err
-		} else if b.stream = nil; extra > 0 {
+		}
+		b.stream = nil
+		if extra > 0 {
 			return errBatch
 		}
 	}

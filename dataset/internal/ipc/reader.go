@@ -96,7 +96,8 @@ func OpenStream(file *io.SectionReader, pipe io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, table.Truncation(err)
 	}
-	if m.free(); m.kind != schemaMessage {
+	m.free()
+	if m.kind != schemaMessage {
 		return nil, errors.New("this is no Arrow stream: it does not start with a schema")
 	}
 	r.Schema, err = parseSchema(m.header)
@@ -131,7 +132,8 @@ func (r *Reader) nextMessage() (message, error) {
 	if len(r.blocks) == 0 {
 		return message{}, io.EOF
 	}
-	if r.offset, r.blocks = signed(r.blocks[:8]), r.blocks[blockBytes:]; r.offset < 0 || r.offset > r.file.Size() {
+	r.offset, r.blocks = signed(r.blocks[:8]), r.blocks[blockBytes:]
+	if r.offset < 0 || r.offset > r.file.Size() {
 		return message{}, errMetadata
 	}
 	m, err := r.readMessage()
@@ -168,7 +170,8 @@ func (r *Reader) readMessage() (message, error) {
 	} else if m.body, m.release, err = storage.Hold(io.LimitReader(r.pipe, m.bodyLength)); err != nil {
 		return m, err
 	}
-	if r.offset += m.body.Size(); m.body.Size() < m.bodyLength {
+	r.offset += m.body.Size()
+	if m.body.Size() < m.bodyLength {
 		m.free()
 		return m, table.ErrTruncated
 	}
@@ -209,7 +212,8 @@ func (r *Reader) Next() (*Batch, error) {
 			return b, nil
 		}
 		err = r.addDictionary(m)
-		if m.free(); err != nil {
+		m.free()
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -237,7 +241,8 @@ func (r *Reader) addDictionary(m message) error {
 		r.dictionaryBytes -= old.stored
 	}
 	size := m.bodyLength + int64(len(m.header.data))
-	if d.stored, r.dictionaryBytes = d.stored+size, r.dictionaryBytes+size; r.dictionaryBytes > maxDictionaryBytes {
+	d.stored, r.dictionaryBytes = d.stored+size, r.dictionaryBytes+size
+	if r.dictionaryBytes > maxDictionaryBytes {
 		return fmt.Errorf("the Arrow dictionaries are larger than the limit of %d MiB", maxDictionaryBytes>>20)
 	}
 	b := &Batch{message: message{version: m.version, body: m.body}, codecs: r.codecs, scattered: true}

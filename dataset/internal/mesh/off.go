@@ -38,7 +38,8 @@ func OpenOFF(lines *input.Lines) (table.Source, error) {
 		return nil, err
 	}
 	if rest, ok := cutOFFKeyword(s.words.rest); ok {
-		if s.words.rest = rest; len(rest) == 0 {
+		s.words.rest = rest
+		if len(rest) == 0 {
 			if err := s.words.nextLine(); err != nil {
 				return nil, err
 			}

@@ -138,7 +138,8 @@ func (s *plySource) readHeader() error {
 func (e *plyElement) addProperty(fields []string, bigEndian bool) bool {
 	var p plyProperty
 	if len(fields) == 4 && fields[0] == "list" {
-		if p.length, fields = plyTypes[fields[1]], fields[2:]; !p.length.Valid() || p.length.Class == 'f' {
+		p.length, fields = plyTypes[fields[1]], fields[2:]
+		if !p.length.Valid() || p.length.Class == 'f' {
 			return false
 		}
 	}

@@ -88,7 +88,8 @@ func OpenArchive(in *input.Input, archive *zip.Reader, opts *table.Options) (tab
 	if err != nil {
 		return nil, fmt.Errorf("array %s: %w", table.Quote(chosen[0].name), err)
 	}
-	if t := src.Describe(); len(all) > 1 && opts.Sheet == "" {
+	t := src.Describe()
+	if len(all) > 1 && opts.Sheet == "" {
 		t.Notes = append(t.Notes, fmt.Sprintf("read the array %s, the only table among %s; `Sheet` chooses another", table.Quote(chosen[0].name), all.names()))
 	}
 	return src, nil

@@ -70,7 +70,8 @@ func (s Scalar) Decode(dst []float64, raw []byte) {
 		for i := range dst {
 			var word [8]byte
 			copy(word[:], raw[i*s.Size:][:s.Size])
-			if bits := le.Uint64(word[:]); s.Class == 'i' {
+			bits := le.Uint64(word[:])
+			if s.Class == 'i' {
 				dst[i] = float64(int64(bits<<unused) >> unused)
 			} else {
 				dst[i] = float64(bits)

@@ -36,7 +36,8 @@ func (c *Cursor) readStored() (*format.PageHeader, []byte, error) {
 		if readErr != nil && !errors.Is(readErr, io.EOF) {
 			return nil, nil, readErr
 		}
-		if length, err = unmarshal(f.stored[:n], header); n < size {
+		length, err = unmarshal(f.stored[:n], header)
+		if n < size {
 			break
 		}
 	}
@@ -150,7 +151,8 @@ func (c *Cursor) startLevels(entries int, repetitions, definitions []byte) error
 // startValues leaves runs undecoded, and damage to them shows when they are read, since a page of nulls may have no bytes.
 func (c *Cursor) startValues(encoding format.Encoding, data []byte, limit int) error {
 	c.indexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary //nolint:staticcheck // older writers use the deprecated name
-	switch w := (walker{rest: data}); {
+	w := walker{rest: data}
+	switch {
 	case c.indexed && len(data) == 0:
 		c.indexRuns.reset(nil, 1)
 	case c.indexed && data[0] <= 32:

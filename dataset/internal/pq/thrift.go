@@ -36,7 +36,8 @@ var errThrift = errors.New("malformed metadata")
 func unmarshal(data []byte, into any) (int, error) {
 	// The decoder believes any length and depth, so these are checked first.
 	w := walker{rest: data}
-	if w.value(thriftStruct, 0); w.err != nil {
+	w.value(thriftStruct, 0)
+	if w.err != nil {
 		return 0, w.err
 	}
 	length := len(data) - len(w.rest)
@@ -53,7 +54,8 @@ type walker struct {
 }
 
 func (w *walker) fail(err error) {
-	if w.rest = nil; w.err == nil {
+	w.rest = nil
+	if w.err == nil {
 		w.err = err
 	}
 }

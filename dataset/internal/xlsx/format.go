@@ -23,7 +23,8 @@ func (b *Book) readStyles(name string) error {
 	var ids []int
 	section := ""
 	err := b.walk(name, func(p *part, e *xml.StartElement) error {
-		switch id, _ := strconv.Atoi(attribute(e, "numFmtId")); {
+		id, _ := strconv.Atoi(attribute(e, "numFmtId"))
+		switch {
 		case p.depth == 2:
 			section = e.Name.Local
 		case section == "numFmts":
@@ -59,7 +60,8 @@ func formatOf(code string) format {
 	var letters []byte
 	for rest := strings.ReplaceAll(strings.ToLower(code), "general", "0"); rest != "" && rest[0] != ';'; {
 		c, inside := rest[0], ""
-		switch rest = rest[1:]; c {
+		rest = rest[1:]
+		switch c {
 		case '"':
 			_, rest, _ = strings.Cut(rest, `"`)
 		case '\\', '_', '*':

@@ -119,7 +119,8 @@ func (p *part) appendRichText(dst []byte) ([]byte, error) {
 func appendUnescaped(dst, text []byte) []byte {
 	for {
 		before, after, found := bytes.Cut(text, []byte("_x"))
-		if dst, text = append(dst, before...), after; !found {
+		dst, text = append(dst, before...), after
+		if !found {
 			return dst
 		}
 		if code, err := strconv.ParseUint(string(text[:min(4, len(text))]), 16, 16); err == nil && len(text) > 4 && text[4] == '_' {

@@ -54,7 +54,8 @@ func stride(level int) int64 { return int64(max(1, window(level)/8)) }
 func (a *Adjacent) Push(f *Frame, number int64, row []float64) (ratio float64, length int64) {
 	a.keep(f, number, row)
 	for level := range a.Levels {
-		if l := &a.Levels[level]; a.due(level) {
+		l := &a.Levels[level]
+		if a.due(level) {
 			l.Ratio = a.distance(f, level) / l.Threshold
 		}
 	}
@@ -83,12 +84,17 @@ func (a *Adjacent) keep(f *Frame, number int64, row []float64) {
 	f.standardise(row)
 	values := f.features[:dim]
 	for j, x := range row {
-		if a.Gap[j]++; !IsGap(x) {
+		a.Gap[j]++
+		switch {
+		case !IsGap(x):
 			a.Gap[j] = 0
-		} else if values[j] = 0; len(a.Rows) > 0 {
+		case len(a.Rows) > 0:
 			values[j] = a.Rows[len(a.Rows)-dim+j]
+		default:
+			values[j] = 0
 		}
-		if a.Fresh[j]++; a.Gap[j] > a.Patience[j] {
+		a.Fresh[j]++
+		if a.Gap[j] > a.Patience[j] {
 			a.Fresh[j] = 0
 		}
 	}
@@ -129,7 +135,8 @@ func (a *Adjacent) weigh(level int) []float64 {
 	dim, w, l := len(a.Gap), window(level), &a.Levels[level]
 	factors := reuse.Resize(&a.factors, dim)
 	for j, jitter := range a.Jitter[len(a.Jitter)-(w+1)*dim:][:dim] {
-		if factors[j] = 0; a.Fresh[j] >= int64(3*w) {
+		factors[j] = 0
+		if a.Fresh[j] >= int64(3*w) {
 			factors[j] = 1 / max(l.Usual[j], l.PerJitter[j]*jitter)
 		}
 	}
@@ -194,7 +201,8 @@ func (a *Adjacent) Change() Split {
 	split := func(after int) Split {
 		s := Split{a.Numbers[len(a.Numbers)-after], newBucket(dim), newBucket(dim), a.weigh(level)}
 		for i := range 3 * w {
-			if row := a.latest(3*w - i)[:dim]; i < 3*w-after {
+			row := a.latest(3*w - i)[:dim]
+			if i < 3*w-after {
 				s.Before.add(row)
 			} else {
 				s.After.add(row)

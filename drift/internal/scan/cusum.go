@@ -15,7 +15,8 @@ func cusumThreshold(arl float64, tests int) float64 { return math.Log(20 * arl *
 
 func (c *Cusum) add(evidence float64) {
 	c.Sum += evidence
-	if c.Rows++; c.Sum <= 0 {
+	c.Rows++
+	if c.Sum <= 0 {
 		c.clear()
 	}
 }

@@ -83,7 +83,8 @@ func (h *History) Push(row int64, features []float64, gaps []int) {
 			h.Sizes = append(h.Sizes, nil)
 		}
 		list := append(h.Sizes[size], b)
-		if h.Sizes[size] = list; len(list) <= bucketsPerSize {
+		h.Sizes[size] = list
+		if len(list) <= bucketsPerSize {
 			return
 		}
 		b = list[0]

@@ -119,7 +119,8 @@ func Shares(a, b float64) (string, string) {
 // Apart shows two values with three digits, or as many more as it takes to show their difference.
 func Apart(a, b float64) (string, string) {
 	digits := 3
-	if size := max(math.Abs(a), math.Abs(b)); a != b {
+	size := max(math.Abs(a), math.Abs(b))
+	if a != b {
 		digits = int(min(max(math.Floor(math.Log10(size/math.Abs(a-b)))+2, 3), 15))
 	}
 	return Digits(a, digits), Digits(b, digits)

@@ -37,7 +37,8 @@ func refuseZeros(flags *pflag.FlagSet) (err error) {
 
 func sourceVar(flags *pflag.FlagSet, into **source.Source, name, usage string) {
 	flags.Func(name, usage, func(path string) error {
-		if *into = nil; path != "" {
+		*into = nil
+		if path != "" {
 			*into = new(source.Path(path))
 		}
 		return nil

@@ -139,7 +139,8 @@ shell's start-up file, as below. Bash needs its bash-completion package.`,
 		Args:      wantArgs(1, 1, "the name of a shell"),
 		ValidArgs: shells,
 		RunE: func(command *cobra.Command, args []string) error {
-			switch root := command.Root(); args[0] {
+			root := command.Root()
+			switch args[0] {
 			case "bash":
 				return root.GenBashCompletionV2(a.stdout, true)
 			case "zsh":

@@ -57,7 +57,8 @@ func (p *rowPrinter) print(layout dataset.Layout, rows []float64) (err error) {
 		return p.printf("%s", jsonRows(layout, rows))
 	}
 	if p.csv == nil {
-		if layout.Columns = slices.Clone(layout.Columns); isTerminal(p.stdout) {
+		layout.Columns = slices.Clone(layout.Columns)
+		if isTerminal(p.stdout) {
 			for j, name := range layout.Columns {
 				layout.Columns[j] = show.Safe(name)
 			}

@@ -34,7 +34,8 @@ func (a *app) showProgress(report source.Progress) {
 	}
 	now := time.Now()
 	if a.bar == nil {
-		if a.bar = (&progress{start: now, next: now.Add(barDelay)}); os.Getenv("TERM") != "dumb" {
+		a.bar = &progress{start: now, next: now.Add(barDelay)}
+		if os.Getenv("TERM") != "dumb" {
 			a.bar.width = terminalWidth(a.stderr)
 		}
 	}

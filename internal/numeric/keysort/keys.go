@@ -83,7 +83,8 @@ func (s *Sorter) spreadOf(keys []float64, depth int) (low, high float64) {
 		for i := range sample {
 			sample[i] = keys[i*stride]
 		}
-		if kernel.Extremes(ends[:1], ends[1:], sample); ends[0] < ends[1] {
+		kernel.Extremes(ends[:1], ends[1:], sample)
+		if ends[0] < ends[1] {
 			margin := (ends[1] - ends[0]) / 8
 			return ends[0] - margin, ends[1] + margin
 		}

@@ -42,7 +42,8 @@ type Rows struct {
 
 // Narrow is [kernel.Narrow] for the rows from start up to end.
 func (r Rows) Narrow(dst []float32, start, end int, centre, factors []float64) {
-	if dim := len(centre); len(r.Singles) > 0 {
+	dim := len(centre)
+	if len(r.Singles) > 0 {
 		kernel.Narrow(dst, r.Singles[start*dim:end*dim], centre, factors)
 	} else {
 		kernel.Narrow(dst, r.Values[start*dim:end*dim], centre, factors)

@@ -17,7 +17,8 @@ const (
 func (c *Comparer[T]) startSums() (block int) {
 	batches := max(1, slopeBudget/(c.batch*(c.sides[0].n+c.sides[1].n)))
 	block = min(len(c.distances), c.batch*batches*len(c.workers))
-	if c.width = c.Dim; c.Directions != nil {
+	c.width = c.Dim
+	if c.Directions != nil {
 		c.width = reuse.RoundUp(c.Dim, kernel.Lanes[T]())
 		reuse.Resize(&c.panels, block*c.width)
 	}
@@ -121,7 +122,8 @@ func (c *Comparer[T]) sumSlopes(worker, task int) {
 func (c *Comparer[T]) storeGradients(distance float64) {
 	factor := c.mass
 	if c.Mix == nil {
-		if factor = 0; distance > 0 {
+		factor = 0
+		if distance > 0 {
 			factor = transport.Power(c.mass, 1/c.Order) / (transport.Power(distance/c.unit, c.Order-1) * float64(len(c.distances)))
 		}
 	}
@@ -137,7 +139,8 @@ func (c *Comparer[T]) storeGradients(distance float64) {
 }
 
 func scaleRow[T kernel.Float](dst, sums []T, factor float64, scale []float64) {
-	if narrow := T(factor); scale == nil {
+	narrow := T(factor)
+	if scale == nil {
 		for j, sum := range sums[:len(dst)] {
 			dst[j] = sum * narrow
 		}

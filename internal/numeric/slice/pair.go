@@ -341,7 +341,8 @@ func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
 		}
 	}
 	sorted, residual := [2]*Projection{w.slicers[0].Sorted(l), &w.target}, 0.0
-	switch w.target = (Projection{}); {
+	w.target = Projection{}
+	switch {
 	case c.Target == nil:
 		sorted[1] = w.slicers[1].Sorted(l)
 	case c.Order == 2 && sorted[0].isEven() && !c.wantsPotentials():
@@ -355,7 +356,8 @@ func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
 		}
 	}
 	distance, factor := w.metric.differentiate(sorted[0], sorted[1], slopes[0], slopes[1])
-	if c.distances[l] = distance; residual > 0 {
+	c.distances[l] = distance
+	if residual > 0 {
 		c.distances[l] = math.Hypot(distance, residual)
 		factor *= distance / c.distances[l]
 	}

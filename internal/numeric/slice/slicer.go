@@ -151,7 +151,8 @@ func (s *Slicer[T]) Sorted(l int) *Projection {
 		s.order(p.Values, reuse.Resize(&p.Order, s.n), l-s.first)
 		return p
 	}
-	if p.Values = values; !s.sortsItems() {
+	p.Values = values
+	if !s.sortsItems() {
 		s.sorter.SortKeys(values)
 	}
 	return p

@@ -42,7 +42,8 @@ func (t *Target) match(l, n int, scratch *Projection) (means []float64, residual
 	if m.n != n {
 		scratch.Pieces = scratch.Pieces[:0]
 		*m = match{n: n}
-		if m.residual, _ = transport.Between(scratch.Function(), t.functions[l], 2, nil, nil); l < matchBudget/n {
+		m.residual, _ = transport.Between(scratch.Function(), t.functions[l], 2, nil, nil)
+		if l < matchBudget/n {
 			m.means = append(m.means, means...)
 		}
 	}

@@ -19,7 +19,8 @@ func (s *source) uniform() float64 {
 func (s *source) fillNormal(dst, squares []float64) {
 	for j := 0; j < len(dst); {
 		x, y := s.uniform(), s.uniform()
-		if dst[j], squares[j] = x, float64(x*x)+float64(y*y); squares[j] < 1 {
+		dst[j], squares[j] = x, float64(x*x)+float64(y*y)
+		if squares[j] < 1 {
 			j++
 		}
 	}

@@ -63,7 +63,8 @@ func (c *Circle[P]) Matched(a, b []float64, p float64, slopesA, slopesB []float6
 // need go more than half a turn, so the best is within a half of that.
 func minimise(balance, step, p float64, try func(theta float64) probe) float64 {
 	snap := func(theta float64) float64 {
-		if theta = max(-1, min(1, theta)); step > 0 {
+		theta = max(-1, min(1, theta))
+		if step > 0 {
 			return math.Round(theta/step) * step
 		}
 		return theta
@@ -140,7 +141,8 @@ func (c *Circle[P]) rotate(f []P, theta float64) (first int) {
 
 // unrotate sums the slopes of rotated pieces into dst, if that is not nil.
 func unrotate(dst, slopes []float64, first int) {
-	if clear(dst); dst != nil {
+	clear(dst)
+	if dst != nil {
 		for r, slope := range slopes {
 			dst[(first+r)%len(dst)] += slope
 		}

@@ -9,7 +9,8 @@ import (
 // Euclidean is Between for p = 2 and two sorted samples with equal weights. It returns 0 if their squares are out of range.
 func Euclidean(a, b, slopesA, slopesB []float64) (distance, factor float64) {
 	var cost [1]float64
-	if factor = Squares(cost[:], a, b, slopesA, slopesB); !(cost[0] > leastCost && cost[0] < mostCost) {
+	factor = Squares(cost[:], a, b, slopesA, slopesB)
+	if !(cost[0] > leastCost && cost[0] < mostCost) {
 		return 0, 0
 	}
 	distance = math.Sqrt(cost[0])
@@ -23,7 +24,8 @@ func Squares[T kernel.Float](costs []float64, a, b, slopesA, slopesB []T) (facto
 	lanes := len(costs)
 	n, m := len(a)/lanes, len(b)/lanes
 	clear(costs)
-	if factor = 1 / float64(n); n == m {
+	factor = 1 / float64(n)
+	if n == m {
 		matchedSquares(costs, a, b)
 		kernel.Subtract(slopesA, a, b)
 		kernel.Subtract(slopesB, b, a)

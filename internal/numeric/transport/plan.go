@@ -31,7 +31,8 @@ func Potentials[P ~Piece](f, g []float64, a, b []P, p, unit float64) {
 	}
 	lastI := -1
 	Plan(a, b, func(i, j int, _ float64) {
-		if cost := Power(math.Abs(Piece(a[i]).Low-Piece(b[j]).Low)/unit, p); i > lastI {
+		cost := Power(math.Abs(Piece(a[i]).Low-Piece(b[j]).Low)/unit, p)
+		if i > lastI {
 			f[i], lastI = cost-g[j], i
 		} else {
 			g[j] = cost - f[i]

@@ -100,7 +100,8 @@ func integrate[P ~Piece](a, b []P, p, perUnit float64, slopesA, slopesB []float6
 			}
 			from = to
 		}
-		if fromA, fromB = toA, toB; pa.Rank == to {
+		fromA, fromB = toA, toB
+		if pa.Rank == to {
 			if i++; i == len(a) {
 				return cost, widest
 			}

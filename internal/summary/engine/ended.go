@@ -14,7 +14,8 @@ import (
 // End promises that the stream will only be compared from now on. [Compare] then need not join what it holds into
 // clusters, and reads its rows or its bins where it can.
 func (s *Stream) End() {
-	if s.ended = true; s.holdsRows() || s.Method != Centroid || s.ColumnSummaries {
+	s.ended = true
+	if s.holdsRows() || s.Method != Centroid || s.ColumnSummaries {
 		return
 	}
 	if s.pending.count > 0 {

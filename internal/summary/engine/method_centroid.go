@@ -133,7 +133,8 @@ func (w *workspace) offsetsOf(point []float64) []float64 {
 }
 
 func (c *centroidSummary) task(index int, w *workspace, own *worker) {
-	if first := index * w.config.together(); w.config.isLinear() {
+	first := index * w.config.together()
+	if w.config.isLinear() {
 		c.addDirections(first, w, own)
 	} else {
 		c.addSlices(first, w, own)

@@ -47,7 +47,8 @@ func (s *exactSummary) sorted(origin []float64, directions slice.Directions, l i
 func (s *exactSummary) cloud(origin []float64) slice.Cloud[float64] {
 	cloud, weighted := slice.Cloud[float64]{Origin: origin}, s.isWeighted()
 	for _, b := range s.blocks {
-		if cloud.Blocks = append(cloud.Blocks, b.values); weighted {
+		cloud.Blocks = append(cloud.Blocks, b.values)
+		if weighted {
 			b.padWeights()
 			cloud.Weights = append(cloud.Weights, b.weights...)
 		}

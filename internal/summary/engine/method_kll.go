@@ -75,7 +75,8 @@ func (s *kllSummary) groupsPerTask(o *Config) int {
 func (s *kllSummary) task(index int, w *workspace, own *worker) {
 	each, rows := s.groupsPerTask(w.config), kllTile(w.config)
 	for start := 0; start < w.block.count; start += rows {
-		if end := min(start+rows, w.block.count); index < len(s.columns) {
+		end := min(start+rows, w.block.count)
+		if index < len(s.columns) {
 			s.addColumns(index, start, end, w, own)
 		} else {
 			first := (index - len(s.columns)) * each

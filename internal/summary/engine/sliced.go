@@ -52,7 +52,8 @@ func (c *centroidSummary) addSlices(first int, w *workspace, own *worker) {
 	batch.Reach = 1.1 * w.config.reach(w.state.columns, w.state.origin)
 	w.eachSlice(first, last, own, func(l int, values []float64) {
 		lane := c.begin(l, w.config, own)
-		if batch.Values, batch.Next = values, c.after(l, last); len(values) > 0 {
+		batch.Values, batch.Next = values, c.after(l, last)
+		if len(values) > 0 {
 			centroid.Add(lane, batch, &own.centroid)
 		}
 		c.end(l, w.config, own)

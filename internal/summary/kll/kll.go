@@ -101,7 +101,8 @@ func (s *Sketch[T]) addRun(run []T, level int, scratch *Scratch[T]) {
 	}
 	kernel.Sort(run[:count*lanes])
 	for count%2 == 0 && level < top && count >= s.capacity(top-level) {
-		if s.compress(level, count, scratch); s.Len()+count <= s.budget() || s.isFull(level) {
+		s.compress(level, count, scratch)
+		if s.Len()+count <= s.budget() || s.isFull(level) {
 			break
 		}
 		kernel.Halve(run[:count/2*lanes], run[:count*lanes], uint16(s.toss()))
