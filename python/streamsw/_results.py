@@ -142,7 +142,7 @@ class Window(Verdict, Mapping[str, Any]):
     settled: list[Record]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._fields)
+        yield from self._fields
 
     def __len__(self) -> int:
         return len(self._fields)

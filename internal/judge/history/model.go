@@ -133,7 +133,7 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 	growth := min(max(r.Error/usual, 1), mostGrowth)
 	widening *= math.Sqrt(growth)
 	if r.rows >= fewRows && r.Spread > m.spread {
-		growth = max(growth*math.Sqrt(m.spread/r.Spread), math.Sqrt(growth))
+		growth = max(growth*m.spread/r.Spread, 1)
 	}
 	return math.Hypot(growth*usual, baseline*m.noise/math.Sqrt(m.rows)), widening
 }

@@ -122,7 +122,9 @@ func (s *series) judge(at *moment, by *standard) (returned bool) {
 		miss = max(s.now.miss(), 0)
 	}
 	s.score = miss / s.limit
-	s.group.worst = max(s.group.worst, min(miss, s.limit)/s.now.deviation)
+	if len(s.held) == 0 { // a run is one surprise
+		s.group.worst = max(s.group.worst, min(miss, s.limit)/s.now.deviation)
+	}
 	return returned
 }
 
