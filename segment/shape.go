@@ -185,7 +185,8 @@ func (f *shapeFit) addCuts(cuts cutList) cutList {
 	for i := 1; i+1 < len(edges); i++ {
 		a, b := f.within(steps.segment(steps.index(f.edges[edges[i]]), f.series.n))
 		a, at, b := max(a, edges[i-1]), edges[i], min(b, edges[i+1])
-		if min(at-a, b-at) < f.shortest() {
+		// A cut that lies as near an end as it may would have gone further, into what is only noise.
+		if min(at-a, b-at) < f.shortest() || min(at, len(f.edges)-1-at) == endCells {
 			continue
 		}
 		if (a == edges[i-1] && b == edges[i+1]) || f.abrupt(a, at, b) && f.gain(a, at, b) > shapePenalty*f.chance {
