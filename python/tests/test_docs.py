@@ -3,7 +3,9 @@
 import pytest
 from conftest import run_examples
 
+PAGES = "python", "check", "migrating", "flow", "sets", "pytorch"
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/{n}.md" for n in ("python", "check", "migrating", "flow", "sets"))])
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
 def test_examples(page: str) -> None:
     run_examples(page)
