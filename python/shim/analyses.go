@@ -17,17 +17,13 @@ func pair[Options, Result any](
 	analyse func(context.Context, source.Source, source.Source, Options) (Result, error),
 	tell func(Result) string, draw func(io.Writer, Result) error,
 ) operation {
-	return func(r *request) (any, error) {
-		in, opts, err := arguments[Options](r)
-		if err != nil {
-			return nil, err
-		}
+	return withArguments(func(r *request, in []source.Source, opts Options) (any, error) {
 		result, err := analyse(r.ctx, in[0], in[len(in)-1], opts)
 		if err != nil {
 			return nil, err
 		}
 		return present(result, tell, draw)
-	}
+	})
 }
 
 // single is the operation for an analysis of one input.
@@ -47,11 +43,7 @@ func drawCheck(page io.Writer, result *monitor.CheckResult) error {
 	return report.Timeline(page, result.Timeline)
 }
 
-func timelineOfSketches(r *request) (any, error) {
-	in, opts, err := arguments[analysis.TimelineOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func timelineOfSketches(r *request, in []source.Source, opts analysis.TimelineOptions) (any, error) {
 	sketches := make([]*streamsw.Sketch, len(in))
 	for i := range in {
 		sketches[i] = in[i].Sketch
@@ -63,11 +55,7 @@ func timelineOfSketches(r *request) (any, error) {
 	return present(result, words.Timeline, report.Timeline)
 }
 
-func quantiles(r *request) (any, error) {
-	in, opts, err := arguments[analysis.QuantileOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func quantiles(r *request, in []source.Source, opts analysis.QuantileOptions) (any, error) {
 	result, err := analysis.Quantiles(r.ctx, in[0], opts)
 	if err != nil {
 		return nil, err
@@ -75,11 +63,7 @@ func quantiles(r *request) (any, error) {
 	return reported{Fields: result, Text: words.Quantiles(result, opts.CDF != nil)}, nil
 }
 
-func flowPoints(r *request) (any, error) {
-	in, opts, err := arguments[analysis.FlowOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func flowPoints(r *request, in []source.Source, opts analysis.FlowOptions) (any, error) {
 	result, err := analysis.Flow(r.ctx, in[0], in[1], opts)
 	if err != nil {
 		return nil, err

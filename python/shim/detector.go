@@ -23,11 +23,7 @@ func (r *request) keepDetector(opts monitor.WatchOptions) (err error) {
 	return err
 }
 
-func newDetector(r *request) (any, error) {
-	_, opts, err := arguments[monitor.WatchOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func newDetector(r *request, _ []source.Source, opts monitor.WatchOptions) (any, error) {
 	return nil, r.keepDetector(opts)
 }
 

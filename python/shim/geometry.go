@@ -29,11 +29,7 @@ func distance(r *request) (any, error) {
 // matrix is the operation for an analysis of many sets. Its result may be too large to copy, so it is made in memory
 // that Python takes over and frees.
 func matrix(analyse func(context.Context, analysis.Clouds, analysis.VectorOptions) (*analysis.Matrix, error)) operation {
-	return func(r *request) (any, error) {
-		in, opts, err := arguments[analysis.VectorOptions](r)
-		if err != nil {
-			return nil, err
-		}
+	return withArguments(func(r *request, in []source.Source, opts analysis.VectorOptions) (any, error) {
 		var memory unsafe.Pointer
 		opts.Allocate = func(values int) []float64 {
 			memory = C.malloc(8 * C.size_t(values))
@@ -45,15 +41,11 @@ func matrix(analyse func(context.Context, analysis.Clouds, analysis.VectorOption
 			return nil, err
 		}
 		return map[string]any{"address": uintptr(memory), "shape": []int{m.Rows, m.Layout.Width}}, nil
-	}
+	})
 }
 
 // barycenter outputs the points, and returns their number.
-func barycenter(r *request) (any, error) {
-	in, opts, err := arguments[analysis.BarycenterOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func barycenter(r *request, in []source.Source, opts analysis.BarycenterOptions) (any, error) {
 	m, err := analysis.Barycenter(r.ctx, r.clouds(in), opts)
 	if err != nil {
 		return nil, err
@@ -62,11 +54,7 @@ func barycenter(r *request) (any, error) {
 	return m.Rows, nil
 }
 
-func newTransport(r *request) (any, error) {
-	in, opts, err := arguments[source.Options](r)
-	if err != nil {
-		return nil, err
-	}
+func newTransport(r *request, in []source.Source, opts source.Options) (any, error) {
 	result, err := analysis.Transport(r.ctx, in[0], in[1], opts)
 	if err != nil {
 		return nil, err
@@ -76,11 +64,7 @@ func newTransport(r *request) (any, error) {
 }
 
 // carry outputs the images of rows, and returns the names of their columns.
-func carry(r *request) (any, error) {
-	in, opts, err := arguments[source.Options](r)
-	if err != nil {
-		return nil, err
-	}
+func carry(r *request, in []source.Source, opts source.Options) (any, error) {
 	t, err := reading(r.Object, func(t *flow.Transport) (*flow.Transport, error) { return t, nil }) // it never changes
 	if err != nil {
 		return nil, err

@@ -25,11 +25,7 @@ func (r *request) clouds(in []source.Source) analysis.Clouds {
 	return analysis.Clouds{Sources: in, Labels: r.Labels}
 }
 
-func addClouds(r *request) (any, error) {
-	in, opts, err := arguments[analysis.IndexOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func addClouds(r *request, in []source.Source, opts analysis.IndexOptions) (any, error) {
 	return changing(r, func(x *liveIndex) (any, error) {
 		opts.Into = x.index
 		result, err := analysis.Index(r.ctx, r.clouds(in), opts)
@@ -40,11 +36,7 @@ func addClouds(r *request) (any, error) {
 	})
 }
 
-func search(r *request) (any, error) {
-	in, opts, err := arguments[analysis.NearestOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func search(r *request, in []source.Source, opts analysis.NearestOptions) (any, error) {
 	return changing(r, func(x *liveIndex) (matches []reported, err error) {
 		opts.Index = x.index
 		if x.index == nil {

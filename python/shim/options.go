@@ -32,7 +32,7 @@ func (r *request) setOptions(target any) error {
 }
 
 // notForCallers are the fields that the library sets itself, or for which Python has a method or a result.
-var notForCallers = []string{"Live", "Float32", "Table", "Output", "Saved", "State", "Resume", "Checkpoint"}
+var notForCallers = []string{"Live", "Float32", "Output", "Saved", "State", "Resume", "Checkpoint"}
 
 var sourceType = reflect.TypeFor[*source.Source]()
 

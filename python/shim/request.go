@@ -44,13 +44,23 @@ var operations = map[string]operation{
 	"segment":  single(analysis.Segment, words.Segments, report.Segment),
 	"describe": single(analysis.Describe, words.Description, nil),
 
-	"pairwise": matrix(analysis.Pairwise), "embed": matrix(analysis.Embed), "barycenter": barycenter,
-	"new_transport": newTransport, "carry": carry, "along": along,
-	"distance": distance, "quantiles": quantiles, "flow": flowPoints, "exact": exact, "plan": plan,
-	"timeline_of_sketches": timelineOfSketches,
-	"new_sketch":           newSketch, "add": add, "merge": merge, "count": count, "gradient": gradient, "bands": bands,
-	"new_detector": newDetector, "observe": observe, "take_alarms": takeAlarms, "status": status,
-	"new_index": newIndex, "add_clouds": addClouds, "search": search, "count_clouds": countClouds,
+	"pairwise":             matrix(analysis.Pairwise),
+	"embed":                matrix(analysis.Embed),
+	"barycenter":           withArguments(barycenter),
+	"new_transport":        withArguments(newTransport),
+	"carry":                withArguments(carry),
+	"quantiles":            withArguments(quantiles),
+	"flow":                 withArguments(flowPoints),
+	"timeline_of_sketches": withArguments(timelineOfSketches),
+	"add":                  withArguments(add),
+	"new_detector":         withArguments(newDetector),
+	"add_clouds":           withArguments(addClouds),
+	"search":               withArguments(search),
+
+	"distance": distance, "exact": exact, "plan": plan, "along": along,
+	"new_sketch": newSketch, "merge": merge, "count": count, "gradient": gradient, "bands": bands,
+	"observe": observe, "take_alarms": takeAlarms, "status": status,
+	"new_index": newIndex, "count_clouds": countClouds,
 	"encode": encode, "decode": decode, "read": read, "write": write,
 }
 
@@ -79,6 +89,17 @@ func arguments[Options any](r *request) (sources []source.Source, opts Options, 
 		sources = append(sources, s)
 	}
 	return sources, opts, nil
+}
+
+// withArguments is the operation that gives work the request's inputs and options.
+func withArguments[Options any](work func(*request, []source.Source, Options) (any, error)) operation {
+	return func(r *request) (any, error) {
+		in, opts, err := arguments[Options](r)
+		if err != nil {
+			return nil, err
+		}
+		return work(r, in, opts)
+	}
 }
 
 // keepEmpty stores an object that has yet to see data. Bad options are refused now, and not at the first rows.

@@ -62,11 +62,7 @@ func newSketch(r *request) (any, error) {
 }
 
 // add reports whether the sketch now has its columns. A batch without rows, as a partition may be, is no error.
-func add(r *request) (any, error) {
-	in, opts, err := arguments[analysis.SketchOptions](r)
-	if err != nil {
-		return nil, err
-	}
+func add(r *request, in []source.Source, opts analysis.SketchOptions) (any, error) {
 	added, err := changing(r, func(s *liveSketch) (bool, error) {
 		if s.sketch == nil {
 			return false, nil
