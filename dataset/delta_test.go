@@ -146,16 +146,10 @@ func TestDeltaDeletionVectors(t *testing.T) {
 			[]string{`"path":"ab/p.parquet","partitionValues":{"k":"8"},"deletionVector":` + vector}, "ab/p.parquet", file, stored, string(framed))
 	}
 	const want = "x,e[0],e[1],k | 1 2 3 8; 5 6 7 8"
-	revisions := map[string]bool{"": true}
 	for _, storage := range []string{"u", "p", "i"} {
 		root := table(storage, 0, 0, 2)
 		checkDelta(t, root, readCase{want: want})
 		checkDelta(t, root+"/*/*", readCase{want: want, says: "no part of the Delta table's current version"})
-		parts, _ := Parts(t.Context(), root)
-		revisions[parts[0].Revision()] = true
-	}
-	if len(revisions) != 4 {
-		t.Errorf("the revisions are %v", revisions)
 	}
 	checkDelta(t, table("u", 0, 0, 1, 2, 3), readCase{says: "no rows"})
 	checkDelta(t, table("u", 1, 0), readCase{says: "deletion vector cannot be read"})

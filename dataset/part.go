@@ -21,14 +21,6 @@ type Part struct {
 // that can be sent to a worker; its fields may change between releases.
 type DeltaFile = delta.File
 
-// Revision changes when rows of the part are deleted while its file stays as it is. It is empty if none have been.
-func (p Part) Revision() string {
-	if p.Delta == nil {
-		return ""
-	}
-	return p.Delta.Deleted.ID()
-}
-
 // A Partition is the Name of a column, and the Value that it has throughout a part. A null is empty.
 type Partition = input.Partition
 

@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/drift/internal/synth"
 )
 
 func orFatal[T any](value T, err error) func(*testing.T) T {
@@ -25,7 +24,7 @@ func emptyComparison(t *testing.T, dim int, sketching streamsw.Options, opts Opt
 	return orFatal(NewComparison(ref, ref.Clone(), opts))(t)
 }
 
-func (c *Comparison) fill(t *testing.T, ref, cur synth.Table) *Comparison {
+func (c *Comparison) fill(t *testing.T, ref, cur drawn) *Comparison {
 	t.Helper()
 	if err := c.AddReference(ref.Rows, ref.Weights); err != nil {
 		t.Fatal(err)
@@ -36,13 +35,13 @@ func (c *Comparison) fill(t *testing.T, ref, cur synth.Table) *Comparison {
 	return c
 }
 
-func compareTables(t *testing.T, ref, cur synth.Table, opts Options) Result {
+func compareTables(t *testing.T, ref, cur drawn, opts Options) Result {
 	t.Helper()
 	return orFatal(emptyComparison(t, ref.Dim, fewDirections, opts).fill(t, ref, cur).Result())(t)
 }
 
 // compareStored compares sketches that were filled beforehand.
-func compareStored(t *testing.T, ref, cur synth.Table, sketching streamsw.Options) Result {
+func compareStored(t *testing.T, ref, cur drawn, sketching streamsw.Options) Result {
 	t.Helper()
 	filled := emptyComparison(t, ref.Dim, sketching, Options{}).fill(t, ref, cur)
 	return orFatal(orFatal(NewComparison(filled.ref, filled.cur, Options{}))(t).Result())(t)

@@ -11,20 +11,19 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/drift/internal/synth"
 	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 func TestIdenticalDataGivesPOne(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	weighted := synth.Draw(r, 50, 2, nil)
-	weighted.Weights = synth.Draw(r, 50, 1, synth.EachValue(math.Abs)).Rows
-	for name, table := range map[string]synth.Table{
-		"one row":  synth.Draw(r, 1, 3, nil),
+	weighted := drawRows(r, 50, 2, nil)
+	weighted.Weights = drawRows(r, 50, 1, eachValue(math.Abs)).Rows
+	for name, table := range map[string]drawn{
+		"one row":  drawRows(r, 1, 3, nil),
 		"constant": {Dim: 2, Rows: slices.Repeat([]float64{7, 0}, 40)},
-		"varied":   synth.Draw(r, 200, 2, nil),
-		"long":     synth.Draw(r, 9000, 2, nil),
-		"huge":     synth.Draw(r, 50, 2, synth.EachValue(func(x float64) float64 { return 1e290 * x })),
+		"varied":   drawRows(r, 200, 2, nil),
+		"long":     drawRows(r, 9000, 2, nil),
+		"huge":     drawRows(r, 50, 2, eachValue(func(x float64) float64 { return 1e290 * x })),
 		"weighted": weighted,
 	} {
 		result := compareTables(t, table, table, Options{})
@@ -39,7 +38,7 @@ func TestShiftIsFoundAndNamedInAnyUnits(t *testing.T) {
 	inUnits := func(shift float64) func([]float64) {
 		return func(row []float64) { row[0], row[1], row[2] = 1e9*row[0], 5+1e-9*(row[1]+shift), 3 }
 	}
-	ref, cur := synth.Draw(r, 1500, 3, inUnits(0)), synth.Draw(r, 1000, 3, inUnits(0.5))
+	ref, cur := drawRows(r, 1500, 3, inUnits(0)), drawRows(r, 1000, 3, inUnits(0.5))
 	for _, method := range []streamsw.Method{streamsw.Centroid, streamsw.KLL, streamsw.Exact} {
 		sketching := streamsw.Options{
 			Method: method, Projections: 8, Columns: []string{"a", "b", "c"}, Scale: []float64{1e9, 1e-9, 1}, ColumnSummaries: true,
@@ -54,7 +53,7 @@ func TestShiftIsFoundAndNamedInAnyUnits(t *testing.T) {
 
 func TestMinDistanceSetsWhatCounts(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 2))
-	ref, cur := synth.Draw(r, 2000, 1, nil), synth.Draw(r, 2000, 1, func(row []float64) { row[0] += 0.3 })
+	ref, cur := drawRows(r, 2000, 1, nil), drawRows(r, 2000, 1, func(row []float64) { row[0] += 0.3 })
 	for least, want := range map[float64]bool{0.2: true, 0.4: false} {
 		if result := compareTables(t, ref, cur, Options{MinDistance: least}); result.Drift != want || result.PValue > 1e-6 {
 			t.Errorf("minimum %v: drift %v at p = %v", least, result.Drift, result.PValue)
@@ -64,7 +63,7 @@ func TestMinDistanceSetsWhatCounts(t *testing.T) {
 
 func TestRoundingIsNotDrift(t *testing.T) {
 	r := rand.New(rand.NewPCG(10, 2))
-	prices := synth.Draw(r, 3000, 3, func(row []float64) {
+	prices := drawRows(r, 3000, 3, func(row []float64) {
 		row[0], row[1], row[2] = 0.1*math.Round(row[0])+0.7, 0.1, 1e4+0.1*math.Round(row[2])
 	})
 	for name, round := range map[string]func(float64) float64{
@@ -72,8 +71,8 @@ func TestRoundingIsNotDrift(t *testing.T) {
 		"float32 in 10 decimals": func(x float64) float64 { return math.Round(stats.ToSingle(x)*1e10) / 1e10 },
 		"the last bit":           func(x float64) float64 { return math.Nextafter(x, 1e9) },
 	} {
-		rounded := synth.Table{Dim: 3, Rows: slices.Clone(prices.Rows)}
-		synth.EachValue(round)(rounded.Rows)
+		rounded := drawn{Dim: 3, Rows: slices.Clone(prices.Rows)}
+		eachValue(round)(rounded.Rows)
 		for _, result := range []Result{
 			compareTables(t, prices, rounded, Options{}),
 			compareStored(t, rounded, prices, fewDirections),
@@ -91,7 +90,7 @@ func TestAnEmbeddingIsOneColumnAndSkippedRowsAreBlanks(t *testing.T) {
 	r, sketching := rand.New(rand.NewPCG(6, 2)), fewDirections
 	sketching.Columns = []string{"e[0]", "e[1]", "x"}
 	c := emptyComparison(t, 3, sketching, Options{})
-	c.fill(t, synth.Draw(r, 900, 3, nil), synth.Draw(r, 600, 3, func(row []float64) { row[0] += 3; row[1] += 4 }))
+	c.fill(t, drawRows(r, 900, 3, nil), drawRows(r, 600, 3, func(row []float64) { row[0] += 3; row[1] += 4 }))
 	if err := errors.Join(c.ref.Skip(100, []int64{50, 50, 50}), c.cur.Skip(400, []int64{55, 55, 350})); err != nil {
 		t.Fatal(err)
 	}
@@ -110,8 +109,8 @@ func TestAnEmbeddingIsOneColumnAndSkippedRowsAreBlanks(t *testing.T) {
 
 func TestSketchWithoutColumnSummaries(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 2))
-	cur := synth.Draw(r, 1000, 2, func(row []float64) { row[1] *= 3 })
-	result := compareStored(t, synth.Draw(r, 1000, 2, nil), cur, streamsw.Options{Projections: 8})
+	cur := drawRows(r, 1000, 2, func(row []float64) { row[1] *= 3 })
+	result := compareStored(t, drawRows(r, 1000, 2, nil), cur, streamsw.Options{Projections: 8})
 	if first := result.Columns[0]; !result.Drift || first.Name != "column 2" || math.Abs(first.Distance-2) > 0.2 || first.PValue > 1e-6 || result.Columns[1].PValue < 0.05 {
 		t.Errorf("p = %v, columns %+v", result.PValue, result.Columns)
 	}
@@ -119,17 +118,17 @@ func TestSketchWithoutColumnSummaries(t *testing.T) {
 
 func TestBatchesThreadsAndEarlyLooksDoNotMatter(t *testing.T) {
 	r := rand.New(rand.NewPCG(8, 2))
-	ref, cur := synth.Draw(r, 9000, 2, nil), synth.Draw(r, 500, 2, func(row []float64) { row[0] += 0.2 })
+	ref, cur := drawRows(r, 9000, 2, nil), drawRows(r, 500, 2, func(row []float64) { row[0] += 0.2 })
 	whole := compareTables(t, ref, cur, Options{})
 
 	sketching := fewDirections
 	sketching.Threads = 1
 	c := emptyComparison(t, 2, sketching, Options{})
 	for rows := range slices.Chunk(ref.Rows, 2*77) {
-		c.fill(t, synth.Table{Rows: rows}, synth.Table{})
+		c.fill(t, drawn{Rows: rows}, drawn{})
 	}
-	orFatal(c.fill(t, synth.Table{}, synth.Table{Rows: cur.Rows[:100]}).Result())(t)
-	pieces := orFatal(c.fill(t, synth.Table{}, synth.Table{Rows: cur.Rows[100:]}).Result())(t)
+	orFatal(c.fill(t, drawn{}, drawn{Rows: cur.Rows[:100]}).Result())(t)
+	pieces := orFatal(c.fill(t, drawn{}, drawn{Rows: cur.Rows[100:]}).Result())(t)
 	if pieces.PValue != whole.PValue || !reflect.DeepEqual(pieces.Columns, whole.Columns) {
 		t.Errorf("in pieces %+v, whole %+v", pieces, whole)
 	}

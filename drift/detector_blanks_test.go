@@ -6,13 +6,11 @@ import (
 	"os"
 	"slices"
 	"testing"
-
-	"github.com/streamsw/streamsw/drift/internal/synth"
 )
 
 // gappy draws three closely related columns. Rows count from 1.
-func gappy(r *rand.Rand, rows int, blank func(row, column int) bool) synth.Table {
-	return synth.Draw(r, rows, 3, byRow(func(i int, row []float64) {
+func gappy(r *rand.Rand, rows int, blank func(row, column int) bool) drawn {
+	return drawRows(r, rows, 3, byRow(func(i int, row []float64) {
 		common := r.NormFloat64()
 		for j := range row {
 			if row[j] = 10 + common + row[j]/3; blank(i+1, j) {
@@ -76,7 +74,7 @@ func TestTheOtherColumnsAreWatchedWhileASensorIsDead(t *testing.T) {
 
 func TestAWideTableWithFewCompleteRowsIsWatched(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
-	series := synth.Draw(r, 1300, 20, byRow(func(i int, row []float64) {
+	series := drawRows(r, 1300, 20, byRow(func(i int, row []float64) {
 		if i >= 1200 {
 			row[7] += 3
 		}

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/drift/internal/synth"
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
@@ -36,7 +35,7 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := rand.New(rand.NewPCG(21, 22))
-			stream := slices.Concat(synth.Draw(r, opts.Warmup+300, 2, nil).Rows, synth.Draw(r, opts.Warmup+150, 2, shiftedBy(1, 5)).Rows)
+			stream := slices.Concat(drawRows(r, opts.Warmup+300, 2, nil).Rows, drawRows(r, opts.Warmup+150, 2, shiftedBy(1, 5)).Rows)
 			whole, resumed := orFatal(NewDetector(2, opts))(t), orFatal(NewDetector(2, opts))(t)
 			for i := range stream { // one column is mostly blank, and at last dies
 				if i%2 == 0 && (r.IntN(5) < 3 || i > len(stream)-200) {

@@ -184,9 +184,9 @@ func (m *detectorModel) dependence() scan.Dependence {
 func (m *detectorModel) describe(arl float64) DetectorReference {
 	r := DetectorReference{Rows: m.Rows, Used: m.Used, Dependence: m.dependence().Time, Wanders: m.dependence().Wanders}
 	if m.Scanner != nil {
-		r.LongestWindow, r.Needed = m.Scanner.Longest(), m.Scanner.Dependence.RowsNeeded(arl)
+		r.Needed = m.Scanner.Dependence.RowsNeeded(arl)
 	} else if m.Adjacent != nil {
-		r.LongestWindow, r.Needed = m.Adjacent.Longest(), int64(max(arl/10, 300))
+		r.Needed = int64(max(arl/10, 300))
 	}
 	for j, spread := range m.Frame.Spread[:len(m.Frame.Centre)] {
 		if spread == 0 && (m.Filled == nil || m.Filled[j] > 0) {

@@ -60,10 +60,9 @@ type DetectorReference struct {
 	// may be several times higher or lower. It is 0 for the cumulative rule.
 	Needed int64
 	// Dependence is the number of rows that are worth one independent row: 1 unless rows follow their neighbours.
-	Dependence    float64
-	LongestWindow int   // 0 for the cumulative rule
-	Constant      []int // columns that never vary
-	Provisional   bool  // more rows are being learnt, after Rebase
-	Wanders       bool  // its level drifts, so that it does not show all that is normal; AdjacentRule allows for that
-	Cycle         int   // the period of a strong cycle in it, or 0. None is looked for if a Period is given
+	Dependence  float64
+	Constant    []int // columns that never vary
+	Provisional bool  // more rows are being learnt, after Rebase
+	Wanders     bool  // its level drifts, so that it does not show all that is normal; AdjacentRule allows for that
+	Cycle       int   // the period of a strong cycle in it, or 0. None is looked for if a Period is given
 }

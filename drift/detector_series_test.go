@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/streamsw/streamsw/drift/internal/synth"
 )
 
 // byRow lets an alteration see the row's number, from 0.
@@ -21,7 +19,7 @@ func randomWalk() func([]float64) {
 }
 
 // watchAfter learns the first rows of a series, and returns the alarms that the rest raise, numbered through the whole.
-func watchAfter(t *testing.T, reference int, series synth.Table, opts DetectorOptions, after func(*Detector)) []Alarm {
+func watchAfter(t *testing.T, reference int, series drawn, opts DetectorOptions, after func(*Detector)) []Alarm {
 	t.Helper()
 	d := orFatal(NewDetector(series.Dim, opts))(t)
 	if err := d.Learn(series.Rows[:reference*series.Dim]); err != nil {
@@ -41,7 +39,7 @@ func TestAdjacentRuleKeepsItsRateOnWanderingRows(t *testing.T) {
 		"random walk": randomWalk(),
 		"slow wave":   byRow(func(i int, row []float64) { row[0] += 10 * math.Sin(float64(i)/900) }),
 	} {
-		series := synth.Draw(rand.New(rand.NewPCG(1, 2)), reference+rows, 3, alter)
+		series := drawRows(rand.New(rand.NewPCG(1, 2)), reference+rows, 3, alter)
 		alarms := watchAfter(t, reference, series, DetectorOptions{Rule: AdjacentRule, ARL: arl}, (*Detector).Rebase)
 		if run := rows / float64(len(alarms)); run < 0.6*arl || run > 3*arl {
 			t.Errorf("%s: a false alarm every %.0f rows, and %d were asked for", name, run, arl)
@@ -51,7 +49,7 @@ func TestAdjacentRuleKeepsItsRateOnWanderingRows(t *testing.T) {
 
 func TestAdjacentRuleRaisesOneAlarmForEachChange(t *testing.T) {
 	walk := randomWalk()
-	series := synth.Draw(rand.New(rand.NewPCG(3, 4)), 4000, 3, byRow(func(i int, row []float64) {
+	series := drawRows(rand.New(rand.NewPCG(3, 4)), 4000, 3, byRow(func(i int, row []float64) {
 		walk(row)
 		for _, change := range []struct {
 			first, last, column int
@@ -86,8 +84,8 @@ func cycling(period float64, stepAt int) func([]float64) {
 
 func TestAPeriodWatchesTheDifferences(t *testing.T) {
 	const period = 50
-	series := synth.Draw(rand.New(rand.NewPCG(5, 6)), 1500, 2, cycling(period, 1200))
-	differences := synth.Table{Dim: 2}
+	series := drawRows(rand.New(rand.NewPCG(5, 6)), 1500, 2, cycling(period, 1200))
+	differences := drawn{Dim: 2}
 	for i, x := range series.Rows[2*period:] {
 		differences.Rows = append(differences.Rows, x-series.Rows[i])
 	}
@@ -100,7 +98,7 @@ func TestAPeriodWatchesTheDifferences(t *testing.T) {
 
 func TestAStepUnderAPeriodHasNoEchoAfterRebase(t *testing.T) {
 	for _, rule := range []Rule{CalibratedRule, AdjacentRule} {
-		series := synth.Draw(rand.New(rand.NewPCG(7, 8)), 3000, 2, cycling(400, 1800))
+		series := drawRows(rand.New(rand.NewPCG(7, 8)), 3000, 2, cycling(400, 1800))
 		alarms := watchAfter(t, 1600, series, DetectorOptions{Rule: rule, ARL: 1e5, Period: 400}, (*Detector).Rebase)
 		if len(alarms) != 1 || alarms[0].ChangeRow != 1800 {
 			t.Errorf("%s: %+v", rule, alarms)
@@ -109,8 +107,8 @@ func TestAStepUnderAPeriodHasNoEchoAfterRebase(t *testing.T) {
 }
 
 func TestSkippedRowsKeepThePeriodInStep(t *testing.T) {
-	series := synth.Draw(rand.New(rand.NewPCG(7, 8)), 1000, 1, cycling(20, 2000))
-	d := learnt(t, synth.Table{Dim: 1, Rows: series.Rows[:500]}, DetectorOptions{ARL: 1e5, Period: 20})
+	series := drawRows(rand.New(rand.NewPCG(7, 8)), 1000, 1, cycling(20, 2000))
+	d := learnt(t, drawn{Dim: 1, Rows: series.Rows[:500]}, DetectorOptions{ARL: 1e5, Period: 20})
 	d.Skip(10)
 	if alarms := observeAll(t, d, series.Rows[510:], (*Detector).Reset); alarms != nil {
 		t.Errorf("%+v", alarms)
@@ -131,10 +129,10 @@ func TestAReferenceSaysThatItCyclesOrWanders(t *testing.T) {
 		"a nightly job":           {1000, byRow(func(i int, row []float64) { row[0] += 9 * float64(i%24/22) }), 24, false},
 		"a random walk":           {3000, randomWalk(), 0, true},
 		"a trend under noise":     {3000, byRow(func(i int, row []float64) { row[0] += float64(i) / 1500 }), 0, true},
-		"AR(1) 0.9":               {3000, synth.CarriedOver(0.9), 0, false},
+		"AR(1) 0.9":               {3000, carriedOver(0.9), 0, false},
 		"independent rows":        {3000, nil, 0, false},
 	} {
-		series := synth.Draw(rand.New(rand.NewPCG(9, 10)), c.rows, 2, c.alter)
+		series := drawRows(rand.New(rand.NewPCG(9, 10)), c.rows, 2, c.alter)
 		if ref := learnt(t, series, DetectorOptions{ARL: 20}).Reference(); ref.Cycle != c.cycle || ref.Wanders != c.wanders {
 			t.Errorf("%s: %+v", name, ref)
 		}
@@ -146,7 +144,7 @@ func TestAdjacentRuleKeepsItsRateOnLongTails(t *testing.T) {
 	const arl, reference, rows, trials = 5000, 400, 5000, 10
 	r, alarms := rand.New(rand.NewPCG(1, 2)), 0
 	for range trials {
-		series := synth.Draw(r, reference+rows, 2, synth.EachValue(math.Exp))
+		series := drawRows(r, reference+rows, 2, eachValue(math.Exp))
 		alarms += len(watchAfter(t, reference, series, DetectorOptions{Rule: AdjacentRule, ARL: arl}, (*Detector).Rebase))
 	}
 	if asked := trials * rows / arl; alarms > 2*asked || alarms == 0 {

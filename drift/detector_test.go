@@ -9,10 +9,9 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/drift/internal/synth"
 )
 
-func learnt(t *testing.T, reference synth.Table, opts DetectorOptions) *Detector {
+func learnt(t *testing.T, reference drawn, opts DetectorOptions) *Detector {
 	t.Helper()
 	d := orFatal(NewDetector(reference.Dim, opts))(t)
 	if err := errors.Join(d.Learn(reference.Rows), d.Calibrate()); err != nil {
@@ -41,15 +40,15 @@ func TestDetectorKeepsItsRateOfFalseAlarms(t *testing.T) {
 	const arl, rows = 150, 12000
 	for name, alter := range map[string]func([]float64){
 		"Gaussian":   nil,
-		"log-normal": synth.EachValue(math.Exp),
-		"discrete":   synth.EachValue(math.Round),
-		"AR(1)":      synth.CarriedOver(0.8),
+		"log-normal": eachValue(math.Exp),
+		"discrete":   eachValue(math.Round),
+		"AR(1)":      carriedOver(0.8),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := rand.New(rand.NewPCG(1, 2))
-			d := learnt(t, synth.Draw(r, 4000, 3, alter), DetectorOptions{ARL: arl})
-			run := rows / float64(len(observeAll(t, d, synth.Draw(r, rows, 3, alter).Rows, (*Detector).Reset)))
+			d := learnt(t, drawRows(r, 4000, 3, alter), DetectorOptions{ARL: arl})
+			run := rows / float64(len(observeAll(t, d, drawRows(r, rows, 3, alter).Rows, (*Detector).Reset)))
 			if run < 0.6*arl || run > 1.7*arl {
 				t.Errorf("a false alarm every %.0f rows, and %d were asked for", run, arl)
 			}
@@ -66,7 +65,7 @@ func TestDetectorFindsPlacesAndExplainsChanges(t *testing.T) {
 	// A warm-up of the stream's own rows must count in the numbering.
 	const warmup, quiet = 4000, 6000
 	start := orFatal(NewDetector(3, DetectorOptions{ARL: 1e6, Warmup: warmup}))(t)
-	if alarms := observeAll(t, start, synth.Draw(r, warmup+quiet, 3, nil).Rows, (*Detector).Reset); alarms != nil {
+	if alarms := observeAll(t, start, drawRows(r, warmup+quiet, 3, nil).Rows, (*Detector).Reset); alarms != nil {
 		t.Fatalf("false alarms: %+v", alarms)
 	}
 	start.Skip(5)
@@ -78,13 +77,13 @@ func TestDetectorFindsPlacesAndExplainsChanges(t *testing.T) {
 	}{
 		"a large shift":         {shiftedBy(2, 1e6), 4, 1, 2},
 		"a wider column":        {func(row []float64) { row[0] *= 3 }, 40, 15, 0},
-		"a shrinking spread":    {synth.EachValue(func(x float64) float64 { return x / 3 }), 20, 10, -1},
+		"a shrinking spread":    {eachValue(func(x float64) float64 { return x / 3 }), 20, 10, -1},
 		"a stuck column":        {func(row []float64) { row[1] = 0 }, 200, 60, 1},
 		"a small lasting shift": {shiftedBy(1, 0.3), 900, 300, 1},
 		"correlation alone":     {func(row []float64) { row[1] = row[0] }, 130, 50, -1},
 	} {
 		d := reloaded(t, start)
-		stream := synth.Draw(rand.New(rand.NewPCG(5, 6)), int(c.delay), 3, c.alter)
+		stream := drawRows(rand.New(rand.NewPCG(5, 6)), int(c.delay), 3, c.alter)
 		alarms := observeAll(t, d, stream.Rows, (*Detector).Reset)
 		if alarms == nil {
 			t.Errorf("%s: no alarm in %d rows", name, c.delay)
@@ -99,8 +98,8 @@ func TestDetectorIgnoresUnitsAndThreads(t *testing.T) {
 	run := func(opts DetectorOptions, unit, origin float64) (rows []int64, last AlarmColumn) {
 		r, convert := rand.New(rand.NewPCG(7, 8)), func(x float64) float64 { return origin + unit*math.Round(64*x)/64 }
 		opts.ARL = 50
-		d := learnt(t, synth.Draw(r, 300, 2, synth.EachValue(convert)), opts)
-		stream := synth.Draw(r, 100, 2, func(row []float64) { row[0], row[1] = convert(row[0]), convert(row[1]+2) })
+		d := learnt(t, drawRows(r, 300, 2, eachValue(convert)), opts)
+		stream := drawRows(r, 100, 2, func(row []float64) { row[0], row[1] = convert(row[0]), convert(row[1]+2) })
 		for _, alarm := range observeAll(t, d, stream.Rows, (*Detector).Reset) {
 			rows, last = append(rows, alarm.Row), alarm.Columns[0]
 		}
@@ -119,7 +118,7 @@ func TestDetectorIgnoresUnitsAndThreads(t *testing.T) {
 
 func TestDetectorOnConstantAndTinyReferences(t *testing.T) {
 	for _, rule := range []Rule{CalibratedRule, CumulativeRule} {
-		constant := synth.Table{Dim: 2, Rows: slices.Repeat([]float64{0.1, -7}, 40)}
+		constant := drawn{Dim: 2, Rows: slices.Repeat([]float64{0.1, -7}, 40)}
 		d := learnt(t, constant, DetectorOptions{Rule: rule, ARL: 50})
 		alarms := observeAll(t, d, append(constant.Rows, 0.1, -7.001, 0.1, -7.001), (*Detector).Rebase)
 		if len(alarms) != 1 || alarms[0].Row <= 40 || alarms[0].Columns[0].Index != 1 {
@@ -127,8 +126,8 @@ func TestDetectorOnConstantAndTinyReferences(t *testing.T) {
 		}
 	}
 	r := rand.New(rand.NewPCG(9, 10))
-	for _, alter := range []func([]float64){nil, synth.CarriedOver(0.99)} {
-		d := learnt(t, synth.Draw(r, leastReferenceRows, 1, alter), DetectorOptions{ARL: 1e12})
+	for _, alter := range []func([]float64){nil, carriedOver(0.99)} {
+		d := learnt(t, drawRows(r, leastReferenceRows, 1, alter), DetectorOptions{ARL: 1e12})
 		if observeAll(t, d, slices.Repeat([]float64{1e300}, 16), (*Detector).Reset) == nil || d.Reference().Needed < 1e9 {
 			t.Errorf("no alarm for an enormous change, or no word on the reference: %+v", d.Reference())
 		}
@@ -138,18 +137,18 @@ func TestDetectorOnConstantAndTinyReferences(t *testing.T) {
 func TestRebaseLearnsTheNewRegime(t *testing.T) {
 	t.Parallel()
 	r := rand.New(rand.NewPCG(11, 12))
-	d := learnt(t, synth.Draw(r, 700, 2, nil), DetectorOptions{ARL: 1e5})
-	if alarms := observeAll(t, d, synth.Draw(r, 300, 2, shiftedBy(0, 9)).Rows, (*Detector).Rebase); len(alarms) != 1 {
+	d := learnt(t, drawRows(r, 700, 2, nil), DetectorOptions{ARL: 1e5})
+	if alarms := observeAll(t, d, drawRows(r, 300, 2, shiftedBy(0, 9)).Rows, (*Detector).Rebase); len(alarms) != 1 {
 		t.Fatalf("%d alarms for one change", len(alarms))
 	}
 	if ref := d.Reference(); !d.Status().Watching || !ref.Provisional || ref.Rows != 256 {
 		t.Errorf("soon after the alarm the reference is %+v", ref)
 	}
-	alarms := observeAll(t, d, synth.Draw(r, 500, 2, shiftedBy(0, 9)).Rows, (*Detector).Rebase)
+	alarms := observeAll(t, d, drawRows(r, 500, 2, shiftedBy(0, 9)).Rows, (*Detector).Rebase)
 	if ref := d.Reference(); alarms != nil || ref.Provisional || ref.Rows != 700 {
 		t.Errorf("later the reference is %+v, with alarms %+v", ref, alarms)
 	}
-	alarms = observeAll(t, d, synth.Draw(r, 20, 2, nil).Rows, (*Detector).Rebase)
+	alarms = observeAll(t, d, drawRows(r, 20, 2, nil).Rows, (*Detector).Rebase)
 	if len(alarms) != 1 || math.Abs(alarms[0].Columns[0].ReferenceMean-9) > 0.2 {
 		t.Errorf("the return to the old regime gave %+v", alarms)
 	}
@@ -159,11 +158,11 @@ func TestAProvisionalReferenceKeepsTheRate(t *testing.T) {
 	t.Parallel()
 	const arl, trials, watched = 1000, 30, 750
 	r, alarms := rand.New(rand.NewPCG(15, 16)), 0
-	d := learnt(t, synth.Draw(r, 100, 2, nil), DetectorOptions{ARL: arl, Warmup: 5000})
+	d := learnt(t, drawRows(r, 100, 2, nil), DetectorOptions{ARL: arl, Warmup: 5000})
 	for range trials {
 		observeAll(t, d, []float64{0, 0}, (*Detector).Reset)
 		d.Rebase()
-		alarms += len(observeAll(t, d, synth.Draw(r, 256+watched, 2, synth.EachValue(math.Exp)).Rows, (*Detector).Reset))
+		alarms += len(observeAll(t, d, drawRows(r, 256+watched, 2, eachValue(math.Exp)).Rows, (*Detector).Reset))
 	}
 	if asked := trials * watched / arl; alarms > asked || alarms == 0 {
 		t.Errorf("%d false alarms, and %d were asked for", alarms, asked)
@@ -172,7 +171,7 @@ func TestAProvisionalReferenceKeepsTheRate(t *testing.T) {
 
 func TestCumulativeRuleIsThePapers(t *testing.T) {
 	r := rand.New(rand.NewPCG(13, 14))
-	reference, stream := synth.Draw(r, cumulativeSample, 2, nil), synth.Draw(r, 40, 2, shiftedBy(0, 4))
+	reference, stream := drawRows(r, cumulativeSample, 2, nil), drawRows(r, 40, 2, shiftedBy(0, 4))
 	sketching := streamsw.Options{Method: streamsw.Exact, Directions: orFatal(streamsw.NewDirections(2, 5, "", 0))(t)}
 	d := learnt(t, reference, DetectorOptions{Rule: CumulativeRule, Method: sketching.Method, Directions: sketching.Directions, Scale: []float64{1, 1}})
 	distance := func(a, b []float64) float64 {
@@ -215,7 +214,7 @@ func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 	}
 	observe := func(d *Detector, row ...float64) error { _, err := d.Observe(row); return err }
 	fresh := orFatal(NewDetector(2, DetectorOptions{}))(t)
-	started := learnt(t, synth.Draw(rand.New(rand.NewPCG(1, 1)), 50, 2, nil), DetectorOptions{ARL: 20})
+	started := learnt(t, drawRows(rand.New(rand.NewPCG(1, 1)), 50, 2, nil), DetectorOptions{ARL: 20})
 	before := [][]byte{orFatal(fresh.MarshalBinary())(t), orFatal(started.MarshalBinary())(t)}
 	for i, c := range [][2]error{
 		{fresh.Learn([]float64{1, 2, 3}), streamsw.ErrWidth},
@@ -236,7 +235,7 @@ func TestDetectorRefusesBadInputAndChangesNothing(t *testing.T) {
 }
 
 func TestDetectorMemoryGrowsWithTheLogarithm(t *testing.T) {
-	d := learnt(t, synth.Draw(rand.New(rand.NewPCG(1, 1)), 50, 1, nil), DetectorOptions{ARL: 20})
+	d := learnt(t, drawRows(rand.New(rand.NewPCG(1, 1)), 50, 1, nil), DetectorOptions{ARL: 20})
 	d.state.Model.Scanner.Thresholds = slices.Repeat([]float64{math.MaxFloat32}, len(d.state.Model.Scanner.Thresholds))
 	d.state.Model.Scanner.Shrink.Threshold = math.MaxFloat32
 	size := func(rows int) int {
@@ -253,7 +252,7 @@ func TestDetectorMemoryGrowsWithTheLogarithm(t *testing.T) {
 }
 
 func BenchmarkDetector(b *testing.B) {
-	rows := synth.Draw(rand.New(rand.NewPCG(1, 1)), 20000, 20, nil).Rows
+	rows := drawRows(rand.New(rand.NewPCG(1, 1)), 20000, 20, nil).Rows
 	calibrated := func(rule Rule) *Detector {
 		d, err := NewDetector(20, DetectorOptions{Rule: rule, Threads: 1})
 		if err != nil || d.Learn(rows[:len(rows)/2]) != nil || d.Calibrate() != nil {

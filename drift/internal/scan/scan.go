@@ -58,9 +58,6 @@ func (s *Scanner) Clear() {
 	s.Shrink.clear()
 }
 
-// Longest returns the length of the longest window.
-func (s *Scanner) Longest() int { return 1 << (len(s.Targets) - 1) }
-
 // Check reports whether a decoded Scanner is safe to use on projected rows of that width.
 func (s *Scanner) Check(width int) error {
 	levels := len(s.Targets)

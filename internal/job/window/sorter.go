@@ -46,7 +46,7 @@ type waiting struct {
 	packed   []byte
 	spilled  []extent
 	sketch   *streamsw.Sketch
-	shelved  extent          // where the sketch is, if it has rows and is not in memory
+	stored   extent          // where the sketch is, if it has rows and is not in memory
 	columns  []schema.Column // as far as its last rows knew them
 	times    period
 	unusable int64 // further records, which are only counted
@@ -155,7 +155,7 @@ func (s *Sorter) AddEarliest(moments *streamsw.Sketch) error {
 // sketchRows moves the rows that wait for a window into its sketch.
 func (s *Sorter) sketchRows(w *waiting) error {
 	if w != s.open {
-		if err := s.shelve(); err != nil {
+		if err := s.storeOpen(); err != nil {
 			return err
 		}
 		if err := s.load(w); err != nil {
@@ -167,13 +167,13 @@ func (s *Sorter) sketchRows(w *waiting) error {
 	return err
 }
 
-func (s *Sorter) shelve() error {
+func (s *Sorter) storeOpen() error {
 	if s.open == nil {
 		return nil
 	}
 	content, err := s.open.sketch.MarshalBinary()
 	if err == nil {
-		s.open.shelved, err = s.scratch.write(content)
+		s.open.stored, err = s.scratch.write(content)
 	}
 	s.open.sketch, s.open = nil, nil
 	return err
@@ -188,10 +188,10 @@ func (s *Sorter) load(w *waiting) error {
 		return err
 	}
 	s.open = w
-	if w.shelved.size == 0 {
+	if w.stored.size == 0 {
 		return nil
 	}
-	content, err := s.scratch.read(w.shelved)
+	content, err := s.scratch.read(w.stored)
 	if err != nil {
 		return err
 	}
