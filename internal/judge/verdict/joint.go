@@ -225,7 +225,8 @@ func (c *comparison) testEmbedding(t *test, parts []*pair) {
 	}
 	const plain = 1e-4
 	t.signs = slices.DeleteFunc(t.signs, func(s finding.Sign) bool { return s.PValue > plain || s.Measure == finding.NumberShare })
-	if distance := distanceOf(parts); len(t.signs) != 1 {
+	distance := distanceOf(parts)
+	if len(t.signs) != 1 {
 		t.signs = []finding.Sign{{Measure: finding.Distance, Column: t.column, Usual: math.NaN(), Now: distance, Size: distance, PValue: t.p}}
 	}
 }

@@ -98,7 +98,8 @@ func (c *comparison) testLinks() {
 			continue
 		}
 		s := finding.Sign{Measure: now.Measure, Column: of.source, Size: math.Abs(now.Value-was.Value) / max(was.Spread, now.Spread)}
-		switch span := of.valueSpan.widest(by.valueSpan); {
+		span := of.valueSpan.widest(by.valueSpan)
+		switch {
 		case now.Measure == finding.SegmentMean:
 			before, after := ref.Segment(now.Key), cur.Segment(now.Key)
 			s.Usual, s.Rest[0] = before.Figures(before.Whole, was.Value)

@@ -81,7 +81,8 @@ func measuredTilt(sketch *streamsw.Sketch) float64 {
 	}
 	seen := 0.0
 	for j, plain := range stream.Moments() {
-		if heavy := stream.Dependence().Heavy[j]; plain.Deviation > 0 {
+		heavy := stream.Dependence().Heavy[j]
+		if plain.Deviation > 0 {
 			shift, ratio := (heavy.Mean-plain.Mean)/plain.Deviation, heavy.Deviation/plain.Deviation
 			stretch := ratio*ratio + shift*shift - 1
 			seen += shift*shift + stretch*stretch/2
@@ -112,7 +113,8 @@ func (c *comparison) unitOf(p *pair, ref streamsw.ColumnStats) float64 {
 func summaryOf(column *feature.Column, values quantile.Func, size size) summary {
 	s := fromFunc(values, size)
 	s.rounding = 0x1p-48 * (math.Abs(s.extent.centre) + s.extent.width)
-	if stream := (*core.Sketch)(column.Sketch).Stream(); column.Numbers.Rows > column.Partial.Rows {
+	stream := (*core.Sketch)(column.Sketch).Stream()
+	if column.Numbers.Rows > column.Partial.Rows {
 		s.rankNoise = stream.RankNoise()
 		if stream.Dependence().Unknown && stream.Method == engine.Centroid && stream.Rows() > int64(stream.K) {
 			// Such a file kept clusters of a column, and those are about this wide where its rows are dense.

@@ -52,7 +52,8 @@ func fromFunc(f quantile.Func, size size) summary {
 	for i := range f.Len() {
 		piece := f.Piece(i)
 		s.single = s.single && stats.LookSingle(f.Piece(max(i-1, 0)).Low, piece.Low, piece.High)
-		if radius := (piece.High - piece.Low) / 2; piece.Rank > below {
+		radius := (piece.High - piece.Low) / 2
+		if piece.Rank > below {
 			s.clusters = append(s.clusters, engine.Cluster{Weight: piece.Rank - below, Mean: piece.Low + radius, Deviation: radius / sqrt3})
 		}
 		below = piece.Rank

@@ -115,7 +115,8 @@ func overlap(directions *project.Directions) float64 {
 		first := probe * count / probes
 		vector := directions.Vector(first)
 		for l := range count {
-			if product := directions.Along(l, vector); l != first {
+			product := directions.Along(l, vector)
+			if l != first {
 				sum += product * product
 			}
 		}

@@ -56,7 +56,8 @@ func (s *Stream) ownError() float64 {
 
 // inheritError keeps the error of a coarser part, which a larger k does not undo. The errors of parts are independent.
 func (s *Stream) inheritError(part *Stream) {
-	if s.inheritedError = math.Hypot(s.inheritedError, part.inheritedError); part.K < s.K {
+	s.inheritedError = math.Hypot(s.inheritedError, part.inheritedError)
+	if part.K < s.K {
 		s.inheritedError = math.Hypot(s.inheritedError, part.ownError())
 	}
 }
