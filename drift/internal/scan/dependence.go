@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/judge/stats"
-	"github.com/streamsw/streamsw/internal/numeric/serial"
 )
 
 // Dependence describes how a reference's rows depend on their neighbours.
@@ -43,8 +42,8 @@ func MeasureDependence(c Cloud) Dependence {
 	for i := range radii {
 		radii[i] = float32(radius(c.at(i)))
 	}
-	scale, time := serial.CorrelationTime(c.Points, c.Width)
-	radialScale, radialTime := serial.CorrelationTime(radii, 1)
+	scale, time := correlationTime(c.Points, c.Width)
+	radialScale, radialTime := correlationTime(radii, 1)
 	found := scale+radialScale > 0
 	return Dependence{Found: found, Time: max(time, radialTime), Wanders: found && wanders(c)}
 }

@@ -1,28 +1,29 @@
-// Package serial estimates how far rows depend on their neighbours.
-package serial
+package scan
 
 import (
 	"math"
 	"slices"
+
+	"github.com/streamsw/streamsw/internal/judge/stats"
 )
 
 // significant is the score that marks a correlation between runs as real. Some 25 are tested, so chance passes it for
 // about one independent series in 500.
 const significant = 3.8
 
-// CorrelationTime sums rows in runs of 1, 2, 4 … and returns the longest run that is correlated with the next, or 0.
+// correlationTime sums rows in runs of 1, 2, 4 … and returns the longest run that is correlated with the next, or 0.
 // Testing every scale finds a slow wander that noise hides from a test of neighbouring rows. The time is the
 // greatest factor by which dependence raises the variance of such a sum, up to four times that length.
-func CorrelationTime(rows []float32, width int) (scale int, time float64) {
+func correlationTime(rows []float32, width int) (scale int, time float64) {
 	sums := centred(rows, width)
 	var variances []float64 // a row's share in the variance of a sum, for each length
 	for length := 1; len(sums) >= 4*width; length *= 2 {
 		var squares, products, productSquares float64
 		for at := 0; at < len(sums); at += width {
 			run := sums[at:][:width]
-			squares += dot(run, run)
+			squares += stats.Dot(run, run)
 			if at > 0 {
-				product := dot(run, sums[at-width:at])
+				product := stats.Dot(run, sums[at-width:at])
 				products, productSquares = products+product, productSquares+product*product
 			}
 		}
@@ -70,11 +71,4 @@ func centred(rows []float32, width int) []float32 {
 		}
 	}
 	return out
-}
-
-func dot(a, b []float32) (sum float64) {
-	for i, x := range b {
-		sum += float64(a[i]) * float64(x)
-	}
-	return sum
 }

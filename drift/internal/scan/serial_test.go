@@ -1,4 +1,4 @@
-package serial
+package scan
 
 import (
 	"math/rand/v2"
@@ -20,7 +20,7 @@ func TestCorrelationTime(t *testing.T) {
 				values = append(values, float32(100+state[j]+c.noise*r.NormFloat64()))
 			}
 		}
-		if scale, time := CorrelationTime(values, width); time < c.low || time > c.high || (scale == 0) != (c.carried == 0) {
+		if scale, time := correlationTime(values, width); time < c.low || time > c.high || (scale == 0) != (c.carried == 0) {
 			t.Errorf("%s: scale %d and time %.1f, want %v to %v", name, scale, time, c.low, c.high)
 		}
 	}
