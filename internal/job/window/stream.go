@@ -14,6 +14,8 @@ type Stream struct {
 	Counts Counts
 
 	sorter Sorter
+	// timeless counts the records since the last commit that had no time. The index keeps their total.
+	timeless int64
 	// checker refuses at once the records that a window would refuse later.
 	checker *streamsw.Sketch
 }
@@ -38,6 +40,7 @@ func (s *Stream) Begin(empty *streamsw.Sketch) (err error) {
 func (s *Stream) Add(r row.Row) error {
 	if r.Time.IsZero() {
 		s.Counts.Timeless++
+		s.timeless++
 		return nil
 	}
 	index := s.Folder.Index(r.Time)
@@ -76,8 +79,14 @@ func (s *Stream) stage() error {
 			return err
 		}
 	}
+	if err := s.Folder.index.Skip(s.timeless, nil); err != nil {
+		return err
+	}
 	return s.Folder.stageIndex(s.Folder.index)
 }
 
 // Close drops the records that were not committed.
-func (s *Stream) Close() { s.sorter.Close() }
+func (s *Stream) Close() {
+	s.sorter.Close()
+	s.timeless = 0
+}

@@ -129,7 +129,8 @@ func (l *learner) isPartial(o *observation) bool {
 	}
 	covered := o.Last.Sub(o.First)
 	slack := max(time.Duration(leastShare*float64(l.calendar.Duration())), covered/time.Duration(o.set.Rows)*spacings)
-	if !l.begun && covered > 0 && o.First.Sub(o.place.start) > slack {
+	// A few stray rows often come before the first whole window.
+	if !l.begun && (o.First.Sub(o.place.start) > slack || o.set.Rows < spacings) {
 		return true
 	}
 	if !o.last {

@@ -223,3 +223,16 @@ func TestAReferenceFindsACreep(t *testing.T) {
 		t.Errorf("without a reference, days %v are unusual", learnt)
 	}
 }
+
+func TestAStrayFirstRowIsNoBaseline(t *testing.T) {
+	stray := feed(func(i int, r *rand.Rand) (int, func() []float64) {
+		return min(1+200*i, 200), func() []float64 { return []float64{r.NormFloat64(), r.ExpFloat64()} }
+	})
+	windows := stray.windows(t, days, 10, 1)
+	for i, w := range windows {
+		windows[i].First, windows[i].Last = w.Start, w.Start
+	}
+	if verdicts := judge(days, Options{}, windows); verdicts[0].State != Partial || unusual(days, verdicts) != nil {
+		t.Errorf("the first day is %s, and days %v are unusual", verdicts[0].State, unusual(days, verdicts))
+	}
+}
