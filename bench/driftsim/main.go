@@ -1,4 +1,4 @@
-// Command driftsim measures the size and power of the two-sample test, and prints the tables of docs/drift.md.
+// Command driftsim measures the size and power of the two-sample test, and prints the tables of docs/drift-method.md.
 package main
 
 import (

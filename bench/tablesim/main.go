@@ -1,5 +1,5 @@
 // Command tablesim measures the false alarms and the power of the verdict on tables, and prints the tables of
-// docs/tables.md.
+// docs/drift-method.md.
 package main
 
 import (

@@ -26,7 +26,7 @@ func readPage(t *testing.T, name string) string {
 // A page may leave notes out.
 func TestTranscripts(t *testing.T) {
 	consoleBlock := regexp.MustCompile("(?ms)^```console(\n.*?)^```")
-	for _, name := range []string{"README.md", "docs/accuracy.md", "docs/check.md", "docs/commands.md", "docs/drift.md", "docs/segment.md", "docs/tables.md", "docs/timeline.md", "docs/watch.md"} {
+	for _, name := range []string{"README.md", "docs/accuracy.md", "docs/check.md", "docs/commands.md", "docs/drift.md", "docs/segment.md", "docs/timeline.md", "docs/watch.md"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			folder, replayed := t.TempDir(), 0

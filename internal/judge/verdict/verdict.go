@@ -2,7 +2,7 @@
 //
 // It makes many small tests: of each column's kind, blanks, categories and numbers; of the directions and the pairs of
 // columns; of segments; and of duplicates. Each allows for rows that depend on their neighbours. They share alpha once,
-// and the signs of those that stand out are folded into findings. docs/drift.md has the method.
+// and the signs of those that stand out are folded into findings. docs/drift-method.md has the rest.
 package verdict
 
 import (
