@@ -114,8 +114,7 @@ func (f *headingFinder) measure() {
 	f.width = commonLength(body)
 	balance, numbers := make([]int, f.width), make([]int, f.width)
 	for _, r := range body {
-		_, filled := distinctCells(r)
-		f.fullest = max(f.fullest, min(filled, f.width))
+		f.fullest = max(f.fullest, min(r.filled(), f.width))
 		for j := 0; j < f.width && r.len() == f.width; j++ {
 			if _, reading := f.rules.Classify(r.cell(j)); reading.IsNumber() {
 				balance[j]++
@@ -131,23 +130,21 @@ func (f *headingFinder) measure() {
 	}
 }
 
-// distinctCells counts different cells that are not empty, and all that are not empty.
-func distinctCells(r *record) (different, filled int) {
-	seen := map[string]bool{}
+// distinctCells counts different cells that are not empty.
+func distinctCells(r *record) int {
+	seen := make(map[string]bool, r.len())
 	for j := range r.len() {
 		if cell := r.cell(j); len(cell) > 0 {
 			seen[string(cell)] = true
-			filled++
 		}
 	}
-	return len(seen), filled
+	return len(seen)
 }
 
 // isData tells a row of the table from titles, "key, value" lines and headers above it.
 func (f *headingFinder) isData(r *record) bool {
 	numbers, texts := census(f.rules, r, f.numeric)
-	_, filled := distinctCells(r)
-	return !r.comment && r.len() == f.width && numbers > 0 && texts == 0 && filled >= min(3, f.fullest)
+	return !r.comment && r.len() == f.width && numbers > 0 && texts == 0 && r.filled() >= min(3, f.fullest)
 }
 
 // locate finds the header, if any, among the records above the first clear row of data.
@@ -159,7 +156,7 @@ func (f *headingFinder) locate() error {
 	best, bestScore := -1, 0
 	for i, r := range f.records[:data] {
 		numbers, texts := census(f.rules, r, f.numeric)
-		different, filled := distinctCells(r)
+		different, filled := distinctCells(r), r.filled()
 		if r.len() == f.width-1 || i == 0 && len(r.cell(0)) == 0 && filled == f.width-1 && numbers == 0 {
 			numbers, texts = census(f.rules, r, nil) // the names stand beside an index
 		}
@@ -189,8 +186,7 @@ func (f *headingFinder) isTitle(r *record) bool {
 		_, joined := f.rules.Classify(slices.Concat(last.cell(0), []byte{f.delimiter}, last.cell(1)))
 		return !joined.IsNumber() && (!r.quoted || !last.quoted) // else fitHeader decides
 	}
-	_, filled := distinctCells(r)
-	return filled == 1 && f.width > 2 && len(r.cell(0)) > 0 && len(f.records[len(f.records)-1].cell(1)) > 0 && f.numeric[1]
+	return r.filled() == 1 && f.width > 2 && len(r.cell(0)) > 0 && len(f.records[len(f.records)-1].cell(1)) > 0 && f.numeric[1]
 }
 
 func (f *headingFinder) takeHeader(i int) error {

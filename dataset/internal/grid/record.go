@@ -45,6 +45,16 @@ func (r *record) extent() int {
 	return n
 }
 
+// filled counts the cells that are not empty.
+func (r *record) filled() (n int) {
+	for j := range r.len() {
+		if len(r.cell(j)) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
 func (r *record) clone() *record {
 	c := *r
 	c.text, c.ends = slices.Clone(r.text), slices.Clone(r.ends)

@@ -17,7 +17,11 @@ const maxLayers = 4
 
 // Decompress readies the input for reading, and sees through gzip, zstd and tar.
 func (in *Input) Decompress() (err error) {
-	in.Buffered = bufio.NewReaderSize(in.Stream, 64<<10)
+	size := int64(64 << 10)
+	if in.File != nil { // full buffers would be most of the cost of a small file
+		size = min(size, max(in.File.Size(), 1<<10))
+	}
+	in.Buffered = bufio.NewReaderSize(in.Stream, int(size))
 	for range maxLayers + 1 {
 		switch _, err = in.Buffered.Peek(1); {
 		case errors.Is(err, io.EOF):

@@ -12,15 +12,13 @@ import (
 // ErrLongLine reports a line that would take too much memory.
 var ErrLongLine = fmt.Errorf("longer than the limit of %d MiB", table.MaxLineBytes>>20)
 
-// firstBuffer is so much larger than a bufio.Reader's that reads bypass that.
-const firstBuffer = 128 << 10
-
 // A Lines hands out lines from a buffer in which every kind of line end has become "\n".
 type Lines struct {
 	Stream     io.Reader
 	Buffer     []byte
 	Start, End int   // what has not been consumed
 	Line       int64 // lines consumed
+	firstSize  int   // of Buffer
 	afterCR    bool
 	decoded    bool // U+FFFD stands for bytes that a decoder could not read
 	unchecked  int  // bytes at the end, which are only part of a character
@@ -48,7 +46,7 @@ func (l *Lines) Fill() bool {
 			l.Err = ErrLongLine
 			return false
 		}
-		grown := make([]byte, min(max(4*l.End, firstBuffer), table.MaxLineBytes+1))
+		grown := make([]byte, min(max(4*l.End, l.firstSize, 1), table.MaxLineBytes+1))
 		copy(grown, l.Buffer)
 		l.Buffer = grown
 	}

@@ -47,12 +47,13 @@ func OpenLines(in *Input, label string) (*Lines, error) {
 	if err != nil {
 		return nil, option.Errorf("Encoding", "`Encoding` %s is not known; examples are windows-1251, shift_jis, gbk and utf-16le", table.Quote(label))
 	}
+	size := 2 * in.Buffered.Size() // so that reads bypass that buffer
 	// Plain UTF-8 needs no copy, and a live stream must not wait for as many bytes as a mark has.
 	if first, _ := in.Buffered.Peek(1); named == unicode.UTF8 && bytes.Compare(first, []byte(ByteOrderMark[:1])) < 0 {
-		return &Lines{Stream: in.Buffered}, nil
+		return &Lines{Stream: in.Buffered, firstSize: size}, nil
 	}
 	decoded := transform.NewReader(in.Buffered, unicode.BOMOverride(named.NewDecoder()))
-	return &Lines{Stream: decoded, decoded: !in.StartsWith(ByteOrderMark)}, nil
+	return &Lines{Stream: decoded, firstSize: size, decoded: !in.StartsWith(ByteOrderMark)}, nil
 }
 
 var errEncoding = errors.New("its bytes do not fit the text's encoding, which is UTF-8 unless `Encoding` names another, such as windows-1252, shift_jis or utf-16le")
