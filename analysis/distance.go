@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
@@ -131,14 +132,14 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 		return sketches, err
 	}
 	options.ColumnSummaries = false
+	sides := [2]streamsw.Options{options, options}
+	if whole != nil {
+		sides[slices.Index(inputs, whole)].Method = streamsw.Exact
+	}
+	if sketches, err = r.SketchPair(inputs, sides); err != nil {
+		return sketches, err
+	}
 	for i, in := range inputs {
-		side := options
-		if in == whole {
-			side.Method = streamsw.Exact
-		}
-		if sketches[i], err = in.Sketch(side); err != nil {
-			return sketches, err
-		}
 		if in.Stored == nil {
 			(*core.Sketch)(sketches[i]).Stream().End()
 		}

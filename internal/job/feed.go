@@ -100,24 +100,6 @@ func (in *Input) SketchLayout() dataset.Layout {
 	return layout
 }
 
-// Sketch returns the input's stored sketch, or a new one of its rows. It is an error if that is empty.
-func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
-	sketch := in.Stored
-	if sketch == nil {
-		var err error
-		if sketch, err = row.New(in.SketchLayout(), in.Options, options); err != nil {
-			return nil, err
-		}
-		if err := in.Feed(sketch, nil); err != nil {
-			return nil, err
-		}
-	}
-	if err := in.RequireRows(sketch); err != nil {
-		return nil, err
-	}
-	return sketch, nil
-}
-
 // RequireRows refuses an empty sketch of the input. Where whole tables are read, incomplete rows will do.
 func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 	switch profile := ingest.Of(sketch); {

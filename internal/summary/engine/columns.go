@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
@@ -11,8 +12,8 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/rank"
 )
 
-// columnsPerTask is a cache line of a row.
-const columnsPerTask = 8
+// lineColumns is a cache line of a row. A task takes so many, unless that would leave threads idle.
+const lineColumns = 8
 
 // rankedColumns adds a summary of each column to the centroid method. Users ask columns for quantiles, which must be
 // right in rank, and clusters are chosen for a small squared error.
@@ -20,6 +21,7 @@ type rankedColumns struct {
 	summary
 	columns  []rank.Summary
 	settling bool
+	perTask  int
 }
 
 func withColumns(directions summary, o *Config) summary {
@@ -31,12 +33,17 @@ func withColumns(directions summary, o *Config) summary {
 
 func (c *rankedColumns) add(w *workspace) {
 	c.summary.add(w)
-	w.run(c, (len(c.columns)+columnsPerTask-1)/columnsPerTask)
+	c.addColumns(w)
+}
+
+func (c *rankedColumns) addColumns(w *workspace) {
+	c.perTask = min(max(len(c.columns)/parallel.Workers(w.config.Threads, len(c.columns)), 1), lineColumns)
+	w.run(c, (len(c.columns)+c.perTask-1)/c.perTask)
 }
 
 func (c *rankedColumns) settle(w *workspace) summary {
-	settled := &rankedColumns{c.summary.settle(w), slices.Clone(c.columns), true}
-	w.run(settled, (len(c.columns)+columnsPerTask-1)/columnsPerTask)
+	settled := &rankedColumns{summary: c.summary.settle(w), columns: slices.Clone(c.columns), settling: true}
+	settled.addColumns(w)
 	settled.settling = false
 	settled.blurIDs(w.config)
 	return settled
@@ -52,8 +59,8 @@ func (c *rankedColumns) blurIDs(o *Config) {
 }
 
 func (c *rankedColumns) task(index int, w *workspace, own *worker) {
-	count, first := w.block.count, index*columnsPerTask
-	last := min(first+columnsPerTask, len(c.columns))
+	count, first := w.block.count, index*c.perTask
+	last := min(first+c.perTask, len(c.columns))
 	tile := reuse.Resize(&own.tile64, (last-first)*count)
 	if count > 0 {
 		kernel.Transpose(tile, count, w.block.values[first:], len(c.columns), count, last-first)

@@ -21,6 +21,9 @@ func (o *Config) peakBytes(rows int64) float64 {
 	return lanes * min(60*n, 220*k)
 }
 
+// StaysSmall reports whether any number of rows takes too little memory to need a check.
+func (o *Config) StaysSmall() bool { return o.peakBytes(math.MaxInt64) <= memory.Slight }
+
 // makeRoom refuses rows for which there is no memory. It goes by their number, as few rows fit under any settings.
 func (s *Stream) makeRoom(rows int64) error {
 	if rows <= s.room {
@@ -32,7 +35,7 @@ func (s *Stream) makeRoom(rows int64) error {
 		s.budget = memory.Spare() + before
 	}
 	switch {
-	case most <= memory.Slight:
+	case s.StaysSmall():
 		s.room = math.MaxInt64
 	case need <= max(s.budget, memory.Slight) && memory.Fits(need-before):
 		s.room = room

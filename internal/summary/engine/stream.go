@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
@@ -22,6 +23,9 @@ type Stream struct {
 	inheritedError float64
 
 	ended bool // see End
+
+	overlaps bool // see Overlap
+	pipeline *parallel.Pipeline[passage]
 
 	budget float64 // the memory that was spare when the sketch began to need much
 	room   int64   // the rows for which there is known to be memory
@@ -50,8 +54,8 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 	}
 	s.totals, s.view = sum, s.view.outdated()
 	for len(rows) > 0 {
-		full, isFirst := blockRows(&s.Config), s.state.summary == nil
-		if isFirst {
+		full := blockRows(&s.Config)
+		if s.state.summary == nil {
 			full = firstBlockRows(&s.Config)
 		}
 		// A merge can end the first block's longer term, and leave it overfull.
@@ -70,9 +74,8 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 		appendRows(&s.pending, rows[:take*dim], take, full*dim, s.keepsSingles())
 		rows = rows[take*dim:]
 		if s.pending.count == full {
-			s.dependence.add(s.pending, s.state.columns, &s.Config)
-			s.state.add(s.pending, &s.Config)
-			if s.pending.reset(); full > blockRows(&s.Config) {
+			s.summarisePending()
+			if full > blockRows(&s.Config) {
 				s.pending = block{singles: s.pending.singles} // those take no more than a usual block of float64
 			}
 		}
@@ -114,6 +117,7 @@ func (s *Stream) Merge(other *Stream) error {
 
 // Clone returns an independent copy.
 func (s *Stream) Clone() Stream {
+	s.Wait()
 	return Stream{
 		Config: s.Config, totals: s.totals, view: new(view), pending: s.pending.clone(), state: *s.state.clone(),
 		dependence: s.dependence.clone(), inheritedError: s.inheritedError,

@@ -50,11 +50,13 @@ type job interface {
 	task(index int, w *workspace, own *worker)
 }
 
-var workspaces = sync.Pool{New: func() any {
+var workspaces = sync.Pool{New: func() any { return newWorkspace() }}
+
+func newWorkspace() *workspace {
 	w := new(workspace)
 	w.runTask = func(worker, task int) { w.job.task(task, w, w.workers[worker]) }
 	return w
-}}
+}
 
 func borrowWorkspace(s *state, o *Config) *workspace {
 	w := workspaces.Get().(*workspace)
