@@ -93,8 +93,8 @@ func sketchTables(r *job.Run, inputs []*job.Input) (sketches [2]*streamsw.Sketch
 	} else {
 		options, err = r.PlanTables(inputs...)
 	}
-	for i := 0; i < len(inputs) && err == nil; i++ {
-		sketches[i], err = inputs[i].Sketch(options)
+	if err != nil {
+		return sketches, err
 	}
-	return sketches, err
+	return r.SketchPair(inputs, [2]streamsw.Options{options, options})
 }
