@@ -109,7 +109,12 @@ func (s *CSV) Read(b *table.Block) (err error) {
 	s.findRuns(b.Targets)
 	s.preparser.Reset()
 	if s.parsers == nil {
-		s.parsers, s.preparser.Parse = make([]number.Run, s.Opts.Workers()), s.readPlain
+		const worthSharing = 32 << 10 // bytes
+		workers := s.Opts.Workers()
+		if s.lines.Err != nil && len(s.lines.Unread()) < worthSharing {
+			workers = 1
+		}
+		s.parsers, s.preparser.Parse = make([]number.Run, workers), s.readPlain
 	}
 	for !b.Full() && err == nil {
 		if !s.again {
