@@ -185,6 +185,19 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	return s
 }
 
+// Links is [Of] for only the columns that have segments or correlations of logarithms, which in a wide table are few.
+// The sketch has a profile.
+func Links(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
+	table, linked := (*core.Sketch)(sketch).Profile(), map[string]bool{}
+	for _, pair := range table.Segments() {
+		linked[pair.By.Name], linked[pair.Of.Name] = true, true
+	}
+	for _, pair := range table.LogCorrelations() {
+		linked[pair.A.Name], linked[pair.B.Name] = true, true
+	}
+	return Of(sketch, func(name string) bool { return !linked[name] || excluded(name) })
+}
+
 // Column returns the column of that name, or nil.
 func (s *Set) Column(name string) *Summary { return s.byName[name] }
 
