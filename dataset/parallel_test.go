@@ -64,6 +64,23 @@ func TestThreadsChangeNothing(t *testing.T) {
 	}
 }
 
+func TestABatchOfBlankTimesHasTheirCells(t *testing.T) {
+	const rows = 10_000 // more than two batches
+	csv := "day,a\n" + strings.Repeat("2025-01-02,1\n", 20) + strings.Repeat(",2\n", rows)
+	json := strings.Repeat(`{"day":"2025-01-02","a":1}`+"\n", 20) + strings.Repeat(`{"a":2}`+"\n", rows)
+	for _, data := range []string{csv, json} {
+		err := mustOpen(t, "", data, Options{Threads: 1}).EachTable(func(batch *Batch) error {
+			if got := len(batch.Cells[0].Text); got != batch.Rows {
+				return fmt.Errorf("%d cells for the %d rows from row %d", got, batch.Rows, batch.Positions[0])
+			}
+			return nil
+		})
+		if err != nil {
+			t.Errorf("%q: %v", data[:10], err)
+		}
+	}
+}
+
 // BenchmarkThreads reads 100,000 rows of 16 numbers from text in memory.
 func BenchmarkThreads(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 2))

@@ -315,6 +315,11 @@ func (r *Reader) clearBlock(batch *Batch) {
 	} else {
 		batch.lend(b, fieldCells+len(r.fields))
 	}
+	for _, t := range b.Targets {
+		if t.Keep == table.KeepBytes { // times without cells would pass for ones that are not delivered, and not for blanks
+			b.Text(t)
+		}
+	}
 	for _, offset := range r.blanks {
 		for row := range b.Capacity {
 			b.Values[row*b.Width+offset] = math.NaN()
