@@ -84,7 +84,7 @@ func (c *comparison) testLinks() {
 		}
 	}
 	isLeftOut := func(name string) bool { return compared[schema.Key(name)] == nil }
-	ref, cur := feature.Of(c.sketches[0], isLeftOut), feature.Of(c.sketches[1], isLeftOut)
+	ref, cur := feature.Links(c.sketches[0], isLeftOut), feature.Links(c.sketches[1], isLeftOut)
 	earlier := map[feature.Key]feature.Feature{}
 	for _, f := range ref.Features {
 		earlier[f.Key] = f
