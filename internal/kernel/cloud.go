@@ -22,9 +22,18 @@ func Combine(dst, vectors []float64, stride int, factors []float64) {
 	if done > 0 {
 		combineChunks(at(dst, 0), at(vectors, 0), at(factors, 0), 8*stride, len(factors), done/chunk)
 	}
-	for k, factor := range factors {
+	// The rest of dst takes a whole chunk too, for the vectors that have so many values after them.
+	taken := 0
+	if done < len(dst) && len(factors) > 1 && stride > 0 && len(vectors) >= done+chunk {
+		var rest [4 * itemBytes / 8]float64
+		copy(rest[:], dst[done:])
+		taken = min(len(factors), (len(vectors)-done-chunk)/stride+1)
+		combineChunks(at(rest[:], 0), at(vectors, done), at(factors, 0), 8*stride, taken, 1)
+		copy(dst[done:], rest[:])
+	}
+	for k := taken; k < len(factors); k++ {
 		for i := done; i < len(dst); i++ {
-			dst[i] = math.FMA(factor, vectors[k*stride+i], dst[i])
+			dst[i] = math.FMA(factors[k], vectors[k*stride+i], dst[i])
 		}
 	}
 }

@@ -20,7 +20,8 @@ const (
 	// Buckets is the number of groups that values are hashed into. They are few, so that they cannot confirm a guess.
 	Buckets = 64
 
-	mostValues = 1024
+	// A column with more than fewValues gets room for the most at once, since growing by steps is slow.
+	fewValues, mostValues = 128, 1024
 	// longest is the number of bytes kept of a value. A longer one is cut, and ends with its hash.
 	longest = 80
 )
@@ -60,6 +61,10 @@ func (c *Counts) Add(text []byte, weight float64) uint64 {
 	if !ok {
 		if len(c.values) >= mostValues {
 			c.keep(mostValues / 2)
+		} else if len(c.values) == fewValues && cap(c.values) < mostValues {
+			few := c.places
+			c.values, c.places = slices.Grow(c.values, mostValues-fewValues), make(map[string]int, 7*mostValues/8)
+			maps.Copy(c.places, few)
 		}
 		place = c.insert(Value{Text: string(text), Missed: c.slack})
 	}

@@ -88,7 +88,7 @@ func (s *Summary) Set(other *Summary) {
 }
 
 // resolution is the k that working memory is sized for; a tiny k would otherwise join at every few values.
-func (s *Summary) resolution() int { return max(s.k, 32) }
+func (s *Summary) resolution() int { return max(s.k, 16) }
 
 // Add takes up to MaxBatch values.
 func Add[T kernel.Float](s *Summary, b Batch[T], scratch *Scratch) {

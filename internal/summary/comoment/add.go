@@ -27,18 +27,7 @@ func (m *Moments) Add(rows []float64, dim int, shares []float64, weight float64)
 	count, b := len(rows)/dim, &w.block
 	numbers := reuse.Resize(&w.numbers, 3*dim+count)
 	low, high, factor, share := numbers[:dim], numbers[dim:2*dim], numbers[2*dim:3*dim], numbers[3*dim:]
-	total := 0.0
-	for i := range share {
-		if share[i] = 1; shares != nil {
-			share[i] = shares[i]
-		}
-		total += share[i]
-	}
-	b.weight, b.concentration = weight, 0
-	for i := range share {
-		share[i] /= total
-		b.concentration += share[i] * share[i]
-	}
+	b.weight, b.concentration = weight, normalise(share, shares)
 	kernel.Extremes(low, high, rows)
 	clear(reuse.Resize(&b.mean, dim))
 	kernel.Combine(b.mean, rows, dim, share)
@@ -59,6 +48,26 @@ func (m *Moments) Add(rows []float64, dim int, shares []float64, weight float64)
 		return
 	}
 	m.Merge(b)
+}
+
+// normalise fills dst with weights that sum to 1, equal ones for nil, and returns the sum of their squares.
+func normalise(dst, weights []float64) (squares float64) {
+	if weights == nil {
+		share := 1 / float64(len(dst))
+		for i := range dst {
+			dst[i] = share
+		}
+		return share
+	}
+	total := 0.0
+	for _, weight := range weights {
+		total += weight
+	}
+	for i, weight := range weights {
+		dst[i] = weight / total
+		squares += dst[i] * dst[i]
+	}
+	return squares
 }
 
 // addTile multiplies the columns of c and of c², times the rows' shares, by the same without the shares.

@@ -184,7 +184,7 @@ func appendPieces(dst []quantile.Piece, knots []knot) []quantile.Piece {
 // FromPieces returns the summary of a distribution that is known already, and gives it that weight. It loses nothing
 // until more is added to it.
 func FromPieces(k int, pieces []quantile.Piece, weight float64) Summary {
-	s, start := Summary{k: k, weight: weight}, 0.0
+	s, start := Summary{k: k, weight: weight, knots: make([]knot, 0, len(pieces)+2)}, 0.0
 	for _, p := range pieces {
 		if len(s.knots) == 0 || s.knots[len(s.knots)-1].value < p.Low {
 			s.knots = append(s.knots, knot{value: p.Low})
@@ -207,7 +207,7 @@ func FromPieces(k int, pieces []quantile.Piece, weight float64) Summary {
 // Mixture returns the quantile function of the values of s together with a distribution of that weight. It adds no
 // error to theirs.
 func Mixture(f quantile.Func, weight float64, s *Summary) []quantile.Piece {
-	pieces := make([]quantile.Piece, f.Len())
+	pieces := make([]quantile.Piece, f.Len(), f.Len()+4*len(s.knots))
 	for i := range pieces {
 		pieces[i] = f.Piece(i)
 	}

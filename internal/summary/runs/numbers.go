@@ -92,6 +92,9 @@ type Numbers struct {
 // Add takes every stride-th of the finite values, from the first.
 func Add[T float32 | float64](n *Numbers, values []T, stride int) {
 	at := 0
+	if n.frame.perUnit == 0 {
+		n.head = slices.Grow(n.head, min(len(values), headCells-len(n.head)))
+	}
 	for ; at < len(values) && n.frame.perUnit == 0; at += stride {
 		n.head = append(n.head, float64(values[at]))
 		if len(n.head) == headCells {
@@ -114,6 +117,7 @@ func Add[T float32 | float64](n *Numbers, values []T, stride int) {
 func (n *Numbers) fixFrame() {
 	if head := n.head; len(head) > 0 {
 		n.frame, n.head = frameOf(head), nil
+		n.series.runs = make([]run, 0, min(len(head), mostRuns))
 		Add(n, head, 1)
 	}
 }

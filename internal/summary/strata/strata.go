@@ -8,7 +8,6 @@ package strata
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
@@ -30,7 +29,9 @@ const rounding = 1e-12
 
 // A Table holds the groups of one text column. The zero value has no rows.
 type Table struct {
-	groups map[string]*group
+	// groups are in the order of their values once published. byValue is made when rows are added.
+	groups  []*group
+	byValue map[string]*group
 	// rest holds the rows that are in no group. It is nil while there are no rows at all.
 	rest *group
 	// extremes are the highest and the lowest of each column, among the rows that have not been published.
@@ -38,11 +39,16 @@ type Table struct {
 }
 
 type group struct {
-	rows category.Tally
-	sums sums
+	value string
+	rows  category.Tally
+	sums  sums
 }
 
-func newGroup(width int) *group { return &group{sums: make(sums, terms*width)} }
+func newGroup(value string, width int) *group {
+	return &group{value: value, sums: make(sums, terms*width)}
+}
+
+func (g *group) clone() *group { return &group{g.value, g.rows, slices.Clone(g.sums)} }
 
 func (g *group) merge(other *group) {
 	g.rows.Add(other.rows)
@@ -53,10 +59,13 @@ func (t *Table) width() int { return len(t.rest.sums) / terms }
 
 func (t *Table) start(width int) {
 	if t.rest == nil {
-		t.groups, t.rest = map[string]*group{}, newGroup(width)
+		t.rest = newGroup("", width)
 	}
-	if t.extremes == nil {
-		t.extremes = make([]extreme, 2*width)
+	if t.byValue == nil {
+		t.extremes, t.byValue = make([]extreme, 2*width), map[string]*group{}
+		for _, g := range t.groups {
+			t.byValue[g.value] = g
+		}
 	}
 }
 
@@ -67,7 +76,7 @@ func (t *Table) Add(value []byte, row *Row) {
 	g.rows.Count(row.weight)
 	g.sums.add(row.terms, row.weight)
 	for _, at := range row.records {
-		t.offer(at, extreme{row.terms.column(at / 2)[logarithm], row.weight, string(value)})
+		t.offer(at, extreme{row.terms.column(at / 2)[logarithm], row.weight, g.value})
 	}
 }
 
@@ -81,14 +90,14 @@ func (t *Table) offer(at int, e extreme) {
 
 // groupOf returns a value's group, which is the rest if it has none and there is no room.
 func (t *Table) groupOf(value []byte) *group {
-	if g := t.groups[string(value)]; g != nil {
+	if g := t.byValue[string(value)]; g != nil {
 		return g
 	}
 	if len(t.groups) >= min(mostGroups, mostSums/t.width()) {
 		return t.rest
 	}
-	g := newGroup(t.width())
-	t.groups[string(value)] = g
+	g := newGroup(string(value), t.width())
+	t.groups, t.byValue[g.value] = append(t.groups, g), g
 	return g
 }
 
@@ -99,32 +108,36 @@ func (t *Table) Merge(other *Table) {
 	}
 	t.start(other.width())
 	t.rest.merge(other.rest)
-	for _, value := range other.values() {
-		t.groupOf([]byte(value)).merge(other.groups[value])
+	for _, g := range other.groups {
+		t.groupOf([]byte(g.value)).merge(g)
 	}
 	for at, e := range other.extremes {
 		t.offer(at, e)
 	}
 }
 
-func (t *Table) values() []string { return slices.Sorted(maps.Keys(t.groups)) }
-
 // Published returns the table as it may be stored and read. It has groups only for the most frequent of the named values.
 func (t *Table) Published(named *category.Counts) Table {
+	var groups []*group
 	kept := map[string]*group{}
 	for _, v := range named.Values() {
-		g := t.groups[v.Text]
-		if g != nil && len(kept) < mostPublished && g.rows.Rows >= leastRows && category.Share(v.Tally, named.Total()) >= leastShare {
-			kept[v.Text] = &group{g.rows, slices.Clone(g.sums)}
+		if len(groups) == mostPublished || category.Share(v.Tally, named.Total()) < leastShare {
+			break
+		}
+		at := slices.IndexFunc(t.groups, func(g *group) bool { return g.value == v.Text })
+		if at >= 0 && t.groups[at].rows.Rows >= leastRows {
+			kept[v.Text] = t.groups[at].clone()
+			groups = append(groups, kept[v.Text])
 		}
 	}
-	if len(kept) == 0 {
+	if len(groups) == 0 {
 		return Table{}
 	}
-	rest := &group{t.rest.rows, slices.Clone(t.rest.sums)}
-	for _, value := range t.values() {
-		if kept[value] == nil {
-			rest.merge(t.groups[value])
+	slices.SortFunc(groups, func(a, b *group) int { return cmp.Compare(a.value, b.value) })
+	rest := t.rest.clone()
+	for _, g := range t.groups {
+		if kept[g.value] == nil {
+			rest.merge(g)
 		}
 	}
 	for at, e := range t.extremes {
@@ -132,7 +145,7 @@ func (t *Table) Published(named *category.Counts) Table {
 			e.tame(cmp.Or(kept[e.value], rest).sums.column(at / 2))
 		}
 	}
-	return Table{groups: kept, rest: rest}
+	return Table{groups: groups, rest: rest}
 }
 
 // Stats describe the numbers of one column in some rows.
@@ -158,11 +171,11 @@ func (t *Table) Column(j int) (whole Stats, groups []Group) {
 		return Stats{}, nil
 	}
 	rows, all := t.rest.rows, *t.rest.sums.column(j)
-	for _, value := range t.values() {
-		g := t.groups[value]
+	groups = make([]Group, len(t.groups))
+	for i, g := range t.groups {
 		rows.Add(g.rows)
 		sums(all[:]).add(g.sums.column(j)[:], 1)
-		groups = append(groups, Group{value, statsOf(g.sums.column(j), g.rows)})
+		groups[i] = Group{g.value, statsOf(g.sums.column(j), g.rows)}
 	}
 	return statsOf(&all, rows), groups
 }
@@ -181,9 +194,9 @@ func statsOf(c *[terms]float64, rows category.Tally) Stats {
 // Encode writes a published table, as docs/format.md describes.
 func (t *Table) Encode(w *wire.Writer) {
 	w.Count(len(t.groups))
-	for _, value := range t.values() {
-		w.Text(value)
-		t.groups[value].encode(w)
+	for _, g := range t.groups {
+		w.Text(g.value)
+		g.encode(w)
 	}
 	if len(t.groups) > 0 {
 		t.rest.encode(w)
@@ -214,18 +227,17 @@ func Decode(r *wire.Reader, width int) (t Table) {
 	if count == 0 || !r.Require(count <= mostPublished, "a column has too many groups") {
 		return Table{}
 	}
-	t.groups = map[string]*group{}
-	for range count {
+	for i := range count {
 		value := r.Text()
-		r.Require(t.groups[value] == nil, "a group is repeated")
-		t.groups[value] = decodeGroup(r, width)
+		r.Require(i == 0 || t.groups[i-1].value < value, "the groups are out of order")
+		t.groups = append(t.groups, decodeGroup(r, value, width))
 	}
-	t.rest = decodeGroup(r, width)
+	t.rest = decodeGroup(r, "", width)
 	return t
 }
 
-func decodeGroup(r *wire.Reader, width int) *group {
-	g := newGroup(width)
+func decodeGroup(r *wire.Reader, value string, width int) *group {
+	g := newGroup(value, width)
 	g.rows = category.DecodeTally(r)
 	for j := range width {
 		c := g.sums.column(j)
