@@ -311,13 +311,13 @@ func (s *parquetSource) readCells(b *table.Block, f *parquetField, row int) erro
 }
 
 func (s *parquetSource) storeValue(b *table.Block, f *parquetField, row, j int, value []byte) error {
-	switch t := b.Targets[j]; {
+	switch t := &b.Targets[j]; {
 	case f.Meaning == pq.Text:
-		return s.Store(b, row, j, value, s.next+int64(row)+1)
+		return s.StoreAs(b, row, j, *t, value, s.next+int64(row)+1)
 	case t.Role == table.AsTime:
 		b.Times[row] = f.Time(value)
 	default:
-		b.SetInteger(row, t, f.Number(value), word(value))
+		b.SetInteger(row, *t, f.Number(value), word(value))
 	}
 	return nil
 }

@@ -27,6 +27,7 @@ type learner struct {
 	dates    map[string]uint
 	arrivals arrivals
 	expected expected
+	warmed   float64 // what warm read, so that the compiler keeps the reads
 }
 
 type recentWindow struct {
@@ -102,6 +103,7 @@ func (l *learner) judge(o *observation) Verdict {
 	const leastAlpha = 1e-15 // that Erfcinv can tell from 0
 	by := &standard{tests: float64(max(len(followed), 1)), spreads: l.opts.MinDistance, onlyGross: v.State != Usual}
 	by.deviations = math.Sqrt2 * math.Erfcinv(max(l.opts.Alpha/by.tests, leastAlpha))
+	l.warm(followed, at)
 	for _, s := range followed {
 		if s.judge(at, by) {
 			v.Returned = append(v.Returned, s.key)
@@ -114,6 +116,19 @@ func (l *learner) judge(o *observation) Verdict {
 	l.begun, l.dates = true, o.dates
 	l.arrivals.missed, l.arrivals.surprise = 0, 0
 	return v
+}
+
+// warm reads the old records that the forecasts need. They have left the cache, and in a short loop the waits overlap.
+func (l *learner) warm(followed []*series, at *moment) {
+	positions, sum := slices.Concat(at.peers...), 0.0
+	for _, s := range followed {
+		for _, position := range positions {
+			if i := position - s.born; i >= 0 && i < len(s.past) {
+				sum += s.past[i].value
+			}
+		}
+	}
+	l.warmed = sum
 }
 
 var rowsKey = feature.Key{Measure: finding.RowCount}

@@ -36,13 +36,19 @@ type misses struct {
 	// stale of the added ones came after usual was last computed.
 	added, stale int
 	usual        float64
-	sizes        [keptMisses]float64
+	// largest are the greatest sizes, in falling order, unless one of them has been dropped since.
+	largest    [keptMisses/10 + 1]float64
+	hasDropped bool
+	sizes      [keptMisses]float64
 }
 
 func (m *misses) count() int { return min(m.added, keptMisses) }
 
 func (m *misses) add(size float64) {
-	m.sizes[m.added%keptMisses] = size
+	oldest := &m.sizes[m.added%keptMisses]
+	m.hasDropped = m.hasDropped || m.added >= keptMisses && *oldest >= m.largest[len(m.largest)-1]
+	*oldest = size
+	m.rank(size)
 	m.added, m.stale = m.added+1, m.stale+1
 	// Among many, one more changes little.
 	const perUpdate = 12
@@ -52,19 +58,25 @@ func (m *misses) add(size float64) {
 }
 
 func (m *misses) update() {
-	var room [keptMisses/10 + 1]float64
-	largest := room[:m.count()/10+1] // in falling order
-	for _, size := range m.sizes[:m.count()] {
-		i := len(largest) - 1
-		if size <= largest[i] {
-			continue
+	if m.hasDropped {
+		clear(m.largest[:])
+		for _, size := range &m.sizes {
+			m.rank(size)
 		}
-		for ; i > 0 && largest[i-1] < size; i-- {
-			largest[i] = largest[i-1]
-		}
-		largest[i] = size
 	}
-	m.usual, m.stale = largest[len(largest)-1], 0
+	m.usual, m.stale, m.hasDropped = m.largest[m.count()/10], 0, false
+}
+
+// rank puts a size among the largest, if it is one.
+func (m *misses) rank(size float64) {
+	if size > m.largest[len(m.largest)-1] {
+		// Sizes are not negative, so their bits compare as they do, and faster.
+		rest := math.Float64bits(size)
+		for i := range m.largest {
+			own := math.Float64bits(m.largest[i])
+			m.largest[i], rest = math.Float64frombits(max(own, rest)), min(own, rest)
+		}
+	}
 }
 
 // cautious is the usual size, with an allowance for having seen few. It is infinite for too few.
@@ -79,6 +91,9 @@ func (m *misses) cautious() float64 {
 func (m *misses) scale(factor float64) {
 	for i := range m.sizes {
 		m.sizes[i] *= factor
+	}
+	for i := range m.largest {
+		m.largest[i] *= factor
 	}
 	m.usual *= factor
 }
