@@ -2,6 +2,7 @@ package feature
 
 import (
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/summary/profile"
@@ -27,10 +28,20 @@ type Segment struct {
 
 	share   float64 // of the rows
 	natural func(mean float64) float64
+	// A set keeps one Segment for all the groups of a pair of columns, which have so many rows.
+	groups []strata.Group
+	mean   func(strata.Stats) sampleMean
+	rows   float64
 }
 
 // Segment describes the segment of one of the Features.
-func (s *Set) Segment(key Key) Segment { return s.segments[key] }
+func (s *Set) Segment(key Key) Segment {
+	segment := s.segments[Key{Measure: key.Measure, Column: key.Column, Other: key.Other, Number: key.Number}]
+	if at := slices.IndexFunc(segment.groups, func(g strata.Group) bool { return g.Value == key.Text }); at >= 0 {
+		segment.share = segment.mean(segment.groups[at].Stats).rows / segment.rows
+	}
+	return segment
+}
 
 // Figures returns the typical values in a segment and in the other rows, given the mean of all and the feature's Value.
 func (s Segment) Figures(whole, value float64) (segment, rest float64) {
@@ -53,15 +64,16 @@ func (s *Set) addSegments(table *profile.Profile) {
 				s.Features = append(s.Features, Feature{Key: key.Whole(), Value: all.value, Error: spread / math.Sqrt(all.rows), Spread: spread})
 				hasWhole[key.Whole()] = true
 			}
+			segment.Whole, segment.groups, segment.mean, segment.rows = all.value, pair.Groups, mean, all.rows
+			s.segments[key] = segment
 			for _, group := range pair.Groups {
 				own := mean(group.Stats)
 				if min(own.rows, all.rows-own.rows) < fewestLinked || own.rows < negligible*all.rows {
 					continue
 				}
-				key.Text, segment.Whole, segment.share = group.Value, all.value, own.rows/all.rows
+				key.Text = group.Value
 				standardError := differenceError(own, all)
 				s.Features = append(s.Features, Feature{Key: key, Value: own.value - all.value, Error: standardError, Spread: spread})
-				s.segments[key] = segment
 			}
 		}
 		sign := math.Copysign(1, whole.Positive-whole.Negative)

@@ -83,6 +83,8 @@ type History struct {
 	opts     Options
 	// The senior learner judges. The junior began an era later, and is nil until then.
 	senior, junior *learner
+	// waiting are windows that the junior has yet to learn. Taking several at a time keeps it in the cache.
+	waiting []*observation
 	// latest is the index of the last window with rows, and next that of the first that has not been judged.
 	latest, next int64
 	begun        bool
@@ -136,17 +138,29 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	switch eras := h.eraOf(w.Index) - h.eraOf(h.latest); {
 	case !h.begun || h.senior.isFixed:
 	case eras == 1:
+		h.teachJunior()
 		h.senior, h.junior = cmp.Or(h.junior, h.senior), newLearner(h.calendar, h.opts)
 	case eras > 1:
-		h.senior, h.junior = newLearner(h.calendar, h.opts), nil
+		h.senior, h.junior, h.waiting = newLearner(h.calendar, h.opts), nil, nil
+	}
+	const mostWaiting = 14
+	if len(h.waiting) == mostWaiting {
+		h.teachJunior()
 	}
 	if h.junior != nil {
-		h.junior.judge(o)
+		h.waiting = append(h.waiting, o)
 	}
 	h.latest, h.begun = w.Index, true
 	v := h.senior.judge(o)
 	h.senior.listColumns(&v, o)
 	return append(verdicts, v)
+}
+
+func (h *History) teachJunior() {
+	for _, o := range h.waiting {
+		h.junior.judge(o)
+	}
+	h.waiting = nil
 }
 
 // IsLearning reports whether the latest window had less than a cycle before it.

@@ -160,13 +160,18 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 			s.addPoint(Point{o.Index, f.Value, math.NaN(), math.NaN()})
 		}
 	}
+	previous := new(series)
 	for _, features := range [...][]feature.Feature{o.set.Features, l.measure(o, partial)} {
 		for _, f := range features {
-			s := l.byKey[f.Key]
+			s := previous.next
+			if s == nil || s.model == nil || s.key != f.Key {
+				s = l.byKey[f.Key]
+			}
 			if s == nil {
 				s = l.newSeries(f.Key)
 			}
-			s.listed = o.Index
+			s.listed, previous.next = o.Index, s
+			previous = s
 			add(s, f)
 		}
 	}
@@ -178,6 +183,7 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 		isKept := l.isFixed && s.listedInReference || len(s.held) > 0
 		if o.Index-s.listed > int64(l.cycle()) && !isKept {
 			delete(l.byKey, s.key)
+			*s = series{} // it may still be the next of another
 			return true
 		}
 		if f, ok := o.set.Find(s.key); ok {
@@ -194,7 +200,7 @@ func (l *learner) newSeries(key feature.Key) *series {
 	if l.groups[name] == nil {
 		l.groups[name] = new(group)
 	}
-	s := &series{key: key, model: new(model), group: l.groups[name], listedInReference: !l.isFixed}
+	s := &series{key: key, model: new(model), trace: new([tracedWindows]Point), group: l.groups[name], listedInReference: !l.isFixed}
 	l.series, l.byKey[key] = append(l.series, s), s
 	for _, w := range l.recent {
 		f, ok := w.set.Find(key)

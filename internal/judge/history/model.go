@@ -141,7 +141,7 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 // note records a window, usual or not. Medians over several cycles are not moved by an incident, and do learn what recurs.
 func (m *model) note(r *reading, position int) {
 	if len(m.past) == 0 {
-		m.born, m.past = position, make([]record, 0, keptMisses)
+		m.born, m.past = position, make([]record, 0, 3*recentWindows)
 	}
 	for m.born+len(m.past) < position {
 		m.past = append(m.past, record{value: math.NaN()})
@@ -221,5 +221,8 @@ func (m *model) fix(peersOf func(position int) [][]int) {
 func (m *model) clone() *model {
 	clone := *m
 	clone.recent, clone.past = slices.Clone(m.recent), slices.Clone(m.past)
+	for k := range clone.misses {
+		clone.misses[k].sizes = slices.Clone(m.misses[k].sizes)
+	}
 	return &clone
 }

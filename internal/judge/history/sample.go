@@ -5,20 +5,28 @@ import (
 	"slices"
 )
 
-// median reorders its argument, which is not empty.
+// median may reorder its argument, which is not empty.
 func median(values []float64) float64 {
 	const few = 8
+	lower, upper := (len(values)-1)/2, len(values)/2
 	if len(values) > few {
 		slices.Sort(values)
+		return values[lower]/2 + values[upper]/2
 	}
-	// Most of a learner's time goes here. This insertion has no branch that depends on the values.
-	for i := 1; i < len(values) && len(values) <= few; i++ {
-		for j := i; j > 0; j-- {
-			values[j-1], values[j] = min(values[j-1], values[j]), max(values[j-1], values[j])
+	// This insertion has no branch that depends on the values, and integers compare faster than floats.
+	var keys [few]int64
+	for i, value := range values {
+		key := flipNegative(int64(math.Float64bits(value)))
+		for j := range keys[:i] {
+			keys[j], key = min(keys[j], key), max(keys[j], key)
 		}
+		keys[i] = key
 	}
-	return values[(len(values)-1)/2]/2 + values[len(values)/2]/2
+	return math.Float64frombits(uint64(flipNegative(keys[lower])))/2 + math.Float64frombits(uint64(flipNegative(keys[upper])))/2
 }
+
+// flipNegative turns the bits of floats into integers of the same order, and back.
+func flipNegative(bits int64) int64 { return bits ^ bits>>63&math.MaxInt64 }
 
 // cautiousMedian breaks a tie towards 0, so that one incident in two cycles is not expected again in the third.
 func cautiousMedian(values []float64) float64 {
@@ -39,15 +47,19 @@ type misses struct {
 	// largest are the greatest sizes, in falling order, unless one of them has been dropped since.
 	largest    [keptMisses/10 + 1]float64
 	hasDropped bool
-	sizes      [keptMisses]float64
+	sizes      []float64
 }
 
-func (m *misses) count() int { return min(m.added, keptMisses) }
+func (m *misses) count() int { return len(m.sizes) }
 
 func (m *misses) add(size float64) {
-	oldest := &m.sizes[m.added%keptMisses]
-	m.hasDropped = m.hasDropped || m.added >= keptMisses && *oldest >= m.largest[len(m.largest)-1]
-	*oldest = size
+	if m.count() < keptMisses {
+		m.sizes = append(m.sizes, size)
+	} else {
+		oldest := &m.sizes[m.added%keptMisses]
+		m.hasDropped = m.hasDropped || *oldest > 0 && *oldest >= m.largest[len(m.largest)-1]
+		*oldest = size
+	}
 	m.rank(size)
 	m.added, m.stale = m.added+1, m.stale+1
 	// Among many, one more changes little.
@@ -60,7 +72,7 @@ func (m *misses) add(size float64) {
 func (m *misses) update() {
 	if m.hasDropped {
 		clear(m.largest[:])
-		for _, size := range &m.sizes {
+		for _, size := range m.sizes {
 			m.rank(size)
 		}
 	}

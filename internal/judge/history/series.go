@@ -19,6 +19,8 @@ type series struct {
 	// listed is the index of the last window whose set listed the feature.
 	listed            int64
 	listedInReference bool
+	// next is the series whose feature came after this one's there. It is likely to again.
+	next *series
 
 	// held has the latest run of unusual windows, which are kept out of the level until they settle.
 	held []reading
@@ -31,7 +33,7 @@ type series struct {
 	by           *standard
 	score, limit float64
 
-	trace  [tracedWindows]Point
+	trace  *[tracedWindows]Point
 	traced int
 }
 

@@ -184,24 +184,28 @@ func appendPieces(dst []quantile.Piece, knots []knot) []quantile.Piece {
 // FromPieces returns the summary of a distribution that is known already, and gives it that weight. It loses nothing
 // until more is added to it.
 func FromPieces(k int, pieces []quantile.Piece, weight float64) Summary {
-	s, start := Summary{k: k, weight: weight, knots: make([]knot, 0, len(pieces)+2)}, 0.0
+	return Summary{k: k, weight: weight, knots: append(knotsOf(nil, pieces, weight), knot{value: math.Inf(1)})}
+}
+
+// knotsOf returns the knots of a distribution of that weight, in the memory of buffer.
+func knotsOf(buffer []knot, pieces []quantile.Piece, weight float64) []knot {
+	knots, start := buffer[:0], 0.0
 	for _, p := range pieces {
-		if len(s.knots) == 0 || s.knots[len(s.knots)-1].value < p.Low {
-			s.knots = append(s.knots, knot{value: p.Low})
+		if len(knots) == 0 || knots[len(knots)-1].value < p.Low {
+			knots = append(knots, knot{value: p.Low})
 		}
 		end := p.Rank * weight
 		if whole := math.Round(end); math.Abs(end-whole) <= 0x1p-50*end {
 			end = whole // a count of rows, which a share only approximates
 		}
 		if mass := max(end-start, 0); p.Low == p.High {
-			s.knots[len(s.knots)-1].weights[at] += mass
+			knots[len(knots)-1].weights[at] += mass
 		} else {
-			s.knots = append(s.knots, knot{value: p.High, weights: [2]float64{gap: mass}})
+			knots = append(knots, knot{value: p.High, weights: [2]float64{gap: mass}})
 		}
 		start = end
 	}
-	s.knots = append(s.knots, knot{value: math.Inf(1)})
-	return s
+	return knots
 }
 
 // Mixture returns the quantile function of the values of s together with a distribution of that weight. It adds no
@@ -211,8 +215,9 @@ func Mixture(f quantile.Func, weight float64, s *Summary) []quantile.Piece {
 	for i := range pieces {
 		pieces[i] = f.Piece(i)
 	}
-	known, work := FromPieces(s.k, pieces, weight), borrow()
+	work := borrow()
 	defer work.release()
-	work.joined = join(work.joined[:0], work.allKnots(&known, &work.own), work.allKnots(s, &work.other))
+	work.own = knotsOf(work.own, pieces, weight)
+	work.joined = join(work.joined[:0], work.own, work.allKnots(s, &work.other))
 	return appendPieces(pieces[:0], work.joined)
 }

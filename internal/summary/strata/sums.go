@@ -55,17 +55,17 @@ func (r *Row) Set(numbers []float64, weight float64) {
 		r.terms, r.sizes = make(sums, terms*len(numbers)), slices.Repeat([]float64{math.Inf(-1)}, 2*len(numbers))
 	}
 	r.weight, r.records = weight, r.records[:0]
-	clear(r.terms)
 	for j, x := range numbers {
 		c := r.terms.column(j)
-		if x == 0 {
-			c[present] = 1
-		}
 		if x == 0 || math.IsNaN(x) {
+			*c = [terms]float64{}
+			if x == 0 {
+				c[present] = 1
+			}
 			continue
 		}
 		y := logOfSize(x)
-		*c = [terms]float64{present: 1, negative: float64(int64(math.Float64bits(x) >> 63)), nonzero: 1, logarithm: y, square: y * y}
+		c[present], c[negative], c[nonzero], c[logarithm], c[square] = 1, float64(int64(math.Float64bits(x)>>63)), 1, y, y*y
 		if y > r.sizes[2*j] {
 			r.sizes[2*j], r.records = y, append(r.records, 2*j)
 		}
