@@ -2,12 +2,10 @@ package job
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/job/ingest"
 	"github.com/streamsw/streamsw/internal/job/row"
 )
@@ -120,27 +118,7 @@ func (in *Input) RequireRows(sketch *streamsw.Sketch) error {
 // Add adds a batch of the input to a sketch. An error names the row.
 func (in *Input) Add(sketch *streamsw.Sketch, batch *dataset.Batch) error {
 	if in.numbersOnly {
-		return in.AddComplete(sketch, batch)
+		return row.Locate(in.Name, row.AddComplete(sketch, batch))
 	}
-	if err := row.Add(sketch, batch, 0, batch.Rows); err != nil {
-		return fmt.Errorf("%s: %w", in.Name, err)
-	}
-	return nil
-}
-
-// AddComplete is Add for the complete rows of numbers, which are all that it leaves of the batch.
-func (in *Input) AddComplete(sketch *streamsw.Sketch, batch *dataset.Batch) error {
-	batch.KeepComplete()
-	err := ingest.AddRows(sketch, batch, 0, batch.Rows)
-	if err == nil || errors.Is(err, memory.ErrShort) {
-		return err
-	}
-	// The sketch counts rows from the start of a call, so find the one that it refuses.
-	trial := sketch.Clone()
-	for i := range batch.Rows {
-		if err := ingest.AddRows(trial, batch, i, i+1); err != nil {
-			return fmt.Errorf("%s: %w", in.Name, &row.Error{Position: batch.Positions[i], Err: err})
-		}
-	}
-	return fmt.Errorf("%s: %w", in.Name, err)
+	return row.Locate(in.Name, row.Add(sketch, batch, 0, batch.Rows))
 }

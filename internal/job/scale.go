@@ -94,7 +94,7 @@ func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (sca
 func measureInputScale(in *Input) (scale []float64, err error) {
 	const muchVariance = 0.02
 	pass := func(sketch *streamsw.Sketch) error {
-		return in.FirstPass(func(batch *dataset.Batch) error { return in.AddComplete(sketch, batch) })
+		return in.FirstPass(func(batch *dataset.Batch) error { return row.Locate(in.Name, row.AddComplete(sketch, batch)) })
 	}
 	moments, err := summarise(in.Layout(), false, pass)
 	if err != nil {

@@ -64,7 +64,7 @@ func (s *liveSketch) addRow(values []float64) bool {
 	}
 	sketch := s.own()
 	s.plainRow, table.Values = table, append(table.Values[:0], values...)
-	return ingest.Add(sketch, ingest.Rows{Batch: table, To: 1}, sketch) == nil
+	return ingest.Add(sketch, table, 0, 1) == nil
 }
 
 // plainRow returns a table for one row, or nil unless the sketch's table is its numbers and no more.

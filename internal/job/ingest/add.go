@@ -15,61 +15,32 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/runs"
 )
 
-// Rows are some rows of a table: those at Indices, or if that is nil, those from From up to To.
-type Rows struct {
-	*dataset.Batch
-	From, To int
-	Indices  []int
-}
-
-// Len is their number.
-func (r Rows) Len() int {
-	if r.Indices != nil {
-		return len(r.Indices)
-	}
-	return r.To - r.From
-}
-
-// At returns the index in the table of the i-th.
-func (r Rows) At(i int) int {
-	if r.Indices != nil {
-		return r.Indices[i]
-	}
-	return r.From + i
-}
-
-// A Projector takes complete rows: a sketch, or something that passes them on to one.
-type Projector interface {
-	Dim() int
-	AddWeighted(rows, weights []float64) error
-	AddWeighted32(rows []float32, weights []float64) error
-}
-
-// AddRows gives a projector the complete rows of a batch, from one up to another. They enter no profile.
-func AddRows(projector Projector, batch *dataset.Batch, from, to int) error {
-	width := projector.Dim()
+// AddRows gives a sketch the complete rows of a batch, from one up to another. They enter no profile.
+func AddRows(sketch *streamsw.Sketch, batch *dataset.Batch, from, to int) error {
+	width := sketch.Dim()
 	var weights []float64
 	if len(batch.Weights) > 0 {
 		weights = batch.Weights[from:to]
 	}
 	if len(batch.Values32) > 0 {
-		return projector.AddWeighted32(batch.Values32[from*width:to*width], weights)
+		return sketch.AddWeighted32(batch.Values32[from*width:to*width], weights)
 	}
-	return projector.AddWeighted(batch.Values[from*width:to*width], weights)
+	return sketch.AddWeighted(batch.Values[from*width:to*width], weights)
 }
 
-// Add adds rows to a sketch: the complete ones go through its projector, the others are counted as skipped, and all
-// enter the profile. After an error the sketch is unchanged.
-func Add(sketch *streamsw.Sketch, rows Rows, projector Projector) error {
+// Add adds the rows of a table, from one up to another, to a sketch: the complete ones are projected, the others are
+// counted as skipped, and all enter the profile. After an error the sketch is unchanged.
+func Add(sketch *streamsw.Sketch, table *dataset.Batch, from, to int) error {
 	b := batches.Get().(*batch)
 	defer b.release()
-	b.sort(rows, sketch.Dim())
+	b.Batch, b.from, b.to = table, from, to
+	b.sort(sketch.Dim())
 	// A sketch that has rows without a profile goes on without.
 	isProfiled := sketch.Rows() == 0 && sketch.Skipped() == 0 || HasProfile(sketch)
 	if err := b.checkWeights(sketch); err != nil {
 		return err
 	}
-	if err := b.project(projector); err != nil {
+	if err := b.project(sketch); err != nil {
 		return err
 	}
 	if isProfiled {
@@ -80,9 +51,10 @@ func Add(sketch *streamsw.Sketch, rows Rows, projector Projector) error {
 
 // A batch is rows that are sorted by what becomes of them.
 type batch struct {
-	Rows
-	width int
-	// plain says that the rows are a range, complete and without weights. The lists are then left empty.
+	*dataset.Batch
+	from, to int
+	width    int
+	// plain says that the rows are complete and without weights. The lists are then left empty.
 	plain bool
 	// Rows that have weight are either complete or partial. Those skipped are partial, or would be if they had weight.
 	// partial holds places in all, and the others hold rows.
@@ -97,21 +69,20 @@ type batch struct {
 var batches = sync.Pool{New: func() any { return new(batch) }}
 
 func (b *batch) release() {
-	b.Rows = Rows{}
+	b.Batch = nil
 	batches.Put(b)
 }
 
-func (b *batch) sort(rows Rows, dim int) {
-	b.Rows, b.width, b.all, b.complete, b.partial, b.skipped = rows, 0, b.all[:0], b.complete[:0], b.partial[:0], b.skipped[:0]
+func (b *batch) sort(dim int) {
+	b.width, b.all, b.complete, b.partial, b.skipped = 0, b.all[:0], b.complete[:0], b.partial[:0], b.skipped[:0]
 	if len(b.Values)+len(b.Values32) > 0 {
 		b.width = dim
 	}
-	b.plain = b.Complete && b.width > 0 && b.Indices == nil && len(b.Weights)+len(b.Times) == 0
+	b.plain = b.Complete && b.width > 0 && len(b.Weights)+len(b.Times) == 0
 	if b.plain {
 		return
 	}
-	for i := range b.Len() {
-		row := b.At(i)
+	for row := b.from; row < b.to; row++ {
 		complete := b.isComplete(row)
 		if !complete {
 			b.skipped = append(b.skipped, row)
@@ -128,10 +99,10 @@ func (b *batch) sort(rows Rows, dim int) {
 	}
 }
 
-// weighty lists the rows that have weight.
-func (b *batch) weighty() []int {
+// rowsWithWeight lists the rows that have weight.
+func (b *batch) rowsWithWeight() []int {
 	if b.plain && len(b.all) == 0 {
-		all, first := reuse.Resize(&b.all, b.Len()), b.From
+		all, first := reuse.Resize(&b.all, b.to-b.from), b.from
 		for i := range all {
 			all[i] = first + i
 		}
@@ -194,7 +165,7 @@ func (b *batch) checkWeights(sketch *streamsw.Sketch) error {
 
 func (b *batch) count(tally *category.Tally) {
 	if len(b.Weights) == 0 {
-		tally.Add(category.Ones(int64(b.Len())))
+		tally.Add(category.Ones(int64(b.to - b.from)))
 		return
 	}
 	for _, row := range b.all {
@@ -202,12 +173,12 @@ func (b *batch) count(tally *category.Tally) {
 	}
 }
 
-func (b *batch) project(to Projector) error {
+func (b *batch) project(to *streamsw.Sketch) error {
 	if !b.plain && len(b.complete) == 0 {
 		return nil
 	}
-	if b.plain || b.Indices == nil && len(b.complete) == b.Len() {
-		return AddRows(to, &dataset.Batch{Values: b.Values, Values32: b.Values32, Weights: b.Weights}, b.From, b.To)
+	if b.plain || len(b.complete) == b.to-b.from {
+		return AddRows(to, b.Batch, b.from, b.to)
 	}
 	b.numbers, b.weights = b.numbers[:0], b.weights[:0]
 	var weights []float64
@@ -248,7 +219,7 @@ func (b *batch) describe(p *profile.Profile) {
 			b.describeCells(columns[i], i, p.Rows.Rows, true)
 		}
 	}
-	p.CountAbsent(columns, int64(len(b.weighty())), b.count)
+	p.CountAbsent(columns, int64(len(b.rowsWithWeight())), b.count)
 	b.count(&p.Rows)
 	p.Duplicates.Add(b.finishHashes())
 	b.describeStrata(p, columns)
@@ -258,7 +229,7 @@ func (b *batch) describe(p *profile.Profile) {
 func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyPartial bool) {
 	described, texts, key := &b.Schema[field], b.Cells[field].Text, cellKey(c.Name)
 	b.numbers, b.weights, b.runs = b.numbers[:0], b.weights[:0], b.runs[:0]
-	rows := b.weighty()
+	rows := b.rowsWithWeight()
 	count := len(rows)
 	if onlyPartial {
 		count = len(b.partial)

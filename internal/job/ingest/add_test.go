@@ -63,7 +63,7 @@ func sketchOf(t testing.TB, list []order, batchRows int) *streamsw.Sketch {
 	sketch, err := streamsw.New(2, streamsw.Options{Projections: 4, ColumnSummaries: true, Columns: []string{"price", "items"}})
 	must(t, err)
 	for part := range slices.Chunk(list, batchRows) {
-		must(t, Add(sketch, Rows{Batch: tableOf(part), To: len(part)}, sketch))
+		must(t, Add(sketch, tableOf(part), 0, len(part)))
 	}
 	return sketch
 }
@@ -109,7 +109,7 @@ func TestQueriesSeeLaterRowsAndChangeNothing(t *testing.T) {
 		if rows := Of(sketch).Rows.Rows; rows != int64(i) {
 			t.Fatalf("%d rows after %d", rows, i)
 		}
-		must(t, Add(sketch, Rows{Batch: tableOf(list), From: i, To: i + 1}, sketch))
+		must(t, Add(sketch, tableOf(list), i, i+1))
 	}
 	if !bytes.Equal(encoded(t, sketch), encoded(t, sketchOf(t, list, 40))) {
 		t.Error("queries changed the sketch")
@@ -204,7 +204,7 @@ func TestRowsOfFlagsAreToldApart(t *testing.T) {
 	}
 	sketch, err := streamsw.New(width, streamsw.Options{Projections: 1})
 	must(t, err)
-	must(t, Add(sketch, Rows{Batch: table, To: table.Rows}, sketch))
+	must(t, Add(sketch, table, 0, table.Rows))
 	if got := Of(sketch).Duplicates.Estimate(); got.Share != 0 {
 		t.Errorf("%+v", got)
 	}
@@ -214,7 +214,7 @@ func TestMergingMatchesColumnsByName(t *testing.T) {
 	sum, other := sketchOf(t, orders(7, 100), 100), sketchOf(t, nil, 1)
 	table := tableOf(orders(8, 50))
 	table.Schema[2].Name, table.Schema[3].Name = " SHOP", "note"
-	must(t, Add(other, Rows{Batch: table, To: 50}, other))
+	must(t, Add(other, table, 0, 50))
 	must(t, sum.Merge(other))
 	got := ""
 	for _, c := range Of(stored(t, sum)).Columns[2:] {
@@ -260,7 +260,7 @@ func TestAForgedProfileIsRefusedOrHarmless(t *testing.T) {
 			continue
 		}
 		must(t, err)
-		must(t, Add(sketch, Rows{Batch: tableOf(orders(12, 5)), To: 5}, sketch))
+		must(t, Add(sketch, tableOf(orders(12, 5)), 0, 5))
 		must(t, sketch.Merge(sketch))
 		p := Of(sketch)
 		if share := p.Duplicates.Estimate().Share; math.IsNaN(share) || len(p.Segments())+len(p.LogCorrelations()) > 20 || len(encoded(t, sketch)) == 0 {
@@ -276,7 +276,7 @@ func BenchmarkSmallWindow(b *testing.B) {
 	table := tableOf(orders(9, 1000))
 	for b.Loop() {
 		sketch, _ := streamsw.New(2, model.Options())
-		must(b, Add(sketch, Rows{Batch: table, To: table.Rows}, sketch))
+		must(b, Add(sketch, table, 0, table.Rows))
 		(*core.Sketch)(sketch).Shrink()
 		b.ReportMetric(float64(len(encoded(b, sketch))), "file-bytes")
 	}

@@ -9,9 +9,6 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
 
-// NoteTime is [core.NoteTime].
-const NoteTime = core.NoteTime
-
 // HasNumbers is false for the sketch of a table without a numeric column.
 func HasNumbers(sketch *streamsw.Sketch) bool {
 	return sketch.Dim() != 1 || !slices.Equal(sketch.Options().Columns, []string{schema.NoNumbers})

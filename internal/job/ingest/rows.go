@@ -16,7 +16,7 @@ import (
 // startHashes begins a hash of each row that has weight, from its values and its time. Its other filled cells are added
 // to that, so the order of the columns does not matter. Files depend on it, as docs/format.md describes.
 func (b *batch) startHashes() {
-	rows := b.weighty()
+	rows := b.rowsWithWeight()
 	hashes := reuse.Resize(&b.hashes, len(rows))
 	for len(b.keys) < b.width {
 		b.keys = append(b.keys, category.Mix(uint64(len(b.keys)+1))|1)
@@ -71,7 +71,7 @@ func (b *batch) describeStrata(p *profile.Profile, columns []*profile.Column) {
 	if b.width == 0 {
 		return
 	}
-	rows, numbers := b.weighty(), reuse.Resize(&b.numbers, p.StrataWidth())
+	rows, numbers := b.rowsWithWeight(), reuse.Resize(&b.numbers, p.StrataWidth())
 	read := func(i int) ([]float64, float64) {
 		for slot := range numbers {
 			numbers[slot] = b.value(rows[i], p.StrataOffset(slot))

@@ -44,19 +44,28 @@ func Like(model *streamsw.Sketch) (*streamsw.Sketch, error) {
 // Add adds the rows of a table, from one up to another, to a sketch, with their text and blanks. Incomplete rows are
 // counted there as skipped. After an error, which is an [*Error] if one row is at fault, the sketch is unchanged.
 func Add(sketch *streamsw.Sketch, t *dataset.Batch, from, to int) error {
-	rows := ingest.Rows{Batch: t, From: from, To: to}
-	if rows.Len() == 0 {
+	return addOrFindRow(ingest.Add, sketch, t, from, to)
+}
+
+// AddComplete is Add for the complete rows of numbers, which are all that it leaves of the table.
+func AddComplete(sketch *streamsw.Sketch, t *dataset.Batch) error {
+	t.KeepComplete()
+	return addOrFindRow(ingest.AddRows, sketch, t, 0, t.Rows)
+}
+
+func addOrFindRow(add func(*streamsw.Sketch, *dataset.Batch, int, int) error, sketch *streamsw.Sketch, t *dataset.Batch, from, to int) error {
+	if from == to {
 		return nil
 	}
-	err := ingest.Add(sketch, rows, sketch)
+	err := add(sketch, t, from, to)
 	if err == nil || errors.Is(err, memory.ErrShort) {
 		return err
 	}
+	// The sketch counts rows from the start of a call, so find the one that it refuses.
 	trial := sketch.Clone()
-	for i := range rows.Len() {
-		at := rows.At(i)
-		if err := ingest.Add(trial, ingest.Rows{Batch: rows.Batch, From: at, To: at + 1}, trial); err != nil {
-			return &Error{rows.Positions[at], err}
+	for i := from; i < to; i++ {
+		if err := add(trial, t, i, i+1); err != nil {
+			return &Error{t.Positions[i], err}
 		}
 	}
 	return err
