@@ -193,7 +193,8 @@ func (t *timeline) openReference(like *windowSeries) (*windowSeries, error) {
 func (t *timeline) useReference(ref *windowSeries, learns bool) error {
 	seen := 0
 	return ref.Each(func(w window.Window) error {
-		switch seen++; {
+		seen++
+		switch {
 		case learns:
 			t.history.Learn(w, seen == ref.Count)
 		case t.reference == nil:

@@ -20,7 +20,8 @@ func (t *timeline) add(v history.Verdict, latest window.Window) error {
 		Index: v.Index, Name: latest.Name, Start: latest.Start, FirstRow: latest.FirstRow, Rows: int64(v.Rows.Value),
 		State: v.State, Result: t.resultOf(v), RowLimits: v.Rows, DistanceLimits: v.Distance,
 	}
-	if calendar := t.result.calendar; v.Index != latest.Index {
+	calendar := t.result.calendar
+	if v.Index != latest.Index {
 		w.Name, w.Start = calendar.Name(v.Index), calendar.Start(v.Index)
 	}
 	if w.Rows > 0 {
@@ -87,7 +88,8 @@ func (t *timeline) compare(w *Window, sketch *streamsw.Sketch) error {
 func (t *timeline) trace(w *Window, v history.Verdict) {
 	const mostTraced, windowsAfter = 3, 10
 	for key, trace := range t.tracing {
-		if points := t.history.Trace(key); v.Index > trace.until {
+		points := t.history.Trace(key)
+		if v.Index > trace.until {
 			delete(t.tracing, key)
 		} else if last := len(points) - 1; last >= 0 && points[last].Index == v.Index {
 			trace.Points = append(trace.Points, points[last])

@@ -20,7 +20,6 @@ type chart struct {
 	Label         string // for screen readers
 	Width, Height float64
 	Left          float64 // the margin for the labels of Y, if not the usual one
-	Unruled       bool
 	X, Y          axis
 	Boxes, Dots   []box
 	Series        []series
@@ -101,9 +100,7 @@ func (c chart) drawAxes(b *strings.Builder, area plotArea) {
 	}
 	for _, t := range c.Y.ticks((area.bottom - area.top) / 40) {
 		y := c.Y.place(t.value, area.bottom, area.top)
-		if !c.Unruled {
-			across(y)
-		}
+		across(y)
 		text(area.left-6, y+4, "end", t.label)
 	}
 	across(area.bottom)

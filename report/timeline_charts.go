@@ -101,7 +101,8 @@ func (a timeAxis) closeUp(whole *analysis.Trace, index int64) template.HTML {
 	}
 	from, to := a.byIndex[trace.Points[0].Index], a.byIndex[trace.Points[len(trace.Points)-1].Index]
 	c := a.chart(trace.Label, from, to, narrowChart, 170)
-	if c.Y.Title = shortened(trace.Label, 60); trace.IsShare {
+	c.Y.Title = shortened(trace.Label, 60)
+	if trace.IsShare {
 		c.Y.Title += ", %"
 	}
 	return a.draw(c, trace)

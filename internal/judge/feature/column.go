@@ -146,7 +146,8 @@ func (c *Column) Stats() streamsw.ColumnStats {
 	if point, err := quantile.FromSample([]float64{s.Mean}, nil); err == nil && s.Min < s.Max {
 		s.StdDev = quantile.Wasserstein(f, point, 2)
 	}
-	if whole := c.complete; c.Numbers.Rows > c.Partial.Rows {
+	whole := c.complete
+	if c.Numbers.Rows > c.Partial.Rows {
 		share := category.Share(c.Partial, c.Numbers)
 		within := math.Hypot(math.Sqrt(share)*s.StdDev, math.Sqrt(1-share)*whole.StdDev)
 		s.StdDev = math.Hypot(within, math.Sqrt(share*(1-share))*(s.Mean-whole.Mean))

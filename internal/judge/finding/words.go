@@ -148,7 +148,8 @@ func (t Tense) dependence(c *cause, lead Sign) string {
 	} else {
 		figures = fmt.Sprintf("with %s, %s", c.partners()[0], figures)
 	}
-	switch partners := show.Listed(c.partners()); {
+	partners := show.Listed(c.partners())
+	switch {
 	case len(c.columns) == 2:
 		return "they go together differently (" + figures + ")"
 	case lead.isLoosened():

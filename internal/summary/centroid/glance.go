@@ -14,9 +14,9 @@ func (s *Summary) FitsBins() bool {
 	return g.placed && len(g.bins) > 0 && len(s.pages.bins) == 0 && weightOf(s.clusters) <= s.weight/100 && !slices.ContainsFunc(s.clusters, isWide)
 }
 
-// Glance reads a summary that [Summary.FitsBins], several times as fast as settling it, and does not change it. It
+// ReadBins reads a summary that [Summary.FitsBins], several times as fast as settling it, and does not change it. It
 // appends a quantile function, and bounds the 2-Wasserstein distance from that to the stream.
-func (s *Summary) Glance(dst []quantile.Piece, scratch *Scratch) (pieces []quantile.Piece, bound float64) {
+func (s *Summary) ReadBins(dst []quantile.Piece, scratch *Scratch) (pieces []quantile.Piece, bound float64) {
 	g := &s.grid
 	scratch.cells = append(scratch.cells[:0], s.clusters...)
 	others := scratch.sortCells()

@@ -7,7 +7,7 @@ import (
 	"github.com/streamsw/streamsw/quantile"
 )
 
-func TestGlanceIsWithinItsBoundAndAsCloseAsClusters(t *testing.T) {
+func TestReadBinsIsWithinItsBoundAndAsCloseAsClusters(t *testing.T) {
 	for name, of := range shapes {
 		for _, n := range []int{3000, 20_000, 150_000} {
 			values, s, scratch := of.draw(n), New(200), new(Scratch)
@@ -18,7 +18,7 @@ func TestGlanceIsWithinItsBoundAndAsCloseAsClusters(t *testing.T) {
 				}
 				continue
 			}
-			pieces, bound := s.Glance(nil, scratch)
+			pieces, bound := s.ReadBins(nil, scratch)
 			if _, err := quantile.New(pieces); err != nil {
 				t.Fatalf("%s, %d: %v", name, n, err)
 			}

@@ -236,7 +236,7 @@ func (c *centroidSummary) projection(_ *state, o *Config, direction int, r *read
 	lane := &c.lanes[direction]
 	if c.isUnsettled {
 		if lane.FitsBins() {
-			r.pieces, r.radius = lane.Glance(r.pieces[:0], &r.centroid)
+			r.pieces, r.radius = lane.ReadBins(r.pieces[:0], &r.centroid)
 			r.anchor, r.maxOrder = r.pieces, 2
 			return
 		}
