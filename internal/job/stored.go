@@ -152,6 +152,9 @@ func CheckSameColumns(a, b *streamsw.Sketch) error {
 
 // ExplainMismatch names the two sketches behind an error, and says how to make them fit.
 func ExplainMismatch(err error, first, second string) error {
+	if first == second {
+		return fmt.Errorf("%s: %w", first, err)
+	}
 	if errors.Is(err, streamsw.ErrIncompatible) {
 		return fmt.Errorf("%s and %s: %w; to make them fit, sketch the second's data again with `Like` %s", first, second, err, first)
 	}
