@@ -183,20 +183,22 @@ func (r *TimelineResult) Verdict() string {
 	return fmt.Sprintf("The latest window, %s, %s", latest.Name, words[latest.State])
 }
 
-// Summary counts the unusual windows.
+// Summary counts the unusual windows. If there are none, it also counts those that came too early to judge fully.
 func (r *TimelineResult) Summary() string {
-	unusual := 0
+	count := map[State]int{}
 	for _, w := range r.Windows {
-		if w.State == Unusual {
-			unusual++
-		}
+		count[w.State]++
 	}
 	standard := "what the windows before lead one to expect"
 	if r.Ref != "" {
 		standard = r.Ref
 	}
-	if unusual == 0 {
-		return fmt.Sprintf("No drift detected in %s, against %s.", show.Plural(len(r.Windows), "window"), standard)
+	if count[Unusual] > 0 {
+		return fmt.Sprintf("Drift in %s of %s, against %s.", show.Count(count[Unusual]), show.Plural(len(r.Windows), "window"), standard)
 	}
-	return fmt.Sprintf("Drift in %s of %s, against %s.", show.Count(unusual), show.Plural(len(r.Windows), "window"), standard)
+	summary := fmt.Sprintf("No drift detected in %s, against %s.", show.Plural(len(r.Windows), "window"), standard)
+	if count[Learning] > 0 {
+		summary += fmt.Sprintf(" %s came too early for any but a gross change to show.", show.Plural(count[Learning], "window"))
+	}
+	return summary
 }
