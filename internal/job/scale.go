@@ -90,22 +90,46 @@ func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (sca
 }
 
 // measureInputScale is MeasureScale for a whole input. Moments cost a fraction of the columns' distributions, so those
-// are read only if one row holds much of a column's variance.
+// are read only if one row holds much of a column's variance, or if the first rows spread far less than all do.
 func measureInputScale(in *Input) (scale []float64, err error) {
-	const muchVariance = 0.02
+	const muchVariance, firstRows = 0.02, 256
+	var first []float64
 	pass := func(sketch *streamsw.Sketch) error {
-		return in.FirstPass(func(batch *dataset.Batch) error { return row.Locate(in.Name, row.AddComplete(sketch, batch)) })
+		return in.FirstPass(func(batch *dataset.Batch) error {
+			err := row.AddComplete(sketch, batch)
+			wanted := firstRows*sketch.Dim() - len(first)
+			first = append(first, batch.Values[:min(wanted, len(batch.Values))]...)
+			for _, x := range batch.Values32[:min(wanted, len(batch.Values32))] {
+				first = append(first, float64(x))
+			}
+			return row.Locate(in.Name, err)
+		})
 	}
 	moments, err := summarise(in.Layout(), false, pass)
 	if err != nil {
 		return nil, err
 	}
 	columns := moments.Columns()
-	if !slices.ContainsFunc(columns, func(c streamsw.ColumnStats) bool { return mayBeWild(c, moments.Rows(), muchVariance) }) {
-		return plainScale(columns), nil
+	for j, c := range columns {
+		if mayBeWild(c, moments.Rows(), muchVariance) || mayBeWild(c, moments.Rows(), 0) && spreadsLess(first[j:], len(columns), c.StdDev) {
+			scale, _, err = MeasureScale(in.Layout(), pass)
+			return scale, err
+		}
 	}
-	scale, _, err = MeasureScale(in.Layout(), pass)
-	return scale, err
+	return plainScale(columns), nil
+}
+
+// spreadsLess reports whether the middle nine tenths of a column, every stride-th of the values, vary but span less than
+// two deviations. Those of a normal one span 3.3, and so at most half of that if wild values double its deviation.
+func spreadsLess(values []float64, stride int, deviation float64) bool {
+	var column []float64
+	for i := 0; i < len(values); i += stride {
+		column = append(column, values[i])
+	}
+	slices.Sort(column)
+	tail := len(column) / 20
+	span := column[len(column)-1-tail] - column[tail]
+	return span > 0 && span < 2*deviation
 }
 
 // mayBeWild reports whether a column's furthest value is far enough out to be wild, and holds a share of its variance.

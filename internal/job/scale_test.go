@@ -8,13 +8,15 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-func TestAWildValueDoesNotSetTheStandardScale(t *testing.T) {
+func TestWildValuesDoNotSetTheStandardScale(t *testing.T) {
 	scaleWith := func(rows int, value float64) []float64 {
 		r, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 2*rows)
 		for i := range values {
 			values[i] = 3 * r.NormFloat64()
 		}
-		values[20] = value
+		for i := 20; i < len(values); i += 2 * 150 {
+			values[i] = value
+		}
 		run, err := Begin(t.Context(), source.Options{Scale: source.Standard})
 		if err != nil {
 			t.Fatal(err)
