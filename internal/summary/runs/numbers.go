@@ -101,17 +101,25 @@ func Add[T float32 | float64](n *Numbers, values []T, stride int) {
 			n.fixFrame()
 		}
 	}
-	for f := n.frame; at < len(values); {
+	for at < len(values) {
 		last, room := n.series.open()
-		var cells, levels, spreads, squares int64
-		for ; cells < room && at < len(values); at += stride {
-			level, spread := f.scores(float64(values[at]))
-			cells, levels, spreads, squares = cells+1, levels+level, spreads+spread, squares+spread*spread
-		}
+		cells := min(room, int64((len(values)-at-1)/stride+1))
+		end := at + int(cells-1)*stride + 1
+		levels, spreads, squares := sumScores(n.frame, values[at:end], stride)
+		at += int(cells) * stride
 		last.add(run{float64(cells), [Scores]float64{float64(levels), float64(spreads)}})
 		n.series.squares[0] += float64(squares)
 		n.series.squares[1] += float64(squares)
 	}
+}
+
+//go:noinline
+func sumScores[T float32 | float64](f frame, values []T, stride int) (levels, spreads, squares int64) {
+	for at := uint(0); at < uint(len(values)); at += uint(stride) {
+		level, spread := f.scores(float64(values[at]))
+		levels, spreads, squares = levels+level, spreads+spread, squares+spread*spread
+	}
+	return levels, spreads, squares
 }
 
 func (n *Numbers) fixFrame() {
