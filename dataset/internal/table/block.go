@@ -49,13 +49,14 @@ type Target struct {
 	List   *List
 }
 
-// OnlyText reports whether the column's cells are not wanted as numbers.
-func (t Target) OnlyText() bool {
+// OnlyText reports whether the column's cells are not wanted as numbers. It takes a pointer, as copying a target that
+// has just been stored would stall for each cell.
+func (t *Target) OnlyText() bool {
 	return t.Role == AsCells && (t.Keep == KeepText || t.Keep == KeepBytes)
 }
 
 // OnlyValue reports whether a number goes into the row and nowhere else.
-func (t Target) OnlyValue() bool { return t.Role == AsValue && t.Keep <= KeepNumbers }
+func (t *Target) OnlyValue() bool { return t.Role == AsValue && t.Keep <= KeepNumbers }
 
 // A Block receives rows from a source. A missing cell is NaN, or the zero time.
 type Block struct {

@@ -157,9 +157,9 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	if s.Rows == 0 {
 		return s
 	}
-	const perColumn = 40
+	const perColumn, mostColumns = 80, 20
 	columns := Columns(sketch)
-	s.Features = make([]Feature, 0, perColumn*min(len(columns), perColumn))
+	s.Features = make([]Feature, 0, perColumn*min(len(columns), mostColumns))
 	var projected []*Column
 	times := sketch.Note(core.NoteTime)
 	for _, c := range columns {

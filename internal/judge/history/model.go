@@ -110,7 +110,7 @@ func (m *model) read(r *reading, at *moment) {
 		least = 0
 	}
 	r.sampling, r.widening = m.errorOf(r)
-	r.deviation = math.Hypot(r.sampling, least*r.widening/2)
+	r.deviation = hypot(r.sampling, least*r.widening/2)
 }
 
 // errorOf returns the deviation of a miss that sampling explains, and how much a small or a wide window enlarges others.
@@ -135,7 +135,7 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 	if r.rows >= fewRows && r.Spread > m.spread {
 		growth = max(growth*m.spread/r.Spread, 1)
 	}
-	return math.Hypot(growth*usual, baseline*m.noise/math.Sqrt(m.rows)), widening
+	return hypot(growth*usual, baseline*m.noise/math.Sqrt(m.rows)), widening
 }
 
 // note records a window, usual or not. Medians over several cycles are not moved by an incident, and do learn what recurs.
@@ -151,8 +151,9 @@ func (m *model) note(r *reading, position int) {
 
 // noteMisses records how far each forecast missed, up to a limit beyond the best one's range.
 func (m *model) noteMisses(r *reading, limit float64) {
+	value := min(max(r.Value, r.low-limit), r.high+limit)
 	for k, forecast := range r.forecasts {
-		if miss := math.Abs(min(max(r.Value, r.low-limit), r.high+limit) - forecast); !math.IsNaN(miss) {
+		if miss := math.Abs(value - forecast); !math.IsNaN(miss) {
 			m.misses[k].add(miss / r.widening)
 		}
 	}
@@ -163,7 +164,7 @@ func (m *model) accept(f feature.Feature, rows float64) {
 	if len(m.recent) == recentWindows {
 		m.recent = slices.Delete(m.recent, 0, 1)
 	}
-	m.recent, m.count = append(m.recent, f.Value), m.count+1
+	m.recent, m.count = append(slices.Grow(m.recent, recentWindows-len(m.recent)), f.Value), m.count+1
 	gain := 1 / float64(min(m.count, recentWindows))
 	m.rows += gain * (rows - m.rows)
 	m.noise += gain * (f.Error*math.Sqrt(rows) - m.noise)

@@ -54,6 +54,9 @@ func (m *misses) count() int { return len(m.sizes) }
 
 func (m *misses) add(size float64) {
 	if m.count() < keptMisses {
+		if m.count() == cap(m.sizes) { // many series end within a few weeks
+			m.sizes = slices.Grow(m.sizes, max(keptMisses/4, 3*m.count()))
+		}
 		m.sizes = append(m.sizes, size)
 	} else {
 		oldest := &m.sizes[m.added%keptMisses]
@@ -108,4 +111,12 @@ func (m *misses) scale(factor float64) {
 		m.largest[i] *= factor
 	}
 	m.usual *= factor
+}
+
+// hypot is [math.Hypot], which is slow and needed only where the squares leave the range of a float.
+func hypot(a, b float64) float64 {
+	if squares := a*a + b*b; squares > 1e-300 && squares < 1e300 {
+		return math.Sqrt(squares)
+	}
+	return math.Hypot(a, b)
 }

@@ -30,10 +30,15 @@ func (t *Tally) Count(weight float64) {
 	if weight == 1 && t.norm == 0 {
 		t.Rows++
 		t.Weight++
-		return
+	} else {
+		t.countWeighted(weight)
 	}
-	t.Add(Tally{1, weight, weight})
 }
+
+// countWeighted is apart so that Count is inlined.
+//
+//go:noinline
+func (t *Tally) countWeighted(weight float64) { t.Add(Tally{1, weight, weight}) }
 
 // Add adds the rows of another tally.
 func (t *Tally) Add(other Tally) {

@@ -29,7 +29,7 @@ func guessGrid[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scrat
 	if len(b.Values) < 3*k || s.weight > 2*b.Weight {
 		return nil, nil, false
 	}
-	mean, spread := meanDeviation(widen(b.Values, scratch), b.Weights, b.Weight)
+	mean, spread := meanDeviation(b.Values, b.Weights, b.Weight)
 	trial.resize(normalError*spread*to.factor/float64(k), s.weight)
 	for range 3 {
 		if trial.open(to.apply(mean), s.gridSize(), b.Weights != nil); !trial.placed {
@@ -54,15 +54,15 @@ func guessGrid[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scrat
 }
 
 // meanDeviation returns the mean and the mean absolute deviation of a hundred or a few hundred of the values.
-func meanDeviation(values, weights []float64, total float64) (mean, deviation float64) {
+func meanDeviation[T kernel.Float](values []T, weights []float64, total float64) (mean, deviation float64) {
 	stride, sum, share := max(len(values)/256, min(len(values)/100, 8))|1, 0.0, 1/total
 	for i := 0; i < len(values); i += stride {
 		sum += weightAt(weights, i) * share
-		mean += weightAt(weights, i) * share * values[i]
+		mean += weightAt(weights, i) * share * float64(values[i])
 	}
 	mean /= sum
 	for i := 0; i < len(values); i += stride {
-		deviation += weightAt(weights, i) * share * math.Abs(values[i]-mean)
+		deviation += weightAt(weights, i) * share * math.Abs(float64(values[i])-mean)
 	}
 	return mean, deviation / sum
 }
