@@ -74,12 +74,29 @@ func (m *misses) add(size float64) {
 
 func (m *misses) update() {
 	if m.hasDropped {
-		clear(m.largest[:])
-		for _, size := range m.sizes {
-			m.rank(size)
+		// As a rule enough sizes lie above a floor, and few others need ranking.
+		floor := 0.6 * m.largest[len(m.largest)-1]
+		m.rankAll(floor)
+		if m.largest[len(m.largest)-1] == 0 && floor > 0 {
+			m.rankAll(0)
 		}
 	}
 	m.usual, m.stale, m.hasDropped = m.largest[m.count()/10], 0, false
+}
+
+func (m *misses) rankAll(floor float64) {
+	var above [keptMisses]float64
+	count := 0
+	for _, size := range m.sizes {
+		above[count] = size
+		if size > floor {
+			count++
+		}
+	}
+	clear(m.largest[:])
+	for _, size := range above[:count] {
+		m.rank(size)
+	}
 }
 
 // rank puts a size among the largest, if it is one.

@@ -91,10 +91,11 @@ func looseWeight(loose []keysort.Entry) (weight float64) {
 }
 
 func (s *Summary) keepLoose(values, weights []float64) {
+	loose, total := s.loose, s.weight
 	for i, v := range values {
-		s.loose = append(s.loose, keysort.Entry{Key: v, Payload: weights[i]})
-		s.weight += weights[i]
+		loose, total = append(loose, keysort.Entry{Key: v, Payload: weights[i]}), total+weights[i]
 	}
+	s.loose, s.weight = loose, total
 }
 
 // count adds each weight to its slot, or else its value to the loose list, which must have room.
