@@ -212,7 +212,7 @@ func (t *timeline) useReference(ref *windowSeries, learns bool) error {
 func (t *timeline) judgeAll(windows, ref *windowSeries, cycles window.Calendar) (*TimelineResult, error) {
 	learnsRef := ref != nil && ref.Count >= history.FewestReferenceWindows && ref.Calendar.Length == cycles.Length
 	t.result.calendar, t.result.Scale = windows.Calendar, job.ScaleOf(windows.Model.Options())
-	t.history = history.New(cycles, history.Options{Options: t.test, Settle: t.opts.Settle, OnlyRows: ref != nil && !learnsRef})
+	t.history = history.New(cycles, history.Options{Options: t.test, Settle: t.opts.Settle, Last: windows.Last, OnlyRows: ref != nil && !learnsRef})
 	if ref != nil {
 		if err := t.useReference(ref, learnsRef); err != nil {
 			return nil, err

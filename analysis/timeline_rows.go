@@ -25,6 +25,8 @@ type windowSeries struct {
 	// Model is a sketch without rows that has the windows' settings.
 	Model *streamsw.Sketch
 	Count int
+	// Last is the index of the last window, or nil if that is not known.
+	Last *int64
 	// Each visits the windows in their order, and holds one at a time. It can be called once.
 	Each func(visit func(window.Window) error) error
 }
@@ -144,7 +146,7 @@ func newSeries(r *job.Run, in *job.Input, calendar window.Calendar, model *strea
 		}
 		return nil
 	}
-	return &windowSeries{calendar, model, len(indices), each}
+	return &windowSeries{calendar, model, len(indices), &indices[len(indices)-1], each}
 }
 
 // storedWindows takes each file for a window, or joins those that fall in one of a longer length.

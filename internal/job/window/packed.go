@@ -110,7 +110,10 @@ func (u *unpacker) cells(t *dataset.Batch) {
 }
 
 func (u *unpacker) count() uint64 {
-	count, size := binary.Uvarint(u.packed)
+	count, size := uint64(u.packed[0]), 1
+	if count >= 0x80 { // few take more than a byte
+		count, size = binary.Uvarint(u.packed)
+	}
 	u.packed = u.packed[size:]
 	return count
 }

@@ -28,6 +28,8 @@ type Options struct {
 	Settle int
 	// OnlyRows leaves everything but the number of rows to another judge.
 	OnlyRows bool
+	// Last is nil, or the index of the last window that will be judged. It changes no verdict, and saves time.
+	Last *int64
 }
 
 // A State says how a window stands.
@@ -81,7 +83,7 @@ type Point struct {
 type History struct {
 	calendar calendar
 	opts     Options
-	// The senior learner judges. The junior began an era later, and is nil until then.
+	// The senior learner judges. The junior began an era later, and is nil until then and in the last era.
 	senior, junior *learner
 	// waiting are windows that the junior has yet to learn. Taking several at a time keeps it in the cache.
 	waiting []*observation
@@ -139,7 +141,10 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	case !h.begun || h.senior.isFixed:
 	case eras == 1:
 		h.teachJunior()
-		h.senior, h.junior = cmp.Or(h.junior, h.senior), newLearner(h.calendar, h.opts)
+		h.senior, h.junior = cmp.Or(h.junior, h.senior), nil
+		if h.opts.Last == nil || h.eraOf(*h.opts.Last) > h.eraOf(w.Index) {
+			h.junior = newLearner(h.calendar, h.opts)
+		}
 	case eras > 1:
 		h.senior, h.junior, h.waiting = newLearner(h.calendar, h.opts), nil, nil
 	}

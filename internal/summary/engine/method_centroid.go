@@ -20,7 +20,7 @@ type centroidSummary struct {
 	exponent        int
 
 	plane plane
-	// If target is set, it receives the lanes settled, and they themselves stay as they are.
+	// If target is set, it receives the lanes settled, and they themselves take no values.
 	target []centroid.Summary
 	// isUnsettled says that the lanes are read as they stand; see [Stream.End].
 	isUnsettled bool
@@ -88,7 +88,10 @@ func (c *centroidSummary) settle(w *workspace) summary {
 		reader.flushCells(w)
 		return &centroidSummary{lanes: reader.lanes}
 	}
-	reader.target = make([]centroid.Summary, len(c.lanes))
+	reader.target = c.lanes
+	if c.lanes[0].Weight() > 0 { // else they were made for this block, and nothing else has them
+		reader.target = make([]centroid.Summary, len(c.lanes))
+	}
 	reader.add(w)
 	return &centroidSummary{lanes: reader.target}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
@@ -33,15 +34,14 @@ func (w *workspace) release() { workspaces.Put(w) }
 func (w *workspace) allKnots(s *Summary, buffer *[]knot) []knot {
 	w.entries = append(w.entries[:0], s.loose...)
 	w.sorter.Sort(w.entries)
-	loose := w.loose[:0]
-	for i, e := range w.entries {
-		if i == 0 || e.Key != w.entries[i-1].Key {
-			loose = append(loose, knot{value: e.Key + 0}) // without the sign of -0
-		}
-		loose[len(loose)-1].weights[at] += e.Payload
+	loose, count, previous := reuse.Resize(&w.loose, len(w.entries)), 0, math.Inf(-1)
+	clear(loose)
+	for _, e := range w.entries {
+		count, previous = count+oneIf(e.Key > previous), e.Key
+		loose[count-1].value = e.Key + 0 // without the sign of -0
+		loose[count-1].weights[at] += e.Payload
 	}
-	w.loose = loose
-	*buffer = join((*buffer)[:0], s.knots[:max(len(s.knots)-1, 0)], loose)
+	*buffer = join((*buffer)[:0], s.knots[:max(len(s.knots)-1, 0)], loose[:count])
 	return *buffer
 }
 

@@ -1,7 +1,6 @@
 package runs
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -29,7 +28,10 @@ func frameOf(values []float64) frame {
 	}
 	slices.Sort(sample)
 	last := len(sample) - 1
-	unit := cmp.Or(sample[last-last/8]-sample[last/8], slices.Max(values)-slices.Min(values))
+	unit := sample[last-last/8] - sample[last/8]
+	if unit == 0 {
+		unit = slices.Max(values) - slices.Min(values)
+	}
 	return frame{sample[last/2], 1 / max(unit, smallestUnit)}
 }
 

@@ -62,7 +62,7 @@ func (t *Table) start(width int) {
 		t.rest = newGroup("", width)
 	}
 	if t.byValue == nil {
-		t.extremes, t.byValue = make([]extreme, 2*width), make(map[string]*group, mostPublished)
+		t.extremes, t.byValue = make([]extreme, 2*width), map[string]*group{}
 		for _, g := range t.groups {
 			t.byValue[g.value] = g
 		}
