@@ -60,7 +60,7 @@ func at(alpha float64) (opts Options) {
 
 func judge(c window.Calendar, opts Options, windows []window.Window) (verdicts []Verdict) {
 	if opts.Alpha == 0 {
-		opts = Options{at(0.05).Options, opts.Settle, false}
+		opts.Options = at(0.05).Options
 	}
 	h := New(c, opts)
 	for _, w := range windows {
@@ -171,7 +171,7 @@ func TestAVerdictNeedsOnlyABoundedRun(t *testing.T) {
 	for i := 1; i < len(windows); i += 9 {
 		needs := New(days, Options{}).Needs(windows[i-1].Index)
 		run := slices.DeleteFunc(slices.Clone(windows[:i+1]), func(w window.Window) bool { return w.Index < needs })
-		alone := judge(days, Options{}, run)
+		alone := judge(days, Options{Last: &windows[i].Index}, run)
 		got, want := alone[len(alone)-1], whole[slices.IndexFunc(whole, func(v Verdict) bool { return v.Index == windows[i].Index })]
 		text := func(v Verdict) string { return fmt.Sprint(v.State, v.PValue, v.Rows, v.Distance, v.Keys, v.Settled) }
 		if len(run) > 141 || text(got) != text(want) {
