@@ -70,7 +70,7 @@ func (o *Config) runsStride() int {
 
 func (d *Dependence) addRuns(b block, o *Config) {
 	// A tile of rows stays in the cache while its columns are read.
-	const tileValues = 4096
+	const tileValues, denseStride = 4096, 16
 	dim, stride := o.Dim(), o.runsStride()
 	if stride == 0 {
 		return
@@ -80,12 +80,15 @@ func (d *Dependence) addRuns(b block, o *Config) {
 	}
 	// Once there are plenty, the start of each block will do. The test allows for the rows between.
 	const plenty, part = 1 << 16, 4
-	count, tile := b.count, max(tileValues/dim, 64)
+	count, tile := b.count, max(tileValues/dim, 32)
 	if d.runs[0].Series().Cells() >= plenty {
 		count /= part
 	}
 	for first := 0; first < count; first += tile {
 		end := min(first+tile, count) * dim
+		if stride <= denseStride && len(b.values) > 0 {
+			kernel.MaxAbs(b.values[first*dim : end]) // fetches the tile in order, which is much faster than by columns
+		}
 		for i := range d.runs {
 			if start := first*dim + i*stride + stride/2; len(b.singles) > 0 {
 				runs.Add(&d.runs[i], b.singles[start:end], dim)
