@@ -131,7 +131,8 @@ func (l *learner) learnVector(o *observation, unusual bool) {
 	case e.level.count == 0 || e.config.Comparable(&o.config) != nil:
 		*e = expected{config: o.config, level: barycentre{slices.Clone(o.vector), 1}}
 	case unusual:
-		if e.held.add(o.vector, nil, math.MaxInt); e.held.count >= l.opts.Settle {
+		e.held.add(o.vector, nil, math.MaxInt)
+		if e.held.count >= l.opts.Settle {
 			e.level, e.former, e.held = e.held, e.level, barycentre{}
 		}
 	default:

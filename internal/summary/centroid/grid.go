@@ -86,7 +86,8 @@ func (g *grid) extend(size int) {
 	if !g.placed || more <= 0 {
 		return
 	}
-	if g.start -= float64(more/2) * g.width; len(g.sums) > 0 {
+	g.start -= float64(more/2) * g.width
+	if len(g.sums) > 0 {
 		g.sums = padded(g.sums, more/2, size)
 	} else {
 		g.bins = padded(g.bins, more/2, size)

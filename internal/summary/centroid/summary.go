@@ -129,7 +129,8 @@ func bin[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scratch) (r
 			return rest, restWeights
 		}
 		taken := s.gatherEqual(widen(values, scratch), weights, to, scratch)
-		if values, weights = values[taken:], after(weights, taken); len(values) == 0 {
+		values, weights = values[taken:], after(weights, taken)
+		if len(values) == 0 {
 			return nil, nil
 		}
 	}

@@ -32,7 +32,8 @@ func guessGrid[T kernel.Float](s *Summary, b Batch[T], to affine, scratch *Scrat
 	mean, spread := meanDeviation(b.Values, b.Weights, b.Weight)
 	trial.resize(normalError*spread*to.factor/float64(k), s.weight)
 	for range 3 {
-		if trial.open(to.apply(mean), s.gridSize(), b.Weights != nil); !trial.placed {
+		trial.open(to.apply(mean), s.gridSize(), b.Weights != nil)
+		if !trial.placed {
 			break
 		}
 		rest, restWeights = count(trial, b.Values, b.Weights, to, new(grid), scratch)
@@ -108,7 +109,8 @@ func surveyCounts(bins []uint64) (roots, total float64, filled int) {
 	var sixteenths, all uint64
 	for _, bin := range bins {
 		count := bin >> countShift
-		if all, filled = all+count, filled+oneIf(count > 0); count < uint64(len(rootSixteenths)) {
+		all, filled = all+count, filled+oneIf(count > 0)
+		if count < uint64(len(rootSixteenths)) {
 			sixteenths += uint64(rootSixteenths[count])
 		} else {
 			sixteenths += 4 * uint64(rootSixteenths[count/64])

@@ -20,7 +20,7 @@ func (s *Sketch) Encode(w *wire.Writer) {
 		w.Uint64(uint64(count))
 	}
 	s.stream.EncodeState(w)
-	s.stream.EncodeForTest(w)
+	s.stream.EncodeForVerdict(w)
 	if s.table != nil {
 		w.Section("tabl", s.Profile().Encode)
 	}
@@ -38,6 +38,6 @@ func (s *Sketch) Decode(r *wire.Reader) {
 	}
 	r.Require(s.skipped >= 0 && slices.Min(s.missing) >= 0, "a count is out of range")
 	s.stream.DecodeState(r)
-	s.stream.DecodeForTest(r)
+	s.stream.DecodeForVerdict(r)
 	r.Section("tabl", func(r *wire.Reader) { s.StartProfile().Decode(r) })
 }

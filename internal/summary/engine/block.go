@@ -45,7 +45,8 @@ func (b *block) row(i int, buffer []float64) []float64 {
 func blockRows(o *Config) int {
 	// The kernels are fastest on multiples of 64. A power of two would put all directions in the same cache sets.
 	rows := (min(centroid.MaxBatch, max(1<<18/o.Dim(), min(1024, 1<<20/o.Dim())))/64 | 1) * 64
-	if tile := kllTile(o); o.Method == KLL {
+	tile := kllTile(o)
+	if o.Method == KLL {
 		return max(1, rows/tile) * tile
 	}
 	return rows
@@ -54,7 +55,8 @@ func blockRows(o *Config) int {
 // firstBlockRows is longer if rows are narrow, so that more data sets fit one block and need no bins of their own. In
 // the plane it lasts until cells would pay.
 func firstBlockRows(o *Config) int {
-	switch rows := blockRows(o); {
+	rows := blockRows(o)
+	switch {
 	case o.Method != Centroid || !o.isLinear() || o.Dim() > 32:
 		return rows
 	case o.Dim() == 2:

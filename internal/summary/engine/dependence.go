@@ -90,7 +90,8 @@ func (d *Dependence) addRuns(b block, o *Config) {
 			kernel.MaxAbs(b.values[first*dim : end]) // fetches the tile in order, which is much faster than by columns
 		}
 		for i := range d.runs {
-			if start := first*dim + i*stride + stride/2; len(b.singles) > 0 {
+			start := first*dim + i*stride + stride/2
+			if len(b.singles) > 0 {
 				runs.Add(&d.runs[i], b.singles[start:end], dim)
 			} else {
 				runs.Add(&d.runs[i], b.values[start:end], dim)
@@ -174,7 +175,8 @@ func (d *Dependence) mixHeavy(other []Moments, norm float64) {
 	for j := range d.Heavy {
 		d.Heavy[j].combine(other[j], own*own, others*others)
 	}
-	if d.norm = total; d.Heavy == nil {
+	d.norm = total
+	if d.Heavy == nil {
 		d.Heavy = slices.Clone(other)
 	}
 }
@@ -242,8 +244,8 @@ func (s *Stream) Dependence() *Dependence {
 	return s.view.dependence
 }
 
-// EncodeForTest writes the sections that only the test from summaries needs, as docs/format.md describes.
-func (s *Stream) EncodeForTest(w *wire.Writer) {
+// EncodeForVerdict writes the sections that only the test from summaries needs, as docs/format.md describes.
+func (s *Stream) EncodeForVerdict(w *wire.Writer) {
 	if s.rows > 0 && s.Dependence().rows > 0 {
 		w.Section("pair", s.Dependence().encode)
 	}
@@ -296,8 +298,8 @@ func decodeSpan(r *wire.Reader) float64 {
 	return span
 }
 
-// DecodeForTest reads them, after DecodeState.
-func (s *Stream) DecodeForTest(r *wire.Reader) {
+// DecodeForVerdict reads them, after DecodeState.
+func (s *Stream) DecodeForVerdict(r *wire.Reader) {
 	s.dependence.Unknown = s.rows > 0 && s.keepsDependence() && r.Err() == nil
 	if s.dependence.Unknown {
 		r.Section("pair", s.decodeDependence)

@@ -38,7 +38,8 @@ func (c *centroidSummary) addToCells(w *workspace) bool {
 		return false
 	}
 	if p.cells != nil && (p.cells.Len() >= 2*max(o.K, 100)*max(o.K, 100) || p.cells.Points() >= mostGathered || !w.fits(p.cells.Shape)) {
-		if p.review = 0; float64(p.cells.Points()) < leastGain*float64(p.cells.Len()) || p.cells.Points() < 4*w.block.count {
+		p.review = 0
+		if float64(p.cells.Points()) < leastGain*float64(p.cells.Len()) || p.cells.Points() < 4*w.block.count {
 			p.review = 4 * w.state.weight
 		}
 		c.flushCells(w)
@@ -118,7 +119,8 @@ func (o *Config) onRawRows(l int) (x, y float64) {
 // flushCells moves any cells to the lanes, and settles those: until the next flush they need no bins.
 func (c *centroidSummary) flushCells(w *workspace) {
 	far := w.far
-	if w.far = (block{}); c.plane.cells != nil {
+	w.far = (block{})
+	if c.plane.cells != nil {
 		w.projectCells(c.plane.cells)
 	}
 	c.plane.cells, c.target = nil, c.lanes

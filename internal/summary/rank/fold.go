@@ -201,7 +201,8 @@ func (l *limits) setShares(knots []knot) {
 	below := 0.0
 	for i := range knots {
 		k := &knots[i]
-		if k.share = 0; k.weights[gap] > 0 && l.isNarrow(knots[i-1].value, k.value) {
+		k.share = 0
+		if k.weights[gap] > 0 && l.isNarrow(knots[i-1].value, k.value) {
 			k.share = growth * l.allowance(below, l.total-below-k.weights[gap]) / l.total
 		}
 		below += k.weights[gap] + k.weights[at]

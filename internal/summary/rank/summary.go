@@ -60,14 +60,16 @@ func (s *Summary) Add(values, weights []float64) {
 		if weights != nil {
 			some = weights[start:end]
 		}
-		if s.loose = slices.Grow(s.loose, end-start); s.knots == nil {
+		s.loose = slices.Grow(s.loose, end-start)
+		if s.knots == nil {
 			s.keepLoose(values[start:end], some)
 		} else {
 			s.index.prepare(s.knots)
 			s.index.find(slots[:end-start], values[start:end])
 			s.count(slots[:end-start], values[start:end], some)
 		}
-		if start = end; len(s.loose) == s.mostLoose() {
+		start = end
+		if len(s.loose) == s.mostLoose() {
 			s.hurried = s.knots != nil && s.weight < s.folded+2*looseWeight(s.loose) && s.folds > 2
 			s.folds++
 			s.fold(nil)
@@ -199,7 +201,8 @@ func knotsOf(buffer []knot, pieces []quantile.Piece, weight float64) []knot {
 		if whole := math.Round(end); math.Abs(end-whole) <= 0x1p-50*end {
 			end = whole // a count of rows, which a share only approximates
 		}
-		if mass := max(end-start, 0); p.Low == p.High {
+		mass := max(end-start, 0)
+		if p.Low == p.High {
 			knots[len(knots)-1].weights[at] += mass
 		} else {
 			knots = append(knots, knot{value: p.High, weights: [2]float64{gap: mass}})
