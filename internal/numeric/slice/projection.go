@@ -64,7 +64,12 @@ func (p *Projection) Deviation() float64 {
 	}
 	middle, unit := p.Values[len(p.Values)/2], max(p.Span(), 0x1p-1000)
 	sum, squares, perUnit, count := 0.0, 0.0, 1/unit, float64(len(p.Values))
-	for _, v := range p.Values {
+	rest := p.Values
+	for ; len(rest) >= 4; rest = rest[4:] { // four at a time, so that no addition waits long for the one before
+		a, b, c, d := (rest[0]-middle)*perUnit, (rest[1]-middle)*perUnit, (rest[2]-middle)*perUnit, (rest[3]-middle)*perUnit
+		sum, squares = sum+(a+b+c+d), squares+(a*a+b*b+c*c+d*d)
+	}
+	for _, v := range rest {
 		v = (v - middle) * perUnit
 		sum, squares = sum+v, squares+v*v
 	}
