@@ -30,7 +30,7 @@ func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int6
 			if err == nil {
 				return nil
 			}
-			c.warnOfText(j, cell, place)
+			c.warnOfText(j, place)
 		}
 	}
 	c.KeepText(b, row, t, cell)
@@ -64,10 +64,11 @@ func (c *CellRules) isFirstStray(j int) bool {
 	return true
 }
 
-func (c *CellRules) warnOfText(j int, cell []byte, place int64) {
+// warnOfText does not quote the cell, which may be personal: warnings reach pages, JSON and notifications.
+func (c *CellRules) warnOfText(j int, place int64) {
 	if c.isFirstStray(j) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("column %s has text among its numbers, first %s at %s %d; `NA` makes such text a missing cell",
-			c.Label(j), Quote(string(cell)), c.Unit, place))
+		c.Warnings = append(c.Warnings, fmt.Sprintf("column %s has text among its numbers, first at %s %d; `NA` makes such text a missing cell",
+			c.Label(j), c.Unit, place))
 	}
 }
 
