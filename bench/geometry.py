@@ -5,6 +5,7 @@ Times are processor time on one thread.
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from common import best_time, print_table
 
@@ -28,7 +29,8 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
 def directions(count: int, dim: int) -> NDArray[np.float32]:
     """Returns random unit vectors, one a row."""
     vectors = rng.normal(size=(count, dim)).astype(np.float32)
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors
 
 
 def changes() -> Iterator[tuple[str, Array, Array]]:
@@ -64,7 +66,7 @@ def true_distance(name: str, x: Array, y: Array) -> list[str]:
     theta = directions(1024, x.shape[1])
 
     def costs() -> Array:
-        return ((np.sort(theta @ x32.T) - np.sort(theta @ y32.T)) ** 2).mean(1)
+        return np.asarray(((np.sort(theta @ x32.T) - np.sort(theta @ y32.T)) ** 2).mean(1))
 
     needed = (costs().std() / costs().mean() / (2 * errors[2])) ** 2
     ours = seconds(lambda: streamsw.distance(x32, y32, threads=1), 7)
@@ -81,10 +83,11 @@ def pairwise() -> None:
     def plain() -> Array:
         flat = np.stack([np.sort(theta @ rows.T).ravel() for rows in sets])
         products = flat @ flat.T
-        return np.sqrt((np.diag(products)[:, None] + np.diag(products) - 2 * products).clip(0) / flat.shape[1])
+        squares = np.diag(products)[:, None] + np.diag(products) - 2 * products
+        return np.asarray(np.sqrt(squares.clip(0) / flat.shape[1]))
 
     error = np.abs(streamsw.pairwise(sets, directions=theta) / (plain() + np.eye(300)) + np.eye(300) - 1).max()
-    times = [seconds(lambda each=each: streamsw.pairwise(each, threads=1)) for each in (sets, stored)]
+    times = [seconds(partial(streamsw.pairwise, each, threads=1)) for each in (sets, stored)]
     print(f"pairwise: {times[0]:.3f} s, from stored sketches {times[1]:.3f} s, NumPy {seconds(plain):.3f} s")
     print(f"  the worst distance is {error:.1%} off")
 
@@ -102,7 +105,7 @@ def transport() -> None:
             along = frame @ rows.T
             np.put_along_axis(along, along.argsort(), np.sort(frame @ target.T), 1)
             rows = along.T @ frame
-        return rows
+        return np.asarray(rows)
 
     ours = seconds(lambda: streamsw.Transport(source, target, threads=1).apply(source))
     print(f"Transport: {ours:.3f} s, NumPy {seconds(plain):.3f} s")

@@ -54,7 +54,8 @@ def delay_table() -> None:
 
 def after_alarm() -> None:
     trials = 20
-    cases = {  # each change's first row from 0, its end, its column and its size
+    # Each change's first row from 0, its end, its column and its size.
+    cases: dict[str, list[tuple[int, int, int, float]]] = {
         "A step of 5": [(0, 1000, 0, 5)],
         "A step of 0.5": [(0, 1000, 0, 0.5)],
         "A pulse of 5, for 100 rows": [(0, 100, 0, 5)],
