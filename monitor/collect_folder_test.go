@@ -87,6 +87,31 @@ func TestWindowsCountNoRowTwice(t *testing.T) {
 	}
 }
 
+func TestRetentionWithinADateDropsNoRow(t *testing.T) {
+	opts := monitor.CollectOptions{Output: t.TempDir(), Window: "1d"}
+	opts.Read.TimeColumn, opts.Projections = "time", 4
+	log := events(3000)
+	for i, line := range log {
+		log[i] = line[:len(time.DateOnly)] + line[strings.Index(line, ","):]
+	}
+	collect := func(lines []string) error {
+		_, err := monitor.Collect(t.Context(), source.Source{Reader: strings.NewReader("time,latency,size,plan\n" + strings.Join(lines, ""))}, opts)
+		return err
+	}
+	if err := collect(log); err != nil {
+		t.Fatal(err)
+	}
+	if err := collect(log[500:]); err == nil || !strings.Contains(err.Error(), "retention") {
+		t.Errorf("got the error %v", err)
+	}
+	opts.Append = true
+	err := collect(log[500:])
+	held, loadErr := analysis.Describe(t.Context(), source.Path(opts.Output), source.Options{})
+	if err := errors.Join(err, loadErr); err != nil || held.Rows+held.Skipped != 3000 {
+		t.Errorf("the folder holds %+v after %v", held, err)
+	}
+}
+
 // testdata/windows.v1 is what version 1 made of testdata/windows.csv.
 func TestFolderOfVersion1TakesOnlyTheNewRowsOfAGrownFile(t *testing.T) {
 	opts := monitor.CollectOptions{Output: filepath.Join(t.TempDir(), "windows"), Window: "1h"}

@@ -78,6 +78,9 @@ func (t *tally) decideOverlap(at place, came evidence, adding action) decision {
 			return decision{action: addLater}
 		}
 		return decision{addLater, "lacks the window's first rows"}
+	case at.first && !held.first.IsZero() && held.first.Equal(held.last) && t.freshRows < missingRows && kept >= 0.5:
+		// Where all of a window's rows have one time, nothing tells retention from a deletion.
+		return decision{keep, "lacks some of the rows, which retention or a correction may have removed"}
 	case at.last && t.times.last.Before(held.last) && t.freshRows < missingRows:
 		return decision{keep, "lacks the window's last rows"}
 	case rewritten.Rows < missingRows && rewritten.Rows == t.freshRows:
