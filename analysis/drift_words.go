@@ -9,8 +9,8 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/ingest"
-	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/verdict"
+	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -83,7 +83,7 @@ func (r *DriftResult) warnOfLimits(run *job.Run, opts verdict.Options) {
 
 func (r *DriftResult) warnOfSketches(run *job.Run) {
 	ref, cur := r.Sketches[0], r.Sketches[1]
-	if _, lost := feature.Unshared(ref, cur); lost {
+	if _, lost := core.Unshared((*core.Sketch)(ref), (*core.Sketch)(cur)); lost {
 		older := r.Names[0]
 		if ingest.Of(cur) == nil {
 			older = r.Names[1]

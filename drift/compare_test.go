@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 func TestIdenticalDataGivesPOne(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/judge/feature"
+	"github.com/streamsw/streamsw/internal/summary/core"
 )
 
 func decodeSketch(stream io.Reader, name string) (*streamsw.Sketch, error) {
@@ -71,7 +71,7 @@ const OnlyNumbers = "is of version 1 or was filled with bare numbers"
 
 // Merge adds another sketch to the stored one. The names of the two are for messages.
 func (in *Input) Merge(other *streamsw.Sketch, name, otherName string) error {
-	if names, lost := feature.Unshared(in.Stored, other); lost {
+	if names, lost := core.Unshared((*core.Sketch)(in.Stored), (*core.Sketch)(other)); lost {
 		what := "the numbers in incomplete rows"
 		if names != nil {
 			what = "the columns " + show.Quoted(names) + ", and " + what

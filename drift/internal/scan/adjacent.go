@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
-	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 const (

@@ -3,7 +3,7 @@ package scan
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 // Dependence describes how a reference's rows depend on their neighbours.

@@ -3,7 +3,7 @@ package scan
 import (
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 // Complete returns a reference without gaps. Rows that have any are left out, since made-up values would disturb the

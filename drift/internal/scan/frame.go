@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/quantile"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 // significant is the score that marks a correlation between runs as real. Some 25 are tested, so chance passes it for

@@ -11,6 +11,7 @@ import (
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/schema"
+	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -127,7 +128,7 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 		r.addColumn(column, parts)
 	}
 	slices.SortStableFunc(r.Columns, func(a, b Column) int { return cmp.Compare(b.Size, a.Size) })
-	unshared, _ := feature.Unshared(c.sketches[0], c.sketches[1])
+	unshared, _ := core.Unshared((*core.Sketch)(c.sketches[0]), (*core.Sketch)(c.sketches[1]))
 	for _, name := range unshared {
 		r.LeftOut = append(r.LeftOut, LeftOut{Name: name, Reason: "not in the other sketch, which holds only numbers"})
 	}

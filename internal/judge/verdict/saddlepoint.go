@@ -3,7 +3,7 @@ package verdict
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 // A point is a standardised score and the share of the rows that have it.

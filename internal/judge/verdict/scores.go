@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/judge/finding"
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/summary/category"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/judge/feature"
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/runs"

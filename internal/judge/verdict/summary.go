@@ -3,7 +3,7 @@ package verdict
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/quantile"
 )

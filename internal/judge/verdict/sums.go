@@ -3,8 +3,8 @@ package verdict
 import (
 	"math"
 
-	"github.com/streamsw/streamsw/internal/judge/stats"
 	"github.com/streamsw/streamsw/internal/numeric/project"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 // Sums over directions need this many columns to gain anything, and directions to know how those vary together.

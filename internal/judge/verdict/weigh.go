@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/judge/finding"
-	"github.com/streamsw/streamsw/internal/judge/stats"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 // A family is a kind of test. Each column may have one of each of the first four.

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
+	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/internal/summary/profile"
 )
@@ -140,6 +141,30 @@ func (s *Sketch) Merge(other *Sketch) error {
 	}
 	s.view = new(view)
 	return s.Skip(other.skipped, other.missing)
+}
+
+// Unshared names the columns of one sketch that cannot be compared or merged with another, which has no profile. lost
+// is also true if only the numbers in its incomplete rows are affected.
+func Unshared(a, b *Sketch) (names []string, lost bool) {
+	if a.table == nil {
+		a, b = b, a
+	}
+	if a.table == nil || b.table != nil || b.isEmpty() {
+		return nil, false
+	}
+	encoded := map[string]bool{}
+	for _, name := range a.stream.Columns {
+		if source, ok := schema.Encoded(name); ok {
+			encoded[source] = true
+		}
+	}
+	for _, c := range a.table.Columns {
+		if c.Offset < 0 && !encoded[c.Name] {
+			names = append(names, c.Name)
+		}
+		lost = lost || c.Numbers.Rows > 0
+	}
+	return names, lost || names != nil
 }
 
 func (s *Sketch) isEmpty() bool { return s.stream.Rows() == 0 && s.skipped == 0 }
