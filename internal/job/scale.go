@@ -2,8 +2,7 @@ package job
 
 import (
 	"cmp"
-	"math"
-	"slices"
+	"math/rand/v2"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
@@ -11,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/schema"
+	"github.com/streamsw/streamsw/quantile"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -65,8 +65,8 @@ func ScaleOf(options streamsw.Options) source.Scale {
 	return source.None
 }
 
-// MeasureScale returns the standard scale of the rows that pass adds to the sketch it is given. A few wild values, such as
-// a -9999, do not count towards it.
+// MeasureScale returns the standard scale of the rows that pass adds to the sketch it is given. Wild values and markers, such
+// as -9999, do not count towards it.
 func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (scale []float64, rows int64, err error) {
 	sketch, err := summarise(layout, true, pass)
 	if err != nil {
@@ -75,7 +75,7 @@ func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (sca
 	columns := sketch.Columns()
 	scale = plainScale(columns)
 	for j, column := range columns {
-		if !mayBeWild(column, sketch.Rows(), 0) {
+		if schema.IsEncoded(column.Name) || sketch.Rows() == 0 {
 			continue
 		}
 		values, err := sketch.Column(j)
@@ -89,19 +89,15 @@ func MeasureScale(layout dataset.Layout, pass func(*streamsw.Sketch) error) (sca
 	return scale, sketch.Rows(), nil
 }
 
-// measureInputScale is MeasureScale for a whole input. Moments cost a fraction of the columns' distributions, so those
-// are read only if one row holds much of a column's variance, or if the first rows spread far less than all do.
+// measureInputScale is MeasureScale for a whole input. The columns' distributions cost several times what their moments
+// do, so they are read only if the bulk of a random sample of the rows spreads clearly less than all rows do.
 func measureInputScale(in *Input) (scale []float64, err error) {
-	const muchVariance, firstRows = 0.02, 256
-	var first []float64
+	const clearlyLess = 0.6
+	sample := newRowSample(in.Layout().Width)
 	pass := func(sketch *streamsw.Sketch) error {
 		return in.FirstPass(func(batch *dataset.Batch) error {
 			err := row.AddComplete(sketch, batch)
-			wanted := firstRows*sketch.Dim() - len(first)
-			first = append(first, batch.Values[:min(wanted, len(batch.Values))]...)
-			for _, x := range batch.Values32[:min(wanted, len(batch.Values32))] {
-				first = append(first, float64(x))
-			}
+			sample.add(batch)
 			return row.Locate(in.Name, err)
 		})
 	}
@@ -110,8 +106,9 @@ func measureInputScale(in *Input) (scale []float64, err error) {
 		return nil, err
 	}
 	columns := moments.Columns()
-	for j, c := range columns {
-		if mayBeWild(c, moments.Rows(), muchVariance) || mayBeWild(c, moments.Rows(), 0) && spreadsLess(first[j:], len(columns), c.StdDev) {
+	for j, sampled := range sample.columns {
+		values, err := quantile.FromSample(sampled, nil)
+		if err == nil && stats.BulkOf(values, int64(len(sampled))).Deviation < clearlyLess*columns[j].StdDev {
 			scale, _, err = MeasureScale(in.Layout(), pass)
 			return scale, err
 		}
@@ -119,23 +116,38 @@ func measureInputScale(in *Input) (scale []float64, err error) {
 	return plainScale(columns), nil
 }
 
-// spreadsLess reports whether the middle nine tenths of a column, every stride-th of the values, vary but span less than
-// two deviations. Those of a normal one span 3.3, and so at most half of that if wild values double its deviation.
-func spreadsLess(values []float64, stride int, deviation float64) bool {
-	var column []float64
-	for i := 0; i < len(values); i += stride {
-		column = append(column, values[i])
-	}
-	slices.Sort(column)
-	tail := len(column) / 20
-	span := column[len(column)-1-tail] - column[tail]
-	return span > 0 && span < 2*deviation
+// A rowSample is a reservoir of complete rows, which holds fewer of them if they are wide.
+type rowSample struct {
+	columns [][]float64
+	size    int64
+	seen    int64
+	random  *rand.Rand
 }
 
-// mayBeWild reports whether a column's furthest value is far enough out to be wild, and holds a share of its variance.
-func mayBeWild(c streamsw.ColumnStats, rows int64, share float64) bool {
-	n, deviations := float64(rows), max(c.Max-c.Mean, c.Mean-c.Min)/c.StdDev
-	return deviations >= math.Sqrt(max(min(n/2, 36), share*n)) && !schema.IsEncoded(c.Name)
+func newRowSample(width int) *rowSample {
+	const leastRows, mostRows, mostValues = 64, 1024, 1 << 17
+	size := min(max(mostValues/max(width, 1), leastRows), mostRows)
+	return &rowSample{columns: make([][]float64, width), size: int64(size), random: rand.New(rand.NewPCG(0, 0))}
+}
+
+func (s *rowSample) add(batch *dataset.Batch) {
+	for i := range batch.Rows {
+		s.seen++
+		place := s.seen - 1
+		if place >= s.size {
+			place = s.random.Int64N(s.seen)
+		}
+		for j := 0; j < len(s.columns) && place < s.size; j++ {
+			if s.seen <= s.size {
+				s.columns[j] = append(s.columns[j], 0)
+			}
+			if at := i*len(s.columns) + j; len(batch.Values32) > 0 {
+				s.columns[j][place] = float64(batch.Values32[at])
+			} else {
+				s.columns[j][place] = batch.Values[at]
+			}
+		}
+	}
 }
 
 func summarise(layout dataset.Layout, distributions bool, pass func(*streamsw.Sketch) error) (*streamsw.Sketch, error) {

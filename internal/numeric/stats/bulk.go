@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -16,13 +17,15 @@ const (
 	wildFactor = 2
 	// Among fewer than leastRowsForWild rows, one far value may be chance.
 	leastRowsForWild = 16
+	// Each end of a column may have this many markers, such as -9999 and -999.
+	mostMarkers = 3
 )
 
 // A Bulk describes a column so that no few values, such as a -9999 that stands for a blank, can set its scale.
 type Bulk struct {
 	Median float64
-	// Deviation is the standard deviation, once values further than Reach from the median are drawn in to that distance.
-	// Reach is infinite unless some are wild.
+	// Deviation is the standard deviation without any markers, and with other values further than Reach from the median
+	// drawn in to that distance. Reach is infinite unless some values are wild.
 	Deviation, Reach float64
 }
 
@@ -32,18 +35,60 @@ func (b Bulk) HasWild() bool { return !math.IsInf(b.Reach, 1) }
 // BulkOf describes the distribution of so many rows.
 func BulkOf(f quantile.Func, rows int64) Bulk {
 	median := f.At(0.5)
-	reachAt := func(tail float64) float64 { return max(median-f.At(tail), f.At(1-tail)-median) }
-	whole := Bulk{median, deviationWithin(f, median, reachAt(0)), math.Inf(1)}
+	whole := Bulk{median, deviationWithin(f, median, reachOf(f, median, 0)), math.Inf(1)}
 	if rows < leastRowsForWild {
 		return whole
 	}
+	f, share := withoutMarkers(f)
+	median, count := f.At(0.5), share*float64(rows)
 	tied := f.CDF(median) - f.CDF(math.Nextafter(median, math.Inf(-1)))
-	wild := max(1, math.Floor(wildShare*(1-tied)*float64(rows)))
-	reach := reachAt((wild + 0.5) / float64(rows))
+	wild := max(1, math.Floor(wildShare*(1-tied)*count))
+	reach := reachOf(f, median, (wild+0.5)/count)
 	if deviation := deviationWithin(f, median, reach); wildFactor*deviation < whole.Deviation {
 		return Bulk{median, deviation, reach}
 	}
 	return whole
+}
+
+// reachOf is how far the values lie from a centre, but for a share of them at each end.
+func reachOf(f quantile.Func, centre, tail float64) float64 {
+	tail = min(tail, 0.5)
+	return max(centre-f.At(tail), f.At(1-tail)-centre)
+}
+
+// withoutMarkers returns a distribution without its markers, and the share of it that is left. A marker is one value, in
+// any number of rows, that lies further from the other values than those spread. They must vary, or a flag would be one.
+func withoutMarkers(f quantile.Func) (rest quantile.Func, share float64) {
+	const nudge = 1e-9
+	starts, ends := []float64{0}, []float64{1}
+	for range mostMarkers {
+		start, end := max(starts[len(starts)-1]+nudge, wildShare/2), min(ends[len(ends)-1]-nudge, 1-wildShare/2)
+		starts = append(starts, f.CDF(f.At(start)))
+		ends = append(ends, f.CDF(math.Nextafter(f.At(end), math.Inf(-1))))
+	}
+	from, to := 0.0, 1.0
+	for _, start := range starts {
+		for _, end := range ends {
+			tail := wildShare * (end - start)
+			spread := f.At(end-tail) - f.At(start+tail)
+			isApart := func(rank float64) bool { return rank == 0 || rank == 1 || f.At(rank+nudge)-f.At(rank-nudge) > spread }
+			if start < end && end-start < to-from && spread > 0 && isApart(start) && isApart(end) {
+				from, to = start, end
+			}
+		}
+	}
+	if to-from == 1 {
+		return f, 1
+	}
+	pieces := slices.DeleteFunc(f.Pieces(), func(p quantile.Piece) bool { return p.Rank <= from || p.Rank > to })
+	for i := range pieces {
+		pieces[i].Rank = (pieces[i].Rank - from) / (to - from)
+	}
+	rest, err := quantile.New(pieces)
+	if err != nil {
+		return f, 1
+	}
+	return rest, to - from
 }
 
 // deviationWithin works in units of reach, so that squares neither overflow nor underflow.
