@@ -3,6 +3,7 @@ package job
 import (
 	"cmp"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
@@ -74,7 +75,7 @@ func (in *Input) pass(label string, use func(*dataset.Batch) error) error {
 // A nil add stands for [Input.Add].
 func (in *Input) Feed(sketch *streamsw.Sketch, add func(*dataset.Batch) error) error {
 	if add == nil {
-		add = func(batch *dataset.Batch) error { return in.Add(sketch, batch) }
+		return in.addAll(sketch, new(atomic.Bool))
 	}
 	skipped := sketch.Skipped()
 	if err := in.Each(add); err != nil {

@@ -3,7 +3,7 @@ package job
 import (
 	"cmp"
 	"context"
-	"runtime"
+	"math"
 	"sync/atomic"
 
 	"github.com/streamsw/streamsw"
@@ -29,7 +29,7 @@ func (in *Input) Sketch(options streamsw.Options) (*streamsw.Sketch, error) {
 // SketchPair is [Input.Sketch] for two inputs, at the same time if that is safe. Warnings, progress and errors come as
 // if the second were read after the first.
 func (r *Run) SketchPair(inputs []*Input, options [2]streamsw.Options) (sketches [2]*streamsw.Sketch, err error) {
-	together := parallel.HasEveryCore(r.Threads)
+	together := parallel.Workers(r.Threads, 2) > 1
 	for i, in := range inputs {
 		if sketches[i], err = in.newSketch(options[i]); err != nil {
 			return sketches, err
@@ -82,31 +82,34 @@ func (in *Input) newSketch(options streamsw.Options) (*streamsw.Sketch, error) {
 	return row.New(in.SketchLayout(), in.Options, options)
 }
 
-// fill adds the input's rows, if it is rows, to its new sketch. It takes half the cores for as long as it is sharing.
+// fill adds the input's rows, if it is rows, to its new sketch.
 func (in *Input) fill(sketch *streamsw.Sketch, sharing *atomic.Bool) error {
-	if in.Stored != nil {
-		return in.RequireRows(sketch)
+	if in.Stored == nil {
+		if err := in.addAll(sketch, sharing); err != nil {
+			return err
+		}
 	}
+	return in.RequireRows(sketch)
+}
+
+// addAll reads on while earlier rows are summarised. It takes half the threads for as long as it is sharing.
+func (in *Input) addAll(sketch *streamsw.Sketch, sharing *atomic.Bool) error {
 	stream := (*core.Sketch)(sketch).Stream()
 	given, inUse := stream.Threads, 0
 	defer func() {
 		stream.Wait()
 		stream.Threads = given
 	}()
-	hasEveryCore, cores := parallel.HasEveryCore(given), runtime.GOMAXPROCS(0)
-	err := in.Feed(sketch, func(batch *dataset.Batch) error {
-		threads := cores
+	all := parallel.Workers(given, math.MaxInt)
+	return in.Feed(sketch, func(batch *dataset.Batch) error {
+		threads := all
 		if sharing.Load() {
-			threads = (cores + 1) / 2
+			threads = (all + 1) / 2
 		}
-		if hasEveryCore && threads != inUse {
+		if threads != inUse {
 			stream.Overlap(threads)
 			inUse = threads
 		}
 		return in.Add(sketch, batch)
 	})
-	if err != nil {
-		return err
-	}
-	return in.RequireRows(sketch)
 }

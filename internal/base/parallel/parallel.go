@@ -23,13 +23,6 @@ func Workers(threads, tasks int) int {
 	return max(1, min(threads, tasks))
 }
 
-// HasEveryCore reports whether threads allows all the cores that the process may use, and there are several. Goroutines
-// beyond its count then take no more of the machine.
-func HasEveryCore(threads int) bool {
-	cores := runtime.GOMAXPROCS(0)
-	return cores > 1 && Workers(threads, cores) == cores
-}
-
 // For calls work once for each task in [0, tasks). Calls with the same worker, which is below
 // Workers(threads, tasks), never overlap, so it can index scratch memory.
 //

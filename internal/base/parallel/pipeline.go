@@ -1,71 +1,228 @@
 package parallel
 
 import (
+	"math"
+	"math/bits"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 )
 
-// A Pipeline passes items through stages, each of which has a goroutine and sees the items in the order in which they were
-// sent. The items are few and are used again, which bounds the memory. It is fed by one goroutine.
-//
-// If a stage panics, no more work is done, and the next call of Next or Close panics in its caller's goroutine.
-type Pipeline[T any] struct {
-	sent, free chan *T
-	failure    atomic.Pointer[workerPanic]
+// A Stage is a step of a [Pipeline], made of tasks that may run at the same time.
+type Stage[T any] struct {
+	// Tasks is their number for an item. Without it there is one.
+	Tasks func(item T) int
+	// InOrder makes a task wait for the tasks of the same number of all earlier items.
+	InOrder bool
+	Work    func(item T, task int)
 }
 
-// NewPipeline starts the stages, with so many items. The caller must close it.
-func NewPipeline[T any](items int, stages ...func(*T)) *Pipeline[T] {
-	p := &Pipeline[T]{sent: make(chan *T, items)}
-	p.free = p.sent
-	for _, stage := range stages {
-		from, to := p.free, make(chan *T, items)
-		p.free = to
-		go func() {
-			defer close(to)
-			for item := range from {
-				p.apply(stage, item)
-				to <- item
-			}
-		}()
+// A Pipeline passes items through stages. An item enters a stage when its tasks of the stage before have ended, so
+// several items are under way at once, and no thread waits for the end of a round. The items are few and are used again,
+// which bounds the memory. One goroutine feeds it, and is one of its threads whenever it would otherwise wait.
+//
+// If a task panics, no more work is done, and the next call of Next or Close panics in its caller's goroutine.
+type Pipeline[T comparable] struct {
+	stages  []Stage[T]
+	helpers sync.WaitGroup
+	changes atomic.Int64 // counts what may have given an idle thread work
+
+	mu         sync.Mutex // guards what follows
+	changed    sync.Cond
+	slots      []slot[T] // item n is in slot n modulo their number
+	done, sent int       // the items from done up to sent are under way
+	// familiar is the tracks of the last stage that each thread ran last, whose memory is still in its cache.
+	familiar []tracks
+	closed   bool
+	failure  *workerPanic
+}
+
+// tracks is a set of tasks. Bit i stands for the tasks whose number is i modulo trackCount.
+type tracks = uint64
+
+const trackCount = 64
+
+type slot[T any] struct {
+	item                T
+	stage, tasks        int
+	waiting, unfinished tracks
+}
+
+// feeder is the thread that calls a pipeline's methods.
+const feeder = 0
+
+// NewPipeline starts all threads but the caller's own. The caller must close it.
+func NewPipeline[T comparable](threads int, items []T, stages ...Stage[T]) *Pipeline[T] {
+	p := &Pipeline[T]{stages: stages, slots: make([]slot[T], len(items)), familiar: make([]tracks, threads)}
+	p.changed.L = &p.mu
+	for i, item := range items {
+		p.slots[i].item = item
 	}
-	for range items {
-		p.free <- new(T)
+	for thread := 1; thread < threads; thread++ {
+		p.helpers.Go(func() { p.workUntil(thread, math.MaxInt, func() bool { return p.closed }) })
 	}
 	return p
 }
 
-func (p *Pipeline[T]) apply(stage func(*T), item *T) {
+// Next returns an item that is new or has passed all stages. It must be sent before Next is called again.
+func (p *Pipeline[T]) Next() T {
+	if failure := p.workUntil(feeder, math.MaxInt, func() bool { return p.sent-p.done < len(p.slots) }); failure != nil {
+		panic(failure)
+	}
+	return p.slot(p.sent).item
+}
+
+// Send gives the item from Next to the first stage.
+func (p *Pipeline[T]) Send() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.sent++
+	p.enter(p.slot(p.sent-1), 0)
+}
+
+// FinishBefore is for a task of an item. It returns when the earlier items have passed all stages.
+func (p *Pipeline[T]) FinishBefore(item T) {
+	p.mu.Lock()
+	n := p.done
+	for p.slot(n).item != item {
+		n++
+	}
+	p.mu.Unlock()
+	p.workUntil(feeder, n, func() bool { return p.done == n })
+}
+
+// Close returns when all items have passed and the other threads have ended.
+func (p *Pipeline[T]) Close() {
+	failure := p.workUntil(feeder, math.MaxInt, func() bool {
+		p.closed = p.done == p.sent
+		return p.closed
+	})
+	p.helpers.Wait()
+	if failure != nil {
+		panic(failure)
+	}
+}
+
+func (p *Pipeline[T]) slot(n int) *slot[T] { return &p.slots[n%len(p.slots)] }
+
+// workUntil runs tasks of the items before end, until finished says so.
+func (p *Pipeline[T]) workUntil(thread, end int, finished func() bool) *workerPanic {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for !finished() {
+		if s, track := p.choose(thread, min(end, p.sent)); s != nil {
+			p.run(thread, s, track)
+		} else {
+			p.awaitChange()
+		}
+	}
+	p.announce() // this thread's last task may have freed another
+	return p.failure
+}
+
+// choose returns the most urgent track that can run, if there is one. Each stage is kept an item ahead of the next.
+func (p *Pipeline[T]) choose(thread, end int) (best *slot[T], track int) {
+	const perItem, unfamiliar = 2, 3
+	least := math.MaxInt
+	for n := p.done; n < end; n++ {
+		s, ready := p.slot(n), p.ready(n)
+		cost := perItem * (n + s.stage)
+		switch familiar := ready & p.familiar[thread]; {
+		case s.stage < len(p.stages)-1:
+		case familiar != 0:
+			ready = familiar
+		default:
+			cost += unfamiliar
+		}
+		if ready != 0 && cost <= least {
+			best, track, least = s, bits.TrailingZeros64(ready), cost
+		}
+	}
+	return best, track
+}
+
+// ready returns the tracks of item n that can begin.
+func (p *Pipeline[T]) ready(n int) tracks {
+	s := p.slot(n)
+	ready := s.waiting
+	for earlier := p.done; earlier < n && ready != 0 && p.stages[s.stage].InOrder; earlier++ {
+		if e := p.slot(earlier); e.stage < s.stage {
+			return 0
+		} else if e.stage == s.stage {
+			ready &^= e.unfinished
+		}
+	}
+	return ready
+}
+
+// run lets go of the lock while it works.
+func (p *Pipeline[T]) run(thread int, s *slot[T], track int) {
+	bit := tracks(1) << track
+	s.waiting &^= bit
+	if s.stage == len(p.stages)-1 && p.familiar[thread]&bit == 0 {
+		for other := range p.familiar {
+			p.familiar[other] &^= bit
+		}
+		p.familiar[thread] |= bit
+	}
+	if p.failure == nil {
+		p.mu.Unlock()
+		failure := p.stages[s.stage].runTrack(s.item, track, s.tasks)
+		p.mu.Lock()
+		if p.failure == nil {
+			p.failure = failure
+		}
+	}
+	s.unfinished &^= bit
+	if s.unfinished == 0 {
+		p.enter(s, s.stage+1)
+	}
+}
+
+func (s *Stage[T]) runTrack(item T, track, tasks int) (failure *workerPanic) {
 	defer func() {
 		if value := recover(); value != nil {
-			p.failure.CompareAndSwap(nil, &workerPanic{value, debug.Stack()})
+			failure = &workerPanic{value, debug.Stack()}
 		}
 	}()
-	if p.failure.Load() == nil {
-		stage(item)
+	for task := track; task < tasks; task += trackCount {
+		s.Work(item, task)
 	}
+	return nil
 }
 
-// Next waits for an item that is new or has passed all stages.
-func (p *Pipeline[T]) Next() *T {
-	item := <-p.free
-	p.raise()
-	return item
-}
-
-// Send gives an item from Next to the first stage.
-func (p *Pipeline[T]) Send(item *T) { p.sent <- item }
-
-// Close waits until all items have passed, and ends the goroutines.
-func (p *Pipeline[T]) Close() {
-	close(p.sent)
-	for range p.free {
+// enter moves an item to the first stage, from the given one on, in which it has tasks.
+func (p *Pipeline[T]) enter(s *slot[T], stage int) {
+	for s.stage = stage; s.stage < len(p.stages); s.stage++ {
+		s.tasks = 1
+		if count := p.stages[s.stage].Tasks; count != nil && p.failure == nil {
+			s.tasks = count(s.item)
+		}
+		if s.tasks > 0 {
+			s.waiting = tracks(1)<<min(s.tasks, trackCount) - 1
+			s.unfinished = s.waiting
+			break
+		}
 	}
-	p.raise()
+	for p.done < p.sent && p.slot(p.done).stage == len(p.stages) {
+		p.done++
+	}
+	p.announce()
 }
 
-func (p *Pipeline[T]) raise() {
-	if failure := p.failure.Load(); failure != nil {
-		panic(failure)
+func (p *Pipeline[T]) announce() {
+	p.changes.Add(1)
+	p.changed.Broadcast()
+}
+
+// awaitChange lets go of the lock while it waits.
+func (p *Pipeline[T]) awaitChange() {
+	seen := p.changes.Load()
+	hasChanged := func() bool { return p.changes.Load() != seen }
+	p.mu.Unlock()
+	yieldUntil(hasChanged)
+	p.mu.Lock()
+	if !hasChanged() {
+		p.changed.Wait()
 	}
 }

@@ -21,7 +21,6 @@ type rankedColumns struct {
 	summary
 	columns  []rank.Summary
 	settling bool
-	perTask  int
 }
 
 func withColumns(directions summary, o *Config) summary {
@@ -31,19 +30,21 @@ func withColumns(directions summary, o *Config) summary {
 	return &rankedColumns{summary: directions, columns: slices.Repeat([]rank.Summary{rank.New(o.K)}, o.Dim())}
 }
 
-func (c *rankedColumns) add(w *workspace) {
-	c.summary.add(w)
-	c.addColumns(w)
+func (c *rankedColumns) plan(w *workspace) (tasks int) {
+	return c.columnTasks(w.config) + c.summary.plan(w)
 }
 
-func (c *rankedColumns) addColumns(w *workspace) {
-	c.perTask = min(max(len(c.columns)/parallel.Workers(w.config.Threads, len(c.columns)), 1), lineColumns)
-	w.run(c, (len(c.columns)+c.perTask-1)/c.perTask)
+func (c *rankedColumns) perTask(o *Config) int {
+	return min(max(len(c.columns)/parallel.Workers(o.Threads, len(c.columns)), 1), lineColumns)
+}
+
+func (c *rankedColumns) columnTasks(o *Config) int {
+	return reuse.RoundUp(len(c.columns), c.perTask(o)) / c.perTask(o)
 }
 
 func (c *rankedColumns) settle(w *workspace) summary {
 	settled := &rankedColumns{summary: c.summary.settle(w), columns: slices.Clone(c.columns), settling: true}
-	settled.addColumns(w)
+	w.run(settled, c.columnTasks(w.config))
 	settled.settling = false
 	settled.blurIDs(w.config)
 	return settled
@@ -59,8 +60,12 @@ func (c *rankedColumns) blurIDs(o *Config) {
 }
 
 func (c *rankedColumns) task(index int, w *workspace, own *worker) {
-	count, first := w.block.count, index*c.perTask
-	last := min(first+c.perTask, len(c.columns))
+	if columnTasks := c.columnTasks(w.config); index >= columnTasks {
+		c.summary.task(index-columnTasks, w, own)
+		return
+	}
+	count, first := w.block.count, index*c.perTask(w.config)
+	last := min(first+c.perTask(w.config), len(c.columns))
 	tile := reuse.Resize(&own.tile64, (last-first)*count)
 	if count > 0 {
 		kernel.Transpose(tile, count, w.block.values[first:], len(c.columns), count, last-first)

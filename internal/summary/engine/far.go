@@ -73,16 +73,13 @@ func (w *workspace) packFarRows() {
 	}
 }
 
-// projectFarRows returns their batch, and for each direction from first up to last an equal run that starts with its values.
-func (w *workspace) projectFarRows(first, last int, own *worker) (batch centroid.Batch[float64], values []float64) {
+// projectFarRows returns, for each direction from first up to last, an equal run that starts with its values.
+func (w *workspace) projectFarRows(first, last int, own *worker) []float64 {
 	if w.far.count == 0 {
-		return batch, nil
+		return nil
 	}
 	o := w.config
-	values = reuse.Resize(&own.tile64, (last-first)*len(w.farPanels)/o.Dim())
+	values := reuse.Resize(&own.tile64, (last-first)*len(w.farPanels)/o.Dim())
 	kernel.Project(values, o.Directions.Vectors()[first*o.Dim():last*o.Dim()], w.farPanels, o.Dim())
-	return centroid.Batch[float64]{
-		Weights: w.far.weightsOf(0, w.far.count), Weight: w.far.weight(),
-		Reach: 1.1 * o.reach(w.state.columns, w.state.origin), Slack: shiftSlack(w),
-	}, values
+	return values
 }

@@ -54,10 +54,10 @@ func newCentroidSummary(o *Config) *centroidSummary {
 	return c
 }
 
-func (c *centroidSummary) add(w *workspace) {
+func (c *centroidSummary) plan(w *workspace) (tasks int) {
 	if w.block.count == 0 || !w.config.isLinear() {
-		w.run(c, directionTasks(w.config))
-		return
+		w.planPrecise(&w.block, 0)
+		return directionTasks(w.config)
 	}
 	all, weight := w.block, w.weight
 	c.follow(w)
@@ -66,12 +66,21 @@ func (c *centroidSummary) add(w *workspace) {
 	if c.target != nil || !c.addToCells(w) {
 		c.project(w, reach)
 	}
-	if w.projected.count+w.far.count > 0 {
-		w.packFarRows()
-		w.run(c, directionTasks(w.config))
-	}
 	w.block, w.weight = all, weight
-	w.forgetRows()
+	if w.far.count > 0 {
+		w.packFarRows()
+		w.planPrecise(&w.far, shiftSlack(w))
+	}
+	if w.projected.count+w.far.count == 0 {
+		return 0
+	}
+	return directionTasks(w.config)
+}
+
+// planPrecise describes rows that will be projected in float64.
+func (w *workspace) planPrecise(b *block, slack float64) {
+	reach := 1.1 * w.config.reach(w.state.columns, w.state.origin)
+	w.precise = centroid.Batch[float64]{Weights: b.weightsOf(0, b.count), Weight: b.weight(), Reach: reach, Slack: slack}
 }
 
 func directionTasks(o *Config) int {
@@ -83,7 +92,7 @@ func (c *centroidSummary) settle(w *workspace) summary {
 	if c.plane.cells != nil {
 		reader = *c.clone().(*centroidSummary)
 		if w.block.count > 0 {
-			reader.add(w)
+			w.addTo(&reader)
 		}
 		reader.flushCells(w)
 		return &centroidSummary{lanes: reader.lanes}
@@ -92,7 +101,7 @@ func (c *centroidSummary) settle(w *workspace) summary {
 	if c.lanes[0].Weight() > 0 { // else they were made for this block, and nothing else has them
 		reader.target = make([]centroid.Summary, len(c.lanes))
 	}
-	reader.add(w)
+	w.addTo(&reader)
 	return &centroidSummary{lanes: reader.target}
 }
 
@@ -151,7 +160,7 @@ func (c *centroidSummary) addDirections(first int, w *workspace, own *worker) {
 	if p.count > 0 && p.cells == nil {
 		tile, stride = w.rows.Along(first, last, &own.projecting)
 	}
-	far, farValues := w.projectFarRows(first, last, own)
+	far, farValues := w.precise, w.projectFarRows(first, last, own)
 	for l := first; l < last; l++ {
 		lane, values, deviation := c.begin(l, w.config, own), tile[(l-first)*stride:], 0.0
 		if p.cells != nil {

@@ -10,12 +10,17 @@ import (
 // An exactSummary is the rows themselves. A block never changes once it is here, so copies share them.
 type exactSummary struct{ blocks []block }
 
-func (s *exactSummary) add(w *workspace) { s.blocks = append(s.blocks, w.block.clone()) }
+func (s *exactSummary) plan(w *workspace) (tasks int) {
+	s.blocks = append(s.blocks, w.block.clone())
+	return 0
+}
+
+func (s *exactSummary) task(int, *workspace, *worker) {}
 
 func (s *exactSummary) settle(w *workspace) summary {
 	settled := s.clone()
 	if w.block.count > 0 {
-		settled.add(w)
+		w.addTo(settled)
 	}
 	return settled
 }

@@ -52,15 +52,17 @@ func newKLLSummary(o *Config) *kllSummary {
 	return s
 }
 
-func (s *kllSummary) add(w *workspace) {
-	if w.config.isLinear() {
-		s.transform(s.fitExponent(w), nil, w.config)
-		w.load(w.state.origin, s.exponent, project.ByRow)
-	} else {
-		w.run(kllSlices{s}, directionTasks(w.config))
+func (s *kllSummary) plan(w *workspace) (tasks int) {
+	if !w.config.isLinear() {
+		return len(s.columns) + directionTasks(w.config)
 	}
+	if exponent := s.fitExponent(w); exponent != s.exponent {
+		w.finishEarlierBlocks()
+		s.transform(exponent, nil, w.config)
+	}
+	w.load(w.state.origin, s.exponent, project.ByRow)
 	each := s.groupsPerTask(w.config)
-	w.run(s, reuse.RoundUp(len(s.directions), each)/each+len(s.columns))
+	return len(s.columns) + reuse.RoundUp(len(s.directions), each)/each
 }
 
 // groupsPerTask lets wide rows be projected on as many groups as the kernel holds in registers, unless that would
@@ -73,6 +75,10 @@ func (s *kllSummary) groupsPerTask(o *Config) int {
 }
 
 func (s *kllSummary) task(index int, w *workspace, own *worker) {
+	if index >= len(s.columns) && !w.config.isLinear() {
+		s.addSlices((index-len(s.columns))*w.config.together(), w, own)
+		return
+	}
 	each, rows := s.groupsPerTask(w.config), kllTile(w.config)
 	for start := 0; start < w.block.count; start += rows {
 		end := min(start+rows, w.block.count)
@@ -99,7 +105,7 @@ func (s *kllSummary) addColumns(group, start, end int, w *workspace, own *worker
 func (s *kllSummary) settle(w *workspace) summary {
 	settled := s.clone()
 	if w.block.count > 0 {
-		settled.add(w)
+		w.addTo(settled)
 	}
 	return settled
 }
@@ -129,7 +135,8 @@ func (s *kllSummary) rebase(shift []float64, w *workspace) {
 
 func (s *kllSummary) merge(other summary, shift []float64, w *workspace) {
 	s.transform(s.fitExponent(w), nil, w.config)
-	moved, own := other.clone().(*kllSummary), w.soleWorker()
+	moved, own := other.clone().(*kllSummary), workers.Get().(*worker)
+	defer workers.Put(own)
 	moved.transform(s.exponent, shift, w.config)
 	for g := range s.directions {
 		s.directions[g].Merge(&moved.directions[g], &own.kll32)

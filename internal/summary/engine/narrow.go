@@ -7,9 +7,9 @@ import (
 	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
-// load makes w.rows the block's rows, less centre, scaled and divided by 2^exponent.
+// load plans that w.rows become the block's rows, less centre, scaled and divided by 2^exponent.
 func (w *workspace) load(centre []float64, exponent int, layout project.Layout) {
-	w.run(loading{}, w.rows.Reset(w.config.Directions, layout, w.block.rows(), centre, w.factors(exponent)))
+	w.parts = w.rows.Reset(w.config.Directions, layout, w.block.rows(), centre, w.factors(exponent))
 }
 
 // factors scale each column, and divide it by 2^exponent.

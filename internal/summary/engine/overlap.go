@@ -2,23 +2,23 @@ package engine
 
 import "github.com/streamsw/streamsw/internal/base/parallel"
 
-// A passage is a full block on its way through the stages of [Stream.Overlap].
-type passage struct {
-	block
-	weight  float64
-	moments []Moments
-	earlier []Moments // of the rows before the block
+// worthOverlapping is the number of blocks for which a single call of [Add] overlaps them.
+const worthOverlapping = 8
+
+// An overlap is the full blocks that are still being summarised, each in a workspace.
+type overlap struct {
+	*parallel.Pipeline[*workspace]
+	workspaces []*workspace
 }
 
-// Overlap sets Threads. If they are several, it lets [Add] return while full blocks are still being summarised: their
-// moments, directions, dependence and columns each on a goroutine of its own. Each sees the same blocks in the same
-// order, so no result changes.
+// Overlap sets Threads. If they are several, it lets [Add] return while full blocks are still being summarised. Each
+// direction and column still sees the same blocks in the same order, so no result changes.
 //
 // Until [Stream.Wait], the stream may only be added to, cloned, and asked for its Config and totals.
 func (s *Stream) Overlap(threads int) {
 	const mostValues = 1 << 21 // in a block of which there may be several
 	s.Wait()
-	s.Threads, s.overlaps = threads, threads > 1 && blockRows(&s.Config)*s.Dim() <= mostValues
+	s.Threads, s.overlaps = threads, parallel.Workers(threads, 2) > 1 && blockRows(&s.Config)*s.Dim() <= mostValues
 }
 
 // Wait ends [Stream.Overlap], once all full blocks are summarised.
@@ -26,10 +26,14 @@ func (s *Stream) Wait() {
 	if !s.overlaps { // several goroutines may clone a stream at once
 		return
 	}
-	pipeline := s.pipeline
-	s.overlaps, s.pipeline = false, nil
-	if pipeline != nil {
-		pipeline.Close()
+	running := s.overlap
+	s.overlaps, s.overlap = false, nil
+	if running == nil {
+		return
+	}
+	running.Close()
+	for _, w := range running.workspaces {
+		w.release()
 	}
 }
 
@@ -39,48 +43,59 @@ func (s *Stream) summarisePending() {
 		s.dependence.add(s.pending, s.state.columns, &s.Config)
 		s.state.add(s.pending, &s.Config)
 	} else {
-		if s.pipeline == nil {
-			s.startPipeline()
+		if s.overlap == nil {
+			s.startOverlap()
 		}
-		next := s.pipeline.Next()
-		next.block, s.pending = s.pending, next.block
-		s.pipeline.Send(next)
+		w := s.overlap.Next()
+		w.held, s.pending = s.pending, w.held
+		s.overlap.Send()
 	}
 	s.pending.reset()
 }
 
-func (s *Stream) startPipeline() {
-	// The workspaces do not come from the pool, where each would grow to what all stages need.
-	o, directions := &s.Config, s.state.summary
-	stage := func(work func(*passage, *workspace)) func(*passage) {
-		w := newWorkspace()
-		w.state, w.config = &s.state, o
-		return func(p *passage) {
-			w.block = p.block
-			work(p, w)
-		}
+// startOverlap makes stages of what [state.add] does, with the dependence as one more task of the last.
+func (s *Stream) startOverlap() {
+	const mostThreads, mostBlocks = 64, 8
+	type stage = parallel.Stage[*workspace]
+	o, threads := &s.Config, parallel.Workers(s.Threads, mostThreads)
+	measure := stage{Work: func(w *workspace, _ int) {
+		w.forgetRows()
+		w.take(w.held)
+	}}
+	plan := stage{InOrder: true, Work: func(w *workspace, _ int) {
+		w.earlier = append(w.earlier[:0], s.state.columns...)
+		s.state.combine(w.moments, w.weight, w.block.concentration(w.weight))
+		w.tasks = s.state.summary.plan(w)
+	}}
+	load := stage{
+		Tasks: func(w *workspace) int { return w.parts },
+		Work:  func(w *workspace, part int) { w.do(loading{}, part) },
 	}
-	columns, hasColumns := directions.(*rankedColumns)
-	if hasColumns {
-		directions = columns.summary
+	summarise := stage{
+		Tasks:   func(w *workspace) int { return 1 + w.tasks },
+		InOrder: true,
+		Work: func(w *workspace, task int) {
+			if task == 0 {
+				s.dependence.add(w.block, w.earlier, o)
+			} else {
+				w.do(s.state.summary, task-1)
+			}
+		},
 	}
-	stages := []func(*passage){
-		stage(func(p *passage, w *workspace) {
-			w.take(p.block)
-			p.weight, p.moments = w.weight, append(p.moments[:0], w.moments...)
-		}),
-		stage(func(p *passage, w *workspace) {
-			p.earlier = append(p.earlier[:0], s.state.columns...)
-			w.weight, w.moments = p.weight, append(w.moments[:0], p.moments...)
-			s.state.combine(w.moments, w.weight, p.concentration(w.weight))
-			directions.add(w)
-		}),
-		func(p *passage) { s.dependence.add(p.block, p.earlier, o) },
+	workspaces := make([]*workspace, min(3+threads/2, mostBlocks))
+	for i := range workspaces {
+		workspaces[i] = borrowWorkspace(&s.state, o)
 	}
-	if hasColumns {
-		stages = append(stages, stage(func(_ *passage, w *workspace) { columns.addColumns(w) }))
-	}
-	const heldValues, fewest, most = 1 << 19, 2, 8
 	s.state.isSettled = false
-	s.pipeline = parallel.NewPipeline(min(max(heldValues/(blockRows(o)*o.Dim()), fewest), most), stages...)
+	s.overlap = &overlap{parallel.NewPipeline(threads, workspaces, measure, plan, load, summarise), workspaces}
+	for _, w := range workspaces {
+		w.pipeline = s.overlap.Pipeline
+	}
+}
+
+// finishEarlierBlocks lets a plan touch what the tasks change.
+func (w *workspace) finishEarlierBlocks() {
+	if w.pipeline != nil {
+		w.pipeline.FinishBefore(w)
+	}
 }

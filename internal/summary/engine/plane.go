@@ -87,7 +87,8 @@ func (w *workspace) chooseShape(centre []float64) (shape cell.Shape, side float6
 	correlation = min(max(correlation/w.weight, -1), 1)
 	height := max(thinnest, math.Sqrt(1-correlation*correlation))
 
-	own, sample := w.soleWorker(), block{count: min(b.count, centroid.MaxBatch)}
+	own, sample := workers.Get().(*worker), block{count: min(b.count, centroid.MaxBatch)}
+	defer workers.Put(own)
 	sample.weights = b.weightsOf(0, sample.count)
 	batch := centroid.Batch[float64]{Values: reuse.Resize(&own.tile64, sample.count), Weights: sample.weights, Weight: sample.weight()}
 	batch.Reach = 1.1 * o.reach(w.moments, centre)
@@ -118,6 +119,7 @@ func (o *Config) onRawRows(l int) (x, y float64) {
 
 // flushCells moves any cells to the lanes, and settles those: until the next flush they need no bins.
 func (c *centroidSummary) flushCells(w *workspace) {
+	w.finishEarlierBlocks()
 	far := w.far
 	w.far = (block{})
 	if c.plane.cells != nil {

@@ -47,9 +47,7 @@ func (w *workspace) eachSlice(first, last int, own *worker, visit func(l int, va
 }
 
 func (c *centroidSummary) addSlices(first int, w *workspace, own *worker) {
-	last := min(first+w.config.together(), len(c.lanes))
-	batch := centroid.Batch[float64]{Weights: w.block.weightsOf(0, w.block.count), Weight: w.weight}
-	batch.Reach = 1.1 * w.config.reach(w.state.columns, w.state.origin)
+	last, batch := min(first+w.config.together(), len(c.lanes)), w.precise
 	w.eachSlice(first, last, own, func(l int, values []float64) {
 		lane := c.begin(l, w.config, own)
 		batch.Values, batch.Next = values, c.after(l, last)
@@ -60,12 +58,8 @@ func (c *centroidSummary) addSlices(first int, w *workspace, own *worker) {
 	})
 }
 
-// kllSlices adds a block to the groups of a kllSummary's slices.
-type kllSlices struct{ *kllSummary }
-
-func (s kllSlices) task(index int, w *workspace, own *worker) {
-	first, count := index*w.config.together(), w.block.count
-	last := min(first+w.config.together(), w.config.Projections)
+func (s *kllSummary) addSlices(first int, w *workspace, own *worker) {
+	last, count := min(first+w.config.together(), w.config.Projections), w.block.count
 	items := reuse.Resize(&own.tile64, count*columnLanes)
 	w.eachSlice(first, last, own, func(l int, values []float64) {
 		if l%columnLanes == 0 {

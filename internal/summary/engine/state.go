@@ -21,8 +21,10 @@ type state struct {
 
 // A summary is one Method's record of the projections, and of the columns if the options ask for them.
 type summary interface {
-	// add takes w's block, which w.state already counts.
-	add(w *workspace)
+	// plan and the tasks that it counts take w's block, which w.state already counts. Between them w.rows is loaded.
+	// The next block may be planned before the tasks have run, so they must not look at what plans change.
+	plan(w *workspace) (tasks int)
+	job
 	// settle returns, in its final form, a copy that has also taken w's block. The block may be empty.
 	settle(w *workspace) summary
 	// rebase follows a move of the origin, and merge adds a settled summary of the same type. In both, shift is the
@@ -55,7 +57,7 @@ func (s *state) add(b block, o *Config) {
 	w := borrowWorkspace(s, o)
 	defer w.release()
 	s.count(b, w)
-	s.summary.add(w)
+	w.addTo(s.summary)
 	s.isSettled = false
 }
 

@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/streamsw/streamsw/internal/base/fault"
-	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/slice"
 )
@@ -25,7 +24,7 @@ type Stream struct {
 	ended bool // see End
 
 	overlaps bool // see Overlap
-	pipeline *parallel.Pipeline[passage]
+	overlap  *overlap
 
 	budget float64 // the memory that was spare when the sketch began to need much
 	room   int64   // the rows for which there is known to be memory
@@ -53,6 +52,10 @@ func Add[T kernel.Float](s *Stream, rows []T, weights []float64) error {
 		return err
 	}
 	s.totals, s.view = sum, s.view.outdated()
+	if !s.overlaps && count >= worthOverlapping*blockRows(&s.Config) {
+		s.Overlap(s.Threads)
+		defer s.Wait()
+	}
 	for len(rows) > 0 {
 		full := blockRows(&s.Config)
 		if s.state.summary == nil {

@@ -20,20 +20,27 @@ type workspace struct {
 	moments []Moments
 	numbers []float64
 	rows    project.Block // see load
+	parts   int           // of rows, that are yet to be loaded
+
+	// For a block in a pipeline; see [Stream.Overlap].
+	pipeline *parallel.Pipeline[*workspace]
+	held     block
+	earlier  []Moments // of the rows before the block
+	tasks    int       // of the summary
 
 	// For the centroid method.
 	projected projected
+	precise   centroid.Batch[float64] // the far rows, or all if the slicing is not linear, without their values
 	near, far block     // see setAsideFarRows
 	farPanels []float64 // far, packed for the kernel
 	cells     block
 
-	workers []*worker
 	group   parallel.Group
 	job     job
 	runTask func(worker, task int) // bound once, so that a run allocates nothing
 }
 
-// A worker is one goroutine's share of a workspace.
+// A worker is the memory for one task.
 type worker struct {
 	projecting project.Scratch
 	tile64     []float64
@@ -50,13 +57,13 @@ type job interface {
 	task(index int, w *workspace, own *worker)
 }
 
-var workspaces = sync.Pool{New: func() any { return newWorkspace() }}
+var workers = sync.Pool{New: func() any { return new(worker) }}
 
-func newWorkspace() *workspace {
+var workspaces = sync.Pool{New: func() any {
 	w := new(workspace)
-	w.runTask = func(worker, task int) { w.job.task(task, w, w.workers[worker]) }
+	w.runTask = func(_, task int) { w.do(w.job, task) }
 	return w
-}
+}}
 
 func borrowWorkspace(s *state, o *Config) *workspace {
 	w := workspaces.Get().(*workspace)
@@ -65,7 +72,7 @@ func borrowWorkspace(s *state, o *Config) *workspace {
 }
 
 func (w *workspace) release() {
-	w.state, w.config, w.block, w.job = nil, nil, block{}, nil
+	w.state, w.config, w.block, w.job, w.pipeline = nil, nil, block{}, nil, nil
 	w.rows.Release()
 	w.forgetRows()
 	workspaces.Put(w)
@@ -76,21 +83,24 @@ func (w *workspace) forgetRows() {
 	clear(w.projected.batches)
 	w.projected = projected{batches: w.projected.batches[:0]}
 	w.far.reset()
+	w.parts, w.precise.Weights = 0, nil
+}
+
+// addTo gives the block to a summary.
+func (w *workspace) addTo(s summary) {
+	tasks := s.plan(w)
+	w.run(loading{}, w.parts)
+	w.run(s, tasks)
+	w.forgetRows()
 }
 
 func (w *workspace) run(j job, tasks int) {
-	workers := parallel.Workers(w.config.Threads, tasks)
-	for len(w.workers) < workers {
-		w.workers = append(w.workers, new(worker))
-	}
 	w.job = j
-	w.group.For(workers, tasks, w.runTask)
+	w.group.For(w.config.Threads, tasks, w.runTask)
 }
 
-// soleWorker is for work that is not worth splitting.
-func (w *workspace) soleWorker() *worker {
-	if len(w.workers) == 0 {
-		w.workers = append(w.workers, new(worker))
-	}
-	return w.workers[0]
+func (w *workspace) do(j job, task int) {
+	own := workers.Get().(*worker)
+	j.task(task, w, own)
+	workers.Put(own)
 }
