@@ -153,20 +153,22 @@ type Summary struct {
 
 // Of measures a sketch. It leaves out the columns that excluded accepts, unless that is nil.
 func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
+	// Only a sketch that was made without windows lists the column of times.
+	times := sketch.Note(core.NoteTime)
+	return measure(sketch, slices.DeleteFunc(Columns(sketch), func(c *Column) bool {
+		return excluded != nil && excluded(c.Name) || times != "" && schema.Same(c.Name, times)
+	}))
+}
+
+func measure(sketch *streamsw.Sketch, columns []*Column) *Set {
 	s := &Set{Rows: sketch.Rows() + sketch.Skipped(), Dimensions: sketch.Dim(), byName: map[string]*Summary{}, segments: map[Key]Segment{}}
 	if s.Rows == 0 {
 		return s
 	}
 	const perColumn, mostColumns = 80, 20
-	columns := Columns(sketch)
 	s.Features = make([]Feature, 0, perColumn*min(len(columns), mostColumns))
 	var projected []*Column
-	times := sketch.Note(core.NoteTime)
 	for _, c := range columns {
-		// Only a sketch that was made without windows lists the column of times.
-		if excluded != nil && excluded(c.Name) || times != "" && schema.Same(c.Name, times) {
-			continue
-		}
 		if name, ok := schema.Embedding(c.Name); ok {
 			s.addEmbedding(name, c)
 			continue
@@ -185,9 +187,9 @@ func Of(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	return s
 }
 
-// Links is [Of] for only the columns that have segments or correlations of logarithms, which in a wide table are few.
-// The sketch has a profile.
-func Links(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
+// Links is [Of] for those of the given columns that have segments or correlations of logarithms, which in a wide table
+// are few. The sketch has a profile.
+func Links(sketch *streamsw.Sketch, columns []*Column) *Set {
 	table, linked := (*core.Sketch)(sketch).Profile(), map[string]bool{}
 	for _, pair := range table.Segments() {
 		linked[pair.By.Name], linked[pair.Of.Name] = true, true
@@ -195,7 +197,7 @@ func Links(sketch *streamsw.Sketch, excluded func(name string) bool) *Set {
 	for _, pair := range table.LogCorrelations() {
 		linked[pair.A.Name], linked[pair.B.Name] = true, true
 	}
-	return Of(sketch, func(name string) bool { return !linked[name] || excluded(name) })
+	return measure(sketch, slices.DeleteFunc(columns, func(c *Column) bool { return !linked[c.Name] }))
 }
 
 // Column returns the column of that name, or nil.

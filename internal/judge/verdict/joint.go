@@ -129,18 +129,14 @@ func (j *joint) canSum(columns int) bool {
 }
 
 func (j *joint) testDirections() {
-	type worker struct {
-		tester
-		clusters [2][]engine.Cluster
-	}
 	j.directions = make([]outcome, j.ref.Projections)
-	workers := make([]worker, parallel.Workers(j.ref.Threads, len(j.directions)))
+	workers := make([]tester, parallel.Workers(j.ref.Threads, len(j.directions)))
 	parallel.For(len(workers), len(j.directions), func(at, l int) {
 		w := &workers[at]
 		var summaries [2]summary
 		for i, s := range [2]*side{j.ref, j.cur} {
-			w.clusters[i] = s.AppendClusters(w.clusters[i][:0], l, s.offsets[l])
-			summaries[i] = summary{size: s.size, clusters: thin(w.clusters[i]), rankNoise: s.RankNoise(), rounding: j.rounding / 2}
+			w.sides[i] = s.AppendClusters(w.sides[i][:0], l, s.offsets[l])
+			summaries[i] = summary{size: s.size, clusters: thin(w.sides[i]), rankNoise: s.RankNoise(), rounding: j.rounding / 2}
 		}
 		j.directions[l] = w.slice(summaries[0], summaries[1])
 	})

@@ -1,15 +1,18 @@
 package verdict
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/summary/category"
+	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -32,7 +35,7 @@ func TestRareValuesFollowTheHypergeometricTail(t *testing.T) {
 		}
 		side := func(ones, rows float64) summary {
 			f, _ := quantile.FromSample([]float64{0, 1}, []float64{rows - ones, ones})
-			return fromFunc(f, size{rows: rows})
+			return fromFunc(f, size{rows: rows}, new([]engine.Cluster))
 		}
 		if got := new(tester).column(side(ones-inSmall, n), side(inSmall, m)); got < exact/1.5 || got > 8*exact {
 			t.Errorf("%v ones on the small side: p = %.2g, exactly %.2g", inSmall, got, exact)
@@ -116,5 +119,21 @@ func TestManyRareValuesHoldTheLevel(t *testing.T) {
 	})
 	if rejected < 4 || rejected > 25 {
 		t.Errorf("%d of %d equal pairs were rejected at 5%%", rejected, trials)
+	}
+}
+
+// Version 1 made the file, with k = 20, of 200,000 rows like those drawn here. It knows of most rows only that they lie
+// in a wide range, and in truth they crowd at its low end.
+func TestAHeavyRampVouchesForNoShape(t *testing.T) {
+	old := new(streamsw.Sketch)
+	content, err := os.ReadFile("testdata/zipf.v1.sws")
+	if err := errors.Join(err, old.UnmarshalBinary(content)); err != nil {
+		t.Fatal(err)
+	}
+	r := rand.New(rand.NewPCG(5, 1))
+	zipf := rand.NewZipf(r, 1.5, 1, 1<<50)
+	rows := source(func(_ *rand.Rand, row, _ []float64) { row[0] = min(float64(zipf.Uint64()+1), 1e6) }).draw(r, 50_000, 2)
+	if result := mustCompare(t, old, sketchOf(t, old.Options(), 2, rows, nil), Options{}); result.Drift {
+		t.Errorf("p = %.2g: %v", result.PValue, result.Findings[0].Description)
 	}
 }

@@ -77,23 +77,23 @@ func (c *comparison) testLinks() {
 	if !hasProfiles(c.sketches[0], c.sketches[1]) {
 		return
 	}
-	compared := map[string]*pair{}
+	compared := make(map[string]*pair, len(c.pairs))
+	var columns [2][]*feature.Column
 	for _, p := range c.pairs {
 		if p.leftOut == schema.Compared {
-			compared[schema.Key(p.name)] = p
+			compared[p.name], columns[0], columns[1] = p, append(columns[0], p.sides[0]), append(columns[1], p.sides[1])
 		}
 	}
-	isLeftOut := func(name string) bool { return compared[schema.Key(name)] == nil }
-	ref, cur := feature.Links(c.sketches[0], isLeftOut), feature.Links(c.sketches[1], isLeftOut)
+	ref, cur := feature.Links(c.sketches[0], columns[0]), feature.Links(c.sketches[1], columns[1])
 	earlier := map[feature.Key]feature.Feature{}
 	for _, f := range ref.Features {
 		earlier[f.Key] = f
 	}
-	var segments, correlations []finding.Sign
+	var segments, correlations []*test
 	categories := map[string]bool{}
 	for _, now := range cur.Features {
 		was, found := earlier[now.Key]
-		of, by := compared[schema.Key(now.Column)], compared[schema.Key(now.Other)]
+		of, by := compared[now.Column], compared[now.Other]
 		if !found || of == nil || by == nil || of.source == by.source || max(was.Spread, now.Spread) == 0 {
 			continue
 		}
@@ -109,17 +109,19 @@ func (c *comparison) testLinks() {
 			if s.IsStill() {
 				s.PValue = 1
 			}
-			segments = append(segments, s)
+			segments = append(segments, single(ofSegments, s.PValue, s))
 		case now.Number != 0:
 			// The error that is given holds only for columns that are independent.
 			const caution = 1.5
 			s.Other, s.Aspect, s.Usual, s.Now = by.source, "in logarithms", was.Value, now.Value
-			s.PValue = testFeature(was, now, span, caution)
-			correlations = append(correlations, s)
+			correlations = append(correlations, single(ofPairs, testFeature(was, now, span, caution), s))
 		}
 	}
-	c.add(several(ofSegments, len(categories), segments))
-	c.add(several(ofPairs, 1, correlations))
+	if t := combined(segments); t != nil {
+		t.covers = len(categories)
+		c.add(t)
+	}
+	c.add(combined(correlations))
 }
 
 // testFeature compares two figures that may rest on few rows. Logarithms can have long tails, so those rows give fewer
@@ -130,14 +132,4 @@ func testFeature(was, now feature.Feature, s span, caution float64) float64 {
 	rows := math.Pow(max(was.Spread, now.Spread)/max(was.Error, now.Error), 2)
 	s.freedom = min(s.freedom, max(rows/rowsPerFreedom, fewestRuns))
 	return s.tail(max(math.Abs(now.Value-was.Value)-rounding, 0) / noise)
-}
-
-// several is a test of many signs, each of which comes with its own p-value.
-func several(f family, covers int, signs []finding.Sign) *test {
-	pValues := make([]float64, len(signs))
-	for i := range signs {
-		pValues[i] = signs[i].PValue
-		signs[i].PValue *= float64(len(signs))
-	}
-	return &test{family: f, covers: covers, p: stats.CombineEqually(pValues), signs: signs}
 }

@@ -17,7 +17,7 @@ import (
 )
 
 // testNumbers tests all the numbers of a column: their distribution, and the shares of the frequent ones.
-func (c *comparison) testNumbers(p *pair) *test {
+func (c *comparison) testNumbers(t *tester, p *pair) *test {
 	// Without a profile, nothing is known of the numbers in incomplete rows.
 	if p.sides[0].Profile == nil && min(c.sketches[0].Rows(), c.sketches[1].Rows()) == 0 {
 		return nil
@@ -43,16 +43,16 @@ func (c *comparison) testNumbers(p *pair) *test {
 		return single(ofNumbers, p.valueSpan.adjust(testMoments(moments, sizes)), sign)
 	}
 	p.distance = quantile.Wasserstein(p.values[0], p.values[1], c.Order) / c.unitOf(p, a)
-	summaries := roundedAlike(summaryOf(p.sides[0], p.values[0], sizes[0]), summaryOf(p.sides[1], p.values[1], sizes[1]))
+	summaries := roundedAlike(summaryOf(p.sides[0], p.values[0], sizes[0], &t.sides[0]), summaryOf(p.sides[1], p.values[1], sizes[1], &t.sides[1]))
 	sign.Values = p.values
-	sign.PValue = p.valueSpan.adjust(new(tester).column(summaries[0], summaries[1]))
+	sign.PValue = p.valueSpan.adjust(t.column(summaries[0], summaries[1]))
 	// So few runs leave no room for a small p-value from ranks, however far apart the sides are.
 	const fewIndependent = 20
 	if p.valueSpan.rows[0] > 1 && sign.Rows < fewIndependent {
 		noise := max(a.StdDev, b.StdDev) * math.Sqrt(1/sizes[0].rows+1/sizes[1].rows)
 		sign.PValue = stats.CombineEqually([]float64{sign.PValue, p.valueSpan.tail((b.Mean - a.Mean) / noise)})
 	}
-	frequent := frequentNumbers(whole, summaries)
+	frequent := t.frequentNumbers(whole, summaries)
 	each := shareTest{whole, p.valueSpan}.testValues(frequent)
 	found := sign.PValue
 	if each != nil {
@@ -110,32 +110,30 @@ func (c *comparison) unitOf(p *pair, ref streamsw.ColumnStats) float64 {
 }
 
 // summaryOf reads a column's distribution, with the errors that its sketch may have added.
-func summaryOf(column *feature.Column, values quantile.Func, size size) summary {
-	s := fromFunc(values, size)
+func summaryOf(column *feature.Column, values quantile.Func, size size, buffer *[]engine.Cluster) summary {
+	s := fromFunc(values, size, buffer)
 	s.rounding = 0x1p-48 * (math.Abs(s.extent.centre) + s.extent.width)
-	stream := (*core.Sketch)(column.Sketch).Stream()
+	// The rows of a light ramp are spread almost evenly, whereas those of a heavy one may lie anywhere in it.
+	s.rankNoise = s.heaviestRamp * s.heaviestRamp
 	if column.Numbers.Rows > column.Partial.Rows {
-		s.rankNoise = stream.RankNoise()
-		if stream.Dependence().Unknown && stream.Method == engine.Centroid && stream.Rows() > int64(stream.K) {
-			// Such a file kept clusters of a column, and those are about this wide where its rows are dense.
-			s.resolution = 2 * column.Stats().StdDev / float64(stream.K)
-		}
+		s.rankNoise += (*core.Sketch)(column.Sketch).Stream().RankNoise()
 	}
 	return s
 }
 
 // frequentNumbers lists the numbers that a summary holds as values of their own.
-func frequentNumbers(whole sides, summaries [2]summary) (list []value) {
-	if summaries[0].resolution+summaries[1].resolution > 0 {
-		return nil
-	}
-	const fewestRows = 4
-	t := new(tester)
-	missed := [2]float64{summaries[0].hiddenWeight(whole[0]), summaries[1].hiddenWeight(whole[1])}
+func (t *tester) frequentNumbers(whole sides, summaries [2]summary) (list []value) {
+	const fewestRows, noiseReach = 4, 6
 	// With unequal weights, a value that seems frequent may be one heavy row, which weighs no more than the norm.
+	heaviestRow := 0.0
 	if whole[0].Effective() < float64(whole[0].Rows) || whole[1].Effective() < float64(whole[1].Rows) {
-		heaviest := max(whole[0].Norm()/whole[0].Weight, whole[1].Norm()/whole[1].Weight)
-		missed = [2]float64{missed[0] + heaviest*whole[0].Weight, missed[1] + heaviest*whole[1].Weight}
+		heaviestRow = max(whole[0].Norm()/whole[0].Weight, whole[1].Norm()/whole[1].Weight)
+	}
+	// A value's rows may lie in a ramp, and the end of a ramp may pass for a value.
+	inRamp := max(summaries[0].heaviestRamp, summaries[1].heaviestRamp)
+	var missed [2]float64
+	for i, s := range summaries {
+		missed[i] = (inRamp + noiseReach*s.rankNoise + heaviestRow) * whole[i].Weight
 	}
 	t.pool(summaries[0], summaries[1])
 	steps := slices.DeleteFunc(t.pooled, func(c cluster) bool { return c.Deviation > 0 })
@@ -149,15 +147,6 @@ func frequentNumbers(whole sides, summaries [2]summary) (list []value) {
 		}
 	}
 	return list
-}
-
-// hiddenWeight bounds how far a summary of some rows may be off in the weight of one value.
-func (s summary) hiddenWeight(rows category.Tally) (weight float64) {
-	const inRamps, noiseReach = 0.004, 6
-	if s.rankNoise > 0 || slices.ContainsFunc(s.clusters, func(c engine.Cluster) bool { return c.Deviation > 0 }) {
-		weight = (inRamps + noiseReach*s.rankNoise) * rows.Weight
-	}
-	return weight
 }
 
 // asWritten undoes the rounding of a short decimal to float32.

@@ -9,7 +9,6 @@ import (
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/schema"
-	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -57,12 +56,17 @@ func (c *comparison) matchColumns() {
 		}
 		c.pairs[place].sides[1] = columns[1][j]
 	}
+	places := make(map[string]int, len(c.pairs))
 	for _, p := range c.pairs {
 		p.source, p.distance = schema.Source(p.name), math.NaN()
 		p.leftOut = c.whyLeftOut(p)
+		if _, found := places[p.source]; !found {
+			places[p.source], c.columns = len(c.columns), append(c.columns, nil)
+		}
+		c.columns[places[p.source]] = append(c.columns[places[p.source]], p)
 	}
 	// Older sketches hold a list as one column, which cannot be compared with its length and its elements.
-	for _, parts := range c.columns() {
+	for _, parts := range c.columns {
 		if len(parts) == 3 && slices.ContainsFunc(parts, func(p *pair) bool { return p.name == p.source && p.leftOut == schema.OnOneSide }) {
 			for _, p := range parts {
 				p.leftOut = schema.Nested
@@ -89,20 +93,6 @@ func nameByPlace(sketches [2]*streamsw.Sketch, columns [2][]*feature.Column, nam
 			names[unnamed][j] = cmp.Or(byOffset[column.Offset], column.Name)
 		}
 	}
-}
-
-// columns groups the pairs by the names that users know, in their order.
-func (c *comparison) columns() (groups [][]*pair) {
-	places := map[string]int{}
-	for _, p := range c.pairs {
-		place, found := places[p.source]
-		if !found {
-			place, groups = len(groups), append(groups, nil)
-			places[p.source] = place
-		}
-		groups[place] = append(groups[place], p)
-	}
-	return groups
 }
 
 // whyLeftOut applies the rules that need both sides. docs/columns.md states them.
@@ -151,7 +141,7 @@ func whyAlone(column *feature.Column, other *streamsw.Sketch) schema.Reason {
 }
 
 // testPair tests one column by itself.
-func (c *comparison) testPair(p *pair) {
+func (c *comparison) testPair(buffers *tester, p *pair) {
 	ref, cur := p.sides[0], p.sides[1]
 	switch {
 	case p.leftOut == schema.OnOneSide:
@@ -160,14 +150,16 @@ func (c *comparison) testPair(p *pair) {
 		return
 	default:
 		p.tests[ofSchema] = testKind(p)
-		p.tests[ofBlanks] = testSplit(ofBlanks, finding.BlankShare, sides{ref.Blanks, cur.Blanks}, sides{ref.Filled(), cur.Filled()}, p.blankSpan)
+		if blanks := (sides{ref.Blanks, cur.Blanks}); rowsOf(blanks) > 0 {
+			p.tests[ofBlanks] = testSplit(ofBlanks, finding.BlankShare, blanks, sides{ref.Filled(), cur.Filled()}, p.blankSpan)
+		}
 	}
 	switch {
 	case p.leftOut != schema.Compared:
 	case ref.Kind == schema.Text:
 		p.tests[ofCategories] = testCategories(p)
 	default:
-		p.tests[ofNumbers] = c.testNumbers(p)
+		p.tests[ofNumbers] = c.testNumbers(buffers, p)
 	}
 	for f, t := range p.tests {
 		for i := 0; t != nil && i < len(t.signs); i++ {
@@ -221,14 +213,17 @@ func testKind(p *pair) *test {
 		return single(ofSchema, 0, kinds)
 	}
 	words, numbers := sides{ref.Words, cur.Words}, sides{ref.Filled().Less(ref.Words), cur.Filled().Less(cur.Words)}
+	if rowsOf(words) == 0 {
+		return nil
+	}
 	t := testSplit(ofSchema, finding.TextShare, words, numbers, p.blankSpan)
 	sign := &t.signs[0]
 	if math.Abs(sign.Now-sign.Usual) == 1 {
 		t.p, sign.PValue = 0, 0
 	}
-	sign.Text = exampleOfText(ref)
+	sign.Text = ref.Categories.Word()
 	if sign.Now > sign.Usual {
-		sign.Text = exampleOfText(cur)
+		sign.Text = cur.Categories.Word()
 	}
 	return t
 }
@@ -241,12 +236,4 @@ func kindOf(column *feature.Column) string {
 		return "numbers in " + column.Profile.Unit
 	}
 	return "numbers"
-}
-
-func exampleOfText(column *feature.Column) string {
-	values := column.Categories.Values()
-	if at := slices.IndexFunc(values, func(v category.Value) bool { return !category.IsNumeral([]byte(v.Text)) }); at >= 0 {
-		return values[at].Text
-	}
-	return ""
 }

@@ -12,7 +12,7 @@ const outerScore, scoreStep = 3, 0.25
 // normalScores replaces both sides by their shares in cells of the pooled ranks, each at its normal score.
 func (t *tester) normalScores(ref, cur summary) (summary, summary) {
 	t.pool(ref, cur)
-	sides := [2]summary{{size: ref.size}, {size: cur.size}}
+	sides := [2]summary{{size: ref.size, clusters: t.cells[0][:0]}, {size: cur.size, clusters: t.cells[1][:0]}}
 	var before [2]float64
 	closeCell := func(below [2]float64) {
 		rank := (ref.rows*(before[0]+below[0]) + cur.rows*(before[1]+below[1])) / (ref.rows + cur.rows) / 2
@@ -47,6 +47,7 @@ func (t *tester) normalScores(ref, cur summary) (summary, summary) {
 	closeCell([2]float64{1, 1})
 	// The errors at many cuts partly cancel, unless one cluster lies across them.
 	sides[0].rankNoise, sides[1].rankNoise = math.Hypot(sides[0].rankNoise, ref.rankNoise), math.Hypot(sides[1].rankNoise, cur.rankNoise)
+	t.cells = [2][]engine.Cluster{sides[0].clusters, sides[1].clusters}
 	return sides[0], sides[1]
 }
 

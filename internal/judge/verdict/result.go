@@ -112,19 +112,21 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 	const shared = 3
 	r := &Result{
 		PValue: pValue, LeastPValue: min(shared*rarestSplit(c.rows[0], c.rows[1]), pValue), Block: 1, Distance: distance,
-		Findings: []finding.Finding{}, Columns: []Column{}, LeftOut: []LeftOut{},
+		Findings: []finding.Finding{}, Columns: make([]Column, 0, len(c.columns)), LeftOut: []LeftOut{},
 	}
 	if pValue <= c.Alpha {
 		r.Findings = finding.Fold(withoutChanceDuplicates(c.raisedSigns()), finding.Was, c.Ignore)
 	}
-	tests := map[string][]*test{}
+	tests := make(map[string][]*test, len(c.columns))
 	for _, t := range c.tests {
 		tests[t.column] = append(tests[t.column], t)
 	}
 	moved := map[string]bool{}
-	for _, parts := range c.columns() {
+	for _, parts := range c.columns {
 		column := c.describe(parts, tests[parts[0].source], r.Findings)
-		moved[column.Name] = slices.Contains(column.Changes, finding.Values)
+		if slices.Contains(column.Changes, finding.Values) {
+			moved[column.Name] = true
+		}
 		r.addColumn(column, parts)
 	}
 	slices.SortStableFunc(r.Columns, func(a, b Column) int { return cmp.Compare(b.Size, a.Size) })

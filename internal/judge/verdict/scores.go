@@ -46,8 +46,9 @@ const (
 
 // A tester keeps its buffers from one slice to the next.
 type tester struct {
-	pooled []cluster
-	values []float64 // a score at each cluster's mean less, and plus, its deviation
+	sides, cells [2][]engine.Cluster // of the values, and of their ranks
+	pooled       []cluster
+	values       []float64 // a score at each cluster's mean less, and plus, its deviation
 }
 
 // A cluster belongs to side 0, the reference, or 1.
@@ -79,7 +80,7 @@ type scored struct {
 func (t *tester) slice(ref, cur summary) outcome {
 	t.pool(ref, cur)
 	rounding := ref.rounding + cur.rounding
-	found := outcome{p: math.NaN(), shape: t.standardise(rounding, max(ref.resolution, cur.resolution))}
+	found := outcome{p: math.NaN(), shape: t.standardise(rounding)}
 	if found.spread == 0 {
 		return found
 	}
@@ -117,7 +118,7 @@ func (t *tester) atRank(rank float64) cluster {
 
 // standardise centres the pooled clusters on their median and divides them by the spread that it returns, which is
 // never finer than the clusters about the median. It is 0 if the values differ by no more than rounding.
-func (t *tester) standardise(rounding, resolution float64) shape {
+func (t *tester) standardise(rounding float64) shape {
 	median, extent := t.atRank(0.5), 0.0
 	for _, c := range t.pooled {
 		extent = max(extent, math.Abs(c.Mean-median.Mean)+c.Deviation)
@@ -140,7 +141,7 @@ func (t *tester) standardise(rounding, resolution float64) shape {
 	if deciles*extent <= 10*rounding {
 		deciles = deviation
 	}
-	unit := max(max(deciles, 2*math.Sqrt(coarse))*extent, 2*median.Deviation, 2*resolution)
+	unit := max(max(deciles, 2*math.Sqrt(coarse))*extent, 2*median.Deviation)
 	for i := range t.pooled {
 		c := &t.pooled[i]
 		c.Mean, c.Deviation = min(max((c.Mean-median.Mean)/unit, -farthest), farthest), min(c.Deviation/unit, farthest)
@@ -153,7 +154,7 @@ func (t *tester) test(s score, sides [2]*summary, unit float64) scored {
 	values := reuse.Resize(&t.values, 2*len(t.pooled))
 	var means, unsure [2]float64
 	inverse := 1 / s.width
-	rounding, bias := (sides[0].rounding+sides[1].rounding)/unit, sides[0].cuttingError(s, unit)+sides[1].cuttingError(s, unit)
+	rounding, bias := (sides[0].rounding+sides[1].rounding)/unit, 0.0
 	for i := range t.pooled {
 		c := &t.pooled[i]
 		u, h := c.Mean*inverse, c.Deviation*inverse
@@ -210,20 +211,4 @@ func (t *tester) test(s score, sides [2]*summary, unit float64) scored {
 		found.p = t.tail(found.z, n, m, lowest, highest)
 	}
 	return found
-}
-
-// cuttingError bounds what a score's mean owes to clusters that are no longer whole: an error of third order, and of
-// first order where they were cut off at the extremes.
-func (s *summary) cuttingError(of score, unit float64) float64 {
-	if s.resolution == 0 {
-		return 0
-	}
-	low, high, atEnds := s.clusters[0].Mean+s.resolution, s.clusters[len(s.clusters)-1].Mean-s.resolution, 0.0
-	for _, c := range s.clusters {
-		if c.Mean <= low || c.Mean >= high {
-			atEnds += c.Weight
-		}
-	}
-	h := s.resolution / unit / of.width
-	return of.third/6*h*h*h + atEnds*h/2
 }

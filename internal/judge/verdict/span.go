@@ -266,6 +266,9 @@ func (m *measurer) lessSharedOrder(s *sequence) (paired [runs.Scores]excess, isS
 	if m.sorted[0] && m.sorted[1] {
 		agreement = 0.5
 	}
+	if m.block > 0 || s.sorted[0] || s.sorted[1] || min(s.series[0].Len(), s.series[1].Len()) < usualRuns {
+		return paired, false
+	}
 	for score := range paired {
 		ref, cur := s.series[0].Split(score, usualRuns), s.series[1].Split(score, usualRuns)
 		var product, refSquares, curSquares, gaps float64
@@ -281,7 +284,7 @@ func (m *measurer) lessSharedOrder(s *sequence) (paired [runs.Scores]excess, isS
 		paired[score] = excess{ratio, usualRuns - 1, ratio, excessOf(ref, usualRuns).uneven + excessOf(cur, usualRuns).uneven}
 		isShared = isShared || score == 0 && product > agreement*math.Sqrt(refSquares*curSquares)
 	}
-	return paired, isShared && m.block == 0 && !s.sorted[0] && !s.sorted[1]
+	return paired, isShared
 }
 
 // chiSquareTail is the chance that a chi-square exceeds x, if its scale is an estimate with degrees of freedom of its

@@ -3,6 +3,7 @@ package verdict
 import (
 	"math"
 
+	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 	"github.com/streamsw/streamsw/quantile"
@@ -19,8 +20,8 @@ type summary struct {
 	extent extent
 	// rankNoise is the standard deviation of the error of a rank, and rounding bounds that of a value.
 	rankNoise, rounding float64
-	// resolution is 0, or the width of clusters that were cut into finer pieces than they can vouch for.
-	resolution float64
+	// heaviestRamp is the greatest share of the rows whose values are known only to lie between two others.
+	heaviestRamp float64
 }
 
 // A size says how much some rows tell.
@@ -45,9 +46,9 @@ func rarestSplit(n, m float64) float64 {
 	return min(2*math.Exp(first+second-all), 1)
 }
 
-// fromFunc reads a quantile function that is right in rank at the ends of its pieces.
-func fromFunc(f quantile.Func, size size) summary {
-	s := summary{size: size, clusters: make([]engine.Cluster, 0, f.Len()), ranked: true, single: true, extent: extentOf(f)}
+// fromFunc reads a quantile function that is right in rank at the ends of its pieces. Its clusters lie in buffer.
+func fromFunc(f quantile.Func, size size, buffer *[]engine.Cluster) summary {
+	s := summary{size: size, clusters: reuse.Resize(buffer, f.Len())[:0], ranked: true, single: true, extent: extentOf(f)}
 	below := 0.0
 	for i := range f.Len() {
 		piece := f.Piece(i)
@@ -55,6 +56,9 @@ func fromFunc(f quantile.Func, size size) summary {
 		radius := (piece.High - piece.Low) / 2
 		if piece.Rank > below {
 			s.clusters = append(s.clusters, engine.Cluster{Weight: piece.Rank - below, Mean: piece.Low + radius, Deviation: radius / sqrt3})
+		}
+		if radius > 0 {
+			s.heaviestRamp = max(s.heaviestRamp, piece.Rank-below)
 		}
 		below = piece.Rank
 	}
@@ -120,9 +124,5 @@ func roundedAlike(ref, cur summary) [2]summary {
 // column scores both the values and their ranks: the first uses all that the summaries know of many rows, and the
 // second sees changes on any scale. The p-value is NaN if the column is the same constant on both sides.
 func (t *tester) column(ref, cur summary) float64 {
-	byValue := t.slice(ref, cur).p
-	if ref.resolution+cur.resolution > 0 {
-		return byValue
-	}
-	return stats.CombineEqually([]float64{byValue, t.slice(t.normalScores(ref, cur)).p})
+	return stats.CombineEqually([]float64{t.slice(ref, cur).p, t.slice(t.normalScores(ref, cur)).p})
 }

@@ -84,6 +84,8 @@ type comparison struct {
 	// tilts bound how far the weights depend on the rows; see [size].
 	tilts [2]float64
 	pairs []*pair
+	// columns groups the pairs by the names that users know, in their order.
+	columns [][]*pair
 	// joint is nil unless both sides have complete rows of the same columns.
 	joint *joint
 	tests []*test
@@ -109,7 +111,8 @@ func Compare(ref, cur *streamsw.Sketch, opts Options) (*Result, error) {
 	c.matchColumns()
 	c.measureSpans()
 	c.testDuplicates()
-	parallel.For(ref.Options().Threads, len(c.pairs), func(_, i int) { c.testPair(c.pairs[i]) })
+	testers := make([]tester, parallel.Workers(ref.Options().Threads, len(c.pairs)))
+	parallel.For(len(testers), len(c.pairs), func(worker, i int) { c.testPair(&testers[worker], c.pairs[i]) })
 	if !math.IsNaN(distance.Distance) {
 		c.testJoint(distance)
 	}

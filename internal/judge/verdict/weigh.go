@@ -69,22 +69,38 @@ func single(f family, p float64, sign finding.Sign) *test {
 	return &test{family: f, covers: 1, p: p, signs: []finding.Sign{sign}}
 }
 
+// combined makes one test of several, and is nil if none of them could be made. It may change them.
+func combined(tests []*test) *test {
+	tests = slices.DeleteFunc(tests, func(t *test) bool { return t == nil || math.IsNaN(t.p) })
+	if len(tests) == 0 {
+		return nil
+	}
+	whole, pValues := tests[0], []float64{tests[0].p}
+	for _, t := range tests[1:] {
+		whole.signs, pValues = append(whole.signs, t.signs...), append(pValues, t.p)
+	}
+	for i := range whole.signs {
+		whole.signs[i].PValue *= float64(len(tests))
+	}
+	whole.p = stats.CombineEqually(pValues)
+	return whole
+}
+
 // gatherColumnTests makes one test of each family from those of a column's parts, such as the numbers of an embedding.
 func (c *comparison) gatherColumnTests() {
-	for _, parts := range c.columns() {
+	var tests []*test
+	for _, parts := range c.columns {
 		for f := range columnFamilies {
-			whole := &test{family: f, column: parts[0].source, covers: 1}
-			var pValues []float64
+			tests = tests[:0]
 			for _, p := range parts {
-				if t := p.tests[f]; t != nil && !math.IsNaN(t.p) {
-					pValues, whole.signs = append(pValues, t.p), append(whole.signs, t.signs...)
-				}
+				tests = append(tests, p.tests[f])
 			}
-			for i := range whole.signs {
-				whole.signs[i].PValue *= float64(len(pValues))
+			whole := combined(tests)
+			if whole == nil {
+				continue
 			}
-			whole.p = stats.CombineEqually(pValues)
-			if f == ofNumbers && len(pValues) > 1 {
+			whole.column, whole.covers = parts[0].source, 1
+			if f == ofNumbers && len(parts) > 1 {
 				c.testEmbedding(whole, parts)
 			}
 			c.add(whole)

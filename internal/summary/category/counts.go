@@ -204,6 +204,16 @@ func heaviestFirst(a, b Value) int {
 	return cmp.Or(cmp.Compare(b.Weight, a.Weight), cmp.Compare(a.Text, b.Text))
 }
 
+// Word returns the most frequent value that spells no number, or "".
+func (c *Counts) Word() string {
+	for _, v := range c.Values() {
+		if !IsNumeral([]byte(v.Text)) {
+			return v.Text
+		}
+	}
+	return ""
+}
+
 // Find returns what is known of a value, which may be only that it weighs no more than Missed.
 func (c *Counts) Find(text string) Value {
 	if place, ok := c.places[text]; ok {

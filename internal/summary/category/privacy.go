@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 )
 
 // The rules for which values keep their names. docs/privacy.md states them for users.
@@ -31,10 +30,10 @@ const (
 )
 
 var (
-	// personalNumbers matches names such as "CustomerID" and "home_phone", but not "revenue_per_customer".
-	personalNumbers = regexp.MustCompile(`(?i)(^|[^a-z])(` + person + number + `|` + private + `(` + number + `)?)$`)
-	// personalText matches names such as "customer", "email" and "last_name", but not "user_type" or "product_name".
-	personalText  = regexp.MustCompile(`(?i)^name$|(^|[^a-z])(` + person + `|e-?mail|address|ip|(` + person + `|first|last|full|given|family|sur)[ _.-]?name)$`)
+	// personalNumbers matches the ends of names such as "CustomerID" and "home_phone", but not "revenue_per_customer".
+	personalNumbers = regexp.MustCompile(`(?i)^(` + person + number + `|` + private + `(` + number + `)?)$`)
+	// personalText matches those of "customer", "email" and "last_name", but not "user_type" or "product_name".
+	personalText  = regexp.MustCompile(`(?i)^(` + person + `|e-?mail|address|ip|(` + person + `|first|last|full|given|family|sur)[ _.-]?name)$`)
 	streetAddress = regexp.MustCompile(`(?i)^\d+[a-z]?,? .*\b(street|st|road|rd|avenue|ave|av|lane|ln|drive|dr|way|boulevard|blvd|court|ct|place|pl|rue)\b|` +
 		`(stra(ss|ß)e|str\.|weg|platz|straat|gatan|^calle .*|^via .*|^rua .*),? \d`)
 	// roundAmount matches the labels of bands, such as "$50,000 to $74,999", whose many digits are no id.
@@ -42,22 +41,21 @@ var (
 )
 
 // NamesPersonalNumbers reports whether a column's name says that it holds people's ids or telephone numbers.
-func NamesPersonalNumbers(column string) bool { return readName(column).numbers }
+func NamesPersonalNumbers(column string) bool { return endsIn(column, personalNumbers) }
 
-// A nameHint says whether a column's name marks its numbers, and its text, as personal.
-type nameHint struct{ numbers, text bool }
+func namesPersonalText(column string) bool {
+	return strings.EqualFold(column, "name") || endsIn(column, personalNumbers) || endsIn(column, personalText)
+}
 
-// nameHints spares the patterns, which are slow beside a small window.
-var nameHints sync.Map
-
-func readName(column string) nameHint {
-	if known, ok := nameHints.Load(column); ok {
-		return known.(nameHint)
+// endsIn tries a pattern from the start of each word, which is many times faster than a search.
+func endsIn(name string, pattern *regexp.Regexp) bool {
+	isLetter := func(i int) bool { return i >= 0 && (name[i]|' ')-'a' < 26 }
+	for i := range len(name) {
+		if isLetter(i) && !isLetter(i-1) && pattern.MatchString(name[i:]) {
+			return true
+		}
 	}
-	numbers := personalNumbers.MatchString(column)
-	hint := nameHint{numbers, numbers || personalText.MatchString(column)}
-	nameHints.Store(column, hint)
-	return hint
+	return false
 }
 
 // Published returns the counts as they may be stored and shown. Values that may be personal have lost their names and
@@ -101,7 +99,7 @@ func (c *Counts) setDistinct(all float64, registers []uint8) {
 // naming returns the test of whether a value keeps its name, in a column of so many distinct values.
 func (c *Counts) naming(column string, distinct float64) func(Value) bool {
 	rows := float64(c.total.Rows)
-	if len(c.values) == 0 || readName(column).text || distinct >= severalValues && c.personalRows() >= personalShare*rows {
+	if len(c.values) == 0 || namesPersonalText(column) || distinct >= severalValues && c.personalRows() >= personalShare*rows {
 		return func(Value) bool { return false }
 	}
 	return func(v Value) bool {

@@ -18,20 +18,19 @@ import (
 const thinningRows = 4096
 
 // Dependence is how a stream's columns, its neighbouring rows and its weights depend on each other. Pairs and Heavy
-// are kept beside the summaries of up to [comoment.MostColumns] columns.
+// are kept beside the summaries of up to [comoment.MostColumns] columns, and are empty unless they are of all rows.
 type Dependence struct {
 	// Pairs has no rows if there is one column.
 	Pairs comoment.Moments
 	// Heavy describes each column with the weights squared. Those say which rows the noise of a mean comes from.
 	// It is nil while all weights are 1.
 	Heavy []Moments
-	// Unknown says that some rows came from a version 1 file. Pairs and Heavy are then empty.
-	Unknown bool
 
 	// See [Stream.Runs].
 	runs        []runs.Numbers
 	storedSpans []float64
 
+	// rows counts those in Pairs and Heavy.
 	rows int64
 	// norm is the root of the sum of the squared weights.
 	norm float64
@@ -42,7 +41,7 @@ func (o *Config) keepsDependence() bool { return o.ColumnSummaries && o.Dim() <=
 // add takes a block that follows rows with the given columns.
 func (d *Dependence) add(b block, columns []Moments, o *Config) {
 	d.addRuns(b, o)
-	if d.Unknown || !o.keepsDependence() || b.count == 0 {
+	if !o.keepsDependence() || b.count == 0 {
 		return
 	}
 	if o.Dim() > 1 {
@@ -209,10 +208,7 @@ func (d *Dependence) addPairs(b block, dim, stride int) {
 func (d *Dependence) merge(from *Stream, columns []Moments) {
 	other, otherColumns := *from.Dependence(), from.settled().columns
 	d.mergeRuns(from)
-	switch {
-	case d.Unknown || other.Unknown:
-		*d = Dependence{Unknown: true, runs: d.runs, storedSpans: d.storedSpans}
-	case other.rows > 0:
+	if other.rows > 0 {
 		if other.Pairs.Dim() > 0 {
 			d.Pairs.Merge(&other.Pairs)
 		}
@@ -239,6 +235,9 @@ func (s *Stream) Dependence() *Dependence {
 	s.view.dependenceOnce.Do(func() {
 		d := s.dependence.clone()
 		d.add(s.pending, s.state.columns, &s.Config)
+		if d.rows < s.rows {
+			d = Dependence{runs: d.runs, storedSpans: d.storedSpans}
+		}
 		s.view.dependence = &d
 	})
 	return s.view.dependence
@@ -300,8 +299,7 @@ func decodeSpan(r *wire.Reader) float64 {
 
 // DecodeForVerdict reads them, after DecodeState.
 func (s *Stream) DecodeForVerdict(r *wire.Reader) {
-	s.dependence.Unknown = s.rows > 0 && s.keepsDependence() && r.Err() == nil
-	if s.dependence.Unknown {
+	if s.rows > 0 && s.keepsDependence() && r.Err() == nil {
 		r.Section("pair", s.decodeDependence)
 	}
 	r.Section("runs", s.decodeRuns)

@@ -95,7 +95,7 @@ type Numbers struct {
 func Add[T float32 | float64](n *Numbers, values []T, stride int) {
 	at := 0
 	if n.frame.perUnit == 0 {
-		n.head = slices.Grow(n.head, min(len(values), headCells-len(n.head)))
+		n.head = slices.Grow(n.head, min((len(values)+stride-1)/stride, headCells-len(n.head)))
 	}
 	for ; at < len(values) && n.frame.perUnit == 0; at += stride {
 		n.head = append(n.head, float64(values[at]))
@@ -127,7 +127,7 @@ func sumScores[T float32 | float64](f frame, values []T, stride int) (levels, sp
 func (n *Numbers) fixFrame() {
 	if head := n.head; len(head) > 0 {
 		n.frame, n.head = frameOf(head), nil
-		n.series.runs = make([]run, 0, min(len(head), mostRuns))
+		n.series.runs = make([]run, 0, min(len(head)/shortestRun+1, mostRuns))
 		Add(n, head, 1)
 	}
 }
