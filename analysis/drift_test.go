@@ -210,6 +210,23 @@ func TestCausesAreNamedAlikeFromRowsAndSketches(t *testing.T) {
 	}
 }
 
+func TestTablesThatWereBothLoadedSeveralTimesCountEachRowOnce(t *testing.T) {
+	const trials, copies = 12, 3
+	drifts := func(factor float64) (count int) {
+		for seed := range uint64(trials) {
+			ref := trips(seed, copies, func(*rand.Rand, *int, *float64) {})
+			cur := trips(trials+seed, copies, func(_ *rand.Rand, _ *int, distance *float64) { *distance *= factor })
+			if mustDrift(t, ref, cur, DriftOptions{}).Drift {
+				count++
+			}
+		}
+		return count
+	}
+	if equal, changed := drifts(1), drifts(1.1); equal > 2 || changed < trials-2 {
+		t.Errorf("of %d pairs, %d equal and %d changed ones drift", trials, equal, changed)
+	}
+}
+
 func TestRowsThatBecomeEqualAreBlamedOnTheirColumn(t *testing.T) {
 	few := func(mass func(*rand.Rand, int) any) cells {
 		return cells{"id": nil, "order": nil, "session": nil, "placed": nil, "price": nil, "mass": mass}

@@ -13,8 +13,8 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
 )
 
-// testDuplicates tests the share of the rows that repeat another. If one side plainly has more, its rows then count for
-// less in every other test, so that a table that was loaded twice is not blamed on its columns.
+// testDuplicates tests the share of the rows that repeat another. If a side plainly has more than the other, or than
+// chance could make, its rows count for less in every other test. So a second load is not blamed on the columns.
 func (c *comparison) testDuplicates() {
 	if !hasProfiles(c.sketches[0], c.sketches[1]) {
 		return
@@ -45,11 +45,15 @@ func (c *comparison) testDuplicates() {
 	size := 2 * math.Abs(math.Asin(math.Sqrt(cur.Share))-math.Asin(math.Sqrt(ref.Share)))
 	c.add(single(ofDuplicates, p, finding.Sign{Measure: finding.DuplicateShare, Usual: ref.Share, Now: cur.Share, Size: size}))
 	const plain, mostCopies = 1e-3, 10
-	if p > plain || min(ref.Share, cur.Share) > oftenEqual {
-		return
-	}
+	differ := p <= plain && min(ref.Share, cur.Share) <= oftenEqual
 	for i, e := range found {
-		copies := min((1+(e.Rows-1)*e.Chance)/(1+(e.Rows-1)*found[1-i].Chance), mostCopies)
+		copies := e.Copies()
+		if differ {
+			copies /= 1 + (e.Rows-1)*found[1-i].Chance
+		} else if !e.IsReloaded() {
+			continue
+		}
+		copies = min(copies, mostCopies)
 		for _, p := range c.pairs {
 			p.valueSpan.rows[i], p.blankSpan.rows[i] = max(p.valueSpan.rows[i], copies), max(p.blankSpan.rows[i], copies)
 		}

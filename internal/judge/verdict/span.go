@@ -183,12 +183,17 @@ func (m *measurer) measureScore(s *sequence, score int) span {
 	}
 	m.record(found.chance())
 	m.record(m.between(s, score, 1).chance())
+	// The share of the variance that lies between runs is summed over the lengths, since that of the longest is noisy.
+	shares, lengths := found.ratio/length, 1.0
 	for m.block == 0 && found.ratio > length/4 && length < shorter && 2*length*fewestRuns <= longer {
 		length *= 2
 		found = m.between(s, score, length)
+		shares, lengths = shares+found.ratio/length, lengths+1
 	}
-	if m.block == 0 && found.ratio > length/3 && length < shorter {
-		return span{[2]float64{longer, longer}, fewestRuns, true}
+	if m.block == 0 && shares/lengths > 0.55 && length < shorter {
+		// The sides lie further apart the more time passed between them, and that is unknown. So the tail is heavy.
+		const wanderingFreedom = 2
+		return span{[2]float64{longer, longer}, wanderingFreedom, true}
 	}
 	return found.span(length)
 }

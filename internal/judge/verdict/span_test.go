@@ -134,9 +134,19 @@ func TestWanderingRowsCannotTellButAGrossChangeShows(t *testing.T) {
 		both := walk.draw(r, 2*rows, 1)
 		return compareRows(t, fewDirections, 1, both[:rows], shifted(both[rows:], 1, shift))
 	}
-	unsure, gross := count(trials, func() bool { return compare(0).CannotTell }), count(trials, func() bool { return compare(10).Drift })
+	unsure, gross := count(trials, func() bool { return compare(0).CannotTell }), count(trials, func() bool { return compare(20).Drift })
 	if unsure < trials*2/3 || gross < trials-1 {
 		t.Errorf("of %d walks, %d cannot tell, and %d gross changes are found", trials, unsure, gross)
+	}
+}
+
+// Two stretches of a series with a long memory may lie many of their own deviations apart.
+func TestDistantStretchesOfASlowSeriesHoldTheLevel(t *testing.T) {
+	const rows, trials, phi = 2000, 100, 0.9998
+	r := rand.New(rand.NewPCG(4, 5))
+	stretch := func() []float64 { return shifted(carried(phi).draw(r, rows, 1), 1, r.NormFloat64()) }
+	if drifts := count(trials, func() bool { return compareRows(t, fewDirections, 1, stretch(), stretch()).Drift }); drifts > 8 {
+		t.Errorf("%d of %d pairs drift", drifts, trials)
 	}
 }
 

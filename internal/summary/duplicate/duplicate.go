@@ -150,6 +150,17 @@ type Estimate struct {
 	Chance, ChanceError float64
 }
 
+// Copies is the mean number of rows that equal a given one, itself included.
+func (e Estimate) Copies() float64 { return 1 + (e.Rows-1)*e.Chance }
+
+// IsReloaded reports whether most rows are repeated, and all about equally often. Rows that are equal by chance come in
+// groups whose sizes vary at least as Poisson counts do, which at this share of repeats is a dispersion of 0.46 or more.
+func (e Estimate) IsReloaded() bool {
+	const leastShare, mostDispersion = 0.4, 0.25
+	meanGroup := 1 / (1 - e.Share)
+	return e.Share >= leastShare && e.Rows/meanGroup >= fewestHidden && e.Copies()-meanGroup < mostDispersion
+}
+
 // Estimate describes a published counter.
 func (c *Counter) Estimate() Estimate {
 	t := c.published
