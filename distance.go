@@ -70,8 +70,7 @@ func Distance(a, b *Sketch, p float64) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Max: slices.Max(comparison.Values), ByDirection: comparison.Values}
-	result.Chance = chance([2]*engine.Stream{a.stream(), b.stream()}, comparison, p)
+	result := Result{Max: slices.Max(comparison.Values), ByDirection: comparison.Values, Chance: comparison.Chance()}
 	result.average(comparison, &a.stream().Config, p)
 	return result, nil
 }

@@ -86,7 +86,7 @@ func meanQuantiles(streams []*engine.Stream, shares []float64, bands int) *slice
 		functions[l] = make([]quantile.Piece, bands)
 	}
 	for i, stream := range streams {
-		stream.EachProjection(make([]float64, stream.Dim()), len(functions), func(l int, projection *slice.Projection) {
+		stream.EachProjection(make([]float64, stream.Dim()), func(l int, projection *slice.Projection) {
 			projection.Means(means, nil)
 			for r, mean := range means {
 				sum := functions[l][r].Low + shares[i]*mean

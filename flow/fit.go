@@ -143,7 +143,7 @@ func (f *fitter) columnGoals(target *engine.Stream) (goals []goal, _ error) {
 // neighbours are nearly the same, so they are shuffled.
 func (f *fitter) matchSummary(target *engine.Stream, steps int) {
 	var goals []goal
-	target.EachProjection(f.units.centre, target.Projections, func(l int, projection *slice.Projection) {
+	target.EachProjection(f.units.centre, func(l int, projection *slice.Projection) {
 		if !target.Directions.IsHeldOut(l) {
 			goals = append(goals, goal{target.Directions.Vector(l), bandMeans(projection)})
 		}

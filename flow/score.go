@@ -29,8 +29,8 @@ func NewScorer(reference, data *streamsw.Sketch) (*Scorer, error) {
 	}
 	s := &Scorer{units: unitsOf(streams[1]), threads: streams[1].Threads}
 	wanted := make([][]float64, streams[0].Projections)
-	streams[0].EachProjection(s.units.centre, len(wanted), func(l int, projection *slice.Projection) { wanted[l] = bandMeans(projection) })
-	streams[1].EachProjection(s.units.centre, len(wanted), func(l int, projection *slice.Projection) {
+	streams[0].EachProjection(s.units.centre, func(l int, projection *slice.Projection) { wanted[l] = bandMeans(projection) })
+	streams[1].EachProjection(s.units.centre, func(l int, projection *slice.Projection) {
 		c, potentials, mean := newCurve(bandMeans(projection), wanted[l]), make([]float64, len(curveBands)), 0.0
 		c.addPotentials(potentials, c.from, 0)
 		for r, potential := range potentials {

@@ -20,17 +20,17 @@ func (c *Comparer[T]) fitsLanes() bool {
 // compareInLanes does a batch, and reports whether it could.
 func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 	lanes := kernel.Lanes[T]()
-	for i := range c.clouds() {
-		w.slicers[i].projectItems(first, last-first)
-	}
 	for l := first; l < last; l += lanes {
 		var matched, slopes [2][]T
 		var costs, residuals, factors [kernel.PanelWidth]float64
 		count := min(lanes, last-l)
 		for i := range c.clouds() {
+			if l == first { // only now, so that a side is sorted while it is still in the cache
+				w.slicers[i].projectItems(first, last-first)
+			}
 			items := w.slicers[i].group((l - first) / lanes)
 			if squares := c.sides[i].Squares; squares != nil {
-				transport.Squares(costs[:lanes], items, reuse.Resize(&w.zeros, len(items)), nil, nil)
+				transport.MeanSquares(costs[:lanes], items)
 				copy(squares[l:], costs[:count])
 			}
 			matched[i] = items
@@ -39,6 +39,7 @@ func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 				slopes[0], matched[1] = items, c.matchTarget(w, items, l, residuals[:count])
 			case c.sides[i].Gradient == nil:
 				kernel.Sort(items)
+				c.visitLanes(w, i, l, count, items)
 			default:
 				slopes[i], matched[i] = items, w.slicers[i].orderItems(items)
 			}
@@ -64,6 +65,21 @@ func (c *Comparer[T]) compareInLanes(w *worker[T], first, last int) bool {
 		}
 	}
 	return true
+}
+
+// visitLanes serves Visit from a side's sorted items, which hold so many directions from first.
+func (c *Comparer[T]) visitLanes(w *worker[T], side, first, count int, items []T) {
+	lanes := kernel.Lanes[T]()
+	for lane := range count {
+		if c.Visit == nil || !c.Visits(first+lane) {
+			continue
+		}
+		values := reuse.Resize(&w.slopes[side], len(items)/lanes)
+		for r := range values {
+			values[r] = float64(items[r*lanes+lane])
+		}
+		c.Visit(side, first+lane, &Projection{Values: values})
+	}
 }
 
 // matchTarget returns the target's mean at each point's rank, for the directions from first. So the points can stay in

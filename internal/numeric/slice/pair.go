@@ -50,6 +50,10 @@ type Pair[T kernel.Float] struct {
 	Distances []float64
 	// Mix, if not nil, makes the gradients those of Σ Mix[l]·Distances[l]^Order, and not of the distance.
 	Mix []float64
+	// Visit, if not nil, is given each side's sorted projections, from any thread, on the directions that Visits picks.
+	// It is for pairs without a Target or gradients.
+	Visit  func(side, l int, sorted *Projection)
+	Visits func(l int) bool
 
 	Threads int
 	// Stop, if not nil, is called often, from any thread. Once true it must stay so, and the call ends with ErrStopped.
@@ -108,7 +112,7 @@ type worker[T kernel.Float] struct {
 	slopes, potentials [2][]float64 // in sorted order
 	target, means      Projection
 	metric             Metric
-	scratch, zeros     []T
+	scratch            []T
 }
 
 // threadValues is the number of values, projected from narrow rows, that is worth waking a thread for.
@@ -353,6 +357,9 @@ func (c *Comparer[T]) compareAlong(w *worker[T], l int) {
 	for i := range c.clouds() {
 		if squares, values := c.sides[i].Squares, sorted[i].Values; squares != nil {
 			squares[l] = sphere.Dot(values, values) / float64(len(values))
+		}
+		if c.Visit != nil && c.Visits(l) {
+			c.Visit(i, l, sorted[i])
 		}
 	}
 	distance, factor := w.metric.differentiate(sorted[0], sorted[1], slopes[0], slopes[1])

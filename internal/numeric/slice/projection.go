@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/transport"
 	"github.com/streamsw/streamsw/quantile"
 )
@@ -62,18 +63,11 @@ func (p *Projection) Deviation() float64 {
 		BandMoments(moments[:], p.Function(), Bands{1})
 		return moments[1]
 	}
-	middle, unit := p.Values[len(p.Values)/2], max(p.Span(), 0x1p-1000)
-	sum, squares, perUnit, count := 0.0, 0.0, 1/unit, float64(len(p.Values))
-	rest := p.Values
-	for ; len(rest) >= 4; rest = rest[4:] { // four at a time, so that no addition waits long for the one before
-		a, b, c, d := (rest[0]-middle)*perUnit, (rest[1]-middle)*perUnit, (rest[2]-middle)*perUnit, (rest[3]-middle)*perUnit
-		sum, squares = sum+(a+b+c+d), squares+(a*a+b*b+c*c+d*d)
-	}
-	for _, v := range rest {
-		v = (v - middle) * perUnit
-		sum, squares = sum+v, squares+v*v
-	}
-	return unit * math.Sqrt(max(0, squares/count-(sum/count)*(sum/count)))
+	var low, high, sum, squares [1]float64
+	middle, unit, count := len(p.Values)/2, max(p.Span(), 0x1p-1000), float64(len(p.Values))
+	kernel.Moments(low[:], high[:], sum[:], squares[:], p.Values, p.Values[middle:][:1], []float64{1 / unit})
+	mean := sum[0] / count
+	return unit * math.Sqrt(max(0, squares[0]/count-mean*mean))
 }
 
 func (p *Projection) isEven() bool { return len(p.Values) > 0 && p.weights == nil }

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
 )
@@ -39,12 +40,26 @@ func Squares[T kernel.Float](costs []float64, a, b, slopesA, slopesB []T) (facto
 	return factor
 }
 
+// squaresRun is the values that are summed in their own precision. Short runs keep the digits of float32.
+const squaresRun = 256 * kernel.PanelWidth
+
+// MeanSquares sets dst to the mean square of each lane of items.
+func MeanSquares[T kernel.Float](dst []float64, items []T) {
+	var zeros [squaresRun]T
+	clear(dst)
+	for run := range slices.Chunk(items, len(zeros)) {
+		matchedSquares(dst, run, zeros[:])
+	}
+	for lane := range dst {
+		dst[lane] /= float64(len(items) / len(dst))
+	}
+}
+
 func matchedSquares[T kernel.Float](costs []float64, a, b []T) {
-	// Short runs keep the digits of float32.
 	var buffer [kernel.PanelWidth]T
 	sums := buffer[:kernel.Lanes[T]()]
-	for start := 0; start < len(a); start += 256 * len(sums) {
-		end := min(start+256*len(sums), len(a))
+	for start := 0; start < len(a); start += squaresRun {
+		end := min(start+squaresRun, len(a))
 		kernel.SquaredDistances(sums, a[start:end], b[start:end])
 		for lane, sum := range sums {
 			costs[lane&(len(costs)-1)] += float64(sum)

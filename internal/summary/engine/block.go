@@ -70,10 +70,18 @@ func firstBlockRows(o *Config) int {
 func extend[T kernel.Float](values *[]T, more, limit int) []T {
 	start, end := len(*values), len(*values)+more
 	if end > cap(*values) {
-		*values = append(make([]T, 0, min(max(end, 8*cap(*values)), limit)), *values...)
+		*values = append(make([]T, 0, room(end, cap(*values), limit)), *values...)
 	}
 	*values = (*values)[:end]
 	return (*values)[start:]
+}
+
+// room is the capacity for a slice that has outgrown its own. Memory that is never touched costs next to nothing.
+func room(length, outgrown, limit int) int {
+	if 4*length >= limit {
+		return limit
+	}
+	return min(max(length, 8*outgrown), limit)
 }
 
 // appendRows adds count rows, after any weights of theirs. The block never needs more than limit values.

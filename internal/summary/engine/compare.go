@@ -20,11 +20,23 @@ type Comparison struct {
 	Columns    [2][]Moments
 	// covariances is the fourth root of [sphere.Moments.Covariances], and so in the units of the distances.
 	covariances float64
+	chance      chance
 }
 
-func newComparison(o *Config) *Comparison {
-	each := func() []float64 { return make([]float64, o.Projections) }
-	return &Comparison{Values: each(), Lower: each(), Upper: each(), Deviations: [2][]float64{each(), each()}, covariances: math.NaN()}
+func newComparison(a, b *Stream, p float64) *Comparison {
+	each := func() []float64 { return make([]float64, a.Projections) }
+	return &Comparison{
+		Values: each(), Lower: each(), Upper: each(), Deviations: [2][]float64{each(), each()},
+		covariances: math.NaN(), chance: newChance(a, b, p),
+	}
+}
+
+// describe takes what is kept of one side's distribution along a direction.
+func (c *Comparison) describe(side, l int, projection *slice.Projection) {
+	c.Deviations[side][l] = projection.Deviation()
+	if c.chance.samples(l) {
+		c.chance.take(side, l, projection, 1)
+	}
 }
 
 // Moments are those that correct for the choice of directions. The streams differ, and their slicing is linear.
@@ -59,7 +71,7 @@ func Compare(a, b *Stream, p float64) (*Comparison, error) {
 	shift := o.displacement(nil, viewA.origin, viewB.origin)
 	allowance := newAllowance(a, b, p)
 
-	c := newComparison(o)
+	c := newComparison(a, b, p)
 	c.Columns = [2][]Moments{viewA.columns, viewB.columns}
 	values, lower, upper := c.Values, c.Lower, c.Upper
 	batch := 1
@@ -82,14 +94,14 @@ func Compare(a, b *Stream, p float64) (*Comparison, error) {
 				values[l] = first.metric.Distance(x, y)
 				radius := allowance.around(values[l], max(x.Span()+y.Span(), first.metric.Turn()), len(x.Values)+len(y.Values))
 				lower[l], upper[l] = max(0, values[l]-radius), values[l]+radius
-				c.Deviations[0][l], c.Deviations[1][l] = x.Deviation(), y.Deviation()
+				c.describe(0, l, x)
+				c.describe(1, l, y)
 				continue
 			}
 			viewA.summary.projection(viewA, o, l, first)
 			viewB.summary.projection(viewB, o, l, second)
-			for i, side := range [...]*reading{first, second} {
-				c.Deviations[i][l] = (&slice.Projection{Pieces: side.pieces}).Deviation()
-			}
+			c.describe(0, l, &slice.Projection{Pieces: first.pieces})
+			c.describe(1, l, &slice.Projection{Pieces: second.pieces})
 			second.shift(o.Directions.Along(l, shift))
 			values[l], lower[l], upper[l], errs[worker] = compare(first, second, p, allowance)
 		}

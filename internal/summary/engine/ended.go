@@ -55,7 +55,7 @@ func compareRows(a, b *Stream, p float64) *Comparison {
 	defer w.release()
 	centre, reach, size := make([]float64, o.Dim()), 0.0, 0.0
 	a.pending.median(centre)
-	c := newComparison(o)
+	c := newComparison(a, b, p)
 	for i, s := range [...]*Stream{a, b} {
 		w.take(s.pending)
 		c.Columns[i] = slices.Clone(w.moments)
@@ -84,6 +84,8 @@ func compareRows(a, b *Stream, p float64) *Comparison {
 	if _, err := slice.Compare(slice.Pair[float32]{
 		A: slice.Side[float32]{Points: points[0], Squares: c.Deviations[0]}, B: slice.Side[float32]{Points: points[1], Squares: c.Deviations[1]},
 		Dim: o.Dim(), Directions: o.Directions.Vectors(), Centred: true, Order: p, Distances: values, Threads: o.Threads,
+		Visits: c.chance.samples,
+		Visit:  func(side, l int, sorted *slice.Projection) { c.chance.take(side, l, sorted, math.Ldexp(1, exponent)) },
 	}); err != nil {
 		return nil
 	}

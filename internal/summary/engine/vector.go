@@ -27,7 +27,7 @@ func (s *Stream) Vector(bands int) []float64 {
 	vector := make([]float64, s.Projections*len(weights)+columns)
 	moments := vector[:len(vector)-columns]
 	if !s.heldMoments(moments, origin, ranks) && !s.clusterMoments(moments, origin, ranks) {
-		s.EachProjection(origin, s.Projections, func(l int, projection *slice.Projection) {
+		s.EachProjection(origin, func(l int, projection *slice.Projection) {
 			slice.BandMoments(moments[l*len(weights):], projection.Function(), ranks)
 		})
 	}
@@ -103,11 +103,9 @@ func (s *Stream) Mean() []float64 {
 	return mean
 }
 
-// EachProjection visits, in order, the distribution of the rows less origin along each direction, or along most
-// that are evenly spaced. It is valid during the visit. The stream has rows, and origin is zero unless its slicing is linear.
-func (s *Stream) EachProjection(origin []float64, most int, visit func(l int, projection *slice.Projection)) {
-	count := min(most, s.Projections)
-	direction := func(i int) int { return int(int64(2*i+1) * int64(s.Projections) / int64(2*count)) }
+// EachProjection visits, in order, the distribution of the rows less origin along each direction. It is valid during
+// the visit. The stream has rows, and origin is zero unless its slicing is linear.
+func (s *Stream) EachProjection(origin []float64, visit func(l int, projection *slice.Projection)) {
 	r := readings.Get().(*reading)
 	defer readings.Put(r)
 	defer r.slicer.Release()
@@ -126,22 +124,15 @@ func (s *Stream) EachProjection(origin []float64, most int, visit func(l int, pr
 	}
 	if rows != nil {
 		directions := s.sliceDirections()
-		if count < s.Projections {
-			directions.Vectors = nil
-			for i := range count {
-				directions.Vectors = append(directions.Vectors, s.Directions.Vector(direction(i))...)
-			}
-		}
 		r.slicer.Reset(rows.cloud(origin), directions, slice.Batch[float64](directions))
-		for i := range count {
-			visit(direction(i), r.slicer.Sorted(i))
+		for l := range s.Projections {
+			visit(l, r.slicer.Sorted(l))
 		}
 		return
 	}
 	view := s.settled()
 	shift := s.displacement(nil, origin, view.origin)
-	for i := range count {
-		l := direction(i)
+	for l := range s.Projections {
 		view.summary.projection(view, &s.Config, l, r)
 		r.shift(s.Directions.Along(l, shift))
 		visit(l, &slice.Projection{Pieces: r.pieces})

@@ -31,8 +31,8 @@ type workspace struct {
 	// For the centroid method.
 	projected projected
 	precise   centroid.Batch[float64] // the far rows, or all if the slicing is not linear, without their values
-	near, far block     // see setAsideFarRows
-	farPanels []float64 // far, packed for the kernel
+	near, far block                   // see setAsideFarRows
+	farPanels []float64               // far, packed for the kernel
 	cells     block
 
 	group   parallel.Group
