@@ -214,9 +214,9 @@ func (b *batch) describe(p *profile.Profile) {
 	b.startHashes()
 	for i := range b.Schema {
 		if field := &b.Schema[i]; field.Kind != schema.Number || field.Offset < 0 {
-			b.describeCells(columns[i], i, p.Rows.Rows, false)
+			b.describeCells(p, columns[i], i, false)
 		} else if len(b.partial) > 0 {
-			b.describeCells(columns[i], i, p.Rows.Rows, true)
+			b.describeCells(p, columns[i], i, true)
 		}
 	}
 	p.CountAbsent(columns, int64(len(b.rowsWithWeight())), b.count)
@@ -225,9 +225,10 @@ func (b *batch) describe(p *profile.Profile) {
 	b.describeStrata(p, columns)
 }
 
-// describeCells takes a field's cells in the rows with weight, or only in the partial ones, after so many earlier rows.
-func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyPartial bool) {
-	described, texts, key := &b.Schema[field], b.Cells[field].Text, cellKey(c.Name)
+// describeCells takes a field's cells in the rows with weight, or only in the partial ones.
+func (b *batch) describeCells(p *profile.Profile, column *profile.Column, field int, onlyPartial bool) {
+	c, earlier := p.Open(column), p.Rows.Rows
+	described, texts, key := &b.Schema[field], b.Cells[field].Text, cellKey(column.Name)
 	b.numbers, b.weights, b.runs = b.numbers[:0], b.weights[:0], b.runs[:0]
 	rows := b.rowsWithWeight()
 	count := len(rows)
@@ -259,7 +260,7 @@ func (b *batch) describeCells(c *profile.Column, field int, earlier int64, onlyP
 }
 
 // describeText counts a cell, and returns its hash.
-func (b *batch) describeText(c *profile.Column, kind schema.Kind, text []byte, weight float64) uint64 {
+func (b *batch) describeText(c *profile.Cells, kind schema.Kind, text []byte, weight float64) uint64 {
 	c.Texts.Count(weight)
 	if kind == schema.Other {
 		return category.Hash(text)

@@ -62,7 +62,7 @@ func version2Reason(words string, kind schema.Kind) schema.Reason {
 func (p *Profile) Decode(r *wire.Reader) {
 	p.Rows = category.DecodeTally(r)
 	for range r.Count(35) {
-		c := &Column{Column: schema.Column{Name: r.Text(), Kind: schema.Kind(r.Uint8())}}
+		c := &Column{Column: schema.Column{Name: r.Text(), Kind: schema.Kind(r.Uint8())}, Cells: new(Cells)}
 		if r.Version >= 3 {
 			c.Reason, c.Unit = schema.Reason(r.Uint8()), r.Text()
 		} else {
@@ -80,6 +80,9 @@ func (p *Profile) Decode(r *wire.Reader) {
 		r.Require(c.Kind <= schema.Other && c.Reason.Storable() && c.Offset >= -1 && c.Offset < p.dim && !isRepeated, "a column of the table is repeated or unknown")
 		if !r.Require(math.Abs(c.Values.Weight()-c.Numbers.Weight) <= 1e-3*c.Numbers.Weight, "a summary's weight is not the total") {
 			break
+		}
+		if c.Blanks.Rows == 0 && c.Numbers.Rows == 0 && c.Texts.Rows == 0 {
+			c.Cells = &noCells
 		}
 		p.insert(c)
 	}

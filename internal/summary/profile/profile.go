@@ -33,7 +33,12 @@ type Profile struct {
 type Column struct {
 	// Here only a column of numbers has an Offset.
 	schema.Column
+	// Columns without any share one empty value, so [Profile.Open] must come before a change.
+	*Cells
+}
 
+// Cells are what the profile holds of a column. Most columns of a wide table have none.
+type Cells struct {
 	Blanks, Numbers, Texts category.Tally
 	// Numerals are those of the Texts that spell a number.
 	Numerals   category.Tally
@@ -41,6 +46,16 @@ type Column struct {
 	Categories category.Counts // of the Texts
 	Strata     strata.Table    // of the sketch's columns, by the Texts
 	Runs       runs.Column
+}
+
+var noCells Cells
+
+// Open returns a column's cells, ready to take more.
+func (p *Profile) Open(c *Column) *Cells {
+	if c.Cells == &noCells {
+		c.Cells = &Cells{Values: rank.New(p.k)}
+	}
+	return c.Cells
 }
 
 // New returns a profile without rows, for a sketch of dim columns, and of size k or of the exact method.
@@ -80,8 +95,11 @@ func (p *Profile) Declare(table []schema.Column) []*Column {
 				columns[i] = p.Columns[place]
 				continue
 			}
-			columns[i] = p.insert(&Column{Column: schema.Column{Name: table[i].Name, Offset: -1}, Blanks: p.Rows, Values: rank.New(p.k)})
-			columns[i].Runs.AddBlanks(0, p.Rows.Rows)
+			columns[i] = p.insert(&Column{Column: schema.Column{Name: table[i].Name, Offset: -1}, Cells: &noCells})
+			if p.Rows.Rows > 0 {
+				p.Open(columns[i]).Blanks = p.Rows
+				columns[i].Runs.AddBlanks(0, p.Rows.Rows)
+			}
 		}
 	}
 	for i, c := range columns {
@@ -122,7 +140,7 @@ func (p *Profile) CountAbsent(present []*Column, rows int64, count func(blanks *
 	}
 	for _, c := range p.Columns {
 		if !isPresent[c] {
-			count(&c.Blanks)
+			count(&p.Open(c).Blanks)
 			c.Runs.AddBlanks(p.Rows.Rows, rows)
 		}
 	}
@@ -151,7 +169,10 @@ func (p *Profile) Merge(other *Profile) {
 	}
 	columns := p.Declare(table)
 	for i, from := range other.Columns {
-		c := columns[i]
+		if from.Cells == &noCells {
+			continue
+		}
+		c := p.Open(columns[i])
 		c.Blanks.Add(from.Blanks)
 		c.Numbers.Add(from.Numbers)
 		c.Texts.Add(from.Texts)
@@ -186,6 +207,10 @@ func (p *Profile) Clone() *Profile {
 	clone.pairs.Merge(&p.pairs)
 	for _, from := range p.Columns {
 		c := clone.insert(new(*from))
+		if from.Cells == &noCells {
+			continue
+		}
+		c.Cells = new(*from.Cells)
 		c.Values, c.Categories = from.Values.Clone(), from.Categories.Clone()
 		c.Strata, c.Runs = strata.Table{}, from.Runs.Clone()
 		c.Strata.Merge(&from.Strata)
@@ -207,6 +232,10 @@ func (p *Profile) Published(names []string) *Profile {
 	published.pairs.Merge(&p.pairs)
 	for _, from := range p.Columns {
 		c := published.insert(new(*from))
+		if from.Cells == &noCells {
+			continue
+		}
+		c.Cells = new(*from.Cells)
 		c.Values, c.Runs = from.Values.Settled(), from.Runs.Clone()
 		if c.Numbers.Rows > 0 && category.NamesPersonalNumbers(c.Name) {
 			c.Values = c.Values.Blurred()
