@@ -36,7 +36,7 @@ func (g *grid) learn(records []*record, delimiter byte) error {
 	if err != nil {
 		return err
 	}
-	g.header, g.Notes, g.Warnings = h.header, h.notes, h.warnings
+	g.header = h.header
 	g.Columns = make([]table.Column, h.width)
 	g.nameColumns(h)
 	g.firstLine = records[0].place
@@ -200,10 +200,10 @@ func (g *grid) storeRow(b *table.Block, r *record) error {
 // finish passes on the error that ended the records.
 func (g *grid) finish(err error) error {
 	if g.blanks >= table.MinSampleRows {
-		g.Notes = table.AppendNew(g.Notes, fmt.Sprintf("passed over %d rows at the end that have no cell filled", g.blanks))
+		g.Note("passed over %d rows at the end that have no cell filled", g.blanks)
 	}
 	if g.total != nil && errors.Is(err, io.EOF) {
-		g.Warnings = append(g.Warnings, fmt.Sprintf("the last row, %s %d, is labelled %s and is left out as a total", g.Unit, g.total.place, table.Quote(string(g.total.cell(g.lead)))))
+		g.Warn("the last row, %s %d, is labelled %s and is left out as a total", g.Unit, g.total.place, table.Quote(string(g.total.cell(g.lead))))
 		g.total = nil
 	}
 	return err

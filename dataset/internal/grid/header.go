@@ -3,6 +3,7 @@ package grid
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -20,8 +21,6 @@ type heading struct {
 	rowNames bool    // the rows have one more cell, at the start, than the header
 	start    int     // the first record of data
 	width    int
-	notes    []string
-	warnings []string
 }
 
 // A headingFinder judges the records at the top of a file, none of which is blank.
@@ -191,16 +190,16 @@ func (f *headingFinder) isTitle(r *record) bool {
 
 func (f *headingFinder) takeHeader(i int) error {
 	r := f.records[i]
-	if numbers, texts := census(f.rules, r, f.numeric); numbers > 0 && f.rules.Opts.Header == "" && f.risingNumbers(r) < 2 {
+	if numbers, texts := census(f.rules, r, f.numeric); numbers > 0 && f.rules.Opts.Header == "" && len(f.countsUp(r, math.Inf(1))) < 2 {
 		if numbers > texts || bytes.ContainsRune(r.text, '.') {
 			return fmt.Errorf("%s %d has both numbers and text above columns of numbers; say whether it is a header with `Header` yes or `Header` no", f.rules.Unit, r.place)
 		}
-		f.warnings = append(f.warnings, fmt.Sprintf("%s %d is read as a header although it has numbers; if it is data, give `Header` no", f.rules.Unit, r.place))
+		f.rules.Warn("%s %d is read as a header although it has numbers; if it is data, give `Header` no", f.rules.Unit, r.place)
 	}
 	f.notePreamble(i)
 	f.header, f.start = r, i+1
 	if f.start < len(f.records) && f.isUnits(f.records[f.start]) {
-		f.notes = append(f.notes, fmt.Sprintf("%s %d is passed over as a row of units", f.rules.Unit, f.records[f.start].place))
+		f.rules.Note("%s %d is passed over as a row of units", f.rules.Unit, f.records[f.start].place)
 		f.start++
 	}
 	return nil
@@ -209,7 +208,7 @@ func (f *headingFinder) takeHeader(i int) error {
 func (f *headingFinder) notePreamble(end int) {
 	above := slices.DeleteFunc(slices.Clone(f.records[:end]), func(r *record) bool { return r.comment })
 	if len(above) > 0 {
-		f.notes = append(f.notes, fmt.Sprintf("passed over %s above the table, which starts at %s %d", show.Plural(len(above), f.rules.Unit), f.rules.Unit, f.records[end].place))
+		f.rules.Note("passed over %s above the table, which starts at %s %d", show.Plural(len(above), f.rules.Unit), f.rules.Unit, f.records[end].place)
 	}
 }
 
@@ -257,59 +256,60 @@ func (f *headingFinder) startWithoutHeader() error {
 		_, texts := census(f.rules, r, nil)
 		if f.records[f.start-1].text[0] == '#' && texts == f.width && r.len() == f.width && (f.width > 1 || !bytes.ContainsRune(r.cell(0), ' ')) {
 			f.header = r
-			f.notes = append(f.notes, fmt.Sprintf("the names of the columns are taken from the comment on line %d; `Header` no ignores it", r.place))
+			f.rules.Note("the names of the columns are taken from the comment on line %d; `Header` no ignores it", r.place)
 		}
 	}
 	return nil
 }
 
-// risingNumbers counts the record's numbers in numeric columns, or gives 0 unless each is above the last.
-func (f *headingFinder) risingNumbers(r *record) int {
-	if t := f.trendAlong(r); t.Rises == t.Count-1 && t.Fractions == 0 {
-		return int(t.Count)
-	}
-	return 0
-}
-
-func (f *headingFinder) trendAlong(r *record) (t table.Trend) {
-	for j := range f.numeric {
-		if v, reading := f.rules.Classify(r.cell(j)); f.numeric[j] && reading.IsNumber() {
-			t.Follow(v)
-			if reading != table.Whole {
-				t.Fractions++
-			}
+// wholeNumbers returns the record's numbers in numeric columns, and reports whether none has decimals.
+func (f *headingFinder) wholeNumbers(r *record) (numbers []float64, whole bool) {
+	whole = true
+	for j, numeric := range f.numeric {
+		if v, reading := f.rules.Classify(r.cell(j)); numeric && reading.IsNumber() {
+			numbers, whole = append(numbers, v), whole && reading == table.Whole && v == math.Trunc(v)
 		}
 	}
-	return t
+	return numbers, whole
+}
+
+// countsUp returns the record's numbers if they are whole and each is above the last, by no more than a step.
+func (f *headingFinder) countsUp(r *record, step float64) []float64 {
+	numbers, rising := f.wholeNumbers(r)
+	for i := 1; i < len(numbers); i++ {
+		rising = rising && numbers[i] > numbers[i-1] && numbers[i] <= numbers[i-1]+step
+	}
+	if !rising {
+		return nil
+	}
+	return numbers
 }
 
 func (f *headingFinder) countsFromZero(r *record) bool {
-	t := f.trendAlong(r)
+	numbers := f.countsUp(r, 1)
 	_, texts := census(f.rules, r, nil)
-	return texts == 0 && t.Count > 0 && t.First == 0 && t.UnitSteps == t.Count-1 && t.Fractions == 0
+	return texts == 0 && len(numbers) > 0 && numbers[0] == 0
 }
 
 // numbersAreNames recognises the header 0,1,2 that pandas gives an array, and a header of years.
 func (f *headingFinder) numbersAreNames(r *record) bool {
-	below := f.records[f.start+1:]
-	t := f.trendAlong(r)
-	years := t.Count >= 3 && t.First >= 1900 && t.Last <= 2100 && t.UnitSteps == t.Count-1 && t.Fractions == 0
-	if !years && !f.countsFromZero(r) || len(below) == 0 {
+	below, numbers := f.records[f.start+1:], f.countsUp(r, 1)
+	years := len(numbers) >= 3 && numbers[0] >= 1900 && numbers[len(numbers)-1] <= 2100
+	switch {
+	case !years && !f.countsFromZero(r) || len(below) == 0:
 		return false
-	}
-	if !years && len(r.cell(0)) == 0 && string(below[0].cell(0)) == "0" {
+	case !years && len(r.cell(0)) == 0 && string(below[0].cell(0)) == "0":
 		return true // with a saved index
-	}
-	if len(below) < 5 || t.Count < 2 {
+	case len(below) < 5 || len(numbers) < 2:
 		return false
 	}
-	if slices.ContainsFunc(below, func(row *record) bool { return f.trendAlong(row).Fractions == 0 }) {
-		if t.Count >= 3 {
-			f.warnings = append(f.warnings, fmt.Sprintf("%s %d is read as data, but its numbers count up like a header; `Header` yes or `Header` no settles it", f.rules.Unit, r.place))
+	if slices.ContainsFunc(below, func(row *record) bool { _, whole := f.wholeNumbers(row); return whole }) {
+		if len(numbers) >= 3 {
+			f.rules.Warn("%s %d is read as data, but its numbers count up like a header; `Header` yes or `Header` no settles it", f.rules.Unit, r.place)
 		}
 		return false
 	}
-	f.notes = append(f.notes, fmt.Sprintf("%s %d only counts up, so it is read as a header; `Header` no makes it data", f.rules.Unit, r.place))
+	f.rules.Note("%s %d only counts up, so it is read as a header; `Header` no makes it data", f.rules.Unit, r.place)
 	return true
 }
 

@@ -73,7 +73,7 @@ func chooseSheet(book *xlsx.Book, names []string, opts *table.Options) (table.So
 		return nil, table.ErrNoRows
 	}
 	if len(names) > 1 {
-		chosen.Notes = append(chosen.Notes, fmt.Sprintf("read the sheet %s of %s; `Sheet` chooses another", table.Quote(name), table.QuoteAll(names)))
+		chosen.Note("read the sheet %s of %s; `Sheet` chooses another", table.Quote(name), table.QuoteAll(names))
 	}
 	return chosen, nil
 }
@@ -100,7 +100,7 @@ func openSheet(book *xlsx.Book, sheet xlsx.Sheet, opts *table.Options) (s *sheet
 		}
 	}
 	if len(hidden) > 0 {
-		s.Notes = append(s.Notes, "hidden columns count like the others: "+table.JoinSome(hidden))
+		s.Note("hidden columns count like the others: %s", table.JoinSome(hidden))
 	}
 	return s, nil
 }
@@ -152,7 +152,7 @@ func (s *sheetSource) Read(b *table.Block) error {
 		} else if s.pending == nil {
 			if err := s.nextRecord(); err != nil {
 				if s.hidden > 0 {
-					s.Warnings = append(s.Warnings, fmt.Sprintf("the sheet hides or filters out %s, and these are read too; copy the visible rows to a new sheet to use them alone", show.Plural(s.hidden, "row")))
+					s.Warn("the sheet hides or filters out %s, and these are read too; copy the visible rows to a new sheet to use them alone", show.Plural(s.hidden, "row"))
 				}
 				return s.finish(err)
 			}

@@ -64,7 +64,7 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	}
 	s.Judge(profiles, false)
 	if root := s.scanner.root; s.Named && len(s.queue) == 1 && !opts.Live && len(s.Columns) > 2*len(root.order) && len(root.order) > 1 {
-		s.Warnings = append(s.Warnings, `this is one JSON object, read as one row; pandas writes a row a line with to_json(orient="records", lines=True)`)
+		s.Warn(`this is one JSON object, read as one row; pandas writes a row a line with to_json(orient="records", lines=True)`)
 	}
 	s.scanner.visitor, s.scanner.sampled = s, true
 	return s, nil
@@ -271,7 +271,7 @@ func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
 	n.column = unwanted
 	if v, _ := s.Classify(text); !isString && !math.IsNaN(v) && len(s.Opts.Columns) == 0 && s.late < 3 {
 		s.late++
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the field %s first appears at %s %d, too late to become a column", table.Quote(n.name), s.Unit, s.place))
+		s.Warn("the field %s first appears at %s %d, too late to become a column", table.Quote(n.name), s.Unit, s.place)
 	}
 }
 

@@ -90,7 +90,7 @@ func OpenArchive(in *input.Input, archive *zip.Reader, opts *table.Options) (tab
 	}
 	t := src.Describe()
 	if len(all) > 1 && opts.Sheet == "" {
-		t.Notes = append(t.Notes, fmt.Sprintf("read the array %s, the only table among %s; `Sheet` chooses another", table.Quote(chosen[0].name), all.names()))
+		t.Note("read the array %s, the only table among %s; `Sheet` chooses another", table.Quote(chosen[0].name), all.names())
 	}
 	return src, nil
 }

@@ -180,8 +180,8 @@ func (c *CellRules) StoreAs(b *Block, row, j int, t Target, cell []byte, place i
 	case Watched:
 		if _, reading := c.Classify(TrimCell(cell)); reading.IsNumber() {
 			b.Targets[j].Role = Ignored
-			c.Warnings = append(c.Warnings, fmt.Sprintf("column %s was left out because it is empty at first, but it has numbers from %s %d on; name it in `Columns` to use it",
-				c.Label(j), c.Unit, place))
+			c.Warn("column %s was left out because it is empty at first, but it has numbers from %s %d on; name it in `Columns` to use it",
+				c.Label(j), c.Unit, place)
 		}
 	}
 	if errors.Is(err, errWords) {

@@ -2,7 +2,6 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -67,8 +66,8 @@ func (c *CellRules) isFirstStray(j int) bool {
 // warnOfText does not quote the cell, which may be personal: warnings reach pages, JSON and notifications.
 func (c *CellRules) warnOfText(j int, place int64) {
 	if c.isFirstStray(j) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("column %s has text among its numbers, first at %s %d; `NA` makes such text a missing cell",
-			c.Label(j), c.Unit, place))
+		c.Warn("column %s has text among its numbers, first at %s %d; `NA` makes such text a missing cell",
+			c.Label(j), c.Unit, place)
 	}
 }
 

@@ -164,7 +164,7 @@ func (c *CellRules) storeList(b *Block, row, j int, list *List, cell []byte, pla
 		return c.CellError(place, j, problem)
 	}
 	if c.isFirstStray(j) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("%v; until then such cells count as blank", c.CellError(place, j, problem)))
+		c.Warn("%v; until then such cells count as blank", c.CellError(place, j, problem))
 	}
 	return nil
 }

@@ -99,7 +99,7 @@ func (c *CellRules) describeMeasures(m *measureProfile, column *Column) {
 }
 
 // NoteDurations tells the unit in which a source gives its durations.
-func (t *Table) NoteDurations() { t.Notes = AppendNew(t.Notes, "durations are read in seconds") }
+func (t *Table) NoteDurations() { t.Note("durations are read in seconds") }
 
 // datesTried is how many of a column's words are held against the forms of dates.
 const datesTried = 50
@@ -226,9 +226,9 @@ func (c *CellRules) Judge(profiles []Profile, pointsMayGroup bool) {
 // doubtPoints speaks up about a column whose only points stand before three digits.
 func (c *CellRules) doubtPoints(j int, p *Profile, pointsProven bool) {
 	if c.Marks[j] == ',' {
-		c.Notes = AppendNew(c.Notes, "the file has decimal commas, so points as in 1.234 are read as separating thousands")
+		c.Note("the file has decimal commas, so points as in 1.234 are read as separating thousands")
 	} else if !pointsProven && (p.readings[Whole] > 0 || c.Semicolons) {
-		c.Warnings = AppendNew(c.Warnings, "numbers such as 1.234 are read as having decimals; if the point separates thousands, give `Decimal` \",\"")
+		c.Warn("numbers such as 1.234 are read as having decimals; if the point separates thousands, give `Decimal` \",\"")
 	}
 }
 

@@ -34,6 +34,16 @@ type Table struct {
 // Describe lets a source that embeds a Table offer it.
 func (t *Table) Describe() *Table { return t }
 
+// Note tells of a choice that the source has made, once.
+func (t *Table) Note(format string, args ...any) {
+	t.Notes = AppendNew(t.Notes, fmt.Sprintf(format, args...))
+}
+
+// Warn tells of something that may spoil a result, once.
+func (t *Table) Warn(format string, args ...any) {
+	t.Warnings = AppendNew(t.Warnings, fmt.Sprintf(format, args...))
+}
+
 // Label names a column in a message.
 func (t *Table) Label(j int) string {
 	if t.Named {

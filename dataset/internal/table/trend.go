@@ -14,46 +14,44 @@ const enoughValues = 10
 
 // A Trend follows the sampled numbers of a column, to tell counters and times from measurements.
 type Trend struct {
-	Count, Rises, UnitSteps, Fractions int32
-	Huge                               bool // an integer was too long for a float64
-	First, Last, least, most           float64
+	Count int32
+	Huge  bool // an integer was too long for a float64
 
-	changes, highs, lows int32 // values that differ from the last, and that pass all before them
-	step                 float64
-	evenSteps            int32     // changes by the same step as the last
-	dates                int32     // values such as 20250131
-	whole                []float64 // the first values, while all may be different integers
+	last, step, least, most float64
+	changes, highs, lows    int32 // values that differ from the last, and that pass all before them
+	unitSteps, evenSteps    int32 // changes by 1, and by the same step as the last
+	dates                   int32 // values such as 20250131
+	hasFractions            bool
+	whole                   []float64 // the first values, while they are integers that are in order or may all differ
 }
 
 // Follow takes the next finite number.
 func (t *Trend) Follow(v float64) {
 	if t.Count == 0 {
-		t.First, t.least, t.most = v, v, v
-	} else if v != t.Last {
+		t.least, t.most = v, v
+	} else if v != t.last {
 		t.followChange(v)
 	}
 	if v != math.Trunc(v) {
-		t.Fractions++
+		t.hasFractions = true
 	} else if t.dates == t.Count && isDate(v) {
 		t.dates++
 	}
-	if t.Fractions > 0 || float64(t.Count) > t.most-t.least {
+	mayBeOrdered := t.changes < 2*enoughValues || 2*max(t.highs, t.lows) >= t.changes
+	if t.hasFractions || float64(t.Count) > t.most-t.least && !mayBeOrdered {
 		t.whole = nil
 	} else if len(t.whole) == int(t.Count) && t.Count < SampleRows {
 		t.whole = append(t.whole, v)
 	}
-	t.Last = v
+	t.last = v
 	t.Count++
 }
 
 func (t *Trend) followChange(v float64) {
-	step := v - t.Last
+	step := v - t.last
 	t.changes++
-	if step > 0 {
-		t.Rises++
-	}
 	if math.Abs(step) == 1 {
-		t.UnitSteps++
+		t.unitSteps++
 	}
 	if math.Abs(step-t.step) <= 1e-3*math.Abs(step) {
 		t.evenSteps++
@@ -83,7 +81,7 @@ func (t *Trend) Describe(c *Column) {
 		return
 	}
 	c.Reason = t.reason()
-	c.Codes = t.Huge && t.Fractions == 0 && c.Reason == schema.Compared
+	c.Codes = t.Huge && !t.hasFractions && c.Reason == schema.Compared
 }
 
 // describeClock is for seconds that may be times of day, as they are if they run one way.
@@ -124,9 +122,31 @@ func (t *Trend) isOrdered() bool {
 // countsOn tells an ordered counter from a measurement by which the file is sorted.
 func (t *Trend) countsOn() bool {
 	even := 10*(t.evenSteps+1) >= 9*(t.Count-1)
-	consecutive := t.changes > 100 && 10*t.UnitSteps >= 9*t.changes
+	consecutive := t.changes > 100 && 10*t.unitSteps >= 9*t.changes
 	farFromZero := 100*(t.most-t.least) < t.least
-	return even || t.Fractions == 0 && (consecutive || farFromZero)
+	return even || !t.hasFractions && (consecutive || farFromZero) && !t.startsInTail()
+}
+
+// startsInTail knows sorted measurements by how they thicken: a counter keeps its pace, or has lumps such as large orders.
+func (t *Trend) startsInTail() bool {
+	const leastRows, lumpDeviations = 100, 4
+	n := len(t.whole)
+	if n < leastRows || t.changes+1 == t.Count {
+		return false
+	}
+	for rows, before, i := 1.0, 0.0, 1; i < n*6/10; i++ {
+		if t.whole[i] == t.whole[i-1] {
+			rows++
+			continue
+		}
+		if before-rows > lumpDeviations*math.Sqrt(before+rows) {
+			return false
+		}
+		rows, before = 1, rows
+	}
+	pace := func(from, to int) float64 { return math.Abs(t.whole[to]-t.whole[from]) / float64(to-from) }
+	first, next, middle := pace(0, n/20), pace(n/20, n/5), pace(n/5, n*6/10)
+	return first > 2*next && next > 1.3*middle
 }
 
 // neverRepeats knows a counter in any order. Measurements in so narrow a range would repeat in all but one sample in 20,000.
@@ -135,8 +155,7 @@ func (t *Trend) neverRepeats() bool {
 	if n*(n-1)/2 < 10*(t.most-t.least+1) {
 		return false
 	}
-	slices.Sort(t.whole)
-	return len(slices.Compact(slices.Clone(t.whole))) == len(t.whole)
+	return len(slices.Compact(slices.Sorted(slices.Values(t.whole)))) == len(t.whole)
 }
 
 // isUnixTime asks more of numbers in no order, since sizes and sums of money reach a billion too.

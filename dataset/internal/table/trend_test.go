@@ -56,3 +56,54 @@ func TestNumbersAreJudgedByHowTheyBehave(t *testing.T) {
 		}
 	}
 }
+
+func TestSortedWholeMeasurementsAreNoCounter(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	counters := func(next func() []float64) (count int) {
+		for range 100 {
+			var trend Trend
+			values := next()
+			for _, v := range values[:min(len(values), SampleRows)] {
+				trend.Follow(v)
+			}
+			if trend.reason() == schema.Counter {
+				count++
+			}
+		}
+		return count
+	}
+	for _, c := range []struct {
+		rows            int
+		mean, deviation float64
+	}{{1000, 3400, 50}, {2000, 3400, 100}, {3000, 500, -60}, {500, 101_325, 50}, {5000, 101_325, 300}, {20_000, 101_325, 10}} {
+		if count := counters(func() []float64 {
+			values := make([]float64, c.rows)
+			for i := range values {
+				values[i] = math.Round(c.mean + c.deviation*random.NormFloat64())
+			}
+			slices.Sort(values)
+			if c.deviation < 0 {
+				slices.Reverse(values)
+			}
+			return values
+		}); count > 1 {
+			t.Errorf("%+v: %d of 100 are counters", c, count)
+		}
+	}
+	for name, lines := range map[string]func() int{
+		"a few lines":       func() int { return 1 + random.IntN(5) },
+		"some large orders": func() int { return 1 + int(math.Exp(2+random.NormFloat64())) },
+		"a selection":       func() int { return random.IntN(3) / 2 * (1 + random.IntN(3)) },
+	} {
+		for _, rows := range []int{400, SampleRows} {
+			if count := counters(func() (values []float64) {
+				for order := 536_365.0; len(values) < rows; order++ {
+					values = append(values, slices.Repeat([]float64{order}, lines())...)
+				}
+				return values
+			}); count < 99 {
+				t.Errorf("%d rows of orders with %s: %d of 100 are counters", rows, name, count)
+			}
+		}
+	}
+}
