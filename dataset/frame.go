@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"time"
-	"unsafe"
 
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
@@ -89,34 +87,6 @@ func (c *Column) rows() (int, error) {
 	return n / c.width(), nil
 }
 
-// number returns element k of a row, and its bits if it is an integer. A time is in Unix seconds.
-func (c *Column) number(row, k int) (float64, uint64) {
-	switch i := row*c.width() + k; {
-	case c.Blank != nil && c.Blank[row]:
-	case len(c.Numbers) > 0:
-		return c.Numbers[i], 0
-	case len(c.Numbers32) > 0:
-		return float64(c.Numbers32[i]), 0
-	case len(c.Integers) > 0 && c.Unsigned:
-		return float64(uint64(c.Integers[i])), uint64(c.Integers[i])
-	case len(c.Integers) > 0:
-		return float64(c.Integers[i]), uint64(c.Integers[i])
-	case !c.Times[i].IsZero():
-		return float64(c.Times[i].UnixMicro()) / 1e6, 0
-	}
-	return math.NaN(), 0
-}
-
-// text returns bytes that must not be written to.
-func (c *Column) text(row int) []byte {
-	if c.Blank != nil && c.Blank[row] || c.Codes != nil && c.Codes[row] < 0 {
-		return nil
-	} else if c.Codes != nil {
-		row = int(c.Codes[row])
-	}
-	return unsafe.Slice(unsafe.StringData(c.Text[row]), len(c.Text[row]))
-}
-
 // normalize gives the block of numbers a width, and lists it and the weights among the columns.
 func (f *Frame) normalize() (rows int, err error) {
 	if f.Width == 0 {
@@ -146,7 +116,7 @@ func (f *Frame) normalize() (rows int, err error) {
 		if err != nil && f.Width > 0 && j == 0 {
 			return 0, fmt.Errorf("a frame: %w", err)
 		} else if err != nil {
-			return 0, fmt.Errorf("column %s: %w", table.Quote(f.Columns[j].Name), err)
+			return 0, table.ColumnError(f.Columns[j].Name, err)
 		}
 	}
 	return rows, nil

@@ -5,22 +5,22 @@ import (
 	"errors"
 	"io"
 	"iter"
-	"math"
 	"slices"
+	"time"
+	"unsafe"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/table"
-	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // A frameSource reads frames for as long as they have the same columns.
 type frameSource struct {
-	table.CellRules
+	columnar.Source
 	next      func() (Frame, error)
 	frame     Frame
-	rows, row int   // of the frame
-	place     int64 // rows read, of all frames
-	frames    int   // taken so far
-	changed   bool  // frame has other columns
+	rows, row int  // of the frame
+	frames    int  // taken so far
+	changed   bool // frame has other columns
 }
 
 // openFrameSource takes the first frame that has rows. Its columns are judged from that frame alone.
@@ -40,8 +40,8 @@ func (s *frameSource) rest() (*frameSource, error) {
 	if !s.changed {
 		return nil, io.EOF
 	}
-	rest := &frameSource{next: s.next, frame: s.frame, rows: s.rows, place: s.place, frames: s.frames}
-	rest.Opts = s.Opts
+	rest := &frameSource{next: s.next, frame: s.frame, rows: s.rows, frames: s.frames}
+	rest.Opts, rest.Place = s.Opts, s.Place
 	return rest, rest.describe()
 }
 
@@ -57,64 +57,49 @@ func (s *frameSource) advance() (err error) {
 
 func (s *frameSource) describe() error {
 	f := &s.frame
-	s.Unit, s.IsFloat32, s.Weighted = "row", len(f.Values32) > 0, f.Weights != nil
+	s.Unit, s.IsFloat32, s.Weighted, s.Named = "row", len(f.Values32) > 0, f.Weights != nil, f.Names != nil
 	for j := range f.Columns {
 		c := &f.Columns[j]
 		s.Named = s.Named || c.Name != "" && c.Name != weightsName
-		if j == 0 && f.Width > 0 {
-			s.Columns, s.Named = table.NumberColumns(f.Width, nil), f.Names != nil
+		field := c.field()
+		var columns []table.Column
+		switch {
+		case j == 0 && f.Width > 0:
+			columns = table.NumberColumns(f.Width, nil)
 			for k, name := range f.Names {
-				s.Columns[k] = s.judge(c, k, name)
+				columns[k] = s.judge(&columnar.Field{Name: name}, c, k)
 			}
-		} else if c.Width == 0 || c.isText() || c.Times != nil {
-			s.Columns = append(s.Columns, s.judge(c, 0, c.Name))
-		} else {
-			s.Columns = append(s.Columns, table.EmbeddingColumns(c.Name, c.Width)...)
+		case field.IsList:
+			columns = table.EmbeddingColumns(c.Name, c.Width)
+		default:
+			columns = []table.Column{s.judge(field, c, 0)}
 		}
-		if len(s.Columns) > table.MaxColumns {
-			return table.ErrTooWide
+		if err := s.Add(field, columns); err != nil {
+			return err
 		}
 	}
 	s.Marks = bytes.Repeat([]byte("."), len(s.Columns))
 	return nil
 }
 
-func (s *frameSource) judge(c *Column, k int, name string) table.Column {
-	column := table.NewColumn(name, schema.Blank)
-	var p table.Profile
-	switch {
-	case c.Nested:
-		column.LeaveOut(schema.Nested)
-	case c.Times != nil && !c.TimeOfDay:
-		column.SetInstants(c.Zone, c.Naive)
-	case c.isText():
-		for row := 0; row < s.rows && (row < table.SampleRows || p.IsBlank()); row++ {
-			p.Add(&s.CellRules, c.text(row))
-		}
-		s.JudgeStrings(&p, &column)
-	case table.IsIndexName(name):
-		column.LeaveOut(schema.SavedIndex)
-	default:
-		for row := 0; row < s.rows && (row < table.SampleRows || p.Count == 0); row++ {
-			p.FollowStored(c.number(row, k))
-		}
-		column.TimeOfDay = c.TimeOfDay
-		p.Describe(&column)
-	}
-	return column
+// judge describes number k of a column's rows.
+func (s *frameSource) judge(f *columnar.Field, c *Column, k int) table.Column {
+	sample := s.NewSample(f)
+	_ = sample.Take(&frameVector{c, k, 1, -1}, int64(s.rows)) // a frame has been checked
+	return sample.Column()
 }
 
 // texts gives the cells of column j in the frame at hand, if they are text.
 func (s *frameSource) texts(j int) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for i := range s.frame.Columns {
-			c := &s.frame.Columns[i]
-			for row := 0; j == 0 && c.isText() && row < s.rows; row++ {
-				if !yield(table.TrimCell(c.text(row))) {
+			v := &frameVector{&s.frame.Columns[i], 0, 1, -1}
+			for row := 0; j == 0 && v.isText() && row < s.rows; row++ {
+				if count, _ := v.Next(); count > 0 && !yield(table.TrimCell(v.Text(0))) {
 					return
 				}
 			}
-			j -= c.width()
+			j -= v.width()
 		}
 	}
 }
@@ -132,49 +117,99 @@ func (s *frameSource) Read(b *table.Block) error {
 			return io.EOF
 		}
 	}
-	f, rows := &s.frame, min(b.Capacity, s.rows-s.row)
-	var fault error
-	for i, j := 0, 0; i < len(f.Columns); i, j = i+1, j+f.Columns[i].width() {
-		c := &f.Columns[i]
-		switch {
-		case i == 0 && f.Width > 0 && b.Direct && b.Values32 != nil:
-			copy(b.Values32[:rows*b.Width], f.Values32[s.row*b.Width:])
-		case i == 0 && f.Width > 0 && b.Direct && len(f.Values) > 0:
-			copy(b.Values[:rows*b.Width], f.Values[s.row*b.Width:])
-		default:
-			if n, err := s.readColumn(b, c, j, rows); err != nil {
-				rows, fault = n, err
-			}
-		}
+	for i := 0; i < len(s.Vectors) && s.row == 0; i++ {
+		c := &s.frame.Columns[i]
+		s.Vectors[i] = &frameVector{c, 0, c.width(), -1}
 	}
-	b.EndRows(rows, s.place)
-	s.row, s.place = s.row+rows, s.place+int64(rows)
-	return fault
+	rows := min(b.Capacity, s.rows-s.row)
+	s.row += rows
+	return s.ReadRows(b, rows)
 }
 
-// readColumn returns the row at which it fails.
-func (s *frameSource) readColumn(b *table.Block, c *Column, j, rows int) (int, error) {
-	targets := b.Targets[j:][:c.width()]
-	if !slices.ContainsFunc(targets, func(t table.Target) bool { return t.Role != table.Ignored }) {
-		return rows, nil
+// A frameVector steps through a column, or through some of the numbers in each of its rows.
+type frameVector struct {
+	*Column
+	first, count int // of those numbers
+	row          int // the current one
+}
+
+func (v *frameVector) Next() (int, error) {
+	v.row++
+	if v.Blank != nil && v.Blank[v.row] || v.Codes != nil && v.Codes[v.row] < 0 || v.Times != nil && v.Times[v.row].IsZero() {
+		return 0, nil
 	}
-	for row := range rows {
-		if c.isText() {
-			if err := s.Store(b, row, j, c.text(s.row+row), s.place+int64(row)+1); err != nil {
-				return row, err
-			}
-			continue
-		}
-		for k, t := range targets {
-			switch v, bits := c.number(s.row+row, k); {
-			case t.OnlyValue():
-				b.Values[row*b.Width+t.Offset] = v
-			case t.Role == table.AsTime && c.Times != nil && !math.IsNaN(v):
-				b.Times[row] = c.Times[s.row+row].UTC()
-			default:
-				b.SetInteger(row, t, v, bits)
-			}
+	return v.count, nil
+}
+
+// Number gives a time in Unix seconds.
+func (v *frameVector) Number(k int) (float64, uint64) {
+	switch i := v.row*v.width() + v.first + k; {
+	case len(v.Numbers) > 0:
+		return v.Numbers[i], 0
+	case len(v.Numbers32) > 0:
+		return float64(v.Numbers32[i]), 0
+	case len(v.Integers) > 0 && v.Unsigned:
+		return float64(uint64(v.Integers[i])), uint64(v.Integers[i])
+	case len(v.Integers) > 0:
+		return float64(v.Integers[i]), uint64(v.Integers[i])
+	default:
+		return float64(v.Times[i].UnixMicro()) / 1e6, 0
+	}
+}
+
+func (v *frameVector) Time() time.Time { return v.Times[v.row].UTC() }
+
+// Text returns bytes that must not be written to.
+func (v *frameVector) Text(int) []byte {
+	at := v.row
+	if v.Codes != nil {
+		at = int(v.Codes[at])
+	}
+	return unsafe.Slice(unsafe.StringData(v.Column.Text[at]), len(v.Column.Text[at]))
+}
+
+func (v *frameVector) Fill(dst columnar.Rows, count int) (int, error) {
+	if len(v.Numbers)+len(v.Numbers32) == 0 || v.Blank != nil {
+		return 0, nil
+	}
+	from, to := (v.row+1)*dst.Width, (v.row+1+count)*dst.Width
+	switch {
+	case dst.Values32 != nil && len(v.Numbers32) > 0:
+		copyRows(dst.Values32, v.Numbers32[from:to], dst)
+	case len(v.Numbers32) > 0:
+		copyRows(dst.Values, v.Numbers32[from:to], dst)
+	default:
+		copyRows(dst.Values, v.Numbers[from:to], dst)
+	}
+	v.row += count
+	return count, nil
+}
+
+func copyRows[To, From float32 | float64](values []To, numbers []From, dst columnar.Rows) {
+	if same, ok := any(values).([]From); ok && dst.Width == dst.Stride {
+		copy(same, numbers)
+		return
+	}
+	for at := 0; len(numbers) > 0; at, numbers = at+dst.Stride, numbers[dst.Width:] {
+		for k, v := range numbers[:dst.Width] {
+			values[at+k] = To(v)
 		}
 	}
-	return rows, nil
+}
+
+func (c *Column) field() *columnar.Field {
+	f := &columnar.Field{Name: c.Name, Zone: c.Zone, Naive: c.Naive}
+	switch {
+	case c.Nested:
+		f.Meaning = columnar.Nested
+	case c.Times != nil && c.TimeOfDay:
+		f.Meaning = columnar.TimeOfDay
+	case c.Times != nil:
+		f.Meaning = columnar.Instant
+	case c.isText():
+		f.Meaning = columnar.Text
+	default:
+		f.IsList = c.Width > 0
+	}
+	return f
 }

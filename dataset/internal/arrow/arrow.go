@@ -2,28 +2,29 @@
 package arrow
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"iter"
 	"slices"
-	"strconv"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/ipc"
 	"github.com/streamsw/streamsw/dataset/internal/table"
-	"github.com/streamsw/streamsw/internal/base/reuse"
-	"github.com/streamsw/streamsw/internal/base/show"
 )
 
+// sampledBytes bounds the batches that are kept for the sample, as stored.
+const sampledBytes = 32 << 20
+
 type source struct {
-	table.CellRules
+	columnar.Source
 	reader  *ipc.Reader
 	fields  []*field
 	batches []*ipc.Batch // the one being read, and those read ahead for the sample
 	ended   error        // what follows them
 	row     int64        // in the first of them
-	place   int64        // rows read, of all batches
 	numbers []float64
 }
 
@@ -63,6 +64,53 @@ func openReader(in *input.Input) (*ipc.Reader, error) {
 	return ipc.OpenFile(file)
 }
 
+func (s *source) describe() error {
+	s.fields = flatten(nil, field{}, s.reader.Fields)
+	var rows, size int64
+	for rows < table.SampleRows && size < sampledBytes && (rows == 0 || !s.Opts.Live) && s.fetch() {
+		last := s.batches[len(s.batches)-1]
+		rows, size = rows+last.Rows, size+last.Size()
+	}
+	if rows == 0 && !errors.Is(s.ended, io.EOF) {
+		return s.ended
+	} else if rows == 0 || len(s.fields) == 0 {
+		return table.ErrNoRows
+	}
+	index, samples := table.PandasIndex(s.reader.Pandas), make([]*columnar.Sample, len(s.fields))
+	for i, f := range s.fields {
+		f.IsIndex = index[f.Name]
+		samples[i] = s.NewSample(&f.Field)
+	}
+	for batch := range s.sampledBatches(samples) {
+		for i, f := range s.fields {
+			if err := samples[i].Take(s.vectorOf(f, batch), batch.Rows); err != nil {
+				return err
+			} else if err := batch.Err(); err != nil {
+				return table.ColumnError(f.Name, err)
+			}
+		}
+	}
+	s.IsFloat32 = !slices.ContainsFunc(s.fields, func(f *field) bool { return !f.isFloat32 })
+	for i, f := range s.fields {
+		if err := s.Add(&f.Field, samples[i].Columns()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sampledBatches gives the batches at hand, and goes on through a file while a sample wants rows. A fault there is
+// reported once the rows before it have been read.
+func (s *source) sampledBatches(samples []*columnar.Sample) iter.Seq[*ipc.Batch] {
+	return func(yield func(*ipc.Batch) bool) {
+		more := !slices.ContainsFunc(s.batches, func(batch *ipc.Batch) bool { return !yield(batch) })
+		for ahead := s.reader.Fork(); more && ahead != nil && s.ended == nil && slices.ContainsFunc(samples, (*columnar.Sample).WantsRows); {
+			batch, err := ahead.Next()
+			more = err == nil && yield(batch) // a file's batches hold nothing to close
+		}
+	}
+}
+
 func (s *source) progress() float64 {
 	if len(s.batches) == 0 {
 		return 1
@@ -99,95 +147,16 @@ func (s *source) Read(b *table.Block) error {
 		if errors.Is(s.ended, io.EOF) {
 			return io.EOF
 		}
-		return fmt.Errorf("after row %d: %w", s.place, s.ended)
+		return fmt.Errorf("after row %d: %w", s.Place, s.ended)
 	}
 	batch := s.batches[0]
-	rows := int(min(int64(b.Capacity), batch.Rows-s.row))
-	var fault error
-	for _, f := range s.fields {
-		targets := b.Targets[f.first:][:f.width]
-		if f.isNested || !slices.ContainsFunc(targets, func(t table.Target) bool { return t.Role != table.Ignored }) {
-			continue
-		}
-		end, err := s.readField(b, f.in(batch), targets, rows)
-		if batch.Err() != nil {
-			return fmt.Errorf("rows from %d, column %s: %w", s.place+1, table.Quote(f.name), batch.Err())
-		} else if err != nil {
-			rows, fault = end, err
-		}
+	for i := 0; i < len(s.fields) && s.row == 0; i++ {
+		s.Vectors[i] = s.vectorOf(s.fields[i], batch)
 	}
-	b.EndRows(rows, s.place)
-	s.row, s.place = s.row+int64(rows), s.place+int64(rows)
-	return fault
-}
-
-// readField returns the row at which it fails.
-func (s *source) readField(b *table.Block, c column, targets []table.Target, rows int) (int, error) {
-	inBulk := c.values.IsNumber()
-	for k, t := range targets {
-		inBulk = inBulk && t.OnlyValue() && t.Offset == targets[0].Offset+k
+	err := s.ReadRows(b, int(min(int64(b.Capacity), batch.Rows-s.row)))
+	if batch.Err() != nil { // a damaged buffer has given zeros
+		b.Rows = 0
 	}
-	if inBulk && c.list == nil && !c.hasNullParents() {
-		c.values.Numbers(reuse.Resize(&s.numbers, rows), s.row)
-		put(b, targets[0].Offset, b.Width, s.numbers)
-		return rows, nil
-	}
-	for row := range rows {
-		first, count := c.span(s.row + int64(row))
-		if inBulk && count == int64(c.width) {
-			c.values.Numbers(reuse.Resize(&s.numbers, c.width), first)
-			put(b, row*b.Width+targets[0].Offset, 1, s.numbers)
-		} else if err := s.readCells(b, c, row, first, count); err != nil {
-			return row, err
-		}
-	}
-	return rows, nil
-}
-
-func put(b *table.Block, at, stride int, numbers []float64) {
-	if b.Values32 != nil {
-		scatter(b.Values32[at:], stride, numbers)
-	} else {
-		scatter(b.Values[at:], stride, numbers)
-	}
-}
-
-func scatter[F float32 | float64](dst []F, stride int, numbers []float64) {
-	for i, v := range numbers {
-		dst[i*stride] = F(v)
-	}
-}
-
-// readCells stores the values that one row has of a field.
-func (s *source) readCells(b *table.Block, c column, row int, first, count int64) error {
-	place, t := s.place+int64(row)+1, b.Targets[c.first]
-	switch {
-	case t.Role == table.AsList && c.isList:
-		k, element := b.Draw(row, t.List, int(min(count, math.MaxInt32)))
-		if k >= 0 && c.values.IsText() {
-			return s.StoreAs(b, row, c.first, element, c.values.Text(first+int64(k)), place)
-		} else if k >= 0 {
-			v, _ := c.values.Number(first + int64(k))
-			b.SetNumber(row, element, v)
-		}
-		return nil
-	case c.values.IsText():
-		return s.Store(b, row, c.first, c.text(first, count), place)
-	case t.Role == table.Watched:
-		if v, _ := c.number(first, count); table.IsFinite(v) {
-			return s.Store(b, row, c.first, strconv.AppendFloat(nil, v, 'g', -1, 64), place)
-		}
-		return nil
-	case t.Role == table.AsTime && count > 0:
-		b.Times[row] = c.values.Instant(first)
-		return nil
-	case count != int64(c.width) && count > 0:
-		return fmt.Errorf("row %d: %s has %s where earlier rows have %d; `Exclude` leaves it out",
-			place, table.Quote(c.name), show.Plural(int(count), "value"), c.width)
-	}
-	for k, t := range b.Targets[c.first:][:c.width] {
-		v, bits := c.number(first+int64(k), count)
-		b.SetInteger(row, t, v, bits)
-	}
-	return nil
+	s.row += int64(b.Rows)
+	return cmp.Or(err, batch.Err())
 }

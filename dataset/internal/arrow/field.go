@@ -3,91 +3,105 @@ package arrow
 import (
 	"math"
 	"slices"
+	"time"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/ipc"
+	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
-// A field is a column of the file below any structs. A list of numbers is several columns of the table.
+// A field is a column of the file below any structs.
 type field struct {
-	name     string
-	path     []int      // through the structs
-	element  *ipc.Field // the type of its values
-	isList   bool
-	isVoid   bool // a list whose length is fixed at 0
-	isNested bool // in a way that has no meaning as columns
-
-	first, width int // among the table's columns
+	columnar.Field
+	path      []int // through the structs
+	isFloat32 bool
 }
 
 func flatten(fields []*field, parent field, children []*ipc.Field) []*field {
 	for i, child := range children {
-		f := field{name: child.Name, path: append(slices.Clip(parent.path), i), element: child, width: 1}
+		f := field{path: append(slices.Clip(parent.path), i)}
+		f.Name = child.Name
 		if parent.path != nil {
-			f.name = parent.name + "." + f.name
+			f.Name = parent.Name + "." + f.Name
 		}
-		switch {
-		case child.IsStruct():
+		if child.IsStruct() {
 			fields = flatten(fields, f, child.Children)
 			continue
-		case child.IsList() && (child.Children[0].IsNumber() || child.Children[0].IsText()):
-			f.element, f.isList, f.isVoid = child.Children[0], true, child.Type == ipc.FixedSizeList && child.Size == 0
-		default:
-			f.isNested = !child.IsNumber() && !child.IsText() && !child.IsTime()
+		}
+		element := child
+		if child.IsList() {
+			element, f.IsList = child.Children[0], true
+		}
+		f.Meaning, f.Zone, f.Naive = element.Meaning(), element.Zone, element.Naive
+		f.IsDuration, f.isFloat32 = element.Type == ipc.Duration || element.Type == ipc.Interval, element.Type == ipc.Float && element.Size <= 4
+		if child.Type == ipc.FixedSizeList && child.Size == 0 {
+			f.Meaning = columnar.Null
 		}
 		fields = append(fields, &f)
 	}
 	return fields
 }
 
-// A column is a field in one batch.
-type column struct {
-	*field
+// A vector is a field in one batch.
+type vector struct {
+	batch        *ipc.Batch
 	parents      []*ipc.Array
 	list, values *ipc.Array
+	row          int64 // the next
+	first        int64 // of the current row's values
+	numbers      *[]float64
 }
 
-func (f *field) in(batch *ipc.Batch) column {
-	c := column{field: f, values: batch.Columns[f.path[0]]}
+func (s *source) vectorOf(f *field, batch *ipc.Batch) *vector {
+	v := &vector{batch: batch, values: batch.Columns[f.path[0]], numbers: &s.numbers}
 	for _, i := range f.path[1:] {
-		c.parents, c.values = append(c.parents, c.values), c.values.Children[i]
+		v.parents, v.values = append(v.parents, v.values), v.values.Children[i]
 	}
-	if f.isList {
-		c.list, c.values = c.values, c.values.Children[0]
+	if f.IsList {
+		v.list, v.values = v.values, v.values.Children[0]
 	}
-	return c
+	return v
 }
 
-func (c column) hasNullParents() bool { return slices.ContainsFunc(c.parents, (*ipc.Array).HasNulls) }
-
-// span returns where a row's values are. It has none below a null struct or list, whatever is stored there.
-func (c column) span(row int64) (first, count int64) {
-	for _, parent := range c.parents {
-		if parent.IsNull(row) {
-			return 0, 0
-		}
-	}
-	if !c.isList {
-		return row, 1
-	} else if c.list.IsNull(row) {
+// span returns where the next row's values are. It has none below a null struct or list, whatever is stored there.
+func (v *vector) span() (first, count int64) {
+	if slices.ContainsFunc(v.parents, func(parent *ipc.Array) bool { return parent.IsNull(v.row) }) || v.list != nil && v.list.IsNull(v.row) {
 		return 0, 0
 	}
-	if first, count = c.list.Span(row); count == 1 && c.values.IsNull(first) { // which Parquet cannot tell from a null list
+	first, count = v.row, 1
+	if v.list != nil {
+		first, count = v.list.Span(v.row)
+	}
+	if count == 1 && v.values.IsNull(first) { // in a list too, since Parquet cannot tell that from a null list
 		return 0, 0
 	}
 	return first, count
 }
 
-// number returns a value, and its bits if it is a 64-bit integer.
-func (c column) number(at, count int64) (float64, uint64) {
-	if count == 0 {
-		return math.NaN(), 0
-	}
-	return c.values.Number(at)
+func (v *vector) Next() (int, error) {
+	first, count := v.span()
+	v.first, v.row = first, v.row+1
+	return int(min(count, math.MaxInt32)), v.batch.Err()
 }
 
-func (c column) text(at, count int64) []byte {
-	if count == 0 {
-		return nil
+func (v *vector) Number(k int) (float64, uint64) { return v.values.Number(v.first + int64(k)) }
+func (v *vector) Text(k int) []byte              { return v.values.Text(v.first + int64(k)) }
+func (v *vector) Time() time.Time                { return v.values.Instant(v.first) }
+
+func (v *vector) Fill(dst columnar.Rows, count int) (done int, err error) {
+	if v.list == nil && !slices.ContainsFunc(v.parents, (*ipc.Array).HasNulls) {
+		v.values.Numbers(reuse.Resize(v.numbers, count), v.row)
+		dst.Put(0, *v.numbers)
+		v.row += int64(count)
+		return count, v.batch.Err()
 	}
-	return c.values.Text(at)
+	for ; done < count; done, v.row = done+1, v.row+1 {
+		first, length := v.span()
+		if length != int64(dst.Width) {
+			break
+		}
+		v.values.Numbers(reuse.Resize(v.numbers, dst.Width), first)
+		dst.Put(done, *v.numbers)
+	}
+	return done, v.batch.Err()
 }

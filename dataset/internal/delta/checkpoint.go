@@ -2,9 +2,9 @@ package delta
 
 import (
 	"errors"
-	"fmt"
 	"io"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
@@ -16,13 +16,8 @@ var errTooManyFiles = errors.New("the Delta table has more than the limit of 10 
 
 // A checkpointRow reads one row at a time from the columns of a checkpoint. Each must be asked for once in every row.
 type checkpointRow struct {
-	columns map[string][]checkpointColumn // two for a map: its keys and its values
+	columns map[string][]*pq.Cursor // two for a map: its keys and its values
 	err     error
-}
-
-type checkpointColumn struct {
-	*pq.Leaf
-	*pq.Cursor
 }
 
 // readCheckpoint leaves out removals, which a checkpoint keeps only for cleaning up.
@@ -33,9 +28,9 @@ func readCheckpoint(data *io.SectionReader, use func(action) error) error {
 	} else if file.Rows > maxActions {
 		return errTooManyFiles
 	}
-	row := checkpointRow{columns: map[string][]checkpointColumn{}}
+	row := checkpointRow{columns: map[string][]*pq.Cursor{}}
 	for _, leaf := range file.Leaves {
-		row.columns[leaf.Name] = append(row.columns[leaf.Name], checkpointColumn{leaf, file.Cursor(leaf)})
+		row.columns[leaf.Name] = append(row.columns[leaf.Name], file.Cursor(leaf))
 	}
 	for range file.Rows {
 		a := row.next()
@@ -74,46 +69,38 @@ func (r *checkpointRow) next() (a action) {
 	return a
 }
 
-// each gives the values that the row has in a column, if the checkpoint has that.
-func (r *checkpointRow) each(name string, which int, use func(*pq.Leaf, []byte)) {
-	if which >= len(r.columns[name]) {
-		return
+// read moves a column to the row, and returns how many values that has in it. The checkpoint may lack the column.
+func (r *checkpointRow) read(name string, which int) (column *pq.Cursor, count int) {
+	if which >= len(r.columns[name]) || r.err != nil {
+		return nil, 0
 	}
-	column := r.columns[name][which]
-	for count, more := 0, true; more && r.err == nil; count++ {
-		value, err := column.Next()
-		if err == nil {
-			use(column.Leaf, value)
-			more, err = column.InRow()
-		}
-		if count > table.MaxColumns {
-			err = table.ErrTooWide
-		}
-		if err != nil {
-			r.err = fmt.Errorf("column %q: %w", name, table.Truncation(err))
-		}
+	count, err := r.columns[name][which].Next()
+	if err != nil {
+		r.err = table.ColumnError(name, table.Truncation(err))
 	}
+	return r.columns[name][which], count
 }
 
-func (r *checkpointRow) text(name string) (text string) {
-	r.each(name, 0, func(_ *pq.Leaf, value []byte) { text = string(value) })
-	return text
+func (r *checkpointRow) text(name string) string {
+	if column, count := r.read(name, 0); count > 0 {
+		return string(column.Text(0))
+	}
+	return ""
 }
 
-func (r *checkpointRow) number(name string) (number int64) {
-	r.each(name, 0, func(leaf *pq.Leaf, value []byte) {
-		if value != nil && leaf.Meaning != pq.Text {
-			number = int64(leaf.Number(value))
-		}
-	})
-	return number
+func (r *checkpointRow) number(name string) int64 {
+	if column, count := r.read(name, 0); count > 0 && column.Meaning() == columnar.Number {
+		number, _ := column.Number(0)
+		return int64(number)
+	}
+	return 0
 }
 
-// list gives a null as empty text, and nothing for a list that is only that.
+// list gives a null as empty text.
 func (r *checkpointRow) list(name string, which int) (list []string) {
-	r.each(name, which, func(_ *pq.Leaf, value []byte) { list = append(list, string(value)) })
-	if len(list) == 1 && list[0] == "" {
-		return nil
+	column, count := r.read(name, which)
+	for k := range count {
+		list = append(list, string(column.Text(k)))
 	}
 	return list
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/pq"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
@@ -115,7 +116,7 @@ func (f *File) Apply(ctx context.Context, file *pq.File) error {
 			leaf = pq.Constant(value)
 			leaf.IsPartition, leaf.Naive = true, leaf.Naive || c.kind == "timestamp_ntz"
 		case c.kind == "variant":
-			leaf.Tangled = true
+			leaf.Meaning = columnar.Nested
 		case len(stored[key]) > 0:
 			leaf, stored[key] = stored[key][0], stored[key][1:]
 		}

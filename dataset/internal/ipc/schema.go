@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
@@ -217,26 +218,22 @@ func (f *Field) describeTime(o object) bool {
 	return f.Type != Date || unit <= 1
 }
 
-// IsText reports whether the values are strings or other bytes.
-func (f *Field) IsText() bool {
+// Meaning says what the field's own values stand for.
+func (f *Field) Meaning() columnar.Meaning {
 	switch f.Type {
+	case Null:
+		return columnar.Null
 	case Binary, Utf8, LargeBinary, LargeUtf8, BinaryView, Utf8View, FixedSizeBinary:
-		return true
+		return columnar.Text
+	case Int, Float, Bool, Decimal, Duration, Interval:
+		return columnar.Number
+	case Date, Timestamp:
+		return columnar.Instant
+	case Time:
+		return columnar.TimeOfDay
 	}
-	return false
+	return columnar.Nested
 }
-
-// IsNumber reports whether the values are measurements, which dates and times of day are not.
-func (f *Field) IsNumber() bool {
-	switch f.Type {
-	case Null, Int, Float, Bool, Decimal, Duration, Interval:
-		return true
-	}
-	return false
-}
-
-// IsTime reports whether the values are dates, times of day or both.
-func (f *Field) IsTime() bool { return f.Type == Date || f.Type == Time || f.Type == Timestamp }
 
 // IsList reports whether [Array.Span] tells each value's elements.
 func (f *Field) IsList() bool {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/ipc"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
@@ -42,11 +43,11 @@ func (f *File) applyArrow(fields []*ipc.Field) {
 	}
 	for i, leaf := range f.Leaves {
 		leaf.Zone, leaf.Naive = fields[i].Zone, leaf.Naive || fields[i].Naive
-		if fields[i].Type == ipc.Duration && leaf.physical == format.Int64 && leaf.Meaning == Number && !leaf.decimal {
+		if fields[i].Type == ipc.Duration && leaf.physical == format.Int64 && leaf.Meaning == columnar.Number && !leaf.decimal {
 			leaf.IsDuration, leaf.decimal, leaf.scale = true, true, fields[i].Scale
 		}
-		if fields[i].Type == ipc.Int && leaf.size == 16 && leaf.Meaning == Text {
-			leaf.Meaning, leaf.int128, leaf.unsigned = Number, true, fields[i].Unsigned
+		if fields[i].Type == ipc.Int && leaf.size == 16 && leaf.Meaning == columnar.Text {
+			leaf.Meaning, leaf.int128, leaf.unsigned = columnar.Number, true, fields[i].Unsigned
 		}
 	}
 }
@@ -55,11 +56,11 @@ func (f *File) applyPandas(notes []byte) {
 	types, index := ipc.PandasTypes(notes), table.PandasIndex(notes)
 	for _, leaf := range f.Leaves {
 		leaf.IsIndex, leaf.IsPeriod = index[leaf.Name], strings.HasPrefix(types[leaf.Name], "period[")
-		if start := ipc.PeriodStart(types[leaf.Name]); start != nil && leaf.physical == format.Int64 {
-			leaf.Meaning, leaf.Naive, leaf.period = Instant, true, start
+		if start := ipc.PeriodStart(types[leaf.Name]); start != nil && leaf.physical == format.Int64 && leaf.Meaning != columnar.Nested {
+			leaf.Meaning, leaf.Naive, leaf.period = columnar.Instant, true, start
 		}
-		if leaf.Meaning == TimeOfDay && strings.HasPrefix(types[leaf.Name], "timedelta") { // as fastparquet writes them
-			leaf.Meaning, leaf.IsDuration = Number, true
+		if leaf.Meaning == columnar.TimeOfDay && strings.HasPrefix(types[leaf.Name], "timedelta") { // as fastparquet writes them
+			leaf.Meaning, leaf.IsDuration = columnar.Number, true
 		}
 	}
 }

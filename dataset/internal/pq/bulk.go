@@ -7,34 +7,37 @@ import (
 
 	"github.com/parquet-go/bitpack/unsafecast"
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"golang.org/x/sys/cpu"
 )
 
 // IsFloat32 reports whether the column stores float32 numbers.
 func (l *Leaf) IsFloat32() bool { return l.physical == format.Float }
 
-// ReadNumbers is Next and Leaf.Number for count entries, which go to every stride-th place of dst. It returns how many it read.
-func ReadNumbers[F float32 | float64](c *Cursor, dst []F, stride, count int) (int, error) {
-	for done := 0; done < count; {
+// Fill implements [columnar.Vector]. It stops at a list that is not yet decoded, or has another length.
+func (c *Cursor) Fill(dst columnar.Rows, count int) (int, error) {
+	if dst.Values32 != nil {
+		return fill(c, dst.Values32, dst, count)
+	}
+	return fill(c, dst.Values, dst, count)
+}
+
+func fill[F float32 | float64](c *Cursor, values []F, dst columnar.Rows, count int) (done int, err error) {
+	for c.leaf.IsList && done < count && c.entry < c.end && bytes.IndexByte(c.repetitions[c.entry+1:c.end], 0) == dst.Width-1 {
+		convert(c, values[done*dst.Stride:], 1, dst.Width)
+		done++
+	}
+	for !c.leaf.IsList && done < count {
 		if c.entry == c.end {
 			if err := c.advance(); err != nil {
 				return done, err
 			}
 		}
 		n := min(count-done, c.end-c.entry)
-		convert(c, dst[done*stride:], stride, n)
+		convert(c, values[done*dst.Stride:], dst.Stride, n)
 		done += n
 	}
-	return count, nil
-}
-
-// ReadList fills dst with the next row of a list column, if that is decoded already and has just that length.
-func ReadList[F float32 | float64](c *Cursor, dst []F) bool {
-	if c.entry == c.end || bytes.IndexByte(c.repetitions[c.entry+1:c.end], 0) != len(dst)-1 {
-		return false
-	}
-	convert(c, dst, 1, len(dst))
-	return true
+	return done, nil
 }
 
 // convert takes count entries that have been decoded.
@@ -55,7 +58,7 @@ func convert[F float32 | float64](c *Cursor, dst []F, stride, count int) {
 		}
 	default:
 		for i := range present {
-			dst[i*stride] = F(l.Number(c.values.at(c.value+i, l.size)))
+			dst[i*stride] = F(l.number(c.values.at(c.value+i, l.size)))
 		}
 	}
 	// The values move to their entries, last first, and leave room for the nulls.
@@ -80,7 +83,7 @@ func (c *Cursor) numbers() []float64 {
 		return unsafecast.Slice[float64](c.dictionary.data)
 	}
 	for i := len(c.dictionaryNumbers); i < c.dictionary.count; i++ {
-		c.dictionaryNumbers = append(c.dictionaryNumbers, c.leaf.Number(c.dictionary.at(i, c.leaf.size)))
+		c.dictionaryNumbers = append(c.dictionaryNumbers, c.leaf.number(c.dictionary.at(i, c.leaf.size)))
 	}
 	return c.dictionaryNumbers
 }

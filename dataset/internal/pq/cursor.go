@@ -2,17 +2,25 @@ package pq
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
+	"time"
 
 	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
+	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 // decodedEntries is how many entries of a page are decoded at a time.
 const decodedEntries = 4096
 
-var errRowCount = errors.New("its pages do not hold the number of rows that the footer states")
+var (
+	errRowCount = errors.New("its pages do not hold the number of rows that the footer states")
+	errLongList = fmt.Errorf("a list is longer than the limit of %d MiB", table.MaxLineBytes>>20)
+)
 
 // A Cursor steps through the entries of one column: one a row, or one for each element of a list.
 // A null, and an empty list, are an entry without a value.
@@ -36,6 +44,9 @@ type Cursor struct {
 	decoded                  int // entries
 	entry, end               int // the next of them, and where they end or a deleted row begins
 	value                    int // the next among the values or indexes
+
+	row  []byte  // the values of the current row, end to end
+	ends []int32 // of each of them, in a list
 
 	started uint64   // rows, deleted ones included; counted only while some are still to come
 	deleted []uint64 // the numbers of those rows
@@ -61,14 +72,69 @@ func (c *Cursor) Rewind() bool {
 	return true
 }
 
+// Meaning is that of the column.
+func (c *Cursor) Meaning() columnar.Meaning { return c.leaf.Meaning }
+
 // Held is about how many bytes the cursor keeps.
 func (c *Cursor) Held() int {
 	return cap(c.dataPage) + cap(c.dictionaryPage) + cap(c.values.buffer) + 8*cap(c.values.integers) + 8*c.decoded
 }
 
-// Next returns the bytes of the next entry's value, nil if it has none, or io.EOF after the last.
-// They are valid until the cursor is next used.
-func (c *Cursor) Next() ([]byte, error) {
+// Next implements [columnar.Vector]. The row's values are valid until a cursor of the file is next used.
+func (c *Cursor) Next() (count int, err error) {
+	if !c.leaf.IsList {
+		if c.row, err = c.nextEntry(); c.row == nil {
+			return 0, err
+		}
+		return 1, nil
+	}
+	c.row, c.ends = c.file.list[:0], append(c.ends[:0], 0)
+	for more := true; more; {
+		value, err := c.nextEntry()
+		c.row = append(c.row, value...)
+		c.ends = append(c.ends, int32(len(c.row)))
+		if err == nil {
+			more, err = c.inRow()
+		}
+		if err == nil && len(c.row)+len(c.ends) > table.MaxLineBytes {
+			err = errLongList
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	c.file.list = c.row
+	if len(c.ends) == 2 && len(c.row) == 0 {
+		return 0, nil
+	}
+	return len(c.ends) - 1, nil
+}
+
+// Text returns the bytes of a value of the row, or nil for a null.
+func (c *Cursor) Text(k int) []byte {
+	switch {
+	case !c.leaf.IsList:
+		return c.row
+	case c.ends[k] == c.ends[k+1]:
+		return nil
+	}
+	return c.row[c.ends[k]:c.ends[k+1]]
+}
+
+// Number implements [columnar.Vector].
+func (c *Cursor) Number(k int) (v float64, bits uint64) {
+	value := c.Text(k)
+	if len(value) == 8 {
+		bits = binary.LittleEndian.Uint64(value)
+	}
+	return c.leaf.number(value), bits
+}
+
+// Time implements [columnar.Vector].
+func (c *Cursor) Time() time.Time { return c.leaf.instant(c.row) }
+
+// nextEntry returns the bytes of the next entry's value, nil if it has none, or io.EOF after the last.
+func (c *Cursor) nextEntry() ([]byte, error) {
 	if c.entry == c.end {
 		if err := c.advance(); err != nil {
 			return nil, err
@@ -89,11 +155,8 @@ func (c *Cursor) hasValue(entry int) bool {
 	return c.leaf.definition == 0 || c.definitions[entry] == c.leaf.definition
 }
 
-// InRow reports whether the next entry belongs to the same row as the last.
-func (c *Cursor) InRow() (bool, error) {
-	if !c.leaf.IsList {
-		return false, nil
-	}
+// inRow reports whether the next entry of a list belongs to the same row as the last.
+func (c *Cursor) inRow() (bool, error) {
 	if c.entry == c.end {
 		if err := c.advance(); errors.Is(err, io.EOF) {
 			return false, nil

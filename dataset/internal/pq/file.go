@@ -12,6 +12,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 )
 
 // Limits past which a file is refused.
@@ -25,32 +26,13 @@ const (
 // ErrNoFooter reports a file that does not end as Parquet does.
 var ErrNoFooter = errors.New("it lacks Parquet's footer")
 
-// Meaning is what the values of a column stand for.
-type Meaning uint8
-
-// The meanings of columns.
-const (
-	Number  Meaning = iota // including booleans, decimals and durations
-	Text                   // any other bytes
-	Instant                // a date or timestamp
-	TimeOfDay
-)
-
 // A Leaf is a column of the file, below any groups.
 type Leaf struct {
-	Name        string // dotted through structs, and without the inner names of a list
-	ID          int32  // of the field that the name ends with; 0 if the writer gave none
-	Meaning     Meaning
-	IsList      bool // a row has any number of values
-	Tangled     bool // part of a map, a list of lists or a list of structs
-	IsIndex     bool // pandas saved it as its index
-	IsDuration  bool
-	IsPeriod    bool   // pandas saved its months, weeks or the like as a count
-	IsPartition bool   // a table's log gives its one value
-	Zone        string // of an Instant, if Arrow has noted one
-	Naive       bool   // an Instant that is what a local clock showed, as a date is
+	columnar.Field
+	ID int32 // of the field that the name ends with; 0 if the writer gave none
 
-	index      int // in a row group, or -1 for a constant
+	tangled    bool // part of a map, a list of lists or a list of structs
+	index      int  // in a row group, or -1 for a constant
 	constant   []byte
 	physical   format.Type
 	size       int // of a value in bytes; 0 if it varies
@@ -74,6 +56,7 @@ type File struct {
 	data    *io.SectionReader
 	groups  []format.RowGroup
 	deleted []uint64
+	list    []byte // the values of the row that a cursor has last read, end to end
 	codecs
 }
 
@@ -135,7 +118,7 @@ func (f *File) addChildren(schema []format.SchemaElement, parent Leaf, depth int
 		if !wrapsRepeats && leaf.repetition == 0 {
 			leaf.Name, leaf.ID = strings.TrimPrefix(parent.Name+"."+element.Name, "."), element.FieldID
 		}
-		leaf.Tangled = leaf.Tangled || leaf.repetition > 0 && (group.NumChildren.V > 1 || group.RepetitionType.V != format.Repeated)
+		leaf.tangled = leaf.tangled || leaf.repetition > 0 && (group.NumChildren.V > 1 || group.RepetitionType.V != format.Repeated)
 		if element.RepetitionType.V != format.Required {
 			leaf.definition++
 		}
@@ -152,7 +135,10 @@ func (f *File) addChildren(schema []format.SchemaElement, parent Leaf, depth int
 		if err := leaf.describe(element); err != nil {
 			return nil, err
 		}
-		leaf.index, leaf.IsList, leaf.Tangled = len(f.Leaves), leaf.repetition > 0, leaf.Tangled || leaf.repetition > 1
+		leaf.index, leaf.IsList = len(f.Leaves), leaf.repetition > 0
+		if leaf.tangled || leaf.repetition > 1 {
+			leaf.Meaning = columnar.Nested
+		}
 		f.Leaves, rest = append(f.Leaves, &leaf), rest[1:]
 	}
 	return rest, nil
@@ -176,13 +162,13 @@ func (l *Leaf) describe(e *format.SchemaElement) error {
 	isInteger := l.physical == format.Int32 || l.physical == format.Int64
 	isBytes := l.physical == format.ByteArray || l.physical == format.FixedLenByteArray
 	switch {
-	case !known, l.half && l.size != 2, l.interval && (l.size != 12 || !isBytes), (l.isDate || l.Meaning != Number) && !isInteger,
-		l.Meaning != Number && uint(l.scale) > 9, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
+	case !known, l.half && l.size != 2, l.interval && (l.size != 12 || !isBytes), (l.isDate || l.Meaning != columnar.Number) && !isInteger,
+		l.Meaning != columnar.Number && uint(l.scale) > 9, l.decimal && (!isBytes && !isInteger || max(l.scale, -l.scale) > 1000):
 		return fmt.Errorf("the Parquet schema is damaged at column %q", l.Name)
 	case l.physical == format.Int96 || l.isDate:
-		l.Meaning, l.Naive = Instant, l.isDate
+		l.Meaning, l.Naive = columnar.Instant, l.isDate
 	case isBytes && !l.decimal && !l.half && !l.interval:
-		l.Meaning = Text
+		l.Meaning = columnar.Text
 	}
 	return nil
 }
@@ -197,20 +183,20 @@ func (l *Leaf) applyConvertedType(e *format.SchemaElement) {
 	case deprecated.Date:
 		l.isDate = true
 	case deprecated.TimestampMillis:
-		l.countSeconds(Instant, 3)
+		l.countSeconds(columnar.Instant, 3)
 	case deprecated.TimestampMicros:
-		l.countSeconds(Instant, 6)
+		l.countSeconds(columnar.Instant, 6)
 	case deprecated.TimeMillis:
-		l.countSeconds(TimeOfDay, 3)
+		l.countSeconds(columnar.TimeOfDay, 3)
 	case deprecated.TimeMicros:
-		l.countSeconds(TimeOfDay, 6)
+		l.countSeconds(columnar.TimeOfDay, 6)
 	case deprecated.Interval:
 		l.interval, l.IsDuration = true, true
 	}
 }
 
 // countSeconds makes the column's integers count units of 10^-scale seconds.
-func (l *Leaf) countSeconds(meaning Meaning, scale int) {
+func (l *Leaf) countSeconds(meaning columnar.Meaning, scale int) {
 	l.Meaning, l.decimal, l.scale = meaning, true, scale
 }
 
@@ -235,9 +221,9 @@ func (l *Leaf) applyLogicalType(logical format.LogicalTypeValue) {
 	case *format.DateType:
 		l.isDate = true
 	case *format.TimeType:
-		l.countSeconds(TimeOfDay, scaleOf(t.Unit))
+		l.countSeconds(columnar.TimeOfDay, scaleOf(t.Unit))
 	case *format.TimestampType:
-		l.countSeconds(Instant, scaleOf(t.Unit))
+		l.countSeconds(columnar.Instant, scaleOf(t.Unit))
 		l.Naive = !t.IsAdjustedToUTC
 	}
 }

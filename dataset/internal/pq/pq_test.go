@@ -16,6 +16,7 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 )
 
 func open(t *testing.T, data []byte) *File {
@@ -103,13 +104,13 @@ func TestCountsAreCheckedBeforeMemoryIsSpent(t *testing.T) {
 func numbersOf(t *testing.T, f *File, leaf *Leaf) (numbers []float64) {
 	t.Helper()
 	for cursor := f.Cursor(leaf); ; {
-		value, err := cursor.Next()
+		value, err := cursor.nextEntry()
 		if errors.Is(err, io.EOF) {
 			return numbers
 		} else if err != nil {
 			t.Fatal(err)
 		}
-		numbers = append(numbers, leaf.Number(value))
+		numbers = append(numbers, leaf.number(value))
 	}
 }
 
@@ -125,7 +126,7 @@ func TestColumnsFromOtherWriters(t *testing.T) {
 		}
 		f := open(t, data)
 		for _, leaf := range f.Leaves {
-			if got := numbersOf(t, f, leaf); leaf.Meaning != Number || !slices.Equal(got, want) {
+			if got := numbersOf(t, f, leaf); leaf.Meaning != columnar.Number || !slices.Equal(got, want) {
 				t.Errorf("%s, column %s: got %v, want %v", name, leaf.Name, got, want)
 			}
 		}
@@ -134,7 +135,7 @@ func TestColumnsFromOtherWriters(t *testing.T) {
 
 func TestAnIntervalsFieldsAreUnsigned(t *testing.T) {
 	const days = 30 // whose milliseconds need all 32 bits
-	if got := (&Leaf{interval: true}).Number(binary.LittleEndian.AppendUint32(make([]byte, 8), days*86_400_000)); got != days*86_400 {
+	if got := (&Leaf{interval: true}).number(binary.LittleEndian.AppendUint32(make([]byte, 8), days*86_400_000)); got != days*86_400 {
 		t.Error(got)
 	}
 }
@@ -162,17 +163,17 @@ func TestLongPagesOfInterleavedColumns(t *testing.T) {
 		list, split, text := f.Cursor(f.Leaves[0]), f.Cursor(f.Leaves[1]), f.Cursor(f.Leaves[2])
 		for i, want := range rows {
 			var got []int32
-			for more := true; more; more, _ = list.InRow() {
-				value, err := list.Next()
+			for more := true; more; more, _ = list.inRow() {
+				value, err := list.nextEntry()
 				if err != nil || list.decoded > decodedEntries {
 					t.Fatalf("row %d: %d entries are decoded, error %v", i, list.decoded, err)
 				}
 				got = append(got, int32(binary.LittleEndian.Uint32(value)))
 			}
-			number, _ := split.Next()
-			name, _ := text.Next()
+			number, _ := split.nextEntry()
+			name, _ := text.nextEntry()
 			if !slices.Equal(got, want.List) || string(name) != want.Text || (number == nil) != (want.Split == nil) ||
-				number != nil && f.Leaves[1].Number(number) != *want.Split {
+				number != nil && f.Leaves[1].number(number) != *want.Split {
 				t.Fatalf("version %d, row %d: got %v, %v, %q", version, i, got, number, name)
 			}
 		}
@@ -204,18 +205,18 @@ func TestBulkAfterRewindEqualsOneByOne(t *testing.T) {
 		f := open(t, stored.Bytes())
 		for _, leaf := range f.Leaves {
 			cursor, got := f.Cursor(leaf), make([]float64, len(rows))
-			if _, err := ReadNumbers(cursor, got, 1, random.IntN(len(rows))); err == nil && cursor.Rewind() {
+			if _, err := cursor.Fill(columnar.Rows{Values: got, Width: 1, Stride: 1}, random.IntN(len(rows))); err == nil && cursor.Rewind() {
 				rewound++
 			} else {
 				cursor = f.Cursor(leaf)
 			}
 			for done := 0; done < len(rows); {
-				n, err := ReadNumbers(cursor, got[done:], 1, min(len(rows)-done, random.IntN(900)))
+				n, err := cursor.Fill(columnar.Rows{Values: got[done:], Width: 1, Stride: 1}, min(len(rows)-done, random.IntN(900)))
 				if done += n; err != nil {
 					t.Fatal(err)
 				}
 			}
-			if _, err := cursor.Next(); !errors.Is(err, io.EOF) || slices.Compare(got, numbersOf(t, f, leaf)) != 0 {
+			if _, err := cursor.nextEntry(); !errors.Is(err, io.EOF) || slices.Compare(got, numbersOf(t, f, leaf)) != 0 {
 				t.Errorf("column %s differs, and ends in %v", leaf.Name, err)
 			}
 		}
@@ -233,7 +234,7 @@ func TestPagesMustHoldTheFootersRows(t *testing.T) {
 	for _, rows := range []int64{9, 11} {
 		f := open(t, stored.Bytes())
 		f.groups[0].NumRows = rows
-		if _, err := f.Cursor(f.Leaves[0]).Next(); !errors.Is(err, errRowCount) {
+		if _, err := f.Cursor(f.Leaves[0]).nextEntry(); !errors.Is(err, errRowCount) {
 			t.Errorf("a footer with %d rows gives %v", rows, err)
 		}
 	}
@@ -276,11 +277,11 @@ func TestDeletedRowsAreAsIfNeverWritten(t *testing.T) {
 		for j, leaf := range got.Leaves {
 			numbers := numbersOf(t, want, want.Leaves[j])
 			cursor, inBulk := got.Cursor(leaf), make([]float64, len(numbers))
-			if _, err := ReadNumbers(cursor, inBulk, 1, 20); err != nil || !cursor.Rewind() {
+			if _, err := cursor.Fill(columnar.Rows{Values: inBulk, Width: 1, Stride: 1}, 20); err != nil || !cursor.Rewind() {
 				cursor = got.Cursor(leaf)
 			}
-			_, err := ReadNumbers(cursor, inBulk, 1, len(inBulk))
-			if err != nil || slices.Compare(inBulk, numbers) != 0 || slices.Compare(numbersOf(t, got, leaf), numbers) != 0 {
+			_, err := cursor.Fill(columnar.Rows{Values: inBulk, Width: 1, Stride: 1}, len(inBulk))
+			if err != nil || !leaf.IsList && slices.Compare(inBulk, numbers) != 0 || slices.Compare(numbersOf(t, got, leaf), numbers) != 0 {
 				t.Errorf("column %s differs, error %v", leaf.Name, err)
 			}
 		}

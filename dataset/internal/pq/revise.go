@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/streamsw/streamsw/dataset/internal/columnar"
 )
 
 // Delete hides rows from the cursors that are made afterwards. Their numbers count from 0, and rise.
@@ -28,15 +29,15 @@ func Constant(value any) *Leaf {
 	var word uint64
 	switch v := value.(type) {
 	case string:
-		return &Leaf{index: -1, Meaning: Text, physical: format.ByteArray, constant: []byte(v)}
+		return &Leaf{index: -1, Field: columnar.Field{Meaning: columnar.Text}, physical: format.ByteArray, constant: []byte(v)}
 	case int64:
 		word = uint64(v)
 	case float64:
 		l.physical, word = format.Double, math.Float64bits(v)
 	case Date:
-		l.Meaning, l.isDate, l.Naive, word = Instant, true, true, uint64(v)
+		l.Meaning, l.isDate, l.Naive, word = columnar.Instant, true, true, uint64(v)
 	case time.Time:
-		l.countSeconds(Instant, 6)
+		l.countSeconds(columnar.Instant, 6)
 		word = uint64(v.UnixMicro())
 	default:
 		l.definition = 1

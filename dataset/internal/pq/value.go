@@ -11,9 +11,9 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/number"
 )
 
-// Number converts a value of a column that is not Text. A null is NaN, a date counts days, and
+// number converts a value of a column that is not Text. A null is NaN, a date counts days, and
 // other times and durations count seconds, whatever unit the file stores.
-func (l *Leaf) Number(value []byte) float64 {
+func (l *Leaf) number(value []byte) float64 {
 	switch {
 	case value == nil:
 		return math.NaN()
@@ -35,7 +35,7 @@ func (l *Leaf) Number(value []byte) float64 {
 	case l.physical == format.Boolean:
 		return float64(value[0])
 	case l.physical == format.Int96, l.period != nil:
-		return number.Decimal(l.Time(value).UnixMicro(), 6)
+		return number.Decimal(l.instant(value).UnixMicro(), 6)
 	case l.unsigned && l.physical == format.Int32:
 		return float64(uint32(integer(value)))
 	case l.unsigned:
@@ -51,11 +51,9 @@ func integer(value []byte) int64 {
 	return int64(binary.LittleEndian.Uint64(value))
 }
 
-// Time converts a value of an Instant column. A null is the zero time.
-func (l *Leaf) Time(value []byte) time.Time {
+// instant converts a value of an Instant column.
+func (l *Leaf) instant(value []byte) time.Time {
 	switch {
-	case value == nil:
-		return time.Time{}
 	case l.physical == format.Int96:
 		const julianDayOf1970 = 2440588
 		return time.Unix((integer(value[8:])-julianDayOf1970)*24*3600, integer(value[:8])).UTC()

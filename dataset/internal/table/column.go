@@ -48,12 +48,6 @@ func (c *Column) LeaveOut(reason schema.Reason) {
 	c.Kind, c.Reason, c.Length, c.Elements = schema.Other, reason, 0, schema.Blank
 }
 
-// SetInstants marks a column that its format stores as times.
-func (c *Column) SetInstants(zone string, naive bool) {
-	c.LeaveOut(schema.Times)
-	c.Instants, c.Zone, c.Naive = true, zone, naive
-}
-
 // SetList marks a column of lists that are no embedding.
 func (c *Column) SetList(elements schema.Kind) {
 	c.LeaveOut(schema.Nested)

@@ -57,6 +57,9 @@ func (t *Table) CellError(place int64, j int, err error) error {
 	return fmt.Errorf("%s %d, column %s: %w", t.Unit, place, t.Label(j), err)
 }
 
+// ColumnError adds a column's name to an error.
+func ColumnError(name string, err error) error { return fmt.Errorf("column %s: %w", Quote(name), err) }
+
 // TidyNames gives every column a name of its own, without surrounding spaces.
 func (t *Table) TidyNames() {
 	if !t.Named {
