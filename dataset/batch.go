@@ -27,13 +27,15 @@ type Batch struct {
 	PartStart int64
 
 	// Schema lists the table's columns so far, and Cells has what each holds beyond the values. A column keeps its index,
-	// but a blank one may get a kind. A reader of numbers leaves both empty.
+	// but a blank one may get a kind. Both are empty if nothing but the values was read.
 	Schema []schema.Column
 	Cells  []schema.Cells
 
-	cells  []schema.Cells
-	arena  []byte
-	arenas [][]byte
+	values   []float64 // the batch's own memory, which Values need not be
+	values32 []float32
+	cells    []schema.Cells
+	arena    []byte
+	arenas   [][]byte
 }
 
 // Number returns a cell of a column of numbers in the Schema, wherever it is kept.
@@ -115,6 +117,7 @@ func (b *Batch) lend(block *table.Block, cells int) {
 // takeBack keeps the memory that a block has filled.
 func (b *Batch) takeBack(block *table.Block) {
 	b.cells, b.arena, b.arenas = block.Cells, block.Arena, block.Arenas
+	b.Values, b.Values32, b.Weights, b.Times = block.Values, block.Values32, block.Weights, block.Times
 	b.truncate(block.Rows, block.Width)
 	b.Cells = b.Cells[:0]
 	for _, c := range block.Cells[fieldCells:] {

@@ -29,34 +29,23 @@ func (r *Reader) joinPart(later fieldSet) error {
 	if err != nil {
 		return err
 	}
-	absent := known.unpaired(partners)
+	var absent []string
 	for i, k := range partners {
 		f := &r.fields[i]
 		f.column = -1
-		switch {
-		case k < 0:
-		case f.Kind == schema.Blank && later.fields[k].Kind != schema.Blank:
+		if k >= 0 && (f.Kind != schema.Number || f.Offset < 0 || holdsNumbers(&later.fields[k].Column)) {
 			f.column = later.fields[k].column
 			r.setKind(i, later.fields[k].Column)
-		case f.Kind == schema.Number && !holdsNumbers(&later.fields[k].Column) && f.Offset >= 0:
+		} else if f.need == onlyNumbers {
 			absent = append(absent, f.Name)
-		default:
-			f.column = later.fields[k].column
 		}
 	}
-	if r.numbersOnly && absent != nil {
-		return onlyIn(firstName, absent, r.part.Name, nil)
-	}
-	inverse := invert(partners, len(later.fields))
-	if extra := later.unpaired(inverse); r.numbersOnly && extra != nil && !r.subset {
-		r.part.origin.Notes = append(r.part.origin.Notes, fmt.Sprintf("left out %s, which %s does not have", table.QuoteAll(extra), firstName))
-	}
-	for k, f := range later.fields {
-		if inverse[k] < 0 && !r.numbersOnly {
-			r.addField(f)
+	for k, i := range invert(partners, len(later.fields)) {
+		if i < 0 {
+			r.addField(later.fields[k])
 		}
 	}
-	return nil
+	return onlyIn(firstName, absent, r.part.Name, nil)
 }
 
 // addField takes in a column that turns up after the first rows, unless it is not wanted. It fills a slot that waits for it.
@@ -65,7 +54,7 @@ func (r *Reader) addField(f field) bool {
 	if k < 0 && r.closed {
 		return false
 	}
-	f.Offset = -1
+	f.Offset, f.late = -1, true
 	if k >= 0 {
 		f.Name = r.peer[k].Name
 		waiting := slices.IndexFunc(r.slots, func(s slot) bool { return s.field < 0 && s.name == f.Name })
@@ -95,8 +84,9 @@ func (r *Reader) lateField(name string) table.Target {
 		return table.Target{}
 	default:
 		i, r.late = len(r.fields)-1, r.late+1
-		r.block.Cells = append(r.block.Cells, schema.Cells{})
 	}
+	r.keepsCells = true
+	r.block.Cells = append(r.block.Cells, make([]schema.Cells, fieldCells+len(r.fields)-len(r.block.Cells))...)
 	return r.target(i, &table.Column{})
 }
 
@@ -109,13 +99,11 @@ func (r *Reader) target(i int, c *table.Column) table.Target {
 		t.Role = table.AsCategory
 	case f.Offset >= 0:
 		t.Role = table.AsValue
-	case r.numbersOnly && c.Kind == schema.Blank:
-		return table.Target{Role: table.Watched}
-	case r.numbersOnly, c.Kind == schema.Other && (c.Reason != schema.Times || f.Kind == schema.Number):
+	case f.need == nothing, c.Kind == schema.Other && (c.Reason != schema.Times || f.Kind == schema.Number):
 		return table.Target{}
 	}
 	switch {
-	case r.numbersOnly:
+	case f.need == onlyNumbers:
 	case f.Kind == schema.Other:
 		t.Keep = table.KeepBytes
 	case f.Kind == schema.Text:
@@ -192,10 +180,7 @@ func (r *Reader) prepare() error {
 	b.Targets, b.Seed, b.Width = slices.Clip(targets[:s.stored]), r.seed, r.width
 	b.Direct = isDirect(b.Targets, s.Weighted, b.Width)
 	r.capacity = max(1, min(table.BatchRows, table.BatchValues/max(1, b.Width, len(r.fields))))
-	b.Late = nil
-	if !r.numbersOnly {
-		b.Late = r.lateField
-	}
+	b.Late, r.keepsCells = r.lateField, slices.ContainsFunc(r.fields, func(f field) bool { return f.need == allCells })
 	if !r.started {
 		r.started, r.missing = true, make([]int64, b.Width)
 	}
@@ -235,11 +220,10 @@ func (r *Reader) settleFields() {
 	}
 }
 
+// setKind gives a field that has been blank the kind of a column.
 func (r *Reader) setKind(i int, like table.Column) {
-	f := &r.fields[i]
-	if r.numbersOnly && like.IsValue() {
-		r.warnings = table.AppendNew(r.warnings, fmt.Sprintf("column %s was left out because it is empty in %s, but later files have values; name it in `Columns` to use it",
-			r.label(f), r.first.Name))
+	if f := &r.fields[i]; f.Kind == schema.Blank && like.Kind != schema.Blank {
+		f.Kind, f.Reason, f.Unit, f.Spelled = like.Kind, like.Reason, like.Unit, like.Spelled
+		f.late, r.schema = true, nil
 	}
-	f.Kind, f.Reason, f.Unit, r.schema = like.Kind, like.Reason, like.Unit, nil
 }

@@ -143,7 +143,7 @@ func TestRowsBeyondTheSample(t *testing.T) {
 		{name: "first decimal comma", data: start + "1,5;2.5;\n", want: rows + "1.5 2.5", says: `"c" (empty)`},
 		{name: "ambiguous number", data: start + "1,500;2;\n", says: "`Decimal`"},
 		{name: "stray text", data: start + "1;x;\n", says: `line 1502, column "b"`},
-		{name: "first value", data: start + "1;2;3\n", want: rows + "1 2", says: "numbers from line 1502 on"},
+		{name: "first value", data: start + "1;2;3\n", want: rows + "1 2", says: "left out \"c\", whose numbers start only after the first rows"},
 	})
 }
 

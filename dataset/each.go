@@ -10,7 +10,7 @@ import (
 
 // Each calls use with every remaining batch, and returns the first error of either, or nil at the
 // end of the input. After an error of use, Read and Each go on with the following batch.
-// Unless the reader is live or in memory, it may read ahead on another goroutine, so use must not call the
+// Unless the reader is live, it may read ahead on another goroutine, so use must not call the
 // reader's methods. A batch is valid until use returns.
 func (r *Reader) Each(use func(*Batch) error) error { return r.each(r.Read, use) }
 
@@ -21,8 +21,7 @@ func (r *Reader) each(read, use func(*Batch) error) error {
 	var batch Batch
 	defer func() { r.ahead.stop() }()
 	for batches := 0; ; batches++ {
-		// A small input is over before the goroutine and its batches would pay.
-		if batches >= 4 && r.ahead == nil && !r.opts.Live && !r.inMemory && parallel.Workers(r.opts.Threads, 2) > 1 {
+		if batches >= worthReadingAhead && r.ahead == nil && r.mayReadAhead(worthReadingAhead) {
 			r.ahead = r.prefetch()
 		}
 		if err := read(&batch); errors.Is(err, io.EOF) {
@@ -34,6 +33,17 @@ func (r *Reader) each(read, use func(*Batch) error) error {
 			return err
 		}
 	}
+}
+
+// worthReadingAhead is how many batches it takes for a goroutine and its batches to pay.
+const worthReadingAhead = 4
+
+// mayReadAhead reports whether another goroutine may read so many batches. Only the caller's may ask for a frame.
+func (r *Reader) mayReadAhead(batches int) bool {
+	if frames, ok := r.source.(*frameSource); ok && frames.rows-frames.row <= (batches-1)*r.capacity {
+		return false
+	}
+	return !r.opts.Live && parallel.Workers(r.opts.Threads, 2) > 1
 }
 
 // A prefetcher is a goroutine that fills batches until it is stopped or the input ends.
@@ -53,7 +63,7 @@ func (r *Reader) prefetch() *prefetcher {
 		defer close(p.filled)
 		defer func() { p.panicked = recover() }()
 		for batch := range p.free {
-			if p.stopped.Load() || r.read(batch) != nil {
+			if p.stopped.Load() || !r.mayReadAhead(1) || r.read(batch) != nil {
 				return
 			}
 			p.filled <- batch

@@ -38,3 +38,23 @@ func ExampleMatch() {
 	// columns left out: "town" (text)
 	// b.csv: skipped 1 of 3 rows for missing or infinite cells, first at line 3, column "Mass"
 }
+
+func ExampleReader_EachTable() {
+	r, err := dataset.NewReader(strings.NewReader("town,height\nOslo,1.5\nBergen,\n"), "a.csv", dataset.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Close()
+	err = r.EachTable(func(batch *dataset.Batch) error {
+		for row := range batch.Rows {
+			fmt.Printf("%s %s, %s %g\n", batch.Schema[0].Name, batch.Cells[0].Text[row], batch.Schema[1].Name, batch.Number(1, row))
+		}
+		return nil
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// town Oslo, height 1.5
+	// town Bergen, height NaN
+}

@@ -15,7 +15,18 @@ type field struct {
 	column  int    // of the part being read, or -1
 	encoded bool   // as a category, among the values
 	asked   bool   // Options.Columns names it, although it holds no numbers
+	late    bool   // it got its kind only after the sample
+	need    need
 }
+
+// A need says what the caller wants of a field.
+type need uint8
+
+const (
+	allCells    need = iota
+	onlyNumbers      // so text among them is an error, as is a part without the column
+	nothing
+)
 
 func newField(c table.Column, column int) field {
 	c.Offset = -1

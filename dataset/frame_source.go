@@ -41,7 +41,7 @@ func (s *frameSource) rest() (*frameSource, error) {
 		return nil, io.EOF
 	}
 	rest := &frameSource{next: s.next, frame: s.frame, rows: s.rows, frames: s.frames}
-	rest.Opts, rest.Place = s.Opts, s.Place
+	rest.Opts, rest.Place, rest.MostRows = s.Opts, s.Place, s.rows
 	return rest, rest.describe()
 }
 
@@ -50,6 +50,7 @@ func (s *frameSource) advance() (err error) {
 		if s.frame, err = s.next(); err == nil {
 			s.frames++
 			s.rows, err = s.frame.normalize()
+			s.MostRows = s.rows
 		}
 	}
 	return err
@@ -117,13 +118,27 @@ func (s *frameSource) Read(b *table.Block) error {
 			return io.EOF
 		}
 	}
-	for i := 0; i < len(s.Vectors) && s.row == 0; i++ {
-		c := &s.frame.Columns[i]
-		s.Vectors[i] = &frameVector{c, 0, c.width(), -1}
-	}
-	rows := min(b.Capacity, s.rows-s.row)
+	from, rows := s.row, min(b.Capacity, s.rows-s.row)
 	s.row += rows
+	if b.MayShare && s.frame.Width > 0 && (share(&b.Values32, s.frame.Values32, from, rows, b.Width) || share(&b.Values, s.frame.Values, from, rows, b.Width)) {
+		b.EndRows(rows, s.Place)
+		s.Place, b.Shared = s.Place+int64(rows), true
+		return nil
+	}
+	for i := range s.Vectors {
+		c := &s.frame.Columns[i]
+		s.Vectors[i] = &frameVector{c, 0, c.width(), from - 1}
+	}
 	return s.ReadRows(b, rows)
+}
+
+// share points a block's values at rows of a frame, if they are of that type and all finite.
+func share[F float32 | float64](values *[]F, frame []F, from, rows, width int) bool {
+	if *values == nil || len(frame) == 0 || !allFinite(frame[from*width:][:rows*width]) {
+		return false
+	}
+	*values = slices.Clip(frame[from*width:][:rows*width])
+	return true
 }
 
 // A frameVector steps through a column, or through some of the numbers in each of its rows.

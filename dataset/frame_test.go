@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -66,5 +67,37 @@ func TestALaterFrameThatDoesNotFitIsNamed(t *testing.T) {
 	_, err := drain(openFrames(t, Options{}, wide, wide, Frame{Width: 2, Values: []float64{1, 2}}))
 	if err == nil || !strings.Contains(err.Error(), "the first batch has 3 columns and batch 3 of") {
 		t.Error(err)
+	}
+}
+
+func TestALargeFrameIsSharedAndNeverWrittenTo(t *testing.T) {
+	const rows = 50_000
+	values := make([]float32, 2*rows)
+	for i := range values {
+		values[i] = float32(i)
+	}
+	values[2*30_000] = float32(math.Inf(1))
+	before := slices.Clone(values)
+	for _, threads := range []int{1, 4} {
+		calls, shared, got := 0, 0, []float32(nil)
+		r, err := OpenFrames("frames", func() (Frame, error) {
+			if calls++; calls > 2 {
+				return Frame{}, io.EOF
+			}
+			return Frame{Values32: values, Width: 2}, nil
+		}, Options{Float32: true, Threads: threads})
+		if err == nil {
+			err = r.Each(func(b *Batch) error {
+				if &b.Values32[0] == &values[2*((b.Positions[0]-1)%rows)] {
+					shared += b.Rows
+				}
+				got = append(got, b.Values32...)
+				return nil
+			})
+		}
+		complete := slices.Delete(slices.Clone(before), 2*30_000, 2*30_001)
+		if err != nil || shared < rows || !slices.Equal(got, slices.Concat(complete, complete)) || !slices.Equal(values, before) {
+			t.Errorf("%d threads: %d values, %d rows shared, error %v", threads, len(got), shared, err)
+		}
 	}
 }

@@ -36,7 +36,7 @@ func TestJSONBeyondTheSample(t *testing.T) {
 	rows := "a,e[0],e[1] | " + strings.Repeat("1 2 3; ", table.SampleRows)
 	runCases(t, "data.jsonl", []readCase{
 		{name: "other case", data: start + `{"A":4,"e":[5,6]}`, want: rows + "4 5 6"},
-		{name: "new field", data: start + `{"a":4,"e":[5,6],"z":1}`, want: rows + "4 5 6", says: `"z" first appears at line 1001`},
+		{name: "new field", data: start + `{"a":4,"e":[5,6],"z":1}`, want: rows + "4 5 6", says: `"z", whose numbers start only after`},
 		{name: "longer list", data: start + `{"a":4,"e":[5,6,7]}`, says: `line 1001: "e" has 3 values where earlier records have 2`},
 		{name: "number for a list", data: start + `{"a":4,"e":5}`, says: `line 1001: "e" is "5"`},
 		{name: "list for a number", data: start + `{"a":[4],"e":[5,6]}`, says: `line 1001: "a" is an array`},

@@ -11,7 +11,7 @@ import (
 // Read fills batch with at least one complete row of numbers, or returns an error, which is io.EOF at the end. The rows
 // before a fault are delivered first. It is [Reader.ReadTable] after [Reader.OnlyNumbers], filtered by [Batch.KeepComplete].
 func (r *Reader) Read(batch *Batch) error {
-	if !r.numbersOnly {
+	if !r.valuesOnly {
 		if err := r.OnlyNumbers(); err != nil {
 			return err
 		}
@@ -44,10 +44,22 @@ func (r *Reader) OnlyNumbers() error {
 	if err := cmp.Or(r.misfit, r.checkHasValues()); err != nil {
 		return err
 	}
-	if r.delivered > 0 && !r.numbersOnly {
+	if r.valuesOnly {
+		return nil
+	} else if r.delivered > 0 {
 		return errStarted
 	}
-	r.numbersOnly = true
+	for i := range r.fields {
+		switch f := &r.fields[i]; {
+		case f.Offset >= 0:
+			f.need = onlyNumbers
+		case f.column >= 0 && r.part.Columns[f.column].Kind == schema.Blank:
+			f.Kind, r.schema = schema.Blank, nil // it is read on, so that a report can tell of numbers further down
+		default:
+			f.need = nothing
+		}
+	}
+	r.valuesOnly = true
 	return nil
 }
 

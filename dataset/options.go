@@ -65,7 +65,8 @@ type Options struct {
 	// Live delivers each row as soon as it has arrived. The layout of text is then judged from
 	// the lines at hand when the first row is complete, not from a sample of fixed size.
 	Live bool
-	// Float32 lets a source of float32 numbers fill Batch.Values32 in place of Batch.Values.
+	// Float32 lets a source of float32 numbers fill Batch.Values32 in place of Batch.Values. It also lets a batch share
+	// the memory of a Frame, so the caller must then not write to its values.
 	Float32 bool
 	// Threads limits the goroutines that parse text; 0 is one for each core. It never changes a result.
 	Threads int

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/streamsw/streamsw/dataset/internal/grid"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/times"
@@ -25,14 +26,13 @@ type Reader struct {
 	opts Options
 
 	fieldSet
-	seed        uint64
-	subset      bool
-	peer        []field // of the other side of a match
-	peerIndex   schema.Index
-	closed      bool  // only the peer's fields are wanted
-	late        int   // fields that JSON has added
-	misfit      error // why the values do not match the other side's
-	numbersOnly bool
+	seed      uint64
+	subset    bool
+	peer      []field // of the other side of a match
+	peerIndex schema.Index
+	closed    bool  // only the peer's fields are wanted
+	late      int   // fields that JSON has added
+	misfit    error // why the values do not match the other side's
 
 	first     *selection // of the first part
 	part      *selection // of the part being read
@@ -40,19 +40,22 @@ type Reader struct {
 	input     *input.Input
 	inMemory  bool
 	parts     int
-	pending   []input.Part // not yet opened
+	pending   []input.Part // not yet read
+	opened    []openedPart // the first of those, ahead of their turn
 	current   input.Part
+	likeFirst table.Source // the first part's, which the others mostly resemble
 	partStart int64
 
-	block     table.Block
-	capacity  int
-	constants []constant
-	blanks    []int           // the values that the part does not fill
-	rules     table.CellRules // for cells that no source reads
-	markers   []float64
-	times     *times.Parser
-	started   bool
-	err       error // ends reading once the rows before it have been delivered
+	block      table.Block
+	capacity   int
+	keepsCells bool // some field is wanted beyond its values
+	constants  []constant
+	blanks     []int           // the values that the part does not fill
+	rules      table.CellRules // for cells that no source reads
+	markers    []float64
+	times      *times.Parser
+	started    bool
+	err        error // ends reading once the rows before it have been delivered
 	tally
 
 	ahead  *prefetcher
@@ -116,43 +119,7 @@ func OpenAll(paths []string, opts Options) (*Reader, error) {
 // NewReader reads a stream. The name appears in messages, and its extension may tell the format.
 // Closing the reader does not close the stream, nor wait for a read of it that has stalled.
 func NewReader(stream io.Reader, name string, opts Options) (*Reader, error) {
-	return newReader(name, opts, func(r *Reader) error { return r.begin(&input.Input{Name: name, Stream: stream}) })
-}
-
-// openNextPart moves on to the next part that has rows, or returns io.EOF.
-func (r *Reader) openNextPart() error {
-	if frames, ok := r.source.(*frameSource); ok {
-		rest, err := frames.rest()
-		if err != nil {
-			return nameError(r.part.Name, err)
-		}
-		defer func() { r.part.Name = r.name }()
-		return r.adopt(rest, fmt.Sprintf("batch %d of %s", rest.frames, r.name))
-	}
-	for len(r.pending) > 0 {
-		r.current, r.pending = r.pending[0], r.pending[1:]
-		if err := r.input.Close(); err != nil {
-			return err
-		}
-		in, err := r.current.Open(r.ctx)
-		if err != nil {
-			return err
-		}
-		if err := r.begin(in); !errors.Is(err, ErrNoRows) {
-			return err
-		}
-	}
-	return io.EOF
-}
-
-func (r *Reader) begin(in *input.Input) error {
-	r.input, r.partStart = in, r.rows
-	in.Interruptible(r.ctx, &r.mutex)
-	src, err := openSource(in, r.opts.forSource())
-	if err != nil {
-		return fmt.Errorf("%s: %w", in.Name, err)
-	}
-	return r.adopt(src, in.Name)
+	return newReader(name, opts, func(r *Reader) error { return r.begin(r.openInput(&input.Input{Name: name, Stream: stream}, true)) })
 }
 
 // adopt makes src the part being read.
@@ -176,6 +143,9 @@ func (r *Reader) adopt(src table.Source, name string) error {
 	}
 	if r.first == nil {
 		r.source, r.first, r.part = src, part, part
+		if csv, ok := src.(*grid.CSV); ok {
+			r.likeFirst = csv
+		}
 		r.setFields(fields)
 		return nil
 	}
@@ -281,7 +251,7 @@ func (r *Reader) fill(batch *Batch) error {
 	}
 	r.rows += int64(b.Rows)
 	batch.Part, batch.PartStart, batch.Progress, batch.Schema = r.part.Name, r.partStart, 0, nil
-	if !r.numbersOnly {
+	if r.keepsCells {
 		batch.Schema = r.describe()
 	}
 	if r.parts > 0 && r.input.Progress != nil {
@@ -294,14 +264,14 @@ func (r *Reader) fill(batch *Batch) error {
 func (r *Reader) clearBlock(batch *Batch) {
 	b := &r.block
 	b.Rows, b.RowsBefore, b.Capacity = 0, r.rows, r.capacity
-	if frames, ok := r.source.(*frameSource); ok { // a small array should not pay for a large batch
-		b.Capacity = min(b.Capacity, frames.rows)
+	if r.part.origin.MostRows > 0 { // a small input should not pay for a large batch
+		b.Capacity = min(b.Capacity, r.part.origin.MostRows)
 	}
 	b.Values, b.Values32, b.Weights, b.Times = nil, nil, nil, nil
 	if r.opts.Float32 && r.part.IsFloat32 && b.Direct {
-		b.Values32, batch.Values = reuse.Resize(&batch.Values32, b.Capacity*b.Width), batch.Values[:0]
+		b.Values32 = reuse.Resize(&batch.values32, b.Capacity*b.Width)
 	} else {
-		b.Values, batch.Values32 = reuse.Resize(&batch.Values, b.Capacity*b.Width), batch.Values32[:0]
+		b.Values = reuse.Resize(&batch.values, b.Capacity*b.Width)
 	}
 	if r.part.weights >= 0 {
 		b.Weights = reuse.Resize(&batch.Weights, b.Capacity)
@@ -309,12 +279,13 @@ func (r *Reader) clearBlock(batch *Batch) {
 	if r.part.time >= 0 {
 		b.Times = reuse.Resize(&batch.Times, b.Capacity)
 	}
-	batch.Weights, batch.Times, b.Places = b.Weights, b.Times, reuse.Resize(&batch.Positions, b.Capacity)
-	if r.numbersOnly {
-		batch.lend(b, fieldCells)
-	} else {
-		batch.lend(b, fieldCells+len(r.fields))
+	b.Places = reuse.Resize(&batch.Positions, b.Capacity)
+	b.MayShare, b.Shared = r.opts.Float32 && b.Direct && b.Weights == nil && r.markers == nil, false
+	cells := fieldCells
+	if r.keepsCells {
+		cells += len(r.fields)
 	}
+	batch.lend(b, cells)
 	for _, t := range b.Targets {
 		if t.Keep == table.KeepBytes { // times without cells would pass for ones that are not delivered, and not for blanks
 			b.Text(t)
@@ -345,18 +316,8 @@ func (r *Reader) Close() error {
 		for range r.ahead.filled {
 		}
 	}
-	return r.input.Close()
-}
-
-// Files returns the files that Open would read for a path, in order: the path itself if it is a
-// file or "-", the matches of a glob, or all below a folder. Hidden files and markers such as
-// _SUCCESS are passed over, as are files in a folder whose extension is not one of data. Of a Delta
-// table, they are the files of its current version.
-func Files(path string) ([]string, error) {
-	parts, _, err := input.List(context.Background(), path)
-	var files []string
-	for _, part := range parts {
-		files = append(files, part.Path)
+	for _, part := range r.opened {
+		part.input.Close()
 	}
-	return files, err
+	return r.input.Close()
 }

@@ -23,6 +23,7 @@ type Report struct {
 type tally struct {
 	rows, skipped            int64 // those read ahead included
 	delivered                int64
+	valuesOnly               bool // the caller uses no other column, so those count as left out
 	filtered                 bool // incomplete rows have been left out
 	missing                  []int64
 	firstSkip, firstSkipPart string
@@ -40,7 +41,7 @@ func (r *Reader) Report() Report {
 	defer r.mutex.Unlock()
 	report := Report{Rows: r.delivered, Skipped: r.skipped, Missing: make([]int64, r.width)}
 	copy(report.Missing, r.missing)
-	if r.numbersOnly || !r.started { // a table leaves nothing out
+	if r.valuesOnly || !r.started { // a table leaves nothing out
 		if leftOut := r.listLeftOut(); leftOut != "" {
 			report.Notes = []string{"columns left out: " + leftOut}
 		}
@@ -125,12 +126,20 @@ func (r *Reader) listLeftOut() string {
 	return table.JoinSome(slices.DeleteFunc(table.AppendNew(nil, r.leftOut...), func(reason string) bool { return reason == "" }))
 }
 
-// doubts warns of the values that are no measurements.
+// doubts warns of the values that are no measurements, and of numbers that came too late to be values.
 func (r *Reader) doubts() (warnings []string) {
+	var late []string
 	for i := range r.fields {
-		if f := &r.fields[i]; f.Offset >= 0 && f.Reason != schema.Compared && len(r.slots) > 1 {
+		switch f := &r.fields[i]; {
+		case f.Offset >= 0 && f.Reason != schema.Compared && len(r.slots) > 1:
 			warnings = append(warnings, fmt.Sprintf("column %s looks like %s, not a measurement; `Exclude` leaves it out", r.label(f), f.Reason))
+		case f.Offset < 0 && f.late && f.IsValue():
+			late = append(late, r.label(f))
 		}
+	}
+	if late != nil {
+		warnings = append(warnings, fmt.Sprintf("%s: left out %s, whose numbers start only after the first rows; `Columns` brings in a column that is there but empty at first",
+			r.name, table.JoinSome(late)))
 	}
 	return warnings
 }

@@ -38,7 +38,9 @@ func (r *Reader) screen(b *table.Block) (complete bool, err error) {
 			}
 		}
 	}
-	if b.Values32 != nil {
+	if b.Shared {
+		return true, nil
+	} else if b.Values32 != nil {
 		return screenRows(r, b, b.Values32[:b.Rows*b.Width])
 	}
 	return screenRows(r, b, b.Values[:b.Rows*b.Width])

@@ -59,13 +59,10 @@ func (in *Input) Open() error {
 	// A pipe among other files cannot be looked at without using it up, and goes with them.
 	var sketches, data []string
 	for _, file := range in.Files {
-		if !IsRegular(file) {
-			continue
+		if len(data) > 0 && !HasExtension(file, ".sws") || !IsRegular(file) {
+			continue // a look at each of many files would be slow, and the reader refuses a sketch among them
 		}
-		var prefix []byte
-		if len(data) == 0 || !storage.IsRemote(file) { // a look at each of many objects would be slow
-			prefix = in.run.prefixOf(file)
-		}
+		prefix := in.run.prefixOf(file)
 		if err := checkNotMistaken(file, prefix); err != nil {
 			return err
 		}

@@ -40,6 +40,11 @@ func OpenDelimited(lines *input.Lines, isCloud bool, opts *table.Options) (table
 	if isHint || isCount {
 		_, _ = lines.Next() // peek has seen it
 	}
+	if like, ok := opts.Like.(*CSV); ok && !isCloud {
+		if s := like.follower(lines, opts); s != nil {
+			return s, nil
+		}
+	}
 	var sample []byte
 	for {
 		var last bool
@@ -65,12 +70,46 @@ func OpenDelimited(lines *input.Lines, isCloud bool, opts *table.Options) (table
 		if !s.hasRows && !opts.HeaderSuffices && !moreFollows(lines, sample) {
 			return nil, table.ErrNoRows
 		}
-		s.lines = lines
+		s.start(lines)
 		if isCloud {
 			return s.asCloud(int64(points), isCount), nil
 		}
 		return s, nil
 	}
+}
+
+// follower returns the source of a later part whose first lines agree with this one in all that a full sample would
+// settle, or nil. In a folder of small files, such a sample is most of the work.
+func (s *CSV) follower(lines *input.Lines, opts *table.Options) *CSV {
+	if opts.Live {
+		return nil
+	}
+	sample, _ := lines.Peek(int(s.firstLine)+table.MinSampleRows, table.SampleBytes)
+	next, err := learnDelimited(sample, lines.Line, s.delimiter, opts)
+	if err != nil || !next.hasRows || next.firstLine != s.firstLine || next.Named != s.Named || next.Named && !next.header.equal(s.header) ||
+		len(next.Columns) != len(s.Columns) || next.required != s.required || next.lead != s.lead {
+		return nil
+	}
+	for j, c := range next.Columns {
+		own, mark := s.Columns[j], s.Marks[j]
+		sameKind := own.Kind != schema.Blank && (c.Kind == schema.Blank || c.Kind == own.Kind && c.Length == own.Length && c.Elements == own.Elements)
+		sameMark := own.Kind != schema.Number || (next.Marks[j] == 0 || next.Marks[j] == mark) && (mark != 0 || s.delimiter == ',')
+		if !sameKind || !sameMark {
+			return nil
+		}
+	}
+	copy(next.Columns, s.Columns)
+	copy(next.Marks, s.Marks)
+	next.start(lines)
+	return next
+}
+
+func (s *CSV) start(lines *input.Lines) {
+	workers := s.Opts.Workers()
+	if few := lines.Few(); few > 0 && !s.Opts.Live {
+		s.MostRows, workers = few, 1
+	}
+	s.lines, s.parsers, s.preparser.Parse = lines, make([]number.Run, workers), s.readPlain
 }
 
 // moreFollows tells a file whose first rows are all blank from one that has no others.
@@ -108,14 +147,6 @@ func (s *CSV) settled(sample []byte) bool {
 func (s *CSV) Read(b *table.Block) (err error) {
 	s.findRuns(b.Targets)
 	s.preparser.Reset()
-	if s.parsers == nil {
-		const worthSharing = 32 << 10 // bytes
-		workers := s.Opts.Workers()
-		if s.lines.Err != nil && len(s.lines.Unread()) < worthSharing {
-			workers = 1
-		}
-		s.parsers, s.preparser.Parse = make([]number.Run, workers), s.readPlain
-	}
 	for !b.Full() && err == nil {
 		if !s.again {
 			if s.Opts.Live && b.Rows > 0 && !s.lines.Ready() {

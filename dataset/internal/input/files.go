@@ -21,6 +21,7 @@ import (
 // A Part is one file of an input.
 type Part struct {
 	Path       string
+	Size       int64 // of a regular file that was found in a folder; else 0
 	Partitions []Partition
 	Delta      *delta.File // nil outside a Delta table
 }
@@ -208,7 +209,7 @@ func (l *lister) walk(f *folder) error {
 		case entry.IsDir:
 			err = l.descend(f, entry.Name, l.walk)
 		case isDataName(entry.Name):
-			err = l.addFound(f, entry.Name)
+			err = l.addFound(f, entry)
 		default:
 			l.passedOver = append(l.passedOver, entry.Name)
 		}

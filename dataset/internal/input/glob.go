@@ -84,7 +84,7 @@ func (l *lister) matchEntry(f *folder, entry storage.Entry, step string, rest []
 	case entry.IsDir:
 		return l.match(f.enter(entry.Name), rest)
 	case len(rest) == 0:
-		return l.addFound(f, entry.Name)
+		return l.addFound(f, entry)
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func (l *lister) addDelta(f *folder) error {
 		l.note("the Delta table %s is empty", table.Quote(f.path))
 	}
 	for _, file := range files {
-		part := Part{file.Path, f.partition, file}
+		part := Part{Path: file.Path, Partitions: f.partition, Delta: file}
 		if inner, isInside := strings.CutPrefix(file.Path, root); isInside {
 			part.Path = storage.Join(f.path, inner)
 		}
@@ -65,13 +65,16 @@ type enclosing struct {
 }
 
 // addFound adds a file that a glob or a partition's folder has led to, as the table around it would have it.
-func (l *lister) addFound(f *folder, name string) error {
+func (l *lister) addFound(f *folder, entry storage.Entry) error {
 	around, err := l.tableAround(f.real)
 	if err != nil {
 		return err
 	}
-	real, part := storage.Join(f.real, name), Part{Path: storage.Join(f.path, name), Partitions: f.partition}
-	mayBeOwn := f.real == around.root || slices.Contains([]string{"parquet", "", "bin"}, Extension(name))
+	real, part := storage.Join(f.real, entry.Name), Part{Path: storage.Join(f.path, entry.Name), Partitions: f.partition}
+	if entry.Regular {
+		part.Size = entry.Size
+	}
+	mayBeOwn := f.real == around.root || slices.Contains([]string{"parquet", "", "bin"}, Extension(entry.Name))
 	switch file := around.current[real]; {
 	case file != nil:
 		part.joinTable(*file, around.root)

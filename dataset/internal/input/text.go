@@ -47,13 +47,25 @@ func OpenLines(in *Input, label string) (*Lines, error) {
 	if err != nil {
 		return nil, option.Errorf("Encoding", "`Encoding` %s is not known; examples are windows-1251, shift_jis, gbk and utf-16le", table.Quote(label))
 	}
-	size := 2 * in.Buffered.Size() // so that reads bypass that buffer
+	lines := &Lines{Stream: in.Buffered, firstSize: 2 * in.Buffered.Size()} // so that reads bypass that buffer
 	// Plain UTF-8 needs no copy, and a live stream must not wait for as many bytes as a mark has.
-	if first, _ := in.Buffered.Peek(1); named == unicode.UTF8 && bytes.Compare(first, []byte(ByteOrderMark[:1])) < 0 {
-		return &Lines{Stream: in.Buffered, firstSize: size}, nil
+	if first, _ := in.Buffered.Peek(1); named != unicode.UTF8 || bytes.Compare(first, []byte(ByteOrderMark[:1])) >= 0 {
+		lines.Stream, lines.decoded = transform.NewReader(in.Buffered, unicode.BOMOverride(named.NewDecoder())), !in.StartsWith(ByteOrderMark)
 	}
-	decoded := transform.NewReader(in.Buffered, unicode.BOMOverride(named.NewDecoder()))
-	return &Lines{Stream: decoded, firstSize: size, decoded: !in.StartsWith(ByteOrderMark)}, nil
+	for in.File != nil && in.File.Size() < smallText && lines.Fill() {
+	}
+	return lines, nil
+}
+
+// smallText is the size below which a text is read whole, and is not worth sharing out among threads.
+const smallText = 32 << 10
+
+// Few returns the most lines that can follow if all are at hand and they are short, and else 0.
+func (l *Lines) Few() int {
+	if l.Err == nil || len(l.Unread()) >= smallText {
+		return 0
+	}
+	return bytes.Count(l.Unread(), []byte("\n")) + 1
 }
 
 var errEncoding = errors.New("its bytes do not fit the text's encoding, which is UTF-8 unless `Encoding` names another, such as windows-1252, shift_jis or utf-16le")

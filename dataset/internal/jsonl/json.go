@@ -32,7 +32,6 @@ type Source struct {
 
 	block *table.Block
 	place int64
-	late  int // fields met after the sample
 }
 
 type jsonRecord struct {
@@ -258,19 +257,14 @@ func (s *Source) bind(n *jsonNode, text []byte, isString bool) {
 	if n.inUse {
 		return
 	}
-	if b := s.block; b.Late != nil && s.Named && !strings.Contains(n.name, "[") {
+	n.column = unwanted
+	if b := s.block; s.Named && !strings.Contains(n.name, "[") {
 		if t := b.Late(n.name); t.Role != table.Ignored {
 			s.Expect(n.name)
 			b.Targets = append(b.Targets, t)
 			s.bind(n, text, isString)
-			return
 		}
-		n.column = unwanted
-		return
-	}
-	n.column = unwanted
-	if v, _ := s.Classify(text); !isString && !math.IsNaN(v) && len(s.Opts.Columns) == 0 && s.late < 3 {
-		s.late++
+	} else if v, _ := s.Classify(text); !isString && !math.IsNaN(v) && len(s.Opts.Columns) == 0 && len(s.Warnings) < 3 {
 		s.Warn("the field %s first appears at %s %d, too late to become a column", table.Quote(n.name), s.Unit, s.place)
 	}
 }

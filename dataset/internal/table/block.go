@@ -19,7 +19,7 @@ type Role uint8
 // The roles of columns.
 const (
 	Ignored Role = iota
-	Watched      // left out as empty; a value that turns up later earns a warning
+	Watched      // nameless and empty, at the edge of a grid; a value that turns up later earns a warning
 	AsValue
 	AsCategory
 	AsWeight
@@ -66,6 +66,8 @@ type Block struct {
 	Width      int
 	Capacity   int
 	RowsBefore int64 // in the whole input
+	MayShare   bool  // the source may point the values at its own, if it has found them all finite
+	Shared     bool  // it has
 
 	Rows     int
 	Values   []float64
@@ -77,7 +79,7 @@ type Block struct {
 	Cells  []schema.Cells
 	Arena  []byte   // holds the text of Cells
 	Arenas [][]byte // the same for each goroutine that parses lines
-	// Late, if not nil, gives the target of a column that the source did not describe.
+	// Late gives the target of a column that the source did not describe.
 	Late func(name string) Target
 }
 

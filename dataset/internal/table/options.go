@@ -9,7 +9,8 @@ type Options struct {
 	Delimiter                                byte // 0 if it is to be detected
 	SkipLines, Threads                       int
 	Live                                     bool
-	HeaderSuffices                           bool // for a parser, whose rows come later
+	Like                                     Source // an earlier part of the same table, or nil
+	HeaderSuffices                           bool   // for a parser, whose rows come later
 }
 
 // Workers is the number of goroutines that may parse lines. A live stream cannot wait for enough of them.

@@ -27,6 +27,7 @@ type Table struct {
 	Unit      string // what block.places counts, such as "line"
 	IsFloat32 bool   // the source can fill block.values32
 	Weighted  bool   // the last column holds weights
+	MostRows  int    // that a block need hold; 0 if that is not known
 	Notes     []string
 	Warnings  []string
 }
