@@ -121,17 +121,24 @@ func TimelineOfSketches(ctx context.Context, sketches []*streamsw.Sketch, opts T
 	return t.judgeAll(windows, ref, cycles)
 }
 
+// Validate returns the error that [Timeline] would give for the options that say how windows are judged.
+func (o TimelineOptions) Validate() error {
+	_, err := o.forVerdict()
+	switch {
+	case o.Examples != 0:
+		return option.Errorf("Examples", "a timeline gives no `Examples`")
+	case o.Settle < 0:
+		return option.Errorf("Settle", "`Settle` must be 1 or more; got %d", o.Settle)
+	case o.Settle != 0 && o.Ref != nil:
+		return option.Errorf("Settle", "nothing settles against a fixed `Ref`; give only one of it and `Settle`")
+	}
+	return err
+}
+
 func beginTimeline(ctx context.Context, opts TimelineOptions) (*timeline, error) {
 	test, err := opts.forVerdict()
-	switch {
-	case err != nil:
+	if err := cmp.Or(err, opts.Validate()); err != nil {
 		return nil, err
-	case opts.Examples != 0:
-		return nil, option.Errorf("Examples", "a timeline gives no `Examples`")
-	case opts.Settle < 0:
-		return nil, option.Errorf("Settle", "`Settle` must be 1 or more; got %d", opts.Settle)
-	case opts.Settle != 0 && opts.Ref != nil:
-		return nil, option.Errorf("Settle", "nothing settles against a fixed `Ref`; give only one of it and `Settle`")
 	}
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {

@@ -94,24 +94,19 @@ func alignWindows(r *job.Run, in *job.Input, like *windowSeries) error {
 }
 
 func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*windowSeries, error) {
-	sorter, timeless := in.NewSorter(model), int64(0)
-	err := in.EachTable(func(t *dataset.Batch) error {
-		spans := calendar.Spans(t)
-		if every != 0 {
-			spans = window.SpansOfRows(t, every)
-		}
-		leftOut, err := sorter.AddTable(t, spans)
-		timeless += leftOut
-		return row.Locate(in.Name, err)
-	})
+	sorter, divide := in.NewSorter(model), window.Divider(calendar.ByTime)
+	if every != 0 {
+		divide = window.Every(every)
+	}
+	err := in.EachTable(func(t *dataset.Batch) error { return row.Locate(in.Name, sorter.AddTable(t, divide)) })
 	indices := sorter.Windows()
 	switch {
 	case err != nil:
 		return nil, err
 	case len(indices) == 0:
 		return nil, fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
-	case timeless > 0:
-		r.Warn("%s: left out %s without a time", in.Name, show.Plural(timeless, "row"))
+	case sorter.Timeless > 0:
+		r.Warn("%s: left out %s without a time", in.Name, show.Plural(sorter.Timeless, "row"))
 	}
 	if model, err = sorter.Model(); err != nil {
 		return nil, row.Locate(in.Name, err)

@@ -1,8 +1,8 @@
 package monitor
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -10,10 +10,10 @@ import (
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/judge/history"
-	"github.com/streamsw/streamsw/internal/judge/verdict"
 	"github.com/streamsw/streamsw/source"
 )
 
@@ -31,11 +31,18 @@ type CheckOptions struct {
 	Notify string
 }
 
-// A checker is a run of [Check] whose input is in the folder.
+// timeline returns the options by which the stored windows are judged.
+func (o CheckOptions) timeline() analysis.TimelineOptions {
+	opts := analysis.TimelineOptions{DriftOptions: o.DriftOptions, Settle: o.Settle}
+	opts.Examples, opts.Cells = 0, false
+	return opts
+}
+
+// A checker is a run of [Check].
 type checker struct {
-	*folderUpdate
+	folderUpdate
 	options CheckOptions
-	// stored lists the windows that the folder holds.
+	// stored lists the windows that the folder holds, with those of the input.
 	stored []int64
 }
 
@@ -53,19 +60,18 @@ func Check(ctx context.Context, from source.Source, opts CheckOptions) (*CheckRe
 	if err != nil {
 		return nil, err
 	}
-	u, err := opts.add(r, from)
-	if err != nil {
+	c := &checker{options: opts}
+	if err := c.add(r, from); err != nil {
 		return nil, err
 	}
-	c := &checker{folderUpdate: u, options: opts}
 	if c.stored, err = c.folder.Windows(); err != nil {
 		return nil, err
 	}
-	due, err := c.dueWindows()
+	kept, err := c.recordDueWindows()
 	if err != nil {
 		return nil, err
 	}
-	result, err := c.judge(due)
+	result, err := c.judge(kept.Judged)
 	if err != nil {
 		return nil, err
 	}
@@ -73,65 +79,56 @@ func Check(ctx context.Context, from source.Source, opts CheckOptions) (*CheckRe
 		return nil, err
 	}
 	result.Warnings = c.Warnings()
-	return result, c.conclude(result, due, hook)
+	return result, c.conclude(result, kept, hook)
 }
 
-// add puts the input into the folder.
-func (o CheckOptions) add(r *job.Run, from source.Source) (*folderUpdate, error) {
+// add puts the input into the folder, once all options have been found valid.
+func (c *checker) add(r *job.Run, from source.Source) error {
+	o := c.options
 	switch {
 	case o.History == "":
-		return nil, option.Errorf("History", "name the folder of earlier windows with `History`; the first run makes it")
+		return option.Errorf("History", "name the folder of earlier windows with `History`; the first run makes it")
 	case o.Examples < 0:
-		return nil, option.Errorf("Examples", "`Examples` cannot be negative, got %d", o.Examples)
-	}
-	if _, err := (verdict.Options{Alpha: o.Alpha, MinDistance: o.MinDistance, Block: o.Block, Order: o.Order, Ignore: o.Ignore}).WithDefaults(); err != nil {
-		return nil, err
+		return option.Errorf("Examples", "`Examples` cannot be negative, got %d", o.Examples)
 	}
 	collect := CollectOptions{Options: o.Options, Output: o.History, Window: o.Window, At: o.At, Replace: o.Replace, Append: o.Append}
-	if err := collect.check(r.Context, false, true); err != nil {
-		return nil, err
+	if err := cmp.Or(o.timeline().Validate(), collect.check(r.Context, false, true)); err != nil {
+		return err
 	}
-	c := &collector{Run: r, opts: collect, keepRows: o.Examples > 0}
-	u, err := c.updateFolder(from)
-	if !errors.Is(err, dataset.ErrNoRows) || u == nil || u.folder == nil || u.folder.Model() == nil {
-		return u, err
+	c.folderUpdate = folderUpdate{collector: &collector{Run: r, opts: collect}, from: from, keepRows: o.Examples > 0, awaited: c.awaitedWindow}
+	err := c.run()
+	if err == nil && c.timeless > 0 {
+		c.Warn("%s: left out %s without a time", c.in.Name, show.Plural(c.timeless, "row"))
 	}
-	index, err := u.awaitedWindow()
-	if err != nil {
-		return nil, err
-	}
-	u.Note("%s has no rows to tell its time by, and is taken for %s; `At` names the window", u.in.Name, u.folder.Name(index))
-	u.touched = []int64{index}
-	return u, nil
+	return err
 }
 
 // awaitedWindow is the one that an empty input most likely stands for: the last that has ended, or in a folder that is
 // not kept up to date the one after its latest rows.
-func (u *folderUpdate) awaitedWindow() (int64, error) {
+func (c *checker) awaitedWindow() (int64, error) {
 	const current = 31 * 24 * time.Hour
-	stored, err := u.folder.Windows()
+	stored, err := c.folder.Windows()
 	if err != nil {
 		return 0, err
 	}
-	ended := u.folder.Index(time.Now()) - 1
-	latest, found, err := u.latestWithRows(stored)
-	switch {
-	case !found:
-		return ended, err
-	case time.Since(u.folder.Start(latest+1)) > current:
-		return latest + 1, nil
+	index := c.folder.Index(time.Now()) - 1
+	latest, err := c.latestWithRows(stored, index-1)
+	if latest >= index || time.Since(c.folder.Start(latest+1)) > current {
+		index = latest + 1
 	}
-	return max(ended, latest+1), nil
+	c.Note("%s has no rows to tell its time by, and is taken for %s; `At` names the window", c.in.Name, c.folder.Name(index))
+	return index, err
 }
 
-func (u *folderUpdate) latestWithRows(among []int64) (index int64, found bool, err error) {
+// latestWithRows returns the last of some windows that has rows, or else the fallback.
+func (c *checker) latestWithRows(among []int64, fallback int64) (int64, error) {
 	for _, index := range slices.Backward(among) {
-		w, err := u.folder.Load(index)
+		w, err := c.folder.Load(index)
 		if err != nil || w.Sketch.Rows()+w.Sketch.Skipped() > 0 {
-			return index, err == nil, err
+			return index, err
 		}
 	}
-	return 0, false, nil
+	return fallback, nil
 }
 
 // storedBefore lists the folder's windows that come before one.
@@ -143,12 +140,9 @@ func (c *checker) storedBefore(index int64) []int64 {
 // judge runs a timeline over as many windows as bear on those that are due.
 func (c *checker) judge(due []int64) (*CheckResult, error) {
 	first, last := due[0], due[len(due)-1]
-	previous, found, err := c.latestWithRows(c.storedBefore(first))
+	previous, err := c.latestWithRows(c.storedBefore(first), first)
 	if err != nil {
 		return nil, err
-	}
-	if !found {
-		previous = first
 	}
 	needs := history.New(c.folder.Calendar, history.Options{Settle: c.options.Settle}).Needs(previous)
 	// The window after the last tells the timeline that the data does not end in that one.
@@ -157,9 +151,8 @@ func (c *checker) judge(due []int64) (*CheckResult, error) {
 	for _, index := range bearing {
 		windows.Paths = append(windows.Paths, storage.Join(c.options.History, c.folder.File(index)))
 	}
-	opts := analysis.TimelineOptions{DriftOptions: c.options.DriftOptions, Settle: c.options.Settle}
+	opts := c.options.timeline()
 	opts.Options = source.Options{Read: dataset.Options{Exclude: c.Read.Exclude}, Threads: c.Threads, OnProgress: c.OnProgress}
-	opts.Examples, opts.Cells = 0, false
 	timeline, err := analysis.Timeline(c.Context, windows, opts)
 	if err != nil {
 		return nil, fmt.Errorf("judging %s: %w", c.options.History, err)

@@ -19,67 +19,65 @@ type remark struct {
 	Posted []uint32 `json:"posted,omitempty"`
 }
 
-func remarkOf(text string) (r remark) {
-	_ = json.Unmarshal([]byte(text), &r) // a window that was never checked has none
-	return r
-}
-
-func (c *checker) remark(index int64) (remark, error) {
+func (c *checker) remark(index int64) (r remark, err error) {
 	w, err := c.folder.Load(index)
-	if err != nil {
-		return remark{}, err
+	if err == nil {
+		_ = json.Unmarshal([]byte(w.Remark()), &r) // a window that was never checked has none
 	}
-	return remarkOf(w.Remark()), nil
+	return r, err
 }
 
-func (c *checker) changeRemark(index int64, change func(*remark)) error {
-	return c.folder.ChangeRemark(index, func(old string) string {
-		r := remarkOf(old)
-		change(&r)
+func (c *checker) changeRemark(index int64, change func(*remark) error) error {
+	return c.folder.ChangeRemark(index, func(old string) (string, error) {
+		var r remark
+		_ = json.Unmarshal([]byte(old), &r)
+		err := change(&r)
 		text, _ := json.Marshal(r) // numbers always encode
-		return string(text)
+		return string(text), err
 	})
 }
 
-// dueWindows lists in order those that this run answers for, and records them. They are the windows that the input
-// changed, now or in an earlier run that ended where it does. So a table that is given whole every day is not blamed
-// again for its old incidents. The window before them is due too, if it could not be judged in full when it came.
-func (c *checker) dueWindows() ([]int64, error) {
-	last := c.touched[len(c.touched)-1]
-	kept, err := c.remark(last)
-	if err != nil {
-		return nil, err
-	}
-	due := slices.DeleteFunc(slices.Concat(c.counts.Changed, kept.Judged), func(index int64) bool { return !slices.Contains(c.touched, index) })
-	if len(due) == 0 {
-		due = c.touched
-	}
-	due = slices.Concat(due, []int64{last})
-	if before := c.storedBefore(slices.Min(due)); len(before) > 0 {
-		previous := before[len(before)-1]
-		earlier, err := c.remark(previous)
-		if err != nil {
-			return nil, err
+// recordDueWindows returns the remark of the input's last window, with the windows that this run answers for as Judged.
+// They are those that the input changed, now or in an earlier run that ended where it does. So a table that is given
+// whole every day is not blamed again for its old incidents. The window before them is due too, if it could not be
+// judged in full when it came.
+func (c *checker) recordDueWindows() (kept remark, err error) {
+	last, changed := c.touched[len(c.touched)-1], c.folder.Counts.Changed
+	err = c.changeRemark(last, func(r *remark) error {
+		due := slices.DeleteFunc(slices.Concat(changed, r.Judged), func(index int64) bool { return !slices.Contains(c.touched, index) })
+		if len(due) == 0 {
+			due = c.touched
 		}
-		if earlier.Partial && (kept.Judged == nil || slices.Contains(kept.Judged, previous)) {
-			due = append(due, previous)
+		due = slices.Concat(due, []int64{last})
+		if before := c.storedBefore(slices.Min(due)); len(before) > 0 {
+			previous := before[len(before)-1]
+			earlier, err := c.remark(previous)
+			if err != nil {
+				return err
+			}
+			if earlier.Partial && (r.Judged == nil || slices.Contains(r.Judged, previous)) {
+				due = append(due, previous)
+			}
 		}
-	}
-	slices.Sort(due)
-	due = slices.Compact(due)
-	if err := c.changeRemark(last, func(r *remark) { r.Judged = due }); err != nil {
-		return nil, err
-	}
-	c.stored, err = c.folder.Windows() // an empty input's window is there only now
-	return due, err
+		slices.Sort(due)
+		r.Judged = slices.Compact(due)
+		kept = *r
+		return nil
+	})
+	return kept, err
 }
 
 // conclude records whether the last window was partial, and posts the findings that have not been posted.
-func (c *checker) conclude(result *CheckResult, due []int64, hook *webhook) error {
-	last := due[len(due)-1]
+func (c *checker) conclude(result *CheckResult, kept remark, hook *webhook) error {
+	last := slices.Max(kept.Judged)
 	partial := slices.ContainsFunc(result.Windows, func(w analysis.Window) bool { return w.Index == last && w.State == analysis.Partial })
-	if err := c.changeRemark(last, func(r *remark) { r.Partial = partial }); err != nil || hook == nil {
-		return err
+	if partial != kept.Partial {
+		if err := c.changeRemark(last, func(r *remark) error { r.Partial = partial; return nil }); err != nil {
+			return err
+		}
+	}
+	if hook == nil {
+		return nil
 	}
 	news := &CheckResult{Drift: true, Name: result.Name, Warnings: result.Warnings}
 	posted := map[int64][]uint32{}
@@ -112,7 +110,7 @@ func (c *checker) conclude(result *CheckResult, due []int64, hook *webhook) erro
 		return err
 	}
 	for index, keys := range posted {
-		if err := c.changeRemark(index, func(r *remark) { r.Posted = append(r.Posted, keys...) }); err != nil {
+		if err := c.changeRemark(index, func(r *remark) error { r.Posted = append(r.Posted, keys...); return nil }); err != nil {
 			return err
 		}
 	}

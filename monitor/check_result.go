@@ -8,7 +8,6 @@ import (
 	"github.com/streamsw/streamsw/analysis"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/show"
-	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/internal/judge/example"
 	"github.com/streamsw/streamsw/source"
 )
@@ -82,11 +81,7 @@ func (c *checker) pickExamples(result *CheckResult) error {
 		return nil
 	}
 	err := c.in.EachTable(func(batch *dataset.Batch) error {
-		spans := slices.Values([]window.Span{{Window: c.touched[0], To: batch.Rows}})
-		if c.opts.At == "" {
-			spans = c.folder.Spans(batch)
-		}
-		for span := range spans {
+		for span := range c.divide.Spans(batch) {
 			if picker := pickers[span.Window]; picker != nil {
 				if err := picker.Add(batch, span.From, span.To); err != nil {
 					return err

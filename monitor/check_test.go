@@ -143,6 +143,25 @@ func TestCheckReportsAbsentRowsOnce(t *testing.T) {
 	}
 }
 
+func TestCheckStoresNothingThatItRefuses(t *testing.T) {
+	j := newDailyJob(t)
+	timeless := orderLines(20, 21, func(_, _ int, line string) string { return line[strings.Index(line, ","):] })
+	if _, err := j.run(timeless); err == nil || !strings.Contains(err.Error(), "240 rows, and none has a time") {
+		t.Errorf("rows without times gave %v", err)
+	}
+	j.Settle = -1
+	if _, err := j.run(orderLines(20, 21, nil)); err == nil || !strings.Contains(err.Error(), "`Settle`") {
+		t.Errorf("a negative Settle gave %v", err)
+	}
+	if files, _ := filepath.Glob(filepath.Join(j.History, "*.sws")); len(files) != 20 || j.posts != nil {
+		t.Errorf("the folder has %d windows, and %q was posted", len(files), j.posts)
+	}
+	j.Settle = 0
+	if warnings := j.expect(orderLines(20, 21, nil)+timeless, "", 1).Warnings; !strings.Contains(fmt.Sprint(warnings), "240 rows without a time") {
+		t.Errorf("the warnings are %v", warnings)
+	}
+}
+
 func TestADayThatStopsEarlyIsJudgedWhenItIsKnownToBeWhole(t *testing.T) {
 	untilEight := orderLines(20, 21, func(_, row int, line string) string { return line[:len(line)*max(0, min(1, 80-row))] })
 	j := newDailyJob(t)

@@ -61,8 +61,9 @@ type CollectResult struct {
 type collector struct {
 	*job.Run
 	opts CollectOptions
-	// keepRows lets the input be read again after it has gone into a folder, even if it is a pipe.
-	keepRows bool
+	// folder is Output, if that is a folder, and length that of its windows.
+	folder *window.Folder
+	length window.Length
 }
 
 // Collect adds what is new in a topic to a sketch, or what is new in a topic or other rows to a folder of windows.
@@ -120,6 +121,8 @@ func (o *CollectOptions) check(ctx context.Context, fromTopic, windowed bool) er
 
 func (o *CollectOptions) policy() window.Policy {
 	switch {
+	case o.At != "":
+		return window.Whole
 	case o.Replace:
 		return window.Replace
 	case o.Append:
@@ -131,17 +134,15 @@ func (o *CollectOptions) policy() window.Policy {
 }
 
 // model returns what fixes the columns and settings: the saved sketch that is added to, or else Like, or else nil.
+// It makes the reading options agree with that.
 func (c *collector) model(saved *streamsw.Sketch) (model *job.Input, err error) {
 	if c.opts.Like != nil {
 		if model, err = c.OpenSketch(*c.opts.Like); err != nil {
 			return nil, err
 		}
 	}
-	if saved == nil {
-		return model, nil
-	}
-	if model != nil {
-		empty, err := streamsw.New(saved.Dim(), saved.Options())
+	if saved != nil && model != nil {
+		empty, err := row.Like(saved)
 		if err == nil {
 			err = errors.Join(job.CheckSameColumns(saved, model.Stored), empty.Merge(model.Stored))
 		}
@@ -149,10 +150,19 @@ func (c *collector) model(saved *streamsw.Sketch) (model *job.Input, err error) 
 			return nil, fmt.Errorf("`Like` %s contradicts %s, which is being added to: %w", model.Name, c.opts.Output, err)
 		}
 	}
-	if c.opts.ColumnSummaries && !saved.Options().ColumnSummaries {
+	switch {
+	case saved != nil && c.opts.ColumnSummaries && !saved.Options().ColumnSummaries:
 		return nil, fmt.Errorf("`ColumnSummaries` contradicts %s, which was begun without them", c.opts.Output)
+	case saved != nil:
+		model = c.Model(c.opts.Output, saved)
+	case model == nil:
+		return nil, nil
 	}
-	return c.Model(c.opts.Output, saved), nil
+	if err := model.CheckColumnOptions(c.Read, true); err != nil {
+		return nil, err
+	}
+	c.Read, err = row.ReadLike(model.Stored, c.Read)
+	return model, err
 }
 
 // emptySketch returns a sketch for a topic, with the model's settings or the run's. It calls firstPass to measure a
@@ -174,16 +184,4 @@ func (c *collector) emptySketch(model *job.Input, layout dataset.Layout, firstPa
 	}
 	options.ColumnSummaries, options.Threads = options.ColumnSummaries || c.opts.ColumnSummaries, c.Threads
 	return row.New(layout, c.Read, options)
-}
-
-// readAlike makes the reading options agree with the model's rows, if there is a model.
-func (c *collector) readAlike(model *job.Input) (err error) {
-	if model == nil {
-		return nil
-	}
-	if err := model.CheckColumnOptions(c.Read, true); err != nil {
-		return err
-	}
-	c.Read, err = row.ReadLike(model.Stored, c.Read)
-	return err
 }

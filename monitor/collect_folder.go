@@ -10,6 +10,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/row"
@@ -20,73 +21,76 @@ import (
 // A folderUpdate is one input on its way into a folder of windows.
 type folderUpdate struct {
 	*collector
-	in    *job.Input
-	paths []string
-	// folder stays open, and on disk locked, until the run is closed.
-	folder *window.Folder
-	length window.Length
+	from source.Source
+	in   *job.Input
+	// keepRows lets the input be read again afterwards, even if it is a pipe.
+	keepRows bool
+	// awaited names the window of an input that has no rows and no At. If it is nil, such an input is an error.
+	awaited func() (int64, error)
 
 	// touched lists in order the windows that the input is about, whether or not they have changed.
-	touched []int64
-	counts  window.Counts
+	touched  []int64
+	divide   window.Divider
+	timeless int64
 }
 
-// openFolder opens Output, and completes the run's reading options with those that it remembers.
-func (c *collector) openFolder() (*window.Folder, window.Length, error) {
-	var length window.Length
-	var err error
+// openFolder opens Output until the run is closed, and completes the run's reading options with those that it remembers.
+func (c *collector) openFolder() (err error) {
 	if c.opts.Window != "" {
-		if length, err = window.LengthOf(c.opts.Window); err != nil {
-			return nil, length, err
+		if c.length, err = window.LengthOf(c.opts.Window); err != nil {
+			return err
 		}
 	}
 	if !storage.IsRemote(c.opts.Output) && job.IsRegular(c.opts.Output) {
-		return nil, length, option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", c.opts.Output)
+		return option.Errorf("Output", "`Output` %s is a file, and `Window` writes a folder", c.opts.Output)
 	}
-	folder, err := window.Open(c.Context, c.opts.Output, length)
-	if err != nil {
-		return nil, length, err
+	if c.folder, err = window.Open(c.Context, c.opts.Output, c.length); err != nil {
+		return err
 	}
-	c.AtExit(func() { folder.Close() })
-	folder.Threads = c.Threads
-	switch {
-	case folder.Model() == nil && c.opts.Window == "":
-		return nil, length, option.Errorf("Window", "%s is new, and needs `Window`, such as 1d", c.opts.Output)
-	case folder.Model() == nil:
-		return folder, length, nil
-	case cmp.Or(c.Read.TimeZone, folder.Zone.String()) != folder.Zone.String():
-		return nil, length, option.Errorf("TimeZone", "%s keeps the days of %v, not of %s; leave out `TimeZone`, or use another folder",
-			c.opts.Output, folder.Zone, c.Read.TimeZone)
+	c.AtExit(func() { c.folder.Close() })
+	c.folder.Threads = c.Threads
+	switch zone := c.folder.Zone.String(); {
+	case c.folder.Model() == nil && c.opts.Window == "":
+		return option.Errorf("Window", "%s is new, and needs `Window`, such as 1d", c.opts.Output)
+	case c.folder.Model() == nil:
+		return nil
+	case cmp.Or(c.Read.TimeZone, zone) != zone:
+		return option.Errorf("TimeZone", "%s keeps the days of %s, not of %s; leave out `TimeZone`, or use another folder", c.opts.Output, zone, c.Read.TimeZone)
 	}
-	c.Read = folder.Complete(c.Read)
-	return folder, folder.Length, nil
+	c.Read, c.length = c.folder.Complete(c.Read), c.folder.Length
+	return nil
 }
 
-// updateFolder adds rows to the folder that Output names, or with At puts rows or a sketch in the place of one window.
+// run adds rows to the folder that Output names, or with At puts rows or a sketch in the place of one window.
 // On disk it changes all the windows or, after any fault, none.
-func (c *collector) updateFolder(from source.Source) (u *folderUpdate, err error) {
-	u = &folderUpdate{collector: c, paths: from.Paths}
-	if u.in, err = c.Open(from); err != nil {
-		return nil, err
+func (u *folderUpdate) run() (err error) {
+	if u.in, err = u.Open(u.from); err != nil {
+		return err
 	}
-	if u.folder, u.length, err = c.openFolder(); err != nil {
-		return nil, err
+	if err := u.openFolder(); err != nil {
+		return err
 	}
-	stage := u.stageSketch
-	if u.in.Stored == nil {
-		stage = u.stageRows
-	}
-	err = u.folder.Retry(func() error {
-		if err := stage(); err != nil {
+	return u.folder.Retry(func() error {
+		if err := u.stage(); err != nil {
 			return row.Locate(u.in.Name, err)
 		}
 		err := u.folder.Commit()
-		if errors.Is(err, storage.ErrConflict) && c.opts.AllowRepeats {
-			return fmt.Errorf("another run changed %s, so only some windows have gained the rows; with `AllowRepeats` it is not safe to try again", c.opts.Output)
+		if errors.Is(err, storage.ErrConflict) && u.opts.AllowRepeats {
+			return fmt.Errorf("another run changed %s, so only some windows have gained the rows; with `AllowRepeats` it is not safe to try again", u.opts.Output)
 		}
 		return err
 	})
-	return u, err
+}
+
+func (u *folderUpdate) stage() error {
+	if u.in.Stored != nil {
+		return u.stageSketch()
+	}
+	err := u.stageRows()
+	if errors.Is(err, dataset.ErrNoRows) && u.folder.Model() != nil && (u.opts.At != "" || u.awaited != nil) {
+		return u.replaceWindow(u.folder.Model())
+	}
+	return err
 }
 
 // settings returns the folder's, or those that a new one gets.
@@ -121,23 +125,17 @@ func (u *folderUpdate) stageSketch() error {
 
 func (u *folderUpdate) replaceWindow(sketch *streamsw.Sketch) error {
 	index, err := u.folder.Parse(u.opts.At)
+	if u.opts.At == "" {
+		index, err = u.awaited()
+	}
 	if err != nil {
 		return err
 	}
 	u.touched = []int64{index}
-	u.counts, err = u.folder.Replace(index, sketch)
-	return err
+	return u.folder.Replace(index, sketch)
 }
 
 func (u *folderUpdate) stageRows() error {
-	err := u.takeRows()
-	if errors.Is(err, dataset.ErrNoRows) && u.opts.At != "" && u.folder.Model() != nil {
-		return u.replaceWindow(u.folder.Model())
-	}
-	return err
-}
-
-func (u *folderUpdate) takeRows() error {
 	model, err := u.startReading()
 	if err != nil {
 		return err
@@ -146,18 +144,20 @@ func (u *folderUpdate) takeRows() error {
 	if err != nil {
 		return err
 	}
-	intake := &window.Intake{Folder: u.folder, Calendar: settings.Calendar, Sorter: u.in.NewSorter(model), Policy: u.opts.policy()}
-	for _, path := range u.paths {
+	u.divide = settings.ByTime
+	if u.opts.At != "" {
+		index, err := settings.Parse(u.opts.At)
+		if err != nil {
+			return err
+		}
+		u.divide = window.Into(index)
+	}
+	intake := &window.Intake{Folder: u.folder, Calendar: settings.Calendar, Divide: u.divide, Sorter: u.in.NewSorter(model), Policy: u.opts.policy()}
+	for _, path := range u.from.Paths {
 		if !storage.IsRemote(path) {
 			path, _ = filepath.Abs(path) // without it, the input counts as another
 		}
 		intake.Paths = append(intake.Paths, path)
-	}
-	if u.opts.At != "" {
-		intake.Whole = new(int64)
-		if *intake.Whole, err = settings.Parse(u.opts.At); err != nil {
-			return err
-		}
 	}
 	if err := u.readRows(intake); err != nil {
 		return err
@@ -170,9 +170,7 @@ func (u *folderUpdate) takeRows() error {
 	}
 	bar := u.Progress(u.opts.Output, "windows")
 	defer bar.End()
-	u.touched = intake.Windows()
-	u.counts, err = intake.Stage(bar.Update)
-	return err
+	return intake.Stage(bar.Update)
 }
 
 // startReading opens the input with the folder's columns, and returns the sketch that fixes the settings, if any does.
@@ -189,7 +187,7 @@ func (u *folderUpdate) startReading() (*streamsw.Sketch, error) {
 		u.OnlyMeasurements = true
 		return nil, u.AlignTables(u.in)
 	}
-	if err := cmp.Or(u.readAlike(model), u.CheckAgainst(model)); err != nil {
+	if err := u.CheckAgainst(model); err != nil {
 		return nil, err
 	}
 	if u.in.Reader == nil {
@@ -212,15 +210,17 @@ func (u *folderUpdate) readRows(intake *window.Intake) error {
 	if err := u.in.EachTable(intake.Add); err != nil {
 		return err
 	}
-	if len(intake.Windows()) == 0 {
-		return fmt.Errorf("%s: %w are left, since none has a time", u.in.Name, dataset.ErrNoRows)
+	u.touched, u.timeless = intake.Windows(), intake.Sorter.Timeless
+	if len(u.touched) == 0 {
+		return fmt.Errorf("%s has %s, and none has a time in %q; name another `TimeColumn`, or their window with `At`",
+			u.in.Name, show.Plural(u.timeless, "row"), u.Read.TimeColumn)
 	}
 	again, err := intake.Decide()
 	if err != nil {
 		return fmt.Errorf("%s %w", u.in.Name, err)
 	}
 	for _, name := range intake.Continued() {
-		u.Note("%s starts within %s, which keeps the rows that it holds and gains only later ones", u.in.Name, name)
+		u.Note("%s repeats rows of %s, which keeps those that it holds and gains only later ones", u.in.Name, name)
 	}
 	if again {
 		return u.in.EachTable(intake.Again)
@@ -229,19 +229,21 @@ func (u *folderUpdate) readRows(intake *window.Intake) error {
 }
 
 func (c *collector) sketchWindows(from source.Source) (*CollectResult, error) {
-	u, err := c.updateFolder(from)
-	if err != nil {
+	u := &folderUpdate{collector: c, from: from}
+	if err := u.run(); err != nil {
 		return nil, err
 	}
-	if u.counts.Rows+u.counts.Skipped == 0 && u.counts.Replaced == 0 && c.opts.At == "" {
+	if len(c.folder.Counts.Changed) == 0 && c.opts.At == "" {
 		c.Warn("an earlier run added these rows to %s, so they are not added again", c.opts.Output)
 	}
-	return c.added(u.folder, u.counts), nil
+	c.folder.Counts.Skipped += u.timeless
+	return c.added(), nil
 }
 
-func (c *collector) added(folder *window.Folder, counts window.Counts) *CollectResult {
+func (c *collector) added() *CollectResult {
+	counts := c.folder.Counts
 	return &CollectResult{
-		Output: c.opts.Output, Rows: counts.Rows, Skipped: counts.Skipped + counts.Timeless, NewWindows: &counts.Created, ReplacedWindows: &counts.Replaced,
-		Columns: job.SketchColumnNames(folder.Model()), Warnings: c.Warnings(),
+		Output: c.opts.Output, Rows: counts.Rows, Skipped: counts.Skipped, NewWindows: &counts.Created, ReplacedWindows: &counts.Replaced,
+		Columns: job.SketchColumnNames(c.folder.Model()), Warnings: c.Warnings(),
 	}
 }

@@ -259,3 +259,47 @@ func TestFolderFollowsExportsThatShareOneName(t *testing.T) {
 		}
 	}
 }
+
+// Each input follows one of ten days with 400 rows each. Those in doubt would be miscounted by the wrong guess.
+func TestRowsThatMayHaveComeBeforeStopTheRunAndNewOnesDoNot(t *testing.T) {
+	every := func(step int, orders []order, change func(*order)) (some []order) {
+		for i := step / 2; i < len(orders); i += step {
+			some = append(some, orders[i])
+			change(&some[len(some)-1])
+		}
+		return some
+	}
+	days := func(l *lake, rows int) []order { return l.orders(rows, l.oldest, l.oldest.AddDate(0, 0, 10)) }
+	for name, c := range map[string]struct {
+		precision time.Duration
+		next      func(l *lake, held []order) []order
+		inDoubt   bool
+	}{
+		"late rows":              {time.Second, func(l *lake, _ []order) []order { return days(l, 40) }, false},
+		"late rows, by dates":    {24 * time.Hour, func(l *lake, _ []order) []order { return days(l, 40) }, false},
+		"another shop":           {time.Minute, func(l *lake, _ []order) []order { return days(l, 5000) }, false},
+		"another shop, by dates": {24 * time.Hour, func(l *lake, _ []order) []order { return days(l, 5000) }, false},
+		"one row in 150 again":   {24 * time.Hour, func(_ *lake, held []order) []order { return every(150, held, func(*order) {}) }, true},
+		"one in 100 corrected":   {time.Second, func(_ *lake, held []order) []order { return every(100, held, func(o *order) { o.amount++ }) }, true},
+		"one in 30 corrected, by dates": {24 * time.Hour, func(_ *lake, held []order) []order {
+			return every(30, held, func(o *order) { o.items += 10 })
+		}, true},
+		"all corrected and more rows, by dates": {24 * time.Hour, func(l *lake, held []order) []order {
+			return append(every(1, held, func(o *order) { o.items += 10 }), days(l, 300)...)
+		}, true},
+		"other times": {time.Second, func(_ *lake, held []order) []order {
+			return every(1, held, func(o *order) { o.time = o.time.Add(time.Hour) })
+		}, true},
+	} {
+		for seed := range max(*modelSeeds/4, 1) {
+			l, inputs, opts := newLake(seed, c.precision), t.TempDir(), daily(t.TempDir())
+			held := days(l, 4000)
+			writeOrders(t, filepath.Join(inputs, "a.csv"), held)
+			writeOrders(t, filepath.Join(inputs, "b.csv"), c.next(l, held))
+			collect(t, filepath.Join(inputs, "a.csv"), opts, nil, nil)
+			if stopped := collect(t, filepath.Join(inputs, "b.csv"), opts, nil, func(o *monitor.CollectOptions) { o.Append = true }); stopped != c.inDoubt {
+				t.Errorf("%s, seed %d: stopped is %v", name, seed, stopped)
+			}
+		}
+	}
+}

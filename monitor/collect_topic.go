@@ -87,11 +87,10 @@ func (c *collector) consumeToFile(address kafka.Address) (result *CollectResult,
 }
 
 func (c *collector) consumeToWindows(address kafka.Address) (*CollectResult, error) {
-	folder, length, err := c.openFolder()
-	if err != nil {
+	if err := c.openFolder(); err != nil {
 		return nil, err
 	}
-	if index := folder.Model(); index != nil && index.Note(notePosition) != "" {
+	if index := c.folder.Model(); index != nil && index.Note(notePosition) != "" {
 		if before := index.Note(noteTimeColumn); !schema.Same(before, c.Read.TimeColumn) {
 			return nil, fmt.Errorf("%s was begun with `TimeColumn` %q; give the same", c.opts.Output, before)
 		}
@@ -100,12 +99,12 @@ func (c *collector) consumeToWindows(address kafka.Address) (*CollectResult, err
 	if err != nil {
 		return nil, err
 	}
-	stream := &window.Stream{Folder: folder, Settings: window.Settings{Calendar: window.Calendar{Length: length, Zone: zone}, Read: c.Read, FixedK: c.K != 0}}
+	stream := &window.Stream{Folder: c.folder, Settings: window.Settings{Calendar: window.Calendar{Length: c.length, Zone: zone}, Read: c.Read, FixedK: c.K != 0}}
 	defer stream.Close()
 	if err := c.consume(address, stream); err != nil {
 		return nil, err
 	}
-	return c.added(folder, stream.Counts), nil
+	return c.added(), nil
 }
 
 // consume adds a topic's records to a sink, from the position saved there.
@@ -177,9 +176,6 @@ func addNextRow(ctx context.Context, rows *kafka.Rows, add func(row.Row) error) 
 func (c *collector) beginTopic(address kafka.Address, to sink) (*kafka.Rows, error) {
 	model, err := c.model(to.Index())
 	if err != nil {
-		return nil, err
-	}
-	if err := c.readAlike(model); err != nil {
 		return nil, err
 	}
 	options := kafka.RowOptions{Input: c.Read, Options: kafka.Options{Follow: c.opts.Follow}}

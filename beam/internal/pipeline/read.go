@@ -59,14 +59,10 @@ func (fn *sketchShard) sketchWindows(ctx context.Context, shard Shard, store sto
 	calendar := window.Calendar{Length: fn.Window, Zone: zone}
 	sorter := window.Sorter{Model: sync.OnceValues(fn.Sketch.CreateAccumulator)}
 	defer sorter.Close()
-	err = fn.read(ctx, shard, func(t *dataset.Batch) error {
-		timeless, err := sorter.AddTable(t, calendar.Spans(t))
-		timelessCounter.Inc(ctx, timeless)
-		return err
-	})
-	if err != nil {
+	if err := fn.read(ctx, shard, func(t *dataset.Batch) error { return sorter.AddTable(t, calendar.ByTime) }); err != nil {
 		return err
 	}
+	timelessCounter.Inc(ctx, sorter.Timeless)
 	for _, index := range sorter.Windows() {
 		sketch, err := sorter.Take(index)
 		if err != nil {

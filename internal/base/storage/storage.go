@@ -189,8 +189,8 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 		return atomicfile.Write(path, fill)
 	}
 	return remote(ctx, path, func(p Place) error {
-		content := new(spill)
-		defer content.close()
+		content := &Scratch{inMemory: heldBytes}
+		defer content.Close()
 		if err := fill(content); err != nil {
 			return err
 		}

@@ -16,12 +16,12 @@ type bucket struct {
 	root     string
 	versions map[string]storage.Version
 	staged   []stagedObject
-	scratch  scratch
+	scratch  storage.Scratch
 }
 
 type stagedObject struct {
 	name    string
-	content extent
+	content storage.Kept
 }
 
 func (b *bucket) read(name string) ([]byte, error) {
@@ -46,14 +46,14 @@ func (b *bucket) names() (names []string, err error) {
 }
 
 func (b *bucket) stage(name string, content []byte) error {
-	place, err := b.scratch.write(content)
-	b.staged = append(b.staged, stagedObject{name, place})
+	kept, err := b.scratch.Keep(content)
+	b.staged = append(b.staged, stagedObject{name, kept})
 	return err
 }
 
 func (b *bucket) commit() error {
 	for _, object := range b.staged {
-		content, err := b.scratch.read(object.content)
+		content, err := object.content()
 		if err != nil {
 			return err
 		}
@@ -71,7 +71,4 @@ func (b *bucket) discard() error {
 	return nil
 }
 
-func (b *bucket) close() error {
-	b.scratch.close()
-	return nil
-}
+func (b *bucket) close() error { return b.scratch.Close() }

@@ -1,256 +1,135 @@
 package window
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // An action is what a run does to one window.
 type action int
 
 const (
 	keep     action = iota // the input has nothing new
-	rebuild                // the input has all that the window should hold
-	addAll                 // it has only further rows
-	addFresh               // it has further rows beside known ones
-	addLater               // it starts within the window, repeats the rest of it, and may go on
+	rebuild                // it has all that the window should hold
+	addFresh               // the window gains the rows that it does not recognise
+	addLater               // it gains only those that are later than all it holds
 )
 
 // A decision is an action. If there is a doubt, the action is the one for a user who says that there is no correction.
 type decision struct {
 	action action
 	doubt  string
+	// came is the evidence that was too weak to keep the window from gaining the fresh rows.
+	came evidence
 }
 
-// A place says how a window stands among those of the input.
-type place struct {
-	first, last bool
-	// corrects says that the input corrects other windows, so that it is of their source whatever its paths.
-	corrects bool
-}
+const repeatsSome = "repeats or corrects some of the rows that the window holds"
 
-// decide works out what the input's rows are to the window. docs/windows.md lists the rules.
-func (t *tally) decide(at place) decision {
-	adding := addFresh
-	if t.known == nil {
-		adding = addAll
-	}
-	came := t.withChances(t.evidence(t.missing))
-	came.sameSource = came.sameSource || at.corrects
+// decide works out what the input's rows are to the window, which may be its first or its last. docs/windows.md gives
+// the rules.
+func (c comparison) decide(first, last bool) decision {
+	came := c.evidence(c.missing...)
 	switch {
-	case t.freshRows == 0 && len(t.missing) > 0:
+	case c.freshRows == 0 && len(c.missing) > 0:
 		return decision{action: keep}
-	case t.repeatsKnownRows(came):
-		return decision{adding, "has rows that the window holds, and some of them a second time"}
-	case len(t.missing) == 0, t.correctsColumns(came):
+	case c.evidence(c.found...).byView[wholeRow].isBeyondChance():
+		return decision{action: addFresh, doubt: "has rows that the window holds, and some of them a second time"}
+	case len(c.missing) == 0, c.hasSameRows(came):
 		return decision{action: rebuild}
-	case at.first && !at.last && t.isEndOfHeldRows():
-		return decision{action: keep}
-	case came.overlaps() || t.repeatsLatestRow(came):
-		return t.decideOverlap(at, came, adding)
-	case t.mayBeCorrection(at, came):
-		return decision{adding, "has other rows for the times that the window holds"}
+	case first && c.continuesHeldRows(last):
+		return decision{action: addLater}
+	case !came.isBeyondChance() && !c.repeatsLatestRow() && !c.mayTakeTheirPlace(came, first):
+		return decision{action: addFresh, came: came}
 	}
-	return decision{action: adding}
-}
-
-// decideOverlap is for an input that has some of the window's rows again, though not as they were added.
-func (t *tally) decideOverlap(at place, came evidence, adding action) decision {
-	var rewritten piece // the missing pieces that the fresh rows stand for
-	var freshSum uint64
-	for _, p := range t.fresh {
-		freshSum += p.Sum
-	}
-	for _, p := range t.missing {
-		if e := t.evidence([]piece{p}); 2*came.present(e) > e.probes || e.exact > 0 && came.exactChance < telling {
-			rewritten.Rows += p.Rows
-			rewritten.Sum += p.Sum
-		}
-	}
-	missingRows, held := rowsOf(t.missing), t.heldTimes
-	kept := float64(came.exact) / float64(came.probes) // the share of rows that have come again unchanged
+	doubt := c.whatItLacks(came, first, last)
 	switch {
-	case rewritten.Sum == freshSum && rewritten.Rows < missingRows:
-		return decision{action: keep}
-	case at.first && t.times.first.After(held.first) && !held.first.IsZero():
-		// Retention, or an export of the latest rows, cuts off a window's start.
-		if t.continuesHeldRows() && (!at.last || t.times.last.After(held.last)) {
-			return decision{action: addLater}
-		}
-		return decision{addLater, "lacks the window's first rows"}
-	case at.first && !held.first.IsZero() && held.first.Equal(held.last) && t.freshRows < missingRows && kept >= 0.5:
-		// Where all of a window's rows have one time, nothing tells retention from a deletion.
-		return decision{keep, "lacks some of the rows, which retention or a correction may have removed"}
-	case at.last && t.times.last.Before(held.last) && t.freshRows < missingRows:
-		return decision{keep, "lacks the window's last rows"}
-	case rewritten.Rows < missingRows && rewritten.Rows == t.freshRows:
-		return decision{keep, "corrects some of the window's rows, and lacks those that other input gave"}
-	}
-	// Nearly all rows have come again, or most have and the others were deleted.
-	isWhole := 8*came.present(came) >= 7*came.probes || kept >= 0.5 && float64(t.freshRows) < float64(missingRows)*min(kept+0.2, 1)
-	if isWhole && rewritten.Rows == missingRows && (!t.missesUntracked() || t.freshRows >= missingRows) {
+	case doubt == "":
 		return decision{action: rebuild}
+	case c.repeatsLatestRow() || 2*came.present()*float64(rowsOf(c.missing)) >= float64(c.freshRows-c.laterRows):
+		return decision{action: addLater, doubt: doubt} // the others are mostly repeats
 	}
-	return decision{adding, "has only some of the rows that the window holds"}
+	return decision{action: addFresh, doubt: doubt}
 }
 
-// isEndOfHeldRows reports whether the input has exactly the window's rows from some later time on.
-func (t *tally) isEndOfHeldRows() bool {
-	from := t.slot(t.times.first.UnixMicro())
-	return t.times.first.After(t.heldTimes.first) && slices.Equal(t.Slots[from:], t.held.Slots[from:])
+// whatItLacks says why an input that has some of the window's rows again may not be the whole window, or is empty.
+func (c comparison) whatItLacks(came evidence, first, last bool) string {
+	const nearlyAll = 7.0 / 8
+	fewer := c.freshRows < rowsOf(c.missing)
+	switch present := came.present(); {
+	case present < 0.5 && fewer:
+		return repeatsSome
+	case present < 0.5:
+		return "has other rows for the times that the window holds"
+	case first && c.startsLater():
+		return "lacks the window's first rows"
+	case first && fewer && !came.byView[itsTime].isTelling():
+		return "lacks some of the rows, which retention or a correction may have removed"
+	case last && fewer && c.times.last.Before(c.heldTimes.last):
+		return "lacks the window's last rows"
+	case present < nearlyAll, fewer && c.missesUntracked():
+		return repeatsSome
+	case slices.ContainsFunc(c.missing, func(p piece) bool { return c.evidence(p).present() <= 0.5 }):
+		return "corrects some of the window's rows, and lacks those that other input gave"
+	}
+	return ""
 }
 
-// continuesHeldRows reports whether the input has exactly the window's rows between its own start and their end. The
-// slots that those two fall in cannot be compared.
-func (t *tally) continuesHeldRows() bool {
-	from, to := t.slot(t.times.first.UnixMicro())+1, t.slot(t.heldTimes.last.UnixMicro())
-	if !t.times.last.After(t.heldTimes.last) {
-		to++
-	}
-	return from >= to || slices.Equal(t.Slots[from:to], t.held.Slots[from:to])
+func (c comparison) hasSameTimes() bool {
+	return c.rows == rowsOf(c.held.Pieces) && c.Times == c.held.Times
 }
 
-// correctsColumns reports whether the input has as many rows as the window, at the same times, and enough in common
-// with them to be the same rows.
-func (t *tally) correctsColumns(came evidence) bool {
-	if t.rows != rowsOf(t.held.Pieces) || t.Times != t.held.Times {
-		return false
-	}
-	same, changed := t.compareColumns()
-	// Files of other sensors or towns may share a few columns that follow from the time, but not six.
-	related := came.sameSource || same >= 6 || unlikely(came.exact, came.probes, came.exactChance)
-	if came.timeChance < telling {
-		return related || same >= 2 || changed == 0
-	}
-	return changed == 0 && t.Slots == t.held.Slots || related && same > 0 && changed <= max(1, same/3)
+// hasSameRows reports whether the input has the window's rows in other files or another order, or from the same paths
+// with most of their columns as they were.
+func (c comparison) hasSameRows(came evidence) bool {
+	same, changed := c.compareColumns()
+	return c.hasSameTimes() && (sumOf(c.Pieces) == sumOf(c.held.Pieces) || came.sameSource && changed > 0 && same >= 2*changed)
 }
 
-// compareColumns counts the columns that are the same as the window's, its times included, and those that are not.
-// A constant column says nothing by being the same.
-func (t *tally) compareColumns() (same, changed int) {
-	same = count(t.Times == t.held.Times && t.times.last.After(t.times.first))
-	for lane, digest := range t.Columns {
-		if digest != t.held.Columns[lane] {
+// compareColumns counts the columns that are the same as the window's, and those that are not. A constant column says
+// nothing by being the same.
+func (c comparison) compareColumns() (same, changed int) {
+	for lane, digest := range c.Columns {
+		if digest != c.held.Columns[lane] {
 			changed++
-		} else if digest != t.firstRow[lane]*uint16(t.rows) {
+		} else if digest != c.firstRow[lane]*uint16(c.rows) {
 			same++
 		}
 	}
 	return same, changed
 }
 
-func (t *tally) repeatsKnownRows(came evidence) bool {
-	all := t.evidence(t.held.Pieces)
-	return unlikely(all.exact-came.exact, all.probes-came.probes, came.exactChance)
+func (c comparison) startsLater() bool {
+	return !c.heldTimes.first.IsZero() && c.times.first.After(c.heldTimes.first)
 }
 
-func (t *tally) repeatsLatestRow(came evidence) bool {
-	return t.seen[t.held.Latest] && t.heldTimes.last.After(t.heldTimes.first) && came.exactChance < telling/4
-}
-
-// mayBeCorrection reports whether rows that do not seem to be the window's could still be meant to take their place.
-func (t *tally) mayBeCorrection(at place, came evidence) bool {
-	missingRows := rowsOf(t.missing)
-	if t.missesUntracked() {
-		// Its times are not known. Input that spans the window and has as many rows leaves no room for them.
-		fromStart := !at.first || t.slot(t.times.first.UnixMicro()) == 0
-		return t.freshRows == missingRows || t.freshRows > missingRows && fromStart && t.missing[0].Total != 0
-	}
-	interleaved := !t.times.first.After(t.heldTimes.last) && !t.times.last.Before(t.heldTimes.first) || t.heldTimes.first.IsZero()
-	if interleaved && 4*came.cells >= came.probes && unlikely(came.cells, came.probes, came.cellsChance) {
-		return true // the times were corrected
-	}
-	if 2*came.times < came.probes || 2*t.freshRows < missingRows {
+// continuesHeldRows reports whether the input starts within the window, as it does after retention, and has exactly the
+// window's rows from there on. The slot in which it starts cannot be compared.
+func (c comparison) continuesHeldRows(last bool) bool {
+	from := c.slot(c.times.first.UnixMicro()) + 1
+	if !c.startsLater() || !slices.Equal(c.earlierSlots[from:], c.held.Slots[from:]) {
 		return false
 	}
-	if came.sameSource {
+	if slices.ContainsFunc(c.held.Slots[from:], func(digest uint16) bool { return digest != 0 }) {
+		return !last || c.laterRows > 0
+	}
+	// Nothing was compared. An export that reaches back so little may do so to catch late rows.
+	return c.repeatsLatestRow() && (c.rows-c.laterRows == 1 || !last && c.laterRows == 0)
+}
+
+func (c comparison) repeatsLatestRow() bool {
+	return c.seen[c.held.Latest] && c.heldTimes.last.After(c.heldTimes.first) && c.chances[wholeRow] < telling
+}
+
+// mayTakeTheirPlace reports whether the fresh rows could stand for the missing ones, although the probes do not show it.
+// They cannot where rows are few, or where many have the same time.
+func (c comparison) mayTakeTheirPlace(came evidence, first bool) bool {
+	missingRows := rowsOf(c.missing)
+	if c.missesUntracked() {
+		// Its times are not known. Input that spans the window and has as many rows leaves no room for them.
+		fromStart := !first || c.slot(c.times.first.UnixMicro()) == 0
+		return c.freshRows == missingRows || c.freshRows > missingRows && fromStart && c.missing[0].Total != 0
+	}
+	// The files of two sensors have the same times too, but then their other columns differ.
+	if same, changed := c.compareColumns(); c.hasSameTimes() && (changed <= 1 || same > 0) {
 		return true
 	}
-	// Other files often have the same times, as those of two sensors do. Then all their other columns differ.
-	same, changed := t.compareColumns()
-	return t.rows == rowsOf(t.held.Pieces) && (changed <= 1 || same >= 2)
-}
-
-// telling is the chance of a coincidence below which a probe that comes again counts as its row.
-const telling = 0.25
-
-// evidence counts the probes of held pieces that fresh rows match: whole, in their cells, or in their time.
-type evidence struct {
-	probes, exact, cells, times int
-	// The chances are those of a match with a row that has nothing to do with the probe's.
-	exactChance, cellsChance, timeChance float64
-	sameSource                           bool
-	// sharesTimes says that the fresh rows are few, and that rows often have one time, as the lines of an order do.
-	sharesTimes bool
-}
-
-func (t *tally) evidence(pieces []piece) evidence {
-	var e evidence
-	for _, p := range pieces {
-		e.sameSource = e.sameSource || p.Source == t.source && !p.Untracked
-		for _, probe := range p.Probes {
-			e.probes++
-			e.exact += count(t.seen[probe])
-			e.cells += count(t.seen[probe.cells()])
-			e.times += count(t.seen[probe.time()])
-		}
-	}
-	return e
-}
-
-func count(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-// withChances estimates the chances from how often rows repeat, and from how densely the fresh rows' times lie.
-func (t *tally) withChances(e evidence) evidence {
-	whole := func(p probe) probe { return p }
-	span := t.times.last.UnixMicro() - t.times.first.UnixMicro() + t.step
-	if t.rows <= 2 {
-		span = t.end - t.start
-	}
-	e.timeChance = min(float64(t.freshRows)*float64(t.step)/float64(span), 1)
-	e.cellsChance, e.exactChance = repeatShare(t.fresh, probe.cells), min(repeatShare(t.fresh, whole), e.timeChance)
-	if heldRows := rowsOf(t.held.Pieces); t.freshRows < heldRows { // a few rows say little about themselves
-		e.exactChance = min(e.exactChance, repeatShare(t.held.Pieces, whole)*float64(t.freshRows)/float64(heldRows))
-	}
-	e.sharesTimes = 2*t.freshRows < rowsOf(t.missing) && repeatShare(t.missing, probe.time) > telling/4
-	return e
-}
-
-// repeatShare estimates the share of rows that have a twin, and is larger the smaller the sample.
-func repeatShare(pieces []piece, part func(probe) probe) float64 {
-	var sample []probe
-	for _, p := range pieces {
-		for _, probe := range p.Probes {
-			sample = append(sample, part(probe))
-		}
-	}
-	slices.Sort(sample)
-	repeats := len(sample) - len(slices.Compact(sample))
-	return min(float64(2*repeats+1)/float64(len(sample)+1), 1)
-}
-
-// present counts the probes of some pieces whose rows have come again, changed or not.
-func (e evidence) present(of evidence) int {
-	if e.sameSource && e.timeChance < telling {
-		return max(of.times, of.exact)
-	}
-	return of.exact
-}
-
-// overlaps reports whether more probes match than chance explains.
-func (e evidence) overlaps() bool {
-	return unlikely(e.exact, e.probes, e.exactChance) ||
-		!e.sharesTimes && e.times >= min(e.probes, 3) && unlikely(e.times, e.probes, e.timeChance) ||
-		e.probes > 0 && e.exact == e.probes && e.exactChance < telling
-}
-
-// unlikely reports whether so many hits come less than once in a thousand, by a bound on the binomial tail.
-func unlikely(hits, trials int, chance float64) bool {
-	logFactorial, _ := math.Lgamma(float64(hits + 1))
-	return hits > 0 && float64(hits)*math.Log(float64(trials)*chance)-logFactorial < math.Log(1e-3)
+	sameTimes := came.sameSource && came.byView[itsTime].share() >= 0.5 && 2*c.freshRows >= missingRows
+	return sameTimes || came.byView[wholeRow].share() > max(c.chances[wholeRow], 0.5)
 }

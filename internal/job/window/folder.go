@@ -37,10 +37,14 @@ type Folder struct {
 	Settings
 	// Threads is for the sketches that it loads.
 	Threads int
+	// Counts says what has been staged or committed since it was loaded.
+	Counts Counts
 
 	path  string
 	store store
 	index *streamsw.Sketch
+	// windows is nil until they have been listed.
+	windows []int64
 	// isNew lasts until the first commit. Windows that appear meanwhile are those of a run that has won the race.
 	isNew bool
 }
@@ -66,7 +70,7 @@ func (f *Folder) Reload(length Length) (err error) {
 	if err := f.store.discard(); err != nil {
 		return err
 	}
-	f.isNew = false
+	f.isNew, f.windows, f.Counts = false, nil, Counts{}
 	if f.index, err = f.read(IndexName); errors.Is(err, fs.ErrNotExist) {
 		return f.adopt(length)
 	} else if err != nil {
@@ -121,16 +125,19 @@ func (f *Folder) Commit() error {
 	return f.store.commit()
 }
 
-// Windows lists those that the folder holds, in order. It opens none.
-func (f *Folder) Windows() (indices []int64, err error) {
+// Windows lists those that the folder holds, in order. It opens none, and lists the store only once.
+func (f *Folder) Windows() ([]int64, error) {
+	if f.windows != nil {
+		return f.windows, nil
+	}
 	names, err := f.store.names()
 	for _, name := range names {
 		if start, ok := StartOf(name); ok {
-			indices = append(indices, f.Index(start))
+			f.windows = append(f.windows, f.Index(start))
 		}
 	}
-	slices.Sort(indices)
-	return indices, err
+	slices.Sort(f.windows)
+	return f.windows, err
 }
 
 // Load returns one window. Its sketch is empty if the folder lacks it.
@@ -146,15 +153,19 @@ func (f *Folder) Load(index int64) (Window, error) {
 func (w Window) Remark() string { return w.Sketch.Note(remarkNote) }
 
 // ChangeRemark changes a short text that is kept with a window, and commits. The text stays when the window's rows are
-// replaced, and a window that the folder lacks is stored without rows. change may be called more than once.
-func (f *Folder) ChangeRemark(index int64, change func(old string) string) error {
+// replaced. change may be called more than once.
+func (f *Folder) ChangeRemark(index int64, change func(old string) (string, error)) error {
 	return f.Retry(func() error {
 		sketch, _, err := f.load(index)
 		if err != nil {
 			return err
 		}
-		sketch.SetNote(remarkNote, change(sketch.Note(remarkNote)))
-		if _, err := f.stage(index, sketch); err != nil {
+		text, err := change(sketch.Note(remarkNote))
+		if err != nil || text == sketch.Note(remarkNote) {
+			return err
+		}
+		sketch.SetNote(remarkNote, text)
+		if _, err := f.stage(index, sketch, nil); err != nil {
 			return err
 		}
 		return f.Commit()
@@ -176,46 +187,50 @@ func (f *Folder) Retry(work func() error) error {
 }
 
 func (f *Folder) read(name string) (*streamsw.Sketch, error) {
+	sketch, _, err := f.readStored(name)
+	return sketch, err
+}
+
+func (f *Folder) readStored(name string) (sketch *streamsw.Sketch, content []byte, err error) {
 	if f.isNew {
-		return nil, fs.ErrNotExist
+		return nil, nil, fs.ErrNotExist
 	}
-	content, err := f.store.read(name)
-	if err != nil {
-		return nil, err
+	if content, err = f.store.read(name); err != nil {
+		return nil, nil, err
 	}
-	sketch := new(streamsw.Sketch)
+	sketch = new(streamsw.Sketch)
 	if err := sketch.UnmarshalBinary(content); err != nil {
-		return nil, fmt.Errorf("%s: %w", storage.Join(f.path, name), err)
+		return nil, nil, fmt.Errorf("%s: %w", storage.Join(f.path, name), err)
 	}
 	sketch.SetThreads(f.Threads)
-	return sketch, nil
+	return sketch, content, nil
 }
 
-func (f *Folder) load(index int64) (sketch *streamsw.Sketch, found bool, err error) {
-	sketch, err = f.read(f.File(index))
+// load returns a window and its file's content, or an empty sketch and nil if the folder lacks it.
+func (f *Folder) load(index int64) (sketch *streamsw.Sketch, content []byte, err error) {
+	sketch, content, err = f.readStored(f.File(index))
 	if errors.Is(err, fs.ErrNotExist) && f.index != nil {
 		sketch, err = row.Like(f.index)
-		return sketch, false, err
 	}
-	return sketch, err == nil, err
+	return sketch, content, err
 }
 
-// stage stages a window, unless the folder holds the very same.
-func (f *Folder) stage(index int64, sketch *streamsw.Sketch) (changed bool, err error) {
+// stage stages a window, unless its file would have the old content.
+func (f *Folder) stage(index int64, sketch *streamsw.Sketch, old []byte) (changed bool, err error) {
 	content, err := sketch.MarshalBinary()
-	if err != nil {
+	if err != nil || bytes.Equal(old, content) {
 		return false, err
 	}
-	if old, _ := f.store.read(f.File(index)); bytes.Equal(old, content) {
-		return false, nil
+	if at, listed := slices.BinarySearch(f.windows, index); !listed && f.windows != nil {
+		f.windows = slices.Insert(f.windows, at, index)
 	}
 	return true, f.store.stage(f.File(index), content)
 }
 
 // Counts says what a run has changed.
 type Counts struct {
-	// Rows and Skipped are those that the windows have gained. Timeless rows are in no window.
-	Rows, Skipped, Timeless int64
+	// Rows and Skipped are those that the windows have gained.
+	Rows, Skipped int64
 	// Created and Replaced count windows. One that has only gained rows is not replaced.
 	Created, Replaced int
 	// Changed lists in order the windows that are new, have gained rows or were replaced.
@@ -233,8 +248,8 @@ const (
 )
 
 // put stages a window that takes the rows of a sketch. Their record may be nil.
-func (f *Folder) put(index int64, rows *streamsw.Sketch, of *record, how change, counts *Counts) error {
-	held, found, err := f.load(index)
+func (f *Folder) put(index int64, rows *streamsw.Sketch, of *record, how change) error {
+	held, old, err := f.load(index)
 	if err != nil {
 		return err
 	}
@@ -256,15 +271,19 @@ func (f *Folder) put(index int64, rows *streamsw.Sketch, of *record, how change,
 	if !f.FixedK {
 		Shrink(sum)
 	}
-	changed, err := f.stage(index, sum)
+	changed, err := f.stage(index, sum, old)
+	counts := &f.Counts
 	counts.Rows += max(sum.Rows()-before.Rows, 0)
 	counts.Skipped += max(sum.Skipped()-before.Skipped, 0)
-	counts.Created += count(!found)
-	replaced := found && changed && (how == replacing || how == declaring)
-	counts.Replaced += count(replaced)
-	if !found || replaced || allRows(sum) != before.Rows+before.Skipped {
-		counts.Changed = append(counts.Changed, index)
+	switch {
+	case old == nil:
+		counts.Created++
+	case changed && (how == replacing || how == declaring):
+		counts.Replaced++
+	case allRows(sum) == before.Rows+before.Skipped:
+		return err
 	}
+	counts.Changed = append(counts.Changed, index)
 	return err
 }
 
@@ -287,14 +306,13 @@ func addTo(window, rows *streamsw.Sketch, of *record) (*record, error) {
 }
 
 // Replace stages a window that has the rows of a sketch, which must have the folder's settings, and no others.
-func (f *Folder) Replace(index int64, sketch *streamsw.Sketch) (counts Counts, err error) {
+func (f *Folder) Replace(index int64, sketch *streamsw.Sketch) error {
 	own, err := row.Like(f.index)
 	if err != nil {
-		return counts, err
+		return err
 	}
 	if err := Merge(own, sketch); err != nil {
-		return counts, err
+		return err
 	}
-	err = f.put(index, own, nil, declaring, &counts)
-	return counts, err
+	return f.put(index, own, nil, declaring)
 }

@@ -65,12 +65,12 @@ func TestRowsInAnyOrderReachTheirWindowsThroughASmallBuffer(t *testing.T) {
 	path, random, want := t.TempDir(), rand.New(rand.NewPCG(1, 2)), map[int]int64{}
 	for range 2 { // the second run's rows are late
 		folder := begin(t, path)
-		folder.sorter.Capacity = 2000
+		folder.Sorter.Capacity = 2000
 		for range 500 {
 			hour := random.IntN(12) - 3
 			want[hour]++
 			must(t, errors.Join(folder.Add(inHour(hour)), folder.Spill()))
-			if folder.sorter.size >= folder.sorter.Capacity {
+			if folder.Sorter.size >= folder.Sorter.Capacity {
 				t.Fatal("the buffer is over its capacity")
 			}
 		}
@@ -122,8 +122,8 @@ func TestSkippedRowsAreCountedWhereTheyBelong(t *testing.T) {
 	must(t, errors.Join(folder.Add(inHour(0)), folder.Add(gap), folder.Add(timeless), folder.Commit()))
 	sketch, err := streamsw.Load(filepath.Join(path, "1970-01-01T00-00-00Z.sws"))
 	must(t, err)
-	if sketch.Rows() != 1 || sketch.Skipped() != 1 || sketch.Columns()[1].Missing != 1 || folder.Counts.Timeless != 1 {
-		t.Errorf("the window has %d rows and skipped %d; %d had no time", sketch.Rows(), sketch.Skipped(), folder.Counts.Timeless)
+	if sketch.Rows() != 1 || sketch.Skipped() != 1 || sketch.Columns()[1].Missing != 1 || folder.Index().Skipped() != 1 {
+		t.Errorf("the window has %d rows and skipped %d; %d had no time", sketch.Rows(), sketch.Skipped(), folder.Index().Skipped())
 	}
 }
 
@@ -152,12 +152,14 @@ func TestRewrittenWindowKeepsItsPermissionsAndItsRemark(t *testing.T) {
 	must(t, errors.Join(stream.Add(inHour(0)), stream.Commit(), os.Chmod(file, 0o600)))
 	before, err := os.Stat(file)
 	must(t, err)
-	must(t, folder.ChangeRemark(index, func(string) string { return "posted" }))
-	must(t, folder.ChangeRemark(index+2, func(string) string { return "never came" }))
-	counts, err := folder.Replace(index, folder.Model())
-	must(t, errors.Join(err, folder.Commit()))
-	if again, err := folder.Replace(index, folder.Model()); err != nil || !slices.Equal(counts.Changed, []int64{index}) || again.Changed != nil {
-		t.Errorf("replacing changed %v, and doing so again %v, %v", counts.Changed, again.Changed, err)
+	must(t, folder.ChangeRemark(index, func(string) (string, error) { return "posted", nil }))
+	must(t, folder.ChangeRemark(index+2, func(string) (string, error) { return "never came", nil }))
+	for _, want := range [][]int64{{index}, nil} {
+		folder.Counts = Counts{}
+		must(t, errors.Join(folder.Replace(index, folder.Model()), folder.Commit()))
+		if !slices.Equal(folder.Counts.Changed, want) {
+			t.Errorf("replacing changed %v, want %v", folder.Counts.Changed, want)
+		}
 	}
 
 	after, err := os.Stat(file)

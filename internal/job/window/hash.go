@@ -29,12 +29,11 @@ func newHasher(t *dataset.Batch) *hasher {
 	return h
 }
 
-// cells returns a hash of a row without its time, and adds each cell to its column's digest.
+// views returns the hashes of a row at a moment, and adds each cell to its column's digest.
 //
 // Text and such numbers count by eight bits alone. One in 256 of all wrong guesses at such a cell thus fits as
 // well as the right one, whatever else is known of the row.
-func (h *hasher) cells(row int, digests *[columnLanes]uint16) uint64 {
-	sum := mix(0, math.Float64bits(weightOf(h.Batch, row)))
+func (h *hasher) views(row int, moment int64, digests *[columnLanes]uint16) (hashes [views]uint64) {
 	for i := range h.Schema {
 		column, cells := &h.Schema[i], &h.Cells[i]
 		number := math.NaN()
@@ -56,9 +55,12 @@ func (h *hasher) cells(row int, digests *[columnLanes]uint16) uint64 {
 		}
 		hash := mix(mix(h.names[i], content), 0)
 		digests[h.names[i]%columnLanes] += uint16(hash)
-		sum += hash
+		hashes[firstHalf+h.names[i]%2] += hash
 	}
-	return mix(sum, 0)
+	hashes[itsTime] = mix(mix(0, uint64(moment)), 0)
+	cells := mix(hashes[firstHalf]+hashes[secondHalf], math.Float64bits(weightOf(h.Batch, row)))
+	hashes[wholeRow] = mix(mix(cells, hashes[itsTime]), 0)
+	return hashes
 }
 
 // hashText is FNV-1a, mixed so that all its bits serve.

@@ -21,6 +21,7 @@ const (
 	Replace               // the input is the whole of such a window
 	Append                // the window gains the rows that it does not recognise
 	Repeat                // every window gains all the input's rows
+	Whole                 // the input is the whole of the one window that it is put in
 )
 
 // An Intake brings the rows of one input into a folder, so that each counts once. Call Add with every table, then
@@ -28,19 +29,17 @@ const (
 type Intake struct {
 	Folder   *Folder
 	Calendar Calendar
+	Divide   Divider
 	Sorter   *Sorter
 	// Paths tell one source of rows from another.
 	Paths  []string
 	Policy Policy
-	// Whole, unless it is nil, is the window that all rows go to, and that keeps no others.
-	Whole *int64
 
 	tallies map[int64]*tally
 	actions map[int64]action
-	inFile  map[*tally]bool // those that the current file has given rows
-	again   map[int64]*tally
-	counts  Counts
-	file    int64 // where the current one starts
+	again   map[int64]*tally // of the rows that a window gains, where those are not all
+	inFile  map[*tally]bool  // those that the current file has given rows
+	file    int64            // where the current one starts
 	old     *oldInputs
 }
 
@@ -50,27 +49,17 @@ func (in *Intake) Add(t *dataset.Batch) error {
 		in.tallies, in.old = map[int64]*tally{}, oldInputsOf(in.Folder.index)
 	}
 	h := in.beginTable(t)
-	spans := in.Calendar.Spans(t)
-	if in.Whole != nil {
-		spans = slices.Values([]Span{{*in.Whole, 0, t.Rows}})
-	}
-	for span := range spans {
-		var tally *tally
-		if span.Window == Timeless {
-			in.counts.Timeless += int64(span.To - span.From)
-		} else {
-			if err := in.meet(span.Window); err != nil {
-				return err
-			}
-			tally = in.tallies[span.Window]
-			in.inFile[tally] = true
-			in.Sorter.Add(t, span)
+	for span := range in.Divide.Spans(t) {
+		in.Sorter.Add(t, span)
+		tally, err := in.tallyOf(span.Window)
+		if err != nil {
+			return err
 		}
 		for row := span.From; row < span.To; row++ {
 			if tally != nil {
 				tally.add(h, row)
 			}
-			if in.old != nil && in.Whole == nil {
+			if in.old != nil && in.Policy != Whole {
 				in.recogniseOldInput(t, row)
 			}
 		}
@@ -88,7 +77,7 @@ func (in *Intake) beginTable(t *dataset.Batch) *hasher {
 
 func (in *Intake) endFile() {
 	for tally := range in.inFile {
-		tally.closeFresh()
+		tally.closePiece()
 	}
 	in.inFile = map[*tally]bool{}
 }
@@ -97,11 +86,11 @@ func (in *Intake) recogniseOldInput(t *dataset.Batch, row int) {
 	switch endsRun, endsFile := in.old.add(t, row); {
 	case endsRun:
 		for _, tally := range in.tallies {
-			tally.closeAllUntracked()
+			tally.closeUntracked(true)
 		}
 	case endsFile:
 		for tally := range in.inFile {
-			tally.closeUntracked()
+			tally.closeUntracked(false)
 		}
 	}
 }
@@ -111,27 +100,32 @@ func (in *Intake) newTally(index int64) *tally {
 	return newTally(in.Calendar.Start(index), in.Calendar.Start(index+1), uint16(source))
 }
 
-// meet starts the tally of a window, the first time that rows fall in it.
-func (in *Intake) meet(index int64) error {
-	if in.tallies[index] != nil {
-		return nil
+// tallyOf returns the tally of a window that the current file has rows for, or nil for the rows without a time.
+func (in *Intake) tallyOf(index int64) (*tally, error) {
+	if index == Timeless {
+		return nil, nil
 	}
-	in.tallies[index] = in.newTally(index)
-	if in.Whole != nil || in.Policy == Repeat {
-		return nil
+	t, isBegun := in.tallies[index]
+	if !isBegun {
+		t = in.newTally(index)
+		in.tallies[index] = t
+	}
+	in.inFile[t] = true
+	if isBegun || in.Policy == Whole || in.Policy == Repeat {
+		return t, nil
 	}
 	held, err := in.Folder.read(in.Calendar.File(index))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil
+		return t, nil
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 	record, err := recordOf(held)
 	if err != nil {
-		return fmt.Errorf("%s in %s: %w", in.Calendar.File(index), in.Folder.path, err)
+		return nil, fmt.Errorf("%s in %s: %w", in.Calendar.File(index), in.Folder.path, err)
 	}
-	in.tallies[index].compareWith(record, timesOf(held))
-	return nil
+	t.compareWith(record, timesOf(held))
+	return t, nil
 }
 
 // Windows lists those that the input has rows for, in order.
@@ -142,29 +136,28 @@ func (in *Intake) Windows() []int64 { return slices.Sorted(maps.Keys(in.tallies)
 func (in *Intake) Decide() (again bool, err error) {
 	in.endFile()
 	in.actions, in.again = map[int64]action{}, map[int64]*tally{}
-	if in.Whole != nil {
-		return false, in.decideWhole(in.tallies[*in.Whole].times)
-	}
 	windows := in.Windows()
-	decide := func(index int64, corrects bool) decision {
-		if in.Policy == Repeat {
-			return decision{action: addAll}
+	// A window must not be replaced by rows that all belong to others.
+	if index, times := windows[0], in.tallies[windows[0]].times; in.Policy == Whole && !times.first.IsZero() {
+		if first := in.Calendar.Index(times.first); first > index || in.Calendar.Index(times.last) < index {
+			return false, fmt.Errorf("has no row in %s, which `At` names; its first is in %s", in.Calendar.Name(index), in.Calendar.Name(first))
 		}
-		return in.tallies[index].decide(place{index == windows[0], index == windows[len(windows)-1], corrects})
 	}
-	corrects := slices.ContainsFunc(windows, func(index int64) bool {
-		return len(in.tallies[index].missing) > 0 && decide(index, false).action == rebuild
-	})
 	var doubts []string
-	for _, index := range windows {
-		decided := decide(index, corrects)
-		if decided.doubt != "" && in.Policy == Replace {
-			decided.action = rebuild
-		} else if decided.doubt != "" && in.Policy == Stop {
+	for i, decided := range in.decideEach(windows) {
+		index, t := windows[i], in.tallies[windows[i]]
+		switch {
+		case in.Policy == Repeat:
+			decided.action = addFresh
+		case decided.doubt != "" && in.Policy == Stop:
 			doubts = append(doubts, fmt.Sprintf("for %s it %s", in.Calendar.Name(index), decided.doubt))
+		case decided.doubt != "" && in.Policy == Replace:
+			decided.action = rebuild
+		case decided.action == addLater && t.laterRows == 0:
+			decided.action = keep
 		}
 		in.actions[index] = decided.action
-		if decided.action == addFresh || decided.action == addLater {
+		if decided.action == addLater || decided.action == addFresh && t.known != nil {
 			in.again[index] = in.newTally(index)
 			in.Sorter.Forget(index)
 		}
@@ -179,7 +172,27 @@ func (in *Intake) Decide() (again bool, err error) {
 	return len(in.again) > 0, nil
 }
 
-// Continued names the windows whose start the input lacks, so that they gain only its later rows.
+// decideEach also weighs the evidence of all windows together, since a feed of changed rows has only a few for each.
+func (in *Intake) decideEach(windows []int64) []decision {
+	decisions := make([]decision, len(windows))
+	var pooled [views]match
+	for i, index := range windows {
+		decisions[i] = in.tallies[index].compare().decide(i == 0, i == len(windows)-1)
+		for view, m := range decisions[i].came.byView {
+			pooled[view].add(m)
+		}
+	}
+	for i := range decisions {
+		for view, m := range decisions[i].came.byView {
+			if m.rareHits > m.expected && pooled[view].isBeyondChance() {
+				decisions[i].doubt = repeatsSome
+			}
+		}
+	}
+	return decisions
+}
+
+// Continued names the windows that gain only the input's later rows.
 func (in *Intake) Continued() (names []string) {
 	for _, index := range in.Windows() {
 		if in.actions[index] == addLater {
@@ -189,24 +202,14 @@ func (in *Intake) Continued() (names []string) {
 	return names
 }
 
-// decideWhole refuses to replace a window by rows that all belong to others.
-func (in *Intake) decideWhole(times period) error {
-	index := *in.Whole
-	if !times.first.IsZero() && (in.Calendar.Index(times.first) > index || in.Calendar.Index(times.last) < index) {
-		return fmt.Errorf("has no row in %s, which `At` names; its first is in %s", in.Calendar.Name(index), in.Calendar.Name(in.Calendar.Index(times.first)))
-	}
-	in.actions[index] = rebuild
-	return nil
-}
-
 // Again takes the input's rows a second time, and keeps those that windows lack.
 func (in *Intake) Again(t *dataset.Batch) error {
 	h := in.beginTable(t)
-	for span := range in.Calendar.Spans(t) {
+	for span := range in.Divide.Spans(t) {
 		first, taken := in.tallies[span.Window], in.again[span.Window]
 		for row := span.From; row < span.To && taken != nil; row++ {
 			position := t.Positions[row]
-			held := first.isKnown(position) || in.actions[span.Window] == addLater && !t.Times[row].After(first.heldTimes.last)
+			held := first.isKnown(position) || in.actions[span.Window] == addLater && !first.isLater(t.Times[row])
 			if !held && position <= first.position { // a log may have grown meanwhile
 				in.inFile[taken] = true
 				taken.add(h, row)
@@ -218,14 +221,15 @@ func (in *Intake) Again(t *dataset.Batch) error {
 }
 
 // Stage stages the windows that change, for the folder's next commit.
-func (in *Intake) Stage(progress func(done int64, share float64) error) (Counts, error) {
+func (in *Intake) Stage(progress func(done int64, share float64) error) error {
 	in.endFile()
 	windows := in.Windows()
 	for i, index := range windows {
 		tally, action := in.tallies[index], in.actions[index]
-		if taken := in.again[index]; action == addFresh && taken.rows != tally.freshRows {
-			return in.counts, errors.New("the input changed while it was being read")
-		} else if taken != nil {
+		if taken := in.again[index]; taken != nil {
+			if action == addFresh && taken.rows != tally.freshRows {
+				return errors.New("the input changed while it was being read")
+			}
 			tally = taken
 		}
 		if action == keep || tally.rows == 0 {
@@ -233,23 +237,23 @@ func (in *Intake) Stage(progress func(done int64, share float64) error) (Counts,
 		}
 		sketch, err := in.Sorter.Take(index)
 		if err != nil {
-			return in.counts, err
+			return err
 		}
 		how := adding
 		switch {
-		case in.Whole != nil:
+		case in.Policy == Whole:
 			how = declaring
 		case action == rebuild && len(tally.missing) > 0:
 			how = replacing
 		case action == rebuild:
 			how = including
 		}
-		if err := in.Folder.put(index, sketch, &tally.record, how, &in.counts); err != nil {
-			return in.counts, err
+		if err := in.Folder.put(index, sketch, &tally.record, how); err != nil {
+			return err
 		}
 		if err := progress(int64(i+1), float64(i+1)/float64(len(windows))); err != nil {
-			return in.counts, err
+			return err
 		}
 	}
-	return in.counts, nil
+	return nil
 }

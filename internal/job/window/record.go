@@ -1,6 +1,8 @@
 package window
 
 import (
+	"encoding/base64"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -12,8 +14,8 @@ const (
 	// recordNote holds a window's record, as JSON. docs/windows.md describes it.
 	recordNote = "window.rows"
 
-	mostProbes  = 48 // in a window, shared among its pieces
-	leastProbes = 2  // for each piece
+	mostProbes  = 128 // of each view in a window, shared among its pieces
+	leastProbes = 2   // for each piece
 	columnLanes = 32
 	timeSlots   = 96
 )
@@ -27,7 +29,7 @@ type record struct {
 	Columns [columnLanes]uint16 `json:"columns"`
 	// Slots are digests of the rows in each equal part of the window's time.
 	Slots [timeSlots]uint16 `json:"slots"`
-	// Latest is the probe of the row with the latest time, which an export that overlaps the last one starts with.
+	// Latest is the row with the latest time, which an export that overlaps the last one repeats.
 	Latest probe `json:"latest"`
 }
 
@@ -36,20 +38,50 @@ type piece struct {
 	Rows int64  `json:"rows"`
 	Sum  uint64 `json:"sum"`
 	// Source is a digest of the paths that the run was given.
-	Source uint16 `json:"source"`
-	// Probes are those of the rows with the least probes, sorted: a sample that any input would choose alike.
-	Probes []probe `json:"probes,omitempty"`
+	Source uint16        `json:"source"`
+	Probes [views]sample `json:"probes"`
 	// Untracked rows have no digests. They came from Kafka, Beam, a sketch or an earlier release.
 	Untracked bool `json:"untracked,omitempty"`
 	// Total stands in for the Sum of untracked rows. It is 0 if it is not known.
 	Total float64 `json:"total,omitempty"`
 }
 
-// A probe stands for one row. Its upper half is a hash of the cells, and its lower half one of the time.
-type probe uint64
+// The views of a row. A row in which one column was corrected keeps its time and one half of its columns.
+const (
+	wholeRow = iota
+	itsTime
+	firstHalf
+	secondHalf
+	views
+)
 
-func (p probe) cells() probe { return p >> 32 << 32 }
-func (p probe) time() probe  { return p << 32 >> 32 }
+// A probe is a hash of one view of a row, with the view in its lowest bits.
+type probe uint32
+
+func probeOf(view int, hash uint64) probe { return probe(hash*views) + probe(view) }
+
+// A sample is the least probes of some rows, in order. Any input would choose alike, and equal probes stay together.
+type sample []probe
+
+func (s *sample) add(p probe) {
+	if len(*s) < mostProbes || p < (*s)[mostProbes-1] {
+		at, _ := slices.BinarySearch(*s, p)
+		*s = slices.Insert((*s)[:min(len(*s), mostProbes-1)], at, p)
+	}
+}
+
+func (s sample) MarshalText() ([]byte, error) {
+	packed, err := binary.Append(nil, binary.LittleEndian, s)
+	return base64.StdEncoding.AppendEncode(nil, packed), err
+}
+
+func (s *sample) UnmarshalText(text []byte) error {
+	packed, err := base64.StdEncoding.AppendDecode(nil, text)
+	for ; len(packed) >= 4; packed = packed[4:] {
+		*s = append(*s, probe(binary.LittleEndian.Uint32(packed)))
+	}
+	return err
+}
 
 // recordOf returns the record of a stored window. Rows that it does not account for become an untracked piece.
 func recordOf(sketch *streamsw.Sketch) (record, error) {
@@ -74,6 +106,13 @@ func rowsOf(pieces []piece) (rows int64) {
 	return rows
 }
 
+func sumOf(pieces []piece) (sum uint64) {
+	for _, p := range pieces {
+		sum += p.Sum
+	}
+	return sum
+}
+
 // add takes in the record of further rows.
 func (r *record) add(other *record) {
 	r.Pieces = append(r.Pieces, other.Pieces...)
@@ -87,9 +126,8 @@ func (r *record) add(other *record) {
 }
 
 // saveIn writes the record into the window that it describes.
-func (r record) saveIn(sketch *streamsw.Sketch) {
+func (r *record) saveIn(sketch *streamsw.Sketch) {
 	rows := rowsOf(r.Pieces)
-	r.Pieces = slices.Clone(r.Pieces)
 	for i := range r.Pieces {
 		r.Pieces[i].thin(rows)
 	}
@@ -99,9 +137,11 @@ func (r record) saveIn(sketch *streamsw.Sketch) {
 
 // thin keeps the piece's share of the probes of a window with so many rows.
 func (p *piece) thin(rows int64) {
-	keep := max(leastProbes, mostProbes*p.Rows/rows)
+	keep := int(max(leastProbes, mostProbes*p.Rows/rows))
 	if p.Untracked {
 		keep = 0 // those of version 2 would let a guess at a cell be confirmed
 	}
-	p.Probes = slices.Clone(p.Probes[:min(keep, int64(len(p.Probes)))])
+	for view, probes := range p.Probes {
+		p.Probes[view] = slices.Clone(probes[:min(keep, len(probes))])
+	}
 }

@@ -2,15 +2,12 @@ package window
 
 import (
 	"cmp"
-	"fmt"
-	"iter"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
-	"github.com/streamsw/streamsw/internal/base/atomicfile"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/schema"
 )
@@ -30,6 +27,8 @@ type Sorter struct {
 	Model func() (*streamsw.Sketch, error)
 	// Capacity is the bytes of rows that may wait in memory, if not 64 MB.
 	Capacity int
+	// Timeless counts the rows that were left out for having no time.
+	Timeless int64
 
 	windows  map[int64]*waiting
 	size     int
@@ -38,15 +37,15 @@ type Sorter struct {
 	open     *waiting // the window whose sketch is in memory
 	span     []byte
 	unpacker unpacker
-	scratch  scratch
+	scratch  storage.Scratch
 }
 
 // waiting is what a window has been given.
 type waiting struct {
 	packed   []byte
-	spilled  []extent
+	spilled  []storage.Kept
 	sketch   *streamsw.Sketch
-	stored   extent          // where the sketch is, if it has rows and is not in memory
+	stored   storage.Kept    // the sketch, if it has rows and is not in memory
 	columns  []schema.Column // as far as its last rows knew them
 	times    period
 	unusable int64 // further records, which are only counted
@@ -67,6 +66,10 @@ func (s *Sorter) window(index int64) *waiting {
 
 // Add copies a span of a table to its window. Spill must follow the last span of each table.
 func (s *Sorter) Add(t *dataset.Batch, span Span) {
+	if span.Window == Timeless {
+		s.Timeless += int64(span.To - span.From)
+		return
+	}
 	w := s.window(span.Window)
 	s.width, w.columns, w.table = len(t.Values)/t.Rows, t.Schema, s.tables
 	s.size -= cap(w.packed)
@@ -78,16 +81,12 @@ func (s *Sorter) Add(t *dataset.Batch, span Span) {
 	}
 }
 
-// AddTable adds all the spans of a table, and counts the rows that it leaves out for having no time.
-func (s *Sorter) AddTable(t *dataset.Batch, spans iter.Seq[Span]) (timeless int64, err error) {
-	for span := range spans {
-		if span.Window == Timeless {
-			timeless += int64(span.To - span.From)
-		} else {
-			s.Add(t, span)
-		}
+// AddTable adds all the rows of a table.
+func (s *Sorter) AddTable(t *dataset.Batch, divide Divider) error {
+	for span := range divide.Spans(t) {
+		s.Add(t, span)
 	}
-	return timeless, s.Spill()
+	return s.Spill()
 }
 
 // Forget drops the rows of a window.
@@ -115,8 +114,8 @@ func (s *Sorter) Spill() error {
 		case w == s.open, size >= capacity/4, size >= capacity/32 && w.table < latest:
 			err = s.sketchRows(w)
 		default:
-			w.spilled = append(w.spilled, extent{})
-			w.spilled[len(w.spilled)-1], err = s.scratch.write(w.packed)
+			w.spilled = append(w.spilled, nil)
+			w.spilled[len(w.spilled)-1], err = s.scratch.Keep(w.packed)
 		}
 		if err != nil {
 			return err
@@ -173,7 +172,7 @@ func (s *Sorter) storeOpen() error {
 	}
 	content, err := s.open.sketch.MarshalBinary()
 	if err == nil {
-		s.open.stored, err = s.scratch.write(content)
+		s.open.stored, err = s.scratch.Keep(content)
 	}
 	s.open.sketch, s.open = nil, nil
 	return err
@@ -188,10 +187,10 @@ func (s *Sorter) load(w *waiting) error {
 		return err
 	}
 	s.open = w
-	if w.stored.size == 0 {
+	if w.stored == nil {
 		return nil
 	}
-	content, err := s.scratch.read(w.stored)
+	content, err := w.stored()
 	if err != nil {
 		return err
 	}
@@ -202,7 +201,7 @@ func (s *Sorter) addRows(sketch *streamsw.Sketch, w *waiting) (err error) {
 	for i := 0; i <= len(w.spilled) && err == nil; i++ {
 		s.unpacker.packed = w.packed
 		if i < len(w.spilled) {
-			s.unpacker.packed, err = s.scratch.read(w.spilled[i])
+			s.unpacker.packed, err = w.spilled[i]()
 		}
 		for len(s.unpacker.packed) > 0 && err == nil {
 			t := s.unpacker.next(s.width, w.columns)
@@ -214,42 +213,6 @@ func (s *Sorter) addRows(sketch *streamsw.Sketch, w *waiting) (err error) {
 
 // Close forgets all rows and removes the temporary file. The sorter can then be used again.
 func (s *Sorter) Close() {
-	s.scratch.close()
+	_ = s.scratch.Close() // nothing is lost with it
 	*s = Sorter{Model: s.Model, Capacity: s.Capacity}
-}
-
-// scratch is a temporary file, which is made when it is first needed.
-type scratch struct {
-	file    *os.File
-	discard func() error
-	end     int64
-}
-
-type extent struct{ offset, size int64 }
-
-func (s *scratch) write(content []byte) (place extent, err error) {
-	if s.file == nil {
-		s.file, s.discard, err = atomicfile.Scratch()
-	}
-	if err == nil {
-		_, err = s.file.WriteAt(content, s.end)
-	}
-	if err != nil {
-		return extent{}, fmt.Errorf("cannot keep windows in a temporary file until all their rows have come: %w", err)
-	}
-	place = extent{s.end, int64(len(content))}
-	s.end += place.size
-	return place, nil
-}
-
-func (s *scratch) read(place extent) ([]byte, error) {
-	content := make([]byte, place.size)
-	_, err := s.file.ReadAt(content, place.offset)
-	return content, err
-}
-
-func (s *scratch) close() {
-	if s.file != nil {
-		_ = s.discard() // nothing is lost with it
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -50,16 +51,15 @@ func TestSorterGivesEachWindowItsRowsHoweverLittleMemoryItHas(t *testing.T) {
 					return sketch
 				}
 				model = empty()
-				_, err := sorter.AddTable(table, calendar.Spans(table))
-				must(t, err)
-				for span := range calendar.Spans(table) {
+				must(t, sorter.AddTable(table, calendar.ByTime))
+				for span := range Divider(calendar.ByTime).Spans(table) {
 					if direct[span.Window] == nil {
 						direct[span.Window] = empty()
 					}
 					must(t, row.Add(direct[span.Window], table, span.From, span.To))
 				}
 			})
-			if used := sorter.scratch.end > 0; used != (capacity > 0) || len(sorter.Windows()) != len(direct) {
+			if used := !reflect.ValueOf(sorter.scratch).IsZero(); used != (capacity > 0) || len(sorter.Windows()) != len(direct) {
 				t.Errorf("%s, in %d bytes: %d windows, and a temporary file: %v", name, capacity, len(sorter.Windows()), used)
 			}
 			for index, want := range direct {
@@ -92,13 +92,13 @@ func TestRecordConfirmsNoGuessAtAPersonalValue(t *testing.T) {
 				index := calendar.Index(table.Times[row])
 				tally := newTally(calendar.Start(index), calendar.Start(index+1), 0)
 				tally.add(newHasher(table), row)
-				tally.closeFresh()
+				tally.closePiece()
 				records = append(records, fmt.Sprint(tally.record))
 			}
 		})
 		fitting := 0
 		for _, record := range records {
-			fitting += count(record == records[0])
+			fitting += int(oneIf(record == records[0]))
 		}
 		if fitting < guesses/256/3 || fitting > 3*guesses/256 {
 			t.Errorf("%d of %d guesses like %s fit the record; want about one in 256", fitting, guesses, pattern)

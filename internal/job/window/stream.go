@@ -10,12 +10,9 @@ type Stream struct {
 	Folder *Folder
 	// Settings are for a folder that is new, or of an old release.
 	Settings Settings
-	// Counts are the totals up to the last commit, and the windows which that changed.
-	Counts Counts
+	// Sorter holds the records since the last commit.
+	Sorter
 
-	sorter Sorter
-	// timeless counts the records since the last commit that had no time. The index keeps their total.
-	timeless int64
 	// checker refuses at once the records that a window would refuse later.
 	checker *streamsw.Sketch
 }
@@ -28,7 +25,7 @@ func (s *Stream) Begin(empty *streamsw.Sketch) (err error) {
 	if err := s.Folder.Begin(empty, s.Settings); err != nil {
 		return err
 	}
-	s.sorter.Model = func() (*streamsw.Sketch, error) { return empty, nil }
+	s.Model = func() (*streamsw.Sketch, error) { return empty, nil }
 	options := empty.Options()
 	s.checker, err = streamsw.New(empty.Dim(), streamsw.Options{
 		Method: options.Method, K: 8, Projections: 1, Columns: options.Columns, Scale: options.Scale, Threads: 1,
@@ -39,24 +36,20 @@ func (s *Stream) Begin(empty *streamsw.Sketch) (err error) {
 // Add takes a record. An error concerns that record only.
 func (s *Stream) Add(r row.Row) error {
 	if r.Time.IsZero() {
-		s.Counts.Timeless++
-		s.timeless++
+		s.Timeless++
 		return nil
 	}
 	index := s.Folder.Index(r.Time)
 	if r.Table == nil {
-		s.sorter.window(index).unusable++
+		s.window(index).unusable++
 	} else if err := r.AddTo(s.checker); err != nil {
 		return err
 	} else {
-		s.sorter.Add(r.Table, Span{index, 0, 1})
+		s.Sorter.Add(r.Table, Span{index, 0, 1})
 	}
-	s.sorter.window(index).times.include(r.Time)
+	s.window(index).times.include(r.Time)
 	return nil
 }
-
-// Spill frees memory if it is full. Call it between records.
-func (s *Stream) Spill() error { return s.sorter.Spill() }
 
 // Commit saves all records so far and the index, as one step that a crash cannot divide.
 func (s *Stream) Commit() error {
@@ -69,24 +62,19 @@ func (s *Stream) Commit() error {
 func (s *Stream) stage() error {
 	defer s.Close()
 	s.checker.Reset()
-	s.Counts.Changed = nil
-	for _, index := range s.sorter.Windows() {
-		sketch, err := s.sorter.Take(index)
+	s.Folder.Counts.Changed = nil // it would grow for ever
+	s.Folder.Counts.Skipped += s.Timeless
+	for _, index := range s.Windows() {
+		sketch, err := s.Take(index)
 		if err != nil {
 			return err
 		}
-		if err := s.Folder.put(index, sketch, nil, adding, &s.Counts); err != nil {
+		if err := s.Folder.put(index, sketch, nil, adding); err != nil {
 			return err
 		}
 	}
-	if err := s.Folder.index.Skip(s.timeless, nil); err != nil {
+	if err := s.Folder.index.Skip(s.Timeless, nil); err != nil {
 		return err
 	}
 	return s.Folder.stageIndex(s.Folder.index)
-}
-
-// Close drops the records that were not committed.
-func (s *Stream) Close() {
-	s.sorter.Close()
-	s.timeless = 0
 }

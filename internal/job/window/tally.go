@@ -1,7 +1,7 @@
 package window
 
 import (
-	"maps"
+	"cmp"
 	"slices"
 	"time"
 )
@@ -22,17 +22,18 @@ type tally struct {
 	source   uint16
 
 	// The rest is used only if the window exists.
-	held      record
-	heldTimes period
-	missing   []piece             // the held pieces that have not come again
-	sums      map[uint64]struct{} // of the held pieces
-	watched   map[probe]struct{}  // the held probes, and their halves
-	seen      map[probe]bool      // those that fresh rows have
-	seenOpen  map[probe]bool
-	fresh     []piece
-	freshRows int64 // with the open piece
-	total     total // of the same rows, while an untracked piece is missing
-	known     []positions
+	held           record
+	heldTimes      period
+	found, missing []piece         // the held pieces that have come again, and the others
+	sums           map[uint64]bool // of the held pieces
+	// seen has the held probes, and says which of them fresh rows have. Those of the open piece wait in seenOpen.
+	seen, seenOpen map[probe]bool
+	known          []positions
+	freshRows      int64 // with the open piece
+	total          total // of the same rows, while an untracked piece is missing
+	// laterRows counts those after the held times, and earlierSlots are the Slots without them.
+	laterRows    int64
+	earlierSlots [timeSlots]uint16
 }
 
 // positions are those of rows, from one to another, both included.
@@ -45,12 +46,11 @@ func newTally(start, end time.Time, source uint16) *tally {
 // compareWith tells the tally what its window holds.
 func (t *tally) compareWith(held record, times period) {
 	t.held, t.heldTimes, t.missing = held, times, slices.Clone(held.Pieces)
-	t.sums, t.watched = map[uint64]struct{}{}, map[probe]struct{}{held.Latest: {}}
-	t.seen, t.seenOpen = map[probe]bool{}, map[probe]bool{}
+	t.sums, t.seen, t.seenOpen = map[uint64]bool{}, map[probe]bool{held.Latest: false}, map[probe]bool{}
 	for _, p := range held.Pieces {
-		t.sums[p.Sum] = struct{}{}
-		for _, probe := range p.Probes {
-			t.watched[probe], t.watched[probe.cells()], t.watched[probe.time()] = struct{}{}, struct{}{}, struct{}{}
+		t.sums[p.Sum] = true
+		for _, probe := range slices.Concat(p.Probes[:]...) {
+			t.seen[probe] = false
 		}
 	}
 }
@@ -62,15 +62,12 @@ func (t *tally) add(h *hasher, row int) {
 		moment = h.Times[row].UnixMicro()
 		t.times.include(h.Times[row])
 	}
-	when := mix(mix(0, uint64(moment)), 0)
-	p := probe(h.cells(row, &t.Columns)).cells() | probe(when).time()
-	hash := mix(mix(0, uint64(p)), 0)
-	offset := min(max(moment-t.start, 0), t.end-t.start-1)
-	t.Times += uint16(when)
-	t.Slots[t.slot(moment)] += uint16(hash)
-	t.step = commonDivisor(offset, t.step)
+	hashes := h.views(row, moment, &t.Columns)
+	t.Times += uint16(hashes[itsTime])
+	t.Slots[t.slot(moment)] += uint16(hashes[wholeRow])
+	t.step = commonDivisor(max(moment-t.start, 0), t.step)
 	if moment == t.times.last.UnixMicro() {
-		t.Latest = p
+		t.Latest = probeOf(wholeRow, hashes[wholeRow])
 	}
 	if t.rows == 0 {
 		t.firstRow = t.Columns
@@ -82,33 +79,44 @@ func (t *tally) add(h *hasher, row int) {
 	t.rows++
 	t.freshRows++
 	t.open.Rows++
-	t.open.Sum += hash
-	if sample := t.open.Probes; len(sample) < mostProbes || p < sample[mostProbes-1] {
-		at, _ := slices.BinarySearch(sample, p)
-		t.open.Probes = slices.Insert(sample[:min(len(sample), mostProbes-1)], at, p)
+	t.open.Sum += hashes[wholeRow]
+	for view, hash := range hashes {
+		t.open.Probes[view].add(probeOf(view, hash))
 	}
-	if t.held.Pieces != nil {
-		t.see(p, p.cells(), p.time())
-		t.recognise(h, row)
+	if t.held.Pieces == nil {
+		return
 	}
+	if t.isLater(h.Times[row]) {
+		t.laterRows++
+	} else {
+		t.earlierSlots[t.slot(moment)] += uint16(hashes[wholeRow])
+		for view, hash := range hashes {
+			t.see(probeOf(view, hash))
+		}
+	}
+	t.recognise(h, row)
+}
+
+// isLater reports whether a row comes after all that the window holds, and so is surely new.
+func (t *tally) isLater(moment time.Time) bool {
+	return !t.heldTimes.last.IsZero() && moment.After(t.heldTimes.last)
 }
 
 func (t *tally) slot(moment int64) int64 {
 	return min(max((moment-t.start)/((t.end-t.start)/timeSlots), 0), timeSlots-1)
 }
 
-func (t *tally) see(probes ...probe) {
-	for _, p := range probes {
-		if _, watched := t.watched[p]; watched {
-			t.seenOpen[p] = true
-		}
+func (t *tally) see(p probe) {
+	if _, held := t.seen[p]; held {
+		t.seenOpen[p] = true
 	}
 }
 
 // recognise finds out whether the latest row completes a piece that the window holds.
 func (t *tally) recognise(h *hasher, row int) {
-	if _, held := t.sums[t.open.Sum]; held {
+	if t.sums[t.open.Sum] {
 		if i := slices.IndexFunc(t.missing, func(p piece) bool { return p.Sum == t.open.Sum && p.Rows == t.open.Rows }); i >= 0 {
+			t.found = append(t.found, t.missing[i])
 			t.missing = slices.Delete(t.missing, i, i+1)
 			t.closeKnown()
 			return
@@ -118,39 +126,30 @@ func (t *tally) recognise(h *hasher, row int) {
 		return
 	}
 	old := &t.missing[0]
-	if old.Probes != nil {
-		t.see(probe(hashOfVersion2(h.Batch, row)))
+	if old.Probes[wholeRow] != nil {
+		t.see(probeOf(wholeRow, hashOfVersion2(h.Batch, row)))
 	}
 	t.total.add(h.Values[row*h.width:][:h.width], weightOf(h.Batch, row))
 	if t.freshRows == old.Rows && t.total.is(old) {
-		t.closeAllUntracked()
+		t.closeUntracked(true)
 	}
 }
 
 func (t *tally) missesUntracked() bool { return len(t.missing) > 0 && t.missing[0].Untracked }
 
-// closeUntracked ends the open piece, whose rows are known to be among the untracked ones.
-func (t *tally) closeUntracked() {
-	if t.open.Rows > 0 && t.missesUntracked() {
-		t.findUntracked(t.open.Rows)
-		t.closeKnown()
+// closeUntracked ends the open piece, whose rows are among the untracked ones. So may be all the rows before it.
+func (t *tally) closeUntracked(allRows bool) {
+	if !t.missesUntracked() || t.freshRows == 0 || t.open.Rows == 0 && !allRows {
+		return
 	}
-}
-
-// closeAllUntracked is closeUntracked for all the rows so far.
-func (t *tally) closeAllUntracked() {
-	if t.freshRows > 0 && t.missesUntracked() {
-		t.findUntracked(t.freshRows)
-		t.closeFresh()
-		t.known, t.fresh, t.freshRows = []positions{{0, t.position}}, nil, 0
-		clear(t.seen)
+	old, freshBefore := &t.missing[0], t.freshRows
+	t.closeKnown()
+	if allRows {
+		t.known, t.freshRows = []positions{{0, t.position}}, 0
 	}
-}
-
-func (t *tally) findUntracked(rows int64) {
-	t.missing[0].Rows -= rows
-	t.missing[0].Probes = nil // they may be of the rows that were found
-	if t.missing[0].Rows <= 0 {
+	old.Rows -= freshBefore - t.freshRows
+	old.Probes[wholeRow] = nil // they may be of the rows that were found
+	if old.Rows <= 0 {
 		t.missing = t.missing[1:]
 	}
 }
@@ -158,28 +157,25 @@ func (t *tally) findUntracked(rows int64) {
 func (t *tally) closeKnown() {
 	t.known = append(t.known, positions{t.openFrom, t.position})
 	t.freshRows -= t.open.Rows
-	t.close()
-}
-
-// closeFresh ends the open piece at the end of a file.
-func (t *tally) closeFresh() {
-	if t.open.Rows > 0 {
-		maps.Copy(t.seen, t.seenOpen)
-		t.fresh = append(t.fresh, t.close())
-	}
-}
-
-func (t *tally) close() piece {
-	p := t.open
-	p.Source = t.source
-	p.thin(t.rows)
-	t.Pieces, t.open = append(t.Pieces, p), piece{}
 	clear(t.seenOpen)
-	return p
+	t.closePiece()
+}
+
+// closePiece ends the open piece, as at the end of a file.
+func (t *tally) closePiece() {
+	for p := range t.seenOpen {
+		t.seen[p] = true
+	}
+	clear(t.seenOpen)
+	if t.open.Rows > 0 {
+		t.open.Source = t.source
+		t.open.thin(t.rows)
+		t.Pieces, t.open = append(t.Pieces, t.open), piece{}
+	}
 }
 
 // isKnown reports whether the row at a position belongs to a piece that the window holds.
 func (t *tally) isKnown(position int64) bool {
-	i, _ := slices.BinarySearchFunc(t.known, position, func(p positions, position int64) int { return int(max(min(p.to-position, 1), -1)) })
+	i, _ := slices.BinarySearchFunc(t.known, position, func(p positions, position int64) int { return cmp.Compare(p.to, position) })
 	return i < len(t.known) && t.known[i].from <= position
 }

@@ -37,7 +37,7 @@ func untrackedPiece(sketch *streamsw.Sketch) piece {
 	}
 	for entry := range strings.FieldsSeq(sketch.Note(sampleNote)) {
 		if hash, err := strconv.ParseUint(entry, 16, 64); err == nil {
-			p.Probes = append(p.Probes, probe(hash))
+			p.Probes[wholeRow] = append(p.Probes[wholeRow], probeOf(wholeRow, hash))
 		}
 	}
 	return p

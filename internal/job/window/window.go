@@ -109,26 +109,31 @@ type Span struct {
 	From, To int
 }
 
-// Spans divides the rows of a table by their times.
-func (c Calendar) Spans(t *dataset.Batch) iter.Seq[Span] {
-	return spans(t.Rows, func(row int) int64 {
-		if t.Times[row].IsZero() {
-			return Timeless
-		}
-		return c.Index(t.Times[row])
-	})
+// A Divider says which window a row of a table belongs to.
+type Divider func(t *dataset.Batch, row int) int64
+
+// ByTime is the calendar's Divider.
+func (c Calendar) ByTime(t *dataset.Batch, row int) int64 {
+	if t.Times[row].IsZero() {
+		return Timeless
+	}
+	return c.Index(t.Times[row])
 }
 
-// SpansOfRows divides the rows of a table into windows of so many.
-func SpansOfRows(t *dataset.Batch, every int64) iter.Seq[Span] {
-	return spans(t.Rows, func(row int) int64 { return (t.Positions[row] - 1) / every })
+// Every gives each window so many rows.
+func Every(rows int64) Divider {
+	return func(t *dataset.Batch, row int) int64 { return (t.Positions[row] - 1) / rows }
 }
 
-func spans(rows int, windowOf func(row int) int64) iter.Seq[Span] {
+// Into puts all rows in one window.
+func Into(window int64) Divider { return func(*dataset.Batch, int) int64 { return window } }
+
+// Spans divides the rows of a table.
+func (d Divider) Spans(t *dataset.Batch) iter.Seq[Span] {
 	return func(yield func(Span) bool) {
 		var span Span
-		for row := range rows {
-			window := windowOf(row)
+		for row := range t.Rows {
+			window := d(t, row)
 			if row > 0 && window != span.Window {
 				if !yield(span) {
 					return
@@ -137,7 +142,7 @@ func spans(rows int, windowOf func(row int) int64) iter.Seq[Span] {
 			}
 			span.Window, span.To = window, row+1
 		}
-		if rows > 0 {
+		if t.Rows > 0 {
 			yield(span)
 		}
 	}
