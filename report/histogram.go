@@ -1,12 +1,10 @@
 package report
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"strconv"
 
-	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -63,11 +61,25 @@ func binEdges(funcs ...quantile.Func) []float64 {
 	return edges
 }
 
+// steps returns the values of a distribution in order, or nil if it is not made of steps alone.
+func steps(f quantile.Func) (values []float64) {
+	below := 0.0
+	for _, piece := range f.Pieces() {
+		if piece.Low != piece.High {
+			return nil
+		}
+		if piece.Rank > below {
+			values, below = append(values, piece.Low), piece.Rank
+		}
+	}
+	return slices.Compact(values)
+}
+
 // gridStep returns the usual gap between the values of step distributions, or 0.
 func gridStep(funcs []quantile.Func) float64 {
 	var gaps []float64
 	for _, f := range funcs {
-		values := slices.Sorted(maps.Keys(feature.Steps(f)))
+		values := steps(f)
 		for i := 1; i < len(values); i++ {
 			gaps = append(gaps, values[i]-values[i-1])
 		}
@@ -80,23 +92,19 @@ func gridStep(funcs []quantile.Func) float64 {
 }
 
 // valueShares lists the values of two distributions that are made of steps, or returns nil.
-func valueShares(ref, cur quantile.Func) []share {
-	sides := [2]map[float64]float64{feature.Steps(ref), feature.Steps(cur)}
-	if sides[0] == nil || sides[1] == nil {
+func valueShares(ref, cur quantile.Func) (shares []share) {
+	a, b := steps(ref), steps(cur)
+	if a == nil || b == nil {
 		return nil
 	}
-	values := slices.AppendSeq(slices.Collect(maps.Keys(sides[0])), maps.Keys(sides[1]))
-	slices.Sort(values)
-	values = slices.Compact(values)
+	values := slices.Sorted(slices.Values(append(a, b...)))
 	// Summaries round, so one value may differ a little between the sides.
-	rounding := 1e-6 * (values[len(values)-1] - values[0])
-	var shares []share
-	for i, value := range values {
-		if i == 0 || value-values[i-1] > rounding {
-			shares = append(shares, share{Name: roundedTo(value, rounding)})
+	rounding, below := 1e-6*(values[len(values)-1]-values[0]), math.Inf(-1)
+	for _, value := range values {
+		if upTo := value + rounding; value > below {
+			shares = append(shares, share{Name: roundedTo(value, rounding), Reference: ref.CDF(upTo) - ref.CDF(below), Current: cur.CDF(upTo) - cur.CDF(below)})
+			below = upTo
 		}
-		shares[len(shares)-1].Reference += sides[0][value]
-		shares[len(shares)-1].Current += sides[1][value]
 	}
 	return shares
 }

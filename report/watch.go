@@ -32,7 +32,7 @@ func (w watched) summary() string {
 	text := fmt.Sprintf("The latest came at row %s, for a change from about row %s", show.Count(last.Row), show.Count(last.ChangeRow))
 	var names []string
 	for _, column := range last.Columns {
-		names = append(names, show.Safe(column.Name))
+		names = append(names, column.Name)
 	}
 	if names != nil {
 		text += ", most of all in " + show.Listed(names)
@@ -98,12 +98,6 @@ func Watch(out io.Writer, status *monitor.Status) error {
 		Alarms: slices.Clone(w.Recent), Older: w.Alarms - int64(len(w.Recent)),
 	}
 	slices.Reverse(body.Alarms)
-	for i, alarm := range body.Alarms {
-		body.Alarms[i].Columns = slices.Clone(alarm.Columns)
-		for k, column := range alarm.Columns {
-			body.Alarms[i].Columns[k].Name = show.Safe(column.Name)
-		}
-	}
 	return render(out, "watch.html", page{
 		Title: fmt.Sprintf("%s watched against %s", w.Stream, w.ReferenceName), Alert: w.Alarms > 0,
 		Verdict: w.Verdict(), Summary: w.summary(), Facts: w.facts(), Warnings: w.Warnings, Body: body,

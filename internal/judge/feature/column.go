@@ -14,14 +14,10 @@ import (
 
 // A Column is all that one sketch knows of a column of its table.
 type Column struct {
-	Name string
-	// Kind is [schema.Blank] if no cell is filled.
-	Kind      schema.Kind
-	Reason    schema.Reason
-	Partition bool
-	// Offset is the place of its numbers among the sketch's columns, or -1. Encoded says that it is text that the
-	// sketch also has as numbers. Indices are the sketch's columns in either case, or nil.
-	Offset  int
+	// Its Kind is [schema.Blank] if no cell is filled, and its Offset -1 unless the sketch projects its numbers.
+	schema.Column
+	// Encoded says that it is text that the sketch also has as numbers. Indices are the sketch's columns in either
+	// case, or nil.
 	Encoded bool
 	Indices []int
 
@@ -53,8 +49,7 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 	columns := make([]*Column, len(p.Columns))
 	for i, from := range p.Columns {
 		c := &Column{
-			Name: from.Name, Kind: from.Kind, Reason: from.Reason, Partition: from.Partition,
-			Offset: from.Offset, Encoded: encoded[from.Name] != nil, Indices: encoded[from.Name],
+			Column: from.Column, Encoded: encoded[from.Name] != nil, Indices: encoded[from.Name],
 			Blanks: from.Blanks, Numbers: from.Numbers, Texts: from.Texts, Words: from.Texts.Less(from.Numerals), Partial: from.Numbers,
 			Categories: &from.Categories, Sketch: sketch, Profile: from,
 		}
@@ -84,7 +79,7 @@ func ProjectedColumns(sketch *streamsw.Sketch) (columns []*Column) {
 			continue
 		}
 		c := &Column{
-			Name: cmp.Or(stats.Name, schema.Unnamed(j+1)), Kind: schema.Number, Offset: j, Indices: []int{j},
+			Column: schema.Column{Name: cmp.Or(stats.Name, schema.Unnamed(j+1)), Kind: schema.Number, Offset: j}, Indices: []int{j},
 			Blanks: category.Ones(stats.Missing), Numbers: category.Ones(max(sketch.Rows()+sketch.Skipped()-stats.Missing, 0)),
 			Categories: new(category.Counts), Sketch: sketch, complete: stats,
 		}
@@ -117,16 +112,8 @@ func (c *Column) Values() (f quantile.Func) {
 	case c == nil:
 	case c.Offset >= 0 && c.Sketch.Rows() > 0:
 		f, _ = c.Sketch.Column(c.Offset)
-	default:
-		f = c.PartialValues()
-	}
-	return f
-}
-
-// PartialValues returns the distribution of the numbers in rows that are not projected.
-func (c *Column) PartialValues() (f quantile.Func) {
-	if c.Partial.Rows > 0 {
-		f, _ = quantile.New(c.Profile.Values.AppendPieces(nil))
+	case c.Profile != nil:
+		f = c.Profile.Distribution()
 	}
 	return f
 }
@@ -138,10 +125,10 @@ func (c *Column) Stats() streamsw.ColumnStats {
 	if c == nil || c.Numbers.Rows == 0 {
 		return streamsw.ColumnStats{Mean: unknown, StdDev: unknown, Min: unknown, Max: unknown}
 	}
-	f := c.PartialValues()
-	if f.Len() == 0 {
+	if c.Partial.Rows == 0 {
 		return c.complete
 	}
+	f := c.Profile.Distribution()
 	s := streamsw.ColumnStats{Mean: f.Mean(), Min: f.At(0), Max: f.At(1)}
 	if point, err := quantile.FromSample([]float64{s.Mean}, nil); err == nil && s.Min < s.Max {
 		s.StdDev = quantile.Wasserstein(f, point, 2)
@@ -154,24 +141,4 @@ func (c *Column) Stats() streamsw.ColumnStats {
 		s.Mean, s.Min, s.Max = whole.Mean+share*(s.Mean-whole.Mean), min(s.Min, whole.Min), max(s.Max, whole.Max)
 	}
 	return s
-}
-
-// Steps returns the share of each value of a distribution, or nil if it is not made of steps alone.
-func Steps(f quantile.Func) map[float64]float64 {
-	var shares map[float64]float64
-	before := 0.0
-	for i := range f.Len() {
-		piece := f.Piece(i)
-		if piece.Low != piece.High {
-			return nil
-		}
-		if shares == nil {
-			shares = map[float64]float64{}
-		}
-		if piece.Rank > before {
-			shares[piece.Low] += piece.Rank - before
-			before = piece.Rank
-		}
-	}
-	return shares
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/base/show"
@@ -105,9 +104,9 @@ func (k Key) IsContext() bool {
 func (k Key) Subject() (column, aspect string) {
 	column = schema.Source(k.Column)
 	if k.Measure == finding.Correlation && k.Number == ofLogarithms {
-		return column, "in logarithms"
+		return column, finding.InLogarithms
 	}
-	return column, strings.Trim(strings.TrimPrefix(k.Column, column), "[]")
+	return column, finding.AspectOf(k.Column)
 }
 
 // Share measures a share of so many rows. On the scale of the arcsine of its root, the error depends only on the rows,

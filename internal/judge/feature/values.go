@@ -65,16 +65,6 @@ func leastFrequent(whole category.Tally) float64 {
 	return max(fewestRows/rows, 0.3/math.Sqrt(rows), leastShare)
 }
 
-// Word returns the most frequent text that spells no number, or "".
-func (c *Summary) Word() string {
-	for _, v := range c.Categories.Values() {
-		if !category.IsNumeral([]byte(v.Text)) {
-			return v.Text
-		}
-	}
-	return ""
-}
-
 func (c *Summary) hasNumbers() bool { return c != nil && c.Values.Len() > 0 }
 
 func (c *Summary) hasCategories() bool {

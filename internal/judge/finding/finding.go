@@ -2,7 +2,10 @@
 // is unusual, and [Fold] joins the signs of one cause into one [Finding] and words it.
 package finding
 
-import "github.com/streamsw/streamsw/quantile"
+import (
+	"github.com/streamsw/streamsw/internal/schema"
+	"github.com/streamsw/streamsw/quantile"
+)
 
 // A Change is a way in which a table can differ.
 type Change string
@@ -146,4 +149,20 @@ type Sign struct {
 	Values [2]quantile.Func
 	// Rows is the number of values behind the smaller of Values.
 	Rows float64
+}
+
+// InLogarithms is the Aspect of a correlation between the logarithms of two columns.
+const InLogarithms = "in logarithms"
+
+// AspectOf names the part of its source that a column is, such as "length", or is empty.
+func AspectOf(column string) string {
+	switch column[len(schema.Source(column)):] {
+	case "":
+		return ""
+	case schema.LengthSuffix:
+		return "length"
+	case schema.ElementSuffix:
+		return "elements"
+	}
+	return column
 }

@@ -98,7 +98,7 @@ func (l *learner) signOf(s *series, o *observation) finding.Sign {
 			return sign
 		}
 	case finding.TextShare:
-		sign.Text = o.set.Column(key.Column).Word()
+		sign.Text = o.set.Column(key.Column).Categories.Word()
 	case finding.Distribution:
 		c := o.set.Column(key.Column)
 		sign.Values, sign.Rows = [2]quantile.Func{l.likeValues(s), c.Values}, c.Numbers.Effective()

@@ -108,7 +108,7 @@ func (c *comparison) testLinks() {
 			before, after := ref.Segment(now.Key), cur.Segment(now.Key)
 			s.Usual, s.Rest[0] = before.Figures(before.Whole, was.Value)
 			s.Now, s.Rest[1] = after.Figures(after.Whole, now.Value)
-			s.Aspect, s.Segment = cmp.Or(of.aspect(), after.Aspect), finding.Segment{Column: by.source, Value: now.Text}
+			s.Aspect, s.Segment = cmp.Or(finding.AspectOf(of.name), after.Aspect), finding.Segment{Column: by.source, Value: now.Text}
 			s.PValue, categories[by.source] = testFeature(was, now, span, 1), true
 			if s.IsStill() {
 				s.PValue = 1
@@ -117,7 +117,7 @@ func (c *comparison) testLinks() {
 		case now.Number != 0:
 			// The error that is given holds only for columns that are independent.
 			const caution = 1.5
-			s.Other, s.Aspect, s.Usual, s.Now = by.source, "in logarithms", was.Value, now.Value
+			s.Other, s.Aspect, s.Usual, s.Now = by.source, finding.InLogarithms, was.Value, now.Value
 			correlations = append(correlations, single(ofPairs, testFeature(was, now, span, caution), s))
 		}
 	}

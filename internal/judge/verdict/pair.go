@@ -165,23 +165,10 @@ func (c *comparison) testPair(buffers *tester, p *pair) {
 		for i := 0; t != nil && i < len(t.signs); i++ {
 			t.signs[i].Column = p.source
 			if family(f) >= ofCategories {
-				t.signs[i].Aspect, t.signs[i].Size = p.aspect(), p.distance
+				t.signs[i].Aspect, t.signs[i].Size = finding.AspectOf(p.name), p.distance
 			}
 		}
 	}
-}
-
-// aspect names the part of its source that a pair is, such as "length", or is empty.
-func (p *pair) aspect() string {
-	switch p.name[len(p.source):] {
-	case "":
-		return ""
-	case schema.LengthSuffix:
-		return "length"
-	case schema.ElementSuffix:
-		return "elements"
-	}
-	return p.name
 }
 
 // testPresence is for a column that one side lacks. A key that JSON seldom has may be absent by chance.
@@ -232,8 +219,8 @@ func kindOf(column *feature.Column) string {
 	switch {
 	case column.Kind == schema.Other:
 		return column.Reason.String()
-	case column.Profile.Unit != "":
-		return "numbers in " + column.Profile.Unit
+	case column.Unit != "":
+		return "numbers in " + column.Unit
 	}
 	return "numbers"
 }

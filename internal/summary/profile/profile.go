@@ -178,7 +178,7 @@ func (p *Profile) Merge(other *Profile) {
 		c.Texts.Add(from.Texts)
 		c.Numerals.Add(from.Numerals)
 		c.Values.Merge(&from.Values)
-		c.Runs.Merge(&from.Runs, p.Rows.Rows, from.distribution())
+		c.Runs.Merge(&from.Runs, p.Rows.Rows, from.Distribution())
 		c.Categories.Merge(&from.Categories)
 		c.Strata.Merge(&from.Strata)
 	}
@@ -188,8 +188,8 @@ func (p *Profile) Merge(other *Profile) {
 	p.pairs.Merge(&other.pairs)
 }
 
-// distribution is that of the Numbers. It is empty if there are none.
-func (c *Column) distribution() (f quantile.Func) {
+// Distribution is that of the Numbers. It is empty if there are none.
+func (c *Cells) Distribution() (f quantile.Func) {
 	if c.Numbers.Rows > 0 {
 		f, _ = quantile.New(c.Values.AppendPieces(nil)) // a summary's pieces are always in order
 	}

@@ -121,24 +121,23 @@ func (s Series) moments(score int) (mean, variance float64) {
 // deviations of one cell's score.
 type Run struct{ Cells, Offset float64 }
 
-// Split cuts the cells into count runs, at most 64, of about equal length. Some are empty if fewer are kept. It returns
-// nil if the score is the same in all cells.
+// Split cuts the cells into count runs of about equal length, of which some are empty if fewer are kept. It returns nil
+// if the score is the same in all cells.
 func (s Series) Split(score, count int) []Run {
 	const faintest = 1e-12
 	mean, variance := s.moments(score)
 	if !(variance > faintest*mean*mean) {
 		return nil
 	}
-	var groups [mostRuns]run
-	all, before := s.Cells(), 0.0
+	split, all, before := make([]Run, count), s.Cells(), 0.0
 	for _, r := range s.runs {
-		groups[min(int((before+r.cells/2)/all*float64(count)), count-1)].add(r)
+		into := &split[min(int((before+r.cells/2)/all*float64(count)), count-1)]
+		into.Cells, into.Offset = into.Cells+r.cells, into.Offset+r.sums[score]
 		before += r.cells
 	}
-	split := make([]Run, count)
-	for i, g := range groups[:count] {
-		if g.cells > 0 {
-			split[i] = Run{g.cells, (g.sums[score]/g.cells - mean) / math.Sqrt(variance)}
+	for i, sums := range split {
+		if sums.Cells > 0 {
+			split[i].Offset = (sums.Offset/sums.Cells - mean) / math.Sqrt(variance)
 		}
 	}
 	return split
