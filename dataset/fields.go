@@ -169,6 +169,7 @@ func (s *fieldSet) widenNullLists(other []string) {
 // fieldSetOf returns the columns that a layout describes. Its values are those that it names, whatever offsets its
 // Schema has.
 func fieldSetOf(l Layout) (set fieldSet) {
+	set.fields = make([]field, 0, max(len(l.Schema), l.Width))
 	for _, c := range l.Schema {
 		set.fields = append(set.fields, newField(table.Column{Column: c}, -1))
 		set.named = set.named || l.Width == 0 && !schema.IsUnnamed(c.Name)

@@ -188,28 +188,13 @@ func (v *frameVector) Fill(dst columnar.Rows, count int) (int, error) {
 		return 0, nil
 	}
 	from, to := (v.row+1)*dst.Width, (v.row+1+count)*dst.Width
-	switch {
-	case dst.Values32 != nil && len(v.Numbers32) > 0:
-		copyRows(dst.Values32, v.Numbers32[from:to], dst)
-	case len(v.Numbers32) > 0:
-		copyRows(dst.Values, v.Numbers32[from:to], dst)
-	default:
-		copyRows(dst.Values, v.Numbers[from:to], dst)
+	if len(v.Numbers32) > 0 {
+		columnar.Put(dst, 0, v.Numbers32[from:to])
+	} else {
+		columnar.Put(dst, 0, v.Numbers[from:to])
 	}
 	v.row += count
 	return count, nil
-}
-
-func copyRows[To, From float32 | float64](values []To, numbers []From, dst columnar.Rows) {
-	if same, ok := any(values).([]From); ok && dst.Width == dst.Stride {
-		copy(same, numbers)
-		return
-	}
-	for at := 0; len(numbers) > 0; at, numbers = at+dst.Stride, numbers[dst.Width:] {
-		for k, v := range numbers[:dst.Width] {
-			values[at+k] = To(v)
-		}
-	}
 }
 
 func (c *Column) field() *columnar.Field {

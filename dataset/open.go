@@ -89,7 +89,7 @@ func openText(in *input.Input, format string, opts *table.Options) (table.Source
 	}
 	switch {
 	case format == "off" || format == "" && mesh.LooksLikeOFF(first):
-		return mesh.OpenOFF(lines)
+		return mesh.OpenOFF(lines, opts)
 	case format == "jsonl" || format == "" && jsonl.Detect(first):
 		return jsonl.Open(lines, first, opts)
 	}

@@ -86,6 +86,7 @@ func (s *selection) choose(opts *Options) (set fieldSet, err error) {
 			wanted = append(wanted, j)
 		}
 	}
+	set.fields = make([]field, 0, len(s.Columns))
 	var order []int // of the columns among the values
 	for _, j := range append(s.expandLists(wanted, encoded, taken), encoded...) {
 		if taken[j] {

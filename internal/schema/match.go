@@ -9,13 +9,13 @@ import (
 
 // An Index finds columns by name. Its zero value is empty and ready for use.
 type Index struct {
-	exact, folded map[string]int
+	exact, folded map[string]int // the second lacks the names that are their own Key
 	count         int
 }
 
 // NewIndex returns an index of the names, in their order.
 func NewIndex(names []string) *Index {
-	index := new(Index)
+	index := &Index{exact: make(map[string]int, len(names)), folded: map[string]int{}}
 	for _, name := range names {
 		index.Add(name)
 	}
@@ -30,7 +30,9 @@ func (x *Index) Add(name string) int {
 	place := x.count
 	x.count++
 	keepFirst(x.exact, name, place)
-	keepFirst(x.folded, Key(name), place)
+	if key := Key(name); key != name {
+		keepFirst(x.folded, key, place)
+	}
 	return place
 }
 
@@ -45,10 +47,19 @@ func (x *Index) Find(name string) int {
 	if place, found := x.exact[name]; found {
 		return place
 	}
-	if place, found := x.folded[Key(name)]; found {
+	if place, found := x.firstSame(name); found {
 		return place
 	}
 	return -1
+}
+
+func (x *Index) firstSame(name string) (place int, found bool) {
+	key := Key(name)
+	place, found = x.exact[key]
+	if other, isFolded := x.folded[key]; isFolded && (!found || other < place) {
+		return other, true
+	}
+	return place, found
 }
 
 // Match is Find for all the names of one table. No place is given twice, and names that are spelt alike come first, so
@@ -66,7 +77,7 @@ func (x *Index) Match(names []string) []int {
 	}
 	for i, name := range names {
 		if places[i] < 0 {
-			place, found := x.folded[Key(name)]
+			place, found := x.firstSame(name)
 			claim(i, place, found)
 		}
 	}

@@ -9,6 +9,9 @@ import (
 
 // Tidy returns a name as it is kept and shown: valid UTF-8 in normal form C, with single spaces between its words.
 func Tidy(name string) string {
+	if !strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return name
+	}
 	return norm.NFC.String(strings.Join(strings.Fields(strings.ToValidUTF8(name, "\uFFFD")), " "))
 }
 

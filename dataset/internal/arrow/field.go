@@ -91,7 +91,7 @@ func (v *vector) Time() time.Time                { return v.values.Instant(v.fir
 func (v *vector) Fill(dst columnar.Rows, count int) (done int, err error) {
 	if v.list == nil && !slices.ContainsFunc(v.parents, (*ipc.Array).HasNulls) {
 		v.values.Numbers(reuse.Resize(v.numbers, count), v.row)
-		dst.Put(0, *v.numbers)
+		columnar.Put(dst, 0, *v.numbers)
 		v.row += int64(count)
 		return count, v.batch.Err()
 	}
@@ -101,7 +101,7 @@ func (v *vector) Fill(dst columnar.Rows, count int) (done int, err error) {
 			break
 		}
 		v.values.Numbers(reuse.Resize(v.numbers, dst.Width), first)
-		dst.Put(done, *v.numbers)
+		columnar.Put(dst, done, *v.numbers)
 	}
 	return done, v.batch.Err()
 }

@@ -40,22 +40,29 @@ type Rows struct {
 	Width, Stride int
 }
 
-// Put stores numbers: those of one row, or with a Width of 1 those of the rows from that one on.
-func (r Rows) Put(row int, numbers []float64) {
-	step := 1
-	if r.Width == 1 {
-		step = r.Stride
-	}
-	if r.Values32 != nil {
-		scatter(r.Values32[row*r.Stride:], step, numbers)
+// Put stores the numbers of whole rows, from a row on.
+func Put[F float32 | float64](dst Rows, row int, numbers []F) {
+	if dst.Values32 != nil {
+		scatter(dst.Values32[row*dst.Stride:], dst, numbers)
 	} else {
-		scatter(r.Values[row*r.Stride:], step, numbers)
+		scatter(dst.Values[row*dst.Stride:], dst, numbers)
 	}
 }
 
-func scatter[F float32 | float64](dst []F, step int, numbers []float64) {
-	for i, v := range numbers {
-		dst[i*step] = F(v)
+func scatter[To, From float32 | float64](values []To, dst Rows, numbers []From) {
+	switch same, isSame := any(values).([]From); {
+	case isSame && dst.Width == dst.Stride:
+		copy(same, numbers)
+	case dst.Width == 1:
+		for i, v := range numbers {
+			values[i*dst.Stride] = To(v)
+		}
+	default:
+		for at := 0; len(numbers) > 0; at, numbers = at+dst.Stride, numbers[dst.Width:] {
+			for k, v := range numbers[:dst.Width] {
+				values[at+k] = To(v)
+			}
+		}
 	}
 }
 

@@ -129,6 +129,9 @@ func commasAreDecimal(rules *table.CellRules, sample []byte) bool {
 	if rules.Opts.Decimal == "," && !bytes.ContainsRune(sample, '"') {
 		return true
 	}
+	if first, _, _ := bytes.Cut(sample[leadingComments(sample):], []byte("\n")); bytes.ContainsRune(first, ',') {
+		return false
+	}
 	records, _ := splitSample(sample, 0, noDelimiter, headRows)
 	records = withoutComments(records)
 	if len(records) < 2 || bytes.ContainsRune(records[0].text, ',') || len(withNumbers(rules, records[:1])) > 0 {

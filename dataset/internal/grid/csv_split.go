@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
@@ -30,12 +31,16 @@ func (s *splitter) skipBlanks(line []byte) []byte {
 }
 
 func (s *splitter) cellLength(line []byte) int {
-	for i, c := range line {
-		if c == s.delimiter || c == '\t' && s.delimiter == ' ' {
-			return i
-		}
+	var n int
+	if s.delimiter == ' ' {
+		n = slices.IndexFunc(line, func(c byte) bool { return c == ' ' || c == '\t' })
+	} else {
+		n = bytes.IndexByte(line, s.delimiter)
 	}
-	return len(line)
+	if n < 0 {
+		return len(line)
+	}
+	return n
 }
 
 // split fills r from a line, and from further lines while a quote is open.
@@ -114,7 +119,9 @@ func (s *splitter) unquote(r *record, line []byte) (rest []byte, err error) {
 // will meet again in its turn.
 func splitSample(sample []byte, linesBefore int64, delimiter byte, most int) (records []*record, err error) {
 	s := splitter{input.LinesOf(sample, linesBefore), delimiter}
-	var r record
+	// The records lie end to end in a few large allocations.
+	store := make([]record, 0, min(most, bytes.Count(sample, []byte("\n"))+1))
+	r := record{text: make([]byte, 0, min(len(sample), 256*most))}
 	for len(records) < most {
 		line, err := s.lines.Next()
 		if errors.Is(err, io.EOF) {
@@ -128,8 +135,18 @@ func splitSample(sample []byte, linesBefore int64, delimiter byte, most int) (re
 			records = records[:n-1]
 		}
 		if r.extent() > 0 || r.quoted && r.len() == 1 {
-			records = append(records, r.clone())
+			store = append(store, r)
+			records = append(records, &store[len(store)-1])
+			r.text, r.ends = spare(r.text, len(sample)), spare(r.ends, cap(store)*r.len())
 		}
 	}
 	return records, nil
+}
+
+// spare returns the room after a record's part, or new room if a like record would not fit.
+func spare[T any](used []T, wanted int) []T {
+	if cap(used) < 2*len(used) {
+		return make([]T, 0, min(wanted, max(len(used), 16<<10)))
+	}
+	return used[len(used):]
 }

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset/internal/input"
-	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/schema"
@@ -234,14 +233,10 @@ func (s *Source) scalar(n *jsonNode, text []byte, isString bool) error {
 	if n.column < 0 {
 		return nil
 	}
-	b := s.block
-	if t := b.Targets[n.column]; t.Role >= table.AsValue && t.Role != table.AsList && t.Keep < table.KeepText && !isString {
-		if v, used := number.Prefix(text, '.'); used == len(text) && used > 0 {
-			b.SetNumber(b.Rows, t, v)
-			return nil
-		}
+	if s.storePlain(s.block, n.column, text, isString) {
+		return nil
 	}
-	if err := s.Store(b, b.Rows, n.column, text, s.place); err != nil {
+	if err := s.Store(s.block, s.block.Rows, n.column, text, s.place); err != nil {
 		return cellFault{err}
 	}
 	return nil

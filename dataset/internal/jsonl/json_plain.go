@@ -49,29 +49,32 @@ func (r *plainReader) read(b *table.Block, line []byte) bool {
 }
 
 func (r *plainReader) scalar(n *jsonNode, text []byte, isString bool) error {
-	if len(text) == 0 || n.column == unwanted {
+	if len(text) == 0 || n.column == unwanted || n.column != unbound && r.source.storePlain(r.block, n.column, text, isString) {
 		return nil
-	} else if n.column == unbound {
-		return errNotPlain
 	}
-	switch b, t := r.block, r.block.Targets[n.column]; {
+	return errNotPlain
+}
+
+// storePlain stores a cell that needs no message and changes nothing about later ones, and reports whether it is one.
+func (s *Source) storePlain(b *table.Block, j int, text []byte, isString bool) bool {
+	switch t := b.Targets[j]; {
 	case t.Role == table.Ignored:
 	case t.OnlyText():
-		r.source.KeepText(b, b.Rows, t, table.TrimCell(text))
-	case t.Role < table.AsValue || t.Role == table.AsList || t.Keep > table.KeepNumbers || isString:
-		return errNotPlain
+		s.KeepText(b, b.Rows, t, table.TrimCell(text))
+	case t.Role == table.AsList || t.Keep > table.KeepNumbers || isString || len(text) == 0:
+		return false
 	default:
 		v, used := number.Prefix(text, '.')
-		if used < len(text) {
-			if v, ok := table.NumberWord(text); ok && t.OnlyValue() && len(r.source.Opts.NA) == 0 {
-				b.SetNumber(b.Rows, t, v) // true or false
-				return nil
-			}
-			return errNotPlain
+		isPlain := used == len(text)
+		if !isPlain && t.OnlyValue() && len(s.Opts.NA) == 0 {
+			v, isPlain = table.NumberWord(text) // true or false
+		}
+		if !isPlain {
+			return false
 		}
 		b.SetNumber(b.Rows, t, v)
 	}
-	return nil
+	return true
 }
 
 func (r *plainReader) array(n *jsonNode, length int, _ []byte) error {

@@ -9,13 +9,6 @@ import (
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
-// offSource reads the vertices of a mesh in the Object File Format, and checks that its faces are all there.
-type offSource struct {
-	table.CellRules
-	words           wordReader
-	vertices, faces int64
-}
-
 // cutOFFKeyword removes OFF or a variant such as COFF. ModelNet glues the counts to it.
 func cutOFFKeyword(line []byte) (rest []byte, ok bool) {
 	rest, ok = bytes.CutPrefix(bytes.TrimLeft(line, "STCN"), []byte("OFF"))
@@ -29,63 +22,31 @@ func LooksLikeOFF(line []byte) bool {
 	return ok && len(bytes.Trim(rest, "0123456789 \t")) == 0
 }
 
-// OpenOFF reads the header of an OFF file.
-func OpenOFF(lines *input.Lines) (table.Source, error) {
-	s := &offSource{words: wordReader{lines: lines}}
-	s.Table = table.Table{Named: true, Unit: "line", Columns: table.NumberColumns(3, func(k int) string { return "xyz"[k : k+1] })}
-	s.Opts, s.Marks = &table.Options{}, []byte("...")
-	if err := s.words.nextLine(); err != nil {
-		return nil, err
-	}
-	if rest, ok := cutOFFKeyword(s.words.rest); ok {
-		s.words.rest = rest
+// OpenOFF reads the header of a mesh in the Object File Format, whose body is that of a PLY file in text.
+func OpenOFF(lines *input.Lines, opts *table.Options) (table.Source, error) {
+	words := &wordReader{lines: lines}
+	err := words.nextLine()
+	if rest, ok := cutOFFKeyword(words.rest); ok && err == nil {
+		words.rest = rest
 		if len(rest) == 0 {
-			if err := s.words.nextLine(); err != nil {
-				return nil, err
-			}
+			err = words.nextLine()
 		}
 	}
-	counts := string(s.words.rest)
-	var err1, err2 error
-	s.vertices, err1 = s.words.count()
-	s.faces, err2 = s.words.count()
+	if err != nil {
+		return nil, err
+	}
+	counts := string(words.rest)
+	vertices, err1 := words.count()
+	faces, err2 := words.count()
 	if err1 != nil || err2 != nil {
 		return nil, fmt.Errorf("line %d: %s is not the numbers of vertices and faces; only text OFF in three dimensions is read", lines.Line, table.Quote(counts))
 	}
-	if s.vertices == 0 {
-		return nil, table.ErrNoRows
-	}
-	return s, nil
-}
-
-func (s *offSource) Read(b *table.Block) error {
-	for ; s.vertices > 0; s.vertices-- {
-		if b.Full() {
-			return nil
-		}
-		if err := s.words.nextLine(); err != nil {
-			return err
-		}
-		for j := range s.Columns {
-			word, err := s.words.word()
-			if err == nil {
-				err = s.Store(b, b.Rows, j, word, s.words.lines.Line)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		b.EndRow(s.words.lines.Line)
-	}
-	for ; s.faces > 0; s.faces-- {
-		if err := s.words.nextLine(); err != nil {
-			return err
-		}
-		if err := s.words.skipList(); err != nil {
-			return err
-		}
-	}
-	return s.words.drain()
+	s := &plySource{words: words, mayHaveColours: true, elements: []plyElement{
+		{"vertex", vertices, []plyProperty{{name: "x"}, {name: "y"}, {name: "z"}}},
+		{"face", faces, []plyProperty{{length: plyTypes["int"]}}},
+	}}
+	s.Unit = "line"
+	return s, s.describe(opts)
 }
 
 // A wordReader reads the text of a mesh, whose header says how many lines and words must follow.

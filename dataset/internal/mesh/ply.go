@@ -46,21 +46,29 @@ type plySource struct {
 	element  int   // being read
 	done     int64 // of that element
 	raw      [8]byte
+
+	mayHaveColours bool // after the numbers that the header gives a vertex, as in OFF
 }
 
 // OpenPLY reads the header of a PLY file.
 func OpenPLY(in *input.Input, opts *table.Options) (table.Source, error) {
 	s := &plySource{stream: in.Buffered}
-	s.Named, s.Unit, s.Opts = true, "vertex", opts
+	s.Unit = "vertex"
 	if err := s.readHeader(); err != nil {
 		return nil, err
 	}
-	if s.vertex = slices.IndexFunc(s.elements, func(e plyElement) bool { return e.name == "vertex" }); s.vertex < 0 {
-		return nil, errors.New(`the PLY header has no element "vertex"`)
+	return s, s.describe(opts)
+}
+
+func (s *plySource) describe(opts *table.Options) error {
+	s.Named, s.Opts = true, opts
+	s.vertex = slices.IndexFunc(s.elements, func(e plyElement) bool { return e.name == "vertex" })
+	if s.vertex < 0 {
+		return errors.New(`the PLY header has no element "vertex"`)
 	}
 	vertices := s.elements[s.vertex]
 	if vertices.count == 0 || len(vertices.properties) == 0 {
-		return nil, table.ErrNoRows
+		return table.ErrNoRows
 	}
 	isCoordinate := func(p plyProperty) bool { return slices.Contains([]string{"x", "y", "z"}, strings.ToLower(p.name)) }
 	hasCoordinates := slices.ContainsFunc(vertices.properties, isCoordinate)
@@ -73,7 +81,7 @@ func OpenPLY(in *input.Input, opts *table.Options) (table.Source, error) {
 		}
 		s.Columns, s.Marks = append(s.Columns, c), append(s.Marks, '.')
 	}
-	return s, nil
+	return nil
 }
 
 // headerLine reads byte by byte, since binary data follows the header directly.
@@ -200,7 +208,7 @@ func (s *plySource) readText(b *table.Block, e *plyElement) error {
 			return err
 		}
 	}
-	if b != nil && len(s.words.rest) > 0 {
+	if b != nil && len(s.words.rest) > 0 && !s.mayHaveColours {
 		return fmt.Errorf("line %d has more numbers than the header gives a vertex", line)
 	} else if b != nil {
 		b.EndRow(line)

@@ -145,13 +145,13 @@ func (c *CellRules) number(j int, cell []byte) (float64, error) {
 		return math.NaN(), errWords
 	case reading == absent || reading == Whole:
 	case reading == commaOrGroup && mark == 0, reading == pointOrGroup && mark == ',' && c.MixesTypes && c.Opts.Decimal == "":
-		return 0, fmt.Errorf("%s may have decimals or separated thousands; give the decimal mark with `Decimal` \",\" or `Decimal` \".\"", Quote(string(cell)))
+		return math.NaN(), fmt.Errorf("%s may have decimals or separated thousands; give the decimal mark with `Decimal` \",\" or `Decimal` \".\"", Quote(string(cell)))
 	case mark == 0 && reading == withComma:
 		c.Marks[j], c.NewMark = ',', true
 	case mark == 0:
 		c.Marks[j], c.NewMark = '.', true
 	case reading == withComma && mark == '.', reading == withPoint && mark == ',' && !c.MixesTypes:
-		return 0, fmt.Errorf("%s is not a number with the decimal mark %q, which this column uses; `Decimal` sets the mark", Quote(string(cell)), string(mark))
+		return math.NaN(), fmt.Errorf("%s is not a number with the decimal mark %q, which this column uses; `Decimal` sets the mark", Quote(string(cell)), string(mark))
 	case mark == ',' && reading != withPoint:
 		v, _ = number.Written(cell, ',')
 	}
@@ -164,44 +164,64 @@ func (c *CellRules) Store(b *Block, row, j int, cell []byte, place int64) error 
 }
 
 // StoreAs is Store with a target of the caller's.
-func (c *CellRules) StoreAs(b *Block, row, j int, t Target, cell []byte, place int64) (err error) {
-	if t.Keep != KeepNothing {
-		return c.keep(b, row, j, t, TrimCell(cell), place)
-	}
-	switch t.Role {
-	case AsValue, AsWeight:
-		var v float64
-		v, err = c.number(j, TrimCell(cell))
-		b.SetNumber(row, t, v)
-	case AsCategory:
-		c.storeCategory(b.category(row, t), b.Seed, j, TrimCell(cell))
-	case AsList:
-		return c.storeList(b, row, j, t.List, TrimCell(cell), place)
-	case Watched:
-		if _, reading := c.Classify(TrimCell(cell)); reading.IsNumber() {
+func (c *CellRules) StoreAs(b *Block, row, j int, t Target, cell []byte, place int64) error {
+	cell = TrimCell(cell)
+	switch {
+	case t.Role == Ignored:
+	case t.Role == Watched:
+		if _, reading := c.Classify(cell); reading.IsNumber() {
 			b.Targets[j].Role = Ignored
-			c.Warn("column %s was left out because it is empty at first, but it has numbers from %s %d on; name it in `Columns` to use it",
-				c.Label(j), c.Unit, place)
+			c.Warn("column %s was left out because it is empty at first, but it has numbers from %s %d on; name it in `Columns` to use it", c.Label(j), c.Unit, place)
 		}
-	}
-	if errors.Is(err, errWords) {
-		err = fmt.Errorf("%s is not a number; `NA` makes it a missing cell, and `Exclude` leaves the column out", Quote(string(TrimCell(cell))))
-	}
-	if err != nil {
-		return c.CellError(place, j, err)
+	case t.Role == AsList:
+		return c.storeList(b, row, j, t.List, cell, place)
+	case t.Role == AsCategory:
+		c.storeCategory(b, row, j, t, cell)
+	case t.OnlyText():
+		c.KeepText(b, row, t, cell)
+	default:
+		return c.storeNumber(b, row, j, t, cell, place)
 	}
 	return nil
 }
 
-func (c *CellRules) storeCategory(dst []float64, seed uint64, j int, cell []byte) {
-	if c.IsAbsent(cell) {
-		EncodeNumber(dst, seed, math.NaN())
-	} else if v, ok := c.categoryNumber(j, cell); ok {
-		EncodeNumber(dst, seed, v)
-	} else {
+// storeNumber keeps a cell that is no number as text, if the target allows that.
+func (c *CellRules) storeNumber(b *Block, row, j int, t Target, cell []byte, place int64) error {
+	v, err := c.number(j, cell)
+	b.setValue(row, t, v)
+	switch isWords := errors.Is(err, errWords); {
+	case t.Keep > KeepNumbers: // its text is wanted in any case
+	case err == nil:
+		return nil
+	case isWords && t.Keep == KeepNothing:
+		return c.CellError(place, j, fmt.Errorf("%s is not a number; `NA` makes it a missing cell, and `Exclude` leaves the column out", Quote(string(cell))))
+	case !isWords && t.Role != AsCells:
+		return c.CellError(place, j, err)
+	case c.isFirstStray(j): // the cell may be personal, and warnings reach pages, JSON and notifications
+		c.Warn("column %s has text among its numbers, first at %s %d; `NA` makes such text a missing cell", c.Label(j), c.Unit, place)
+	}
+	c.KeepText(b, row, t, cell)
+	return nil
+}
+
+// storeCategory goes by value, in the encoding and in the text that it keeps.
+func (c *CellRules) storeCategory(b *Block, row, j int, t Target, cell []byte) {
+	v, isNumber := c.categoryNumber(j, cell)
+	switch {
+	case c.IsAbsent(cell):
+		EncodeNumber(b.category(row, t), b.Seed, math.NaN())
+	case isNumber && math.Abs(v) < maxExact:
+		b.SetNumber(row, t, v)
+		return
+	case isNumber:
+		EncodeNumber(b.category(row, t), b.Seed, v)
+	default:
 		c.mended = appendUTF8(c.mended[:0], cell)
 		c.unified = norm.NFC.Append(c.unified[:0], c.mended...)
-		EncodeText(dst, seed, c.unified)
+		EncodeText(b.category(row, t), b.Seed, c.unified)
+	}
+	if t.Keep != KeepNothing {
+		c.KeepText(b, row, t, cell)
 	}
 }
 

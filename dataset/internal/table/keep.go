@@ -1,40 +1,10 @@
 package table
 
 import (
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/internal/schema"
 )
-
-// keep stores a trimmed cell of a column whose target has Cells.
-func (c *CellRules) keep(b *Block, row, j int, t Target, cell []byte, place int64) error {
-	if t.Role == AsCategory {
-		c.storeCategory(b.category(row, t), b.Seed, j, cell)
-		// Like the encoding, the category goes by value.
-		if v, ok := c.categoryNumber(j, cell); ok && math.Abs(v) < maxExact && !c.IsAbsent(cell) {
-			b.SetNumber(row, t, v)
-			return nil
-		}
-	} else if !t.OnlyText() {
-		v, err := c.number(j, cell)
-		if err != nil && t.Keep == KeepNumbers && !errors.Is(err, errWords) && t.Role == AsValue {
-			return c.CellError(place, j, err)
-		} else if err != nil {
-			v = math.NaN()
-		}
-		b.setValue(row, t, v)
-		if t.Keep == KeepNumbers {
-			if err == nil {
-				return nil
-			}
-			c.warnOfText(j, place)
-		}
-	}
-	c.KeepText(b, row, t, cell)
-	return nil
-}
 
 // KeepText keeps a trimmed cell as text. NA is no blank there, since it is also a country and a region.
 func (c *CellRules) KeepText(b *Block, row int, t Target, cell []byte) {
@@ -61,14 +31,6 @@ func (c *CellRules) isFirstStray(j int) bool {
 	}
 	c.strayText = append(c.strayText, j)
 	return true
-}
-
-// warnOfText does not quote the cell, which may be personal: warnings reach pages, JSON and notifications.
-func (c *CellRules) warnOfText(j int, place int64) {
-	if c.isFirstStray(j) {
-		c.Warn("column %s has text among its numbers, first at %s %d; `NA` makes such text a missing cell",
-			c.Label(j), c.Unit, place)
-	}
 }
 
 // Settle judges a column that was kept both ways by its first rows, and drops what its kind does not keep.
