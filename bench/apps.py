@@ -15,6 +15,7 @@ from common import SCRATCH, best_time, best_times, print_table, save, streamsw
 # isort: split
 import numpy as np
 import ot
+import peers
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -47,21 +48,9 @@ def classification(theta: Array, rng: np.random.Generator) -> Iterator[list[str]
         yield [f"`{flags}`" if flags else "defaults", f"{peer:.0f} s", f"{ours:.2f} s", f"{peer / ours:,.0f}×"]
 
 
-def numpy_flow(points: Array, theta: Array, sorted_target: Array) -> Array:
-    """The Euler scheme, with the target's projections sorted beforehand."""
-    matched = np.empty_like(sorted_target)
-    for _ in range(STEPS):
-        gaps = theta @ points.T
-        np.put_along_axis(matched, np.argsort(gaps, axis=1), sorted_target, axis=1)
-        gaps -= matched
-        distance = np.sqrt(np.vdot(gaps, gaps) / gaps.size)
-        points = points - STEP_SIZE / (len(theta) * distance) * (gaps.T @ theta)
-    return points
-
-
 def flow(theta: Array, rng: np.random.Generator) -> Iterator[list[str]]:
     source, target = load("shapenet/source", (2048, 3), rng), load("shapenet/target", (2048, 3), rng)
-    in_numpy = partial(numpy_flow, source, theta, np.sort(theta @ target.T))
+    in_numpy = partial(peers.flow, source, theta, np.sort(theta @ target.T), STEPS, STEP_SIZE)
     moved = SCRATCH / "moved.npy"
     flags = "-o", moved, "--threads", 1, "--directions", save("theta", theta), "--step-size", STEP_SIZE
     command = partial(streamsw, "flow", save("source", source), save("target", target), *flags)

@@ -1,17 +1,17 @@
-"""The error of the distance against the true one, and the speed of matrices and maps. It needs the Python package.
+"""The error of the distance against the true one, and that of matrices and maps. It needs the Python package.
 
 Times are processor time on one thread.
 """
 
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
 
 from common import best_time, print_table
 
 # isort: split
 import numpy as np
 import ot
+import peers
 from numpy.typing import NDArray
 
 import streamsw
@@ -24,13 +24,6 @@ rng = np.random.default_rng(0)
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """Returns the least time that a call takes."""
     return best_time(work, repeats, time.process_time)
-
-
-def directions(count: int, dim: int) -> NDArray[np.float32]:
-    """Returns random unit vectors, one a row."""
-    vectors = rng.normal(size=(count, dim)).astype(np.float32)
-    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-    return vectors
 
 
 def changes() -> Iterator[tuple[str, Array, Array]]:
@@ -63,7 +56,7 @@ def true_distance(name: str, x: Array, y: Array) -> list[str]:
         if p == 2:
             stated = np.mean([result.projection_stderr for result in found]) / values.std(ddof=1)
 
-    theta = directions(1024, x.shape[1])
+    theta = peers.directions(1024, x32, rng)
 
     def costs() -> Array:
         return np.asarray(((np.sort(theta @ x32.T) - np.sort(theta @ y32.T)) ** 2).mean(1))
@@ -76,42 +69,22 @@ def true_distance(name: str, x: Array, y: Array) -> list[str]:
 
 
 def pairwise() -> None:
-    """Prints the times for 300 sets of 500 rows in 16 columns."""
+    """Prints the error for 300 sets of 500 rows in 16 columns."""
     sets = [rng.normal(rng.normal(size=16) / 2, rng.uniform(0.5, 2), (500, 16)).astype(np.float32) for _ in range(300)]
-    theta, stored = directions(256, 16), [streamsw.Sketch(rows).copy() for rows in sets]
-
-    def plain() -> Array:
-        flat = np.stack([np.sort(theta @ rows.T).ravel() for rows in sets])
-        products = flat @ flat.T
-        squares = np.diag(products)[:, None] + np.diag(products) - 2 * products
-        return np.asarray(np.sqrt(squares.clip(0) / flat.shape[1]))
-
-    error = np.abs(streamsw.pairwise(sets, directions=theta) / (plain() + np.eye(300)) + np.eye(300) - 1).max()
-    times = [seconds(partial(streamsw.pairwise, each, threads=1)) for each in (sets, stored)]
-    print(f"pairwise: {times[0]:.3f} s, from stored sketches {times[1]:.3f} s, NumPy {seconds(plain):.3f} s")
-    print(f"  the worst distance is {error:.1%} off")
+    theta, apart = peers.directions(256, sets[0], rng), ~np.eye(len(sets), dtype=bool)
+    ratios = streamsw.pairwise(sets, directions=theta)[apart] / peers.pairwise(sets, theta)[apart]
+    print(f"pairwise: the worst distance is {np.abs(ratios - 1).max():.1%} off")
 
 
 def transport() -> None:
-    """Prints the time and the distance left for 200,000 normal rows carried to a twisted ring."""
+    """Prints the distance left for 200,000 normal rows carried to a twisted ring."""
     angle = rng.uniform(0, 2 * np.pi, 200_000)
     source, fresh, noise = rng.normal(size=(3, len(angle), 3))
     target = 2 * np.c_[np.cos(angle), np.sin(angle), np.cos(2 * angle)] + 1 + 0.2 * noise
-
-    def plain() -> Array:
-        rows = source
-        for _ in range(20):
-            frame = np.linalg.qr(rng.normal(size=(3, 3)))[0]
-            along = frame @ rows.T
-            np.put_along_axis(along, along.argsort(), np.sort(frame @ target.T), 1)
-            rows = along.T @ frame
-        return np.asarray(rows)
-
-    ours = seconds(lambda: streamsw.Transport(source, target, threads=1).apply(source))
-    print(f"Transport: {ours:.3f} s, NumPy {seconds(plain):.3f} s")
     images = [streamsw.Transport(source, each).apply(fresh) for each in (target, streamsw.Sketch(target))]
-    left = (f"{streamsw.distance(rows, target, seed=1).distance:.3f}" for rows in (fresh, *images, plain()))
-    print("  the distance of new rows, then fitted on rows, on a sketch, and NumPy's own rows:", *left)
+    moved = fresh, *images, peers.transport(source, target, rng)
+    left = (f"{streamsw.distance(rows, target, seed=1).distance:.3f}" for rows in moved)
+    print("Transport: the distance of new rows, then fitted on rows, on a sketch, and NumPy's own rows:", *left)
 
 
 if __name__ == "__main__":

@@ -19,10 +19,10 @@ from common import print_table
 # isort: split
 import numpy as np
 import ot
+import peers
 import torch
 
 import streamsw
-from streamsw.torch import sliced_wasserstein_loss
 
 SIZES = (100, 3, 50), (1000, 3, 50), (2048, 3, 256), (10_000, 3, 50), (10_000, 128, 256)
 rng = np.random.default_rng(0)
@@ -39,30 +39,17 @@ def seconds(*works: Callable[[], object], turns: int = 3) -> list[float]:
     return [min(times) for times in zip(*([turn(work) for work in works] for _ in range(turns)), strict=True)]
 
 
-def plain(x: Any, y: Any, directions: Any) -> float:
-    """A product and a sort, sixteen directions at a time so that they stay in cache."""
-    total = 0.0
-    for first in range(0, len(directions), 16):
-        block = directions[first : first + 16]
-        gaps, other = block @ x.T, block @ y.T
-        gaps.sort()
-        other.sort()
-        gaps -= other
-        total += float(np.vdot(gaps, gaps))
-    return float((total / len(x) / len(directions)) ** 0.5)
-
-
 def with_gradient(module: Any, x: Any, y: Any, projections: Any) -> None:
     x.grad = None
     module.sliced_wasserstein_distance(x, y, projections=projections).backward()
 
 
-def peers() -> Iterator[list[str]]:
+def against_peers() -> Iterator[list[str]]:
     for rows, columns, count in SIZES:
         x, y = rng.standard_normal((2, rows, columns), dtype="f4")
         projections = streamsw.pot.get_random_projections(columns, count, seed=0).astype("f4")
         distances = (partial(m.sliced_wasserstein_distance, x, y, projections=projections) for m in (streamsw.pot, ot))
-        ours, pot, numpy = seconds(*distances, partial(plain, x, y, projections.T.copy()))
+        ours, pot, numpy = seconds(*distances, partial(peers.distance, x, y, projections.T.copy()))
         tensors = torch.tensor(x, requires_grad=True), torch.tensor(y), torch.tensor(projections)
         our_step, pot_step = seconds(*(partial(with_gradient, module, *tensors) for module in (streamsw.pot, ot)))
         yield [
@@ -88,28 +75,6 @@ def small_calls() -> Iterator[list[str]]:
         yield [name, f"{singly * 1e3:.1f}", f"{together * 1e3:.1f}"]
 
 
-def plain_loss(x: Any, target: Any, projections: Any) -> Any:
-    """The loss as people write it, against a batch or against a table of quantiles."""
-    table = target if target.shape[1] == projections.shape[1] else (target @ projections).sort(0).values
-    return ((x @ projections).sort(0).values - table).pow(2).mean().sqrt()
-
-
-def device_losses() -> Iterator[list[str]]:
-    """A batch of one cloud takes the path that any cloud takes on a GPU."""
-    for rows, columns, count in (2048, 3, 256), (1024, 128, 256):
-        x, y = torch.randn(rows, columns, requires_grad=True), torch.randn(rows, columns)
-        sketch = streamsw.Sketch(y, projections=count)
-        projections = torch.tensor(sketch.directions.T, dtype=x.dtype).contiguous()
-        losses = (
-            partial(sliced_wasserstein_loss, x[None], y, projections=projections),
-            partial(plain_loss, x, y, projections),
-            partial(sliced_wasserstein_loss, x[None], sketch),
-            partial(plain_loss, x, (y @ projections).sort(0).values, projections),
-        )
-        times = seconds(*(lambda loss=loss: loss().backward() for loss in losses))
-        yield [f"{rows:,} × {columns}, {count}", *(f"{time * 1e3:.0f}" for time in times)]
-
-
 def interrupts() -> Iterator[list[str]]:
     rows = rng.normal(size=(2_000_000, 8))
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -132,9 +97,8 @@ if __name__ == "__main__":
     torch.set_num_threads(1)
     header = "Rows × columns, directions", "Distance, ms", "Against POT", "Against NumPy"
     tables = {
-        "peers": ([*header, "With gradient in torch, ms", "Against POT"], peers),
+        "peers": ([*header, "With gradient in torch, ms", "Against POT"], against_peers),
         "small_calls": (["8 columns", "µs for one row", "µs a row in batches of 1,000"], small_calls),
-        "device": ([header[0], "Against a batch, ms", "Plain", "Against a sketch, ms", "Plain"], device_losses),
         "interrupts": (["Call", "ms from Ctrl-C to the exception"], interrupts),
     }
     for chosen in sys.argv[1:] or tables:
