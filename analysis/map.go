@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/schema"
@@ -73,16 +73,36 @@ func Map(ctx context.Context, from, to source.Source, opts MapOptions) (*MapResu
 	if err != nil {
 		return nil, err
 	}
+	mappers := make([]func([]float64), len(before.funcs))
+	for j := range mappers {
+		mappers[j] = quantile.Mapper(before.funcs[j], after.funcs[j])
+	}
 	return opts.write(r, in.Layout(), func(write func(rows []float64) error) error {
 		return in.EachTable(func(batch *dataset.Batch) error {
-			for i, x := range batch.Values {
-				j := i % len(before.funcs)
-				if !math.IsNaN(x) {
-					batch.Values[i] = quantile.Map(before.funcs[j], after.funcs[j], x)
-				}
-			}
+			mapColumns(batch.Values, mappers, r.Threads)
 			return write(batch.Values)
 		})
+	})
+}
+
+// mapColumns carries rows in place. The threads share out runs of them.
+func mapColumns(rows []float64, mappers []func([]float64), threads int) {
+	const runRows = 256
+	width := len(mappers)
+	runs := slices.Collect(slices.Chunk(rows, runRows*width))
+	parallel.For(threads, len(runs), func(_, task int) {
+		var buffer [runRows]float64
+		run := runs[task]
+		column := buffer[:len(run)/width]
+		for j, carry := range mappers {
+			for i := range column {
+				column[i] = run[i*width+j]
+			}
+			carry(column)
+			for i, v := range column {
+				run[i*width+j] = v
+			}
+		}
 	})
 }
 

@@ -169,7 +169,9 @@ def map_columns(rows: int) -> Case:
 def map_rows(rows: int) -> Case:
     x, y = rng.normal(size=(rows, 3)), rng.normal(size=(rows, 3)) ** 2
     command = ["map", "--joint", save("x", x), save("y", y), "-o", SCRATCH / "out.npy"]
-    return Case(shape(x), command, lambda: streamsw.Transport(x, y).apply(x), "NumPy", partial(peers.transport, x, y, rng))
+    return Case(
+        shape(x), command, lambda: streamsw.Transport(x, y).apply(x), "NumPy", partial(peers.transport, x, y, rng)
+    )
 
 
 def pairwise(count: int) -> Case:
@@ -191,10 +193,10 @@ def barycenter(points: int) -> Case:
     theta = peers.directions(DIRECTIONS, sets, rng)
 
     def peer() -> Array:
-        return peers.flow(sets[0], theta, peers.embed(sets, theta).mean(0).reshape(DIRECTIONS, -1), STEPS, 0.1)
+        return peers.flow(sets[0], theta, peers.embed(sets, theta).mean(0).reshape(DIRECTIONS, -1), 200, 0.1)
 
-    command = ["barycenter", save("sets", sets), "--points", points, "--steps", STEPS, "-o", SCRATCH / "out.npy"]
-    return Case(shape(sets), command, partial(streamsw.barycenter, sets, points, steps=STEPS), "NumPy", peer)
+    command = ["barycenter", save("sets", sets), "--points", points, "-o", SCRATCH / "out.npy"]
+    return Case(shape(sets), command, partial(streamsw.barycenter, sets, points), "NumPy", peer)
 
 
 def index(count: int) -> Case:
@@ -266,5 +268,7 @@ def milliseconds(seconds: float) -> str:
 if __name__ == "__main__":
     os.environ["GOMAXPROCS"] = "1"  # read when the first call loads the library
     warnings.simplefilter("ignore")
-    print(f"The command starts in {milliseconds(*common.least_times([partial(common.streamsw, '--version')], 9))} ms.\n")
+    print(
+        f"The command starts in {milliseconds(*common.least_times([partial(common.streamsw, '--version')], 9))} ms.\n"
+    )
     common.print_table(["", "Input", "Peer, ms", "Command, ms", "Python, ms"], rows(sys.argv[1:] or list(CASES)))

@@ -140,23 +140,21 @@ func (w *Writer) Write(rows []float64) error {
 	if len(rows)%w.width != 0 {
 		return fmt.Errorf("dataset: %d values do not make rows of %d", len(rows), w.width)
 	}
+	w.rows += int64(len(rows) / w.width)
+	if w.delimiter == 0 {
+		return binary.Write(w.buffer, binary.LittleEndian, rows)
+	}
 	for i, v := range rows {
 		if w.buffer.Available() < 32 {
 			if err := w.buffer.Flush(); err != nil {
 				return err
 			}
 		}
-		cell := w.buffer.AvailableBuffer()
-		if w.delimiter == 0 {
-			cell = binary.LittleEndian.AppendUint64(cell, math.Float64bits(v))
-		} else {
-			cell = append(appendNumber(cell, v), w.separator(i%w.width))
-		}
+		cell := append(appendNumber(w.buffer.AvailableBuffer(), v), w.separator(i%w.width))
 		if _, err := w.buffer.Write(cell); err != nil {
 			return err
 		}
 	}
-	w.rows += int64(len(rows) / w.width)
 	return nil
 }
 

@@ -107,6 +107,11 @@ func (f Func) Pieces() []Piece { return slices.Clone(f.pieces) }
 // At returns the least x with CDF(x) ≥ rank; samples are not interpolated. Rank 0 gives the minimum, and a rank
 // outside [0, 1] gives NaN.
 func (f Func) At(rank float64) float64 {
+	return f.atIn(sort.Search(len(f.pieces), func(i int) bool { return f.pieces[i].Rank >= rank }), rank)
+}
+
+// atIn is At, where piece i is the first to reach the rank.
+func (f Func) atIn(i int, rank float64) float64 {
 	switch {
 	case len(f.pieces) == 0 || !(rank >= 0 && rank <= 1):
 		return math.NaN()
@@ -115,16 +120,19 @@ func (f Func) At(rank float64) float64 {
 	case rank == 1:
 		return f.pieces[len(f.pieces)-1].High
 	}
-	i := sort.Search(len(f.pieces), func(i int) bool { return f.pieces[i].Rank >= rank })
 	return min(transport.At(f.pieces[i], f.start(i), rank), f.pieces[i].High)
 }
 
 // CDF returns the share of the weight at or below x.
 func (f Func) CDF(x float64) float64 {
+	return f.cdfIn(sort.Search(len(f.pieces), func(i int) bool { return f.pieces[i].High > x }), x)
+}
+
+// cdfIn is CDF, where piece i is the first to pass x.
+func (f Func) cdfIn(i int, x float64) float64 {
 	if len(f.pieces) == 0 || math.IsNaN(x) {
 		return math.NaN()
 	}
-	i := sort.Search(len(f.pieces), func(i int) bool { return f.pieces[i].High > x })
 	start := f.start(i)
 	if i == len(f.pieces) || x <= f.pieces[i].Low {
 		return start

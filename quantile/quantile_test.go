@@ -3,6 +3,7 @@ package quantile
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -74,6 +75,33 @@ func TestBadInputIsRefused(t *testing.T) {
 	for _, c := range [][2][]float64{{nil, nil}, {{nan}, nil}, {{1}, {-1}}, {{1}, {0}}, {{1}, {1, 2}}, {{1, 2}, {1e308, 1e308}}} {
 		if _, err := FromSample(c[0], c[1]); err == nil {
 			t.Errorf("%v was accepted", c)
+		}
+	}
+}
+
+func TestAMapperIsMapForEachValue(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	draw := func(count int) Func {
+		var pieces []Piece
+		for i, high := 0, -3.0; i < count; i++ {
+			low := high + float64(random.IntN(2))
+			high = low + float64(random.IntN(2))
+			pieces = append(pieces, Piece{Rank: float64(i+1) / float64(count), Low: low, High: high})
+		}
+		f, _ := New(pieces) // empty for no pieces
+		return f
+	}
+	for count := range 40 {
+		from, to, values := draw(count), draw(random.IntN(40)), []float64{math.NaN(), math.Inf(1), math.Inf(-1)}
+		for i := range 300 {
+			values = append(values, float64(i)/4-5)
+		}
+		mapped := slices.Clone(values)
+		Mapper(from, to)(mapped)
+		for i, x := range values {
+			if want := Map(from, to, x); math.Float64bits(mapped[i]) != math.Float64bits(want) {
+				t.Fatalf("%d pieces: %v goes to %v, not %v", count, x, mapped[i], want)
+			}
 		}
 	}
 }
