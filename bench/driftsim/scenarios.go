@@ -77,6 +77,7 @@ var dependent = []scenario{
 	{"Changed: AR(1) 0.8, one mean +0.3", ar, ar.shiftedBy(0.3), 3, 4000, 4000, 100, plain},
 	{"Changed: users, one mean +0.7", users(20), users(20).shiftedBy(0.7), 3, 4000, 4000, 100, plain},
 	{"Changed: sorted, one mean +0.15", gaussian, shifted(0.15), 3, 2000, 2000, 100, inOrder},
+	{"AR(1) 0.99999", autoregressive(0.99999), autoregressive(0.99999), 3, 4000, 4000, 400, plain},
 }
 
 // small samples are the hardest for the smallest p-values.

@@ -116,12 +116,15 @@ func (t Tense) quantiles(s Sign) string {
 	best := slices.MaxFunc([]candidate{
 		{0.5, 2}, {0.9, 1}, {0.1, 1}, {0.75, 0.9}, {0.25, 0.9}, {0.99, 0.7}, {0.01, 0.7}, {0.999, 0.5},
 	}, func(a, b candidate) int { return cmp.Compare(score(a), score(b)) })
+	// In few rows the tails cannot outscore the median, even if it is plainly the spread that changed.
+	lowGap, highGap := now.At(0.1)-usual.At(0.1), now.At(0.9)-usual.At(0.9)
+	isRescaled := lowGap*highGap < 0 && math.Abs(highGap-lowGap) > min(usual.At(0.9)-usual.At(0.1), now.At(0.9)-now.At(0.1))
 	switch low, high := moved(0.1), moved(0.9); {
 	case score(best) == 0:
 		return ""
 	case math.Abs(moved(0.5)) > max(plainShift, 6/math.Sqrt(s.Rows)):
 		return t.quantile(s.Values, 0.5)
-	case best.rank != 0.5 && low*high < 0 && min(math.Abs(low), math.Abs(high)) > score(best)/3:
+	case isRescaled, best.rank != 0.5 && low*high < 0 && min(math.Abs(low), math.Abs(high)) > score(best)/3:
 		lowWas, lowNow := show.Apart(usual.At(0.1), now.At(0.1))
 		highWas, highNow := show.Apart(usual.At(0.9), now.At(0.9))
 		return fmt.Sprintf("the middle 80%% spans %s to %s, %s %s to %s", lowNow, highNow, t, lowWas, highWas)

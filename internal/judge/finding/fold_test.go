@@ -131,3 +131,11 @@ func TestAFindingInJSON(t *testing.T) {
 		t.Errorf("%s", got)
 	}
 }
+
+func TestANarrowerSpreadIsNamedInFewRowsToo(t *testing.T) {
+	s := changed("x", func(_ int, x float64) float64 { return 98 + (x-100)/4 })
+	s.Rows = 24
+	if got, want := Fold([]Sign{s}, Was, nil)[0].Description, "x: the middle 80% spans 94.8 to 101, was 87.2 to 113"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
