@@ -1,7 +1,6 @@
 package job
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -64,14 +63,14 @@ func (in *Input) StartLike(read dataset.Options, model *Input, want dataset.Layo
 
 // LendMarkers gives read the NA of a stored sketch, unless it has its own.
 func (in *Input) LendMarkers(read *dataset.Options) error {
-	markers := in.Stored.Note(row.NoteNA)
-	if markers == "" || read.NA != nil {
-		return nil
+	like, err := row.ReadLike(in.Stored, *read)
+	if err != nil {
+		return fmt.Errorf("%s: %w", in.Name, err)
 	}
-	if err := json.Unmarshal([]byte(markers), &read.NA); err != nil {
-		return fmt.Errorf("%s: the note %s is not a list of markers", in.Name, row.NoteNA)
+	if read.NA == nil && like.NA != nil {
+		read.NA = like.NA
+		in.run.Note("%s marks a missing cell, as it did for %s", show.Quoted(read.NA), in.Name)
 	}
-	in.run.Note("%s marks a missing cell, as it did for %s", show.Quoted(read.NA), in.Name)
 	return nil
 }
 

@@ -76,9 +76,9 @@ func (s *source) describe() error {
 	} else if rows == 0 || len(s.fields) == 0 {
 		return table.ErrNoRows
 	}
-	index, samples := table.PandasIndex(s.reader.Pandas), make([]*columnar.Sample, len(s.fields))
+	samples := make([]*columnar.Sample, len(s.fields))
 	for i, f := range s.fields {
-		f.IsIndex = index[f.Name]
+		f.IsIndex, f.IsPeriod = s.reader.Pandas[f.Name].IsIndex, s.reader.Pandas[f.Name].IsPeriod()
 		samples[i] = s.NewSample(&f.Field)
 	}
 	for batch := range s.sampledBatches(samples) {

@@ -128,21 +128,12 @@ func (a *Array) Number(i int64) (v float64, bits uint64) {
 
 // Numbers fills dst with the values from the given place on.
 func (a *Array) Numbers(dst []float64, from int64) {
-	if a.Type != Float || a.Size == 2 || a.index != nil || a.nulls > 0 || from < 0 || int64(len(dst)) > a.length-from {
-		for i := range dst {
-			dst[i], _ = a.Number(from + int64(i))
-		}
-		return
-	}
-	stored := a.buffers[1].bytes(from*a.Size, int64(len(dst))*a.Size)
-	if a.Size == 8 {
-		for i := range dst {
-			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(stored[8*i:]))
-		}
+	if a.scalar.Valid() && a.index == nil && a.nulls == 0 && from >= 0 && int64(len(dst)) <= a.length-from {
+		a.scalar.Decode(dst, a.buffers[1].bytes(from*a.Size, int64(len(dst))*a.Size))
 		return
 	}
 	for i := range dst {
-		dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(stored[4*i:])))
+		dst[i], _ = a.Number(from + int64(i))
 	}
 }
 

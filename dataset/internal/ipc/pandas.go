@@ -7,21 +7,34 @@ import (
 	"time"
 )
 
-// PandasTypes returns the dtype of each column, from what pandas notes about a frame.
-func PandasTypes(notes []byte) map[string]string {
+// A PandasColumn is what pandas notes about a column of a frame.
+type PandasColumn struct {
+	Name    string `json:"field_name"`
+	Type    string `json:"numpy_type"`
+	IsIndex bool   `json:"-"`
+}
+
+// PandasColumns reads pandas' notes in a Parquet or Arrow file.
+func PandasColumns(notes []byte) map[string]PandasColumn {
 	var pandas struct {
-		Columns []struct {
-			Name string `json:"field_name"`
-			Type string `json:"numpy_type"`
-		}
+		Columns []PandasColumn
+		Index   []any `json:"index_columns"` // the names of those that are stored, and ranges
 	}
 	_ = json.Unmarshal(notes, &pandas) // what cannot be read says nothing
-	types := map[string]string{}
+	columns := map[string]PandasColumn{}
 	for _, column := range pandas.Columns {
-		types[column.Name] = column.Type
+		columns[column.Name] = column
 	}
-	return types
+	for _, index := range pandas.Index {
+		if name, isStored := index.(string); isStored {
+			columns[name] = PandasColumn{name, columns[name].Type, true}
+		}
+	}
+	return columns
 }
+
+// IsPeriod reports a column of months, business days or the like, which are stored as counts.
+func (c PandasColumn) IsPeriod() bool { return strings.HasPrefix(c.Type, "period[") }
 
 // PeriodStart returns, for a dtype such as period[M] or period[W-SUN], the time at which the period with a stored
 // number starts. It returns nil for business days and for any other dtype.
@@ -59,9 +72,8 @@ func Ticks(n int64, scale int) time.Time {
 
 // applyPandas makes times of the integers as which pandas stores periods.
 func (s *Schema) applyPandas() {
-	types := PandasTypes(s.Pandas)
 	for _, f := range s.Fields {
-		if start := PeriodStart(types[f.Name]); start != nil && f.Type == Int && f.Size == 8 && f.index == nil {
+		if start := PeriodStart(s.Pandas[f.Name].Type); start != nil && f.Type == Int && f.Size == 8 && f.index == nil {
 			f.Type, f.Naive, f.period = Timestamp, true, start
 		}
 	}

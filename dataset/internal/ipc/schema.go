@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/streamsw/streamsw/dataset/internal/columnar"
+	"github.com/streamsw/streamsw/dataset/internal/number"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
@@ -66,6 +67,7 @@ type Field struct {
 	Naive    bool   // a Date, or a Timestamp without a zone: what a local clock showed
 
 	period  func(int64) time.Time // replaces the Scale of a Timestamp
+	scalar  number.Scalar         // of a plain integer or float
 	buffers int                   // that a batch has for it, without those of views
 	index   *Field                // the type of the indexes, if the values are in a dictionary
 	id      int64                 // of that dictionary
@@ -74,7 +76,7 @@ type Field struct {
 // A Schema lists the columns.
 type Schema struct {
 	Fields []*Field
-	Pandas []byte // what pandas notes about the frame, as JSON
+	Pandas map[string]PandasColumn
 
 	dictionaries map[int64]*Field // the type of each one's values
 	fields, name int              // counted against the limits
@@ -102,7 +104,7 @@ func parseSchema(o object) (*Schema, error) {
 	s := &Schema{dictionaries: map[int64]*Field{}}
 	for pair := range o.children(2) {
 		if string(pair.text(0)) == "pandas" {
-			s.Pandas = pair.text(1)
+			s.Pandas = PandasColumns(pair.text(1))
 		}
 	}
 	var err error
@@ -156,10 +158,15 @@ func (f *Field) describe(o object) bool {
 	case Bool, Map:
 	case Int:
 		f.Size, f.Unsigned = o.number(0, 4, 0)/8, o.number(1, 1, 0) == 0
-		return f.Size == 1 || f.Size == 2 || f.Size == 4 || f.Size == 8 || f.Size == 16 // the last only from Polars
+		f.scalar = number.Scalar{Class: 'i', Size: int(f.Size)}
+		if f.Unsigned {
+			f.scalar.Class = 'u'
+		}
+		return f.scalar.Valid() || f.Size == 16 // as Polars has them
 	case Float:
 		f.Size = 2 << uint16(o.number(0, 2, 0))
-		return f.Size == 2 || f.Size == 4 || f.Size == 8
+		f.scalar = number.Scalar{Class: 'f', Size: int(f.Size)}
+		return f.scalar.Valid()
 	case Decimal:
 		f.Size, f.Scale = o.number(2, 4, 128)/8, int(o.number(1, 4, 0))
 		return (f.Size == 4 || f.Size == 8 || f.Size == 16 || f.Size == 32) && f.Scale >= -1000 && f.Scale <= 1000

@@ -8,7 +8,6 @@ import (
 
 	"github.com/streamsw/streamsw/dataset/internal/columnar"
 	"github.com/streamsw/streamsw/dataset/internal/ipc"
-	"github.com/streamsw/streamsw/dataset/internal/table"
 )
 
 // annotate applies what Arrow and pandas note about columns that Parquet has no type for.
@@ -53,13 +52,14 @@ func (f *File) applyArrow(fields []*ipc.Field) {
 }
 
 func (f *File) applyPandas(notes []byte) {
-	types, index := ipc.PandasTypes(notes), table.PandasIndex(notes)
+	columns := ipc.PandasColumns(notes)
 	for _, leaf := range f.Leaves {
-		leaf.IsIndex, leaf.IsPeriod = index[leaf.Name], strings.HasPrefix(types[leaf.Name], "period[")
-		if start := ipc.PeriodStart(types[leaf.Name]); start != nil && leaf.physical == format.Int64 && leaf.Meaning != columnar.Nested {
+		noted := columns[leaf.Name]
+		leaf.IsIndex, leaf.IsPeriod = noted.IsIndex, noted.IsPeriod()
+		if start := ipc.PeriodStart(noted.Type); start != nil && leaf.physical == format.Int64 && leaf.Meaning != columnar.Nested {
 			leaf.Meaning, leaf.Naive, leaf.period = columnar.Instant, true, start
 		}
-		if leaf.Meaning == columnar.TimeOfDay && strings.HasPrefix(types[leaf.Name], "timedelta") { // as fastparquet writes them
+		if leaf.Meaning == columnar.TimeOfDay && strings.HasPrefix(noted.Type, "timedelta") { // as fastparquet writes them
 			leaf.Meaning, leaf.IsDuration = columnar.Number, true
 		}
 	}
