@@ -254,8 +254,8 @@ def rows(names: list[str]) -> Iterator[list[str]]:
         make, sizes = CASES[name]
         for size, rounds in zip(sizes, (5, 2), strict=True):
             case = make(size)
-            works = [case.peer, partial(common.streamsw, *case.command, "--threads", 1), *filter(None, [case.call])]
-            peer, *ours = common.least_times(works, rounds)
+            command = partial(common.streamsw, *case.command, "--threads", 1)
+            peer, *ours = common.least_times([case.peer, command, *([case.call] if case.call else [])], rounds)
             peer /= case.peer_share
             cells = [f"{milliseconds(taken)}, {peer / taken:.2g}×" for taken in ours]
             yield [f"`{name}`", case.size, f"{case.peer_name}, {milliseconds(peer)}", *cells, ""][:5]

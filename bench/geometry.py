@@ -63,9 +63,9 @@ def true_distance(name: str, x: Array, y: Array) -> list[str]:
 
     needed = (costs().std() / costs().mean() / (2 * errors[2])) ** 2
     ours = seconds(lambda: streamsw.distance(x32, y32, threads=1), 7)
-    peers = seconds(costs), seconds(lambda: ot.sliced_wasserstein_distance(x32, y32, projections=theta.T), 1)
+    others = seconds(costs), seconds(lambda: ot.sliced_wasserstein_distance(x32, y32, projections=theta.T), 1)
     cells += [f"{stated:.1f}", f"{1000 * ours:.1f} ms", f"{float(f'{needed:.2g}'):,.0f}"]
-    return cells + [f"{float(f'{peer * needed / len(theta):.2g}'):g} s" for peer in peers]
+    return cells + [f"{float(f'{peer * needed / len(theta):.2g}'):g} s" for peer in others]
 
 
 def pairwise() -> None:

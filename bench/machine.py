@@ -58,7 +58,8 @@ def step_seconds(loss: Callable[[], Any]) -> float:
     steps, start = 100 if DEVICE.type == "cuda" else 1, time.perf_counter()
     for _ in range(steps):
         loss().backward()
-    torch.accelerator.synchronize() if DEVICE.type == "cuda" else None
+    if DEVICE.type == "cuda":
+        torch.cuda.synchronize()
     return (time.perf_counter() - start) / steps
 
 

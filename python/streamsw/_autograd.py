@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch.autograd.forward_ad import unpack_dual
 
-from . import _device, _exact
+from . import _device, _exact, _replay
 from ._call import Handle, call
 from ._errors import InputError
 from ._exact import Array, Side
@@ -42,8 +42,11 @@ class _Known(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, *upstream: Any) -> Any:
         if torch.is_grad_enabled():
-            raise RuntimeError("on the processor `backward` gives first derivatives only; torch.func gives higher ones")
+            raise RuntimeError("`backward` gives first derivatives only; torch.func gives higher ones")
         return None, *[upstream[0] * gradient for gradient in ctx.gradients]
+
+
+_with_gradients: Any = _Known.apply  # whether torch types it depends on its version
 
 
 def _attach(value: Any, like: Any, *pairs: tuple[Any, Array | None]) -> Any:
@@ -52,9 +55,7 @@ def _attach(value: Any, like: Any, *pairs: tuple[Any, Array | None]) -> Any:
     known = [(tensor, gradient) for tensor, gradient in pairs if gradient is not None]
     if not known:
         return result
-    gradients = [_tensor(gradient, tensor) for tensor, gradient in known]
-    known_gradients: Any = _Known  # whether torch types `apply` depends on its version
-    return known_gradients.apply((result, gradients), *[tensor for tensor, _ in known])
+    return _with_gradients((result, [_tensor(gradient, tensor) for tensor, gradient in known]), *(t for t, _ in known))
 
 
 def _learns(tensor: Any) -> bool:
@@ -78,6 +79,24 @@ def _in_library(*tensors: Any) -> bool:
         if tensor is not None and (not tensor.is_cpu or tensor.ndim > 2):
             return False
     return not _is_transformed(*tensors)
+
+
+def _is_paired_step(p: float, clouds: tuple[Any, ...], *fixed: Any) -> bool:
+    """Whether this is the usual step of training, whose gradients take fewer operations than autograd would make."""
+    return (
+        p == 2
+        and any(map(_learns, clouds))
+        and all(cloud.ndim == 2 and cloud.shape == clouds[0].shape for cloud in clouds)
+        and not any(map(_learns, fixed))
+        and not _is_transformed(*clouds, *fixed)
+    )
+
+
+def _paired_step(clouds: tuple[Any, ...], directions: Any, *target: Any) -> Any:
+    learning, count = tuple(map(_learns, clouds)), len(clouds[0]) * len(directions)
+    with torch.no_grad():
+        distance, *gradients = _replay.run(_device.paired_step, learning, count, clouds[0], directions, *target)
+    return _with_gradients((distance, gradients), *filter(_learns, clouds))
 
 
 def _is_finite(*clouds: Any) -> bool:
@@ -126,6 +145,8 @@ def to_sketch(points: Any, weights: Any, sketch: Handle, p: float) -> Any:
                 raise
     table = _device.sketch_table(points, weights, sketch, p)
     check_cloud(points, weights, table[0].shape[1])
+    if weights is None and _is_paired_step(p, (points,)):
+        return _narrowed(_paired_step((points,), *table), dtype)
     return _narrowed(_device.to_sketch(points, weights, table, p), dtype)
 
 
@@ -198,6 +219,8 @@ class Torch:
         if projections is not None:
             _exact.check_projections(projections, x.shape[-1], False)
         x, y, a, b, projections = _widened(torch.promote_types(x.dtype, y.dtype), x, x, y, a, b, projections)
+        if a is None and b is None and projections is not None and not each and _is_paired_step(p, (x, y), projections):
+            return _paired_step((x, y), projections.mT, y), None
         return _device.compare(x, y, a, b, projections, p, each)
 
     @classmethod

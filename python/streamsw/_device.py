@@ -51,9 +51,13 @@ def is_autocast(like: Tensor) -> bool:
     return not like.is_meta and torch.is_autocast_enabled(like.device.type)
 
 
+def _unnarrowed(like: Tensor) -> Any:
+    """Switch autocast off, since in 16 bits most projections would tie."""
+    return torch.autocast(like.device.type, enabled=False) if is_autocast(like) else contextlib.nullcontext()
+
+
 def _project(points: Tensor, weights: Tensor | None, directions: Tensor | None) -> _Steps:
-    # In 16 bits most projections would tie.
-    with torch.autocast(points.device.type, enabled=False) if is_autocast(points) else contextlib.nullcontext():
+    with _unnarrowed(points):
         values, order = (points.mT if directions is None else directions @ points.mT).sort()
     return _Steps(values, None if weights is None else _take(weights.unsqueeze(-2), order).cumsum(-1))
 
@@ -114,6 +118,23 @@ def compare(
         return _root_mean_square(first.values - second.values), None
     costs = _costs(first, second, p)
     return root(costs.mean(-1), p), costs
+
+
+def paired_step(
+    learning: tuple[bool, ...], points: Tensor, directions: Tensor, target: Tensor, residual: Tensor | None = None
+) -> list[Tensor]:
+    """Return the distance of order 2 to as many points, or with `residual` to a sketch's table, and then the gradient
+    of each cloud that is `learning`."""
+    with _unnarrowed(points):
+        sides = [(directions @ cloud.mT).sort() for cloud in (points, target)[: len(learning)]]
+        gaps = sides[0].values - (sides[1].values if residual is None else target)
+        distance = _root_mean_square(gaps) if residual is None else torch.hypot(_root_mean_square(gaps), residual)
+        results, divisor = [distance], (distance + (distance == 0)) * gaps.numel()
+        for side, sign, learns in zip(sides, (1, -1), learning, strict=False):
+            if learns:
+                by_point = torch.empty_like(gaps).scatter_(-1, side.indices, gaps)
+                results.append((by_point.mT @ directions).div_(sign * divisor))
+    return results
 
 
 def root(cost: Tensor, p: float) -> Tensor:

@@ -10,6 +10,7 @@ import torch
 from conftest import ROOT, Array
 from torch.autograd import forward_ad
 from torch.testing import assert_close
+from torch.utils.checkpoint import checkpoint
 
 import streamsw
 from streamsw import _autograd, _device, pot
@@ -114,6 +115,45 @@ def test_transforms_give_what_the_library_does(x: Array, loss: Loss) -> None:
     assert_close(with_gradient(compiled, clouds[2, :30]), with_gradient(loss, clouds[2, :30]))
     if isinstance(loss, SlicedWassersteinLoss):
         assert_close(with_gradient(loss, clouds), (values, gradients))
+
+
+@pytest.mark.parametrize("learning", [(True, False), (False, True), (True, True)])
+def test_a_step_on_a_device_gives_what_the_library_does(
+    x: Array, y: Array, learning: tuple[bool, bool], monkeypatch: pytest.MonkeyPatch
+) -> None:
+    points, target = (torch.tensor(rows[:40], requires_grad=on) for rows, on in zip((x, y), learning, strict=True))
+    sketch, learnt = streamsw.Sketch(y, projections=8), [cloud for cloud in (points, target) if cloud.requires_grad]
+
+    def results() -> Any:
+        losses = [sliced_wasserstein_loss(learnt[0], sketch)]
+        losses += [sliced_wasserstein_loss(one, target, projections=torch.tensor(x[-3:])) for one in (points, target)]
+        return losses, torch.autograd.grad(losses[0] + 3 * losses[1] + losses[2], learnt)
+
+    want = results()
+    monkeypatch.setattr(_autograd, "_in_library", lambda *tensors: False)
+    assert_close(results(), want)
+
+
+@pytest.mark.skipif(not torch.cuda.is_available(), reason="only a GPU replays steps")
+@pytest.mark.parametrize("against", ["batch", "sketch"])
+def test_replayed_steps_follow_their_inputs_and_never_wait(x: Array, y: Array, against: str) -> None:
+    clouds, directions = torch.tensor(x).reshape(14, 50, 3), torch.tensor(y[:3])
+    sketch = streamsw.Sketch(y, projections=8)
+
+    def results(device: str, waits: str) -> Any:
+        points, along = clouds.to(device, copy=True).requires_grad_(), directions.to(device)
+        loss = SlicedWassersteinLoss(sketch) if against == "sketch" else SlicedWassersteinLoss(projections=along)
+        steps = [(points[i],) if against == "sketch" else (points[i], 2 * points[i - 1]) for i in range(len(points))]
+        loss(*steps[0])  # copies a sketch's table
+        torch.cuda.set_sync_debug_mode(waits)
+        losses = torch.stack([checkpoint(loss, *step, use_reentrant=False) for step in steps])
+        (gradient,) = torch.autograd.grad(losses.sum(), points)
+        torch.cuda.set_sync_debug_mode("default")
+        return losses.cpu(), gradient.cpu()
+
+    for _ in range(2):
+        assert_close(results("cuda", "error"), results("cpu", "default"))
+        sketch.add(y + 1)
 
 
 def test_torch_func_gives_second_derivatives(x: Array, loss: Loss) -> None:

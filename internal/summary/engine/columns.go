@@ -12,8 +12,8 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/rank"
 )
 
-// lineColumns is a cache line of a row. A task takes so many, unless that would leave threads idle.
-const lineColumns = 8
+// A task takes a cache line of each row, or if that would leave threads idle, the fewest columns that transpose quickly.
+const lineColumns, tileColumns = 8, 4
 
 // rankedColumns adds a summary of each column to the centroid method. Users ask columns for quantiles, which must be
 // right in rank, and clusters are chosen for a small squared error.
@@ -35,7 +35,8 @@ func (c *rankedColumns) plan(w *workspace) (tasks int) {
 }
 
 func (c *rankedColumns) perTask(o *Config) int {
-	return min(max(len(c.columns)/parallel.Workers(o.Threads, len(c.columns)), 1), lineColumns)
+	shared := len(c.columns) / parallel.Workers(o.Threads, len(c.columns))
+	return min(max(shared, min(len(c.columns)/2, tileColumns), 1), lineColumns)
 }
 
 func (c *rankedColumns) columnTasks(o *Config) int {
