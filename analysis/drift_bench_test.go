@@ -10,14 +10,14 @@ import (
 )
 
 func BenchmarkDrift(b *testing.B) {
-	for _, shape := range [][2]int{{1000, 16}, {24, 20_000}} {
-		b.Run(fmt.Sprintf("%dx%d", shape[0], shape[1]), func(b *testing.B) {
+	for _, c := range []struct{ rows, columns, shift int }{{1000, 16, 0}, {24, 20_000, 0}, {24, 20_000, 4}} {
+		b.Run(fmt.Sprintf("%dx%d+%d", c.rows, c.columns, c.shift), func(b *testing.B) {
 			r := rand.New(rand.NewPCG(1, 1))
 			var sides [2]source.Source
 			for i := range sides {
-				frame := &dataset.Frame{Width: shape[1], Values: make([]float64, shape[0]*shape[1])}
+				frame := &dataset.Frame{Width: c.columns, Values: make([]float64, c.rows*c.columns)}
 				for j := range frame.Values {
-					frame.Values[j] = r.NormFloat64()
+					frame.Values[j] = r.NormFloat64() + float64(i*c.shift)
 				}
 				for j := range frame.Width {
 					frame.Names = append(frame.Names, fmt.Sprint("x", j))

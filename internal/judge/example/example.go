@@ -40,7 +40,7 @@ type Picker struct {
 	KeepsCells, KeepsScores bool
 	Scores                  []float64
 
-	current   *streamsw.Sketch
+	current   []streamsw.ColumnStats
 	scorer    *flow.Scorer
 	byFinding [][]scoredRow
 	farthest  []scoredRow
@@ -57,7 +57,7 @@ type scoredRow struct {
 
 // Compare comes before the rows, of which current is the sketch. reference is nil if there is no distance.
 func (p *Picker) Compare(reference, current *streamsw.Sketch) (err error) {
-	p.current, p.byFinding, p.seen = current, make([][]scoredRow, len(p.Findings)), map[uint64]bool{}
+	p.current, p.byFinding, p.seen = current.Columns(), make([][]scoredRow, len(p.Findings)), map[uint64]bool{}
 	if reference != nil {
 		p.scorer, err = flow.NewScorer(reference, current)
 	}
@@ -72,8 +72,9 @@ func (p *Picker) Add(batch *dataset.Batch, from, to int) error {
 		}
 		p.offer(&p.farthest, batch, from, to, p.byDistance(from))
 	}
+	columns := schema.NewIndex(schema.Names(batch.Schema))
 	for i, f := range p.Findings {
-		if score := p.scoreFor(finding.Signs(f)[0], batch, from); score != nil {
+		if score := p.scoreFor(finding.Signs(f)[0], batch, columns, from); score != nil {
 			p.offer(&p.byFinding[i], batch, from, to, score)
 		}
 	}
@@ -81,7 +82,7 @@ func (p *Picker) Add(batch *dataset.Batch, from, to int) error {
 }
 
 func (p *Picker) measure(batch *dataset.Batch, from, to int) (err error) {
-	width := p.current.Dim()
+	width := len(p.current)
 	rows := reuse.Resize(&p.widened, (to-from)*width)
 	if len(batch.Values32) > 0 {
 		kernel.Widen(rows, batch.Values32[from*width:to*width])

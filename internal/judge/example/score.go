@@ -3,7 +3,6 @@ package example
 import (
 	"hash/maphash"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/streamsw/streamsw/dataset"
@@ -18,14 +17,14 @@ var seed = maphash.MakeSeed()
 
 // scoreFor says how well each row of a batch shows a sign, or NaN if not at all. It is nil if no row can, as when a
 // column or a value is gone.
-func (p *Picker) scoreFor(s finding.Sign, batch *dataset.Batch, from int) func(row int) float64 {
+func (p *Picker) scoreFor(s finding.Sign, batch *dataset.Batch, columns *schema.Index, from int) func(row int) float64 {
 	switch {
 	case s.Measure == finding.DuplicateShare && s.Now > s.Usual:
 		return where(func(row int) bool { return p.repeats(batch, row) })
 	case s.Measure == finding.Distance && p.scorer != nil:
 		return p.byDistance(from)
 	}
-	column := columnOf(batch, s.Column)
+	column := columns.Find(s.Column)
 	if column < 0 {
 		return nil
 	}
@@ -47,12 +46,12 @@ func (p *Picker) scoreFor(s finding.Sign, batch *dataset.Batch, from int) func(r
 		standard := p.standardised(batch, column)
 		return func(row int) float64 { return direction * math.Abs(standard(row)) }
 	case finding.SegmentMean:
-		if segment := columnOf(batch, s.Segment.Column); segment >= 0 {
+		if segment := columns.Find(s.Segment.Column); segment >= 0 {
 			inside := where(func(row int) bool { return string(textOf(batch, segment, row)) == s.Segment.Value })
 			return func(row int) float64 { return inside(row) + direction*number(row) }
 		}
 	case finding.Correlation:
-		if other := columnOf(batch, s.Other); other >= 0 {
+		if other := columns.Find(s.Other); other >= 0 {
 			x, y := p.standardised(batch, column), p.standardised(batch, other)
 			return func(row int) float64 { return direction * x(row) * y(row) }
 		}
@@ -69,10 +68,6 @@ func where(shows func(row int) bool) func(row int) float64 {
 	}
 }
 
-func columnOf(batch *dataset.Batch, name string) int {
-	return slices.IndexFunc(batch.Schema, func(c schema.Column) bool { return schema.Same(c.Name, name) })
-}
-
 func (p *Picker) byDistance(from int) func(row int) float64 {
 	return func(row int) float64 {
 		if score := p.distances[row-from]; score > 0 {
@@ -85,9 +80,8 @@ func (p *Picker) byDistance(from int) func(row int) float64 {
 // standardised gives a column's numbers in deviations from their mean, or NaN if the sketch does not project it.
 func (p *Picker) standardised(batch *dataset.Batch, column int) func(row int) float64 {
 	mean, deviation := math.NaN(), math.NaN()
-	if offset := batch.Schema[column].Offset; offset >= 0 && offset < p.current.Dim() {
-		stats := p.current.Columns()[offset]
-		mean, deviation = stats.Mean, stats.StdDev
+	if offset := batch.Schema[column].Offset; offset >= 0 && offset < len(p.current) {
+		mean, deviation = p.current[offset].Mean, p.current[offset].StdDev
 	}
 	return func(row int) float64 { return (batch.Number(column, row) - mean) / deviation }
 }

@@ -56,6 +56,8 @@ type Finding struct {
 
 	phrase string
 	signs  []Sign
+	// byColumn divides the signs of several columns that changed alike.
+	byColumn map[string][]Sign
 }
 
 // Phrase is the description of a finding without the names of its columns.

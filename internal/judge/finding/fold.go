@@ -17,14 +17,18 @@ type cause struct {
 	confined *Sign
 }
 
-type causes []*cause
+// causes are listed in the order of their first signs. byColumn has those that came from signs of that column, or of none.
+type causes struct {
+	list     []*cause
+	byColumn map[string][]*cause
+}
 
 // Fold returns one finding for each cause of the signs, the strongest first, but none for the changes in ignore. The
 // result is never nil.
 func Fold(signs []Sign, tense Tense, ignore []Change) []Finding {
 	signs = slices.Clone(signs)
 	slices.SortStableFunc(signs, func(a, b Sign) int { return cmp.Compare(b.Strength, a.Strength) })
-	var all causes
+	all := causes{byColumn: map[string][]*cause{}}
 	var links, distances []Sign
 	for _, s := range signs {
 		switch {
@@ -41,20 +45,19 @@ func Fold(signs []Sign, tense Tense, ignore []Change) []Finding {
 	if len(distances) > 0 {
 		all.addDistance(distances[0], ignore)
 	}
-	all = slices.DeleteFunc(all, func(c *cause) bool { return slices.Contains(ignore, c.change) })
-	all = all.withoutEffects()
-	slices.SortStableFunc(all, func(a, b *cause) int { return cmp.Compare(b.strength(), a.strength()) })
-	findings := make([]Finding, len(all))
-	for i, c := range all {
+	kept := withoutEffects(slices.DeleteFunc(all.list, func(c *cause) bool { return slices.Contains(ignore, c.change) }))
+	slices.SortStableFunc(kept, func(a, b *cause) int { return cmp.Compare(b.strength(), a.strength()) })
+	findings := make([]Finding, len(kept))
+	for i, c := range kept {
 		findings[i] = c.finding(tense)
 	}
 	return findings
 }
 
 // find returns the cause of one of the given changes in a column, or nil.
-func (all causes) find(column string, changes ...Change) *cause {
-	for _, c := range all {
-		if slices.Contains(changes, c.change) && (slices.Contains(c.columns, column) || c.columns == nil && column == "") {
+func (all *causes) find(column string, changes ...Change) *cause {
+	for _, c := range all.byColumn[column] {
+		if slices.Contains(changes, c.change) {
 			return c
 		}
 	}
@@ -68,7 +71,7 @@ func (all *causes) add(change Change, s Sign) *cause {
 		if s.Column != "" {
 			c.columns = []string{s.Column}
 		}
-		*all = append(*all, c)
+		all.list, all.byColumn[s.Column] = append(all.list, c), append(all.byColumn[s.Column], c)
 	}
 	c.signs = append(c.signs, s)
 	return c
@@ -79,24 +82,23 @@ func (all *causes) add(change Change, s Sign) *cause {
 func (all *causes) addDistance(s Sign, ignore []Change) {
 	const many = 16
 	whole, explained := &cause{change: Values, signs: []Sign{s}}, false
-	for _, c := range *all {
+	for _, c := range all.list {
 		explained = explained || c.change == Values || c.change == Dependence || c.columns != nil && !slices.Contains(ignore, c.change)
 		if c.change == Values {
 			whole.columns, whole.signs = append(whole.columns, c.columns...), append(whole.signs, c.signs...)
 		}
 	}
 	if !explained || len(whole.columns) >= many {
-		*all = append(slices.DeleteFunc(*all, func(c *cause) bool { return c.change == Values }), whole)
+		all.list = append(slices.DeleteFunc(all.list, func(c *cause) bool { return c.change == Values }), whole)
 	}
 }
 
 // About narrows a finding of several columns that changed alike to one of them.
 func About(f Finding, column string, tense Tense) Finding {
-	own := slices.DeleteFunc(slices.Clone(f.signs), func(s Sign) bool { return s.Column != column })
-	if len(f.Columns) == 1 || f.Change == Dependence || len(own) == 0 {
-		return f
+	if own := f.byColumn[column]; own != nil {
+		return Fold(own, tense, nil)[0]
 	}
-	return Fold(own, tense, nil)[0]
+	return f
 }
 
 // isLink reports whether a sign is about two columns.
@@ -147,7 +149,7 @@ func (all *causes) addLinks(links []Sign) {
 }
 
 // changesOf returns the changes in the two columns of a link, the likeliest explanation first.
-func (all causes) changesOf(s Sign) []*cause {
+func (all *causes) changesOf(s Sign) []*cause {
 	found := []*cause{all.find(s.Column, Schema, Values), all.find(s.partner(), Schema, Values, Categories), all.find(s.Column, Missing), all.find(s.partner(), Missing)}
 	return slices.DeleteFunc(found, func(c *cause) bool { return c == nil })
 }
@@ -155,7 +157,7 @@ func (all causes) changesOf(s Sign) []*cause {
 func (c *cause) isSlight() bool { return c.signs[0].Size > 0 && c.signs[0].Size < Slight }
 
 // explain gives each link to a change in one of its columns, and returns those for which there is none.
-func (all causes) explain(links []Sign) (left []Sign) {
+func (all *causes) explain(links []Sign) (left []Sign) {
 	for _, s := range links {
 		changes := all.changesOf(s)
 		if len(changes) == 0 {
@@ -173,7 +175,7 @@ func (all causes) explain(links []Sign) (left []Sign) {
 
 // isRegrouped reports whether the shares of a link's segments changed much. A segment that grows moves the whole
 // column, though its own values stay where they were.
-func (all causes) isRegrouped(s Sign) bool {
+func (all *causes) isRegrouped(s Sign) bool {
 	c := all.find(s.partner(), Categories)
 	return c != nil && !c.isSlight()
 }
@@ -216,7 +218,7 @@ func (all *causes) blame(column string, links []Sign) (left []Sign) {
 	if others := c.partners(); len(others) == 1 {
 		c.columns = append(c.columns, others[0])
 	}
-	*all = append(*all, c)
+	all.list = append(all.list, c)
 	return left
 }
 
@@ -233,7 +235,7 @@ func (c *cause) partners() (names []string) {
 }
 
 // withoutEffects joins each cause that only follows from another to that one.
-func (all causes) withoutEffects() (kept causes) {
+func withoutEffects(all []*cause) (kept []*cause) {
 	// Schema and duplicates come first, since they explain others.
 	explains := func(c *cause) int {
 		if c.change == Schema || c.change == Duplicates {
@@ -242,31 +244,41 @@ func (all causes) withoutEffects() (kept causes) {
 		return 1
 	}
 	slices.SortStableFunc(all, func(a, b *cause) int { return explains(a) - explains(b) })
+	var shared []*cause // those that may explain a change in another column
+	schemaOf := map[string]*cause{}
 	for _, c := range all {
-		at := slices.IndexFunc(kept, c.followsFrom)
-		if at < 0 {
-			kept = append(kept, c)
-			continue
+		first := &c.signs[0]
+		into := schemaOf[first.Column]
+		if at := slices.IndexFunc(shared, c.followsFrom); into == nil && at >= 0 {
+			into = shared[at]
 		}
-		kept[at].signs = append(kept[at].signs, c.signs...)
-		if c.change == kept[at].change {
-			kept[at].columns = append(kept[at].columns, c.columns...)
+		switch {
+		case into == nil:
+			into, kept = c, append(kept, c)
+			if first.Measure == BlankShare || first.Measure == Presence || first.Measure == DuplicateShare {
+				shared = append(shared, c)
+			}
+		case into.change == c.change:
+			into.columns = append(into.columns, c.columns...)
+			fallthrough
+		default:
+			into.signs = append(into.signs, c.signs...)
+		}
+		if c.change == Schema {
+			schemaOf[first.Column] = into
 		}
 	}
 	return kept
 }
 
 func (c *cause) followsFrom(other *cause) bool {
-	a, b := c.signs[0], other.signs[0]
-	switch {
-	case a.Measure == b.Measure && (a.Measure == BlankShare || a.Measure == Presence):
-		// Columns that go blank in the same rows have about the same share.
-		const alike = 0.1
-		return math.Abs(a.Now-b.Now) <= alike*math.Abs(b.Now-b.Usual) && (a.Now > a.Usual) == (b.Now > b.Usual)
-	case other.change == Schema:
-		return slices.Contains(other.columns, a.Column)
+	a, b := &c.signs[0], &other.signs[0]
+	if other.change == Duplicates {
+		return c.change == Rows && a.Now > a.Usual && b.Now > b.Usual
 	}
-	return other.change == Duplicates && c.change == Rows && a.Now > a.Usual && b.Now > b.Usual
+	// Columns that go blank in the same rows have about the same share.
+	const alike = 0.1
+	return a.Measure == b.Measure && math.Abs(a.Now-b.Now) <= alike*math.Abs(b.Now-b.Usual) && (a.Now > a.Usual) == (b.Now > b.Usual)
 }
 
 // strength leaves out the links that a change in shares only explains.
@@ -284,6 +296,12 @@ func (c *cause) finding(tense Tense) Finding {
 	f := Finding{Change: c.change, Columns: append([]string{}, c.columns...), signs: []Sign{lead}, phrase: tense.phrase(lead)}
 	at := slices.IndexFunc(c.signs, lead.isOfSameFigure)
 	f.signs = slices.Concat(f.signs, c.signs[:at], c.signs[at+1:])
+	if len(c.columns) > 1 && c.change != Dependence {
+		f.byColumn = make(map[string][]Sign, len(c.columns))
+		for _, s := range f.signs {
+			f.byColumn[s.Column] = append(f.byColumn[s.Column], s)
+		}
+	}
 	subject := show.Listed(c.columns)
 	switch {
 	case c.change == Dependence:

@@ -44,12 +44,18 @@ func (j *joint) greatestChange(moved func(*pair) bool, byDirection []float64, o 
 			best = d
 		}
 	}
+	furthest, distance := -1, 0.0
 	for _, column := range j.tested {
 		if p := j.owners[column]; moved(p) && p.values[0].Len() > 0 && p.values[1].Len() > 0 {
-			axis := make([]float64, len(j.owners))
-			axis[column] = 1
-			consider(along(axis, p.values, j.ref.Divisor(column), o.Order))
+			if own := quantile.Wasserstein(p.values[0], p.values[1], o.Order) / j.ref.Divisor(column); own > distance {
+				furthest, distance = column, own
+			}
 		}
+	}
+	if furthest >= 0 {
+		axis := make([]float64, len(j.owners))
+		axis[furthest] = 1
+		consider(along(axis, j.owners[furthest].values, j.ref.Divisor(furthest), o.Order))
 	}
 	// The furthest direction may owe its distance to chance in a heavy tail, or in a column of large units.
 	order := stats.Descending(len(byDirection), func(l int) float64 { return byDirection[l] })

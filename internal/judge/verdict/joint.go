@@ -30,6 +30,8 @@ type joint struct {
 	// owners has the pair that each of the sketches' columns belongs to. tested lists the columns that are compared.
 	owners []*pair
 	tested []int
+	// numeric has the names that users know of the tested columns, and is false for an encoded category.
+	numeric map[string]bool
 	// rounding bounds the error of a projection, and columnRounding that of each column's values.
 	rounding       float64
 	columnRounding []float64
@@ -40,7 +42,7 @@ type joint struct {
 func (j *joint) isWhole() bool { return j != nil && len(j.tested) == len(j.owners) }
 
 func (c *comparison) newJoint() *joint {
-	j := &joint{span: known(1), owners: make([]*pair, c.sketches[0].Dim())}
+	j := &joint{span: known(1), owners: make([]*pair, c.sketches[0].Dim()), numeric: map[string]bool{}}
 	for _, p := range c.pairs {
 		for i := 0; p.sides[0] != nil && i < len(p.sides[0].Indices); i++ {
 			j.owners[p.sides[0].Indices[i]] = p
@@ -49,6 +51,7 @@ func (c *comparison) newJoint() *joint {
 	for column, p := range j.owners {
 		if p != nil && p.leftOut == schema.Compared {
 			j.tested, j.span = append(j.tested, column), j.span.widest(p.valueSpan)
+			j.numeric[p.source] = p.sides[0].Kind == schema.Number
 		}
 	}
 	newSide := func(i int) *side {
@@ -86,10 +89,9 @@ func (c *comparison) testJoint(distance streamsw.Result) {
 	if len(j.tested) == 0 {
 		return
 	}
-	sources, elements := map[string]bool{}, map[string]int{}
+	elements := map[string]int{}
 	for _, column := range j.tested {
 		p := j.owners[column]
-		sources[p.source] = true
 		if _, isElement := schema.Embedding(p.name); isElement {
 			elements[p.source]++
 		}
@@ -103,7 +105,7 @@ func (c *comparison) testJoint(distance streamsw.Result) {
 	}
 	add := func(f family, p float64, signs ...finding.Sign) {
 		t := single(f, j.span.adjust(p), sign)
-		t.covers, t.signs = len(sources), append(signs, t.signs...)
+		t.covers, t.signs = len(j.numeric), append(signs, t.signs...)
 		c.add(t)
 	}
 	// With one column, the one direction knows more than it only by its clusters' means.

@@ -121,12 +121,14 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 	for _, t := range c.tests {
 		tests[t.column] = append(tests[t.column], t)
 	}
-	moved := map[string]bool{}
-	for _, parts := range c.columns {
-		column := c.describe(parts, tests[parts[0].source], r.Findings)
-		if slices.Contains(column.Changes, finding.Values) {
-			moved[column.Name] = true
+	findings := map[string][]*finding.Finding{}
+	for i, f := range r.Findings {
+		for _, name := range f.Columns {
+			findings[name] = append(findings[name], &r.Findings[i])
 		}
+	}
+	for _, parts := range c.columns {
+		column := c.describe(parts, tests[parts[0].source], findings[parts[0].source])
 		r.addColumn(column, parts)
 	}
 	slices.SortStableFunc(r.Columns, func(a, b Column) int { return cmp.Compare(b.Size, a.Size) })
@@ -135,7 +137,10 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 		r.LeftOut = append(r.LeftOut, LeftOut{Name: name, Reason: "not in the other sketch, which holds only numbers"})
 	}
 	if c.joint != nil && len(r.Findings) > 0 {
-		r.Direction = c.joint.greatestChange(func(p *pair) bool { return moved[p.source] }, distance.ByDirection, c.Options)
+		moved := func(p *pair) bool {
+			return slices.ContainsFunc(findings[p.source], func(f *finding.Finding) bool { return f.Change == finding.Values })
+		}
+		r.Direction = c.joint.greatestChange(moved, distance.ByDirection, c.Options)
 		r.Pair = clearestPair(r.Findings)
 	}
 	r.CannotTell = pValue > c.Alpha && (r.LeastPValue > c.Alpha || r.Unsure != nil)
@@ -161,7 +166,7 @@ func (r *Result) addColumn(column Column, parts []*pair) {
 }
 
 // describe reports on the column that some pairs are the parts of.
-func (c *comparison) describe(parts []*pair, tests []*test, findings []finding.Finding) Column {
+func (c *comparison) describe(parts []*pair, tests []*test, findings []*finding.Finding) Column {
 	first := parts[0]
 	column := Column{
 		Name: first.source, Kind: Category, Distance: distanceOf(parts), PValue: 1, Changes: []finding.Change{},
@@ -195,22 +200,15 @@ func (c *comparison) describe(parts []*pair, tests []*test, findings []finding.F
 	if column.Distance > 0 {
 		column.Size = column.Distance
 	}
-	column.takeFindings(findings)
-	return column
-}
-
-func (c *Column) takeFindings(findings []finding.Finding) {
 	var phrases []string
 	for _, f := range findings {
-		if !slices.Contains(f.Columns, c.Name) {
-			continue
-		}
-		own := finding.About(f, c.Name, finding.Was)
+		own := finding.About(*f, column.Name, finding.Was)
 		lead := finding.Signs(own)[0]
-		c.Moved, c.PValue, c.Size = true, min(c.PValue, lead.PValue), max(c.Size, lead.Size)
-		c.Changes, phrases = append(c.Changes, f.Change), append(phrases, finding.Phrase(own))
+		column.Moved, column.PValue, column.Size = true, min(column.PValue, lead.PValue), max(column.Size, lead.Size)
+		column.Changes, phrases = append(column.Changes, f.Change), append(phrases, finding.Phrase(own))
 	}
-	c.Description = strings.Join(phrases, "; ")
+	column.Description = strings.Join(phrases, "; ")
+	return column
 }
 
 // distanceOf is the root mean square of the parts' distances, or NaN if none has one.
@@ -240,11 +238,10 @@ func clearestPair(findings []finding.Finding) *PairChange {
 func (c *comparison) isLargeEnough(f finding.Finding, distance float64) bool {
 	lead := finding.Signs(f)[0]
 	isOfNumbers := (f.Change == finding.Values || f.Change == finding.Dependence) && lead.Measure != finding.SegmentMean
-	isProjected := func(p *pair) bool { return p.source == lead.Column && p.sides[0].Kind == schema.Number }
 	switch {
 	case f.Change == finding.Schema:
 		return true
-	case isOfNumbers && c.joint.isWhole() && (lead.Column == "" || slices.ContainsFunc(c.joint.owners, isProjected)):
+	case isOfNumbers && c.joint.isWhole() && (lead.Column == "" || c.joint.numeric[lead.Column]):
 		return distance >= c.MinDistance
 	}
 	return !(lead.Size < c.MinDistance)
