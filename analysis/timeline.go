@@ -4,14 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/base/option"
 	"github.com/streamsw/streamsw/internal/job"
-	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/job/window"
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/history"
@@ -41,6 +39,7 @@ type timeline struct {
 	*job.Run
 	opts    TimelineOptions
 	test    verdict.Options
+	length  window.Length
 	history *history.History
 	// reference is a Ref that is too short to say how windows vary. Each window is tested against it as by [Drift].
 	reference *streamsw.Sketch
@@ -61,21 +60,25 @@ func Timeline(ctx context.Context, from source.Source, opts TimelineOptions) (*T
 	if err != nil {
 		return nil, err
 	}
-	t.result.Name = in.Name
 	// Stored sketches fix the settings. Rows take those of the reference.
-	var windows, ref *windowSeries
-	if !areSketches(in) {
-		if ref, err = t.openReference(nil); err != nil {
-			return nil, err
+	var windows, ref windowSeries
+	switch {
+	case areSketches(in):
+		if windows, err = t.readSource(in, ref); err == nil {
+			ref, err = t.readReference(windows)
 		}
-	}
-	if windows, err = readWindows(t.Run, in, opts.Window, opts.Every, ref); err == nil && ref == nil {
-		ref, err = t.openReference(windows)
+	case opts.Ref == nil && opts.Directions == nil && opts.Scheme == "" && opts.Slicing == "":
+		t.Projections = cmp.Or(t.Projections, history.Directions) // more would not be looked at
+		fallthrough
+	default:
+		if ref, err = t.readReference(windows); err == nil {
+			windows, err = t.readSource(in, ref)
+		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return t.judgeAll(windows, ref, windows.Calendar)
+	return t.judgeAll(windows, ref, windows.calendar)
 }
 
 // TimelineOfSketches is [Timeline] for sketches in memory, which are consecutive windows. Window, if it is given, says
@@ -91,34 +94,21 @@ func TimelineOfSketches(ctx context.Context, sketches []*streamsw.Sketch, opts T
 			return nil, err
 		}
 	}
-	cycles := window.Calendar{Zone: time.UTC}
 	switch {
 	case len(sketches) == 0:
-		err = fmt.Errorf("%w: there are no sketches", streamsw.ErrEmpty)
+		return nil, fmt.Errorf("%w: there are no sketches", streamsw.ErrEmpty)
 	case opts.Every != 0:
-		err = option.Errorf("Every", "`Every` divides rows, not sketches")
-	case opts.Window != "":
-		cycles.Length, err = window.LengthOf(opts.Window)
+		return nil, option.Errorf("Every", "`Every` divides rows, not sketches")
 	}
+	windows, err := sketchSeries("the sketches", sketches...)
 	if err != nil {
 		return nil, err
 	}
-	t.result.Name = "the sketches"
-	model, err := row.Like(sketches[0])
+	ref, err := t.readReference(windows)
 	if err != nil {
 		return nil, err
 	}
-	windows := &windowSeries{Model: model, Count: len(sketches), Each: func(visit func(window.Window) error) (err error) {
-		for i := 0; i < len(sketches) && err == nil; i++ {
-			err = visit(window.Window{Index: int64(i), Name: fmt.Sprint("sketch ", i+1), Sketch: sketches[i]})
-		}
-		return err
-	}}
-	ref, err := t.openReference(windows)
-	if err != nil {
-		return nil, err
-	}
-	return t.judgeAll(windows, ref, cycles)
+	return t.judgeAll(windows, ref, window.Calendar{Length: t.length, Zone: time.UTC})
 }
 
 // Validate returns the error that [Timeline] would give for the options that say how windows are judged.
@@ -140,70 +130,43 @@ func beginTimeline(ctx context.Context, opts TimelineOptions) (*timeline, error)
 	if err := cmp.Or(err, opts.Validate()); err != nil {
 		return nil, err
 	}
+	var length window.Length
+	switch {
+	case opts.Every < 0:
+		err = option.Errorf("Every", "`Every` must be 1 or more; got %d", opts.Every)
+	case opts.Every != 0 && opts.Window != "":
+		err = option.Errorf("Every", "`Every` divides by rows and `Window` by time; give only one")
+	case opts.Window != "":
+		length, err = window.LengthOf(opts.Window)
+	case opts.Read.TimeColumn != "":
+		err = option.Errorf("TimeColumn", "`TimeColumn` needs `Window`, such as 1d; `Exclude` leaves a column out")
+	}
+	if err != nil {
+		return nil, err
+	}
 	r, err := job.Begin(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
 	r.OnlyMeasurements = true
-	t := &timeline{Run: r, opts: opts, test: test, tracing: map[feature.Key]*Trace{}}
+	t := &timeline{Run: r, opts: opts, test: test, length: length, tracing: map[feature.Key]*Trace{}}
 	t.result = TimelineResult{Alpha: test.Alpha, Windows: []Window{}, Settled: []Settled{}}
 	t.test.Alpha /= alphaWindows
 	return t, nil
 }
 
-func areSketches(in *job.Input) bool {
-	return len(in.Files) > 0 && job.HasExtension(in.Files[0], ".sws")
-}
-
-// openReference divides Ref as the source is divided, if it can be, and otherwise takes it for one window. It returns
-// nil without a Ref. like is nil unless the source has been opened.
-func (t *timeline) openReference(like *windowSeries) (*windowSeries, error) {
-	if t.opts.Ref == nil {
-		return nil, nil
-	}
-	from := *t.opts.Ref
-	if from.Paths == nil {
-		from.Name = cmp.Or(from.Name, "the reference")
-	}
-	ref, err := t.List(from)
-	if err != nil {
-		return nil, err
-	}
-	t.result.Ref = ref.Name
-	if areSketches(ref) && t.opts.Every == 0 && !window.CalendarOfFiles(ref.Files).IsZero() && (like == nil || !like.Calendar.IsZero()) {
-		length := t.opts.Window
-		if like != nil {
-			length = like.Calendar.String()
-		}
-		return readWindows(t.Run, ref, length, 0, like)
-	}
-	if err := ref.Open(); err != nil {
-		return nil, err
-	}
-	if ref.Stored != nil {
-		model, err := row.Like(ref.Stored)
-		whole := func(visit func(window.Window) error) error { return visit(window.Window{Sketch: ref.Stored}) }
-		return &windowSeries{Model: model, Count: 1, Each: whole}, cmp.Or(err, t.CheckAgainst(ref))
-	}
-	like = cmp.Or(like, new(windowSeries))
-	ref.Adjust = func(options *dataset.Options) { options.TimeOptional = true }
-	if err := alignWindows(t.Run, ref, like); err != nil {
-		return nil, err
-	}
-	if ref.Layout().Timed || t.opts.Every != 0 {
-		return readWindows(t.Run, ref, t.opts.Window, t.opts.Every, like)
-	}
-	return divideRows(t.Run, ref, window.Calendar{}, math.MaxInt64/2, like.Model)
-}
-
-// useReference learns a reference of enough windows, and merges a shorter one.
-func (t *timeline) useReference(ref *windowSeries, learns bool) error {
-	seen := 0
-	return ref.Each(func(w window.Window) error {
-		seen++
+// judgeAll gives the verdicts. cycles is the calendar by which windows are alike. A reference of enough windows is
+// learnt, and a shorter one is merged.
+func (t *timeline) judgeAll(windows, ref windowSeries, cycles window.Calendar) (*TimelineResult, error) {
+	learnsRef := len(ref.indices) >= history.FewestReferenceWindows && ref.calendar.Length == cycles.Length
+	t.result.Name, t.result.calendar, t.result.Scale = windows.name, windows.calendar, job.ScaleOf(windows.model.Options())
+	t.history = history.New(cycles, history.Options{
+		Options: t.test, Settle: t.opts.Settle, Last: &windows.indices[len(windows.indices)-1], OnlyRows: t.opts.Ref != nil && !learnsRef,
+	})
+	err := t.each(ref, func(w window.Window, last bool) error {
 		switch {
-		case learns:
-			t.history.Learn(w, seen == ref.Count)
+		case learnsRef:
+			t.history.Learn(w, last)
 		case t.reference == nil:
 			t.reference = w.Sketch
 		default:
@@ -213,22 +176,11 @@ func (t *timeline) useReference(ref *windowSeries, learns bool) error {
 		}
 		return nil
 	})
-}
-
-// judgeAll gives the verdicts. ref may be nil, and cycles is the calendar by which windows are alike.
-func (t *timeline) judgeAll(windows, ref *windowSeries, cycles window.Calendar) (*TimelineResult, error) {
-	learnsRef := ref != nil && ref.Count >= history.FewestReferenceWindows && ref.Calendar.Length == cycles.Length
-	t.result.calendar, t.result.Scale = windows.Calendar, job.ScaleOf(windows.Model.Options())
-	t.history = history.New(cycles, history.Options{Options: t.test, Settle: t.opts.Settle, Last: windows.Last, OnlyRows: ref != nil && !learnsRef})
-	if ref != nil {
-		if err := t.useReference(ref, learnsRef); err != nil {
-			return nil, err
-		}
+	if err != nil {
+		return nil, err
 	}
-	seen := 0
-	err := windows.Each(func(w window.Window) error {
-		seen++
-		for _, v := range t.history.Judge(w, seen == windows.Count) {
+	err = t.each(windows, func(w window.Window, last bool) error {
+		for _, v := range t.history.Judge(w, last) {
 			if err := t.add(v, w); err != nil {
 				return err
 			}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 	"time"
@@ -18,165 +19,177 @@ import (
 	"github.com/streamsw/streamsw/source"
 )
 
-// A windowSeries is an input that has been divided into windows.
+// A windowSeries is an input that has been divided into windows. The zero value has none.
 type windowSeries struct {
-	// Calendar is zero for windows of rows, and for sketches that are not named after times.
-	Calendar window.Calendar
-	// Model is a sketch without rows that has the windows' settings.
-	Model *streamsw.Sketch
-	Count int
-	// Last is the index of the last window, or nil if that is not known.
-	Last *int64
-	// Each visits the windows in their order, and holds one at a time. It can be called once.
-	Each func(visit func(window.Window) error) error
+	name string
+	// calendar is zero for windows of rows, and for sketches that are not named after times.
+	calendar window.Calendar
+	// model is a sketch without rows that has the windows' settings.
+	model   *streamsw.Sketch
+	indices []int64
+	// take can be called once for each window.
+	take func(index int64) (window.Window, error)
 }
 
-// readWindows divides rows by a length of time or into runs of so many, or takes each stored sketch for a window.
-// Unless like is nil, rows get its columns and settings, and its time zone if it has one.
-func readWindows(r *job.Run, in *job.Input, length string, every int64, like *windowSeries) (*windowSeries, error) {
-	var calendar window.Calendar
-	var err error
-	switch {
-	case every < 0:
-		err = option.Errorf("Every", "`Every` must be 1 or more; got %d", every)
-	case every != 0 && length != "":
-		err = option.Errorf("Every", "`Every` divides by rows and `Window` by time; give only one")
-	case length != "":
-		calendar.Length, err = window.LengthOf(length)
-	case r.Read.TimeColumn != "":
-		err = option.Errorf("TimeColumn", "`TimeColumn` needs `Window`, such as 1d; `Exclude` leaves a column out")
-	}
-	if err != nil {
-		return nil, err
-	}
-	if areSketches(in) {
-		if every != 0 {
-			return nil, option.Errorf("Every", "`Every` divides rows, and %s is sketches", in.Name)
+// each visits the windows in their order, and holds one at a time.
+func (t *timeline) each(s windowSeries, visit func(w window.Window, last bool) error) error {
+	bar := t.Progress(s.name, "windows")
+	defer bar.End()
+	for i, index := range s.indices {
+		w, err := s.take(index)
+		if err != nil {
+			return err
 		}
-		return storedWindows(r, in, calendar.Length)
-	}
-	if in.Reader == nil {
-		if err := in.Open(); err != nil {
-			return nil, err
+		if err := cmp.Or(visit(w, i == len(s.indices)-1), bar.Update(int64(i+1), float64(i+1)/float64(len(s.indices)))); err != nil {
+			return err
 		}
 	}
-	switch {
+	return nil
+}
+
+// sketchSeries takes sketches in memory for consecutive windows.
+func sketchSeries(name string, sketches ...*streamsw.Sketch) (s windowSeries, err error) {
+	s.name = name
+	for i := range sketches {
+		s.indices = append(s.indices, int64(i))
+	}
+	s.take = func(index int64) (window.Window, error) {
+		return window.Window{Index: index, Name: fmt.Sprint("sketch ", index+1), Sketch: sketches[index]}, nil
+	}
+	s.model, err = row.Like(sketches[0])
+	return s, err
+}
+
+func areSketches(in *job.Input) bool {
+	return len(in.Files) > 0 && job.HasExtension(in.Files[0], ".sws")
+}
+
+// readSource divides rows by time or into runs, or takes each stored sketch for a window.
+func (t *timeline) readSource(in *job.Input, like windowSeries) (windowSeries, error) {
+	if areSketches(in) && t.opts.Every == 0 {
+		return t.storedWindows(in, t.length)
+	}
+	switch err := in.Open(); {
+	case err != nil:
+		return like, err
+	case areSketches(in):
+		return like, option.Errorf("Every", "`Every` divides rows, and %s is sketches", in.Name)
 	case in.Stored != nil:
-		return nil, fmt.Errorf("%s is one sketch, which has no windows; give rows, or a folder of sketches", in.Name)
-	case length == "" && every == 0:
-		return nil, option.Errorf("Window", "say how to divide %s: by `Window` and `TimeColumn`, or by `Every`", in.Name)
-	case length != "" && r.Read.TimeColumn == "":
-		return nil, option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
+		return like, fmt.Errorf("%s is one sketch, which has no windows; give rows, or a folder of sketches", in.Name)
+	case t.opts.Window == "" && t.opts.Every == 0:
+		return like, option.Errorf("Window", "say how to divide %s: by `Window` and `TimeColumn`, or by `Every`", in.Name)
+	case t.opts.Window != "" && t.Read.TimeColumn == "":
+		return like, option.Errorf("TimeColumn", "`Window` needs `TimeColumn`")
 	}
-	like = cmp.Or(like, new(windowSeries))
-	if err := alignWindows(r, in, like); err != nil {
-		return nil, err
+	return t.divideRows(in, like)
+}
+
+// readReference divides Ref as the source is divided, if it can be, and otherwise takes it for one window.
+// like is the source, if that has been opened.
+func (t *timeline) readReference(like windowSeries) (windowSeries, error) {
+	if t.opts.Ref == nil {
+		return windowSeries{}, nil
 	}
-	if length != "" {
-		if calendar, err = in.Calendar(calendar.Length); err != nil {
-			return nil, err
+	from := *t.opts.Ref
+	if from.Paths == nil {
+		from.Name = cmp.Or(from.Name, "the reference")
+	}
+	ref, err := t.List(from)
+	if err != nil {
+		return like, err
+	}
+	t.result.Ref = ref.Name
+	if t.opts.Every == 0 && !window.CalendarOfFiles(ref.Files).IsZero() && len(ref.Files) > 0 && (like.model == nil || !like.calendar.IsZero()) {
+		return t.storedWindows(ref, cmp.Or(like.calendar.Length, t.length))
+	}
+	if err := ref.Open(); err != nil {
+		return like, err
+	}
+	if ref.Stored != nil {
+		series, err := sketchSeries(ref.Name, ref.Stored)
+		return series, cmp.Or(err, t.CheckAgainst(ref))
+	}
+	ref.Adjust = func(options *dataset.Options) { options.TimeOptional = true }
+	return t.divideRows(ref, like)
+}
+
+// divideRows gives the rows the columns, the settings and the time zone of like, if it has them. Without Every or a
+// column of times they are one window.
+func (t *timeline) divideRows(in *job.Input, like windowSeries) (s windowSeries, err error) {
+	inputs := []*job.Input{in}
+	if like.model != nil {
+		inputs = []*job.Input{t.Model("the reference", like.model), in}
+	}
+	if !like.calendar.IsZero() {
+		t.Read.TimeZone = cmp.Or(t.Read.TimeZone, like.calendar.Zone.String())
+	}
+	if err := t.AlignTables(inputs...); err != nil {
+		return s, err
+	}
+	every := cmp.Or(t.opts.Every, math.MaxInt64/2)
+	sorter, divide := in.NewSorter(like.model), window.Every(every)
+	if in.Layout().Timed {
+		if s.calendar, err = in.Calendar(t.length); err != nil {
+			return s, err
 		}
+		divide = s.calendar.ByTime
 	}
-	return divideRows(r, in, calendar, every, like.Model)
-}
-
-func alignWindows(r *job.Run, in *job.Input, like *windowSeries) error {
-	if !like.Calendar.IsZero() {
-		r.Read.TimeZone = cmp.Or(r.Read.TimeZone, like.Calendar.Zone.String())
-	}
-	switch {
-	case in.Reader != nil:
-		return nil
-	case like.Model == nil:
-		return r.AlignTables(in)
-	}
-	return r.AlignTables(r.Model("the reference", like.Model), in)
-}
-
-func divideRows(r *job.Run, in *job.Input, calendar window.Calendar, every int64, model *streamsw.Sketch) (*windowSeries, error) {
-	sorter, divide := in.NewSorter(model), window.Divider(calendar.ByTime)
-	if every != 0 {
-		divide = window.Every(every)
-	}
-	err := in.EachTable(func(t *dataset.Batch) error { return row.Locate(in.Name, sorter.AddTable(t, divide)) })
-	indices := sorter.Windows()
+	err = in.EachTable(func(batch *dataset.Batch) error { return row.Locate(in.Name, sorter.AddTable(batch, divide)) })
+	s.name, s.indices = in.Name, sorter.Windows()
 	switch {
 	case err != nil:
-		return nil, err
-	case len(indices) == 0:
-		return nil, fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
+		return s, err
+	case len(s.indices) == 0:
+		return s, fmt.Errorf("%s: %w are left, since none has a time", in.Name, dataset.ErrNoRows)
 	case sorter.Timeless > 0:
-		r.Warn("%s: left out %s without a time", in.Name, show.Plural(sorter.Timeless, "row"))
+		t.Warn("%s: left out %s without a time", in.Name, show.Plural(sorter.Timeless, "row"))
 	}
-	if model, err = sorter.Model(); err != nil {
-		return nil, row.Locate(in.Name, err)
-	}
-	return newSeries(r, in, calendar, model, indices, func(index int64) (window.Window, error) {
+	s.take = func(index int64) (window.Window, error) {
 		sketch, err := sorter.Take(index)
 		if err != nil {
 			return window.Window{}, row.Locate(in.Name, err)
 		}
-		if r.K == 0 {
+		if t.K == 0 {
 			window.Shrink(sketch)
 		}
-		if every != 0 {
+		if s.calendar.IsZero() {
 			return window.OfRows(every, index, sketch), nil
 		}
-		return calendar.Window(index, sketch), nil
-	}), nil
-}
-
-func newSeries(r *job.Run, in *job.Input, calendar window.Calendar, model *streamsw.Sketch, indices []int64, get func(int64) (window.Window, error)) *windowSeries {
-	each := func(visit func(window.Window) error) error {
-		bar := r.Progress(in.Name, "windows")
-		defer bar.End()
-		for i, index := range indices {
-			w, err := get(index)
-			if err != nil {
-				return err
-			}
-			if err := cmp.Or(visit(w), bar.Update(int64(i+1), float64(i+1)/float64(len(indices)))); err != nil {
-				return err
-			}
-		}
-		return nil
+		return s.calendar.Window(index, sketch), nil
 	}
-	return &windowSeries{calendar, model, len(indices), &indices[len(indices)-1], each}
+	s.model, err = sorter.Model()
+	return s, row.Locate(in.Name, err)
 }
 
 // storedWindows takes each file for a window, or joins those that fall in one of a longer length.
-func storedWindows(r *job.Run, in *job.Input, length window.Length) (*windowSeries, error) {
-	calendar, files, err := filesByWindow(in, length, r.Read.TimeZone)
+func (t *timeline) storedWindows(in *job.Input, length window.Length) (s windowSeries, err error) {
+	calendar, files, err := filesByWindow(in, length, t.Read.TimeZone)
 	if err != nil {
-		return nil, err
+		return s, err
 	}
-	first, err := r.OpenSketch(source.Path(in.Files[0]))
+	first, err := t.OpenSketch(source.Path(in.Files[0]))
 	if err != nil {
-		return nil, err
+		return s, err
 	}
-	model, err := row.Like(first.Stored)
-	if err := cmp.Or(err, first.CheckColumnOptions(r.Read, false), r.CheckAgainst(first)); err != nil {
-		return nil, err
-	}
-	return newSeries(r, in, calendar, model, slices.Sorted(maps.Keys(files)), func(index int64) (window.Window, error) {
-		sketch, err := joinFiles(r, files[index])
-		switch {
-		case err != nil:
-			return window.Window{}, err
-		case calendar.IsZero():
-			return window.Window{Index: index, Name: filepath.Base(files[index][0]), Sketch: sketch}, nil
+	s = windowSeries{name: in.Name, calendar: calendar, indices: slices.Sorted(maps.Keys(files))}
+	s.take = func(index int64) (window.Window, error) {
+		sketch, err := t.joinFiles(files[index])
+		if err != nil || calendar.IsZero() {
+			return window.Window{Index: index, Name: filepath.Base(files[index][0]), Sketch: sketch}, err
 		}
 		return calendar.Window(index, sketch), nil
-	}), nil
+	}
+	s.model, err = row.Like(first.Stored)
+	return s, cmp.Or(err, first.CheckColumnOptions(t.Read, false), t.CheckAgainst(first))
 }
 
-func joinFiles(r *job.Run, files []string) (sum *streamsw.Sketch, err error) {
+func (t *timeline) joinFiles(files []string) (sum *streamsw.Sketch, err error) {
 	for _, file := range files {
 		sketch, err := streamsw.Load(file)
 		if err != nil {
 			return nil, err
 		}
-		sketch.SetThreads(r.Threads)
+		sketch.SetThreads(t.Threads)
 		if sum == nil {
 			sum = sketch
 		} else if err := window.Merge(sum, sketch); err != nil {

@@ -63,6 +63,13 @@ func (h *hasher) views(row int, moment int64, digests *[columnLanes]uint16) (has
 	return hashes
 }
 
+func weightOf(t *dataset.Batch, row int) float64 {
+	if len(t.Weights) == 0 {
+		return 1
+	}
+	return t.Weights[row]
+}
+
 // hashText is FNV-1a, mixed so that all its bits serve.
 func hashText(text []byte) uint64 {
 	hash := uint64(0xcbf29ce484222325)

@@ -3,125 +3,103 @@ package window
 import (
 	"encoding/binary"
 	"math"
+	"slices"
+	"unsafe"
 
 	"github.com/streamsw/streamsw/dataset"
 	"github.com/streamsw/streamsw/internal/schema"
 )
 
 // Rows wait as bytes, which take little memory, give the collector nothing to trace, and go to disk as they are.
-// A packed row is its position, its weight, its values, and the cells that it has: each a tag of the field and the
-// kind, and the number or the text. A tag of 0 ends it. Times are left out.
-
-const (
-	numberCell = 1
-	textCell   = 2
-	cellKinds  = 4
-)
-
-func appendNumber(packed []byte, v float64) []byte {
-	return binary.LittleEndian.AppendUint64(packed, math.Float64bits(v))
-}
+// A packed span is its number of rows, their positions, and lists that each start with their length: the
+// values, the weights, and for each column the numbers and the texts. Times are left out.
 
 // pack appends the rows of a span.
 func pack(packed []byte, t *dataset.Batch, span Span) []byte {
-	width := len(t.Values) / t.Rows
-	for row := span.From; row < span.To; row++ {
-		packed = binary.AppendUvarint(packed, uint64(t.Positions[row]))
-		packed = appendNumber(packed, weightOf(t, row))
-		for _, value := range t.Values[row*width:][:width] {
-			packed = appendNumber(packed, value)
+	count := func(n int) { packed = binary.AppendUvarint(packed, uint64(n)) }
+	numbers := func(all []float64) {
+		width := len(all) / t.Rows
+		count((span.To - span.From) * width)
+		packed = append(packed, bytesOf(all[span.From*width:span.To*width])...)
+	}
+	count(span.To - span.From)
+	for _, position := range t.Positions[span.From:span.To] {
+		packed = binary.AppendUvarint(packed, uint64(position))
+	}
+	numbers(t.Values)
+	numbers(t.Weights)
+	count(len(t.Cells))
+	for _, cells := range t.Cells {
+		numbers(cells.Numbers)
+		texts := cells.Text[min(span.From, len(cells.Text)):min(span.To, len(cells.Text))]
+		count(len(texts))
+		for _, text := range texts {
+			count(len(text))
+			packed = append(packed, text...)
 		}
-		for field := range t.Cells {
-			cells, tag := &t.Cells[field], uint64(field*cellKinds)
-			if len(cells.Numbers) > 0 {
-				packed = appendNumber(binary.AppendUvarint(packed, tag+numberCell), cells.Numbers[row])
-			}
-			if len(cells.Text) > 0 {
-				packed = binary.AppendUvarint(binary.AppendUvarint(packed, tag+textCell), uint64(len(cells.Text[row])))
-				packed = append(packed, cells.Text[row]...)
-			}
-		}
-		packed = append(packed, 0)
 	}
 	return packed
 }
 
-func weightOf(t *dataset.Batch, row int) float64 {
-	if len(t.Weights) == 0 {
-		return 1
-	}
-	return t.Weights[row]
+// bytesOf shares the memory of the numbers. Only this process reads those bytes, so their order does not matter.
+func bytesOf(numbers []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), 8*len(numbers))
 }
 
-// An unpacker turns packed rows back into tables. It uses the same memory for each.
+// An unpacker turns packed spans back into tables. It uses the same memory for each.
 type unpacker struct {
 	table  dataset.Batch
 	packed []byte
 }
 
-// next returns the next rows, whose text points into the packed bytes.
-func (u *unpacker) next(width int, columns []schema.Column) *dataset.Batch {
+// next returns the next rows, whose text points into the packed bytes. A list that only some spans have is filled up.
+func (u *unpacker) next(columns []schema.Column) *dataset.Batch {
 	const mostRows, mostValues = 4096, 1 << 17
 	t := &u.table
-	t.Rows, t.Schema, t.Complete = 0, columns, true
+	t.Rows, t.Schema = 0, columns
 	t.Positions, t.Weights, t.Values = t.Positions[:0], t.Weights[:0], t.Values[:0]
 	t.Cells = padded(t.Cells, len(columns), schema.Cells{})[:len(columns)]
 	for i, cells := range t.Cells {
 		t.Cells[i] = schema.Cells{Numbers: cells.Numbers[:0], Text: cells.Text[:0]}
 	}
-	weighted := false
-	for ; len(u.packed) > 0 && t.Rows < mostRows && len(t.Values) < mostValues; t.Rows++ {
-		t.Positions = append(t.Positions, int64(u.count()))
-		t.Weights = append(t.Weights, u.number())
-		weighted = weighted || t.Weights[t.Rows] != 1
-		for range width {
-			value := u.number()
-			t.Values = append(t.Values, value)
-			t.Complete = t.Complete && !math.IsNaN(value)
+	for len(u.packed) > 0 && t.Rows < mostRows && len(t.Values) < mostValues {
+		for range u.count() {
+			t.Positions = append(t.Positions, int64(u.count()))
 		}
-		u.cells(t)
+		t.Values, t.Weights = u.numbers(t.Values, 0, 0), u.numbers(t.Weights, t.Rows, 1)
+		for i := range u.count() {
+			cells := &t.Cells[i]
+			cells.Numbers = u.numbers(cells.Numbers, t.Rows, math.NaN())
+			for range u.count() {
+				size := u.count()
+				cells.Text = append(padded(cells.Text, t.Rows, nil), u.packed[:size:size])
+				u.packed = u.packed[size:]
+			}
+		}
+		t.Rows = len(t.Positions)
 	}
-	if !weighted {
-		t.Weights = t.Weights[:0]
-	}
-	for i := range t.Cells {
-		cells := &t.Cells[i]
-		if len(cells.Numbers) > 0 {
-			cells.Numbers = padded(cells.Numbers, t.Rows, math.NaN())
-		}
-		if len(cells.Text) > 0 {
-			cells.Text = padded(cells.Text, t.Rows, nil)
-		}
+	t.Complete, t.Weights = !slices.ContainsFunc(t.Values, math.IsNaN), paddedIfAny(t.Weights, t.Rows, 1)
+	for i, cells := range t.Cells {
+		t.Cells[i] = schema.Cells{Numbers: paddedIfAny(cells.Numbers, t.Rows, math.NaN()), Text: paddedIfAny(cells.Text, t.Rows, nil)}
 	}
 	return t
 }
 
-func (u *unpacker) cells(t *dataset.Batch) {
-	for tag := u.count(); tag != 0; tag = u.count() {
-		cells := &t.Cells[tag/cellKinds]
-		if tag%cellKinds == numberCell {
-			cells.Numbers = append(padded(cells.Numbers, t.Rows, math.NaN()), u.number())
-			continue
-		}
-		size := u.count()
-		cells.Text = append(padded(cells.Text, t.Rows, nil), u.packed[:size:size])
-		u.packed = u.packed[size:]
-	}
-}
-
-func (u *unpacker) count() uint64 {
-	count, size := uint64(u.packed[0]), 1
-	if count >= 0x80 { // few take more than a byte
-		count, size = binary.Uvarint(u.packed)
-	}
+func (u *unpacker) count() int {
+	count, size := binary.Uvarint(u.packed)
 	u.packed = u.packed[size:]
-	return count
+	return int(count)
 }
 
-func (u *unpacker) number() float64 {
-	bits := binary.LittleEndian.Uint64(u.packed)
-	u.packed = u.packed[8:]
-	return math.Float64frombits(bits)
+// numbers appends the next list, if it has any, after blanks up to a length.
+func (u *unpacker) numbers(to []float64, length int, blank float64) []float64 {
+	count := u.count()
+	if count == 0 {
+		return to
+	}
+	to = slices.Grow(padded(to, length, blank), count)
+	u.packed = u.packed[copy(bytesOf(to[len(to):][:count]), u.packed):]
+	return to[:len(to)+count]
 }
 
 func padded[T any](s []T, length int, blank T) []T {
@@ -129,4 +107,11 @@ func padded[T any](s []T, length int, blank T) []T {
 		s = append(s, blank)
 	}
 	return s
+}
+
+func paddedIfAny[T any](s []T, length int, blank T) []T {
+	if len(s) == 0 {
+		return s
+	}
+	return padded(s, length, blank)
 }

@@ -14,6 +14,7 @@ import (
 
 const (
 	sorterBytes = 64 << 20
+	partBytes   = 256 << 10
 	// rowsToMeasure is the number of complete rows that give a fair scale.
 	rowsToMeasure = 100
 )
@@ -32,8 +33,7 @@ type Sorter struct {
 
 	windows  map[int64]*waiting
 	size     int
-	tables   int // the calls of Spill so far
-	width    int
+	tables   int      // the calls of Spill so far
 	open     *waiting // the window whose sketch is in memory
 	span     []byte
 	unpacker unpacker
@@ -42,8 +42,10 @@ type Sorter struct {
 
 // waiting is what a window has been given.
 type waiting struct {
-	packed   []byte
-	spilled  []storage.Kept
+	parts    []storage.Kept // of its packed rows; those from spilled on are in memory
+	spilled  int
+	packed   []byte // the rows after those
+	size     int    // of those in memory
 	sketch   *streamsw.Sketch
 	stored   storage.Kept    // the sketch, if it has rows and is not in memory
 	columns  []schema.Column // as far as its last rows knew them
@@ -64,6 +66,12 @@ func (s *Sorter) window(index int64) *waiting {
 	return w
 }
 
+func (w *waiting) endPart() {
+	if part := w.packed; part != nil {
+		w.parts, w.packed = append(w.parts, func() ([]byte, error) { return part, nil }), nil
+	}
+}
+
 // Add copies a span of a table to its window. Spill must follow the last span of each table.
 func (s *Sorter) Add(t *dataset.Batch, span Span) {
 	if span.Window == Timeless {
@@ -71,11 +79,15 @@ func (s *Sorter) Add(t *dataset.Batch, span Span) {
 		return
 	}
 	w := s.window(span.Window)
-	s.width, w.columns, w.table = len(t.Values)/t.Rows, t.Schema, s.tables
-	s.size -= cap(w.packed)
+	w.columns, w.table = t.Schema, s.tables
 	s.span = pack(s.span[:0], t, span)
-	w.packed = append(w.packed, s.span...) // grows once, and not by many small steps
-	s.size += cap(w.packed)
+	if len(w.packed)+len(s.span) > max(cap(w.packed), partBytes) { // growing would copy much
+		w.endPart()
+	}
+	before := cap(w.packed)
+	w.packed = append(w.packed, s.span...)
+	w.size += cap(w.packed) - before
+	s.size += cap(w.packed) - before
 	for row := span.From; row < span.To && len(t.Times) > 0; row++ {
 		w.times.include(t.Times[row])
 	}
@@ -95,7 +107,7 @@ func (s *Sorter) Forget(window int64) {
 	if w == s.open {
 		s.open = nil
 	}
-	s.size -= cap(w.packed)
+	s.size -= w.size
 	delete(s.windows, window)
 }
 
@@ -109,18 +121,17 @@ func (s *Sorter) Spill() error {
 	for _, index := range s.Windows() {
 		w := s.windows[index]
 		var err error
-		switch size := len(w.packed); {
-		case size == 0:
-		case w == s.open, size >= capacity/4, size >= capacity/32 && w.table < latest:
+		if w.size > 0 && (w == s.open || w.size >= capacity/4 || w.size >= capacity/32 && w.table < latest) {
 			err = s.sketchRows(w)
-		default:
-			w.spilled = append(w.spilled, nil)
-			w.spilled[len(w.spilled)-1], err = s.scratch.Keep(w.packed)
+		}
+		for w.endPart(); w.spilled < len(w.parts) && err == nil; w.spilled++ {
+			part, _ := w.parts[w.spilled]() // it is in memory
+			w.parts[w.spilled], err = s.scratch.Keep(part)
 		}
 		if err != nil {
 			return err
 		}
-		w.packed = nil
+		w.size = 0
 	}
 	s.size = 0
 	return nil
@@ -162,7 +173,7 @@ func (s *Sorter) sketchRows(w *waiting) error {
 		}
 	}
 	err := s.addRows(w.sketch, w)
-	w.spilled = nil
+	w.parts, w.spilled = nil, 0
 	return err
 }
 
@@ -198,13 +209,11 @@ func (s *Sorter) load(w *waiting) error {
 }
 
 func (s *Sorter) addRows(sketch *streamsw.Sketch, w *waiting) (err error) {
-	for i := 0; i <= len(w.spilled) && err == nil; i++ {
-		s.unpacker.packed = w.packed
-		if i < len(w.spilled) {
-			s.unpacker.packed, err = w.spilled[i]()
-		}
+	w.endPart()
+	for i := 0; i < len(w.parts) && err == nil; i++ {
+		s.unpacker.packed, err = w.parts[i]()
 		for len(s.unpacker.packed) > 0 && err == nil {
-			t := s.unpacker.next(s.width, w.columns)
+			t := s.unpacker.next(w.columns)
 			err = row.Add(sketch, t, 0, t.Rows)
 		}
 	}

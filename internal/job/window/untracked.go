@@ -96,11 +96,9 @@ func (o *oldInputs) add(t *dataset.Batch, row int) (endsRun, endsFile bool) {
 	o.file = mix(o.file, hashOfVersion2(t, row))
 	if len(o.runs) > 0 {
 		width := len(t.Values) / t.Rows
-		encoded := appendNumber(binary.LittleEndian.AppendUint64(nil, uint64(t.Times[row].UnixMicro())), weightOf(t, row))
-		for _, value := range t.Values[row*width:][:width] {
-			encoded = appendNumber(encoded, value)
+		for _, field := range []any{t.Times[row].UnixMicro(), weightOf(t, row), t.Values[row*width:][:width]} {
+			_ = binary.Write(o.run, binary.LittleEndian, field) // a hash takes anything
 		}
-		o.run.Write(encoded)
 		endsRun = o.runs[hex.EncodeToString(o.run.Sum(nil)[:12])]
 	}
 	return endsRun, o.files[o.file]

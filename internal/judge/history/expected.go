@@ -11,6 +11,9 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
 
+// Directions is the number that it takes to follow the sliced distance, since a shift is known from the means alone.
+const Directions = 32
+
 // vectorOf returns a sketch as a point, such that distances between points are sliced distances, or nil if it has none.
 func vectorOf(sketch *streamsw.Sketch) []float64 {
 	const bands, fewestRows = 4, 20
@@ -18,7 +21,17 @@ func vectorOf(sketch *streamsw.Sketch) []float64 {
 		return nil
 	}
 	vector, _ := sketch.Vector(bands) // spherical slices have none
-	return vector
+	stream := (*core.Sketch)(sketch).Stream()
+	if stream.Projections != streamsw.DefaultProjections || !stream.Directions.UseMoments() {
+		return vector
+	}
+	// The first directions are those of a sketch that has no more, so rows need only be sketched along them.
+	means := len(vector) - sketch.Dim()
+	along := vector[:means/stream.Projections*Directions]
+	for i := range along {
+		along[i] *= math.Sqrt(streamsw.DefaultProjections / Directions)
+	}
+	return slices.Concat(along, vector[means:])
 }
 
 // wildDistance is about how far a few rows like a window's wildest one can move its vector.
