@@ -197,6 +197,9 @@ func (r *TimelineResult) Summary() string {
 		return fmt.Sprintf("Drift in %s of %s, against %s.", show.Count(count[Unusual]), show.Plural(len(r.Windows), "window"), standard)
 	}
 	summary := fmt.Sprintf("No drift detected in %s, against %s.", show.Plural(len(r.Windows), "window"), standard)
+	if len(r.Settled) > 0 {
+		return summary + " But the data changed for good while it was still being learnt."
+	}
 	if count[Learning] > 0 {
 		summary += fmt.Sprintf(" %s came too early for any but a gross change to show.", show.Plural(count[Learning], "window"))
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/internal/job"
 	"github.com/streamsw/streamsw/internal/job/window"
-	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/judge/history"
 	"github.com/streamsw/streamsw/source"
 )
@@ -119,9 +118,13 @@ func (t *timeline) noteSettled(w *Window, v history.Verdict) {
 		if at := slices.IndexFunc(t.result.Windows, func(w Window) bool { return w.Index == settled.Since }); at >= 0 {
 			since = t.result.Windows[at].Name
 		}
-		f := v.Findings[settled.Finding]
-		f.Description = finding.Fold(finding.Signs(f), finding.Was, nil)[0].Description
-		w.Settled = append(w.Settled, Settled{Finding: f, Since: since, key: v.Keys[settled.Finding]})
+		// A gross change is found when it comes, however early, and again in looking back.
+		isListed := slices.ContainsFunc(t.result.Settled, func(s Settled) bool {
+			return s.Since == since && s.Change == settled.Finding.Change && slices.Equal(s.Columns, settled.Finding.Columns)
+		})
+		if !isListed {
+			w.Settled = append(w.Settled, Settled{Finding: settled.Finding, Since: since, key: settled.Key})
+		}
 	}
 	t.result.Settled = append(t.result.Settled, w.Settled...)
 }
@@ -129,9 +132,14 @@ func (t *timeline) noteSettled(w *Window, v history.Verdict) {
 // warnOfLimits says when little could be learnt, and passes on each kind of doubt about single windows once.
 func (t *timeline) warnOfLimits() {
 	windows := t.result.Windows
-	if t.reference == nil && t.history.IsLearning() {
+	switch {
+	case t.reference != nil:
+	case t.history.IsLearning():
 		t.Note("%s has less than a week, or fewer than seven windows, to learn from, so only gross changes count; "+
 			"use more data or shorter windows, or compare with a `Ref`", t.result.Name)
+	case !t.history.HasJudgedItsStart():
+		t.Note("%s has less than two weeks, or fewer than 14 windows, so a change that began in the first half of those is taken for normal "+
+			"unless it is gross; use more data or shorter windows, or compare with a `Ref`", t.result.Name)
 	}
 	var kinds []string
 	examples, counts := map[string]string{}, map[string]int{}

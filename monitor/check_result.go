@@ -36,7 +36,7 @@ func (r *CheckResult) Lines() (lines []string) {
 	case len(r.Windows) == 0:
 		return []string{fmt.Sprintf("No drift detected in %s. There are no rows for %s, which is not unusual.", r.Name, r.last)}
 	case len(unusual) == 0:
-		return []string{fmt.Sprintf("No drift detected in %s. %s.", r.Name, r.Timeline.Verdict())}
+		lines = append(lines, fmt.Sprintf("No drift detected in %s. %s.", r.Name, r.Timeline.Verdict()))
 	case len(r.Windows) == 1:
 		lines = append(lines, fmt.Sprintf("Drift in %s.", r.Name))
 	default:
@@ -49,6 +49,13 @@ func (r *CheckResult) Lines() (lines []string) {
 		}
 		if rest := len(w.Result.Findings) - mostFindings; rest > 0 {
 			lines = append(lines, "  and "+show.Plural(rest, "more finding"))
+		}
+	}
+	for _, w := range r.Windows {
+		for _, s := range w.Settled[:min(len(w.Settled), mostFindings)] {
+			if !w.Result.Drift { // it began too early to be a finding
+				lines = append(lines, fmt.Sprintf("The new normal since %s: %s", s.Since, s.Description))
+			}
 		}
 	}
 	if rest := len(unusual) - mostWindows; rest > 0 {

@@ -137,8 +137,8 @@ func (l *learner) isPartial(o *observation) bool {
 		return false
 	}
 	like := l.arrivals.byPhase[l.longestPhase(o.place)]
-	if len(like) == 0 && len(l.places) > 0 {
-		like = l.arrivals.byPhase[l.longestPhase(l.places[len(l.places)-1])]
+	if len(like) == 0 && len(l.past) > 0 {
+		like = l.arrivals.byPhase[l.longestPhase(l.past[len(l.past)-1].place)]
 	}
 	var idle []float64
 	for _, a := range like {

@@ -19,6 +19,8 @@ type calendar struct {
 	window.Calendar
 	// cycles rise in length. If the windows have none there is one of a single window, which learns a trend.
 	cycles []time.Duration
+	// backwards says that the indices are negated, so that time runs the other way.
+	backwards bool
 }
 
 func calendarOf(windows window.Calendar) calendar {
@@ -57,6 +59,9 @@ func (c calendar) placeOf(index int64) place {
 	if c.IsZero() {
 		return place{length: 1}
 	}
+	if c.backwards {
+		index = -index
+	}
 	p := place{start: c.Start(index), end: c.Start(index + 1)}
 	p.length = float64(max(p.end.Sub(p.start), time.Second)) / float64(c.Duration())
 	hour, minute, second := p.start.Clock()
@@ -92,14 +97,14 @@ func daysInMonth(date time.Time) (days [4]int) {
 // mostPeers is the number of earlier cycles that make a forecast.
 const mostPeers = 6
 
-// peers returns the positions of the latest windows that are alike, the latest first, and at most so many.
-func peers(places []place, most int, alike func(place) bool) (positions []int) {
-	for position := len(places) - 1; position >= 0 && len(positions) < most; position-- {
-		if alike(places[position]) {
-			positions = append(positions, position)
+// peers returns the latest windows that are alike, the latest first, and at most so many.
+func peers(past []*moment, most int, alike func(*moment) bool) (found []*moment) {
+	for i := len(past) - 1; i >= 0 && len(found) < most; i-- {
+		if alike(past[i]) {
+			found = append(found, past[i])
 		}
 	}
-	return positions
+	return found
 }
 
 // datesOf says, for each column that has one value throughout a window, which parts of the window's date or time that

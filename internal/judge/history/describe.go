@@ -11,18 +11,18 @@ import (
 )
 
 // describe turns the scores of a window's features into its verdict.
-func (l *learner) describe(v *Verdict, o *observation, followed []*series) {
+func (l *learner) describe(v *Verdict, o *observation, at *moment, followed []*series) {
 	v.PValue, v.Rows, v.Distance = 1, unknownPoint(o.Index), unknownPoint(o.Index)
 	var signs []finding.Sign
 	var keys []feature.Key
 	for _, s := range followed {
-		point := s.point(o)
-		s.addPoint(point)
-		switch s.key.Measure {
-		case finding.RowCount:
-			v.Rows = s.natural(point)
-		case finding.Distance:
-			v.Distance = s.natural(point)
+		switch {
+		case s.key.Measure == finding.RowCount:
+			v.Rows, _ = s.point(at)
+		case s.key == distanceKey:
+			v.Distance, _ = s.point(at)
+		case s.score < nearly/2:
+			continue
 		}
 		if !l.isEvidence(s, o) {
 			continue
@@ -31,7 +31,7 @@ func (l *learner) describe(v *Verdict, o *observation, followed []*series) {
 			v.PValue = min(v.PValue, s.pValue())
 		}
 		if s.score > 1 {
-			signs, keys = append(signs, l.signOf(s, o)), append(keys, s.key)
+			signs, keys = append(signs, l.signOf(s, o, at)), append(keys, s.key)
 		}
 	}
 	v.Rows.Value = float64(o.set.Rows)
@@ -75,18 +75,8 @@ func (l *learner) isEvidence(s *series, o *observation) bool {
 	return s.key.Measure == finding.BlankShare || len(o.dates) == 0 || !isDate(s.key.Column)
 }
 
-// point is the window that is being judged, on the feature's own scale.
-func (s *series) point(o *observation) Point {
-	shift := 0.0
-	if s.key.Measure == finding.RowCount {
-		shift = math.Log(o.place.length)
-	}
-	return Point{o.Index, s.now.Value + shift, s.now.low - s.limit + shift, s.now.high + s.limit + shift}
-}
-
-func (l *learner) signOf(s *series, o *observation) finding.Sign {
+func (l *learner) signOf(s *series, o *observation, at *moment) finding.Sign {
 	key, r := s.key, &s.now
-	natural := func(value float64) float64 { return key.Natural(value + s.point(o).Value - r.Value) }
 	sign := finding.Sign{Measure: key.Measure, Strength: s.score * s.by.deviations, Text: key.Text, Number: key.Number, Other: schema.Source(key.Other)}
 	sign.Column, sign.Aspect = key.Subject()
 	switch key.Measure {
@@ -105,22 +95,16 @@ func (l *learner) signOf(s *series, o *observation) finding.Sign {
 	case finding.SegmentMean:
 		return l.segmentSign(sign, s, o)
 	}
-	sign.Now, sign.Usual = natural(r.Value), natural(r.expected)
-	low, high := s.usualRange()
-	sign.Low, sign.High = natural(low), natural(high)
-	return sign
-}
-
-// usualRange is as wide as nine in ten misses, but goes no further than the feature has ever been.
-func (s *series) usualRange() (low, high float64) {
-	r := &s.now
+	// The usual range is as wide as nine in ten misses, but goes no further than the feature has ever been.
 	least, most := r.expected, r.expected
-	for _, past := range s.past {
-		if !math.IsNaN(past.value) {
+	for _, w := range l.past {
+		if past := s.at(w); past != nil {
 			least, most = min(least, past.value), max(most, past.value)
 		}
 	}
-	return max(r.expected-r.usual*r.widening, least), min(r.expected+r.usual*r.widening, most)
+	sign.Now, sign.Usual = s.natural(r.Value, at), s.natural(r.expected, at)
+	sign.Low, sign.High = s.natural(max(r.expected-r.usual*r.widening, least), at), s.natural(min(r.expected+r.usual*r.widening, most), at)
+	return sign
 }
 
 func oneIf(condition bool) float64 {

@@ -7,6 +7,7 @@ import (
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/finding"
+	"github.com/streamsw/streamsw/internal/numeric/sphere"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/engine"
 )
@@ -77,9 +78,14 @@ type expected struct {
 	held, former barycentre
 	// last is the latest usual window, which is the best forecast of columns that wander.
 	last []float64
+	// means has those of the columns in the latest usual windows, if the columns are many.
+	means [][]float64
 }
 
-var distanceKey = feature.Key{Measure: finding.Distance}
+var (
+	distanceKey = feature.Key{Measure: finding.Distance}
+	noveltyKey  = feature.Key{Measure: finding.Distance, Number: 1}
+)
 
 // distance is that of a vector from the nearest of the expected windows: the level alone, or with its offset in a
 // cycle. It is NaN if there is nothing to compare.
@@ -115,8 +121,8 @@ func squaredDistance(vector, point, origin []float64) (sum float64) {
 	return sum
 }
 
-// distanceFeature measures a window's distance from what is expected, if it can.
-func (l *learner) distanceFeature(o *observation) (feature.Feature, bool) {
+// distanceFeatures measures a window's distance from what is expected, and its novelty. Either may be NaN.
+func (l *learner) distanceFeatures(o *observation) []feature.Feature {
 	// In one column the logarithm of the distance between samples of one source varies by about this, and in more by less.
 	const sampling, tiny = 0.35, 1e-9
 	e := &l.expected
@@ -130,7 +136,52 @@ func (l *learner) distanceFeature(o *observation) (feature.Feature, bool) {
 	}
 	dimensions := float64(max(o.set.Dimensions, 1))
 	f := feature.Feature{Key: distanceKey, Value: math.Log(distance + tiny), Error: sampling / math.Sqrt(dimensions), Spread: 1, Slack: o.wild}
-	return f, !math.IsNaN(f.Value) && !math.IsInf(f.Value, 0)
+	if math.IsNaN(distance) || len(e.means) < fewestMeans {
+		return []feature.Feature{f}
+	}
+	novel := f
+	novel.Key, novel.Value = noveltyKey, math.Log(novelty(o.means(o.vector), e.means)+tiny)
+	return []feature.Feature{f, novel}
+}
+
+// Novelty is measured from fewestMeans to mostMeans windows, and takes columnsPerMean columns for each.
+const fewestMeans, mostMeans, columnsPerMean = 4, 28, 8
+
+// means returns the part of a vector like the window's that has the columns' means.
+func (o *observation) means(vector []float64) []float64 {
+	if !o.config.Directions.UseMoments() {
+		return nil
+	}
+	return vector[len(vector)-o.set.Dimensions:]
+}
+
+// novelty is the distance of a point from the plane through some earlier ones. Embeddings vary from day to day mostly
+// along a few axes, which would hide a new topic, and the plane takes those in.
+func novelty(point []float64, earlier [][]float64) float64 {
+	var axes [][]float64
+	var length float64
+	for _, next := range slices.Concat(earlier[1:], [][]float64{point}) {
+		rest := slices.Clone(next)
+		subtract := func(times float64, vector []float64) {
+			for i, x := range vector {
+				rest[i] -= times * x
+			}
+		}
+		subtract(1, earlier[0])
+		for _, axis := range axes {
+			subtract(sphere.Dot(rest, axis), axis)
+		}
+		if length = math.Sqrt(sphere.Dot(rest, rest)); length > 0 {
+			sphere.Normalize(rest)
+			axes = append(axes, rest)
+		}
+	}
+	return length / math.Sqrt(1+1/float64(len(earlier))) // the plane has the noise of their mean
+}
+
+func (e *expected) addMeans(means []float64) {
+	e.means = append(e.means, means)
+	e.means = e.means[max(len(e.means)-min(mostMeans, len(means)/columnsPerMean), 0):]
 }
 
 // learnVector takes a window into what is expected. Unusual ones wait until they have settled.
@@ -146,6 +197,7 @@ func (l *learner) learnVector(o *observation, unusual bool) {
 	case unusual:
 		e.held.add(o.vector, nil, math.MaxInt)
 		if e.held.count >= l.opts.Settle {
+			e.addMeans(slices.Clone(o.means(e.held.vector)))
 			e.level, e.former, e.held = e.held, e.level, barycentre{}
 		}
 	default:
@@ -160,6 +212,7 @@ func (l *learner) learnVector(o *observation, unusual bool) {
 			e.offsets[i][phase].add(o.vector, l.origin(e.level), latest)
 		}
 		e.level.add(o.vector, nil, latest)
+		e.addMeans(o.means(o.vector))
 		e.held, e.last = barycentre{}, o.vector
 	}
 }

@@ -58,7 +58,7 @@ type Verdict struct {
 	// Findings are the strongest first. Keys has the feature that each describes, for [History.Trace].
 	Findings []finding.Finding
 	Keys     []feature.Key
-	// Settled lists those of the Findings that are the new normal from here on.
+	// Settled lists those of the Findings that are the new normal from here on, and changes that began too early to be one.
 	Settled []Settled
 	// Returned lists the features that are back where they were before they settled.
 	Returned []feature.Key
@@ -67,9 +67,10 @@ type Verdict struct {
 	LeftOut []verdict.LeftOut
 }
 
-// Settled is a finding, by its place among those of a verdict, and the index of the window in which it began.
+// Settled is a finding, its feature, and the index of the window in which it began.
 type Settled struct {
-	Finding int
+	Finding finding.Finding
+	Key     feature.Key
 	Since   int64
 }
 
@@ -90,6 +91,9 @@ type History struct {
 	// latest is the index of the last window with rows, and next that of the first that has not been judged.
 	latest, next int64
 	begun        bool
+	// first has the first two cycles, until lookBack has judged them.
+	first      []*observation
+	lookedBack bool
 }
 
 // New returns a history without windows. The calendar is zero for windows that are not of time.
@@ -147,6 +151,7 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 		}
 	case eras > 1:
 		h.senior, h.junior, h.waiting = newLearner(h.calendar, h.opts), nil, nil
+		h.first, h.lookedBack = nil, false
 	}
 	const mostWaiting = 14
 	if len(h.waiting) == mostWaiting {
@@ -158,6 +163,13 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	h.latest, h.begun = w.Index, true
 	v := h.senior.judge(o)
 	h.senior.listColumns(&v, o)
+	if !h.lookedBack && !h.senior.isFixed && !h.opts.OnlyRows && v.State != Partial {
+		h.first = append(h.first, o)
+		if o.Index+1-h.first[0].Index >= 2*int64(h.senior.cycle()) {
+			v.Settled = append(h.lookBack(), v.Settled...)
+			h.first, h.lookedBack = nil, true
+		}
+	}
 	return append(verdicts, v)
 }
 
@@ -171,15 +183,22 @@ func (h *History) teachJunior() {
 // IsLearning reports whether the latest window had less than a cycle before it.
 func (h *History) IsLearning() bool { return h.senior.isLearning(h.latest) }
 
+// HasJudgedItsStart reports whether enough windows have come to tell if the data changed while it was being learnt.
+func (h *History) HasJudgedItsStart() bool { return h.lookedBack || h.senior.isFixed }
+
 // LongestGap is the most windows in a row that are judged for being absent. A stray date may lie millions away.
 func (h *History) LongestGap() int64 { return max(h.eraLength(), 366) }
 
 // Trace returns a feature in the latest windows, the oldest first.
-func (h *History) Trace(key feature.Key) []Point {
+func (h *History) Trace(key feature.Key) (points []Point) {
 	if s := h.senior.byKey[key]; s != nil {
-		return s.points()
+		for _, w := range h.senior.traced {
+			if point, ok := s.point(w); ok {
+				points = append(points, point)
+			}
+		}
 	}
-	return nil
+	return points
 }
 
 // An observation is all that is kept of a window.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/job/window"
+	"github.com/streamsw/streamsw/internal/judge/finding"
 )
 
 var (
@@ -117,6 +118,60 @@ func TestWhichDaysAreUnusual(t *testing.T) {
 		if got := unusual(days, judge(days, Options{Settle: c.settle}, c.feed.windows(t, days, 126, 1))); !slices.Equal(got, c.want) {
 			t.Errorf("%s: days %v are unusual, want %v", name, got, c.want)
 		}
+	}
+}
+
+func TestAChangeInTheFirstWeekIsListedAfterTheSecond(t *testing.T) {
+	for _, begins := range []int{0, 2, 4, 6} {
+		windows := level(func(i int) float64 { return when(i%7 > 4, 0.5) + when(i >= begins, 0.9) }).windows(t, days, 30, 1)
+		var got, want []string
+		for i, v := range judge(days, Options{}, windows) {
+			for _, s := range v.Settled {
+				sign := finding.Signs(s.Finding)[0]
+				got = append(got, fmt.Sprint(i, s.Since-windows[0].Index, sign.Now > sign.Usual))
+			}
+		}
+		if begins > 0 {
+			want = []string{fmt.Sprint(13, begins, true)}
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("a rise from day %d gives %q, want %q", begins, got, want)
+		}
+	}
+}
+
+func TestANewTopicShowsAmongAxesThatVaryMore(t *testing.T) {
+	const width, changed = 96, 25
+	var embeddings feed = func(i int, r *rand.Rand) (int, func() []float64) {
+		return 200, func() []float64 {
+			row, along, isNew := make([]float64, width), r.NormFloat64(), i == changed && r.IntN(5) == 0
+			for j := range row {
+				row[j] = r.NormFloat64() + 2*along + when(isNew, 0.7*float64(1-j%2*2))
+			}
+			return row
+		}
+	}
+	verdicts := judge(days, Options{}, embeddings.windows(t, days, 30, 1))
+	if got := unusual(days, verdicts); !slices.Equal(got, []int{changed}) || verdicts[changed].Keys[0] != noveltyKey {
+		t.Errorf("days %v are unusual, and day %d for %v", got, changed, verdicts[changed].Keys)
+	}
+}
+
+func TestFewerDirectionsGiveTheVectorOfTheDefault(t *testing.T) {
+	r, rows := rand.New(rand.NewPCG(1, 0)), make([]float64, 6*100)
+	for i := range rows {
+		rows[i] = r.ExpFloat64()
+	}
+	var vectors [2][]float64
+	for i, directions := range []int{Directions, streamsw.DefaultProjections} {
+		sketch, err := streamsw.New(6, streamsw.Options{Projections: directions})
+		if err != nil || sketch.Add(rows) != nil {
+			t.Fatal("the sketch cannot be made")
+		}
+		vectors[i] = vectorOf(sketch)
+	}
+	if !slices.EqualFunc(vectors[0], vectors[1], func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
+		t.Errorf("got %v and %v", vectors[0], vectors[1])
 	}
 }
 

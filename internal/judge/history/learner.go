@@ -15,19 +15,18 @@ type learner struct {
 	// A reference is learnt whole, and then fixed. begun is false for the first window of it, and of what follows.
 	isReference, isFixed, begun bool
 
-	// places has each window that was learnt from. Its position there stands for it.
-	places []place
-	first  int64
-	// recent has the latest of them that were usual.
-	recent []recentWindow
-	series []*series
-	byKey  map[feature.Key]*series
-	groups map[groupKey]*group
+	// past has each window that was learnt from, traced the latest that were judged, and recent the latest usual ones.
+	past, traced []*moment
+	recent       []recentWindow
+	series       []*series
+	byKey        map[feature.Key]*series
+	groups       map[groupKey]*group
+	// free has the slots of the series that were dropped.
+	free []slot
 	// dates are those of the window before.
 	dates    map[string]uint
 	arrivals arrivals
 	expected expected
-	warmed   float64 // what warm read, so that the compiler keeps the reads
 }
 
 type recentWindow struct {
@@ -48,45 +47,42 @@ func (l *learner) cycle() int { return max(l.calendar.period(), recentWindows) }
 // isLearning reports whether a window has less than a cycle before it.
 func (l *learner) isLearning(index int64) bool {
 	const fewestWindows = 4
-	return !l.isFixed && (len(l.places) < fewestWindows || index-l.first < int64(l.cycle()))
+	return !l.isFixed && (len(l.past) < fewestWindows || index-l.past[0].index < int64(l.cycle()))
 }
 
-// momentOf finds the peers of a window. The one at position self is not its own.
-func (l *learner) momentOf(p place, self int) *moment {
-	at, most := &moment{position: self}, mostPeers
+// findPeers gives a window the others that were learnt from and are like it.
+func (l *learner) findPeers(w *moment) {
+	most := mostPeers
 	if l.isFixed {
 		most = keptMisses
 	}
-	isSelf := func(position int) bool { return position == self }
+	w.peers, w.monthPeers = nil, nil
 	for i := range l.calendar.cycles {
-		positions := peers(l.places, most, func(other place) bool { return other.phases[i] == p.phases[i] })
-		at.peers = append(at.peers, slices.DeleteFunc(positions, isSelf))
+		w.peers = append(w.peers, peers(l.past, most, func(other *moment) bool { return other != w && other.place.phases[i] == w.place.phases[i] }))
 	}
-	for i, number := range p.days {
-		if positions := peers(l.places, 2, func(other place) bool { return other.days[i] == number }); number != 0 && len(positions) == 2 {
-			at.monthPeers = append(at.monthPeers, positions)
+	for i, number := range w.place.days {
+		if found := peers(l.past, 2, func(other *moment) bool { return other.place.days[i] == number }); number != 0 && len(found) == 2 {
+			w.monthPeers = append(w.monthPeers, found)
 		}
 	}
-	return at
 }
 
 // fix ends the learning of a reference.
 func (l *learner) fix() {
 	l.isFixed, l.begun = true, false
-	peersAt := map[int][][]int{}
+	for _, w := range l.past {
+		l.findPeers(w)
+	}
 	for _, s := range l.series {
-		if s.count == 0 {
-			continue
+		if s.count > 0 {
+			s.former = nil
+			s.fix(l.past)
 		}
-		s.former = nil
-		s.fix(func(position int) [][]int {
-			if peersAt[position] == nil {
-				peersAt[position] = l.momentOf(l.places[position], position).peers
-			}
-			return peersAt[position]
-		})
 	}
 }
+
+// tracedWindows is the number of windows that [History.Trace] gives.
+const tracedWindows = 56
 
 // judge gives the verdict on a window with rows, and learns from it.
 func (l *learner) judge(o *observation) Verdict {
@@ -96,39 +92,28 @@ func (l *learner) judge(o *observation) Verdict {
 	} else if l.isLearning(o.Index) {
 		v.State = Learning
 	}
-	at := l.momentOf(o.place, len(l.places))
-	at.index, at.rows = o.Index, float64(o.set.Rows)
+	const spare = 64 // for new series
+	at := &moment{index: o.Index, position: len(l.past), place: o.place, rows: float64(o.set.Rows)}
+	at.records = make([]record, len(l.series)+len(l.free), len(l.series)+len(l.free)+spare)
+	l.findPeers(at)
+	l.traced = append(l.traced[max(len(l.traced)+1-tracedWindows, 0):], at)
 	learns := v.State != Partial && !l.isFixed
 	followed := l.follow(o, at, v.State == Partial, learns)
 	const leastAlpha = 1e-15 // that Erfcinv can tell from 0
 	by := &standard{tests: float64(max(len(followed), 1)), spreads: l.opts.MinDistance, onlyGross: v.State != Usual}
 	by.deviations = math.Sqrt2 * math.Erfcinv(max(l.opts.Alpha/by.tests, leastAlpha))
-	l.warm(followed, at)
 	for _, s := range followed {
 		if s.judge(at, by) {
 			v.Returned = append(v.Returned, s.key)
 		}
 	}
-	l.describe(&v, o, followed)
+	l.describe(&v, o, at, followed)
 	if learns {
 		l.learn(&v, o, at, followed)
 	}
 	l.begun, l.dates = true, o.dates
 	l.arrivals.missed, l.arrivals.surprise = 0, 0
 	return v
-}
-
-// warm reads the old records that the forecasts need. They have left the cache, and in a short loop the waits overlap.
-func (l *learner) warm(followed []*series, at *moment) {
-	positions, sum := slices.Concat(at.peers...), 0.0
-	for _, s := range followed {
-		for _, position := range positions {
-			if i := position - s.born; i >= 0 && i < len(s.past) {
-				sum += s.past[i].value
-			}
-		}
-	}
-	l.warmed = sum
 }
 
 var rowsKey = feature.Key{Measure: finding.RowCount}
@@ -140,10 +125,7 @@ func (l *learner) measure(o *observation, partial bool) (features []feature.Feat
 		rows := math.Log(float64(o.set.Rows) / o.place.length)
 		features = append(features, feature.Feature{Key: rowsKey, Value: rows, Error: 1, Spread: math.Log(grossFactor) / gross})
 	}
-	if distance, ok := l.distanceFeature(o); ok {
-		features = append(features, distance)
-	}
-	return features
+	return append(features, l.distanceFeatures(o)...)
 }
 
 // follow returns the series that can judge a window, and its feature for each. It begins those that are new.
@@ -157,7 +139,6 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 			s.now.Feature, followed = f, append(followed, s)
 		case learns:
 			s.begin(f, at)
-			s.addPoint(Point{o.Index, f.Value, math.NaN(), math.NaN()})
 		}
 	}
 	previous := new(series)
@@ -183,6 +164,7 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 		isKept := l.isFixed && s.listedInReference || len(s.held) > 0
 		if o.Index-s.listed > int64(l.cycle()) && !isKept {
 			delete(l.byKey, s.key)
+			l.free = append(l.free, s.slot)
 			*s = series{} // it may still be the next of another
 			return true
 		}
@@ -200,7 +182,12 @@ func (l *learner) newSeries(key feature.Key) *series {
 	if l.groups[name] == nil {
 		l.groups[name] = new(group)
 	}
-	s := &series{key: key, model: new(model), trace: new([tracedWindows]Point), group: l.groups[name], listedInReference: !l.isFixed}
+	own := slot{place: int32(len(l.series))}
+	if last := len(l.free) - 1; last >= 0 {
+		own, l.free = l.free[last], l.free[:last]
+	}
+	own.id++
+	s := &series{key: key, model: &model{slot: own, unit: 1}, group: l.groups[name], listedInReference: !l.isFixed}
 	l.series, l.byKey[key] = append(l.series, s), s
 	for _, w := range l.recent {
 		f, ok := w.set.Find(key)
@@ -208,13 +195,13 @@ func (l *learner) newSeries(key feature.Key) *series {
 			continue
 		}
 		f.Error *= math.Sqrt(float64(l.opts.Block))
-		s.addPoint(Point{w.at.index, f.Value, math.NaN(), math.NaN()})
 		if s.count == 0 {
 			s.begin(f, w.at)
 			continue
 		}
 		s.now.Feature, s.limit = f, math.Inf(1)
 		s.read(&s.now, w.at)
+		s.note(&s.now, math.NaN(), w.at)
 		s.learn(w.at, false, 0, 0)
 	}
 	return s
@@ -230,17 +217,20 @@ func (l *learner) learn(v *Verdict, o *observation, at *moment, followed []*seri
 	movedAway := false
 	for _, s := range followed {
 		// A wild row is no finding, and is no more to be expected again.
-		movedAway = movedAway || s.key == distanceKey && (unusual(s) || s.now.miss() > s.by.deviations*s.now.sampling)
+		isWild := s.key == distanceKey && s.now.miss() > s.by.deviations*s.now.sampling
+		movedAway = movedAway || isWild || s.key.Measure == finding.Distance && unusual(s)
 		since := o.Index
 		if len(s.held) > 0 {
 			since = s.held[0].index
 		}
 		settled := s.learn(at, unusual(s), l.opts.Settle, rememberedCycles*l.cycle())
 		if i := slices.Index(v.Keys, s.key); settled && i >= 0 {
-			v.Settled = append(v.Settled, Settled{i, since})
+			f := v.Findings[i]
+			f.Description = finding.Fold(finding.Signs(f), finding.Was, nil)[0].Description
+			v.Settled = append(v.Settled, Settled{f, s.key, since})
 		}
 	}
-	slices.SortFunc(v.Settled, func(a, b Settled) int { return a.Finding - b.Finding })
+	slices.SortFunc(v.Settled, func(a, b Settled) int { return slices.Index(v.Keys, a.Key) - slices.Index(v.Keys, b.Key) })
 	for _, g := range l.groups {
 		if g.worst > 0 {
 			g.worsts.add(g.worst)
@@ -254,9 +244,6 @@ func (l *learner) learn(v *Verdict, o *observation, at *moment, followed []*seri
 	if v.State != Unusual || len(v.Settled) > 0 {
 		l.recent = append(l.recent[max(len(l.recent)+1-recentWindows, 0):], recentWindow{o.set, at})
 	}
-	if len(l.places) == 0 {
-		l.first = o.Index
-	}
-	l.places = append(l.places, o.place)
+	l.past = append(l.past, at)
 	l.arrive(o)
 }

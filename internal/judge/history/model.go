@@ -19,9 +19,10 @@ const bases, mostForecasts = 2, bases * (1 + mostCycles)
 // A model forecasts one feature, and knows how far it usually misses.
 type model struct {
 	recent []float64
-	// past has a record for each of the learner's windows from born on.
-	past   []record
+	// Its records are those at its slot in the windows from the position born on. Their changes are in multiples of unit.
+	slot   slot
 	born   int
+	unit   float64
 	misses [mostForecasts]misses
 	// These are running means over usual windows. noise is the error that a single row would have.
 	rows, noise, spread float64
@@ -30,19 +31,34 @@ type model struct {
 	count int
 }
 
-// A record is a feature in one window. Its value is NaN if it was not measured.
+// A slot is the place of a feature's record in each window. When the feature is dropped, another takes it with a new id.
+type slot struct{ place, id int32 }
+
+// A record is a feature in one window, its limits, and how far it was from what was expected and from each base.
 type record struct {
-	value, miss float64
-	offsets     [bases]float64
+	id               int32
+	value, low, high float64
+	miss             float64
+	offsets          [bases]float64
 }
 
-// A moment is the window that is being judged.
+// A moment is a window that has been judged, or is being. Its records lie side by side, since they are read together.
 type moment struct {
-	index    int64
+	index int64
+	// position counts the windows that were learnt from before it.
 	position int
+	place    place
 	rows     float64
-	// peers has the positions of earlier windows at the same phase of each cycle, and monthPeers on the same day of a month.
-	peers, monthPeers [][]int
+	// peers are the earlier windows at the same phase of each cycle, and monthPeers on the same day of a month.
+	peers, monthPeers [][]*moment
+	records           []record
+}
+
+func (w *moment) record(s slot) *record {
+	if int(s.place) < len(w.records) && w.records[s.place].id == s.id {
+		return &w.records[s.place]
+	}
+	return nil
 }
 
 // A reading is a feature beside its forecasts.
@@ -61,14 +77,14 @@ type reading struct {
 // miss is how far the feature lies beyond all plausible forecasts.
 func (r *reading) miss() float64 { return r.Value - min(max(r.Value, r.low), r.high) }
 
-func (m *model) at(position int) *record {
-	if i := position - m.born; i >= 0 && i < len(m.past) && !math.IsNaN(m.past[i].value) {
-		return &m.past[i]
+func (m *model) at(w *moment) *record {
+	if w.position < m.born {
+		return nil
 	}
-	return nil
+	return w.record(m.slot)
 }
 
-func (m *model) forecast(peers [][]int) (forecasts [mostForecasts]float64) {
+func (m *model) forecast(peers [][]*moment) (forecasts [mostForecasts]float64) {
 	var room [recentWindows + 1]float64
 	forecasts[0], forecasts[1] = median(append(room[:0], m.recent...)), m.recent[len(m.recent)-1]
 	for k := bases; k < mostForecasts; k++ {
@@ -77,13 +93,13 @@ func (m *model) forecast(peers [][]int) (forecasts [mostForecasts]float64) {
 			continue
 		}
 		offsets := room[:0]
-		for _, position := range peers[k/bases-1] {
-			if r := m.at(position); r != nil && !math.IsNaN(r.offsets[0]) {
+		for _, peer := range peers[k/bases-1] {
+			if r := m.at(peer); r != nil && !math.IsNaN(r.offsets[0]) {
 				offsets = append(offsets, r.offsets[k%bases])
 			}
 		}
 		if len(offsets) > 0 {
-			forecasts[k] = forecasts[k%bases] + cautiousMedian(offsets)
+			forecasts[k] = forecasts[k%bases] + m.unit*cautiousMedian(offsets)
 		}
 	}
 	return forecasts
@@ -124,6 +140,10 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 	if r.Measure == finding.Distance {
 		r.high += math.Log(widening) // fewer rows lie further from anything
 		// Its error is unknown where columns go together, so the misses that were seen must count in full.
+		// Novelty leaves out most of the ways in which they do.
+		if r.Key == noveltyKey {
+			return math.Hypot(r.Error, r.usual/4), 1
+		}
 		return math.Hypot(r.Error, r.usual/2), 1
 	}
 	// A window's own error grows with a change of unit, and must not hide that. In a few rows it may be the only sign
@@ -139,14 +159,14 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 }
 
 // note records a window, usual or not. Medians over several cycles are not moved by an incident, and do learn what recurs.
-func (m *model) note(r *reading, position int) {
-	if len(m.past) == 0 {
-		m.born, m.past = position, make([]record, 0, 3*recentWindows)
+func (m *model) note(r *reading, limit float64, w *moment) {
+	if lacking := int(m.slot.place) + 1 - len(w.records); lacking > 0 {
+		w.records = append(w.records, make([]record, lacking)...)
 	}
-	for m.born+len(m.past) < position {
-		m.past = append(m.past, record{value: math.NaN()})
+	change := func(from float64) float64 { return (r.Value - from) / m.unit }
+	w.records[m.slot.place] = record{
+		m.slot.id, r.Value, r.low - limit, r.high + limit, change(r.expected), [bases]float64{change(r.forecasts[0]), change(r.forecasts[1])},
 	}
-	m.past = append(m.past, record{r.Value, r.Value - r.expected, [bases]float64{r.Value - r.forecasts[0], r.Value - r.forecasts[1]}})
 }
 
 // noteMisses records how far each forecast missed, up to a limit beyond the best one's range.
@@ -186,42 +206,36 @@ func (m *model) settle(held []reading) {
 	for i, value := range m.recent {
 		m.recent[i] = moved + factor*(value-level)
 	}
-	for i := range m.past {
-		r := &m.past[i]
-		r.miss, r.offsets = factor*r.miss, [bases]float64{factor * r.offsets[0], factor * r.offsets[1]}
-	}
 	for k := range m.misses {
 		m.misses[k].scale(factor)
 	}
-	m.spread, m.slack = factor*m.spread, factor*m.slack
+	m.unit, m.spread, m.slack = factor*m.unit, factor*m.spread, factor*m.slack
 	m.rows = middle(func(r *reading) float64 { return r.rows })
 	m.noise = middle(func(r *reading) float64 { return r.Error * math.Sqrt(r.rows) })
 }
 
-// fix makes the level that of all windows so far, and measures the misses from it. peersOf leaves out the window itself.
-func (m *model) fix(peersOf func(position int) [][]int) {
+// fix makes the level that of all windows so far, and measures the misses from it.
+func (m *model) fix(past []*moment) {
+	past = slices.DeleteFunc(slices.Clone(past), func(w *moment) bool { return m.at(w) == nil })
 	var values []float64
-	for _, r := range m.past {
-		if !math.IsNaN(r.value) {
-			values = append(values, r.value)
-		}
+	for _, w := range past {
+		values = append(values, m.at(w).value)
 	}
 	level := median(values)
-	m.recent, m.misses = slices.Repeat([]float64{level}, min(len(values), recentWindows)), [mostForecasts]misses{}
-	for i := range m.past {
-		m.past[i].offsets = [bases]float64{m.past[i].value - level, m.past[i].value - level}
+	m.recent, m.misses, m.unit = slices.Repeat([]float64{level}, min(len(values), recentWindows)), [mostForecasts]misses{}, 1
+	for _, w := range past {
+		r := m.at(w)
+		r.offsets = [bases]float64{r.value - level, r.value - level}
 	}
-	for n := range min(len(m.past), keptMisses) {
-		position := m.born + n*len(m.past)/min(len(m.past), keptMisses)
-		if r := m.at(position); r != nil {
-			m.noteMisses(&reading{Feature: feature.Feature{Value: r.value}, forecasts: m.forecast(peersOf(position)), widening: 1}, math.Inf(1))
-		}
+	for n := range min(len(past), keptMisses) {
+		w := past[n*len(past)/min(len(past), keptMisses)]
+		m.noteMisses(&reading{Feature: feature.Feature{Value: m.at(w).value}, forecasts: m.forecast(w.peers), widening: 1}, math.Inf(1))
 	}
 }
 
 func (m *model) clone() *model {
 	clone := *m
-	clone.recent, clone.past = slices.Clone(m.recent), slices.Clone(m.past)
+	clone.recent = slices.Clone(m.recent)
 	for k := range clone.misses {
 		clone.misses[k].sizes = slices.Clone(m.misses[k].sizes)
 	}

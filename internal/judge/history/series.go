@@ -8,9 +8,6 @@ import (
 	"github.com/streamsw/streamsw/internal/judge/finding"
 )
 
-// tracedWindows is the number of windows that [History.Trace] gives.
-const tracedWindows = 56
-
 // A series follows one feature from window to window.
 type series struct {
 	key feature.Key
@@ -32,9 +29,6 @@ type series struct {
 	now          reading
 	by           *standard
 	score, limit float64
-
-	trace  *[tracedWindows]Point
-	traced int
 }
 
 // A group is the features of one kind in one column. If some or other of them jumps in most windows, as the shares of a
@@ -124,7 +118,9 @@ func (s *series) judge(at *moment, by *standard) (returned bool) {
 		miss = max(s.now.miss(), 0)
 	}
 	s.score = miss / s.limit
-	if len(s.held) == 0 { // a run is one surprise
+	s.note(&s.now, s.limit, at)
+	// A run is one surprise, and a distance has no others to take turns with.
+	if len(s.held) == 0 && s.key.Measure != finding.Distance {
 		s.group.worst = max(s.group.worst, min(miss, s.limit)/s.now.deviation)
 	}
 	return returned
@@ -137,9 +133,9 @@ func (s *series) isOneSided() bool {
 
 // allowForMonths expects what happened on the same day of both of the last two months, give or take a half.
 func (s *series) allowForMonths(at *moment) {
-	for _, positions := range at.monthPeers {
-		if a, b := s.at(positions[0]), s.at(positions[1]); a != nil && b != nil {
-			if jump := cautiousMedian([]float64{a.miss, b.miss}); math.Abs(jump) > s.limit/2 {
+	for _, peers := range at.monthPeers {
+		if a, b := s.at(peers[0]), s.at(peers[1]); a != nil && b != nil {
+			if jump := s.unit * cautiousMedian([]float64{a.miss, b.miss}); math.Abs(jump) > s.limit/2 {
 				s.now.low, s.now.high = min(s.now.low, s.now.expected+1.5*jump), max(s.now.high, s.now.expected+1.5*jump)
 			}
 		}
@@ -149,13 +145,12 @@ func (s *series) allowForMonths(at *moment) {
 // begin takes a first value.
 func (s *series) begin(f feature.Feature, at *moment) {
 	unknown := math.NaN()
-	s.note(&reading{Feature: f, expected: f.Value, forecasts: [mostForecasts]float64{unknown, unknown}}, at.position)
+	s.note(&reading{Feature: f, expected: f.Value, forecasts: [mostForecasts]float64{unknown, unknown}}, unknown, at)
 	s.accept(f, at.rows)
 }
 
 // learn takes the window that was judged. It reports whether a change has settled with it.
 func (s *series) learn(at *moment, unusual bool, settle, remember int) (settled bool) {
-	s.note(&s.now, at.position)
 	if !unusual || len(s.held) == 0 {
 		s.noteMisses(&s.now, s.limit) // a run is one surprise
 	}
@@ -168,7 +163,7 @@ func (s *series) learn(at *moment, unusual bool, settle, remember int) (settled 
 		return false
 	}
 	if s.key.Measure == finding.Distance {
-		s.model, s.held = &model{misses: s.misses}, nil // the expected window moves instead
+		s.model, s.held = &model{slot: s.slot, born: at.position + 1, unit: 1, misses: s.misses}, nil // the expected window moves instead
 		return true
 	}
 	if s.former == nil || at.position > s.formerUntil {
@@ -179,23 +174,24 @@ func (s *series) learn(at *moment, unusual bool, settle, remember int) (settled 
 	return true
 }
 
-func (s *series) addPoint(p Point) {
-	s.trace[s.traced%tracedWindows] = p
-	s.traced++
-}
-
-func (s *series) points() (points []Point) {
-	for i := max(s.traced-tracedWindows, 0); i < s.traced; i++ {
-		points = append(points, s.natural(s.trace[i%tracedWindows]))
+// point is the feature in a window, in the units of the data. It reports whether it was measured there.
+func (s *series) point(w *moment) (Point, bool) {
+	r := w.record(s.slot)
+	if r == nil {
+		return unknownPoint(w.index), false
 	}
-	return points
-}
-
-func (s *series) natural(p Point) Point {
+	low := r.low
 	if s.isOneSided() {
-		p.Low = math.Inf(-1)
+		low = math.Inf(-1)
 	}
-	return Point{p.Index, s.key.Natural(p.Value), s.key.Natural(p.Low), s.key.Natural(p.High)}
+	return Point{w.index, s.natural(r.value, w), s.natural(low, w), s.natural(r.high, w)}, true
+}
+
+func (s *series) natural(value float64, w *moment) float64 {
+	if s.key.Measure == finding.RowCount {
+		return w.place.length * s.key.Natural(value)
+	}
+	return s.key.Natural(value)
 }
 
 func unknownPoint(index int64) Point { return Point{index, math.NaN(), math.NaN(), math.NaN()} }
