@@ -93,7 +93,8 @@ type Settled struct {
 	Since string `json:"since"`
 	Until string `json:"until,omitempty"`
 
-	key feature.Key
+	key   feature.Key
+	since int64
 }
 
 // MarshalJSON writes the window's own fields, and those of the Result, whose rows are complete_rows here.

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -118,15 +119,17 @@ func (t *timeline) noteSettled(w *Window, v history.Verdict) {
 		if at := slices.IndexFunc(t.result.Windows, func(w Window) bool { return w.Index == settled.Since }); at >= 0 {
 			since = t.result.Windows[at].Name
 		}
-		// A gross change is found when it comes, however early, and again in looking back.
+		// Looking back at the first windows may find a change again, perhaps a window off.
 		isListed := slices.ContainsFunc(t.result.Settled, func(s Settled) bool {
-			return s.Since == since && s.Change == settled.Finding.Change && slices.Equal(s.Columns, settled.Finding.Columns)
+			f := settled.Finding
+			return s.since >= settled.Since-1 && s.Change == f.Change && slices.Equal(s.Columns, f.Columns)
 		})
 		if !isListed {
-			w.Settled = append(w.Settled, Settled{Finding: settled.Finding, Since: since, key: settled.Key})
+			w.Settled = append(w.Settled, Settled{Finding: settled.Finding, Since: since, key: settled.Key, since: settled.Since})
 		}
 	}
 	t.result.Settled = append(t.result.Settled, w.Settled...)
+	slices.SortStableFunc(t.result.Settled, func(a, b Settled) int { return cmp.Compare(a.since, b.since) })
 }
 
 // warnOfLimits says when little could be learnt, and passes on each kind of doubt about single windows once.

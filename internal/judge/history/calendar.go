@@ -19,8 +19,6 @@ type calendar struct {
 	window.Calendar
 	// cycles rise in length. If the windows have none there is one of a single window, which learns a trend.
 	cycles []time.Duration
-	// backwards says that the indices are negated, so that time runs the other way.
-	backwards bool
 }
 
 func calendarOf(windows window.Calendar) calendar {
@@ -58,9 +56,6 @@ type place struct {
 func (c calendar) placeOf(index int64) place {
 	if c.IsZero() {
 		return place{length: 1}
-	}
-	if c.backwards {
-		index = -index
 	}
 	p := place{start: c.Start(index), end: c.Start(index + 1)}
 	p.length = float64(max(p.end.Sub(p.start), time.Second)) / float64(c.Duration())

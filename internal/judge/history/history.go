@@ -91,9 +91,9 @@ type History struct {
 	// latest is the index of the last window with rows, and next that of the first that has not been judged.
 	latest, next int64
 	begun        bool
-	// first has the first two cycles, until lookBack has judged them.
-	first      []*observation
-	lookedBack bool
+	// first has the windows that lookBack judges again, and looks counts how often it has.
+	first []*observation
+	looks int
 }
 
 // New returns a history without windows. The calendar is zero for windows that are not of time.
@@ -151,7 +151,7 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 		}
 	case eras > 1:
 		h.senior, h.junior, h.waiting = newLearner(h.calendar, h.opts), nil, nil
-		h.first, h.lookedBack = nil, false
+		h.first, h.looks = nil, 0
 	}
 	const mostWaiting = 14
 	if len(h.waiting) == mostWaiting {
@@ -163,12 +163,8 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	h.latest, h.begun = w.Index, true
 	v := h.senior.judge(o)
 	h.senior.listColumns(&v, o)
-	if !h.lookedBack && !h.senior.isFixed && !h.opts.OnlyRows && v.State != Partial {
-		h.first = append(h.first, o)
-		if o.Index+1-h.first[0].Index >= 2*int64(h.senior.cycle()) {
-			v.Settled = append(h.lookBack(), v.Settled...)
-			h.first, h.lookedBack = nil, true
-		}
+	if !h.senior.isFixed && !h.opts.OnlyRows && v.State != Partial {
+		v.Settled = append(h.lookBack(o), v.Settled...)
 	}
 	return append(verdicts, v)
 }
@@ -184,7 +180,7 @@ func (h *History) teachJunior() {
 func (h *History) IsLearning() bool { return h.senior.isLearning(h.latest) }
 
 // HasJudgedItsStart reports whether enough windows have come to tell if the data changed while it was being learnt.
-func (h *History) HasJudgedItsStart() bool { return h.lookedBack || h.senior.isFixed }
+func (h *History) HasJudgedItsStart() bool { return h.looks > 0 || h.senior.isFixed }
 
 // LongestGap is the most windows in a row that are judged for being absent. A stray date may lie millions away.
 func (h *History) LongestGap() int64 { return max(h.eraLength(), 366) }

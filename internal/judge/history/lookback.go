@@ -1,32 +1,56 @@
 package history
 
 import (
-	"math"
 	"slices"
 
+	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/finding"
 )
 
-// lookBack finds the changes that began while the first cycle was being learnt, and so were taken for normal. It judges
-// the first two cycles from the last window to the first. Such a change is then a finding that lasts to the end.
-func (h *History) lookBack() (settled []Settled) {
-	backwards, opts := h.calendar, h.opts
-	backwards.backwards, opts.Settle = true, math.MaxInt
-	l := newLearner(backwards, opts)
-	var v Verdict
-	for _, o := range slices.Backward(h.first) {
-		mirrored := *o
-		mirrored.Index, mirrored.Whole = -o.Index, true
-		v = l.judge(&mirrored)
+// lookBack takes the latest window, and finds the changes that began while little was known, and so were taken for
+// normal. After two cycles, and more keenly after three, it judges the first cycle by the others as a reference. Such a
+// change is then a finding in every window before it.
+func (h *History) lookBack(latest *observation) (settled []Settled) {
+	const mostLooks = 2
+	if h.looks == mostLooks {
+		h.first = nil
+		return nil
 	}
-	for i, f := range v.Findings {
-		// One odd window is no change, and after a whole cycle the change was a finding when it came.
-		if before := len(l.byKey[v.Keys[i]].held); before > 1 && before < len(h.first)/2 {
-			signs := slices.Clone(finding.Signs(f))
+	h.first = append(h.first, latest)
+	if latest.Index+1-h.first[0].Index < int64((2+h.looks)*h.senior.cycle()) {
+		return nil
+	}
+	h.looks++
+	l, early := newLearner(h.calendar, h.opts), 0
+	l.isReference = true
+	for _, o := range h.first {
+		if o.Index < h.first[0].Index+int64(h.senior.cycle()) {
+			early++
+		} else {
+			l.judge(o)
+		}
+	}
+	if len(l.past) < FewestReferenceWindows {
+		return nil
+	}
+	l.fix()
+	l.begun = true
+	start, lasted := l.judge(h.first[0]), map[feature.Key]int{}
+	for i, o := range h.first[1:early] {
+		l.judge(o)
+		for _, key := range start.Keys {
+			if s := l.byKey[key]; lasted[key] == i && s != nil && s.score > nearly {
+				lasted[key]++
+			}
+		}
+	}
+	for i, key := range start.Keys {
+		if lasted[key] > 0 { // one odd window is no change
+			signs := slices.Clone(finding.Signs(start.Findings[i]))
 			for j := range signs {
 				reverse(&signs[j])
 			}
-			settled = append(settled, Settled{finding.Fold(signs, finding.Was, nil)[0], v.Keys[i], h.first[before].Index})
+			settled = append(settled, Settled{finding.Fold(signs, finding.Was, nil)[0], key, h.first[lasted[key]+1].Index})
 		}
 	}
 	return settled

@@ -51,7 +51,8 @@ func (g *group) burstiness() float64 {
 	if g.worsts.count() < recentWindows {
 		return 1
 	}
-	return max(1, g.worsts.usual/ordinaryWorst)
+	// The first weekend is a surprise in any column, so among few windows the two worst do not count.
+	return max(1, min(g.worsts.usual, g.worsts.largest[2])/ordinaryWorst)
 }
 
 // gross is a change, in standard deviations of the rows, that counts even while little is known.
