@@ -199,7 +199,7 @@ func (r *TimelineResult) Summary() string {
 	}
 	summary := fmt.Sprintf("No drift detected in %s, against %s.", show.Plural(len(r.Windows), "window"), standard)
 	if len(r.Settled) > 0 {
-		return summary + " But the data changed for good while it was still being learnt."
+		return summary + " But a lasting change began while the data was still being learnt."
 	}
 	if count[Learning] > 0 {
 		summary += fmt.Sprintf(" %s came too early for any but a gross change to show.", show.Plural(count[Learning], "window"))
