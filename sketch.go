@@ -28,6 +28,7 @@ func New(dim int, opts Options) (*Sketch, error) {
 	if err != nil {
 		return nil, err
 	}
+	config.Directions.AllowThreads(config.Threads)
 	return (*Sketch)(core.New(config)), nil
 }
 

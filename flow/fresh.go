@@ -35,7 +35,7 @@ func newFreshGradient(target *streamsw.Sketch, p float64) *freshGradient {
 	if count > dim {
 		count -= count % dim
 	}
-	g := &freshGradient{frames: sphere.Spread(dim, count, o.Seed), random: rand.New(rand.NewPCG(o.Seed, 0))}
+	g := &freshGradient{frames: sphere.Spread(dim, count, o.Seed, o.Threads), random: rand.New(rand.NewPCG(o.Seed, 0))}
 	g.pair = slice.Pair[float64]{Dim: dim, Directions: make([]float64, len(g.frames)), Scale: o.Scale, Order: p, Threads: o.Threads}
 	g.pair.B.Points, g.pair.B.Weights = (*core.Sketch)(target).Stream().ExactRows()
 	g.redraw()

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"weak"
 
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/sphere"
@@ -28,6 +29,7 @@ type Directions struct {
 	scheme     string
 	seed       uint64
 	slicing    Slicing
+	threads    atomic.Int32 // for drawing
 
 	// Each form is made at first use: describing a stored sketch needs none.
 	vectors   func() []float64
@@ -41,14 +43,16 @@ var lastDrawn atomic.Value // of weak.Pointer[Directions]
 
 // Draw returns the directions of a scheme other than Custom. For one column there is one.
 func Draw(dim, count int, scheme string, seed uint64) *Directions {
-	draw := sphere.Spread
-	if scheme == Random {
-		draw = sphere.Random
-	}
 	if dim == 1 {
 		count = 1
 	}
-	d := newDirections(dim, count, scheme, seed, func() []float64 { return draw(dim, count, seed) })
+	var d *Directions
+	d = newDirections(dim, count, scheme, seed, func() []float64 {
+		if scheme == Random {
+			return sphere.Random(dim, count, seed)
+		}
+		return sphere.Spread(dim, count, seed, max(1, int(d.threads.Load())))
+	})
 	if scheme == Hadamard && dim >= sphere.MinHadamard {
 		both := sync.OnceValues(func() ([]float64, *transform) { return drawHadamard(dim, count, seed) })
 		d.vectors = func() []float64 { vectors, _ := both(); return vectors }
@@ -88,6 +92,11 @@ func newDirections(dim, count int, scheme string, seed uint64, vectors func() []
 		return panels
 	})
 	return d
+}
+
+// AllowThreads lets the vectors be drawn on so many threads, or on every core for 0, if they are not drawn yet.
+func (d *Directions) AllowThreads(threads int) {
+	d.threads.Store(int32(parallel.Workers(threads, d.count)))
 }
 
 // Dim is the number of columns.

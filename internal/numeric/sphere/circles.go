@@ -7,13 +7,13 @@ import "slices"
 func Circles(dim, count int, seed uint64, spread bool) []float64 {
 	switch {
 	case !spread:
-		return frames(dim, 2*count, 2, seed)
+		return frames(dim, 2*count, 2, seed, 1)
 	case dim != 3:
-		return frames(dim, 2*count, frameSize(dim)&^1, seed)
+		return frames(dim, 2*count, frameSize(dim)&^1, seed, 1)
 	}
 	// In space a circle is given by its pole.
 	vectors := make([]float64, 0, 6*count)
-	for pole := range slices.Chunk(Spread(3, count, seed), 3) {
+	for pole := range slices.Chunk(Spread(3, count, seed, 1), 3) {
 		axis := []float64{1, 0, 0}
 		if pole[0] > 0.7 || pole[0] < -0.7 {
 			axis = []float64{0, 1, 0}

@@ -5,22 +5,30 @@
 // which forbids the compiler to fuse them.
 package sphere
 
-import "math"
+import (
+	"math"
+	"runtime"
+	"slices"
+	"sync/atomic"
+
+	"github.com/streamsw/streamsw/internal/base/parallel"
+)
 
 // maxFrame limits the work of orthogonalising, which grows with the square of a frame's size.
 const maxFrame = 1024
 
 // Random returns count independent uniform directions, row after row.
 func Random(dim, count int, seed uint64) []float64 {
-	return frames(dim, count, 1, seed)
+	return frames(dim, count, 1, seed, 1)
 }
 
-// Spread returns count directions that cover the sphere evenly, row after row. Each alone is uniform.
-func Spread(dim, count int, seed uint64) []float64 {
+// Spread returns count directions that cover the sphere evenly, row after row. Each alone is uniform. The threads
+// change no bit.
+func Spread(dim, count int, seed uint64, threads int) []float64 {
 	if dim != 2 && dim != 3 {
-		return frames(dim, count, frameSize(dim), seed)
+		return frames(dim, count, frameSize(dim), seed, threads)
 	}
-	rotation, vectors := frames(dim, dim, dim, seed), make([]float64, dim*count)
+	rotation, vectors := frames(dim, dim, dim, seed, 1), make([]float64, dim*count)
 	for i := range count {
 		point, vector := latticePoint(dim, i, count), vectors[i*dim:(i+1)*dim]
 		for j := range vector {
@@ -47,23 +55,36 @@ func latticePoint(dim, i, count int) [3]float64 {
 }
 
 // frames draws Gaussian vectors, and makes each run of size of them orthonormal by modified Gram-Schmidt.
-func frames(dim, count, size int, seed uint64) []float64 {
+func frames(dim, count, size int, seed uint64, threads int) []float64 {
+	const threadWork = 1 << 20 // products that are worth waking a thread for
 	if dim == 1 {
 		return []float64{1}
 	}
 	random, vectors, squares := source(seed), make([]float64, dim*count), make([]float64, dim)
-	for i := range count {
-		vector := vectors[i*dim : (i+1)*dim]
+	for vector := range slices.Chunk(vectors, dim) {
 		random.fillNormal(vector, squares)
+	}
+	// Vectors are begun in order, and each needs the one before it only for its last step.
+	isFinished := make([]atomic.Bool, count)
+	finished := func(i int) []float64 {
+		for !isFinished[i].Load() {
+			runtime.Gosched()
+		}
+		return vectors[i*dim:][:dim]
+	}
+	work := int64(len(vectors)) * int64(min(size, count))
+	parallel.For(parallel.Workers(threads, int(work/threadWork)), count, func(_, i int) {
+		vector := vectors[i*dim:][:dim]
 		if first := i - i%size; first < i {
-			overlap := Dot(vector, vectors[first*dim:][:dim])
+			overlap := Dot(vector, finished(first))
 			for before := first; before < i; before++ {
-				// The last overlap is with the vector itself, and goes unused.
-				overlap = subtractThenDot(vector, overlap, vectors[before*dim:], vectors[(before+1)*dim:])
+				// The last overlap goes unused.
+				overlap = subtractThenDot(vector, overlap, finished(before), finished(min(before+1, i-1)))
 			}
 		}
 		Normalize(vector)
-	}
+		isFinished[i].Store(true)
+	})
 	return vectors
 }
 

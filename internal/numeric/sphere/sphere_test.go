@@ -12,10 +12,16 @@ import (
 func TestDrawsAreFrozen(t *testing.T) {
 	digest := fnv.New64a()
 	for _, dim := range []int{1, 2, 3, 4, 7, 50} {
-		fmt.Fprintf(digest, "%x%x", Spread(dim, 333, 0), Random(dim, 33, 1<<63+5))
+		fmt.Fprintf(digest, "%x%x", Spread(dim, 333, 0, 1), Random(dim, 33, 1<<63+5))
 	}
 	if got := digest.Sum64(); got != 0xa38b99c49cdcbada {
 		t.Errorf("digest %#x", got)
+	}
+}
+
+func TestThreadsChangeNoBitOfADraw(t *testing.T) {
+	if !slices.Equal(Spread(150, 400, 1, 1), Spread(150, 400, 1, 5)) {
+		t.Error("the directions differ")
 	}
 }
 
@@ -23,7 +29,7 @@ func TestDrawsAreFrozen(t *testing.T) {
 func TestDirectionsAreUnitAndBalanced(t *testing.T) {
 	const count = 1200
 	for _, dim := range []int{2, 3, 4, 10} {
-		for most, vectors := range map[float64][]float64{1e-3: Spread(dim, count, 3), 0.04: Random(dim, count, 3)} {
+		for most, vectors := range map[float64][]float64{1e-3: Spread(dim, count, 3, 1), 0.04: Random(dim, count, 3)} {
 			second := make([]float64, dim*dim)
 			for vector := range slices.Chunk(vectors, dim) {
 				if math.Abs(Dot(vector, vector)-1) > 1e-15 {
