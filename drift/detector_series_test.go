@@ -151,3 +151,26 @@ func TestAdjacentRuleKeepsItsRateOnLongTails(t *testing.T) {
 		t.Errorf("%d false alarms, and %d were asked for", alarms, asked)
 	}
 }
+
+func TestAShortDependentReferenceKeepsTheRateAndFindsAPlainChange(t *testing.T) {
+	const references, learnt, quiet = 30, 400, defaultARL
+	early, found := 0, 0
+	for seed := range uint64(references) {
+		slow := carriedOver(0.95)
+		series := drawRows(rand.New(rand.NewPCG(seed, 9)), learnt+quiet+100, 3, byRow(func(i int, row []float64) {
+			slow(row)
+			if i >= learnt+quiet {
+				row[0] += 12
+			}
+		}))
+		alarms := watchAfter(t, learnt, series, DetectorOptions{}, (*Detector).Rebase)
+		late := slices.IndexFunc(alarms, func(a Alarm) bool { return a.Row > learnt+quiet })
+		if late >= 0 {
+			alarms, found = alarms[:late], found+1
+		}
+		early += len(alarms)
+	}
+	if early > 2*references || found < references-2 {
+		t.Errorf("%d false alarms where %d were asked for, and %d of %[2]d changes found", early, references, found)
+	}
+}

@@ -58,7 +58,7 @@ func (w *Watcher) observeCalibration() {
 		if int64(ref.Used) < ref.Rows {
 			remedy = "no more are kept"
 		}
-		w.run.Doubt("a reference of %s is too short for `ARL` %s, so false alarms may come several times as often; %s",
+		w.run.Doubt("a reference of %s is too short for `ARL` %s, so small changes may be missed and false alarms may come more often; %s",
 			show.Plural(ref.Used, "row"), show.Number(w.opts.ARL), remedy)
 	}
 }

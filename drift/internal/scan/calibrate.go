@@ -50,16 +50,17 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 	if plan.Rough {
 		run, alarms = min(run, longestRun/4), alarms/4
 	}
+	c := calibration{rows: float64(n), clipped: float64(clippedRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
 	if dependence.Found {
 		// A replay holds only the reference's own excursions, so rarer ones must come from the fitted tails,
 		// and these need room beyond the reference's extremes.
 		f.Limit = wide
 		cloud = f.Cloud(rows)
 		run = min(run, max(float64(n)/trustedValues, 3*dependence.Time))
+		c.worth = f.worth(f.DrawnIn(rows))
 	}
 
 	levels := min(maxLevels, bits.Len(uint(n/4)))
-	c := calibration{rows: float64(n), clipped: float64(clippedRows+1) / float64(n), dependence: dependence, threads: plan.Threads}
 	s := &Scanner{Windows: newWindows(cloud.Width, levels, dependence.overlap()), Ratios: make([]float64, levels), Dependence: dependence}
 	s.Shrink = newShrink(cloud, plan.ARL, dependence)
 	s.Targets = targets(cloud, levels, rand.New(rand.NewPCG(plan.Seed, trials)))
@@ -92,6 +93,7 @@ func levelProbability(level int, p float64) float64 {
 
 type calibration struct {
 	rows       float64
+	worth      float64 // the independent rows that dependent ones amount to
 	clipped    float64 // the chance that a new row lies beyond the limit
 	dependence Dependence
 	threads    int
@@ -177,7 +179,10 @@ func (c *calibration) threshold(level int, p float64) float64 {
 	threshold := c.quantile(level, p) * (c.rows + w) / (c.rows - w)
 	if c.dependence.Found {
 		// Overlapping windows estimate a variance as well as half as many again that do not (Meketon and Schmeiser).
-		threshold *= c.tails[level].doubt(p, 1.5*c.rows/c.span(level))
+		// Where few swings are all that the reference holds, the column whose swings it has underrated decides, so that
+		// having many columns helps less. That part is fitted to the rates of simulated streams.
+		t := c.tails[level]
+		threshold *= t.doubt(p, min(1.5*c.rows/c.span(level), c.worth/3/math.Sqrt(t.shape)))
 	}
 	// The margin keeps rounding from breaking a tie, and the floor serves a constant reference.
 	return max(threshold*(1+1e-4), 1e-30)

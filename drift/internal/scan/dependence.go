@@ -73,6 +73,34 @@ func wanders(c Cloud) bool {
 	return contrast(4) > 8*contrast(min(64, c.Len()/2))
 }
 
+// worth returns the number of independent rows that would tell the columns' levels as well as the reference does. It
+// compares the variance within stretches of a quarter of the rows with that between them, so slow swings count against a
+// reference and a cycle that repeats does not. Columns count by how much they swing.
+func (f *Frame) worth(rows []float64) float64 {
+	const stretches = 4
+	dim := len(f.Centre)
+	n := len(rows) / dim
+	length, sums := n/stretches, make([]float64, n+1)
+	var between, weighted float64
+	for j := range dim {
+		for i := range n {
+			sums[i+1] = sums[i] + (rows[i*dim+j]-f.Centre[j])/f.Scale[j]/f.Unit - f.Mean[j]
+		}
+		variance := 0.0
+		for i, sum := range sums[length:] {
+			mean := (sum - sums[i]) / float64(length)
+			variance += mean * mean / float64(n-length+1)
+		}
+		if f.Spread[j] > 0 {
+			between, weighted = between+variance, weighted+math.Pow(variance/f.Spread[j], 2)
+		}
+	}
+	if weighted == 0 {
+		return float64(n)
+	}
+	return stretches * max(0, between/weighted-1)
+}
+
 // RowsNeeded returns the length of a reference that supports a mean run between false alarms. Independent rows can be
 // recombined into many more windows than the reference holds; dependent ones show each excursion only once.
 func (d Dependence) RowsNeeded(arl float64) int64 {
