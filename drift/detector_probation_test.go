@@ -78,6 +78,19 @@ func TestAWildValueInTheReferenceHidesNoChange(t *testing.T) {
 	}
 }
 
+func TestMarkersInManyRowsHideNoChange(t *testing.T) {
+	t.Parallel()
+	series := drawRows(rand.New(rand.NewPCG(1, 2)), 2600, 2, byRow(func(i int, row []float64) {
+		row[0] += float64(i / 2500)
+		if i*i%101 < 5 {
+			row[0] = -9999
+		}
+	}))
+	if alarms := watchAfter(t, 2000, series, DetectorOptions{}, (*Detector).Rebase); len(alarms) != 1 || alarms[0].Row <= 2500 {
+		t.Errorf("alarms: %+v", alarms)
+	}
+}
+
 func TestCategoriesInRunsRaiseNoAlarmAndALastingNewOneDoes(t *testing.T) {
 	const reference, changes = 3000, 9001
 	for _, run := range []int{1, 10} {

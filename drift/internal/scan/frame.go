@@ -29,10 +29,19 @@ type Frame struct {
 	Limit  float64         `json:"limit"`  // the radius beyond which a row is clipped
 	Mean   Floats[float64] `json:"mean"`   // of the reference, for each feature
 	Spread Floats[float64] `json:"spread"` // its standard deviation, likewise
+	// Markers are far values that recur in the reference, such as -9999. Their number in a window would hide all else.
+	Markers []marker `json:"markers,omitempty"`
 
 	reach                 []float64 // while calibrating: how far from its centre each column's values are not wild
 	panels, narrow, point []float32
 	features              []float64 // the standardised columns, then the projections
+}
+
+// A marker is replaced by a stand-in at the edge of its column's other values.
+type marker struct {
+	Column  int     `json:"column"`
+	Value   float64 `json:"value"`
+	StandIn float64 `json:"stand_in"`
 }
 
 // NewFrame fits a frame to reference rows, with no clipping yet. The directions are flat and row-major. A scale of 0
@@ -41,17 +50,33 @@ func NewFrame(rows, scale, directions []float64) (*Frame, error) {
 	dim := len(scale)
 	f := &Frame{Centre: make([]float64, dim), Scale: make([]float64, dim), Limit: unlimited, reach: make([]float64, dim)}
 	for j := range dim {
-		column, err := quantile.FromSample(Column(rows, dim, j), nil)
+		values := Column(rows, dim, j)
+		column, err := quantile.FromSample(values, nil)
 		if err != nil {
 			return nil, err
 		}
 		bulk := stats.BulkOf(column, int64(len(rows)/dim))
 		f.Centre[j], f.Scale[j], f.reach[j] = bulk.Median, cmp.Or(scale[j], bulk.Deviation, 1), bulk.Reach
 		f.Unit = max(f.Unit, bulk.Deviation/f.Scale[j])
+		f.findMarkers(j, values)
 	}
 	f.Unit = cmp.Or(min(f.Unit, math.MaxFloat64), 1)
 	f.attach(directions)
 	return f, nil
+}
+
+// findMarkers takes a value for one if it recurs further from a column's bulk than that is wide.
+func (f *Frame) findMarkers(column int, values []float64) {
+	centre, reach, counts := f.Centre[column], f.reach[column], map[float64]int{}
+	for _, x := range values {
+		if math.Abs(x-centre) <= 3*reach {
+			continue
+		}
+		counts[x]++
+		if counts[x] == 2 {
+			f.Markers = append(f.Markers, marker{column, x, centre + math.Copysign(reach, x-centre)})
+		}
+	}
 }
 
 // DrawnIn returns the reference with its wild values drawn in to the others.
@@ -78,7 +103,8 @@ func (f *Frame) attach(directions []float64) {
 
 // Restore checks a decoded Frame and makes it ready for use.
 func (f *Frame) Restore(dim int, directions []float64) error {
-	if len(f.Centre) == dim && len(f.Scale) == dim && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
+	stray := slices.ContainsFunc(f.Markers, func(m marker) bool { return m.Column < 0 || m.Column >= dim })
+	if !stray && len(f.Centre) == dim && len(f.Scale) == dim && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
 		f.attach(directions)
 		if len(f.Mean) == len(f.features) && len(f.Spread) == len(f.features) {
 			return nil
@@ -92,8 +118,14 @@ func (f *Frame) Width() int { return len(f.point) }
 
 // standardise fills the columns' features and returns the row's distance from the centre.
 func (f *Frame) standardise(row []float64) float64 {
+	copy(f.features, row)
+	for _, m := range f.Markers {
+		if row[m.Column] == m.Value {
+			f.features[m.Column] = m.StandIn
+		}
+	}
 	squares := 0.0
-	for j, x := range row {
+	for j, x := range f.features[:len(row)] {
 		x = (x - f.Centre[j]) / f.Scale[j] / f.Unit
 		if math.Abs(x) > farthest {
 			x = math.Copysign(farthest, x)
