@@ -21,18 +21,23 @@ type description struct {
 // describe fits a line between each two cuts, from start to end.
 func (t *track) describe(start, end int, cuts cutList) description {
 	lines := t.lines(start, end, cuts)
-	residuals := reuse.Resize(&t.residuals, end-start)
+	d := description{cuts: cuts, noise: t.fitNoise(t.residualsOf(lines))}
+	for _, l := range lines { // a piece pays for its slope, or for going without
+		d.price += min(l.slopeGain()/d.noise.longRun, t.price(l.end-l.start))
+	}
+	return d
+}
+
+func (t *track) residualsOf(lines []line) []float64 {
+	start := lines[0].start
+	residuals := reuse.Resize(&t.residuals, lines[len(lines)-1].end-start)
 	for _, l := range lines {
 		first := l.at(l.start)
 		for i, x := range t.values[l.start:l.end] {
 			residuals[l.start-start+i] = x - first - l.slope*float64(i)
 		}
 	}
-	d := description{cuts: cuts, noise: t.fitNoise(residuals)}
-	for _, l := range lines { // a piece pays for its slope, or for going without
-		d.price += min(l.slopeGain()/d.noise.longRun, t.price(l.end-l.start))
-	}
-	return d
+	return residuals
 }
 
 func (t *track) lines(start, end int, cuts cutList) (lines []line) {
@@ -45,8 +50,7 @@ func (t *track) lines(start, end int, cuts cutList) (lines []line) {
 
 // saving is how much shorter another description is, before the prices of the cuts.
 func (d description) saving(other description) float64 {
-	fitted := 2*(len(other.cuts)+1) + len(other.noise.reflections)
-	return d.noise.saving(other.noise)*(1-float64(fitted)/float64(d.noise.rows)) + d.price - other.price
+	return d.noise.saving(other.noise) + d.price - other.price
 }
 
 func (t *track) priceOfCuts(cuts cutList) (price float64) {
@@ -87,38 +91,18 @@ func (t *track) strength(start, row, end int) float64 {
 	return clarity
 }
 
-// pieces returns the shortest description by straight pieces that it finds. Large changes pass for noise that hides
-// small ones, so it searches again as long as the description gets shorter.
-func (t *track) pieces() description {
-	best := t.describe(0, t.n, nil)
-	for {
-		cuts := t.propose(best)
-		if len(cuts) > len(best.cuts) {
-			cuts = t.prune(cuts)
-		}
-		if len(cuts) <= len(best.cuts) {
-			return best
-		}
-		found := t.describe(0, t.n, cuts)
-		if best.saving(found) <= t.priceOfCuts(cuts)-t.priceOfCuts(best.cuts) {
-			return best
-		}
-		best = found
-	}
-}
-
-// propose adds to a description's cuts wherever the halves of a window differ far more than those of most windows of
-// that width do. Narrow windows come first, so that each holds one change at most.
-func (t *track) propose(d description) cutList {
-	cuts, variance := d.cuts, d.noise.variance
+// propose cuts wherever the halves of a window differ far more than those of most windows of that width do. Narrow
+// windows come first, so that each holds one change at most.
+func (t *track) propose() (cuts cutList) {
+	variance := t.sums[t.n].squaredSteps / float64(2*t.n) // in a series too short for typical windows
 	for half := t.signal.shortest(); half < 2*t.n; half *= 2 {
 		if t.n >= fewestWindows*half {
-			variance = max(d.noise.variance, min(d.noise.longRun, t.typicalVariance(half)))
+			variance = t.typicalVariance(half)
 		}
 		var found cutList
 		for i := range len(cuts) + 1 {
 			start, end := cuts.segment(i, t.n)
-			found = t.scan(found, start, end, half, t.price(min(half, t.n))*variance)
+			found = t.scan(found, start, end, half, t.price(min(half, t.n))*(variance+t.rounding))
 			if i < len(cuts) {
 				found = append(found, cuts[i])
 			}
@@ -146,7 +130,7 @@ func (t *track) scan(cuts cutList, start, end, half int, cost float64) cutList {
 	next := func(row int) int { return row + max(1, min(half, row-start, end-row)/4) }
 	for row := start + shortest; row <= end-shortest; row = next(row) {
 		a, b := window(row)
-		if t.stepGain(a, row, b) <= promising*cost { // a change of slope makes a step too, to one side of it
+		if gap, size := t.step(a, row, b); gap*gap <= promising*cost*size { // a change of slope makes a step too, to one side of it
 			continue
 		}
 		best, most := row, promising*cost

@@ -32,9 +32,6 @@ type profile struct {
 	dynamics                     []estimate
 }
 
-// profileLags are finer than the lags that are searched, since they must also explain the changes of shape.
-var profileLags = []int{1, 2, 4, 8, 16}
-
 // profile describes a column from start to end, and leaves the normal scores of those rows in the column.
 func (s *series) profile(t *track, j, start, end int) (p profile, described Column) {
 	c := &s.columns[j]
@@ -75,7 +72,7 @@ func (s *series) profile(t *track, j, start, end int) (p profile, described Colu
 		}
 	}
 	normalScores(scores, values)
-	for _, lag := range profileLags {
+	for _, lag := range lags {
 		p.dynamics = append(p.dynamics, t.correlate(scores[min(lag, len(scores)):], scores))
 	}
 	return p, described
@@ -237,25 +234,16 @@ func (c cut) explain(columns []Column) {
 	if c.strength <= 1 {
 		return
 	}
-	if g := c.signal; g != nil && g.raw && !columns[g.column].has(Slope) {
+	g := c.signal
+	if g.raw && !columns[g.column].has(Slope) {
 		columns[g.column].note(Level, columns[g.column].Score, -1)
 	}
 	if slices.ContainsFunc(columns, func(c Column) bool { return len(c.Changes) > 0 }) {
 		return
 	}
-	if g := c.signal; g != nil {
-		columns[g.column].Changes = []Change{g.change}
-		if g.change == Dependence {
-			columns[g.other].Changes = []Change{g.change}
-			columns[g.column].Partner, columns[g.other].Partner = g.other, g.column
-		}
-		return
+	columns[g.column].Changes = []Change{g.change}
+	if g.change == Dependence {
+		columns[g.other].Changes = []Change{g.change}
+		columns[g.column].Partner, columns[g.other].Partner = g.other, g.column
 	}
-	likeliest := 0
-	for j, column := range columns {
-		if column.Score > columns[likeliest].Score {
-			likeliest = j
-		}
-	}
-	columns[likeliest].Changes = []Change{Dynamics}
 }

@@ -8,44 +8,26 @@ import (
 // longestCycle is the most rows in a pattern that is taken out of a column before its level is followed.
 const longestCycle = 60
 
-// level returns a column's values without what says nothing about its level: wild rows, and a pattern that repeats.
-func level(values []float32, buffer []float64) []float32 {
-	level := withoutSpikes(values, buffer)
-	if pattern := cycle(level); pattern != nil {
-		for i := range level {
-			level[i] -= float32(pattern[i%len(pattern)])
-		}
-	}
-	return level
-}
-
-// withoutSpikes returns the values with none much further from the median of the five around it than is usual. Steps
-// and slopes stay as they are, and no one or two rows can set the size of the noise.
-func withoutSpikes(values []float32, buffer []float64) []float32 {
-	medians := make([]float32, len(values))
+// clipSpikes writes the values with none much further from the median of the five around it than is usual. Steps and
+// slopes stay as they are, and no one or two rows can set the size of the noise.
+func clipSpikes(medians []float32, values, buffer []float64) {
 	for i, x := range values {
 		v := values[max(0, min(i-2, len(values)-5)):][:5]
 		a, b := max(min(v[0], v[1]), min(v[2], v[3])), min(max(v[0], v[1]), max(v[2], v[3]))
-		medians[i] = max(min(a, b), min(max(a, b), v[4]))
-		buffer[i] = math.Abs(float64(x - medians[i]))
+		medians[i] = float32(max(min(a, b), min(max(a, b), v[4])))
+		buffer[i] = math.Abs(x - float64(medians[i]))
 	}
-	usual := highUsual(buffer)
-	// The first and last rows have none beyond them, so on a slope they lie two steps from their median.
-	for i, x := range medians[2:] {
-		buffer[i] = math.Abs(float64(x - medians[i]))
-	}
-	reach := float32(2 * max(usual, median(buffer[:len(values)-2])))
+	reach := float32(2 * highUsual(buffer))
 	for i, x := range values {
-		medians[i] = max(medians[i]-reach, min(medians[i]+reach, x))
+		medians[i] = max(medians[i]-reach, min(medians[i]+reach, float32(x)))
 	}
-	return medians
 }
 
-// cycle returns the pattern that repeats, or nil. It is fitted to the row-to-row steps, which a change of level or
+// cycle returns the pattern that repeats, or a single 0. It is fitted to the row-to-row steps, which a change of level or
 // slope hardly touches, and must pay for each of its rows by Schwarz's criterion.
 func cycle(values []float32) (pattern []float64) {
 	sample := values[:min(len(values), sampleSize)]
-	rows, best, most := float64(len(sample)), 0, 0.0
+	rows, best, most := float64(len(sample)), 1, 0.0
 	_, plain := stepsByPhase(sample, 1)
 	for period := 2; period <= min(longestCycle, len(sample)/rowsPerTerm); period++ {
 		_, left := stepsByPhase(sample, period)
@@ -53,9 +35,6 @@ func cycle(values []float32) (pattern []float64) {
 		if saving := rows/2*math.Log(plain/left) - float64(period+1)*math.Log(rows); saving > most {
 			best, most = period, saving
 		}
-	}
-	if best == 0 {
-		return nil
 	}
 	steps, _ := stepsByPhase(values, best)
 	pattern = make([]float64, best+1)

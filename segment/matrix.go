@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/streamsw/streamsw/internal/kernel"
+	"github.com/streamsw/streamsw/internal/numeric/project"
 )
 
 // A matrix is row-major.
@@ -30,16 +31,20 @@ func (m matrix) transposed() matrix {
 	return t
 }
 
-// addRows adds the first rows of m to dst, each times its factor.
-func (m matrix) addRows(dst, factors []float64) { kernel.Combine(dst, m.values, m.columns, factors) }
-
 // gram returns the scalar products of the rows with each other.
 func (m matrix) gram() matrix {
-	g, t := newMatrix(m.rows, m.rows), m.transposed()
-	for i := range m.rows {
-		t.addRows(g.row(i)[:i+1], m.row(i))
-		for j := range i {
-			g.row(j)[i] = g.at(i, j)
+	const band = 64 // rows at a time, so that little more than the lower triangle is computed
+	var multiplier project.Multiplier[float64]
+	var products []float64
+	multiplier.Reset(m.values, m.columns)
+	g := newMatrix(m.rows, m.rows)
+	for first := 0; first < m.rows; first += band {
+		end := min(first+band, m.rows)
+		stride := multiplier.Times(&products, m.values[first*m.columns:end*m.columns], end)
+		for i := first; i < end; i++ {
+			for j, product := range products[(i-first)*stride:][:i+1] {
+				g.row(i)[j], g.row(j)[i] = product, product
+			}
 		}
 	}
 	return g
@@ -76,7 +81,7 @@ func (m matrix) solveFactor(b matrix) {
 		row := upper.row(i)[i:]
 		copy(row, m.row(i)[i:])
 		kernel.Combine(row, upper.values[i:], upper.columns, factors[:i])
-		b.addRows(b.row(i), factors[:i])
+		kernel.Combine(b.row(i), b.values, b.columns, factors[:i])
 		scale := 1 / math.Sqrt(row[0])
 		for _, part := range [][]float64{row, b.row(i)} {
 			for j := range part {

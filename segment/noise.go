@@ -27,35 +27,30 @@ type noise struct {
 // fitNoise uses up the residuals. It is Burg's method, with the order chosen by Akaike's criterion.
 func (t *track) fitNoise(residuals []float64) noise {
 	rows := len(residuals)
-	backward, innovations := reuse.Resize(&t.backward, rows), reuse.Resize(&t.innovations, rows)
+	backward := reuse.Resize(&t.backward, rows)
 	copy(backward, residuals)
-	copy(innovations, residuals)
 	products, squares := 0.0, residuals[0]*residuals[0]
 	for i, x := range residuals[1:] {
 		products, squares = products+x*residuals[i], squares+x*x
 	}
 	total := squares/float64(rows) + t.rounding
-	tried := noise{rows: rows, variance: total, longRun: total}
+	tried := noise{rows: rows, variance: total, longRun: total, blocks: blockVariances(residuals)}
 	best := tried
 	squares = 2*squares - residuals[0]*residuals[0] - residuals[rows-1]*residuals[rows-1]
 	for order := 1; order <= min(longestMemory, rows/rowsPerTerm); order++ {
 		reflection := 2 * products / (squares + 2*float64(rows)*t.rounding)
 		products, squares = filterStage(residuals[order:], backward[:rows-order], reflection)
 		unexplained := 1 - reflection*reflection
-		for i := range order { // the first rows have fewer before them, and so a greater variance
-			residuals[i] *= math.Sqrt(unexplained)
-		}
 		tried.reflections = append(tried.reflections, reflection)
 		tried.variance *= unexplained
 		tried.longRun *= (1 + reflection) / (1 - reflection)
 		tried.overhead += 2 - float64(order)*math.Log(unexplained)
 		if tried.length() < best.length() {
 			best = tried
-			copy(innovations, residuals)
+			best.blocks = blockVariances(residuals)
 		}
 	}
 	best.span = best.longRun / total
-	best.blocks = blockVariances(innovations)
 	return best
 }
 

@@ -67,7 +67,7 @@ type Column struct {
 }
 
 // Find cuts a series of dim columns, flat and row-major, in the order in which it was recorded. NaN and infinite cells
-// are blanks. The rows are not changed. Besides them it needs about 16 bytes a cell, and 64 a row for each thread.
+// are blanks. The rows are not changed. Besides them it needs about 8 bytes a cell, and 56 a row for each thread.
 func Find(ctx context.Context, rows []float64, dim int, opts Options) (*Result, error) {
 	if dim < 1 || len(rows)%dim != 0 {
 		return nil, fmt.Errorf("%w: %d values for rows of %d columns", streamsw.ErrWidth, len(rows), dim)
@@ -98,7 +98,7 @@ type cut struct {
 	row      int
 	strength float64 // the evidence over what is asked of it, so above 1 for a cut that stands by itself
 	cost     float64 // the squared error that a slope beside it must remove
-	signal   *signal // what showed it, or nil for a change of shape
+	signal   *signal // what showed it
 	settled  bool    // it stands whatever cuts lie around it
 }
 

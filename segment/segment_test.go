@@ -109,6 +109,20 @@ func TestAChangeOfFrequencyIsFound(t *testing.T) {
 	}
 }
 
+func TestAChangeOfShapeAloneIsPlacedInItsColumn(t *testing.T) {
+	const at = 10_037
+	result := find(t, draw(2, 20_000, func(i int, row, _ []float64) {
+		tooth := i % 20
+		if i >= at {
+			tooth = 19 - tooth
+		}
+		row[2] += float64(tooth) / 2
+	}), Options{})
+	if cuts := result.cuts(); len(cuts) != 1 || math.Abs(float64(cuts[0]-at)) > 12 || !result.Segments[1].Columns[2].has(Dynamics) {
+		t.Errorf("want one cut near %d in the last column, got %+v", at, result.Segments)
+	}
+}
+
 func TestDenseStepsAreAllFound(t *testing.T) {
 	var want []int
 	rows := draw(3, 2000, func(i int, row, _ []float64) {
@@ -215,6 +229,32 @@ func TestWanderingIsNamedAndOnlyItsJumpsAreCut(t *testing.T) {
 		result := find(t, draw(4, 2000, c.alter), Options{})
 		if !slices.Equal(result.Wandering, []int{1}) || !slices.Equal(result.cuts(), c.cuts) {
 			t.Errorf("%s: columns %v wander and cuts are at %v, want [1] and %v", name, result.Wandering, result.cuts(), c.cuts)
+		}
+	}
+}
+
+func TestDependentRowsWithALongTailDoNotWander(t *testing.T) {
+	for seed := range uint64(5) {
+		level := 0.0
+		result := find(t, draw(seed, 2000, func(_ int, row, _ []float64) {
+			level = 0.8*level + 0.6*row[0]
+			row[0] = math.Exp(level)
+		}), Options{})
+		if result.Wandering != nil {
+			t.Errorf("seed %d: columns %v wander", seed, result.Wandering)
+		}
+	}
+}
+
+func TestRareEventsMakeNoShapes(t *testing.T) {
+	for seed := range uint64(12) {
+		rows := draw(seed, 1000, func(_ int, row, _ []float64) {
+			for j, x := range row {
+				row[j] = float64(count(x > 1.9))
+			}
+		})
+		if cuts := find(t, rows, Options{}).cuts(); cuts != nil {
+			t.Errorf("seed %d: cuts at %v", seed, cuts)
 		}
 	}
 }

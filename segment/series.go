@@ -8,6 +8,7 @@ import (
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
+	"github.com/streamsw/streamsw/internal/kernel"
 	"github.com/streamsw/streamsw/internal/numeric/keysort"
 )
 
@@ -32,8 +33,8 @@ type series struct {
 
 // A column has no blanks: each repeats the filled cell before it, which keeps a steady series steady.
 type column struct {
-	values       []float32 // less centre, over unit
-	level        []float32 // those without spikes and cycles
+	values       []float32 // less centre, over unit, and without spikes
+	cycle        []float64 // the pattern that repeats in them, or one 0
 	scores       []float32 // the normal scores of the values' ranks; see follow
 	centre, unit float64
 	blanks       int
@@ -48,7 +49,7 @@ func newSeries(ctx context.Context, rows []float64, dim, threads int) *series {
 	s := &series{ctx: ctx, rows: rows, n: len(rows) / dim, dim: dim, rivals: 1, columns: make([]column, dim)}
 	s.tracks = make([]track, parallel.Workers(threads, mostThreads))
 	s.each(dim, func(t *track, j int) {
-		s.columns[j] = s.newColumn(j, t.buffer(s.n))
+		s.columns[j] = s.newColumn(j, t.buffer(s.n), reuse.Resize(&t.residuals, s.n))
 	})
 	return s
 }
@@ -62,14 +63,14 @@ func (s *series) each(tasks int, work func(t *track, task int)) {
 	})
 }
 
-func (s *series) newColumn(j int, buffer []float64) column {
+func (s *series) newColumn(j int, values, buffer []float64) column {
 	filled := buffer[:0]
 	for i := range s.n {
 		if x := s.rows[i*s.dim+j]; !isBlank(x) {
 			filled = append(filled, x/2) // halves cannot overflow when subtracted
 		}
 	}
-	c := column{values: make([]float32, s.n), scores: make([]float32, s.n), blanks: s.n - len(filled), unit: 1}
+	c := column{cycle: []float64{0}, values: make([]float32, s.n), scores: make([]float32, s.n), blanks: s.n - len(filled), unit: 1}
 	if len(filled) == 0 {
 		return c
 	}
@@ -77,42 +78,40 @@ func (s *series) newColumn(j int, buffer []float64) column {
 	c.centre = sorted[len(sorted)/2]
 	tail := len(sorted) / 20
 	c.unit = cmp.Or(sorted[len(sorted)-1-tail]-sorted[tail], slices.Max(filled)-slices.Min(filled), 1)
-	for i := range c.values {
+	for i := range values {
 		if x := s.rows[i*s.dim+j]; !isBlank(x) {
 			last = x / 2
 		}
-		c.values[i] = float32(max(-farthest, min(farthest, (last-c.centre)/c.unit)))
-		c.varies = c.varies || c.values[i] != c.values[0]
-		buffer[i] = float64(c.values[i])
+		values[i] = float64(float32(max(-farthest, min(farthest, (last-c.centre)/c.unit))))
+		c.varies = c.varies || values[i] != values[0]
 	}
-	normalScores(c.scores, buffer)
-	c.readings = s.readings(j, c.values)
-	c.level = level(c.values, buffer)
+	normalScores(c.scores, values)
+	c.readings = s.readings(j, values)
+	clipSpikes(c.values, values, buffer)
+	c.cycle = cycle(c.values)
 	return c
 }
 
-// follow takes in how the column's level runs. If that is not steady, the scores become those of what is left: the
-// row-to-row steps of a column that wanders, and the distances from its lines of one that slopes.
-func (c *column) follow(t *track, level course) {
+// follow returns the cuts in the column's level, which the track holds. If that level is not steady, the scores become
+// those of what is left: the row-to-row steps of a column that wanders, and the distances from its lines of one that slopes.
+func (c *column) follow(t *track) cutList {
+	level := t.course(t.prune(t.propose()))
 	c.wanders = level.wanders
-	lines, left := t.lines(0, t.n, level.cuts), reuse.Resize(&t.residuals, t.n)
+	lines := t.lines(0, t.n, level.cuts)
+	var left []float64
 	switch {
 	case c.wanders:
+		level.cuts, left = t.jumps(level.average, level.noise), t.residuals
 		for i := range left {
-			at := max(i, 1)
-			left[i] = float64(c.values[at]) - float64(c.values[at-1])
+			left[i] = t.values[max(i, 1)] - t.values[max(i, 1)-1]
 		}
 	case slices.ContainsFunc(lines, func(l line) bool { return l.slopeGain() > level.noise.longRun*t.price(l.end-l.start) }):
-		for _, l := range lines {
-			for i := l.start; i < l.end; i++ {
-				left[i] = float64(c.values[i]) - l.at(i)
-			}
-		}
+		left = t.residualsOf(lines)
 	default:
-		return
+		return level.cuts
 	}
 	// What differs only by rounding, as in a counter or a clock, is equal.
-	grain := 0x1p-21 * float64(max(slices.Max(c.values), -slices.Min(c.values)))
+	grain := 0x1p-21 * kernel.MaxAbs(t.values)
 	usual := median(left)
 	for i, x := range left {
 		if math.Abs(x-usual) <= grain {
@@ -120,6 +119,7 @@ func (c *column) follow(t *track, level course) {
 		}
 	}
 	normalScores(c.scores, left)
+	return level.cuts
 }
 
 // highUsual is what all but one in 50 of the values stay below.

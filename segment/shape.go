@@ -4,13 +4,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/numeric/sphere"
+	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
 
 const (
 	leastShapeRows = 100
 	mostCells      = 640
 	contrastCells  = 4     // in each of the neighbouring blocks whose differences show the noise
+	fewestCells    = 3     // in a segment
 	endCells       = 12    // the fewest in the first and last segment: few contrasts see them, so their noise passes for change
 	ridge          = 0.003 // of the contrasts' total variance
 	shapePenalty   = 1.6   // what a cut must gain, in gains by chance
@@ -22,19 +23,20 @@ const (
 type shapeFit struct {
 	series *series
 	slices []slice
-	edges  []int     // the cells' first rows, and the end
-	scales []float64 // of the shares
-	sums   matrix    // running sums of the scaled shares
-	noise  matrix    // their whitened products are uᵀv - (noise·u)ᵀ(noise·v)
-	gram   matrix    // those products, of the running sums
-	chance float64   // the gain of a cut that fits only noise
-	best   [][]int   // for each number of cuts, the best edges to cut at, with both ends
+	edges  []int   // the cells' first rows, and the end
+	sums   matrix  // running sums of the scaled shares
+	gram   matrix  // their whitened products
+	chance float64 // the gain of a cut that fits only noise
+	best   [][]int // for each number of cuts, the best edges to cut at, with both ends
 }
 
 // fitShape returns nil if the series is too short or too even to have shapes.
 func (s *series) fitShape(seed uint64) *shapeFit {
 	if s.n < leastShapeRows || len(s.varying()) == 0 || s.ctx.Err() != nil {
 		return nil
+	}
+	for i := range s.tracks {
+		s.tracks[i].sums = nil // their memory serves for the matrices
 	}
 	f := &shapeFit{series: s, slices: s.newSlices(seed)}
 	cells := min(int(6*math.Sqrt(float64(s.n))), mostCells)
@@ -52,22 +54,23 @@ func (s *series) fitShape(seed uint64) *shapeFit {
 // Woodbury's identity since there are fewer cells than shares.
 func (f *shapeFit) whiten(shares matrix) bool {
 	f.sums = shares.runningSums()
-	contrasts := f.sums.contrasts(contrastCells)
-	f.scales = make([]float64, shares.columns)
-	mean := 0.0
-	for i, x := range contrasts.values {
-		f.scales[i%shares.columns] += x * x
-		mean += x * x / float64(shares.columns)
+	scales, mean := make([]float64, shares.columns), 0.0
+	for i := range f.sums.rows - 2*contrastCells {
+		for j := range scales {
+			contrast := f.sums.at(i, j) - 2*f.sums.at(i+contrastCells, j) + f.sums.at(i+2*contrastCells, j)
+			scales[j] += contrast * contrast
+			mean += contrast * contrast / float64(len(scales))
+		}
 	}
 	if mean < 1e-12 {
 		return false
 	}
-	for j, squares := range f.scales {
-		f.scales[j] = 1 / math.Sqrt(squares+0.1*mean)
+	for j, squares := range scales {
+		scales[j] = 1 / math.Sqrt(squares+0.1*mean)
 	}
 	for i := range f.sums.rows {
 		for j, total := range f.sums.row(shares.rows) {
-			f.sums.row(i)[j] = (f.sums.at(i, j) - total*float64(i)/float64(shares.rows)) * f.scales[j]
+			f.sums.row(i)[j] = (f.sums.at(i, j) - total*float64(i)/float64(shares.rows)) * scales[j]
 		}
 	}
 	f.gram = f.sums.gram()
@@ -79,8 +82,6 @@ func (f *shapeFit) whiten(shares matrix) bool {
 	for i := range inner.rows {
 		inner.row(i)[i] += ridge * trace
 	}
-	f.noise = f.sums.contrasts(contrastCells)
-	inner.solveFactor(f.noise)
 	inner.solveFactor(mixed)
 	for i, x := range mixed.transposed().gram().values {
 		f.gram.values[i] -= x
@@ -94,8 +95,6 @@ func (f *shapeFit) fit(a, b int) float64 {
 }
 
 func (f *shapeFit) gain(a, at, b int) float64 { return f.fit(a, at) + f.fit(at, b) - f.fit(a, b) }
-
-func (f *shapeFit) shortest() int { return max(3, len(f.edges)/100) }
 
 // partition finds the best cuts of each number by dynamic programming. The later half of them fit only noise, and so
 // show what a cut gains by chance.
@@ -118,7 +117,7 @@ func (f *shapeFit) partition() {
 		last := make([]int, cells+1)
 		for b := cells; b >= 0; b-- {
 			total[b] = math.Inf(-1)
-			shortest := f.shortest()
+			shortest := fewestCells
 			if b == cells {
 				shortest = endCells
 			}
@@ -186,7 +185,7 @@ func (f *shapeFit) addCuts(cuts cutList) cutList {
 		a, b := f.within(steps.segment(steps.index(f.edges[edges[i]]), f.series.n))
 		a, at, b := max(a, edges[i-1]), edges[i], min(b, edges[i+1])
 		// A cut that lies as near an end as it may would have gone further, into what is only noise.
-		if min(at-a, b-at) < f.shortest() || min(at, len(f.edges)-1-at) == endCells {
+		if min(at-a, b-at) < fewestCells || min(at, len(f.edges)-1-at) == endCells {
 			continue
 		}
 		if (a == edges[i-1] && b == edges[i+1]) || f.abrupt(a, at, b) && f.gain(a, at, b) > shapePenalty*f.chance {
@@ -209,11 +208,11 @@ func (f *shapeFit) bestSplit(start, end int) cut {
 		return cut{}
 	}
 	a, b := f.within(start, end)
-	if b-a < 2*f.shortest() {
+	if b-a < 2*fewestCells {
 		return cut{}
 	}
-	best := a + f.shortest()
-	for at := best; at <= b-f.shortest(); at++ {
+	best := a + fewestCells
+	for at := best; at <= b-fewestCells; at++ {
 		if f.gain(a, at, b) > f.gain(a, best, b) {
 			best = at
 		}
@@ -221,35 +220,19 @@ func (f *shapeFit) bestSplit(start, end int) cut {
 	return f.place(a, best, b)
 }
 
-// place moves a cut from an edge to a row. It scores the rows nearby along the whitened difference between the two
-// sides, and cuts where the scores cross the middle.
+// place moves a cut from an edge to a row in the cells beside it, by the share that differs most between its two sides.
 func (f *shapeFit) place(a, at, b int) cut {
-	weights, middle := make([]float64, f.sums.columns), make([]float64, f.sums.columns)
-	for j := range weights {
-		left, right := (f.sums.at(at, j)-f.sums.at(a, j))/float64(at-a), (f.sums.at(b, j)-f.sums.at(at, j))/float64(b-at)
-		weights[j], middle[j] = right-left, (left+right)/2
+	moved := stats.Descending(f.sums.columns, func(j int) float64 {
+		return math.Abs((f.sums.at(at, j)-f.sums.at(a, j))/float64(at-a) - (f.sums.at(b, j)-f.sums.at(at, j))/float64(b-at))
+	})[0]
+	c, t := &f.slices[moved/octiles], &f.series.tracks[0]
+	start, end := max(0, f.edges[a]-longestFilter), min(f.series.n, f.edges[b]+longestFilter) // so that the filter has room
+	c.filter(t.buffer(end-start), f.series.columns[c.column].scores[start:end])
+	for i, x := range t.values {
+		t.values[i] = float64(count(x > c.octiles[moved%octiles]))
 	}
-	factors := make([]float64, f.noise.rows)
-	for i := range factors {
-		factors[i] = -sphere.Dot(f.noise.row(i), weights)
-	}
-	f.noise.addRows(weights, factors)
-	// The sums are centred, so the scores are too, by way of the cell that the cut starts.
-	offset := sphere.Dot(weights, middle) - sphere.Dot(weights, f.sums.row(at+1)) + sphere.Dot(weights, f.sums.row(at))
-	for j, scale := range f.scales {
-		weights[j] *= scale
-	}
-	start := f.edges[at-1]
-	scores := make([]float64, f.edges[at+1]-start)
-	f.series.weighShares(scores, f.slices, weights, start)
-	for _, score := range scores[f.edges[at]-start:] {
-		offset += score / float64(f.edges[at+1]-f.edges[at])
-	}
-	placed, sum, least := cut{row: start, strength: f.gain(a, at, b) / (shapePenalty * f.chance)}, 0.0, 0.0
-	for i, score := range scores {
-		if sum += score - offset; sum < least {
-			placed.row, least = start+i+1, sum
-		}
-	}
-	return placed
+	t.signal = &signal{change: Dynamics, column: c.column}
+	t.sum()
+	row := start + t.place(0, t.n, f.edges[at-1]-start, f.edges[at+1]-start, math.Inf(1))
+	return cut{row: row, signal: t.signal, strength: f.gain(a, at, b) / (shapePenalty * f.chance)}
 }

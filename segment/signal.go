@@ -34,7 +34,7 @@ func (s *series) fill(out []float64, g *signal, start int) {
 		}
 	case g.raw:
 		for i := range out {
-			out[i] = float64(c.level[start+i])
+			out[i] = float64(c.values[start+i]) - c.cycle[(start+i)%len(c.cycle)]
 		}
 	case g.change == Level:
 		for i := range out {
@@ -108,13 +108,17 @@ func (s *series) findSteps() []*signal {
 	s.signals = slices.Concat(levels, rest, pairs)
 	s.each(len(levels), func(t *track, i int) {
 		g := levels[i]
-		level := s.load(t, g, 0, s.n).course()
-		g.steps = level.cuts
-		s.columns[g.column].follow(t, level)
+		g.steps = s.columns[g.column].follow(s.load(t, g, 0, s.n))
 	})
 	s.each(len(rest)+len(pairs), func(t *track, i int) {
 		g := s.signals[len(levels)+i]
-		g.steps = s.load(t, g, 0, s.n).course().cuts
+		s.load(t, g, 0, s.n)
+		// These signals are bounded, so that a jump says little in one that wanders.
+		if cuts := t.prune(t.propose()); len(cuts) > 0 {
+			if found := t.course(cuts); !found.wanders {
+				g.steps = found.cuts
+			}
+		}
 	})
 	for j, c := range s.columns {
 		if c.readings != nil {
@@ -145,12 +149,6 @@ func (s *series) mergeSteps(signals []*signal) (cuts cutList) {
 		}
 		start, end := cuts.segment(cuts.index(step.row), s.n)
 		g := step.signal
-		if start > 0 {
-			start += (g.lag + 1) / 2
-		}
-		if end < s.n {
-			end -= g.lag / 2
-		}
 		if min(step.row-start, end-step.row) < g.shortest() {
 			continue
 		}

@@ -3,6 +3,7 @@ package segment
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/kernel"
 )
@@ -11,40 +12,32 @@ const (
 	sliceCount    = 256
 	octiles       = 7
 	longestFilter = 32
-	tileRows      = 1024
 	mostTaps      = 9
-	mostMixed     = 8 // columns in one slice
+	tileRows      = 1024 // that stay in the cache
 )
 
-// A slice turns the series into one number a row: a mix of columns, filtered over a few neighbouring rows. The
-// distribution of such numbers shows the shapes that the series makes.
+// A slice turns the series into one number a row: a column's scores, filtered over a few neighbouring rows. The distribution of
+// such numbers shows the shapes that the series makes.
 type slice struct {
-	columns []int
-	weights []float64
-	offsets []int // of the taps, from the row
+	column  int
+	offsets []int // of the taps, from the first
 	taps    []float64
 	octiles [octiles]float64
 }
 
-// newSlices draws the slices. Every second takes a single column, and the filters' taps sum to zero, so that they are
+// newSlices draws the slices. The filters' taps sum to zero, so that they are
 // blind to the level.
 func (s *series) newSlices(seed uint64) []slice {
 	rng, varying := rand.New(rand.NewPCG(seed, 0)), s.varying()
-	longest := float64(min(max(s.n/20, 2), longestFilter))
+	longest := float64(min(s.n/20, longestFilter))
 	all := make([]slice, sliceCount)
 	for l := range all {
 		c := &all[l]
-		c.columns, c.weights = []int{varying[l/2%len(varying)]}, []float64{1}
-		if l%2 == 0 && len(varying) > 1 {
-			c.columns, c.weights = nil, nil
-			for _, i := range rng.Perm(len(varying))[:min(len(varying), mostMixed)] {
-				c.columns, c.weights = append(c.columns, varying[i]), append(c.weights, rng.NormFloat64())
-			}
-		}
+		c.column = varying[l*len(varying)/sliceCount]
 		length := int(math.Round(2 * math.Pow(longest/2, rng.Float64())))
 		taps, mean := min(length, mostTaps), 0.0
 		for i := range taps {
-			c.offsets = append(c.offsets, int(math.Round(float64(i*(length-1))/float64(taps-1)))-length/2)
+			c.offsets = append(c.offsets, int(math.Round(float64(i*(length-1))/float64(taps-1))))
 			c.taps = append(c.taps, rng.NormFloat64())
 			mean += c.taps[i] / float64(taps)
 		}
@@ -55,38 +48,33 @@ func (s *series) newSlices(seed uint64) []slice {
 	return all
 }
 
-// project writes a slice's values from a row on. Rows too near an end for the filter mirror those further in.
-func (s *series) project(out []float64, c *slice, start int) {
-	first, end := -c.offsets[0], s.n-c.offsets[len(c.offsets)-1]
-	for i := 0; i < len(out); {
-		size := 1
-		if row := start + i; row >= first && row < end {
-			size = min(tileRows, len(out)-i, end-row)
+// filter writes the slice's values, given its column's scores. Rows too near an end for the filter mirror those further in.
+func (c *slice) filter(out []float64, scores []float32) {
+	var wide [tileRows + longestFilter]float64
+	length := c.offsets[len(c.offsets)-1] + 1
+	first, end := length/2, len(out)-(length-1)/2
+	for tile := range slices.Chunk(out[first:end], tileRows) {
+		clear(tile)
+		kernel.Widen(wide[:], scores[:len(tile)+length-1])
+		for k, offset := range c.offsets {
+			kernel.Combine(tile, wide[offset:], len(tile), c.taps[k:k+1])
 		}
-		s.filter(out[i:i+size], c, mirrored(start+i, first, end)-first)
-		i += size
+		scores = scores[len(tile):]
+	}
+	for i := range first {
+		out[i], out[len(out)-1-i] = out[mirrored(i, first, end)], out[mirrored(len(out)-1-i, first, end)]
 	}
 }
 
-// filter writes up to tileRows of a slice's values, the first of which has its first tap at that row.
-func (s *series) filter(out []float64, c *slice, row int) {
-	var mixed, wide [tileRows + longestFilter]float64
-	size := len(out) + c.offsets[len(c.offsets)-1] - c.offsets[0]
-	for k, j := range c.columns {
-		kernel.Widen(wide[:], s.columns[j].scores[row:][:size])
-		kernel.Combine(mixed[:size], wide[:], size, c.weights[k:k+1])
+// counts returns how many of the values lie in each eighth. It searches by the signs of differences, since comparisons
+// would compile to branches that are mispredicted half of the time.
+func (c *slice) counts(values []float64) (counts [octiles + 1]int) {
+	for _, x := range values {
+		at := 4 * (math.Float64bits(c.octiles[3]-x) >> 63)
+		at += 2 * (math.Float64bits(c.octiles[at+1]-x) >> 63)
+		counts[at+math.Float64bits(c.octiles[at]-x)>>63]++
 	}
-	clear(out)
-	for k, offset := range c.offsets {
-		kernel.Combine(out, mixed[offset-c.offsets[0]:], len(out), c.taps[k:k+1])
-	}
-}
-
-// bin returns the number of octiles below a value.
-func (c *slice) bin(x float64) int {
-	at := 4 * count(x > c.octiles[3])
-	at += 2 * count(x > c.octiles[at+1])
-	return at + count(x > c.octiles[at])
+	return counts
 }
 
 // shares returns, for each cell of rows, the share of each slice that lies at or below each of its octiles.
@@ -94,17 +82,16 @@ func (s *series) shares(all []slice, edges []int) matrix {
 	shares := newMatrix(len(edges)-1, len(all)*octiles)
 	s.each(len(all), func(t *track, l int) {
 		c, values := &all[l], t.buffer(s.n)
-		s.project(values, c, 0)
+		c.filter(values, s.columns[c.column].scores)
 		sorted := sortedSample(values)
 		for k := range c.octiles { // the margin keeps rounding from splitting values that are tied
 			c.octiles[k] = sorted[(k+1)*len(sorted)/(octiles+1)] + 1e-9
 		}
+		if c.octiles[1] == c.octiles[octiles-2] { // half are equal, so a few rare events would pass for a shape
+			return
+		}
 		for cell := range shares.rows {
-			var counts [octiles + 1]int
-			for _, x := range values[edges[cell]:edges[cell+1]] {
-				counts[c.bin(x)]++
-			}
-			below := 0
+			counts, below := c.counts(values[edges[cell]:edges[cell+1]]), 0
 			for k := range octiles {
 				below += counts[k]
 				shares.row(cell)[l*octiles+k] = float64(below) / float64(edges[cell+1]-edges[cell])
@@ -112,20 +99,4 @@ func (s *series) shares(all []slice, edges []int) matrix {
 		}
 	})
 	return shares
-}
-
-// weighShares writes, for each row from start on, the weighted sum of what it adds to the shares.
-func (s *series) weighShares(out []float64, all []slice, weights []float64, start int) {
-	clear(out)
-	values := make([]float64, len(out))
-	for l := range all {
-		var worth [octiles + 1]float64
-		for k := octiles - 1; k >= 0; k-- {
-			worth[k] = worth[k+1] + weights[l*octiles+k]
-		}
-		s.project(values, &all[l], start)
-		for i, x := range values {
-			out[i] += worth[all[l].bin(x)]
-		}
-	}
 }

@@ -4,7 +4,7 @@ import "slices"
 
 // readings returns the rows at which a column is read, if that is only now and then, as by a sensor that is slower than
 // the others. Between them it is blank or repeats itself, and row by row it would look like a staircase.
-func (s *series) readings(j int, values []float32) (rows []int) {
+func (s *series) readings(j int, values []float64) (rows []int) {
 	if !s.hasManyGaps(j) {
 		return regularChanges(values)
 	}
@@ -36,20 +36,24 @@ func (s *series) hasManyGaps(j int) bool {
 }
 
 // regularChanges returns the rows at which values are renewed, if that happens at a steady interval of several rows.
-func regularChanges(values []float32) (rows []int) {
+func regularChanges(values []float64) (rows []int) {
 	const leastRuns, leastInterval = 30, 4
+	changes := 0
+	for i, x := range values[1:] {
+		changes += count(x != values[i])
+	}
+	if changes < leastRuns || changes > len(values)/leastInterval {
+		return nil
+	}
 	var runs []int
 	for start, i := 0, 1; i <= len(values); i++ {
 		if i == len(values) || values[i] != values[start] {
 			runs, start = append(runs, i-start), i
-			if len(runs) > len(values)/leastInterval+1 {
-				return nil
-			}
 		}
 	}
 	sorted := slices.Sorted(slices.Values(runs))
 	interval := sorted[len(runs)/10]
-	if len(runs) < leastRuns || interval < leastInterval || sorted[len(runs)*2/5] > interval+1 {
+	if interval < leastInterval || sorted[len(runs)*2/5] > interval+1 {
 		return nil
 	}
 	start := 0
@@ -67,7 +71,7 @@ func (s *series) sparseSteps(j int) *signal {
 	rows := s.columns[j].readings
 	values := make([]float64, len(rows))
 	for i, row := range rows {
-		values[i] = float64(s.columns[j].values[row])
+		values[i] = s.rows[row*s.dim+j]
 	}
 	g := &signal{change: Level, column: j, lag: s.n / len(rows)}
 	if len(rows) < 2*shortestSegment {

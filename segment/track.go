@@ -19,7 +19,7 @@ type track struct {
 	chances  float64 // the logarithm of the number of signals and rows that could show a change by chance
 	rounding float64 // a variance that is no more than rounding
 
-	residuals, backward, innovations []float64
+	residuals, backward []float64
 }
 
 type runningSums struct{ values, squares, squaredSteps, sums float64 }
@@ -105,9 +105,14 @@ func (t *track) gain(start, row, end int, cost float64) float64 {
 
 // stepGain is that fall if both pieces are level.
 func (t *track) stepGain(start, row, end int) float64 {
-	left, right := float64(row-start), float64(end-row)
-	gap := (t.sums[row].values-t.sums[start].values)*right - (t.sums[end].values-t.sums[row].values)*left
-	return gap * gap / (left * right * (left + right))
+	gap, size := t.step(start, row, end)
+	return gap * gap / size
+}
+
+// step returns the two factors of stepGain, for callers that can do without the division.
+func (t *track) step(start, row, end int) (gap, size float64) {
+	left, right, at := float64(row-start), float64(end-row), t.sums[row].values
+	return (at-t.sums[start].values)*right - (t.sums[end].values-at)*left, left * right * (left + right)
 }
 
 // breakage is the part of a cut's gain that comes of letting two pieces, of which one slopes, not meet. Up to half the

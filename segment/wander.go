@@ -7,40 +7,51 @@ import (
 	"github.com/streamsw/streamsw/internal/base/reuse"
 )
 
-// independentRows is the fewest, in effect, that each piece needs. A random walk about a line has about so many.
-const independentRows = 5
+const (
+	// independentRows is the fewest, in effect, that each piece needs. A random walk about a line has about so many.
+	independentRows = 5
+	// abruptShare is the part of their price that cuts must also save against a moving average. With more, weak steps are
+	// taken for wandering, and with less, a short wander is taken for steps.
+	abruptShare = 0.7
+	// jumpFactor is how much clearer a jump is than those that 1 row in 50 seems to have.
+	jumpFactor = 3
+)
 
-// A course is how a signal's mean runs: in straight pieces between the cuts, or wandering, with a jump at each.
+// A course is how a signal's mean runs: in straight pieces between the cuts, or wandering as an average does.
 type course struct {
-	cuts    cutList
+	description
 	wanders bool
-	noise   noise
+	average movingAverage
 }
 
-// course decides between straight pieces and a mean that moves all the time, as in a random walk or a slow wave. The
-// signal wanders if the noise about the pieces does not settle, or if a moving average is the shorter description.
-func (t *track) course() course {
-	pieces := t.pieces()
-	straight, uncut := course{cuts: pieces.cuts, noise: pieces.noise}, len(pieces.cuts) == 0
-	settles := (pieces.noise.span-1)*independentRows*float64(len(pieces.cuts)+3) < float64(t.n)
-	if uncut && (!t.signal.raw || settles && pieces.noise.span < 2) {
-		return straight
+// course takes the shortest of three descriptions: one straight line, pieces between the cuts, and a mean that moves all
+// the time, as in a random walk or a slow wave. The signal also wanders if the noise about its lines does not settle.
+func (t *track) course(cuts cutList) course {
+	straight := t.describe(0, t.n, nil)
+	if len(cuts) > 0 {
+		if pieces := t.describe(0, t.n, cuts); straight.saving(pieces) > t.priceOfCuts(cuts) {
+			straight = pieces
+		}
+	}
+	uncut := len(straight.cuts) == 0
+	settles := (straight.noise.span-1)*independentRows*float64(len(straight.cuts)+3) < float64(t.n)
+	if uncut && settles && straight.noise.span < 2 {
+		return course{description: straight}
 	}
 	average := t.bestAverage()
 	moving := description{noise: t.fitNoise(average.misses(t))}
-	// The average pays as much as one of the cuts that it replaces. In place of none, it is one more parameter of the
-	// noise, and of use only if it remembers more rows.
-	shorter := moving.saving(pieces)+t.price(t.n) < t.priceOfCuts(pieces.cuts)
-	if uncut {
-		shorter = moving.saving(pieces)+math.Log(float64(t.n)) < 0 && average.memory > longestMemory
+	saving, share := straight.saving(moving), abruptShare
+	if t.signal.change != Level { // a change of cycle shows as a step under a ripple, which an average follows well
+		share /= 2
 	}
-	switch {
-	case settles && !shorter:
-		return straight
-	case !t.signal.raw: // the other signals are bounded, so that a jump in them says little
-		return course{wanders: true}
+	shorter := saving+share*t.priceOfCuts(straight.cuts) > 0
+	if uncut { // it is then one more parameter of the noise, and of use only if it remembers more rows
+		shorter = saving > math.Log(float64(t.n)) && average.memory > longestMemory
 	}
-	return course{cuts: t.jumps(average, moving.noise), wanders: true}
+	if settles && !shorter {
+		return course{description: straight}
+	}
+	return course{moving, true, average}
 }
 
 // A movingAverage foretells each row from about so many before it. With two passes it follows a slope too.
@@ -102,8 +113,10 @@ func (t *track) jumps(average movingAverage, n noise) (cuts cutList) {
 	}
 	slices.Reverse(evidence)
 
-	least := 3*highUsual(evidence) + math.Sqrt(t.rounding*float64(t.n))
-	reach := max(t.signal.shortest(), 2*average.memory)
+	// The rows around the clearest jump share its evidence, and must not set what is usual.
+	reach, peak := max(t.signal.shortest(), 2*average.memory), slices.Index(evidence, slices.Max(evidence))
+	away := append(append(buffer[:0], evidence[:max(1, peak-reach/2)]...), evidence[min(t.n, peak+reach/2):]...)
+	least := jumpFactor*highUsual(away) + math.Sqrt(t.rounding*float64(t.n))
 	for row := reach; row <= t.n-reach; row++ {
 		if evidence[row] > least && evidence[row] == slices.Max(evidence[row-reach+1:row+reach]) {
 			cuts = append(cuts, cut{row: row, strength: evidence[row] / least, signal: t.signal, settled: true})
