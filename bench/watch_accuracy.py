@@ -1,4 +1,4 @@
-"""Measures watch: watch_accuracy.py false-alarms | delays | after-alarm | healthy DIR | msrc DIR."""
+"""Measures watch: watch_accuracy.py false-alarms | short | delays | after-alarm | healthy DIR | msrc DIR."""
 
 import sys
 from collections.abc import Callable
@@ -38,6 +38,29 @@ def false_alarms() -> None:
 
     header = ["Rows", *(f"`--arl {arl}`, {then}, reference of {rows:,}" for rows, arl, _, then in cases)]
     common.print_table(header, ([name, *(cell(s, *case) for case in cases)] for name, s in SOURCES.items()))
+
+
+def short() -> None:
+    references, quiet, lasting = 30, 10_000, 300
+    sources: dict[str, Source] = {
+        "AR(1) 0.5, 5 columns": lambda n: autoregressive(n, 0.5),
+        "AR(1) 0.9, 3 columns": lambda n: autoregressive(n, 0.9, 3),
+        "AR(1) 0.95, 1 column": lambda n: autoregressive(n, 0.95, 1),
+        "AR(1) 0.99, 3 columns": lambda n: autoregressive(n, 0.99, 3),
+        "Log-normal AR(1) 0.9, 3 columns": lambda n: np.exp(autoregressive(n, 0.9, 3) / 2) / 0.6,
+    }
+
+    def cell(source: Source, length: int) -> str:
+        false, waits = 0, []
+        for _ in range(references):
+            reference, stream = np.split(source(length + quiet), [length])
+            false += len(alarms(reference, stream))
+            waits.append(min(alarms(reference, stream[:lasting] + 5), default=np.inf))
+        return f"{false / references:.1f}; {np.median(waits):.0f}; {np.isinf(waits).sum()}"
+
+    lengths = 200, 500, 2000
+    header = ["Rows", *(f"Reference of {length:,}" for length in lengths)]
+    common.print_table(header, ([name, *(cell(s, length) for length in lengths)] for name, s in sources.items()))
 
 
 def delay_table() -> None:
@@ -100,6 +123,7 @@ def msrc(folder: str) -> None:
 if __name__ == "__main__":
     tables: dict[str, Callable[..., None]] = {
         "false-alarms": false_alarms,
+        "short": short,
         "delays": delay_table,
         "after-alarm": after_alarm,
         "healthy": healthy,
