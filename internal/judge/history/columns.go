@@ -53,7 +53,7 @@ func (l *learner) listColumns(v *Verdict, o *observation) {
 
 // addTo puts the series' latest window into the figures of its column, unless that is nil.
 func (s *series) addTo(c *verdict.Column) {
-	const mostCategories = 12
+	const mostCategories, leastShare = 12, 0.02
 	if c == nil {
 		return
 	}
@@ -62,8 +62,10 @@ func (s *series) addTo(c *verdict.Column) {
 	switch {
 	case s.key.Measure == finding.BlankShare:
 		c.MissingPValue, c.MissingRate = s.pValue(), [2]float64{s.key.Natural(r.expected), s.key.Natural(r.Value)}
-	case s.key.Measure == finding.CategoryShare && (len(c.Categories) < mostCategories || s.score > 1):
+	case s.key.Measure == finding.CategoryShare:
 		shares := [2]float64{s.key.Natural(r.expected), s.key.Natural(r.Value)}
-		c.Categories = append(c.Categories, verdict.CategoryShare{Value: s.key.Text, Shares: shares})
+		if len(c.Categories) < mostCategories && shares[0] >= leastShare || s.score > 1 {
+			c.Categories = append(c.Categories, verdict.CategoryShare{Value: s.key.Text, Shares: shares})
+		}
 	}
 }
