@@ -140,7 +140,7 @@ func (c Calendar) Parse(text string) (int64, error) {
 	if t, err := time.Parse(time.RFC3339, spelled); err == nil {
 		return c.Index(t), nil
 	}
-	for _, layout := range []string{"2006-01", "20060102", time.DateOnly, "2006-01-02T15", "2006-01-02T15:04", "2006-01-02T15:04:05"} {
+	for _, layout := range []string{"2006", "2006-01", "20060102", time.DateOnly, "2006-01-02T15", "2006-01-02T15:04", "2006-01-02T15:04:05"} {
 		if t, err := time.ParseInLocation(layout, spelled, c.Zone); err == nil {
 			if t.Format(layout) < spelled[:min(len(layout), len(spelled))] {
 				t = t.Add(time.Hour) // the clock skips that time, and Go may then give the day before
@@ -155,6 +155,8 @@ func (c Calendar) Parse(text string) (int64, error) {
 func (c Calendar) Name(index int64) string {
 	layout := time.DateTime
 	switch {
+	case c.Months != 0 && c.Months%12 == 0:
+		layout = "2006"
 	case c.Months != 0:
 		layout = "2006-01"
 	case c.Seconds%secondsInDay == 0:

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"slices"
 	"time"
 
 	"github.com/streamsw/streamsw/internal/job/window"
@@ -102,24 +103,46 @@ func peers(past []*moment, most int, alike func(*moment) bool) (found []*moment)
 	return found
 }
 
-// datesOf says, for each column that has one value throughout a window, which parts of the window's date or time that
-// value equals. Each part is one bit.
-func datesOf(set *feature.Set, start time.Time) map[string]uint {
-	_, week := start.ISOWeek()
-	weekday, month := int(start.Weekday()), int(start.Month())
-	numbers := []int{
-		start.Year(), (month + 2) / 3, month, week, start.YearDay(), start.Day(), start.Hour(),
+// dateParts are the numbers, and the names of the month and the weekday, by which a column may repeat a time.
+func dateParts(t time.Time) (numbers [11]int, names [2]string) {
+	_, week := t.ISOWeek()
+	weekday, month := int(t.Weekday()), int(t.Month())
+	return [...]int{
+		t.Year(), (month + 2) / 3, month, week, t.YearDay(), t.Day(), t.Hour(),
 		weekday, weekday + 1, (weekday + 6) % 7, (weekday+6)%7 + 1,
+	}, [...]string{t.Month().String(), t.Weekday().String()}
+}
+
+// datesOf says for each column which parts of the window's date or time it holds, with one bit for each part. Those of
+// the days before and after count too, since the column may be in another time zone.
+func datesOf(set *feature.Set, p place) map[string]uint {
+	var numbers [11][]float64
+	var names [2][]string
+	for _, t := range []time.Time{p.start.AddDate(0, 0, -1), p.start, p.start.AddDate(0, 0, 1), p.end} {
+		ownNumbers, ownNames := dateParts(t)
+		for i, number := range ownNumbers {
+			numbers[i] = append(numbers[i], float64(number))
+		}
+		for i, name := range ownNames {
+			if !slices.Contains(names[i], name) {
+				names[i] = slices.Compact(append(names[i], name, name[:3]))
+			}
+		}
 	}
 	dates := map[string]uint{}
 	for _, c := range set.Columns {
-		for i, number := range numbers {
-			if c.Values.At(0) == float64(number) && c.Values.At(1) == float64(number) {
+		least, most := c.Values.At(0), c.Values.At(1)
+		for i, allowed := range numbers {
+			if slices.Contains(allowed, least) && slices.Contains(allowed, most) {
 				dates[c.Name] |= 1 << i
 			}
 		}
-		for i, name := range []string{start.Month().String(), start.Weekday().String()} {
-			if c.Texts.Rows > 0 && c.Categories.Find(name).Rows+c.Categories.Find(name[:3]).Rows == c.Texts.Rows {
+		for i, allowed := range names {
+			rows := int64(0)
+			for _, name := range allowed {
+				rows += c.Categories.Find(name).Rows
+			}
+			if rows > 0 && rows == c.Texts.Rows {
 				dates[c.Name] |= 1 << (len(numbers) + i)
 			}
 		}

@@ -55,8 +55,14 @@ func (s *series) pValue() float64 {
 
 // isEvidence is false for a feature that only helps to read another, or that has a reason to change.
 func (l *learner) isEvidence(s *series, o *observation) bool {
-	// A column such as "month" repeats the same part of the date as it did in the window before.
-	isDate := func(column string) bool { return o.dates[column]&l.dates[column] != 0 }
+	// A column such as "month" repeats the same part of the date as it did in the recent windows.
+	isDate := func(column string) bool {
+		parts := o.dates[column]
+		for i := 0; i < len(l.recent) && parts != 0; i++ {
+			parts &= l.recent[i].dates[column]
+		}
+		return parts != 0
+	}
 	switch {
 	case s.key.IsContext():
 		return false
@@ -72,7 +78,7 @@ func (l *learner) isEvidence(s *series, o *observation) bool {
 			}
 		}
 	}
-	return s.key.Measure == finding.BlankShare || len(o.dates) == 0 || !isDate(s.key.Column)
+	return s.key.Measure == finding.BlankShare || len(o.dates) == 0 || !isDate(s.key.Column) && !isDate(s.key.Other)
 }
 
 func (l *learner) signOf(s *series, o *observation, at *moment) finding.Sign {

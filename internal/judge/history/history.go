@@ -219,7 +219,7 @@ func (h *History) observe(w window.Window, last bool) *observation {
 	}
 	o.set = feature.Of(w.Sketch, h.opts.Excluded)
 	if !w.Start.IsZero() {
-		o.dates = datesOf(o.set, w.Start)
+		o.dates = datesOf(o.set, o.place)
 	}
 	if o.vector = vectorOf(w.Sketch); o.vector != nil {
 		o.wild, o.config = wildDistance(w.Sketch), (*core.Sketch)(w.Sketch).Stream().Config

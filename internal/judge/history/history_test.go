@@ -110,6 +110,12 @@ func TestWhichDaysAreUnusual(t *testing.T) {
 				return []float64{(1 + when(i == 40, 2)) * math.Exp(r.NormFloat64()), r.NormFloat64()}
 			}
 		}, 0, []int{40}},
+		"the local date in other days": {func(i int, r *rand.Rand) (int, func() []float64) {
+			return 200, func() []float64 {
+				local := monday.AddDate(0, 0, i).Add(time.Duration(r.IntN(24)-5) * time.Hour)
+				return []float64{float64(local.Month()), float64(local.Day()), oneIf(r.Float64() < 0.1+when(i == 42, 0.5))}
+			}
+		}, 0, []int{42}},
 		"a new unit": {func(i int, r *rand.Rand) (int, func() []float64) {
 			unit := (1 + when(i >= 30, 99)) * (1 + 0.03*r.NormFloat64())
 			return 300, func() []float64 { return []float64{unit * (5 + when(i%7 > 4, 1) + r.NormFloat64()), r.NormFloat64()} }

@@ -22,16 +22,14 @@ type learner struct {
 	byKey        map[feature.Key]*series
 	groups       map[groupKey]*group
 	// free has the slots of the series that were dropped.
-	free []slot
-	// dates are those of the window before.
-	dates    map[string]uint
+	free     []slot
 	arrivals arrivals
 	expected expected
 }
 
 type recentWindow struct {
-	set *feature.Set
-	at  *moment
+	*observation
+	at *moment
 }
 
 func newLearner(c calendar, opts Options) *learner {
@@ -111,7 +109,7 @@ func (l *learner) judge(o *observation) Verdict {
 	if learns {
 		l.learn(&v, o, at, followed)
 	}
-	l.begun, l.dates = true, o.dates
+	l.begun = true
 	l.arrivals.missed, l.arrivals.surprise = 0, 0
 	return v
 }
@@ -242,7 +240,7 @@ func (l *learner) learn(v *Verdict, o *observation, at *moment, followed []*seri
 		l.recent = nil
 	}
 	if v.State != Unusual || len(v.Settled) > 0 {
-		l.recent = append(l.recent[max(len(l.recent)+1-recentWindows, 0):], recentWindow{o.set, at})
+		l.recent = append(l.recent[max(len(l.recent)+1-recentWindows, 0):], recentWindow{o, at})
 	}
 	l.past = append(l.past, at)
 	l.arrive(o)

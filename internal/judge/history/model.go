@@ -201,7 +201,10 @@ func (m *model) settle(held []reading) {
 		}
 		return median(values)
 	}
-	level, factor := held[0].forecasts[0], middle(func(r *reading) float64 { return r.Spread })/m.spread
+	level, factor := held[0].forecasts[0], 1.0
+	if held[0].Measure == finding.Distribution { // no other feature has a unit
+		factor = middle(func(r *reading) float64 { return r.Spread }) / m.spread
+	}
 	moved := middle(func(r *reading) float64 { return r.Value - factor*(r.expected-level) })
 	for i, value := range m.recent {
 		m.recent[i] = moved + factor*(value-level)
