@@ -74,17 +74,14 @@ func delay(ratios []float64) string {
 }
 
 // changePoints is the paper's Table 3 and Figure 5.
-func changePoints(l *lab) error {
+func changePoints(l *lab) {
 	header, rows := []string{"Rule"}, make([][]string, len(rules))
 	for r := range rules {
 		rows[r] = []string{rules[r].name}
 	}
 	var plots []*plot.Plot
 	for subject := range 4 {
-		recording, err := l.readRows(fmt.Sprintf("subject%d.npy", subject+1), joints, lastTest)
-		if err != nil {
-			return err
-		}
+		recording := l.readRows(fmt.Sprintf("subject%d.npy", subject+1), joints, lastTest)
 		header = append(header, fmt.Sprint("Subject ", subject+1))
 		panel := newPlot(header[subject+1], "row", "statistic / threshold")
 		for r, rule := range rules {
@@ -109,7 +106,7 @@ func changePoints(l *lab) error {
 	l.paragraph("Rows from the change to the first alarm, one figure a seed; below 1 is an alarm before the change. " +
 		"The paper's, in brackets, have no sign.")
 	l.table(header, rows)
-	return l.figure("Each rule's statistic over its threshold, for the first seed", 330, 200, [][]*plot.Plot{plots[:2], plots[2:]})
+	l.figure("Each rule's statistic over its threshold, for the first seed", 330, 200, [][]*plot.Plot{plots[:2], plots[2:]})
 }
 
 func (r rule) draw(panel *plot.Plot, ratios []float64, withLegend bool) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -13,12 +12,8 @@ import (
 const neighbors = 5
 
 // classification is the paper's Table 2.
-func classification(l *lab) error {
-	train, errTrain := l.readClouds("train")
-	test, errTest := l.readClouds("test")
-	if err := errors.Join(errTrain, errTest); err != nil {
-		return err
-	}
+func classification(l *lab) {
+	train, test := l.readClouds("train"), l.readClouds("test")
 	var rows [][]string
 	for _, paper := range []struct {
 		directions       int
@@ -56,7 +51,6 @@ func classification(l *lab) error {
 	l.paragraph("Percent of %d test clouds classified rightly by their %d nearest of %d, on random directions (%s). The paper's are in brackets.",
 		len(test), neighbors, len(train), l.over())
 	l.table([]string{"L", "Method", "k = 5", "k = 10", "k = 20", "k = 50"}, rows)
-	return nil
 }
 
 func accuracy(m method, k int, train, test []knn.Cloud, directions *streamsw.Directions, rng *rand.Rand) float64 {

@@ -123,15 +123,6 @@ func TestSquaredW2IsTheBestPermutation(t *testing.T) {
 	}
 }
 
-func TestSortedRecordingGivesExactDistances(t *testing.T) {
-	rng := seeded(1, 1)
-	rows, directions := mixtures[0].draw(8, rng), randomDirections(2, 5, rng)
-	got := sortRecording(rows, directions).distance([]int{1, 2, 3, 5, 6, 7})
-	if want := full.distance(rows[2:8], rows[10:], 0, directions, rng); math.Abs(got-want) > 1e-12 {
-		t.Errorf("got %v, want %v", got, want)
-	}
-}
-
 func TestSamplingIsUniformAndOfThePapersSize(t *testing.T) {
 	var stream []float64
 	for i := range 10_000 {

@@ -1,8 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
+	"log"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -58,14 +58,10 @@ type path struct {
 	scores []float64
 }
 
-func (t flowTable) run(l *lab) error {
-	source, errSource := l.readRows("source.npy", 3, 1)
-	target, errTarget := l.readRows("target.npy", 3, 1)
-	if err := errors.Join(errSource, errTarget); err != nil {
-		return err
-	}
+func (t flowTable) run(l *lab) {
+	source, target := l.readRows("source.npy", 3, 1), l.readRows("target.npy", 3, 1)
 	if len(source) != len(target) {
-		return errors.New("the score needs a source and a target of equally many points")
+		log.Fatal("the score needs a source and a target of equally many points")
 	}
 	paths := make([]path, len(t.rows)*l.runs)
 	parallel.For(0, len(paths), func(_, i int) {
@@ -97,7 +93,7 @@ func (t flowTable) run(l *lab) error {
 	l.paragraph("1,000 times the squared W2 to the target, from %.2f at the start, with L = %s (%s). The paper's are in brackets.",
 		score(source, target), show.Count(t.directions), l.over())
 	l.table(header, rows)
-	return l.figure("The moving cloud at four steps, for each method", 165, 135, grid)
+	l.figure("The moving cloud at four steps, for each method", 165, 135, grid)
 }
 
 func (r flowRow) name() string {

@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -20,7 +21,7 @@ import (
 // An experiment writes its tables and plots to a lab.
 type experiment struct {
 	name, about string
-	run         func(*lab) error
+	run         func(*lab)
 	runs        int    // repetitions, unless -runs is given
 	data        string // its subfolder of -data, if it needs one
 	slow        bool   // run only when it is named
@@ -86,15 +87,10 @@ func run(args []string, stdout io.Writer, shrink int) error {
 		return err
 	}
 	for _, e := range chosen {
-		l := &lab{name: e.name, data: filepath.Join(*data, e.data), images: images, runs: e.runs, shrink: shrink}
-		if *runs > 0 {
-			l.runs = *runs
-		}
+		l := &lab{name: e.name, data: filepath.Join(*data, e.data), images: images, runs: cmp.Or(*runs, e.runs), shrink: shrink}
 		start := time.Now()
 		log.Printf("%s: %s", e.name, e.about)
-		if err := e.run(l); err != nil {
-			return fmt.Errorf("%s: %w", e.name, err)
-		}
+		e.run(l)
 		log.Printf("%s: done in %s", e.name, time.Since(start).Round(time.Second))
 		fmt.Fprintf(stdout, "## %s\n\n%s", e.name, l.String())
 		if err := updatePage(*page, e.name, l.String()); err != nil {

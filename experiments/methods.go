@@ -80,7 +80,7 @@ func randomDirections(dim, count int, rng *rand.Rand) *streamsw.Directions {
 // seeded returns the generator of one run in one setting.
 func seeded(run, setting int) *rand.Rand { return rand.New(rand.NewPCG(uint64(run), uint64(setting))) }
 
-// check and must end the program on an error that only a fault in it can cause. Data is checked when it is read.
+// check and must end the program on an error.
 func check(err error) {
 	if err != nil {
 		log.Fatal(err)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -10,13 +9,9 @@ import (
 )
 
 // mnist is the paper's Table 6. Its columns M and L are read as the number of directions and k.
-func mnist(l *lab) error {
+func mnist(l *lab) {
 	const pixels = 28 * 28
-	zeros, errZeros := l.readRows("zeros.npy", pixels, 1)
-	ones, errOnes := l.readRows("ones.npy", pixels, 1)
-	if err := errors.Join(errZeros, errOnes); err != nil {
-		return err
-	}
+	zeros, ones := l.readRows("zeros.npy", pixels, 1), l.readRows("ones.npy", pixels, 1)
 	floats.Scale(1.0/255, zeros)
 	floats.Scale(1.0/255, ones)
 
@@ -48,5 +43,4 @@ func mnist(l *lab) error {
 	}
 	l.paragraph("Absolute error of SW2 against full SW on the same random directions, in millionths (%s).", l.over())
 	l.table([]string{"L", "k", "Paper: sampling", "Paper: Stream-SW", "Sampling", "KLL", "Centroid"}, rows)
-	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"image/color"
+	imagedraw "image/draw"
 	"image/png"
 	"io"
 	"math"
@@ -80,7 +81,7 @@ func addCurve(p *plot.Plot, m method, xs []int, ys []float64) {
 }
 
 // figure draws a grid of plots, each of the given size in points, and links to it.
-func (l *lab) figure(description string, width, height vg.Length, grid [][]*plot.Plot) error {
+func (l *lab) figure(description string, width, height vg.Length, grid [][]*plot.Plot) {
 	canvas := vgimg.New(width*vg.Length(len(grid[0])), height*vg.Length(len(grid)))
 	tiles := draw.Tiles{Rows: len(grid), Cols: len(grid[0]), PadX: 10, PadY: 10, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: 10}
 	for i, row := range plot.Align(grid, tiles, draw.New(canvas)) {
@@ -90,9 +91,9 @@ func (l *lab) figure(description string, width, height vg.Length, grid [][]*plot
 	}
 	name := "paper-" + l.name + ".png"
 	fmt.Fprintf(l, "![%s](images/%s)\n\n", description, name)
-	return atomicfile.Write(filepath.Join(l.images, name), func(w io.Writer) error {
+	check(atomicfile.Write(filepath.Join(l.images, name), func(w io.Writer) error {
 		return (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(w, withPalette(canvas.Image()))
-	})
+	}))
 }
 
 // withPalette keeps only tints of the plots' colours, which makes a file a third of the size.
@@ -105,12 +106,7 @@ func withPalette(picture image.Image) image.Image {
 			palette = append(palette, color.RGBA{mix(c.R), mix(c.G), mix(c.B), 0xff})
 		}
 	}
-	bounds := picture.Bounds()
-	reduced := image.NewPaletted(bounds, palette)
-	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
-		for x := bounds.Min.X; x < bounds.Max.X; x++ {
-			reduced.Set(x, y, picture.At(x, y))
-		}
-	}
+	reduced := image.NewPaletted(picture.Bounds(), palette)
+	imagedraw.Draw(reduced, reduced.Rect, picture, image.Point{}, imagedraw.Src)
 	return reduced
 }

@@ -63,7 +63,7 @@ func (s sweep) setting(i int) (n, k int) {
 }
 
 // errorCurves is the paper's Figure 3: the relative error against full SW on the same rows and directions.
-func (p pair) errorCurves(l *lab) error {
+func (p pair) errorCurves(l *lab) {
 	l.paragraph("Relative error of SW2 against full SW on the same 1,000 random directions (%s), and the numbers kept a direction.", l.over())
 	var plots []*plot.Plot
 	for _, s := range []sweep{overK, overN} {
@@ -90,7 +90,7 @@ func (p pair) errorCurves(l *lab) error {
 		curves.Y.Min /= 20 // room for the legend
 		plots = append(plots, curves)
 	}
-	return l.figure("Relative error over k and over n", 330, 240, [][]*plot.Plot{plots})
+	l.figure("Relative error over k and over n", 330, 240, [][]*plot.Plot{plots})
 }
 
 // measure returns each method's errors along a sweep, and the number of items in a KLL sketch.
@@ -123,7 +123,7 @@ func (p pair) measure(l *lab, s sweep) (errs map[method][]tally, kept []int) {
 }
 
 // closedForm is the paper's Tables 4 and 5: the error against the distance between the Gaussians themselves.
-func closedForm(l *lab) error {
+func closedForm(l *lab) {
 	l.paragraph("Absolute error against the true SW2 of 3 (%s); ours are the error of SW2 / the error of its square. "+
 		"Centroids are on the default 256 spread directions, and all others on 10,000 random ones.", l.over())
 	for _, c := range []struct {
@@ -150,7 +150,6 @@ func closedForm(l *lab) error {
 		}
 		l.table([]string{c.varied + " (" + c.fixed + ")", "Paper: sampling", "Paper: Stream-SW", "Sampling", "KLL", "Centroid"}, rows)
 	}
-	return nil
 }
 
 func closedFormErrors(l *lab, n, k int) (cells []string) {

@@ -18,7 +18,7 @@ const (
 )
 
 // runningTime is the paper's Table 7, with memory and a larger n.
-func runningTime(l *lab) error {
+func runningTime(l *lab) {
 	paperFull := map[int]string{50_000: "0.37", 100_000: "0.43", 1_000_000: "2.8", 2_000_000: "out of memory"}
 	paperStream := map[int]map[int]string{
 		100:    {50_000: "10.6", 100_000: "20.7", 1_000_000: "219", 2_000_000: "527"},
@@ -49,7 +49,6 @@ func runningTime(l *lab) error {
 	l.paragraph("Seconds to take in two Gaussian streams of n rows and compare them on %s random directions, and megabytes held at their end "+
 		"(%s; %d cores, %s/%s).", show.Count(timeDirections), l.over(), runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH)
 	l.table([]string{"n", "k", "Paper: full SW (GPU)", "Paper: Stream-SW", "Full SW", "Sampling", "KLL", "Centroid"}, rows)
-	return nil
 }
 
 func timeStreams(l *lab, m method, n, k int) string {

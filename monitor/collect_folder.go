@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/streamsw/streamsw"
@@ -154,9 +153,7 @@ func (u *folderUpdate) stageRows() error {
 	}
 	intake := &window.Intake{Folder: u.folder, Calendar: settings.Calendar, Divide: u.divide, Sorter: u.in.NewSorter(model), Policy: u.opts.policy()}
 	for _, path := range u.from.Paths {
-		if !storage.IsRemote(path) {
-			path, _ = filepath.Abs(path) // without it, the input counts as another
-		}
+		path, _ = storage.Absolute(path) // without it, the input counts as another
 		intake.Paths = append(intake.Paths, path)
 	}
 	if err := u.readRows(intake); err != nil {

@@ -23,14 +23,11 @@ var (
 
 func main() {
 	flag.Parse()
-	wanted, err := regexp.Compile(*only)
-	if err != nil {
-		log.Fatal(err)
-	}
+	wanted := must(regexp.Compile(*only))
 	for i, t := range []struct {
 		name, title, figures string
 		scenarios            []scenario
-		measure              func(scenario, *rand.Rand) (string, error)
+		measure              func(scenario, *rand.Rand) string
 	}{
 		{"unchanged", "Unchanged data", "Drift | Cannot tell |\n|---|--:|--:|--:|--:|--:|", unchanged, scenario.rejections},
 		{"changes", "Change", "Drift | Cannot tell |\n|---|--:|--:|--:|--:|--:|", changes, scenario.rejections},
@@ -46,84 +43,65 @@ func main() {
 				continue
 			}
 			s.trials = max(int(*effort*float64(s.trials)), 1)
-			figures, err := t.measure(s, rand.New(rand.NewPCG(*seed, uint64(100*i+j))))
-			if err != nil {
-				log.Fatalf("%s: %v", s.name, err)
-			}
+			figures := t.measure(s, rand.New(rand.NewPCG(*seed, uint64(100*i+j))))
 			fmt.Printf("| %s | %d | %d, %d | %d | %s |\n", s.name, s.dim, s.n, s.m, s.trials, figures)
 		}
 	}
 }
 
 // rejections tests each pair of samples at the level 0.05.
-func (s scenario) rejections(r *rand.Rand) (string, error) {
+func (s scenario) rejections(r *rand.Rand) string {
 	var found, unsure float64
 	for range s.trials {
-		ref, err := s.sketch(s.ref.draw(r, s.n, s.dim))
-		if err != nil {
-			return "", err
-		}
-		result, err := s.compare(r, ref)
-		if err != nil {
-			return "", err
-		}
+		result := s.compare(r, s.sketch(s.ref.draw(r, s.n, s.dim)))
 		if result.Drift {
 			found++
 		} else if result.CannotTell {
 			unsure++
 		}
 	}
-	return fmt.Sprintf("%.1f%% | %.0f%%", 100*found/float64(s.trials), 100*unsure/float64(s.trials)), nil
+	return fmt.Sprintf("%.1f%% | %.0f%%", 100*found/float64(s.trials), 100*unsure/float64(s.trials))
 }
 
 // compare tests new current rows against a reference.
-func (s scenario) compare(r *rand.Rand, ref *streamsw.Sketch) (drift.Result, error) {
-	cur, err := s.sketch(s.cur.draw(r, s.m, s.dim))
-	if err != nil {
-		return drift.Result{}, err
-	}
-	c, err := drift.NewComparison(ref, cur, drift.Options{Block: s.block})
-	if err != nil {
-		return drift.Result{}, err
-	}
-	return c.Result()
+func (s scenario) compare(r *rand.Rand, ref *streamsw.Sketch) drift.Result {
+	cur := s.sketch(s.cur.draw(r, s.m, s.dim))
+	return must(must(drift.NewComparison(ref, cur, drift.Options{Block: s.block})).Result())
 }
 
 // tail counts the small p-values. To save time, one reference serves several samples.
-func (s scenario) tail(r *rand.Rand) (figures string, err error) {
+func (s scenario) tail(r *rand.Rand) (figures string) {
 	const samplesPerReference = 20
 	var ref *streamsw.Sketch
 	pValues := make([]float64, s.trials)
 	for i := range pValues {
 		if i%samplesPerReference == 0 {
-			if ref, err = s.sketch(s.ref.draw(r, s.n, s.dim)); err != nil {
-				return "", err
-			}
+			ref = s.sketch(s.ref.draw(r, s.n, s.dim))
 		}
-		result, err := s.compare(r, ref)
-		if err != nil {
-			return "", err
-		}
-		pValues[i] = result.PValue
+		pValues[i] = s.compare(r, ref).PValue
 	}
 	slices.Sort(pValues)
 	for _, level := range []float64{1e-2, 1e-3, 1e-4} {
 		count, _ := slices.BinarySearch(pValues, level)
 		figures += fmt.Sprintf("%d | ", count)
 	}
-	return figures + fmt.Sprintf("%.0e", pValues[0]), nil
+	return figures + fmt.Sprintf("%.0e", pValues[0])
 }
 
 // sketch has few directions in few columns, to be quick. As in the command, wide rows get no summaries of columns.
-func (s scenario) sketch(rows, weights []float64) (*streamsw.Sketch, error) {
+func (s scenario) sketch(rows, weights []float64) *streamsw.Sketch {
 	if s.sorted {
 		list := slices.SortedFunc(slices.Chunk(rows, s.dim), func(a, b []float64) int { return cmp.Compare(a[0], b[0]) })
 		rows = slices.Concat(list...)
 	}
 	directions := cmp.Or(s.directions, min(8*s.dim, 256))
-	sketch, err := streamsw.New(s.dim, streamsw.Options{Method: s.method, ColumnSummaries: s.dim <= 100, Projections: directions, Threads: 1})
+	sketch := must(streamsw.New(s.dim, streamsw.Options{Method: s.method, ColumnSummaries: s.dim <= 100, Projections: directions, Threads: 1}))
+	return must(sketch, sketch.AddWeighted(rows, weights))
+}
+
+func must[T any](value T, err error) T {
 	if err != nil {
-		return nil, err
+		log.Fatal(err)
 	}
-	return sketch, sketch.AddWeighted(rows, weights)
+	return value
 }

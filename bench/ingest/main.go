@@ -25,24 +25,20 @@ func main() {
 	var times []float64
 	for range 3 {
 		start := time.Now()
-		if err := ingest(values, *dim, *batch, streamsw.Method(*method)); err != nil {
-			log.Fatal(err)
+		sketch, err := streamsw.New(*dim, streamsw.Options{Method: streamsw.Method(*method), Threads: 1})
+		check(err)
+		for part := range slices.Chunk(values, *batch**dim) {
+			check(sketch.Add32(part))
 		}
+		_, err = sketch.MarshalBinary()
+		check(err)
 		times = append(times, time.Since(start).Seconds())
 	}
 	fmt.Println(slices.Min(times))
 }
 
-func ingest(values []float32, dim, batch int, method streamsw.Method) error {
-	sketch, err := streamsw.New(dim, streamsw.Options{Method: method, Threads: 1})
+func check(err error) {
 	if err != nil {
-		return err
+		log.Fatal(err)
 	}
-	for part := range slices.Chunk(values, batch*dim) {
-		if err := sketch.Add32(part); err != nil {
-			return err
-		}
-	}
-	_, err = sketch.MarshalBinary()
-	return err
 }

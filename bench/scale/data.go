@@ -58,31 +58,24 @@ func appendRow(line []byte, i, of int, asJSON bool) []byte {
 	return line
 }
 
-func writeParts(folder string) (size int, err error) {
-	if err := os.Mkdir(folder, 0o700); err != nil {
-		return 0, err
-	}
+func writeParts(folder string) (size int) {
+	check(os.Mkdir(folder, 0o700))
 	var content []byte
 	for part := range parts {
 		content = append(append(content[:0], header()...), '\n')
 		for i := part * fileRows / parts; i < (part+1)*fileRows/parts; i++ {
 			content = append(appendRow(content, i, fileRows, false), '\n')
 		}
-		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("part-%d.csv", part)), content, 0o600); err != nil {
-			return 0, err
-		}
+		check(os.WriteFile(filepath.Join(folder, fmt.Sprintf("part-%d.csv", part)), content, 0o600))
 		size += len(content)
 	}
-	return size, nil
+	return size
 }
 
-func fillTopics() error {
+func fillTopics() {
 	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Minute)
 	defer cancel()
-	client, err := kgo.NewClient(kgo.SeedBrokers(brokerAddress), kgo.RecordPartitioner(kgo.RoundRobinPartitioner()))
-	if err != nil {
-		return err
-	}
+	client := must(kgo.NewClient(kgo.SeedBrokers(brokerAddress), kgo.RecordPartitioner(kgo.RoundRobinPartitioner())))
 	defer client.Close()
 	for _, topic := range []string{"csv", "json"} {
 		for { // the broker is starting
@@ -90,7 +83,7 @@ func fillTopics() error {
 			if err == nil {
 				break
 			} else if ctx.Err() != nil {
-				return err
+				panic(err)
 			}
 			time.Sleep(time.Second)
 		}
@@ -98,9 +91,6 @@ func fillTopics() error {
 		for i := range topicRows {
 			client.Produce(ctx, &kgo.Record{Topic: topic, Value: appendRow(nil, i, topicRows, topic == "json")}, written.Promise())
 		}
-		if err := written.Err(); err != nil {
-			return err
-		}
+		check(written.Err())
 	}
-	return nil
 }

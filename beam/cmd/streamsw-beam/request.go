@@ -11,6 +11,7 @@ import (
 	"github.com/streamsw/streamsw/beam/internal/pipeline"
 	"github.com/streamsw/streamsw/beam/swbeam"
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/storage"
 	"github.com/streamsw/streamsw/internal/job/row"
 	"github.com/streamsw/streamsw/internal/job/window"
 )
@@ -42,7 +43,7 @@ func (r *request) plan(ctx context.Context) (job pipeline.Job, err error) {
 	if job.Shards, err = pipeline.Plan(ctx, r.inputs); err != nil {
 		return job, err
 	}
-	if job.Output, err = pipeline.Absolute(r.output); err != nil {
+	if job.Output, err = storage.Absolute(r.output); err != nil {
 		return job, err
 	}
 	if err := r.settle(ctx, &job); err != nil {

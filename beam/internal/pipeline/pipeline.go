@@ -93,22 +93,20 @@ func (*regroup) ProcessElement(ctx context.Context, key string, sketch []byte) (
 // write is safe to retry, since it replaces a whole file atomically.
 type write struct{ Output string }
 
-func (fn *write) ProcessElement(ctx context.Context, key string, sketch []byte) error {
-	path := fn.Output
-	if _, name := splitKey(key); name != "" {
-		path = storage.Join(path, name)
-		merged := new(streamsw.Sketch)
-		err := merged.UnmarshalBinary(sketch)
-		if err == nil {
-			window.Shrink(merged)
-			sketch, err = merged.MarshalBinary()
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if err := storage.WriteBytes(ctx, path, sketch); err != nil {
+func (fn *write) ProcessElement(ctx context.Context, key string, encoded []byte) error {
+	path, sketch := fn.Output, new(streamsw.Sketch)
+	if err := sketch.UnmarshalBinary(encoded); err != nil {
 		return err
 	}
-	return countOutput(ctx, sketch)
+	if _, name := splitKey(key); name != "" {
+		path = storage.Join(path, name)
+		window.Shrink(sketch)
+	}
+	if err := sketch.Save(path); err != nil {
+		return err
+	}
+	rowsCounter.Inc(ctx, sketch.Rows())
+	skippedCounter.Inc(ctx, sketch.Skipped())
+	filesCounter.Inc(ctx, 1)
+	return nil
 }

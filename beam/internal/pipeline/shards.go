@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
-	"sync"
 
 	"github.com/streamsw/streamsw/dataset"
+	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/storage"
 )
 
@@ -37,15 +36,7 @@ func Plan(ctx context.Context, inputs []string) ([]Shard, error) {
 		files = append(files, found...)
 	}
 	sizes, errs := make([]int64, len(files)), make([]error, len(files))
-	var requests sync.WaitGroup
-	for first := range min(requestsAtOnce, len(files)) {
-		requests.Go(func() {
-			for i := first; i < len(files); i += requestsAtOnce {
-				sizes[i], errs[i] = locate(ctx, &files[i])
-			}
-		})
-	}
-	requests.Wait()
+	parallel.For(requestsAtOnce, len(files), func(_, i int) { sizes[i], errs[i] = locate(ctx, &files[i]) })
 	return group(files, sizes), cmp.Or(errs...)
 }
 
@@ -55,17 +46,9 @@ func locate(ctx context.Context, file *dataset.Part) (size int64, err error) {
 	if file.Path == "-" || err == nil && !entry.Regular {
 		return 0, fmt.Errorf("%s is not a file that workers can open", file.Path)
 	} else if err == nil {
-		file.Path, err = Absolute(file.Path)
+		file.Path, err = storage.Absolute(file.Path)
 	}
 	return entry.Size, err
-}
-
-// Absolute returns a path that does not depend on the working folder.
-func Absolute(path string) (string, error) {
-	if storage.IsRemote(path) {
-		return path, nil
-	}
-	return filepath.Abs(path)
 }
 
 func group(files []dataset.Part, sizes []int64) []Shard {

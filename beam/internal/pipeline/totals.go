@@ -1,12 +1,6 @@
 package pipeline
 
-import (
-	"context"
-
-	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-
-	"github.com/streamsw/streamsw"
-)
+import "github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 const namespace = "streamsw"
 
@@ -24,17 +18,6 @@ type Totals struct {
 	Skipped       int64 `json:"skipped"`
 	Files         int64 `json:"files"`          // written
 	ShuffledBytes int64 `json:"shuffled_bytes"` // of sketches, before any merging that a runner does ahead of a shuffle
-}
-
-func countOutput(ctx context.Context, encoded []byte) error {
-	var sketch streamsw.Sketch
-	if err := sketch.UnmarshalBinary(encoded); err != nil {
-		return err
-	}
-	rowsCounter.Inc(ctx, sketch.Rows())
-	skippedCounter.Inc(ctx, sketch.Skipped())
-	filesCounter.Inc(ctx, 1)
-	return nil
 }
 
 // ReadTotals sums the job's counters over its steps.

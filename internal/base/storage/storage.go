@@ -105,6 +105,14 @@ func Join(folder, name string) string {
 	return folder + string(filepath.Separator) + filepath.FromSlash(name) // not cleaned: link/.. is not .
 }
 
+// Absolute returns a path that does not depend on the working folder.
+func Absolute(path string) (string, error) {
+	if IsRemote(path) {
+		return path, nil
+	}
+	return filepath.Abs(path)
+}
+
 // Stat describes a file or folder.
 func Stat(ctx context.Context, path string) (entry Entry, err error) {
 	if IsRemote(path) {

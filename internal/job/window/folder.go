@@ -71,7 +71,7 @@ func (f *Folder) Reload(length Length) (err error) {
 		return err
 	}
 	f.isNew, f.windows, f.Counts = false, nil, Counts{}
-	if f.index, err = f.read(IndexName); errors.Is(err, fs.ErrNotExist) {
+	if f.index, _, err = f.read(IndexName); errors.Is(err, fs.ErrNotExist) {
 		return f.adopt(length)
 	} else if err != nil {
 		return err
@@ -186,12 +186,7 @@ func (f *Folder) Retry(work func() error) error {
 	}
 }
 
-func (f *Folder) read(name string) (*streamsw.Sketch, error) {
-	sketch, _, err := f.readStored(name)
-	return sketch, err
-}
-
-func (f *Folder) readStored(name string) (sketch *streamsw.Sketch, content []byte, err error) {
+func (f *Folder) read(name string) (sketch *streamsw.Sketch, content []byte, err error) {
 	if f.isNew {
 		return nil, nil, fs.ErrNotExist
 	}
@@ -208,7 +203,7 @@ func (f *Folder) readStored(name string) (sketch *streamsw.Sketch, content []byt
 
 // load returns a window and its file's content, or an empty sketch and nil if the folder lacks it.
 func (f *Folder) load(index int64) (sketch *streamsw.Sketch, content []byte, err error) {
-	sketch, content, err = f.readStored(f.File(index))
+	sketch, content, err = f.read(f.File(index))
 	if errors.Is(err, fs.ErrNotExist) && f.index != nil {
 		sketch, err = row.Like(f.index)
 	}

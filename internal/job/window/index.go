@@ -133,7 +133,7 @@ func (f *Folder) adopt(length Length) error {
 	}) {
 		return fmt.Errorf("%s does not say how long its windows are; give the `Window` that it was made with", f.path)
 	}
-	first, err := f.read(names[0])
+	first, _, err := f.read(names[0])
 	if err != nil {
 		return err
 	}

@@ -114,7 +114,7 @@ func (in *Intake) tallyOf(index int64) (*tally, error) {
 	if isBegun || in.Policy == Whole || in.Policy == Repeat {
 		return t, nil
 	}
-	held, err := in.Folder.read(in.Calendar.File(index))
+	held, _, err := in.Folder.read(in.Calendar.File(index))
 	if errors.Is(err, fs.ErrNotExist) {
 		return t, nil
 	} else if err != nil {
