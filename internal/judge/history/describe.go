@@ -19,7 +19,7 @@ func (l *learner) describe(v *Verdict, o *observation, at *moment, followed []*s
 		switch {
 		case s.key.Measure == finding.RowCount:
 			v.Rows, _ = s.point(at)
-		case s.key == distanceKey:
+		case s.key.Measure == finding.Distance && s.key == distanceKey:
 			v.Distance, _ = s.point(at)
 		case s.score < nearly/2:
 			continue

@@ -129,29 +129,30 @@ func (l *learner) measure(o *observation, partial bool) (features []feature.Feat
 // follow returns the series that can judge a window, and its feature for each. It begins those that are new.
 func (l *learner) follow(o *observation, at *moment, partial, learns bool) (followed []*series) {
 	followed = make([]*series, 0, len(l.series))
-	add := func(s *series, f feature.Feature) {
+	add := func(s *series) {
+		f := &s.now.Feature
 		f.Error *= math.Sqrt(float64(l.opts.Block))
 		switch {
 		case !(f.Error > 0 && math.Abs(f.Value)+f.Error < math.Inf(1)): // numbers so large or small that their squares are lost
 		case s.count > 0:
-			s.now.Feature, followed = f, append(followed, s)
+			followed = append(followed, s)
 		case learns:
-			s.begin(f, at)
+			s.begin(*f, at)
 		}
 	}
 	previous := new(series)
 	for _, features := range [...][]feature.Feature{o.set.Features, l.measure(o, partial)} {
-		for _, f := range features {
-			s := previous.next
+		for i := range features {
+			f, s := &features[i], previous.next
 			if s == nil || s.model == nil || s.key != f.Key {
 				s = l.byKey[f.Key]
 			}
 			if s == nil {
 				s = l.newSeries(f.Key)
 			}
-			s.listed, previous.next = o.Index, s
+			s.listed, s.now.Feature, previous.next = o.Index, *f, s
 			previous = s
-			add(s, f)
+			add(s)
 		}
 	}
 	// A value is followed for a cycle after it was last frequent.
@@ -167,7 +168,8 @@ func (l *learner) follow(o *observation, at *moment, partial, learns bool) (foll
 			return true
 		}
 		if f, ok := o.set.Find(s.key); ok {
-			add(s, f)
+			s.now.Feature = f
+			add(s)
 		}
 		return false
 	})
@@ -215,15 +217,16 @@ func (l *learner) learn(v *Verdict, o *observation, at *moment, followed []*seri
 	movedAway := false
 	for _, s := range followed {
 		// A wild row is no finding, and is no more to be expected again.
-		isWild := s.key == distanceKey && s.now.miss() > s.by.deviations*s.now.sampling
-		movedAway = movedAway || isWild || s.key.Measure == finding.Distance && unusual(s)
+		if s.key.Measure == finding.Distance {
+			movedAway = movedAway || unusual(s) || s.key == distanceKey && s.now.miss() > s.by.deviations*s.now.sampling
+		}
 		since := o.Index
 		if len(s.held) > 0 {
 			since = s.held[0].index
 		}
 		settled := s.learn(at, unusual(s), l.opts.Settle, rememberedCycles*l.cycle())
-		if i := slices.Index(v.Keys, s.key); settled && i >= 0 {
-			f := v.Findings[i]
+		if settled && slices.Contains(v.Keys, s.key) {
+			f := v.Findings[slices.Index(v.Keys, s.key)]
 			f.Description = finding.Fold(finding.Signs(f), finding.Was, nil)[0].Description
 			v.Settled = append(v.Settled, Settled{f, s.key, since})
 		}

@@ -85,21 +85,18 @@ func (m *model) at(w *moment) *record {
 }
 
 func (m *model) forecast(peers [][]*moment) (forecasts [mostForecasts]float64) {
-	var room [recentWindows + 1]float64
-	forecasts[0], forecasts[1] = median(append(room[:0], m.recent...)), m.recent[len(m.recent)-1]
-	for k := bases; k < mostForecasts; k++ {
-		forecasts[k] = math.NaN()
-		if k/bases > len(peers) {
-			continue
-		}
-		offsets := room[:0]
-		for _, peer := range peers[k/bases-1] {
-			if r := m.at(peer); r != nil && !math.IsNaN(r.offsets[0]) {
-				offsets = append(offsets, r.offsets[k%bases])
+	var room [bases][recentWindows + 1]float64
+	forecasts[0], forecasts[1] = median(append(room[0][:0], m.recent...)), m.recent[len(m.recent)-1]
+	for cycle := range mostCycles {
+		var offsets [bases][]float64
+		offsets[0], offsets[1] = room[0][:0], room[1][:0]
+		for i := 0; cycle < len(peers) && i < len(peers[cycle]); i++ {
+			if r := m.at(peers[cycle][i]); r != nil && !math.IsNaN(r.offsets[0]) {
+				offsets[0], offsets[1] = append(offsets[0], r.offsets[0]), append(offsets[1], r.offsets[1])
 			}
 		}
-		if len(offsets) > 0 {
-			forecasts[k] = forecasts[k%bases] + m.unit*cautiousMedian(offsets)
+		for base, own := range offsets {
+			forecasts[(1+cycle)*bases+base] = forecasts[base] + m.unit*cautiousMedian(own)
 		}
 	}
 	return forecasts
@@ -110,8 +107,8 @@ func (m *model) read(r *reading, at *moment) {
 	r.forecasts, r.rows, r.index = m.forecast(at.peers), at.rows, at.index
 	best, least := 0, m.misses[0].cautious()
 	for k, forecast := range r.forecasts {
-		if usual := m.misses[k].cautious(); !math.IsNaN(forecast) && usual < least {
-			best, least = k, usual
+		if !math.IsNaN(forecast) && m.misses[k].cautious() < least {
+			best, least = k, m.misses[k].cautious()
 		}
 	}
 	r.expected, r.usual, r.low, r.high = r.forecasts[best], m.misses[best].usual, r.forecasts[best], r.forecasts[best]
@@ -180,9 +177,9 @@ func (m *model) noteMisses(r *reading, limit float64) {
 }
 
 // accept takes a usual value into the level.
-func (m *model) accept(f feature.Feature, rows float64) {
+func (m *model) accept(f *feature.Feature, rows float64) {
 	if len(m.recent) == recentWindows {
-		m.recent = slices.Delete(m.recent, 0, 1)
+		m.recent = m.recent[:copy(m.recent, m.recent[1:])]
 	}
 	m.recent, m.count = append(slices.Grow(m.recent, recentWindows-len(m.recent)), f.Value), m.count+1
 	gain := 1 / float64(min(m.count, recentWindows))

@@ -7,29 +7,37 @@ import (
 
 // median may reorder its argument, which is not empty.
 func median(values []float64) float64 {
-	const few = 8
-	lower, upper := (len(values)-1)/2, len(values)/2
-	if len(values) > few {
+	if len(values) > 7 || len(values)%2 == 0 {
 		slices.Sort(values)
-		return values[lower]/2 + values[upper]/2
+		return values[(len(values)-1)/2]/2 + values[len(values)/2]/2
 	}
-	// This insertion has no branch that depends on the values, and integers compare faster than floats.
-	var keys [few]int64
+	// Most of the time goes to medians of up to seven. This network has no branch, and integers compare faster than floats.
+	keys := [7]int64{0, math.MinInt64, math.MaxInt64, math.MinInt64, math.MaxInt64, math.MinInt64, math.MaxInt64}
 	for i, value := range values {
-		key := flipNegative(int64(math.Float64bits(value)))
-		for j := range keys[:i] {
-			keys[j], key = min(keys[j], key), max(keys[j], key)
-		}
-		keys[i] = key
+		keys[i] = flipNegative(int64(math.Float64bits(value)))
 	}
-	return math.Float64frombits(uint64(flipNegative(keys[lower])))/2 + math.Float64frombits(uint64(flipNegative(keys[upper])))/2
+	a, b, c, d, e, f, g := keys[0], keys[1], keys[2], keys[3], keys[4], keys[5], keys[6]
+	a, f = min(a, f), max(a, f)
+	a, d = min(a, d), max(a, d)
+	b, g = min(b, g), max(b, g)
+	c, e = min(c, e), max(c, e)
+	b = max(a, b)
+	d, f = min(d, f), max(d, f)
+	c, g = min(c, g), max(c, g)
+	d, e = min(max(c, d), g), min(e, f)
+	b, e = min(b, e), max(b, e)
+	return math.Float64frombits(uint64(flipNegative(min(max(b, d), e))))
 }
 
 // flipNegative turns the bits of floats into integers of the same order, and back.
 func flipNegative(bits int64) int64 { return bits ^ bits>>63&math.MaxInt64 }
 
 // cautiousMedian breaks a tie towards 0, so that one incident in two cycles is not expected again in the third.
+// It is NaN without values.
 func cautiousMedian(values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
 	if len(values)%2 == 0 {
 		values = append(values, 0)
 	}

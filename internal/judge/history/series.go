@@ -147,7 +147,7 @@ func (s *series) allowForMonths(at *moment) {
 func (s *series) begin(f feature.Feature, at *moment) {
 	unknown := math.NaN()
 	s.note(&reading{Feature: f, expected: f.Value, forecasts: [mostForecasts]float64{unknown, unknown}}, unknown, at)
-	s.accept(f, at.rows)
+	s.accept(&f, at.rows)
 }
 
 // learn takes the window that was judged. It reports whether a change has settled with it.
@@ -156,7 +156,7 @@ func (s *series) learn(at *moment, unusual bool, settle, remember int) (settled 
 		s.noteMisses(&s.now, s.limit) // a run is one surprise
 	}
 	if !unusual {
-		s.accept(s.now.Feature, at.rows)
+		s.accept(&s.now.Feature, at.rows)
 		s.held = s.held[:0]
 		return false
 	}
