@@ -33,7 +33,7 @@ func (r *DriftResult) Summary() string {
 	case r.CannotTell && r.leastPValue > r.Alpha:
 		return "At this alpha, so few rows could not have shown any change."
 	case r.CannotTell:
-		return fmt.Sprintf("The values of %s wander over the whole of the data, so only a gross change would show.", show.Listed(r.unsure))
+		return fmt.Sprintf("The values of %s wander over long stretches of rows, so only a gross change would show.", show.Listed(r.unsure))
 	case r.PValue > r.Alpha:
 		return "The differences between the rows are no larger than chance could explain."
 	case len(r.Findings) == 0:
@@ -63,7 +63,7 @@ func (r *DriftResult) warnOfLimits(run *job.Run, opts verdict.Options) {
 		run.Doubt("no change could have been found: the least p-value within reach is about %s, and `Alpha` is %v; use more rows or a larger `Alpha`",
 			show.PValue(r.leastPValue), r.Alpha)
 	case r.unsure != nil:
-		run.Doubt("only a gross change can be found in %s, as the rows depend on each other from end to end; "+
+		run.Doubt("only a gross change can be found in %s, as the rows depend on each other over long stretches; "+
 			"compare longer stretches, or use `Block` 1 if the order of the rows means nothing", show.Quoted(r.unsure))
 	}
 	blanks := r.namesOf(func(column ColumnDrift) bool { return column.MissingPValue <= r.Alpha })
@@ -72,7 +72,7 @@ func (r *DriftResult) warnOfLimits(run *job.Run, opts verdict.Options) {
 	}
 	const manyDeviations = 5
 	if first := r.ByColumn[0]; r.Scale == source.Standard && first.Distance > manyDeviations && first.PValue > r.Alpha && r.Block == 1 && opts.Ignore == nil {
-		run.Doubt("%q is %s deviations away, yet within chance: a few rare values inflate the distance; try `Order` 1, or `Scale` none if columns share a unit",
+		run.Doubt("%q is %s deviations away, yet within chance: a few rare values inflate the distance; give `NA` if they stand for blanks, or try `Order` 1, or `Scale` none if columns share a unit",
 			first.Name, show.Digits(first.Distance, 2))
 	}
 	if hidden := r.hiddenChanges(); hidden != nil {
@@ -105,7 +105,7 @@ func (r *DriftResult) warnOfSketches(run *job.Run) {
 			"to compare how columns vary together too, sketch the second's data with `Like` %s", r.Names[0])
 	case !r.hasDistance():
 	case unmeasured != nil:
-		run.Note("the distance takes %s for measurements, which the verdict does not; `Exclude` leaves columns out of it where rows are read or sketched",
+		run.Note("the verdict leaves out %s, but the distance does not; to change that, give `Exclude` when the rows are read or sketched",
 			show.Quoted(unmeasured))
 	default:
 		run.WarnOfDominantColumn(ref, cur)

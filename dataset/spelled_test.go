@@ -37,6 +37,7 @@ var spelledCases = []readCase{
 	{name: "days among numbers", data: "w\n1\n2\n3\n0 days 00:00:04\n", says: "not a number"},
 	{name: "unnamed levels", data: ",,,x\n0,a,0,1.5\n0,b,1,2.5\n", want: "x | 1.5; 2.5", says: "saved index"},
 	{name: "unnamed levels, saved twice", data: ",Unnamed: 0,Unnamed: 1,x\n0,0,0,1.5\n1,0,1,2.5\n", want: "x | 1.5; 2.5", says: "saved index"},
+	{name: "years above whole numbers and blanks", data: "town,2001,2002,2003\na,5,6,7\nb,,,\nc,1,2,3\nd,4,4,4\ne,9,8,7\n", want: "2001,2002,2003 | 5 6 7; 1 2 3; 4 4 4; 9 8 7", says: "read as a header"},
 	{name: "unnamed levels of an array", data: ",,0,1\n0,0,1.5,2\n0,1,2.5,3\n", want: "| 1.5 2; 2.5 3", says: "saved index"},
 }
 

@@ -294,7 +294,8 @@ func (f *headingFinder) countsFromZero(r *record) bool {
 // numbersAreNames recognises the header 0,1,2 that pandas gives an array, and a header of years.
 func (f *headingFinder) numbersAreNames(r *record) bool {
 	below, numbers := f.records[f.start+1:], f.countsUp(r, 1)
-	years := len(numbers) >= 3 && numbers[0] >= 1900 && numbers[len(numbers)-1] <= 2100
+	isYear := func(v float64) bool { return v >= 1900 && v <= 2100 }
+	years := len(numbers) >= 3 && isYear(numbers[0]) && isYear(numbers[len(numbers)-1])
 	switch {
 	case !years && !f.countsFromZero(r) || len(below) == 0:
 		return false
@@ -303,7 +304,11 @@ func (f *headingFinder) numbersAreNames(r *record) bool {
 	case len(below) < 5 || len(numbers) < 2:
 		return false
 	}
-	if slices.ContainsFunc(below, func(row *record) bool { _, whole := f.wholeNumbers(row); return whole }) {
+	isAlike := func(row *record) bool {
+		own, whole := f.wholeNumbers(row)
+		return whole && len(own) > 0 && (!years || isYear(slices.Min(own)) && isYear(slices.Max(own)))
+	}
+	if slices.ContainsFunc(below, isAlike) {
 		if len(numbers) >= 3 {
 			f.rules.Warn("%s %d is read as data, but its numbers count up like a header; `Header` yes or `Header` no settles it", f.rules.Unit, r.place)
 		}

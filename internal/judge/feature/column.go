@@ -3,12 +3,14 @@ package feature
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw"
 	"github.com/streamsw/streamsw/internal/schema"
 	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/profile"
+	"github.com/streamsw/streamsw/internal/summary/runs"
 	"github.com/streamsw/streamsw/quantile"
 )
 
@@ -67,9 +69,41 @@ func Columns(sketch *streamsw.Sketch) []*Column {
 		case c.Numbers.Rows > c.Texts.Rows:
 			c.Kind = schema.Number
 		}
+		if c.Reason == schema.Counter && c.Kind == schema.Number && c.isMeasurement() {
+			c.Reason = schema.Compared
+		}
 		columns[i] = c
 	}
 	return columns
+}
+
+// isMeasurement reports whether only the first rows of a column looked like a counter, as they do if they are sorted
+// by a price. As a whole it is out of order, is wide for its size, and is far denser in some deciles than in others.
+func (c *Column) isMeasurement() bool {
+	const deciles, uneven = 10, 3
+	f := c.Values()
+	if series, _ := c.Runs(); f.Len() == 0 || series.Len() == 0 || series.IsSorted() || f.At(0.9) < 2*f.At(0.1) {
+		return false
+	}
+	widths := make([]float64, deciles)
+	for i := range widths {
+		widths[i] = f.At(float64(i+1)/deciles) - f.At(float64(i)/deciles)
+	}
+	slices.Sort(widths)
+	// The widest may hold gaps between the ranges of a counter.
+	return widths[deciles-3] > uneven*widths[2]
+}
+
+// Runs returns those of the numbers in the complete rows or in the others, whichever are more. stored is the number of
+// rows that count as one, if a file of version 2 gave that in place of runs.
+func (c *Column) Runs() (series runs.Series, stored float64) {
+	if c.Offset >= 0 && c.Sketch.Rows() > c.Partial.Rows {
+		return (*core.Sketch)(c.Sketch).Stream().Runs(c.Offset)
+	}
+	if c.Profile != nil {
+		series = c.Profile.Runs.Numbers.Series()
+	}
+	return series, 0
 }
 
 // ProjectedColumns makes do with the counts of skipped rows, which have no weights.

@@ -39,7 +39,10 @@ func (c *comparison) testDuplicates() {
 		part := min(found[1-i].Rows/e.Rows, 1)
 		ranges[i] = stats.Range{Low: max(e.Share-errorReach*e.ShareError, 0) * part, High: min(e.Share+errorReach*e.ShareError, 1)}
 	}
-	// A repeat takes two rows, and repeats come in runs if anything does.
+	// A repeat takes two rows. Repeats come in runs if anything does, but not those of a second load.
+	if ref.IsReloaded() || cur.IsReloaded() {
+		widest = known(1)
+	}
 	asOne := 2 * min(widest.rows[0], mostRowsAsOne)
 	p := stats.Shares{Ref: max(ref.Rows/asOne, 1), Cur: max(cur.Rows/asOne, 1)}.Region(ranges[0], ranges[1])
 	size := 2 * math.Abs(math.Asin(math.Sqrt(cur.Share))-math.Asin(math.Sqrt(ref.Share)))

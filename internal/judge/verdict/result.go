@@ -25,7 +25,8 @@ type Result struct {
 	PValue float64
 	// LeastPValue is about the smallest that so few rows could give.
 	LeastPValue float64
-	// Unsure names the columns that wander over the whole of the data, so that only a gross change in them would show.
+	// Unsure names the columns in which only a gross change would show: those that wander over the whole of the data,
+	// and those whose sides lie far apart, but whose rows depend on each other too much to prove that.
 	Unsure []string
 	// Block is the most rows that count as one, in any column.
 	Block int
@@ -129,7 +130,7 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 	}
 	for _, parts := range c.columns {
 		column := c.describe(parts, tests[parts[0].source], findings[parts[0].source])
-		r.addColumn(column, parts)
+		r.addColumn(column, parts, min(c.rows[0], c.rows[1]))
 	}
 	slices.SortStableFunc(r.Columns, func(a, b Column) int { return cmp.Compare(b.Size, a.Size) })
 	unshared, _ := core.Unshared((*core.Sketch)(c.sketches[0]), (*core.Sketch)(c.sketches[1]))
@@ -148,12 +149,14 @@ func (c *comparison) result(pValue float64, distance streamsw.Result) *Result {
 	return r
 }
 
-func (r *Result) addColumn(column Column, parts []*pair) {
+func (r *Result) addColumn(column Column, parts []*pair, rows float64) {
 	compared := slices.ContainsFunc(parts, func(p *pair) bool { return p.leftOut == schema.Compared })
 	if compared || column.Moved {
 		r.Columns, r.Block = append(r.Columns, column), max(r.Block, int(math.Round(column.Block)))
 	}
-	if slices.ContainsFunc(parts, func(p *pair) bool { return p.valueSpan.unbounded || p.blankSpan.unbounded }) {
+	const plainlyDependent, fewIndependent, far = 4, 30, 0.75
+	isFarButUnproven := !column.Moved && column.Distance > far && column.Block > max(plainlyDependent, rows/fewIndependent)
+	if isFarButUnproven || slices.ContainsFunc(parts, func(p *pair) bool { return p.valueSpan.unbounded || p.blankSpan.unbounded }) {
 		r.Unsure = append(r.Unsure, column.Name)
 	}
 	// Where the change is the reason why the values cannot be compared, that is said already.
@@ -242,6 +245,11 @@ func (c *comparison) isLargeEnough(f finding.Finding, distance float64) bool {
 	case f.Change == finding.Schema:
 		return true
 	case isOfNumbers && c.joint.isWhole() && (lead.Column == "" || c.joint.numeric[lead.Column]):
+		// Chance may inflate the distance, through another column's share of -9999. A real shift adds at most its own size.
+		sameUnits := c.joint.ref.Scale != nil || c.OwnUnits
+		if sameUnits && f.Change == finding.Values && lead.Size < distance {
+			distance = lead.Size
+		}
 		return distance >= c.MinDistance
 	}
 	return !(lead.Size < c.MinDistance)

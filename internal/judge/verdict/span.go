@@ -2,11 +2,10 @@ package verdict
 
 import (
 	"math"
+	"slices"
 
-	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/schema"
-	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/runs"
 )
 
@@ -70,22 +69,12 @@ func (c *comparison) sequences(p *pair) []*sequence {
 			values.series[i], values.cells[i] = column.Profile.Runs.Texts, float64(column.Texts.Rows)
 			values.sorted[i] = column.Categories.IsGrouped()
 		default:
-			values.takeNumbers(i, column)
+			series, stored := column.Runs()
+			values.series[i], values.cells[i], values.stored = series, float64(column.Numbers.Rows), max(values.stored, stored)
+			values.sorted[i] = series.IsSorted()
 		}
 	}
 	return []*sequence{blanks, values}
-}
-
-// takeNumbers uses the runs of the complete rows or of the others, whichever are more.
-func (s *sequence) takeNumbers(side int, column *feature.Column) {
-	if column.Profile != nil {
-		s.series[side] = column.Profile.Runs.Numbers.Series()
-	}
-	if column.Offset >= 0 && column.Sketch.Rows() > column.Partial.Rows {
-		series, stored := (*core.Sketch)(column.Sketch).Stream().Runs(column.Offset)
-		s.series[side], s.stored = series, max(s.stored, stored)
-	}
-	s.cells[side], s.sorted[side] = float64(column.Numbers.Rows), s.series[side].IsSorted()
 }
 
 // measureSpans sets the spans of every pair. Rows count as independent unless some runs plainly differ, since an
@@ -101,6 +90,7 @@ func (c *comparison) measureSpans() {
 		}
 		all = append(all, both...)
 	}
+	m.sameOrder = slices.ContainsFunc(all, func(s *sequence) bool { _, isShared := m.lessSharedOrder(s); return isShared })
 	// A column without runs, as most of a wide row's are, takes the widest span of the others.
 	unmeasured := known(1)
 	for _, s := range all {
@@ -127,6 +117,8 @@ type measurer struct {
 	rows   [2]float64
 	block  float64
 	sorted [2]bool // by a column that is compared
+	// sameOrder says that some column follows one course on both sides, so neither side was shuffled.
+	sameOrder bool
 	// made counts the tests of independence, and least is their least p-value.
 	made  int
 	least float64
@@ -237,7 +229,11 @@ func (m *measurer) between(s *sequence, score int, length float64) excess {
 	}
 	ref, cur := sides[0], sides[1]
 	// Runs that differ far more than the reference's are the change itself, as when a feed breaks halfway.
-	const farMore = 6
+	// So are runs that no longer differ at all while the rows keep their order, as after a bad join.
+	const farMore, likely = 6, 0.01
+	if m.sameOrder && cur.uneven >= fewestRuns && cur.chance() > likely && ref.ratio > farMore*max(cur.ratio, 1) {
+		return cur
+	}
 	if freedom := ref.freedom + cur.freedom; freedom > 0 && (ref.freedom < fewestRuns-1 || cur.ratio < farMore*max(ref.ratio, 1)) {
 		pooled := func(a, b float64) float64 { return (a*ref.freedom + b*cur.freedom) / freedom }
 		return excess{pooled(ref.ratio, cur.ratio), freedom, pooled(ref.seen, cur.seen), ref.uneven + cur.uneven}
