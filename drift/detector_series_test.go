@@ -156,11 +156,11 @@ func TestAShortDependentReferenceKeepsTheRateAndFindsAPlainChange(t *testing.T) 
 	const references, learnt, quiet = 30, 400, defaultARL
 	early, found := 0, 0
 	for seed := range uint64(references) {
-		slow := carriedOver(0.95)
+		slow := []func([]float64){carriedOver(0.95), carriedOver(0.95), carriedOver(0.95)}
 		series := drawRows(rand.New(rand.NewPCG(seed, 9)), learnt+quiet+100, 3, byRow(func(i int, row []float64) {
-			slow(row)
-			if i >= learnt+quiet {
-				row[0] += 12
+			for j := range row {
+				slow[j](row[j:])
+				row[j] += 8 * float64(i/(learnt+quiet))
 			}
 		}))
 		alarms := watchAfter(t, learnt, series, DetectorOptions{}, (*Detector).Rebase)
@@ -172,5 +172,18 @@ func TestAShortDependentReferenceKeepsTheRateAndFindsAPlainChange(t *testing.T) 
 	}
 	if early > 2*references || found < references-2 {
 		t.Errorf("%d false alarms where %d were asked for, and %d of %[2]d changes found", early, references, found)
+	}
+}
+
+func TestAWanderingColumnHidesNoChangeInASteadyOne(t *testing.T) {
+	for seed := range uint64(5) {
+		walk := randomWalk()
+		series := drawRows(rand.New(rand.NewPCG(seed, 9)), 2010, 3, byRow(func(i int, row []float64) {
+			walk(row)
+			row[1] += 6 * float64(i/2000)
+		}))
+		if alarms := watchAfter(t, 2000, series, DetectorOptions{}, (*Detector).Rebase); len(alarms) == 0 || alarms[0].Columns[0].Index != 1 {
+			t.Errorf("seed %d: %+v", seed, alarms)
+		}
 	}
 }

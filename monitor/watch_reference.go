@@ -48,7 +48,7 @@ func (w *Watcher) observeCalibration() {
 	case dependent && w.opts.Rule == drift.CumulativeRule:
 		w.run.Doubt("rows resemble their neighbours, which the cumulative rule does not allow for; expect false alarms, or use `Rule` calibrated")
 	case ref.Wanders || ref.Dependence > float64(ref.Used)/10:
-		w.run.Doubt("the reference wanders or trends throughout, so false alarms are likely; " +
+		w.run.Doubt("the reference wanders or trends throughout, so false alarms and missed changes are likely; " +
 			"`Rule` adjacent alarms only on steps, and `Exclude` leaves out a time, an index or a counter")
 	case dependent:
 		w.run.Note("rows resemble their neighbours, about %.0f being worth one independent row; the thresholds allow for that", ref.Dependence)

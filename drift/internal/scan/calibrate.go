@@ -57,7 +57,7 @@ func Calibrate(f *Frame, rows []float64, plan Plan) *Scanner {
 		f.Limit = wide
 		cloud = f.Cloud(rows)
 		run = min(run, max(float64(n)/trustedValues, 3*dependence.Time))
-		c.worth = f.worth(f.DrawnIn(rows))
+		c.worth = f.setLeeways(f.DrawnIn(rows), min(0.5, dependence.Time/plan.ARL))
 	}
 
 	levels := min(maxLevels, bits.Len(uint(n/4)))
@@ -93,7 +93,7 @@ func levelProbability(level int, p float64) float64 {
 
 type calibration struct {
 	rows       float64
-	worth      float64 // the independent rows that dependent ones amount to
+	worth      float64 // of a dependent reference's steadiest column
 	clipped    float64 // the chance that a new row lies beyond the limit
 	dependence Dependence
 	threads    int
@@ -179,10 +179,9 @@ func (c *calibration) threshold(level int, p float64) float64 {
 	threshold := c.quantile(level, p) * (c.rows + w) / (c.rows - w)
 	if c.dependence.Found {
 		// Overlapping windows estimate a variance as well as half as many again that do not (Meketon and Schmeiser).
-		// Where few swings are all that the reference holds, the column whose swings it has underrated decides, so that
-		// having many columns helps less. That part is fitted to the rates of simulated streams.
+		// The column whose swings the reference has underrated most decides, so having many does not add to its worth.
 		t := c.tails[level]
-		threshold *= t.doubt(p, min(1.5*c.rows/c.span(level), c.worth/3/math.Sqrt(t.shape)))
+		threshold *= t.doubt(p, min(1.5*c.rows/c.span(level), c.worth/t.shape))
 	}
 	// The margin keeps rounding from breaking a tie, and the floor serves a constant reference.
 	return max(threshold*(1+1e-4), 1e-30)

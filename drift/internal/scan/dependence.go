@@ -2,6 +2,7 @@ package scan
 
 import (
 	"math"
+	"slices"
 
 	"github.com/streamsw/streamsw/internal/numeric/stats"
 )
@@ -73,32 +74,60 @@ func wanders(c Cloud) bool {
 	return contrast(4) > 8*contrast(min(64, c.Len()/2))
 }
 
-// worth returns the number of independent rows that would tell the columns' levels as well as the reference does. It
-// compares the variance within stretches of a quarter of the rows with that between them, so slow swings count against a
-// reference and a cycle that repeats does not. Columns count by how much they swing.
-func (f *Frame) worth(rows []float64) float64 {
-	const stretches = 4
+// A leeway makes a column's values count for less beyond the range that they had in the reference.
+type leeway struct {
+	Low    float64 `json:"low"` // standardised, as is High
+	High   float64 `json:"high"`
+	Weight float64 `json:"weight"` // of the part beyond them
+}
+
+func (l leeway) apply(x float64) float64 {
+	within := min(max(x, l.Low), l.High)
+	return within + l.Weight*(x-within)
+}
+
+// setLeeways allows for the swings, as rare as p, that a column may make and that a short reference has not shown. It
+// returns the worth of the steadiest column, for which the thresholds must allow. The others get leeway for the rest, so
+// that a column which swings slowly hides no change in one that does not.
+func (f *Frame) setLeeways(rows []float64, p float64) (best float64) {
 	dim := len(f.Centre)
-	n := len(rows) / dim
-	length, sums := n/stretches, make([]float64, n+1)
-	var between, weighted float64
+	worths := make([]float64, dim)
+	f.Leeways = make([]leeway, dim)
 	for j := range dim {
-		for i := range n {
-			sums[i+1] = sums[i] + (rows[i*dim+j]-f.Centre[j])/f.Scale[j]/f.Unit - f.Mean[j]
+		values := Column(rows, dim, j)
+		for i, x := range values {
+			values[i] = (x - f.Centre[j]) / f.Scale[j] / f.Unit
 		}
-		variance := 0.0
-		for i, sum := range sums[length:] {
-			mean := (sum - sums[i]) / float64(length)
-			variance += mean * mean / float64(n-length+1)
-		}
+		f.Leeways[j] = leeway{slices.Min(values), slices.Max(values), 1}
 		if f.Spread[j] > 0 {
-			between, weighted = between+variance, weighted+math.Pow(variance/f.Spread[j], 2)
+			worths[j] = worth(values, f.Mean[j], f.Spread[j])
 		}
 	}
-	if weighted == 0 {
-		return float64(n)
+	best = slices.Max(worths)
+	// A threshold lies about twice as far out as the range ends. This is how far beyond that end doubt would move it.
+	beyond := func(worth float64) float64 { return 2*math.Sqrt(tail{shape: 0.5}.doubt(p, 2*worth)) - 1 }
+	for j, worth := range worths {
+		if f.Spread[j] > 0 {
+			f.Leeways[j].Weight = beyond(best) / beyond(worth)
+		}
 	}
-	return stretches * max(0, between/weighted-1)
+	return best
+}
+
+// worth says how well some values know their own spread, as the shape of a gamma distribution: a third of the number
+// of independent values that they amount to, which is fitted to the rates of simulated streams. That number follows from the
+// variance within and between stretches of a quarter of the values, so a slow swing lowers it and a repeated cycle does not.
+func worth(values []float64, mean, spread float64) float64 {
+	const stretches = 4
+	length, sum, between := len(values)/stretches, 0.0, 0.0
+	for i, x := range values {
+		sum += x - mean
+		if i >= length {
+			sum -= values[i-length] - mean
+			between += sum * sum / float64(length*length) / float64(len(values)-length)
+		}
+	}
+	return min(stretches*max(0, spread*spread/between-1), float64(len(values))) / 3
 }
 
 // RowsNeeded returns the length of a reference that supports a mean run between false alarms. Independent rows can be

@@ -31,8 +31,10 @@ type Frame struct {
 	Spread Floats[float64] `json:"spread"` // its standard deviation, likewise
 	// Markers are far values that recur in the reference, such as -9999. Their number in a window would hide all else.
 	Markers []marker `json:"markers,omitempty"`
+	Leeways []leeway `json:"leeways,omitempty"` // one for each column, if rows are dependent
 
 	reach                 []float64 // while calibrating: how far from its centre each column's values are not wild
+	weighed               []float64
 	panels, narrow, point []float32
 	features              []float64 // the standardised columns, then the projections
 }
@@ -104,7 +106,7 @@ func (f *Frame) attach(directions []float64) {
 // Restore checks a decoded Frame and makes it ready for use.
 func (f *Frame) Restore(dim int, directions []float64) error {
 	stray := slices.ContainsFunc(f.Markers, func(m marker) bool { return m.Column < 0 || m.Column >= dim })
-	if !stray && len(f.Centre) == dim && len(f.Scale) == dim && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
+	if !stray && (f.Leeways == nil || len(f.Leeways) == dim) && len(f.Centre) == dim && len(f.Scale) == dim && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
 		f.attach(directions)
 		if len(f.Mean) == len(f.features) && len(f.Spread) == len(f.features) {
 			return nil
@@ -116,34 +118,46 @@ func (f *Frame) Restore(dim int, directions []float64) error {
 // Width returns the length of a projected row: the number of directions, padded with zeros to whole panels.
 func (f *Frame) Width() int { return len(f.point) }
 
-// standardise fills the columns' features and returns the row's distance from the centre.
-func (f *Frame) standardise(row []float64) float64 {
+// standardise fills the columns' features.
+func (f *Frame) standardise(row []float64) {
 	copy(f.features, row)
 	for _, m := range f.Markers {
 		if row[m.Column] == m.Value {
 			f.features[m.Column] = m.StandIn
 		}
 	}
-	squares := 0.0
 	for j, x := range f.features[:len(row)] {
 		x = (x - f.Centre[j]) / f.Scale[j] / f.Unit
 		if math.Abs(x) > farthest {
 			x = math.Copysign(farthest, x)
 		}
 		f.features[j] = x
-		squares += x * x
 	}
-	return math.Sqrt(squares)
+}
+
+// weigh standardises a row, and returns its values after their leeways and their distance from the centre.
+func (f *Frame) weigh(row []float64) (values []float64, radius float64) {
+	f.standardise(row)
+	values = f.features[:len(row)]
+	if f.Leeways != nil {
+		f.weighed = f.weighed[:0]
+		for j, x := range values {
+			f.weighed = append(f.weighed, f.Leeways[j].apply(x))
+		}
+		values = f.weighed
+	}
+	return values, math.Sqrt(stats.Dot(values, values))
 }
 
 // Project returns a row's projections and its features, both valid until the next call.
 func (f *Frame) Project(row []float64) (point []float32, features []float64) {
+	values, radius := f.weigh(row)
 	shrink := 1.0
-	if radius := f.standardise(row); radius > f.Limit {
+	if radius > f.Limit {
 		shrink = clipStep * f.Limit / radius
 	}
-	for j := range row {
-		f.narrow[j] = float32(f.features[j] * shrink)
+	for j, x := range values {
+		f.narrow[j] = float32(x * shrink)
 	}
 	kernel.Project(f.point, f.narrow, f.panels, len(row))
 	for l, x := range f.point {
@@ -177,7 +191,7 @@ func (f *Frame) Cloud(rows []float64) Cloud {
 func (f *Frame) limits(rows []float64, clippedRows int) (wide, tight float64) {
 	var radii []float64
 	for row := range slices.Chunk(rows, len(f.Centre)) {
-		if radius := f.standardise(row); radius > 0 {
+		if _, radius := f.weigh(row); radius > 0 {
 			radii = append(radii, radius)
 		}
 	}
