@@ -29,6 +29,8 @@ type TimelineOptions struct {
 	Ref *source.Source
 	// Settle is the number of windows after which a change is the new normal. It is 3 if it is 0.
 	Settle int
+	// Excerpt says that the source has only the latest windows of a longer series, so that its first are not judged again.
+	Excerpt bool
 }
 
 // alphaWindows is the number of windows that share Alpha. A verdict cannot depend on how many will follow.
@@ -161,7 +163,8 @@ func (t *timeline) judgeAll(windows, ref windowSeries, cycles window.Calendar) (
 	learnsRef := len(ref.indices) >= history.FewestReferenceWindows && ref.calendar.Length == cycles.Length
 	t.result.Name, t.result.calendar, t.result.Scale = windows.name, windows.calendar, job.ScaleOf(windows.model.Options())
 	t.history = history.New(cycles, history.Options{
-		Options: t.test, Settle: t.opts.Settle, Last: &windows.indices[len(windows.indices)-1], OnlyRows: t.opts.Ref != nil && !learnsRef,
+		Options: t.test, Settle: t.opts.Settle, Excerpt: t.opts.Excerpt,
+		Last: &windows.indices[len(windows.indices)-1], OnlyRows: t.opts.Ref != nil && !learnsRef,
 	})
 	err := t.each(ref, func(w window.Window, last bool) error {
 		switch {

@@ -152,6 +152,7 @@ func (c *checker) judge(due []int64) (*CheckResult, error) {
 		windows.Paths = append(windows.Paths, storage.Join(c.options.History, c.folder.File(index)))
 	}
 	opts := c.options.timeline()
+	opts.Excerpt = len(c.storedBefore(needs)) > 0
 	opts.Options = source.Options{Read: dataset.Options{Exclude: c.Read.Exclude}, Threads: c.Threads, OnProgress: c.OnProgress}
 	timeline, err := analysis.Timeline(c.Context, windows, opts)
 	if err != nil {

@@ -72,6 +72,14 @@ func collectEagerly() {
 	}
 }
 
+// collectSeldom is for work that makes and drops a sketch for each of many windows. Little of that stays in use, and
+// it is full of pointers, so collections would take much of the time.
+func collectSeldom() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(200)
+	}
+}
+
 // collectNearLimit keeps garbage from taking the process past what it can have.
 func collectNearLimit() {
 	if most := memory.Most().Bytes; os.Getenv("GOMEMLIMIT") == "" && most < math.MaxInt64 {

@@ -49,6 +49,7 @@ func addNotifyFlag(flags *pflag.FlagSet, address *string) {
 }
 
 func (a *app) check(from source.Source, opts monitor.CheckOptions, html string) error {
+	collectSeldom()
 	if err := checkPage(html, &from, opts.Directions); err != nil {
 		return err
 	}

@@ -41,6 +41,7 @@ varies. The exit status is 1 if any window is unusual.`,
 }
 
 func (a *app) timeline(from source.Source, opts analysis.TimelineOptions, html string) error {
+	collectSeldom()
 	if err := checkPage(html, &from, opts.Ref, opts.Directions); err != nil {
 		return err
 	}

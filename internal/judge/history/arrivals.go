@@ -97,7 +97,8 @@ func (l *learner) appendEmpty(verdicts []Verdict, index int64, delivered bool) [
 	}
 	sign := finding.Sign{Measure: finding.RowCount, Strength: 1}
 	if rows = slices.DeleteFunc(rows, func(count float64) bool { return count == 0 }); len(rows) > 0 {
-		sign.Low, sign.High, sign.Usual = rows[0], rows[len(rows)-1], median(rows)
+		odd := len(rows) / 4 // at either end, since incidents are among them
+		sign.Low, sign.High, sign.Usual = rows[odd], rows[len(rows)-1-odd], median(rows)
 		sign.Strength = 2 * math.Sqrt(sign.Usual)
 	}
 	findings := finding.Fold([]finding.Sign{sign}, finding.Usually, nil)

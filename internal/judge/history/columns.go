@@ -59,10 +59,10 @@ func (s *series) addTo(c *verdict.Column) {
 	}
 	r := &s.now
 	c.PValue, c.Distance = min(c.PValue, s.pValue()), max(c.Distance, math.Abs(r.Value-r.expected)/s.spread)
-	switch {
-	case s.key.Measure == finding.BlankShare:
+	switch s.key.Measure {
+	case finding.BlankShare:
 		c.MissingPValue, c.MissingRate = s.pValue(), [2]float64{s.key.Natural(r.expected), s.key.Natural(r.Value)}
-	case s.key.Measure == finding.CategoryShare:
+	case finding.CategoryShare:
 		shares := [2]float64{s.key.Natural(r.expected), s.key.Natural(r.Value)}
 		if len(c.Categories) < mostCategories && shares[0] >= leastShare || s.score > 1 {
 			c.Categories = append(c.Categories, verdict.CategoryShare{Value: s.key.Text, Shares: shares})

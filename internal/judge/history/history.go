@@ -28,6 +28,8 @@ type Options struct {
 	Settle int
 	// OnlyRows leaves everything but the number of rows to another judge.
 	OnlyRows bool
+	// Excerpt says that the first window is not that of the table, so that there is no start to look back at.
+	Excerpt bool
 	// Last is nil, or the index of the last window that will be judged. It changes no verdict, and saves time.
 	Last *int64
 }
@@ -151,7 +153,7 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 		}
 	case eras > 1:
 		h.senior, h.junior, h.waiting = newLearner(h.calendar, h.opts), nil, nil
-		h.first, h.looks = nil, 0
+		h.first, h.looks, h.opts.Excerpt = nil, 0, false
 	}
 	const mostWaiting = 14
 	if len(h.waiting) == mostWaiting {
@@ -163,7 +165,7 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	h.latest, h.begun = w.Index, true
 	v := h.senior.judge(o)
 	h.senior.listColumns(&v, o)
-	if !h.senior.isFixed && !h.opts.OnlyRows && v.State != Partial {
+	if !h.senior.isFixed && !h.opts.OnlyRows && !h.opts.Excerpt && v.State != Partial {
 		v.Settled = append(h.lookBack(o), v.Settled...)
 	}
 	return append(verdicts, v)
