@@ -105,6 +105,9 @@ def frame(data: Any, time_column: str | None = None) -> Frame | None:
     """Return rows that are in memory, or None if `data` is something else."""
     if isinstance(data, np.ndarray | np.void):
         return _block(data)
+    is_frame = is_a(data, "pandas", "DataFrame") or is_a(data, "polars", "DataFrame") or is_a(data, "pyarrow", "Table")
+    if is_frame and data.shape == (0, 0):  # a frame made from no records has no columns either
+        return _block([])
     if is_a(data, "pandas", "DataFrame"):
         unnamed = list(data.columns) == list(range(data.shape[1]))
         columns = [("" if unnamed else name, values) for name, values in data.items()]

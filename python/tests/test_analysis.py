@@ -106,7 +106,8 @@ def test_check() -> None:
     assert [window.name for window in result] == [str(day)] and "<svg" in result.to_html()
     assert not streamsw.check(today, history="days", at=day).drift
     assert not streamsw.check(streamsw.Sketch(today, like="days/_index"), history="days", at=day).drift
-    assert streamsw.check(today[:0], history="days", at=day).findings[0]["change"] == "rows"
+    for empty in today[:0], pd.DataFrame([]):
+        assert streamsw.check(empty, history="days", at=day).findings[0]["change"] == "rows"
 
 
 def test_segment(x: Array, y: Array, command: Command) -> None:

@@ -197,7 +197,7 @@ def test_two_relations_of_one_duckdb_connection() -> None:
         (np.full((5, 3), 1e308), "large"),
         ([[1, 2, 3], [1, 2]], "differ in length"),
         ({"a": [1, 2], "b": [1], "c": [3, 4]}, "1 row where the first has 2"),
-        (pd.DataFrame(), "no column"),
+        (pd.DataFrame(index=[0]), "no column"),
         (scipy.sparse.eye(3), "toarray"),
         (iter([np.zeros((2, 3)), "text"]), "batch 2"),
         (iter([np.zeros((2, 3)), np.zeros((2, 2))]), "3 columns.* has 2"),
