@@ -62,10 +62,20 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	}
 	s.Judge(profiles, false)
 	if root := s.scanner.root; s.Named && len(s.queue) == 1 && !opts.Live && len(s.Columns) > 2*len(root.order) && len(root.order) > 1 {
-		s.Warn(`this is one JSON object, read as one row; pandas writes a row a line with to_json(orient="records", lines=True)`)
+		const advice = `pandas writes a row a line with to_json(orient="records", lines=True)`
+		if holdsRowsByLabel(root) && opts.Format == "" {
+			return nil, errors.New("this is one JSON object that holds a table by its row labels; " + advice + ", and `Format` jsonl reads it as one row")
+		}
+		s.Warn("this is one JSON object, read as one row; " + advice)
 	}
 	s.scanner.visitor, s.scanner.sampled = s, true
 	return s, nil
+}
+
+// holdsRowsByLabel knows an object of objects whose outer or inner keys are numbers, as pandas writes by default.
+func holdsRowsByLabel(root *jsonNode) bool {
+	isNumber := func(n *jsonNode) bool { return strings.Trim(n.key, "0123456789") == "" }
+	return !slices.ContainsFunc(root.order, func(n *jsonNode) bool { return len(n.order) == 0 || !isNumber(n) && !isNumber(n.order[0]) })
 }
 
 func (s *Source) takeSample() {
