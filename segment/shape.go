@@ -208,11 +208,11 @@ func (f *shapeFit) bestSplit(start, end int) cut {
 		return cut{}
 	}
 	a, b := f.within(start, end)
-	if b-a < 2*fewestCells {
+	best, last := max(a+fewestCells, endCells), min(b-fewestCells, len(f.edges)-1-endCells)
+	if best > last {
 		return cut{}
 	}
-	best := a + fewestCells
-	for at := best; at <= b-fewestCells; at++ {
+	for at := best; at <= last; at++ {
 		if f.gain(a, at, b) > f.gain(a, best, b) {
 			best = at
 		}
