@@ -298,7 +298,7 @@ func (s *detectorState) valueAlarm(m *detectorModel, statistic float64, window i
 		s.collectAfresh()
 		return nil
 	}
-	alarm := &Alarm{Row: s.Row, Window: window, Statistic: statistic, Threshold: m.threshold()}
+	alarm := &Alarm{Row: s.Row, Window: window, Statistic: statistic, Threshold: m.threshold(), Cause: Values}
 	m.explain(alarm)
 	s.raise(allValues, alarm.ChangeRow, window)
 	s.Statistic = statistic / m.threshold() * s.threshold()

@@ -47,7 +47,7 @@ func TestUsualBlanksRaiseNoAlarmAndADeadSensorDoes(t *testing.T) {
 		series := gappy(r, dies+int(c.delay), func(row, column int) bool { return c.blank(row, column) || row >= dies && column == 1 })
 		for _, rule := range []Rule{CalibratedRule, AdjacentRule} {
 			alarms := watchAfter(t, reference, series, DetectorOptions{Rule: rule, ARL: 1e6}, (*Detector).Rebase)
-			if len(alarms) != 1 || !alarms[0].Blanks || alarms[0].Row < dies || alarms[0].Columns[0].Index != 1 || alarms[0].Columns[1].Distance > 0 {
+			if len(alarms) != 1 || alarms[0].Cause != Missing || alarms[0].Row < dies || alarms[0].Columns[0].Index != 1 || alarms[0].Columns[1].Distance > 0 {
 				t.Errorf("%s, %s: %+v", c.name, rule, alarms)
 			}
 		}
@@ -65,8 +65,8 @@ func TestTheOtherColumnsAreWatchedWhileASensorIsDead(t *testing.T) {
 			t.Fatalf("%s: %v", rule, alarms)
 		}
 		died, moved, back := alarms[0], alarms[1], alarms[2]
-		if died.ChangeRow != 1201 || died.Columns[0].BlankShare != 1 || moved.Blanks || moved.ChangeRow != 2001 || moved.Columns[0].Index != 2 ||
-			back.Row > 3030 || back.Columns[0].BlankShare != 0 || back.Columns[0].ReferenceBlankShare < 0.99 {
+		if died.ChangeRow != 1201 || died.Columns[0].Missing[1] != 1 || moved.Cause != Values || moved.ChangeRow != 2001 || moved.Columns[0].Index != 2 ||
+			back.Row > 3030 || back.Columns[0].Missing[1] != 0 || back.Columns[0].Missing[0] < 0.99 {
 			t.Errorf("%s: %+v", rule, alarms)
 		}
 	}
@@ -88,7 +88,7 @@ func TestAWideTableWithFewCompleteRowsIsWatched(t *testing.T) {
 	if len(alarms) != 1 || alarms[0].Row <= 1200 || alarms[0].Columns[0].Index != 7 {
 		t.Fatalf("%+v", alarms)
 	}
-	if c := alarms[0].Columns[0]; c.Mean < 2.5 || math.Abs(c.ReferenceStdDev-1) > 0.1 {
+	if c := alarms[0].Columns[0]; c.Mean[1] < 2.5 || math.Abs(c.StdDev[0]-1) > 0.1 {
 		t.Errorf("the figures are not those of the filled cells: %+v", c)
 	}
 }

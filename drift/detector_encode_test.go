@@ -1,7 +1,7 @@
 package drift
 
 import (
-	"fmt"
+	"bytes"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/streamsw/streamsw"
+	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/wire"
 )
 
@@ -48,7 +49,7 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 				got = append(got, observeAll(t, resumed, part, (*Detector).Rebase)...)
 				resumed = reloaded(t, resumed)
 			}
-			if want == nil || fmt.Sprint(got) != fmt.Sprint(want) {
+			if want == nil || !bytes.Equal(orFatal(nulljson.Marshal(got))(t), orFatal(nulljson.Marshal(want))(t)) {
 				t.Errorf("alarms %+v, want %+v", got, want)
 			}
 			if !slices.Equal(orFatal(resumed.MarshalBinary())(t), orFatal(whole.MarshalBinary())(t)) {

@@ -121,9 +121,7 @@ func (m *detectorModel) explain(alarm *Alarm) {
 	}
 	for j := range m.Frame.Centre {
 		move := moved(j)
-		alarm.Columns = append(alarm.Columns, AlarmColumn{
-			Index: j, Distance: move.Distance, ReferenceMean: move.Mean[0], Mean: move.Mean[1], ReferenceStdDev: move.Spread[0], StdDev: move.Spread[1],
-		})
+		alarm.Columns = append(alarm.Columns, AlarmColumn{Index: j, Distance: move.Distance, Mean: &move.Mean, StdDev: &move.Spread})
 	}
 	alarm.sortColumns()
 }
@@ -134,18 +132,14 @@ func (a *Alarm) sortColumns() {
 
 // addShare adds a column to an alarm about shares. The plainest change gives the alarm its figures.
 func (a *Alarm) addShare(index int, c scan.ShareChange) {
-	unknown := math.NaN()
-	column := AlarmColumn{
-		Index: index, Distance: math.Abs(c.Now - c.Usual), Mean: unknown, ReferenceMean: unknown, StdDev: unknown, ReferenceStdDev: unknown,
-	}
+	column, cause := AlarmColumn{Index: index, Distance: math.Abs(c.Now - c.Usual)}, Missing
 	if c.Code < 0 {
-		column.BlankShare, column.ReferenceBlankShare = c.Now, c.Usual
+		column.Missing = &[2]float64{c.Usual, c.Now}
 	} else if c.Rows > 0 {
-		column.Category = &AlarmCategory{Code: c.Code, Share: c.Now, ReferenceShare: c.Usual}
+		column.Code, column.Share, cause = c.Code, &[2]float64{c.Usual, c.Now}, Categories
 	}
 	if c.Ratio > a.Statistic {
-		a.Statistic, a.Window, a.ChangeRow = c.Ratio, c.Rows, a.Row-c.Rows+1
-		a.Blanks, a.Categories = c.Code < 0, c.Code >= 0
+		a.Statistic, a.Window, a.ChangeRow, a.Cause = c.Ratio, c.Rows, a.Row-c.Rows+1, cause
 	}
 	a.Columns = append(a.Columns, column)
 }

@@ -60,7 +60,7 @@ func TestABlipHasNoEchoAPeriodLater(t *testing.T) {
 func TestOtherColumnsAreWatchedBeforeADeadSensorIsTheNewNormal(t *testing.T) {
 	series := drawRows(rand.New(rand.NewPCG(5, 6)), 1250, 2, withSpells(spell{1051, 1250, 0, math.NaN()}, spell{1151, 1250, 1, 6}))
 	alarms := watchAfter(t, 1000, series, DetectorOptions{ARL: 1e4}, (*Detector).Rebase)
-	if len(alarms) != 2 || !alarms[0].Blanks || alarms[1].Blanks || alarms[1].Columns[0].Index != 1 || alarms[1].Row > 1180 {
+	if len(alarms) != 2 || alarms[0].Cause != Missing || alarms[1].Cause != Values || alarms[1].Columns[0].Index != 1 || alarms[1].Row > 1180 {
 		t.Errorf("%+v", alarms)
 	}
 }
@@ -71,7 +71,7 @@ func TestAWildValueInTheReferenceHidesNoChange(t *testing.T) {
 		for _, scale := range [][]float64{nil, {1, 1}} {
 			series := drawRows(rand.New(rand.NewPCG(1, 2)), 1030, 2, withSpells(spell{700, 700, 0, -9999}, spell{800, 800, 1, 1e30}, spell{1011, 1030, 0, 5}))
 			alarms := watchAfter(t, 1000, series, DetectorOptions{Rule: rule, Scale: scale}, (*Detector).Rebase)
-			if len(alarms) != 1 || alarms[0].Row > 1025 || alarms[0].Columns[0].Index != 0 || alarms[0].Columns[0].ReferenceStdDev > 2 {
+			if len(alarms) != 1 || alarms[0].Row > 1025 || alarms[0].Columns[0].Index != 0 || alarms[0].Columns[0].StdDev[0] > 2 {
 				t.Errorf("%s, scale %v: %+v", rule, scale, alarms)
 			}
 		}
@@ -105,7 +105,7 @@ func TestCategoriesInRunsRaiseNoAlarmAndALastingNewOneDoes(t *testing.T) {
 			}
 		}))
 		alarms := watchAfter(t, reference, series, DetectorOptions{Categories: 1}, (*Detector).Rebase)
-		if len(alarms) != 1 || !alarms[0].Categories || alarms[0].ChangeRow != changes || alarms[0].Columns[0].Category.Code != 31 {
+		if len(alarms) != 1 || alarms[0].Cause != Categories || alarms[0].ChangeRow != changes || alarms[0].Columns[0].Code != 31 {
 			t.Errorf("runs of %d: %+v", run, alarms)
 		}
 	}

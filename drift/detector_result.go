@@ -2,40 +2,45 @@ package drift
 
 import "github.com/streamsw/streamsw/internal/base/nulljson"
 
+// A Cause is the kind of change behind an alarm.
+type Cause string
+
+// The causes.
+const (
+	Values     Cause = "values"     // the joint distribution of the numbers
+	Missing    Cause = "missing"    // how often a column is blank
+	Categories Cause = "categories" // how often a category occurs
+)
+
 // An Alarm reports a change. Rows are counted from 1, skipped ones and a warm-up included.
 type Alarm struct {
-	Row       int64 // the row that raised it
-	ChangeRow int64 // an estimate of the first changed row
-	Window    int64 // the number of rows that were compared with the reference
-
-	Statistic, Threshold float64 // as in DetectorStatus
-
-	Columns []AlarmColumn // the most moved first; an alarm about numbers lists no categories
-
-	// Blanks says that what changed is how often cells are blank, and Categories that it is how often a category
-	// occurs. Statistic is then the evidence over its threshold.
-	Blanks, Categories bool
+	Row       int64 `json:"row"`        // the row that raised it
+	ChangeRow int64 `json:"change_row"` // an estimate of the first changed row
+	Window    int64 `json:"window"`     // the number of rows that were compared with the reference
+	// Statistic and Threshold are as in DetectorStatus. For blanks and categories, Threshold is always 1.
+	Statistic float64 `json:"statistic"`
+	Threshold float64 `json:"threshold"`
+	// Columns has the most moved first. An alarm about values lists no categories.
+	Columns []AlarmColumn `json:"by_column"`
+	Cause   Cause         `json:"cause"`
 }
 
-// AlarmColumn compares a column's rows from Alarm.ChangeRow on with the reference or, for the adjacent rule, with
-// the rows just before. With a Period its figures are those of the differences.
+// AlarmColumn compares a column's rows from Alarm.ChangeRow on with the reference or, for the adjacent rule, with the
+// rows just before. Each pair has the earlier figure first, and is nil unless it has to do with the alarm's Cause.
 type AlarmColumn struct {
-	Index int
-	// Distance is the root of the summed squared changes in mean and standard deviation, over the column's scale.
-	// It is a lower bound on the Wasserstein distance, and equals it for a shift or a stretch.
-	Distance                float64
-	Mean, ReferenceMean     float64
-	StdDev, ReferenceStdDev float64
-	// If Alarm.Blanks or Alarm.Categories is set, each column that changed has these shares or a Category, with the
-	// difference of the shares as the Distance, and all means and deviations are NaN.
-	BlankShare, ReferenceBlankShare float64
-	Category                        *AlarmCategory
-}
-
-// AlarmCategory is the code whose share of a column's filled cells changed most plainly.
-type AlarmCategory struct {
-	Code                  int
-	Share, ReferenceShare float64
+	Index int    `json:"-"`
+	Name  string `json:"name"` // set by a monitor.Watcher, as is Category if it may be named
+	// Distance is the difference of two shares, or else the root of the summed squared changes in mean and deviation, over
+	// the column's scale. That is a lower bound on the Wasserstein distance, and equals it for a shift or a stretch.
+	Distance float64 `json:"distance"`
+	// With a Period, Mean and StdDev are those of the differences.
+	Mean    *[2]float64 `json:"mean"`
+	StdDev  *[2]float64 `json:"stddev"`
+	Missing *[2]float64 `json:"missing,omitempty"` // the shares of blanks
+	// Code is that of the category whose Share of the filled cells changed most plainly.
+	Code     int         `json:"-"`
+	Category string      `json:"category,omitempty"`
+	Share    *[2]float64 `json:"share,omitempty"`
 }
 
 // DetectorStatus describes a Detector after its latest row.

@@ -69,7 +69,7 @@ func TestAdjacentRuleRaisesOneAlarmForEachChange(t *testing.T) {
 			t.Errorf("for %+v: %+v", want, a)
 		}
 	}
-	if moved := alarms[0].Columns[0]; math.Abs(moved.Mean-moved.ReferenceMean-12) > 2 {
+	if moved := alarms[0].Columns[0]; math.Abs(moved.Mean[1]-moved.Mean[0]-12) > 2 {
 		t.Errorf("a step of 12 gave %+v", moved)
 	}
 }

@@ -109,7 +109,7 @@ func TestDetectorIgnoresUnitsAndThreads(t *testing.T) {
 		want, plain := run(DetectorOptions{Scale: scale, Threads: 1}, 1, 0)
 		for _, c := range [][2]float64{{1, 1.7e9}, {0x1p-700, 0}, {0x1p700, 0}} {
 			got, column := run(DetectorOptions{Scale: scale, Threads: 3}, c[0], c[1])
-			if len(want) == 0 || !slices.Equal(got, want) || math.Abs((column.Mean-c[1])/c[0]-plain.Mean) > 1e-5 {
+			if len(want) == 0 || !slices.Equal(got, want) || math.Abs((column.Mean[1]-c[1])/c[0]-plain.Mean[1]) > 1e-5 {
 				t.Errorf("scale %v, unit and origin %v: alarms %v with %+v, want %v with %+v", scale, c, got, column, want, plain)
 			}
 		}
@@ -149,7 +149,7 @@ func TestRebaseLearnsTheNewRegime(t *testing.T) {
 		t.Errorf("later the reference is %+v, with alarms %+v", ref, alarms)
 	}
 	alarms = observeAll(t, d, drawRows(r, 20, 2, nil).Rows, (*Detector).Rebase)
-	if len(alarms) != 1 || math.Abs(alarms[0].Columns[0].ReferenceMean-9) > 0.2 {
+	if len(alarms) != 1 || math.Abs(alarms[0].Columns[0].Mean[0]-9) > 0.2 {
 		t.Errorf("the return to the old regime gave %+v", alarms)
 	}
 }

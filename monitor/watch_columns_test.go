@@ -56,7 +56,7 @@ func TestTextIsWatchedUnaskedAndPersonalTextIsNeitherKeptNorShown(t *testing.T) 
 				t.Fatal(err)
 			}
 			err = w.Watch(t.Context(), orders(t, c.first, last, stuck), func(a Alarm) error {
-				said = append(said, fmt.Sprint(a.Cause, a.ChangeRow+int64(c.first-1), a.ByColumn[0].Name, "=", a.ByColumn[0].Category))
+				said = append(said, fmt.Sprint(a.Cause, a.ChangeRow+int64(c.first-1), a.Columns[0].Name, "=", a.Columns[0].Category))
 				return nil
 			})
 			w.Close()

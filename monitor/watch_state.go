@@ -66,7 +66,7 @@ func (s *watchState) textAt(place int) *textColumn {
 func (s *watchState) migrate(version uint32) {
 	if version == 1 {
 		for i := range s.Undelivered {
-			s.Undelivered[i].Cause = "values"
+			s.Undelivered[i].Cause = drift.Values
 		}
 	}
 }

@@ -33,7 +33,7 @@ func TestAWatcherGoesOnFromItsBytesAndTakesRowsInParts(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if len(alarms) != 1 || alarms[0].Row < 151 || alarms[0].Row > 155 || alarms[0].ByColumn[0].Name != "column 2" {
+	if len(alarms) != 1 || alarms[0].Row < 151 || alarms[0].Row > 155 || alarms[0].Columns[0].Name != "column 2" {
 		t.Errorf("alarms %v", alarms)
 	}
 	opts.ARL = 10

@@ -23,11 +23,7 @@ func (m matrix) at(i, j int) float64 { return m.values[i*m.columns+j] }
 
 func (m matrix) transposed() matrix {
 	t := newMatrix(m.columns, m.rows)
-	for i := range m.rows {
-		for j, x := range m.row(i) {
-			t.values[j*t.columns+i] = x
-		}
-	}
+	kernel.Transpose(t.values, m.rows, m.values, m.columns, m.rows, m.columns)
 	return t
 }
 
