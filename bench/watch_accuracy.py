@@ -47,6 +47,7 @@ def short() -> None:
         "AR(1) 0.9, 3 columns": lambda n: autoregressive(n, 0.9, 3),
         "AR(1) 0.95, 1 column": lambda n: autoregressive(n, 0.95, 1),
         "AR(1) 0.99, 3 columns": lambda n: autoregressive(n, 0.99, 3),
+        "AR(1) 0.95 beside 4 independent columns": lambda n: np.hstack([autoregressive(n, 0.95, 1), gaussian(n, 4)]),
         "Log-normal AR(1) 0.9, 3 columns": lambda n: np.exp(autoregressive(n, 0.9, 3) / 2) / 0.6,
     }
 
