@@ -42,17 +42,18 @@ func TestWindowsCountNoRowTwice(t *testing.T) {
 		repeats bool
 		want    int64 // or 0 for a refusal
 	}{
-		"the same file":             {second: [][]string{log[:600]}, want: 600},
-		"a file that has grown":     {second: [][]string{log}, want: 900},
-		"a new file beside it":      {second: [][]string{log[600:], log[:600]}, want: 900},
-		"the next rows alone":       {second: [][]string{log[600:]}, want: 900},
-		"an export that overlaps":   {second: [][]string{log[450:]}, want: 900},
-		"one that repeats a row":    {second: [][]string{log[599:]}, want: 900},
-		"the rows in another order": {second: [][]string{reversed}, want: 600},
-		"a row taken out":           {second: [][]string{edited}, want: 899},
-		"a file cut short":          {second: [][]string{log[:330]}},
-		"a part of it beside it":    {second: [][]string{log[:600], log[100:300]}},
-		"repeats that are wanted":   {second: [][]string{log[:600]}, repeats: true, want: 1200},
+		"the same file":               {second: [][]string{log[:600]}, want: 600},
+		"a file that has grown":       {second: [][]string{log}, want: 900},
+		"a new file beside it":        {second: [][]string{log[600:], log[:600]}, want: 900},
+		"the next rows alone":         {second: [][]string{log[600:]}, want: 900},
+		"an export that overlaps":     {second: [][]string{log[450:]}, want: 900},
+		"one that has a late row too": {second: [][]string{slices.Concat([]string{log[599][:len(time.DateTime)+1] + ",1,2,free\n"}, log[590:])}},
+		"one that repeats a row":      {second: [][]string{log[599:]}, want: 900},
+		"the rows in another order":   {second: [][]string{reversed}, want: 600},
+		"a row taken out":             {second: [][]string{edited}, want: 899},
+		"a file cut short":            {second: [][]string{log[:330]}},
+		"a part of it beside it":      {second: [][]string{log[:600], log[100:300]}},
+		"repeats that are wanted":     {second: [][]string{log[:600]}, repeats: true, want: 1200},
 	} {
 		t.Run(name, func(t *testing.T) {
 			opts := monitor.CollectOptions{Output: t.TempDir(), Window: "1h"}

@@ -303,3 +303,19 @@ func TestRowsThatMayHaveComeBeforeStopTheRunAndNewOnesDoNot(t *testing.T) {
 		}
 	}
 }
+
+func TestCorrectingOneOfTwoInputsLosesNoRowOfTheOther(t *testing.T) {
+	l, export, opts := newLake(1, time.Second), filepath.Join(t.TempDir(), "export.csv"), daily(t.TempDir())
+	day := func(rows int) []order { return l.orders(rows, l.oldest, l.oldest.AddDate(0, 0, 1)) }
+	most, late := day(3000), day(3)
+	for _, orders := range [][]order{most, late} {
+		writeOrders(t, export, orders)
+		collect(t, export, opts, nil, func(*monitor.CollectOptions) { t.Fatal("a flag was needed") })
+	}
+	want := contentsIn(t, opts.Output)
+	most[7].amount++
+	writeOrders(t, export, append(most, day(5)...))
+	if !collect(t, export, opts, nil, func(o *monitor.CollectOptions) { o.Append = true }) || !maps.Equal(contentsIn(t, opts.Output), want) {
+		t.Errorf("the folder went from %v to %v", want, contentsIn(t, opts.Output))
+	}
+}

@@ -65,12 +65,12 @@ func TestRowsInAnyOrderReachTheirWindowsThroughASmallBuffer(t *testing.T) {
 	path, random, want := t.TempDir(), rand.New(rand.NewPCG(1, 2)), map[int]int64{}
 	for range 2 { // the second run's rows are late
 		folder := begin(t, path)
-		folder.Sorter.Capacity = 2000
+		folder.Capacity = 2000
 		for range 500 {
 			hour := random.IntN(12) - 3
 			want[hour]++
 			must(t, errors.Join(folder.Add(inHour(hour)), folder.Spill()))
-			if folder.Sorter.size >= folder.Sorter.Capacity {
+			if folder.size >= folder.Capacity {
 				t.Fatal("the buffer is over its capacity")
 			}
 		}

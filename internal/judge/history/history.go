@@ -88,8 +88,6 @@ type History struct {
 	opts     Options
 	// The senior learner judges. The junior began an era later, and is nil until then and in the last era.
 	senior, junior *learner
-	// waiting are windows that the junior has yet to learn. Taking several at a time keeps it in the cache.
-	waiting []*observation
 	// latest is the index of the last window with rows, and next that of the first that has not been judged.
 	latest, next int64
 	begun        bool
@@ -146,21 +144,16 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 	switch eras := h.eraOf(w.Index) - h.eraOf(h.latest); {
 	case !h.begun || h.senior.isFixed:
 	case eras == 1:
-		h.teachJunior()
 		h.senior, h.junior = cmp.Or(h.junior, h.senior), nil
 		if h.opts.Last == nil || h.eraOf(*h.opts.Last) > h.eraOf(w.Index) {
 			h.junior = newLearner(h.calendar, h.opts)
 		}
 	case eras > 1:
-		h.senior, h.junior, h.waiting = newLearner(h.calendar, h.opts), nil, nil
+		h.senior, h.junior = newLearner(h.calendar, h.opts), nil
 		h.first, h.looks, h.opts.Excerpt = nil, 0, false
 	}
-	const mostWaiting = 14
-	if len(h.waiting) == mostWaiting {
-		h.teachJunior()
-	}
 	if h.junior != nil {
-		h.waiting = append(h.waiting, o)
+		h.junior.judge(o)
 	}
 	h.latest, h.begun = w.Index, true
 	v := h.senior.judge(o)
@@ -169,13 +162,6 @@ func (h *History) Judge(w window.Window, last bool) (verdicts []Verdict) {
 		v.Settled = append(h.lookBack(o), v.Settled...)
 	}
 	return append(verdicts, v)
-}
-
-func (h *History) teachJunior() {
-	for _, o := range h.waiting {
-		h.junior.judge(o)
-	}
-	h.waiting = nil
 }
 
 // IsLearning reports whether the latest window had less than a cycle before it.
