@@ -11,7 +11,10 @@ import (
 // normal. After two cycles, and more keenly after three, it judges the first cycle by the others as a reference. Such a
 // change is then a finding in every window before it.
 func (h *History) lookBack(latest *observation) (settled []Settled) {
-	const mostLooks = 2
+	mostLooks := 2
+	if h.senior.cycle() > keptMisses { // one such cycle already says all there is about the misses
+		mostLooks = 1
+	}
 	if h.looks == mostLooks {
 		h.first = nil
 		return nil
