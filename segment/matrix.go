@@ -46,18 +46,6 @@ func (m matrix) gram() matrix {
 	return g
 }
 
-// runningSums returns the sums of the first 0, 1, 2 … rows.
-func (m matrix) runningSums() matrix {
-	sums := newMatrix(m.rows+1, m.columns)
-	for i := range m.rows {
-		before, next := sums.row(i), sums.row(i+1)
-		for j, x := range m.row(i) {
-			next[j] = before[j] + x
-		}
-	}
-	return sums
-}
-
 // contrasts takes running sums, and returns the difference of each block of rows from the block before it.
 func (m matrix) contrasts(block int) matrix {
 	c := newMatrix(m.rows-2*block, m.columns)

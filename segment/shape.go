@@ -43,7 +43,8 @@ func (s *series) fitShape(seed uint64) *shapeFit {
 	for i := range cells + 1 {
 		f.edges = append(f.edges, (2*i*s.n+cells)/(2*cells))
 	}
-	if !f.whiten(s.shares(f.slices, f.edges)) {
+	f.sums = s.shares(f.slices, f.edges)
+	if !f.whiten() {
 		return nil
 	}
 	f.partition()
@@ -52,9 +53,9 @@ func (s *series) fitShape(seed uint64) *shapeFit {
 
 // whiten sets the products. With H for the contrasts, they are those under the inverse of HᵀH plus a ridge, taken by
 // Woodbury's identity since there are fewer cells than shares.
-func (f *shapeFit) whiten(shares matrix) bool {
-	f.sums = shares.runningSums()
-	scales, mean := make([]float64, shares.columns), 0.0
+func (f *shapeFit) whiten() bool {
+	cells := f.sums.rows - 1
+	scales, mean := make([]float64, f.sums.columns), 0.0
 	for i := range f.sums.rows - 2*contrastCells {
 		for j := range scales {
 			contrast := f.sums.at(i, j) - 2*f.sums.at(i+contrastCells, j) + f.sums.at(i+2*contrastCells, j)
@@ -69,8 +70,8 @@ func (f *shapeFit) whiten(shares matrix) bool {
 		scales[j] = 1 / math.Sqrt(squares+0.1*mean)
 	}
 	for i := range f.sums.rows {
-		for j, total := range f.sums.row(shares.rows) {
-			f.sums.row(i)[j] = (f.sums.at(i, j) - total*float64(i)/float64(shares.rows)) * scales[j]
+		for j, total := range f.sums.row(cells) {
+			f.sums.row(i)[j] = (f.sums.at(i, j) - total*float64(i)/float64(cells)) * scales[j]
 		}
 	}
 	f.gram = f.sums.gram()

@@ -77,9 +77,10 @@ func (c *slice) counts(values []float64) (counts [octiles + 1]int) {
 	return counts
 }
 
-// shares returns, for each cell of rows, the share of each slice that lies at or below each of its octiles.
+// shares describes each cell of rows by the share of each slice that lies at or below each of its octiles. It returns
+// their sums over the first 0, 1, 2 … cells.
 func (s *series) shares(all []slice, edges []int) matrix {
-	shares := newMatrix(len(edges)-1, len(all)*octiles)
+	sums := newMatrix(len(edges), len(all)*octiles)
 	s.each(len(all), func(t *track, l int) {
 		c, values := &all[l], t.buffer(s.n)
 		c.filter(values, s.columns[c.column].scores)
@@ -90,13 +91,13 @@ func (s *series) shares(all []slice, edges []int) matrix {
 		if c.octiles[1] == c.octiles[octiles-2] { // half are equal, so a few rare events would pass for a shape
 			return
 		}
-		for cell := range shares.rows {
+		for cell := range len(edges) - 1 {
 			counts, below := c.counts(values[edges[cell]:edges[cell+1]]), 0
 			for k := range octiles {
 				below += counts[k]
-				shares.row(cell)[l*octiles+k] = float64(below) / float64(edges[cell+1]-edges[cell])
+				sums.row(cell + 1)[l*octiles+k] = sums.at(cell, l*octiles+k) + float64(below)/float64(edges[cell+1]-edges[cell])
 			}
 		}
 	})
-	return shares
+	return sums
 }
