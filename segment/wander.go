@@ -41,10 +41,14 @@ func (t *track) course(cuts cutList) course {
 	average := t.bestAverage()
 	moving := description{noise: t.fitNoise(average.misses(t))}
 	saving, share := straight.saving(moving), abruptShare
+	if len(straight.cuts) > 1 { // a saving is taken at its least, which should go against the description with more to fit
+		saving = -moving.saving(straight)
+	}
 	if t.signal.change != Level { // a change of cycle shows as a step under a ripple, which an average follows well
 		share /= 2
 	}
-	shorter := saving+share*t.priceOfCuts(straight.cuts) > 0
+	price := t.priceOfCuts(straight.cuts)
+	shorter := saving+max(share*price, price-t.price(t.n)) > 0 // the average costs no more than one cut
 	if uncut { // it is then one more parameter of the noise, and of use only if it remembers more rows
 		shorter = saving > math.Log(float64(t.n)) && average.memory > longestMemory
 	}
