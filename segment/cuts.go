@@ -94,10 +94,14 @@ func (t *track) strength(start, row, end int) float64 {
 // propose cuts wherever the halves of a window differ far more than those of most windows of that width do. Narrow
 // windows come first, so that each holds one change at most.
 func (t *track) propose() (cuts cutList) {
-	variance := t.sums[t.n].squaredSteps / float64(2*t.n) // in a series too short for typical windows
+	variance := 0.0
+	if t.n < fewestWindows*t.signal.shortest() {
+		_, squaredSteps := t.squares(0, t.n)
+		variance = squaredSteps / float64(2*t.n)
+	}
 	for half := t.signal.shortest(); half < 2*t.n; half *= 2 {
 		if t.n >= fewestWindows*half {
-			variance = t.typicalVariance(half)
+			variance = t.typicalVariance(half, cuts)
 		}
 		var found cutList
 		for i := range len(cuts) + 1 {
@@ -112,13 +116,16 @@ func (t *track) propose() (cuts cutList) {
 	return cuts
 }
 
-// typicalVariance is that of independent rows whose windows would differ as most of the signal's do.
-func (t *track) typicalVariance(half int) float64 {
+// typicalVariance is that of independent rows whose windows would differ as most of the signal's do. They end at
+// the cuts so far, so that large changes do not pass for noise that hides small ones.
+func (t *track) typicalVariance(half int, cuts cutList) float64 {
 	const windows, medianGain = 127, 2 * math.Ln2 // of a second line, under noise of variance 1
 	var gains [windows]float64
 	for i := range gains {
 		row := half + i*(t.n-2*half)/windows
-		gains[i] = t.gain(row-half, row, row+half, 0)
+		start, end := cuts.segment(cuts.index(row), t.n)
+		row = min(max(row, start+2), end-2)
+		gains[i] = t.gain(max(start, row-half), row, min(end, row+half), 0)
 	}
 	return median(gains[:]) / medianGain
 }

@@ -67,7 +67,7 @@ type Column struct {
 }
 
 // Find cuts a series of dim columns, flat and row-major, in the order in which it was recorded. NaN and infinite cells
-// are blanks. The rows are not changed. Besides them it needs about 8 bytes a cell, and 56 a row for each thread.
+// are blanks. The rows are not changed. Besides them it needs about 8 bytes a cell, and 40 a row for each thread.
 func Find(ctx context.Context, rows []float64, dim int, opts Options) (*Result, error) {
 	if dim < 1 || len(rows)%dim != 0 {
 		return nil, fmt.Errorf("%w: %d values for rows of %d columns", streamsw.ErrWidth, len(rows), dim)

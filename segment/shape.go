@@ -35,9 +35,6 @@ func (s *series) fitShape(seed uint64) *shapeFit {
 	if s.n < leastShapeRows || len(s.varying()) == 0 || s.ctx.Err() != nil {
 		return nil
 	}
-	for i := range s.tracks {
-		s.tracks[i].sums = nil // their memory serves for the matrices
-	}
 	f := &shapeFit{series: s, slices: s.newSlices(seed)}
 	cells := min(int(6*math.Sqrt(float64(s.n))), mostCells)
 	for i := range cells + 1 {

@@ -22,7 +22,7 @@ type track struct {
 	residuals, backward []float64
 }
 
-type runningSums struct{ values, squares, squaredSteps, sums float64 }
+type runningSums struct{ values, sums float64 }
 
 func (t *track) buffer(n int) []float64 { return reuse.Resize(&t.values, n) }
 
@@ -43,9 +43,8 @@ func (t *track) sum() {
 	for i, x := range t.values {
 		t.sums[i] = total
 		squares += x * x
-		step := x - t.values[max(i-1, 0)]
 		x -= origin
-		total = runningSums{total.values + x, total.squares + x*x, total.squaredSteps + step*step, total.sums + total.values + x/2}
+		total = runningSums{total.values + x, total.sums + total.values + x/2}
 	}
 	t.sums[t.n] = total
 	t.rounding = 1e-13*squares/float64(t.n) + 1e-30 // the values come from float32
@@ -84,15 +83,26 @@ func (l line) slopeGain() float64 {
 	return l.slope * l.slope * n * (n*n - 1) / 12
 }
 
+// squares sums those of some rows' distances from their line, and those of their steps from row to row.
+func (t *track) squares(start, end int) (distances, steps float64) {
+	l, previous := t.line(start, end), t.values[start]
+	first := l.at(start)
+	for i, x := range t.values[start:end] {
+		distance := x - first - l.slope*float64(i)
+		distances, steps, previous = distances+distance*distance, steps+(x-previous)*(x-previous), x
+	}
+	return distances, steps
+}
+
 // scatter is the variance of some rows about their line, times the number of them that are worth one independent row
 // if each follows only from the one before. That number is at most the given one.
 func (t *track) scatter(start, end, longestSpan int) float64 {
-	a, b, n := t.sums[start], t.sums[end], float64(end-start)
-	squares := b.squares - a.squares - (b.values-a.values)*(b.values-a.values)/n - t.line(start, end).slopeGain()
+	n := float64(end - start)
+	squares, squaredSteps := t.squares(start, end)
 	if squares <= t.rounding*n {
 		return t.rounding
 	}
-	span := 4*squares/(b.squaredSteps-t.sums[start+1].squaredSteps) - 1
+	span := 4*squares/squaredSteps - 1
 	return squares / (n - 2) * max(1, min(span, float64(longestSpan)))
 }
 
