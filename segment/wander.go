@@ -82,18 +82,22 @@ func (m movingAverage) misses(t *track) []float64 {
 	return misses
 }
 
-// bestAverage returns the one that misses least, beyond what the row before foretells.
+// bestAverage returns the one that misses least, beyond what the row before foretells. Blocks count by their
+// logarithms, so that a few jumps do not decide.
 func (t *track) bestAverage() (best movingAverage) {
 	least := math.Inf(1)
 	for memory := 1; memory < t.n/4; memory *= 3 {
 		for passes := 1; passes <= 2; passes++ {
-			average := movingAverage{memory, passes}
-			products, squares, previous := 0.0, t.rounding, 0.0
-			for _, x := range average.misses(t) {
-				products, squares, previous = products+x*previous, squares+x*x, x
+			average, length := movingAverage{memory, passes}, 0.0
+			for block := range slices.Chunk(average.misses(t), 8*blockRows) {
+				products, squares, previous := 0.0, t.rounding, 0.0
+				for _, x := range block {
+					products, squares, previous = products+x*previous, squares+x*x, x
+				}
+				length += float64(len(block)) * math.Log(squares-products*products/squares)
 			}
-			if left := squares - products*products/squares; left < least {
-				best, least = average, left
+			if length < least {
+				best, least = average, length
 			}
 		}
 	}
