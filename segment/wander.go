@@ -49,7 +49,7 @@ func (t *track) course(cuts cutList) course {
 	}
 	price := t.priceOfCuts(straight.cuts)
 	shorter := saving+max(share*price, price-t.price(t.n)) > 0 // the average costs no more than one cut
-	if uncut { // it is then one more parameter of the noise, and of use only if it remembers more rows
+	if uncut {                                                 // it is then one more parameter of the noise, and of use only if it remembers more rows
 		shorter = saving > math.Log(float64(t.n)) && average.memory > longestMemory
 	}
 	if settles && !shorter {
