@@ -63,6 +63,100 @@ func TestAFarColumnOfDependentRowsIsNotCalledUnchanged(t *testing.T) {
 	}
 }
 
+// groups has 24 groups of 50 rows, in any order, each with a level of its own. change may rewrite a row's size.
+func groups(seed uint64, name func(group int) string, change func(r *rand.Rand, row int, size float64) float64) source.Source {
+	r, text := rand.New(rand.NewPCG(seed, 15)), "group,size\n"
+	order := r.Perm(24)
+	for row := range 1200 {
+		group := order[row/50]
+		text += fmt.Sprintf("%s,%g\n", name(group), change(r, row, math.Round(60+3*float64(group)+2*r.NormFloat64())))
+	}
+	return source.Source{Name: "groups.csv", Reader: strings.NewReader(text)}
+}
+
+func town(group int) string { return string(rune('a'+group)) + "bury"[:2+group%3] }
+
+func unchanged(_ *rand.Rand, _ int, size float64) float64 { return size }
+
+func TestANewDefaultInGroupedRows(t *testing.T) {
+	fill := func(value float64, isFilled func(r *rand.Rand, row int) bool) func(*rand.Rand, int, float64) float64 {
+		return func(r *rand.Rand, row int, size float64) float64 {
+			if isFilled(r, row) {
+				return value
+			}
+			return size
+		}
+	}
+	scattered := func(r *rand.Rand, _ int) bool { return r.IntN(8) == 0 }
+	for seed := uint64(0); seed < 10; seed += 2 {
+		for _, c := range []struct {
+			change func(*rand.Rand, int, float64) float64
+			want   string
+		}{
+			{fill(0, scattered), "Drift detected"},
+			{fill(-1, scattered), "Drift detected"},
+			{fill(0, func(_ *rand.Rand, row int) bool { return row/100 == 5 }), "Cannot tell"},
+			{fill(100.5, scattered), "Cannot tell"},
+			{unchanged, "No drift detected"},
+		} {
+			if r := mustDrift(t, groups(seed, town, unchanged), groups(seed+1, town, c.change), DriftOptions{}); r.Verdict() != c.want {
+				t.Errorf("seed %d: want %s, got %s. %s", seed, c.want, r.Verdict(), r.Summary())
+			}
+		}
+	}
+}
+
+// Too few swings are seen to prove that the link is gone, and the two sides share no course.
+func TestALostLinkInDependentRowsIsNotCalledUnchanged(t *testing.T) {
+	swings := func(seed uint64, linked bool) source.Source {
+		r, level := rand.New(rand.NewPCG(seed, 17)), 0.0
+		return tableOf("a,b", 1000, func(i int) []float64 {
+			if i%50 == 0 {
+				level = r.NormFloat64()
+			}
+			if linked {
+				return []float64{10 + level, 10 + 0.9*level + 0.4*r.NormFloat64()}
+			}
+			return []float64{10 + level, 10 + r.NormFloat64()}
+		})
+	}
+	for seed := range uint64(5) {
+		if r := mustDrift(t, swings(seed, true), swings(seed+5, false), DriftOptions{}); !r.Drift && !r.CannotTell {
+			t.Errorf("seed %d: %s", seed, r.Verdict())
+		}
+	}
+}
+
+func TestGroupsWithNewNamesAreNoSessions(t *testing.T) {
+	numbered := func(format string, first int) func(int) string {
+		return func(group int) string { return fmt.Sprintf(format, first+group) }
+	}
+	token := func(start string) func(int) string {
+		return func(group int) string { return start + string(rune('a'+group)) }
+	}
+	for i, c := range []struct {
+		ref, cur func(int) string
+		drift    bool
+	}{
+		{town, func(group int) string { return town(group) + ", TX" }, true},
+		{town, numbered("T%d", 0), true},
+		{numbered("shop%d", 0), numbered("SHOP%d", 0), true},
+		{numbered("s%d", 0), numbered("s%d", 24), false},
+		{token("xq"), token("zk"), false},
+	} {
+		if r := mustDrift(t, groups(0, c.ref, unchanged), groups(1, c.cur, unchanged), DriftOptions{}); slices.Contains(r.Moved(), "group") != c.drift {
+			t.Errorf("case %d: %s; left out: %s", i, r.Verdict(), r.LeftOutList())
+		}
+	}
+}
+
+func TestIDsThatSpellAUnixTimeAreACounter(t *testing.T) {
+	ids := cells{"order": serial("2015-%06d", 1)}
+	if r := mustDrift(t, orders(0, ids)(), orders(1, ids)(), DriftOptions{}); !strings.Contains(r.LeftOutList(), "order (a counter)") {
+		t.Error("left out:", r.LeftOutList())
+	}
+}
+
 func TestOnlyAColumnThatCountsThroughoutIsACounter(t *testing.T) {
 	const rows = 5000
 	sales := func(seed uint64, factor float64) source.Source {

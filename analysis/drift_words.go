@@ -33,7 +33,7 @@ func (r *DriftResult) Summary() string {
 	case r.CannotTell && r.leastPValue > r.Alpha:
 		return "At this alpha, so few rows could not have shown any change."
 	case r.CannotTell:
-		return fmt.Sprintf("The values of %s wander over long stretches of rows, so only a gross change would show.", show.Listed(r.unsure))
+		return fmt.Sprintf("The rows depend on each other too much to tell a change in %s from chance.", show.Listed(r.unsure))
 	case r.PValue > r.Alpha:
 		return "The differences between the rows are no larger than chance could explain."
 	case len(r.Findings) == 0:

@@ -132,6 +132,23 @@ func TestTimelineGivesEachCauseOneFinding(t *testing.T) {
 	}
 }
 
+func TestAFewRowsDoNotMoveASegmentThatWasConstant(t *testing.T) {
+	const few, all = 20, 30
+	waits := sales(1, 32, func(day int, today []sale) []sale {
+		changed := 0
+		for i := range today {
+			today[i].wait = 10
+			if today[i].region == "APAC" && (day == few && changed < 2 || day == all) {
+				today[i].wait, changed = 7, changed+1
+			}
+		}
+		return today
+	})
+	if got := told(mustTimeline(t, salesFile(t, waits), byDay())); len(got) != 1 || !strings.HasPrefix(got[0], "2026-04-01 values wait") {
+		t.Errorf("got %q", got)
+	}
+}
+
 // slowFrom makes the wait longer from a day on.
 func slowFrom(first int) func(int, []sale) []sale {
 	return func(day int, today []sale) []sale {

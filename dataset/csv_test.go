@@ -40,6 +40,8 @@ var dialectCases = []readCase{
 	{name: "numbers in text", data: "a,note\n1,of 12345 or 678\n2,of 12345 or 679\n", want: "a | 1; 2", says: `"note" (text)`},
 	{name: "semicolons in text", data: "a,tags\n1,x;3\n2,y;4\n", want: "a | 1; 2", says: `"tags" (text)`},
 	{name: "mixed line ends", data: "a,b\r1.5,2\r\n\n3,4.25\r", want: plain},
+	{name: "carriage return in a cell", data: "a,t,b\n1,x,2\n3,y,4\n5,p\rq,6\n7,z,8\n", says: "a lone carriage return"},
+	{name: "short row among carriage returns", data: "a,t,b\r1,x,2\r3,y,4\r5,p\r7,z,8\r", says: "cut short"},
 	{name: "byte-order mark", data: "\ufeff\"a\",b\n1.5,2\n3,4.25\n", want: plain},
 	{name: "UTF-16", data: encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "a\tb\r\n1.5\t2\r\n3\t4.25\r\n"), want: plain},
 	{name: "UTF-16 unmarked", data: encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "a,b\n1.5,2\n3,4.25\n"), says: "line 1: this is neither text nor a known binary format; if it is text, name its encoding with `Encoding`"},

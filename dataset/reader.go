@@ -10,7 +10,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/streamsw/streamsw/dataset/internal/grid"
 	"github.com/streamsw/streamsw/dataset/internal/input"
 	"github.com/streamsw/streamsw/dataset/internal/table"
 	"github.com/streamsw/streamsw/dataset/internal/times"
@@ -143,9 +142,7 @@ func (r *Reader) adopt(src table.Source, name string) error {
 	}
 	if r.first == nil {
 		r.source, r.first, r.part = src, part, part
-		if csv, ok := src.(*grid.CSV); ok {
-			r.likeFirst = csv
-		}
+		r.likeFirst = src
 		r.setFields(fields)
 		return nil
 	}

@@ -173,6 +173,9 @@ func (s *CSV) Read(b *table.Block) (err error) {
 			s.findRuns(b.Targets)
 		}
 	}
+	if short, ok := errors.AsType[shortRow](err); ok && s.lines.HasStrayCR() {
+		return errors.New(string(short) + "; the file has a lone carriage return, which ends a line unless its cell is in quotes")
+	}
 	return err
 }
 

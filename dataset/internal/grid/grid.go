@@ -173,11 +173,18 @@ func (g *grid) take(b *table.Block, r *record) (again bool, err error) {
 	return false, g.storeRow(b, r)
 }
 
+// A shortRow says where a row has too few fields.
+type shortRow string
+
+func (s shortRow) Error() string {
+	return string(s) + "; the file may be cut short, or need `Delimiter` or `Decimal`"
+}
+
 func (g *grid) storeRow(b *table.Block, r *record) error {
 	if r.len() < g.required || r.len() > len(g.Columns) && r.extent() > len(g.Columns) {
 		problem := fmt.Sprintf("%s %d has %s where the table has %d", g.Unit, r.place, show.Plural(r.len(), "field"), g.required)
 		if r.len() < g.required {
-			return errors.New(problem + "; the file may be cut short, or need `Delimiter` or `Decimal`")
+			return shortRow(problem)
 		}
 		return errors.New(problem + "; a cell may lack its quotes, or the file need `Delimiter`, `Decimal` or `SkipLines`")
 	}

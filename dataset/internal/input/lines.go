@@ -20,6 +20,8 @@ type Lines struct {
 	Line       int64 // lines consumed
 	firstSize  int   // of Buffer
 	afterCR    bool
+	hasLF      bool
+	hasBareCR  bool
 	decoded    bool // U+FFFD stands for bytes that a decoder could not read
 	unchecked  int  // bytes at the end, which are only part of a character
 	Err        error
@@ -61,9 +63,12 @@ func (l *Lines) Fill() bool {
 // UnifyLineEnds rewrites text in place and returns its new length. A "\r" ends a line at once, so
 // that a live stream never waits to see whether "\n" follows.
 func (l *Lines) UnifyLineEnds(text []byte) (n int) {
+	l.hasLF = l.hasLF || bytes.IndexByte(text, '\n') >= 0
 	for rest := text; len(rest) > 0; {
 		if l.afterCR && rest[0] == '\n' {
 			rest = rest[1:]
+		} else if l.afterCR {
+			l.hasBareCR = true
 		}
 		cr := bytes.IndexByte(rest, '\r')
 		l.afterCR = cr >= 0
@@ -79,6 +84,9 @@ func (l *Lines) UnifyLineEnds(text []byte) (n int) {
 	}
 	return n
 }
+
+// HasStrayCR reports whether a lone "\r" has been met in a text that has other line ends too.
+func (l *Lines) HasStrayCR() bool { return l.hasBareCR && l.hasLF }
 
 // Ready reports whether next can answer without reading.
 func (l *Lines) Ready() bool { return l.Err != nil || bytes.IndexByte(l.Unread(), '\n') >= 0 }

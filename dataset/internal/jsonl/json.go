@@ -2,6 +2,7 @@
 package jsonl
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -55,6 +56,10 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 		return nil, s.fault
 	}
 	s.Named = s.opener == '{'
+	isAlone := len(s.queue) == 1 && errors.Is(s.fault, io.EOF) && bytes.HasPrefix(first, []byte("{")) && opts.Like == nil && !opts.Live
+	if isAlone && opts.Format == "" && holdsTable(s.scanner.root) {
+		return nil, errors.New("this is one JSON object that holds a whole table; " + recordsAdvice + ", and `Format` jsonl reads it as one row")
+	}
 	var profiles []table.Profile
 	s.addColumns(s.scanner.root, &profiles)
 	if len(s.Columns) > table.MaxColumns {
@@ -62,20 +67,26 @@ func Open(lines *input.Lines, first []byte, opts *table.Options) (table.Source, 
 	}
 	s.Judge(profiles, false)
 	if root := s.scanner.root; s.Named && len(s.queue) == 1 && !opts.Live && len(s.Columns) > 2*len(root.order) && len(root.order) > 1 {
-		const advice = `pandas writes a row a line with to_json(orient="records", lines=True)`
-		if holdsRowsByLabel(root) && opts.Format == "" {
-			return nil, errors.New("this is one JSON object that holds a table by its row labels; " + advice + ", and `Format` jsonl reads it as one row")
-		}
-		s.Warn("this is one JSON object, read as one row; " + advice)
+		s.Warn("this is one JSON object, read as one row; " + recordsAdvice)
 	}
 	s.scanner.visitor, s.scanner.sampled = s, true
 	return s, nil
 }
 
-// holdsRowsByLabel knows an object of objects whose outer or inner keys are numbers, as pandas writes by default.
-func holdsRowsByLabel(root *jsonNode) bool {
-	isNumber := func(n *jsonNode) bool { return strings.Trim(n.key, "0123456789") == "" }
-	return !slices.ContainsFunc(root.order, func(n *jsonNode) bool { return len(n.order) == 0 || !isNumber(n) && !isNumber(n.order[0]) })
+const recordsAdvice = `pandas writes a row a line with to_json(orient="records", lines=True)`
+
+// holdsTable knows an object that is a whole table and no row of one. Its fields are all lists or objects, and either
+// they are equally long, as columns or rows are, or one is a list of rows.
+func holdsTable(root *jsonNode) bool {
+	sizes, hasRows := map[int]bool{}, false
+	for _, n := range root.order {
+		if len(n.arrays)+len(n.order) == 0 {
+			return false
+		}
+		sizes[n.length+len(n.order)] = true
+		hasRows = hasRows || n.length > 1 && bytes.ContainsAny(bytes.TrimSpace(n.arrays[0][1:])[:1], "[{")
+	}
+	return hasRows || len(sizes) == 1 && !sizes[1] && !sizes[0]
 }
 
 func (s *Source) takeSample() {

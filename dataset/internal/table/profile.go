@@ -82,7 +82,7 @@ func (c *CellRules) describe(p *Profile, column *Column) {
 	case column.Kind == schema.Number:
 		p.Describe(column)
 	case column.Kind == schema.Text && 10*p.labels.Count > 9*p.readings[Words]:
-		column.Reason = p.labels.reason()
+		column.Reason = p.labels.labelReason()
 	}
 }
 

@@ -107,11 +107,21 @@ func (t *Trend) reason() schema.Reason {
 		return schema.Compared
 	case t.dates == t.Count || t.isUnixTime():
 		return schema.Times
-	case t.isOrdered() && t.countsOn() || t.neverRepeats():
+	case t.isCounter():
 		return schema.Counter
 	}
 	return schema.Compared
 }
+
+// labelReason is for the digits of text. Those of an id such as 2015-000001 spell a Unix time only by accident.
+func (t *Trend) labelReason() schema.Reason {
+	if t.dates < t.Count && t.isCounter() {
+		return schema.Counter
+	}
+	return t.reason()
+}
+
+func (t *Trend) isCounter() bool { return t.isOrdered() && t.countsOn() || t.neverRepeats() }
 
 // isOrdered reports whether the column runs one way, with a few rows out of turn at most.
 func (t *Trend) isOrdered() bool {

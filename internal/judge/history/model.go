@@ -152,7 +152,11 @@ func (m *model) errorOf(r *reading) (sampling, widening float64) {
 	if r.rows >= fewRows && r.Spread > m.spread {
 		growth = max(growth*m.spread/r.Spread, 1)
 	}
-	return hypot(growth*usual, baseline*m.noise/math.Sqrt(m.rows)), widening
+	own := growth * usual
+	if r.Measure == finding.SegmentMean {
+		own = max(own, r.Error) // logarithms have no unit, and a column that was constant has no usual error
+	}
+	return hypot(own, baseline*m.noise/math.Sqrt(m.rows)), widening
 }
 
 // note records a window, usual or not. Medians over several cycles are not moved by an incident, and do learn what recurs.

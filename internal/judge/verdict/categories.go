@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/streamsw/streamsw/internal/judge/feature"
 	"github.com/streamsw/streamsw/internal/judge/finding"
@@ -19,6 +20,8 @@ type value struct {
 	rows sides
 	// missed bounds the weight of its rows that were not counted by name.
 	missed [2]float64
+	// scattered is its own span, if its rows are known to depend on each other less than the column's do.
+	scattered *span
 }
 
 func (v value) isAbsent(side int) bool { return v.rows[side].Weight+v.missed[side] == 0 }
@@ -29,8 +32,8 @@ func (t shareTest) testValues(list []value) (pValues []float64) {
 	for i := range list {
 		v, shares := &list[i], t.shares(list[i].rows)
 		v.sign.Usual, v.sign.Now, v.sign.PValue = shares[0], shares[1], 1
-		if t.isTestable(v.rows) {
-			v.sign.PValue = t.one(v.rows, v.missed)
+		if own := (shareTest{t.whole, *cmp.Or(v.scattered, &t.span)}); own.isTestable(v.rows) {
+			v.sign.PValue = own.one(v.rows, v.missed)
 			pValues = append(pValues, v.sign.PValue)
 		}
 	}
@@ -41,6 +44,15 @@ func (t shareTest) testValues(list []value) (pValues []float64) {
 		list[i].sign.PValue = min(list[i].sign.PValue*float64(max(len(pValues), 1)), 1)
 	}
 	return pValues
+}
+
+// hasOneSidedValue reports whether, in dependent rows, a value is common on one side and next to absent on the other.
+func (t shareTest) hasOneSidedValue(list []value) bool {
+	const common, times = 0.05, 10
+	return t.span.isDependent() && slices.ContainsFunc(list, func(v value) bool {
+		larger, smaller := max(v.sign.Usual, v.sign.Now), min(v.sign.Usual, v.sign.Now)
+		return larger > max(common, times*smaller) && shareTest{t.whole, known(1)}.one(v.rows, v.missed) < beyondChance
+	})
 }
 
 // plainSigns returns the signs of the values that may have changed.
@@ -60,7 +72,7 @@ func namedValues(ref, cur *category.Counts) (list []value) {
 		for _, v := range counts.Values() {
 			if a, b := ref.Find(v.Text), cur.Find(v.Text); i == 0 || a.Rows == 0 {
 				sign := finding.Sign{Measure: finding.CategoryShare, Text: v.Text}
-				list = append(list, value{sign, sides{a.Tally, b.Tally}, [2]float64{a.Missed, b.Missed}})
+				list = append(list, value{sign: sign, rows: sides{a.Tally, b.Tally}, missed: [2]float64{a.Missed, b.Missed}})
 			}
 		}
 	}
@@ -77,6 +89,7 @@ func testCategories(p *pair) *test {
 	t := shareTest{sides{p.sides[0].Texts, p.sides[1].Texts}, p.valueSpan}
 	p.categories = namedValues(ref, cur)
 	each := t.testValues(p.categories)
+	p.hasLargeChange = t.hasOneSidedValue(p.categories)
 	var parts []sides
 	if ref.IsExact() && cur.IsExact() {
 		for _, v := range p.categories {
@@ -142,7 +155,7 @@ func whyNoCategory(ref, cur *feature.Column) schema.Reason {
 		return schema.ExportLabel
 	case ref.Partition || cur.Partition:
 		return schema.Compared
-	case recurrence < noRecurrence && distinct >= someKeys && isInRuns(ref) && isInRuns(cur):
+	case recurrence < noRecurrence && distinct >= someKeys && isInRuns(ref) && isInRuns(cur) && !hasNames(ref.Categories, cur.Categories):
 		return cmp.Or(ref.Reason, cur.Reason, schema.Keys)
 	// Keys that turn into "unknown" are a change.
 	case hasCommonValue(ref) || hasCommonValue(cur):
@@ -153,6 +166,26 @@ func whyNoCategory(ref, cur *feature.Column) schema.Reason {
 		return schema.Keys
 	}
 	return schema.Compared
+}
+
+// hasNames tells groups that have new names from sessions that have new ids. Most values of a side are then words,
+// which have no digits and differ in length, or they come back in another letter case.
+func hasNames(ref, cur *category.Counts) bool {
+	lower := map[string]int{}
+	for _, counts := range [2]*category.Counts{ref, cur} {
+		words, lengths := 0.0, map[int]bool{}
+		for _, v := range counts.Values() {
+			lower[strings.ToLower(v.Text)]++
+			if !strings.ContainsAny(v.Text, "0123456789") {
+				words, lengths[len(v.Text)] = words+1, true
+			}
+		}
+		if words > counts.Distinct()/2 && len(lengths) > 1 {
+			return true
+		}
+	}
+	shared := len(ref.Values()) + len(cur.Values()) - len(lower)
+	return float64(shared) > ref.Distinct()/2
 }
 
 func hasCommonValue(c *feature.Column) bool {

@@ -106,6 +106,9 @@ func (c *comparison) testLinks() {
 		}
 		s := finding.Sign{Measure: now.Measure, Column: of.source, Size: math.Abs(now.Value-was.Value) / max(was.Spread, now.Spread)}
 		span := of.valueSpan.widest(by.valueSpan)
+		if span.isDependent() && s.Size > far && testFeature(was, now, known(1), 1) < beyondChance {
+			of.hasLargeChange, by.hasLargeChange = true, true
+		}
 		switch {
 		case now.Measure == finding.SegmentMean:
 			before, after := ref.Segment(now.Key), cur.Segment(now.Key)

@@ -53,7 +53,10 @@ func (c *comparison) testNumbers(t *tester, p *pair) *test {
 		sign.PValue = stats.CombineEqually([]float64{sign.PValue, p.valueSpan.tail((b.Mean - a.Mean) / noise)})
 	}
 	frequent := t.frequentNumbers(whole, summaries)
-	each := shareTest{whole, p.valueSpan}.testValues(frequent)
+	c.findScattered(p, frequent)
+	shares := shareTest{whole, p.valueSpan}
+	each := shares.testValues(frequent)
+	p.hasLargeChange = shares.hasOneSidedValue(frequent)
 	found := sign.PValue
 	if each != nil {
 		const distributionShare = 0.8
@@ -143,7 +146,7 @@ func (t *tester) frequentNumbers(whole sides, summaries [2]summary) (list []valu
 			shares[steps[0].side] += steps[0].Weight
 		}
 		if rows := (sides{whole[0].Part(shares[0]), whole[1].Part(shares[1])}); rowsOf(rows) >= fewestRows {
-			list = append(list, value{finding.Sign{Measure: finding.NumberShare, Number: asWritten(number)}, rows, missed})
+			list = append(list, value{sign: finding.Sign{Measure: finding.NumberShare, Number: asWritten(number)}, rows: rows, missed: missed})
 		}
 	}
 	return list

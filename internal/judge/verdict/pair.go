@@ -29,6 +29,8 @@ type pair struct {
 	values   [2]quantile.Func
 	// categories lists the values of a text column, the most frequent first.
 	categories []value
+	// hasLargeChange says that a value's share or a link changed so much that only dependent rows can excuse it.
+	hasLargeChange bool
 }
 
 // matchColumns pairs the columns of the two tables: the reference's in their order, and then the new ones. Unless both

@@ -26,7 +26,7 @@ type Result struct {
 	// LeastPValue is about the smallest that so few rows could give.
 	LeastPValue float64
 	// Unsure names the columns in which only a gross change would show: those that wander over the whole of the data,
-	// and those whose sides lie far apart, but whose rows depend on each other too much to prove that.
+	// and those with a large change in their values or links, but whose rows depend on each other too much to prove that.
 	Unsure []string
 	// Block is the most rows that count as one, in any column.
 	Block int
@@ -154,9 +154,12 @@ func (r *Result) addColumn(column Column, parts []*pair, rows float64) {
 	if compared || column.Moved {
 		r.Columns, r.Block = append(r.Columns, column), max(r.Block, int(math.Round(column.Block)))
 	}
-	const plainlyDependent, fewIndependent, far = 4, 30, 0.75
+	const plainlyDependent, fewIndependent = 4, 30
 	isFarButUnproven := !column.Moved && column.Distance > far && column.Block > max(plainlyDependent, rows/fewIndependent)
-	if isFarButUnproven || slices.ContainsFunc(parts, func(p *pair) bool { return p.valueSpan.unbounded || p.blankSpan.unbounded }) {
+	isUnsure := func(p *pair) bool {
+		return p.valueSpan.unbounded || p.blankSpan.unbounded || p.hasLargeChange && len(r.Findings) == 0
+	}
+	if isFarButUnproven || slices.ContainsFunc(parts, isUnsure) {
 		r.Unsure = append(r.Unsure, column.Name)
 	}
 	// Where the change is the reason why the values cannot be compared, that is said already.

@@ -20,6 +20,8 @@ type span struct {
 
 func known(rows float64) span { return span{rows: [2]float64{rows, rows}, freedom: math.Inf(1)} }
 
+func (s span) isDependent() bool { return s.rows[0] > 1 }
+
 // widest is the span of a statistic that mixes two others.
 func (s span) widest(other span) span {
 	return span{[2]float64{max(s.rows[0], other.rows[0]), max(s.rows[1], other.rows[1])}, min(s.freedom, other.freedom), s.unbounded || other.unbounded}
@@ -127,6 +129,8 @@ type measurer struct {
 const (
 	usualRuns  = 16
 	fewestRuns = 4
+	// A change is large from far standard deviations, if independent rows would also give it a p-value below beyondChance.
+	far, beyondChance = 0.75, 1e-4
 )
 
 func (m *measurer) record(p float64) {
