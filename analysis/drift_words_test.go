@@ -13,7 +13,7 @@ func TestSummaryClaimsOnlyWhatWasFound(t *testing.T) {
 	a, b := Loading{Name: "a", Value: 0.6}, Loading{Name: "b", Value: -0.8}
 	for want, result := range map[string]DriftResult{
 		"Cannot tell. At this alpha, so few rows":           {PValue: 0.3, CannotTell: true, leastPValue: 0.1},
-		"Cannot tell. The values of a wander":               {PValue: 0.3, CannotTell: true, unsure: []string{"a"}},
+		"too much to tell a change in a":                    {PValue: 0.3, CannotTell: true, unsure: []string{"a"}},
 		"No drift detected. The differences":                {PValue: 0.3},
 		"No drift that counts. The data changed only":       {PValue: 0.01},
 		"No drift that counts. The data changed, but by le": {PValue: 0.01, Findings: found},
