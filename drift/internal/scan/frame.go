@@ -34,7 +34,7 @@ type Frame struct {
 	Leeways []leeway `json:"leeways,omitempty"` // one for each column, if rows are dependent
 
 	reach                 []float64 // while calibrating: how far from its centre each column's values are not wild
-	weighed               []float64
+	weighed               []float64 // the latest row, after its leeways
 	panels, narrow, point []float32
 	features              []float64 // the standardised columns, then the projections
 }
@@ -106,7 +106,8 @@ func (f *Frame) attach(directions []float64) {
 // Restore checks a decoded Frame and makes it ready for use.
 func (f *Frame) Restore(dim int, directions []float64) error {
 	stray := slices.ContainsFunc(f.Markers, func(m marker) bool { return m.Column < 0 || m.Column >= dim })
-	if !stray && (f.Leeways == nil || len(f.Leeways) == dim) && len(f.Centre) == dim && len(f.Scale) == dim && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
+	fits := len(f.Centre) == dim && len(f.Scale) == dim && (f.Leeways == nil || len(f.Leeways) == dim) && !stray
+	if fits && slices.Min(f.Scale) > 0 && f.Unit > 0 && f.Limit > 0 && f.Limit <= unlimited {
 		f.attach(directions)
 		if len(f.Mean) == len(f.features) && len(f.Spread) == len(f.features) {
 			return nil
