@@ -31,8 +31,8 @@ type Pipeline[T comparable] struct {
 	changed    sync.Cond
 	slots      []slot[T] // item n is in slot n modulo their number
 	done, sent int       // the items from done up to sent are under way
-	// familiar is the tracks of the last stage that each thread ran last, whose memory is still in its cache.
-	familiar []tracks
+	// familiar[stage][thread] is the tracks that the thread was the last to run, whose memory is still in its cache.
+	familiar [][]tracks
 	closed   bool
 	failure  *workerPanic
 }
@@ -53,10 +53,13 @@ const feeder = 0
 
 // NewPipeline starts all threads but the caller's own. The caller must close it.
 func NewPipeline[T comparable](threads int, items []T, stages ...Stage[T]) *Pipeline[T] {
-	p := &Pipeline[T]{stages: stages, slots: make([]slot[T], len(items)), familiar: make([]tracks, threads)}
+	p := &Pipeline[T]{stages: stages, slots: make([]slot[T], len(items))}
 	p.changed.L = &p.mu
 	for i, item := range items {
 		p.slots[i].item = item
+	}
+	for range stages {
+		p.familiar = append(p.familiar, make([]tracks, threads))
 	}
 	for thread := 1; thread < threads; thread++ {
 		p.helpers.Go(func() { p.workUntil(thread, math.MaxInt, func() bool { return p.closed }) })
@@ -126,15 +129,16 @@ func (p *Pipeline[T]) choose(thread, end int) (best *slot[T], track int) {
 	least := math.MaxInt
 	for n := p.done; n < end; n++ {
 		s, ready := p.slot(n), p.ready(n)
+		if ready == 0 {
+			continue
+		}
 		cost := perItem * (n + s.stage)
-		switch familiar := ready & p.familiar[thread]; {
-		case s.stage < len(p.stages)-1:
-		case familiar != 0:
+		if familiar := ready & p.familiar[s.stage][thread]; familiar != 0 {
 			ready = familiar
-		default:
+		} else if p.stages[s.stage].InOrder {
 			cost += unfamiliar
 		}
-		if ready != 0 && cost <= least {
+		if cost <= least {
 			best, track, least = s, bits.TrailingZeros64(ready), cost
 		}
 	}
@@ -159,11 +163,11 @@ func (p *Pipeline[T]) ready(n int) tracks {
 func (p *Pipeline[T]) run(thread int, s *slot[T], track int) {
 	bit := tracks(1) << track
 	s.waiting &^= bit
-	if s.stage == len(p.stages)-1 && p.familiar[thread]&bit == 0 {
-		for other := range p.familiar {
-			p.familiar[other] &^= bit
+	if familiar := p.familiar[s.stage]; p.stages[s.stage].InOrder && familiar[thread]&bit == 0 {
+		for other := range familiar {
+			familiar[other] &^= bit
 		}
-		p.familiar[thread] |= bit
+		familiar[thread] |= bit
 	}
 	if p.failure == nil {
 		p.mu.Unlock()

@@ -22,8 +22,15 @@ func (s *Stream) End() {
 		s.state.add(s.pending, &s.Config)
 	}
 	s.pending, s.view = block{}, new(view)
-	if c, ok := s.state.summary.(*centroidSummary); ok && c.plane.cells == nil && s.isLinear() {
-		c.isUnsettled, s.state.isSettled = true, true
+	c, ok := s.state.summary.(*centroidSummary)
+	if !ok || !s.isLinear() {
+		return
+	}
+	c.isUnsettled, s.state.isSettled = c.plane.cells == nil, true
+	if c.plane.cells != nil {
+		w := borrowWorkspace(&s.state, &s.Config)
+		defer w.release()
+		c.flushCells(w)
 	}
 }
 
