@@ -127,6 +127,25 @@ func TestALostLinkInDependentRowsIsNotCalledUnchanged(t *testing.T) {
 	}
 }
 
+// Each of 20 towns has about ten users, whose means differ much by chance.
+func TestSmallSegmentsOfUsersLeaveAClearAnswer(t *testing.T) {
+	users := func(seed uint64) source.Source {
+		r, text := rand.New(rand.NewPCG(seed, 18)), "town,spent\n"
+		for range 200 {
+			home, level := town(r.IntN(20)), r.NormFloat64()
+			for range 10 {
+				text += fmt.Sprintf("%s,%.2f\n", home, 50+5*level+r.NormFloat64())
+			}
+		}
+		return source.Source{Name: "users.csv", Reader: strings.NewReader(text)}
+	}
+	for seed := range uint64(5) {
+		if r := mustDrift(t, users(seed), users(seed+5), DriftOptions{}); r.Drift || r.CannotTell {
+			t.Errorf("seed %d: %s. %s", seed, r.Verdict(), r.Summary())
+		}
+	}
+}
+
 func TestGroupsWithNewNamesAreNoSessions(t *testing.T) {
 	numbered := func(format string, first int) func(int) string {
 		return func(group int) string { return fmt.Sprintf(format, first+group) }

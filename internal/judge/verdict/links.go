@@ -9,6 +9,7 @@ import (
 	"github.com/streamsw/streamsw/internal/judge/finding"
 	"github.com/streamsw/streamsw/internal/numeric/stats"
 	"github.com/streamsw/streamsw/internal/schema"
+	"github.com/streamsw/streamsw/internal/summary/category"
 	"github.com/streamsw/streamsw/internal/summary/core"
 	"github.com/streamsw/streamsw/internal/summary/duplicate"
 )
@@ -106,7 +107,7 @@ func (c *comparison) testLinks() {
 		}
 		s := finding.Sign{Measure: now.Measure, Column: of.source, Size: math.Abs(now.Value-was.Value) / max(was.Spread, now.Spread)}
 		span := of.valueSpan.widest(by.valueSpan)
-		if span.isDependent() && s.Size > far && testFeature(was, now, known(1), 1) < beyondChance {
+		if span.isDependent() && s.Size > far && isOneSidedLink(was, now, by.sides[0]) {
 			of.hasLargeChange, by.hasLargeChange = true, true
 		}
 		switch {
@@ -132,6 +133,17 @@ func (c *comparison) testLinks() {
 		c.add(t)
 	}
 	c.add(combined(correlations))
+}
+
+// isOneSidedLink reports whether a link is over twice as strong on one side, beyond doubt if rows were independent.
+// A small segment does not count, since it may be a few users whose mean goes far by chance.
+func isOneSidedLink(was, now feature.Feature, by *feature.Column) bool {
+	const largeSegment = 0.1
+	if now.Measure == finding.SegmentMean && category.Share(by.Categories.Find(now.Text).Tally, by.Texts) < largeSegment {
+		return false
+	}
+	before, after := math.Abs(was.Value), math.Abs(now.Value)
+	return 2*min(before, after) < max(before, after) && testFeature(was, now, known(1), 1) < beyondChance
 }
 
 // testFeature compares two figures that may rest on few rows. Logarithms can have long tails, so those rows give fewer

@@ -44,7 +44,8 @@ func runLength(p *pair, side int) float64 {
 	return p.valueSpan.rows[side]
 }
 
-// spanAmong measures how much the share of zeros, or of negative numbers, differs among groups.
+// spanAmong measures how much the share of zeros, or of negative numbers, differs among groups. It is the zero span
+// unless they are spread evenly.
 func spanAmong(groups []strata.Group, number, thinning float64) span {
 	var rows, sum, squares float64
 	for _, g := range groups {
@@ -54,11 +55,13 @@ func spanAmong(groups []strata.Group, number, thinning float64) span {
 		}
 		rows, sum, squares = rows+g.Rows, sum+g.Rows*share, squares+g.Rows*share*share
 	}
-	// In fewer rows than groups, a single episode would pass for scatter.
 	mean, freedom := sum/rows, float64(len(groups)-1)
-	if !(min(sum, rows-sum) > freedom) {
+	ratio := (squares - sum*mean) / (mean * (1 - mean)) / freedom
+	// An episode touches some groups more than others, which would not show in fewer rows than groups.
+	const even = 3
+	if !(ratio < even && min(sum, rows-sum) > freedom) {
 		return span{}
 	}
-	ratio := thinning * max((squares-sum*mean)/(mean*(1-mean))/freedom, 1)
+	ratio = thinning * max(ratio, 1)
 	return span{rows: [2]float64{ratio, ratio}, freedom: freedom}
 }
