@@ -1,6 +1,6 @@
-"""Times the exact distance against NumPy, flows across sizes, and spherical slices against POT.
+"""Times the exact distance against NumPy, and spherical slices against POT.
 
-    python bench/exact.py [library] [flow] [sphere]
+    python bench/exact.py [library] [sphere]
 
 Times are processor time on one thread.
 """
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from common import SCRATCH, build, least_times, print_table, save, streamsw
+from common import build, least_times, print_table, save, streamsw
 
 # isort: split
 import numpy as np
@@ -58,14 +58,6 @@ def library(rng: np.random.Generator) -> Iterator[list[str]]:
         yield cells
 
 
-def flow(rng: np.random.Generator) -> Iterator[list[str]]:
-    for points in (1000, 10_000, 100_000):
-        clouds = save("source", rng.normal(size=(points, 3))), save("target", rng.random((points, 3)))
-        command = partial(streamsw, "flow", *clouds, "-o", SCRATCH / "moved.npy", "--threads", 1, "--steps", 50)
-        (seconds,) = least_times([command], 1)
-        yield [f"{points:,}", f"{seconds:.2f} s", f"{1e9 * seconds / (50 * points * DIRECTIONS):.1f} ns"]
-
-
 def sphere(rng: np.random.Generator) -> Iterator[list[str]]:
     x, y = rng.normal(size=(2, 100_000, 3)) + np.array([[[1, 0, 0]], [[1, 0.1, 0]]])
     x, y = (rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in (x, y))
@@ -79,7 +71,6 @@ def sphere(rng: np.random.Generator) -> Iterator[list[str]]:
 def main() -> None:
     tables = {
         "library": (["Rows", "float32", "float64", "float32, gradient", "float64, gradient"], library),
-        "flow": (["Points", "50 steps", "A point, direction and step"], flow),
         "sphere": (["Method", "POT", "`dist`", "Ratio"], sphere),
     }
     streamsw("--version")  # builds the command before anything is timed
