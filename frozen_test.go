@@ -49,6 +49,7 @@ func frozenFiles(t *testing.T, version int) []frozenFile {
 
 func TestVersion1FilesOpenWhole(t *testing.T) { testFrozenFiles(t, 1) }
 func TestVersion2FilesOpenWhole(t *testing.T) { testFrozenFiles(t, 2) }
+func TestVersion3FilesOpenWhole(t *testing.T) { testFrozenFiles(t, 3) }
 
 func testFrozenFiles(t *testing.T, version int) {
 	for _, file := range frozenFiles(t, version) {

@@ -64,6 +64,7 @@ func TestSavedDetectorContinuesExactly(t *testing.T) {
 var frozenDetectors = []string{
 	"testdata/calibrated.v1.swd", "testdata/cumulative.v1.swd",
 	"testdata/calibrated.v2.swd", "testdata/cumulative.v2.swd",
+	"testdata/calibrated.v3.swd", "testdata/cumulative.v3.swd",
 }
 
 func TestFrozenDetectorsStillOpen(t *testing.T) {

@@ -7,9 +7,12 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-// testdata/v2 is what version 2 made of the table there. It is never regenerated.
-func TestVersion2FilesStillOpen(t *testing.T) {
-	params := scriptParams("testdata/frozen")
-	params.Setup = func(env *testscript.Env) error { return os.CopyFS(env.WorkDir, os.DirFS("testdata/v2")) }
-	testscript.Run(t, params)
+// testdata/v2 and v3 are what those versions made of the tables there. They are never regenerated.
+func TestStoredFilesStillOpen(t *testing.T) {
+	for _, version := range []string{"v2", "v3"} {
+		params := scriptParams("")
+		params.Files = []string{"testdata/frozen/" + version + ".txtar"}
+		params.Setup = func(env *testscript.Env) error { return os.CopyFS(env.WorkDir, os.DirFS("testdata/"+version)) }
+		testscript.Run(t, params)
+	}
 }
