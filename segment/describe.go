@@ -143,6 +143,9 @@ func meanAndDeviation(values []float64) (mean, deviation float64) {
 	return (low/2 + share*half) * 2, 2 * math.Sqrt(squares/float64(len(values))) * half
 }
 
+// clearScore is what chance passes for one of so many properties at about one cut in 50.
+func clearScore(properties int) float64 { return math.Sqrt(2 * math.Log(20*float64(properties))) }
+
 // describe turns cuts into segments, and says what changed at each. It uses up the columns' scores.
 func (s *series) describe(cuts cutList) *Result {
 	result := &Result{Segments: make([]Segment, len(cuts)+1)}
@@ -151,8 +154,7 @@ func (s *series) describe(cuts cutList) *Result {
 		result.Segments[i] = Segment{start, end, make([]Column, s.dim)}
 	}
 	pairs := s.pairs()
-	// Chance passes this for some property of some column at about one cut in 50.
-	clear := math.Sqrt(2 * math.Log(20*float64(8*s.dim+len(pairs))))
+	clear := clearScore(8*s.dim + len(pairs))
 	s.each(s.dim, func(t *track, j int) {
 		var before profile
 		for i, segment := range result.Segments {

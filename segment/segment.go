@@ -97,6 +97,7 @@ func Find(ctx context.Context, rows []float64, dim int, opts Options) (*Result, 
 type cut struct {
 	row      int
 	strength float64 // the evidence over what is asked of it, so above 1 for a cut that stands by itself
+	support  float64 // the votes of the other columns that show it
 	cost     float64 // the squared error that a slope beside it must remove
 	signal   *signal // what showed it
 	settled  bool    // it stands whatever cuts lie around it

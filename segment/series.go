@@ -97,11 +97,14 @@ func (s *series) newColumn(j int, values, buffer []float64) column {
 func (c *column) follow(t *track) cutList {
 	level := t.course(t.prune(t.propose()))
 	c.wanders = level.wanders
+	if c.wanders || level.noise.span >= smoothSpan {
+		t.signal.jumps = t.jumps(level.average, level.misses)
+	}
 	lines := t.lines(0, t.n, level.cuts)
 	var left []float64
 	switch {
 	case c.wanders:
-		level.cuts, left = t.jumps(level.average, level.noise), t.residuals
+		level.cuts, left = t.signal.jumps, t.residuals
 		for i := range left {
 			left[i] = t.values[max(i, 1)] - t.values[max(i, 1)-1]
 		}

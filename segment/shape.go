@@ -220,9 +220,7 @@ func (f *shapeFit) bestSplit(start, end int) cut {
 
 // place moves a cut from an edge to a row in the cells beside it, by the share that differs most between its two sides.
 func (f *shapeFit) place(a, at, b int) cut {
-	moved := stats.Descending(f.sums.columns, func(j int) float64 {
-		return math.Abs((f.sums.at(at, j)-f.sums.at(a, j))/float64(at-a) - (f.sums.at(b, j)-f.sums.at(at, j))/float64(b-at))
-	})[0]
+	moved := stats.Descending(f.sums.columns, func(j int) float64 { return f.shareGain(j, a, at, b) })[0]
 	c, t := &f.slices[moved/octiles], &f.series.tracks[0]
 	start, end := max(0, f.edges[a]-longestFilter), min(f.series.n, f.edges[b]+longestFilter) // so that the filter has room
 	c.filter(t.buffer(end-start), f.series.columns[c.column].scores[start:end])
@@ -232,5 +230,25 @@ func (f *shapeFit) place(a, at, b int) cut {
 	t.signal = &signal{change: Dynamics, column: c.column}
 	t.sum()
 	row := start + t.place(0, t.n, f.edges[at-1]-start, f.edges[at+1]-start, math.Inf(1))
-	return cut{row: row, signal: t.signal, strength: f.gain(a, at, b) / (shapePenalty * f.chance)}
+	return cut{row: row, signal: t.signal, strength: f.gain(a, at, b) / (shapePenalty * f.chance), support: f.support(a, at, b)}
+}
+
+// shareGain is what a cut gains in one share, over the variance of a cell. The shares are scaled so that the squares of
+// their contrasts add up to about 1.
+func (f *shapeFit) shareGain(j, a, at, b int) float64 {
+	left, right := float64(at-a), float64(b-at)
+	gap := (f.sums.at(at, j)-f.sums.at(a, j))/left - (f.sums.at(b, j)-f.sums.at(at, j))/right
+	return gap * gap * left * right / (left + right) * float64(2*contrastCells*(f.sums.rows-2*contrastCells))
+}
+
+// support tallies the votes of the shares that differ across an edge by more than chance allows.
+func (f *shapeFit) support(a, at, b int) float64 {
+	var ballots []ballot
+	price := 2 * math.Log(chanceFactor*float64(f.sums.columns))
+	for j := range f.sums.columns {
+		if strength := f.shareGain(j, a, at, b) / price; strength > 1 {
+			ballots = append(ballots, ballot{&signal{change: Dynamics, column: f.slices[j/octiles].column}, vote(strength)})
+		}
+	}
+	return f.series.tally(ballots)
 }

@@ -19,6 +19,7 @@ type signal struct {
 	lag           int // the distance between the two rows that a value draws on
 	raw           bool
 	steps         cutList // where its mean moves
+	jumps         cutList // in a smooth level. Unless it wanders they may be shocks that fade, so they vote but make no cut
 }
 
 // shortest is the fewest rows in a segment of the signal. One step in a column disturbs lag rows of it.
@@ -128,21 +129,23 @@ func (s *series) findSteps() []*signal {
 	return s.signals
 }
 
-// mergeSteps joins the signals' steps, the strongest first. Several signals see one change, each a few rows off, so a
-// step is kept only if it still stands between the cuts already made.
+// mergeSteps joins the signals' steps, those with the most votes first. Several signals see one change, each a few rows
+// off, so a step is kept only if it still stands between the cuts already made.
 func (s *series) mergeSteps(signals []*signal) (cuts cutList) {
 	type step struct {
 		cut
 		start, end int
 	}
 	var steps []step
+	support := s.support(signals)
 	for _, g := range signals {
 		for i, c := range g.steps {
 			start, end := g.steps.around(i, s.n)
+			c.support = support[c.row]
 			steps = append(steps, step{c, start, end})
 		}
 	}
-	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(b.strength, a.strength) })
+	slices.SortStableFunc(steps, func(a, b step) int { return byVotes(b.cut, a.cut) })
 	for _, step := range steps {
 		if s.ctx.Err() != nil {
 			return nil
@@ -165,10 +168,13 @@ func (s *series) mergeSteps(signals []*signal) (cuts cutList) {
 	return cuts
 }
 
-// exactly drops the weakest cuts, or adds the next best, until there are so many.
+// exactly drops the cuts with the fewest votes, or adds the next best, until there are so many.
 func (s *series) exactly(changes int, cuts cutList, shape *shapeFit) cutList {
+	if len(cuts) > changes && s.dim > 1 {
+		s.poll(cuts)
+	}
 	for len(cuts) > changes {
-		weakest := cuts.index(slices.MinFunc(cuts, byStrength).row)
+		weakest := cuts.index(slices.MinFunc(cuts, byVotes).row)
 		cuts = slices.Delete(cuts, weakest, weakest+1)
 	}
 	best := map[[2]int]cut{}

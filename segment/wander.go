@@ -15,13 +15,16 @@ const (
 	abruptShare = 0.7
 	// jumpFactor is how much clearer a jump is than those that 1 row in 50 seems to have.
 	jumpFactor = 3
+	// smoothSpan is the span of noise from which a signal is held against a moving average.
+	smoothSpan = 2
 )
 
 // A course is how a signal's mean runs: in straight pieces between the cuts, or wandering as an average does.
 type course struct {
 	description
 	wanders bool
-	average movingAverage
+	average movingAverage // the best one, unless the rows are plainly steady
+	misses  noise         // what it leaves
 }
 
 // course takes the shortest of three descriptions: one straight line, pieces between the cuts, and a mean that moves all
@@ -35,7 +38,7 @@ func (t *track) course(cuts cutList) course {
 	}
 	uncut := len(straight.cuts) == 0
 	settles := (straight.noise.span-1)*independentRows*float64(len(straight.cuts)+3) < float64(t.n)
-	if uncut && settles && straight.noise.span < 2 {
+	if uncut && settles && straight.noise.span < smoothSpan {
 		return course{description: straight}
 	}
 	average := t.bestAverage()
@@ -53,9 +56,9 @@ func (t *track) course(cuts cutList) course {
 		shorter = saving > math.Log(float64(t.n)) && average.memory > longestMemory
 	}
 	if settles && !shorter {
-		return course{description: straight}
+		return course{straight, false, average, moving.noise}
 	}
-	return course{moving, true, average}
+	return course{moving, true, average, moving.noise}
 }
 
 // A movingAverage foretells each row from about so many before it. With two passes it follows a slope too.
@@ -104,7 +107,7 @@ func (t *track) bestAverage() (best movingAverage) {
 	return best
 }
 
-// jumps returns the rows at which a wandering signal steps far more than it does elsewhere. Filtering forwards and then
+// jumps returns the rows at which a smooth or wandering signal steps far more than it does elsewhere. Filtering forwards and then
 // backwards gives, for every row at once, the evidence for a step there.
 func (t *track) jumps(average movingAverage, n noise) (cuts cutList) {
 	evidence, buffer := average.misses(t), reuse.Resize(&t.backward, t.n)
