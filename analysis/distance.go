@@ -126,7 +126,7 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 	case ok && whole.Stored != nil && whole.Stored.Options().Method != streamsw.Exact:
 		return sketches, option.Errorf("Exact", "`Exact` %s needs all the rows, and %s is a sketch of them", exact, whole.Name)
 	}
-	r.Read.Float32 = true
+	r.Read.Float32, r.OnlyCompares = true, true
 	options, err := r.Plan(inputs...)
 	if err != nil {
 		return sketches, err
@@ -136,13 +136,5 @@ func sketchBoth(r *job.Run, inputs []*job.Input, exact string) (sketches [2]*str
 	if whole != nil {
 		sides[slices.Index(inputs, whole)].Method = streamsw.Exact
 	}
-	if sketches, err = r.SketchPair(inputs, sides); err != nil {
-		return sketches, err
-	}
-	for i, in := range inputs {
-		if in.Stored == nil {
-			(*core.Sketch)(sketches[i]).Stream().End()
-		}
-	}
-	return sketches, nil
+	return r.SketchPair(inputs, sides)
 }

@@ -21,6 +21,8 @@ type Run struct {
 	Context context.Context
 	// OnlyMeasurements keeps counters and times out of the distance between tables of rows.
 	OnlyMeasurements bool
+	// OnlyCompares says that new sketches will only give a distance, which spares them their final form.
+	OnlyCompares bool
 
 	stdinTaken bool
 	normalises bool // rows count by their direction alone

@@ -47,7 +47,7 @@ func (r *Run) SketchPair(inputs []*Input, options [2]streamsw.Options) (sketches
 
 	ctx, cancel := context.WithCancel(r.Context)
 	defer cancel()
-	aside := &Run{Options: r.Options, Context: ctx, normalises: r.normalises, said: map[string]bool{}}
+	aside := &Run{Options: r.Options, Context: ctx, OnlyCompares: r.OnlyCompares, normalises: r.normalises, said: map[string]bool{}}
 	aside.OnWarning, aside.OnProgress = nil, func(progress source.Progress) {
 		if firstEnded.Load() && r.OnProgress != nil {
 			r.OnProgress(progress)
@@ -101,7 +101,7 @@ func (in *Input) addAll(sketch *streamsw.Sketch, sharing *atomic.Bool) error {
 		stream.Threads = given
 	}()
 	all := parallel.Workers(given, math.MaxInt)
-	return in.Feed(sketch, func(batch *dataset.Batch) error {
+	err := in.Feed(sketch, func(batch *dataset.Batch) error {
 		threads := all
 		if sharing.Load() {
 			threads = (all + 1) / 2
@@ -112,4 +112,9 @@ func (in *Input) addAll(sketch *streamsw.Sketch, sharing *atomic.Bool) error {
 		}
 		return in.Add(sketch, batch)
 	})
+	if err == nil && in.run.OnlyCompares {
+		stream.Wait()
+		stream.End()
+	}
+	return err
 }

@@ -8,7 +8,6 @@ package sphere
 import (
 	"math"
 	"runtime"
-	"slices"
 	"sync/atomic"
 
 	"github.com/streamsw/streamsw/internal/base/parallel"
@@ -60,21 +59,23 @@ func frames(dim, count, size int, seed uint64, threads int) []float64 {
 	if dim == 1 {
 		return []float64{1}
 	}
-	random, vectors, squares := source(seed), make([]float64, dim*count), make([]float64, dim)
-	for vector := range slices.Chunk(vectors, dim) {
-		random.fillNormal(vector, squares)
-	}
-	// Vectors are begun in order, and each needs the one before it only for its last step.
-	isFinished := make([]atomic.Bool, count)
+	work := int64(dim) * int64(count) * int64(min(size, count))
+	workers := parallel.Workers(threads, min(count, int(work/threadWork)))
+	random, vectors, scratch := source(seed), make([]float64, dim*count), make([]float64, dim*workers)
+	// Vectors are begun in order. Each needs the one before it only for its turn at the source, and for its last step.
+	isDrawn, isFinished := make([]atomic.Bool, count), make([]atomic.Bool, count)
 	finished := func(i int) []float64 {
-		for !isFinished[i].Load() {
-			runtime.Gosched()
-		}
+		await(&isFinished[i])
 		return vectors[i*dim:][:dim]
 	}
-	work := int64(len(vectors)) * int64(min(size, count))
-	parallel.For(parallel.Workers(threads, int(work/threadWork)), count, func(_, i int) {
-		vector := vectors[i*dim:][:dim]
+	parallel.For(workers, count, func(worker, i int) {
+		vector, squares := vectors[i*dim:][:dim], scratch[worker*dim:][:dim]
+		if i > 0 {
+			await(&isDrawn[i-1])
+		}
+		random.fillDisc(vector, squares)
+		isDrawn[i].Store(true)
+		makeNormal(vector, squares)
 		if first := i - i%size; first < i {
 			overlap := Dot(vector, finished(first))
 			for before := first; before < i; before++ {
@@ -86,6 +87,13 @@ func frames(dim, count, size int, seed uint64, threads int) []float64 {
 		isFinished[i].Store(true)
 	})
 	return vectors
+}
+
+// await is for waits that are too short to sleep through.
+func await(done *atomic.Bool) {
+	for !done.Load() {
+		runtime.Gosched()
+	}
 }
 
 // subtractThenDot takes factor·other from vector, and in the same pass finds its [Dot] with next.

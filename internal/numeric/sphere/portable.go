@@ -14,9 +14,9 @@ func (s *source) uniform() float64 {
 	return float64(float64(int64(z^z>>31)>>11|1) * 0x1p-52)
 }
 
-// fillNormal is Marsaglia's polar method, without the second value of each pair. squares is working memory of the same
-// length: with the rejections done first, the logarithms can overlap.
-func (s *source) fillNormal(dst, squares []float64) {
+// fillDisc begins Marsaglia's polar method, without the second value of each pair: it keeps a coordinate and the squared
+// length of points in the unit disc.
+func (s *source) fillDisc(dst, squares []float64) {
 	for j := 0; j < len(dst); {
 		x, y := s.uniform(), s.uniform()
 		dst[j], squares[j] = x, float64(x*x)+float64(y*y)
@@ -24,6 +24,10 @@ func (s *source) fillNormal(dst, squares []float64) {
 			j++
 		}
 	}
+}
+
+// makeNormal ends it. With the rejections done first, the logarithms can overlap.
+func makeNormal(dst, squares []float64) {
 	for j, square := range squares {
 		dst[j] *= math.Sqrt(-2 * logarithm(square) / square)
 	}

@@ -82,7 +82,7 @@ func (s *Stream) startOverlap() {
 			}
 		},
 	}
-	workspaces := make([]*workspace, min(3+threads/2, mostBlocks))
+	workspaces := make([]*workspace, min(2+threads*3/4, mostBlocks))
 	for i := range workspaces {
 		workspaces[i] = borrowWorkspace(&s.state, o)
 	}
