@@ -4,11 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"syscall"
@@ -16,7 +14,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/streamsw/streamsw/internal/base/memory"
 	"github.com/streamsw/streamsw/internal/base/nulljson"
 	"github.com/streamsw/streamsw/internal/base/show"
 	"github.com/streamsw/streamsw/source"
@@ -60,31 +57,6 @@ func (a *app) endOnSignal() {
 	ctx, stop := signal.NotifyContext(a.ctx, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	a.ctx = ctx
-}
-
-// collectEagerly keeps the peak memory near what is in use, where Go would let it reach twice that. Sketches and
-// batches are large arrays without pointers, so a collection costs little. But it would be much of a short run, so
-// the first waits for a heap of 16 MB.
-func collectEagerly() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-		runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, 25)
-	}
-}
-
-// collectSeldom is for work that makes and drops a sketch for each of many windows. Little of that stays in use, and
-// it is full of pointers, so collections would take much of the time.
-func collectSeldom() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(200)
-	}
-}
-
-// collectNearLimit keeps garbage from taking the process past what it can have.
-func collectNearLimit() {
-	if most := memory.Most().Bytes; os.Getenv("GOMEMLIMIT") == "" && most < math.MaxInt64 {
-		debug.SetMemoryLimit(int64(0.9 * most))
-	}
 }
 
 // warn prints a warning, and rewords it for the result to name flags.

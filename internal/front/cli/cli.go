@@ -43,13 +43,33 @@ const (
 	groupCloud   = "cloud"
 )
 
+type listedCommand struct {
+	name  string
+	build func(*app) *cobra.Command
+}
+
 // commands are in the order in which the help lists them.
-var commands = []func(*app) *cobra.Command{
-	newDistCommand, newDriftCommand, newTimelineCommand, newCheckCommand, newWatchCommand, newSegmentCommand,
-	newSketchCommand, newMergeCommand, newInfoCommand,
-	newQuantileCommand, newMapCommand,
-	newPairwiseCommand, newEmbedCommand, newBarycenterCommand, newIndexCommand, newKNNCommand, newFlowCommand,
-	newExampleCommand, newCompletionCommand,
+var commands = []listedCommand{
+	{"dist", newDistCommand}, {"drift", newDriftCommand}, {"timeline", newTimelineCommand}, {"check", newCheckCommand},
+	{"watch", newWatchCommand}, {"segment", newSegmentCommand},
+	{"sketch", newSketchCommand}, {"merge", newMergeCommand}, {"info", newInfoCommand},
+	{"quantile", newQuantileCommand}, {"map", newMapCommand},
+	{"pairwise", newPairwiseCommand}, {"embed", newEmbedCommand}, {"barycenter", newBarycenterCommand},
+	{"index", newIndexCommand}, {"knn", newKNNCommand}, {"flow", newFlowCommand},
+	{"example", newExampleCommand}, {"completion", newCompletionCommand},
+}
+
+// commandsFor returns those that a command line can reach. Declaring the flags of all is a third of a short run.
+func commandsFor(args []string) []listedCommand {
+	if slices.Equal(args, []string{"--version"}) {
+		return nil
+	}
+	for i, command := range commands {
+		if len(args) > 0 && args[0] == command.name {
+			return commands[i : i+1]
+		}
+	}
+	return commands
 }
 
 func init() { cobra.EnableCommandSorting = false }
@@ -64,7 +84,7 @@ func Main(version string) int {
 
 func (a *app) run(version string, args []string) int {
 	a.ctx = context.Background()
-	root := newRoot(a, version)
+	root := newRoot(a, version, commandsFor(args))
 	root.SetArgs(args)
 	command, err := root.ExecuteC()
 	a.clearBar()
@@ -142,7 +162,7 @@ func explainFlagError(command *cobra.Command, err error) error {
 	return usagef("invalid value %q for --%s: %s", invalid.GetValue(), invalid.GetFlag().Name, cause)
 }
 
-func newRoot(a *app, version string) *cobra.Command {
+func newRoot(a *app, version string, reachable []listedCommand) *cobra.Command {
 	root := &cobra.Command{
 		Use: "streamsw COMMAND",
 		Long: `streamsw says how far apart two multivariate data sets are, in one pass and a
@@ -177,8 +197,8 @@ The exit status is 0 for success, 1 for drift or an alarm, and 2 for an error.`,
 		&cobra.Group{ID: groupColumn, Title: "One column at a time"},
 		&cobra.Group{ID: groupCloud, Title: "Point clouds"},
 	)
-	for _, build := range commands {
-		command := build(a)
+	for _, listed := range reachable {
+		command := listed.build(a)
 		command.Flags().SortFlags = false
 		completeChoices(command)
 		root.AddCommand(command)
