@@ -24,6 +24,7 @@ type Stage[T any] struct {
 // If a task panics, no more work is done, and the next call of Next or Close panics in its caller's goroutine.
 type Pipeline[T comparable] struct {
 	stages  []Stage[T]
+	threads int
 	helpers sync.WaitGroup
 	changes atomic.Int64 // counts what may have given an idle thread work
 
@@ -48,18 +49,18 @@ type slot[T any] struct {
 	waiting, unfinished tracks
 }
 
-// feeder is the thread that calls a pipeline's methods.
+// feeder is the number of the thread that sends the items. The number after the last thread's is for [Pipeline.FinishBefore].
 const feeder = 0
 
 // NewPipeline starts all threads but the caller's own. The caller must close it.
 func NewPipeline[T comparable](threads int, items []T, stages ...Stage[T]) *Pipeline[T] {
-	p := &Pipeline[T]{stages: stages, slots: make([]slot[T], len(items))}
+	p := &Pipeline[T]{stages: stages, threads: threads, slots: make([]slot[T], len(items))}
 	p.changed.L = &p.mu
 	for i, item := range items {
 		p.slots[i].item = item
 	}
 	for range stages {
-		p.familiar = append(p.familiar, make([]tracks, threads))
+		p.familiar = append(p.familiar, make([]tracks, threads+1))
 	}
 	for thread := 1; thread < threads; thread++ {
 		p.helpers.Go(func() { p.workUntil(thread, math.MaxInt, func() bool { return p.closed }) })
@@ -91,7 +92,7 @@ func (p *Pipeline[T]) FinishBefore(item T) {
 		n++
 	}
 	p.mu.Unlock()
-	p.workUntil(feeder, n, func() bool { return p.done == n })
+	p.workUntil(p.threads, n, func() bool { return p.done == n })
 }
 
 // Close returns when all items have passed and the other threads have ended.
@@ -123,26 +124,37 @@ func (p *Pipeline[T]) workUntil(thread, end int, finished func() bool) *workerPa
 	return p.failure
 }
 
-// choose returns the most urgent track that can run, if there is one. Each stage is kept an item ahead of the next.
+// choose returns the most urgent track that can run, if there is one. Each stage is kept an item ahead of the next, and
+// memory stays with one core where it can. The feeder begins with the lowest tracks and the others with the highest,
+// so tasks that read the item itself should come first.
 func (p *Pipeline[T]) choose(thread, end int) (best *slot[T], track int) {
-	const perItem, unfamiliar = 2, 3
-	least := math.MaxInt
+	const perItem, unfamiliar, fetching = 2, 3, 6
+	least, choice := math.MaxInt, tracks(0)
 	for n := p.done; n < end; n++ {
 		s, ready := p.slot(n), p.ready(n)
 		if ready == 0 {
 			continue
 		}
-		cost := perItem * (n + s.stage)
-		if familiar := ready & p.familiar[s.stage][thread]; familiar != 0 {
+		cost, inOrder := perItem*(n+s.stage), p.stages[s.stage].InOrder
+		switch familiar := ready & p.familiar[s.stage][thread]; {
+		case familiar != 0:
 			ready = familiar
-		} else if p.stages[s.stage].InOrder {
+		case inOrder && s.tasks == 1 && thread == feeder && p.threads > 1:
+			continue // everything waits for such a task, so it goes to a thread that has no other duty
+		case inOrder:
 			cost += unfamiliar
+		case thread != feeder:
+			// The item is in the feeder's cache, which counts for less the more threads there are to keep busy.
+			cost += fetching / max(p.threads-1, 1)
 		}
 		if cost <= least {
-			best, track, least = s, bits.TrailingZeros64(ready), cost
+			best, choice, least = s, ready, cost
 		}
 	}
-	return best, track
+	if thread == feeder {
+		return best, bits.TrailingZeros64(choice)
+	}
+	return best, bits.Len64(choice) - 1
 }
 
 // ready returns the tracks of item n that can begin.
