@@ -49,6 +49,7 @@ func Quantiles(ctx context.Context, from source.Source, opts QuantileOptions) (*
 	if err != nil {
 		return nil, err
 	}
+	r.Read.Float32 = true
 	in, err := r.Open(from)
 	if err != nil {
 		return nil, err

@@ -79,7 +79,7 @@ def interrupts() -> Iterator[list[str]]:
     rows = rng.normal(size=(2_000_000, 8))
     signal.signal(signal.SIGINT, signal.default_int_handler)
     works: dict[str, Callable[[], object]] = {
-        "distance": lambda: streamsw.distance(rows, rows),
+        "distance": lambda: streamsw.distance(rows, rows, projections=2000),
         "Sketch.add": lambda: streamsw.Sketch(itertools.repeat(rows[:10_000])),
         "pot": lambda: streamsw.pot.sliced_wasserstein_distance(rows, rows, n_projections=1000),
     }
