@@ -27,6 +27,7 @@ type Pipeline[T comparable] struct {
 	threads int
 	helpers sync.WaitGroup
 	changes atomic.Int64 // counts what may have given an idle thread work
+	failure atomic.Pointer[workerPanic]
 
 	mu         sync.Mutex // guards what follows
 	changed    sync.Cond
@@ -35,7 +36,6 @@ type Pipeline[T comparable] struct {
 	// familiar[stage][thread] is the tracks that the thread was the last to run, whose memory is still in its cache.
 	familiar [][]tracks
 	closed   bool
-	failure  *workerPanic
 }
 
 // tracks is a set of tasks. Bit i stands for the tasks whose number is i modulo trackCount.
@@ -70,9 +70,8 @@ func NewPipeline[T comparable](threads int, items []T, stages ...Stage[T]) *Pipe
 
 // Next returns an item that is new or has passed all stages. It must be sent before Next is called again.
 func (p *Pipeline[T]) Next() T {
-	if failure := p.workUntil(feeder, math.MaxInt, func() bool { return p.sent-p.done < len(p.slots) }); failure != nil {
-		panic(failure)
-	}
+	p.workUntil(feeder, math.MaxInt, func() bool { return p.sent-p.done < len(p.slots) })
+	p.raise()
 	return p.slot(p.sent).item
 }
 
@@ -97,12 +96,16 @@ func (p *Pipeline[T]) FinishBefore(item T) {
 
 // Close returns when all items have passed and the other threads have ended.
 func (p *Pipeline[T]) Close() {
-	failure := p.workUntil(feeder, math.MaxInt, func() bool {
+	p.workUntil(feeder, math.MaxInt, func() bool {
 		p.closed = p.done == p.sent
 		return p.closed
 	})
 	p.helpers.Wait()
-	if failure != nil {
+	p.raise()
+}
+
+func (p *Pipeline[T]) raise() {
+	if failure := p.failure.Load(); failure != nil {
 		panic(failure)
 	}
 }
@@ -110,7 +113,7 @@ func (p *Pipeline[T]) Close() {
 func (p *Pipeline[T]) slot(n int) *slot[T] { return &p.slots[n%len(p.slots)] }
 
 // workUntil runs tasks of the items before end, until finished says so.
-func (p *Pipeline[T]) workUntil(thread, end int, finished func() bool) *workerPanic {
+func (p *Pipeline[T]) workUntil(thread, end int, finished func() bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for !finished() {
@@ -121,7 +124,6 @@ func (p *Pipeline[T]) workUntil(thread, end int, finished func() bool) *workerPa
 		}
 	}
 	p.announce() // this thread's last task may have freed another
-	return p.failure
 }
 
 // choose returns the most urgent track that can run, if there is one. Each stage is kept an item ahead of the next, and
@@ -181,37 +183,31 @@ func (p *Pipeline[T]) run(thread int, s *slot[T], track int) {
 		}
 		familiar[thread] |= bit
 	}
-	if p.failure == nil {
-		p.mu.Unlock()
-		failure := p.stages[s.stage].runTrack(s.item, track, s.tasks)
-		p.mu.Lock()
-		if p.failure == nil {
-			p.failure = failure
-		}
-	}
+	p.mu.Unlock()
+	p.runTrack(s, track)
+	p.mu.Lock()
 	s.unfinished &^= bit
 	if s.unfinished == 0 {
 		p.enter(s, s.stage+1)
 	}
 }
 
-func (s *Stage[T]) runTrack(item T, track, tasks int) (failure *workerPanic) {
+func (p *Pipeline[T]) runTrack(s *slot[T], track int) {
 	defer func() {
 		if value := recover(); value != nil {
-			failure = &workerPanic{value, debug.Stack()}
+			p.failure.CompareAndSwap(nil, &workerPanic{value, debug.Stack()})
 		}
 	}()
-	for task := track; task < tasks; task += trackCount {
-		s.Work(item, task)
+	for task := track; task < s.tasks && p.failure.Load() == nil; task += trackCount {
+		p.stages[s.stage].Work(s.item, task)
 	}
-	return nil
 }
 
 // enter moves an item to the first stage, from the given one on, in which it has tasks.
 func (p *Pipeline[T]) enter(s *slot[T], stage int) {
 	for s.stage = stage; s.stage < len(p.stages); s.stage++ {
 		s.tasks = 1
-		if count := p.stages[s.stage].Tasks; count != nil && p.failure == nil {
+		if count := p.stages[s.stage].Tasks; count != nil && p.failure.Load() == nil {
 			s.tasks = count(s.item)
 		}
 		if s.tasks > 0 {
