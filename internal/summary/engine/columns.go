@@ -3,7 +3,6 @@ package engine
 import (
 	"slices"
 
-	"github.com/streamsw/streamsw/internal/base/parallel"
 	"github.com/streamsw/streamsw/internal/base/reuse"
 	"github.com/streamsw/streamsw/internal/base/wire"
 	"github.com/streamsw/streamsw/internal/kernel"
@@ -12,8 +11,15 @@ import (
 	"github.com/streamsw/streamsw/internal/summary/rank"
 )
 
-// A task takes a cache line of each row, or if that would leave threads idle, the fewest columns that transpose quickly.
-const lineColumns, tileColumns = 8, 4
+// columnsPerTask is a cache line of each row if that leaves several tasks, and else half of one, or half of the columns.
+// It depends on nothing that can change, as the tasks of several blocks run at once.
+func columnsPerTask(columns int) int {
+	const line = 8
+	if columns >= 4*line {
+		return line
+	}
+	return min(max(columns/2, 1), line/2)
+}
 
 // rankedColumns adds a summary of each column to the centroid method. Users ask columns for quantiles, which must be
 // right in rank, and clusters are chosen for a small squared error.
@@ -31,21 +37,17 @@ func withColumns(directions summary, o *Config) summary {
 }
 
 func (c *rankedColumns) plan(w *workspace) (tasks int) {
-	return c.columnTasks(w.config) + c.summary.plan(w)
+	return c.columnTasks() + c.summary.plan(w)
 }
 
-func (c *rankedColumns) perTask(o *Config) int {
-	shared := len(c.columns) / parallel.Workers(o.Threads, len(c.columns))
-	return min(max(shared, min(len(c.columns)/2, tileColumns), 1), lineColumns)
-}
-
-func (c *rankedColumns) columnTasks(o *Config) int {
-	return reuse.RoundUp(len(c.columns), c.perTask(o)) / c.perTask(o)
+func (c *rankedColumns) columnTasks() int {
+	each := columnsPerTask(len(c.columns))
+	return reuse.RoundUp(len(c.columns), each) / each
 }
 
 func (c *rankedColumns) settle(w *workspace) summary {
 	settled := &rankedColumns{summary: c.summary.settle(w), columns: slices.Clone(c.columns), settling: true}
-	w.run(settled, c.columnTasks(w.config))
+	w.run(settled, c.columnTasks())
 	settled.settling = false
 	settled.blurIDs(w.config)
 	return settled
@@ -61,12 +63,12 @@ func (c *rankedColumns) blurIDs(o *Config) {
 }
 
 func (c *rankedColumns) task(index int, w *workspace, own *worker) {
-	if columnTasks := c.columnTasks(w.config); index >= columnTasks {
+	if columnTasks := c.columnTasks(); index >= columnTasks {
 		c.summary.task(index-columnTasks, w, own)
 		return
 	}
-	count, first := w.block.count, index*c.perTask(w.config)
-	last := min(first+c.perTask(w.config), len(c.columns))
+	count, each := w.block.count, columnsPerTask(len(c.columns))
+	first, last := index*each, min((index+1)*each, len(c.columns))
 	tile := reuse.Resize(&own.tile64, (last-first)*count)
 	if count > 0 {
 		kernel.Transpose(tile, count, w.block.values[first:], len(c.columns), count, last-first)
