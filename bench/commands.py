@@ -174,18 +174,13 @@ def map_rows(rows: int) -> Case:
     )
 
 
-def pairwise(count: int) -> Case:
+def of_sets(
+    name: str, output: str, call: Callable[[Array], object], peer: Callable[[Array, Array], object], count: int
+) -> Case:
     sets = clouds(count)
-    peer = partial(peers.pairwise, sets, peers.directions(DIRECTIONS, sets, rng))
-    command = ["pairwise", save("sets", sets), "-o", SCRATCH / "out.npy"]
-    return Case(shape(sets), command, partial(streamsw.pairwise, sets), "NumPy", peer)
-
-
-def embed(count: int) -> Case:
-    sets = clouds(count)
-    peer = partial(peers.embed, sets, peers.directions(DIRECTIONS, sets, rng))
-    command = ["embed", save("sets", sets), "-o", SCRATCH / "out.npy"]
-    return Case(shape(sets), command, partial(streamsw.embed, sets), "NumPy", peer)
+    command = [name, save("sets", sets), "-o", SCRATCH / output]
+    theta = peers.directions(DIRECTIONS, sets, rng)
+    return Case(shape(sets), command, partial(call, sets), "NumPy", partial(peer, sets, theta))
 
 
 def barycenter(points: int) -> Case:
@@ -197,13 +192,6 @@ def barycenter(points: int) -> Case:
 
     command = ["barycenter", save("sets", sets), "--points", points, "-o", SCRATCH / "out.npy"]
     return Case(shape(sets), command, partial(streamsw.barycenter, sets, points), "NumPy", peer)
-
-
-def index(count: int) -> Case:
-    sets = clouds(count)
-    peer = partial(peers.embed, sets, peers.directions(DIRECTIONS, sets, rng))
-    command = ["index", save("sets", sets), "-o", SCRATCH / "out.swi"]
-    return Case(shape(sets), command, partial(streamsw.Index, sets), "NumPy", peer)
 
 
 def knn(count: int) -> Case:
@@ -240,10 +228,10 @@ CASES: dict[str, tuple[Callable[[int], Case], tuple[int, int]]] = {
     "quantile": (quantile, ROWS),
     "map": (map_columns, ROWS),
     "map --joint": (map_rows, (1000, 200_000)),
-    "pairwise": (pairwise, (10, 1000)),
-    "embed": (embed, (10, 1000)),
+    "pairwise": (partial(of_sets, "pairwise", "out.npy", streamsw.pairwise, peers.pairwise), (10, 1000)),
+    "embed": (partial(of_sets, "embed", "out.npy", streamsw.embed, peers.embed), (10, 1000)),
     "barycenter": (barycenter, (1000, 10_000)),
-    "index": (index, (10, 1000)),
+    "index": (partial(of_sets, "index", "out.swi", streamsw.Index, peers.embed), (10, 1000)),
     "knn": (knn, (10, 1000)),
     "flow": (flow, (1000, 10_000)),
 }
